@@ -1,0 +1,64 @@
+use std::io::Write;
+use std::time::{Duration, Instant};
+
+use crate::network::Network;
+use crate::tabulate::tabulate;
+use crate::{Diagnostics, Error, Model, Statistics, write};
+
+/// A model that has been evaluated and has no errors, ready to be written.
+pub struct Conversion<'a> {
+    pub(super) model: &'a Model,
+    pub(super) network: Network,
+    pub(super) tabulate_time: Duration,
+    warnings: Diagnostics,
+}
+
+impl<'a> Conversion<'a> {
+    pub(super) fn new(model: &'a Model) -> Result<Self, Error> {
+        let Model { inputs, options, tuning, .. } = model;
+        let (started, mut report) = (Instant::now(), model.report.clone());
+        let functions = tabulate(inputs, options, tuning, &mut report);
+        if report.has_errors() {
+            return Err(report.into_error(&inputs.text));
+        }
+        let network = Network::assemble(inputs, functions, options.share, tuning, &mut report);
+        let network = network.map_err(|problem| problem.into_error(&inputs.text))?;
+        write::check(inputs, &network, options.format, &mut report);
+        let warnings = report.finish(&inputs.text, options.strict)?;
+        Ok(Self { model, network, tabulate_time: started.elapsed(), warnings })
+    }
+
+    /// What may not mean what the model's author wanted.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    /// The figures so far, with nothing written.
+    pub fn statistics(&self) -> Statistics {
+        Statistics::of(self)
+    }
+
+    /// Writes the problem in large blocks, from the calling thread, and flushes `writer`.
+    ///
+    /// # Errors
+    /// [`Error::Write`]. Also [`Error::Invalid`] if a library function is caught giving different results
+    /// for the same arguments; the output must then be discarded.
+    pub fn write(&self, mut writer: impl Write) -> Result<Statistics, Error> {
+        let (Model { inputs, options, tuning, .. }, started) = (self.model, Instant::now());
+        let written = write::write(inputs, &self.network, options, tuning, &mut writer)?;
+        let write_time = started.elapsed();
+        let mut statistics = self.statistics();
+        (statistics.rows, statistics.bytes, statistics.times.write) =
+            (written.rows, written.bytes, write_time);
+        Ok(statistics)
+    }
+}
+
+impl std::fmt::Debug for Conversion<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Conversion")
+            .field("name", &self.model.name())
+            .field("ub", &self.network.ub)
+            .finish_non_exhaustive()
+    }
+}

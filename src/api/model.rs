@@ -1,0 +1,103 @@
+use std::io::Write;
+use std::time::{Duration, Instant};
+
+use super::bytecode;
+use crate::diagnostic::Report;
+use crate::inputs::Inputs;
+use crate::tabulate::tabulate;
+use crate::tuning::Tuning;
+use crate::{Conversion, Error, Explanation, Options, Solution, Source, Statistics, solution};
+
+/// A cp model with its libraries, read but not yet evaluated.
+#[derive(Debug)]
+pub struct Model {
+    pub(super) inputs: Inputs,
+    pub(super) options: Options,
+    pub(super) tuning: Tuning,
+    /// The warnings so far.
+    pub(super) report: Report,
+    pub(super) read_time: Duration,
+}
+
+impl Model {
+    /// Reads `sources` as one text, and compiles the libraries of `options`.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the header, a variable or a library has a mistake. Those of the constraints are
+    /// then reported too, and otherwise when the model is used.
+    pub fn read(sources: impl IntoIterator<Item = Source>, options: Options) -> Result<Self, Error> {
+        Self::read_tuned(sources, options, Tuning::default())
+    }
+
+    pub(crate) fn read_tuned(
+        sources: impl IntoIterator<Item = Source>,
+        options: Options,
+        tuning: Tuning,
+    ) -> Result<Self, Error> {
+        let started = Instant::now();
+        let (inputs, mut report) = Inputs::read(sources, &options, tuning.isa)?;
+        if report.has_errors() {
+            tabulate(&inputs, &options, &tuning, &mut report);
+            return Err(report.into_error(&inputs.text));
+        }
+        Ok(Self { inputs, options, tuning, report, read_time: started.elapsed() })
+    }
+
+    /// The problem's name, from the header.
+    pub fn name(&self) -> &str {
+        &self.inputs.text[self.inputs.outline.name]
+    }
+
+    /// Evaluates every constraint. After this, only the writer can fail.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if a constraint has a mistake or exceeds a limit, or the format cannot express it.
+    pub fn tabulate(&self) -> Result<Conversion<'_>, Error> {
+        Conversion::new(self)
+    }
+
+    /// [`Self::tabulate`] and [`Conversion::write`] in one, for when the warnings do not matter.
+    ///
+    /// # Errors
+    /// As for those two.
+    pub fn convert(&self, writer: impl Write) -> Result<Statistics, Error> {
+        self.tabulate()?.write(writer)
+    }
+
+    /// Writes each formula's bytecode, for people to read. Its form may change in any release.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`], before anything is written, if a constraint has a mistake that shows without
+    /// evaluating it, and [`Error::Write`].
+    pub fn write_bytecode(&self, writer: impl Write) -> Result<(), Error> {
+        bytecode::write(&self.inputs, &self.tuning, writer)
+    }
+
+    /// Reads the solutions in toulbar2's log or solution file, or in a file of `name value` lines.
+    /// There is at least one.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if there is none, or one does not fit the model.
+    pub fn read_solutions(&self, source: Source) -> Result<Vec<Solution>, Error> {
+        solution::read(&self.inputs, source)
+    }
+
+    /// The name and value of each variable and constant in `solution`, in order of definition.
+    ///
+    /// # Panics
+    /// If `solution` was read for a model with other variables.
+    pub fn values<'a>(&'a self, solution: &'a Solution) -> impl Iterator<Item = (&'a str, i64)> {
+        solution.values(&self.inputs)
+    }
+
+    /// Evaluates each constraint on `solution` alone.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if a constraint has a mistake, or is an error on this solution.
+    ///
+    /// # Panics
+    /// If `solution` was read for a model with other variables.
+    pub fn explain(&self, solution: &Solution) -> Result<Explanation, Error> {
+        solution::explain(&self.inputs, solution)
+    }
+}

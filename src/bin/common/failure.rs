@@ -1,0 +1,63 @@
+//! How a command fails, and tells the user.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anstyle::AnsiColor;
+use cp2wcsp::{Diagnostics, Error};
+
+pub enum Failure {
+    Invalid(Diagnostics),
+    Message(String),
+    /// The reader has what it wanted, as with `| head`.
+    ClosedPipe,
+    /// The user has been told already.
+    Reported,
+}
+
+impl Failure {
+    pub fn writing(name: impl Display, cause: io::Error) -> Self {
+        match cause.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::Message(format!("cannot write {name}: {cause}")),
+        }
+    }
+
+    pub fn report(&self) {
+        let red = AnsiColor::Red.on_default().bold();
+        match self {
+            Self::Invalid(diagnostics) => tell(format_args!("{diagnostics:#}")),
+            Self::Message(message) => {
+                tell(format_args!("{}: {red}error{red:#}: {message}", env!("CARGO_BIN_NAME")))
+            }
+            Self::ClosedPipe | Self::Reported => {}
+        }
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Invalid(diagnostics) => Self::Invalid(diagnostics),
+            Error::Write(cause) => Self::writing("the output", cause),
+            other => Self::Message(other.to_string()),
+        }
+    }
+}
+
+pub fn exit_status(outcome: Result<(), Failure>) -> ExitCode {
+    match outcome {
+        Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Err(failure) => {
+            failure.report();
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Writes a line to standard error, in one piece. Colours go only to a terminal that wants them.
+pub fn tell(message: impl Display) {
+    // If this fails, there is nowhere left to say so.
+    _ = anstream::stderr().write_all(format!("{message}\n").as_bytes());
+}

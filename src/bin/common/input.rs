@@ -1,0 +1,17 @@
+//! Files named on the command line, where `-` is standard input.
+
+use std::path::Path;
+
+use cp2wcsp::{Error, Source};
+
+pub fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn read(path: &Path) -> Result<Source, Error> {
+    if is_standard(path) {
+        Source::from_reader("<stdin>", std::io::stdin().lock())
+    } else {
+        Source::from_path(path)
+    }
+}

@@ -1,0 +1,65 @@
+//! The flags that decide what a model means.
+
+use std::path::PathBuf;
+
+use clap::ValueHint;
+use cp2wcsp::{Error, Options, Source};
+
+const DEFAULT_LIBRARY: &str = "libcp.awk";
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Model and libraries")]
+pub struct ModelFlags {
+    /// Load awk functions from FILE; may be repeated [default: libcp.awk from AWKPATH or the working directory]
+    #[arg(short, long = "lib", value_name = "FILE", value_hint = ValueHint::FilePath)]
+    lib: Vec<PathBuf>,
+
+    /// Do not look for libcp.awk
+    #[arg(long)]
+    no_lib: bool,
+
+    /// Use N as the upper bound instead of the header's; a negative N has it computed
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    ub: Option<i64>,
+
+    /// Stop a call of a library function after N steps
+    #[arg(long, value_name = "N", value_parser = limit, default_value_t = Options::default().max_steps)]
+    max_steps: u64,
+
+    /// Stop a library whose arrays, strings and recursion exceed this many MiB
+    #[arg(long, value_name = "MIB", value_parser = limit, default_value_t = Options::default().max_library_memory as u64 >> 20)]
+    max_lib_memory: u64,
+}
+
+impl ModelFlags {
+    /// The files that are to be loaded as libraries.
+    pub fn libraries(&self) -> Vec<PathBuf> {
+        if self.no_lib || !self.lib.is_empty() {
+            return self.lib.clone();
+        }
+        let search_path = std::env::var_os("AWKPATH").unwrap_or_default();
+        let folders = std::env::split_paths(&search_path).chain([PathBuf::new()]);
+        folders.map(|folder| folder.join(DEFAULT_LIBRARY)).find(|path| path.is_file()).into_iter().collect()
+    }
+
+    pub fn options(&self) -> Result<Options, Error> {
+        let mut options = Options::default();
+        options.libraries = self.libraries().iter().map(Source::from_path).collect::<Result<_, _>>()?;
+        options.ub = self.ub;
+        options.max_steps = self.max_steps;
+        options.max_library_memory =
+            self.max_lib_memory.saturating_mul(1 << 20).try_into().unwrap_or(usize::MAX);
+        Ok(options)
+    }
+}
+
+/// Limits are large, so `1e12` is accepted too. One beyond 64 bits means no limit.
+pub fn limit(word: &str) -> Result<u64, &'static str> {
+    let rounded = || {
+        word.parse::<f64>()
+            .ok()
+            .filter(|limit| *limit >= 0.0 && limit.fract() == 0.0)
+            .map(|limit| limit as u64)
+    };
+    word.parse().ok().or_else(rounded).ok_or("expected a whole number, such as 5000 or 1e12")
+}

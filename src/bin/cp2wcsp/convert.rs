@@ -1,0 +1,76 @@
+//! One conversion, from files to a destination.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use cp2wcsp::{Model, Options, Phase};
+
+use crate::common::destination::{Destination, protect};
+use crate::common::failure::Failure;
+use crate::common::input;
+use crate::compress::compressed;
+use crate::flags::Flags;
+use crate::progress_bar::ProgressBar;
+use crate::stats::Figures;
+
+/// All the files are one model.
+pub fn convert_one(flags: &Flags) -> Result<(), Failure> {
+    let standard = [PathBuf::from("-")];
+    let inputs = if flags.files.is_empty() { &standard[..] } else { &flags.files };
+    let output = flags.output.as_ref().unwrap_or(&standard[0]);
+    if !flags.check {
+        protect(inputs.iter().chain(&flags.model.libraries()), std::slice::from_ref(output))?;
+    }
+    let options = flags.options()?;
+
+    // A bar would get in the way of someone who types the model, or reads the output, on the same terminal.
+    let is_typed = inputs.iter().any(|path| input::is_standard(path)) && io::stdin().is_terminal();
+    let is_shown = !flags.check && input::is_standard(output) && io::stdout().is_terminal();
+    let progress = options.progress.clone();
+    let bar = ProgressBar::start(!flags.quiet, move || match progress.now() {
+        (Phase::Reading, _) => (!is_typed).then_some(("reading", 0.0)),
+        (Phase::Writing, done) => (!is_shown).then_some(("writing", done)),
+        (_, done) => Some(("tabulating", done)),
+    });
+    convert(flags, options, inputs, output, &bar)
+}
+
+pub fn convert(
+    flags: &Flags,
+    options: Options,
+    inputs: &[PathBuf],
+    output: &Path,
+    bar: &ProgressBar,
+) -> Result<(), Failure> {
+    let started = Instant::now();
+    // Opened first, so that a wrong path does not come to light only after a long conversion.
+    let destination = (!flags.check).then(|| Destination::open(output)).transpose()?;
+    let sources = inputs.iter().map(|path| input::read(path)).collect::<Result<Vec<_>, _>>()?;
+    let (load_time, threads) = (started.elapsed(), options.threads());
+    let names = |sources: &[cp2wcsp::Source]| sources.iter().map(|source| source.name().to_owned()).collect();
+    let (files, libraries) = (names(&sources), names(&options.libraries));
+    let model = Model::read(sources, options)?;
+
+    let destination = match destination {
+        Some(destination) if flags.dump_bytecode => {
+            return destination
+                .fill(|out| compressed(flags.compression(), threads, out, |out| model.write_bytecode(out)));
+        }
+        other => other,
+    };
+    let conversion = model.tabulate()?;
+    if !flags.quiet && !conversion.warnings().is_empty() {
+        bar.tell(format_args!("{:#}", conversion.warnings()));
+    }
+    let mut statistics = match destination {
+        Some(destination) => destination
+            .fill(|out| compressed(flags.compression(), threads, out, |out| conversion.write(out)))?,
+        None => conversion.statistics(),
+    };
+    if let Some(form) = flags.stats {
+        statistics.times.read += load_time;
+        bar.tell(Figures { files, libraries, statistics, total_time: started.elapsed() }.render(form));
+    }
+    Ok(())
+}

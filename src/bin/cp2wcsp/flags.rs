@@ -1,0 +1,149 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::{ValueEnum, ValueHint};
+use cp2wcsp::{Error, Options};
+
+use crate::common::generate::Generated;
+use crate::common::model_flags::{ModelFlags, limit};
+use crate::compress::Compression;
+
+const EXAMPLES: &str = "\
+Examples:
+  cp2wcsp model.cp > model.wcsp           Convert a model
+  cp2wcsp model.cp -o model.cfn.xz        Keep the names, and compress
+  cp2wcsp --lib mine.awk model.cp         Use your own awk functions
+  cp2wcsp --check --strict model.cp       Only look for mistakes
+  cp2wcsp --out-dir WCSP CP/*             Convert each file on its own
+  toulbar2 model.wcsp -s | solution2cp model.cp -
+                                          Read the solver's answer
+
+Exit status: 0 on success, 1 for bad input or a failure to read or write, 2 for bad usage.";
+
+/// Convert weighted constraint problems from the cp format to wcsp or cfn
+#[derive(clap::Parser)]
+#[command(name = "cp2wcsp", version, after_help = EXAMPLES)]
+pub struct Flags {
+    /// The model, perhaps in several files, plain or compressed; none, or -, is standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+
+    /// Write to FILE instead of standard output; its extensions choose the format and compression
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+
+    /// Convert each file on its own, to DIR/NAME.wcsp
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, requires = "files", conflicts_with_all = ["output", "dump_bytecode"])]
+    pub out_dir: Option<PathBuf>,
+
+    /// The format to write [default: wcsp]
+    #[arg(long)]
+    format: Option<Format>,
+
+    /// Compress the output
+    #[arg(long, value_name = "METHOD")]
+    compress: Option<Compression>,
+
+    /// Write identical tables once, as shared functions
+    #[arg(long)]
+    share: bool,
+
+    /// Use N threads [default: all cores]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+
+    /// Find the errors, and write nothing
+    #[arg(long, conflicts_with = "dump_bytecode")]
+    pub check: bool,
+
+    /// Treat warnings as errors
+    #[arg(long)]
+    strict: bool,
+
+    /// Hide warnings and the progress bar
+    #[arg(short, long)]
+    pub quiet: bool,
+
+    /// Print figures about the conversion on standard error
+    #[arg(long, value_name = "FORM", num_args = 0..=1, require_equals = true, default_missing_value = "text")]
+    pub stats: Option<StatsForm>,
+
+    /// Write each formula's bytecode instead of the problem
+    #[arg(long)]
+    pub dump_bytecode: bool,
+
+    /// Refuse a formula over more than N tuples, unless pruning finishes it quickly
+    #[arg(long, value_name = "N", value_parser = limit, default_value_t = Options::default().max_tuples)]
+    max_tuples: u64,
+
+    /// Refuse a formula that would write more than N rows
+    #[arg(long, value_name = "N", value_parser = limit, default_value_t = Options::default().max_rows)]
+    max_rows: u64,
+
+    /// Print the manual page, or completions for a shell
+    #[arg(long, value_name = "WHAT", exclusive = true)]
+    pub generate: Option<Generated>,
+
+    #[command(flatten)]
+    pub model: ModelFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Wcsp,
+    Cfn,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum StatsForm {
+    Text,
+    Json,
+}
+
+impl Flags {
+    /// Reads the libraries.
+    pub fn options(&self) -> Result<Options, Error> {
+        let mut options = self.model.options()?;
+        options.format = match self.format() {
+            Format::Wcsp => cp2wcsp::Format::Wcsp,
+            Format::Cfn => cp2wcsp::Format::Cfn,
+        };
+        options.jobs = self.jobs;
+        options.share = self.share;
+        options.strict = self.strict;
+        options.max_tuples = self.max_tuples;
+        options.max_rows = self.max_rows;
+        Ok(options)
+    }
+
+    pub fn compression(&self) -> Option<Compression> {
+        self.compress.or_else(|| by_extension(self.output.as_ref()?))
+    }
+
+    fn format(&self) -> Format {
+        self.format
+            .or_else(|| by_extension(&without_compression(self.output.as_ref()?)))
+            .unwrap_or(Format::Wcsp)
+    }
+
+    /// The name of the output for `input` in a batch.
+    pub fn output_name(&self, input: &Path) -> PathBuf {
+        let mut name = without_compression(input).file_stem().unwrap_or_default().to_owned();
+        let compression = self.compression().and_then(|compression| compression.to_possible_value());
+        for extension in self.format().to_possible_value().into_iter().chain(compression) {
+            name.push(format!(".{}", extension.get_name()));
+        }
+        name.into()
+    }
+}
+
+/// Formats and methods of compression are named as their extensions are.
+fn by_extension<T: ValueEnum>(path: &Path) -> Option<T> {
+    T::from_str(path.extension()?.to_str()?, true).ok()
+}
+
+fn without_compression(path: &Path) -> PathBuf {
+    if by_extension::<Compression>(path).is_some() { path.with_extension("") } else { path.to_owned() }
+}

@@ -1,0 +1,70 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{CommandFactory, ValueHint};
+
+use crate::common::generate::Generated;
+use crate::common::input;
+use crate::common::model_flags::ModelFlags;
+
+const EXAMPLES: &str = "\
+Examples:
+  toulbar2 model.wcsp -s | solution2cp model.cp -             The best solution, by name
+  toulbar2 model.wcsp -s -a | solution2cp model.cp - --all    Every solution
+  solution2cp model.cp sol --explain                          What each constraint costs
+  solution2cp model.cp mine.txt --explain                     The same for your own `name value` lines
+
+Exit status: 0 on success; 1 for bad input, a failure to read or write, or a solution that
+--explain finds wrong; 2 for bad usage.";
+
+/// Show toulbar2's solutions in the names and values of a cp model
+#[derive(clap::Parser)]
+#[command(name = "solution2cp", version, after_help = EXAMPLES)]
+pub struct Flags {
+    /// The model that was converted
+    #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath, required_unless_present = "generate")]
+    model: Option<PathBuf>,
+
+    /// The solver's log, its -w file, or `name value` lines; none, or -, is standard input.
+    /// If there are several files, all but the last continue the model
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+
+    /// Write to FILE instead of standard output
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+
+    /// Print every solution, not only the best
+    #[arg(long)]
+    pub all: bool,
+
+    /// List the constraints that cost something, and check the total against the solver's
+    #[arg(long)]
+    pub explain: bool,
+
+    /// Print JSON: an object, or with --all an array of them
+    #[arg(long)]
+    pub json: bool,
+
+    /// Print the manual page, or completions for a shell
+    #[arg(long, value_name = "WHAT", exclusive = true)]
+    pub generate: Option<Generated>,
+
+    #[command(flatten)]
+    pub meaning: ModelFlags,
+}
+
+impl Flags {
+    /// The model's files, and the file of solutions.
+    pub fn inputs(&self) -> (Vec<PathBuf>, PathBuf) {
+        let mut rest = self.files.clone();
+        let solutions = rest.pop().unwrap_or_else(|| PathBuf::from("-"));
+        let parts: Vec<_> = self.model.iter().cloned().chain(rest).collect();
+        if input::is_standard(&solutions) && parts.iter().any(|path| input::is_standard(path)) {
+            let cause = "the model and the solutions cannot both come from standard input";
+            Self::command().error(clap::error::ErrorKind::ArgumentConflict, cause).exit();
+        }
+        (parts, solutions)
+    }
+}

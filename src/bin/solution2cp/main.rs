@@ -1,0 +1,59 @@
+//! The `solution2cp` command.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod flags;
+mod outcome;
+mod print;
+
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+use common::destination::{Destination, protect};
+use common::failure::{Failure, exit_status};
+use common::input;
+use cp2wcsp::{Error, Model};
+use flags::Flags;
+use outcome::Outcome;
+
+fn main() -> ExitCode {
+    exit_status(run(&Flags::parse()))
+}
+
+fn run(flags: &Flags) -> Result<(), Failure> {
+    if let Some(generated) = flags.generate {
+        return generated.print(Flags::command());
+    }
+    let (parts, solutions) = flags.inputs();
+    let output = flags.output.clone().unwrap_or_else(|| PathBuf::from("-"));
+    protect(
+        parts.iter().chain([&solutions]).chain(&flags.meaning.libraries()),
+        std::slice::from_ref(&output),
+    )?;
+    let destination = Destination::open(&output)?;
+
+    let sources = parts.iter().map(|path| input::read(path)).collect::<Result<Vec<_>, _>>()?;
+    let model = Model::read(sources, flags.meaning.options()?)?;
+    let solutions = model.read_solutions(input::read(&solutions)?)?;
+    let outcomes = outcome::select(&model, solutions, flags.all, flags.explain)?;
+
+    let written = destination.fill(|out| {
+        let mut out = BufWriter::new(out);
+        let printed = if flags.json {
+            print::json(&mut out, &model, &outcomes, flags.all)
+        } else {
+            print::text(&mut out, &model, &outcomes)
+        };
+        printed.and_then(|()| out.flush()).map_err(Error::Write)
+    });
+    // A wrong solution fails the command even if the reader has left.
+    match outcomes.iter().find_map(Outcome::objection) {
+        Some(objection) if matches!(written, Ok(()) | Err(Failure::ClosedPipe)) => {
+            Failure::Message(objection).report();
+            Err(Failure::Reported)
+        }
+        _ => written,
+    }
+}

@@ -1,0 +1,57 @@
+//! Which solutions to print, and what is known of each.
+
+use cp2wcsp::{Charge, Error, Explanation, Model, Solution};
+
+pub struct Outcome {
+    pub solution: Solution,
+    /// The solver's or, if it gave none, the model's. A solution that is forbidden or not checked has none.
+    pub cost: Option<u64>,
+    /// If it was asked for.
+    pub explanation: Option<Explanation>,
+}
+
+/// All the solutions, or the first of the cheapest.
+pub fn select(
+    model: &Model,
+    mut solutions: Vec<Solution>,
+    all: bool,
+    explain: bool,
+) -> Result<Vec<Outcome>, Error> {
+    if !all && solutions.iter().all(|solution| solution.cost().is_some()) {
+        solutions = solutions.into_iter().min_by_key(Solution::cost).into_iter().collect();
+    }
+    let outcomes = solutions
+        .into_iter()
+        .map(|solution| Outcome::new(model, solution, explain))
+        .collect::<Result<Vec<_>, _>>()?;
+    let rank = |outcome: &Outcome| (outcome.cost.is_none(), outcome.cost);
+    Ok(if all { outcomes } else { outcomes.into_iter().min_by_key(rank).into_iter().collect() })
+}
+
+impl Outcome {
+    fn new(model: &Model, solution: Solution, explain: bool) -> Result<Self, Error> {
+        let explanation =
+            (explain || solution.cost().is_none()).then(|| model.explain(&solution)).transpose()?;
+        let complete = explanation
+            .as_ref()
+            .filter(|explanation| !explanation.has(Charge::Broken) && !explanation.has(Charge::NotChecked));
+        let cost = solution.cost().or(complete.map(|explanation| explanation.total));
+        Ok(Self { solution, cost, explanation: explanation.filter(|_| explain) })
+    }
+
+    /// Why the explanation shows this solution to be wrong.
+    pub fn objection(&self) -> Option<String> {
+        let explanation @ Explanation { total, .. } = self.explanation.as_ref()?;
+        if let Some(item) = explanation.items.iter().find(|item| item.charge == Charge::Broken) {
+            return Some(format!("the solution breaks the hard constraint at {}:{}", item.file, item.line));
+        }
+        // Functions that are not checked can account for a difference upwards.
+        let claimed = self
+            .solution
+            .cost()
+            .filter(|claimed| claimed < total || claimed > total && !explanation.has(Charge::NotChecked))?;
+        Some(format!(
+            "the total is {total}, but the solver's cost is {claimed}; was its input converted from this model?"
+        ))
+    }
+}

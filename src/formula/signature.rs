@@ -1,0 +1,55 @@
+//! Tells, without parsing, that two formulas have the same table.
+
+use super::{Binding, Formula, Scope};
+use crate::inputs::Inputs;
+use crate::model::{Flaw, VariableId};
+use crate::syntax::variable_names;
+
+/// Neither byte occurs in UTF-8.
+const VARIABLE: u8 = 0xff;
+const CONSTANT: u8 = 0xfe;
+
+/// A formula's text with each variable replaced by its position in the scope and its domain, and each
+/// constant by its value. One signature is reused for many formulas, to keep its memory.
+#[derive(Default)]
+pub(crate) struct Signature {
+    bytes: Vec<u8>,
+    scope: Scope,
+}
+
+impl Signature {
+    pub fn compute(&mut self, inputs: &Inputs, formula: &Formula) -> Result<(), Flaw> {
+        let text = inputs.text.as_str().as_bytes();
+        self.bytes.clear();
+        self.scope.clear();
+        let mut copied = formula.span.start;
+        for name in variable_names(&inputs.text, formula.span) {
+            self.bytes.extend_from_slice(&text[copied..name.start]);
+            copied = name.end;
+            match formula.binding(inputs, name)? {
+                Binding::Constant(value) => {
+                    self.bytes.push(CONSTANT);
+                    self.bytes.extend_from_slice(&value.to_le_bytes());
+                }
+                Binding::Variable(id) => {
+                    let known = self.scope.variables.len();
+                    self.bytes.push(VARIABLE);
+                    self.bytes.extend_from_slice(&self.scope.position(id).to_le_bytes());
+                    if self.scope.variables.len() > known {
+                        self.bytes.extend_from_slice(&inputs.outline.variables[id].domain.to_le_bytes());
+                    }
+                }
+            }
+        }
+        self.bytes.extend_from_slice(&text[copied..formula.span.end]);
+        Ok(())
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub fn scope(&self) -> &[VariableId] {
+        &self.scope.variables
+    }
+}

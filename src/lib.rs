@@ -1,0 +1,61 @@
+//! Translates weighted constraint problems from the cp format to toulbar2's wcsp and cfn formats, and reads
+//! the solver's answers back.
+//!
+//! ```
+//! use cp2wcsp::{Model, Options, Source};
+//!
+//! let source = Source::new("pair.cp", "pair\nx 1 2\ny 1 2\nsoft(5, x < y)\n")?;
+//! let model = Model::read([source], Options::default())?;
+//! let conversion = model.tabulate()?;
+//! assert!(conversion.warnings().is_empty());
+//!
+//! let mut wcsp = Vec::new();
+//! let statistics = conversion.write(&mut wcsp)?;
+//! assert_eq!(wcsp, b"pair 2 2 1 6\n2 2\n2 0 1 5 1\n0 1 0\n");
+//! assert_eq!(statistics.rows, 1);
+//! # Ok::<(), cp2wcsp::Error>(())
+//! ```
+
+// The stages, in the order in which data flows through them. See docs/architecture.md.
+mod source;
+
+mod model;
+
+mod syntax;
+
+mod tree;
+
+mod library;
+
+mod compile;
+
+mod vm;
+
+mod diagram;
+
+mod tabulate;
+
+mod network;
+
+mod write;
+
+mod solution;
+
+// What they have in common.
+mod api;
+mod diagnostic;
+mod flaws;
+mod formula;
+mod inputs;
+mod isa;
+mod math;
+mod parallel;
+mod tuning;
+
+pub use api::{
+    Conversion, CostlyConstraint, Error, Format, FunctionCounts, Model, Options, Phase, Progress, Statistics,
+    Times,
+};
+pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use solution::{Charge, Explanation, Item, Solution};
+pub use source::Source;

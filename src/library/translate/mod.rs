@@ -1,0 +1,36 @@
+//! From resolved functions to [`Code`]: [`types`] decides what can live in a number register, and
+//! [`statements`] and [`expressions`] emit instructions through an [`emitter`].
+
+mod emitter;
+mod expressions;
+mod statements;
+mod types;
+
+use super::code::Code;
+use super::link::Linked;
+use crate::tree::Variable;
+
+/// How a global is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Global {
+    Number,
+    Value,
+    Array,
+}
+
+pub(super) fn translate(linked: &Linked) -> (Vec<Code>, Vec<Global>) {
+    let types = types::Types::infer(linked);
+    let functions = linked.functions.iter().enumerate();
+    let code = functions
+        .map(|(index, function)| emitter::Emitter::new(function, types.of(index)).function())
+        .collect();
+    let anywhere = types.of(0);
+    let globals = (0..linked.globals as u32).map(Variable::Global).map(|global| {
+        match (anywhere.is_array(global), anywhere.is_dynamic(global)) {
+            (true, _) => Global::Array,
+            (false, true) => Global::Value,
+            (false, false) => Global::Number,
+        }
+    });
+    (code, globals.collect())
+}

@@ -1,0 +1,18 @@
+//! What every operator and built-in means, defined once for folding, the VM, libraries and range analysis.
+//!
+//! Operands are never NaN. A result is NaN exactly when the operation is an error.
+
+mod builtin;
+mod cost;
+mod operation;
+mod range;
+mod undefined;
+
+pub(crate) use builtin::{Arithmetic, Builtin, Plain, infix, prefix};
+pub(crate) use cost::Cost;
+pub(crate) use operation::{Binary, Unary, whole_remainder};
+pub(crate) use range::Range;
+pub(crate) use undefined::{show, undefined_call, undefined_infix};
+
+/// Doubles hold every whole number up to this one, 2^53.
+pub(crate) const MAX_EXACT: f64 = 9_007_199_254_740_992.0;

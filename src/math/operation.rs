@@ -1,0 +1,160 @@
+//! The primitive operations on doubles.
+
+use super::MAX_EXACT;
+
+const TWO_TO_63: f64 = 9_223_372_036_854_775_808.0;
+pub(super) const TWO_TO_64: f64 = 2.0 * TWO_TO_63;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Unary {
+    Neg,
+    Abs,
+    Trunc,
+    Sqrt,
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    /// A formula's result as a cost, with -1 for forbidden.
+    ToCost,
+    /// This and `NanToZero` alone take NaN: they split a result into its error and a harmless value.
+    IsNan,
+    NanToZero,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Binary {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    Pow,
+    Min,
+    Max,
+    Atan2,
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    /// Of two values that are each 0 or 1.
+    And,
+    Or,
+    BitAnd,
+    BitOr,
+    BitXor,
+    Shl,
+    Shr,
+    Low,
+    High,
+}
+
+impl Unary {
+    #[inline(always)]
+    pub fn apply(self, a: f64) -> f64 {
+        match self {
+            Self::Neg => -a,
+            // As awk would write it, which leaves -0 alone.
+            Self::Abs if a < 0.0 => -a,
+            Self::Abs => a,
+            Self::Trunc => a.trunc(),
+            Self::Sqrt => a.sqrt(),
+            Self::Exp => a.exp(),
+            Self::Log => a.ln(),
+            Self::Sin => a.sin(),
+            Self::Cos => a.cos(),
+            Self::ToCost if a < 0.0 || a == f64::INFINITY => -1.0,
+            Self::ToCost if a < TWO_TO_63 && a == a.trunc() => a,
+            Self::ToCost => f64::NAN,
+            Self::IsNan => a.is_nan().into(),
+            Self::NanToZero if a.is_nan() => 0.0,
+            Self::NanToZero => a,
+        }
+    }
+}
+
+impl Binary {
+    #[inline(always)]
+    pub fn apply(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Add => a + b,
+            Self::Sub => a - b,
+            Self::Mul => a * b,
+            Self::Div if b == 0.0 => f64::NAN,
+            Self::Div => a / b,
+            Self::Rem => remainder(a, b),
+            Self::Pow if b == 2.0 => a * a,
+            Self::Pow => a.powf(b),
+            Self::Min | Self::And if a < b => a,
+            Self::Max | Self::Or if a > b => a,
+            Self::Min | Self::And | Self::Max | Self::Or => b,
+            Self::Atan2 => a.atan2(b),
+            Self::Eq => (a == b).into(),
+            Self::Ne => (a != b).into(),
+            Self::Lt => (a < b).into(),
+            Self::Le => (a <= b).into(),
+            Self::BitAnd => on_bits(a, b, |a, b| a & b),
+            Self::BitOr => on_bits(a, b, |a, b| a | b),
+            Self::BitXor => on_bits(a, b, |a, b| a ^ b),
+            Self::Shl => on_bits(a, b, |a, b| if b < 64 { a << b } else { 0 }),
+            Self::Shr => on_bits(a, b, |a, b| if b < 64 { a >> b } else { 0 }),
+            Self::Low => alleles(a, b).0,
+            Self::High => alleles(a, b).1,
+        }
+    }
+
+    pub fn is_comparison(self) -> bool {
+        matches!(self, Self::Eq | Self::Ne | Self::Lt | Self::Le)
+    }
+
+    /// Whether the operands can swap, down to the sign of a zero.
+    pub fn commutes(self) -> bool {
+        use Binary::*;
+        matches!(self, Add | Mul | Eq | Ne | And | Or | BitAnd | BitOr | BitXor)
+    }
+}
+
+/// C's `fmod`, which is slow, by way of an integer division where the operands allow one.
+#[inline(always)]
+fn remainder(a: f64, b: f64) -> f64 {
+    let (whole_a, whole_b) = (a as i64, b as i64);
+    // Comparing bits leaves -0 to `fmod`.
+    if (whole_a as f64).to_bits() != a.to_bits() || whole_b as f64 != b || whole_b == 0 {
+        return a % b;
+    }
+    match (u32::try_from(whole_a), u32::try_from(whole_b)) {
+        (Ok(a), Ok(b)) => f64::from(a % b),
+        _ if a.abs().max(b.abs()) <= MAX_EXACT => ((whole_a % whole_b) as f64).copysign(a),
+        _ => a % b,
+    }
+}
+
+/// [`Binary::Rem`] for whole operands below 2^52, where a rounded quotient never reaches the next integer.
+#[inline(always)]
+pub(crate) fn whole_remainder(a: f64, b: f64) -> f64 {
+    (a - (a / b).trunc() * b).copysign(a)
+}
+
+/// gawk's bit operations work on 64 bits, and of a wider result than a double holds they drop the top.
+fn on_bits(a: f64, b: f64, operation: impl Fn(u64, u64) -> u64) -> f64 {
+    let valid = 0.0..TWO_TO_64;
+    if !valid.contains(&a) || !valid.contains(&b) {
+        return f64::NAN;
+    }
+    let bits = operation(a as u64, b as u64);
+    let excess = (u64::BITS - f64::MANTISSA_DIGITS).saturating_sub(bits.trailing_zeros());
+    (bits << excess >> excess) as f64
+}
+
+/// Splits the digits of `genotype` into i and j with 1 <= i <= j <= `most`. The longest i wins.
+fn alleles(genotype: f64, most: f64) -> (f64, f64) {
+    if !(1.0..=MAX_EXACT).contains(&genotype) || genotype != genotype.trunc() {
+        return (0.0, 0.0);
+    }
+    let digits = genotype as u64;
+    (1..=digits.ilog10())
+        .map(|length| 10_u64.pow(length))
+        .map(|scale| (digits / scale, digits % scale, scale))
+        .find(|&(low, high, scale)| low <= high && high >= scale / 10 && high as f64 <= most)
+        .map_or((0.0, 0.0), |(low, high, _)| (low as f64, high as f64))
+}

@@ -1,0 +1,86 @@
+//! From lines to variables and constraints. Knows nothing of evaluation.
+//!
+//! [`reader`] makes one quick pass that defines the variables and only finds the constraints. What is inside
+//! a constraint is read later, by whichever thread takes it: see [`table`], [`keyword`] and [`reuse`].
+
+mod domain;
+mod header;
+pub(crate) mod keyword;
+mod line;
+mod mistakes;
+mod reader;
+pub(crate) mod reuse;
+mod row_scan;
+pub(crate) mod table;
+mod variables;
+mod words;
+
+pub(crate) use domain::Domain;
+pub(crate) use reader::read;
+pub(crate) use variables::{VariableId, Variables};
+pub(crate) use words::{Integer, is_name, without_comment, words};
+
+use crate::diagnostic::Problem;
+use crate::source::Span;
+
+#[derive(Debug, Default)]
+pub(crate) struct Outline {
+    pub name: Span,
+    /// The bound that the header, or the user, gives.
+    pub ub: Option<u64>,
+    pub variables: Variables,
+    pub constraints: Vec<Constraint>,
+    pub shared: Vec<SharedFormula>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Constraint {
+    /// Its first line, without blanks around it or a comment.
+    pub line: Span,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Formula,
+    /// This entry of [`Outline::shared`].
+    Shared(u32),
+    Reuse,
+    Keyword,
+    /// Its rows run up to this offset.
+    Table {
+        end: usize,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) struct SharedFormula {
+    pub constraint: usize,
+    /// What stands between its parentheses.
+    pub formula: Span,
+    /// Its variables and constants, in order of appearance. `None` if one is not defined.
+    pub names: Option<Vec<VariableId>>,
+}
+
+/// What is wrong with a constraint.
+#[derive(Debug)]
+pub(crate) enum Flaw {
+    Problem(Problem),
+    /// These names are no variables. Looking for what was meant is slow, and waits until it is to be shown.
+    Undefined(Vec<Span>),
+    /// It depends on a line that has an error of its own.
+    Consequence,
+}
+
+impl From<Problem> for Flaw {
+    fn from(problem: Problem) -> Self {
+        Self::Problem(problem)
+    }
+}
+
+impl Outline {
+    /// What `ub` means in a formula or a library.
+    pub fn ub_value(&self) -> f64 {
+        self.ub.map_or(-1.0, |ub| ub as f64)
+    }
+}

@@ -1,0 +1,37 @@
+//! The way back: from the solver's answer to the model's names, and to what each constraint costs.
+
+mod explain;
+mod keyword_cost;
+mod read;
+
+pub(crate) use explain::explain;
+pub use explain::{Charge, Explanation, Item};
+pub(crate) use read::read;
+
+use crate::inputs::Inputs;
+use crate::model::VariableId;
+
+/// A value for each variable of a model. [`Model::values`](crate::Model::values) lists them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Solution {
+    /// The index of each variable's value.
+    indexes: Vec<u32>,
+    cost: Option<u64>,
+}
+
+impl Solution {
+    /// The cost that the solver gives for it. Only its log has one.
+    pub fn cost(&self) -> Option<u64> {
+        self.cost
+    }
+
+    pub(crate) fn values<'a>(&'a self, inputs: &'a Inputs) -> impl Iterator<Item = (&'a str, i64)> {
+        let variables = &inputs.outline.variables;
+        variables.ids().map(|id| (inputs.name(id), variables.domain(id).value(self.index(inputs, id))))
+    }
+
+    /// A constant's only value has index 0.
+    fn index(&self, inputs: &Inputs, id: VariableId) -> u32 {
+        inputs.outline.variables[id].index.map_or(0, |variable| self.indexes[variable as usize])
+    }
+}

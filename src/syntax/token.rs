@@ -1,0 +1,114 @@
+//! The lexer that formulas and libraries share.
+
+use logos::Logos;
+
+use super::ast::Infix;
+
+/// A token as the parser takes it: start, kind, end.
+pub(super) type Spanned = (usize, Token, usize);
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"[ \t]+")]
+pub(crate) enum Token {
+    #[regex(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")]
+    Number,
+    #[regex(r"0[xX][0-9a-fA-F]+")]
+    Hexadecimal,
+    #[regex(r#""([^"\\\n]|\\.|\\\n)*""#)]
+    String,
+    #[regex(r"[a-zA-Z_][a-zA-Z0-9_]*")]
+    Name,
+    #[token("(")]
+    OpenParen,
+    #[token(")")]
+    CloseParen,
+    #[token("[")]
+    OpenBracket,
+    #[token("]")]
+    CloseBracket,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+    #[token(",")]
+    Comma,
+    #[token(";")]
+    Semicolon,
+    #[token("?")]
+    Question,
+    #[token(":")]
+    Colon,
+    #[token("||")]
+    Or,
+    #[token("&&")]
+    And,
+    #[token("!")]
+    Not,
+    #[token("+")]
+    Plus,
+    #[token("-")]
+    Minus,
+    #[token("^")]
+    #[token("**")]
+    Power,
+    #[token("*", |_| Infix::Multiply)]
+    #[token("/", |_| Infix::Divide)]
+    #[token("%", |_| Infix::Remainder)]
+    Product(Infix),
+    #[token("==", |_| Infix::Equal)]
+    #[token("!=", |_| Infix::NotEqual)]
+    #[token("<", |_| Infix::Less)]
+    #[token("<=", |_| Infix::LessOrEqual)]
+    #[token(">", |_| Infix::Greater)]
+    #[token(">=", |_| Infix::GreaterOrEqual)]
+    Comparison(Infix),
+    #[token("=", |_| Some(None))]
+    #[token("+=", |_| Some(Some(Infix::Add)))]
+    #[token("-=", |_| Some(Some(Infix::Subtract)))]
+    #[token("*=", |_| Some(Some(Infix::Multiply)))]
+    #[token("/=", |_| Some(Some(Infix::Divide)))]
+    #[token("%=", |_| Some(Some(Infix::Remainder)))]
+    #[token("^=", |_| Some(Some(Infix::Power)))]
+    #[token("**=", |_| Some(Some(Infix::Power)))]
+    Assign(Option<Infix>),
+    #[token("++", |_| Infix::Add)]
+    #[token("--", |_| Infix::Subtract)]
+    Step(Infix),
+    #[token("\n")]
+    Newline,
+    #[regex(r"\\[ \t]*\n")]
+    Continuation,
+    #[regex(r"#[^\n]*", allow_greedy = true)]
+    Comment,
+    /// An operator of C or awk that neither formulas nor libraries have.
+    #[regex(r"&|\||<<|>>|<>|=<|=>|===|!==|~|!~|\$|@")]
+    Foreign,
+
+    // The rest depend on their neighbours, or are keywords, which formulas may use as names.
+    Callee,
+    PostfixStep(Infix),
+    Begin,
+    Function,
+    If,
+    Else,
+    While,
+    Do,
+    For,
+    In,
+    Break,
+    Continue,
+    Return,
+    Delete,
+    /// Part of awk, but not of libraries: `print`, `getline`, a regular expression.
+    Unsupported,
+    /// A character that starts no token.
+    Stray,
+}
+
+impl Token {
+    /// Whether an operand can end with this token.
+    pub(super) fn ends_operand(self) -> bool {
+        use Token::*;
+        matches!(self, Number | Hexadecimal | String | Name | CloseParen | CloseBracket | PostfixStep(_))
+    }
+}

@@ -1,0 +1,138 @@
+//! A table too large for one go. Threads explore its stretches in any order, and their results are merged
+//! in the table's order, so the default, the first error and any refusal never depend on timing.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+
+use super::Failure;
+use super::table::{Body, Effort, Part, Table};
+use crate::Options;
+use crate::diagram::{Counts, Stretch, Tally};
+use crate::parallel::lock;
+use crate::vm::Program;
+
+/// The work within which a table over `max_tuples` must be finished: a second or two.
+const OVERSIZE_WORK: u64 = if cfg!(fuzzing) { 1 << 25 } else { 1 << 32 };
+
+/// Counting this many rows of this many large costs is slow, and takes memory. If the table could still have
+/// too many rows, screening finds out first.
+const SCREEN_AFTER_ROWS: u128 = 1 << 21;
+const SCREEN_AFTER_COSTS: usize = 1 << 12;
+
+pub(super) struct Census {
+    pub constraint: usize,
+    pub program: Arc<Program>,
+    pub pass: Pass,
+    /// `None` once the outcome is known.
+    progress: Mutex<Option<Merged>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pass {
+    First,
+    /// Only asks whether there are too many rows.
+    Screening,
+    Screened,
+}
+
+#[derive(Default)]
+struct Merged {
+    tally: Tally,
+    parts: Vec<Part>,
+    work: u64,
+    effort: Effort,
+    /// The `first` of the stretch that is due, and those that came early.
+    due: Box<[u32]>,
+    early: BTreeMap<Box<[u32]>, Explored>,
+}
+
+pub(super) struct Explored {
+    pub result: Result<(Part, Counts), Failure>,
+    pub work: u64,
+    pub effort: Effort,
+}
+
+pub(super) enum Verdict {
+    /// The table must be explored again from its start.
+    Again {
+        pass: Pass,
+        effort: Effort,
+    },
+    Done(Result<Table, Failure>),
+}
+
+impl Census {
+    pub fn new(constraint: usize, program: Arc<Program>, pass: Pass, effort: Effort) -> Self {
+        Self { constraint, program, pass, progress: Mutex::new(Some(Merged { effort, ..Merged::default() })) }
+    }
+
+    /// Whether exploring `stretch` can still matter.
+    pub fn wants(&self, stretch: &Stretch) -> bool {
+        lock(&self.progress).as_ref().is_some_and(|merged| {
+            !merged.early.iter().any(|(first, explored)| explored.result.is_err() && *first < stretch.first)
+        })
+    }
+
+    /// Takes the result of the stretch that starts at `first`. Just one call gives a verdict.
+    pub fn submit(
+        &self,
+        first: Box<[u32]>,
+        explored: Explored,
+        options: &Options,
+        ub: Option<u64>,
+    ) -> Option<Verdict> {
+        let mut progress = lock(&self.progress);
+        let merged = progress.as_mut()?;
+        merged.early.insert(first, explored);
+        loop {
+            let explored = merged.early.remove(&merged.due)?;
+            if let Some(verdict) = self.merge(merged, explored, options, ub) {
+                *progress = None;
+                return Some(verdict);
+            }
+        }
+    }
+
+    fn merge(
+        &self,
+        merged: &mut Merged,
+        explored: Explored,
+        options: &Options,
+        ub: Option<u64>,
+    ) -> Option<Verdict> {
+        let (part, counts) = match explored.result {
+            Ok(result) => result,
+            Err(failure) => return Some(Verdict::Done(Err(failure))),
+        };
+        let next = Stretch::after(&part.last);
+        merged.tally.absorb(counts);
+        merged.parts.push(part);
+        merged.work = merged.work.saturating_add(explored.work);
+        merged.effort.time += explored.effort.time;
+        merged.effort.evaluated += explored.effort.evaluated;
+
+        let (layout, effort, rows) = (&self.program.layout, merged.effort, merged.tally.rows_so_far());
+        let is_oversize = layout.tuples() > options.max_tuples;
+        let may_be_refused = layout.tuples() > options.row_limit();
+        let is_slow_to_count = rows > SCREEN_AFTER_ROWS && merged.tally.large_costs() > SCREEN_AFTER_COSTS;
+        Some(match (next, self.pass) {
+            _ if rows > options.row_limit().into() => Verdict::Done(Err(Failure::TooManyRows)),
+            (None, Pass::Screening) => Verdict::Again { pass: Pass::Screened, effort },
+            (None, _) => {
+                let body = Body::Parts {
+                    max_lanes: layout.max_lanes() as u16,
+                    parts: std::mem::take(&mut merged.parts).into(),
+                };
+                Verdict::Done(Ok(Table::computed(merged.tally.summary(), ub, body, effort)))
+            }
+            _ if is_oversize && merged.work > OVERSIZE_WORK => Verdict::Done(Err(Failure::TooMuchWork)),
+            (_, Pass::First) if may_be_refused && is_slow_to_count => {
+                Verdict::Again { pass: Pass::Screening, effort }
+            }
+            (Some(next), _) => {
+                merged.due = next;
+                return None;
+            }
+        })
+    }
+}

@@ -1,0 +1,75 @@
+//! A table that is ready to be written.
+
+use std::time::Duration;
+
+use super::Listed;
+use crate::diagram::{Diagram, Stretch, Summary};
+use crate::math::Cost;
+use crate::model::table::GivenTable;
+
+pub(crate) struct Table {
+    pub default: Cost,
+    pub rows: u64,
+    /// What it adds to a computed upper bound.
+    pub largest: u64,
+    pub forbids_everything: bool,
+    pub body: Body,
+    pub effort: Effort,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Effort {
+    pub time: Duration,
+    /// The tuples that went through the VM.
+    pub evaluated: u64,
+}
+
+pub(crate) enum Body {
+    Listed(Listed),
+    /// Consecutive stretches of a formula's counter, laid out for `max_lanes`.
+    Parts {
+        max_lanes: u16,
+        parts: Box<[Part]>,
+    },
+}
+
+pub(crate) struct Part {
+    /// Where its stretch ends.
+    pub last: Box<[u32]>,
+    /// `None` if it is to be computed again.
+    pub diagram: Option<Box<Diagram>>,
+}
+
+impl Table {
+    pub(super) fn computed(summary: Summary, ub: Option<u64>, body: Body, effort: Effort) -> Self {
+        let Summary { default, rows, largest, least } = summary;
+        Self {
+            default,
+            rows,
+            largest: largest.or(0),
+            forbids_everything: least.is_none_or(|least| least.forbids(ub)),
+            body,
+            effort,
+        }
+    }
+
+    /// `tuples` is the size of its scope's product.
+    pub(super) fn given(given: &GivenTable, tuples: u64, ub: Option<u64>) -> Self {
+        let rows = given.costs.len() as u64;
+        Self {
+            default: given.default,
+            rows,
+            largest: given.largest.or(0),
+            forbids_everything: (rows == tuples || given.default.forbids(ub))
+                && given.costs.iter().all(|cost| cost.forbids(ub)),
+            body: Body::Listed(Listed::new(&given.indexes, &given.costs)),
+            effort: Effort::default(),
+        }
+    }
+}
+
+/// The stretch that one of `parts` covers.
+pub(super) fn stretch_of(parts: &[Part], part: usize) -> Stretch {
+    let first = parts[..part].last().and_then(|previous| Stretch::after(&previous.last));
+    Stretch { first: first.unwrap_or_default(), last: parts[part].last.clone() }
+}

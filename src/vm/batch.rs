@@ -1,0 +1,159 @@
+//! The costs of one batch, in the shortest of four forms.
+
+use super::kernels::{LANE_STEP, map};
+use super::lane::Element;
+use super::registers::Input;
+use crate::math::Cost;
+
+/// A batch with more exceptions than this fraction of its lanes is dense.
+const SPARSE_FRACTION: usize = 4;
+
+/// `lanes` are the exceptions to the `usual` cost, in order. There is at least one lane of each kind.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Batch<'a> {
+    Same(Cost),
+    Pair { usual: Cost, rare: Cost, lanes: &'a [u16] },
+    Sparse { usual: Cost, lanes: &'a [u16], costs: &'a [Cost] },
+    Dense(&'a [Cost]),
+}
+
+impl Batch<'_> {
+    /// How many of its `length` lanes do not cost `default`.
+    pub fn rows(self, length: usize, default: Cost) -> usize {
+        let unless_default = |cost: Cost, lanes: usize| if cost == default { 0 } else { lanes };
+        let among = |costs: &[Cost]| costs.iter().filter(|&&cost| cost != default).count();
+        match self {
+            Self::Same(cost) => unless_default(cost, length),
+            Self::Pair { usual, rare, lanes } => {
+                unless_default(usual, length - lanes.len()) + unless_default(rare, lanes.len())
+            }
+            Self::Sparse { usual, lanes, costs } => {
+                unless_default(usual, length - lanes.len()) + among(costs)
+            }
+            Self::Dense(costs) => among(costs),
+        }
+    }
+
+    /// Visits the lanes that do not cost `default`, in order.
+    #[inline(always)]
+    pub fn for_each_row(self, length: usize, default: Cost, mut visit: impl FnMut(usize, Cost)) {
+        let (usual, lanes, costs) = match self {
+            Self::Same(usual) => (usual, &[][..], Input::Scalar(usual)),
+            Self::Pair { usual, rare, lanes } => (usual, lanes, Input::Scalar(rare)),
+            Self::Sparse { usual, lanes, costs } => (usual, lanes, Input::Column(costs)),
+            Self::Dense(costs) => {
+                for (lane, &cost) in costs.iter().enumerate() {
+                    if cost != default {
+                        visit(lane, cost);
+                    }
+                }
+                return;
+            }
+        };
+        if usual == default {
+            for (index, &lane) in lanes.iter().enumerate() {
+                visit(lane.into(), costs.at(index));
+            }
+            return;
+        }
+        let mut passed = 0;
+        for lane in 0..length {
+            let is_exception = lanes.get(passed) == Some(&(lane as u16));
+            let cost = if is_exception { costs.at(passed) } else { usual };
+            passed += usize::from(is_exception);
+            if cost != default {
+                visit(lane, cost);
+            }
+        }
+    }
+}
+
+/// The memory that a [`Batch`] borrows.
+#[derive(Default)]
+pub(super) struct Collector {
+    mask: Vec<i8>,
+    lanes: Vec<u16>,
+    costs: Vec<Cost>,
+}
+
+impl Collector {
+    /// `mask` is padded beyond `length`.
+    #[inline(always)]
+    pub fn choice(&mut self, mask: &[i8], length: usize, set: Cost, clear: Cost) -> Batch<'_> {
+        let ones = count_ones(mask, length);
+        let set_is_rare = 2 * ones <= length;
+        let (usual, rare) = if set_is_rare { (clear, set) } else { (set, clear) };
+        if ones == 0 || ones == length || set == clear {
+            return Batch::Same(usual);
+        }
+        find_lanes(mask, length, set_is_rare, &mut self.lanes);
+        Batch::Pair { usual, rare, lanes: &self.lanes }
+    }
+
+    /// No value in `column` is below -1, so different values are different costs.
+    #[inline(always)]
+    pub fn column<T: Element>(&mut self, column: &[T], length: usize) -> Batch<'_> {
+        let [a, b, c] = [column[length / 5], column[length / 2], column[length - 1]];
+        let usual = if a == b { a } else { c };
+        self.mask.resize(length.next_multiple_of(LANE_STEP), 0);
+        map(&mut self.mask, Input::Column(column), |value| (value != usual).into());
+        let exceptions = count_ones(&self.mask, length);
+        if exceptions == 0 {
+            return Batch::Same(usual.cost());
+        }
+        if exceptions > length / SPARSE_FRACTION {
+            self.costs.resize(length, Cost::ZERO);
+            map(&mut self.costs, Input::Column(column), T::cost);
+            return Batch::Dense(&self.costs);
+        }
+        find_lanes(&self.mask, length, true, &mut self.lanes);
+        self.costs.clear();
+        self.costs.extend(self.lanes.iter().map(|&lane| column[usize::from(lane)].cost()));
+        Batch::Sparse { usual: usual.cost(), lanes: &self.lanes, costs: &self.costs }
+    }
+}
+
+/// A batch has fewer than 256 blocks, so each column of bytes can be summed in a byte.
+#[inline(always)]
+pub(super) fn count_ones(mask: &[i8], length: usize) -> usize {
+    let (blocks, rest) = mask[..length].as_chunks::<LANE_STEP>();
+    let mut sums = [0_u8; LANE_STEP];
+    for block in blocks {
+        for (sum, &bit) in sums.iter_mut().zip(block) {
+            *sum = sum.wrapping_add(bit as u8);
+        }
+    }
+    let (mut whole, mut tail) = (0_u32, 0_u8);
+    for sum in sums {
+        whole += u32::from(sum);
+    }
+    for &bit in rest {
+        tail = tail.wrapping_add(bit as u8);
+    }
+    whole as usize + usize::from(tail)
+}
+
+/// Lists the lanes at which `mask` is `wanted`.
+#[inline(always)]
+fn find_lanes(mask: &[i8], length: usize, wanted: bool, lanes: &mut Vec<u16>) {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    // Multiplying by this gathers the low bit of each byte in the top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let flip = if wanted { 0 } else { ONES };
+    lanes.clear();
+    let bytes: &[u8] = bytemuck::cast_slice(&mask[..length.next_multiple_of(LANE_STEP)]);
+    for (index, block) in bytes.as_chunks::<LANE_STEP>().0.iter().enumerate() {
+        let word = |at: usize| (u64::from_le_bytes(block.as_chunks().0[at]) ^ flip) & ONES;
+        if (0..8).fold(0, |any, at| any | word(at)) == 0 {
+            continue;
+        }
+        let first = index * LANE_STEP;
+        let mut bits = (0..8).fold(0, |bits, at| bits | (word(at).wrapping_mul(GATHER) >> 56) << (8 * at));
+        bits &= u64::MAX >> (first + LANE_STEP).saturating_sub(length);
+        lanes.extend((0..bits.count_ones()).map(|_| {
+            let lane = first as u16 + bits.trailing_zeros() as u16;
+            bits &= bits - 1;
+            lane
+        }));
+    }
+}

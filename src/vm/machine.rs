@@ -1,0 +1,159 @@
+//! One thread's VM.
+
+use bytemuck::Zeroable;
+
+use super::batch::{Collector, count_ones};
+use super::calls::Caller;
+use super::lane::with_element;
+use super::registers::{Block, Input, Inputs};
+use super::{Batch, Instruction, Kernel, Lane, Op, Outcome, Program, ValueId, bounds, kernels};
+use crate::isa::Isa;
+use crate::library::Library;
+use crate::math::{Arithmetic, Cost, Plain, Range};
+
+/// The work of one scalar operation, and of one on ranges.
+const SCALAR_WORK: u64 = 8;
+const RANGE_WORK: u64 = 25;
+
+pub(crate) struct Machine<'a> {
+    isa: Isa,
+    scalars: Vec<f64>,
+    ranges: Vec<Range>,
+    blocks: Vec<Block>,
+    /// The counter's last digit, which picks the window if there is one.
+    last_digit: u32,
+    collector: Collector,
+    caller: Caller<'a>,
+    work: u64,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(isa: Isa, library: &'a Library) -> Self {
+        Self {
+            isa,
+            scalars: Vec::new(),
+            ranges: Vec::new(),
+            blocks: Vec::new(),
+            last_digit: 0,
+            collector: Collector::default(),
+            caller: Caller::new(library),
+            work: 0,
+        }
+    }
+
+    /// Takes up `program`, and computes all that reads no digit.
+    pub fn start(&mut self, program: &Program) {
+        self.scalars.resize(program.flow.values.len(), 0.0);
+        self.ranges.resize(program.flow.values.len(), Range::ANYTHING);
+        if self.blocks.len() < program.vector.blocks() {
+            self.blocks.resize(program.vector.blocks(), Block::zeroed());
+        }
+        self.caller.forget_failure();
+        self.last_digit = 0;
+        self.work = program.vector.setup_work;
+        self.run_scalars(program, &program.scalar_code[0], 0);
+        self.run_vector(program, &program.vector.setup, program.layout.lanes());
+    }
+
+    /// The work since [`Self::start`], in operations on one block. It is the same on every processor.
+    #[inline]
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Whether a library function has hit a limit since [`Self::start`].
+    pub fn ran_away(&self) -> bool {
+        self.caller.ran_away()
+    }
+
+    /// Sets a digit of the counter. Those before it must be set, and those after it must be set again.
+    #[inline]
+    pub fn set_digit(&mut self, program: &Program, digit: usize, value: u32) {
+        self.last_digit = value;
+        if let Some(code) = program.scalar_code.get(digit + 1) {
+            self.run_scalars(program, code, value);
+        }
+    }
+
+    #[inline]
+    pub fn scalar(&self, id: ValueId) -> f64 {
+        self.scalars[id.index()]
+    }
+
+    /// The one cost of all the tuples under the first `depth` digits, if ranges can show it.
+    pub fn settled_cost(&mut self, program: &Program, depth: usize) -> Option<Cost> {
+        self.work += RANGE_WORK * (2 + program.pruning.narrowed(depth).len() as u64);
+        bounds::settled_cost(program, &self.scalars, depth, self.last_digit, &mut self.ranges)
+    }
+
+    /// Evaluates the batch at the counter. Fails with the first lane that is an error.
+    pub fn run_batch(&mut self, program: &Program) -> Result<Batch<'_>, usize> {
+        let (vector, length) = (&program.vector, program.layout.lanes_at(&[self.last_digit]));
+        self.work += vector.body_work;
+        self.run_vector(program, &vector.body, length);
+
+        let inputs = Inputs::all(&self.blocks, &vector.offsets, &self.scalars);
+        let cost = |id: ValueId| Cost::from_result(self.scalars[id.index()]);
+        let collector = &mut self.collector;
+        self.isa.run(
+            #[inline(always)]
+            move || {
+                match inputs.get::<i8>(vector.fault) {
+                    Input::Scalar(0) => {}
+                    Input::Column(faults) if count_ones(faults, length) == 0 => {}
+                    faults => return Err((0..length).find(|&lane| faults.at(lane) != 0).unwrap_or(0)),
+                }
+                Ok(match vector.outcome {
+                    Outcome::Same(value) => Batch::Same(cost(value)),
+                    Outcome::Choice { mask, set, clear } => {
+                        collector.choice(inputs.column(mask), length, cost(set), cost(clear))
+                    }
+                    Outcome::Column(costs) => {
+                        with_element!(costs.lane, T => collector.column::<T>(inputs.column(costs), length))
+                    }
+                })
+            },
+        )
+    }
+
+    /// `index` is that of the variable which has just changed.
+    #[inline]
+    fn run_scalars(&mut self, program: &Program, code: &[ValueId], index: u32) {
+        self.work += SCALAR_WORK * code.len() as u64;
+        for &id in code {
+            self.scalars[id.index()] = match program.flow[id].op {
+                Op::Number(bits) => f64::from_bits(bits),
+                Op::Column(column) => program.flow.columns[column as usize].values[index as usize],
+                Op::Unary(operation, a) => operation.apply(self.scalar(a)),
+                Op::Binary(operation, a, b) => operation.apply(self.scalar(a), self.scalar(b)),
+                Op::Select(test, a, b) => Plain.select(self.scalar(test), self.scalar(a), self.scalar(b)),
+                Op::Call(call) => self.scalar_call(program, call),
+            };
+        }
+    }
+
+    fn scalar_call(&mut self, program: &Program, call: u32) -> f64 {
+        let call = &program.flow.calls[call as usize];
+        let guard = Input::Scalar(self.scalar(call.operands[0]) as i8);
+        let arguments: Vec<_> = call.operands[1..].iter().map(|&id| Input::Scalar(self.scalar(id))).collect();
+        let mut result = [0.0];
+        self.work += self.caller.call(call.target, &mut result, guard, &arguments);
+        result[0]
+    }
+
+    fn run_vector(&mut self, program: &Program, code: &[Instruction], length: usize) {
+        for instruction in code {
+            let (inputs, out) =
+                Inputs::around(instruction.to, &mut self.blocks, &program.vector.offsets, &self.scalars);
+            if let Kernel::Call(call) = instruction.kernel {
+                let operands = program.vector.operands(instruction);
+                let arguments: Vec<_> = operands[1..].iter().map(|&operand| inputs.get(operand)).collect();
+                let out = &mut bytemuck::cast_slice_mut(out)[..length];
+                let target = program.flow.calls[call as usize].target;
+                self.work += self.caller.call(target, out, inputs.get(operands[0]), &arguments);
+            } else {
+                kernels::run(self.isa, program, self.last_digit, instruction, inputs, out);
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The bytecode of one formula over one set of domains.
+
+use std::ops;
+
+use super::{Dataflow, Lane, Layout, ValueId};
+use crate::math::{Binary, Range, Unary};
+
+#[derive(Debug)]
+pub(crate) struct Program {
+    pub layout: Layout,
+    pub flow: Dataflow,
+    /// The tuple's cost, unless its `fault` is 1, which means an error.
+    pub cost: ValueId,
+    pub fault: ValueId,
+    /// The scalars to compute once 0, 1, 2... digits are fixed.
+    pub scalar_code: Vec<Vec<ValueId>>,
+    pub vector: Vector,
+    pub pruning: Pruning,
+}
+
+/// The code for columns.
+#[derive(Debug)]
+pub(crate) struct Vector {
+    /// Runs once, as it reads no digit.
+    pub setup: Vec<Instruction>,
+    /// Runs for each batch.
+    pub body: Vec<Instruction>,
+    /// The operands of all the instructions.
+    pub operands: Vec<Operand>,
+    /// The block at which each register starts, and then the end of the last.
+    pub offsets: Vec<u32>,
+    pub outcome: Outcome,
+    pub fault: Operand,
+    /// Estimates of the work of `setup` and `body`, in operations on one block.
+    pub setup_work: u64,
+    pub body_work: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Instruction {
+    pub kernel: Kernel,
+    /// Never one of the operands.
+    pub to: Register,
+    pub operands: ops::Range<u32>,
+}
+
+/// Operands have the lane type of the result, unless said otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kernel {
+    Load(u32),
+    /// From any lane type, or from a scalar.
+    Convert,
+    Unary(Unary),
+    Binary(Binary),
+    /// Two operands of this type give an 8-bit mask of zeros and ones.
+    Compare(Binary, Lane),
+    /// From doubles to a mask.
+    IsNan,
+    /// Of 16 or 32 bits by a scalar, as a multiplication.
+    RemainderByScalar,
+    /// Of doubles that are whole and below 2^52.
+    WholeRemainder,
+    /// The first operand is a mask.
+    Select,
+    /// The guard is a mask and the arguments are doubles.
+    Call(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Register {
+    pub number: u32,
+    pub lane: Lane,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operand {
+    Scalar(ValueId),
+    Column(Register),
+}
+
+/// Where a batch's costs are.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Outcome {
+    Same(ValueId),
+    /// As `hard` and `soft` give: one of two scalars, by a mask. No column of costs is ever made.
+    Choice {
+        mask: Register,
+        set: ValueId,
+        clear: ValueId,
+    },
+    Column(Register),
+}
+
+/// What the VM needs to tell, from a prefix of the counter, that the tuples under it need no visit.
+#[derive(Debug, Default)]
+pub(crate) struct Pruning {
+    /// For each run of `stride` prefix lengths, the values that such a prefix narrows but does not fix.
+    pub narrowed: Vec<Vec<ValueId>>,
+    pub stride: usize,
+    /// For each column of the window's variable, its range in each window.
+    pub windows: Vec<Vec<Range>>,
+    /// For each prefix length, the scalars through which the prefix affects the costs, if they are few.
+    pub states: Vec<Option<Vec<ValueId>>>,
+}
+
+impl Vector {
+    #[inline(always)]
+    pub fn operands(&self, instruction: &Instruction) -> &[Operand] {
+        &self.operands[instruction.operands.start as usize..instruction.operands.end as usize]
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.offsets.last().map_or(0, |&end| end as usize)
+    }
+}
+
+impl Pruning {
+    pub fn narrowed(&self, depth: usize) -> &[ValueId] {
+        &self.narrowed[depth / self.stride]
+    }
+
+    pub fn state(&self, depth: usize) -> Option<&[ValueId]> {
+        self.states.get(depth)?.as_deref()
+    }
+}

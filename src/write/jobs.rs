@@ -1,0 +1,123 @@
+//! Cuts the output into jobs of about equal size.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Dialect, Shared};
+use crate::diagram::RowCounts;
+use crate::network::Network;
+use crate::tabulate::{Body, Table};
+use crate::tuning::Tuning;
+
+/// What a function's first line takes to write, in rows.
+const ROWS_PER_FUNCTION: u64 = 8;
+
+/// A guess at the text of one index or cost.
+const BYTES_PER_FIELD: u64 = 4;
+
+pub(super) enum Job {
+    Prologue,
+    /// Whole functions.
+    Functions(Range<usize>),
+    /// The pieces of one large table.
+    Open(usize),
+    Listed {
+        function: usize,
+        rows: Range<usize>,
+    },
+    Part {
+        function: usize,
+        part: usize,
+        slice: Option<(Arc<RowCounts>, Range<u64>)>,
+    },
+    Close(usize),
+    Epilogue,
+}
+
+pub(super) struct Plan {
+    /// In the whole output.
+    pub rows: u64,
+    /// The owners of tables that are written several times, and whose text is worth keeping.
+    pub recurring: Vec<usize>,
+}
+
+impl Plan {
+    pub fn new(network: &Network, dialect: &dyn Dialect, tuning: &Tuning) -> Self {
+        let functions = &network.functions;
+        let mut plan = Self { rows: 0, recurring: Vec::new() };
+        let (mut uses, mut budget) = (vec![0_u8; functions.len()], tuning.rendered_bytes as u64);
+        for function in (0..functions.len()).filter(|&function| dialect.has_own_rows(function)) {
+            let Some(table) = functions.table(function) else { continue };
+            plan.rows = plan.rows.wrapping_add(table.rows);
+            if matches!(table.body, Body::Parts { .. }) && !is_large(table, tuning) {
+                let owner = functions.owner(function);
+                uses[owner] = uses[owner].saturating_add(1);
+                let bytes = table.rows * (functions.scope(function).len() as u64 + 1) * BYTES_PER_FIELD;
+                if uses[owner] == 2 && bytes <= budget {
+                    budget -= bytes;
+                    plan.recurring.push(owner);
+                }
+            }
+        }
+        plan
+    }
+}
+
+/// Whether threads should share its rows, or the work of computing them again.
+fn is_large(table: &Table, tuning: &Tuning) -> bool {
+    table.rows > tuning.job_rows
+        || matches!(&table.body, Body::Parts { parts, .. } if parts.len() > 1 && parts.iter().any(|part| part.diagram.is_none()))
+}
+
+/// All the jobs, in order. They are made as they are needed.
+pub(super) fn jobs<'a>(shared: &'a Shared) -> impl Iterator<Item = Job> + Send + 'a {
+    let (functions, tuning) = (&shared.network.functions, shared.tuning);
+    let written = move |function| functions.table(function).filter(|_| shared.dialect.has_own_rows(function));
+    let mut next = 0;
+    let body = std::iter::from_fn(move || -> Option<Box<dyn Iterator<Item = Job> + Send>> {
+        let (first, mut rows) = (next, 0);
+        while next < functions.len() && rows < tuning.job_rows {
+            match written(next) {
+                Some(table) if is_large(table, tuning) && next == first => {
+                    next += 1;
+                    return Some(Box::new(pieces(shared, first, table)));
+                }
+                Some(table) if is_large(table, tuning) => break,
+                table => rows += ROWS_PER_FUNCTION + table.map_or(0, |table| table.rows),
+            }
+            next += 1;
+        }
+        (next > first).then(|| Box::new(std::iter::once(Job::Functions(first..next))) as _)
+    });
+    [Job::Prologue].into_iter().chain(body.flatten()).chain([Job::Epilogue])
+}
+
+fn pieces<'a>(
+    shared: &'a Shared,
+    function: usize,
+    table: &'a Table,
+) -> impl Iterator<Item = Job> + Send + 'a {
+    let step = shared.tuning.job_rows;
+    let cut = move |rows: u64| {
+        (0..rows.div_ceil(step)).map(move |piece| piece * step..rows.min((piece + 1) * step))
+    };
+    let listed_rows = if matches!(table.body, Body::Listed(_)) { table.rows } else { 0 };
+    let listed = cut(listed_rows)
+        .map(move |rows| Job::Listed { function, rows: rows.start as usize..rows.end as usize });
+
+    let parts = shared.network.functions.parts(shared.inputs, function).into_iter().flat_map(
+        move |(layout, parts)| {
+            parts.iter().enumerate().flat_map(move |(part, kept)| {
+                // The rows of a part that was not kept are known only once it has been computed again.
+                let counts =
+                    kept.diagram.as_ref().map(|diagram| Arc::new(diagram.row_counts(&layout, table.default)));
+                cut(counts.as_ref().map_or(1, |counts| counts.total)).map(move |rows| Job::Part {
+                    function,
+                    part,
+                    slice: counts.clone().map(|counts| (counts, rows)),
+                })
+            })
+        },
+    );
+    [Job::Open(function)].into_iter().chain(listed).chain(parts).chain([Job::Close(function)])
+}
