@@ -110,10 +110,10 @@ impl Statistics {
         };
 
         // A table's effort goes to the first function that has it, whichever happened to compute it.
-        let (mut products, mut costliest) = (vec![0.0; functions.len()], Vec::new());
+        let (mut products, mut costliest) = (vec![0.0; functions.contents()], Vec::new());
         for (function, constraint) in outline.constraints.iter().enumerate() {
             *statistics.functions.of_kind(constraint.kind) += 1;
-            let product = &mut products[functions.owner(function)];
+            let product = &mut products[functions.content_number(function)];
             if *product == 0.0
                 && let Some(table) = functions.table(function)
             {

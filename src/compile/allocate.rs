@@ -1,24 +1,15 @@
 //! Register allocation, by a linear scan. Reusing a register at once keeps the columns in the cache.
 
-use super::select::Selection;
-use crate::math::{Binary, Unary};
-use crate::vm::{
-    BLOCK_BYTES, Instruction, Kernel, LANE_STEP, Lane, Layout, Operand, Outcome, Register, Vector,
-};
+use crate::vm::{BLOCK_BYTES, LANE_STEP, Layout, Operand, Outcome, Register, Vector};
 
-/// The work of dispatching an instruction.
-const DISPATCH_WORK: u64 = 25;
-
-pub(super) fn allocate(selection: Selection, layout: &Layout) -> Vector {
-    let Selection { setup, body, operands, outcome, fault } = selection;
-    let mut vector =
-        Vector { setup, body, operands, offsets: vec![0], outcome, fault, setup_work: 0, body_work: 0 };
-    let mut remaining = reads(&vector);
+/// Takes code in which every instruction has a register of its own, and shares and places the registers.
+pub(super) fn allocate(vector: &mut Vector, layout: &Layout) {
+    let mut lifetimes = lifetimes(vector);
     let lanes = layout.lanes().next_multiple_of(LANE_STEP);
     let mut free: [Vec<Register>; 4] = Default::default();
-    let mut assigned = vec![0; remaining.len()];
+    vector.offsets.push(0);
 
-    for instruction in vector.setup.iter_mut().chain(&mut vector.body) {
+    for instruction in vector.sections.iter_mut().flat_map(|section| &mut section.code) {
         let Register { number, lane } = instruction.to;
         instruction.to = free[lane as usize].pop().unwrap_or_else(|| {
             // One spare block, or all the columns would compete for the same sets of the cache.
@@ -27,43 +18,54 @@ pub(super) fn allocate(selection: Selection, layout: &Layout) -> Vector {
             vector.offsets.push(vector.offsets[number] + blocks as u32);
             Register { number: number as u32, lane }
         });
-        assigned[number as usize] = instruction.to.number;
+        lifetimes[number as usize].assigned = instruction.to.number;
         for operand in
             &mut vector.operands[instruction.operands.start as usize..instruction.operands.end as usize]
         {
             if let Operand::Column(register) = operand {
-                let reads = &mut remaining[register.number as usize];
-                register.number = assigned[register.number as usize];
-                *reads -= 1;
-                free[register.lane as usize].extend((*reads == 0).then_some(*register));
+                let lifetime = &mut lifetimes[register.number as usize];
+                register.number = lifetime.assigned;
+                lifetime.reads -= 1;
+                free[register.lane as usize]
+                    .extend((lifetime.reads == 0 && !lifetime.is_pinned).then_some(*register));
             }
         }
     }
     for register in results(&mut vector.outcome, &mut vector.fault) {
-        register.number = assigned[register.number as usize];
+        register.number = lifetimes[register.number as usize].assigned;
     }
-
-    let work_of = |code: &[Instruction]| code.iter().map(|instruction| work(instruction, lanes)).sum::<u64>();
-    vector.setup_work = work_of(&vector.setup);
-    vector.body_work = work_of(&vector.body) + 2 * (DISPATCH_WORK + (lanes / LANE_STEP) as u64);
-    vector
 }
 
-/// How often each register is read. One that must outlive the code gets a read that never comes.
-fn reads(vector: &Vector) -> Vec<u32> {
-    let mut reads = vec![0; vector.setup.len() + vector.body.len()];
-    let mut is_invariant = vec![false; reads.len()];
-    vector.setup.iter().for_each(|instruction| is_invariant[instruction.to.number as usize] = true);
-    for (code, repeats) in [(&vector.setup, false), (&vector.body, true)] {
-        for operand in code.iter().flat_map(|instruction| vector.operands(instruction)) {
-            if let Operand::Column(Register { number, .. }) = *operand {
-                reads[number as usize] += 1 + u32::from(repeats && is_invariant[number as usize]);
+#[derive(Clone, Copy, Default)]
+struct Lifetime {
+    section: usize,
+    reads: u32,
+    /// It is a result, or is read by a later section, which may run again without this one.
+    is_pinned: bool,
+    assigned: u32,
+}
+
+/// A pinned register may take over one that an earlier instruction has freed. Whenever that instruction runs
+/// again, so does everything after it.
+fn lifetimes(vector: &Vector) -> Vec<Lifetime> {
+    let mut lifetimes =
+        vec![Lifetime::default(); vector.sections.iter().map(|section| section.code.len()).sum()];
+    for (section, code) in vector.sections.iter().map(|section| &section.code).enumerate() {
+        for instruction in code {
+            lifetimes[instruction.to.number as usize].section = section;
+            for operand in vector.operands(instruction) {
+                if let Operand::Column(register) = operand {
+                    let lifetime = &mut lifetimes[register.number as usize];
+                    lifetime.reads += 1;
+                    lifetime.is_pinned |= lifetime.section < section;
+                }
             }
         }
     }
     let (mut outcome, mut fault) = (vector.outcome, vector.fault);
-    results(&mut outcome, &mut fault).for_each(|register| reads[register.number as usize] += 1);
-    reads
+    results(&mut outcome, &mut fault)
+        .for_each(|register| lifetimes[register.number as usize].is_pinned = true);
+    lifetimes
 }
 
 fn results<'a>(outcome: &'a mut Outcome, fault: &'a mut Operand) -> impl Iterator<Item = &'a mut Register> {
@@ -76,21 +78,4 @@ fn results<'a>(outcome: &'a mut Outcome, fault: &'a mut Operand) -> impl Iterato
         Operand::Scalar(_) => None,
     };
     costs.into_iter().chain(faults)
-}
-
-/// A rough cost, in additions of one block. Calls count their own.
-fn work(instruction: &Instruction, lanes: usize) -> u64 {
-    use Binary::*;
-    let lane = instruction.to.lane;
-    let (lane, per_block) = match instruction.kernel {
-        Kernel::Compare(_, compared) => (compared, 2),
-        Kernel::IsNan => (Lane::F64, 2),
-        Kernel::Load(_) | Kernel::RemainderByScalar => (lane, 5),
-        Kernel::Unary(Unary::Sqrt) | Kernel::Binary(Div) | Kernel::WholeRemainder => (lane, 10),
-        Kernel::Binary(BitAnd | BitOr | BitXor | Shl | Shr) if lane == Lane::F64 => (lane, 60),
-        Kernel::Unary(Unary::Exp | Unary::Log | Unary::Sin | Unary::Cos) => (lane, 250),
-        Kernel::Binary(Rem | Pow | Atan2 | Low | High) => (lane, 500),
-        _ => (lane, 1),
-    };
-    DISPATCH_WORK + (lanes * lane.bytes() / BLOCK_BYTES * per_block) as u64
 }

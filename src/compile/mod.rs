@@ -2,7 +2,7 @@
 //!
 //! 1. [`lower`] turns the tree into a dataflow graph. It expands built-ins, [`inline`]s library functions, and
 //!    makes errors a second result. The [`graph`] folds constants, shares subexpressions and finds ranges.
-//! 2. A [`Layout`] splits the scope into counter digits and batch lanes.
+//! 2. A [`Layout`] splits the scope into counter digits and batch lanes, which gives each value its [`stages`].
 //! 3. [`regroup`] reorders exact sums and logic, so that more of them can be hoisted.
 //! 4. [`select`] picks lane types and instructions, and [`allocate`] gives them registers.
 //! 5. [`prefixes`] lists what each prefix of the counter fixes and narrows, for hoisting and pruning.
@@ -16,6 +16,7 @@ mod prefixes;
 mod regroup;
 mod select;
 mod signed_zero;
+mod stages;
 
 use std::sync::Arc;
 
@@ -53,39 +54,18 @@ pub(crate) fn compile(
         if layout.digits() > 0 {
             formula = regroup::regroup(&formula, &layout);
         }
-        let uses = formula.uses();
-        let vector = allocate::allocate(select::select(&formula, &layout), &layout);
+        let stages = stages::Stages::new(&formula.flow, &layout);
+        let mut vector = select::select(&formula, &stages, &layout);
+        allocate::allocate(&mut vector, &layout);
         let excess = (vector.blocks() * BLOCK_BYTES).div_ceil(MAX_REGISTER_BYTES);
         if excess > 1 && layout.lanes() > LANE_STEP {
             max_lanes = (layout.lanes() / excess).max(LANE_STEP);
             continue;
         }
-        let scalar_code = prefixes::scalar_code(&formula, &uses, &layout);
-        let pruning = prefixes::pruning(&formula, &uses, &layout);
+        let prefixes =
+            prefixes::Prefixes { formula: &formula, uses: formula.uses(), stages: &stages, layout: &layout };
+        let (scalar_code, pruning) = (prefixes.scalar_code(), prefixes.pruning());
         let Formula { flow, cost, fault } = formula;
         return Program { layout, flow, cost, fault, scalar_code, vector, pruning };
-    }
-}
-
-/// How often a value changes, least often first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Stage {
-    /// It is the same for a whole batch, and is known once this many digits are.
-    Scalar(u32),
-    /// A column that is the same in every batch.
-    Invariant,
-    Varying,
-}
-
-impl Stage {
-    fn of(flow: &Dataflow, id: ValueId, layout: &Layout) -> Self {
-        let value = &flow[id];
-        if value.known_at as usize <= layout.outer() {
-            Self::Scalar(value.known_at)
-        } else if layout.digits() > 0 && value.first as usize >= layout.digits() {
-            Self::Invariant
-        } else {
-            Self::Varying
-        }
     }
 }

@@ -3,9 +3,10 @@
 //! In `a + d + b + e` with `d` and `e` in the batch, `a + b` becomes a scalar and `d + e` a column that is
 //! computed once. A sum is touched only if it is exact in any order.
 
+use super::Formula;
 use super::graph::Graph;
 use super::signed_zero::signed_zeros;
-use super::{Formula, Stage};
+use super::stages::Stages;
 use crate::math::{Binary, MAX_EXACT, Unary};
 use crate::vm::{Call, Dataflow, Layout, Op, ValueId};
 
@@ -33,17 +34,22 @@ pub(super) fn regroup(formula: &Formula, layout: &Layout) -> Formula {
     }
 
     let mut graph = Graph::new(old.columns.clone(), old.values.len());
+    let mut stages = Stages::new(&graph.flow, layout);
     let mut renamed = vec![ValueId(0); old.values.len()];
     for id in old.ids().filter(|id| uses[id.index()] > 0 && !inner[id.index()]) {
         let new = |id: ValueId| renamed[id.index()];
+        stages.catch_up(&graph.flow);
         renamed[id.index()] = match (families[id.index()], old[id].op) {
             (Some(family), _) => {
                 let terms = terms(old, id, &inner).map(|term| Term { value: new(term.value), ..term });
-                Grouping { graph: &mut graph, family }.combine(terms.collect(), layout)
+                Grouping { graph: &mut graph, family }.combine(terms.collect(), &stages)
             }
             (_, Op::Number(bits)) => graph.number(f64::from_bits(bits)),
             (_, Op::Column(column)) => graph.column(column),
             (_, Op::Unary(operation, a)) => graph.unary(operation, new(a)),
+            (_, Op::Binary(operation, a, b)) if operation.is_comparison() => {
+                compare(&mut graph, &stages, operation, [new(a), new(b)])
+            }
             (_, Op::Binary(operation, a, b)) => graph.binary(operation, new(a), new(b)),
             (_, Op::Select(test, a, b)) => graph.select(new(test), new(a), new(b)),
             (_, Op::Call(call)) => {
@@ -97,23 +103,45 @@ fn terms(flow: &Dataflow, root: ValueId, inner: &[bool]) -> impl Iterator<Item =
     })
 }
 
+/// Compares `column + s` with `t` as `column` with `t - s`, which saves a pass over the lanes.
+fn compare(graph: &mut Graph, stages: &Stages, operation: Binary, mut sides: [ValueId; 2]) -> ValueId {
+    for (own, other) in [(0, 1), (1, 0)] {
+        let Op::Binary(sum @ (Binary::Add | Binary::Sub), a, b) = graph.flow[sides[own]].op else { continue };
+        let (column, scalar) = if sum == Binary::Add && stages.is_scalar(a) { (b, a) } else { (a, b) };
+        let is_exact =
+            [column, scalar, sides[other]].iter().all(|&id| graph.range(id).is_whole_within(MAX_EXACT / 4.0));
+        if is_exact && !stages.is_scalar(column) && stages.is_scalar(scalar) && stages.is_scalar(sides[other])
+        {
+            sides[other] = graph.binary(
+                if sum == Binary::Add { Binary::Sub } else { Binary::Add },
+                sides[other],
+                scalar,
+            );
+            sides[own] = column;
+            break;
+        }
+    }
+    graph.binary(operation, sides[0], sides[1])
+}
+
 struct Grouping<'a> {
     graph: &'a mut Graph,
     family: Binary,
 }
 
 impl Grouping<'_> {
-    fn combine(&mut self, terms: Vec<Term>, layout: &Layout) -> ValueId {
-        let mut staged: Vec<_> =
-            terms.into_iter().map(|term| (Stage::of(&self.graph.flow, term.value, layout), term)).collect();
-        staged.sort_by_key(|&(stage, _)| stage);
-        let (mut scalars, mut columns) = (Vec::new(), Vec::new());
-        for run in staged.chunk_by(|a, b| a.0 == b.0) {
-            let joined = self.chain(run.iter().map(|&(_, term)| term));
-            if matches!(run[0].0, Stage::Scalar(_)) { scalars.extend(joined) } else { columns.extend(joined) }
+    fn combine(&mut self, mut terms: Vec<Term>, stages: &Stages) -> ValueId {
+        terms.sort_by_key(|term| stages.of(term.value));
+        let (mut columns, scalars): (Vec<_>, Vec<_>) =
+            terms.into_iter().partition(|term| stages.of(term.value).is_column);
+        let by_digit = scalars.chunk_by(|a, b| stages.of(a.value) == stages.of(b.value));
+        let by_digit: Vec<_> = by_digit.filter_map(|run| self.chain(run.iter().copied())).collect();
+        // The scalars join the columns as one, after those that change no more often.
+        if let (Some(last), Some(scalar)) = (scalars.last(), self.tree(&by_digit)) {
+            let depth = stages.of(last.value).depth;
+            columns.insert(columns.partition_point(|column| stages.of(column.value).depth <= depth), scalar);
         }
-        let scalar = self.tree(&scalars);
-        let total = self.chain(scalar.into_iter().chain(columns)).expect("a family has terms");
+        let total = self.chain(columns.into_iter()).expect("a family has terms");
         if total.negated { self.graph.unary(Unary::Neg, total.value) } else { total.value }
     }
 

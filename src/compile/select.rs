@@ -2,35 +2,33 @@
 
 use std::cmp::Reverse;
 
+use super::Formula;
 use super::signed_zero::signed_zeros;
-use super::{Formula, Stage};
-use crate::math::{Binary, MAX_EXACT, Unary};
-use crate::vm::{Dataflow, Instruction, Kernel, Lane, Layout, Op, Operand, Outcome, Register, ValueId};
+use super::stages::Stages;
+use crate::math::{Binary, MAX_EXACT, Range, Unary};
+use crate::vm::{
+    Dataflow, Instruction, Kernel, Lane, Layout, Op, Operand, Outcome, Register, SHORT_QUOTIENT, Section,
+    ValueId, Vector, work,
+};
 
-/// Code in which every instruction has a register of its own.
-pub(super) struct Selection {
-    pub setup: Vec<Instruction>,
-    pub body: Vec<Instruction>,
-    pub operands: Vec<Operand>,
-    pub outcome: Outcome,
-    pub fault: Operand,
-}
-
-pub(super) fn select(formula: &Formula, layout: &Layout) -> Selection {
+/// Every instruction gets a register of its own.
+pub(super) fn select(formula: &Formula, stages: &Stages, layout: &Layout) -> Vector {
     let flow = &formula.flow;
     let mut selector = Selector {
         flow,
         layout,
+        stages,
         signed_zeros: signed_zeros(flow),
         homes: vec![None; flow.values.len()],
         copies: vec![[None; 4]; flow.values.len()],
-        setup: Vec::new(),
-        body: Vec::with_capacity(flow.values.len()),
+        sections: Vec::new(),
+        emitted: 0,
+        listed: 0,
         operands: Vec::with_capacity(2 * flow.values.len()),
     };
     selector.compute_all(formula.fault);
     let fault = selector.operand(formula.fault, Lane::I8);
-    let is_scalar = |id| matches!(Stage::of(flow, id, layout), Stage::Scalar(_));
+    let is_scalar = |id| stages.is_scalar(id);
     let outcome = match flow[formula.cost].op {
         _ if is_scalar(formula.cost) => Outcome::Same(formula.cost),
         Op::Select(test, set, clear) if is_scalar(set) && is_scalar(clear) => {
@@ -42,30 +40,28 @@ pub(super) fn select(formula: &Formula, layout: &Layout) -> Selection {
             Outcome::Column(selector.home(formula.cost))
         }
     };
-    let Selector { setup, body, operands, .. } = selector;
-    Selection { setup, body, operands, outcome, fault }
+    Vector { sections: selector.sections, operands: selector.operands, offsets: Vec::new(), outcome, fault }
 }
 
 struct Selector<'a> {
     flow: &'a Dataflow,
     layout: &'a Layout,
+    stages: &'a Stages<'a>,
     signed_zeros: Vec<bool>,
     /// The register in which each column is computed.
     homes: Vec<Option<Register>>,
     /// Its conversions, by lane type.
     copies: Vec<[Option<Register>; 4]>,
-    setup: Vec<Instruction>,
-    body: Vec<Instruction>,
+    sections: Vec<Section>,
     operands: Vec<Operand>,
+    /// The instructions so far, and their operands.
+    emitted: u32,
+    listed: u32,
 }
 
 impl Selector<'_> {
-    fn stage(&self, id: ValueId) -> Stage {
-        Stage::of(self.flow, id, self.layout)
-    }
-
     fn is_missing(&self, id: ValueId) -> bool {
-        self.homes[id.index()].is_none() && !matches!(self.stage(id), Stage::Scalar(_))
+        self.homes[id.index()].is_none() && !self.stages.is_scalar(id)
     }
 
     /// Computes `root` and all that it needs. The tallest operand goes first, so the others wait least.
@@ -112,7 +108,7 @@ impl Selector<'_> {
         let own = if self.signed_zeros[id.index()] { Lane::F64 } else { Lane::holding(range(id)) };
         // An operand that is hoisted can be narrowed for free. One that is not is taken as it comes.
         let given = |operand: ValueId| match self.homes[operand.index()] {
-            Some(home) if self.stage(operand) == self.stage(id) => home.lane,
+            Some(home) if self.stages.of(operand) == self.stages.of(id) => home.lane,
             _ => Lane::holding(range(operand)),
         };
         match self.flow[id].op {
@@ -135,8 +131,15 @@ impl Selector<'_> {
                     Add | Sub | Mul | Min | Max => (plain, own.max(common)),
                     BitAnd | BitOr | BitXor => (plain, exact),
                     Shl | Shr if range(b).high < 32.0 => (plain, exact.max(Lane::I32)),
-                    Rem if exact < Lane::F64 && matches!(self.stage(b), Stage::Scalar(_)) => {
-                        (Kernel::RemainderByScalar, exact.max(Lane::I16))
+                    Rem if exact < Lane::F64 && self.stages.is_scalar(b) => {
+                        let quotient = Range::binary(Div, range(a), range(b));
+                        let is_short = exact == Lane::I32
+                            && quotient.magnitude() < SHORT_QUOTIENT
+                            && range(b).magnitude() < SHORT_QUOTIENT;
+                        (
+                            if is_short { Kernel::ShortRemainder } else { Kernel::RemainderByScalar },
+                            exact.max(Lane::I16),
+                        )
                     }
                     Rem if [a, b].iter().all(|&operand| range(operand).is_whole_within(MAX_EXACT / 4.0)) => {
                         (Kernel::WholeRemainder, Lane::F64)
@@ -170,11 +173,17 @@ impl Selector<'_> {
 
     /// Emits an instruction in the stage of `id`, with the operands listed since the last one.
     fn emit(&mut self, id: ValueId, kernel: Kernel, lane: Lane) -> Register {
-        let to = Register { number: (self.setup.len() + self.body.len()) as u32, lane };
-        let end_of = |code: &[Instruction]| code.last().map_or(0, |last| last.operands.end);
-        let operands = end_of(&self.setup).max(end_of(&self.body))..self.operands.len() as u32;
-        let code = if self.stage(id) == Stage::Invariant { &mut self.setup } else { &mut self.body };
-        code.push(Instruction { kernel, to, operands });
+        let to = Register { number: self.emitted, lane };
+        let operands = self.listed..self.operands.len() as u32;
+        (self.emitted, self.listed) = (self.emitted + 1, operands.end);
+        let depth = self.stages.of(id).depth as usize;
+        let place =
+            self.sections.binary_search_by_key(&depth, |section| section.depth).unwrap_or_else(|place| {
+                self.sections.insert(place, Section { depth, code: Vec::with_capacity(8), work: 0 });
+                place
+            });
+        self.sections[place].code.push(Instruction { kernel, to, operands });
+        self.sections[place].work += work::of_kernel(kernel, lane, self.layout);
         to
     }
 }

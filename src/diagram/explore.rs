@@ -6,15 +6,15 @@
 use foldhash::HashMap;
 
 use super::memo::{Key, Memo};
-use super::odds::{Odds, Shortcuts};
+use super::odds::{MEMO_STAKE, Odds, RANGES_STAKE, Shortcuts};
 use super::{Diagram, Node, NodeId, Stretch};
 use crate::math::Cost;
 use crate::vm::{Batch, Machine, Program};
 
-const VISIT_WORK: u64 = 25;
+const VISIT_WORK: u64 = 50;
 const MEMO_WORK: u64 = 80;
 /// Of collecting one exception, and one lane of a dense batch.
-const EXCEPTION_WORK: u64 = 4;
+const EXCEPTION_WORK: u64 = 6;
 const DENSE_WORK: u64 = 2;
 
 /// A stretch runs at least this many times as long as it took to set up.
@@ -182,7 +182,7 @@ impl<'a> Explorer<'a> {
 
         self.depths.clear();
         self.depths.resize(layout.digits() + 1, Depth::default());
-        let mut work = program.vector.body_work;
+        let mut work = program.batch_work();
         for depth in (0..=layout.digits()).rev() {
             self.depths[depth].subtree_work = work;
             work = work.saturating_mul(depth.checked_sub(1).map_or(1, |digit| layout.radix(digit).into()));
@@ -215,7 +215,7 @@ impl<'a> Explorer<'a> {
         if !visit.is_whole() || program.layout.digits() == 0 {
             return None;
         }
-        if self.depths[depth].memo.favour_trying(self.policy, total_work)
+        if self.depths[depth].memo.favour_trying(self.policy, total_work / MEMO_STAKE)
             && let Some(state) = program.pruning.state(depth)
         {
             let found = self.memo.find(depth, state.iter().map(|&id| self.machine.scalar(id)));
@@ -227,7 +227,7 @@ impl<'a> Explorer<'a> {
                 Err(key) => visit.key = Some(key),
             }
         }
-        if !self.depths[depth].ranges.favour_trying(self.policy, total_work) {
+        if !self.depths[depth].ranges.favour_trying(self.policy, total_work / RANGES_STAKE) {
             return None;
         }
         let before = self.work();
@@ -252,7 +252,7 @@ impl<'a> Explorer<'a> {
         self.work += match batch {
             Batch::Same(cost) => return Ok(self.uniform_node(cost)),
             Batch::Pair { lanes, .. } | Batch::Sparse { lanes, .. } => {
-                VISIT_WORK + EXCEPTION_WORK * lanes.len() as u64
+                4 * VISIT_WORK + EXCEPTION_WORK * lanes.len() as u64
             }
             Batch::Dense(_) => DENSE_WORK * length as u64,
         };

@@ -1,7 +1,9 @@
 //! Decides where pruning is worth trying, by keeping an account of what it has cost and saved.
 
-/// At each depth, a shortcut may lose this fraction of all the work.
-const LOSS_FRACTION: u64 = 256;
+/// At each depth, a shortcut may lose this fraction of all the work. The memo needs more, since it has to
+/// fill before it pays.
+pub(super) const RANGES_STAKE: u64 = 256;
+pub(super) const MEMO_STAKE: u64 = 96;
 
 /// When to try pruning. Only tests and benchmarks have a reason to force it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,11 +22,11 @@ pub(super) struct Odds {
 }
 
 impl Odds {
-    /// A shortcut that has stopped paying is still tried now and then, as `total_work` grows.
+    /// A shortcut that has stopped paying is still tried now and then, as `stake` grows with the work.
     #[inline]
-    pub fn favour_trying(self, policy: Shortcuts, total_work: u64) -> bool {
+    pub fn favour_trying(self, policy: Shortcuts, stake: u64) -> bool {
         match policy {
-            Shortcuts::WhereTheyPay => self.spent <= self.saved.saturating_add(total_work / LOSS_FRACTION),
+            Shortcuts::WhereTheyPay => self.spent <= self.saved.saturating_add(stake),
             Shortcuts::Always => true,
             Shortcuts::Never => false,
         }

@@ -114,17 +114,34 @@ impl Tally {
     }
 
     fn add_each(&mut self, costs: &[Cost], tuples: u64) {
-        let (start, screening) = (self.clock, self.screening);
-        for (last, cost) in (start..).zip(costs) {
-            let bucket = || cost.ordinal().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - BUCKET_BITS);
-            let count = self.entry(if screening { bucket() } else { cost.ordinal() });
-            *count = Count { tuples: count.tuples.saturating_add(tuples), last };
+        if self.screening {
+            self.add_ordinals(costs, tuples, |cost| {
+                cost.ordinal().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - BUCKET_BITS)
+            });
+        } else {
+            self.add_ordinals(costs, tuples, Cost::ordinal);
+        }
+    }
+
+    #[inline(always)]
+    fn add_ordinals(&mut self, costs: &[Cost], tuples: u64, ordinal: impl Fn(Cost) -> u64) {
+        let mut direct = &mut self.direct[..];
+        for (last, &cost) in (self.clock..).zip(costs) {
+            let add =
+                |count: &mut Count| *count = Count { tuples: count.tuples.saturating_add(tuples), last };
+            match usize::try_from(ordinal(cost)).ok().and_then(|ordinal| direct.get_mut(ordinal)) {
+                Some(count) if count.tuples > 0 => add(count),
+                _ => {
+                    add(self.entry(ordinal(cost)));
+                    direct = &mut self.direct[..];
+                }
+            }
         }
         self.clock += costs.len() as u64;
     }
 
     /// The caller must leave the count above zero.
-    #[inline(always)]
+    #[inline(never)]
     fn entry(&mut self, ordinal: u64) -> &mut Count {
         if ordinal >= self.direct.len() as u64 {
             if ordinal >= DIRECT {

@@ -53,7 +53,7 @@ impl Diagram {
     pub fn for_each_row(&self, layout: &Layout, default: Cost, mut visit: impl FnMut(&[u32], Cost)) {
         let mut tuple = Vec::new();
         _ = self.walk(layout, default, None, |counter, _, batch| {
-            batch.for_each_row(layout.lanes_at(counter), default, |lane, cost| {
+            batch.for_each_row(0, layout.lanes_at(counter), default, |lane, cost| {
                 layout.tuple_at(counter, lane, &mut tuple);
                 visit(&tuple, cost);
             });

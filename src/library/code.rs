@@ -14,6 +14,10 @@ pub(super) struct Code {
     pub instructions: Vec<Instruction>,
     /// Where each instruction comes from.
     pub spans: Vec<Span>,
+    /// What each instruction counts for.
+    pub steps: Vec<u32>,
+    /// Whether it, and all that it calls, use only number registers.
+    pub is_numeric: bool,
     /// What the number registers hold on entry: constants, and zeros.
     pub numbers: Vec<f64>,
     /// How many value registers there are. They start unset.

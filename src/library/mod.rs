@@ -9,13 +9,14 @@ mod code;
 mod inlining;
 mod link;
 mod run;
+mod steps;
 mod stock;
 mod translate;
 
 use foldhash::HashMap;
 
 pub(crate) use inlining::Inlining;
-pub(crate) use run::{Interpreter, Limits};
+pub(crate) use run::{BatchCaller, Calls, Interpreter, Limits};
 
 use crate::diagnostic::{Problem, Report};
 use crate::source::{Span, Text};

@@ -31,8 +31,29 @@ pub(crate) struct Variables {
     indexed: Vec<VariableId>,
     domains: Vec<Domain>,
     hasher: RandomState,
-    by_name: HashTable<VariableId>,
+    by_name: HashTable<(Abbreviation, VariableId)>,
     by_values: HashTable<u32>,
+}
+
+/// The first seven bytes of a name and its length, up to 255. For a short name, that is all of it, and a
+/// look-up need not visit the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Abbreviation(u64);
+
+impl Abbreviation {
+    const BYTES: usize = 7;
+
+    /// Returns it with the name's hash.
+    #[inline]
+    fn of(name: &[u8], hasher: &RandomState) -> (Self, u64) {
+        let packed = name.iter().take(Self::BYTES).fold(0, |packed, &byte| packed << 8 | u64::from(byte))
+            << 8
+            | name.len().min(255) as u64;
+        (
+            Self(packed),
+            if name.len() <= Self::BYTES { hasher.hash_one(packed) } else { hasher.hash_one(name) },
+        )
+    }
 }
 
 impl Variables {
@@ -54,15 +75,17 @@ impl Variables {
         let id = VariableId(all.len() as u32);
         all.push(Variable { name, domain, index: (values.len() > 1).then_some(self.indexed.len() as u32) });
         self.indexed.extend((values.len() > 1).then_some(id));
-        let hash = |id: &VariableId| hasher.hash_one(text[all[id.0 as usize].name].as_bytes());
-        self.by_name.insert_unique(hash(&id), id, hash);
+        let abbreviate = |id: VariableId| Abbreviation::of(text[all[id.0 as usize].name].as_bytes(), hasher);
+        let (abbreviation, hash) = abbreviate(id);
+        self.by_name.insert_unique(hash, (abbreviation, id), |&(_, id)| abbreviate(id).1);
     }
 
     /// Takes back the last definition, which must be of a constant.
     pub(super) fn forget_last_constant(&mut self, text: &Text) {
         if let Some(constant) = self.all.pop()
-            && let Ok(entry) =
-                self.by_name.find_entry(self.hasher.hash_one(text[constant.name].as_bytes()), |id| {
+            && let Ok(entry) = self
+                .by_name
+                .find_entry(Abbreviation::of(text[constant.name].as_bytes(), &self.hasher).1, |(_, id)| {
                     id.0 as usize == self.all.len()
                 })
         {
@@ -73,9 +96,11 @@ impl Variables {
     /// Wherever it is defined.
     #[inline]
     pub fn named(&self, text: &Text, name: &str) -> Option<VariableId> {
-        let (content, name) = (text.as_str().as_bytes(), name.as_bytes());
-        let is_it = |&id: &VariableId| &content[self[id].name.start..self[id].name.end] == name;
-        self.by_name.find(self.hasher.hash_one(name), is_it).copied()
+        let (wanted, hash) = Abbreviation::of(name.as_bytes(), &self.hasher);
+        let is_it = |&(abbreviation, id): &_| {
+            abbreviation == wanted && (name.len() <= Abbreviation::BYTES || &text[self[id].name] == name)
+        };
+        self.by_name.find(hash, is_it).map(|&(_, id)| id)
     }
 
     /// The variable that `name` means where it stands.

@@ -5,11 +5,24 @@ use crate::math::Cost;
 /// Every field is read and written as this many bytes, of which the excess belongs to the next ones.
 const WORD: usize = size_of::<u64>();
 
-/// All the indexes, then all the costs, each kind in as few bytes as its largest needs.
+/// Each row's indexes and then its cost, each kind in as few bytes as its largest needs.
 pub(crate) struct Listed {
     bytes: Box<[u8]>,
     index_width: u8,
     cost_width: u8,
+}
+
+/// Reads the fields in order.
+pub(crate) struct Fields<'a> {
+    rest: &'a [u8],
+    index: Field,
+    cost: Field,
+}
+
+#[derive(Clone, Copy)]
+struct Field {
+    width: usize,
+    mask: u64,
 }
 
 impl Listed {
@@ -17,37 +30,47 @@ impl Listed {
         let width = |all_bits: u64| (all_bits | 1).ilog2() as usize / 8 + 1;
         let index_width = width(indexes.iter().fold(0, |bits, &index| bits | index).into());
         let cost_width = width(costs.iter().fold(0, |bits, cost| bits | cost.ordinal()));
-        let (mut bytes, costs_start) = (Vec::new(), indexes.len() * index_width);
+        let mut bytes = Vec::new();
         if !costs.is_empty() {
-            bytes = vec![0; costs_start + costs.len() * cost_width + WORD];
-            pack(&mut bytes, index_width, indexes.iter().map(|&index| index.into()));
-            pack(&mut bytes[costs_start..], cost_width, costs.iter().map(|cost| cost.ordinal()));
+            bytes = vec![0; indexes.len() * index_width + costs.len() * cost_width + WORD];
+            let mut at = 0;
+            let mut pack = |field: u64, width: usize| {
+                bytes[at..at + WORD].copy_from_slice(&field.to_le_bytes());
+                at += width;
+            };
+            for (tuple, cost) in indexes.chunks_exact(indexes.len() / costs.len()).zip(costs) {
+                tuple.iter().for_each(|&index| pack(index.into(), index_width));
+                pack(cost.ordinal(), cost_width);
+            }
         }
         Self { bytes: bytes.into(), index_width: index_width as u8, cost_width: cost_width as u8 }
     }
 
-    /// The index at `position` among those of all the rows.
+    /// The fields from `row` on.
     #[inline(always)]
-    pub fn index(&self, position: usize) -> u32 {
-        self.field(position * usize::from(self.index_width), self.index_width) as u32
-    }
-
-    /// `indexes` is how many there are in all the rows.
-    #[inline(always)]
-    pub fn cost(&self, indexes: usize, row: usize) -> Cost {
-        let at = indexes * usize::from(self.index_width) + row * usize::from(self.cost_width);
-        Cost::from_ordinal(self.field(at, self.cost_width))
-    }
-
-    #[inline(always)]
-    fn field(&self, at: usize, width: u8) -> u64 {
-        let word: u64 = bytemuck::pod_read_unaligned(&self.bytes[at..at + WORD]);
-        u64::from_le(word) & (u64::MAX >> (64 - 8 * width))
+    pub fn fields(&self, arity: usize, row: usize) -> Fields<'_> {
+        let [index, cost] = [self.index_width, self.cost_width]
+            .map(|width| Field { width: width.into(), mask: u64::MAX >> (64 - 8 * width) });
+        Fields { rest: &self.bytes[row * (arity * index.width + cost.width)..], index, cost }
     }
 }
 
-fn pack(bytes: &mut [u8], width: usize, fields: impl Iterator<Item = u64>) {
-    for (position, field) in fields.enumerate() {
-        bytes[position * width..][..WORD].copy_from_slice(&field.to_le_bytes());
+impl Fields<'_> {
+    #[inline(always)]
+    pub fn index(&mut self) -> u32 {
+        self.take(self.index) as u32
+    }
+
+    #[inline(always)]
+    pub fn cost(&mut self) -> Cost {
+        Cost::from_ordinal(self.take(self.cost))
+    }
+
+    #[inline(always)]
+    fn take(&mut self, Field { width, mask }: Field) -> u64 {
+        let word =
+            u64::from_le_bytes(*self.rest.first_chunk().expect("a word of padding follows the last field"));
+        self.rest = &self.rest[width.min(WORD)..];
+        word & mask
     }
 }

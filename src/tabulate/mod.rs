@@ -37,30 +37,38 @@ pub(crate) struct Tabulated {
     functions: Vec<Function>,
     /// The variables' numbers in the output, for one function after another.
     scopes: Vec<u32>,
-    /// By constraint. Where a formula recurs, only one of its constraints has the content.
-    contents: Vec<OnceLock<Content>>,
+    /// Where a formula recurs, its constraints have one of these between them.
+    contents: Vec<Owned>,
     pub times: Times,
 }
 
 #[derive(Clone, Copy)]
 struct Function {
     scope_end: usize,
-    /// The constraint that holds its content.
-    owner: u32,
+    /// While the threads run, the constraint that produces its content. Then, where that is in the list.
+    content: u32,
     /// The shared formula that it is, or whose table it reuses.
     shared: Option<u32>,
     /// Whether it reuses that table on other values than it was computed for.
     changes_meaning: bool,
 }
 
-pub(crate) enum Content {
-    Table(Box<Table>),
-    Keyword(Box<Keyword>),
-    Failed(Box<Failure>),
+struct Owned {
+    /// The constraint that has produced it.
+    owner: u32,
+    content: Content,
+}
+
+enum Content {
+    Table(Table),
+    Keyword(Keyword),
+    Failed(Failure),
+    /// The run has ended before it was produced.
+    Missing,
 }
 
 /// Why a constraint has no table. [`diagnose`] turns the first few into messages.
-pub(crate) enum Failure {
+enum Failure {
     /// Reading it fails.
     Flawed,
     /// This tuple is an error, perhaps because a library function hit a limit.
@@ -93,7 +101,8 @@ struct Shared<'a> {
     options: &'a Options,
     tuning: &'a Tuning,
     progress: &'a Progress,
-    contents: Vec<OnceLock<Content>>,
+    /// By constraint.
+    contents: Vec<OnceLock<Box<Content>>>,
     cache: cache::Cache,
     /// What is left for keeping diagrams.
     budget: AtomicUsize,
@@ -132,8 +141,7 @@ pub(crate) fn tabulate(
         tabulated.times.compile += worker.times.compile;
         tabulated.times.evaluate += worker.times.evaluate;
     }
-    tabulated.contents = shared.contents;
-    tabulated.join(runs, inputs);
+    tabulated.join(runs, shared.contents, inputs);
     diagnose::diagnose(inputs, options, &tabulated, report);
     tabulated
 }
@@ -147,23 +155,37 @@ struct Run {
 }
 
 impl Tabulated {
-    fn join(&mut self, mut runs: Vec<Run>, inputs: &Inputs) {
+    /// Puts the threads' results in order, and the contents side by side, where later passes find them sooner.
+    fn join(&mut self, mut runs: Vec<Run>, contents: Vec<OnceLock<Box<Content>>>, inputs: &Inputs) {
+        const MISSING: u32 = 0;
+        self.contents.reserve_exact(1 + contents.iter().filter_map(OnceLock::get).count());
+        self.contents.push(Owned { owner: 0, content: Content::Missing });
+        let place = |(content, owner): (OnceLock<Box<Content>>, u32)| {
+            let Some(content) = content.into_inner() else { return MISSING };
+            self.contents.push(Owned { owner, content: *content });
+            self.contents.len() as u32 - 1
+        };
+        let places: Vec<_> = contents.into_iter().zip(0..).map(place).collect();
+
         runs.sort_unstable_by_key(|run| run.first);
-        self.functions.reserve_exact(self.contents.len());
+        self.functions.reserve_exact(places.len());
         self.scopes.reserve_exact(runs.iter().map(|run| run.scopes.len()).sum());
-        // There is a gap only after a failure that ended the run.
         for run in runs {
+            // There is a gap only after a failure that ended the run.
             if run.first != self.functions.len() {
                 break;
             }
-            for mut function in run.functions {
-                function.scope_end += self.scopes.len();
-                let definition =
-                    function.shared.map(|number| inputs.outline.shared[number as usize].constraint);
-                function.owner = definition
-                    .and_then(|index| self.functions.get(index))
-                    .map_or(function.owner, |found| found.owner);
-                self.functions.push(function);
+            for function in run.functions {
+                let definition = function
+                    .shared
+                    .and_then(|number| self.functions.get(inputs.outline.shared[number as usize].constraint));
+                let content =
+                    definition.map_or(places[function.content as usize], |definition| definition.content);
+                self.functions.push(Function {
+                    scope_end: self.scopes.len() + function.scope_end,
+                    content,
+                    ..function
+                });
             }
             self.scopes.extend(run.scopes);
         }
@@ -179,10 +201,19 @@ impl Tabulated {
         &self.scopes[start..self.functions[function].scope_end]
     }
 
-    /// The function that holds the content of this one. Functions with one owner have one table.
+    /// Functions with the same table or keyword have the same number here. It is below [`Self::contents`].
     #[inline]
+    pub fn content_number(&self, function: usize) -> usize {
+        self.functions[function].content as usize
+    }
+
+    pub fn contents(&self) -> usize {
+        self.contents.len()
+    }
+
+    /// One function for all those with the same content: the one that has produced it.
     pub fn owner(&self, function: usize) -> usize {
-        self.functions[function].owner as usize
+        self.contents[self.content_number(function)].owner as usize
     }
 
     /// The shared formula that this function is, or whose table it reuses.
@@ -195,20 +226,20 @@ impl Tabulated {
     }
 
     #[inline]
-    fn content(&self, function: usize) -> Option<&Content> {
-        self.contents[self.owner(function)].get()
+    fn content(&self, function: usize) -> &Content {
+        &self.contents[self.content_number(function)].content
     }
 
     #[inline]
     pub fn table(&self, function: usize) -> Option<&Table> {
-        match self.content(function)? {
+        match self.content(function) {
             Content::Table(table) => Some(table),
             _ => None,
         }
     }
 
     pub fn keyword(&self, function: usize) -> Option<&Keyword> {
-        match self.content(function)? {
+        match self.content(function) {
             Content::Keyword(keyword) => Some(keyword),
             _ => None,
         }

@@ -90,11 +90,12 @@ impl<'a> Replay<'a> {
         let tabulated = self.tabulated;
         let Some(table) = tabulated.table(function) else { return Ok(()) };
         if let Body::Listed(listed) = &table.body {
-            let (arity, rows, mut tuple) = (tabulated.scope(function).len(), table.rows as usize, Vec::new());
-            for row in 0..rows {
+            let (arity, mut tuple) = (tabulated.scope(function).len(), Vec::new());
+            let mut fields = listed.fields(arity, 0);
+            for _ in 0..table.rows {
                 tuple.clear();
-                tuple.extend((0..arity).map(|position| listed.index(row * arity + position)));
-                visit(&tuple, listed.cost(rows * arity, row));
+                tuple.extend((0..arity).map(|_| fields.index()));
+                visit(&tuple, fields.cost());
             }
         }
         if let Some((layout, parts)) = tabulated.parts(self.inputs, function) {

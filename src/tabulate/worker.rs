@@ -81,9 +81,9 @@ impl<'a> Worker<'a> {
         self.work = 0;
         for index in range.by_ref() {
             let mut function =
-                Function { scope_end: 0, owner: index as u32, shared: None, changes_meaning: false };
+                Function { scope_end: 0, content: index as u32, shared: None, changes_meaning: false };
             if self.constraint(index, &mut function, &mut run.scopes, added).is_err() {
-                self.finish(index, Content::Failed(Box::new(Failure::Flawed)));
+                self.finish(index, Content::Failed(Failure::Flawed));
             }
             run.functions.push(Function { scope_end: run.scopes.len(), ..function });
             if self.work >= self.shared.tuning.turn_work
@@ -131,15 +131,15 @@ impl<'a> Worker<'a> {
             Kind::Keyword => {
                 let (scope, keyword) = keyword::read(text, variables, constraint.line)?;
                 scopes.extend(variables.indexes(&scope));
-                self.finish(index, Content::Keyword(Box::new(keyword)));
+                self.finish(index, Content::Keyword(keyword));
                 return Ok(());
             }
             Kind::Table { end } => return self.given_table(index, constraint.line, end, scopes),
         };
         self.signature.compute(inputs, &formula)?;
         scopes.extend(variables.indexes(self.signature.scope()));
-        function.owner = self.shared.cache.owner(self.signature.bytes(), index as u32);
-        if function.owner as usize == index { self.formula(index, &formula, added) } else { Ok(()) }
+        function.content = self.shared.cache.owner(self.signature.bytes(), index as u32);
+        if function.content as usize == index { self.formula(index, &formula, added) } else { Ok(()) }
     }
 
     fn given_table(
@@ -162,7 +162,7 @@ impl<'a> Worker<'a> {
         let mut table = Table::given(&self.given, tuples, inputs.outline.ub);
         table.effort.time = started.elapsed();
         self.times.parse += table.effort.time;
-        self.finish(index, Content::Table(Box::new(table)));
+        self.finish(index, Content::Table(table));
         Ok(())
     }
 
@@ -279,12 +279,12 @@ impl<'a> Worker<'a> {
         if matches!(&content, Content::Failed(failure) if failure.ends_the_run()) {
             self.shared.last_wanted.fetch_min(constraint, Relaxed);
         }
-        self.shared.contents[constraint].get_or_init(|| content);
+        self.shared.contents[constraint].get_or_init(|| Box::new(content));
     }
 }
 
 impl From<Result<Table, Failure>> for Content {
     fn from(table: Result<Table, Failure>) -> Self {
-        table.map_or_else(|failure| Self::Failed(Box::new(failure)), |table| Self::Table(Box::new(table)))
+        table.map_or_else(Self::Failed, Self::Table)
     }
 }

@@ -1,5 +1,7 @@
 //! The costs of one batch, in the shortest of four forms.
 
+use std::ops::Range;
+
 use super::kernels::{LANE_STEP, map};
 use super::lane::Element;
 use super::registers::Input;
@@ -8,7 +10,7 @@ use crate::math::Cost;
 /// A batch with more exceptions than this fraction of its lanes is dense.
 const SPARSE_FRACTION: usize = 4;
 
-/// `lanes` are the exceptions to the `usual` cost, in order. There is at least one lane of each kind.
+/// `lanes` are the exceptions to the `usual` cost, in order.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Batch<'a> {
     Same(Cost),
@@ -18,6 +20,37 @@ pub(crate) enum Batch<'a> {
 }
 
 impl Batch<'_> {
+    /// Of the groups of `group` lanes after the first `passed`, which have been taken, the next that may have rows.
+    #[inline(always)]
+    pub fn next_group(&self, group: usize, passed: usize, default: Cost) -> Option<usize> {
+        match *self {
+            Self::Pair { usual, lanes, .. } | Self::Sparse { usual, lanes, .. } if usual == default => {
+                lanes.first().map(|&lane| usize::from(lane / group as u16))
+            }
+            _ => Some(passed),
+        }
+    }
+
+    /// Splits off `wanted`, which are the next lanes that have rows.
+    #[inline(always)]
+    pub fn take(&mut self, wanted: Range<usize>) -> Self {
+        fn split<'a, T>(items: &mut &'a [T], count: usize) -> &'a [T] {
+            items.split_off(..count).unwrap_or_default()
+        }
+        let within = |lanes: &[u16]| lanes.iter().take_while(|&&lane| usize::from(lane) < wanted.end).count();
+        match self {
+            Self::Same(cost) => Self::Same(*cost),
+            Self::Pair { usual, rare, lanes } => {
+                Self::Pair { usual: *usual, rare: *rare, lanes: split(lanes, within(lanes)) }
+            }
+            Self::Sparse { usual, lanes, costs } => {
+                let count = within(lanes);
+                Self::Sparse { usual: *usual, lanes: split(lanes, count), costs: split(costs, count) }
+            }
+            Self::Dense(costs) => Self::Dense(split(costs, wanted.len())),
+        }
+    }
+
     /// How many of its `length` lanes do not cost `default`.
     pub fn rows(self, length: usize, default: Cost) -> usize {
         let unless_default = |cost: Cost, lanes: usize| if cost == default { 0 } else { lanes };
@@ -34,9 +67,15 @@ impl Batch<'_> {
         }
     }
 
-    /// Visits the lanes that do not cost `default`, in order.
+    /// Visits those of the `length` lanes from `first` that do not cost `default`, numbering them from 0.
     #[inline(always)]
-    pub fn for_each_row(self, length: usize, default: Cost, mut visit: impl FnMut(usize, Cost)) {
+    pub fn for_each_row(
+        self,
+        first: usize,
+        length: usize,
+        default: Cost,
+        mut visit: impl FnMut(usize, Cost),
+    ) {
         let (usual, lanes, costs) = match self {
             Self::Same(usual) => (usual, &[][..], Input::Scalar(usual)),
             Self::Pair { usual, rare, lanes } => (usual, lanes, Input::Scalar(rare)),
@@ -52,13 +91,13 @@ impl Batch<'_> {
         };
         if usual == default {
             for (index, &lane) in lanes.iter().enumerate() {
-                visit(lane.into(), costs.at(index));
+                visit(usize::from(lane) - first, costs.at(index));
             }
             return;
         }
         let mut passed = 0;
         for lane in 0..length {
-            let is_exception = lanes.get(passed) == Some(&(lane as u16));
+            let is_exception = lanes.get(passed) == Some(&((first + lane) as u16));
             let cost = if is_exception { costs.at(passed) } else { usual };
             passed += usize::from(is_exception);
             if cost != default {
@@ -113,24 +152,21 @@ impl Collector {
     }
 }
 
-/// A batch has fewer than 256 blocks, so each column of bytes can be summed in a byte.
+/// Adds eight lanes at a time, each in its own byte, for as long as no byte can overflow.
 #[inline(always)]
 pub(super) fn count_ones(mask: &[i8], length: usize) -> usize {
-    let (blocks, rest) = mask[..length].as_chunks::<LANE_STEP>();
-    let mut sums = [0_u8; LANE_STEP];
-    for block in blocks {
-        for (sum, &bit) in sums.iter_mut().zip(block) {
-            *sum = sum.wrapping_add(bit as u8);
+    const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
+    let (words, rest) = bytemuck::cast_slice::<_, u8>(&mask[..length]).as_chunks::<8>();
+    let mut ones = 0;
+    for words in words.chunks(128) {
+        let mut bytes = 0_u64;
+        for &word in words {
+            bytes = bytes.wrapping_add(u64::from_ne_bytes(word));
         }
+        ones += (((bytes & EVEN_BYTES) + (bytes >> 8 & EVEN_BYTES)).wrapping_mul(0x0001_0001_0001_0001) >> 48)
+            as usize;
     }
-    let (mut whole, mut tail) = (0_u32, 0_u8);
-    for sum in sums {
-        whole += u32::from(sum);
-    }
-    for &bit in rest {
-        tail = tail.wrapping_add(bit as u8);
-    }
-    whole as usize + usize::from(tail)
+    ones + rest.iter().filter(|&&bit| bit != 0).count()
 }
 
 /// Lists the lanes at which `mask` is `wanted`.

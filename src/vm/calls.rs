@@ -1,16 +1,13 @@
-//! Calls that were not inlined, made one lane at a time.
+//! Calls that were not inlined.
 
-use super::Target;
 use super::registers::Input;
-use crate::library::{Interpreter, Library};
+use super::{Target, work};
+use crate::isa::Isa;
+use crate::library::{BatchCaller, Calls, Library};
 use crate::math::{Arithmetic, Plain};
 
-const CALL_WORK: u64 = 30;
-const STEP_WORK: u64 = 4;
-
 pub(super) struct Caller<'a> {
-    interpreter: Interpreter<'a>,
-    arguments: Vec<f64>,
+    library: BatchCaller<'a>,
     /// The first lane at which a call has failed. That is the table's error, so later lanes do not matter,
     /// and each might take seconds to fail in its turn.
     horizon: usize,
@@ -18,13 +15,8 @@ pub(super) struct Caller<'a> {
 }
 
 impl<'a> Caller<'a> {
-    pub fn new(library: &'a Library) -> Self {
-        Self {
-            interpreter: Interpreter::new(library),
-            arguments: Vec::new(),
-            horizon: usize::MAX,
-            ran_away: false,
-        }
+    pub fn new(library: &'a Library, isa: Isa) -> Self {
+        Self { library: BatchCaller::new(library, isa), horizon: usize::MAX, ran_away: false }
     }
 
     pub fn forget_failure(&mut self) {
@@ -35,7 +27,7 @@ impl<'a> Caller<'a> {
         self.ran_away
     }
 
-    /// Fills `out`, with NaN from the first failure on. Returns the work done.
+    /// Fills `out`: with 0 where the guard is, and with NaN from the first failure on. Returns the work done.
     pub fn call(
         &mut self,
         target: Target,
@@ -43,32 +35,32 @@ impl<'a> Caller<'a> {
         guard: Input<i8>,
         arguments: &[Input<f64>],
     ) -> u64 {
-        let mut work = CALL_WORK * out.len() as u64;
-        for (lane, out) in out.iter_mut().enumerate() {
-            *out = if guard.at(lane) == 0 {
-                0.0
-            } else {
-                self.arguments.clear();
-                self.arguments.extend(arguments.iter().map(|argument| argument.at(lane)));
-                let (result, steps) = self.call_once(target, lane);
-                work = work.saturating_add(steps.saturating_mul(STEP_WORK));
-                result
-            };
-        }
-        work
-    }
-
-    #[inline]
-    fn call_once(&mut self, target: Target, lane: usize) -> (f64, u64) {
-        match target {
-            Target::AllDifferent => (Plain.all_different(&self.arguments), 10 * self.arguments.len() as u64),
-            Target::Function(_) if lane >= self.horizon => (f64::NAN, 0),
-            Target::Function(function) => {
-                self.interpreter.call(function, &self.arguments).unwrap_or_else(|error| {
-                    (self.horizon, self.ran_away) = (lane, self.ran_away || error.ran_away);
-                    (f64::NAN, 0)
-                })
+        out.fill(0.0);
+        let lanes = out.len();
+        let wanted = |lanes: std::ops::Range<usize>| lanes.filter(move |&lane| guard.at(lane) != 0);
+        let argument = |position: usize, lane| arguments[position].at(lane);
+        let steps = match target {
+            Target::AllDifferent => {
+                let values =
+                    |lane| (0..arguments.len()).map(|position| argument(position, lane)).collect::<Vec<_>>();
+                wanted(0..lanes).for_each(|lane| out[lane] = Plain.all_different(&values(lane)));
+                (20 * arguments.len() * lanes) as u64
             }
-        }
+            Target::Function(function) => {
+                let calls = Calls {
+                    function,
+                    wanted: wanted(0..lanes.min(self.horizon)),
+                    arity: arguments.len(),
+                    argument,
+                };
+                let steps = self.library.call(calls, out).unwrap_or_else(|failed| {
+                    (self.horizon, self.ran_away) = (failed.call, self.ran_away || failed.ran_away);
+                    0
+                });
+                wanted(self.horizon..lanes).for_each(|lane| out[lane] = f64::NAN);
+                steps
+            }
+        };
+        steps.saturating_mul(work::STEP).saturating_add(work::CALL * lanes as u64)
     }
 }

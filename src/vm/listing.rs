@@ -18,19 +18,24 @@ impl Program {
         }
         text.push('\n');
 
-        let mut section = |title: String, lines: Vec<String>| {
+        let mut sections = vector.sections.iter().peekable();
+        for depth in 0..=layout.digits() {
+            let scalars =
+                self.scalar_code.get(depth).into_iter().flatten().filter_map(|&id| lister.scalar(id));
+            let columns = sections
+                .next_if(|section| section.depth == depth)
+                .into_iter()
+                .flat_map(|section| &section.code);
+            let mut lines: Vec<_> =
+                scalars.chain(columns.map(|instruction| lister.instruction(instruction))).collect();
+            lines.extend(if depth == layout.digits() { lister.results() } else { Vec::new() });
             if !lines.is_empty() {
+                let title = depth
+                    .checked_sub(1)
+                    .map_or("once".to_owned(), |digit| format!("for each {}", variables[digit]));
                 _ = writeln!(text, "  {title}:\n    {}", lines.join("\n    "));
             }
-        };
-        let scalars = |code: &[ValueId]| code.iter().filter_map(|&id| lister.scalar(id)).collect::<Vec<_>>();
-        let columns =
-            |code: &[Instruction]| code.iter().map(|instruction| lister.instruction(instruction)).collect();
-        section("once".to_owned(), [scalars(&self.scalar_code[0]), columns(&vector.setup)].concat());
-        for (variable, code) in variables.iter().zip(&self.scalar_code[1..]) {
-            section(format!("for each {variable}"), scalars(code));
         }
-        section("for each batch".to_owned(), [columns(&vector.body), lister.results()].concat());
         text
     }
 }
@@ -77,7 +82,9 @@ impl Lister<'_> {
             Kernel::Unary(operation) => format!("{}.{lane}", lowercase(operation)),
             Kernel::Binary(operation) => format!("{}.{lane}", lowercase(operation)),
             Kernel::Compare(operation, lane) => format!("{}.{}", lowercase(operation), lowercase(lane)),
-            Kernel::RemainderByScalar | Kernel::WholeRemainder => format!("rem.whole.{lane}"),
+            Kernel::RemainderByScalar | Kernel::ShortRemainder | Kernel::WholeRemainder => {
+                format!("rem.whole.{lane}")
+            }
             Kernel::Call(call) => format!("call {} if", self.target(call)),
             kernel @ (Kernel::Convert | Kernel::IsNan | Kernel::Select) => {
                 format!("{}.{lane}", lowercase(kernel))

@@ -6,14 +6,10 @@ use super::batch::{Collector, count_ones};
 use super::calls::Caller;
 use super::lane::with_element;
 use super::registers::{Block, Input, Inputs};
-use super::{Batch, Instruction, Kernel, Lane, Op, Outcome, Program, ValueId, bounds, kernels};
+use super::{Batch, Instruction, Kernel, Lane, Op, Outcome, Program, ValueId, bounds, kernels, work};
 use crate::isa::Isa;
 use crate::library::Library;
 use crate::math::{Arithmetic, Cost, Plain, Range};
-
-/// The work of one scalar operation, and of one on ranges.
-const SCALAR_WORK: u64 = 8;
-const RANGE_WORK: u64 = 25;
 
 pub(crate) struct Machine<'a> {
     isa: Isa,
@@ -22,6 +18,8 @@ pub(crate) struct Machine<'a> {
     blocks: Vec<Block>,
     /// The counter's last digit, which picks the window if there is one.
     last_digit: u32,
+    /// The columns of this depth and beyond are out of date.
+    stale_from: usize,
     collector: Collector,
     caller: Caller<'a>,
     work: u64,
@@ -35,8 +33,9 @@ impl<'a> Machine<'a> {
             ranges: Vec::new(),
             blocks: Vec::new(),
             last_digit: 0,
+            stale_from: 0,
             collector: Collector::default(),
-            caller: Caller::new(library),
+            caller: Caller::new(library, isa),
             work: 0,
         }
     }
@@ -49,10 +48,9 @@ impl<'a> Machine<'a> {
             self.blocks.resize(program.vector.blocks(), Block::zeroed());
         }
         self.caller.forget_failure();
-        self.last_digit = 0;
-        self.work = program.vector.setup_work;
+        (self.last_digit, self.stale_from, self.work) = (0, 0, 0);
         self.run_scalars(program, &program.scalar_code[0], 0);
-        self.run_vector(program, &program.vector.setup, program.layout.lanes());
+        self.refresh_columns(program, 0);
     }
 
     /// The work since [`Self::start`], in operations on one block. It is the same on every processor.
@@ -70,6 +68,7 @@ impl<'a> Machine<'a> {
     #[inline]
     pub fn set_digit(&mut self, program: &Program, digit: usize, value: u32) {
         self.last_digit = value;
+        self.stale_from = self.stale_from.min(digit + 1);
         if let Some(code) = program.scalar_code.get(digit + 1) {
             self.run_scalars(program, code, value);
         }
@@ -82,15 +81,15 @@ impl<'a> Machine<'a> {
 
     /// The one cost of all the tuples under the first `depth` digits, if ranges can show it.
     pub fn settled_cost(&mut self, program: &Program, depth: usize) -> Option<Cost> {
-        self.work += RANGE_WORK * (2 + program.pruning.narrowed(depth).len() as u64);
+        self.work += work::RANGE * (2 + program.pruning.narrowed(depth).len() as u64);
         bounds::settled_cost(program, &self.scalars, depth, self.last_digit, &mut self.ranges)
     }
 
     /// Evaluates the batch at the counter. Fails with the first lane that is an error.
     pub fn run_batch(&mut self, program: &Program) -> Result<Batch<'_>, usize> {
         let (vector, length) = (&program.vector, program.layout.lanes_at(&[self.last_digit]));
-        self.work += vector.body_work;
-        self.run_vector(program, &vector.body, length);
+        self.work += work::of_collecting(&program.layout);
+        self.refresh_columns(program, program.layout.digits());
 
         let inputs = Inputs::all(&self.blocks, &vector.offsets, &self.scalars);
         let cost = |id: ValueId| Cost::from_result(self.scalars[id.index()]);
@@ -119,7 +118,7 @@ impl<'a> Machine<'a> {
     /// `index` is that of the variable which has just changed.
     #[inline]
     fn run_scalars(&mut self, program: &Program, code: &[ValueId], index: u32) {
-        self.work += SCALAR_WORK * code.len() as u64;
+        self.work += work::SCALAR * code.len() as u64;
         for &id in code {
             self.scalars[id.index()] = match program.flow[id].op {
                 Op::Number(bits) => f64::from_bits(bits),
@@ -139,6 +138,25 @@ impl<'a> Machine<'a> {
         let mut result = [0.0];
         self.work += self.caller.call(call.target, &mut result, guard, &arguments);
         result[0]
+    }
+
+    /// Runs the sections that are out of date, up to `depth`. Prefixes that are pruned never pay for them.
+    #[inline]
+    fn refresh_columns(&mut self, program: &Program, depth: usize) {
+        let (layout, sections) = (&program.layout, &program.vector.sections);
+        let first =
+            sections.iter().rposition(|section| section.depth < self.stale_from).map_or(0, |fresh| fresh + 1);
+        for section in sections[first..].iter().take_while(|section| section.depth <= depth) {
+            // A column that outlives a narrow window must be whole.
+            let length = if section.depth > layout.outer() {
+                layout.lanes_at(&[self.last_digit])
+            } else {
+                layout.lanes()
+            };
+            self.work += section.work;
+            self.run_vector(program, &section.code, length);
+        }
+        self.stale_from = depth + 1;
     }
 
     fn run_vector(&mut self, program: &Program, code: &[Instruction], length: usize) {

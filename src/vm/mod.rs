@@ -16,6 +16,7 @@ mod listing;
 mod machine;
 mod program;
 mod registers;
+pub(crate) mod work;
 
 pub(crate) use batch::Batch;
 pub(crate) use dataflow::{Call, Column, Dataflow, Op, Target, Value, ValueId};
@@ -23,5 +24,7 @@ pub(crate) use kernels::LANE_STEP;
 pub(crate) use lane::Lane;
 pub(crate) use layout::{Layout, MAX_LANES};
 pub(crate) use machine::Machine;
-pub(crate) use program::{Instruction, Kernel, Operand, Outcome, Program, Pruning, Register, Vector};
+pub(crate) use program::{
+    Instruction, Kernel, Operand, Outcome, Program, Pruning, Register, SHORT_QUOTIENT, Section, Vector,
+};
 pub(crate) use registers::BLOCK_BYTES;

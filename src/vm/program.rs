@@ -2,8 +2,11 @@
 
 use std::ops;
 
-use super::{Dataflow, Lane, Layout, ValueId};
+use super::{Dataflow, Lane, Layout, ValueId, work};
 use crate::math::{Binary, Range, Unary};
+
+/// Single precision finds a quotient below this to within one.
+pub(crate) const SHORT_QUOTIENT: f64 = (1 << 20) as f64;
 
 #[derive(Debug)]
 pub(crate) struct Program {
@@ -21,19 +24,22 @@ pub(crate) struct Program {
 /// The code for columns.
 #[derive(Debug)]
 pub(crate) struct Vector {
-    /// Runs once, as it reads no digit.
-    pub setup: Vec<Instruction>,
-    /// Runs for each batch.
-    pub body: Vec<Instruction>,
+    /// By increasing depth.
+    pub sections: Vec<Section>,
     /// The operands of all the instructions.
     pub operands: Vec<Operand>,
     /// The block at which each register starts, and then the end of the last.
     pub offsets: Vec<u32>,
     pub outcome: Outcome,
     pub fault: Operand,
-    /// Estimates of the work of `setup` and `body`, in operations on one block.
-    pub setup_work: u64,
-    pub body_work: u64,
+}
+
+/// The columns that read the first `depth` digits, and are computed again when one of those has changed.
+#[derive(Debug)]
+pub(crate) struct Section {
+    pub depth: usize,
+    pub code: Vec<Instruction>,
+    pub work: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -58,6 +64,8 @@ pub(crate) enum Kernel {
     IsNan,
     /// Of 16 or 32 bits by a scalar, as a multiplication.
     RemainderByScalar,
+    /// The same for 32 bits, if the divisor and the quotient are below [`SHORT_QUOTIENT`].
+    ShortRemainder,
     /// Of doubles that are whole and below 2^52.
     WholeRemainder,
     /// The first operand is a mask.
@@ -101,6 +109,14 @@ pub(crate) struct Pruning {
     pub windows: Vec<Vec<Range>>,
     /// For each prefix length, the scalars through which the prefix affects the costs, if they are few.
     pub states: Vec<Option<Vec<ValueId>>>,
+}
+
+impl Program {
+    /// The work of a batch when only the last digit has changed.
+    pub fn batch_work(&self) -> u64 {
+        let innermost = self.vector.sections.last().filter(|section| section.depth == self.layout.digits());
+        work::of_collecting(&self.layout) + innermost.map_or(0, |section| section.work)
+    }
 }
 
 impl Vector {

@@ -104,7 +104,7 @@ fn problem_name(name: &str) -> String {
 
 impl Dialect for Cfn<'_> {
     fn punctuation(&self) -> Punctuation {
-        Punctuation { before_row: b"\n", after_index: b',', after_cost: b',' }
+        Punctuation { before_row: Some(b'\n'), after_index: b',', after_cost: b',' }
     }
 
     fn prologue(&self, out: &mut Output) {

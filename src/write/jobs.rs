@@ -37,7 +37,7 @@ pub(super) enum Job {
 pub(super) struct Plan {
     /// In the whole output.
     pub rows: u64,
-    /// The owners of tables that are written several times, and whose text is worth keeping.
+    /// The content numbers of tables that are written several times, and whose text is worth keeping.
     pub recurring: Vec<usize>,
 }
 
@@ -45,17 +45,17 @@ impl Plan {
     pub fn new(network: &Network, dialect: &dyn Dialect, tuning: &Tuning) -> Self {
         let functions = &network.functions;
         let mut plan = Self { rows: 0, recurring: Vec::new() };
-        let (mut uses, mut budget) = (vec![0_u8; functions.len()], tuning.rendered_bytes as u64);
+        let (mut uses, mut budget) = (vec![0_u8; functions.contents()], tuning.rendered_bytes as u64);
         for function in (0..functions.len()).filter(|&function| dialect.has_own_rows(function)) {
             let Some(table) = functions.table(function) else { continue };
             plan.rows = plan.rows.wrapping_add(table.rows);
             if matches!(table.body, Body::Parts { .. }) && !is_large(table, tuning) {
-                let owner = functions.owner(function);
-                uses[owner] = uses[owner].saturating_add(1);
+                let content = functions.content_number(function);
+                uses[content] = uses[content].saturating_add(1);
                 let bytes = table.rows * (functions.scope(function).len() as u64 + 1) * BYTES_PER_FIELD;
-                if uses[owner] == 2 && bytes <= budget {
+                if uses[content] == 2 && bytes <= budget {
                     budget -= bytes;
-                    plan.recurring.push(owner);
+                    plan.recurring.push(content);
                 }
             }
         }

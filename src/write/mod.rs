@@ -53,7 +53,7 @@ struct Shared<'a> {
     tuning: &'a Tuning,
     dialect: &'a dyn Dialect,
     progress: &'a Progress,
-    /// The rows of tables that recur, by owner, as text.
+    /// The rows of tables that recur, by content number, as text.
     rendered: HashMap<usize, OnceLock<Vec<u8>>>,
     /// The rows that are due, less those written. A table whose formula changes its mind must not pass.
     missing_rows: AtomicU64,
@@ -86,7 +86,7 @@ pub(crate) fn write(
         tuning,
         dialect,
         progress: &options.progress,
-        rendered: plan.recurring.iter().map(|&owner| (owner, OnceLock::new())).collect(),
+        rendered: plan.recurring.iter().map(|&content| (content, OnceLock::new())).collect(),
         missing_rows: plan.rows.into(),
         unrepeatable: Mutex::new(None),
     };

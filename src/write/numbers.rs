@@ -44,7 +44,7 @@ fn write_small(room: &mut [u8; NUMBER_ROOM], number: u64) -> usize {
     (entry >> 56) as usize & 7
 }
 
-#[inline(never)]
+#[cold]
 fn write_large(room: &mut [u8; NUMBER_ROOM], number: u64) -> usize {
     let mut buffer = itoa::Buffer::new();
     let digits = buffer.format(number).as_bytes();
@@ -55,5 +55,5 @@ fn write_large(room: &mut [u8; NUMBER_ROOM], number: u64) -> usize {
 /// The `N` bytes of `buffer` from `at` on, so that one bounds check covers all that is written there.
 #[inline(always)]
 pub(super) fn room_at<const N: usize>(buffer: &mut [u8], at: usize) -> &mut [u8; N] {
-    buffer[at..].first_chunk_mut().expect("the buffer has room to spare")
+    (&mut buffer[at..at + N]).try_into().expect("the slice has N bytes")
 }

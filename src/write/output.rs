@@ -1,6 +1,7 @@
 //! The buffer that text is written into, and the writer that it ends up in.
 
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 
 use super::numbers::{room_at, write_number};
 use crate::parallel::Block;
@@ -25,22 +26,22 @@ impl<'a> Output<'a> {
     }
 
     /// Runs `write` and returns its text.
-    pub fn capture(write: impl FnOnce(&mut Output)) -> Vec<u8> {
-        let (mut text, mut block) = (Vec::new(), Block::default());
+    pub fn capture(scratch: &mut Block, write: impl FnOnce(&mut Output)) -> Vec<u8> {
+        let mut text = Vec::new();
         let mut keep = |block: &mut Block| {
             text.extend_from_slice(&block.bytes[..std::mem::take(&mut block.length)]);
             true
         };
-        let mut out = Output::new(&mut block, &mut keep);
+        let mut out = Output::new(scratch, &mut keep);
         write(&mut out);
         out.finish();
         text
     }
 
-    /// False once the writer has failed or the reader has gone.
+    /// Breaks once the writer has failed or the reader has gone.
     #[inline]
-    pub fn is_wanted(&self) -> bool {
-        self.is_wanted
+    pub fn go_on(&self) -> ControlFlow<()> {
+        if self.is_wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 
     /// Lends `write` at least [`SPARE`] bytes. It returns how many it has filled.

@@ -1,30 +1,30 @@
 //! Rows as text.
 //!
-//! A row of a diagram is three or four copies of fixed size, each overwriting the excess of the one before:
-//! the counter's digits, rendered when they change; the lane's [`Suffix`]; and the cost.
+//! A row of a diagram is three copies of fixed size, each overwriting the excess of the one before: the
+//! leading indexes, rendered when they change; the lane's [`Suffix`]; and the cost.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use super::numbers::{NUMBER_ROOM, room_at, write_number};
 use super::output::{Output, SPARE};
-use super::suffixes::{SUFFIX_BYTES, Suffix, Suffixes};
+use super::suffixes::{Suffix, Suffixes};
 use crate::diagram::{Diagram, Slice};
 use crate::isa::Isa;
 use crate::math::Cost;
 use crate::tabulate::Listed;
 use crate::vm::{Batch, Layout, MAX_LANES};
 
-/// A prefix of up to this many bytes is copied in one go.
-const SHORT_PREFIX: usize = 32;
+/// The size of those copies.
+const PIECE: usize = 32;
 
-/// Lengths are masked to this, which tells the compiler that a row stays within `ROW_ROOM`.
-const LENGTH_MASK: usize = 31;
-const ROW_ROOM: usize = 3 * LENGTH_MASK + NUMBER_ROOM;
-const _: () = assert!(SUFFIX_BYTES <= LENGTH_MASK && (MAX_LANES + 1) * ROW_ROOM <= SPARE);
+/// Lengths are masked to less than a piece, which tells the compiler that a row stays within `ROW_ROOM`.
+const LENGTH_MASK: usize = PIECE - 1;
+const ROW_ROOM: usize = 3 * PIECE;
+const _: () = assert!(size_of::<Suffix>() == PIECE && (MAX_LANES + 1) * ROW_ROOM <= SPARE);
 
 #[derive(Clone, Copy)]
 pub(super) struct Punctuation {
-    pub before_row: &'static [u8],
+    pub before_row: Option<u8>,
     pub after_index: u8,
     pub after_cost: u8,
 }
@@ -32,69 +32,42 @@ pub(super) struct Punctuation {
 /// One thread's means of writing rows. The methods return how many they have written.
 pub(super) struct RowWriter {
     isa: Isa,
-    style: Style,
+    punctuation: Punctuation,
+    /// What forbidden is written as.
+    ub: u64,
     suffixes: Suffixes,
     prefix: Prefix,
 }
 
-#[derive(Clone, Copy)]
-struct Style {
-    punctuation: Punctuation,
-    /// What forbidden is written as.
-    ub: u64,
-}
-
-/// The text of the counter's digits.
-#[derive(Default)]
-struct Prefix {
-    text: Vec<u8>,
-    /// Where the text of each digit starts, and then where the last one ends.
-    starts: Vec<usize>,
-}
-
 impl RowWriter {
     pub fn new(isa: Isa, punctuation: Punctuation, ub: u64) -> Self {
-        Self {
-            isa,
-            style: Style { punctuation, ub },
-            suffixes: Suffixes::default(),
-            prefix: Prefix::default(),
-        }
+        Self { isa, punctuation, ub, suffixes: Suffixes::default(), prefix: Prefix::default() }
     }
 
-    /// Writes `rows`, of the `total` that `listed` has.
-    pub fn listed(
-        &self,
-        out: &mut Output,
-        listed: &Listed,
-        arity: usize,
-        total: usize,
-        rows: Range<usize>,
-    ) -> u64 {
-        let Style { punctuation: Punctuation { before_row, after_index, after_cost }, ub } = self.style;
-        let cost = |row| listed.cost(total * arity, row).or(ub);
+    pub fn listed(&self, out: &mut Output, listed: &Listed, arity: usize, rows: Range<usize>) -> u64 {
+        let Self { punctuation: Punctuation { before_row, after_index, after_cost }, ub, .. } = *self;
+        let mut fields = listed.fields(arity, rows.start);
         let rows_at_once = SPARE / 4 / (NUMBER_ROOM * (arity + 2));
         if rows_at_once == 0 {
-            for row in rows.clone() {
-                out.bytes(before_row);
-                (row * arity..(row + 1) * arity)
-                    .for_each(|position| out.number(listed.index(position), after_index));
-                out.number(cost(row), after_cost);
+            for _ in rows.clone() {
+                out.bytes(before_row.as_slice());
+                (0..arity).for_each(|_| out.number(fields.index(), after_index));
+                out.number(fields.cost().or(ub), after_cost);
             }
             return rows.len() as u64;
         }
         for first in rows.clone().step_by(rows_at_once) {
-            out.fill(|buffer| {
-                let mut at = 0;
-                for row in first..rows.end.min(first + rows_at_once) {
-                    for &byte in before_row {
+            out.fill(move |buffer| {
+                let (mut fields, mut at) = (listed.fields(arity, first), 0);
+                for _ in first..rows.end.min(first + rows_at_once) {
+                    if let Some(byte) = before_row {
                         buffer[at] = byte;
                         at += 1;
                     }
-                    for position in row * arity..(row + 1) * arity {
-                        at += write_number(room_at(buffer, at), listed.index(position).into(), after_index);
+                    for _ in 0..arity {
+                        at += write_number(room_at(buffer, at), fields.index().into(), after_index);
                     }
-                    at += write_number(room_at(buffer, at), cost(row), after_cost);
+                    at += write_number(room_at(buffer, at), fields.cost().or(ub), after_cost);
                 }
                 at
             });
@@ -110,136 +83,153 @@ impl RowWriter {
         default: Cost,
         slice: Option<Slice>,
     ) -> u64 {
-        let Self { isa, style, suffixes, prefix } = self;
-        let suffixes = suffixes.of(layout, style.punctuation.after_index);
-        prefix.reset(layout.outer(), style.punctuation.before_row);
+        let Self { isa, punctuation, ub, suffixes, prefix } = self;
+        let (outer, separator) = (layout.outer(), punctuation.after_index);
+        let suffixes = suffixes.of(&layout.sizes()[layout.digits()..], separator);
+        let group = Group { suffixes, default, ub: *ub, after_cost: punctuation.after_cost };
+        prefix.reset(layout.digits(), punctuation.before_row);
         let mut rows = 0;
-        _ = diagram.walk(layout, default, slice, |counter, unchanged, batch| {
-            let prefix = prefix.update(&counter[..layout.outer()], unchanged, style.punctuation.after_index);
-            let window = layout.window().map(|_| layout.window_indexes(counter[layout.outer()]).start as u64);
-            let rows_of = BatchRows {
-                style: *style,
-                suffixes: &suffixes[..layout.lanes_at(counter)],
-                window,
-                batch,
-                default,
+        _ = diagram.walk(layout, default, slice, |counter, unchanged, mut batch| {
+            (unchanged..outer).for_each(|variable| prefix.set(variable, counter[variable], separator));
+            let Some(&window) = counter.get(outer) else {
+                rows += group.write(*isa, out, prefix, batch, 0);
+                return out.go_on();
             };
-            rows += isa.run(
-                #[inline(always)]
-                || rows_of.write(out, prefix),
-            );
-            if out.is_wanted() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            // Each value in the window has a group of lanes, and goes into the prefix.
+            let (indexes, mut passed) = (layout.window_indexes(window), 0);
+            while let Some(offset) =
+                batch.next_group(suffixes.len(), passed, default).filter(|&offset| offset < indexes.len())
+            {
+                prefix.set(outer, (indexes.start + offset) as u32, separator);
+                let first = offset * suffixes.len();
+                rows += group.write(*isa, out, prefix, batch.take(first..first + suffixes.len()), first);
+                passed = offset + 1;
+            }
+            out.go_on()
         });
         rows
     }
 }
 
+/// The text of the indexes that are the same in a whole group.
+#[derive(Default)]
+struct Prefix {
+    /// With spare bytes after it.
+    text: Vec<u8>,
+    /// Where the text of each variable starts, and then where the last one ends.
+    starts: Vec<usize>,
+}
+
 impl Prefix {
-    fn reset(&mut self, digits: usize, before_row: &[u8]) {
-        before_row.clone_into(&mut self.text);
-        self.text.resize(before_row.len() + digits * NUMBER_ROOM + SHORT_PREFIX, 0);
+    fn reset(&mut self, variables: usize, before_row: Option<u8>) {
+        before_row.as_slice().clone_into(&mut self.text);
         self.starts.clear();
-        self.starts.resize(digits + 1, before_row.len());
+        self.starts.resize(variables + 1, self.text.len());
+        self.text.resize(variables * NUMBER_ROOM + 2 * PIECE, 0);
     }
 
-    /// Returns the text, with spare bytes after it, and its length.
+    /// The variables after this one must be set again.
     #[inline(always)]
-    fn update(&mut self, digits: &[u32], unchanged: usize, separator: u8) -> (&[u8], usize) {
-        for (digit, &value) in digits.iter().enumerate().skip(unchanged) {
-            let start = self.starts[digit];
-            self.starts[digit + 1] =
-                start + write_number(room_at(&mut self.text, start), value.into(), separator);
-        }
-        (&self.text, self.starts[digits.len()])
+    fn set(&mut self, variable: usize, index: u32, separator: u8) {
+        let start = self.starts[variable];
+        self.starts[variable + 1] =
+            start + write_number(room_at(&mut self.text, start), index.into(), separator);
     }
 }
 
+/// Writes the lanes in which only the variables that lie wholly within a batch change.
 #[derive(Clone, Copy)]
-struct BatchRows<'a> {
-    style: Style,
-    /// One for each lane of this batch.
+struct Group<'a> {
     suffixes: &'a [Suffix],
-    /// The first index of its window.
-    window: Option<u64>,
-    batch: Batch<'a>,
     default: Cost,
+    ub: u64,
+    after_cost: u8,
 }
 
-impl BatchRows<'_> {
+impl Group<'_> {
+    /// `batch` holds the group's lanes, which are numbered from `first`.
     #[inline(always)]
-    fn write(self, out: &mut Output, (prefix, length): (&[u8], usize)) -> u64 {
-        let Style { punctuation, ub } = self.style;
-        let any_cost = |room: &mut [u8; NUMBER_ROOM], cost: Cost| {
-            write_number(room, cost.or(ub), punctuation.after_cost)
-        };
-        let mut rows = 0;
-        let Some(&short) = prefix.first_chunk::<SHORT_PREFIX>().filter(|_| length <= LENGTH_MASK) else {
-            self.batch.for_each_row(self.suffixes.len(), self.default, |lane, cost| {
-                out.bytes(&prefix[..length]);
-                out.fill(|buffer| self.row(room_at(buffer, 0), 0, lane, |room| any_cost(room, cost)));
+    fn write(self, isa: Isa, out: &mut Output, prefix: &Prefix, batch: Batch, first: usize) -> u64 {
+        let (length, mut rows) = (prefix.starts[prefix.starts.len() - 1], 0);
+        match prefix.text.first_chunk() {
+            Some(short) if length <= LENGTH_MASK => out.fill(|buffer| {
+                let length_written;
+                (length_written, rows) = isa.run(
+                    #[inline(always)]
+                    move || self.write_short(buffer, *short, length, batch, first),
+                );
+                length_written
+            }),
+            _ => batch.for_each_row(first, self.suffixes.len(), self.default, |lane, cost| {
+                out.bytes(&prefix.text[..length]);
+                out.fill(|buffer| {
+                    row(buffer, 0, &[0; PIECE], 0, &self.suffixes[lane], |room| self.cost(room, cost))
+                });
                 rows += 1;
-            });
-            return rows;
-        };
-        out.fill(
-            #[inline(always)]
-            |buffer| {
-                let mut at = 0;
-                match self.batch {
-                    // The commonest batch has one cost in all its rows.
-                    Batch::Pair { usual, rare, lanes } if usual == self.default => {
-                        let mut text = [0; NUMBER_ROOM];
-                        let cost_length = any_cost(&mut text, rare);
-                        for &lane in lanes {
-                            at += self.row(start_row(buffer, at, &short), length, lane.into(), |room| {
-                                *room = text;
-                                cost_length
-                            });
-                        }
-                        rows = lanes.len() as u64;
-                    }
-                    batch => batch.for_each_row(
-                        self.suffixes.len(),
-                        self.default,
-                        #[inline(always)]
-                        |lane, cost| {
-                            at += self.row(start_row(buffer, at, &short), length, lane, |room| {
-                                any_cost(room, cost)
-                            });
-                            rows += 1;
-                        },
-                    ),
-                }
-                at
-            },
-        );
-        rows
+            }),
+        }
+        rows as u64
     }
 
-    /// Writes what follows a prefix of `length` bytes, and returns the length of the row.
+    /// Returns the bytes and the rows written.
     #[inline(always)]
-    fn row(
-        &self,
-        room: &mut [u8; ROW_ROOM],
+    fn write_short(
+        self,
+        buffer: &mut [u8],
+        prefix: [u8; PIECE],
         length: usize,
-        lane: usize,
-        cost: impl FnOnce(&mut [u8; NUMBER_ROOM]) -> usize,
-    ) -> usize {
-        let suffix = &self.suffixes[lane];
-        let mut at = length & LENGTH_MASK;
-        if let Some(first) = self.window {
-            let index = first + u64::from(suffix.offset);
-            at += write_number(room_at(room, at), index, self.style.punctuation.after_index) & LENGTH_MASK;
+        batch: Batch,
+        first: usize,
+    ) -> (usize, usize) {
+        let (mut at, mut rows) = (0, 0);
+        match batch {
+            // The commonest batch has one cost in all its rows.
+            Batch::Pair { usual, rare, lanes } if usual == self.default => {
+                let mut text = [0; PIECE];
+                let cost_length = self.cost(&mut text, rare);
+                for &lane in lanes {
+                    at =
+                        row(buffer, at, &prefix, length, &self.suffixes[usize::from(lane) - first], |room| {
+                            *room = text;
+                            cost_length
+                        });
+                }
+                rows = lanes.len();
+            }
+            _ => batch.for_each_row(
+                first,
+                self.suffixes.len(),
+                self.default,
+                #[inline(always)]
+                |lane, cost| {
+                    at = row(buffer, at, &prefix, length, &self.suffixes[lane], |room| self.cost(room, cost));
+                    rows += 1;
+                },
+            ),
         }
-        *room_at(room, at) = suffix.text;
-        at += usize::from(suffix.length) & LENGTH_MASK;
-        at + cost(room_at(room, at))
+        (at, rows)
+    }
+
+    #[inline(always)]
+    fn cost(self, room: &mut [u8; PIECE], cost: Cost) -> usize {
+        write_number(room_at(room, 0), cost.or(self.ub), self.after_cost)
     }
 }
 
+/// Writes one row at `at`, and returns where it ends.
 #[inline(always)]
-fn start_row<'a>(buffer: &'a mut [u8], at: usize, prefix: &[u8; SHORT_PREFIX]) -> &'a mut [u8; ROW_ROOM] {
+fn row(
+    buffer: &mut [u8],
+    at: usize,
+    prefix: &[u8; PIECE],
+    length: usize,
+    suffix: &Suffix,
+    cost: impl FnOnce(&mut [u8; PIECE]) -> usize,
+) -> usize {
     let room = room_at::<ROW_ROOM>(buffer, at);
-    room[..SHORT_PREFIX].copy_from_slice(prefix);
-    room
+    *room_at(room, 0) = *prefix;
+    let mut length = length & LENGTH_MASK;
+    *room_at::<PIECE>(room, length) = bytemuck::cast(*suffix);
+    length += usize::from(suffix.length) & LENGTH_MASK;
+    at + length + cost(room_at(room, length))
 }

@@ -8,13 +8,15 @@ use super::jobs::Job;
 use super::output::Output;
 use super::rows::RowWriter;
 use crate::diagram::Slice;
-use crate::parallel::lock;
+use crate::parallel::{Block, lock};
 use crate::tabulate::{Body, Replay, Table};
 
 pub(super) struct Scribe<'a> {
     shared: &'a Shared<'a>,
     replay: Replay<'a>,
     rows: RowWriter,
+    /// For rendering a table that recurs.
+    scratch: Block,
 }
 
 impl<'a> Scribe<'a> {
@@ -23,6 +25,7 @@ impl<'a> Scribe<'a> {
             shared,
             replay: Replay::new(shared.inputs, shared.tuning, &shared.network.functions),
             rows: RowWriter::new(shared.tuning.isa, shared.dialect.punctuation(), shared.network.ub),
+            scratch: Block::default(),
         }
     }
 
@@ -35,7 +38,7 @@ impl<'a> Scribe<'a> {
             Job::Functions(range) => {
                 finished = range.len() as u64;
                 rows = range
-                    .map(|function| if out.is_wanted() { self.function(out, function) } else { 0 })
+                    .map(|function| if out.go_on().is_continue() { self.function(out, function) } else { 0 })
                     .sum();
             }
             Job::Open(function) => dialect.open_table(out, function, table(function)),
@@ -70,16 +73,19 @@ impl<'a> Scribe<'a> {
         let rows = match &table.body {
             _ if !dialect.has_own_rows(function) => 0,
             Body::Listed(_) => self.listed(out, function, table, 0..table.rows as usize),
-            Body::Parts { parts, .. } => match self.shared.rendered.get(&functions.owner(function)) {
-                Some(text) => {
-                    let mut rows = table.rows;
-                    out.bytes(text.get_or_init(|| {
-                        Output::capture(|out| rows = self.parts(out, function, table, 0..parts.len(), None))
-                    }));
-                    rows
+            Body::Parts { parts, .. } => {
+                match self.shared.rendered.get(&functions.content_number(function)) {
+                    Some(text) => {
+                        let (mut rows, mut scratch) = (table.rows, std::mem::take(&mut self.scratch));
+                        let render =
+                            |out: &mut Output| rows = self.parts(out, function, table, 0..parts.len(), None);
+                        out.bytes(text.get_or_init(|| Output::capture(&mut scratch, render)));
+                        self.scratch = scratch;
+                        rows
+                    }
+                    None => self.parts(out, function, table, 0..parts.len(), None),
                 }
-                None => self.parts(out, function, table, 0..parts.len(), None),
-            },
+            }
         };
         dialect.close_table(out, function);
         rows
@@ -87,13 +93,7 @@ impl<'a> Scribe<'a> {
 
     fn listed(&self, out: &mut Output, function: usize, table: &Table, rows: Range<usize>) -> u64 {
         let Body::Listed(listed) = &table.body else { return 0 };
-        self.rows.listed(
-            out,
-            listed,
-            self.shared.network.functions.scope(function).len(),
-            table.rows as usize,
-            rows,
-        )
+        self.rows.listed(out, listed, self.shared.network.functions.scope(function).len(), rows)
     }
 
     /// A `slice` goes with a single part.

@@ -31,7 +31,7 @@ fn end_line(out: &mut Output) {
 
 impl Dialect for Wcsp<'_> {
     fn punctuation(&self) -> Punctuation {
-        Punctuation { before_row: b"", after_index: b' ', after_cost: b'\n' }
+        Punctuation { before_row: None, after_index: b' ', after_cost: b'\n' }
     }
 
     fn prologue(&self, out: &mut Output) {

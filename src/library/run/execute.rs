@@ -4,14 +4,10 @@ use super::dynamic::Operation;
 use super::value::{Value, array_as_scalar};
 use super::{CallError, Interpreter, Trap};
 use crate::library::code::{Code, Instruction, Slot};
-use crate::math::{self, MAX_EXACT, Plain, undefined_call, undefined_infix};
+use crate::library::steps;
+use crate::math::{self, Plain, undefined_call, undefined_infix};
 use crate::syntax::ast::Infix;
 use crate::tree::FunctionId;
-
-/// Steps are weighted, so that the limit on them is roughly a limit on time.
-const SLOW_STEPS: i64 = 10;
-const DYNAMIC_STEPS: i64 = 25;
-const LONG_DIVISION_STEPS: i64 = 1000;
 
 #[derive(Default)]
 pub(super) struct Stack {
@@ -103,8 +99,7 @@ impl Interpreter<'_> {
                         self.stack.write(&callee, parameter, self.stack.read(frame, argument))?;
                     }
                     self.create_local_arrays(&callee, code);
-                    let setting_up = code.numbers.len() / 4 + 2 * code.values + 40 * code.arrays.len();
-                    self.spend(fuel, SLOW_STEPS + setting_up as i64)?;
+                    self.spend(fuel, 0)?;
                     self.stack.callers.push((std::mem::replace(frame, callee), *to));
                 }
                 Instruction::Dynamic { operation, to, operands } => {
@@ -113,7 +108,7 @@ impl Interpreter<'_> {
                     let room = library.limits.bytes.saturating_sub(self.bytes());
                     let mut work = Operation { store: &mut self.store, room, steps: 0 };
                     let result = work.perform(operation, &values)?;
-                    let steps = DYNAMIC_STEPS + (work.steps + 4 * values.len()) as i64;
+                    let steps = work.steps as i64;
                     values.clear();
                     self.stack.operands = values;
                     self.stack.write(frame, *to, result)?;
@@ -213,23 +208,21 @@ fn run_numeric<'a>(
         }
         let instruction = &code.instructions[next];
         next += 1;
-        fuel -= 1;
+        fuel -= i64::from(code.steps[next - 1]);
         match *instruction {
             Instruction::Copy { to, from } => register!(to) = register!(from),
             Instruction::Add { to, a, b } => compute!(Infix::Add, to, a, b),
             Instruction::Subtract { to, a, b } => compute!(Infix::Subtract, to, a, b),
             Instruction::Multiply { to, a, b } => compute!(Infix::Multiply, to, a, b),
             Instruction::Remainder { to, a, b } => {
-                fuel -= if register!(a).abs() > MAX_EXACT { LONG_DIVISION_STEPS } else { SLOW_STEPS / 2 };
+                fuel -= if steps::is_long_division(register!(a)) { steps::LONG_DIVISION } else { 0 };
                 compute!(Infix::Remainder, to, a, b);
             }
             Instruction::Infix { operator, to, a, b } => {
-                fuel -= SLOW_STEPS;
                 compute!(operator, to, a, b);
             }
             Instruction::Negate { to, from } => register!(to) = math::Unary::Neg.apply(register!(from)),
             Instruction::Builtin { builtin, to, first, count } => {
-                fuel -= SLOW_STEPS * i64::from(count);
                 let arguments = &registers[first as usize..][..count as usize];
                 let result = builtin.apply(&mut Plain, arguments);
                 if result.is_nan() {

@@ -1,15 +1,17 @@
-//! Runs library functions, one call at a time and under limits.
+//! Runs library functions, under limits: one call at a time in [`execute`], or many in [`lanes`].
 
 mod cache;
 mod dynamic;
 mod execute;
+mod lanes;
+mod many;
 mod sprintf;
 mod store;
 mod strings;
 mod value;
 
-use cache::CallCache;
 use execute::Stack;
+pub(crate) use many::{BatchCaller, Calls};
 pub(super) use store::Store;
 use value::Value;
 
@@ -48,28 +50,17 @@ pub(crate) struct Interpreter<'a> {
     library: &'a Library,
     store: Store,
     stack: Stack,
-    cache: CallCache,
     /// The most that one call has added to the store.
     largest_growth: usize,
 }
 
 impl<'a> Interpreter<'a> {
     pub fn new(library: &'a Library) -> Self {
-        Self {
-            library,
-            store: library.start.clone(),
-            stack: Stack::default(),
-            cache: CallCache::default(),
-            largest_growth: 0,
-        }
+        Self { library, store: library.start.clone(), stack: Stack::default(), largest_growth: 0 }
     }
 
-    /// A formula's call: the result, and the steps that it takes when it is not remembered.
+    /// A formula's call: the result, and the steps that it took.
     pub fn call(&mut self, function: FunctionId, arguments: &[f64]) -> Result<(f64, u64), CallError> {
-        let entry = match self.cache.find(function, arguments) {
-            Ok(known) => return Ok(known),
-            Err(entry) => entry,
-        };
         let before = self.store.bytes();
         let outcome = self
             .execute(function, arguments)
@@ -79,7 +70,7 @@ impl<'a> Interpreter<'a> {
         if outcome.is_err() || self.store.bytes() > memo_limit {
             self.store = self.library.start.clone();
         }
-        outcome.inspect(|&known| self.cache.remember(entry, function, arguments, known))
+        outcome
     }
 
     pub(super) fn run_begin_blocks(mut self, blocks: &[FunctionId]) -> Result<Store, CallError> {

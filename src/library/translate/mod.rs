@@ -6,8 +6,9 @@ mod expressions;
 mod statements;
 mod types;
 
-use super::code::Code;
-use super::link::Linked;
+use super::code::{Code, Instruction};
+use super::link::{Linked, callers};
+use super::steps;
 use crate::tree::Variable;
 
 /// How a global is stored.
@@ -21,9 +22,15 @@ pub(super) enum Global {
 pub(super) fn translate(linked: &Linked) -> (Vec<Code>, Vec<Global>) {
     let types = types::Types::infer(linked);
     let functions = linked.functions.iter().enumerate();
-    let code = functions
+    let mut code: Vec<_> = functions
         .map(|(index, function)| emitter::Emitter::new(function, types.of(index)).function())
         .collect();
+    for index in 0..code.len() {
+        code[index].steps =
+            code[index].instructions.iter().map(|instruction| steps::of(instruction, &code)).collect();
+    }
+    mark_numeric(linked, &mut code);
+
     let anywhere = types.of(0);
     let globals = (0..linked.globals as u32).map(Variable::Global).map(|global| {
         match (anywhere.is_array(global), anywhere.is_dynamic(global)) {
@@ -33,4 +40,20 @@ pub(super) fn translate(linked: &Linked) -> (Vec<Code>, Vec<Global>) {
         }
     });
     (code, globals.collect())
+}
+
+fn mark_numeric(linked: &Linked, code: &mut [Code]) {
+    for code in code.iter_mut() {
+        code.is_numeric = code.values == 0
+            && !code
+                .instructions
+                .iter()
+                .any(|instruction| matches!(instruction, Instruction::Dynamic { .. }));
+    }
+    let callers = callers(&linked.functions);
+    let mut pending: Vec<_> = (0..code.len()).filter(|&index| !code[index].is_numeric).collect();
+    while let Some(callee) = pending.pop() {
+        pending
+            .extend(callers[callee].iter().filter(|&&caller| std::mem::take(&mut code[caller].is_numeric)));
+    }
 }

@@ -1,19 +1,29 @@
-//! Reads a row in the form in which programs write them: short integers with one blank between them.
+//! Reads rows in the form in which programs write them: short integers with one blank between them.
 
-use super::Column;
+use super::{Column, Kept};
 use crate::math::Cost;
 
-/// Appends the row's indexes and returns its cost and the next line's offset. Gives up on anything unusual.
-#[inline(always)]
-pub(super) fn read(
-    bytes: &[u8],
-    mut at: usize,
-    columns: &[Column],
-    indexes: &mut Vec<u32>,
-) -> Option<(Cost, usize)> {
-    while matches!(bytes.get(at)?, b' ' | b'\t') {
-        at += 1;
+/// Reads rows from `at` on, and stops at `end` or at a line with anything unusual. Returns where.
+#[inline(never)]
+pub(super) fn read(bytes: &[u8], mut at: usize, end: usize, columns: &[Column], kept: &mut Kept) -> usize {
+    // In locals, the lengths can stay in registers.
+    let (mut indexes, mut costs) = (std::mem::take(kept.indexes), std::mem::take(kept.costs));
+    while at < end {
+        let before = indexes.len();
+        let Some((cost, next)) = row(bytes, at, columns, &mut indexes) else {
+            indexes.truncate(before);
+            break;
+        };
+        costs.push(cost);
+        at = next;
     }
+    (*kept.indexes, *kept.costs) = (indexes, costs);
+    at
+}
+
+/// Appends the row's indexes, and returns its cost and the next line's offset.
+#[inline(always)]
+fn row(bytes: &[u8], mut at: usize, columns: &[Column], indexes: &mut Vec<u32>) -> Option<(Cost, usize)> {
     for column in columns {
         let (value, b' ' | b'\t') = integer(bytes, &mut at)? else { return None };
         let index = column.indexes.of(value)?;
@@ -31,28 +41,30 @@ pub(super) fn read(
 /// Passes an integer and the byte after it, and returns both.
 #[inline(always)]
 fn integer(bytes: &[u8], at: &mut usize) -> Option<(i64, u8)> {
-    let negative = *bytes.get(*at)? == b'-';
-    *at += usize::from(negative);
-    let (mut size, mut length) = digits(bytes, *at)?;
-    if length == 8 {
-        let (more, extra) = digits(bytes, *at + 8).unwrap_or((0, 0));
-        (size, length) = (size * 10_i64.pow(extra as u32) + more, 8 + extra);
+    let field: &[u8; 5] = bytes.get(*at..*at + 5)?.first_chunk()?;
+    // Up to four digits take no branch on their number. A byte above 9 has its top bit set, or gets it in the sum.
+    let word = u32::from_le_bytes(*field.first_chunk()?) ^ 0x3030_3030;
+    let length = ((word | word.wrapping_add(0x7676_7676)) & 0x8080_8080).trailing_zeros() / 8;
+    let after = field[length as usize];
+    if length == 0 || after.is_ascii_digit() {
+        let (value, length) = any_integer(&bytes[*at..])?;
+        *at += length + 1;
+        return Some((value, *bytes.get(*at - 1)?));
     }
-    *at += length + 1;
-    Some((if negative { -size } else { size }, *bytes.get(*at - 1)?))
+    *at += length as usize + 1;
+    // Neighbours merge into pairs, and the pairs into the number.
+    let pairs = ((word << (32 - 8 * length)).wrapping_mul(1 + (10 << 8)) >> 8) & 0x00ff_00ff;
+    Some(((pairs.wrapping_mul(1 + (100 << 16)) >> 16).into(), after))
 }
 
-/// The value and length of up to eight digits, found without a branch on their number.
+/// With blanks or a minus before it, or up to 18 digits. Returns its value and where it ends.
 #[inline(always)]
-fn digits(bytes: &[u8], at: usize) -> Option<(i64, usize)> {
-    const EACH: u64 = 0x0101_0101_0101_0101;
-    let word = u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?) ^ (EACH * u64::from(b'0'));
-    // A byte above 9 has its top bit set, or gets it from this sum.
-    let others = (word | word.wrapping_add(EACH * 0x76)) & (EACH * 0x80);
-    let length = others.trailing_zeros() / 8;
-    // Neighbours merge into pairs, fours and then all eight.
-    let ones = word.checked_shl(64 - 8 * length)?;
-    let pairs = (ones.wrapping_mul(1 + (10 << 8)) >> 8) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs.wrapping_mul(1 + (100 << 16)) >> 16) & 0x0000_ffff_0000_ffff;
-    Some(((fours.wrapping_mul(1 + (10_000 << 32)) >> 32) as i64, length as usize))
+fn any_integer(bytes: &[u8]) -> Option<(i64, usize)> {
+    let start = bytes.iter().position(|byte| !matches!(byte, b' ' | b'\t'))?;
+    let first = start + usize::from(bytes[start] == b'-');
+    let (mut size, mut end) = (0_i64, first);
+    while let Some(digit @ b'0'..=b'9') = bytes.get(end) {
+        (size, end) = (size.wrapping_mul(10).wrapping_add((digit - b'0').into()), end + 1);
+    }
+    (1..=18).contains(&(end - first)).then(|| (if first > start { -size } else { size }, end))
 }

@@ -69,7 +69,7 @@ impl GivenTable {
         };
         self.indexes.clear();
         self.costs.clear();
-        let skipped = rows.read(&mut self.indexes, |cost, _| self.costs.push(cost))?;
+        let skipped = rows.read(&mut Kept { indexes: &mut self.indexes, costs: &mut self.costs })?;
         if let Some(warning) = skipped {
             report.warn(warning);
         }
@@ -141,6 +141,11 @@ struct Rows<'a> {
     span: Span,
 }
 
+struct Kept<'a> {
+    indexes: &'a mut Vec<u32>,
+    costs: &'a mut Vec<Cost>,
+}
+
 /// What a line among the rows turns out to be.
 enum Row {
     Kept(Cost),
@@ -151,30 +156,21 @@ enum Row {
 }
 
 impl Rows<'_> {
-    /// Appends each kept row's indexes, and tells `keep` its cost and offset. Returns a warning of skipped rows.
-    #[inline]
-    fn read(
-        &self,
-        indexes: &mut Vec<u32>,
-        mut keep: impl FnMut(Cost, usize),
-    ) -> Result<Option<Problem>, Problem> {
-        let bytes = self.text.as_str().as_bytes();
+    /// Returns a warning of skipped rows.
+    fn read(&self, kept: &mut Kept) -> Result<Option<Problem>, Problem> {
         let (mut first_outside, mut outside) = (None, 0);
         let mut start = self.span.start;
-        while start < self.span.end {
-            let before = indexes.len();
-            if let Some((cost, next)) = fast_row::read(bytes, start, &self.columns, indexes) {
-                keep(cost, start);
-                start = next;
-                continue;
+        loop {
+            start = fast_row::read(self.text.as_str().as_bytes(), start, self.span.end, &self.columns, kept);
+            if start >= self.span.end {
+                break;
             }
-            indexes.truncate(before);
-            let line = self.text.line_around(start);
-            match self.read_any(without_comment(self.text, line), indexes)? {
-                Row::Kept(cost) => keep(cost, start),
-                Row::Ignored => indexes.truncate(before),
+            let (line, before) = (self.text.line_around(start), kept.indexes.len());
+            match self.read_any(without_comment(self.text, line), kept.indexes)? {
+                Row::Kept(cost) => kept.costs.push(cost),
+                Row::Ignored => kept.indexes.truncate(before),
                 Row::Outside(word, column) => {
-                    indexes.truncate(before);
+                    kept.indexes.truncate(before);
                     first_outside.get_or_insert((word, column));
                     outside += 1;
                 }
@@ -224,8 +220,8 @@ impl Rows<'_> {
 
     /// The line of the kept row with this number.
     fn line_of(&self, row: usize) -> Span {
-        let mut starts = Vec::new();
-        _ = self.read(&mut Vec::new(), |_, start| starts.push(start));
-        without_comment(self.text, self.text.line_around(starts[row]))
+        let lines = self.text.lines(self.span).map(|line| without_comment(self.text, line));
+        let mut kept = lines.filter(|&line| matches!(self.read_any(line, &mut Vec::new()), Ok(Row::Kept(_))));
+        kept.nth(row).unwrap_or(self.span)
     }
 }

@@ -10,7 +10,7 @@ use crate::math::Cost;
 /// Keeps each tuple at its first place with its last cost. Returns the first row that changes a cost.
 pub(super) fn merge(indexes: &mut Vec<u32>, costs: &mut Vec<Cost>, arity: usize) -> Option<usize> {
     // Programs write their tuples in order, and then none repeats.
-    if costs.len() < 2 || arity > 0 && indexes.chunks_exact(arity).is_sorted_by(|a, b| a < b) {
+    if costs.len() < 2 || arity > 0 && is_increasing(indexes, arity) {
         return None;
     }
     let hasher = RandomState::default();
@@ -36,4 +36,18 @@ pub(super) fn merge(indexes: &mut Vec<u32>, costs: &mut Vec<Cost>, arity: usize)
     indexes.truncate(kept * arity);
     costs.truncate(kept);
     first_change
+}
+
+fn is_increasing(indexes: &[u32], arity: usize) -> bool {
+    fn of<const ARITY: usize>(indexes: &[u32]) -> bool {
+        let number = |tuple: &[u32; ARITY]| {
+            tuple.iter().fold(0, |number, &index| number << u32::BITS | u128::from(index))
+        };
+        indexes.as_chunks().0.iter().map(number).is_sorted_by(|a, b| a < b)
+    }
+    match arity {
+        2 => of::<2>(indexes),
+        3 => of::<3>(indexes),
+        _ => indexes.chunks_exact(arity).is_sorted_by(|a, b| a < b),
+    }
 }
