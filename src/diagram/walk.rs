@@ -51,9 +51,9 @@ impl Diagram {
 
     /// The plain way to list the rows, for when they are few or speed matters less.
     pub fn for_each_row(&self, layout: &Layout, default: Cost, mut visit: impl FnMut(&[u32], Cost)) {
-        let mut tuple = Vec::new();
+        let (mut tuple, lanes) = (Vec::new(), Vec::from_iter(0..layout.lanes()));
         _ = self.walk(layout, default, None, |counter, _, batch| {
-            batch.for_each_row(0, layout.lanes_at(counter), default, |lane, cost| {
+            batch.for_each_row(0, &lanes[..layout.lanes_at(counter)], default, |&lane, cost| {
                 layout.tuple_at(counter, lane, &mut tuple);
                 visit(&tuple, cost);
             });

@@ -34,9 +34,9 @@ impl Signature {
                 Binding::Variable(id) => {
                     let known = self.scope.variables.len();
                     self.bytes.push(VARIABLE);
-                    self.bytes.extend_from_slice(&self.scope.position(id).to_le_bytes());
+                    push_number(&mut self.bytes, self.scope.position(id));
                     if self.scope.variables.len() > known {
-                        self.bytes.extend_from_slice(&inputs.outline.variables[id].domain.to_le_bytes());
+                        push_number(&mut self.bytes, inputs.outline.variables[id].domain);
                     }
                 }
             }
@@ -51,5 +51,14 @@ impl Signature {
 
     pub fn scope(&self) -> &[VariableId] {
         &self.scope.variables
+    }
+}
+
+/// Small numbers take one byte, since short signatures are found sooner.
+#[inline]
+fn push_number(bytes: &mut Vec<u8>, number: u32) {
+    bytes.push(number.min(u8::MAX.into()) as u8);
+    if number >= u8::MAX.into() {
+        bytes.extend_from_slice(&number.to_le_bytes());
     }
 }

@@ -98,7 +98,7 @@ struct Scope<'a> {
 }
 
 impl Scope<'_> {
-    fn function(&mut self, text: &Text, name: Name, definition: Result<ast::Function, Problem>) -> Function {
+    fn function(&mut self, text: &Text, name: Name, definition: Result<&ast::Function, Problem>) -> Function {
         let resolved = definition.and_then(|definition| {
             self.locals.clear();
             for (id, parameter) in (0..).zip(definition.parameters) {

@@ -6,6 +6,9 @@ use crate::source::{Span, Text};
 
 const HEADER_HELP: &str = "the first line is the problem's name, in one word, and perhaps an upper bound";
 
+/// A binary file has a zero byte this near its start.
+const SNIFFED_BYTES: usize = 64 << 10;
+
 pub(super) struct Header {
     pub name: Span,
     pub ub: Option<u64>,
@@ -17,7 +20,7 @@ pub(super) struct Header {
 
 /// Fails if `model` is no cp model at all.
 pub(super) fn read(text: &Text, model: Span) -> Result<Header, Problem> {
-    if let Some(zero) = memchr::memchr(0, text[model].as_bytes()) {
+    if let Some(zero) = memchr::memchr(0, &text[model].as_bytes()[..model.len().min(SNIFFED_BYTES)]) {
         return Err(binary_file(model.start + zero));
     }
     let mut lines = text.lines(model).filter(|&line| without_comment(text, line).len() > 0);

@@ -6,7 +6,7 @@
 mod ordered;
 mod queue;
 
-pub(crate) use ordered::{Block, write_in_order};
+pub(crate) use ordered::{Block, HandOn, write_in_order};
 pub(crate) use queue::work_through;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -66,7 +66,10 @@ fn utf16_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 fn normalise(text: String) -> String {
-    if text.is_ascii() && memchr::memchr3(b'\r', VERTICAL_TAB, FORM_FEED, text.as_bytes()).is_none() {
+    // In pieces, so that the second look at each finds it in the cache.
+    let is_plain =
+        |piece: &[u8]| piece.is_ascii() && memchr::memchr3(b'\r', VERTICAL_TAB, FORM_FEED, piece).is_none();
+    if text.as_bytes().chunks(16 << 10).all(is_plain) {
         return text;
     }
     let mut clean = String::with_capacity(text.len() + 1);

@@ -1,6 +1,7 @@
 //! From bytes to text with positions. Knows nothing of the cp format.
 
 mod decode;
+mod file;
 mod text;
 
 use std::io::Read;
@@ -38,7 +39,7 @@ impl Source {
     /// [`Error::Read`] if it cannot be read.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
         let name = path.as_ref().display().to_string();
-        match std::fs::read(path) {
+        match file::read(path.as_ref()) {
             Ok(bytes) => Self::new(name, bytes),
             Err(cause) => Err(Error::Read { name, cause }),
         }

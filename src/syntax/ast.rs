@@ -21,7 +21,7 @@ pub(crate) enum ExprKind<'a> {
     Number(f64),
     /// What stands between the quotes, escapes included.
     String(&'a str),
-    Read(Place<'a>),
+    Read(&'a Place<'a>),
     Prefix(Prefix, &'a Expr<'a>),
     /// Operators of one precedence, applied from left to right.
     Chain(&'a Expr<'a>, &'a [Link<'a>]),
@@ -32,14 +32,14 @@ pub(crate) enum ExprKind<'a> {
     },
     Call(Name<'a>, &'a [&'a Expr<'a>]),
     Concatenation(&'a [&'a Expr<'a>]),
-    In(Place<'a>),
+    In(&'a Place<'a>),
     Assign {
-        place: Place<'a>,
+        place: &'a Place<'a>,
         operator: Option<Infix>,
         value: &'a Expr<'a>,
     },
     Step {
-        place: Place<'a>,
+        place: &'a Place<'a>,
         by: Infix,
         postfix: bool,
     },
@@ -126,7 +126,7 @@ pub(crate) enum Statement<'a> {
     Break(Span),
     Continue(Span),
     Return(Option<&'a Expr<'a>>),
-    Delete(Place<'a>),
+    Delete(&'a Place<'a>),
 }
 
 pub(crate) struct Function<'a> {
@@ -186,8 +186,12 @@ impl<'a> Builder<'a> {
         Name { text: &self.text[span.start..span.end], span }
     }
 
-    pub(super) fn statement(self, statement: Statement<'a>) -> &'a Statement<'a> {
-        self.arena.alloc(statement)
+    pub(super) fn alloc<T>(self, node: T) -> &'a T {
+        self.arena.alloc(node)
+    }
+
+    pub(super) fn place(self, name: Name<'a>, subscripts: &'a [&'a Expr<'a>]) -> &'a Place<'a> {
+        self.alloc(Place { name, subscripts })
     }
 
     /// One token of look-ahead cannot tell `for (k in a)` from `for (k in a; ...`, so both are expressions.
@@ -197,10 +201,10 @@ impl<'a> Builder<'a> {
         header: &'a Expr<'a>,
         body: &'a Statement<'a>,
     ) -> Result<&'a Statement<'a>, Problem> {
-        if let ExprKind::In(Place { name: array, subscripts: [key] }) = header.kind
-            && let ExprKind::Read(Place { name: key, subscripts: [] }) = key.kind
+        if let ExprKind::In(&Place { name: array, subscripts: [key] }) = header.kind
+            && let ExprKind::Read(&Place { name: key, subscripts: [] }) = key.kind
         {
-            return Ok(self.statement(Statement::ForIn { at, key, array, body }));
+            return Ok(self.alloc(Statement::ForIn { at, key, array, body }));
         }
         Err(Problem::new(header.span, "this is not the header of a `for` loop")
             .help("write `for (key in array)` or `for (start; test; step)`"))

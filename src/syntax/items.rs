@@ -15,13 +15,13 @@ use crate::source::{Span, Text};
 
 pub(crate) enum Item<'a> {
     /// A `BEGIN` block, as a function of that name.
-    Begin(Function<'a>),
+    Begin(&'a Function<'a>),
     Function {
         name: Name<'a>,
         /// A hash of the tokens, which layout and comments do not change.
         fingerprint: u64,
         /// The error matters only to a model that reaches the function.
-        definition: Result<Function<'a>, Problem>,
+        definition: Result<&'a Function<'a>, Problem>,
     },
 }
 

@@ -10,6 +10,9 @@ use crate::parallel::lock;
 
 const SHARDS: usize = 32;
 
+/// What an entry takes in the hash table, which is on average half empty.
+const SLOT_BYTES: usize = 10;
+
 pub(super) struct Cache {
     hasher: RandomState,
     shards: [Mutex<Shard>; SHARDS],
@@ -20,14 +23,16 @@ pub(super) struct Cache {
 #[derive(Default)]
 #[repr(align(128))]
 struct Shard {
-    entries: HashTable<Entry>,
-    signatures: Vec<u8>,
+    /// Where each record starts. This is small enough to stay in the processor's cache.
+    starts: HashTable<u32>,
+    /// Each is an owner, the length of a signature, and the signature.
+    records: Vec<u8>,
 }
 
-struct Entry {
-    start: usize,
-    end: usize,
-    owner: u32,
+fn record(records: &[u8], start: u32) -> (u32, &[u8]) {
+    let (header, rest) = records[start as usize..].split_at(size_of::<[u32; 2]>());
+    let [owner, length]: [u32; 2] = bytemuck::pod_read_unaligned(header);
+    (owner, &rest[..length as usize])
 }
 
 impl Cache {
@@ -38,26 +43,21 @@ impl Cache {
     /// The constraint that tabulates this signature. If none does yet, that is now `claimant`.
     pub fn owner(&self, signature: &[u8], claimant: u32) -> u32 {
         let hash = self.hasher.hash_one(signature);
-        let Shard { entries, signatures } = &mut *lock(&self.shards[(hash >> 32) as usize % SHARDS]);
+        let Shard { starts, records } = &mut *lock(&self.shards[(hash >> 32) as usize % SHARDS]);
+        if let Some(&start) = starts.find(hash, |&start| record(records, start).1 == signature) {
+            return record(records, start).0;
+        }
         // A full shard starts afresh: formulas that recur soon come back.
-        if signatures.len() + 2 * entries.len() * size_of::<Entry>() > self.shard_bytes
-            && entries.find(hash, |entry| &signatures[entry.start..entry.end] == signature).is_none()
-        {
-            entries.clear();
-            signatures.clear();
+        if records.len() + starts.len() * SLOT_BYTES > self.shard_bytes {
+            starts.clear();
+            records.clear();
         }
-        let start = signatures.len();
-        let signature_of = |entry: &Entry| &signatures[entry.start..entry.end];
-        let entry = entries.entry(
-            hash,
-            |entry| signature_of(entry) == signature,
-            |entry| self.hasher.hash_one(signature_of(entry)),
-        );
-        let owner =
-            entry.or_insert(Entry { start, end: start + signature.len(), owner: claimant }).get().owner;
-        if owner == claimant {
-            signatures.extend_from_slice(signature);
+        if let Ok(length) = u32::try_from(signature.len()) {
+            let start = records.len() as u32;
+            records.extend_from_slice(bytemuck::bytes_of(&[claimant, length]));
+            records.extend_from_slice(signature);
+            starts.insert_unique(hash, start, |&start| self.hasher.hash_one(record(records, start).1));
         }
-        owner
+        claimant
     }
 }

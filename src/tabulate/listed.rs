@@ -1,5 +1,7 @@
 //! Rows in a list, packed so that they take less memory than their text.
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::math::Cost;
 
 /// Every field is read and written as this many bytes, of which the excess belongs to the next ones.
@@ -7,7 +9,8 @@ const WORD: usize = size_of::<u64>();
 
 /// Each row's indexes and then its cost, each kind in as few bytes as its largest needs.
 pub(crate) struct Listed {
-    bytes: Box<[u8]>,
+    /// A clause's one row needs no allocation.
+    bytes: SmallVec<[u8; 2 * WORD]>,
     index_width: u8,
     cost_width: u8,
 }
@@ -30,12 +33,12 @@ impl Listed {
         let width = |all_bits: u64| (all_bits | 1).ilog2() as usize / 8 + 1;
         let index_width = width(indexes.iter().fold(0, |bits, &index| bits | index).into());
         let cost_width = width(costs.iter().fold(0, |bits, cost| bits | cost.ordinal()));
-        let mut bytes = Vec::new();
+        let mut bytes = SmallVec::new();
         if !costs.is_empty() {
-            bytes = vec![0; indexes.len() * index_width + costs.len() * cost_width + WORD];
-            let mut at = 0;
+            bytes = smallvec![0; indexes.len() * index_width + costs.len() * cost_width + WORD];
+            let (packed, mut at) = (&mut bytes[..], 0);
             let mut pack = |field: u64, width: usize| {
-                bytes[at..at + WORD].copy_from_slice(&field.to_le_bytes());
+                packed[at..at + WORD].copy_from_slice(&field.to_le_bytes());
                 at += width;
             };
             for (tuple, cost) in indexes.chunks_exact(indexes.len() / costs.len()).zip(costs) {
@@ -43,7 +46,7 @@ impl Listed {
                 pack(cost.ordinal(), cost_width);
             }
         }
-        Self { bytes: bytes.into(), index_width: index_width as u8, cost_width: cost_width as u8 }
+        Self { bytes, index_width: index_width as u8, cost_width: cost_width as u8 }
     }
 
     /// The fields from `row` on.

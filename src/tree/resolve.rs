@@ -88,7 +88,7 @@ impl<'a> Resolver<'a> {
         Ok(match expr.kind {
             ast::ExprKind::Number(value) => ExprKind::Number(value),
             ast::ExprKind::String(raw) => ExprKind::String(unescape(raw).into()),
-            ast::ExprKind::Read(ast::Place { name, subscripts: [] }) => match self.names.variable(name)? {
+            ast::ExprKind::Read(&ast::Place { name, subscripts: [] }) => match self.names.variable(name)? {
                 Meaning::Constant(value) => ExprKind::Number(value),
                 Meaning::Variable(variable) => ExprKind::Read(Place { variable, subscripts: Box::new([]) }),
             },
@@ -137,7 +137,7 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    fn place(&mut self, place: ast::Place) -> Result<Place, Problem> {
+    fn place(&mut self, place: &ast::Place) -> Result<Place, Problem> {
         Ok(Place { variable: self.variable(place.name)?, subscripts: self.exprs(place.subscripts)? })
     }
 

@@ -67,43 +67,41 @@ impl Batch<'_> {
         }
     }
 
-    /// Visits those of the `length` lanes from `first` that do not cost `default`, numbering them from 0.
+    /// `items` has one for each lane from `first` on. Visits those that do not cost `default`, and counts them.
     #[inline(always)]
-    pub fn for_each_row(
+    pub fn for_each_row<T>(
         self,
         first: usize,
-        length: usize,
+        items: &[T],
         default: Cost,
-        mut visit: impl FnMut(usize, Cost),
-    ) {
+        mut visit: impl FnMut(&T, Cost),
+    ) -> usize {
+        let mut defaults = 0;
         let (usual, lanes, costs) = match self {
             Self::Same(usual) => (usual, &[][..], Input::Scalar(usual)),
             Self::Pair { usual, rare, lanes } => (usual, lanes, Input::Scalar(rare)),
             Self::Sparse { usual, lanes, costs } => (usual, lanes, Input::Column(costs)),
             Self::Dense(costs) => {
-                for (lane, &cost) in costs.iter().enumerate() {
-                    if cost != default {
-                        visit(lane, cost);
-                    }
+                for (item, &cost) in items.iter().zip(costs) {
+                    if cost == default { defaults += 1 } else { visit(item, cost) }
                 }
-                return;
+                return items.len() - defaults;
             }
         };
         if usual == default {
             for (index, &lane) in lanes.iter().enumerate() {
-                visit(usize::from(lane) - first, costs.at(index));
+                visit(&items[usize::from(lane) - first], costs.at(index));
             }
-            return;
+            return lanes.len();
         }
         let mut passed = 0;
-        for lane in 0..length {
-            let is_exception = lanes.get(passed) == Some(&((first + lane) as u16));
+        for (lane, item) in (first..).zip(items) {
+            let is_exception = lanes.get(passed) == Some(&(lane as u16));
             let cost = if is_exception { costs.at(passed) } else { usual };
             passed += usize::from(is_exception);
-            if cost != default {
-                visit(lane, cost);
-            }
+            if cost == default { defaults += 1 } else { visit(item, cost) }
         }
+        items.len() - defaults
     }
 }
 

@@ -24,7 +24,7 @@ use crate::diagnostic::Report;
 use crate::inputs::Inputs;
 use crate::model::keyword::Keyword;
 use crate::network::Network;
-use crate::parallel::{lock, write_in_order};
+use crate::parallel::{HandOn, lock, write_in_order};
 use crate::tabulate::{Table, Unrepeatable};
 use crate::tuning::Tuning;
 use crate::{Error, Format, Options, Progress};
@@ -95,7 +95,7 @@ pub(crate) fn write(
     let threads = if size > tuning.job_rows { options.threads() } else { 1 };
     let mut sink = output::Sink::new(writer, options.format == Format::Cfn);
     let hire = || scribe::Scribe::new(&shared);
-    let run = |scribe: &mut scribe::Scribe, job, block: &mut _, hand_on: &mut dyn FnMut(&mut _) -> bool| {
+    let run = |scribe: &mut scribe::Scribe, job, block: &mut _, hand_on: HandOn| {
         let mut out = Output::new(block, hand_on);
         scribe.run(job, &mut out);
         out.finish();

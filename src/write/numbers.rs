@@ -5,18 +5,23 @@ pub(super) const NUMBER_ROOM: usize = 24;
 
 const GROUP: u64 = 10_000;
 
-/// For each number below `GROUP`: its digits in the low bytes, as in memory, and their count in the top byte.
-static DIGITS: [u64; GROUP as usize] = {
+/// The digits of each number below `GROUP`, in the low bytes, as in memory.
+static DIGITS: [u32; GROUP as usize] = {
     let mut table = [0; GROUP as usize];
     let mut number = 0;
     while number < table.len() {
-        let (before, last) =
-            (if number < 10 { 0 } else { table[number / 10] }, b'0' as u64 + number as u64 % 10);
-        table[number] = (before | last << (8 * (before >> 56))) + (1 << 56);
+        let last = b'0' as u32 + number as u32 % 10;
+        table[number] =
+            if number < 10 { last } else { table[number / 10] | last << (8 * length_of(table[number / 10])) };
         number += 1;
     }
     table
 };
+
+#[inline(always)]
+const fn length_of(digits: u32) -> usize {
+    (digits | 1).ilog2() as usize / 8 + 1
+}
 
 /// Writes `number` and then `after`, and returns their length. Bytes beyond that are spoilt.
 #[inline(always)]
@@ -26,7 +31,7 @@ pub(super) fn write_number(room: &mut [u8; NUMBER_ROOM], number: u64, after: u8)
     } else if number < GROUP * GROUP {
         let length = write_small(room, number / GROUP);
         let low = DIGITS[(number % GROUP) as usize];
-        let padded = (low as u32) << (8 * (4 - (low >> 56))) | u32::from_le_bytes(*b"0000");
+        let padded = low << (8 * (4 - length_of(low))) | u32::from_le_bytes(*b"0000");
         room[length..length + 4].copy_from_slice(&padded.to_le_bytes());
         length + 4
     } else {
@@ -38,10 +43,9 @@ pub(super) fn write_number(room: &mut [u8; NUMBER_ROOM], number: u64, after: u8)
 
 #[inline(always)]
 fn write_small(room: &mut [u8; NUMBER_ROOM], number: u64) -> usize {
-    let entry = DIGITS[number as usize];
-    room[..4].copy_from_slice(&(entry as u32).to_le_bytes());
-    // The mask tells the compiler that later indexes are in bounds.
-    (entry >> 56) as usize & 7
+    let digits = DIGITS[number as usize];
+    room[..4].copy_from_slice(&digits.to_le_bytes());
+    length_of(digits)
 }
 
 #[cold]

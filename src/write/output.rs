@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 use super::numbers::{room_at, write_number};
-use crate::parallel::Block;
+use crate::parallel::{Block, HandOn};
 
 /// A block is handed on once it has this much, which leaves it in the second-level cache.
 const FULL: usize = 192 << 10;
@@ -14,12 +14,12 @@ pub(super) const SPARE: usize = 512 << 10;
 
 pub(super) struct Output<'a> {
     block: &'a mut Block,
-    hand_on: &'a mut dyn FnMut(&mut Block) -> bool,
+    hand_on: HandOn<'a>,
     is_wanted: bool,
 }
 
 impl<'a> Output<'a> {
-    pub fn new(block: &'a mut Block, hand_on: &'a mut dyn FnMut(&mut Block) -> bool) -> Self {
+    pub fn new(block: &'a mut Block, hand_on: HandOn<'a>) -> Self {
         let mut out = Self { block, hand_on, is_wanted: true };
         out.allocate();
         out

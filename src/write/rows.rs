@@ -9,18 +9,17 @@ use super::numbers::{NUMBER_ROOM, room_at, write_number};
 use super::output::{Output, SPARE};
 use super::suffixes::{Suffix, Suffixes};
 use crate::diagram::{Diagram, Slice};
-use crate::isa::Isa;
 use crate::math::Cost;
 use crate::tabulate::Listed;
 use crate::vm::{Batch, Layout, MAX_LANES};
 
-/// The size of those copies.
-const PIECE: usize = 32;
+/// The size of those copies, for most rows and for wide ones. Longer prefixes take the plain way.
+const NARROW: usize = 16;
+const WIDE: usize = 32;
 
-/// Lengths are masked to less than a piece, which tells the compiler that a row stays within `ROW_ROOM`.
-const LENGTH_MASK: usize = PIECE - 1;
-const ROW_ROOM: usize = 3 * PIECE;
-const _: () = assert!(size_of::<Suffix>() == PIECE && (MAX_LANES + 1) * ROW_ROOM <= SPARE);
+/// What writing a row may touch.
+const ROW_ROOM: usize = 2 * WIDE + NUMBER_ROOM;
+const _: () = assert!((MAX_LANES + 1) * ROW_ROOM <= SPARE);
 
 #[derive(Clone, Copy)]
 pub(super) struct Punctuation {
@@ -31,7 +30,6 @@ pub(super) struct Punctuation {
 
 /// One thread's means of writing rows. The methods return how many they have written.
 pub(super) struct RowWriter {
-    isa: Isa,
     punctuation: Punctuation,
     /// What forbidden is written as.
     ub: u64,
@@ -40,8 +38,8 @@ pub(super) struct RowWriter {
 }
 
 impl RowWriter {
-    pub fn new(isa: Isa, punctuation: Punctuation, ub: u64) -> Self {
-        Self { isa, punctuation, ub, suffixes: Suffixes::default(), prefix: Prefix::default() }
+    pub fn new(punctuation: Punctuation, ub: u64) -> Self {
+        Self { punctuation, ub, suffixes: Suffixes::default(), prefix: Prefix::default() }
     }
 
     pub fn listed(&self, out: &mut Output, listed: &Listed, arity: usize, rows: Range<usize>) -> u64 {
@@ -83,7 +81,7 @@ impl RowWriter {
         default: Cost,
         slice: Option<Slice>,
     ) -> u64 {
-        let Self { isa, punctuation, ub, suffixes, prefix } = self;
+        let Self { punctuation, ub, suffixes, prefix } = self;
         let (outer, separator) = (layout.outer(), punctuation.after_index);
         let suffixes = suffixes.of(&layout.sizes()[layout.digits()..], separator);
         let group = Group { suffixes, default, ub: *ub, after_cost: punctuation.after_cost };
@@ -92,7 +90,7 @@ impl RowWriter {
         _ = diagram.walk(layout, default, slice, |counter, unchanged, mut batch| {
             (unchanged..outer).for_each(|variable| prefix.set(variable, counter[variable], separator));
             let Some(&window) = counter.get(outer) else {
-                rows += group.write(*isa, out, prefix, batch, 0);
+                rows += group.write(out, prefix, batch, 0);
                 return out.go_on();
             };
             // Each value in the window has a group of lanes, and goes into the prefix.
@@ -102,7 +100,7 @@ impl RowWriter {
             {
                 prefix.set(outer, (indexes.start + offset) as u32, separator);
                 let first = offset * suffixes.len();
-                rows += group.write(*isa, out, prefix, batch.take(first..first + suffixes.len()), first);
+                rows += group.write(out, prefix, batch.take(first..first + suffixes.len()), first);
                 passed = offset + 1;
             }
             out.go_on()
@@ -125,7 +123,7 @@ impl Prefix {
         before_row.as_slice().clone_into(&mut self.text);
         self.starts.clear();
         self.starts.resize(variables + 1, self.text.len());
-        self.text.resize(variables * NUMBER_ROOM + 2 * PIECE, 0);
+        self.text.resize(variables * NUMBER_ROOM + 2 * WIDE, 0);
     }
 
     /// The variables after this one must be set again.
@@ -149,87 +147,83 @@ struct Group<'a> {
 impl Group<'_> {
     /// `batch` holds the group's lanes, which are numbered from `first`.
     #[inline(always)]
-    fn write(self, isa: Isa, out: &mut Output, prefix: &Prefix, batch: Batch, first: usize) -> u64 {
-        let (length, mut rows) = (prefix.starts[prefix.starts.len() - 1], 0);
-        match prefix.text.first_chunk() {
-            Some(short) if length <= LENGTH_MASK => out.fill(|buffer| {
-                let length_written;
-                (length_written, rows) = isa.run(
-                    #[inline(always)]
-                    move || self.write_short(buffer, *short, length, batch, first),
-                );
-                length_written
-            }),
-            _ => batch.for_each_row(first, self.suffixes.len(), self.default, |lane, cost| {
+    fn write(self, out: &mut Output, prefix: &Prefix, batch: Batch, first: usize) -> u64 {
+        let (length, longest_suffix) =
+            (prefix.starts[prefix.starts.len() - 1], self.suffixes[self.suffixes.len() - 1].length());
+        let rows = if length.max(longest_suffix) < NARROW {
+            self.write_in_pieces::<NARROW>(out, &prefix.text, length, batch, first)
+        } else if length < WIDE {
+            self.write_in_pieces::<WIDE>(out, &prefix.text, length, batch, first)
+        } else {
+            batch.for_each_row(first, self.suffixes, self.default, |suffix, cost| {
                 out.bytes(&prefix.text[..length]);
-                out.fill(|buffer| {
-                    row(buffer, 0, &[0; PIECE], 0, &self.suffixes[lane], |room| self.cost(room, cost))
-                });
-                rows += 1;
-            }),
-        }
+                out.bytes(&suffix.0[..suffix.length()]);
+                out.number(cost.or(self.ub), self.after_cost);
+            })
+        };
         rows as u64
     }
 
-    /// Returns the bytes and the rows written.
-    #[inline(always)]
-    fn write_short(
+    /// Not inlined, so that its loops have all the processor's registers.
+    #[inline(never)]
+    fn write_in_pieces<const PIECE: usize>(
         self,
-        buffer: &mut [u8],
-        prefix: [u8; PIECE],
+        out: &mut Output,
+        prefix: &[u8],
         length: usize,
         batch: Batch,
         first: usize,
-    ) -> (usize, usize) {
-        let (mut at, mut rows) = (0, 0);
-        match batch {
-            // The commonest batch has one cost in all its rows.
-            Batch::Pair { usual, rare, lanes } if usual == self.default => {
-                let mut text = [0; PIECE];
-                let cost_length = self.cost(&mut text, rare);
-                for &lane in lanes {
-                    at =
-                        row(buffer, at, &prefix, length, &self.suffixes[usize::from(lane) - first], |room| {
-                            *room = text;
-                            cost_length
-                        });
+    ) -> usize {
+        let Self { suffixes, default, ub, after_cost } = self;
+        let (prefix, mut rows) = (*prefix.first_chunk::<PIECE>().expect("the prefix has spare bytes"), 0);
+        out.fill(|buffer| {
+            let mut at = 0;
+            rows = match batch {
+                // The commonest batch has one cost in all its rows.
+                Batch::Pair { usual, rare, lanes }
+                    if usual == default && rare.or(ub) < 10_u64.pow(NARROW as u32 - 1) =>
+                {
+                    let mut text = [0; NUMBER_ROOM];
+                    let cost_length = write_number(&mut text, rare.or(ub), after_cost);
+                    for &lane in lanes {
+                        let (room, cost_at) =
+                            start_row(buffer, at, &prefix, length, &suffixes[usize::from(lane) - first]);
+                        room[..NARROW].copy_from_slice(&text[..NARROW]);
+                        at = cost_at + cost_length;
+                    }
+                    lanes.len()
                 }
-                rows = lanes.len();
-            }
-            _ => batch.for_each_row(
-                first,
-                self.suffixes.len(),
-                self.default,
-                #[inline(always)]
-                |lane, cost| {
-                    at = row(buffer, at, &prefix, length, &self.suffixes[lane], |room| self.cost(room, cost));
-                    rows += 1;
-                },
-            ),
-        }
-        (at, rows)
-    }
-
-    #[inline(always)]
-    fn cost(self, room: &mut [u8; PIECE], cost: Cost) -> usize {
-        write_number(room_at(room, 0), cost.or(self.ub), self.after_cost)
+                _ => batch.for_each_row(
+                    first,
+                    suffixes,
+                    default,
+                    #[inline(always)]
+                    |suffix, cost| {
+                        let (room, cost_at) = start_row(buffer, at, &prefix, length, suffix);
+                        at = cost_at + write_number(room, cost.or(ub), after_cost);
+                    },
+                ),
+            };
+            at
+        });
+        rows
     }
 }
 
-/// Writes one row at `at`, and returns where it ends.
+/// Writes a row's indexes at `at`. Returns the room for its cost, and where that is.
 #[inline(always)]
-fn row(
-    buffer: &mut [u8],
+fn start_row<'a, const PIECE: usize>(
+    buffer: &'a mut [u8],
     at: usize,
     prefix: &[u8; PIECE],
     length: usize,
     suffix: &Suffix,
-    cost: impl FnOnce(&mut [u8; PIECE]) -> usize,
-) -> usize {
+) -> (&'a mut [u8; NUMBER_ROOM], usize) {
     let room = room_at::<ROW_ROOM>(buffer, at);
     *room_at(room, 0) = *prefix;
-    let mut length = length & LENGTH_MASK;
-    *room_at::<PIECE>(room, length) = bytemuck::cast(*suffix);
-    length += usize::from(suffix.length) & LENGTH_MASK;
-    at + length + cost(room_at(room, length))
+    // Both lengths are below a piece. Saying so spares two bounds checks.
+    let length = length % PIECE;
+    room[length..][..PIECE].copy_from_slice(&suffix.0[..PIECE]);
+    let length = length + suffix.length() % PIECE;
+    (room_at(room, length), at + length)
 }

@@ -1,6 +1,5 @@
 //! The text of the indexes within a batch, rendered once for all the batches of one shape.
 
-use bytemuck::{Pod, Zeroable};
 use foldhash::HashMap;
 
 use super::numbers::{NUMBER_ROOM, write_number};
@@ -9,12 +8,17 @@ use crate::vm::MAX_LANES;
 /// The most lanes whose text a thread keeps.
 const MAX_KEPT: usize = 16 * MAX_LANES;
 
-/// The indexes of the variables that lie wholly within a batch, each with its separator.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(32))]
-pub(super) struct Suffix {
-    text: [u8; 31],
-    pub length: u8,
+/// The indexes of the variables that lie wholly within a batch, each with its separator. The last byte is
+/// their length.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub(super) struct Suffix(pub [u8; 32]);
+
+impl Suffix {
+    #[inline(always)]
+    pub fn length(&self) -> usize {
+        self.0[31].into()
+    }
 }
 
 // Boolean variables give the longest text: a digit and a separator for each doubling of the lanes.
@@ -46,11 +50,12 @@ fn render(sizes: &[u32], separator: u8) -> Vec<Suffix> {
     let extend = |mut suffix: Suffix, index: u32| {
         let mut digits = [0; NUMBER_ROOM];
         let length = write_number(&mut digits, index.into(), separator);
-        suffix.text[suffix.length.into()..][..length].copy_from_slice(&digits[..length]);
-        suffix.length += length as u8;
+        let start = suffix.length();
+        suffix.0[start..start + length].copy_from_slice(&digits[..length]);
+        suffix.0[31] += length as u8;
         suffix
     };
-    sizes.iter().fold(vec![Suffix::zeroed()], |shorter, &size| {
+    sizes.iter().fold(vec![Suffix::default()], |shorter, &size| {
         shorter.into_iter().flat_map(|suffix| (0..size).map(move |index| extend(suffix, index))).collect()
     })
 }
