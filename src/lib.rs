@@ -6,13 +6,13 @@
 //!
 //! let source = Source::new("pair.cp", "pair\nx 1 2\ny 1 2\nsoft(5, x < y)\n")?;
 //! let model = Model::read([source], Options::default())?;
-//! let conversion = model.tabulate()?;
+//! let mut conversion = model.tabulate()?;
 //! assert!(conversion.warnings().is_empty());
 //!
 //! let mut wcsp = Vec::new();
-//! let statistics = conversion.write(&mut wcsp)?;
+//! conversion.write(&mut wcsp)?;
 //! assert_eq!(wcsp, b"pair 2 2 1 6\n2 2\n2 0 1 5 1\n0 1 0\n");
-//! assert_eq!(statistics.rows, 1);
+//! assert_eq!(conversion.statistics().rows, 1);
 //! # Ok::<(), cp2wcsp::Error>(())
 //! ```
 

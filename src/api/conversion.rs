@@ -10,6 +10,8 @@ pub struct Conversion<'a> {
     pub(super) model: &'a Model,
     pub(super) network: Network,
     pub(super) tabulate_time: Duration,
+    pub(super) written: write::Written,
+    pub(super) write_time: Duration,
     warnings: Diagnostics,
 }
 
@@ -25,7 +27,14 @@ impl<'a> Conversion<'a> {
         let network = network.map_err(|problem| problem.into_error(&inputs.text))?;
         write::check(inputs, &network, options.format, &mut report);
         let warnings = report.finish(&inputs.text, options.strict)?;
-        Ok(Self { model, network, tabulate_time: started.elapsed(), warnings })
+        Ok(Self {
+            model,
+            network,
+            tabulate_time: started.elapsed(),
+            written: write::Written::default(),
+            write_time: Duration::ZERO,
+            warnings,
+        })
     }
 
     /// What may not mean what the model's author wanted.
@@ -33,7 +42,7 @@ impl<'a> Conversion<'a> {
         &self.warnings
     }
 
-    /// The figures so far, with nothing written.
+    /// The figures so far. Those of the output are zero until it has been written.
     pub fn statistics(&self) -> Statistics {
         Statistics::of(self)
     }
@@ -43,14 +52,11 @@ impl<'a> Conversion<'a> {
     /// # Errors
     /// [`Error::Write`]. Also [`Error::Invalid`] if a library function is caught giving different results
     /// for the same arguments; the output must then be discarded.
-    pub fn write(&self, mut writer: impl Write) -> Result<Statistics, Error> {
+    pub fn write(&mut self, mut writer: impl Write) -> Result<(), Error> {
         let (Model { inputs, options, tuning, .. }, started) = (self.model, Instant::now());
-        let written = write::write(inputs, &self.network, options, tuning, &mut writer)?;
-        let write_time = started.elapsed();
-        let mut statistics = self.statistics();
-        (statistics.rows, statistics.bytes, statistics.times.write) =
-            (written.rows, written.bytes, write_time);
-        Ok(statistics)
+        self.written = write::write(inputs, &self.network, options, tuning, &mut writer)?;
+        self.write_time = started.elapsed();
+        Ok(())
     }
 }
 

@@ -61,7 +61,9 @@ impl Model {
     /// # Errors
     /// As for those two.
     pub fn convert(&self, writer: impl Write) -> Result<Statistics, Error> {
-        self.tabulate()?.write(writer)
+        let mut conversion = self.tabulate()?;
+        conversion.write(writer)?;
+        Ok(conversion.statistics())
     }
 
     /// Writes each formula's bytecode, for people to read. Its form may change in any release.

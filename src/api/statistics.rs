@@ -95,6 +95,8 @@ impl Statistics {
         let mut statistics = Self {
             variables: variables.indexed().len(),
             constants: variables.ids().len() - variables.indexed().len(),
+            rows: conversion.written.rows,
+            bytes: conversion.written.bytes,
             ub: conversion.network.ub,
             times: Times {
                 read: model.read_time,
@@ -102,7 +104,7 @@ impl Statistics {
                 parse,
                 compile,
                 evaluate,
-                ..Times::default()
+                write: conversion.write_time,
             },
             threads: model.options.threads(),
             instruction_set: model.tuning.isa.name(),

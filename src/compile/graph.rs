@@ -150,15 +150,17 @@ impl Graph {
     }
 
     /// Whether it is always 1 or 0, and never -0.
-    fn is_truth(&self, id: ValueId) -> bool {
+    pub fn is_truth(&self, id: ValueId) -> bool {
         let Value { op, range, .. } = self.flow[id];
         range.is_whole_within(1.0) && range.low >= 0.0 && has_no_negative_zero(op)
     }
 
+    #[inline]
     fn add(&mut self, op: Op) -> ValueId {
-        if let Some(&id) = self.known.get(&op) {
-            return id;
-        }
+        self.known.get(&op).copied().unwrap_or_else(|| self.add_new(op))
+    }
+
+    fn add_new(&mut self, op: Op) -> ValueId {
         let flow = &self.flow;
         let range = flow.range(
             op,

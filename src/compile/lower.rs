@@ -202,6 +202,10 @@ impl Arithmetic for Lowering<'_> {
         self.graph.select(test, then, otherwise)
     }
 
+    fn truth(&mut self, a: ValueId) -> ValueId {
+        if self.graph.is_truth(a) { a } else { self.with_number(Binary::Ne, a, 0.0) }
+    }
+
     fn all_different(&mut self, values: &[ValueId]) -> ValueId {
         all_different::lower(&mut self.graph, values)
             .unwrap_or_else(|| self.call(Target::AllDifferent, values))

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::{Diagram, NodeId, View};
 use crate::math::Cost;
-use crate::vm::{Batch, Layout};
+use crate::vm::{Batch, Layout, MAX_LANES};
 
 /// Costs below this are counted in an array.
 const DIRECT: u64 = 1 << 17;
@@ -21,6 +21,8 @@ pub(crate) struct Tally {
     direct: Vec<Count>,
     /// The ordinals in use in `direct`.
     touched: Vec<u32>,
+    /// With more costs to add than `direct` has entries, it is quicker to look for those in use at the end.
+    is_bulk: bool,
     hashed: HashMap<u64, Count>,
     clock: u64,
     /// Counts costs in a few buckets. That takes no memory, and still bounds the rows from below.
@@ -66,7 +68,8 @@ impl Tally {
     pub fn count(&mut self, diagram: &Diagram, layout: &Layout, screening: bool) {
         self.touched.drain(..).for_each(|ordinal| self.direct[ordinal as usize].tuples = 0);
         self.hashed.clear();
-        (self.clock, self.screening) = (0, screening);
+        (self.clock, self.screening, self.is_bulk) =
+            (0, screening, diagram.costs.len() > self.direct.len().max(MAX_LANES));
 
         let mut scratch = std::mem::take(&mut self.scratch);
         scratch.weigh(diagram, layout);
@@ -79,6 +82,12 @@ impl Tally {
             }
         }
         self.scratch = scratch;
+        if self.is_bulk {
+            self.touched.clear();
+            self.touched.extend(
+                (0..).zip(&self.direct).filter(|(_, count)| count.tuples > 0).map(|(ordinal, _)| ordinal),
+            );
+        }
     }
 
     fn add_batch(&mut self, length: usize, batch: Batch, weight: u64) {
@@ -125,12 +134,12 @@ impl Tally {
 
     #[inline(always)]
     fn add_ordinals(&mut self, costs: &[Cost], tuples: u64, ordinal: impl Fn(Cost) -> u64) {
-        let mut direct = &mut self.direct[..];
+        let (mut direct, is_bulk) = (&mut self.direct[..], self.is_bulk);
         for (last, &cost) in (self.clock..).zip(costs) {
             let add =
                 |count: &mut Count| *count = Count { tuples: count.tuples.saturating_add(tuples), last };
             match usize::try_from(ordinal(cost)).ok().and_then(|ordinal| direct.get_mut(ordinal)) {
-                Some(count) if count.tuples > 0 => add(count),
+                Some(count) if is_bulk => add(count),
                 _ => {
                     add(self.entry(ordinal(cost)));
                     direct = &mut self.direct[..];
@@ -141,7 +150,7 @@ impl Tally {
     }
 
     /// The caller must leave the count above zero.
-    #[inline(never)]
+    #[inline]
     fn entry(&mut self, ordinal: u64) -> &mut Count {
         if ordinal >= self.direct.len() as u64 {
             if ordinal >= DIRECT {

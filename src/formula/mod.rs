@@ -81,7 +81,7 @@ impl Formula {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn binding(&self, inputs: &Inputs, name: Span) -> Result<Binding, Flaw> {
         let variables = &inputs.outline.variables;
         let id = match variables.resolve(&inputs.text, name) {

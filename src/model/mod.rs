@@ -72,6 +72,13 @@ pub(crate) enum Flaw {
     Consequence,
 }
 
+impl Flaw {
+    #[cold]
+    fn undefined(name: Span) -> Self {
+        Self::Undefined(vec![name])
+    }
+}
+
 impl From<Problem> for Flaw {
     fn from(problem: Problem) -> Self {
         Self::Problem(problem)

@@ -94,23 +94,28 @@ impl Variables {
     }
 
     /// Wherever it is defined.
-    #[inline]
     pub fn named(&self, text: &Text, name: &str) -> Option<VariableId> {
-        let (wanted, hash) = Abbreviation::of(name.as_bytes(), &self.hasher);
+        self.find(text, name.as_bytes())
+    }
+
+    #[inline(always)]
+    fn find(&self, text: &Text, name: &[u8]) -> Option<VariableId> {
+        let (wanted, hash) = Abbreviation::of(name, &self.hasher);
         let is_it = |&(abbreviation, id): &_| {
-            abbreviation == wanted && (name.len() <= Abbreviation::BYTES || &text[self[id].name] == name)
+            abbreviation == wanted
+                && (name.len() <= Abbreviation::BYTES || text[self[id].name].as_bytes() == name)
         };
         self.by_name.find(hash, is_it).map(|&(_, id)| id)
     }
 
     /// The variable that `name` means where it stands.
-    #[inline]
+    #[inline(always)]
     pub fn resolve(&self, text: &Text, name: Span) -> Result<VariableId, Flaw> {
-        match self.named(text, &text[name]) {
-            Some(id) if self[id].name.start >= name.start => Err(Flaw::Undefined(vec![name])),
+        match self.find(text, &text.as_str().as_bytes()[name.start..name.end]) {
+            Some(id) if self[id].name.start >= name.start => Err(Flaw::undefined(name)),
             Some(id) if self[id].index.is_none() && self.domain(id).size() == 0 => Err(Flaw::Consequence),
             Some(id) => Ok(id),
-            None => Err(Flaw::Undefined(vec![name])),
+            None => Err(Flaw::undefined(name)),
         }
     }
 

@@ -43,12 +43,15 @@ pub(crate) fn variable_names(text: &Text, span: Span) -> impl Iterator<Item = Sp
     let (bytes, mut at) = (&text.as_str().as_bytes()[..span.end], span.start);
     std::iter::from_fn(move || {
         loop {
-            let start = at + bytes[at..].iter().position(|&byte| IS_IN_WORD[usize::from(byte)])?;
+            // Only a letter or `_` is in a word and above `9`.
+            let start =
+                at + bytes[at..].iter().position(|&byte| byte > b'9' && IS_IN_WORD[usize::from(byte)])?;
             at = bytes[start..]
                 .iter()
                 .position(|&byte| !IS_IN_WORD[usize::from(byte)])
                 .map_or(span.end, |length| start + length);
-            if bytes[start] > b'9' && !bytes[at..].trim_ascii_start().starts_with(b"(") {
+            let is_exponent = start > span.start && IS_IN_WORD[usize::from(bytes[start - 1])];
+            if !is_exponent && !bytes[at..].trim_ascii_start().starts_with(b"(") {
                 return Some(Span::new(start, at));
             }
         }

@@ -39,30 +39,26 @@ pub(crate) fn parse_library<'a>(
     while !rest.is_empty() {
         let item;
         (item, rest) = rest.split_at(item_length(rest));
-        let checked = || {
-            let mut brackets = Brackets::default();
-            item.iter().map(move |&token| brackets.see(token).map(|()| token))
-        };
         let explain = |error| match error {
             ParseError::UnrecognizedToken { token: (start, Token::Stray, _), .. } => {
                 stray_character(text, start)
             }
             error => mistakes::explain(error, text, item, Language::Library),
         };
+        let parse = || {
+            let mut brackets = Brackets::default();
+            let checked = item.iter().map(|&token| brackets.see(token).map(|()| token));
+            grammar::FunctionParser::new().parse(ast, checked).map_err(explain)
+        };
         match *item {
             [(_, Token::Semicolon, _)] => {}
-            [(_, Token::Begin, _), ..] => {
-                let parse = || grammar::BeginParser::new().parse(ast, checked()).map_err(explain);
-                match refuse_unsupported(text, item).and_then(|()| parse()) {
-                    Ok(block) => items.push(Item::Begin(block)),
-                    Err(problem) => report.error(problem),
-                }
-            }
+            [(_, Token::Begin, _), ..] => match refuse_unsupported(text, item).and_then(|()| parse()) {
+                Ok(block) => items.push(Item::Begin(block)),
+                Err(problem) => report.error(problem),
+            },
             [(_, Token::Function, _), (start, Token::Callee, end), ..] => {
-                let definition = refuse_unsupported(text, item).and_then(|()| {
-                    let parsed = grammar::FunctionParser::new().parse(ast, checked()).map_err(explain);
-                    parsed.inspect_err(|problem| report.error(problem.clone()))
-                });
+                let definition = refuse_unsupported(text, item)
+                    .and_then(|()| parse().inspect_err(|problem| report.error(problem.clone())));
                 let name = ast.name(Span::new(start, end));
                 items.push(Item::Function { name, fingerprint: fingerprint(text, item), definition });
             }

@@ -91,11 +91,11 @@ impl<'a> Replay<'a> {
         let Some(table) = tabulated.table(function) else { return Ok(()) };
         if let Body::Listed(listed) = &table.body {
             let (arity, mut tuple) = (tabulated.scope(function).len(), Vec::new());
-            let mut fields = listed.fields(arity, 0);
+            let [mut indexes, mut costs] = listed.fields(arity, 0);
             for _ in 0..table.rows {
                 tuple.clear();
-                tuple.extend((0..arity).map(|_| fields.index()));
-                visit(&tuple, fields.cost());
+                tuple.extend((0..arity).map(|_| indexes.index()));
+                visit(&tuple, costs.cost());
             }
         }
         if let Some((layout, parts)) = tabulated.parts(self.inputs, function) {

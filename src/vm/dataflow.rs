@@ -1,5 +1,6 @@
 //! A formula as a graph of pure operations, without branches or repeats.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -31,7 +32,7 @@ pub(crate) struct Value {
     pub height: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Op {
     /// The bits of a double.
     Number(u64),
@@ -69,6 +70,21 @@ impl ValueId {
     #[inline(always)]
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+}
+
+/// In one word, since sharing subexpressions hashes every operation of a formula.
+impl Hash for Op {
+    #[inline]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        let pack = |kind: u32, a: u32, b: u32| u64::from(kind) << 56 ^ u64::from(a) << 28 ^ u64::from(b);
+        hasher.write_u64(match *self {
+            Self::Number(bits) => bits,
+            Self::Column(index) | Self::Call(index) => pack(0, 1, index),
+            Self::Unary(operation, a) => pack(operation as u32, 0, a.0),
+            Self::Binary(operation, a, b) => pack(operation as u32 + 16, a.0, b.0),
+            Self::Select(test, a, b) => pack(63, a.0, b.0) ^ u64::from(test.0).rotate_left(42),
+        });
     }
 }
 

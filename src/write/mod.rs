@@ -41,6 +41,7 @@ trait Dialect: Sync {
     fn epilogue(&self, out: &mut Output);
 }
 
+#[derive(Default)]
 pub(crate) struct Written {
     pub rows: u64,
     pub bytes: u64,

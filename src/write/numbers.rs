@@ -56,6 +56,61 @@ fn write_large(room: &mut [u8; NUMBER_ROOM], number: u64) -> usize {
     digits.len()
 }
 
+/// The text of the first so many numbers, each with the byte that follows it, so that one copy writes both.
+pub(super) struct Ready {
+    after: u8,
+    /// The top byte of each is its length.
+    texts: Vec<u64>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct ReadyView<'a> {
+    after: u8,
+    texts: &'a [u64],
+}
+
+impl Ready {
+    const MOST: u64 = 1 << 16;
+
+    pub fn new(after: u8) -> Self {
+        Self { after, texts: Vec::new() }
+    }
+
+    /// Prepares for writing `uses` numbers up to `largest`, as far as that pays.
+    pub fn prepare(&mut self, largest: u64, uses: u64) -> ReadyView<'_> {
+        let wanted =
+            largest.saturating_add(1).min(Self::MOST).min(uses.saturating_add(self.texts.len() as u64));
+        for number in self.texts.len() as u64..wanted {
+            let mut room = [0; NUMBER_ROOM];
+            room[7] = write_number(&mut room, number, self.after) as u8;
+            self.texts.push(u64::from_le_bytes(*room_at(&mut room, 0)));
+        }
+        ReadyView { after: self.after, texts: &self.texts }
+    }
+}
+
+impl ReadyView<'_> {
+    /// Like [`write_number`].
+    #[inline(always)]
+    pub fn write(self, room: &mut [u8; NUMBER_ROOM], number: u64) -> usize {
+        self.write_if_ready(room, number).unwrap_or_else(|| write_other(room, number, self.after))
+    }
+
+    #[inline(always)]
+    pub fn write_if_ready(self, room: &mut [u8; NUMBER_ROOM], number: u64) -> Option<usize> {
+        let text = self.texts.get(usize::try_from(number).ok()?)?;
+        *room_at(room, 0) = text.to_le_bytes();
+        Some((text >> 56) as usize)
+    }
+}
+
+/// Out of line, to keep the loops that call it tight.
+#[cold]
+#[inline(never)]
+fn write_other(room: &mut [u8; NUMBER_ROOM], number: u64, after: u8) -> usize {
+    write_number(room, number, after)
+}
+
 /// The `N` bytes of `buffer` from `at` on, so that one bounds check covers all that is written there.
 #[inline(always)]
 pub(super) fn room_at<const N: usize>(buffer: &mut [u8], at: usize) -> &mut [u8; N] {

@@ -5,12 +5,12 @@
 
 use std::ops::Range;
 
-use super::numbers::{NUMBER_ROOM, room_at, write_number};
+use super::numbers::{NUMBER_ROOM, Ready, ReadyView, room_at, write_number};
 use super::output::{Output, SPARE};
 use super::suffixes::{Suffix, Suffixes};
 use crate::diagram::{Diagram, Slice};
 use crate::math::Cost;
-use crate::tabulate::Listed;
+use crate::tabulate::{Listed, Table};
 use crate::vm::{Batch, Layout, MAX_LANES};
 
 /// The size of those copies, for most rows and for wide ones. Longer prefixes take the plain way.
@@ -33,40 +33,56 @@ pub(super) struct RowWriter {
     punctuation: Punctuation,
     /// What forbidden is written as.
     ub: u64,
+    indexes: Ready,
+    costs: Ready,
     suffixes: Suffixes,
     prefix: Prefix,
 }
 
 impl RowWriter {
     pub fn new(punctuation: Punctuation, ub: u64) -> Self {
-        Self { punctuation, ub, suffixes: Suffixes::default(), prefix: Prefix::default() }
+        let [indexes, costs] = [punctuation.after_index, punctuation.after_cost].map(Ready::new);
+        Self { punctuation, ub, indexes, costs, suffixes: Suffixes::default(), prefix: Prefix::default() }
     }
 
-    pub fn listed(&self, out: &mut Output, listed: &Listed, arity: usize, rows: Range<usize>) -> u64 {
+    pub fn listed(
+        &mut self,
+        out: &mut Output,
+        table: &Table,
+        listed: &Listed,
+        arity: usize,
+        rows: Range<usize>,
+    ) -> u64 {
         let Self { punctuation: Punctuation { before_row, after_index, after_cost }, ub, .. } = *self;
-        let mut fields = listed.fields(arity, rows.start);
-        let rows_at_once = SPARE / 4 / (NUMBER_ROOM * (arity + 2));
-        if rows_at_once == 0 {
+        let longest_row = NUMBER_ROOM * (arity + 2);
+        if longest_row > SPARE {
+            let [mut indexes, mut costs] = listed.fields(arity, rows.start);
             for _ in rows.clone() {
                 out.bytes(before_row.as_slice());
-                (0..arity).for_each(|_| out.number(fields.index(), after_index));
-                out.number(fields.cost().or(ub), after_cost);
+                (0..arity).for_each(|_| out.number(indexes.index(), after_index));
+                out.number(costs.cost().or(ub), after_cost);
             }
             return rows.len() as u64;
         }
-        for first in rows.clone().step_by(rows_at_once) {
-            out.fill(move |buffer| {
-                let (mut fields, mut at) = (listed.fields(arity, first), 0);
-                for _ in first..rows.end.min(first + rows_at_once) {
+        let ready_indexes = self.indexes.prepare(listed.index_bound(), table.rows);
+        let ready_costs = self.costs.prepare(table.largest, table.rows);
+        let mut next = rows.start;
+        while next < rows.end {
+            out.fill(|buffer| {
+                let ([mut indexes, mut costs], mut at, mut left) =
+                    (listed.fields(arity, next), 0, rows.end - next);
+                while left > 0 && at <= (SPARE - longest_row) / 4 {
                     if let Some(byte) = before_row {
                         buffer[at] = byte;
                         at += 1;
                     }
                     for _ in 0..arity {
-                        at += write_number(room_at(buffer, at), fields.index().into(), after_index);
+                        at += ready_indexes.write(room_at(buffer, at), indexes.index().into());
                     }
-                    at += write_number(room_at(buffer, at), fields.cost().or(ub), after_cost);
+                    at += ready_costs.write(room_at(buffer, at), costs.cost().or(ub));
+                    left -= 1;
                 }
+                next = rows.end - left;
                 at
             });
         }
@@ -76,15 +92,16 @@ impl RowWriter {
     pub fn diagram(
         &mut self,
         out: &mut Output,
+        table: &Table,
         diagram: &Diagram,
         layout: &Layout,
-        default: Cost,
         slice: Option<Slice>,
     ) -> u64 {
-        let Self { punctuation, ub, suffixes, prefix } = self;
+        let Self { punctuation, ub, costs, suffixes, prefix, .. } = self;
+        let (default, costs) = (table.default, costs.prepare(table.largest, table.rows));
         let (outer, separator) = (layout.outer(), punctuation.after_index);
         let suffixes = suffixes.of(&layout.sizes()[layout.digits()..], separator);
-        let group = Group { suffixes, default, ub: *ub, after_cost: punctuation.after_cost };
+        let group = Group { suffixes, default, ub: *ub, costs };
         prefix.reset(layout.digits(), punctuation.before_row);
         let mut rows = 0;
         _ = diagram.walk(layout, default, slice, |counter, unchanged, mut batch| {
@@ -141,7 +158,7 @@ struct Group<'a> {
     suffixes: &'a [Suffix],
     default: Cost,
     ub: u64,
-    after_cost: u8,
+    costs: ReadyView<'a>,
 }
 
 impl Group<'_> {
@@ -150,70 +167,101 @@ impl Group<'_> {
     fn write(self, out: &mut Output, prefix: &Prefix, batch: Batch, first: usize) -> u64 {
         let (length, longest_suffix) =
             (prefix.starts[prefix.starts.len() - 1], self.suffixes[self.suffixes.len() - 1].length());
-        let rows = if length.max(longest_suffix) < NARROW {
-            self.write_in_pieces::<NARROW>(out, &prefix.text, length, batch, first)
-        } else if length < WIDE {
-            self.write_in_pieces::<WIDE>(out, &prefix.text, length, batch, first)
+        let mut rows = 0;
+        if length < WIDE {
+            out.fill(|buffer| {
+                let write = if length.max(longest_suffix) < NARROW {
+                    Self::write_in_pieces::<NARROW>
+                } else {
+                    Self::write_in_pieces::<WIDE>
+                };
+                let bytes;
+                (bytes, rows) = write(&self, buffer, &prefix.text, length, batch, first);
+                bytes
+            });
         } else {
-            batch.for_each_row(first, self.suffixes, self.default, |suffix, cost| {
+            rows = batch.for_each_row(first, self.suffixes, self.default, |suffix, cost| {
                 out.bytes(&prefix.text[..length]);
                 out.bytes(&suffix.0[..suffix.length()]);
-                out.number(cost.or(self.ub), self.after_cost);
-            })
-        };
+                out.fill(|room| self.costs.write(room_at(room, 0), cost.or(self.ub)));
+            });
+        }
         rows as u64
     }
 
-    /// Not inlined, so that its loops have all the processor's registers.
+    /// Returns the bytes and the rows written. Not inlined, so that its loops have all the processor's registers.
     #[inline(never)]
     fn write_in_pieces<const PIECE: usize>(
-        self,
-        out: &mut Output,
+        &self,
+        buffer: &mut [u8],
         prefix: &[u8],
         length: usize,
         batch: Batch,
         first: usize,
-    ) -> usize {
-        let Self { suffixes, default, ub, after_cost } = self;
-        let (prefix, mut rows) = (*prefix.first_chunk::<PIECE>().expect("the prefix has spare bytes"), 0);
-        out.fill(|buffer| {
-            let mut at = 0;
-            rows = match batch {
-                // The commonest batch has one cost in all its rows.
-                Batch::Pair { usual, rare, lanes }
-                    if usual == default && rare.or(ub) < 10_u64.pow(NARROW as u32 - 1) =>
-                {
-                    let mut text = [0; NUMBER_ROOM];
-                    let cost_length = write_number(&mut text, rare.or(ub), after_cost);
-                    for &lane in lanes {
-                        let (room, cost_at) =
-                            start_row(buffer, at, &prefix, length, &suffixes[usize::from(lane) - first]);
-                        room[..NARROW].copy_from_slice(&text[..NARROW]);
-                        at = cost_at + cost_length;
-                    }
-                    lanes.len()
+    ) -> (usize, usize) {
+        let Self { suffixes, default, ub, costs } = *self;
+        let buffer: &mut [u8; SPARE] = room_at(buffer, 0);
+        let (prefix, mut at) = (*prefix.first_chunk::<PIECE>().expect("the prefix has spare bytes"), 0);
+        if let Batch::Dense(dense) = batch
+            && let Some(written) = self.write_ready(buffer, &prefix, length, dense)
+        {
+            return written;
+        }
+        let rows = match batch {
+            // The commonest batch has one cost in all its rows.
+            Batch::Pair { usual, rare, lanes }
+                if usual == default && rare.or(ub) < 10_u64.pow(NARROW as u32 - 1) =>
+            {
+                let mut text = [0; NUMBER_ROOM];
+                let cost_length = costs.write(&mut text, rare.or(ub));
+                for &lane in lanes {
+                    let (room, cost_at) =
+                        start_row(buffer, at, &prefix, length, &suffixes[usize::from(lane) - first]);
+                    room[..NARROW].copy_from_slice(&text[..NARROW]);
+                    at = cost_at + cost_length;
                 }
-                _ => batch.for_each_row(
-                    first,
-                    suffixes,
-                    default,
-                    #[inline(always)]
-                    |suffix, cost| {
-                        let (room, cost_at) = start_row(buffer, at, &prefix, length, suffix);
-                        at = cost_at + write_number(room, cost.or(ub), after_cost);
-                    },
-                ),
-            };
-            at
-        });
-        rows
+                lanes.len()
+            }
+            _ => batch.for_each_row(
+                first,
+                suffixes,
+                default,
+                #[inline(always)]
+                |suffix, cost| {
+                    let (room, cost_at) = start_row(buffer, at, &prefix, length, suffix);
+                    at = cost_at + costs.write(room, cost.or(ub));
+                },
+            ),
+        };
+        (at, rows)
+    }
+
+    /// Gives up at a cost whose text is not ready. With no call in it, the loop runs twice as fast.
+    #[inline(never)]
+    fn write_ready<const PIECE: usize>(
+        self,
+        buffer: &mut [u8; SPARE],
+        prefix: &[u8; PIECE],
+        length: usize,
+        dense: &[Cost],
+    ) -> Option<(usize, usize)> {
+        let (prefix, mut at, mut rows) = (*prefix, 0, dense.len());
+        for (suffix, &cost) in self.suffixes.iter().zip(dense) {
+            if cost == self.default {
+                rows -= 1;
+                continue;
+            }
+            let (room, cost_at) = start_row(buffer, at, &prefix, length, suffix);
+            at = cost_at + self.costs.write_if_ready(room, cost.or(self.ub))?;
+        }
+        Some((at, rows))
     }
 }
 
 /// Writes a row's indexes at `at`. Returns the room for its cost, and where that is.
 #[inline(always)]
 fn start_row<'a, const PIECE: usize>(
-    buffer: &'a mut [u8],
+    buffer: &'a mut [u8; SPARE],
     at: usize,
     prefix: &[u8; PIECE],
     length: usize,

@@ -91,9 +91,9 @@ impl<'a> Scribe<'a> {
         rows
     }
 
-    fn listed(&self, out: &mut Output, function: usize, table: &Table, rows: Range<usize>) -> u64 {
+    fn listed(&mut self, out: &mut Output, function: usize, table: &Table, rows: Range<usize>) -> u64 {
         let Body::Listed(listed) = &table.body else { return 0 };
-        self.rows.listed(out, listed, self.shared.network.functions.scope(function).len(), rows)
+        self.rows.listed(out, table, listed, self.shared.network.functions.scope(function).len(), rows)
     }
 
     /// A `slice` goes with a single part.
@@ -109,7 +109,7 @@ impl<'a> Scribe<'a> {
             return 0;
         };
         let write = |part| match self.replay.diagram(function, &layout, parts, part) {
-            Ok(diagram) => self.rows.diagram(out, diagram, &layout, table.default, slice.take()),
+            Ok(diagram) => self.rows.diagram(out, table, diagram, &layout, slice.take()),
             Err(_) => {
                 lock(&self.shared.unrepeatable).get_or_insert(function);
                 0

@@ -59,16 +59,15 @@ pub fn convert(
         }
         other => other,
     };
-    let conversion = model.tabulate()?;
+    let mut conversion = model.tabulate()?;
     if !flags.quiet && !conversion.warnings().is_empty() {
         bar.tell(format_args!("{:#}", conversion.warnings()));
     }
-    let mut statistics = match destination {
-        Some(destination) => destination
-            .fill(|out| compressed(flags.compression(), threads, out, |out| conversion.write(out)))?,
-        None => conversion.statistics(),
-    };
+    if let Some(destination) = destination {
+        destination.fill(|out| compressed(flags.compression(), threads, out, |out| conversion.write(out)))?;
+    }
     if let Some(form) = flags.stats {
+        let mut statistics = conversion.statistics();
         statistics.times.read += load_time;
         bar.tell(Figures { files, libraries, statistics, total_time: started.elapsed() }.render(form));
     }

@@ -6,14 +6,18 @@ use crate::math::Cost;
 /// Reads rows from `at` on, and stops at `end` or at a line with anything unusual. Returns where.
 #[inline(never)]
 pub(super) fn read(bytes: &[u8], mut at: usize, end: usize, columns: &[Column], kept: &mut Kept) -> usize {
+    let Some((last, leading)) = columns.split_last() else { return at };
+    let mut lead = Lead { text: 1, mask: 0, length: 0, indexes: Vec::new() };
     // In locals, the lengths can stay in registers.
     let (mut indexes, mut costs) = (std::mem::take(kept.indexes), std::mem::take(kept.costs));
     while at < end {
-        let before = indexes.len();
-        let Some((cost, next)) = row(bytes, at, columns, &mut indexes) else {
-            indexes.truncate(before);
-            break;
-        };
+        let Some((index, cost, next)) = row(bytes, at, &mut lead, leading, last) else { break };
+        for &index in &lead.indexes {
+            indexes.push(index);
+        }
+        if !last.is_constant {
+            indexes.push(index);
+        }
         costs.push(cost);
         at = next;
     }
@@ -21,21 +25,53 @@ pub(super) fn read(bytes: &[u8], mut at: usize, end: usize, columns: &[Column], 
     at
 }
 
-/// Appends the row's indexes, and returns its cost and the next line's offset.
+/// All the values of a row but the last. In a table that is in order, the next row mostly has the same.
+struct Lead {
+    /// Its bytes, if they fit. If not, `text` is outside `mask`.
+    text: u128,
+    mask: u128,
+    length: usize,
+    indexes: Vec<u32>,
+}
+
+/// Returns the row's last index, its cost and the next line's offset.
 #[inline(always)]
-fn row(bytes: &[u8], mut at: usize, columns: &[Column], indexes: &mut Vec<u32>) -> Option<(Cost, usize)> {
-    for column in columns {
-        let (value, b' ' | b'\t') = integer(bytes, &mut at)? else { return None };
-        let index = column.indexes.of(value)?;
-        if !column.is_constant {
-            indexes.push(index);
+fn row(
+    bytes: &[u8],
+    start: usize,
+    lead: &mut Lead,
+    leading: &[Column],
+    last: &Column,
+) -> Option<(u32, Cost, usize)> {
+    let text = u128::from_le_bytes(*bytes.get(start..)?.first_chunk()?);
+    if text & lead.mask != lead.text {
+        let mut at = start;
+        lead.indexes.clear();
+        for column in leading {
+            let index = index(bytes, &mut at, column)?;
+            lead.indexes.extend((!column.is_constant).then_some(index));
         }
+        lead.length = at - start;
+        (lead.text, lead.mask) = if lead.length < size_of::<u128>() {
+            let mask = (1 << (8 * lead.length)) - 1;
+            (text & mask, mask)
+        } else {
+            (1, 0)
+        };
     }
+    let mut at = start + lead.length;
+    let index = index(bytes, &mut at, last)?;
     match integer(bytes, &mut at)? {
-        (cost, b'\n') => Some((Cost::new(cost), at)),
-        (cost, b' ') if bytes.get(at) == Some(&b'\n') => Some((Cost::new(cost), at + 1)),
+        (cost, b'\n') => Some((index, Cost::new(cost), at)),
+        (cost, b' ') if bytes.get(at) == Some(&b'\n') => Some((index, Cost::new(cost), at + 1)),
         _ => None,
     }
+}
+
+#[inline(always)]
+fn index(bytes: &[u8], at: &mut usize, column: &Column) -> Option<u32> {
+    let (value, b' ' | b'\t') = integer(bytes, at)? else { return None };
+    column.indexes.of(value)
 }
 
 /// Passes an integer and the byte after it, and returns both.
