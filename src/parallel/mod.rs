@@ -3,6 +3,7 @@
 //! A general thread pool lacks what they are for: earliest-first order, which bounds memory, and starting
 //! no thread for a small model.
 
+mod helper;
 mod ordered;
 mod queue;
 

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use super::lock;
+use super::{helper, lock};
 
 /// The blocks that may wait for their turn, over all threads. Beyond that, the threads wait instead.
 const MAX_WAITING: usize = 64;
@@ -51,8 +51,7 @@ pub(crate) fn write_in_order<J, W>(
     };
     thread::scope(|scope| {
         for _ in 1..threads.min(MAX_THREADS) {
-            // If the system refuses a thread, the others do its share.
-            _ = thread::Builder::new().spawn_scoped(scope, || work(None));
+            helper::spawn(scope, || work(None));
         }
         work(Some(writer));
     });

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread;
 
-use super::lock;
+use super::{helper, lock};
 
 /// Runs `first`, and every task that `run` adds to its list, on up to `threads` threads, the caller's among
 /// them. Each thread has a worker from `hire`, and all the workers are returned.
@@ -27,9 +27,7 @@ pub(crate) fn work_through<T: Ord + Send, W: Send>(
         worker
     };
     thread::scope(|scope| {
-        // If the system refuses a thread, the others do its share.
-        let spawn = |_| thread::Builder::new().spawn_scoped(scope, || work(hire())).ok();
-        let helpers: Vec<_> = (0..helpers).map_while(spawn).collect();
+        let helpers: Vec<_> = (0..helpers).map_while(|_| helper::spawn(scope, || work(hire()))).collect();
         let own = work(own);
         let join = |helper: thread::ScopedJoinHandle<W>| {
             helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))

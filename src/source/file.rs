@@ -20,6 +20,8 @@ pub(super) fn read(path: &Path) -> io::Result<Vec<u8>> {
 #[cfg(target_os = "linux")]
 #[expect(unsafe_code)]
 fn ask_for_huge_pages(memory: &mut [std::mem::MaybeUninit<u8>]) {
+    use rustix::mm::{Advice, madvise};
+
     const HUGE_PAGE: usize = 2 << 20;
     let aligned = memory
         .split_at_mut_checked(memory.as_ptr().align_offset(HUGE_PAGE))
@@ -27,12 +29,8 @@ fn ask_for_huge_pages(memory: &mut [std::mem::MaybeUninit<u8>]) {
     if aligned.len() >= HUGE_PAGE {
         // SAFETY: the range lies within memory that we hold, and this advice changes none of its contents.
         // If it is refused, the pages stay ordinary.
-        unsafe {
-            libc::madvise(
-                aligned.as_mut_ptr().cast(),
-                aligned.len() / HUGE_PAGE * HUGE_PAGE,
-                libc::MADV_HUGEPAGE,
-            )
+        _ = unsafe {
+            madvise(aligned.as_mut_ptr().cast(), aligned.len() / HUGE_PAGE * HUGE_PAGE, Advice::LinuxHugepage)
         };
     }
 }
