@@ -59,3 +59,6 @@ pub use api::{
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use solution::{Charge, Explanation, Item, Solution};
 pub use source::Source;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,196 @@
+//! Random models, converted in every way, against brute force.
+
+use std::num::NonZeroUsize;
+
+use fastrand::Rng;
+
+use super::cases;
+use super::oracle::evaluate::LIBRARY;
+use super::oracle::formula::Formula;
+use super::oracle::model::PlainModel;
+use crate::diagram::{Quota, Shortcuts};
+use crate::isa::Isa;
+use crate::tuning::Tuning;
+use crate::{Error, Format, Model, Options, Source, Statistics};
+
+fn read(text: &str, tuning: Tuning, jobs: usize, format: Format) -> Model {
+    let libraries = vec![Source::new("library.awk", LIBRARY).unwrap()];
+    let options = Options { jobs: NonZeroUsize::new(jobs), format, libraries, ..Options::default() };
+    Model::read_tuned([Source::new("random.cp", text).unwrap()], options, tuning).unwrap()
+}
+
+fn convert(model: &Model) -> Result<(String, Statistics), Error> {
+    let mut output = Vec::new();
+    let statistics = model.convert(&mut output)?;
+    Ok((String::from_utf8(output).unwrap(), statistics))
+}
+
+/// Returns the figures of each conversion that succeeded.
+pub(super) fn check(plain: &PlainModel, ways: impl IntoIterator<Item = (Tuning, usize)>) -> Vec<Statistics> {
+    let (text, expected) = (plain.text(), plain.wcsp());
+    let mut figures = Vec::new();
+    for (tuning, jobs) in ways {
+        let context = format!("{text}with {jobs} threads and {tuning:?}");
+        match (&expected, convert(&read(&text, tuning, jobs, Format::Wcsp))) {
+            (Ok(Some(expected)), Ok((wcsp, statistics))) => {
+                assert_eq!(expected.lines().zip(wcsp.lines()).find(|(a, b)| a != b), None, "{context}");
+                assert_eq!(expected.len(), wcsp.len(), "{context}");
+                figures.push(statistics);
+            }
+            (Ok(None), Err(error)) => assert!(error.to_string().contains("overflows"), "{error}\n{context}"),
+            (Err(fault), Err(Error::Invalid(errors))) => {
+                let first = errors.iter().next().unwrap();
+                assert_eq!(
+                    first.message().split_once(" when ").map_or("", |(_, tuple)| tuple),
+                    fault.tuple,
+                    "{first}\n{context}"
+                );
+                assert!(
+                    first.to_string().contains(&format!("random.cp:{}:", fault.line)),
+                    "{first}\n{context}"
+                );
+                assert!(!first.message().contains("evaluated again"), "{first}\n{context}");
+            }
+            (expected, found) => {
+                panic!("expected {:?}, found {:?}\n{context}", expected.as_ref().err(), found.err())
+            }
+        }
+    }
+    figures
+}
+
+/// Small enough to give small tables digits, windows and remainders.
+fn few_lanes(rng: &mut Rng) -> Tuning {
+    Tuning { max_lanes: [1, 2, 3, 5, 8, 20, 64, 70, 200][rng.usize(..9)], ..Tuning::default() }
+}
+
+/// Tables are cut into many parts and jobs.
+fn in_pieces(rng: &mut Rng) -> Tuning {
+    let part = Quota { work: 1 << rng.u8(8..15), bytes: 1 << rng.u8(5..12) };
+    Tuning { part, turn_work: 1, job_rows: 1 << rng.u8(..8), listed_rows: rng.u64(..3), ..few_lanes(rng) }
+}
+
+#[test]
+fn every_lane_type_and_instruction_set() {
+    let (mut converted, mut bytecode) = (0, Vec::new());
+    for mut rng in cases(2500) {
+        let plain = PlainModel::random(&mut rng, 1500, 1, false);
+        let tunings = [Tuning::default(), few_lanes(&mut rng)]
+            .map(|tuning| Tuning { shortcuts: Shortcuts::Never, ..tuning });
+        let ways = Isa::available().flat_map(|isa| tunings.map(|tuning| (Tuning { isa, ..tuning }, 1)));
+        if !check(&plain, ways).is_empty() && converted < 2000 {
+            converted += 1;
+            read(&plain.text(), tunings[1], 1, Format::Wcsp).write_bytecode(&mut bytecode).unwrap();
+        }
+    }
+    assert!(converted > 1500, "only {converted} formulas were free of errors");
+    let bytecode = String::from_utf8(bytecode).unwrap();
+    for (operation, lane) in ["add", "mul", "lt", "select"]
+        .into_iter()
+        .flat_map(|name| ["i8", "i16", "i32", "f64"].map(|lane| (name, lane)))
+    {
+        assert!(bytecode.contains(&format!("= {operation}.{lane} ")), "no case has {operation}.{lane}");
+    }
+    assert!(bytecode.contains("at a time") && bytecode.contains("fail if"));
+}
+
+#[test]
+fn pruning_forced_on() {
+    let (mut tuples, mut evaluated) = (0.0, 0.0);
+    for mut rng in cases(4000) {
+        let plain = PlainModel::random(&mut rng, 2000, 1, false);
+        let tunings = [Shortcuts::Always, Shortcuts::WhereTheyPay]
+            .map(|shortcuts| (Tuning { shortcuts, ..few_lanes(&mut rng) }, 1));
+        if let Some(figures) = check(&plain, tunings).first() {
+            tuples += figures.tuples;
+            evaluated += figures.tuples_evaluated as f64;
+        }
+    }
+    assert!(evaluated < tuples * 0.7, "pruning left {evaluated} of {tuples} tuples");
+}
+
+#[test]
+fn parts_on_several_threads_kept_or_computed_again() {
+    for mut rng in cases(700) {
+        let plain = PlainModel::random(&mut rng, 1000, 2, false);
+        let ways = [(0, 1), (0, 3), (2000, 2), (usize::MAX, 4)].map(|(kept_bytes, jobs)| {
+            let shortcuts = [Shortcuts::Always, Shortcuts::WhereTheyPay, Shortcuts::Never][rng.usize(..3)];
+            (Tuning { kept_bytes, shortcuts, ..in_pieces(&mut rng) }, jobs)
+        });
+        check(&plain, ways);
+    }
+}
+
+#[test]
+fn formulas_that_recur() {
+    let (mut tuples, mut evaluated) = (0.0, 0.0);
+    for mut rng in cases(500) {
+        let mut plain = PlainModel::random(&mut rng, 200, 2, false);
+        // Three copies of each variable. One of the copies has other values, so that it must not count as the same.
+        let count = plain.domains.len();
+        plain.domains = [&plain.domains[..]; 3].concat();
+        plain.domains[rng.usize(..3 * count)].reverse();
+        for original in [0, 1, 0, 1, 0, 0, 1, 1] {
+            let copies: Vec<_> = (0..count).map(|variable| variable + count * rng.usize(..3)).collect();
+            plain.formulas.push(plain.formulas[original].renamed(&|variable| copies[variable]));
+        }
+        let plain_way = Tuning { shortcuts: Shortcuts::Never, ..Tuning::default() };
+        let starved =
+            Tuning { cache_bytes: 0, rendered_bytes: 0, kept_bytes: 0, listed_rows: 0, ..plain_way };
+        if let Some(figures) = check(&plain, [(plain_way, 1), (starved, 2), (in_pieces(&mut rng), 3)]).first()
+        {
+            tuples += figures.tuples;
+            evaluated += figures.tuples_evaluated as f64;
+        }
+    }
+    assert!(evaluated < tuples * 0.4, "reuse left {evaluated} of {tuples} tuples");
+}
+
+#[test]
+fn library_functions_inlined_in_lanes_and_interpreted() {
+    for mut rng in cases(1500) {
+        let plain = PlainModel::random(&mut rng, 800, 1, true);
+        let mut ways: Vec<_> = Isa::available().map(|isa| (Tuning { isa, ..Tuning::default() }, 1)).collect();
+        ways.push((Tuning { shortcuts: Shortcuts::Always, ..few_lanes(&mut rng) }, 1));
+        ways.push((Tuning { kept_bytes: 0, ..in_pieces(&mut rng) }, 2));
+        check(&plain, ways);
+    }
+}
+
+#[test]
+fn large_tables_with_the_usual_tuning() {
+    let variable = Formula::Variable;
+    let weighted = (0..4)
+        .map(|v| variable(v).infix("*", Formula::Number([90_001.0, 301.0, 17.0, 1.0][v])))
+        .reduce(|a, b| a.infix("+", b));
+    let different = Formula::Call("hard", vec![Formula::Call("alldiff", (0..7).map(variable).collect())]);
+    let too_many_for_pairs = Formula::Call(
+        "alldiff",
+        (0..300).map(|k| variable(k % 2).infix("*", Formula::Number(k as f64 + 1.0))).collect(),
+    );
+    for (sizes, formula) in [
+        (&[9, 20, 30, 40][..], weighted.unwrap()),
+        (&[6, 7, 6, 7, 6, 7, 7], different),
+        (&[30, 50], too_many_for_pairs),
+        (&[5, 9001], variable(0).infix("*", variable(1))),
+        (&[9001, 3], variable(0).infix("%", Formula::Number(7.0)).infix("<", variable(1))),
+        (&[2; 18], (0..18).map(variable).reduce(|a, b| a.infix("+", b)).unwrap()),
+    ] {
+        let plain = PlainModel {
+            ub: None,
+            domains: sizes.iter().map(|&size| (0..size).collect()).collect(),
+            formulas: vec![formula],
+        };
+        assert_eq!(check(&plain, [(Tuning::default(), 1), (Tuning::default(), 3)]).len(), 2);
+    }
+}
+
+#[test]
+fn cfn_is_the_same_json_however_it_is_cut() {
+    for mut rng in cases(200) {
+        let text = PlainModel::random(&mut rng, 500, 3, false).text();
+        let Ok((whole, _)) = convert(&read(&text, Tuning::default(), 1, Format::Cfn)) else { continue };
+        serde_json::from_str::<serde_json::Value>(&whole).unwrap();
+        assert_eq!(convert(&read(&text, in_pieces(&mut rng), 3, Format::Cfn)).unwrap().0, whole, "{text}");
+    }
+}

@@ -1,0 +1,43 @@
+//! The remainders, whose fast forms can be off by one on a few values that random formulas would miss.
+
+use super::cases;
+use super::differential::check;
+use super::oracle::formula::Formula;
+use super::oracle::model::PlainModel;
+use crate::isa::Isa;
+use crate::tuning::Tuning;
+
+#[test]
+fn remainders_next_to_multiples_of_the_divisor() {
+    for mut rng in cases(600) {
+        let limit = [i16::MAX.into(), i32::MAX.into(), 1_i64 << 51, 1 << 53][rng.usize(..4)];
+        let divisor = ((1_i64 << rng.u32(..limit.ilog2())) + [-1, 0, 1, rng.i64(..) % 1000][rng.usize(..4)])
+            .clamp(1, limit);
+        let quotients = [0, 1, limit / divisor, limit / divisor - 1, rng.i64(0..=limit / divisor)];
+        let near = quotients
+            .into_iter()
+            .flat_map(|quotient| [-1, 0, 1, divisor / 2].map(|offset| quotient * divisor + offset));
+        let mut dividends: Vec<_> = near
+            .chain([limit])
+            .flat_map(|value| [value, -value])
+            .filter(|value| value.abs() <= limit)
+            .collect();
+        dividends.sort_unstable();
+        dividends.dedup();
+
+        let signed = if rng.bool() { divisor } else { -divisor };
+        let by = |divisor| Formula::Variable(0).infix("%", divisor);
+        let remainders = [by(Formula::signed(signed as f64)), by(Formula::Variable(1))];
+        let formulas = remainders
+            .into_iter()
+            .flat_map(|remainder| [Formula::Prefix("-", Box::new(remainder.clone())), remainder]);
+        let plain = PlainModel {
+            ub: Some(1),
+            domains: vec![dividends, vec![divisor, -divisor]],
+            formulas: formulas.collect(),
+        };
+        assert!(
+            !check(&plain, Isa::available().map(|isa| (Tuning { isa, ..Tuning::default() }, 1))).is_empty()
+        );
+    }
+}

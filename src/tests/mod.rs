@@ -1,0 +1,16 @@
+//! Every optimisation against the plain evaluator. These are here, not in `tests/`, because they force the
+//! private [`Tuning`](crate::tuning::Tuning) to its extremes.
+
+mod differential;
+mod kernels;
+#[path = "../../tests/oracle/mod.rs"]
+mod oracle;
+mod ranges;
+
+use fastrand::Rng;
+
+/// A generator for each case. Set `CP2WCSP_CASES` to a factor for a longer run.
+fn cases(count: u64) -> impl Iterator<Item = Rng> {
+    let factor = std::env::var("CP2WCSP_CASES").map_or(1, |factor| factor.parse().expect("a whole number"));
+    (0..count * factor).map(Rng::with_seed)
+}
