@@ -28,8 +28,8 @@ pub(crate) struct FlawReporter<'a> {
     undefined: HashSet<&'a str>,
     /// Of those in a library or a shared formula, which many constraints can meet.
     places: HashSet<usize>,
-    /// A constraint that is the rest of a formula, if the one before it was cut off.
-    continuation: Option<usize>,
+    /// The latest constraint that seems to be a formula that was cut off.
+    cut_off: Option<usize>,
 }
 
 impl<'a> FlawReporter<'a> {
@@ -38,23 +38,32 @@ impl<'a> FlawReporter<'a> {
             Flaw::Consequence => {}
             Flaw::Undefined(names) => {
                 for name in names.into_iter().filter(|&name| self.undefined.insert(&inputs.text[name])) {
-                    report.error_with(name.start, || inputs.outline.variables.undefined(&inputs.text, name));
+                    report.error_with(name.start, || inputs.outline.undefined(&inputs.text, name));
                 }
             }
             Flaw::Problem(problem) => {
-                let line = &inputs.text[inputs.outline.constraints[constraint].line];
-                let balance =
-                    line.matches('(').count().cast_signed() - line.matches(')').count().cast_signed();
-                let is_operator = |character: char| "&|+-*/%^?:,<>=\\".contains(character);
-                let (goes_on, starts_midway) = (line.ends_with(is_operator), line.starts_with(is_operator));
-                let continues = self.continuation == Some(constraint)
-                    && (balance < 0 || balance == 0 && (goes_on || starts_midway));
-                self.continuation =
-                    (balance > 0 || goes_on || continues && balance == 0).then_some(constraint + 1);
+                let continues = self.continues_a_formula(inputs, constraint);
                 if !continues && self.places.insert(problem.span().start) {
                     report.error(problem);
                 }
             }
         }
+    }
+
+    /// Whether this line, which has an error, is the rest of the one above.
+    fn continues_a_formula(&mut self, inputs: &Inputs, constraint: usize) -> bool {
+        const OPERATORS: &[char] =
+            &['&', '|', '+', '-', '*', '/', '%', '^', '?', ':', ',', '<', '>', '=', '\\'];
+        let line_of = |constraint: usize| &inputs.text[inputs.outline.constraints[constraint].line];
+        let ends_midway = |line: &str| line.ends_with(OPERATORS) || line.ends_with('(');
+        let line = line_of(constraint);
+        let balance = line.matches('(').count().cmp(&line.matches(')').count());
+        let continues = self.cut_off.is_some_and(|above| {
+            above + 1 == constraint
+                && (ends_midway(line_of(above)) || line.starts_with(OPERATORS) || line.starts_with(')'))
+        });
+        self.cut_off =
+            (balance.is_gt() || ends_midway(line) || continues && balance.is_eq()).then_some(constraint);
+        continues
     }
 }

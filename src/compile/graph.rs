@@ -15,6 +15,8 @@ pub(super) struct Graph {
 
 impl Graph {
     pub fn new(columns: Vec<Column>, capacity: usize) -> Self {
+        // Large formulas repeat themselves, and need far less room than their size suggests.
+        let capacity = capacity.min(1 << 12);
         let flow = Dataflow { values: Vec::with_capacity(capacity), columns, calls: Vec::new() };
         Self { flow, known: HashMap::with_capacity(capacity), known_calls: HashMap::new() }
     }

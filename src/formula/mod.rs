@@ -20,6 +20,9 @@ use crate::syntax::parse_formula;
 use crate::tree::{Callee, Meaning, Names, Tree, Variable, resolve_formula};
 use crate::vm::Program;
 
+/// A larger arena is freed before compiling, which needs the memory.
+const MAX_KEPT_ARENA: usize = 4 << 20;
+
 /// The text of a formula, on the variables that one constraint gives it.
 pub(crate) struct Formula {
     span: Span,
@@ -74,6 +77,9 @@ impl Formula {
             broken: false,
         };
         let tree = resolve_formula(&inputs.text, ast, &mut names)?;
+        if arena.allocated_bytes() > MAX_KEPT_ARENA {
+            *arena = Bump::new();
+        }
         match (names.undefined.is_empty(), names.broken) {
             (false, _) => Err(Flaw::Undefined(names.undefined)),
             (true, true) => Err(Flaw::Consequence),

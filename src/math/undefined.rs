@@ -24,9 +24,9 @@ pub(crate) fn undefined_call(builtin: Builtin, arguments: &[f64]) -> String {
 
 /// A number for a message: in full, unless that takes too many zeros.
 pub(crate) fn show(value: f64) -> String {
-    if value == 0.0 || (1e-9..1e21).contains(&value.abs()) {
-        format!("{value}")
-    } else {
-        format!("{value:e}")
+    match value.abs() {
+        ..1e21 if value.fract() == 0.0 => format!("{value:.0}"),
+        1e-9..1e21 => format!("{value}"),
+        _ => format!("{value:e}"),
     }
 }

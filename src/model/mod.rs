@@ -20,8 +20,8 @@ pub(crate) use reader::read;
 pub(crate) use variables::{VariableId, Variables};
 pub(crate) use words::{Integer, is_name, without_comment, words};
 
-use crate::diagnostic::Problem;
-use crate::source::Span;
+use crate::diagnostic::{Problem, quote};
+use crate::source::{Span, Text};
 
 #[derive(Debug, Default)]
 pub(crate) struct Outline {
@@ -86,6 +86,22 @@ impl From<Problem> for Flaw {
 }
 
 impl Outline {
+    /// Describes a use of `name`, which is not a variable at that point.
+    pub fn undefined(&self, text: &Text, name: Span) -> Problem {
+        let help = if let Some(late) = self.variables.named(text, &text[name]) {
+            let line = text.name_line(self.variables[late].name.start, name.start);
+            format!("it is defined too late, on {line}: move that line up")
+        } else if text[name] == text[self.name] {
+            "the first line is the header, and names the problem: if the header is missing, add one"
+                .to_owned()
+        } else if let Some(other) = self.variables.nearest(text, &text[name]) {
+            format!("did you mean `{other}`?")
+        } else {
+            "define it above this line, as its name followed by its values".to_owned()
+        };
+        Problem::new(name, format!("undefined variable {}", quote(&text[name]))).help(help)
+    }
+
     /// What `ub` means in a formula or a library.
     pub fn ub_value(&self) -> f64 {
         self.ub.map_or(-1.0, |ub| ub as f64)

@@ -43,7 +43,7 @@ pub(crate) fn read(text: &Text, model: Span, isa: Isa, report: &mut Report) -> R
     }
     // Only now is it known which of them are defined further down.
     for name in reader.undefined {
-        reader.report.error_with(name.start, || reader.outline.variables.undefined(text, name));
+        reader.report.error_with(name.start, || reader.outline.undefined(text, name));
     }
     Ok(reader.outline)
 }

@@ -7,7 +7,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::{Domain, Flaw};
-use crate::diagnostic::{Problem, nearest, quote};
+use crate::diagnostic::nearest;
 use crate::source::{Span, Text};
 
 /// Numbers variables and constants alike, in order of definition.
@@ -140,19 +140,7 @@ impl Variables {
         }
     }
 
-    /// Describes a use of `name`, which is not a variable at that point.
-    pub fn undefined(&self, text: &Text, name: Span) -> Problem {
-        let problem = Problem::new(name, format!("undefined variable {}", quote(&text[name])));
-        if let Some(late) = self.named(text, &text[name]) {
-            let line = text.name_line(self[late].name.start, name.start);
-            return problem.help(format!("it is defined too late, on {line}: move that line up"));
-        }
-        match self.nearest(text, &text[name]) {
-            Some(other) => problem.help(format!("did you mean `{other}`?")),
-            None => problem.help("define it above this line, as its name followed by its values"),
-        }
-    }
-
+    /// The variable of which `name` may be a misspelling.
     pub fn nearest<'a>(&self, text: &'a Text, name: &str) -> Option<&'a str> {
         let usable = self.ids().filter(|&id| self.domain(id).size() > 0);
         nearest(name, usable.map(|id| &text[self[id].name]))

@@ -30,7 +30,7 @@ pub(crate) enum ExprKind<'a> {
         then: &'a Expr<'a>,
         otherwise: &'a Expr<'a>,
     },
-    Call(Name<'a>, &'a [&'a Expr<'a>]),
+    Call(&'a Name<'a>, &'a [&'a Expr<'a>]),
     Concatenation(&'a [&'a Expr<'a>]),
     In(&'a Place<'a>),
     Assign {

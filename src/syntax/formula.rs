@@ -15,10 +15,16 @@ pub(crate) fn parse_formula<'a>(
     text: &'a Text,
     span: Span,
 ) -> Result<&'a Expr<'a>, Problem> {
-    let mut brackets = Brackets::default();
+    let (mut brackets, mut operand_before) = (Brackets::default(), None);
     let checked = tokens(text, span).map(|token| {
         refuse_outside_formulas(text, token)?;
         brackets.see(token)?;
+        let (start, kind, end) = token;
+        let before =
+            std::mem::replace(&mut operand_before, kind.ends_operand().then(|| Span::new(start, end)));
+        if let Some(before) = before.filter(|_| kind.starts_unsigned_operand()) {
+            return Err(mistakes::side_by_side(text, before, Span::new(start, end)));
+        }
         Ok(token)
     });
     grammar::FormulaParser::new().parse(Builder { arena, text: text.as_str() }, checked).map_err(|error| {

@@ -46,6 +46,7 @@ pub(crate) fn parse_library<'a>(
             error => mistakes::explain(error, text, item, Language::Library),
         };
         let parse = || {
+            refuse_word_operators(text, item)?;
             let mut brackets = Brackets::default();
             let checked = item.iter().map(|&token| brackets.see(token).map(|()| token));
             grammar::FunctionParser::new().parse(ast, checked).map_err(explain)
@@ -96,6 +97,18 @@ fn refuse_unsupported(text: &Text, tokens: &[Spanned]) -> Result<(), Problem> {
             _ => Ok(()),
         }
     })
+}
+
+/// Awk would take `a and b` for a concatenation, but gawk reserves the two names for its functions.
+fn refuse_word_operators(text: &Text, tokens: &[Spanned]) -> Result<(), Problem> {
+    let misused = tokens.windows(2).find_map(|pair| {
+        let word = Span::new(pair[1].0, pair[1].2);
+        let is_misused = pair[0].1.ends_operand()
+            && matches!(&text[word], "and" | "or")
+            && !text.as_str()[word.end..].starts_with('(');
+        is_misused.then(|| mistakes::word_operator(text, word)).flatten()
+    });
+    misused.map_or(Ok(()), Err)
 }
 
 fn not_an_item(text: &Text, (start, token, end): Spanned) -> Problem {

@@ -144,6 +144,29 @@ pub(super) fn foreign(text: &Text, span: Span) -> Problem {
     Problem::new(span, format!("{} is not supported", quote(&text[span]))).help(help)
 }
 
+/// Describes two operands with nothing between them, which awk would concatenate.
+#[cold]
+pub(super) fn side_by_side(text: &Text, left: Span, right: Span) -> Problem {
+    word_operator(text, right).or_else(|| word_operator(text, left)).unwrap_or_else(|| {
+        Problem::new(right, "two operands stand side by side")
+            .help("put an operator or a comma between them; a product is written with `*`")
+    })
+}
+
+/// Describes an operator that is spelled as a word, if `word` is one.
+pub(super) fn word_operator(text: &Text, word: Span) -> Option<Problem> {
+    let symbol = match text[word].to_ascii_lowercase().as_str() {
+        "and" => "&&",
+        "or" => "||",
+        "not" => "!",
+        "mod" => "%",
+        _ => return None,
+    };
+    Some(
+        Problem::new(word, format!("`{}` is not an operator", &text[word])).help(format!("write `{symbol}`")),
+    )
+}
+
 pub(crate) fn too_deep(span: Span) -> Problem {
     Problem::new(span, format!("nesting is deeper than {MAX_NESTING} levels"))
         .help("flatten it: a chain such as `a + b + c` or `a || b || c` may have any length")

@@ -106,6 +106,11 @@ pub(crate) enum Token {
 }
 
 impl Token {
+    /// Whether this token, after an operand, makes a concatenation.
+    pub(super) fn starts_unsigned_operand(self) -> bool {
+        matches!(self, Self::Number | Self::String | Self::Name | Self::Callee | Self::OpenParen | Self::Not)
+    }
+
     /// Whether an operand can end with this token.
     pub(super) fn ends_operand(self) -> bool {
         use Token::*;

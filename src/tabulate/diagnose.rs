@@ -16,7 +16,7 @@ use crate::source::Span;
 pub(super) fn diagnose(inputs: &Inputs, options: &Options, tabulated: &Tabulated, report: &mut Report) {
     let mut flaws = FlawReporter::default();
     for (index, constraint) in inputs.outline.constraints[..tabulated.len()].iter().enumerate() {
-        let Content::Failed(failure) = tabulated.content(index) else { continue };
+        let Some(Content::Failed(failure)) = tabulated.content(index) else { continue };
         // The shared formula has the error, and has reported it.
         if constraint.kind == Kind::Reuse && tabulated.shared(index).is_some() {
             continue;

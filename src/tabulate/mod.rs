@@ -56,15 +56,14 @@ struct Function {
 struct Owned {
     /// The constraint that has produced it.
     owner: u32,
-    content: Content,
+    /// `None` if the run has ended before it was produced.
+    content: Option<Box<Content>>,
 }
 
 enum Content {
     Table(Table),
-    Keyword(Keyword),
+    Keyword(Box<Keyword>),
     Failed(Failure),
-    /// The run has ended before it was produced.
-    Missing,
 }
 
 /// Why a constraint has no table. [`diagnose`] turns the first few into messages.
@@ -155,14 +154,14 @@ struct Run {
 }
 
 impl Tabulated {
-    /// Puts the threads' results in order, and the contents side by side, where later passes find them sooner.
+    /// Puts the threads' results in order, and lists the contents side by side, where later passes find them sooner.
     fn join(&mut self, mut runs: Vec<Run>, contents: Vec<OnceLock<Box<Content>>>, inputs: &Inputs) {
         const MISSING: u32 = 0;
         self.contents.reserve_exact(1 + contents.iter().filter_map(OnceLock::get).count());
-        self.contents.push(Owned { owner: 0, content: Content::Missing });
+        self.contents.push(Owned { owner: 0, content: None });
         let place = |(content, owner): (OnceLock<Box<Content>>, u32)| {
             let Some(content) = content.into_inner() else { return MISSING };
-            self.contents.push(Owned { owner, content: *content });
+            self.contents.push(Owned { owner, content: Some(content) });
             self.contents.len() as u32 - 1
         };
         let places: Vec<_> = contents.into_iter().zip(0..).map(place).collect();
@@ -226,20 +225,20 @@ impl Tabulated {
     }
 
     #[inline]
-    fn content(&self, function: usize) -> &Content {
-        &self.contents[self.content_number(function)].content
+    fn content(&self, function: usize) -> Option<&Content> {
+        self.contents[self.content_number(function)].content.as_deref()
     }
 
     #[inline]
     pub fn table(&self, function: usize) -> Option<&Table> {
-        match self.content(function) {
+        match self.content(function)? {
             Content::Table(table) => Some(table),
             _ => None,
         }
     }
 
     pub fn keyword(&self, function: usize) -> Option<&Keyword> {
-        match self.content(function) {
+        match self.content(function)? {
             Content::Keyword(keyword) => Some(keyword),
             _ => None,
         }

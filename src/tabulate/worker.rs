@@ -131,7 +131,7 @@ impl<'a> Worker<'a> {
             Kind::Keyword => {
                 let (scope, keyword) = keyword::read(text, variables, constraint.line)?;
                 scopes.extend(variables.indexes(&scope));
-                self.finish(index, Content::Keyword(keyword));
+                self.finish(index, Content::Keyword(Box::new(keyword)));
                 return Ok(());
             }
             Kind::Table { end } => return self.given_table(index, constraint.line, end, scopes),

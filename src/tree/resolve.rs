@@ -18,7 +18,7 @@ pub(crate) enum Meaning {
     Constant(f64),
 }
 
-/// The result has only numbers, locals, operators and calls: the lexer has refused the rest of awk.
+/// The result has only numbers, locals, operators and calls: the parser has refused the rest of awk.
 pub(crate) fn resolve_formula(
     text: &Text,
     formula: &ast::Expr,
@@ -107,16 +107,13 @@ impl<'a> Resolver<'a> {
                 then: self.expr(then)?,
                 otherwise: self.expr(otherwise)?,
             },
-            ast::ExprKind::Call(name, arguments) => match self.names.callee(name, arguments.len())? {
+            ast::ExprKind::Call(&name, arguments) => match self.names.callee(name, arguments.len())? {
                 Callee::String(_) if self.context == Context::Formula => {
                     let cause = format!("`{}` works on strings, and formulas have only numbers", name.text);
                     return Err(Problem::new(name.span, cause).help("call it from a function in a library"));
                 }
                 callee => ExprKind::Call(callee, self.exprs(arguments)?),
             },
-            ast::ExprKind::Concatenation(parts) if self.context == Context::Formula => {
-                return Err(self.side_by_side(parts));
-            }
             ast::ExprKind::Concatenation(parts) => ExprKind::Concatenation(self.exprs(parts)?),
             ast::ExprKind::In(place) => ExprKind::In(self.place(place)?),
             ast::ExprKind::Assign { place, operator, value } => {
@@ -148,13 +145,6 @@ impl<'a> Resolver<'a> {
                 Err(Problem::new(name.span, format!("{} is a constant", quote(name.text))))
             }
         }
-    }
-
-    fn side_by_side(&self, parts: &[&ast::Expr]) -> Problem {
-        word_operator(self.text, parts).unwrap_or_else(|| {
-            Problem::new(parts[1].span, "two operands stand side by side")
-                .help("put an operator or a comma between them; a product is written with `*`")
-        })
     }
 
     fn statement(&mut self, statement: &ast::Statement) -> Result<StatementId, Problem> {
@@ -227,22 +217,6 @@ impl<'a> Resolver<'a> {
             }
         })
     }
-}
-
-/// Finds an operator that is spelled as a word, and so was read as an operand beside the others.
-fn word_operator(text: &Text, parts: &[&ast::Expr]) -> Option<Problem> {
-    parts.iter().find_map(|part| {
-        let word = text[part.span].split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next()?;
-        let symbol = match word.to_ascii_lowercase().as_str() {
-            "and" => "&&",
-            "or" => "||",
-            "not" => "!",
-            "mod" => "%",
-            _ => return None,
-        };
-        let span = Span::new(part.span.start, part.span.start + word.len());
-        Some(Problem::new(span, format!("`{word}` is not an operator")).help(format!("write `{symbol}`")))
-    })
 }
 
 /// The value of a string literal.

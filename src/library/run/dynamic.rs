@@ -7,25 +7,26 @@ use super::value::{Key, Value};
 use super::{Trap, sprintf, strings};
 use crate::library::code::Dynamic;
 use crate::library::link::SUBSEP;
-use crate::math::{self, Plain};
+use crate::math::{self, MAX_EXACT, Plain};
 use crate::tree::StringFunction;
 
 /// The steps charged for each key that is sorted, piece that is split off or number that is formatted.
 const ITEM_STEPS: usize = 60;
+
+const BYTES_PER_STEP: usize = 8;
 
 /// One operation in progress.
 pub(super) struct Operation<'a> {
     pub store: &'a mut Store,
     /// The bytes that it may allocate.
     pub room: usize,
-    /// The work done that grows with the operands. A byte of text is a step, which also bounds the text
-    /// that registers can hold.
+    /// The work done that grows with the operands.
     pub steps: usize,
 }
 
 impl Operation<'_> {
     pub fn perform(&mut self, operation: &Dynamic, operands: &[Value]) -> Result<Value, Trap> {
-        self.steps += operands.iter().map(Value::text_bytes).sum::<usize>();
+        self.steps += operands.iter().map(Value::text_bytes).sum::<usize>() / BYTES_PER_STEP;
         let truth = |holds: bool| Value::Number(holds.into());
         let done = |()| Value::Unset;
         Ok(match operation {
@@ -33,10 +34,7 @@ impl Operation<'_> {
             Dynamic::Literal(text) => Value::String(text.clone()),
             Dynamic::LoadGlobal(global) => self.store.values[*global as usize].clone(),
             Dynamic::StoreGlobal(global) => {
-                let target = &mut self.store.values[*global as usize];
-                target.scalar()?;
-                *target = operands[0].scalar()?.clone();
-                Value::Unset
+                self.store.set_global(*global, operands[0].scalar()?.clone()).map(done)?
             }
             Dynamic::Truth => truth(operands[0].truth()?),
             Dynamic::Compare(comparison) => {
@@ -93,7 +91,6 @@ impl Operation<'_> {
             }
             (_, first) => first.text()?,
         };
-        self.steps += text.len();
         Ok(match function {
             StringFunction::Length => count(text.chars().count()),
             StringFunction::Index => count(strings::position(&text, &operands[1].text()?)),
@@ -107,6 +104,7 @@ impl Operation<'_> {
                 let mut pieces = 0;
                 for piece in strings::split(&text, &separator)? {
                     pieces += 1;
+                    self.steps += ITEM_STEPS;
                     self.allocate(ELEMENT_BYTES + piece.len())?;
                     self.store.set(&operands[1], Key::Whole(pieces), Value::from_piece(piece))?;
                 }
@@ -114,7 +112,7 @@ impl Operation<'_> {
             }
             StringFunction::Sprintf => {
                 let result = sprintf::sprintf(&text, &operands[1..], self.room)?;
-                self.steps += ITEM_STEPS * operands.len() + 8 * result.len();
+                self.steps += ITEM_STEPS * operands.len() + result.len();
                 Value::String(result.into())
             }
             StringFunction::ToLower => Value::String(text.to_lowercase().into()),
@@ -136,7 +134,10 @@ impl Operation<'_> {
         for (index, part) in parts.iter().enumerate() {
             let text = part.text()?;
             self.allocate(separator.len() + text.len())?;
-            self.steps += ITEM_STEPS / 4;
+            self.steps += match part {
+                Value::Number(number) if number.fract() != 0.0 || number.abs() > MAX_EXACT => 4 * ITEM_STEPS,
+                _ => ITEM_STEPS / 4,
+            };
             joined.push_str(if index > 0 { separator } else { "" });
             joined.push_str(&text);
         }
@@ -144,7 +145,7 @@ impl Operation<'_> {
     }
 
     fn allocate(&mut self, bytes: usize) -> Result<(), Trap> {
-        self.steps += bytes;
+        self.steps += bytes / BYTES_PER_STEP;
         self.room = self.room.checked_sub(bytes).ok_or(Trap::Memory)?;
         Ok(())
     }

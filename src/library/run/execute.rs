@@ -9,6 +9,9 @@ use crate::math::{self, Plain, undefined_call, undefined_infix};
 use crate::syntax::ast::Infix;
 use crate::tree::FunctionId;
 
+/// Shorter strings in the running frame are not worth adding up.
+const LONG_TEXT: usize = 64 << 10;
+
 #[derive(Default)]
 pub(super) struct Stack {
     numbers: Vec<f64>,
@@ -26,11 +29,18 @@ struct Frame {
     numbers: usize,
     values: usize,
     arrays: usize,
+    /// The memory that the registers of its callers point to.
+    held_by_callers: usize,
 }
 
 impl Stack {
     fn bytes(&self) -> usize {
         size_of_val(&self.numbers[..]) + size_of_val(&self.values[..]) + size_of_val(&self.callers[..])
+    }
+
+    /// The memory that the registers of `frame`, the last, and of its callers point to.
+    fn held(&self, frame: &Frame) -> usize {
+        frame.held_by_callers + self.values[frame.values..].iter().map(Value::share_of_memory).sum::<usize>()
     }
 
     #[inline]
@@ -61,7 +71,7 @@ impl Interpreter<'_> {
     ) -> Result<(Value, u64), CallError> {
         let limit = i64::try_from(self.library.limits.steps).unwrap_or(i64::MAX);
         let mut fuel = limit;
-        let mut frame = self.enter(function);
+        let mut frame = self.enter(function, 0);
         match self.run(&mut frame, arguments, &mut fuel) {
             Ok(result) => Ok((result, limit.abs_diff(fuel))),
             Err(trap) => {
@@ -93,13 +103,13 @@ impl Interpreter<'_> {
                     self.stack.write(frame, to, result)?;
                 }
                 Instruction::Call { function, to, arguments } => {
-                    let callee = self.enter(*function);
+                    let callee = self.enter(*function, self.stack.held(frame));
                     let code = code_of(&callee);
                     for (&parameter, &argument) in code.parameters.iter().zip(arguments) {
                         self.stack.write(&callee, parameter, self.stack.read(frame, argument))?;
                     }
                     self.create_local_arrays(&callee, code);
-                    self.spend(fuel, 0)?;
+                    self.spend(fuel, 0, callee.held_by_callers)?;
                     self.stack.callers.push((std::mem::replace(frame, callee), *to));
                 }
                 Instruction::Dynamic { operation, to, operands } => {
@@ -111,8 +121,9 @@ impl Interpreter<'_> {
                     let steps = work.steps as i64;
                     values.clear();
                     self.stack.operands = values;
+                    let is_long = result.text_bytes() > LONG_TEXT;
                     self.stack.write(frame, *to, result)?;
-                    self.spend(fuel, steps)?;
+                    self.spend(fuel, steps, if is_long { self.stack.held(frame) } else { 0 })?;
                 }
                 _ => unreachable!("`run_numeric` runs every other instruction"),
             }
@@ -124,9 +135,9 @@ impl Interpreter<'_> {
     }
 
     #[inline]
-    fn spend(&self, fuel: &mut i64, steps: i64) -> Result<(), Trap> {
+    fn spend(&self, fuel: &mut i64, steps: i64, held: usize) -> Result<(), Trap> {
         *fuel -= steps;
-        if self.bytes() > self.library.limits.bytes {
+        if self.bytes() + held > self.library.limits.bytes {
             Err(Trap::Memory)
         } else if *fuel < 0 {
             Err(Trap::Steps)
@@ -136,11 +147,17 @@ impl Interpreter<'_> {
     }
 
     #[inline]
-    fn enter(&mut self, function: FunctionId) -> Frame {
+    fn enter(&mut self, function: FunctionId, held_by_callers: usize) -> Frame {
         let (code, stack) = (&self.library.code[function.0 as usize], &mut self.stack);
         let arrays = self.store.array_count();
-        let frame =
-            Frame { function, next: 0, numbers: stack.numbers.len(), values: stack.values.len(), arrays };
+        let frame = Frame {
+            function,
+            next: 0,
+            numbers: stack.numbers.len(),
+            values: stack.values.len(),
+            arrays,
+            held_by_callers,
+        };
         stack.numbers.extend_from_slice(&code.numbers);
         if code.values > 0 {
             stack.values.resize(frame.values + code.values, Value::Unset);

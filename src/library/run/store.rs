@@ -39,11 +39,19 @@ impl Store {
         store.numbers[UB as usize] = ub;
         store.values[UB as usize] = Value::Number(ub);
         store.values[SUBSEP as usize] = Value::String("\x1c".into());
+        store.bytes += store.values[SUBSEP as usize].text_bytes();
         store
     }
 
     pub(super) fn bytes(&self) -> usize {
         self.bytes
+    }
+
+    pub(super) fn set_global(&mut self, global: u32, value: Value) -> Result<(), Trap> {
+        let target = &mut self.values[global as usize];
+        self.bytes = self.bytes + value.text_bytes() - target.scalar()?.text_bytes();
+        *target = value;
+        Ok(())
     }
 
     pub(super) fn array_count(&self) -> usize {

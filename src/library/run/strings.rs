@@ -5,11 +5,13 @@ use crate::diagnostic::quote;
 
 /// As in gawk, both numbers are truncated, and a start below 1 moves to 1 without shortening the result.
 pub(super) fn substring(text: &str, start: f64, length: f64) -> &str {
-    let offset = |text: &str, characters: usize| {
-        text.char_indices().nth(characters).map_or(text.len(), |found| found.0)
-    };
-    let rest = &text[offset(text, (start as usize).saturating_sub(1))..];
-    &rest[..offset(rest, length as usize)]
+    fn after(text: &str, count: usize) -> &str {
+        let mut characters = text.chars();
+        count.checked_sub(1).and_then(|last| characters.nth(last));
+        characters.as_str()
+    }
+    let rest = after(text, (start as usize).saturating_sub(1));
+    &rest[..rest.len() - after(rest, length as usize).len()]
 }
 
 /// 0 if `text` does not contain `part`.

@@ -104,6 +104,15 @@ impl Value {
         }
     }
 
+    /// Its part of the memory that it shares with its copies.
+    pub fn share_of_memory(&self) -> usize {
+        match self {
+            Self::String(text) | Self::NumericString(text) => text.len() / Arc::strong_count(text),
+            Self::Keys(keys) => size_of_val(&**keys),
+            _ => 0,
+        }
+    }
+
     /// The bytes of text that it holds.
     #[inline]
     pub fn text_bytes(&self) -> usize {
@@ -127,7 +136,7 @@ impl Key {
         }
     }
 
-    /// Whole keys come back as numbers, as gawk gives them.
+    /// Whole keys come back as numbers, so that `key < 10` means what its author meant.
     pub fn value(&self) -> Value {
         match self {
             Self::Whole(whole) => Value::Number(*whole as f64),

@@ -79,7 +79,7 @@ impl Parameters<'_> {
             state if state < states => Ok(state),
             state => Err(self.problem(
                 self.last,
-                format!("there is no state {state}: the {states} states are numbered from 0"),
+                format!("there is no state {state}: states are numbered from 0, and below {states}"),
             )),
         }
     }

@@ -1,0 +1,81 @@
+//! Each stage on the models that it dominates, then every model from end to end.
+//!
+//! The stages are private, so their times are those that `--stats` reports. Each model is also saved under
+//! `target/tmp`, for a profiler or another translator.
+
+#[allow(dead_code, reason = "the other benchmark uses the rest")]
+mod support;
+
+use std::path::Path;
+use std::time::Duration;
+
+use cp2wcsp::{Statistics, Times};
+use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use support::workloads::{self, Workload};
+
+type Measure = fn(&Workload, &Statistics) -> Throughput;
+
+const INPUT: Measure = |workload, _| Throughput::BytesDecimal(workload.text.len() as u64);
+const TUPLES: Measure = |_, statistics| Throughput::Elements(statistics.tuples as u64);
+const OUTPUT: Measure = |_, statistics| Throughput::BytesDecimal(statistics.bytes);
+
+fn stage(
+    criterion: &mut Criterion,
+    name: &str,
+    time: fn(Times) -> Duration,
+    measure: Measure,
+    models: &[fn() -> Workload],
+) {
+    let mut group = criterion.benchmark_group(name);
+    group.sampling_mode(SamplingMode::Flat);
+    for workload in models.iter().map(|generate| generate()) {
+        group.throughput(measure(&workload, &workload.convert(1)));
+        group.bench_function(workload.name, |bencher| {
+            bencher.iter_custom(|runs| (0..runs).map(|_| time(workload.convert(1).times)).sum());
+        });
+    }
+}
+
+fn stages(criterion: &mut Criterion) {
+    use workloads::*;
+    stage(criterion, "parse", |times| times.read + times.parse, INPUT, &[long_formulas, given_tables]);
+    stage(criterion, "compile", |times| times.compile, INPUT, &[long_formulas]);
+    stage(criterion, "evaluate", |times| times.evaluate, TUPLES, &[knapsack, checksum, geometry, coprime]);
+    stage(
+        criterion,
+        "write",
+        |times| times.write,
+        OUTPUT,
+        &[separation, products, permutations, given_tables],
+    );
+}
+
+fn end_to_end(criterion: &mut Criterion) {
+    use workloads::*;
+    let mut group = criterion.benchmark_group("end_to_end");
+    group.sampling_mode(SamplingMode::Flat);
+    let by_tuples = [separation, knapsack, checksum, geometry, products, coprime, permutations]
+        .map(|generate| (generate, TUPLES));
+    let by_input = [long_formulas, clauses, given_tables].map(|generate| (generate, INPUT));
+    for (generate, measure) in by_tuples.into_iter().chain(by_input) {
+        let workload = generate();
+        let saved = Path::new(env!("CARGO_TARGET_TMPDIR")).join(workload.name);
+        std::fs::write(saved.with_extension("cp"), &workload.text).unwrap();
+        if !workload.library.is_empty() {
+            std::fs::write(saved.with_extension("awk"), workload.library).unwrap();
+        }
+        group.throughput(measure(&workload, &workload.convert(1)));
+        for jobs in [1, 2] {
+            group.bench_function(format!("{}/j{jobs}", workload.name), |bencher| {
+                bencher.iter(|| workload.convert(jobs))
+            });
+        }
+    }
+}
+
+criterion_group! {
+    name = benches;
+    config = Criterion::default().sample_size(15).warm_up_time(Duration::from_millis(500)).measurement_time(Duration::from_secs(2));
+    targets = stages, end_to_end
+}
+criterion_main!(benches);

@@ -1,0 +1,23 @@
+//! Generated models, and how the benchmarks convert them.
+
+pub mod workloads;
+
+use std::io::sink;
+use std::num::NonZeroUsize;
+
+use cp2wcsp::{Model, Options, Source, Statistics};
+use workloads::Workload;
+
+impl Workload {
+    pub fn model(&self, jobs: usize) -> Model {
+        let mut options = Options::default();
+        options.jobs = NonZeroUsize::new(jobs);
+        options.libraries.push(Source::new("library", self.library).unwrap());
+        Model::read([Source::new(self.name, self.text.as_str()).unwrap()], options).unwrap()
+    }
+
+    /// From text in memory to a writer that discards.
+    pub fn convert(&self, jobs: usize) -> Statistics {
+        self.model(jobs).convert(sink()).unwrap()
+    }
+}

@@ -1,0 +1,178 @@
+//! Seeded models, each bound by one thing.
+
+use std::fmt::Write;
+
+use fastrand::Rng;
+
+pub struct Workload {
+    pub name: &'static str,
+    pub text: String,
+    pub library: &'static str,
+    /// Of every variable.
+    pub values: Vec<i32>,
+    pub variables: usize,
+    /// For each formula, its scope and the numbers in it.
+    pub instances: Vec<(Vec<usize>, Vec<i32>)>,
+}
+
+struct Shape {
+    variables: usize,
+    values: Vec<i32>,
+    constraints: usize,
+    arity: usize,
+}
+
+fn shape(variables: usize, values: impl IntoIterator<Item = i32>, constraints: usize, arity: usize) -> Shape {
+    Shape { variables, values: values.into_iter().collect(), constraints, arity }
+}
+
+fn joined<T>(items: impl IntoIterator<Item = T>, separator: &str, text: impl FnMut(T) -> String) -> String {
+    items.into_iter().map(text).collect::<Vec<_>>().join(separator)
+}
+
+/// `numbers` draws the numbers of one constraint, and `line` writes it on the given variables.
+fn generate(
+    name: &'static str,
+    Shape { variables, values, constraints, arity }: Shape,
+    mut numbers: impl FnMut(&mut Rng) -> Vec<i32>,
+    line: impl Fn(&[String], &[i32]) -> String,
+) -> Workload {
+    let (mut rng, domain) = (Rng::with_seed(1), joined(&values, " ", i32::to_string));
+    let mut text =
+        format!("{name}\n{}\n", joined(0..variables, "\n", |variable| format!("x{variable} {domain}")));
+    let mut instances = Vec::new();
+    for _ in 0..constraints {
+        let mut scope = Vec::new();
+        while scope.len() < arity {
+            let variable = rng.usize(..variables);
+            scope.extend((!scope.contains(&variable)).then_some(variable));
+        }
+        let (names, numbers): (Vec<_>, _) =
+            (scope.iter().map(|variable| format!("x{variable}")).collect(), numbers(&mut rng));
+        _ = writeln!(text, "{}", line(&names, &numbers));
+        instances.push((scope, numbers));
+    }
+    Workload { name, text, library: "", values, variables, instances }
+}
+
+/// Many small tables, of which many are the same.
+pub fn separation() -> Workload {
+    let numbers = |rng: &mut Rng| vec![rng.i32(1..5), rng.i32(1..400)];
+    generate("separation", shape(500, (0..40).map(|k| 14 * k + k % 3), 15_000, 2), numbers, |x, n| {
+        format!("soft({}, abs({} - {}) > {})", n[0], x[0], x[1], n[1])
+    })
+}
+
+/// Large tables with few rows.
+pub fn knapsack() -> Workload {
+    let numbers = |rng: &mut Rng| (0..5).map(|_| rng.i32(5..70)).collect();
+    generate("knapsack", shape(30, 0..28, 24, 5), numbers, |x, n| {
+        format!(
+            "hard({} == 2400)",
+            joined(x.iter().zip(n), " + ", |(variable, weight)| format!("{weight}*{variable}"))
+        )
+    })
+}
+
+/// Integer arithmetic that nothing can skip.
+pub fn checksum() -> Workload {
+    let numbers = |rng: &mut Rng| vec![rng.i32(2..50), rng.i32(0..3001)];
+    generate("checksum", shape(30, 1..=40, 50, 4), numbers, |x, n| {
+        let [a, b, c, d] = x else { unreachable!() };
+        format!("hard((({a}*{} + {b}*{c}) * ({d} + {a}) + {b}*{d}*{c}) % 3001 != {})", n[0], n[1])
+    })
+}
+
+/// Floating point that nothing can skip.
+pub fn geometry() -> Workload {
+    generate(
+        "geometry",
+        shape(30, 1..=50, 20, 4),
+        |rng| vec![rng.i32(1..9), rng.i32(20..60)],
+        |x, n| {
+            let [a, b, c, d] = x else { unreachable!() };
+            format!("soft({}, abs(sqrt({a}*{c} + {b}*{d}) - {}) > {a} / 1000)", n[0], n[1])
+        },
+    )
+}
+
+/// Thousands of costs, and nearly every tuple a row.
+pub fn products() -> Workload {
+    generate(
+        "products",
+        shape(30, 0..100, 10, 3),
+        |rng| vec![rng.i32(2..90)],
+        |x, n| format!("abs({} * {} - {} * {})", x[0], x[1], n[0], x[2]),
+    )
+}
+
+/// A user's function with a loop.
+pub fn coprime() -> Workload {
+    let workload = generate(
+        "coprime",
+        shape(30, 1..=100, 4, 3),
+        |rng| vec![rng.i32(2..50)],
+        |x, n| format!("hard(gcd({} * {} + {}, {} * {} + {}) < 90)", x[0], x[1], n[0], x[2], x[2], x[0]),
+    );
+    Workload {
+        library: "function gcd(a, b,  rest) { while (b != 0) { rest = a % b; a = b; b = rest } return a }",
+        ..workload
+    }
+}
+
+/// 10^10 tuples, of which 10! are rows.
+pub fn permutations() -> Workload {
+    generate(
+        "permutations",
+        shape(10, 0..10, 1, 10),
+        |_| Vec::new(),
+        |x, _| format!("hard(alldiff({}))", x.join(", ")),
+    )
+}
+
+/// Formulas of 10 KB, no two the same.
+pub fn long_formulas() -> Workload {
+    generate(
+        "long_formulas",
+        shape(100, 0..6, 100, 4),
+        |rng| (0..800).map(|_| rng.i32(0..6)).collect(),
+        |x, n| {
+            let term = |values: &[i32]| {
+                joined(x.iter().zip(values), " && ", |(variable, value)| format!("{variable} == {value}"))
+            };
+            format!("hard({})", joined(n.chunks(4), " || ", term))
+        },
+    )
+}
+
+/// Tiny formulas, which recur.
+pub fn clauses() -> Workload {
+    let numbers = |rng: &mut Rng| vec![rng.i32(1..500), rng.i32(0..2), rng.i32(0..2), rng.i32(0..2)];
+    generate("clauses", shape(3000, 0..2, 200_000, 3), numbers, |x, n| {
+        format!(
+            "soft({}, {})",
+            n[0],
+            joined(x.iter().zip(&n[1..]), " || ", |(variable, value)| format!("{variable} == {value}"))
+        )
+    })
+}
+
+/// Tables that are given as rows.
+pub fn given_tables() -> Workload {
+    generate(
+        "given_tables",
+        shape(100, 0..40, 1000, 2),
+        |rng| (0..1600).map(|_| rng.i32(0..900)).collect(),
+        |x, n| {
+            format!(
+                "{} 0\n{}",
+                x.join(" "),
+                joined(n.iter().enumerate(), "\n", |(tuple, cost)| format!(
+                    "{} {} {cost}",
+                    tuple / 40,
+                    tuple % 40
+                ))
+            )
+        },
+    )
+}

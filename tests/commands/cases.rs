@@ -1,0 +1,67 @@
+//! Each `NAME.cp` in `tests/ok` converts to `NAME.wcsp`, and each in `tests/err` is refused. Either prints
+//! `NAME.stderr`, if there is one, and has the library `NAME.awk`, if there is one. Those named `script_`
+//! are where cp2wcsp.awk is wrong.
+//!
+//! `CP2WCSP_BLESS=1` rewrites the expected files. Read the difference before you keep it.
+
+use std::path::Path;
+
+use crate::support::{CP2WCSP, Folder, Run, project_files, run};
+
+fn convert(model: &Path, flags: &[&str]) -> Run {
+    let library = model.with_extension("awk");
+    let mut command = Folder::new().command(CP2WCSP, flags);
+    command.current_dir(model.parent().unwrap()).arg(model.file_name().unwrap());
+    if library.exists() {
+        command.arg("--lib").arg(library.file_name().unwrap());
+    }
+    run(&mut command, "")
+}
+
+fn expect(model: &Path, extension: &str, found: &str) {
+    let path = model.with_extension(extension);
+    if std::env::var_os("CP2WCSP_BLESS").is_some() && (path.exists() || !found.is_empty()) {
+        std::fs::write(&path, found).unwrap();
+    }
+    assert_eq!(found, std::fs::read_to_string(&path).unwrap_or_default(), "{}", path.display());
+}
+
+#[test]
+fn good_models_convert() {
+    for model in project_files("tests/ok", "cp") {
+        let run = convert(&model, &[]);
+        expect(&model, "stderr", &run.stderr);
+        expect(&model, "wcsp", &run.output());
+    }
+}
+
+#[test]
+fn bad_models_are_refused() {
+    for model in project_files("tests/err", "cp") {
+        let run = convert(&model, &[]);
+        expect(&model, "stderr", &run.stderr);
+        run.refused(&[": error: "]);
+    }
+}
+
+#[test]
+fn check_says_the_same_and_writes_nothing() {
+    for model in [project_files("tests/ok", "cp"), project_files("tests/err", "cp")].concat() {
+        let (checked, converted) = (convert(&model, &["--check", "-j1"]), convert(&model, &[]));
+        assert_eq!(
+            (checked.status, checked.stderr, &checked.stdout[..]),
+            (converted.status, converted.stderr, "")
+        );
+    }
+}
+
+#[test]
+fn quiet_hides_warnings_and_strict_makes_them_errors() {
+    for warnings in project_files("tests/ok", "stderr") {
+        let model = warnings.with_extension("cp");
+        let (quiet, strict) = (convert(&model, &["-q"]), convert(&model, &["--strict"]));
+        assert_eq!(quiet.stderr, "");
+        assert_eq!(quiet.output(), std::fs::read_to_string(model.with_extension("wcsp")).unwrap());
+        strict.refused(&[&std::fs::read_to_string(&warnings).unwrap().replace(": warning: ", ": error: ")]);
+    }
+}

@@ -1,0 +1,24 @@
+//! The two commands, run as users run them.
+//!
+//! The tests that need gawk or toulbar2 are ignored by default: add `-- --include-ignored`.
+
+mod batches;
+mod cases;
+mod documentation;
+mod encodings;
+mod flags;
+mod gawk;
+mod libraries;
+mod limits;
+mod mutations;
+#[allow(dead_code, reason = "the unit tests use the rest")]
+#[path = "../oracle/mod.rs"]
+mod oracle;
+#[cfg(target_os = "linux")]
+mod output;
+mod pruning;
+mod solutions;
+mod solver;
+mod support;
+#[cfg(target_os = "linux")]
+mod terminal;

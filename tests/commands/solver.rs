@@ -1,0 +1,162 @@
+//! The whole loop with the real toulbar2.
+
+use fastrand::Rng;
+
+use crate::oracle::evaluate::{cost, evaluate};
+use crate::oracle::model::PlainModel;
+use crate::support::{Folder, joined, project, project_files, run};
+
+const WAYS: [(&str, &[&str]); 5] = [
+    ("m.wcsp", &[]),
+    ("m.cfn", &[]),
+    ("m.wcsp.xz", &["--share"]),
+    ("m.cfn.gz", &["--share"]),
+    ("m.wcsp.gz", &[]),
+];
+
+fn solve(folder: &Folder, arguments: &[&str]) -> String {
+    run(&mut folder.command("toulbar2", arguments), "").output()
+}
+
+fn optimum(log: &str) -> Option<u64> {
+    let found = log.lines().find_map(|line| line.strip_prefix("Optimum: ")?.split(' ').next()?.parse().ok());
+    assert!(found.is_some() || log.contains("No solution"), "{log}");
+    found
+}
+
+/// Solves `m.cp` from every kind of output, and has each solution explained.
+fn check(folder: &Folder, expected: Option<u64>) {
+    for (file, flags) in WAYS {
+        folder.cp2wcsp(&[&["m.cp", "-o", file], flags].concat()).output();
+        let log = solve(folder, &[file, "-s"]);
+        assert_eq!(optimum(&log), expected, "{file} of\n{}", folder.read("m.cp"));
+        if let Some(total) = expected {
+            assert!(
+                folder
+                    .solution2cp(&["m.cp", "-", "--explain"], &log)
+                    .output()
+                    .ends_with(&format!("# total {total}\n"))
+            );
+        }
+    }
+}
+
+fn brute_force(model: &PlainModel) -> Option<u64> {
+    let assignments = model.domains.iter().fold(vec![Vec::new()], |shorter: Vec<Vec<f64>>, domain| {
+        shorter
+            .iter()
+            .flat_map(|start| domain.iter().map(move |&value| [&start[..], &[value as f64]].concat()))
+            .collect()
+    });
+    let total = |values: &Vec<f64>| {
+        let costs = model
+            .formulas
+            .iter()
+            .map(|formula| cost(evaluate(formula, values, model.ub.unwrap_or(-1) as f64)?));
+        costs.map(|cost| u64::try_from(cost?).ok()).sum::<Option<u64>>()
+    };
+    assignments.iter().filter_map(total).min().filter(|&least| model.ub.is_none_or(|ub| least < ub as u64))
+}
+
+#[test]
+#[ignore = "needs toulbar2"]
+fn random_models_solve_to_their_optimum() {
+    let mut solved = 0;
+    for mut rng in (0..400).map(Rng::with_seed) {
+        let mut model = PlainModel::random(&mut rng, 300, 3, false);
+        // The same formulas on a second set of variables give --share something to do.
+        let count = model.domains.len();
+        if model.domains.iter().map(Vec::len).product::<usize>() < 100 {
+            model.domains.extend_from_within(..);
+            model.formulas.extend(
+                model.formulas.clone().iter().map(|formula| formula.renamed(&|variable| variable + count)),
+            );
+        }
+        let is_fit = |wcsp: String| {
+            wcsp.split([' ', '\n']).all(|word| word.len() < 12) && !wcsp.starts_with("random 0")
+        };
+        if model.wcsp().ok().flatten().is_some_and(is_fit) {
+            let expected = brute_force(&model);
+            check(&Folder::new().with("m.cp", model.text()), expected);
+            solved += usize::from(expected > Some(0));
+        }
+    }
+    assert!(solved > 30, "only {solved} models cost anything");
+}
+
+#[test]
+#[ignore = "needs toulbar2"]
+fn the_examples_and_the_cases_that_the_script_gets_wrong() {
+    for (name, expected) in [
+        ("examples/queens", 0),
+        ("examples/meetings", 3),
+        ("examples/gears", 5),
+        ("tests/ok/script_defined_by_default", 0),
+        ("tests/ok/script_hard_keyword_above_ten_million", 0),
+        ("tests/ok/script_keyword_values_to_indexes", 0),
+        ("tests/ok/script_reuse_on_other_sizes", 0),
+        ("tests/ok/script_shared_tables_the_solver_skips", 6),
+    ] {
+        let read =
+            |extension| std::fs::read(project().join(name).with_extension(extension)).unwrap_or_default();
+        check(&Folder::new().with("m.cp", read("cp")).with("libcp.awk", read("awk")), Some(expected));
+    }
+    assert_eq!(project_files("examples", "cp").len(), 3, "add the new example above");
+    let reused = "m\na 0 1\nb 0 1\nc 0 1\nd 0 1\ne 0 1\nshared(soft(7, a + b + c + d == 4))\nb c d e defined by 1\nhard(!e)\n";
+    check(&Folder::new().with("m.cp", reused), Some(7));
+}
+
+/// Fixes every variable, so that the optimum is the solver's own cost for the keyword function.
+#[test]
+#[ignore = "needs toulbar2"]
+fn keyword_functions_cost_what_explain_says() {
+    let automaton = "3 1 0 1 2 5 0 3 0 0 4 1 1 5 1 1 3 2 2 6 2";
+    let binary =
+        [">= 1 2", "> -1 1", "<= -1 2", "< 1 1", "= 1 2", "disj 1 2 5", "disj 2 1 -1", "sdisj 1 2 6 5 3 4"]
+            .map(|rest| format!("x0 x1 -1 {rest}"));
+    let global = [
+        "salldiff var 3",
+        "salldiff dec 3",
+        "salldiff decbi 3",
+        "salldiff var -1",
+        "ssame 3 2 2 x0 x2 x1 x3",
+    ]
+    .map(String::from)
+    .into_iter();
+    let global =
+        global.chain(["var", "dec"].map(|metric| format!("sgcc {metric} 3 4 3 1 2 4 0 1 5 1 1 6 0 2")));
+    let global = global.chain(["var", "edit"].map(|metric| format!("sregular {metric} 3 {automaton}")));
+    let mut rng = Rng::with_seed(1);
+    for function in binary.into_iter().chain(global.map(|rest| format!("x0 x1 x2 x3 -1 {rest}"))) {
+        for _ in 0..12 {
+            let values = [(); 4].map(|()| rng.u8(3..=6));
+            let fixed = joined(4, "\n", |variable| {
+                format!("x{variable} 3 4 5 6\nhard(x{variable} == {})", values[variable])
+            });
+            let folder = Folder::new().with("m.cp", format!("m\n{fixed}\n{function}\n"));
+            let assignment = joined(4, "\n", |variable| format!("x{variable} {}", values[variable]));
+            let explained: serde_json::Value =
+                serde_json::from_str(&folder.solution2cp(&["m.cp", "--json"], &assignment).output()).unwrap();
+            check(&folder, explained["cost"].as_u64());
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs toulbar2"]
+fn all_solutions_from_the_log_and_from_the_solution_file() {
+    let folder = Folder::new().with("m.cp", std::fs::read(project().join("examples/queens.cp")).unwrap());
+    let both = ["queens\n# cost 0\nq1 2\nq2 4\nq3 1\nq4 3\n", "queens\n# cost 0\nq1 3\nq2 1\nq3 4\nq4 2\n"];
+    for (file, style) in [("m.wcsp", "1"), ("m.cfn", "1"), ("m.cfn", "2"), ("m.cfn", "3")] {
+        folder.cp2wcsp(&["m.cp", "-o", file]).output();
+        let log = solve(&folder, &[file, "-a", &format!("-s={style}"), "-w=sol", &format!("-w={style}")]);
+        for input in [log, folder.read("sol")] {
+            let printed = folder.solution2cp(&["m.cp", "--all"], &input).output();
+            assert!(
+                printed.len() == 2 * both[0].len() + 1
+                    && both.iter().all(|solution| printed.contains(solution)),
+                "{printed}"
+            );
+        }
+    }
+}

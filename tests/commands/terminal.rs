@@ -1,0 +1,39 @@
+//! Colour and the progress bar, on the pseudo-terminal that `script` provides.
+
+use crate::support::{Folder, PAIR, run};
+
+const ESCAPE: &str = "\x1b[";
+
+fn on_terminal(folder: &Folder, command: &str) -> String {
+    run(
+        folder
+            .command("script", &["-qec", &format!("stty cols 80; {command}"), "/dev/null"])
+            .env("TERM", "xterm"),
+        "",
+    )
+    .stdout
+}
+
+#[test]
+#[ignore = "needs script, from util-linux"]
+fn colour_only_on_a_terminal_that_wants_it() {
+    let folder = Folder::new().with("m.cp", "m\nhard(z)\n");
+    assert!(on_terminal(&folder, "cp2wcsp m.cp").contains(&format!("{ESCAPE}31merror")));
+    for command in ["NO_COLOR=1 cp2wcsp m.cp", "cp2wcsp m.cp 2>&1 | cat"] {
+        let screen = on_terminal(&folder, command);
+        assert!(screen.contains("m.cp:2:6: error:") && !screen.contains(ESCAPE), "{command}: {screen:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs script, from util-linux"]
+fn a_progress_bar_only_on_a_terminal_and_after_a_second() {
+    // A reader that waits makes the conversion slow on any machine.
+    let folder =
+        Folder::new().with("m.cp", crate::support::model(3, 50, "x0 * x1 + x2")).with("pair.cp", PAIR);
+    let slowly = |flags| on_terminal(&folder, &format!("cp2wcsp m.cp {flags} | (sleep 2; cat > out)"));
+    let screen = slowly("");
+    assert!(screen.contains("writing") && screen.contains("left"), "{screen:?}");
+    assert_eq!([slowly("--quiet"), slowly("2> log"), folder.read("log")], ["", "", ""]);
+    assert_eq!(on_terminal(&folder, "cp2wcsp pair.cp -o out"), "");
+}

@@ -1,0 +1,3 @@
+{"problem":{"name":"m","mustbe":"<1"},
+"variables":{},
+"functions":{}}

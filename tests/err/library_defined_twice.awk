@@ -1,0 +1,2 @@
+function f(a) { return 1 }
+function f(a) { return 2 }

@@ -1,0 +1,3 @@
+/x/ { n++ }
+END { n = 0 }
+BEGIN { print "hello" }

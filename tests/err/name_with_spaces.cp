@@ -1,0 +1,2 @@
+my first model 10
+x 1 2

@@ -1,0 +1,12 @@
+m 1000
+obj(4)
+abs(-3)
+min(5, 2, 7) + max(1, 30, 20)
+implies(0, 0) + 2 * implies(1, 0) + 4 * equiv(3, 7)
+alldiff() + alldiff(1, 2, 1)
+celar(652) - celar(16)
+10 * low(23, 3) + high(23, 3) + low(32, 3)
+high(910, 10)
+sqrt(49) + exp(0) + log(1) + sin(0) + cos(0) + atan2(0, 1)
+and(12, 10) + or(12, 10) + xor(12, 10)
+lshift(3, 4) + rshift(9, 1)

@@ -1,0 +1,3 @@
+m
+x -1 0 2
+abs(x) + twice(x)
