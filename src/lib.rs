@@ -16,41 +16,28 @@
 //! # Ok::<(), cp2wcsp::Error>(())
 //! ```
 
-// The stages, in the order in which data flows through them. See docs/architecture.md.
-mod source;
-
-mod model;
-
-mod syntax;
-
-mod tree;
-
-mod library;
-
-mod compile;
-
-mod vm;
-
-mod diagram;
-
-mod tabulate;
-
-mod network;
-
-mod write;
-
-mod solution;
-
-// What they have in common.
+// docs/architecture.md has the map of these.
 mod api;
+mod compile;
 mod diagnostic;
+mod diagram;
 mod flaws;
 mod formula;
 mod inputs;
 mod isa;
+mod library;
 mod math;
+mod model;
+mod network;
 mod parallel;
+mod solution;
+mod source;
+mod syntax;
+mod tabulate;
+mod tree;
 mod tuning;
+mod vm;
+mod write;
 
 pub use api::{
     Conversion, CostlyConstraint, Error, Format, FunctionCounts, Model, Options, Phase, Progress, Statistics,

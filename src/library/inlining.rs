@@ -1,7 +1,8 @@
 //! Finds the functions that are plain arithmetic with `if` and `return`, and so can run in SIMD lanes.
 
 use super::Function;
-use super::link::{Linked, assigned_globals, callers};
+use super::link::Linked;
+use super::reach::{assigned_globals, callers};
 use super::translate::Global;
 use crate::math::Builtin;
 use crate::tree::{Callee, ExprKind, Statement, Variable};

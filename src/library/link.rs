@@ -3,44 +3,25 @@
 use bumpalo::Bump;
 use foldhash::HashMap;
 
+use super::reach::{refuse_model_variables, spread_obstacles};
 use super::stock::is_stock;
 use super::{Directory, Function, Surroundings};
 use crate::diagnostic::{Problem, Report, quote};
 use crate::source::{Span, Text};
 use crate::syntax::ast::{self, Name};
 use crate::syntax::{Item, parse_library};
-use crate::tree::{
-    Callee, ExprKind, FunctionId, Meaning, Names, Statement, StringFunction, Tree, Variable, is_awk_function,
-    resolve_body,
-};
+use crate::tree::{Callee, FunctionId, Meaning, Names, Tree, Variable, is_awk_function, resolve_body};
 
 /// The globals that have a value before any `BEGIN` block runs.
 pub(super) const UB: u32 = 0;
 pub(super) const SUBSEP: u32 = 1;
-const PRESET: [&str; 2] = ["ub", "SUBSEP"];
+pub(super) const PRESET: [&str; 2] = ["ub", "SUBSEP"];
 
 /// Awk's variables for input, output and the environment, and the bare `length` of the input line.
+#[rustfmt::skip]
 const SPECIAL: &[&str] = &[
-    "ARGC",
-    "ARGV",
-    "CONVFMT",
-    "ENVIRON",
-    "FILENAME",
-    "FNR",
-    "FS",
-    "FUNCTAB",
-    "IGNORECASE",
-    "NF",
-    "NR",
-    "OFMT",
-    "OFS",
-    "ORS",
-    "PROCINFO",
-    "RLENGTH",
-    "RS",
-    "RSTART",
-    "SYMTAB",
-    "length",
+    "ARGC", "ARGV", "CONVFMT", "ENVIRON", "FILENAME", "FNR", "FS", "FUNCTAB", "IGNORECASE", "NF", "NR", "OFMT",
+    "OFS", "ORS", "PROCINFO", "RLENGTH", "RS", "RSTART", "SYMTAB", "length",
 ];
 
 pub(super) struct Linked {
@@ -141,74 +122,4 @@ impl Names for Scope<'_> {
     fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Problem> {
         self.directory.callee(name, arguments)
     }
-}
-
-/// Which globals `functions` assign to, or assign elements of.
-pub(super) fn assigned_globals<'a>(
-    functions: impl Iterator<Item = &'a Function>,
-    globals: usize,
-) -> Vec<bool> {
-    let mut assigned = vec![false; globals];
-    for Function { body, .. } in functions {
-        let targets = body.exprs.iter().filter_map(|expr| match &expr.kind {
-            ExprKind::Assign { place, .. } => Some(place.variable),
-            ExprKind::Call(Callee::String(StringFunction::Split), arguments) => body.variable(arguments[1]),
-            _ => None,
-        });
-        let keys = body.statements.iter().filter_map(|statement| match statement {
-            Statement::ForIn { key, .. } => Some(*key),
-            _ => None,
-        });
-        for variable in targets.chain(keys) {
-            if let Variable::Global(global) = variable {
-                assigned[global as usize] = true;
-            }
-        }
-    }
-    assigned
-}
-
-/// The awk script let a function read a formula's variables as globals. Here they would silently be 0.
-fn refuse_model_variables(text: &Text, functions: &mut [Function], globals: usize, model: Surroundings) {
-    let mut has_value = assigned_globals(functions.iter(), globals);
-    has_value[..PRESET.len()].fill(true);
-    for function in functions {
-        let misread = function.body.exprs.iter().find_map(|expr| {
-            let ExprKind::Read(place) = &expr.kind else { return None };
-            let Variable::Global(global) = place.variable else { return None };
-            let name = text[expr.span].trim_matches(['(', ')', ' ']);
-            (!has_value[global as usize] && (model.is_variable)(name)).then(|| {
-                Problem::new(
-                    expr.span,
-                    format!("{} is a variable of the model, which a function cannot see", quote(name)),
-                )
-                .help("pass it as an argument")
-            })
-        });
-        function.obstacle = function.obstacle.take().or(misread);
-    }
-}
-
-fn spread_obstacles(functions: &mut [Function]) {
-    let callers = callers(functions);
-    let mut pending: Vec<_> =
-        (0..functions.len()).filter(|&index| functions[index].obstacle.is_some()).collect();
-    while let Some(callee) = pending.pop() {
-        functions[callee].body = Tree::default();
-        for &caller in &callers[callee] {
-            if functions[caller].obstacle.is_none() {
-                functions[caller].obstacle = functions[callee].obstacle.clone();
-                pending.push(caller);
-            }
-        }
-    }
-}
-
-/// For each function, those that call it, once for each call.
-pub(super) fn callers(functions: &[Function]) -> Vec<Vec<usize>> {
-    let mut callers = vec![Vec::new(); functions.len()];
-    for (caller, function) in functions.iter().enumerate() {
-        function.body.callees().for_each(|callee| callers[callee.0 as usize].push(caller));
-    }
-    callers
 }

@@ -8,6 +8,7 @@
 mod code;
 mod inlining;
 mod link;
+mod reach;
 mod run;
 mod steps;
 mod stock;

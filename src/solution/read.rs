@@ -4,7 +4,8 @@ use super::Solution;
 use crate::Error;
 use crate::diagnostic::{Problem, count, quote};
 use crate::inputs::Inputs;
-use crate::model::{Integer, Kind, VariableId, is_name, without_comment, words};
+use crate::model::keyword::{self, Keyword};
+use crate::model::{Constraint, Integer, Kind, VariableId, is_name, without_comment, words};
 use crate::source::{Source, Span, Text};
 
 const SAME_MODEL: &str = "give the model, with all its files, from which the solver's input was converted";
@@ -82,10 +83,14 @@ impl Reader<'_> {
         let (text, outline) = (self.text, &self.inputs.outline);
         let (variables, given) = (outline.variables.indexed(), words(text, line).count());
         // The solver adds variables of its own when it decomposes a keyword function, such as `wsum`.
-        let decomposes = |constraint: &crate::model::Constraint| {
-            constraint.kind == Kind::Keyword && self.inputs.text[constraint.line].contains(" -1 w")
+        let is_unknown = |constraint: &Constraint| {
+            constraint.kind == Kind::Keyword
+                && matches!(
+                    keyword::read(&self.inputs.text, &outline.variables, constraint.line),
+                    Ok((_, Keyword::Other { .. }))
+                )
         };
-        if given < variables.len() || given > variables.len() && !outline.constraints.iter().any(decomposes) {
+        if given < variables.len() || given > variables.len() && !outline.constraints.iter().any(is_unknown) {
             let cause = format!(
                 "this solution has {}, but the model has {}",
                 count(given, "value"),

@@ -4,6 +4,7 @@ use bumpalo::Bump;
 use bumpalo::collections::Vec as List;
 
 use super::MAX_NESTING;
+use super::escapes::unescape;
 use super::mistakes::too_deep;
 use crate::diagnostic::Problem;
 use crate::source::Span;
@@ -19,7 +20,6 @@ pub(crate) struct Expr<'a> {
 #[derive(Clone, Copy)]
 pub(crate) enum ExprKind<'a> {
     Number(f64),
-    /// What stands between the quotes, escapes included.
     String(&'a str),
     Read(&'a Place<'a>),
     Prefix(Prefix, &'a Expr<'a>),
@@ -179,7 +179,8 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn string(self, span: Span) -> &'a Expr<'a> {
-        self.expr(span, ExprKind::String(&self.text[span.start + 1..span.end - 1]))
+        let value = unescape(&self.text[span.start + 1..span.end - 1]);
+        self.expr(span, ExprKind::String(self.arena.alloc_str(&value)))
     }
 
     pub(super) fn name(self, span: Span) -> Name<'a> {

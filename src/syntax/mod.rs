@@ -1,6 +1,7 @@
 //! From formula or library text to an arena AST with spans. Knows nothing of domains or of what names mean.
 
 pub(crate) mod ast;
+mod escapes;
 mod formula;
 mod items;
 mod mistakes;

@@ -4,8 +4,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
-use super::Failure;
 use super::table::{Body, Effort, Part, Table};
+use super::tabulated::Failure;
 use crate::Options;
 use crate::diagram::{Counts, Stretch, Tally};
 use crate::parallel::lock;

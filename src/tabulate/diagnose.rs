@@ -3,7 +3,8 @@
 //! The threads only note that a constraint fails, since one failure may stand for thousands of constraints.
 //! Here each is read again, with its own names.
 
-use super::{Content, Failure, Tabulated, Unrepeatable};
+use super::tabulated::{Content, Failure};
+use super::{Tabulated, Unrepeatable};
 use crate::Options;
 use crate::diagnostic::{Problem, Report};
 use crate::flaws::{FlawReporter, read};

@@ -41,6 +41,7 @@ const STRING_FUNCTIONS: &[(&str, StringFunction, RangeInclusive<usize>)] = &[
 
 const RANDOM: &[&str] = &["rand", "srand"];
 
+#[rustfmt::skip]
 const UNSUPPORTED: &[&str] = &[
     "system", "close", "fflush", "match", "sub", "gsub", "gensub", "patsplit", "asort", "asorti", "strtonum",
     "compl", "isarray", "typeof", "systime", "strftime", "mktime",

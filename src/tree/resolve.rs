@@ -87,7 +87,7 @@ impl<'a> Resolver<'a> {
     fn expr_kind(&mut self, expr: &ast::Expr) -> Result<ExprKind, Problem> {
         Ok(match expr.kind {
             ast::ExprKind::Number(value) => ExprKind::Number(value),
-            ast::ExprKind::String(raw) => ExprKind::String(unescape(raw).into()),
+            ast::ExprKind::String(value) => ExprKind::String(value.into()),
             ast::ExprKind::Read(&ast::Place { name, subscripts: [] }) => match self.names.variable(name)? {
                 Meaning::Constant(value) => ExprKind::Number(value),
                 Meaning::Variable(variable) => ExprKind::Read(Place { variable, subscripts: Box::new([]) }),
@@ -217,35 +217,4 @@ impl<'a> Resolver<'a> {
             }
         })
     }
-}
-
-/// The value of a string literal.
-fn unescape(raw: &str) -> String {
-    let mut value = String::new();
-    let mut rest = raw;
-    while let Some((plain, escaped)) = rest.split_once('\\') {
-        value.push_str(plain);
-        let (radix, digits, most) =
-            escaped.strip_prefix('x').map_or((8, escaped, 3), |digits| (16, digits, 2));
-        let length = digits.chars().take(most).take_while(|digit| digit.is_digit(radix)).count();
-        if let Ok(code) = u32::from_str_radix(&digits[..length], radix) {
-            value.push(char::from(code as u8));
-            rest = &digits[length..];
-            continue;
-        }
-        let mut characters = escaped.chars();
-        value.extend(characters.next().and_then(|character| match character {
-            '\n' => None,
-            'a' => Some('\x07'),
-            'b' => Some('\x08'),
-            't' => Some('\t'),
-            'n' => Some('\n'),
-            'v' => Some('\x0b'),
-            'f' => Some('\x0c'),
-            'r' => Some('\r'),
-            other => Some(other),
-        }));
-        rest = characters.as_str();
-    }
-    value + rest
 }

@@ -4,6 +4,7 @@
 //! both formats but for their punctuation, and are written by [`rows`]. [`jobs`] cuts the work up for threads.
 
 mod cfn;
+mod group;
 mod jobs;
 mod numbers;
 mod output;

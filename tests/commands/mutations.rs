@@ -1,4 +1,4 @@
-//! Damaged models and libraries never panic. `fuzz/` searches further, and `tests/fuzzed` keeps what it found.
+//! Damaged models and libraries never panic. `fuzz/` searches further.
 
 use std::io::sink;
 

@@ -4,17 +4,14 @@
 //! again after an `if` or a loop. Whatever is unusual is left to the scalar interpreter: an error, a long
 //! run, deep recursion, or too few lanes still at work.
 
+use super::column::{Column, Mask, WIDTH, assign, each, holds, where_active};
 use crate::isa::Isa;
 use crate::library::code::{Code, Instruction, Number, Slot};
 use crate::library::{Library, steps};
 use crate::math::{self, Binary, Builtin, MAX_EXACT, Plain, Unary, whole_remainder};
 use crate::syntax::ast::Infix;
+use crate::syntax::deeper;
 use crate::tree::FunctionId;
-
-pub(super) const WIDTH: usize = 64;
-
-/// A bit for each lane.
-pub(super) type Mask = u64;
 
 const MAX_DEPTH: usize = 48;
 const MAX_INSTRUCTIONS: u64 = 1 << 20;
@@ -23,14 +20,6 @@ const MAX_INSTRUCTIONS: u64 = 1 << 20;
 const BREAK_EVEN: u64 = 6;
 /// So many instructions may run with too few lanes.
 const PATIENCE: u64 = 2000;
-
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub(super) struct Column(pub [f64; WIDTH]);
-
-impl Column {
-    pub const ZERO: Self = Self([0.0; WIDTH]);
-}
 
 pub(super) struct Lanes<'a> {
     library: &'a Library,
@@ -238,7 +227,7 @@ impl Frame<'_, '_> {
                 for argument in arguments.iter().filter_map(|argument| argument.number()) {
                     self.lanes.registers.push(*self.get(argument));
                 }
-                let results = self.lanes.run(function, active, base, self.depth + 1);
+                let results = deeper(|| self.lanes.run(function, active, base, self.depth + 1));
                 self.set(to, &results, active);
                 return Control::Next { failed: self.lanes.abandoned };
             }
@@ -292,34 +281,4 @@ fn remainders(a: &Column, b: &Column, active: Mask) -> Column {
     where_active(active, |lane| {
         if steps::is_long_division(a.0[lane]) { f64::NAN } else { Binary::Rem.apply(a.0[lane], b.0[lane]) }
     })
-}
-
-#[inline(always)]
-fn each(a: &Column, b: &Column, apply: impl Fn(f64, f64) -> f64) -> Column {
-    let mut result = Column::ZERO;
-    for lane in 0..WIDTH {
-        result.0[lane] = apply(a.0[lane], b.0[lane]);
-    }
-    result
-}
-
-#[inline(always)]
-fn holds(a: &Column, b: &Column, test: impl Fn(f64, f64) -> bool) -> Mask {
-    let mut mask = 0;
-    for lane in 0..WIDTH {
-        mask |= Mask::from(test(a.0[lane], b.0[lane])) << lane;
-    }
-    mask
-}
-
-#[inline(always)]
-fn assign(target: &mut Column, source: &Column, active: Mask) {
-    for lane in 0..WIDTH {
-        target.0[lane] = if active & (1 << lane) != 0 { source.0[lane] } else { target.0[lane] };
-    }
-}
-
-/// For what is too slow to do for idle lanes.
-fn where_active(active: Mask, mut value: impl FnMut(usize) -> f64) -> Column {
-    Column(std::array::from_fn(|lane| if active & (1 << lane) != 0 { value(lane) } else { 0.0 }))
 }

@@ -2,7 +2,8 @@
 
 use super::Interpreter;
 use super::cache::{Answer, CallCache};
-use super::lanes::{Column, Lanes, Mask, WIDTH};
+use super::column::{Column, Mask, WIDTH};
+use super::lanes::Lanes;
 use crate::isa::Isa;
 use crate::library::Library;
 use crate::tree::FunctionId;

@@ -1,6 +1,7 @@
 //! Runs library functions, under limits: one call at a time in [`execute`], or many in [`lanes`].
 
 mod cache;
+mod column;
 mod dynamic;
 mod execute;
 mod lanes;

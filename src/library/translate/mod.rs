@@ -7,7 +7,8 @@ mod statements;
 mod types;
 
 use super::code::{Code, Instruction};
-use super::link::{Linked, callers};
+use super::link::Linked;
+use super::reach::callers;
 use super::steps;
 use crate::tree::Variable;
 

@@ -1,6 +1,6 @@
 //! Reads rows in the form in which programs write them: short integers with one blank between them.
 
-use super::{Column, Kept};
+use super::rows::{Column, Kept};
 use crate::math::Cost;
 
 /// Reads rows from `at` on, and stops at `end` or at a line with anything unusual. Returns where.
