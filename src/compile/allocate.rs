@@ -70,7 +70,9 @@ fn lifetimes(vector: &Vector) -> Vec<Lifetime> {
 
 fn results<'a>(outcome: &'a mut Outcome, fault: &'a mut Operand) -> impl Iterator<Item = &'a mut Register> {
     let costs = match outcome {
-        Outcome::Choice { mask: register, .. } | Outcome::Column(register) => Some(register),
+        Outcome::Choice { mask: register, .. } | Outcome::Truth(register) | Outcome::Column(register) => {
+            Some(register)
+        }
         Outcome::Same(_) => None,
     };
     let faults = match fault {

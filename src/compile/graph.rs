@@ -133,6 +133,12 @@ impl Graph {
     fn with_constant(&mut self, operation: Binary, a: ValueId, b: f64) -> Option<ValueId> {
         match (operation, b) {
             (Binary::Mul | Binary::Div | Binary::Pow | Binary::And, 1.0) | (Binary::Or, 0.0) => Some(a),
+            (Binary::Mul, _)
+                if b.is_finite() && self.is_truth(a) && !matches!(self.flow[a].op, Op::Column(_)) =>
+            {
+                let (then, otherwise) = (self.number(b), self.number(0.0 * b));
+                Some(self.select(a, then, otherwise))
+            }
             (Binary::Ne, 0.0) | (Binary::Eq, 1.0) if self.is_truth(a) => Some(a),
             (Binary::Eq, 0.0) => match self.flow[a].op {
                 Op::Binary(Binary::Eq, x, y) => Some(self.binary(Binary::Ne, x, y)),

@@ -50,8 +50,13 @@ struct Test {
 }
 
 impl Lowering<'_> {
+    #[inline]
     pub fn expr(&mut self, id: ExprId) -> ValueId {
-        deeper(|| self.expr_kind(&self.tree[id].kind))
+        match self.tree[id].kind {
+            ExprKind::Number(value) => self.number(value),
+            ExprKind::Read(Place { variable: Variable::Local(local), .. }) => self.locals[local as usize],
+            ref kind => deeper(|| self.compound(kind)),
+        }
     }
 
     pub fn condition(&mut self, id: ExprId) -> ValueId {
@@ -59,10 +64,8 @@ impl Lowering<'_> {
         self.truth(value)
     }
 
-    fn expr_kind(&mut self, kind: &ExprKind) -> ValueId {
+    fn compound(&mut self, kind: &ExprKind) -> ValueId {
         match *kind {
-            ExprKind::Number(value) => self.number(value),
-            ExprKind::Read(Place { variable: Variable::Local(local), .. }) => self.locals[local as usize],
             ExprKind::Read(Place { variable: Variable::Global(global), .. }) => {
                 self.number(self.library.constant(global))
             }

@@ -37,7 +37,12 @@ pub(super) fn select(formula: &Formula, stages: &Stages, layout: &Layout) -> Vec
         }
         _ => {
             selector.compute_all(formula.cost);
-            Outcome::Column(selector.home(formula.cost))
+            let range = flow[formula.cost].range;
+            if range.low >= 0.0 && range.is_whole_within(1.0) {
+                Outcome::Truth(selector.converted(formula.cost, Lane::I8))
+            } else {
+                Outcome::Column(selector.home(formula.cost))
+            }
         }
     };
     Vector { sections: selector.sections, operands: selector.operands, offsets: Vec::new(), outcome, fault }

@@ -2,7 +2,7 @@
 
 use super::{Binding, Formula, Scope};
 use crate::inputs::Inputs;
-use crate::model::{Flaw, VariableId};
+use crate::model::{Abbreviation, Flaw, VariableId};
 use crate::syntax::variable_names;
 
 /// Neither byte occurs in UTF-8.
@@ -15,6 +15,8 @@ const CONSTANT: u8 = 0xfe;
 pub(crate) struct Signature {
     bytes: Vec<u8>,
     scope: Scope,
+    /// The names of the first few variables. A long formula has few names, over and over.
+    first_names: Vec<Abbreviation>,
 }
 
 impl Signature {
@@ -22,10 +24,18 @@ impl Signature {
         let text = inputs.text.as_str().as_bytes();
         self.bytes.clear();
         self.scope.clear();
+        self.first_names.clear();
         let mut copied = formula.span.start;
         for name in variable_names(&inputs.text, formula.span) {
             self.bytes.extend_from_slice(&text[copied..name.start]);
             copied = name.end;
+            let abbreviation = Abbreviation::whole(text, name);
+            if let Some(position) =
+                abbreviation.and_then(|wanted| self.first_names.iter().position(|&known| known == wanted))
+            {
+                self.bytes.extend_from_slice(&[VARIABLE, position as u8]);
+                continue;
+            }
             match formula.binding(inputs, name)? {
                 Binding::Constant(value) => {
                     self.bytes.push(CONSTANT);
@@ -36,6 +46,10 @@ impl Signature {
                     self.bytes.push(VARIABLE);
                     push_number(&mut self.bytes, self.scope.position(id));
                     if self.scope.variables.len() > known {
+                        self.first_names.extend(
+                            abbreviation
+                                .filter(|_| known == self.first_names.len() && known < Scope::SEARCHED),
+                        );
                         push_number(&mut self.bytes, inputs.outline.variables[id].domain);
                     }
                 }

@@ -58,11 +58,15 @@ impl Indexes {
     #[inline]
     pub fn of(&self, value: i64) -> Option<u32> {
         match self {
-            Self::Direct { least, table } => {
-                let offset = usize::try_from(value.wrapping_sub(*least)).ok()?;
-                table.get(offset).copied().filter(|&index| index != u32::MAX)
-            }
+            Self::Direct { least, table } => Self::look_up(*least, table, value),
             Self::Hashed(map) => map.get(&value).copied(),
         }
+    }
+
+    /// [`Self::of`], for a loop that has taken a direct table apart beforehand.
+    #[inline(always)]
+    pub fn look_up(least: i64, table: &[u32], value: i64) -> Option<u32> {
+        let offset = usize::try_from(value.wrapping_sub(least).cast_unsigned()).ok()?;
+        table.get(offset).copied().filter(|&index| index != u32::MAX)
     }
 }

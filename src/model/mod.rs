@@ -17,7 +17,7 @@ mod words;
 
 pub(crate) use domain::Domain;
 pub(crate) use reader::read;
-pub(crate) use variables::{VariableId, Variables};
+pub(crate) use variables::{Abbreviation, VariableId, Variables};
 pub(crate) use words::{Integer, is_name, without_comment, words};
 
 use crate::diagnostic::{Problem, quote};

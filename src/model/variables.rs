@@ -35,23 +35,37 @@ pub(crate) struct Variables {
     by_values: HashTable<u32>,
 }
 
-/// The first seven bytes of a name and its length, up to 255. For a short name, that is all of it, and a
-/// look-up need not visit the text.
+/// The first seven bytes of a name. For a short name, that is all of it, and a look-up need not visit the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Abbreviation(u64);
+pub(crate) struct Abbreviation(u64);
 
 impl Abbreviation {
     const BYTES: usize = 7;
 
-    /// Returns it with the name's hash.
-    #[inline]
-    fn of(name: &[u8], hasher: &RandomState) -> (Self, u64) {
-        let packed = name.iter().take(Self::BYTES).fold(0, |packed, &byte| packed << 8 | u64::from(byte))
-            << 8
-            | name.len().min(255) as u64;
+    /// Gives `None` if `name` is too long to be told from all others, or too near the end of `text`.
+    #[inline(always)]
+    pub fn whole(text: &[u8], name: Span) -> Option<Self> {
+        let word =
+            u64::from_le_bytes(*text[name.start..].first_chunk().filter(|_| name.len() <= Self::BYTES)?);
+        Some(Self(word & ((1 << (8 * name.len())) - 1)))
+    }
+
+    /// Returns it with the hash of `name`, which lies in `text`.
+    #[inline(always)]
+    fn of(text: &[u8], name: Span, hasher: &RandomState) -> (Self, u64) {
+        let bytes = &text[name.start..name.end];
+        // The top byte tells a long name from a short one with the same start.
+        let start = || {
+            bytes
+                .iter()
+                .take(Self::BYTES)
+                .rev()
+                .fold(u64::from(bytes.len() > Self::BYTES), |word, &byte| word << 8 | u64::from(byte))
+        };
+        let abbreviation = Self::whole(text, name).unwrap_or_else(|| Self(start()));
         (
-            Self(packed),
-            if name.len() <= Self::BYTES { hasher.hash_one(packed) } else { hasher.hash_one(name) },
+            abbreviation,
+            if name.len() <= Self::BYTES { hasher.hash_one(abbreviation.0) } else { hasher.hash_one(bytes) },
         )
     }
 }
@@ -75,7 +89,8 @@ impl Variables {
         let id = VariableId(all.len() as u32);
         all.push(Variable { name, domain, index: (values.len() > 1).then_some(self.indexed.len() as u32) });
         self.indexed.extend((values.len() > 1).then_some(id));
-        let abbreviate = |id: VariableId| Abbreviation::of(text[all[id.0 as usize].name].as_bytes(), hasher);
+        let abbreviate =
+            |id: VariableId| Abbreviation::of(text.as_str().as_bytes(), all[id.0 as usize].name, hasher);
         let (abbreviation, hash) = abbreviate(id);
         self.by_name.insert_unique(hash, (abbreviation, id), |&(_, id)| abbreviate(id).1);
     }
@@ -83,11 +98,10 @@ impl Variables {
     /// Takes back the last definition, which must be of a constant.
     pub(super) fn forget_last_constant(&mut self, text: &Text) {
         if let Some(constant) = self.all.pop()
-            && let Ok(entry) = self
-                .by_name
-                .find_entry(Abbreviation::of(text[constant.name].as_bytes(), &self.hasher).1, |(_, id)| {
-                    id.0 as usize == self.all.len()
-                })
+            && let Ok(entry) = self.by_name.find_entry(
+                Abbreviation::of(text.as_str().as_bytes(), constant.name, &self.hasher).1,
+                |(_, id)| id.0 as usize == self.all.len(),
+            )
         {
             entry.remove();
         }
@@ -95,15 +109,17 @@ impl Variables {
 
     /// Wherever it is defined.
     pub fn named(&self, text: &Text, name: &str) -> Option<VariableId> {
-        self.find(text, name.as_bytes())
+        self.find(text, name.as_bytes(), Span::new(0, name.len()))
     }
 
+    /// `name` lies in `holder`, which need not be the model's text.
     #[inline(always)]
-    fn find(&self, text: &Text, name: &[u8]) -> Option<VariableId> {
-        let (wanted, hash) = Abbreviation::of(name, &self.hasher);
+    fn find(&self, text: &Text, holder: &[u8], name: Span) -> Option<VariableId> {
+        let (wanted, hash) = Abbreviation::of(holder, name, &self.hasher);
         let is_it = |&(abbreviation, id): &_| {
             abbreviation == wanted
-                && (name.len() <= Abbreviation::BYTES || text[self[id].name].as_bytes() == name)
+                && (name.len() <= Abbreviation::BYTES
+                    || text[self[id].name].as_bytes() == &holder[name.start..name.end])
         };
         self.by_name.find(hash, is_it).map(|&(_, id)| id)
     }
@@ -111,7 +127,7 @@ impl Variables {
     /// The variable that `name` means where it stands.
     #[inline(always)]
     pub fn resolve(&self, text: &Text, name: Span) -> Result<VariableId, Flaw> {
-        match self.find(text, &text.as_str().as_bytes()[name.start..name.end]) {
+        match self.find(text, text.as_str().as_bytes(), name) {
             Some(id) if self[id].name.start >= name.start => Err(Flaw::undefined(name)),
             Some(id) if self[id].index.is_none() && self.domain(id).size() == 0 => Err(Flaw::Consequence),
             Some(id) => Ok(id),

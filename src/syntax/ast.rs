@@ -143,6 +143,7 @@ pub(crate) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
+    #[inline(always)]
     pub(super) fn expr(self, span: Span, kind: ExprKind<'a>) -> &'a Expr<'a> {
         self.arena.alloc(Expr { kind, span, nesting: kind.nesting_of_operands() })
     }
@@ -253,6 +254,7 @@ impl Infix {
 }
 
 impl ExprKind<'_> {
+    #[inline(always)]
     fn nesting_of_operands(&self) -> u32 {
         let deepest = |operands: &[&Expr]| operands.iter().map(|operand| operand.nesting).max().unwrap_or(0);
         match *self {

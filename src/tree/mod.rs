@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 pub(crate) use callee::{Callee, FunctionId, StringFunction, check_arity, is_awk_function};
 pub(crate) use resolve::{Meaning, Names, resolve_body, resolve_formula};
+use smallvec::SmallVec;
 
 use crate::source::Span;
 use crate::syntax::ast::{Infix, Prefix};
@@ -41,7 +42,7 @@ pub(crate) enum ExprKind {
     String(Arc<str>),
     Read(Place),
     Prefix(Prefix, ExprId),
-    Chain(ExprId, Box<[Link]>),
+    Chain(ExprId, SmallVec<[Link; 1]>),
     Conditional {
         test: ExprId,
         then: ExprId,

@@ -1,5 +1,7 @@
 //! From the AST to a [`Tree`].
 
+use smallvec::SmallVec;
+
 use super::{Callee, Expr, ExprId, ExprKind, Link, Place, Statement, StatementId, Tree, Variable};
 use crate::diagnostic::{Problem, quote};
 use crate::source::{Span, Text};
@@ -61,9 +63,18 @@ impl<'a> Resolver<'a> {
         Self { text, names, context, tree, assignments: 0, loop_depth: 0, statement_depth: 0 }
     }
 
+    /// Half of all nodes are leaves, which need not look at the stack.
+    #[inline]
     fn expr(&mut self, expr: &ast::Expr) -> Result<ExprId, Problem> {
         let assignments = self.assignments;
-        let kind = deeper(|| self.expr_kind(expr))?;
+        let kind = match expr.kind {
+            ast::ExprKind::Number(value) => ExprKind::Number(value),
+            ast::ExprKind::Read(&ast::Place { name, subscripts: [] }) => match self.names.variable(name)? {
+                Meaning::Constant(value) => ExprKind::Number(value),
+                Meaning::Variable(variable) => ExprKind::Read(Place { variable, subscripts: Box::new([]) }),
+            },
+            _ => deeper(|| self.expr_kind(expr))?,
+        };
         Ok(self.push_expr(Expr { kind, span: expr.span, assigns: self.assignments > assignments }))
     }
 
@@ -88,19 +99,15 @@ impl<'a> Resolver<'a> {
         Ok(match expr.kind {
             ast::ExprKind::Number(value) => ExprKind::Number(value),
             ast::ExprKind::String(value) => ExprKind::String(value.into()),
-            ast::ExprKind::Read(&ast::Place { name, subscripts: [] }) => match self.names.variable(name)? {
-                Meaning::Constant(value) => ExprKind::Number(value),
-                Meaning::Variable(variable) => ExprKind::Read(Place { variable, subscripts: Box::new([]) }),
-            },
             ast::ExprKind::Read(place) => ExprKind::Read(self.place(place)?),
             ast::ExprKind::Prefix(operator, operand) => ExprKind::Prefix(operator, self.expr(operand)?),
             ast::ExprKind::Chain(first, links) => {
                 let first = self.expr(first)?;
-                let mut resolved = Vec::with_capacity(links.len());
+                let mut resolved = SmallVec::with_capacity(links.len());
                 for &ast::Link { at, operator, operand } in links {
                     resolved.push(Link { at, operator, operand: self.expr(operand)? });
                 }
-                ExprKind::Chain(first, resolved.into())
+                ExprKind::Chain(first, resolved)
             }
             ast::ExprKind::Conditional { test, then, otherwise } => ExprKind::Conditional {
                 test: self.expr(test)?,

@@ -100,7 +100,7 @@ impl Lister<'_> {
             Outcome::Choice { mask, set, clear } => {
                 format!("{} ? {} : {}", register(mask), self.value(set), self.value(clear))
             }
-            Outcome::Column(costs) => register(costs),
+            Outcome::Truth(costs) | Outcome::Column(costs) => register(costs),
         };
         let may_fail = self.program.flow[self.program.fault].range.only() != Some(0.0);
         let check = may_fail.then(|| format!("fail if {}", self.operand(vector.fault)));

@@ -107,6 +107,9 @@ impl<'a> Machine<'a> {
                     Outcome::Choice { mask, set, clear } => {
                         collector.choice(inputs.column(mask), length, cost(set), cost(clear))
                     }
+                    Outcome::Truth(mask) => {
+                        collector.choice(inputs.column(mask), length, Cost::new(1), Cost::ZERO)
+                    }
                     Outcome::Column(costs) => {
                         with_element!(costs.lane, T => collector.column::<T>(inputs.column(costs), length))
                     }

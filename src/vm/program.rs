@@ -96,6 +96,8 @@ pub(crate) enum Outcome {
         set: ValueId,
         clear: ValueId,
     },
+    /// The mask is the cost, as with `soft(1, ...)`.
+    Truth(Register),
     Column(Register),
 }
 

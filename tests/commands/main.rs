@@ -20,5 +20,6 @@ mod pruning;
 mod solutions;
 mod solver;
 mod support;
+mod tables;
 #[cfg(target_os = "linux")]
 mod terminal;
