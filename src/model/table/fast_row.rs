@@ -6,6 +6,7 @@ use crate::model::domain::Indexes;
 
 /// Reads rows from `at` on, and stops at `end` or at a line with anything unusual. Returns where.
 pub(super) fn read(bytes: &[u8], mut at: usize, end: usize, columns: &[Column], kept: &mut Kept) -> usize {
+    let mut run = Run { indexes: [0; RUN], costs: [Cost::ZERO; RUN], length: 0 };
     while at < end {
         let before = kept.indexes.len();
         let Some(Row { cost, last_value, next }) = row(bytes, at, columns, kept.indexes) else {
@@ -17,14 +18,15 @@ pub(super) fn read(bytes: &[u8], mut at: usize, end: usize, columns: &[Column], 
             Some(&Column { indexes: Indexes::Direct { least, table }, is_constant: false, .. })
                 if last_value - at < LEAD =>
             {
-                let lead = Lead { text: &bytes[at..last_value], indexes: kept.indexes.len() - before - 1 };
-                rows_with_same_lead(
+                let next = run.read(
                     &bytes[..bytes.len().min(end + WINDOW - 1)],
                     next,
-                    lead,
-                    (*least, table),
-                    kept,
-                )
+                    &bytes[at..last_value],
+                    *least,
+                    table,
+                );
+                run.append(kept, kept.indexes.len() - before);
+                next
             }
             _ => next,
         };
@@ -59,54 +61,63 @@ fn row(bytes: &[u8], mut at: usize, columns: &[Column], indexes: &mut Vec<u32>) 
     Some(Row { cost: Cost::new(cost), last_value, next })
 }
 
-/// All the values of the latest row but the last: their text, and how many indexes they give.
-struct Lead<'a> {
-    text: &'a [u8],
-    indexes: usize,
-}
-
-/// A lead is shorter than this, and a window holds it and two short integers.
+/// A row's lead, all its values but the last, is shorter than this. A window holds it and two short integers.
 const LEAD: usize = size_of::<u128>();
 const WINDOW: usize = 2 * LEAD;
 
-/// In a table that is in order, most rows differ from the one before only in their last value and their cost.
-/// Reads such rows while those are short, and returns where it stops.
-#[inline(never)]
-fn rows_with_same_lead(
-    bytes: &[u8],
-    mut at: usize,
-    lead: Lead,
-    (least, table): (i64, &[u32]),
-    kept: &mut Kept,
-) -> usize {
-    let length = lead.text.len() % LEAD;
-    let (text, mask) =
-        (lead.text.iter().rev().fold(0, |text, &byte| text << 8 | u128::from(byte)), (1 << (8 * length)) - 1);
-    let next_row = |window: &[u8; WINDOW]| {
-        if u128::from_le_bytes(*window.first_chunk()?) & mask != text {
-            return None;
-        }
-        let (value, value_length, b' ') = short_integer(window[length..].first_chunk()?)? else {
-            return None;
+const RUN: usize = 64;
+
+/// Rows that differ from the one before them only in their last value and their cost, as most do in a table
+/// that is in order.
+struct Run {
+    indexes: [u32; RUN],
+    costs: [Cost; RUN],
+    length: usize,
+}
+
+impl Run {
+    /// Reads rows that start with `lead`, while their integers are short. Returns where it stops.
+    #[inline(never)]
+    fn read(&mut self, bytes: &[u8], mut at: usize, lead: &[u8], least: i64, table: &[u32]) -> usize {
+        let length = lead.len() % LEAD;
+        let (text, mask) =
+            (lead.iter().rev().fold(0, |text, &byte| text << 8 | u128::from(byte)), (1 << (8 * length)) - 1);
+        let row_at = |at: usize| {
+            let window: &[u8; WINDOW] = bytes.get(at..at + WINDOW)?.first_chunk()?;
+            if u128::from_le_bytes(*window.first_chunk()?) & mask != text {
+                return None;
+            }
+            let (value, value_length, b' ') = short_integer(window[length..].first_chunk()?)? else {
+                return None;
+            };
+            let cost_at = length + value_length + 1;
+            let (cost, cost_length, b'\n') = short_integer(window[cost_at..].first_chunk()?)? else {
+                return None;
+            };
+            Some((Indexes::look_up(least, table, value)?, Cost::new(cost), at + cost_at + cost_length + 1))
         };
-        let cost_at = length + value_length + 1;
-        let (cost, cost_length, b'\n') = short_integer(window[cost_at..].first_chunk()?)? else {
-            return None;
-        };
-        Some((Indexes::look_up(least, table, value)?, Cost::new(cost), cost_at + cost_length + 1))
-    };
-    // In locals, the lengths can stay in registers.
-    let (mut indexes, mut costs) = (std::mem::take(kept.indexes), std::mem::take(kept.costs));
-    while let Some((index, cost, length)) = bytes.get(at..).and_then(<[u8]>::first_chunk).and_then(next_row) {
-        for _ in 0..lead.indexes {
-            indexes.push(indexes[indexes.len() - lead.indexes - 1]);
+        let mut rows = 0;
+        while rows < RUN
+            && let Some(row) = row_at(at)
+        {
+            (self.indexes[rows], self.costs[rows], at) = row;
+            rows += 1;
         }
-        indexes.push(index);
-        costs.push(cost);
-        at += length;
+        self.length = rows;
+        at
     }
-    (*kept.indexes, *kept.costs) = (indexes, costs);
-    at
+
+    /// Each row takes its other indexes from the last one that `kept` has.
+    fn append(&self, kept: &mut Kept, arity: usize) {
+        kept.costs.extend_from_slice(&self.costs[..self.length]);
+        let start = kept.indexes.len();
+        kept.indexes.resize(start + self.length * arity, 0);
+        let (before, new) = kept.indexes.split_at_mut(start);
+        for (position, &index) in before[start - arity..start - 1].iter().enumerate() {
+            new.chunks_exact_mut(arity).for_each(|tuple| tuple[position] = index);
+        }
+        new.chunks_exact_mut(arity).zip(&self.indexes).for_each(|(tuple, &index)| tuple[arity - 1] = index);
+    }
 }
 
 /// Passes an integer and the byte after it, and returns both.

@@ -88,22 +88,29 @@ impl GivenTable {
         Ok(())
     }
 
+    /// Also finds the largest cost.
     fn drop_defaults(&mut self) {
-        self.largest = self.costs.iter().copied().fold(self.default, Cost::max);
-        let arity = self.scope.len();
-        if arity == 0 {
-            self.default = self.costs.pop().unwrap_or(self.default);
-        }
+        let (arity, default) = (self.scope.len(), self.default);
         // Runs of rows move together, as few rows cost the default.
-        let (mut kept, mut next) = (0, 0);
+        let (mut largest, mut kept, mut next) = (default, 0, 0);
         while next < self.costs.len() {
-            let run = self.costs[next..].iter().take_while(|&&cost| cost != self.default).count();
-            self.costs.copy_within(next..next + run, kept);
-            self.indexes.copy_within(next * arity..(next + run) * arity, kept * arity);
+            let run = self.costs[next..].iter().position(|&cost| {
+                largest = largest.max(cost);
+                cost == default
+            });
+            let run = run.unwrap_or(self.costs.len() - next);
+            if kept < next {
+                self.costs.copy_within(next..next + run, kept);
+                self.indexes.copy_within(next * arity..(next + run) * arity, kept * arity);
+            }
             (kept, next) = (kept + run, next + run + 1);
         }
         self.costs.truncate(kept);
         self.indexes.truncate(kept * arity);
+        self.largest = largest;
+        if arity == 0 {
+            self.default = self.costs.pop().unwrap_or(default);
+        }
     }
 }
 
