@@ -21,7 +21,7 @@ pub(crate) struct Tuning {
     pub listed_rows: u64,
     /// For the text of tables that recur.
     pub rendered_bytes: usize,
-    /// What a thread writes at a time.
+    /// What a thread writes at a time. Its text should stay in the cache until its turn comes.
     pub job_rows: u64,
 }
 
@@ -37,7 +37,7 @@ impl Default for Tuning {
             kept_bytes: 56 << 20,
             listed_rows: 16,
             rendered_bytes: 16 << 20,
-            job_rows: 1 << 17,
+            job_rows: 1 << 15,
         }
     }
 }

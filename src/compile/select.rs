@@ -142,7 +142,11 @@ impl Selector<'_> {
                             && quotient.magnitude() < SHORT_QUOTIENT
                             && range(b).magnitude() < SHORT_QUOTIENT;
                         (
-                            if is_short { Kernel::ShortRemainder } else { Kernel::RemainderByScalar },
+                            if is_short {
+                                Kernel::ShortRemainder { may_be_negative: range(a).low < 0.0 }
+                            } else {
+                                Kernel::RemainderByScalar
+                            },
                             exact.max(Lane::I16),
                         )
                     }

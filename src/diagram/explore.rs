@@ -15,7 +15,7 @@ const VISIT_WORK: u64 = 50;
 const MEMO_WORK: u64 = 80;
 /// Of collecting one exception, and one lane of a dense batch.
 const EXCEPTION_WORK: u64 = 6;
-const DENSE_WORK: u64 = 2;
+const DENSE_WORK: u64 = 1;
 
 /// A stretch runs at least this many times as long as it took to set up.
 const MIN_RUN_PER_SETUP: u64 = 8;

@@ -28,12 +28,13 @@ pub(crate) struct Diagram {
     children: Vec<NodeId>,
     lanes: Vec<u16>,
     costs: Vec<Cost>,
+    dense: Vec<i32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct NodeId(u32);
 
-/// `children`, `lanes` and `costs` say where the node's items start in the diagram's lists.
+/// `children`, `lanes`, `costs` and `dense` say where the node's items start in the diagram's lists.
 #[derive(Clone, Copy, Debug)]
 enum Node {
     /// Every tuple below has this cost, at whatever depth the node is met.
@@ -61,7 +62,7 @@ enum Node {
     },
     Dense {
         length: u16,
-        costs: u32,
+        dense: u32,
     },
 }
 
@@ -83,11 +84,17 @@ impl NodeId {
 impl Diagram {
     /// The memory that a clone takes.
     pub fn bytes(&self) -> usize {
-        let Self { nodes, children, lanes, costs } = self;
+        let Self { nodes, children, lanes, costs, dense } = self;
         size_of_val(&nodes[..])
             + size_of_val(&children[..])
             + size_of_val(&lanes[..])
             + size_of_val(&costs[..])
+            + size_of_val(&dense[..])
+    }
+
+    /// How many costs it lists.
+    pub fn costs(&self) -> usize {
+        self.costs.len() + self.dense.len()
     }
 
     fn clear(&mut self) {
@@ -95,6 +102,7 @@ impl Diagram {
         self.children.clear();
         self.lanes.clear();
         self.costs.clear();
+        self.dense.clear();
     }
 
     fn root(&self) -> NodeId {
@@ -134,7 +142,9 @@ impl Diagram {
                     Batch::Sparse { usual, lanes: lanes_at(lanes, count), costs: costs_at(costs + 1, count) },
                 )
             }
-            Node::Dense { length, costs } => (length, Batch::Dense(costs_at(costs, length))),
+            Node::Dense { length, dense } => {
+                (length, Batch::Dense(&self.dense[dense as usize..][..length.into()]))
+            }
         };
         View::Leaf { length: length.into(), batch }
     }
@@ -174,8 +184,8 @@ impl Diagram {
                 Node::Sparse { length, count: exceptions.len() as u16, lanes, costs }
             }
             Batch::Dense(all) => {
-                self.costs.extend_from_slice(all);
-                Node::Dense { length, costs }
+                self.dense.extend_from_slice(all);
+                Node::Dense { length, dense: (self.dense.len() - all.len()) as u32 }
             }
         };
         self.push(node)

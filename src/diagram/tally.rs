@@ -69,7 +69,7 @@ impl Tally {
         self.touched.drain(..).for_each(|ordinal| self.direct[ordinal as usize].tuples = 0);
         self.hashed.clear();
         (self.clock, self.screening, self.is_bulk) =
-            (0, screening, diagram.costs.len() > self.direct.len().max(MAX_LANES));
+            (0, screening, diagram.costs() > self.direct.len().max(MAX_LANES));
 
         let mut scratch = std::mem::take(&mut self.scratch);
         scratch.weigh(diagram, layout);
@@ -122,7 +122,7 @@ impl Tally {
         self.add_each(&[cost], tuples);
     }
 
-    fn add_each(&mut self, costs: &[Cost], tuples: u64) {
+    fn add_each(&mut self, costs: &[impl Copy + Into<Cost>], tuples: u64) {
         if self.screening {
             self.add_ordinals(costs, tuples, |cost| {
                 cost.ordinal().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - BUCKET_BITS)
@@ -133,9 +133,9 @@ impl Tally {
     }
 
     #[inline(always)]
-    fn add_ordinals(&mut self, costs: &[Cost], tuples: u64, ordinal: impl Fn(Cost) -> u64) {
+    fn add_ordinals(&mut self, costs: &[impl Copy + Into<Cost>], tuples: u64, ordinal: impl Fn(Cost) -> u64) {
         let (mut direct, is_bulk) = (&mut self.direct[..], self.is_bulk);
-        for (last, &cost) in (self.clock..).zip(costs) {
+        for (last, cost) in (self.clock..).zip(costs.iter().map(|&cost| cost.into())) {
             let add =
                 |count: &mut Count| *count = Count { tuples: count.tuples.saturating_add(tuples), last };
             match usize::try_from(ordinal(cost)).ok().and_then(|ordinal| direct.get_mut(ordinal)) {

@@ -2,12 +2,14 @@
 
 mod evaluate;
 mod signature;
+mod templates;
 
 use bumpalo::Bump;
 use foldhash::HashMap;
 
 pub(crate) use evaluate::evaluate;
 pub(crate) use signature::Signature;
+pub(crate) use templates::Templates;
 
 use crate::compile::compile;
 use crate::diagnostic::Problem;

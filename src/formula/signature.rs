@@ -3,14 +3,15 @@
 use super::{Binding, Formula, Scope};
 use crate::inputs::Inputs;
 use crate::model::{Abbreviation, Flaw, VariableId};
-use crate::syntax::variable_names;
+use crate::syntax::{first_word, variable_names};
 
-/// Neither byte occurs in UTF-8.
+/// None of these bytes occurs in UTF-8.
 const VARIABLE: u8 = 0xff;
 const CONSTANT: u8 = 0xfe;
+const DOMAINS: u8 = 0xfd;
 
-/// A formula's text with each variable replaced by its position in the scope and its domain, and each
-/// constant by its value. One signature is reused for many formulas, to keep its memory.
+/// A formula's text with each variable replaced by its position in the scope and each constant by its value,
+/// and then the domains of the scope. One signature is reused for many formulas, to keep its memory.
 #[derive(Default)]
 pub(crate) struct Signature {
     bytes: Vec<u8>,
@@ -50,13 +51,43 @@ impl Signature {
                             abbreviation
                                 .filter(|_| known == self.first_names.len() && known < Scope::SEARCHED),
                         );
-                        push_number(&mut self.bytes, inputs.outline.variables[id].domain);
                     }
                 }
             }
         }
         self.bytes.extend_from_slice(&text[copied..formula.span.end]);
+        self.bytes.push(DOMAINS);
+        self.scope
+            .variables
+            .iter()
+            .for_each(|&id| push_number(&mut self.bytes, inputs.outline.variables[id].domain));
         Ok(())
+    }
+
+    /// Takes the numbers and constants out of the formula. Formulas with one `template` have one tree.
+    pub fn template(&self, template: &mut Vec<u8>, numbers: &mut Vec<f64>) {
+        template.clear();
+        numbers.clear();
+        let mut rest = &self.bytes[..];
+        loop {
+            let (length, number) = match *rest {
+                [DOMAINS, ..] | [] => return,
+                [VARIABLE, u8::MAX, ..] => (2 + size_of::<u32>(), None),
+                [VARIABLE, ..] => (2, None),
+                [CONSTANT, ref value @ ..] => {
+                    (1 + size_of::<f64>(), value.first_chunk().copied().map(f64::from_le_bytes))
+                }
+                _ => first_word(rest),
+            };
+            match number {
+                Some(number) => {
+                    template.push(CONSTANT);
+                    numbers.push(number);
+                }
+                None => rest[..length].iter().for_each(|&byte| template.push(byte)),
+            }
+            rest = &rest[length..];
+        }
     }
 
     pub fn bytes(&self) -> &[u8] {

@@ -42,3 +42,12 @@ impl Cost {
         Self(ordinal.wrapping_sub(1).cast_signed())
     }
 }
+
+/// From a number that is already -1 for forbidden.
+impl From<i32> for Cost {
+    #[inline(always)]
+    fn from(value: i32) -> Self {
+        debug_assert!(value >= -1);
+        Self(value.into())
+    }
+}

@@ -32,38 +32,6 @@ pub(crate) fn parse_formula<'a>(
     })
 }
 
-/// Every name in a formula that is not called, in order.
-///
-/// Most formulas of a large model are repeats and get no further than this, so it does without the lexer.
-#[inline]
-pub(crate) fn variable_names(text: &Text, span: Span) -> impl Iterator<Item = Span> {
-    // With the point among them, a number such as `1.e3` is one word, and no name.
-    const IS_IN_WORD: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0);
-        while byte < 128 {
-            table[byte as usize] = u8::is_ascii_alphanumeric(&byte) || byte == b'_' || byte == b'.';
-            byte += 1;
-        }
-        table
-    };
-    let (bytes, mut at) = (&text.as_str().as_bytes()[..span.end], span.start);
-    std::iter::from_fn(move || {
-        loop {
-            // Only a letter or `_` is in a word and above `9`.
-            let start =
-                at + bytes[at..].iter().position(|&byte| byte > b'9' && IS_IN_WORD[usize::from(byte)])?;
-            at = bytes[start..]
-                .iter()
-                .position(|&byte| !IS_IN_WORD[usize::from(byte)])
-                .map_or(span.end, |length| start + length);
-            let is_exponent = start > span.start && IS_IN_WORD[usize::from(bytes[start - 1])];
-            if !is_exponent && !bytes[at..].trim_ascii_start().starts_with(b"(") {
-                return Some(Span::new(start, at));
-            }
-        }
-    })
-}
-
 fn tokens(text: &Text, span: Span) -> impl Iterator<Item = Spanned> {
     let mut lexer = Token::lexer(&text[span]);
     std::iter::from_fn(move || {

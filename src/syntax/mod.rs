@@ -5,6 +5,7 @@ mod escapes;
 mod formula;
 mod items;
 mod mistakes;
+mod skim;
 mod statement_tokens;
 mod token;
 
@@ -14,9 +15,10 @@ lalrpop_util::lalrpop_mod!(
     "/awk.rs"
 );
 
-pub(crate) use formula::{parse_formula, variable_names};
+pub(crate) use formula::parse_formula;
 pub(crate) use items::{Item, parse_library};
 pub(crate) use mistakes::{stray_character, too_deep};
+pub(crate) use skim::{first_word, variable_names};
 
 /// How deep brackets, or operators and statements, may nest.
 pub(crate) const MAX_NESTING: u32 = 10_000;

@@ -22,7 +22,7 @@ use std::time::Duration;
 
 pub(crate) use listed::Listed;
 pub(crate) use replay::{Replay, Unrepeatable};
-pub(crate) use table::{Body, Table};
+pub(crate) use table::{Body, PartRows, Table, stretch_of};
 use tabulated::Content;
 pub(crate) use tabulated::Tabulated;
 

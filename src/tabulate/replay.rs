@@ -2,10 +2,10 @@
 
 use bumpalo::Bump;
 
-use super::table::{Part, stretch_of};
+use super::table::{Part, PartRows, stretch_of};
 use super::{Body, Tabulated};
 use crate::diagnostic::Problem;
-use crate::diagram::{Diagram, End, Explorer, Quota};
+use crate::diagram::{Diagram, End, Explorer, Quota, Stretch};
 use crate::formula::Formula;
 use crate::inputs::Inputs;
 use crate::math::Cost;
@@ -58,9 +58,19 @@ impl<'a> Replay<'a> {
         parts: &'b [Part],
         part: usize,
     ) -> Result<&'b Diagram, Unrepeatable> {
-        if let Some(kept) = &parts[part].diagram {
-            return Ok(kept);
+        match &parts[part].rows {
+            PartRows::Kept(diagram) => Ok(diagram),
+            PartRows::Dropped { .. } => self.explore(function, layout, &stretch_of(parts, part)),
         }
+    }
+
+    /// Computes any stretch of the table of `function` again.
+    pub fn explore(
+        &mut self,
+        function: usize,
+        layout: &Layout,
+        stretch: &Stretch,
+    ) -> Result<&Diagram, Unrepeatable> {
         let owner = self.tabulated.owner(function);
         let program = match self.program.take() {
             Some((known, program)) if known == owner => program,
@@ -71,12 +81,7 @@ impl<'a> Replay<'a> {
                 parsed.ok_or(Unrepeatable)?.compile(self.inputs, layout.max_lanes())
             }
         };
-        let end = self.explorer.explore(
-            &program,
-            &stretch_of(parts, part),
-            Quota::UNLIMITED,
-            self.tuning.part.work,
-        );
+        let end = self.explorer.explore(&program, stretch, Quota::UNLIMITED, self.tuning.part.work);
         self.program = Some((owner, program));
         if matches!(end, End::Finished) { Ok(self.explorer.diagram()) } else { Err(Unrepeatable) }
     }

@@ -36,8 +36,15 @@ pub(crate) enum Body {
 pub(crate) struct Part {
     /// Where its stretch ends.
     pub last: Box<[u32]>,
-    /// `None` if it is to be computed again.
-    pub diagram: Option<Box<Diagram>>,
+    pub rows: PartRows,
+}
+
+pub(crate) enum PartRows {
+    Kept(Box<Diagram>),
+    /// To be computed again. Its diagram had so many costs, one by one.
+    Dropped {
+        costs: u32,
+    },
 }
 
 impl Table {
@@ -69,7 +76,7 @@ impl Table {
 }
 
 /// The stretch that one of `parts` covers.
-pub(super) fn stretch_of(parts: &[Part], part: usize) -> Stretch {
+pub(crate) fn stretch_of(parts: &[Part], part: usize) -> Stretch {
     let first = parts[..part].last().and_then(|previous| Stretch::after(&previous.last));
     Stretch { first: first.unwrap_or_default(), last: parts[part].last.clone() }
 }

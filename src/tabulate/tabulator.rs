@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use super::census::{Census, Explored, Pass, Verdict};
-use super::table::{Body, Effort, Part, Table};
+use super::table::{Body, Effort, Part, PartRows, Table};
 use super::tabulated::Failure;
 use super::task::Task;
 use super::{Listed, Shared};
@@ -107,7 +107,14 @@ impl<'a> Tabulator<'a> {
         let bytes = diagram.bytes() + KEPT_OVERHEAD;
         let is_kept = self.explorer.work().saturating_add(compile_work) > KEEP_WORK * bytes as u64
             && self.shared.budget.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes)).is_ok();
-        Part { last, diagram: is_kept.then(|| Box::new(diagram.clone())) }
+        Part {
+            last,
+            rows: if is_kept {
+                PartRows::Kept(Box::new(diagram.clone()))
+            } else {
+                PartRows::Dropped { costs: diagram.costs() as u32 }
+            },
+        }
     }
 
     /// Hands in the part of `stretch` that has just been explored, and adds tasks for the rest of it.
@@ -133,7 +140,7 @@ impl<'a> Tabulator<'a> {
         let result = explored_to.map(|last| {
             self.tally.count(self.explorer.diagram(), layout, is_screening);
             if is_screening {
-                return (Part { last, diagram: None }, self.tally.counts());
+                return (Part { last, rows: PartRows::Dropped { costs: 0 } }, self.tally.counts());
             }
             self.shared.options.progress.count(Stretch::share(&first, &last, layout));
             (self.part(last, 0), self.tally.counts())

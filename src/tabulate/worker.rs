@@ -4,15 +4,13 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
-use bumpalo::Bump;
-
 use super::table::Table;
 use super::tabulated::{Content, Failure, Function, Run};
 use super::tabulator::{COMPILE_WORK, Tabulator};
 use super::task::Task;
 use super::{Shared, Times};
 use crate::diagnostic::Report;
-use crate::formula::{Formula, Signature};
+use crate::formula::{Formula, Signature, Templates};
 use crate::model::table::GivenTable;
 use crate::model::{Flaw, Kind, keyword, reuse};
 use crate::source::Span;
@@ -27,7 +25,7 @@ pub(super) struct Worker<'a> {
     times: Times,
     /// Since the start of the task.
     work: u64,
-    arena: Bump,
+    templates: Templates,
     signature: Signature,
     given: GivenTable,
     tabulator: Tabulator<'a>,
@@ -41,7 +39,7 @@ impl<'a> Worker<'a> {
             report: Report::default(),
             times: Times::default(),
             work: 0,
-            arena: Bump::new(),
+            templates: Templates::default(),
             signature: Signature::default(),
             given: GivenTable::default(),
             tabulator: Tabulator::new(shared),
@@ -153,7 +151,7 @@ impl<'a> Worker<'a> {
 
     fn formula(&mut self, index: usize, formula: &Formula, added: &mut Vec<Task>) -> Result<(), Flaw> {
         let (inputs, started) = (self.shared.inputs, Instant::now());
-        let parsed = formula.parse(inputs, &mut self.arena)?;
+        let parsed = self.templates.parse(inputs, formula, &self.signature)?;
         let parsed_at = Instant::now();
         let program = parsed.compile(inputs, self.shared.tuning.max_lanes);
         let compiled_at = Instant::now();

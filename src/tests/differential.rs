@@ -147,6 +147,22 @@ fn formulas_that_recur() {
 }
 
 #[test]
+fn formulas_that_differ_only_in_their_numbers() {
+    let mut converted = 0;
+    for mut rng in cases(600) {
+        let mut plain = PlainModel::random(&mut rng, 200, 1, true);
+        for step in [1.0, 2.0, 9.0] {
+            let raised = |leaf: &Formula| {
+                if let Formula::Number(number) = leaf { Formula::Number(number + step) } else { leaf.clone() }
+            };
+            plain.formulas.push(plain.formulas[0].with_leaves(&raised));
+        }
+        converted += check(&plain, [(Tuning::default(), 1)]).len();
+    }
+    assert!(converted > 300);
+}
+
+#[test]
 fn library_functions_inlined_in_lanes_and_interpreted() {
     for mut rng in cases(1500) {
         let plain = PlainModel::random(&mut rng, 800, 1, true);

@@ -22,6 +22,8 @@ fn remainders_next_to_multiples_of_the_divisor() {
             .flat_map(|value| [value, -value])
             .filter(|value| value.abs() <= limit)
             .collect();
+        let has_negatives = rng.bool();
+        dividends.retain(|&value| value >= 0 || has_negatives);
         dividends.sort_unstable();
         dividends.dedup();
 

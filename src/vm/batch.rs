@@ -14,9 +14,18 @@ const SPARSE_FRACTION: usize = 4;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Batch<'a> {
     Same(Cost),
-    Pair { usual: Cost, rare: Cost, lanes: &'a [u16] },
-    Sparse { usual: Cost, lanes: &'a [u16], costs: &'a [Cost] },
-    Dense(&'a [Cost]),
+    Pair {
+        usual: Cost,
+        rare: Cost,
+        lanes: &'a [u16],
+    },
+    Sparse {
+        usual: Cost,
+        lanes: &'a [u16],
+        costs: &'a [Cost],
+    },
+    /// Half the size of costs, with -1 for forbidden. A batch with a larger cost is sparse, however many its exceptions.
+    Dense(&'a [i32]),
 }
 
 impl Batch<'_> {
@@ -63,7 +72,7 @@ impl Batch<'_> {
             Self::Sparse { usual, lanes, costs } => {
                 unless_default(usual, length - lanes.len()) + among(costs)
             }
-            Self::Dense(costs) => among(costs),
+            Self::Dense(costs) => costs.iter().filter(|&&cost| Cost::from(cost) != default).count(),
         }
     }
 
@@ -82,7 +91,7 @@ impl Batch<'_> {
             Self::Pair { usual, rare, lanes } => (usual, lanes, Input::Scalar(rare)),
             Self::Sparse { usual, lanes, costs } => (usual, lanes, Input::Column(costs)),
             Self::Dense(costs) => {
-                for (item, &cost) in items.iter().zip(costs) {
+                for (item, cost) in items.iter().zip(costs.iter().map(|&cost| Cost::from(cost))) {
                     if cost == default { defaults += 1 } else { visit(item, cost) }
                 }
                 return items.len() - defaults;
@@ -111,6 +120,7 @@ pub(super) struct Collector {
     mask: Vec<i8>,
     lanes: Vec<u16>,
     costs: Vec<Cost>,
+    dense: Vec<i32>,
 }
 
 impl Collector {
@@ -138,16 +148,22 @@ impl Collector {
         if exceptions == 0 {
             return Batch::Same(usual.cost());
         }
-        if exceptions > length / SPARSE_FRACTION {
-            self.costs.resize(length, Cost::ZERO);
-            map(&mut self.costs, Input::Column(column), T::cost);
-            return Batch::Dense(&self.costs);
+        if exceptions > length / SPARSE_FRACTION && fits_32_bits(&column[..length]) {
+            self.dense.resize(length, 0);
+            map(&mut self.dense, Input::Column(column), T::to_i32);
+            return Batch::Dense(&self.dense);
         }
         find_lanes(&self.mask, length, true, &mut self.lanes);
         self.costs.clear();
         self.costs.extend(self.lanes.iter().map(|&lane| column[usize::from(lane)].cost()));
         Batch::Sparse { usual: usual.cost(), lanes: &self.lanes, costs: &self.costs }
     }
+}
+
+#[inline(always)]
+fn fits_32_bits<T: Element>(costs: &[T]) -> bool {
+    size_of::<T>() <= size_of::<i32>()
+        || costs.iter().fold(true, |fits, &cost| fits & (cost <= T::from_i32(i32::MAX)))
 }
 
 /// Adds eight lanes at a time, each in its own byte, for as long as no byte can overflow.

@@ -59,8 +59,13 @@ pub(super) fn run(
         Kernel::RemainderByScalar => {
             simd!(remainder_32(out!(i32), inputs.get(operands[0]), inputs.get(operands[1]).at(0)))
         }
-        Kernel::ShortRemainder => {
-            simd!(short_remainder(out!(i32), inputs.get(operands[0]), inputs.get(operands[1]).at(0)))
+        Kernel::ShortRemainder { may_be_negative } => {
+            simd!(short_remainder(
+                may_be_negative,
+                out!(i32),
+                inputs.get(operands[0]),
+                inputs.get(operands[1]).at(0)
+            ))
         }
         Kernel::WholeRemainder => {
             simd!(zip(out!(f64), inputs.get(operands[0]), inputs.get(operands[1]), whole_remainder))
@@ -183,16 +188,21 @@ fn select<T: Element>(out: &mut [T], mask: Input<i8>, set: Input<T>, clear: Inpu
 
 /// The quotient in single precision is at most one too large, so one correction gives the remainder.
 #[inline(always)]
-fn short_remainder(out: &mut [i32], dividends: Input<i32>, divisor: i32) {
+fn short_remainder(may_be_negative: bool, out: &mut [i32], dividends: Input<i32>, divisor: i32) {
     // Adding this rounds a float to a whole number, and moves that to the low bits.
     const ROUNDER: f32 = (3 << 22) as f32;
     let divisor = divisor.wrapping_abs();
     let reciprocal = 1.0 / divisor as f32;
-    map(out, dividends, |dividend| {
-        let size = dividend.wrapping_abs();
+    let of_size = |size: i32| {
         let quotient = (size as f32 * reciprocal + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits());
         let remainder = size.cast_unsigned().wrapping_sub(quotient.wrapping_mul(divisor.cast_unsigned()));
-        let remainder = remainder.min(remainder.wrapping_add(divisor.cast_unsigned())).cast_signed();
+        remainder.min(remainder.wrapping_add(divisor.cast_unsigned())).cast_signed()
+    };
+    if !may_be_negative {
+        return map(out, dividends, of_size);
+    }
+    map(out, dividends, |dividend| {
+        let remainder = of_size(dividend.wrapping_abs());
         if dividend < 0 { remainder.wrapping_neg() } else { remainder }
     });
 }

@@ -82,7 +82,7 @@ impl Lister<'_> {
             Kernel::Unary(operation) => format!("{}.{lane}", lowercase(operation)),
             Kernel::Binary(operation) => format!("{}.{lane}", lowercase(operation)),
             Kernel::Compare(operation, lane) => format!("{}.{}", lowercase(operation), lowercase(lane)),
-            Kernel::RemainderByScalar | Kernel::ShortRemainder | Kernel::WholeRemainder => {
+            Kernel::RemainderByScalar | Kernel::ShortRemainder { .. } | Kernel::WholeRemainder => {
                 format!("rem.whole.{lane}")
             }
             Kernel::Call(call) => format!("call {} if", self.target(call)),

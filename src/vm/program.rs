@@ -65,7 +65,9 @@ pub(crate) enum Kernel {
     /// Of 16 or 32 bits by a scalar, as a multiplication.
     RemainderByScalar,
     /// The same for 32 bits, if the divisor and the quotient are below [`SHORT_QUOTIENT`].
-    ShortRemainder,
+    ShortRemainder {
+        may_be_negative: bool,
+    },
     /// Of doubles that are whole and below 2^52.
     WholeRemainder,
     /// The first operand is a mask.

@@ -134,10 +134,10 @@ impl Group<'_> {
         buffer: &mut [u8; SPARE],
         prefix: &[u8; PIECE],
         length: usize,
-        dense: &[Cost],
+        dense: &[i32],
     ) -> Option<(usize, usize)> {
         let (prefix, mut at, mut rows) = (*prefix, 0, dense.len());
-        for (suffix, &cost) in self.suffixes.iter().zip(dense) {
+        for (suffix, cost) in self.suffixes.iter().zip(dense.iter().map(|&cost| Cost::from(cost))) {
             if cost == self.default {
                 rows -= 1;
                 continue;

@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Dialect, Shared};
-use crate::diagram::RowCounts;
+use crate::diagram::{Diagram, RowCounts, Stretch};
 use crate::network::Network;
-use crate::tabulate::{Body, Table};
+use crate::tabulate::{Body, PartRows, Table, stretch_of};
 use crate::tuning::Tuning;
+use crate::vm::Layout;
 
 /// What a function's first line takes to write, in rows.
 const ROWS_PER_FUNCTION: u64 = 8;
@@ -15,7 +16,7 @@ const ROWS_PER_FUNCTION: u64 = 8;
 /// A guess at the text of one index or cost.
 const BYTES_PER_FIELD: u64 = 4;
 
-pub(super) enum Job {
+pub(super) enum Job<'a> {
     Prologue,
     /// Whole functions.
     Functions(Range<usize>),
@@ -25,10 +26,17 @@ pub(super) enum Job {
         function: usize,
         rows: Range<usize>,
     },
-    Part {
+    /// Some of the rows of a diagram that was kept.
+    Slice {
         function: usize,
-        part: usize,
-        slice: Option<(Arc<RowCounts>, Range<u64>)>,
+        diagram: &'a Diagram,
+        counts: Arc<RowCounts>,
+        rows: Range<u64>,
+    },
+    /// A stretch that is to be computed again.
+    Stretch {
+        function: usize,
+        stretch: Stretch,
     },
     Close(usize),
     Epilogue,
@@ -66,15 +74,15 @@ impl Plan {
 /// Whether threads should share its rows, or the work of computing them again.
 fn is_large(table: &Table, tuning: &Tuning) -> bool {
     table.rows > tuning.job_rows
-        || matches!(&table.body, Body::Parts { parts, .. } if parts.len() > 1 && parts.iter().any(|part| part.diagram.is_none()))
+        || matches!(&table.body, Body::Parts { parts, .. } if parts.len() > 1 && parts.iter().any(|part| matches!(part.rows, PartRows::Dropped { .. })))
 }
 
 /// All the jobs, in order. They are made as they are needed.
-pub(super) fn jobs<'a>(shared: &'a Shared) -> impl Iterator<Item = Job> + Send + 'a {
+pub(super) fn jobs<'a>(shared: &'a Shared) -> impl Iterator<Item = Job<'a>> + Send + 'a {
     let (functions, tuning) = (&shared.network.functions, shared.tuning);
     let written = move |function| functions.table(function).filter(|_| shared.dialect.has_own_rows(function));
     let mut next = 0;
-    let body = std::iter::from_fn(move || -> Option<Box<dyn Iterator<Item = Job> + Send>> {
+    let body = std::iter::from_fn(move || -> Option<Box<dyn Iterator<Item = Job<'a>> + Send>> {
         let (first, mut rows) = (next, 0);
         while next < functions.len() && rows < tuning.job_rows {
             match written(next) {
@@ -96,7 +104,7 @@ fn pieces<'a>(
     shared: &'a Shared,
     function: usize,
     table: &'a Table,
-) -> impl Iterator<Item = Job> + Send + 'a {
+) -> impl Iterator<Item = Job<'a>> + Send + 'a {
     let step = shared.tuning.job_rows;
     let cut = move |rows: u64| {
         (0..rows.div_ceil(step)).map(move |piece| piece * step..rows.min((piece + 1) * step))
@@ -107,17 +115,34 @@ fn pieces<'a>(
 
     let parts = shared.network.functions.parts(shared.inputs, function).into_iter().flat_map(
         move |(layout, parts)| {
-            parts.iter().enumerate().flat_map(move |(part, kept)| {
-                // The rows of a part that was not kept are known only once it has been computed again.
-                let counts =
-                    kept.diagram.as_ref().map(|diagram| Arc::new(diagram.row_counts(&layout, table.default)));
-                cut(counts.as_ref().map_or(1, |counts| counts.total)).map(move |rows| Job::Part {
-                    function,
-                    part,
-                    slice: counts.clone().map(|counts| (counts, rows)),
-                })
+            (0..parts.len()).flat_map(move |part| -> Box<dyn Iterator<Item = Job<'a>> + Send> {
+                match &parts[part].rows {
+                    PartRows::Kept(diagram) => {
+                        let counts = Arc::new(diagram.row_counts(&layout, table.default));
+                        Box::new(cut(counts.total).map(move |rows| Job::Slice {
+                            function,
+                            diagram,
+                            counts: counts.clone(),
+                            rows,
+                        }))
+                    }
+                    PartRows::Dropped { costs } => {
+                        let pieces = halve(
+                            stretch_of(parts, part),
+                            &layout,
+                            (u64::from(*costs) / step).next_power_of_two().ilog2(),
+                        );
+                        Box::new(pieces.into_iter().map(move |stretch| Job::Stretch { function, stretch }))
+                    }
+                }
             })
         },
     );
     [Job::Open(function)].into_iter().chain(listed).chain(parts).chain([Job::Close(function)])
+}
+
+/// Halves `stretch` so many times.
+fn halve(stretch: Stretch, layout: &Layout, times: u32) -> Vec<Stretch> {
+    (0..times)
+        .fold(vec![stretch], |pieces, _| pieces.into_iter().flat_map(|piece| piece.halves(layout)).collect())
 }

@@ -63,6 +63,12 @@ struct Shared<'a> {
     unrepeatable: Mutex<Option<usize>>,
 }
 
+impl Shared<'_> {
+    fn blame(&self, function: usize) {
+        lock(&self.unrepeatable).get_or_insert(function);
+    }
+}
+
 /// Reports what `format` cannot express.
 pub(crate) fn check(inputs: &Inputs, network: &Network, format: Format, report: &mut Report) {
     if format == Format::Cfn {

@@ -8,7 +8,7 @@ use super::jobs::Job;
 use super::output::Output;
 use super::rows::RowWriter;
 use crate::diagram::Slice;
-use crate::parallel::{Block, lock};
+use crate::parallel::Block;
 use crate::tabulate::{Body, Replay, Table};
 
 pub(super) struct Scribe<'a> {
@@ -32,6 +32,8 @@ impl<'a> Scribe<'a> {
     pub fn run(&mut self, job: Job, out: &mut Output) {
         let (dialect, functions) = (self.shared.dialect, &self.shared.network.functions);
         let table = |function| functions.table(function).expect("only tables are cut into pieces");
+        let inputs = self.shared.inputs;
+        let layout = |function| functions.parts(inputs, function).expect("only formulas have parts").0;
         let (mut rows, mut finished) = (0, 0);
         match job {
             Job::Prologue => dialect.prologue(out),
@@ -45,9 +47,16 @@ impl<'a> Scribe<'a> {
             Job::Listed { function, rows: range } => {
                 rows = self.listed(out, function, table(function), range)
             }
-            Job::Part { function, part, slice } => {
-                let slice = slice.as_ref().map(|(counts, rows)| Slice { counts, rows: rows.clone() });
-                rows = self.parts(out, function, table(function), part..part + 1, slice);
+            Job::Slice { function, diagram, counts, rows: range } => {
+                let slice = Slice { counts: &counts, rows: range };
+                rows = self.rows.diagram(out, table(function), diagram, &layout(function), Some(slice));
+            }
+            Job::Stretch { function, stretch } => {
+                let layout = layout(function);
+                let diagram =
+                    self.replay.explore(function, &layout, &stretch).map_err(|_| self.shared.blame(function));
+                rows = diagram
+                    .map_or(0, |diagram| self.rows.diagram(out, table(function), diagram, &layout, None));
             }
             Job::Close(function) => {
                 finished = 1;
@@ -73,19 +82,16 @@ impl<'a> Scribe<'a> {
         let rows = match &table.body {
             _ if !dialect.has_own_rows(function) => 0,
             Body::Listed(_) => self.listed(out, function, table, 0..table.rows as usize),
-            Body::Parts { parts, .. } => {
-                match self.shared.rendered.get(&functions.content_number(function)) {
-                    Some(text) => {
-                        let (mut rows, mut scratch) = (table.rows, std::mem::take(&mut self.scratch));
-                        let render =
-                            |out: &mut Output| rows = self.parts(out, function, table, 0..parts.len(), None);
-                        out.bytes(text.get_or_init(|| Output::capture(&mut scratch, render)));
-                        self.scratch = scratch;
-                        rows
-                    }
-                    None => self.parts(out, function, table, 0..parts.len(), None),
+            Body::Parts { .. } => match self.shared.rendered.get(&functions.content_number(function)) {
+                Some(text) => {
+                    let (mut rows, mut scratch) = (table.rows, std::mem::take(&mut self.scratch));
+                    let render = |out: &mut Output| rows = self.parts(out, function, table);
+                    out.bytes(text.get_or_init(|| Output::capture(&mut scratch, render)));
+                    self.scratch = scratch;
+                    rows
                 }
-            }
+                None => self.parts(out, function, table),
+            },
         };
         dialect.close_table(out, function);
         rows
@@ -96,25 +102,15 @@ impl<'a> Scribe<'a> {
         self.rows.listed(out, table, listed, self.shared.network.functions.scope(function).len(), rows)
     }
 
-    /// A `slice` goes with a single part.
-    fn parts(
-        &mut self,
-        out: &mut Output,
-        function: usize,
-        table: &Table,
-        wanted: Range<usize>,
-        mut slice: Option<Slice>,
-    ) -> u64 {
+    fn parts(&mut self, out: &mut Output, function: usize, table: &Table) -> u64 {
         let Some((layout, parts)) = self.shared.network.functions.parts(self.shared.inputs, function) else {
             return 0;
         };
-        let write = |part| match self.replay.diagram(function, &layout, parts, part) {
-            Ok(diagram) => self.rows.diagram(out, table, diagram, &layout, slice.take()),
-            Err(_) => {
-                lock(&self.shared.unrepeatable).get_or_insert(function);
-                0
-            }
+        let write = |part| {
+            let diagram =
+                self.replay.diagram(function, &layout, parts, part).map_err(|_| self.shared.blame(function));
+            diagram.map_or(0, |diagram| self.rows.diagram(out, table, diagram, &layout, None))
         };
-        wanted.map(write).sum()
+        (0..parts.len()).map(write).sum()
     }
 }

@@ -45,19 +45,22 @@ impl Formula {
         }
     }
 
-    pub fn renamed(&self, rename: &dyn Fn(usize) -> usize) -> Self {
+    /// The same formula with each number and variable replaced.
+    pub fn with_leaves(&self, replace: &dyn Fn(&Self) -> Self) -> Self {
+        let inner = |part: &Self| part.with_leaves(replace);
         match self {
-            Self::Variable(variable) => Self::Variable(rename(*variable)),
-            Self::Number(_) | Self::Ub => self.clone(),
-            Self::Prefix(operator, operand) => Self::Prefix(operator, Box::new(operand.renamed(rename))),
-            Self::Infix(left, operator, right) => left.renamed(rename).infix(operator, right.renamed(rename)),
-            Self::Conditional(parts) => {
-                Self::Conditional(Box::new(parts.each_ref().map(|part| part.renamed(rename))))
-            }
-            Self::Call(name, arguments) => {
-                Self::Call(name, arguments.iter().map(|part| part.renamed(rename)).collect())
-            }
+            Self::Number(_) | Self::Variable(_) | Self::Ub => replace(self),
+            Self::Prefix(operator, operand) => Self::Prefix(operator, Box::new(inner(operand))),
+            Self::Infix(left, operator, right) => inner(left).infix(operator, inner(right)),
+            Self::Conditional(parts) => Self::Conditional(Box::new(parts.each_ref().map(inner))),
+            Self::Call(name, arguments) => Self::Call(name, arguments.iter().map(inner).collect()),
         }
+    }
+
+    pub fn renamed(&self, rename: &dyn Fn(usize) -> usize) -> Self {
+        self.with_leaves(&|leaf| {
+            if let Self::Variable(variable) = leaf { Self::Variable(rename(*variable)) } else { leaf.clone() }
+        })
     }
 
     fn precedence(&self) -> u8 {
