@@ -26,7 +26,7 @@ function t_do(x, y,    n) {
         do { n += 10 } while (0)
     }
     while (n < 20)
-    if (x) do n++; while (0); else n--
+    if (x) { do n++; while (0) } else n--
     return n
 }
 
@@ -83,7 +83,7 @@ function t_operators(x, y) {
 function t_builtins(x, y) {
     return int(100 * (3 + sin(x) + cos(y)) + exp(x) + log(y + 3) + sqrt(x + 2) + atan2(y, x)) + \
         and(x + 2, y + 2) + or(x + 2, 1, 8) + xor(y + 2, 5) + lshift(x + 2, y + 2) + rshift(99, x + 2) + \
-        soft(3, x < y) + hard(x != y) + abs (x - y) + min(x, y)
+        soft(3, x < y) + hard(x != y) + abs(x - y) + int (y) + min(x, y)
 }
 
 function ackermann(m, n) { return m == 0 ? n + 1 : n == 0 ? ackermann(m - 1, 1) : ackermann(m - 1, ackermann(m, n - 1)) }
