@@ -184,7 +184,7 @@ fn beside_native(criterion: &mut Criterion) {
         soft(-1, ((a * n[0] + b * c) * (d + a) + b * d * c) % 3001 != n[1])
     });
     compare(criterion, workloads::geometry(), |n, [a, b, c], d| {
-        soft(n[0], (f64::from(a * c + b * d).sqrt() - f64::from(n[1])).abs() > f64::from(a) / 1000.0)
+        soft(n[0], (f64::from(a * b + c * d).sqrt() - f64::from(n[1])).abs() > f64::from(a) / 1000.0)
     });
     compare(criterion, workloads::products(), |n, [a, b], c| (a * b - n[0] * c).abs());
     compare(criterion, workloads::coprime(), |n, [a, b], c| soft(-1, gcd(a * b + n[0], c * c + a) < 90));

@@ -91,7 +91,7 @@ pub fn geometry() -> Workload {
         |rng| vec![rng.i32(1..9), rng.i32(20..60)],
         |x, n| {
             let [a, b, c, d] = x else { unreachable!() };
-            format!("soft({}, abs(sqrt({a}*{c} + {b}*{d}) - {}) > {a} / 1000)", n[0], n[1])
+            format!("soft({}, abs(sqrt({a}*{b} + {c}*{d}) - {}) > {a} / 1000)", n[0], n[1])
         },
     )
 }
