@@ -30,6 +30,10 @@ fn joined<T>(items: impl IntoIterator<Item = T>, separator: &str, text: impl FnM
     items.into_iter().map(text).collect::<Vec<_>>().join(separator)
 }
 
+fn equalities(variables: &[String], values: &[i32], operator: &str) -> String {
+    joined(variables.iter().zip(values), operator, |(variable, value)| format!("{variable} == {value}"))
+}
+
 /// `numbers` draws the numbers of one constraint, and `line` writes it on the given variables.
 fn generate(
     name: &'static str,
@@ -136,12 +140,7 @@ pub fn long_formulas() -> Workload {
         "long_formulas",
         shape(100, 0..6, 100, 4),
         |rng| (0..800).map(|_| rng.i32(0..6)).collect(),
-        |x, n| {
-            let term = |values: &[i32]| {
-                joined(x.iter().zip(values), " && ", |(variable, value)| format!("{variable} == {value}"))
-            };
-            format!("hard({})", joined(n.chunks(4), " || ", term))
-        },
+        |x, n| format!("hard({})", joined(n.chunks(4), " || ", |values| equalities(x, values, " && "))),
     )
 }
 
@@ -149,11 +148,7 @@ pub fn long_formulas() -> Workload {
 pub fn clauses() -> Workload {
     let numbers = |rng: &mut Rng| vec![rng.i32(1..500), rng.i32(0..2), rng.i32(0..2), rng.i32(0..2)];
     generate("clauses", shape(3000, 0..2, 200_000, 3), numbers, |x, n| {
-        format!(
-            "soft({}, {})",
-            n[0],
-            joined(x.iter().zip(&n[1..]), " || ", |(variable, value)| format!("{variable} == {value}"))
-        )
+        format!("soft({}, {})", n[0], equalities(x, &n[1..], " || "))
     })
 }
 
