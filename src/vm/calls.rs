@@ -38,12 +38,14 @@ impl<'a> Caller<'a> {
         out.fill(0.0);
         let lanes = out.len();
         let wanted = |lanes: std::ops::Range<usize>| lanes.filter(move |&lane| guard.at(lane) != 0);
-        let argument = |position: usize, lane| arguments[position].at(lane);
         let steps = match target {
             Target::AllDifferent => {
-                let values =
-                    |lane| (0..arguments.len()).map(|position| argument(position, lane)).collect::<Vec<_>>();
-                wanted(0..lanes).for_each(|lane| out[lane] = Plain.all_different(&values(lane)));
+                let mut values = Vec::with_capacity(arguments.len());
+                for lane in wanted(0..lanes) {
+                    values.clear();
+                    values.extend(arguments.iter().map(|argument| argument.at(lane)));
+                    out[lane] = Plain.all_different(&values);
+                }
                 (20 * arguments.len() * lanes) as u64
             }
             Target::Function(function) => {
@@ -51,7 +53,7 @@ impl<'a> Caller<'a> {
                     function,
                     wanted: wanted(0..lanes.min(self.horizon)),
                     arity: arguments.len(),
-                    argument,
+                    argument: |position: usize, lane| arguments[position].at(lane),
                 };
                 let steps = self.library.call(calls, out).unwrap_or_else(|failed| {
                     (self.horizon, self.ran_away) = (failed.call, self.ran_away || failed.ran_away);
