@@ -160,7 +160,7 @@ impl Graph {
     /// Whether it is always 1 or 0, and never -0.
     pub fn is_truth(&self, id: ValueId) -> bool {
         let Value { op, range, .. } = self.flow[id];
-        range.is_whole_within(1.0) && range.low >= 0.0 && has_no_negative_zero(op)
+        range.is_zero_or_one() && has_no_negative_zero(op)
     }
 
     #[inline]

@@ -37,8 +37,7 @@ pub(super) fn select(formula: &Formula, stages: &Stages, layout: &Layout) -> Vec
         }
         _ => {
             selector.compute_all(formula.cost);
-            let range = flow[formula.cost].range;
-            if range.low >= 0.0 && range.is_whole_within(1.0) {
+            if flow[formula.cost].range.is_zero_or_one() {
                 Outcome::Truth(selector.converted(formula.cost, Lane::I8))
             } else {
                 Outcome::Column(selector.home(formula.cost))

@@ -59,6 +59,10 @@ impl Range {
         self.whole && !self.fallible && self.magnitude() <= limit
     }
 
+    pub fn is_zero_or_one(self) -> bool {
+        self.is_whole_within(1.0) && self.low >= 0.0
+    }
+
     pub fn has_zero(self) -> bool {
         self.low <= 0.0 && 0.0 <= self.high
     }
