@@ -22,6 +22,8 @@ pub struct Explanation {
     pub items: Vec<Item>,
     /// The sum of their costs, stopping at `u64::MAX`. Those that are broken or not checked add nothing.
     pub total: u64,
+    /// The upper bound that the header or the options give. A solution must cost less.
+    pub ub: Option<u64>,
 }
 
 /// A constraint that is not free.
@@ -55,6 +57,11 @@ impl Explanation {
     pub fn has(&self, charge: Charge) -> bool {
         self.items.iter().any(|item| item.charge == charge)
     }
+
+    /// Whether the model forbids the solution: a constraint is broken, or the total reaches the upper bound.
+    pub fn is_forbidden(&self) -> bool {
+        self.has(Charge::Broken) || self.ub.is_some_and(|ub| self.total >= ub)
+    }
 }
 
 pub(crate) fn explain(inputs: &Inputs, solution: &Solution) -> Result<Explanation, Error> {
@@ -66,7 +73,7 @@ pub(crate) fn explain(inputs: &Inputs, solution: &Solution) -> Result<Explanatio
         table: GivenTable::default(),
     };
     let (mut flaws, mut report) = (FlawReporter::default(), Report::default());
-    let mut explanation = Explanation { items: Vec::new(), total: 0 };
+    let mut explanation = Explanation { items: Vec::new(), total: 0, ub: inputs.outline.ub };
     for (index, constraint) in inputs.outline.constraints.iter().enumerate() {
         let charge = match judge.cost(constraint) {
             Err(flaw) => {

@@ -24,11 +24,52 @@ fn every_form_of_input_gives_the_best_solution_or_all() {
         "0 0\n1 1\n",
         "v10 v-1\nv20 v1\n",
         &format!("{FIRST}\n{BEST}"),
+        // Tree decomposition does not indent the values, and -B=2 also solves subproblems.
+        "New solution: 6 (0)\n 0 0\nNew solution: 0 (0)\n1:1 \nNew solution: 3 (1)\n1 1\n\nOptimum: 3 in 1\n",
+        &LOG.replace(")\n ", ")\nObjective: [3,3]\nVariables:\nx0 [1,1]/0/0\n0 1 \n\n "),
+        &LOG.replace(" 0 0", " 0 0 5 1").replace(" 1 1", " 1 1 0 0"),
+        "New solution: 6 (0)\n 0 0\nNew solution: 3 (1)\n 1 1\nNew solution: 2 (1)\n 1\nTime limit expired...\n",
+        "1 solution(6):  0 0\n2 solution(3):  1 1\n3 solution(2):  0",
+        "[0, 0]\n[1,1]\n",
+        "([0, 0], 6.0, 1)\n([1, 1], 3.0, 2)\n",
+        "dir/m.wcsp\n# New solution: 6 (0)\nx 10\ny -1\n# New solution: 3 (1)\nx 20\ny 1\n# optimum =  3\n",
+        "m.wcsp\nx 10\ny -1\nx 20\ny 1\n",
     ] {
         assert_eq!(decode(input, &[]).output(), BEST, "{input}");
         assert_eq!(decode(input, &["--all"]).output(), format!("{FIRST}\n{BEST}"), "{input}");
     }
-    assert_eq!(decode("y 1 # mine\nx 20\n", &[]).output(), BEST);
+    for input in ["y 1 # mine\nx 20\n", "x = 20\ny= 1\n", "y=1 x=20\n", "x = 20, y = 1;\n", "1 1\n0\n\n"] {
+        assert_eq!(decode(input, &["--all"]).output(), BEST, "{input}");
+    }
+}
+
+#[test]
+fn values_typed_with_signs_are_not_indexes() {
+    let folder = Folder::new().with("m.cp", "pair\na 1 2 3\nc 1 2 3\nsoft(5, a == 1)\nsoft(2, c == 2)\n");
+    for input in ["a=1 c=2\n", "c = 2\na = 1\n", "[0, 1]\n"] {
+        assert_eq!(folder.solution2cp(&["m.cp"], input).output(), "pair\n# cost 0\na 1\nc 2\n", "{input}");
+    }
+}
+
+#[test]
+fn names_that_the_solver_makes_up_stand_for_indexes() {
+    let folder = Folder::new().with("m.cp", "m 9\na 1 2 3\nb 1 2 3\na b -1 alldiff 0 0\n");
+    let values = |input| folder.solution2cp(&["m.cp", "--json"], input).json()["values"].clone();
+    assert_eq!(values("x0=v1 x1=v2\n"), json!({"a": 2, "b": 3}));
+    assert_eq!(values("loading wcsp file: m\nNew solution: 0 (0)\n v1 v2\n"), json!({"a": 2, "b": 3}));
+    assert_eq!(values("loading cfn file: m\nNew solution: 0 (0)\n v1 v2\n"), json!({"a": 1, "b": 2}));
+    assert_eq!(values("v1 v3\n"), json!({"a": 1, "b": 3}));
+    folder.solution2cp(&["m.cp"], "v1 v2\n").refused(&["values, from cfn, or for indexes"]);
+}
+
+#[test]
+fn a_total_that_reaches_the_upper_bound_is_forbidden() {
+    let folder = Folder::new().with("m.cp", "m 6\nx 3 4\ny 3 4\nx\ny\n");
+    let run = folder.solution2cp(&["m.cp", "--explain", "--json"], "x 3\ny 3\n");
+    assert!(run.status == Some(1) && run.stderr.contains("total, 6, reaches the upper bound, 6"), "{run:?}");
+    assert_eq!([&run.json()["ok"], &run.json()["cost"]], [&json!(false), &json!(null)]);
+    let below = folder.solution2cp(&["m.cp", "--explain", "--json", "--ub", "7"], "x 3\ny 3\n");
+    assert_eq!([&below.json()["ok"], &below.json()["cost"]], [&json!(true), &json!(6)]);
 }
 
 #[test]
@@ -104,7 +145,15 @@ fn input_that_does_not_fit_is_refused() {
             &["<stdin>:2:1", "the solver found none"],
         ),
         ("New solution: 3 (1 backtracks)\nOptimum: 3 in 1\n", &["no solution in this log", "-s"]),
-        ("New solution: 3 (1)\n 1 1 0\n", &["<stdin>:2:1", "3 values", "2 variables"]),
+        ("New solution: 4 (1)\n 1 1 0\n", &["<stdin>:2:1", "3 values", "2 variables"]),
+        ("1 1 0\n", &["3 values", "2 variables"]),
+        ("New solution: 6 (1)\n 0 0\nOptimum: 3 in 1\n", &["<stdin>:3:1", "best cost is 3", "costs 6"]),
+        ("New solution: 6 (1)\n 0 0\nPrimal bound: 3 in 1\n", &["best cost is 3", "costs 6"]),
+        ("m.wcsp\n# New solution: 6\nx 10\ny -1\n# optimum =  3\n", &["best cost is 3", "costs 6"]),
+        ("loading wcsp file: m.wcsp\n\nTime limit expired... Aborting...\n", &["the time ran out"]),
+        ("x=1 y=1\n", &["1 is not in the domain of `x`"]),
+        ("x=v20 y=1\n", &["<stdin>:1:3", "the solver's name for a value"]),
+        ("[1, 2]\n", &["<stdin>:1:5", "out of range"]),
         ("1\n", &["1 value", "2 variables"]),
         ("1 2\n", &["<stdin>:1:3", "out of range", "`y` has 2 values"]),
         ("x 15\ny 1\n", &["15 is not in the domain of `x`"]),
@@ -112,7 +161,7 @@ fn input_that_does_not_fit_is_refused() {
         ("x 10\nY 1\n", &["no variable `Y`", "did you mean `y`"]),
         ("x 10\ny 1\nx 20\n", &["given twice"]),
         ("x 10\ny 1\nk 8\n", &["8 is not in the domain of `k`"]),
-        ("x = 10\n", &["not a variable's name and its value"]),
+        ("x 10 = y\n", &["not a variable's name and its value"]),
     ] {
         decode(input, &[]).refused(words);
     }

@@ -140,6 +140,12 @@ impl Run {
         words.iter().for_each(|word| assert!(self.stderr.contains(word), "no {word:?} in:\n{}", self.stderr));
     }
 
+    /// What `--json` has printed.
+    #[track_caller]
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.stdout).unwrap_or_else(|_| panic!("{self:?}"))
+    }
+
     /// What `--stats=json` has printed.
     #[track_caller]
     pub fn stats(&self) -> serde_json::Value {

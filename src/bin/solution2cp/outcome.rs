@@ -34,7 +34,7 @@ impl Outcome {
             (explain || solution.cost().is_none()).then(|| model.explain(&solution)).transpose()?;
         let complete = explanation
             .as_ref()
-            .filter(|explanation| !explanation.has(Charge::Broken) && !explanation.has(Charge::NotChecked));
+            .filter(|explanation| !explanation.is_forbidden() && !explanation.has(Charge::NotChecked));
         let cost = solution.cost().or(complete.map(|explanation| explanation.total));
         Ok(Self { solution, cost, explanation: explanation.filter(|_| explain) })
     }
@@ -44,6 +44,11 @@ impl Outcome {
         let explanation @ Explanation { total, .. } = self.explanation.as_ref()?;
         if let Some(item) = explanation.items.iter().find(|item| item.charge == Charge::Broken) {
             return Some(format!("the solution breaks the hard constraint at {}:{}", item.file, item.line));
+        }
+        if let Some(ub) = explanation.ub.filter(|ub| total >= ub) {
+            return Some(format!(
+                "the solution is forbidden: its total, {total}, reaches the upper bound, {ub}"
+            ));
         }
         // Functions that are not checked can account for a difference upwards.
         let claimed = self

@@ -26,10 +26,14 @@ fn explain(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
             _ => writeln!(out, "# {file}:{line}: {text} is not checked")?,
         }
     }
-    let caveat = match (explanation.has(Charge::Broken), explanation.has(Charge::NotChecked)) {
-        (true, _) => ", and a hard constraint is broken",
-        (false, true) => ", without what is not checked",
-        (false, false) => "",
+    let caveat = if explanation.has(Charge::Broken) {
+        ", and a hard constraint is broken"
+    } else if explanation.is_forbidden() {
+        ", which reaches the upper bound"
+    } else if explanation.has(Charge::NotChecked) {
+        ", without what is not checked"
+    } else {
+        ""
     };
     writeln!(out, "# total {}{caveat}", explanation.total)
 }

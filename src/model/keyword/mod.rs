@@ -122,6 +122,11 @@ impl Keyword {
         }
     }
 
+    /// Whether toulbar2 makes up names for the values of its variables, if they have none.
+    pub fn names_its_values(&self) -> bool {
+        matches!(self, Self::Other { .. })
+    }
+
     pub fn metric(&self) -> Option<Metric> {
         match *self {
             Self::AllDifferent { metric, .. }

@@ -1,0 +1,164 @@
+//! Reads a line with one word for each variable, in the order of the solver's file.
+//!
+//! A word is an index, or the name of a value (`v3`), perhaps after that of its variable (`x=v3`).
+
+use super::{Reader, SAME_MODEL, Solution};
+use crate::diagnostic::{Problem, count, quote};
+use crate::model::keyword::{self, Keyword};
+use crate::model::{Integer, Kind, VariableId, words};
+use crate::solution::{Charge, explain};
+use crate::source::Span;
+
+/// What the number in a value's name is. In our cfn it is the value. For wcsp, toulbar2 1.4 makes up names from
+/// the indexes for the variables of an `alldiff`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Labels {
+    Values,
+    Indexes,
+    Unknown,
+}
+
+/// Whether the solver could have printed `word` for a variable.
+pub(super) fn is_listed(word: &str) -> bool {
+    Integer::parse(word).is_some() || label(word).is_some()
+}
+
+/// The name of the variable, if `word` has it, and the number in the name of its value.
+fn label(word: &str) -> Option<(Option<&str>, i64)> {
+    let (variable, value) = word.split_once('=').map_or((None, word), |(name, value)| (Some(name), value));
+    Some((variable, value.strip_prefix('v')?.parse().ok()?))
+}
+
+impl Reader<'_> {
+    /// Reads the file of `toulbar2 -w`, or lists as Python prints them. Each line is a solution.
+    pub(super) fn solution_file(&self, lines: &[Span]) -> Result<Vec<Solution>, Problem> {
+        // pytoulbar2 writes each solution over the one before, whose end is left if it was longer.
+        let length = |line: Span| self.fields(line).len();
+        let remains = lines.iter().rev().take_while(|&&line| length(line) < length(lines[0])).count();
+        let mut solutions = Vec::new();
+        for &line in &lines[..lines.len() - remains] {
+            let cost = self.python_list(line).and_then(|(_, cost)| cost);
+            let solution = self.listed(line, Labels::Unknown, cost)?;
+            let is_first = solutions.is_empty();
+            let is_as_before = !is_first && length(line) == length(lines[0]);
+            if self.has_extra_values(line) && !is_as_before && !self.is_confirmed(&solution) {
+                // The solver adds variables of its own when it decomposes a keyword function, such as `wsum`.
+                if !self.has_keyword(|keyword| matches!(keyword, Keyword::Other { .. })) {
+                    return Err(self.wrong_length(line));
+                }
+            }
+            solutions.push(solution);
+        }
+        Ok(solutions)
+    }
+
+    /// What is between the brackets of `[0, 1]`. If the line is the result of `CFN.Solve`, such as
+    /// `([0, 1], 5.0, 1)`, it has a cost too.
+    pub(super) fn python_list(&self, line: Span) -> Option<(Span, Option<u64>)> {
+        let written = &self.text[line];
+        let opened = written.strip_prefix('[').or_else(|| written.strip_prefix("(["))?;
+        let (inside, after) = opened.split_once(']')?;
+        let start = line.end - opened.len();
+        let cost = after.split(',').nth(1).and_then(super::leading_cost);
+        (written.starts_with('(') || after.is_empty())
+            .then_some((Span::new(start, start + inside.len()), cost))
+    }
+
+    /// The words of a line, or the items of a list.
+    fn fields(&self, line: Span) -> Vec<Span> {
+        let Some((inside, _)) = self.python_list(line) else { return words(self.text, line).collect() };
+        let mut fields = Vec::new();
+        let mut start = inside.start;
+        for item in self.text[inside].split(',') {
+            fields.extend(words(self.text, Span::new(start, start + item.len())));
+            start += item.len() + 1;
+        }
+        fields
+    }
+
+    /// Reads the values of the model's variables. Any after those are left to the caller.
+    pub(super) fn listed(&self, line: Span, labels: Labels, cost: Option<u64>) -> Result<Solution, Problem> {
+        let (variables, fields) = (self.inputs.outline.variables.indexed(), self.fields(line));
+        let Some(fields) = fields.get(..variables.len()) else { return Err(self.wrong_length(line)) };
+        let read = |labels| {
+            let indexes = variables.iter().zip(fields).map(|(&id, &field)| self.index(id, field, labels));
+            Ok(Solution { indexes: indexes.collect::<Result<_, _>>()?, cost })
+        };
+        if labels != Labels::Unknown || fields.iter().all(|&field| label(&self.text[field]).is_none()) {
+            return read(labels);
+        }
+        // From cfn, every variable has named values, and its own name.
+        let is_as_in_cfn = |(&id, &field): (&VariableId, &Span)| {
+            label(&self.text[field])
+                .is_some_and(|(name, _)| name.is_none_or(|name| name == self.inputs.name(id)))
+        };
+        if !self.has_keyword(Keyword::names_its_values) {
+            return read(Labels::Values);
+        } else if !variables.iter().zip(fields).all(is_as_in_cfn) {
+            return read(Labels::Indexes);
+        }
+        match (read(Labels::Values), read(Labels::Indexes)) {
+            (Ok(by_value), Ok(by_index)) if by_value != by_index => Err(Problem::new(
+                line,
+                "these names could stand for values, from cfn, or for indexes, from wcsp",
+            )
+            .help("have the solver print plain indexes, with -s=1 or -w=1")),
+            (Err(_), Ok(by_index)) => Ok(by_index),
+            (by_value, _) => by_value,
+        }
+    }
+
+    fn index(&self, id: VariableId, field: Span, labels: Labels) -> Result<u32, Problem> {
+        let variables = &self.inputs.outline.variables;
+        let (name, size, written) = (self.inputs.name(id), variables.domain(id).size(), &self.text[field]);
+        let number = match label(written) {
+            Some((_, index)) if labels == Labels::Indexes => Some(Integer::Fits(index)),
+            Some((given, value)) if given.is_none_or(|given| given == name) => {
+                return self.index_of_value(id, value, field);
+            }
+            _ => Integer::parse(written),
+        };
+        let cause = match number {
+            Some(Integer::Fits(index)) if (0..size.into()).contains(&index) => return Ok(index as u32),
+            Some(_) => format!(
+                "the index {} is out of range: {} has {}",
+                quote(written),
+                quote(name),
+                count(size as usize, "value")
+            ),
+            None => format!("{} is not an index for {}", quote(written), quote(name)),
+        };
+        Err(Problem::new(field, cause).help(SAME_MODEL))
+    }
+
+    pub(super) fn has_extra_values(&self, line: Span) -> bool {
+        self.fields(line).len() > self.inputs.outline.variables.indexed().len()
+    }
+
+    pub(super) fn wrong_length(&self, line: Span) -> Problem {
+        let cause = format!(
+            "this solution has {}, but the model has {}",
+            count(self.fields(line).len(), "value"),
+            count(self.inputs.outline.variables.indexed().len(), "variable")
+        );
+        Problem::new(line, cause).help(SAME_MODEL)
+    }
+
+    /// Whether the model allows `solution`, at the cost that the solver gives.
+    pub(super) fn is_confirmed(&self, solution: &Solution) -> bool {
+        let (Some(cost), Ok(explanation)) = (solution.cost, explain(self.inputs, solution)) else {
+            return false;
+        };
+        let may_be_more = explanation.has(Charge::NotChecked);
+        !explanation.is_forbidden() && (cost == explanation.total || cost > explanation.total && may_be_more)
+    }
+
+    fn has_keyword(&self, is_wanted: impl Fn(&Keyword) -> bool) -> bool {
+        let (text, outline) = (&self.inputs.text, &self.inputs.outline);
+        let mut lines = outline.constraints.iter().filter(|constraint| constraint.kind == Kind::Keyword);
+        lines.any(|constraint| {
+            keyword::read(text, &outline.variables, constraint.line)
+                .is_ok_and(|(_, keyword)| is_wanted(&keyword))
+        })
+    }
+}

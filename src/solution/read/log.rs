@@ -1,0 +1,118 @@
+//! Finds the solutions in toulbar2's log.
+//!
+//! The solver prints `New solution: COST` and, with `-s`, a line of values. With `-v=2` the whole network comes
+//! between the two. With `-a` both are on one line.
+
+use super::listed::{Labels, is_listed};
+use super::{Reader, Solution, leading_cost};
+use crate::diagnostic::Problem;
+use crate::model::{Integer, words};
+use crate::source::Span;
+
+const NEW_SOLUTION: &str = "New solution:";
+const TIME_LIMIT: &str = "Time limit expired";
+
+/// A line of values, and the cost that the solver gives for them.
+struct Printed {
+    values: Span,
+    cost: Option<u64>,
+    /// The log stops right after it, so it may be only the start of the line.
+    may_be_cut: bool,
+}
+
+/// Whether only a log has such a line. A variable may be called `c`, but its line has just a value.
+pub(super) fn is_log_line(line: &str) -> bool {
+    let starts = [NEW_SOLUTION, TIME_LIMIT, "No solution", "Optimum:", "loading ", "c "];
+    let is_assignment = line.split_ascii_whitespace().count() <= 2 || line.contains('=');
+    starts.iter().any(|start| line.starts_with(start)) && !is_assignment || enumerated(line).is_some()
+}
+
+impl Reader<'_> {
+    pub(super) fn log(&self) -> Result<Vec<Solution>, Problem> {
+        let has_line = |start: &str| self.lines.iter().any(|&line| self.text[line].starts_with(start));
+        let labels = match (has_line("loading wcsp"), has_line("loading cfn")) {
+            (true, false) => Labels::Indexes,
+            (false, true) => Labels::Values,
+            _ => Labels::Unknown,
+        };
+        let mut solutions = Vec::new();
+        // The cheapest solution with more values than the model has variables.
+        let mut longer: Option<(Solution, Span)> = None;
+        for Printed { values, cost, may_be_cut } in self.printed_solutions() {
+            let solution = self.listed(values, labels, cost);
+            if may_be_cut && !solutions.is_empty() && !solution.as_ref().is_ok_and(|it| self.is_confirmed(it))
+            {
+                continue;
+            }
+            let solution = solution?;
+            if self.has_extra_values(values) && longer.as_ref().is_none_or(|(other, _)| cost < other.cost) {
+                longer = Some((solution.clone(), values));
+            }
+            solutions.push(solution);
+        }
+        // Options such as `-div` add variables after the model's, but so does a larger model.
+        if let Some((solution, values)) = longer
+            && !self.is_confirmed(&solution)
+        {
+            return Err(self.wrong_length(values));
+        }
+
+        let optimum = |&line: &Span| Some((final_cost(&self.text[line])?, line));
+        self.check_optimum(&solutions, &self.lines.iter().filter_map(optimum).collect::<Vec<_>>())?;
+        Ok(solutions)
+    }
+
+    fn printed_solutions(&self) -> Vec<Printed> {
+        let text = self.text;
+        let mut printed = Vec::new();
+        for (number, &line) in self.lines.iter().enumerate() {
+            let (cost, number, values) = if let Some((cost, values)) = enumerated(&text[line]) {
+                (cost, number, Span::new(line.end - values.len(), line.end))
+            } else if let Some(cost) = text[line].strip_prefix(NEW_SOLUTION)
+                && let Some(number) = self.values_after(number)
+            {
+                (cost, number, self.lines[number])
+            } else {
+                continue;
+            };
+            // The timer ends the current line before its message, so a whole line has an empty one after it.
+            let may_be_cut =
+                self.lines.get(number + 1).is_none_or(|&next| text[next].starts_with(TIME_LIMIT));
+            printed.push(Printed { values, cost: leading_cost(cost), may_be_cut });
+        }
+        printed
+    }
+
+    /// The number of the line with the values for the `New solution:` on line `announcement`. There is none
+    /// without `-s`, nor for the subproblems of `-B=2`, whose values are printed as `variable:index`.
+    fn values_after(&self, announcement: usize) -> Option<usize> {
+        let line = |number: usize| Some(&self.text[*self.lines.get(number)?]);
+        let has_variables = !self.inputs.outline.variables.indexed().is_empty();
+        let is_values = |number: usize| {
+            let mut words = words(self.text, self.lines[number]).peekable();
+            words.peek().is_some() == has_variables && words.all(|word| is_listed(&self.text[word]))
+        };
+        let next = announcement + 1;
+        if line(next)?.starts_with("Objective: [") {
+            // The network ends with an empty line.
+            let before_next_solution =
+                |&number: &usize| line(number).is_some_and(|it| !it.starts_with(NEW_SOLUTION));
+            let mut later = (next + 1..).take_while(before_next_solution);
+            return later.find(|&number| line(number - 1) == Some("") && is_values(number));
+        }
+        // An indented line that makes no sense is an error, and must not pass for a missing one.
+        (is_values(next) || line(next)?.starts_with(' ')).then_some(next)
+    }
+}
+
+/// The cost and the values on a line of `toulbar2 -a -s`, such as `2 solution(0):  2 0 3 1`.
+fn enumerated(line: &str) -> Option<(&str, &str)> {
+    let (number, rest) = line.split_once(" solution(")?;
+    rest.split_once("):").filter(|_| Integer::parse(number).is_some())
+}
+
+/// The cost on the line with which a search ends, whether or not it was complete.
+fn final_cost(line: &str) -> Option<u64> {
+    let cost = line.strip_prefix("Optimum:").or_else(|| Some(line.split_once("rimal bound:")?.1))?;
+    leading_cost(cost)
+}

@@ -1,0 +1,101 @@
+//! Reads solutions, in whichever form they come: the solver's [`log`], [`listed`] values such as its `-w` file has,
+//! or [`named`] values such as people type.
+
+mod listed;
+mod log;
+mod named;
+
+use super::Solution;
+use crate::Error;
+use crate::diagnostic::{Problem, quote};
+use crate::inputs::Inputs;
+use crate::model::{Integer, VariableId, without_comment};
+use crate::source::{Source, Span, Text};
+
+const SAME_MODEL: &str = "give the model, with all its files, from which the solver's input was converted";
+
+/// Returns at least one solution.
+pub(crate) fn read(inputs: &Inputs, source: Source) -> Result<Vec<Solution>, Error> {
+    let mut text = Text::default();
+    let all = text.push(source);
+    let reader = Reader { inputs, text: &text, lines: text.lines(all).collect() };
+    reader.solutions().map_err(|problem| problem.into_error(&text))
+}
+
+struct Reader<'a> {
+    inputs: &'a Inputs,
+    /// The text of the solutions, not of the model.
+    text: &'a Text,
+    lines: Vec<Span>,
+}
+
+impl Reader<'_> {
+    fn solutions(&self) -> Result<Vec<Solution>, Problem> {
+        let content: Vec<_> = self.content().collect();
+        let solutions = match content.first() {
+            None => Vec::new(),
+            Some(_) if content.iter().any(|&line| log::is_log_line(&self.text[line])) => self.log()?,
+            Some(&first) if self.starts_named_values(first) => self.named_solutions()?,
+            Some(_) => self.solution_file(&content)?,
+        };
+        if solutions.is_empty() {
+            return Err(self.no_solution());
+        }
+        Ok(solutions)
+    }
+
+    /// The lines that hold more than a comment, each without it.
+    fn content(&self) -> impl Iterator<Item = Span> {
+        self.lines.iter().map(|&line| without_comment(self.text, line)).filter(|line| line.len() > 0)
+    }
+
+    fn no_solution(&self) -> Problem {
+        let line_with =
+            |words: &str| self.lines.iter().copied().find(|&line| self.text[line].contains(words));
+        if let Some(line) = line_with("No solution") {
+            return Problem::new(line, "there is no solution: the solver found none")
+                .help("a hard constraint, or the upper bound, rules out every assignment");
+        }
+        if let Some(line) = line_with("Time limit expired") {
+            return Problem::new(
+                line,
+                "there is no solution in this log: the time ran out before one was printed",
+            )
+            .help("give the solver more time, and -s so that it prints the values");
+        }
+        if let Some(line) = line_with("New solution:").or_else(|| line_with("Number of solutions")) {
+            return Problem::new(line, "there is no solution in this log")
+                .help("run toulbar2 with -s, so that it prints the values");
+        }
+        Problem::new(self.content().last().unwrap_or_default(), "there is no solution in this file")
+            .help("give the output of `toulbar2 -s`, the file of `toulbar2 -w`, or `name value` lines")
+    }
+
+    fn index_of_value(&self, id: VariableId, value: i64, word: Span) -> Result<u32, Problem> {
+        let index = self.inputs.outline.variables.domain(id).indexes().of(value);
+        index.ok_or_else(|| {
+            Problem::new(word, format!("{value} is not in the domain of {}", quote(self.inputs.name(id))))
+        })
+    }
+
+    /// Fails unless the cheapest of `solutions` costs the least of the `optima` that the file reports.
+    fn check_optimum(&self, solutions: &[Solution], optima: &[(u64, Span)]) -> Result<(), Problem> {
+        let cheapest = solutions.iter().filter_map(Solution::cost).min();
+        match (cheapest, optima.iter().min()) {
+            (Some(cheapest), Some(&(optimum, line))) if cheapest != optimum => Err(Problem::new(
+                line,
+                format!("the solver's best cost is {optimum}, but the best solution that it printed costs {cheapest}"),
+            )
+            .help("give the whole log of one run, or have the solver write its best solution with -w")),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The cost with which `text` starts.
+fn leading_cost(text: &str) -> Option<u64> {
+    match Integer::parse(text.split_ascii_whitespace().next()?)? {
+        Integer::Fits(cost) => cost.try_into().ok(),
+        Integer::TooLarge => None,
+    }
+}

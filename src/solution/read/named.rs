@@ -1,0 +1,154 @@
+//! Reads values that are given by name: `x 3` or `x = 3`. People type these, `solution2cp` prints them, and
+//! solution2cp.awk saves them in a `.sol` file.
+
+use super::listed::is_listed;
+use super::{Reader, SAME_MODEL, Solution, leading_cost};
+use crate::diagnostic::{Problem, quote};
+use crate::model::{Integer, is_name, without_comment, words};
+use crate::source::Span;
+
+/// The values of one solution, so far.
+struct Partial {
+    /// By variable or constant.
+    indexes: Vec<Option<u32>>,
+    cost: Option<u64>,
+    /// The latest line that belongs to it.
+    last_line: Option<Span>,
+}
+
+impl Reader<'_> {
+    /// Whether a file with this first line gives its values by name.
+    pub(super) fn starts_named_values(&self, line: Span) -> bool {
+        let fields: Vec<_> = words(self.text, line).map(|word| &self.text[word]).collect();
+        match fields[..] {
+            _ if self.is_header(line) => true,
+            _ if self.python_list(line).is_some() => false,
+            [name, value] if is_name(name) && Integer::parse(value).is_some() => true,
+            _ => !fields.into_iter().all(is_listed),
+        }
+    }
+
+    /// A solution starts at the problem's name, or at the script's `# New solution:` comment.
+    pub(super) fn named_solutions(&self) -> Result<Vec<Solution>, Problem> {
+        let text = self.text;
+        let is_from_script = self.content().next().is_some_and(|line| self.is_file_name(line));
+        let (mut solutions, mut optima) = (Vec::new(), Vec::new());
+        let mut partial = self.start(None);
+        for &whole_line in &self.lines {
+            let line = without_comment(text, whole_line);
+            if line.len() == 0 {
+                let comment = text[whole_line].trim_start_matches(['#', ' ']);
+                if let Some(cost) = comment.strip_prefix("New solution:") {
+                    solutions.extend(self.finish(&partial)?);
+                    partial = self.start(leading_cost(cost));
+                } else if let Some(cost) = comment.strip_prefix("optimum =").and_then(leading_cost) {
+                    optima.push((cost, whole_line));
+                }
+            } else if self.is_header(line) {
+                solutions.extend(self.finish(&partial)?);
+                partial = Partial { last_line: Some(line), ..self.start(None) };
+            } else if !self.is_file_name(line) {
+                for (name, value) in self.assignments(line)? {
+                    // After `toulbar2 -a`, the script puts nothing between two solutions.
+                    if is_from_script && self.is_given(&partial, name) {
+                        solutions.extend(self.finish(&partial)?);
+                        partial = self.start(None);
+                    }
+                    self.assign(&mut partial, name, value)?;
+                }
+                partial.last_line = Some(line);
+            }
+        }
+        solutions.extend(self.finish(&partial)?);
+        self.check_optimum(&solutions, &optima)?;
+        Ok(solutions)
+    }
+
+    /// Whether this is the problem's name, perhaps with a bound, and no variable's.
+    fn is_header(&self, line: Span) -> bool {
+        let (model, first) = (&self.inputs.text, words(self.text, line).next().unwrap_or(line));
+        let is_variable =
+            first != line && self.inputs.outline.variables.named(model, &self.text[first]).is_some();
+        // The name may have a `#` in it.
+        !is_variable && model[self.inputs.outline.name].split('#').next() == Some(&self.text[first])
+    }
+
+    /// The script starts its file with the name of the solver's input.
+    fn is_file_name(&self, line: Span) -> bool {
+        words(self.text, line).count() == 1 && self.text[line].contains(".wcsp")
+    }
+
+    /// The name and the value of `x 3`, or of each assignment in `x = 3` or `x=3, y=4`.
+    fn assignments(&self, line: Span) -> Result<Vec<(Span, Span)>, Problem> {
+        let mut tokens = Vec::new();
+        let mut start = line.start;
+        let has_signs = self.text[line].contains('=');
+        let is_separator =
+            |character: char| " \t".contains(character) || has_signs && "=,;".contains(character);
+        for token in self.text[line].split(is_separator) {
+            if !token.is_empty() {
+                tokens.push(Span::new(start, start + token.len()));
+            }
+            start += token.len() + 1;
+        }
+        let (pairs, odd) = tokens.as_chunks::<2>();
+        let has_sign = |&[name, value]: &[Span; 2]| self.text[Span::new(name.end, value.start)].trim() == "=";
+        let is_well_formed = if has_signs { pairs.iter().all(has_sign) } else { pairs.len() == 1 };
+        if !is_well_formed || !odd.is_empty() {
+            return Err(Problem::new(line, "this line is not a variable's name and its value")
+                .help("write lines such as `x 3` or `x = 3`, or give the output of `toulbar2 -s`"));
+        }
+        Ok(pairs.iter().map(|&[name, value]| (name, value)).collect())
+    }
+
+    fn start(&self, cost: Option<u64>) -> Partial {
+        Partial { indexes: vec![None; self.inputs.outline.variables.ids().len()], cost, last_line: None }
+    }
+
+    fn is_given(&self, partial: &Partial, name: Span) -> bool {
+        let id = self.inputs.outline.variables.named(&self.inputs.text, &self.text[name]);
+        id.is_some_and(|id| partial.indexes[id.0 as usize].is_some())
+    }
+
+    fn assign(&self, partial: &mut Partial, name: Span, value: Span) -> Result<(), Problem> {
+        let (text, model, variables) = (self.text, &self.inputs.text, &self.inputs.outline.variables);
+        let Some(id) = variables.named(model, &text[name]) else {
+            let help = match variables.nearest(model, &text[name]) {
+                Some(other) => format!("did you mean `{other}`?"),
+                None => SAME_MODEL.to_owned(),
+            };
+            return Err(
+                Problem::new(name, format!("the model has no variable {}", quote(&text[name]))).help(help)
+            );
+        };
+        if Integer::parse(&text[value]).is_none() && is_listed(&text[value]) {
+            let cause = format!(
+                "{} is the solver's name for a value, but it stands among plain values",
+                quote(&text[value])
+            );
+            return Err(Problem::new(value, cause)
+                .help("give the solver's line as it printed it, or only plain values"));
+        }
+        let index = self.index_of_value(id, Integer::expect(text, value, "a value")?, value)?;
+        if partial.indexes[id.0 as usize].replace(index).is_some() {
+            return Err(Problem::new(name, format!("{} is given twice", quote(&text[name])))
+                .help("remove one of them"));
+        }
+        Ok(())
+    }
+
+    /// Gives `None` if the solution has no line yet.
+    fn finish(&self, partial: &Partial) -> Result<Option<Solution>, Problem> {
+        let Some(last_line) = partial.last_line else { return Ok(None) };
+        let mut indexes = Vec::new();
+        for &id in self.inputs.outline.variables.indexed() {
+            let Some(index) = partial.indexes[id.0 as usize] else {
+                let cause = format!("this solution has no value for {}", quote(self.inputs.name(id)));
+                return Err(Problem::new(last_line, cause)
+                    .help("every variable needs a line; only constants may be left out"));
+            };
+            indexes.push(index);
+        }
+        Ok(Some(Solution { indexes, cost: partial.cost }))
+    }
+}
