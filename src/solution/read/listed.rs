@@ -39,13 +39,15 @@ impl Reader<'_> {
         for &line in &lines[..lines.len() - remains] {
             let cost = self.python_list(line).and_then(|(_, cost)| cost);
             let solution = self.listed(line, Labels::Unknown, cost)?;
-            let is_first = solutions.is_empty();
-            let is_as_before = !is_first && length(line) == length(lines[0]);
-            if self.has_extra_values(line) && !is_as_before && !self.is_confirmed(&solution) {
-                // The solver adds variables of its own when it decomposes a keyword function, such as `wsum`.
-                if !self.has_keyword(|keyword| matches!(keyword, Keyword::Other { .. })) {
-                    return Err(self.wrong_length(line));
-                }
+            let is_as_before = !solutions.is_empty() && length(line) == length(lines[0]);
+            // The solver adds variables of its own when it decomposes a keyword function, such as `wsum`.
+            let may_have_more = || self.has_keyword(|keyword| matches!(keyword, Keyword::Other { .. }));
+            if self.has_extra_values(line)
+                && !is_as_before
+                && !may_have_more()
+                && !self.is_confirmed(&solution)
+            {
+                return Err(self.wrong_length(line));
             }
             solutions.push(solution);
         }
@@ -84,17 +86,16 @@ impl Reader<'_> {
             let indexes = variables.iter().zip(fields).map(|(&id, &field)| self.index(id, field, labels));
             Ok(Solution { indexes: indexes.collect::<Result<_, _>>()?, cost })
         };
-        if labels != Labels::Unknown || fields.iter().all(|&field| label(&self.text[field]).is_none()) {
-            return read(labels);
+        let has_labels = fields.iter().any(|&field| label(&self.text[field]).is_some());
+        if !has_labels || labels == Labels::Values || !self.has_keyword(Keyword::names_its_values) {
+            return read(Labels::Values);
         }
         // From cfn, every variable has named values, and its own name.
         let is_as_in_cfn = |(&id, &field): (&VariableId, &Span)| {
             label(&self.text[field])
                 .is_some_and(|(name, _)| name.is_none_or(|name| name == self.inputs.name(id)))
         };
-        if !self.has_keyword(Keyword::names_its_values) {
-            return read(Labels::Values);
-        } else if !variables.iter().zip(fields).all(is_as_in_cfn) {
+        if labels == Labels::Indexes || !variables.iter().zip(fields).all(is_as_in_cfn) {
             return read(Labels::Indexes);
         }
         match (read(Labels::Values), read(Labels::Indexes)) {
