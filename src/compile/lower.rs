@@ -9,11 +9,11 @@ use std::sync::Arc;
 use super::graph::Graph;
 use super::{Formula, all_different};
 use crate::library::Library;
-use crate::math::{self, Arithmetic, Binary, Unary};
+use crate::math::{self, Arithmetic, Binary, ROUNDING_ERROR, Unary};
 use crate::syntax::ast::Infix;
 use crate::syntax::deeper;
 use crate::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
-use crate::vm::{Call, Column, Target, ValueId};
+use crate::vm::{Call, Column, NEAR_MISS, Target, ValueId};
 
 /// The most nodes that inlining adds to one formula. Further calls go to the interpreter.
 const INLINING_BUDGET: usize = 1 << 20;
@@ -27,7 +27,8 @@ pub(super) fn lower(tree: &Tree, domains: &[&Arc<[f64]>], library: &Library) -> 
         Lowering { graph, library, tree, locals, fault, path: Vec::new(), inlining_left: INLINING_BUDGET };
     let value = lowering.expr(tree.root_expr());
     let cost = lowering.unary(Unary::ToCost, value);
-    Formula { flow: lowering.graph.flow, cost, fault: lowering.fault }
+    let fault = lowering.fault_or_near_miss(value);
+    Formula { flow: lowering.graph.flow, cost, fault }
 }
 
 pub(super) struct Lowering<'a> {
@@ -143,6 +144,21 @@ impl Lowering<'_> {
             test.reached = Some(reached);
         }
         reached
+    }
+
+    /// The formula's fault, plus [`NEAR_MISS`] where `result` is only just below zero.
+    fn fault_or_near_miss(&mut self, result: ValueId) -> ValueId {
+        let range = self.graph.range(result);
+        if range.whole || range.low >= 0.0 {
+            return self.fault;
+        }
+        let (least, zero, mark) =
+            (self.number(-ROUNDING_ERROR), self.number(0.0), self.number(NEAR_MISS.into()));
+        let is_near = self.graph.binary(Binary::Le, least, result);
+        let is_negative = self.graph.binary(Binary::Lt, result, zero);
+        let is_near_miss = self.graph.binary(Binary::And, is_near, is_negative);
+        let marked = self.graph.select(is_near_miss, mark, zero);
+        self.graph.binary(Binary::Add, self.fault, marked)
     }
 
     /// Moves the NaN that `value` may be into the fault.

@@ -31,7 +31,7 @@ const MAX_REGISTER_BYTES: usize = 4 << 20;
 struct Formula {
     flow: Dataflow,
     cost: ValueId,
-    /// 1 where the tuple is an error.
+    /// The bits of [`Program::fault`].
     fault: ValueId,
 }
 

@@ -50,6 +50,7 @@ pub(crate) struct Explorer<'a> {
     /// Apart from the machine's.
     work: u64,
     evaluated: u64,
+    near_miss: Option<Box<[u32]>>,
 }
 
 struct Branch {
@@ -101,6 +102,7 @@ impl<'a> Explorer<'a> {
             depths: Vec::new(),
             work: 0,
             evaluated: 0,
+            near_miss: None,
         }
     }
 
@@ -117,6 +119,11 @@ impl<'a> Explorer<'a> {
     /// The tuples that went through the VM.
     pub fn evaluated(&self) -> u64 {
         self.evaluated
+    }
+
+    /// The first tuple whose result was just below zero.
+    pub fn near_miss(&self) -> Option<Box<[u32]>> {
+        self.near_miss.clone()
     }
 
     /// Whether a fault is a library function that hit a limit.
@@ -177,7 +184,7 @@ impl<'a> Explorer<'a> {
         self.counter.clear();
         self.branches.clear();
         self.children.clear();
-        (self.work, self.evaluated) = (0, 0);
+        (self.work, self.evaluated, self.near_miss) = (0, 0, None);
         self.machine.start(program);
 
         self.depths.clear();
@@ -244,11 +251,15 @@ impl<'a> Explorer<'a> {
     fn leaf(&mut self, program: &Program) -> Result<NodeId, Vec<u32>> {
         let length = program.layout.lanes_at(&self.counter);
         self.evaluated += length as u64;
-        let batch = self.machine.run_batch(program).map_err(|lane| {
+        let tuple_at = |lane| {
             let mut tuple = Vec::new();
             program.layout.tuple_at(&self.counter, lane, &mut tuple);
             tuple
-        })?;
+        };
+        let (batch, near_miss) = self.machine.run_batch(program).map_err(tuple_at)?;
+        if self.near_miss.is_none() {
+            self.near_miss = near_miss.map(|lane| tuple_at(lane).into());
+        }
         self.work += match batch {
             Batch::Same(cost) => return Ok(self.uniform_node(cost)),
             Batch::Pair { lanes, .. } | Batch::Sparse { lanes, .. } => {

@@ -5,6 +5,7 @@ use crate::diagnostic::Problem;
 use crate::inputs::Inputs;
 use crate::library::Interpreter;
 use crate::math::{self, Cost, Plain, Unary, show, undefined_call, undefined_infix};
+use crate::model::VariableId;
 use crate::source::Span;
 use crate::syntax::ast::Infix;
 use crate::syntax::deeper;
@@ -26,16 +27,23 @@ pub(crate) fn evaluate(
     let root = parsed.tree.root_expr();
     let result = Evaluator { tree: &parsed.tree, values: &values, interpreter }.expr(root);
     result.and_then(|result| to_cost(result, parsed.tree[root].span)).map_err(|mut problem| {
-        let named =
-            parsed.scope.iter().zip(&values).map(|(&id, value)| format!("{} = {value}", inputs.name(id)));
-        let listed: Vec<_> =
-            named.take(MAX_LISTED).chain((values.len() > MAX_LISTED).then(|| "...".to_owned())).collect();
-        if !listed.is_empty() {
-            problem = problem.and(&format!(" when {}", listed.join(", ")));
-        }
+        problem = problem.and(&when(inputs, &parsed.scope, tuple));
         let is_elsewhere = !(line.start..line.end).contains(&problem.span().start);
         if is_elsewhere { problem.reached_from(line, "in this constraint") } else { problem }
     })
+}
+
+/// The end of a message about one tuple of `scope`: " when x = 1, y = 2".
+pub(crate) fn when(inputs: &Inputs, scope: &[VariableId], tuple: &[u32]) -> String {
+    let mut text = String::new();
+    for (position, (&id, &index)) in scope.iter().zip(tuple).enumerate() {
+        if position == MAX_LISTED {
+            return text + ", ...";
+        }
+        let value = inputs.outline.variables.domain(id).value(index);
+        text += &format!("{}{} = {value}", if position == 0 { " when " } else { ", " }, inputs.name(id));
+    }
+    text
 }
 
 fn to_cost(result: f64, span: Span) -> Result<Cost, Problem> {
@@ -49,7 +57,7 @@ fn to_cost(result: f64, span: Span) -> Result<Cost, Problem> {
             "costs are whole numbers below 2^63: scale them down inside `int()`, or forbid the tuple with -1",
         )),
         _ => Err(Problem::new(span, format!("the cost {} is not a whole number", show(result)))
-            .help("scale the formula if need be, and truncate it with `int()`")),
+            .help("scale the formula if need be, and round it with `int(... + 0.5)`")),
     }
 }
 

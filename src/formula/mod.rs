@@ -7,7 +7,7 @@ mod templates;
 use bumpalo::Bump;
 use foldhash::HashMap;
 
-pub(crate) use evaluate::evaluate;
+pub(crate) use evaluate::{evaluate, when};
 pub(crate) use signature::Signature;
 pub(crate) use templates::Templates;
 

@@ -16,3 +16,6 @@ pub(crate) use undefined::{show, undefined_call, undefined_infix};
 
 /// Doubles hold every whole number up to this one, 2^53.
 pub(crate) const MAX_EXACT: f64 = 9_007_199_254_740_992.0;
+
+/// A formula's result this close to a whole number is taken to have missed it by rounding alone.
+pub(crate) const ROUNDING_ERROR: f64 = 1e-9;

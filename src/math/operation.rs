@@ -1,6 +1,6 @@
 //! The primitive operations on doubles.
 
-use super::MAX_EXACT;
+use super::{MAX_EXACT, ROUNDING_ERROR};
 
 const TWO_TO_63: f64 = 9_223_372_036_854_775_808.0;
 pub(super) const TWO_TO_64: f64 = 2.0 * TWO_TO_63;
@@ -63,9 +63,7 @@ impl Unary {
             Self::Log => a.ln(),
             Self::Sin => a.sin(),
             Self::Cos => a.cos(),
-            Self::ToCost if a < 0.0 || a == f64::INFINITY => -1.0,
-            Self::ToCost if a < TWO_TO_63 && a == a.trunc() => a,
-            Self::ToCost => f64::NAN,
+            Self::ToCost => to_cost(a),
             Self::IsNan => a.is_nan().into(),
             Self::NanToZero if a.is_nan() => 0.0,
             Self::NanToZero => a,
@@ -111,6 +109,23 @@ impl Binary {
     pub fn commutes(self) -> bool {
         use Binary::*;
         matches!(self, Add | Mul | Eq | Ne | And | Or | BitAnd | BitOr | BitXor)
+    }
+}
+
+/// Gives -1 for forbidden, and NaN for a result that is no cost.
+#[inline(always)]
+fn to_cost(result: f64) -> f64 {
+    const EXPONENT_BITS: u64 = 0x7ff << 52;
+    let last_place = f64::from_bits(result.to_bits() & EXPONENT_BITS) * f64::EPSILON;
+    // In doubles `100 * 0.29` is not quite 29, and the error grows with the number.
+    let tolerance = (4.0 * last_place).clamp(ROUNDING_ERROR, 1e-3);
+    let whole = result.round_ties_even();
+    if result < 0.0 || result == f64::INFINITY {
+        -1.0
+    } else if result < TWO_TO_63 && (result - whole).abs() <= tolerance {
+        whole
+    } else {
+        f64::NAN
     }
 }
 

@@ -1,6 +1,7 @@
 //! What is worth a warning only once the functions are known.
 
 use crate::diagnostic::{Problem, Report, quote};
+use crate::formula::when;
 use crate::inputs::Inputs;
 use crate::model::keyword::Keyword;
 use crate::model::table::is_empty_unary_table;
@@ -17,6 +18,15 @@ pub(super) fn warn(inputs: &Inputs, functions: &Tabulated, report: &mut Report) 
             report.warn_with(line.start, || {
                 Problem::new(line, "this constraint forbids every tuple, so the problem has no solution")
                     .help("check it against the domains; a negative cost forbids, and so does one that reaches the upper bound")
+            });
+        }
+        if let Some(tuple) = functions.table(function).and_then(|table| table.near_miss.as_ref()) {
+            report.warn_with(line.start, || {
+                let scope = functions.scope(function).iter();
+                let scope: Vec<_> = scope.map(|&index| outline.variables.indexed()[index as usize]).collect();
+                Problem::new(line, "the result is just below zero, and so forbids the tuple")
+                    .and(&when(inputs, &scope, tuple))
+                    .help("if that is a rounding error, write `max(0, ...)`, or compute with whole numbers")
             });
         }
         if let Some(number) = functions.shared(function).filter(|_| functions.changes_meaning(function))

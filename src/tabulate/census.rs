@@ -39,6 +39,7 @@ pub(super) enum Pass {
 struct Merged {
     tally: Tally,
     parts: Vec<Part>,
+    near_miss: Option<Box<[u32]>>,
     work: u64,
     effort: Effort,
     /// The `first` of the stretch that is due, and those that came early.
@@ -48,6 +49,7 @@ struct Merged {
 
 pub(super) struct Explored {
     pub result: Result<(Part, Counts), Failure>,
+    pub near_miss: Option<Box<[u32]>>,
     pub work: u64,
     pub effort: Effort,
 }
@@ -107,6 +109,7 @@ impl Census {
         let next = Stretch::after(&part.last);
         merged.tally.absorb(counts);
         merged.parts.push(part);
+        merged.near_miss = merged.near_miss.take().or(explored.near_miss);
         merged.work = merged.work.saturating_add(explored.work);
         merged.effort.time += explored.effort.time;
         merged.effort.evaluated += explored.effort.evaluated;
@@ -123,7 +126,8 @@ impl Census {
                     max_lanes: layout.max_lanes() as u16,
                     parts: std::mem::take(&mut merged.parts).into(),
                 };
-                Verdict::Done(Ok(Table::computed(merged.tally.summary(), ub, body, effort)))
+                let table = Table::computed(merged.tally.summary(), ub, body, effort);
+                Verdict::Done(Ok(Table { near_miss: merged.near_miss.take(), ..table }))
             }
             _ if is_oversize && merged.work > OVERSIZE_WORK => Verdict::Done(Err(Failure::TooMuchWork)),
             (_, Pass::First) if may_be_refused && is_slow_to_count => {

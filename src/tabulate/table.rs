@@ -13,6 +13,8 @@ pub(crate) struct Table {
     /// What it adds to a computed upper bound.
     pub largest: u64,
     pub forbids_everything: bool,
+    /// The first tuple whose result is just below zero.
+    pub near_miss: Option<Box<[u32]>>,
     pub body: Body,
     pub effort: Effort,
 }
@@ -55,6 +57,7 @@ impl Table {
             rows,
             largest: largest.or(0),
             forbids_everything: least.is_none_or(|least| least.forbids(ub)),
+            near_miss: None,
             body,
             effort,
         }
@@ -69,6 +72,7 @@ impl Table {
             largest: given.largest.or(0),
             forbids_everything: (rows == tuples || given.default.forbids(ub))
                 && given.costs.iter().all(|cost| cost.forbids(ub)),
+            near_miss: None,
             body: Body::Listed(Listed::new(&given.indexes, &given.costs)),
             effort: Effort::default(),
         }

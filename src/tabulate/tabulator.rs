@@ -87,7 +87,8 @@ impl<'a> Tabulator<'a> {
             Body::Parts { max_lanes: program.layout.max_lanes() as u16, parts: Box::new([part]) }
         };
         let effort = Effort { evaluated: self.explorer.evaluated(), ..Effort::default() };
-        Ok(Table::computed(summary, self.shared.inputs.outline.ub, body, effort))
+        let table = Table::computed(summary, self.shared.inputs.outline.ub, body, effort);
+        Ok(Table { near_miss: self.explorer.near_miss(), ..table })
     }
 
     fn list_rows(&mut self, program: &Program, default: Cost) -> Listed {
@@ -146,7 +147,8 @@ impl<'a> Tabulator<'a> {
             (self.part(last, 0), self.tally.counts())
         });
         let effort = Effort { time: started.elapsed(), evaluated: self.explorer.evaluated() };
-        let explored = Explored { result, work: self.explorer.work(), effort };
+        let explored =
+            Explored { result, near_miss: self.explorer.near_miss(), work: self.explorer.work(), effort };
         match census.submit(first, explored, self.shared.options, self.shared.inputs.outline.ub) {
             None => {}
             Some(Verdict::Done(table)) => self.shared.finish(census.constraint, table.into()),

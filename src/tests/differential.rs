@@ -210,3 +210,16 @@ fn cfn_is_the_same_json_however_it_is_cut() {
         assert_eq!(convert(&read(&text, in_pieces(&mut rng), 3, Format::Cfn)).unwrap().0, whole, "{text}");
     }
 }
+
+#[test]
+fn the_first_result_just_below_zero_is_found_however_the_table_is_cut() {
+    let domain = "0 1 2 3 4 5 6 7";
+    let text =
+        format!("m\nx {domain}\ny {domain}\nz {domain}\n(x + y > 9 && z > 2) * -1e-12 + (x < 3) * -0.5\n");
+    for mut rng in cases(50) {
+        let model =
+            read(&text, Tuning { shortcuts: Shortcuts::Always, ..in_pieces(&mut rng) }, 3, Format::Wcsp);
+        let warnings = model.tabulate().unwrap().warnings().to_string();
+        assert!(warnings.contains("forbids the tuple when x = 3, y = 7, z = 3"), "{warnings}");
+    }
+}

@@ -168,7 +168,7 @@ fn fits_32_bits<T: Element>(costs: &[T]) -> bool {
 
 /// Adds eight lanes at a time, each in its own byte, for as long as no byte can overflow.
 #[inline(always)]
-pub(super) fn count_ones(mask: &[i8], length: usize) -> usize {
+fn count_ones(mask: &[i8], length: usize) -> usize {
     const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
     let (words, rest) = bytemuck::cast_slice::<_, u8>(&mask[..length]).as_chunks::<8>();
     let mut ones = 0;

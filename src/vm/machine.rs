@@ -2,11 +2,13 @@
 
 use bytemuck::Zeroable;
 
-use super::batch::{Collector, count_ones};
+use super::batch::Collector;
 use super::calls::Caller;
 use super::lane::with_element;
 use super::registers::{Block, Input, Inputs};
-use super::{Batch, Instruction, Kernel, Lane, Op, Outcome, Program, ValueId, bounds, kernels, work};
+use super::{
+    Batch, ERROR, Instruction, Kernel, Lane, NEAR_MISS, Op, Outcome, Program, ValueId, bounds, kernels, work,
+};
 use crate::isa::Isa;
 use crate::library::Library;
 use crate::math::{Arithmetic, Cost, Plain, Range};
@@ -85,8 +87,9 @@ impl<'a> Machine<'a> {
         bounds::settled_cost(program, &self.scalars, depth, self.last_digit, &mut self.ranges)
     }
 
-    /// Evaluates the batch at the counter. Fails with the first lane that is an error.
-    pub fn run_batch(&mut self, program: &Program) -> Result<Batch<'_>, usize> {
+    /// Evaluates the batch at the counter. Returns its costs, and its first lane that is a [`NEAR_MISS`].
+    /// Fails with the first lane that is an error.
+    pub fn run_batch(&mut self, program: &Program) -> Result<(Batch<'_>, Option<usize>), usize> {
         let (vector, length) = (&program.vector, program.layout.lanes_at(&[self.last_digit]));
         self.work += work::of_collecting(&program.layout);
         self.refresh_columns(program, program.layout.digits());
@@ -97,12 +100,17 @@ impl<'a> Machine<'a> {
         self.isa.run(
             #[inline(always)]
             move || {
-                match inputs.get::<i8>(vector.fault) {
-                    Input::Scalar(0) => {}
-                    Input::Column(faults) if count_ones(faults, length) == 0 => {}
-                    faults => return Err((0..length).find(|&lane| faults.at(lane) != 0).unwrap_or(0)),
+                let faults = inputs.get::<i8>(vector.fault);
+                let found = match faults {
+                    Input::Scalar(bits) => bits,
+                    Input::Column(faults) => faults[..length].iter().fold(0, |all, bits| all | bits),
+                };
+                let first_with = |bit: i8| (0..length).find(|&lane| faults.at(lane) & bit != 0);
+                if found & ERROR != 0 {
+                    return Err(first_with(ERROR).unwrap_or(0));
                 }
-                Ok(match vector.outcome {
+                let near_miss = if found == 0 { None } else { first_with(NEAR_MISS) };
+                let batch = match vector.outcome {
                     Outcome::Same(value) => Batch::Same(cost(value)),
                     Outcome::Choice { mask, set, clear } => {
                         collector.choice(inputs.column(mask), length, cost(set), cost(clear))
@@ -113,7 +121,8 @@ impl<'a> Machine<'a> {
                     Outcome::Column(costs) => {
                         with_element!(costs.lane, T => collector.column::<T>(inputs.column(costs), length))
                     }
-                })
+                };
+                Ok((batch, near_miss))
             },
         )
     }

@@ -25,6 +25,7 @@ pub(crate) use lane::Lane;
 pub(crate) use layout::{Layout, MAX_LANES};
 pub(crate) use machine::Machine;
 pub(crate) use program::{
-    Instruction, Kernel, Operand, Outcome, Program, Pruning, Register, SHORT_QUOTIENT, Section, Vector,
+    ERROR, Instruction, Kernel, NEAR_MISS, Operand, Outcome, Program, Pruning, Register, SHORT_QUOTIENT,
+    Section, Vector,
 };
 pub(crate) use registers::BLOCK_BYTES;

@@ -8,12 +8,17 @@ use crate::math::{Binary, Range, Unary};
 /// Single precision finds a quotient below this to within one.
 pub(crate) const SHORT_QUOTIENT: f64 = (1 << 20) as f64;
 
+/// The tuple is an error, and has no cost.
+pub(crate) const ERROR: i8 = 1;
+/// The tuple's result is just below zero. It forbids, but was probably meant to be 0.
+pub(crate) const NEAR_MISS: i8 = 2;
+
 #[derive(Debug)]
 pub(crate) struct Program {
     pub layout: Layout,
     pub flow: Dataflow,
-    /// The tuple's cost, unless its `fault` is 1, which means an error.
     pub cost: ValueId,
+    /// 0 for an ordinary tuple. Its bits are [`ERROR`] and [`NEAR_MISS`].
     pub fault: ValueId,
     /// The scalars to compute once 0, 1, 2... digits are fixed.
     pub scalar_code: Vec<Vec<ValueId>>,

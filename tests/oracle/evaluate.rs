@@ -39,7 +39,9 @@ pub fn cost(result: f64) -> Option<i64> {
     if result < 0.0 || result == f64::INFINITY {
         return Some(-1);
     }
-    (result.fract() == 0.0 && result < 2_f64.powi(63)).then_some(result as i64)
+    let (miss, last_place) = ((result - result.round()).abs(), result.next_up() - result);
+    let is_whole = miss <= 1e-9 || miss <= 4.0 * last_place && miss <= 1e-3;
+    (is_whole && result < 2_f64.powi(63)).then_some(result.round() as i64)
 }
 
 fn number(result: f64) -> Option<f64> {
