@@ -3,7 +3,6 @@
 use bumpalo::Bump;
 
 use super::Solution;
-use super::keyword_cost::keyword_cost;
 use crate::Error;
 use crate::diagnostic::{Report, escape};
 use crate::flaws::FlawReporter;
@@ -115,7 +114,7 @@ impl Judge<'_> {
         match constraint.kind {
             Kind::Keyword => {
                 let (scope, keyword) = keyword::read(text, variables, line)?;
-                return Ok(keyword_cost(&keyword, &tuple(&scope), &solution.indexes));
+                return Ok(keyword::keyword_cost(&keyword, &tuple(&scope), &solution.indexes));
             }
             Kind::Table { end } => {
                 let table = &mut self.table;

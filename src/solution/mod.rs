@@ -1,7 +1,6 @@
 //! The way back: from the solver's answer to the model's names, and to what each constraint costs.
 
 mod explain;
-mod keyword_cost;
 mod read;
 
 pub(crate) use explain::explain;

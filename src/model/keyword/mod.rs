@@ -1,8 +1,10 @@
 //! Functions that the solver knows by a keyword, and that need no table.
 
+mod cost;
 mod parameters;
 mod read;
 
+pub(crate) use cost::keyword_cost;
 pub(crate) use read::read;
 
 use crate::math::Cost;

@@ -8,7 +8,7 @@ use crate::math::Cost;
 use crate::model::keyword::{Automaton, Keyword, Metric, Relation};
 
 /// `tuple` has the indexes of the scope, and `all` those of every variable. Gives `None` for an unknown keyword.
-pub(super) fn keyword_cost(keyword: &Keyword, tuple: &[u32], all: &[u32]) -> Option<Cost> {
+pub(crate) fn keyword_cost(keyword: &Keyword, tuple: &[u32], all: &[u32]) -> Option<Cost> {
     let (x, y) = (i128::from(tuple[0]), i128::from(tuple[1]));
     let are_apart = |gaps: [i64; 2]| x >= y + i128::from(gaps[1]) || y >= x + i128::from(gaps[0]);
     let occurrences = count_each(tuple.iter().copied());
