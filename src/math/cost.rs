@@ -26,6 +26,20 @@ impl Cost {
         u64::try_from(self.0).unwrap_or(forbidden)
     }
 
+    /// The cost of paying both. It stops at the largest cost.
+    pub fn plus(self, other: Self) -> Self {
+        if self.min(other) == Self::FORBIDDEN {
+            Self::FORBIDDEN
+        } else {
+            Self(self.0.saturating_add(other.0))
+        }
+    }
+
+    /// The cost of paying this `count` times. It stops at the largest cost.
+    pub fn times(self, count: u64) -> Self {
+        Self::new(self.0.saturating_mul(count.try_into().unwrap_or(i64::MAX)))
+    }
+
     /// Whether no solution can pay this under the upper bound `ub`.
     pub fn forbids(self, ub: Option<u64>) -> bool {
         self == Self::FORBIDDEN || ub.is_some_and(|ub| self.or(0) >= ub)

@@ -10,9 +10,6 @@ use crate::inputs::Inputs;
 use crate::tabulate::Tabulated;
 use crate::tuning::Tuning;
 
-/// toulbar2's largest cost.
-const SOLVER_MAX_COST: u64 = 512_409_557_603_043_100;
-
 /// The least cost that stands for hard in a keyword function, unless the header has a bound.
 const USUAL_HARD_COST: u64 = 10_000_000;
 
@@ -35,13 +32,7 @@ impl Network {
     ) -> Result<Self, Problem> {
         let outline = &inputs.outline;
         let ub = outline.ub.map_or_else(|| computed_ub(inputs, &functions), Ok)?;
-        if ub > SOLVER_MAX_COST {
-            let cause = format!("the upper bound, {ub}, is above toulbar2's largest cost, {SOLVER_MAX_COST}");
-            report.warn(
-                Problem::new(outline.name, cause)
-                    .help("scale the costs down, or give a smaller bound after the problem's name"),
-            );
-        }
+        warnings::warn_of_bound(outline.name, ub, report);
         warnings::warn(inputs, &functions, report);
         let hard_cost = outline.ub.filter(|&ub| ub > 0).unwrap_or(ub.max(USUAL_HARD_COST));
         let sharing = Sharing::find(inputs, &functions, ub, share_identical, tuning)?;
@@ -54,9 +45,8 @@ fn computed_ub(inputs: &Inputs, functions: &Tabulated) -> Result<u64, Problem> {
     for function in 0..functions.len() {
         ub += functions.table(function).map_or(0, |table| u128::from(table.largest));
         if let Some(keyword) = functions.keyword(function) {
-            let scope = functions.scope(function);
-            ub +=
-                keyword.largest_cost(scope.len(), inputs.outline.variables.sizes(scope).next().unwrap_or(0));
+            let sizes: Vec<_> = inputs.outline.variables.sizes(functions.scope(function)).collect();
+            ub += keyword.largest_cost(&sizes);
         }
         if ub > i64::MAX as u128 {
             return Err(Problem::new(inputs.outline.constraints[function].line, "with this constraint, the upper bound overflows 64 bits")

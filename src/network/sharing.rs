@@ -9,7 +9,7 @@ use crate::tabulate::{Replay, Tabulated};
 use crate::tuning::Tuning;
 
 /// The solver keeps tables of up to this arity whole, and larger ones as rows.
-const MAX_DENSE_ARITY: usize = 3;
+pub(super) const MAX_DENSE_ARITY: usize = 3;
 
 #[derive(Default)]
 pub(crate) struct Sharing {

@@ -114,7 +114,7 @@ impl Judge<'_> {
         match constraint.kind {
             Kind::Keyword => {
                 let (scope, keyword) = keyword::read(text, variables, line)?;
-                return Ok(keyword::keyword_cost(&keyword, &tuple(&scope), &solution.indexes));
+                return Ok(keyword.cost(&tuple(&scope)));
             }
             Kind::Table { end } => {
                 let table = &mut self.table;

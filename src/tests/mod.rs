@@ -3,6 +3,7 @@
 
 mod differential;
 mod kernels;
+#[allow(dead_code, reason = "the tests of the commands use the rest")]
 #[path = "../../tests/oracle/mod.rs"]
 mod oracle;
 mod ranges;

@@ -3,27 +3,31 @@
 use serde_json::{Value, json};
 
 use super::Dialect;
+use super::costs::CostScale;
 use super::output::Output;
 use super::rows::Punctuation;
 use crate::diagnostic::{Problem, Report, quote};
 use crate::inputs::Inputs;
 use crate::math::Cost;
-use crate::model::keyword::{Keyword, Relation};
+use crate::model::keyword::{Keyword, Metric, Occurrences, Relation, WeightedValue};
+use crate::model::words;
 use crate::network::{Group, Network};
 use crate::tabulate::Table;
 
 pub(super) fn check(inputs: &Inputs, network: &Network, report: &mut Report) {
     for function in 0..network.functions.len() {
-        if let Some(&Keyword::Other { name, .. }) = network.functions.keyword(function) {
+        if let Some(keyword) =
+            network.functions.keyword(function).filter(|keyword| keyword.meaning().is_none())
+        {
+            let line = inputs.outline.constraints[function].line;
+            let name =
+                words(&inputs.text, line).nth(network.functions.scope(function).len() + 1).unwrap_or(line);
             report.error_with(name.start, || {
-                Problem::new(
-                    name,
-                    format!(
-                        "{} cannot be written as cfn, which needs its parameters by name",
-                        quote(&inputs.text[name])
-                    ),
-                )
-                .help("write wcsp, which passes it through")
+                let cause = format!(
+                    "{} cannot be written as cfn, which needs its parameters by name",
+                    quote(keyword.name())
+                );
+                Problem::new(name, cause).help("write wcsp, which passes it through")
             });
         }
     }
@@ -57,18 +61,25 @@ impl Cfn<'_> {
         close_list(out);
     }
 
-    fn parameters(&self, keyword: &Keyword) -> Value {
-        let written = |cost: &Cost| cost.or(self.network.hard_cost);
+    fn parameters(&self, keyword: &Keyword, scope: &[u32]) -> Value {
+        let written = |cost: &Cost| self.cost_scale().written(*cost);
         let names =
-            |list: &[u32]| list.iter().map(|&variable| self.variable_name(variable)).collect::<Vec<_>>();
+            |list: &[u32]| list.iter().map(|&at| self.variable_name(scope[at as usize])).collect::<Vec<_>>();
         match keyword {
             Keyword::Compare { constant, delta, .. } => json!([constant, delta]),
             Keyword::Disjunction { gaps: [x, y], cost } => json!([x, y, written(cost)]),
             Keyword::SpecialDisjunction { gaps, limits, costs } => {
                 json!([gaps[0], gaps[1], limits[0], limits[1], written(&costs[0]), written(&costs[1])])
             }
-            Keyword::AllDifferent { metric, cost } => json!({"metric": metric.name(), "cost": written(cost)}),
+            Keyword::SoftAllDifferent { metric, cost } => {
+                json!({"metric": metric.name(), "cost": written(cost)})
+            }
             Keyword::Cardinality { metric, cost, bounds } => {
+                let fields = |&Occurrences { index, least, most, shortage, excess }| match metric {
+                    Metric::WeightedDec => json!([index, least, most, written(&shortage), written(&excess)]),
+                    _ => json!([index, least, most]),
+                };
+                let bounds: Value = bounds.iter().map(fields).collect();
                 json!({"metric": metric.name(), "cost": written(cost), "bounds": bounds})
             }
             Keyword::Same { cost, lists } => {
@@ -82,7 +93,17 @@ impl Cfn<'_> {
                 "ends": automaton.accepting,
                 "transitions": automaton.transitions,
             }),
-            Keyword::Other { .. } => unreachable!("`check` has refused it"),
+            Keyword::Knapsack { capacity, weights } => json!({"capacity": capacity, "weights": weights}),
+            Keyword::Linear { capacity, weights } => {
+                let triple = |value: &WeightedValue| {
+                    json!([scope[value.position as usize], value.index, value.weight])
+                };
+                json!({"capacity": capacity, "weightedvalues": weights.iter().map(triple).collect::<Value>()})
+            }
+            Keyword::AllDifferent { excepted } => json!({"exceptedvalues": excepted, "deltacosts": []}),
+            Keyword::Passed(_) => {
+                self.parameters(keyword.meaning().expect("`check` has refused the others"), scope)
+            }
         }
     }
 }
@@ -105,6 +126,11 @@ fn problem_name(name: &str) -> String {
 impl Dialect for Cfn<'_> {
     fn punctuation(&self) -> Punctuation {
         Punctuation { before_row: Some(b'\n'), after_index: b',', after_cost: b',' }
+    }
+
+    /// The cfn reader adds costs without capping them, so large ones would overflow and become free.
+    fn cost_scale(&self) -> CostScale {
+        CostScale::capped(self.network.ub)
     }
 
     fn prologue(&self, out: &mut Output) {
@@ -148,8 +174,8 @@ impl Dialect for Cfn<'_> {
         self.open_function(out, function, &scope);
         out.text(&format!(
             ",\"type\":\"{}\",\"params\":{}}}",
-            keyword.name(&self.inputs.text),
-            self.parameters(keyword)
+            keyword.name(),
+            self.parameters(keyword, &scope)
         ));
     }
 
@@ -167,7 +193,7 @@ impl Dialect for Cfn<'_> {
             }
             _ => {
                 out.text(",\"defaultcost\":");
-                out.number(table.default.or(self.network.ub), b',');
+                out.number(self.cost_scale().written(table.default), b',');
                 out.text("\"costs\":[");
             }
         }

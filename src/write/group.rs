@@ -3,6 +3,7 @@
 //! A row of a diagram is three copies of fixed size, each overwriting the excess of the one before: the
 //! leading indexes, rendered when they change; the lane's [`Suffix`]; and the cost.
 
+use super::costs::CostScale;
 use super::numbers::{NUMBER_ROOM, ReadyView, room_at, write_number};
 use super::output::{Output, SPARE};
 use super::suffixes::Suffix;
@@ -48,7 +49,7 @@ impl Prefix {
 pub(super) struct Group<'a> {
     pub suffixes: &'a [Suffix],
     pub default: Cost,
-    pub ub: u64,
+    pub scale: CostScale,
     pub costs: ReadyView<'a>,
 }
 
@@ -74,7 +75,7 @@ impl Group<'_> {
             rows = batch.for_each_row(first, self.suffixes, self.default, |suffix, cost| {
                 out.bytes(&prefix.text[..length]);
                 out.bytes(&suffix.0[..suffix.length()]);
-                out.fill(|room| self.costs.write(room_at(room, 0), cost.or(self.ub)));
+                out.fill(|room| self.costs.write(room_at(room, 0), self.scale.written(cost)));
             });
         }
         rows as u64
@@ -90,7 +91,7 @@ impl Group<'_> {
         batch: Batch,
         first: usize,
     ) -> (usize, usize) {
-        let Self { suffixes, default, ub, costs } = *self;
+        let Self { suffixes, default, scale, costs } = *self;
         let buffer: &mut [u8; SPARE] = room_at(buffer, 0);
         let (prefix, mut at) = (*prefix.first_chunk::<PIECE>().expect("the prefix has spare bytes"), 0);
         if let Batch::Dense(dense) = batch
@@ -101,10 +102,10 @@ impl Group<'_> {
         let rows = match batch {
             // The commonest batch has one cost in all its rows.
             Batch::Pair { usual, rare, lanes }
-                if usual == default && rare.or(ub) < 10_u64.pow(NARROW as u32 - 1) =>
+                if usual == default && scale.written(rare) < 10_u64.pow(NARROW as u32 - 1) =>
             {
                 let mut text = [0; NUMBER_ROOM];
-                let cost_length = costs.write(&mut text, rare.or(ub));
+                let cost_length = costs.write(&mut text, scale.written(rare));
                 for &lane in lanes {
                     let (room, cost_at) =
                         start_row(buffer, at, &prefix, length, &suffixes[usize::from(lane) - first]);
@@ -120,7 +121,7 @@ impl Group<'_> {
                 #[inline(always)]
                 |suffix, cost| {
                     let (room, cost_at) = start_row(buffer, at, &prefix, length, suffix);
-                    at = cost_at + costs.write(room, cost.or(ub));
+                    at = cost_at + costs.write(room, scale.written(cost));
                 },
             ),
         };
@@ -143,7 +144,7 @@ impl Group<'_> {
                 continue;
             }
             let (room, cost_at) = start_row(buffer, at, &prefix, length, suffix);
-            at = cost_at + self.costs.write_if_ready(room, cost.or(self.ub))?;
+            at = cost_at + self.costs.write_if_ready(room, self.scale.written(cost))?;
         }
         Some((at, rows))
     }

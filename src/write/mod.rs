@@ -4,6 +4,7 @@
 //! both formats but for their punctuation, and are written by [`rows`]. [`jobs`] cuts the work up for threads.
 
 mod cfn;
+mod costs;
 mod group;
 mod jobs;
 mod numbers;
@@ -33,6 +34,7 @@ use crate::{Error, Format, Options, Progress};
 /// An output format.
 trait Dialect: Sync {
     fn punctuation(&self) -> rows::Punctuation;
+    fn cost_scale(&self) -> costs::CostScale;
     fn prologue(&self, out: &mut Output);
     fn keyword(&self, out: &mut Output, function: usize, keyword: &Keyword);
     /// Whether this function's rows are written, or it refers to another's.

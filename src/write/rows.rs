@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::costs::CostScale;
 use super::group::{Group, Prefix};
 use super::numbers::{NUMBER_ROOM, Ready, room_at};
 use super::output::{Output, SPARE};
@@ -20,8 +21,7 @@ pub(super) struct Punctuation {
 /// One thread's means of writing rows. The methods return how many they have written.
 pub(super) struct RowWriter {
     punctuation: Punctuation,
-    /// What forbidden is written as.
-    ub: u64,
+    scale: CostScale,
     indexes: Ready,
     costs: Ready,
     suffixes: Suffixes,
@@ -29,9 +29,9 @@ pub(super) struct RowWriter {
 }
 
 impl RowWriter {
-    pub fn new(punctuation: Punctuation, ub: u64) -> Self {
+    pub fn new(punctuation: Punctuation, scale: CostScale) -> Self {
         let [indexes, costs] = [punctuation.after_index, punctuation.after_cost].map(Ready::new);
-        Self { punctuation, ub, indexes, costs, suffixes: Suffixes::default(), prefix: Prefix::default() }
+        Self { punctuation, scale, indexes, costs, suffixes: Suffixes::default(), prefix: Prefix::default() }
     }
 
     pub fn listed(
@@ -42,14 +42,14 @@ impl RowWriter {
         arity: usize,
         rows: Range<usize>,
     ) -> u64 {
-        let Self { punctuation: Punctuation { before_row, after_index, after_cost }, ub, .. } = *self;
+        let Self { punctuation: Punctuation { before_row, after_index, after_cost }, scale, .. } = *self;
         let longest_row = NUMBER_ROOM * (arity + 2);
         if longest_row > SPARE {
             let [mut indexes, mut costs] = listed.fields(arity, rows.start);
             for _ in rows.clone() {
                 out.bytes(before_row.as_slice());
                 (0..arity).for_each(|_| out.number(indexes.index(), after_index));
-                out.number(costs.cost().or(ub), after_cost);
+                out.number(scale.written(costs.cost()), after_cost);
             }
             return rows.len() as u64;
         }
@@ -68,7 +68,7 @@ impl RowWriter {
                     for _ in 0..arity {
                         at += ready_indexes.write(room_at(buffer, at), indexes.index().into());
                     }
-                    at += ready_costs.write(room_at(buffer, at), costs.cost().or(ub));
+                    at += ready_costs.write(room_at(buffer, at), scale.written(costs.cost()));
                     left -= 1;
                 }
                 next = rows.end - left;
@@ -86,11 +86,11 @@ impl RowWriter {
         layout: &Layout,
         slice: Option<Slice>,
     ) -> u64 {
-        let Self { punctuation, ub, costs, suffixes, prefix, .. } = self;
+        let Self { punctuation, scale, costs, suffixes, prefix, .. } = self;
         let (default, costs) = (table.default, costs.prepare(table.largest, table.rows));
         let (outer, separator) = (layout.outer(), punctuation.after_index);
         let suffixes = suffixes.of(&layout.sizes()[layout.digits()..], separator);
-        let group = Group { suffixes, default, ub: *ub, costs };
+        let group = Group { suffixes, default, scale: *scale, costs };
         prefix.reset(layout.digits(), punctuation.before_row);
         let mut rows = 0;
         _ = diagram.walk(layout, default, slice, |counter, unchanged, mut batch| {

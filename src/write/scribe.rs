@@ -24,7 +24,7 @@ impl<'a> Scribe<'a> {
         Self {
             shared,
             replay: Replay::new(shared.inputs, shared.tuning, &shared.network.functions),
-            rows: RowWriter::new(shared.dialect.punctuation(), shared.network.ub),
+            rows: RowWriter::new(shared.dialect.punctuation(), shared.dialect.cost_scale()),
             scratch: Block::default(),
         }
     }

@@ -1,12 +1,12 @@
 //! The wcsp format.
 
 use super::Dialect;
+use super::costs::CostScale;
 use super::output::Output;
 use super::rows::Punctuation;
 use crate::inputs::Inputs;
-use crate::math::Cost;
-use crate::model::keyword::Keyword;
-use crate::model::words;
+use crate::math::{Cost, MAX_EXACT};
+use crate::model::keyword::{Keyword, Metric, Parameter};
 use crate::network::Network;
 use crate::tabulate::Table;
 
@@ -16,6 +16,12 @@ pub(super) struct Wcsp<'a> {
 }
 
 impl Wcsp<'_> {
+    /// The solver multiplies a keyword's cost unchecked. One that might overflow forbids just as ub does.
+    fn keyword_cost(&self, cost: Cost) -> u64 {
+        let (written, ub) = (cost.or(self.network.hard_cost), self.network.ub);
+        if written > MAX_EXACT as u64 { written.min(ub) } else { written }
+    }
+
     fn scope(&self, out: &mut Output, function: usize) {
         let scope = self.network.functions.scope(function);
         out.number(scope.len() as u64, b' ');
@@ -34,6 +40,10 @@ impl Dialect for Wcsp<'_> {
         Punctuation { before_row: None, after_index: b' ', after_cost: b'\n' }
     }
 
+    fn cost_scale(&self) -> CostScale {
+        CostScale::uncapped(self.network.ub)
+    }
+
     fn prologue(&self, out: &mut Output) {
         let (text, outline) = (&self.inputs.text, &self.inputs.outline);
         let variables = &outline.variables;
@@ -50,19 +60,19 @@ impl Dialect for Wcsp<'_> {
     }
 
     fn keyword(&self, out: &mut Output, function: usize, keyword: &Keyword) {
-        let text = &self.inputs.text;
+        let scope = self.network.functions.scope(function);
         self.scope(out, function);
         out.text("-1 ");
         let word = |out: &mut Output, word: &str| [word, " "].into_iter().for_each(|piece| out.text(piece));
         let integers = |out: &mut Output, integers: &[i64]| {
             integers.iter().for_each(|&integer| out.signed(integer, b' '))
         };
-        let cost = |out: &mut Output, cost: &Cost| out.number(cost.or(self.network.hard_cost), b' ');
+        let cost = |out: &mut Output, cost: &Cost| out.number(self.keyword_cost(*cost), b' ');
         let counted = |out: &mut Output, count: usize, items: &[i64]| {
             out.number(count as u64, b' ');
             integers(out, items);
         };
-        word(out, keyword.name(text));
+        word(out, keyword.name());
         keyword.metric().into_iter().for_each(|metric| word(out, metric.name()));
         match keyword {
             Keyword::Compare { constant, delta, .. } => integers(out, &[*constant, *delta]),
@@ -74,15 +84,22 @@ impl Dialect for Wcsp<'_> {
                 integers(out, [*gaps, *limits].as_flattened());
                 costs.iter().for_each(|escape| cost(out, escape));
             }
-            Keyword::AllDifferent { cost: unit, .. } => cost(out, unit),
-            Keyword::Cardinality { cost: unit, bounds, .. } => {
+            Keyword::SoftAllDifferent { cost: unit, .. } => cost(out, unit),
+            Keyword::Cardinality { metric, cost: unit, bounds } => {
                 cost(out, unit);
-                counted(out, bounds.len(), bounds.as_flattened());
+                out.number(bounds.len() as u64, b' ');
+                for bound in bounds {
+                    integers(out, &[bound.index.into(), bound.least as i64, bound.most as i64]);
+                    if *metric == Metric::WeightedDec {
+                        cost(out, &bound.shortage);
+                        cost(out, &bound.excess);
+                    }
+                }
             }
             Keyword::Same { cost: unit, lists } => {
                 cost(out, unit);
                 lists.iter().for_each(|list| out.number(list.len() as u64, b' '));
-                lists.iter().flatten().for_each(|&variable| out.number(variable, b' '));
+                lists.iter().flatten().for_each(|&position| out.number(scope[position as usize], b' '));
             }
             Keyword::Regular { cost: unit, automaton, .. } => {
                 cost(out, unit);
@@ -91,8 +108,28 @@ impl Dialect for Wcsp<'_> {
                 counted(out, automaton.accepting.len(), &automaton.accepting);
                 counted(out, automaton.transitions.len(), automaton.transitions.as_flattened());
             }
-            Keyword::Other { parameters, .. } => {
-                words(text, *parameters).for_each(|parameter| word(out, &text[parameter]))
+            Keyword::Knapsack { capacity, weights } => {
+                integers(out, &[*capacity]);
+                integers(out, weights);
+            }
+            Keyword::Linear { capacity, weights } => {
+                integers(out, &[*capacity, weights.len() as i64]);
+                for value in weights {
+                    integers(out, &[scope[value.position as usize].into(), value.index.into(), value.weight]);
+                }
+            }
+            Keyword::AllDifferent { excepted } => {
+                out.number(excepted.len() as u64, b' ');
+                excepted.iter().for_each(|&index| out.number(index, b' '));
+                word(out, "0");
+            }
+            Keyword::Passed(passed) => {
+                for parameter in &passed.parameters {
+                    match parameter {
+                        Parameter::Word(written) => word(out, written),
+                        Parameter::HardCost => cost(out, &Cost::FORBIDDEN),
+                    }
+                }
             }
         }
         end_line(out);

@@ -1,6 +1,6 @@
 //! The two commands, run as users run them.
 //!
-//! The tests that need gawk or toulbar2 are ignored by default: add `-- --include-ignored`.
+//! The tests that need gawk, toulbar2 or pytoulbar2 are ignored by default: add `-- --include-ignored`.
 
 mod batches;
 mod cases;
@@ -8,6 +8,7 @@ mod documentation;
 mod encodings;
 mod flags;
 mod gawk;
+mod keywords;
 mod libraries;
 mod limits;
 mod mutations;
@@ -19,6 +20,7 @@ mod output;
 mod pruning;
 mod solutions;
 mod solver;
+mod solvers;
 mod support;
 mod tables;
 #[cfg(target_os = "linux")]

@@ -4,7 +4,8 @@ use fastrand::Rng;
 
 use crate::oracle::evaluate::{cost, evaluate};
 use crate::oracle::model::PlainModel;
-use crate::support::{Folder, joined, project, project_files, run};
+use crate::solvers::optimum;
+use crate::support::{Folder, joined, model, project, project_files, run};
 
 const WAYS: [(&str, &[&str]); 5] = [
     ("m.wcsp", &[]),
@@ -16,12 +17,6 @@ const WAYS: [(&str, &[&str]); 5] = [
 
 fn solve(folder: &Folder, arguments: &[&str]) -> String {
     run(&mut folder.command("toulbar2", arguments), "").output()
-}
-
-fn optimum(log: &str) -> Option<u64> {
-    let found = log.lines().find_map(|line| line.strip_prefix("Optimum: ")?.split(' ').next()?.parse().ok());
-    assert!(found.is_some() || log.contains("No solution"), "{log}");
-    found
 }
 
 /// Solves `m.cp` from every kind of output, and has each solution explained.
@@ -106,39 +101,19 @@ fn the_examples_and_the_cases_that_the_script_gets_wrong() {
     check(&Folder::new().with("m.cp", reused), Some(7));
 }
 
-/// Fixes every variable, so that the optimum is the solver's own cost for the keyword function.
 #[test]
 #[ignore = "needs toulbar2"]
-fn keyword_functions_cost_what_explain_says() {
-    let automaton = "3 1 0 1 2 5 0 3 0 0 4 1 1 5 1 1 3 2 2 6 2";
-    let binary =
-        [">= 1 2", "> -1 1", "<= -1 2", "< 1 1", "= 1 2", "disj 1 2 5", "disj 2 1 -1", "sdisj 1 2 6 5 3 4"]
-            .map(|rest| format!("x0 x1 -1 {rest}"));
-    let global = [
-        "salldiff var 3",
-        "salldiff dec 3",
-        "salldiff decbi 3",
-        "salldiff var -1",
-        "ssame 3 2 2 x0 x2 x1 x3",
-    ]
-    .map(String::from)
-    .into_iter();
-    let global =
-        global.chain(["var", "dec"].map(|metric| format!("sgcc {metric} 3 4 3 1 2 4 0 1 5 1 1 6 0 2")));
-    let global = global.chain(["var", "edit"].map(|metric| format!("sregular {metric} 3 {automaton}")));
-    let mut rng = Rng::with_seed(1);
-    for function in binary.into_iter().chain(global.map(|rest| format!("x0 x1 x2 x3 -1 {rest}"))) {
-        for _ in 0..12 {
-            let values = [(); 4].map(|()| rng.u8(3..=6));
-            let fixed = joined(4, "\n", |variable| {
-                format!("x{variable} 3 4 5 6\nhard(x{variable} == {})", values[variable])
-            });
-            let folder = Folder::new().with("m.cp", format!("m\n{fixed}\n{function}\n"));
-            let assignment = joined(4, "\n", |variable| format!("x{variable} {}", values[variable]));
-            let explained: serde_json::Value =
-                serde_json::from_str(&folder.solution2cp(&["m.cp", "--json"], &assignment).output()).unwrap();
-            check(&folder, explained["cost"].as_u64());
-        }
+fn the_best_solution_from_every_kind_of_log() {
+    let links = joined(11, "\n", |at| format!("(x{at} * {} + x{} * 5 + {at}) % 7", at + 2, at + 1));
+    let folder = Folder::new().with("m.cp", model(12, 4, &format!("{links}\nhard(x0 != x5)\nx3 * x8")));
+    folder.cp2wcsp(&["m.cp", "-o", "m.wcsp"]).output();
+    let expected = optimum(&solve(&folder, &["m.wcsp"])).unwrap();
+    for options in
+        ["-B=1", "-B=2", "-B=3", "-B=1 -i", "-B=2 -i", "-v=2", "-v=7", "-vns", "-a=2 -div=1", "-v=-1"]
+    {
+        let arguments: Vec<_> = ["m.wcsp", "-s", "-e:"].into_iter().chain(options.split(' ')).collect();
+        let best = folder.solution2cp(&["m.cp", "--explain"], &solve(&folder, &arguments)).output();
+        assert!(best.ends_with(&format!("# total {expected}\n")), "{options}: {best}");
     }
 }
 

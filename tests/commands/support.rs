@@ -11,6 +11,11 @@ pub const SOLUTION2CP: &str = env!("CARGO_BIN_EXE_solution2cp");
 pub const PAIR: &str = "pair\nx 1 2\ny 1 2\nsoft(5, x < y)\n";
 pub const PAIR_WCSP: &str = "pair 2 2 1 6\n2 2\n2 0 1 5 1\n0 1 0\n";
 
+/// How many random cases to try. Set `CP2WCSP_CASES` to a factor for a longer run.
+pub fn cases(count: u64) -> u64 {
+    count * std::env::var("CP2WCSP_CASES").map_or(1, |factor| factor.parse().expect("a whole number"))
+}
+
 pub fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }

@@ -4,4 +4,5 @@
 pub mod evaluate;
 pub mod formula;
 pub mod generate;
+pub mod keywords;
 pub mod model;

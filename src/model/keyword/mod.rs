@@ -1,17 +1,22 @@
 //! Functions that the solver knows by a keyword, and that need no table.
 
+mod automaton;
+mod bound;
 mod cost;
 mod parameters;
 mod read;
+mod read_binary;
+mod read_global;
+mod read_passed;
+mod scope;
 
-pub(crate) use cost::keyword_cost;
+pub(crate) use automaton::Automaton;
 pub(crate) use read::read;
 
 use crate::math::Cost;
-use crate::source::{Span, Text};
 
-/// Values have become indexes, and variables their numbers in the output. A forbidden cost means hard.
-#[derive(Debug)]
+/// Values have become indexes, and variables positions in the scope. A forbidden cost means hard.
+#[derive(Clone, Debug)]
 pub(crate) enum Keyword {
     /// `x RELATION y + constant`, which may miss by up to `delta` at a cost of 1 a unit.
     Compare {
@@ -30,16 +35,16 @@ pub(crate) enum Keyword {
         limits: [i64; 2],
         costs: [Cost; 2],
     },
-    AllDifferent {
+    SoftAllDifferent {
         metric: Metric,
         cost: Cost,
     },
-    /// Each bound is a value, and the least and most variables that may take it.
     Cardinality {
         metric: Metric,
         cost: Cost,
-        bounds: Vec<[i64; 3]>,
+        bounds: Vec<Occurrences>,
     },
+    /// The two lists take the same values, in any order. Each variable is in one of them.
     Same {
         cost: Cost,
         lists: [Vec<u32>; 2],
@@ -49,20 +54,56 @@ pub(crate) enum Keyword {
         cost: Cost,
         automaton: Box<Automaton>,
     },
-    /// One that is passed through as it is.
-    Other {
-        name: Span,
-        parameters: Span,
+    /// Hard: the weights of the variables that take index 1 add up to at least `capacity`.
+    Knapsack {
+        capacity: i64,
+        weights: Vec<i64>,
     },
+    /// Hard: the weights of the values that are taken add up to at least `capacity`.
+    Linear {
+        capacity: i64,
+        weights: Vec<WeightedValue>,
+    },
+    /// Hard: no index is taken twice, apart from the `excepted` ones.
+    AllDifferent {
+        excepted: Vec<u32>,
+    },
+    Passed(Box<Passed>),
 }
 
-#[derive(Debug)]
-pub(crate) struct Automaton {
-    pub states: i64,
-    pub initial: Vec<i64>,
-    pub accepting: Vec<i64>,
-    /// From, value, to.
-    pub transitions: Vec<[i64; 3]>,
+/// A keyword whose parameters go to the solver as they are written, so that its values are indexes.
+#[derive(Clone, Debug)]
+pub(crate) struct Passed {
+    pub name: Box<str>,
+    pub parameters: Vec<Parameter>,
+    /// What it means, if it is one of the few that we know.
+    pub meaning: Option<Keyword>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Parameter {
+    Word(Box<str>),
+    /// A negative cost after a measure.
+    HardCost,
+}
+
+/// How many variables should take the value with one index.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Occurrences {
+    pub index: u32,
+    pub least: u64,
+    pub most: u64,
+    /// The cost of each variable too few, and of each one too many. Only `wdec` gives these for each value.
+    pub shortage: Cost,
+    pub excess: Cost,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WeightedValue {
+    /// The variable's position in the scope.
+    pub position: u32,
+    pub index: u32,
+    pub weight: i64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,6 +123,9 @@ pub(crate) enum Metric {
     /// By the simpler constraints into which it decomposes.
     Dec,
     DecBi,
+    /// Like `Dec`, with costs for each value.
+    WeightedDec,
+    /// By the symbols that must be changed, inserted or deleted.
     Edit,
 }
 
@@ -97,6 +141,17 @@ impl Relation {
             Self::Equal => "=",
         }
     }
+
+    /// By how much `x RELATION y + constant` fails, if `y + constant - x` is `shortfall`. It holds at 0 or less.
+    pub fn miss(self, shortfall: i128) -> i128 {
+        match self {
+            Self::AtLeast => shortfall,
+            Self::Above => shortfall + 1,
+            Self::AtMost => -shortfall,
+            Self::Below => 1 - shortfall,
+            Self::Equal => shortfall.abs(),
+        }
+    }
 }
 
 impl Metric {
@@ -105,54 +160,57 @@ impl Metric {
             Self::Var => "var",
             Self::Dec => "dec",
             Self::DecBi => "decbi",
+            Self::WeightedDec => "wdec",
             Self::Edit => "edit",
         }
     }
 }
 
 impl Keyword {
-    pub fn name<'a>(&self, text: &'a Text) -> &'a str {
+    pub fn name(&self) -> &str {
         match self {
             Self::Compare { relation, .. } => relation.symbol(),
             Self::Disjunction { .. } => "disj",
             Self::SpecialDisjunction { .. } => "sdisj",
-            Self::AllDifferent { .. } => "salldiff",
+            Self::SoftAllDifferent { .. } => "salldiff",
             Self::Cardinality { .. } => "sgcc",
             Self::Same { .. } => "ssame",
             Self::Regular { .. } => "sregular",
-            Self::Other { name, .. } => &text[*name],
+            Self::Knapsack { .. } => "knapsack",
+            Self::Linear { .. } => "knapsackv",
+            Self::AllDifferent { .. } => "alldiff",
+            Self::Passed(passed) => &passed.name,
+        }
+    }
+
+    /// The keyword with its parameters understood. Gives `None` if we do not know it.
+    pub fn meaning(&self) -> Option<&Self> {
+        match self {
+            Self::Passed(passed) => passed.meaning.as_ref(),
+            known => Some(known),
         }
     }
 
     /// Whether toulbar2 makes up names for the values of its variables, if they have none.
     pub fn names_its_values(&self) -> bool {
-        matches!(self, Self::Other { .. })
+        matches!(self.name(), "alldiff" | "gcc")
     }
 
     pub fn metric(&self) -> Option<Metric> {
         match *self {
-            Self::AllDifferent { metric, .. }
+            Self::SoftAllDifferent { metric, .. }
             | Self::Cardinality { metric, .. }
             | Self::Regular { metric, .. } => Some(metric),
             _ => None,
         }
     }
+}
 
-    /// What it adds to a computed upper bound. `size` is that of the first variable's domain.
-    pub fn largest_cost(&self, arity: usize, size: u32) -> u128 {
-        let arity = arity as u128;
-        let soft = |cost: &Cost| u128::from(cost.or(0));
-        match self {
-            Self::Compare { delta, .. } => delta.unsigned_abs().into(),
-            Self::Disjunction { cost, .. } => soft(cost),
-            Self::SpecialDisjunction { costs, .. } => costs.iter().map(soft).sum(),
-            Self::AllDifferent { metric: Metric::Var, cost }
-            | Self::Cardinality { metric: Metric::Var, cost, .. }
-            | Self::Regular { cost, .. } => soft(cost) * arity,
-            Self::AllDifferent { cost, .. } => soft(cost) * (arity * (arity - 1) / 2),
-            Self::Cardinality { cost, .. } => soft(cost) * arity * u128::from(size),
-            Self::Same { cost, lists } => soft(cost) * lists[0].len() as u128,
-            Self::Other { .. } => 0,
-        }
+impl Passed {
+    /// Whether it may cost something that the upper bound would have to count.
+    pub fn has_unknown_costs(&self) -> bool {
+        // With the measure `weight`, a grammar's rules have costs of their own.
+        let is_hard = matches!(&self.parameters[..], [Parameter::Word(measure), Parameter::HardCost, ..] if &**measure != "weight");
+        self.meaning.is_none() && !is_hard
     }
 }

@@ -7,6 +7,9 @@ use crate::model::Domain;
 use crate::model::words::Integer;
 use crate::source::{Span, Text};
 
+/// The solver reads every parameter but costs and weights as a 32-bit integer.
+pub(super) const MAX_INT: i64 = i32::MAX as i64;
+
 pub(super) struct Parameters<'a> {
     pub text: &'a Text,
     pub keyword: Span,
@@ -17,7 +20,23 @@ pub(super) struct Parameters<'a> {
     pub last: Span,
 }
 
-impl Parameters<'_> {
+impl<'a> Parameters<'a> {
+    pub fn new(text: &'a Text, keyword: Span, words: &'a [Span]) -> Self {
+        Self { text, keyword, usage: "", rest: words.iter(), last: keyword }
+    }
+
+    pub fn too_large(&self, word: Span) -> Problem {
+        Problem::new(word, format!("{} is too large for this parameter", quote(&self.text[word]))).help(
+            format!(
+                "toulbar2 computes with it in 32 bits, up to {MAX_INT}: write the constraint as a formula"
+            ),
+        )
+    }
+
+    pub fn skip_rest(&mut self) {
+        self.rest = [].iter();
+    }
+
     pub fn problem(&self, span: Span, cause: String) -> Problem {
         Problem::new(span, cause).help(format!("`{}` takes: {}", &self.text[self.keyword], self.usage))
     }
@@ -66,9 +85,9 @@ impl Parameters<'_> {
     }
 
     /// A value, as its index.
-    pub fn index_in(&mut self, domain: &Domain) -> Result<i64, Problem> {
+    pub fn index_in(&mut self, domain: &Domain) -> Result<u32, Problem> {
         let value = self.integer()?;
-        let index = domain.indexes().of(value).map(i64::from);
+        let index = domain.indexes().of(value);
         index.ok_or_else(|| {
             self.problem(self.last, format!("the value {value} is not in the domain of the variables"))
         })

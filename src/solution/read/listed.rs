@@ -41,7 +41,7 @@ impl Reader<'_> {
             let solution = self.listed(line, Labels::Unknown, cost)?;
             let is_as_before = !solutions.is_empty() && length(line) == length(lines[0]);
             // The solver adds variables of its own when it decomposes a keyword function, such as `wsum`.
-            let may_have_more = || self.has_keyword(|keyword| matches!(keyword, Keyword::Other { .. }));
+            let may_have_more = || self.has_keyword(|keyword| keyword.meaning().is_none());
             if self.has_extra_values(line)
                 && !is_as_before
                 && !may_have_more()
