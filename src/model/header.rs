@@ -80,7 +80,7 @@ fn missing(line: Span) -> Problem {
 
 fn binary_file(offset: usize) -> Problem {
     Problem::new(Span::new(offset, offset), "this is a binary file, not a cp model")
-        .help("give the model as text, plain or compressed with gzip or xz")
+        .help("give the model as text, plain or compressed with gzip, xz or bzip2")
 }
 
 fn already_converted(header: Span, format: &str) -> Problem {

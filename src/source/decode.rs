@@ -1,11 +1,11 @@
 //! Turns a file, however it was saved, into UTF-8 with `\n` line ends and plain blanks.
 
-use std::io::{self, Read};
+use std::io;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
-const XZ_MAGIC: &[u8] = b"\xfd7zXZ\0";
+use super::decompress::decompress;
+
 const CTRL_Z: char = '\x1a';
 const VERTICAL_TAB: u8 = 0x0b;
 const FORM_FEED: u8 = 0x0c;
@@ -21,21 +21,6 @@ pub(super) fn decode(bytes: Vec<u8>) -> io::Result<String> {
         text.push('\n');
     }
     Ok(text)
-}
-
-fn decompress(bytes: Vec<u8>) -> io::Result<Vec<u8>> {
-    let mut plain = Vec::new();
-    let (format, result) = if bytes.starts_with(GZIP_MAGIC) {
-        ("gzip", flate2::bufread::MultiGzDecoder::new(&bytes[..]).read_to_end(&mut plain))
-    } else if bytes.starts_with(XZ_MAGIC) {
-        ("xz", lzma_rust2::XzReader::new(&bytes[..], true).read_to_end(&mut plain))
-    } else {
-        return Ok(bytes);
-    };
-    match result {
-        Ok(_) => Ok(plain),
-        Err(cause) => Err(io::Error::new(cause.kind(), format!("damaged {format} data ({cause})"))),
-    }
 }
 
 fn to_utf8(bytes: Vec<u8>) -> String {

@@ -1,6 +1,7 @@
 //! From bytes to text with positions. Knows nothing of the cp format.
 
 mod decode;
+mod decompress;
 mod file;
 mod text;
 
@@ -13,7 +14,7 @@ use crate::Error;
 
 /// One input: a model, a part of one, a library or a solution.
 ///
-/// gzip and xz are recognised by content. UTF-8, UTF-16 and Windows-1252 are decoded, with any line ends.
+/// gzip, xz and bzip2 are recognised by content. UTF-8, UTF-16 and Windows-1252 are decoded, with any line ends.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,

@@ -24,6 +24,12 @@ fn xz(text: &str) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
+fn bzip2(text: &str) -> Vec<u8> {
+    let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::default());
+    encoder.write_all(text.as_bytes()).unwrap();
+    encoder.finish().unwrap()
+}
+
 fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let latin_1: Vec<_> = text.chars().map(|character| character as u8).collect();
     let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
@@ -50,7 +56,9 @@ fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("Ctrl-Z on the last line", format!("{}\x1a", text.trim_end()).into()),
         ("gzip", gzip(text)),
         ("two gzip members", [gzip(start), gzip(end)].concat()),
+        ("gzip padded with zeros", [gzip(text), vec![0; 700]].concat()),
         ("xz", xz(&marked)),
+        ("two bzip2 streams", [bzip2(start), bzip2(end)].concat()),
     ]
 }
 
@@ -90,7 +98,12 @@ fn binary_and_damaged_files_are_refused() {
     convert(b"\x7fELF\x02\x01\x01\0\0\0\0\xff\xfe", &[]).refused(&["<stdin>:1:8", "binary file"]);
     convert(b"PK\x03\x04\x14", &[]).refused(&["binary file"]);
     convert("", &[]).refused(&["<stdin>:1:1", "empty"]);
-    for (format, whole) in [("gzip", gzip(PAIR)), ("xz", xz(PAIR))] {
-        convert(&whole[..whole.len() - 5], &[]).refused(&["<stdin>", "damaged", format]);
+    for (format, whole, shortest) in [("gzip", gzip(PAIR), 2), ("xz", xz(PAIR), 1), ("bzip2", bzip2(PAIR), 4)]
+    {
+        for length in shortest..whole.len() {
+            convert(&whole[..length], &[]).refused(&["<stdin>", "damaged", format]);
+        }
     }
+    convert([gzip(PAIR), b"\0\0junk".to_vec()].concat(), &[]).refused(&["damaged gzip"]);
+    assert_eq!(convert("BZh9\n", &[]).output(), "BZh9 0 0 0 1\n");
 }

@@ -142,6 +142,7 @@ fn extensions_choose_format_and_compression() {
         ("m.wcsp.xz", "wcsp"),
         ("m.cfn.gz", "cfn"),
         ("m.cfn.xz", "cfn"),
+        ("m.cfn.bz2", "cfn"),
         ("m.cfn", "cfn"),
     ] {
         folder.cp2wcsp(&["m.cp", "-o", name]).output();
@@ -149,6 +150,7 @@ fn extensions_choose_format_and_compression() {
         let mut reader: Box<dyn Read> = match name.rsplit('.').next() {
             Some("gz") => Box::new(flate2::read::GzDecoder::new(&bytes[..])),
             Some("xz") => Box::new(lzma_rust2::XzReader::new(&bytes[..], false)),
+            Some("bz2") => Box::new(bzip2::read::MultiBzDecoder::new(&bytes[..])),
             _ => Box::new(&bytes[..]),
         };
         assert!(
@@ -157,6 +159,18 @@ fn extensions_choose_format_and_compression() {
             "{name}"
         );
     }
+}
+
+#[test]
+fn a_name_that_the_solver_would_misread() {
+    let folder = Folder::new().with("m.cp", PAIR);
+    for flags in [&["-o", "m.uai"][..], &["-o", "m.wcnf.gz"], &["-o", "m.wcsp", "--format", "cfn"]] {
+        let with = |more: &[&str]| folder.cp2wcsp(&[&["m.cp"], flags, more].concat());
+        with(&["--strict"]).refused(&["toulbar2 would read it as"]);
+        assert!(with(&[]).stderr.contains("warning") && with(&["-q"]).stderr.is_empty());
+    }
+    assert_eq!(folder.read("m.uai"), PAIR_WCSP);
+    assert_eq!(folder.cp2wcsp(&["m.cp", "-o", "m.txt", "--strict"]).stderr, "");
 }
 
 #[test]

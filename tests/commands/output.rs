@@ -4,7 +4,7 @@ use std::fs::{Permissions, metadata, set_permissions};
 use std::io::Read;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::os::unix::process::ExitStatusExt;
-use std::process::Stdio;
+use std::process::{ExitStatus, Stdio};
 
 use crate::support::{CP2WCSP, Folder, PAIR, PAIR_WCSP, model};
 
@@ -31,21 +31,36 @@ fn a_full_disk_leaves_the_old_file() {
     folder.cp2wcsp(&["m.cp", "-o", "absent/out"]).refused(&["cannot write absent/out"]);
 }
 
+/// Runs `script`, which must end with a long conversion, and sends it `signal` once it has begun to write.
+fn interrupt(folder: &Folder, script: &str, signal: i32) -> ExitStatus {
+    let mut child = folder.command("bash", &["-c", script]).spawn().unwrap();
+    let has_begun =
+        |name: &String| name.starts_with('.') && metadata(folder.path(name)).is_ok_and(|file| file.len() > 0);
+    while !folder.list(".").iter().any(has_begun) {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+    folder.shell(&format!("kill -{signal} {}", child.id())).output();
+    child.wait().unwrap()
+}
+
 #[test]
 fn a_signal_in_the_middle_of_writing_leaves_the_old_file() {
-    for (signal, stray_files) in [(2, 0), (15, 0), (9, 1)] {
+    for (signal, stray_files) in [(1, 0), (2, 0), (15, 0), (9, 1)] {
         let folder = with_old_output().with("m.cp", model(3, 300, "x0 * x1 + x2"));
-        let mut child = folder.command(CP2WCSP, &["m.cp", "-o", "out", "--compress", "xz"]).spawn().unwrap();
-        let has_begun = |name: &String| {
-            name.starts_with('.') && metadata(folder.path(name)).is_ok_and(|file| file.len() > 0)
-        };
-        while !folder.list(".").iter().any(has_begun) {
-            assert!(child.try_wait().unwrap().is_none());
-            std::thread::sleep(std::time::Duration::from_millis(2));
-        }
-        folder.shell(&format!("kill -{signal} {}", child.id())).output();
-        assert_eq!(child.wait().unwrap().signal(), Some(signal));
+        // The tests themselves may have been started with signals ignored.
+        let script = "exec env --default-signal cp2wcsp m.cp -o out --compress xz";
+        assert_eq!(interrupt(&folder, script, signal).signal(), Some(signal));
         assert_eq!((folder.read("out"), folder.list(".").len()), ("old".to_owned(), 2 + stray_files));
+    }
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    for signal in [1, 2, 15] {
+        let folder = with_old_output().with("m.cp", model(3, 110, "x0 * x1 + x2"));
+        let script = format!("trap '' {signal}; exec cp2wcsp m.cp -o out --compress gz -j1");
+        assert_eq!(interrupt(&folder, &script, signal).code(), Some(0));
     }
 }
 

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::oracle::evaluate::{cost, evaluate};
 use crate::oracle::model::PlainModel;
-use crate::solvers::optimum;
+use crate::solvers::{Solver, optimum};
 use crate::support::{Folder, joined, model, project, project_files, run};
 
 const WAYS: [(&str, &[&str]); 5] = [
@@ -99,6 +99,14 @@ fn the_examples_and_the_cases_that_the_script_gets_wrong() {
     assert_eq!(project_files("examples", "cp").len(), 3, "add the new example above");
     let reused = "m\na 0 1\nb 0 1\nc 0 1\nd 0 1\ne 0 1\nshared(soft(7, a + b + c + d == 4))\nb c d e defined by 1\nhard(!e)\n";
     check(&Folder::new().with("m.cp", reused), Some(7));
+}
+
+#[test]
+#[ignore = "needs pytoulbar2"]
+fn the_new_solver_reads_bzip2_of_several_blocks() {
+    let folder = Folder::new().with("m.cp", model(3, 60, "7 + abs(x0 * x1 - 3300) + x2"));
+    folder.cp2wcsp(&["m.cp", "-o", "m.wcsp.bz2"]).output();
+    assert_eq!(optimum(&Solver::New.solve(&folder, "m.wcsp.bz2", &[])), Some(11));
 }
 
 #[test]

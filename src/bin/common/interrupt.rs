@@ -20,12 +20,16 @@ pub fn create_removable(create: impl FnOnce() -> io::Result<NamedTempFile>) -> i
 
 #[cfg(unix)]
 fn watch() -> io::Result<()> {
-    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
-    // SIGHUP is left alone, or `nohup` would stop working. With SIGXFSZ caught, the write fails in the usual way.
+    // Catching a signal would undo `nohup`, or a shell's shielding of a background job. Where the system does not
+    // say which are ignored, SIGHUP is the likeliest. With SIGXFSZ caught, the write fails in the usual way.
+    let ignored = ignored_signals().unwrap_or(1 << (SIGHUP - 1));
+    let wanted =
+        [SIGHUP, SIGINT, SIGTERM, SIGXFSZ].into_iter().filter(move |signal| ignored & 1 << (signal - 1) == 0);
     let (ready, started) = std::sync::mpsc::channel();
     std::thread::Builder::new().spawn(move || {
-        let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
+        let mut signals = signal_hook::iterator::Signals::new(wanted)?;
         _ = ready.send(());
         let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) else { return Ok(()) };
         let temporary = TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner);
@@ -33,6 +37,14 @@ fn watch() -> io::Result<()> {
         signal_hook::low_level::emulate_default_handler(signal)
     })?;
     started.recv().map_err(io::Error::other)
+}
+
+/// A bit for each signal that this process ignores, from signal 1 up. Only Linux tells.
+#[cfg(unix)]
+fn ignored_signals() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+    u64::from_str_radix(mask.trim(), 16).ok()
 }
 
 #[cfg(not(unix))]

@@ -4,10 +4,11 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use anstyle::AnsiColor;
 use cp2wcsp::{Model, Options, Phase};
 
 use crate::common::destination::{Destination, protect};
-use crate::common::failure::Failure;
+use crate::common::failure::{Failure, tell};
 use crate::common::input;
 use crate::compress::compressed;
 use crate::flags::Flags;
@@ -21,6 +22,14 @@ pub fn convert_one(flags: &Flags) -> Result<(), Failure> {
     let output = flags.output.as_ref().unwrap_or(&standard[0]);
     if !flags.check {
         protect(inputs.iter().chain(&flags.model.libraries()), std::slice::from_ref(output))?;
+    }
+    match flags.misleading_name() {
+        Some(cause) if flags.strict => return Err(Failure::Message(cause)),
+        Some(cause) if !flags.quiet => {
+            let yellow = AnsiColor::Yellow.on_default().bold();
+            tell(format_args!("cp2wcsp: {yellow}warning{yellow:#}: {cause}"));
+        }
+        _ => {}
     }
     let options = flags.options()?;
 

@@ -22,6 +22,10 @@ Examples:
 
 Exit status: 0 on success, 1 for bad input or a failure to read or write, 2 for bad usage.";
 
+/// The extensions of the formats in which toulbar2 reads a problem.
+const SOLVER_FORMATS: &[&str] =
+    &["wcsp", "cfn", "uai", "LG", "xml", "wcnf", "cnf", "qpbo", "opb", "wbo", "lp", "pre", "bep"];
+
 /// Convert weighted constraint problems from the cp format to wcsp or cfn
 #[derive(clap::Parser)]
 #[command(name = "cp2wcsp", version, after_help = EXAMPLES)]
@@ -60,7 +64,7 @@ pub struct Flags {
 
     /// Treat warnings as errors
     #[arg(long)]
-    strict: bool,
+    pub strict: bool,
 
     /// Hide warnings and the progress bar
     #[arg(short, long)]
@@ -126,6 +130,17 @@ impl Flags {
         self.format
             .or_else(|| by_extension(&without_compression(self.output.as_ref()?)))
             .unwrap_or(Format::Wcsp)
+    }
+
+    /// Says so if the solver, which goes by a file's name, would take the output for another format.
+    pub fn misleading_name(&self) -> Option<String> {
+        let output = self.output.as_ref().filter(|_| !self.dump_bytecode)?;
+        let extension = without_compression(output).extension()?.to_str()?.to_owned();
+        let format = self.format().to_possible_value()?;
+        (SOLVER_FORMATS.contains(&&*extension) && extension != format.get_name()).then(|| {
+            let (output, format) = (output.display(), format.get_name());
+            format!("{output} is written as {format}, but toulbar2 would read it as {extension}; name it .{format}")
+        })
     }
 
     /// The name of the output for `input` in a batch.
