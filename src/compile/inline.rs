@@ -35,6 +35,10 @@ impl Lowering<'_> {
                 };
                 Some(Return { taken: self.number(1.0), value })
             }
+            Statement::Stop { .. } => {
+                self.fail_if_reached();
+                None
+            }
             Statement::Block(ref statements) => self.sequence(statements),
             Statement::If { test, then, otherwise } => {
                 let test = self.condition(test);

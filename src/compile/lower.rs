@@ -161,6 +161,11 @@ impl Lowering<'_> {
         self.graph.binary(Binary::Add, self.fault, marked)
     }
 
+    pub fn fail_if_reached(&mut self) {
+        let reached = self.reached();
+        self.fault = self.graph.binary(Binary::Or, self.fault, reached);
+    }
+
     /// Moves the NaN that `value` may be into the fault.
     fn checked(&mut self, value: ValueId) -> ValueId {
         if !self.graph.range(value).fallible {

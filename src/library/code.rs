@@ -7,7 +7,7 @@ use super::Function;
 use crate::math::Builtin;
 use crate::source::Span;
 use crate::syntax::ast::Infix;
-use crate::tree::{FunctionId, StringFunction};
+use crate::tree::{FunctionId, Stop, StringFunction};
 
 #[derive(Debug, Default)]
 pub(super) struct Code {
@@ -162,6 +162,8 @@ pub(super) enum Dynamic {
     Keys,
     /// One of those keys, by position.
     Key,
+    /// Always fails, with a message that shows its operands.
+    Stop(Stop),
 }
 
 impl Code {

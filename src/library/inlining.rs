@@ -52,14 +52,14 @@ fn examine(
     for statement in &body.statements {
         match statement {
             Statement::If { .. } => branches += 1,
-            Statement::Expr(_) | Statement::Block(_) | Statement::Return(_) => {}
+            Statement::Expr(_) | Statement::Block(_) | Statement::Return(_) | Statement::Stop { .. } => {}
             _ => return None,
         }
     }
     // Each `if` merges the locals of its two sides.
     let size = body.exprs.len() + body.statements.len() + (1 + branches) * function.parameters;
     let mut inlining = Inlining { size, needs_all_arguments: false };
-    for expr in &body.exprs {
+    for expr in body.exprs.iter().filter(|expr| !expr.is_message) {
         let is_plain = match &expr.kind {
             ExprKind::Read(place) | ExprKind::Assign { place, .. } => match place.variable {
                 Variable::Local(_) => place.subscripts.is_empty(),

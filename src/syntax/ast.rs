@@ -127,6 +127,11 @@ pub(crate) enum Statement<'a> {
     Continue(Span),
     Return(Option<&'a Expr<'a>>),
     Delete(&'a Place<'a>),
+    /// `print`, `printf` or `exit`.
+    Stop {
+        at: Span,
+        values: &'a [&'a Expr<'a>],
+    },
 }
 
 pub(crate) struct Function<'a> {

@@ -27,7 +27,42 @@ pub(super) fn statement_tokens(text: &Text, span: Span, is_built_in: &dyn Fn(&st
         };
         stream.push((span.start + lexer.span().start, token, span.start + lexer.span().end));
     }
-    stream.tokens
+    simplify_output(text, &stream.tokens)
+}
+
+/// Leaves each `print` and `printf` with only its list of values: no parentheses around it, and no redirection.
+fn simplify_output(text: &Text, mut rest: &[Spanned]) -> Vec<Spanned> {
+    let mut tokens = Vec::with_capacity(rest.len());
+    while let Some((&token, after)) = rest.split_first() {
+        tokens.push(token);
+        rest = after;
+        if token.1 != Token::Stop || &text[Span::new(token.0, token.2)] == "exit" {
+            continue;
+        }
+        let ends_statement = |token: &Spanned| matches!(token.1, Token::Semicolon | Token::CloseBrace);
+        let statement;
+        (statement, rest) = rest.split_at(rest.iter().position(ends_statement).unwrap_or(rest.len()));
+        let (mut depth, mut outermost) = (0, Vec::new());
+        let mut values = statement;
+        for (position, &(start, token, end)) in statement.iter().enumerate() {
+            if depth == 0 && matches!(&text[Span::new(start, end)], ">" | ">>" | "|") {
+                values = &statement[..position];
+                break;
+            } else if depth == 0 {
+                outermost.push(token);
+            }
+            match token {
+                Token::OpenParen | Token::OpenBracket => depth += 1,
+                Token::CloseParen | Token::CloseBracket => depth -= 1,
+                _ => {}
+            }
+        }
+        match values {
+            [_, inside @ .., _] if outermost == [Token::OpenParen] && depth == 0 => tokens.extend(inside),
+            _ => tokens.extend(values),
+        }
+    }
+    tokens
 }
 
 fn name_token(lexer: &Lexer<Token>, previous: Option<Token>, is_built_in: &dyn Fn(&str) -> bool) -> Token {
@@ -48,9 +83,8 @@ fn name_token(lexer: &Lexer<Token>, previous: Option<Token>, is_built_in: &dyn F
         "continue" => Token::Continue,
         "return" => Token::Return,
         "delete" => Token::Delete,
-        "print" | "printf" | "getline" | "exit" | "next" | "nextfile" | "switch" | "END" => {
-            Token::Unsupported
-        }
+        "print" | "printf" | "exit" => Token::Stop,
+        "getline" | "next" | "nextfile" | "switch" | "END" => Token::Unsupported,
         name if previous == Some(Token::Function) || is_called(name) => Token::Callee,
         _ => Token::Name,
     }
@@ -93,7 +127,10 @@ impl Stream {
             self.tokens.push((start, Token::Semicolon, end));
         }
         self.can_end = token.ends_operand()
-            || matches!(token, Token::Break | Token::Continue | Token::Return | Token::Unsupported);
+            || matches!(
+                token,
+                Token::Break | Token::Continue | Token::Return | Token::Stop | Token::Unsupported
+            );
         match token {
             Token::Newline => return,
             Token::OpenParen => self.parentheses.push(std::mem::take(&mut self.header_ahead)),

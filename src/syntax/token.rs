@@ -99,7 +99,9 @@ pub(crate) enum Token {
     Continue,
     Return,
     Delete,
-    /// Part of awk, but not of libraries: `print`, `getline`, a regular expression.
+    /// `print`, `printf` or `exit`, each of which is an error if it runs.
+    Stop,
+    /// Part of awk, but not of libraries: `getline`, `next`, a regular expression.
     Unsupported,
     /// A character that starts no token.
     Stray,

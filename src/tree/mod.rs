@@ -34,6 +34,8 @@ pub(crate) struct Expr {
     pub span: Span,
     /// Whether it, or an operand, assigns to something.
     pub assigns: bool,
+    /// Whether it is only for the message of a [`Statement::Stop`], and so must not slow its function down.
+    pub is_message: bool,
 }
 
 #[derive(Debug)]
@@ -85,13 +87,45 @@ pub(crate) enum Variable {
 pub(crate) enum Statement {
     Expr(ExprId),
     Block(Box<[StatementId]>),
-    If { test: ExprId, then: StatementId, otherwise: Option<StatementId> },
-    Loop { at: Span, test: Option<ExprId>, tests_first: bool, step: Option<ExprId>, body: StatementId },
-    ForIn { at: Span, key: Variable, array: Variable, body: StatementId },
+    If {
+        test: ExprId,
+        then: StatementId,
+        otherwise: Option<StatementId>,
+    },
+    Loop {
+        at: Span,
+        test: Option<ExprId>,
+        tests_first: bool,
+        step: Option<ExprId>,
+        body: StatementId,
+    },
+    ForIn {
+        at: Span,
+        key: Variable,
+        array: Variable,
+        body: StatementId,
+    },
     Break,
     Continue,
     Return(Option<ExprId>),
-    Delete { at: Span, place: Place },
+    Delete {
+        at: Span,
+        place: Place,
+    },
+    /// An error, whose message shows the `values`.
+    Stop {
+        at: Span,
+        kind: Stop,
+        values: Box<[ExprId]>,
+    },
+}
+
+/// The statements that a library may have in a guard, but must never run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Stop {
+    Print,
+    Printf,
+    Exit,
 }
 
 impl Tree {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Callee, Expr, ExprId, ExprKind, Link, Place, Statement, StatementId, Tree, Variable};
+use super::{Callee, Expr, ExprId, ExprKind, Link, Place, Statement, StatementId, Stop, Tree, Variable};
 use crate::diagnostic::{Problem, quote};
 use crate::source::{Span, Text};
 use crate::syntax::ast::{self, Name};
@@ -75,7 +75,12 @@ impl<'a> Resolver<'a> {
             },
             _ => deeper(|| self.expr_kind(expr))?,
         };
-        Ok(self.push_expr(Expr { kind, span: expr.span, assigns: self.assignments > assignments }))
+        Ok(self.push_expr(Expr {
+            kind,
+            span: expr.span,
+            assigns: self.assignments > assignments,
+            is_message: false,
+        }))
     }
 
     fn push_expr(&mut self, expr: Expr) -> ExprId {
@@ -134,8 +139,12 @@ impl<'a> Resolver<'a> {
             }
             ast::ExprKind::Step { place, by, postfix } => {
                 self.assignments += 1;
-                let value =
-                    self.push_expr(Expr { kind: ExprKind::Number(1.0), span: expr.span, assigns: false });
+                let value = self.push_expr(Expr {
+                    kind: ExprKind::Number(1.0),
+                    span: expr.span,
+                    assigns: false,
+                    is_message: false,
+                });
                 ExprKind::Assign { place: self.place(place)?, operator: Some(by), value, gives_old: postfix }
             }
         })
@@ -219,6 +228,16 @@ impl<'a> Resolver<'a> {
             ast::Statement::Break(_) => Statement::Break,
             ast::Statement::Continue(_) => Statement::Continue,
             ast::Statement::Return(value) => Statement::Return(self.optional(value)?),
+            ast::Statement::Stop { at, values } => {
+                let (first, values) = (self.tree.exprs.len(), self.exprs(values)?);
+                self.tree.exprs[first..].iter_mut().for_each(|expr| expr.is_message = true);
+                let kind = match &self.text[at] {
+                    "print" => Stop::Print,
+                    "printf" => Stop::Printf,
+                    _ => Stop::Exit,
+                };
+                Statement::Stop { at, kind, values }
+            }
             ast::Statement::Delete(place) => {
                 Statement::Delete { at: place.name.span, place: self.place(place)? }
             }

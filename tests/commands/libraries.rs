@@ -99,3 +99,45 @@ fn a_library_runs_no_command_and_writes_no_file() {
     folder.cp2wcsp(&["m.cp"]).refused(&["libcp.awk:1:", "not supported"]);
     assert_eq!(folder.list("."), ["libcp.awk", "m.cp"]);
 }
+
+#[test]
+fn print_and_exit_are_errors_only_when_they_run() {
+    let expected = with_library("", "x0 + x1", &[]).output();
+    for (guard, shown) in [
+        ("print \"bad\", a \"/\" b > \"/dev/stderr\"; exit 1", "\"bad 2/1\" would be printed"),
+        ("printf(\"%d > %d\\n\", a, b) | \"cat >&2\"", "\"2 > 1\" would be printed"),
+        ("print (a > b), (a)(b)", "\"1 21\" would be printed"),
+        ("print", "\"\" would be printed"),
+        ("exit", "`exit` is reached"),
+    ] {
+        for (rest, listed) in
+            [("", "fail if"), ("while (0) {}", "function f(n0, n1, n2)"), ("t[a] = 0", "function f(d0")]
+        {
+            let library =
+                format!("function f(a, b, c) {{ if (a * b == c) {{ {guard} }}; {rest}; return a + b }}");
+            assert_eq!(with_library(&library, "f(x0, x1, 3)", &[]).output(), expected, "{library}");
+            assert!(
+                with_library(&library, "f(x0, x1, 3)", &["--dump-bytecode"]).output().contains(listed),
+                "{library}"
+            );
+            with_library(&library, "x0 == 2 ? f(x0, x1, 2) : 0", &[]).refused(&[
+                "lib.awk:1:",
+                shown,
+                "x0 = 2, x1 = 1",
+            ]);
+        }
+    }
+    with_library("BEGIN { if (ub < 0) print \"no bound\" }", "x0", &[]).refused(&["\"no bound\"", "BEGIN"]);
+}
+
+#[test]
+fn formats_that_gawk_would_not_copy_are_refused() {
+    for format in ["%2$s", "%*1$d", "%a"] {
+        with_library(
+            &format!("function f(a) {{ return length(sprintf(\"{format}\", a, a)) }}"),
+            "f(x0)",
+            &[],
+        )
+        .refused(&["lib.awk:1:", "no numbered arguments"]);
+    }
+}

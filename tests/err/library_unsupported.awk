@@ -1,5 +1,5 @@
 function f(a) { return report(a) }
-function report(a) { print a }
+function report(a) { a = $1 }
 function g(a) { system("touch ran") }
 function h(a) { getline a < "/etc/passwd" }
 function i(a) { return ENVIRON["HOME"] }

@@ -8,7 +8,7 @@ use super::{Trap, sprintf, strings};
 use crate::library::code::Dynamic;
 use crate::library::link::SUBSEP;
 use crate::math::{self, MAX_EXACT, Plain};
-use crate::tree::StringFunction;
+use crate::tree::{Stop, StringFunction};
 
 /// The steps charged for each key that is sorted, piece that is split off or number that is formatted.
 const ITEM_STEPS: usize = 60;
@@ -75,11 +75,23 @@ impl Operation<'_> {
                 self.steps += ITEM_STEPS * keys.len() + elements.capacity() / 8;
                 Value::Keys(keys.into())
             }
+            Dynamic::Stop(kind) => return Err(self.stop(*kind, operands)?),
             Dynamic::Key => match &operands[0] {
                 Value::Keys(keys) => keys[operands[1].number()? as usize].value(),
                 _ => unreachable!("only `for` loops use `Key`, on the result of `Keys`"),
             },
         })
+    }
+
+    fn stop(&mut self, kind: Stop, operands: &[Value]) -> Result<Trap, Trap> {
+        const MAX_SHOWN: usize = 300;
+        let printed = match (kind, operands) {
+            (Stop::Exit, _) => return Ok(Trap::Stopped("`exit` is reached".to_owned())),
+            (Stop::Printf, [format, values @ ..]) => sprintf::sprintf(&format.text()?, values, self.room)?,
+            _ => self.join(operands, " ")?,
+        };
+        let shown: String = printed.trim_end().chars().take(MAX_SHOWN).collect();
+        Ok(Trap::Stopped(format!("\"{shown}\" would be printed")))
     }
 
     fn string_function(&mut self, function: StringFunction, operands: &[Value]) -> Result<Value, Trap> {

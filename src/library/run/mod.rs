@@ -44,6 +44,8 @@ enum Trap {
     Steps,
     Memory,
     Wrong(String),
+    /// The function has got to a `print` or an `exit`.
+    Stopped(String),
 }
 
 /// One thread's state. Since results may not depend on the order of calls, each has its own globals.
@@ -101,9 +103,12 @@ impl<'a> Interpreter<'a> {
             name => format!("function {}", quote(name)),
         };
         let Limits { steps, bytes } = self.library.limits;
-        let ran_away = !matches!(trap, Trap::Wrong(_));
+        let ran_away = matches!(trap, Trap::Steps | Trap::Memory);
         let problem = match trap {
             Trap::Wrong(cause) => Problem::new(span, format!("{cause} in {place}")),
+            Trap::Stopped(cause) => Problem::new(span, format!("{cause} in {place}")).help(
+                "a library has no output: `print`, `printf` and `exit` may stand only where they never run",
+            ),
             Trap::Steps => {
                 Problem::new(span, format!("{place} is still running after the limit of {steps} steps"))
                     .help("if its loop or recursion does end, raise --max-steps")

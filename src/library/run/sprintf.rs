@@ -52,6 +52,12 @@ pub(super) fn sprintf(format: &str, arguments: &[Value], room: usize) -> Result<
                 }
                 specification.pad(&converted, &mut result);
             }
+            // gawk gives these a meaning, so copying them would be wrong.
+            Some('$' | '0'..='9' | 'a' | 'A') => {
+                return Err(Trap::Wrong(
+                    "`sprintf` has no numbered arguments, such as `%2$s`, and no `%a`".to_owned(),
+                ));
+            }
             _ => result.push_str(&directive[..directive.len() - rest.len()]),
         }
     }

@@ -6,7 +6,7 @@ mod expressions;
 mod statements;
 mod types;
 
-use super::code::{Code, Instruction};
+use super::code::Code;
 use super::link::Linked;
 use super::reach::callers;
 use super::steps;
@@ -43,14 +43,8 @@ pub(super) fn translate(linked: &Linked) -> (Vec<Code>, Vec<Global>) {
     (code, globals.collect())
 }
 
+/// A function is not numeric if one that it calls is not.
 fn mark_numeric(linked: &Linked, code: &mut [Code]) {
-    for code in code.iter_mut() {
-        code.is_numeric = code.values == 0
-            && !code
-                .instructions
-                .iter()
-                .any(|instruction| matches!(instruction, Instruction::Dynamic { .. }));
-    }
     let callers = callers(&linked.functions);
     let mut pending: Vec<_> = (0..code.len()).filter(|&index| !code[index].is_numeric).collect();
     while let Some(callee) = pending.pop() {

@@ -57,6 +57,11 @@ impl Emitter<'_> {
                 let result = value.map(|value| self.expr(value, None));
                 self.emit(Instruction::Return(result));
             }
+            Statement::Stop { at, kind, ref values } => self.as_message(|this| {
+                let operands = this.operands(values);
+                this.at = at;
+                this.emit_effect(Dynamic::Stop(kind), operands);
+            }),
             Statement::Delete { at, ref place } => {
                 self.at = at;
                 let operands = self.element(place);

@@ -93,7 +93,11 @@ impl Types {
 
     fn visit(&mut self, function: usize, body: &Tree) {
         for expr in &body.exprs {
-            let origin = self.expr(function, body, &expr.kind);
+            let origin = match &expr.kind {
+                // A number in a message needs no dynamic variable, at the price of showing an unset one as 0.
+                ExprKind::Read(place) if expr.is_message && place.subscripts.is_empty() => Some(DYNAMIC),
+                kind => self.expr(function, body, kind),
+            };
             self.origins[function].push(origin);
         }
         for statement in &body.statements {
