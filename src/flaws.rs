@@ -22,6 +22,16 @@ pub(crate) fn read(inputs: &Inputs, constraint: &Constraint) -> Result<Option<Pa
     Formula::of(inputs, constraint)?.map(|formula| formula.parse(inputs, &mut Bump::new())).transpose()
 }
 
+/// Reports the flaws of all the constraints.
+pub(crate) fn report_all(inputs: &Inputs, report: &mut Report) {
+    let mut flaws = FlawReporter::default();
+    for (index, constraint) in inputs.outline.constraints.iter().enumerate() {
+        if let Err(flaw) = read(inputs, constraint) {
+            flaws.report(inputs, index, flaw, report);
+        }
+    }
+}
+
 /// Reports flaws, leaving out those that follow from an earlier one.
 #[derive(Default)]
 pub(crate) struct FlawReporter<'a> {

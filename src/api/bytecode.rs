@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use crate::Error;
 use crate::diagnostic::{Report, escape};
-use crate::flaws::{FlawReporter, read};
+use crate::flaws::{read, report_all};
 use crate::inputs::Inputs;
 use crate::model::Kind;
 use crate::tuning::Tuning;
@@ -14,13 +14,8 @@ use crate::vm::Target;
 
 pub(super) fn write(inputs: &Inputs, tuning: &Tuning, writer: impl Write) -> Result<(), Error> {
     let (text, constraints) = (&inputs.text, &inputs.outline.constraints);
-    let (mut flaws, mut report) = (FlawReporter::default(), Report::default());
-    for (index, constraint) in constraints.iter().enumerate() {
-        read(inputs, constraint)
-            .err()
-            .into_iter()
-            .for_each(|flaw| flaws.report(inputs, index, flaw, &mut report));
-    }
+    let mut report = Report::default();
+    report_all(inputs, &mut report);
     report.finish(text, false)?;
 
     let (mut writer, mut called) = (BufWriter::new(writer), HashSet::default());

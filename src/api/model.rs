@@ -4,9 +4,8 @@ use std::time::{Duration, Instant};
 use super::bytecode;
 use crate::diagnostic::Report;
 use crate::inputs::Inputs;
-use crate::tabulate::tabulate;
 use crate::tuning::Tuning;
-use crate::{Conversion, Error, Explanation, Options, Solution, Source, Statistics, solution};
+use crate::{Conversion, Error, Explanation, Options, Solution, Source, Statistics, flaws, solution};
 
 /// A cp model with its libraries, read but not yet evaluated.
 #[derive(Debug)]
@@ -23,8 +22,8 @@ impl Model {
     /// Reads `sources` as one text, and compiles the libraries of `options`.
     ///
     /// # Errors
-    /// [`Error::Invalid`] if the header, a variable or a library has a mistake. Those of the constraints are
-    /// then reported too, and otherwise when the model is used.
+    /// [`Error::Invalid`] if the header, a variable or a library has a mistake. Those in the text of the
+    /// constraints are then reported too, and otherwise when the model is used.
     pub fn read(sources: impl IntoIterator<Item = Source>, options: Options) -> Result<Self, Error> {
         Self::read_tuned(sources, options, Tuning::default())
     }
@@ -37,7 +36,7 @@ impl Model {
         let started = Instant::now();
         let (inputs, mut report) = Inputs::read(sources, &options, tuning.isa)?;
         if report.has_errors() {
-            tabulate(&inputs, &options, &tuning, &mut report);
+            flaws::report_all(&inputs, &mut report);
             return Err(report.into_error(&inputs.text));
         }
         Ok(Self { inputs, options, tuning, report, read_time: started.elapsed() })

@@ -3,6 +3,7 @@
 use foldhash::HashSet;
 
 use super::line::{Shape, shape};
+use super::mistakes::FaultyDefinition;
 use super::words::{Integer, without_comment, words};
 use super::{Constraint, Kind, Outline, SharedFormula, header, mistakes, row_scan};
 use crate::diagnostic::{Problem, Report, quote};
@@ -102,8 +103,11 @@ impl Reader<'_> {
             Shape::Other if self.previous == Previous::Table && mistakes::is_faulty_row(text, line) => {
                 Previous::Table
             }
-            Shape::Other => match mistakes::faulty_definition(text, &self.outline.variables, line) {
-                Some((name, problem)) => self.define_broken(name, problem),
+            Shape::Other => match FaultyDefinition::recognise(text, &self.outline.variables, line) {
+                Some(faulty) => {
+                    self.report.error_with(line.start, || faulty.describe(text, &self.outline.variables));
+                    self.define_broken(faulty.name)
+                }
                 None => self.add(line, Kind::Formula),
             },
         };
@@ -135,7 +139,8 @@ impl Reader<'_> {
 
     fn define(&mut self, name: Span, integers: Span) -> Previous {
         if let Err(problem) = self.read_values(integers) {
-            return self.define_broken(name, problem);
+            self.report.error(problem);
+            return self.define_broken(name);
         }
         if !self.values.is_sorted_by(|a, b| a < b) {
             self.drop_repeated_values(name, integers);
@@ -144,8 +149,7 @@ impl Reader<'_> {
         if self.values.len() == 1 { Previous::Constant(name) } else { Previous::Other }
     }
 
-    fn define_broken(&mut self, name: Span, problem: Problem) -> Previous {
-        self.report.error(problem);
+    fn define_broken(&mut self, name: Span) -> Previous {
         self.outline.variables.define(self.text, name, &[]);
         Previous::Error
     }

@@ -120,3 +120,16 @@ fn errors_and_warnings_are_capped() {
     assert_eq!((warnings.status, warnings.stderr.matches("warning:").count()), (Some(0), 20));
     assert!(warnings.stderr.ends_with("and 30 more not shown\n"));
 }
+
+#[test]
+fn nothing_is_evaluated_after_a_mistake_in_a_domain() {
+    let run = convert(model(1, 2, "y 1 2 3.5\n1 / x0\nhard(z)"), &[]);
+    run.refused(&["`3.5` is not", "undefined variable `z`"]);
+    assert!(!run.stderr.contains("division"), "{}", run.stderr);
+}
+
+#[test]
+fn only_the_unknown_names_that_are_shown_get_a_suggestion() {
+    let unknown = joined(8000, "\n", |line| format!("y{line}\nhard(z{line})\nw{line} 0\n1 1"));
+    convert(model(8000, 2, &unknown), &[]).refused(&["did you mean `x0`", "and 23980 more"]);
+}

@@ -1,0 +1,3 @@
+m
+colour red green blue
+hard(colour != 1)
