@@ -73,6 +73,25 @@ pub(crate) fn tabulate(
     tuning: &Tuning,
     report: &mut Report,
 ) -> Tabulated {
+    let mut found = Report::default();
+    let mut tabulated = on_threads(options.threads(), inputs, options, tuning, &mut found);
+    // A later line may have taken on a recurring formula, and been dropped at a limit. One thread goes in order.
+    if tabulated.has_gap_before_its_end() {
+        found = Report::default();
+        tabulated = on_threads(1, inputs, options, tuning, &mut found);
+    }
+    report.absorb(found);
+    diagnose::diagnose(inputs, options, &tabulated, report);
+    tabulated
+}
+
+fn on_threads(
+    threads: usize,
+    inputs: &Inputs,
+    options: &Options,
+    tuning: &Tuning,
+    report: &mut Report,
+) -> Tabulated {
     let count = inputs.outline.constraints.len();
     let overhead = (count * BYTES_PER_CONSTRAINT).saturating_sub(2 * inputs.text.as_str().len());
     let shared = Shared {
@@ -86,7 +105,7 @@ pub(crate) fn tabulate(
     };
     options.progress.start_counting(count);
     let all = task::Task::Constraints(0..count);
-    let workers = work_through(options.threads(), all, || worker::Worker::new(&shared), worker::Worker::run);
+    let workers = work_through(threads, all, || worker::Worker::new(&shared), worker::Worker::run);
 
     let (mut tabulated, mut runs) = (Tabulated::default(), Vec::new());
     for worker in workers {
@@ -98,6 +117,5 @@ pub(crate) fn tabulate(
         report.absorb(worker.report);
     }
     tabulated.join(runs, shared.contents, inputs);
-    diagnose::diagnose(inputs, options, &tabulated, report);
     tabulated
 }

@@ -117,6 +117,16 @@ impl Tabulated {
         }
     }
 
+    /// Whether a function has no content, though no failure before it has ended the run.
+    pub(super) fn has_gap_before_its_end(&self) -> bool {
+        let mut contents = (0..self.len()).map(|function| self.content(function));
+        let stop = contents.find(|content| match content {
+            Some(Content::Failed(failure)) => failure.ends_the_run(),
+            other => other.is_none(),
+        });
+        matches!(stop, Some(None))
+    }
+
     pub fn len(&self) -> usize {
         self.functions.len()
     }

@@ -133,3 +133,17 @@ fn only_the_unknown_names_that_are_shown_get_a_suggestion() {
     let unknown = joined(8000, "\n", |line| format!("y{line}\nhard(z{line})\nw{line} 0\n1 1"));
     convert(model(8000, 2, &unknown), &[]).refused(&["did you mean `x0`", "and 23980 more"]);
 }
+
+#[test]
+fn a_limit_on_a_later_line_does_not_hide_an_earlier_error() {
+    // While one thread works through the first lines, another meets the second copy of the faulty formula.
+    let slow = joined(300, "\n", |line| format!("hard((x0 * x1 + x2 * {line}) % 997 != 5)"));
+    let faulty = "hard(1 / ((x0 * x1 + x2 * x3) % 9973 + (x0 < 59) + (x1 < 59) - 3481 - 3481) > 0)";
+    let text =
+        model(4, 60, &format!("{slow}\n{faulty}\nx0 * x1 + x2\n{}", format!("{faulty}\n").repeat(600)));
+    let with = |jobs| convert(&text, &["--check", "--max-rows", "100000", "-j", jobs]);
+    with("1").refused(&["<stdin>:306:", "division by zero", "<stdin>:307:1", "more than 100000 rows"]);
+    for jobs in ["2", "3", "8"] {
+        assert_eq!(with(jobs).stderr, with("1").stderr);
+    }
+}
