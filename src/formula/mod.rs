@@ -52,7 +52,11 @@ impl Formula {
 
     /// The formula whose table a `defined by` line uses.
     pub fn reused(reuse: &Reuse) -> Self {
-        let given = if reuse.by_index { reuse.original } else { &reuse.given };
+        Self::renamed(reuse, if reuse.by_index { reuse.original } else { &reuse.given })
+    }
+
+    /// The shared formula of `reuse`, with one of `given` for each of its names.
+    pub fn renamed(reuse: &Reuse, given: &[VariableId]) -> Self {
         let mut renaming: Vec<_> = reuse.original.iter().copied().zip(given.iter().copied()).collect();
         renaming.sort_unstable();
         Self { span: reuse.shared.formula, renaming }

@@ -55,14 +55,23 @@ pub(crate) fn read<'a>(text: &Text, outline: &'a Outline, line: Span) -> Result<
 }
 
 impl Reuse<'_> {
-    /// Whether the table is reused on values other than those that it was computed for.
-    pub fn changes_meaning(&self, variables: &Variables) -> bool {
-        let differ = |indexed| {
-            let domains =
-                |ids| with_index(variables, ids, indexed).into_iter().map(|id| variables[id].domain);
-            domains(&self.given).next().is_some() && !domains(&self.given).eq(domains(self.original))
-        };
-        self.by_index && (differ(true) || differ(false))
+    /// For a reuse by index, what its author would put in place of each of the shared formula's names.
+    ///
+    /// Constants may be left out. If some are, the rest must be the formula's own, or else there is no telling
+    /// which they replace, and this gives `None`.
+    pub fn intended_names(&self, variables: &Variables) -> Option<Vec<VariableId>> {
+        let [own, mut constants] = [self.original, &self.given].map(|ids| with_index(variables, ids, false));
+        if constants.len() != own.len() {
+            let mut unmatched = own.iter().map(|&id| variables[id].domain);
+            if !constants.iter().all(|&id| unmatched.any(|value| value == variables[id].domain)) {
+                return None;
+            }
+            constants = own;
+        }
+        let (mut scope, mut constants) = (self.scope(variables).into_iter(), constants.into_iter());
+        let replacement =
+            |&id: &VariableId| if variables[id].index.is_some() { scope.next() } else { constants.next() };
+        self.original.iter().map(replacement).collect()
     }
 
     /// The variables given, without the constants.

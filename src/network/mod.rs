@@ -1,5 +1,6 @@
 //! The tables as one problem: its upper bound, and which functions share a table.
 
+mod reuse;
 mod sharing;
 mod warnings;
 
@@ -34,6 +35,7 @@ impl Network {
         let ub = outline.ub.map_or_else(|| computed_ub(inputs, &functions), Ok)?;
         warnings::warn_of_bound(outline.name, ub, report);
         warnings::warn(inputs, &functions, report);
+        reuse::warn(inputs, report);
         let hard_cost = outline.ub.filter(|&ub| ub > 0).unwrap_or(ub.max(USUAL_HARD_COST));
         let sharing = Sharing::find(inputs, &functions, ub, share_identical, tuning)?;
         Ok(Self { functions, ub, hard_cost, sharing })

@@ -19,7 +19,6 @@ const MAX_SPARSE_DOMAIN: u32 = i16::MAX as u32;
 
 pub(super) fn warn(inputs: &Inputs, functions: &Tabulated, report: &mut Report) {
     let (text, outline) = (&inputs.text, &inputs.outline);
-    let mut warned_of_reuse = vec![false; outline.shared.len()];
     for (function, &Constraint { line, kind }) in outline.constraints.iter().enumerate() {
         if functions.table(function).is_some_and(|table| table.forbids_everything)
             && !matches!(kind, Kind::Table { end } if is_empty_unary_table(text, line, end))
@@ -36,15 +35,6 @@ pub(super) fn warn(inputs: &Inputs, functions: &Tabulated, report: &mut Report) 
                 Problem::new(line, "the result is just below zero, and so forbids the tuple")
                     .and(&when(inputs, &scope, tuple))
                     .help("if that is a rounding error, write `max(0, ...)`, or compute with whole numbers")
-            });
-        }
-        if let Some(number) = functions.shared(function).filter(|_| functions.changes_meaning(function))
-            && !std::mem::replace(&mut warned_of_reuse[number as usize], true)
-        {
-            report.warn_with(line.start, || {
-                let place = text.name_line(outline.shared[number as usize].formula.start, line.start);
-                Problem::new(line, format!("the values or constants here differ from those of the shared formula on {place}"))
-                    .help("its table is reused by index, not computed again; to use these values, write the formula out")
             });
         }
         let scope = functions.scope(function);

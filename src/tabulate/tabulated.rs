@@ -24,8 +24,6 @@ pub(super) struct Function {
     pub content: u32,
     /// The shared formula that it is, or whose table it reuses.
     pub shared: Option<u32>,
-    /// Whether it reuses that table on other values than it was computed for.
-    pub changes_meaning: bool,
 }
 
 struct Owned {
@@ -155,10 +153,6 @@ impl Tabulated {
     /// The shared formula that this function is, or whose table it reuses.
     pub fn shared(&self, function: usize) -> Option<u32> {
         self.functions[function].shared
-    }
-
-    pub fn changes_meaning(&self, function: usize) -> bool {
-        self.functions[function].changes_meaning
     }
 
     #[inline]

@@ -63,8 +63,7 @@ impl<'a> Worker<'a> {
         let mut run = Run { first: range.start, ..Run::default() };
         self.work = 0;
         for index in range.by_ref() {
-            let mut function =
-                Function { scope_end: 0, content: index as u32, shared: None, changes_meaning: false };
+            let mut function = Function { scope_end: 0, content: index as u32, shared: None };
             if self.constraint(index, &mut function, &mut run.scopes, added).is_err() {
                 self.shared.finish(index, Content::Failed(Failure::Flawed));
             }
@@ -105,7 +104,6 @@ impl<'a> Worker<'a> {
                 let reuse = reuse::read(text, &inputs.outline, constraint.line)?;
                 if reuse.by_index {
                     function.shared = Some(reuse.number);
-                    function.changes_meaning = reuse.changes_meaning(variables);
                     scopes.extend(variables.indexes(&reuse.given));
                     return Ok(());
                 }
