@@ -16,36 +16,30 @@
 //! # Ok::<(), cp2wcsp::Error>(())
 //! ```
 
-// docs/architecture.md has the map of these.
-mod api;
-mod compile;
-mod diagnostic;
-mod diagram;
-mod flaws;
-mod formula;
-mod inputs;
-mod isa;
-mod library;
-mod math;
-mod model;
-mod network;
-mod parallel;
-mod solution;
-mod source;
-mod syntax;
-mod tabulate;
-mod tree;
-mod tuning;
-mod vm;
-mod write;
+// Each of these uses only those above it. docs/architecture.md has the map.
+mod base;
 
-pub use api::{
-    Conversion, CostlyConstraint, Error, Format, FunctionCounts, Model, Options, Phase, Progress, Statistics,
-    Times,
-};
-pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+mod awk;
+
+mod problem;
+
+mod cp;
+
+mod engine;
+
+mod tabulate;
+
+mod output;
+
+mod solution;
+
+mod api;
+
+pub use api::{Conversion, CostlyConstraint, FunctionCounts, Model, Statistics, Times};
+pub use base::diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use base::source::Source;
+pub use base::{Error, Format, Options, Phase, Progress};
 pub use solution::{Charge, Explanation, Item, Solution};
-pub use source::Source;
 
 #[cfg(test)]
 mod tests;

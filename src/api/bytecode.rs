@@ -4,13 +4,13 @@ use std::io::{BufWriter, Write};
 
 use foldhash::HashSet;
 
-use crate::Error;
-use crate::diagnostic::{Report, escape};
-use crate::flaws::{read, report_all};
-use crate::inputs::Inputs;
-use crate::model::Kind;
-use crate::tuning::Tuning;
-use crate::vm::Target;
+use crate::base::Error;
+use crate::base::diagnostic::{Report, escape};
+use crate::base::tuning::Tuning;
+use crate::cp::Kind;
+use crate::cp::flaws::{read, report_all};
+use crate::cp::inputs::Inputs;
+use crate::engine::dataflow::Target;
 
 pub(super) fn write(inputs: &Inputs, tuning: &Tuning, writer: impl Write) -> Result<(), Error> {
     let (text, constraints) = (&inputs.text, &inputs.outline.constraints);

@@ -1,16 +1,18 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use crate::network::Network;
+use crate::base::Error;
+use crate::base::diagnostic::Diagnostics;
+use crate::tabulate::network::Network;
 use crate::tabulate::tabulate;
-use crate::{Diagnostics, Error, Model, Statistics, write};
+use crate::{Model, Statistics, output};
 
 /// A model that has been evaluated and has no errors, ready to be written.
 pub struct Conversion<'a> {
     pub(super) model: &'a Model,
     pub(super) network: Network,
     pub(super) tabulate_time: Duration,
-    pub(super) written: write::Written,
+    pub(super) written: output::Written,
     pub(super) write_time: Duration,
     warnings: Diagnostics,
 }
@@ -25,13 +27,13 @@ impl<'a> Conversion<'a> {
         }
         let network = Network::assemble(inputs, functions, options.share, tuning, &mut report);
         let network = network.map_err(|problem| problem.into_error(&inputs.text))?;
-        write::check(inputs, &network, options.format, &mut report);
+        output::check(inputs, &network, options.format, &mut report);
         let warnings = report.finish(&inputs.text, options.strict)?;
         Ok(Self {
             model,
             network,
             tabulate_time: started.elapsed(),
-            written: write::Written::default(),
+            written: output::Written::default(),
             write_time: Duration::ZERO,
             warnings,
         })
@@ -54,7 +56,7 @@ impl<'a> Conversion<'a> {
     /// for the same arguments; the output must then be discarded.
     pub fn write(&mut self, mut writer: impl Write) -> Result<(), Error> {
         let (Model { inputs, options, tuning, .. }, started) = (self.model, Instant::now());
-        self.written = write::write(inputs, &self.network, options, tuning, &mut writer)?;
+        self.written = output::write(inputs, &self.network, options, tuning, &mut writer)?;
         self.write_time = started.elapsed();
         Ok(())
     }

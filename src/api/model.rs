@@ -2,10 +2,13 @@ use std::io::Write;
 use std::time::{Duration, Instant};
 
 use super::bytecode;
-use crate::diagnostic::Report;
-use crate::inputs::Inputs;
-use crate::tuning::Tuning;
-use crate::{Conversion, Error, Explanation, Options, Solution, Source, Statistics, flaws, solution};
+use crate::base::diagnostic::Report;
+use crate::base::source::Source;
+use crate::base::tuning::Tuning;
+use crate::base::{Error, Options};
+use crate::cp::flaws;
+use crate::cp::inputs::Inputs;
+use crate::{Conversion, Explanation, Solution, Statistics, solution};
 
 /// A cp model with its libraries, read but not yet evaluated.
 #[derive(Debug)]

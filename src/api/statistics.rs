@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use crate::Conversion;
-use crate::model::Kind;
+use crate::cp::Kind;
 
 /// How many of the costliest constraints are listed.
 const COSTLIEST: usize = 5;

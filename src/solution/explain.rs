@@ -3,15 +3,16 @@
 use bumpalo::Bump;
 
 use super::Solution;
-use crate::Error;
-use crate::diagnostic::{Report, escape};
-use crate::flaws::FlawReporter;
-use crate::formula::{Formula, evaluate};
-use crate::inputs::Inputs;
-use crate::library::Interpreter;
-use crate::math::Cost;
-use crate::model::table::GivenTable;
-use crate::model::{Constraint, Flaw, Kind, VariableId, keyword, reuse};
+use crate::awk::library::Interpreter;
+use crate::awk::math::Cost;
+use crate::base::Error;
+use crate::base::diagnostic::{Report, escape};
+use crate::cp::flaws::FlawReporter;
+use crate::cp::formula::{Formula, evaluate};
+use crate::cp::inputs::Inputs;
+use crate::cp::table::GivenTable;
+use crate::cp::{Constraint, Flaw, Kind, keyword, reuse};
+use crate::problem::VariableId;
 
 /// A model evaluated on one solution.
 #[derive(Clone, Debug)]

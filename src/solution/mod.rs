@@ -7,8 +7,8 @@ pub(crate) use explain::explain;
 pub use explain::{Charge, Explanation, Item};
 pub(crate) use read::read;
 
-use crate::inputs::Inputs;
-use crate::model::VariableId;
+use crate::cp::inputs::Inputs;
+use crate::problem::VariableId;
 
 /// A value for each variable of a model. [`Model::values`](crate::Model::values) lists them.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use crate::parallel::lock;
+use crate::base::parallel::lock;
 
 const SHARDS: usize = 32;
 

@@ -6,10 +6,10 @@ use std::sync::{Arc, Mutex};
 
 use super::table::{Body, Effort, Part, Table};
 use super::tabulated::Failure;
-use crate::Options;
-use crate::diagram::{Counts, Stretch, Tally};
-use crate::parallel::lock;
-use crate::vm::Program;
+use crate::base::Options;
+use crate::base::parallel::lock;
+use crate::engine::diagram::{Counts, Stretch, Tally};
+use crate::engine::vm::Program;
 
 /// The work within which a table over `max_tuples` must be finished: a second or two.
 const OVERSIZE_WORK: u64 = if cfg!(fuzzing) { 1 << 25 } else { 1 << 32 };

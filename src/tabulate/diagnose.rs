@@ -5,14 +5,14 @@
 
 use super::tabulated::{Content, Failure};
 use super::{Tabulated, Unrepeatable};
-use crate::Options;
-use crate::diagnostic::{Problem, Report};
-use crate::flaws::{FlawReporter, read};
-use crate::formula::{Parsed, evaluate};
-use crate::inputs::Inputs;
-use crate::library::Interpreter;
-use crate::model::Kind;
-use crate::source::Span;
+use crate::awk::library::Interpreter;
+use crate::base::Options;
+use crate::base::diagnostic::{Problem, Report};
+use crate::base::source::Span;
+use crate::cp::Kind;
+use crate::cp::flaws::{FlawReporter, read};
+use crate::cp::formula::{Parsed, evaluate};
+use crate::cp::inputs::Inputs;
 
 pub(super) fn diagnose(inputs: &Inputs, options: &Options, tabulated: &Tabulated, report: &mut Report) {
     let mut flaws = FlawReporter::default();

@@ -7,7 +7,7 @@
 mod cache;
 mod census;
 mod diagnose;
-mod listed;
+pub(crate) mod network;
 mod replay;
 mod table;
 mod tabulated;
@@ -20,17 +20,16 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-pub(crate) use listed::Listed;
 pub(crate) use replay::{Replay, Unrepeatable};
 pub(crate) use table::{Body, PartRows, Table, stretch_of};
 use tabulated::Content;
 pub(crate) use tabulated::Tabulated;
 
-use crate::Options;
-use crate::diagnostic::Report;
-use crate::inputs::Inputs;
-use crate::parallel::work_through;
-use crate::tuning::Tuning;
+use crate::base::Options;
+use crate::base::diagnostic::Report;
+use crate::base::parallel::work_through;
+use crate::base::tuning::Tuning;
+use crate::cp::inputs::Inputs;
 
 /// What each constraint takes in memory whatever its table, beyond what its text is allowed.
 const BYTES_PER_CONSTRAINT: usize = 200;

@@ -4,14 +4,14 @@ use bumpalo::Bump;
 
 use super::table::{Part, PartRows, stretch_of};
 use super::{Body, Tabulated};
-use crate::diagnostic::Problem;
-use crate::diagram::{Diagram, End, Explorer, Quota, Stretch};
-use crate::formula::Formula;
-use crate::inputs::Inputs;
-use crate::math::Cost;
-use crate::source::Span;
-use crate::tuning::Tuning;
-use crate::vm::{Layout, Machine, Program};
+use crate::awk::math::Cost;
+use crate::base::diagnostic::Problem;
+use crate::base::source::Span;
+use crate::base::tuning::Tuning;
+use crate::cp::formula::Formula;
+use crate::cp::inputs::Inputs;
+use crate::engine::diagram::{Diagram, End, Explorer, Quota, Stretch};
+use crate::engine::vm::{Layout, Machine, Program};
 
 /// One thread's means of doing so.
 pub(crate) struct Replay<'a> {

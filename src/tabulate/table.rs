@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::Listed;
-use crate::diagram::{Diagram, Stretch, Summary};
-use crate::math::Cost;
-use crate::model::table::GivenTable;
+use crate::awk::math::Cost;
+use crate::cp::table::GivenTable;
+use crate::engine::diagram::{Diagram, Stretch, Summary};
+use crate::problem::Listed;
 
 pub(crate) struct Table {
     pub default: Cost,

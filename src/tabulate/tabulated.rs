@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 
 use super::{Table, Times};
-use crate::inputs::Inputs;
-use crate::model::keyword::Keyword;
+use crate::cp::inputs::Inputs;
+use crate::problem::keyword::Keyword;
 
 /// A function for each constraint, in order.
 #[derive(Default)]

@@ -4,14 +4,15 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
+use super::Shared;
 use super::census::{Census, Explored, Pass, Verdict};
 use super::table::{Body, Effort, Part, PartRows, Table};
 use super::tabulated::Failure;
 use super::task::Task;
-use super::{Listed, Shared};
-use crate::diagram::{End, Explorer, Stretch, Tally};
-use crate::math::Cost;
-use crate::vm::{Machine, Program};
+use crate::awk::math::Cost;
+use crate::engine::diagram::{End, Explorer, Stretch, Tally};
+use crate::engine::vm::{Machine, Program};
+use crate::problem::Listed;
 
 /// The work of parsing and compiling one node of a formula.
 pub(super) const COMPILE_WORK: u64 = 300;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::census::Census;
-use crate::diagram::Stretch;
+use crate::engine::diagram::Stretch;
 
 pub(super) enum Task {
     Constraints(Range<usize>),

@@ -9,11 +9,11 @@ use super::tabulated::{Content, Failure, Function, Run};
 use super::tabulator::{COMPILE_WORK, Tabulator};
 use super::task::Task;
 use super::{Shared, Times};
-use crate::diagnostic::Report;
-use crate::formula::{Formula, Signature, Templates};
-use crate::model::table::GivenTable;
-use crate::model::{Flaw, Kind, keyword, reuse};
-use crate::source::Span;
+use crate::base::diagnostic::Report;
+use crate::base::source::Span;
+use crate::cp::formula::{Formula, Signature, Templates};
+use crate::cp::table::GivenTable;
+use crate::cp::{Flaw, Kind, keyword, reuse};
 
 /// The work of reading a byte of a constraint.
 const READ_WORK: u64 = 10;

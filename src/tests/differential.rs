@@ -8,10 +8,12 @@ use super::cases;
 use super::oracle::evaluate::LIBRARY;
 use super::oracle::formula::Formula;
 use super::oracle::model::PlainModel;
-use crate::diagram::{Quota, Shortcuts};
-use crate::isa::Isa;
-use crate::tuning::Tuning;
-use crate::{Error, Format, Model, Options, Source, Statistics};
+use crate::base::isa::Isa;
+use crate::base::source::Source;
+use crate::base::tuning::Tuning;
+use crate::base::{Error, Format, Options};
+use crate::engine::diagram::{Quota, Shortcuts};
+use crate::{Model, Statistics};
 
 fn read(text: &str, tuning: Tuning, jobs: usize, format: Format) -> Model {
     let libraries = vec![Source::new("library.awk", LIBRARY).unwrap()];

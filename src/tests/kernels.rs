@@ -4,8 +4,8 @@ use super::cases;
 use super::differential::check;
 use super::oracle::formula::Formula;
 use super::oracle::model::PlainModel;
-use crate::isa::Isa;
-use crate::tuning::Tuning;
+use crate::base::isa::Isa;
+use crate::base::tuning::Tuning;
 
 #[test]
 fn remainders_next_to_multiples_of_the_divisor() {

@@ -1,5 +1,5 @@
 //! Every optimisation against the plain evaluator. These are here, not in `tests/`, because they force the
-//! private [`Tuning`](crate::tuning::Tuning) to its extremes.
+//! private [`Tuning`](crate::base::tuning::Tuning) to its extremes.
 
 mod differential;
 mod kernels;

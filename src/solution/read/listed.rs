@@ -3,11 +3,13 @@
 //! A word is an index, or the name of a value (`v3`), perhaps after that of its variable (`x=v3`).
 
 use super::{Reader, SAME_MODEL, Solution};
-use crate::diagnostic::{Problem, count, quote};
-use crate::model::keyword::{self, Keyword};
-use crate::model::{Integer, Kind, VariableId, words};
+use crate::base::diagnostic::{Problem, count, quote};
+use crate::base::source::Span;
+use crate::cp::keyword::{self};
+use crate::cp::{Integer, Kind, words};
+use crate::problem::VariableId;
+use crate::problem::keyword::Keyword;
 use crate::solution::{Charge, explain};
-use crate::source::Span;
 
 /// What the number in a value's name is. In our cfn it is the value. For wcsp, toulbar2 1.4 makes up names from
 /// the indexes for the variables of an `alldiff`.

@@ -5,9 +5,9 @@
 
 use super::listed::{Labels, is_listed};
 use super::{Reader, Solution, leading_cost};
-use crate::diagnostic::Problem;
-use crate::model::{Integer, words};
-use crate::source::Span;
+use crate::base::diagnostic::Problem;
+use crate::base::source::Span;
+use crate::cp::{Integer, words};
 
 const NEW_SOLUTION: &str = "New solution:";
 const TIME_LIMIT: &str = "Time limit expired";

@@ -6,11 +6,12 @@ mod log;
 mod named;
 
 use super::Solution;
-use crate::Error;
-use crate::diagnostic::{Problem, quote};
-use crate::inputs::Inputs;
-use crate::model::{Integer, VariableId, without_comment};
-use crate::source::{Source, Span, Text};
+use crate::base::Error;
+use crate::base::diagnostic::{Problem, quote};
+use crate::base::source::{Source, Span, Text};
+use crate::cp::inputs::Inputs;
+use crate::cp::{Integer, without_comment};
+use crate::problem::VariableId;
 
 const SAME_MODEL: &str = "give the model, with all its files, from which the solver's input was converted";
 

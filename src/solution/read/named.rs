@@ -3,9 +3,9 @@
 
 use super::listed::is_listed;
 use super::{Reader, SAME_MODEL, Solution, leading_cost};
-use crate::diagnostic::{Problem, quote};
-use crate::model::{Integer, is_name, without_comment, words};
-use crate::source::Span;
+use crate::base::diagnostic::{Problem, quote};
+use crate::base::source::Span;
+use crate::cp::{Integer, is_name, without_comment, words};
 
 /// The values of one solution, so far.
 struct Partial {

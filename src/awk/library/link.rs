@@ -1,0 +1,125 @@
+//! Gathers the functions of all the library files and resolves their names.
+
+use bumpalo::Bump;
+use foldhash::HashMap;
+
+use super::reach::{refuse_model_variables, spread_obstacles};
+use super::stock::is_stock;
+use super::{Directory, Function, Surroundings};
+use crate::awk::syntax::ast::{self, Name};
+use crate::awk::syntax::{Item, parse_library};
+use crate::awk::tree::{Callee, FunctionId, Meaning, Names, Tree, Variable, is_awk_function, resolve_body};
+use crate::base::diagnostic::{Problem, Report, quote};
+use crate::base::source::{Span, Text};
+
+/// The globals that have a value before any `BEGIN` block runs.
+pub(super) const UB: u32 = 0;
+pub(super) const SUBSEP: u32 = 1;
+pub(super) const PRESET: [&str; 2] = ["ub", "SUBSEP"];
+
+/// Awk's variables for input, output and the environment, and the bare `length` of the input line.
+#[rustfmt::skip]
+const SPECIAL: &[&str] = &[
+    "ARGC", "ARGV", "CONVFMT", "ENVIRON", "FILENAME", "FNR", "FS", "FUNCTAB", "IGNORECASE", "NF", "NR", "OFMT",
+    "OFS", "ORS", "PROCINFO", "RLENGTH", "RS", "RSTART", "SYMTAB", "length",
+];
+
+pub(super) struct Linked {
+    pub functions: Vec<Function>,
+    pub begin_blocks: Vec<FunctionId>,
+    pub directory: Directory,
+    pub globals: usize,
+}
+
+pub(super) fn link(text: &Text, files: &[Span], model: Surroundings, report: &mut Report) -> Linked {
+    let arena = Bump::new();
+    let mut definitions = Vec::new();
+    let mut begin_blocks = Vec::new();
+    let mut directory = Directory::default();
+    for &file in files {
+        for item in parse_library(&arena, text, file, &is_awk_function, report) {
+            let id = FunctionId(definitions.len() as u32);
+            match item {
+                Item::Begin(block) => {
+                    begin_blocks.push(id);
+                    definitions.push((block.name, Ok(block)));
+                }
+                Item::Function { fingerprint, .. } if is_stock(fingerprint) => {}
+                Item::Function { name, definition, .. } => {
+                    let parameters =
+                        definition.as_ref().map_or(usize::MAX, |function| function.parameters.len());
+                    if let Some((first, _)) = directory.0.insert(name.text.to_owned(), (id, parameters)) {
+                        let line =
+                            text.name_line(definitions[first.0 as usize].0.span.start, name.span.start);
+                        let cause = format!("function {} is already defined on {line}", quote(name.text));
+                        report.error(Problem::new(name.span, cause).help("remove or rename one of them"));
+                    }
+                    definitions.push((name, definition));
+                }
+            }
+        }
+    }
+
+    let globals = (0..).zip(PRESET).map(|(id, name)| (name.to_owned(), id)).collect();
+    let mut scope = Scope { directory: &directory, globals, locals: HashMap::default() };
+    let mut functions: Vec<_> =
+        definitions.into_iter().map(|(name, definition)| scope.function(text, name, definition)).collect();
+    refuse_model_variables(text, &mut functions, scope.globals.len(), model);
+    spread_obstacles(&mut functions);
+    for block in &begin_blocks {
+        functions[block.0 as usize].obstacle.iter().for_each(|problem| report.error(problem.clone()));
+    }
+    Linked { functions, begin_blocks, globals: scope.globals.len(), directory }
+}
+
+struct Scope<'a> {
+    directory: &'a Directory,
+    globals: HashMap<String, u32>,
+    locals: HashMap<String, u32>,
+}
+
+impl Scope<'_> {
+    fn function(&mut self, text: &Text, name: Name, definition: Result<&ast::Function, Problem>) -> Function {
+        let resolved = definition.and_then(|definition| {
+            self.locals.clear();
+            for (id, parameter) in (0..).zip(definition.parameters) {
+                if self.locals.insert(parameter.text.to_owned(), id).is_some() {
+                    return Err(Problem::new(
+                        parameter.span,
+                        format!("{} is a parameter twice", quote(parameter.text)),
+                    ));
+                }
+            }
+            resolve_body(text, definition.body, self)
+        });
+        let (body, obstacle) = match resolved {
+            Ok(body) => (body, None),
+            Err(problem) => (Tree::default(), Some(problem)),
+        };
+        let parameters = if obstacle.is_some() { 0 } else { self.locals.len() };
+        Function { name: name.text.to_owned(), span: name.span, parameters, body, obstacle }
+    }
+}
+
+impl Names for Scope<'_> {
+    fn variable(&mut self, Name { text, span }: Name) -> Result<Meaning, Problem> {
+        if let Some(&local) = self.locals.get(text) {
+            return Ok(Meaning::Variable(Variable::Local(local)));
+        }
+        if SPECIAL.contains(&text) {
+            return Err(Problem::new(span, format!("awk's `{text}` is not supported")).help(
+                "a library has no input, output or environment, and awk's settings keep their defaults",
+            ));
+        }
+        if self.directory.0.contains_key(text) {
+            return Err(Problem::new(span, format!("{} is a function, not a variable", quote(text)))
+                .help("to call it, put `(` right after its name"));
+        }
+        let next = self.globals.len() as u32;
+        Ok(Meaning::Variable(Variable::Global(*self.globals.entry(text.to_owned()).or_insert(next))))
+    }
+
+    fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Problem> {
+        self.directory.callee(name, arguments)
+    }
+}

@@ -1,0 +1,143 @@
+//! Users' awk functions.
+//!
+//! - [`link`] parses the files and resolves their names;
+//! - [`translate`] gives every variable a type and compiles each function to register [`code`];
+//! - [`run`] executes that code, for the `BEGIN` blocks here and later for the VM's calls;
+//! - [`inlining`] finds the functions that the formula compiler can expand in place instead.
+
+mod code;
+mod inlining;
+mod link;
+mod reach;
+mod run;
+mod steps;
+mod stock;
+mod translate;
+
+use foldhash::HashMap;
+
+pub(crate) use inlining::Inlining;
+pub(crate) use run::{BatchCaller, Calls, Interpreter, Limits};
+
+use crate::awk::syntax::ast::Name;
+use crate::awk::tree::{Callee, FunctionId, Tree, check_arity};
+use crate::base::diagnostic::{Problem, Report};
+use crate::base::source::{Span, Text};
+
+#[derive(Debug)]
+pub(crate) struct Library {
+    /// The `BEGIN` blocks count as functions.
+    functions: Vec<Function>,
+    directory: Directory,
+    code: Vec<code::Code>,
+    inlining: Vec<Option<Inlining>>,
+    /// The globals as the `BEGIN` blocks left them.
+    start: run::Store,
+    limits: Limits,
+}
+
+#[derive(Debug)]
+pub(crate) struct Function {
+    pub name: String,
+    pub parameters: usize,
+    pub body: Tree,
+    span: Span,
+    /// Why it cannot be called: it, or a function that it calls, uses something unsupported.
+    obstacle: Option<Problem>,
+}
+
+/// What a library may know of the model.
+#[derive(Clone, Copy)]
+pub(crate) struct Surroundings<'a> {
+    pub ub: f64,
+    pub is_variable: &'a dyn Fn(&str) -> bool,
+}
+
+impl Library {
+    /// Compiles `files` and runs their `BEGIN` blocks. Gives `None` if it has reported errors.
+    pub fn load(
+        text: &Text,
+        files: &[Span],
+        model: Surroundings,
+        limits: Limits,
+        report: &mut Report,
+    ) -> Option<Self> {
+        let mut errors = Report::default();
+        let linked = link::link(text, files, model, &mut errors);
+        if errors.has_errors() {
+            report.absorb(errors);
+            return None;
+        }
+        let (code, globals) = translate::translate(&linked);
+        let mut library = Self {
+            inlining: inlining::find(&linked, &globals),
+            start: run::Store::new(&globals, model.ub),
+            functions: linked.functions,
+            directory: linked.directory,
+            code,
+            limits,
+        };
+        match Interpreter::new(&library).run_begin_blocks(&linked.begin_blocks) {
+            Ok(store) => library.start = store,
+            Err(error) => {
+                report.error(error.problem);
+                return None;
+            }
+        }
+        Some(library)
+    }
+
+    /// What a formula's call to `name` means.
+    pub fn callee(&self, name: Name, arguments: usize) -> Result<Callee, Problem> {
+        let callee = self.directory.callee(name, arguments)?;
+        if let Callee::Function(function) = callee
+            && let Some(obstacle) = &self.function(function).obstacle
+        {
+            return Err(obstacle.clone().reached_from(name.span, "the model reaches it through this call"));
+        }
+        Ok(callee)
+    }
+
+    pub fn function(&self, id: FunctionId) -> &Function {
+        &self.functions[id.0 as usize]
+    }
+
+    pub fn inlining(&self, id: FunctionId) -> Option<Inlining> {
+        self.inlining[id.0 as usize]
+    }
+
+    /// The value of a global that an inlined function reads.
+    pub fn constant(&self, global: u32) -> f64 {
+        self.start.numbers[global as usize]
+    }
+
+    /// A readable listing of the code of `functions`, and of all that they call.
+    pub fn listing(&self, functions: impl IntoIterator<Item = FunctionId>) -> String {
+        let mut reached = vec![false; self.functions.len()];
+        let mut pending: Vec<_> = functions.into_iter().collect();
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut reached[id.0 as usize], true) {
+                pending.extend(self.function(id).body.callees());
+            }
+        }
+        let listed = (0..reached.len()).filter(|&index| reached[index]);
+        listed.map(|index| self.code[index].listing(&self.functions[index], &self.functions)).collect()
+    }
+}
+
+/// The functions by name, each with its number of parameters.
+#[derive(Debug, Default)]
+struct Directory(HashMap<String, (FunctionId, usize)>);
+
+impl Directory {
+    fn callee(&self, name: Name, arguments: usize) -> Result<Callee, Problem> {
+        if let Some(&(function, parameters)) = self.0.get(name.text) {
+            return check_arity(name, &(0..=parameters), arguments).map(|()| Callee::Function(function));
+        }
+        // Sorted only if a suggestion is needed, so that ties do not depend on the hasher.
+        let defined = std::iter::once_with(|| {
+            self.0.keys().map(String::as_str).collect::<std::collections::BTreeSet<_>>()
+        });
+        Callee::built_in(name, arguments, defined.flatten())
+    }
+}

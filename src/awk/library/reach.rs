@@ -1,0 +1,83 @@
+//! What functions reach: other functions, and globals.
+
+use super::link::PRESET;
+use super::{Function, Surroundings};
+use crate::awk::tree::{Callee, ExprKind, Statement, StringFunction, Tree, Variable};
+use crate::base::diagnostic::{Problem, quote};
+use crate::base::source::Text;
+
+/// Which globals `functions` assign to, or assign elements of.
+pub(super) fn assigned_globals<'a>(
+    functions: impl Iterator<Item = &'a Function>,
+    globals: usize,
+) -> Vec<bool> {
+    let mut assigned = vec![false; globals];
+    for Function { body, .. } in functions {
+        let targets = body.exprs.iter().filter_map(|expr| match &expr.kind {
+            ExprKind::Assign { place, .. } => Some(place.variable),
+            ExprKind::Call(Callee::String(StringFunction::Split), arguments) => body.variable(arguments[1]),
+            _ => None,
+        });
+        let keys = body.statements.iter().filter_map(|statement| match statement {
+            Statement::ForIn { key, .. } => Some(*key),
+            _ => None,
+        });
+        for variable in targets.chain(keys) {
+            if let Variable::Global(global) = variable {
+                assigned[global as usize] = true;
+            }
+        }
+    }
+    assigned
+}
+
+/// The awk script let a function read a formula's variables as globals. Here they would silently be 0.
+pub(super) fn refuse_model_variables(
+    text: &Text,
+    functions: &mut [Function],
+    globals: usize,
+    model: Surroundings,
+) {
+    let mut has_value = assigned_globals(functions.iter(), globals);
+    has_value[..PRESET.len()].fill(true);
+    for function in functions {
+        let misread = function.body.exprs.iter().find_map(|expr| {
+            let ExprKind::Read(place) = &expr.kind else { return None };
+            let Variable::Global(global) = place.variable else { return None };
+            let name = text[expr.span].trim_matches(['(', ')', ' ']);
+            (!has_value[global as usize] && (model.is_variable)(name)).then(|| {
+                Problem::new(
+                    expr.span,
+                    format!("{} is a variable of the model, which a function cannot see", quote(name)),
+                )
+                .help("pass it as an argument")
+            })
+        });
+        function.obstacle = function.obstacle.take().or(misread);
+    }
+}
+
+/// A function cannot be called if one that it calls cannot.
+pub(super) fn spread_obstacles(functions: &mut [Function]) {
+    let callers = callers(functions);
+    let mut pending: Vec<_> =
+        (0..functions.len()).filter(|&index| functions[index].obstacle.is_some()).collect();
+    while let Some(callee) = pending.pop() {
+        functions[callee].body = Tree::default();
+        for &caller in &callers[callee] {
+            if functions[caller].obstacle.is_none() {
+                functions[caller].obstacle = functions[callee].obstacle.clone();
+                pending.push(caller);
+            }
+        }
+    }
+}
+
+/// For each function, those that call it, once for each call.
+pub(super) fn callers(functions: &[Function]) -> Vec<Vec<usize>> {
+    let mut callers = vec![Vec::new(); functions.len()];
+    for (caller, function) in functions.iter().enumerate() {
+        function.body.callees().for_each(|callee| callers[callee.0 as usize].push(caller));
+    }
+    callers
+}

@@ -1,0 +1,132 @@
+//! The calls of one batch: those that are not remembered run in SIMD lanes if they can, and alone if not.
+
+use super::Interpreter;
+use super::cache::{Answer, CallCache};
+use super::column::{Column, Mask, WIDTH};
+use super::lanes::Lanes;
+use crate::awk::library::Library;
+use crate::awk::tree::FunctionId;
+use crate::base::isa::Isa;
+
+/// Fewer calls than this are quicker one by one.
+const MIN_LANES: usize = 8;
+
+pub(crate) struct BatchCaller<'a> {
+    library: &'a Library,
+    interpreter: Interpreter<'a>,
+    lanes: Lanes<'a>,
+    cache: CallCache,
+    /// The calls that wait to be run: where each result goes, and a column for each argument.
+    pending: Vec<usize>,
+    columns: Vec<Column>,
+    arguments: Vec<f64>,
+}
+
+/// The calls of one function. `argument(position, call)` gives each of `arity` arguments.
+pub(crate) struct Calls<I, A> {
+    pub function: FunctionId,
+    /// In increasing order.
+    pub wanted: I,
+    pub arity: usize,
+    pub argument: A,
+}
+
+/// The first call that is an error.
+pub(crate) struct Failed {
+    pub call: usize,
+    pub ran_away: bool,
+}
+
+impl<'a> BatchCaller<'a> {
+    pub fn new(library: &'a Library, isa: Isa) -> Self {
+        Self {
+            library,
+            interpreter: Interpreter::new(library),
+            lanes: Lanes::new(library, isa),
+            cache: CallCache::new(library.functions.len()),
+            pending: Vec::new(),
+            columns: Vec::new(),
+            arguments: Vec::new(),
+        }
+    }
+
+    /// Stores each call's result in `out`. Returns the steps that they take when none is remembered.
+    pub fn call(
+        &mut self,
+        calls: Calls<impl Iterator<Item = usize>, impl Fn(usize, usize) -> f64>,
+        out: &mut [f64],
+    ) -> Result<u64, Failed> {
+        let Calls { function, wanted, arity, argument } = calls;
+        let width = if self.library.code[function.0 as usize].is_numeric { WIDTH } else { 1 };
+        self.pending.clear();
+        self.columns.resize(arity, Column::ZERO);
+        let (mut steps, mut is_cached) = (0_u64, self.cache.pays(function));
+        for call in wanted {
+            let lane = self.pending.len();
+            self.columns
+                .iter_mut()
+                .enumerate()
+                .for_each(|(position, column)| column.0[lane] = argument(position, call));
+            if is_cached {
+                self.gather(lane);
+                if let Some(answer) = self.cache.find(function, &self.arguments) {
+                    out[call] = answer.result;
+                    steps = steps.saturating_add(answer.steps);
+                    continue;
+                }
+            }
+            self.pending.push(call);
+            if self.pending.len() == width {
+                steps = steps.saturating_add(self.run_pending(function, is_cached, out)?);
+                is_cached = self.cache.pays(function);
+            }
+        }
+        Ok(steps.saturating_add(self.run_pending(function, is_cached, out)?))
+    }
+
+    fn gather(&mut self, lane: usize) {
+        self.arguments.clear();
+        self.arguments.extend(self.columns.iter().map(|column| column.0[lane]));
+    }
+
+    fn run_pending(&mut self, function: FunctionId, is_cached: bool, out: &mut [f64]) -> Result<u64, Failed> {
+        let count = self.pending.len();
+        let together = (count >= MIN_LANES)
+            .then(|| self.lanes.call(function, &self.columns, Mask::MAX >> (WIDTH - count)));
+        let mut steps = 0;
+        for lane in 0..count {
+            let call = self.pending[lane];
+            let finished = together.as_ref().filter(|(_, done)| done & (1 << lane) != 0);
+            let finished = finished.map(|(results, _)| Answer {
+                result: results.0[lane],
+                steps: self.lanes.steps.0[lane] as i64 as u64,
+            });
+            let answer = match finished.filter(|answer| answer.steps <= self.library.limits.steps) {
+                Some(answer) => answer,
+                None => self
+                    .run_alone(function, lane, together.is_some() && is_cached)
+                    .map_err(|ran_away| Failed { call, ran_away })?,
+            };
+            if is_cached {
+                self.gather(lane);
+                self.cache.remember(function, &self.arguments, answer);
+            }
+            out[call] = answer.result;
+            steps = answer.steps.saturating_add(steps);
+        }
+        self.cache.bypassed(function, if is_cached { 0 } else { steps });
+        self.pending.clear();
+        Ok(steps)
+    }
+
+    /// `may_repeat` says that an earlier lane may have had the same arguments. Fails with whether it ran away.
+    fn run_alone(&mut self, function: FunctionId, lane: usize, may_repeat: bool) -> Result<Answer, bool> {
+        self.gather(lane);
+        if may_repeat && let Some(answer) = self.cache.find(function, &self.arguments) {
+            return Ok(answer);
+        }
+        let (result, steps) =
+            self.interpreter.call(function, &self.arguments).map_err(|error| error.ran_away)?;
+        Ok(Answer { result, steps })
+    }
+}

@@ -1,0 +1,119 @@
+//! Globals and arrays, and an account of the memory that they take.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::Trap;
+use super::value::{Key, Value};
+use crate::awk::library::link::{SUBSEP, UB};
+use crate::awk::library::translate::Global;
+
+/// An element's share of its hash table, which is on average half empty and briefly exists twice.
+pub(super) const ELEMENT_BYTES: usize = 96;
+const ARRAY_BYTES: usize = 256;
+
+#[derive(Clone, Debug)]
+pub(in crate::awk::library) struct Store {
+    /// Every global has a place in both lists, and uses the one of its type.
+    pub numbers: Vec<f64>,
+    pub(super) values: Vec<Value>,
+    /// Global arrays, then those of each frame. Threads share the tables of `BEGIN` until they write to them.
+    arrays: Vec<Arc<Array>>,
+    bytes: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Array {
+    elements: HashMap<Key, Value>,
+    bytes: usize,
+}
+
+impl Store {
+    pub fn new(globals: &[Global], ub: f64) -> Self {
+        let mut store =
+            Self { numbers: vec![0.0; globals.len()], values: Vec::new(), arrays: Vec::new(), bytes: 0 };
+        let initial =
+            |global: &Global| if *global == Global::Array { store.new_array() } else { Value::Unset };
+        store.values = globals.iter().map(initial).collect();
+        store.numbers[UB as usize] = ub;
+        store.values[UB as usize] = Value::Number(ub);
+        store.values[SUBSEP as usize] = Value::String("\x1c".into());
+        store.bytes += store.values[SUBSEP as usize].text_bytes();
+        store
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    pub(super) fn set_global(&mut self, global: u32, value: Value) -> Result<(), Trap> {
+        let target = &mut self.values[global as usize];
+        self.bytes = self.bytes + value.text_bytes() - target.scalar()?.text_bytes();
+        *target = value;
+        Ok(())
+    }
+
+    pub(super) fn array_count(&self) -> usize {
+        self.arrays.len()
+    }
+
+    pub(super) fn new_array(&mut self) -> Value {
+        self.bytes += ARRAY_BYTES;
+        self.arrays.push(Arc::default());
+        Value::Array(self.arrays.len() as u32 - 1)
+    }
+
+    pub(super) fn drop_arrays_from(&mut self, first: usize) {
+        self.bytes -= self.arrays.drain(first..).map(|array| ARRAY_BYTES + array.bytes).sum::<usize>();
+    }
+
+    pub(super) fn elements(&self, array: &Value) -> Result<&HashMap<Key, Value>, Trap> {
+        Ok(&self.arrays[index(array)?].elements)
+    }
+
+    pub(super) fn set(&mut self, array: &Value, key: Key, value: Value) -> Result<(), Trap> {
+        let (of_key, of_value) = (key_bytes(&key), value.text_bytes());
+        self.change(array, |array| {
+            array.bytes += of_key + of_value;
+            array.bytes -= array.elements.insert(key, value).map_or(0, |old| of_key + old.text_bytes());
+        })
+    }
+
+    pub(super) fn delete(&mut self, array: &Value, key: &Key) -> Result<(), Trap> {
+        self.change(array, |array| {
+            array.bytes -= array.elements.remove(key).map_or(0, |old| key_bytes(key) + old.text_bytes());
+        })
+    }
+
+    pub(super) fn clear(&mut self, array: &Value) -> Result<(), Trap> {
+        self.change(array, |array| {
+            // Scratch arrays are cleared on every call, and keep a small table.
+            array.elements.clear();
+            array.elements.shrink_to(64);
+            array.bytes = 0;
+        })
+    }
+
+    fn change(&mut self, array: &Value, edit: impl FnOnce(&mut Array)) -> Result<(), Trap> {
+        let array = Arc::make_mut(&mut self.arrays[index(array)?]);
+        self.bytes -= array.bytes;
+        edit(array);
+        self.bytes += array.bytes;
+        Ok(())
+    }
+}
+
+fn index(array: &Value) -> Result<usize, Trap> {
+    match array {
+        Value::Array(index) => Ok(*index as usize),
+        _ => Err(Trap::Wrong("a single value is used as an array".to_owned())),
+    }
+}
+
+fn key_bytes(key: &Key) -> usize {
+    match key {
+        Key::Whole(_) => ELEMENT_BYTES,
+        Key::String(text) => ELEMENT_BYTES + text.len(),
+    }
+}

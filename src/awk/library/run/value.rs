@@ -1,0 +1,179 @@
+//! Awk's values, with its conversions and comparisons.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use super::Trap;
+use super::sprintf::general;
+use crate::awk::math::MAX_EXACT;
+
+#[derive(Clone, Debug)]
+pub(super) enum Value {
+    /// Equal to both `""` and 0.
+    Unset,
+    Number(f64),
+    String(Arc<str>),
+    /// A piece from `split` that looks like a number, and so compares as one.
+    NumericString(Arc<str>),
+    /// An index into the [`Store`](super::Store).
+    Array(u32),
+    /// What a `for (key in array)` runs over.
+    Keys(Arc<[Key]>),
+}
+
+/// An array's key. `1` and `"1"` are the same one.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Key {
+    Whole(i64),
+    String(Arc<str>),
+}
+
+#[cold]
+pub(super) fn array_as_scalar() -> Trap {
+    Trap::Wrong("an array is used as a single value".to_owned())
+}
+
+impl Value {
+    pub fn from_piece(piece: &str) -> Self {
+        if whole_text_as_number(piece).is_some() {
+            Self::NumericString(piece.into())
+        } else {
+            Self::String(piece.into())
+        }
+    }
+
+    #[inline]
+    pub fn scalar(&self) -> Result<&Self, Trap> {
+        if matches!(self, Self::Array(_)) { Err(array_as_scalar()) } else { Ok(self) }
+    }
+
+    #[inline]
+    pub fn number(&self) -> Result<f64, Trap> {
+        match self {
+            Self::Unset => Ok(0.0),
+            Self::Number(number) => Ok(*number),
+            Self::String(text) | Self::NumericString(text) => {
+                Ok(leading_number(text).map_or(0.0, |found| found.0))
+            }
+            Self::Array(_) | Self::Keys(_) => Err(array_as_scalar()),
+        }
+    }
+
+    /// The number, unless it takes a conversion that loses text.
+    #[inline]
+    pub fn as_numeric(&self) -> Option<f64> {
+        match self {
+            Self::String(text) if !text.is_empty() => whole_text_as_number(text),
+            _ => self.number().ok(),
+        }
+    }
+
+    pub fn text(&self) -> Result<Cow<'_, str>, Trap> {
+        match self {
+            Self::Unset => Ok("".into()),
+            Self::Number(number) => Ok(number_text(*number).into()),
+            Self::String(text) | Self::NumericString(text) => Ok(Cow::Borrowed(text)),
+            Self::Array(_) | Self::Keys(_) => Err(array_as_scalar()),
+        }
+    }
+
+    pub fn truth(&self) -> Result<bool, Trap> {
+        match self {
+            Self::String(text) => Ok(!text.is_empty()),
+            _ => Ok(self.number()? != 0.0),
+        }
+    }
+
+    /// As strings if either is one, and otherwise as numbers.
+    pub fn compare(&self, other: &Self) -> Result<Ordering, Trap> {
+        if matches!(self, Self::String(_)) || matches!(other, Self::String(_)) {
+            return Ok(self.text()?.cmp(&other.text()?));
+        }
+        Ok(self.number()?.partial_cmp(&other.number()?).unwrap_or(Ordering::Equal))
+    }
+
+    #[inline]
+    pub fn key(&self) -> Result<Key, Trap> {
+        match self {
+            Self::Number(number) if number.abs() <= MAX_EXACT && *number as i64 as f64 == *number => {
+                Ok(Key::Whole(*number as i64))
+            }
+            Self::String(text) | Self::NumericString(text) => Ok(Key::from_text(text.clone())),
+            _ => Ok(Key::from_text(self.text()?.into())),
+        }
+    }
+
+    /// Its part of the memory that it shares with its copies.
+    pub fn share_of_memory(&self) -> usize {
+        match self {
+            Self::String(text) | Self::NumericString(text) => text.len() / Arc::strong_count(text),
+            Self::Keys(keys) => size_of_val(&**keys),
+            _ => 0,
+        }
+    }
+
+    /// The bytes of text that it holds.
+    #[inline]
+    pub fn text_bytes(&self) -> usize {
+        match self {
+            Self::String(text) | Self::NumericString(text) => text.len(),
+            _ => 0,
+        }
+    }
+}
+
+impl Key {
+    pub fn from_text(text: Arc<str>) -> Self {
+        match text.parse::<i64>() {
+            Ok(whole)
+                if whole.unsigned_abs() <= MAX_EXACT as u64
+                    && itoa::Buffer::new().format(whole) == &*text =>
+            {
+                Self::Whole(whole)
+            }
+            _ => Self::String(text),
+        }
+    }
+
+    /// Whole keys come back as numbers, so that `key < 10` means what its author meant.
+    pub fn value(&self) -> Value {
+        match self {
+            Self::Whole(whole) => Value::Number(*whole as f64),
+            Self::String(text) => Value::String(text.clone()),
+        }
+    }
+}
+
+/// Whole numbers in full, and others as `%.6g`.
+pub(super) fn number_text(number: f64) -> String {
+    if number.is_infinite() {
+        (if number > 0.0 { "+inf" } else { "-inf" }).to_owned()
+    } else if number.abs() <= MAX_EXACT && number as i64 as f64 == number {
+        itoa::Buffer::new().format(number as i64).to_owned()
+    } else if number.abs() > MAX_EXACT {
+        format!("{number:.0}")
+    } else {
+        format!("{}{}", if number < 0.0 { "-" } else { "" }, general(number.abs(), 6, false))
+    }
+}
+
+fn whole_text_as_number(text: &str) -> Option<f64> {
+    leading_number(text).filter(|(_, rest)| rest.trim_ascii().is_empty()).map(|(number, _)| number)
+}
+
+/// The decimal number with which `text` starts, and what follows it.
+fn leading_number(text: &str) -> Option<(f64, &str)> {
+    let text = text.trim_ascii_start();
+    if matches!(text, "+inf" | "-inf") {
+        return Some((text.parse().ok()?, ""));
+    }
+    let bytes = text.as_bytes();
+    let skip_one =
+        |at: usize, any_of: &[u8]| at + usize::from(bytes.get(at).is_some_and(|byte| any_of.contains(byte)));
+    let skip_digits = |at: usize| at + bytes[at..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let mantissa = skip_digits(skip_one(skip_digits(skip_one(0, b"+-")), b"."));
+    let marker = skip_one(mantissa, b"eE");
+    let with_exponent = if marker > mantissa { skip_digits(skip_one(marker, b"+-")) } else { mantissa };
+    [with_exponent, mantissa].into_iter().find_map(|end| Some((text[..end].parse().ok()?, &text[end..])))
+}

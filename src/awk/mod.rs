@@ -1,0 +1,9 @@
+//! The language of formulas and libraries, which is a subset of awk. Nothing here knows of domains or tables.
+//!
+//! [`syntax`] parses text, [`tree`] resolves its names, [`math`] says what each operation means, and [`library`]
+//! compiles and runs users' functions.
+
+pub(crate) mod library;
+pub(crate) mod math;
+pub(crate) mod syntax;
+pub(crate) mod tree;

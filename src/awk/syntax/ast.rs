@@ -1,0 +1,277 @@
+//! The syntax tree, and the constructors that the grammar calls.
+
+use bumpalo::Bump;
+use bumpalo::collections::Vec as List;
+
+use super::MAX_NESTING;
+use super::escapes::unescape;
+use super::mistakes::too_deep;
+use crate::base::diagnostic::Problem;
+use crate::base::source::Span;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Expr<'a> {
+    pub kind: ExprKind<'a>,
+    pub span: Span,
+    /// The longest run of calls and right-nesting operators in it. Brackets are counted as tokens.
+    nesting: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum ExprKind<'a> {
+    Number(f64),
+    String(&'a str),
+    Read(&'a Place<'a>),
+    Prefix(Prefix, &'a Expr<'a>),
+    /// Operators of one precedence, applied from left to right.
+    Chain(&'a Expr<'a>, &'a [Link<'a>]),
+    Conditional {
+        test: &'a Expr<'a>,
+        then: &'a Expr<'a>,
+        otherwise: &'a Expr<'a>,
+    },
+    Call(&'a Name<'a>, &'a [&'a Expr<'a>]),
+    Concatenation(&'a [&'a Expr<'a>]),
+    In(&'a Place<'a>),
+    Assign {
+        place: &'a Place<'a>,
+        operator: Option<Infix>,
+        value: &'a Expr<'a>,
+    },
+    Step {
+        place: &'a Place<'a>,
+        by: Infix,
+        postfix: bool,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Link<'a> {
+    pub at: Span,
+    pub operator: Infix,
+    pub operand: &'a Expr<'a>,
+}
+
+/// A variable or, with subscripts, an element of an array.
+#[derive(Clone, Copy)]
+pub(crate) struct Place<'a> {
+    pub name: Name<'a>,
+    pub subscripts: &'a [&'a Expr<'a>],
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Name<'a> {
+    pub text: &'a str,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Prefix {
+    Minus,
+    Plus,
+    Not,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Infix {
+    Or,
+    And,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Power,
+}
+
+/// `at` is the span of a statement's first token.
+pub(crate) enum Statement<'a> {
+    Empty,
+    Expr(&'a Expr<'a>),
+    Block {
+        at: Span,
+        statements: &'a [&'a Statement<'a>],
+    },
+    If {
+        at: Span,
+        test: &'a Expr<'a>,
+        then: &'a Statement<'a>,
+        otherwise: Option<&'a Statement<'a>>,
+    },
+    /// Also a `while`, which has only a test.
+    For {
+        at: Span,
+        start: Option<&'a Expr<'a>>,
+        test: Option<&'a Expr<'a>>,
+        step: Option<&'a Expr<'a>>,
+        body: &'a Statement<'a>,
+    },
+    ForIn {
+        at: Span,
+        key: Name<'a>,
+        array: Name<'a>,
+        body: &'a Statement<'a>,
+    },
+    Do {
+        at: Span,
+        body: &'a Statement<'a>,
+        test: &'a Expr<'a>,
+    },
+    Break(Span),
+    Continue(Span),
+    Return(Option<&'a Expr<'a>>),
+    Delete(&'a Place<'a>),
+    /// `print`, `printf` or `exit`.
+    Stop {
+        at: Span,
+        values: &'a [&'a Expr<'a>],
+    },
+}
+
+pub(crate) struct Function<'a> {
+    pub name: Name<'a>,
+    pub parameters: &'a [Name<'a>],
+    pub body: &'a Statement<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Builder<'a> {
+    pub(super) arena: &'a Bump,
+    /// The whole text, which spans index.
+    pub(super) text: &'a str,
+}
+
+impl<'a> Builder<'a> {
+    #[inline(always)]
+    pub(super) fn expr(self, span: Span, kind: ExprKind<'a>) -> &'a Expr<'a> {
+        self.arena.alloc(Expr { kind, span, nesting: kind.nesting_of_operands() })
+    }
+
+    /// An expression that counts as a level of nesting.
+    pub(super) fn nested(self, span: Span, kind: ExprKind<'a>) -> Result<&'a Expr<'a>, Problem> {
+        match kind.nesting_of_operands() {
+            MAX_NESTING.. => Err(too_deep(span)),
+            nesting => Ok(self.arena.alloc(Expr { kind, span, nesting: nesting + 1 })),
+        }
+    }
+
+    pub(super) fn prefix(
+        self,
+        at: Span,
+        operator: Prefix,
+        operand: &'a Expr<'a>,
+    ) -> Result<&'a Expr<'a>, Problem> {
+        self.nested(at.to(operand.span), ExprKind::Prefix(operator, operand))
+    }
+
+    pub(super) fn chain(self, first: &'a Expr<'a>, links: &'a [Link<'a>]) -> &'a Expr<'a> {
+        let last = links.last().map_or(first, |link| link.operand);
+        self.expr(first.span.to(last.span), ExprKind::Chain(first, links))
+    }
+
+    pub(super) fn parenthesised(self, span: Span, inner: &'a Expr<'a>) -> &'a Expr<'a> {
+        self.arena.alloc(Expr { span, ..*inner })
+    }
+
+    pub(super) fn number(self, span: Span) -> &'a Expr<'a> {
+        let value = self.text[span.start..span.end].parse().expect("the lexer accepts only decimal numbers");
+        self.expr(span, ExprKind::Number(value))
+    }
+
+    pub(super) fn string(self, span: Span) -> &'a Expr<'a> {
+        let value = unescape(&self.text[span.start + 1..span.end - 1]);
+        self.expr(span, ExprKind::String(self.arena.alloc_str(&value)))
+    }
+
+    pub(super) fn name(self, span: Span) -> Name<'a> {
+        Name { text: &self.text[span.start..span.end], span }
+    }
+
+    pub(super) fn alloc<T>(self, node: T) -> &'a T {
+        self.arena.alloc(node)
+    }
+
+    pub(super) fn place(self, name: Name<'a>, subscripts: &'a [&'a Expr<'a>]) -> &'a Place<'a> {
+        self.alloc(Place { name, subscripts })
+    }
+
+    /// One token of look-ahead cannot tell `for (k in a)` from `for (k in a; ...`, so both are expressions.
+    pub(super) fn for_in(
+        self,
+        at: Span,
+        header: &'a Expr<'a>,
+        body: &'a Statement<'a>,
+    ) -> Result<&'a Statement<'a>, Problem> {
+        if let ExprKind::In(&Place { name: array, subscripts: [key] }) = header.kind
+            && let ExprKind::Read(&Place { name: key, subscripts: [] }) = key.kind
+        {
+            return Ok(self.alloc(Statement::ForIn { at, key, array, body }));
+        }
+        Err(Problem::new(header.span, "this is not the header of a `for` loop")
+            .help("write `for (key in array)` or `for (start; test; step)`"))
+    }
+
+    pub(super) fn list<T>(self, first: T) -> List<'a, T> {
+        let mut list = List::with_capacity_in(2, self.arena);
+        list.push(first);
+        list
+    }
+
+    pub(super) fn slice<T: Copy>(self, items: &[T]) -> &'a [T] {
+        self.arena.alloc_slice_copy(items)
+    }
+}
+
+impl Infix {
+    pub fn is_logical(self) -> bool {
+        matches!(self, Self::Or | Self::And)
+    }
+
+    pub fn is_comparison(self) -> bool {
+        use Infix::*;
+        matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Or => "||",
+            Self::And => "&&",
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+            Self::Less => "<",
+            Self::LessOrEqual => "<=",
+            Self::Greater => ">",
+            Self::GreaterOrEqual => ">=",
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::Remainder => "%",
+            Self::Power => "^",
+        }
+    }
+}
+
+impl ExprKind<'_> {
+    #[inline(always)]
+    fn nesting_of_operands(&self) -> u32 {
+        let deepest = |operands: &[&Expr]| operands.iter().map(|operand| operand.nesting).max().unwrap_or(0);
+        match *self {
+            Self::Number(_) | Self::String(_) => 0,
+            Self::Read(place) | Self::In(place) | Self::Step { place, .. } => deepest(place.subscripts),
+            Self::Prefix(_, operand) => operand.nesting,
+            Self::Chain(first, links) => {
+                links.iter().map(|link| link.operand.nesting).fold(first.nesting, u32::max)
+            }
+            Self::Conditional { test, then, otherwise } => deepest(&[test, then, otherwise]),
+            Self::Call(_, operands) | Self::Concatenation(operands) => deepest(operands),
+            Self::Assign { place, value, .. } => deepest(place.subscripts).max(value.nesting),
+        }
+    }
+}

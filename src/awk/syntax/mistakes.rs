@@ -1,0 +1,193 @@
+//! Says what a syntax error most likely is, and how to mend it.
+
+use lalrpop_util::ParseError;
+
+use super::MAX_NESTING;
+use super::token::{Spanned, Token};
+use crate::base::diagnostic::{Problem, quote};
+use crate::base::source::{Span, Text};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Language {
+    Formula,
+    Library,
+}
+
+const ONE_LINE: &str = "a formula must stand on one line: if it goes on below, join the lines";
+
+/// Describes a failure to parse `tokens`, of which there is at least one.
+pub(super) fn explain(
+    error: ParseError<usize, Token, Problem>,
+    text: &Text,
+    tokens: &[Spanned],
+    language: Language,
+) -> Problem {
+    let unexpected = match error {
+        ParseError::User { error } => return error,
+        ParseError::UnrecognizedToken { token, .. } | ParseError::ExtraToken { token } => token,
+        ParseError::UnrecognizedEof { .. } | ParseError::InvalidToken { .. } => {
+            return ends_early(text, tokens, language);
+        }
+    };
+    let (start, token, end) = unexpected;
+    let span = Span::new(start, end);
+    let before = &tokens[..tokens.iter().position(|&other| other == unexpected).unwrap_or(0)];
+    let after_operand = before.last().is_some_and(|previous| previous.1.ends_operand());
+    let innermost = unclosed(before).filter(|&open| &text[open] != "{");
+    let plain = Problem::new(span, format!("unexpected {}", quote(&text[span])));
+    match (token, innermost) {
+        (Token::Comparison(_), _) if after_operand => Problem::new(span, "comparisons cannot be chained")
+            .help("write `a < b && b < c`, or add parentheses"),
+        (Token::CloseParen, None) => Problem::new(span, "unbalanced parenthesis: this `)` closes nothing")
+            .help("remove it, or add its `(`"),
+        (Token::Semicolon | Token::OpenBrace, Some(open)) if after_operand => {
+            never_closed(text, open, language)
+        }
+        (Token::Semicolon, _) if &text[span] != ";" => Problem::new(span, "the statement ends too early")
+            .help("to go on with it on the next line, end this one with `\\`"),
+        (Token::Assign(_), _) => plain.help("only a variable can be assigned to; to compare, write `==`"),
+        (Token::Comma, _) if after_operand => {
+            plain.help("commas separate a function's arguments; decimals are written with a point")
+        }
+        _ if after_operand || language == Language::Library => plain,
+        _ if before.is_empty() => plain.help(ONE_LINE),
+        _ => plain.help("an operand is missing before it"),
+    }
+}
+
+fn ends_early(text: &Text, tokens: &[Spanned], language: Language) -> Problem {
+    let (start, last, end) = tokens[tokens.len() - 1];
+    let span = Span::new(start, end);
+    match (unclosed(tokens), language) {
+        (_, Language::Formula) if !last.ends_operand() => {
+            Problem::new(span, format!("the formula ends after {}", quote(&text[span]))).help(ONE_LINE)
+        }
+        (Some(open), _) => never_closed(text, open, language),
+        (None, Language::Formula) => {
+            Problem::new(span, "the formula ends too early").help("every `?` needs a `:` and a second value")
+        }
+        (None, Language::Library) => {
+            Problem::new(span, "the definition ends too early").help("add a body in braces")
+        }
+    }
+}
+
+/// The innermost bracket that is still open after `tokens`.
+fn unclosed(tokens: &[Spanned]) -> Option<Span> {
+    let mut open = Vec::new();
+    for &(start, token, end) in tokens {
+        match token {
+            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => open.push(Span::new(start, end)),
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => drop(open.pop()),
+            _ => {}
+        }
+    }
+    open.pop()
+}
+
+fn never_closed(text: &Text, open: Span, language: Language) -> Problem {
+    let (kind, close) = match &text[open] {
+        "(" => ("parenthesis", ')'),
+        "[" => ("bracket", ']'),
+        _ => ("brace", '}'),
+    };
+    let problem = Problem::new(open, format!("unbalanced {kind}: this `{}` is never closed", &text[open]));
+    match language {
+        Language::Formula => problem.help(format!("add the `{close}`; {ONE_LINE}")),
+        Language::Library => problem.help(format!("add the `{close}`")),
+    }
+}
+
+/// Describes the character at `offset`, which starts no token.
+pub(crate) fn stray_character(text: &Text, offset: usize) -> Problem {
+    let character = text.as_str()[offset..].chars().next().unwrap_or('\n');
+    let span = Span::new(offset, offset + character.len_utf8());
+    let typographic = |kind: &str, plain: &str| {
+        Problem::new(span, format!("`{character}` is a typographic {kind}"))
+            .help(format!("write a plain `{plain}`"))
+    };
+    let unexpected = Problem::new(span, format!("unexpected character `{character}`"));
+    match character {
+        '\u{2010}'..='\u{2015}' | '−' | '﹣' | '－' => typographic("minus", "-"),
+        '‘'..='‟' | '«' | '»' => typographic("quote", "\"")
+            .help("strings, which only libraries have, take the plain quote `\"`; a formula takes no quotes"),
+        '×' | '·' | '∗' => typographic("multiplication sign", "*"),
+        '÷' => typographic("division sign", "/"),
+        '≤' => typographic("comparison", "<="),
+        '≥' => typographic("comparison", ">="),
+        '≠' => typographic("comparison", "!="),
+        '"' => {
+            Problem::new(span, "this string is never closed").help("add the closing `\"` on the same line")
+        }
+        '\'' => unexpected.help("strings, which only libraries have, take double quotes"),
+        '\\' => unexpected.help(ONE_LINE),
+        _ if character.is_alphabetic() => unexpected.help("names consist of ASCII letters, digits and `_`"),
+        _ => unexpected,
+    }
+}
+
+/// Describes an operator or a number borrowed from another language.
+pub(super) fn foreign(text: &Text, span: Span) -> Problem {
+    let help = match &text[span] {
+        "&" => "write `&&`, or `and(a, b)` for bits",
+        "|" => "write `||`, or `or(a, b)` for bits, or `abs(a)`; there are no pipes",
+        "<<" => "write `lshift(a, b)`",
+        ">>" => "write `rshift(a, b)`",
+        "<>" | "!==" => "write `!=`",
+        "===" => "write `==`",
+        "=<" => "write `<=`",
+        "=>" => "write `>=`, or `implies(a, b)`",
+        "~" | "!~" => "there are no regular expressions; for negation, write `!`",
+        "$" | "@" => "there are no fields, directives or indirect calls",
+        _ => "write the number in decimal",
+    };
+    Problem::new(span, format!("{} is not supported", quote(&text[span]))).help(help)
+}
+
+/// Describes two operands with nothing between them, which awk would concatenate.
+#[cold]
+pub(super) fn side_by_side(text: &Text, left: Span, right: Span) -> Problem {
+    word_operator(text, right).or_else(|| word_operator(text, left)).unwrap_or_else(|| {
+        Problem::new(right, "two operands stand side by side")
+            .help("put an operator or a comma between them; a product is written with `*`")
+    })
+}
+
+/// Describes an operator that is spelled as a word, if `word` is one.
+pub(super) fn word_operator(text: &Text, word: Span) -> Option<Problem> {
+    let symbol = match text[word].to_ascii_lowercase().as_str() {
+        "and" => "&&",
+        "or" => "||",
+        "not" => "!",
+        "mod" => "%",
+        _ => return None,
+    };
+    Some(
+        Problem::new(word, format!("`{}` is not an operator", &text[word])).help(format!("write `{symbol}`")),
+    )
+}
+
+pub(crate) fn too_deep(span: Span) -> Problem {
+    Problem::new(span, format!("nesting is deeper than {MAX_NESTING} levels"))
+        .help("flatten it: a chain such as `a + b + c` or `a || b || c` may have any length")
+}
+
+/// Refuses brackets nested beyond the limit, before the parser has stacked them up.
+#[derive(Default)]
+pub(super) struct Brackets {
+    depth: u32,
+}
+
+impl Brackets {
+    #[inline]
+    pub fn see(&mut self, (start, token, end): Spanned) -> Result<(), Problem> {
+        match token {
+            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => self.depth += 1,
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => {
+                self.depth = self.depth.saturating_sub(1)
+            }
+            _ => {}
+        }
+        if self.depth > MAX_NESTING { Err(too_deep(Span::new(start, end))) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,173 @@
+//! Formulas and library functions with their names resolved: what the compilers and the evaluator take.
+//!
+//! A formula is a function of its scope here, so inlining a call needs no second language.
+
+mod callee;
+mod resolve;
+
+use std::ops::Index;
+use std::sync::Arc;
+
+pub(crate) use callee::{Callee, FunctionId, StringFunction, check_arity, is_awk_function};
+pub(crate) use resolve::{Meaning, Names, resolve_body, resolve_formula};
+use smallvec::SmallVec;
+
+use crate::awk::syntax::ast::{Infix, Prefix};
+use crate::base::source::Span;
+
+/// Nodes in flat lists, each after its operands, so that most passes are a loop.
+#[derive(Debug, Default)]
+pub(crate) struct Tree {
+    pub exprs: Vec<Expr>,
+    pub statements: Vec<Statement>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ExprId(pub u32);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StatementId(u32);
+
+#[derive(Debug)]
+pub(crate) struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+    /// Whether it, or an operand, assigns to something.
+    pub assigns: bool,
+    /// Whether it is only for the message of a [`Statement::Stop`], and so must not slow its function down.
+    pub is_message: bool,
+}
+
+#[derive(Debug)]
+pub(crate) enum ExprKind {
+    Number(f64),
+    String(Arc<str>),
+    Read(Place),
+    Prefix(Prefix, ExprId),
+    Chain(ExprId, SmallVec<[Link; 1]>),
+    Conditional {
+        test: ExprId,
+        then: ExprId,
+        otherwise: ExprId,
+    },
+    Call(Callee, Box<[ExprId]>),
+    Concatenation(Box<[ExprId]>),
+    In(Place),
+    /// Also `++` and `--`, whose postfix forms give the old value.
+    Assign {
+        place: Place,
+        operator: Option<Infix>,
+        value: ExprId,
+        gives_old: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Link {
+    pub at: Span,
+    pub operator: Infix,
+    pub operand: ExprId,
+}
+
+/// A variable or, with subscripts, an element of an array.
+#[derive(Debug)]
+pub(crate) struct Place {
+    pub variable: Variable,
+    pub subscripts: Box<[ExprId]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Variable {
+    /// A function's parameter, or the variable at this position of a formula's scope.
+    Local(u32),
+    Global(u32),
+}
+
+#[derive(Debug)]
+pub(crate) enum Statement {
+    Expr(ExprId),
+    Block(Box<[StatementId]>),
+    If {
+        test: ExprId,
+        then: StatementId,
+        otherwise: Option<StatementId>,
+    },
+    Loop {
+        at: Span,
+        test: Option<ExprId>,
+        tests_first: bool,
+        step: Option<ExprId>,
+        body: StatementId,
+    },
+    ForIn {
+        at: Span,
+        key: Variable,
+        array: Variable,
+        body: StatementId,
+    },
+    Break,
+    Continue,
+    Return(Option<ExprId>),
+    Delete {
+        at: Span,
+        place: Place,
+    },
+    /// An error, whose message shows the `values`.
+    Stop {
+        at: Span,
+        kind: Stop,
+        values: Box<[ExprId]>,
+    },
+}
+
+/// The statements that a library may have in a guard, but must never run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Stop {
+    Print,
+    Printf,
+    Exit,
+}
+
+impl Tree {
+    /// A formula's whole expression.
+    pub fn root_expr(&self) -> ExprId {
+        ExprId(self.exprs.len() as u32 - 1)
+    }
+
+    /// A function's whole body.
+    pub fn root_statement(&self) -> StatementId {
+        StatementId(self.statements.len() as u32 - 1)
+    }
+
+    /// The variable, if the expression is nothing but one.
+    pub fn variable(&self, id: ExprId) -> Option<Variable> {
+        match &self[id].kind {
+            ExprKind::Read(place) if place.subscripts.is_empty() => Some(place.variable),
+            _ => None,
+        }
+    }
+
+    /// The library functions that it calls, once for each call.
+    pub fn callees(&self) -> impl Iterator<Item = FunctionId> {
+        self.exprs.iter().filter_map(|expr| match expr.kind {
+            ExprKind::Call(Callee::Function(function), _) => Some(function),
+            _ => None,
+        })
+    }
+}
+
+impl Index<ExprId> for Tree {
+    type Output = Expr;
+
+    fn index(&self, id: ExprId) -> &Expr {
+        &self.exprs[id.0 as usize]
+    }
+}
+
+impl Index<StatementId> for Tree {
+    type Output = Statement;
+
+    fn index(&self, id: StatementId) -> &Statement {
+        &self.statements[id.0 as usize]
+    }
+}

@@ -1,0 +1,153 @@
+//! Collects problems, up to a cap.
+
+use super::{Diagnostic, Diagnostics, Excerpt, Severity, escape};
+use crate::base::Error;
+use crate::base::source::{Span, Text};
+
+/// The most errors, and the most warnings, that one run shows.
+const MAX_SHOWN: usize = 20;
+
+/// Something wrong at a span. Boxed, to keep the results of hot functions small.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    span: Span,
+    message: String,
+    related: Option<(Span, String)>,
+    help: Option<String>,
+}
+
+impl Problem {
+    #[cold]
+    pub fn new(span: Span, message: impl Into<String>) -> Self {
+        Self(Box::new(Details { span, message: message.into(), related: None, help: None }))
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// Points to a second place: the constraint through which this problem was met.
+    pub fn reached_from(mut self, span: Span, note: impl Into<String>) -> Self {
+        self.0.related = Some((span, note.into()));
+        self
+    }
+
+    /// Continues the message.
+    pub fn and(mut self, more: &str) -> Self {
+        self.0.message.push_str(more);
+        self
+    }
+
+    pub fn span(&self) -> Span {
+        self.0.span
+    }
+
+    /// Problems are listed by the constraint that met them.
+    fn rank(&self) -> usize {
+        self.0.related.as_ref().map_or(self.0.span, |(span, _)| *span).start
+    }
+
+    /// Fails a run with this problem alone.
+    pub fn into_error(self, text: &Text) -> Error {
+        let mut report = Report::default();
+        report.error(self);
+        report.into_error(text)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Report {
+    errors: Earliest,
+    warnings: Earliest,
+}
+
+impl Report {
+    pub fn error(&mut self, problem: Problem) {
+        self.errors.insert(problem);
+    }
+
+    pub fn warn(&mut self, problem: Problem) {
+        self.warnings.insert(problem);
+    }
+
+    /// Raises an error at `offset`, but spends no time describing one that would not be shown.
+    pub fn error_with(&mut self, offset: usize, describe: impl FnOnce() -> Problem) {
+        self.errors.insert_with(offset, describe);
+    }
+
+    /// Like [`Self::error_with`], for a warning.
+    pub fn warn_with(&mut self, offset: usize, describe: impl FnOnce() -> Problem) {
+        self.warnings.insert_with(offset, describe);
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.kept.is_empty()
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        self.errors.absorb(other.errors);
+        self.warnings.absorb(other.warnings);
+    }
+
+    pub fn into_error(self, text: &Text) -> Error {
+        Error::Invalid(self.errors.resolve(Severity::Error, text))
+    }
+
+    /// The warnings, or else the errors. `strict` makes the warnings errors.
+    pub fn finish(mut self, text: &Text, strict: bool) -> Result<Diagnostics, Error> {
+        if strict {
+            self.errors.absorb(std::mem::take(&mut self.warnings));
+        }
+        if self.has_errors() {
+            Err(self.into_error(text))
+        } else {
+            Ok(self.warnings.resolve(Severity::Warning, text))
+        }
+    }
+}
+
+/// The first problems of the text, in whatever order they were found.
+#[derive(Clone, Debug, Default)]
+struct Earliest {
+    kept: Vec<Problem>,
+    omitted: usize,
+}
+
+impl Earliest {
+    fn insert(&mut self, problem: Problem) {
+        let place = self.kept.partition_point(|kept| kept.rank() <= problem.rank());
+        self.kept.insert(place, problem);
+        if self.kept.len() > MAX_SHOWN {
+            self.kept.pop();
+            self.omitted += 1;
+        }
+    }
+
+    fn insert_with(&mut self, offset: usize, describe: impl FnOnce() -> Problem) {
+        if self.kept.get(MAX_SHOWN - 1).is_some_and(|last| last.rank() < offset) {
+            self.omitted += 1;
+        } else {
+            self.insert(describe());
+        }
+    }
+
+    fn absorb(&mut self, other: Self) {
+        self.omitted += other.omitted;
+        other.kept.into_iter().for_each(|problem| self.insert(problem));
+    }
+
+    fn resolve(self, severity: Severity, text: &Text) -> Diagnostics {
+        let resolve = |Problem(details): Problem| Diagnostic {
+            severity,
+            message: escape(&details.message),
+            place: Excerpt::new(text, details.span),
+            related: details.related.map(|(span, note)| (escape(&note), Excerpt::new(text, span))),
+            help: details.help.as_deref().map(escape),
+        };
+        Diagnostics { shown: self.kept.into_iter().map(resolve).collect(), omitted: self.omitted }
+    }
+}

@@ -1,0 +1,14 @@
+//! What every stage needs: the input's text, messages about it, options, threads and instruction sets.
+
+pub(crate) mod diagnostic;
+mod error;
+pub(crate) mod isa;
+mod options;
+pub(crate) mod parallel;
+mod progress;
+pub(crate) mod source;
+pub(crate) mod tuning;
+
+pub use error::Error;
+pub use options::{Format, Options};
+pub use progress::{Phase, Progress};

@@ -1,0 +1,80 @@
+use std::num::NonZeroUsize;
+
+use crate::base::Progress;
+use crate::base::source::Source;
+
+/// More threads than this only take memory.
+const MAX_THREADS: usize = 256;
+
+/// How to read and convert a model. Start from the default, and set what you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// What to write. The default is wcsp.
+    pub format: Format,
+    /// The threads to use. The default is one for each core. The output is the same for any number.
+    pub jobs: Option<NonZeroUsize>,
+    /// Files of awk functions. None is looked for.
+    pub libraries: Vec<Source>,
+    /// Replaces the header's upper bound. A negative one asks for the bound to be computed.
+    pub ub: Option<i64>,
+    /// Writes identical tables once, as shared functions.
+    pub share: bool,
+    /// Makes warnings errors.
+    pub strict: bool,
+    /// A formula over more tuples gets a fixed amount of work, within which pruning must finish it.
+    /// The default is 10^11.
+    pub max_tuples: u64,
+    /// The most rows that one formula may write. The default is 10^9.
+    pub max_rows: u64,
+    /// The most steps for one call of a library function, or one `BEGIN` block. The default is 3·10^8.
+    pub max_steps: u64,
+    /// The most bytes that a library's arrays, strings and recursion may take in one thread.
+    /// The default is 256 MiB.
+    pub max_library_memory: usize,
+    /// Keep a clone of this to watch a conversion from another thread.
+    pub progress: Progress,
+}
+
+/// An output format.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Numbers only, which most solvers read.
+    #[default]
+    Wcsp,
+    /// toulbar2's JSON format, which keeps the names of variables and values.
+    Cfn,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            format: Format::default(),
+            jobs: None,
+            libraries: Vec::new(),
+            ub: None,
+            share: false,
+            strict: false,
+            max_tuples: 100_000_000_000,
+            max_rows: 1_000_000_000,
+            max_steps: 300_000_000,
+            max_library_memory: 256 << 20,
+            progress: Progress::default(),
+        }
+    }
+}
+
+impl Options {
+    /// The number of threads that [`Self::jobs`] comes to.
+    pub fn threads(&self) -> usize {
+        self.jobs
+            .or_else(|| std::thread::available_parallelism().ok())
+            .map_or(1, |jobs| jobs.get().min(MAX_THREADS))
+    }
+
+    /// Counts saturate at 64 bits, so the limit must be lower.
+    pub(crate) fn row_limit(&self) -> u64 {
+        self.max_rows.min(i64::MAX as u64)
+    }
+}

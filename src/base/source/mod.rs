@@ -1,0 +1,69 @@
+//! From bytes to text with positions. Knows nothing of the cp format.
+
+mod decode;
+mod decompress;
+mod file;
+mod text;
+
+use std::io::Read;
+use std::path::Path;
+
+pub(crate) use text::{Span, Text};
+
+use crate::base::Error;
+
+/// One input: a model, a part of one, a library or a solution.
+///
+/// gzip, xz and bzip2 are recognised by content. UTF-8, UTF-16 and Windows-1252 are decoded, with any line ends.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+}
+
+impl Source {
+    /// Takes an input that is already in memory. Messages call it `name`.
+    ///
+    /// # Errors
+    /// [`Error::Read`] if it is compressed and damaged.
+    pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Result<Self, Error> {
+        let name = name.into();
+        match decode::decode(bytes.into()) {
+            Ok(text) => Ok(Self { name, text }),
+            Err(cause) => Err(Error::Read { name, cause }),
+        }
+    }
+
+    /// Reads a file.
+    ///
+    /// # Errors
+    /// [`Error::Read`] if it cannot be read.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let name = path.as_ref().display().to_string();
+        match file::read(path.as_ref()) {
+            Ok(bytes) => Self::new(name, bytes),
+            Err(cause) => Err(Error::Read { name, cause }),
+        }
+    }
+
+    /// Reads a stream to its end. Messages call it `name`.
+    ///
+    /// # Errors
+    /// [`Error::Read`] if it cannot be read.
+    pub fn from_reader(name: impl Into<String>, mut reader: impl Read) -> Result<Self, Error> {
+        let mut bytes = Vec::new();
+        match reader.read_to_end(&mut bytes) {
+            Ok(_) => Self::new(name, bytes),
+            Err(cause) => Err(Error::Read { name: name.into(), cause }),
+        }
+    }
+
+    pub(crate) fn empty() -> Self {
+        Self { name: "<no input>".to_owned(), text: "\n".to_owned() }
+    }
+
+    /// What messages call this input.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}

@@ -1,0 +1,94 @@
+//! Reads a keyword whose parameters go to the solver as they are written.
+
+use super::parameters::{MAX_INT, Parameters};
+use super::scope::Scope;
+use crate::base::diagnostic::{Problem, quote};
+use crate::cp::{Flaw, Integer, is_name};
+use crate::problem::keyword::{Keyword, Parameter, Passed, WeightedValue};
+
+pub(super) fn passed(parameters: &mut Parameters, scope: &Scope) -> Result<Keyword, Flaw> {
+    let (text, words) = (scope.text, parameters.rest.as_slice());
+    let name = &text[parameters.keyword];
+    let mut written: Vec<_> = words.iter().map(|&word| Parameter::Word(text[word].into())).collect();
+    let meaning = match name {
+        "knapsack" => Some(knapsack(parameters, scope)?),
+        "knapsackv" => Some(linear(parameters, scope, &mut written)?),
+        "alldiff" => all_different(parameters)?,
+        _ => {
+            measured(parameters, &mut written)?;
+            None
+        }
+    };
+    if meaning.is_none() {
+        parameters.skip_rest();
+    }
+    Ok(Keyword::Passed(Box::new(Passed { name: name.into(), parameters: written, meaning })))
+}
+
+/// Most of the solver's keywords start with a measure and a cost, which is hard if it is negative.
+fn measured(parameters: &Parameters, written: &mut [Parameter]) -> Result<(), Problem> {
+    let text = parameters.text;
+    let [measure, cost, others @ ..] = parameters.rest.as_slice() else { return Ok(()) };
+    if !is_name(&text[*measure]) || Integer::parse(&text[*cost]).is_none() {
+        return Ok(());
+    }
+    if Integer::expect(text, *cost, "a cost")? < 0 {
+        written[1] = Parameter::HardCost;
+    }
+    // Only with the measure `weight` do more costs follow, which may have 64 bits.
+    let is_too_large = |word: &&_| match Integer::parse(&text[**word]) {
+        Some(Integer::Fits(value)) => i32::try_from(value).is_err(),
+        other => other.is_some(),
+    };
+    match others.iter().find(is_too_large) {
+        Some(&word) if &text[*measure] != "weight" => Err(parameters.too_large(word)),
+        _ => Ok(()),
+    }
+}
+
+fn knapsack(parameters: &mut Parameters, scope: &Scope) -> Result<Keyword, Problem> {
+    parameters.usage = "capacity, then a weight for each variable";
+    let capacity = parameters.integer()?;
+    let weights = scope.ids.iter().map(|_| parameters.integer()).collect::<Result<_, _>>()?;
+    Ok(Keyword::Knapsack { capacity, weights })
+}
+
+/// A variable is given by its number in the output. A name is accepted too, and is `written` as that number.
+fn linear(parameters: &mut Parameters, scope: &Scope, written: &mut [Parameter]) -> Result<Keyword, Flaw> {
+    parameters.usage = "capacity k, then k times: variable index weight";
+    let (text, positions) = (scope.text, scope.positions());
+    let (capacity, mut weights) = (parameters.integer()?, Vec::new());
+    for triple in 0..parameters.natural()? as usize {
+        let word = parameters.word()?;
+        let number = if is_name(&text[word]) {
+            let number = scope.variables[scope.variables.resolve(text, word)?].index;
+            written[2 + 3 * triple] = Parameter::Word(number.unwrap_or(0).to_string().into());
+            number
+        } else {
+            Integer::expect(text, word, "this parameter")?.try_into().ok()
+        };
+        let Some(&position) = number.and_then(|number| positions.get(&number)) else {
+            let cause = format!("the variable {} is not in the scope", quote(&text[word]));
+            return Err(Problem::new(word, cause)
+                .help("give its name, or its number among the variables that are not constants, from 0")
+                .into());
+        };
+        weights.push(WeightedValue { position, index: index(parameters)?, weight: parameters.integer()? });
+    }
+    Ok(Keyword::Linear { capacity, weights })
+}
+
+/// Gives `None` if it has delta costs, which belong to a problem that the solver has saved in mid-search.
+fn all_different(parameters: &mut Parameters) -> Result<Option<Keyword>, Problem> {
+    parameters.usage = "k, then k indexes that may be repeated, then 0";
+    let excepted = if parameters.rest.len() == 0 { Vec::new() } else { parameters.list(index)? };
+    let has_delta_costs = parameters.rest.len() > 0 && parameters.natural()? > 0;
+    Ok((!has_delta_costs).then_some(Keyword::AllDifferent { excepted }))
+}
+
+fn index(parameters: &mut Parameters) -> Result<u32, Problem> {
+    match parameters.natural()? {
+        index @ ..=MAX_INT => Ok(index as u32),
+        _ => Err(parameters.too_large(parameters.last)),
+    }
+}

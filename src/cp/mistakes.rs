@@ -1,0 +1,121 @@
+//! Recognises lines that were meant as a variable, a row or a table's first line, but are not one.
+//! None of them is a valid formula, and an error about a formula would mislead.
+
+use super::words::{Integer, is_name, not_an_integer, words};
+use crate::base::diagnostic::{Problem, quote};
+use crate::base::source::{Span, Text};
+use crate::problem::Variables;
+
+/// Whether a line that is not all integers was meant as a row, as with `1 2 0.5` or `1,2,3`.
+pub(super) fn is_faulty_row(text: &Text, line: Span) -> bool {
+    let written = &text[line];
+    if !starts_like_a_number(written)
+        || written.contains(['(', '*', '/', '%', '^', '<', '>', '=', '&', '|', '?'])
+    {
+        return false;
+    }
+    let side_by_side = |(left, right): (Span, Span)| {
+        text[left].ends_with(|last: char| last.is_ascii_digit()) && !text[right].starts_with(['+', '-'])
+    };
+    !written.is_ascii()
+        || written.contains([',', ';'])
+        || words(text, line).zip(words(text, line).skip(1)).any(side_by_side)
+}
+
+fn starts_like_a_number(written: &str) -> bool {
+    written.trim_start_matches(['+', '-', '−', '–', '—']).starts_with(|first: char| first.is_ascii_digit())
+}
+
+/// A line that starts with a new name, but has no domain after it.
+pub(super) struct FaultyDefinition {
+    pub name: Span,
+    fault: Fault,
+}
+
+enum Fault {
+    NoValues,
+    /// This word, and all the others after the name, are names or integers.
+    NamedValue(Span),
+    NotAnInteger(Span),
+}
+
+impl FaultyDefinition {
+    #[inline]
+    pub fn recognise(text: &Text, variables: &Variables, line: Span) -> Option<Self> {
+        if text[line].ends_with(')') {
+            return None;
+        }
+        let name = words(text, line).next()?;
+        let name = Span::new(name.start, name.start + text[name].trim_end_matches([':', ',']).len());
+        if !is_name(&text[name]) || &text[name] == "ub" || variables.named(text, &text[name]).is_some() {
+            return None;
+        }
+        let rest = Span::new(name.end, line.end);
+        let values = text[rest]
+            .trim_start()
+            .trim_start_matches("in ")
+            .trim_start_matches([' ', '\t', ':', ',', '=', '{', '[']);
+        if values.is_empty() {
+            return Some(Self { name, fault: Fault::NoValues });
+        }
+        let word = words(text, rest).find(|&word| Integer::parse(&text[word]).is_none())?;
+        let may_name_a_value = |word: &str| {
+            let is_variable = variables.named(text, word).is_some_and(|id| variables[id].index.is_some());
+            is_name(word)
+                && !is_variable
+                && !["and", "or", "not", "mod", "in"].contains(&&*word.to_lowercase())
+        };
+        let is_value = |word: Span| may_name_a_value(&text[word]) || Integer::parse(&text[word]).is_some();
+        if may_name_a_value(&text[name]) && words(text, rest).all(is_value) && !starts_like_a_number(values) {
+            return Some(Self { name, fault: Fault::NamedValue(word) });
+        }
+        let may_be_a_formula =
+            values.starts_with(['+', '-']) && values.contains(|c: char| c.is_ascii_alphabetic());
+        let is_domain = starts_like_a_number(values) && !may_be_a_formula && !text[rest].contains("==");
+        is_domain.then_some(Self { name, fault: Fault::NotAnInteger(word) })
+    }
+
+    /// This is slow, since it may look through all the variables for a similar name.
+    pub fn describe(&self, text: &Text, variables: &Variables) -> Problem {
+        let name = &text[self.name];
+        match self.fault {
+            Fault::NoValues => {
+                let help = match variables.nearest(text, name) {
+                    Some(other) => format!("list its values after its name; or did you mean `{other}`?"),
+                    None => "list its values after its name".to_owned(),
+                };
+                Problem::new(self.name, format!("undefined variable {} has no values", quote(name)))
+                    .help(help)
+            }
+            Fault::NamedValue(word) => {
+                let value = &text[word];
+                Problem::new(word, format!("the values of {} must be integers, and {} is a name", quote(name), quote(value)))
+                    .help(format!(
+                        "number them, as in `{name} 0 1 2`, and name each with a constant: after the line `{value} 0`, a formula can say `{name} == {value}`"
+                    ))
+            }
+            Fault::NotAnInteger(word) => not_an_integer(text, word, "a value of a domain"),
+        }
+    }
+}
+
+/// Why a line that rows follow is not the first line of a table, if it starts like one.
+pub(super) fn faulty_table_head(text: &Text, line: Span) -> Option<Problem> {
+    let all: Vec<_> = words(text, line).collect();
+    let (&last, scope) = all.split_last()?;
+    if !scope.iter().all(|&word| is_name(text[word].trim_end_matches(','))) {
+        return None;
+    }
+    if let Some(&word) = scope.iter().find(|&&word| text[word].ends_with(',')) {
+        return Some(
+            Problem::new(word, "a table's variables are separated by spaces").help("remove the commas"),
+        );
+    }
+    if is_name(&text[last]) {
+        return Some(
+            Problem::new(last, "this table has no default cost")
+                .help("put it after the variables, as in `x y 0`"),
+        );
+    }
+    (!scope.is_empty()).then(|| not_an_integer(text, last, "a table's default cost"))
+}

@@ -1,0 +1,53 @@
+//! Merges the rows of a table that are about the same tuple.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::hash_table::{Entry, HashTable};
+
+use crate::awk::math::Cost;
+
+/// Keeps each tuple at its first place with its last cost. Returns the first row that changes a cost.
+pub(super) fn merge(indexes: &mut Vec<u32>, costs: &mut Vec<Cost>, arity: usize) -> Option<usize> {
+    // Programs write their tuples in order, and then none repeats.
+    if costs.len() < 2 || arity > 0 && is_increasing(indexes, arity) {
+        return None;
+    }
+    let hasher = RandomState::default();
+    let mut places = HashTable::<usize>::with_capacity(costs.len());
+    let (mut kept, mut first_change) = (0, None);
+    for row in 0..costs.len() {
+        let tuple = |row: usize| &indexes[row * arity..][..arity];
+        let hash = |&row: &usize| hasher.hash_one(tuple(row));
+        match places.entry(hash(&row), |&place| tuple(place) == tuple(row), hash) {
+            Entry::Occupied(entry) => {
+                let place = *entry.get();
+                first_change = first_change.or((costs[place] != costs[row]).then_some(row));
+                costs[place] = costs[row];
+            }
+            Entry::Vacant(entry) => {
+                entry.insert(kept);
+                indexes.copy_within(row * arity..(row + 1) * arity, kept * arity);
+                costs[kept] = costs[row];
+                kept += 1;
+            }
+        }
+    }
+    indexes.truncate(kept * arity);
+    costs.truncate(kept);
+    first_change
+}
+
+fn is_increasing(indexes: &[u32], arity: usize) -> bool {
+    fn of<const ARITY: usize>(indexes: &[u32]) -> bool {
+        let number = |tuple: &[u32; ARITY]| {
+            tuple.iter().fold(0, |number, &index| number << u32::BITS | u128::from(index))
+        };
+        indexes.as_chunks().0.iter().map(number).is_sorted_by(|a, b| a < b)
+    }
+    match arity {
+        2 => of::<2>(indexes),
+        3 => of::<3>(indexes),
+        _ => indexes.chunks_exact(arity).is_sorted_by(|a, b| a < b),
+    }
+}

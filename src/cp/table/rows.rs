@@ -1,0 +1,105 @@
+//! Reads the rows of a table, in any form, and says what is wrong with them.
+
+use super::fast_row;
+use crate::awk::math::Cost;
+use crate::base::diagnostic::{Problem, count, quote};
+use crate::base::source::{Span, Text};
+use crate::cp::words::{Integer, not_an_integer, without_comment, words};
+use crate::problem::Indexes;
+
+pub(super) struct Column<'a> {
+    pub name: Span,
+    pub indexes: &'a Indexes,
+    pub is_constant: bool,
+}
+
+pub(super) struct Rows<'a> {
+    pub text: &'a Text,
+    pub columns: Vec<Column<'a>>,
+    pub span: Span,
+}
+
+pub(super) struct Kept<'a> {
+    pub indexes: &'a mut Vec<u32>,
+    pub costs: &'a mut Vec<Cost>,
+}
+
+/// What a line among the rows turns out to be.
+enum Row {
+    Kept(Cost),
+    /// It has no content, or is about another value of a constant.
+    Ignored,
+    /// The word of this column is not in the variable's domain.
+    Outside(Span, usize),
+}
+
+impl Rows<'_> {
+    /// Returns a warning of skipped rows.
+    pub fn read(&self, kept: &mut Kept) -> Result<Option<Problem>, Problem> {
+        let (mut first_outside, mut outside) = (None, 0);
+        let mut start = self.span.start;
+        loop {
+            start = fast_row::read(self.text.as_str().as_bytes(), start, self.span.end, &self.columns, kept);
+            if start >= self.span.end {
+                break;
+            }
+            let (line, before) = (self.text.line_around(start), kept.indexes.len());
+            match self.read_any(without_comment(self.text, line), kept.indexes)? {
+                Row::Kept(cost) => kept.costs.push(cost),
+                Row::Ignored => kept.indexes.truncate(before),
+                Row::Outside(word, column) => {
+                    kept.indexes.truncate(before);
+                    first_outside.get_or_insert((word, column));
+                    outside += 1;
+                }
+            }
+            start = line.end + 1;
+        }
+        Ok(first_outside.map(|(word, column)| {
+            let (value, name) = (quote(&self.text[word]), quote(&self.text[self.columns[column].name]));
+            Problem::new(word, format!("{value} is not in the domain of {name}, so this row is skipped"))
+                .help(format!("this table has {}; rows give values, not indexes", count(outside, "such row")))
+        }))
+    }
+
+    fn read_any(&self, line: Span, indexes: &mut Vec<u32>) -> Result<Row, Problem> {
+        let text = self.text;
+        let fields: Vec<_> = words(text, line).collect();
+        let Some((&cost, values)) = fields.split_last() else { return Ok(Row::Ignored) };
+        if let Some(&word) = values.iter().find(|&&word| Integer::parse(&text[word]).is_none()) {
+            return Err(not_an_integer(text, word, "a value"));
+        }
+        let cost = Cost::new(Integer::expect(text, cost, "a cost")?);
+        if values.len() != self.columns.len() {
+            let expected = self.columns.len();
+            return Err(Problem::new(
+                line,
+                format!("this row has {}, but needs {}", count(fields.len(), "number"), expected + 1),
+            )
+            .help(format!(
+                "its table has {}: give a value for each, then a cost",
+                count(expected, "variable")
+            )));
+        }
+        let mut row = Row::Kept(cost);
+        for (position, (column, &word)) in self.columns.iter().zip(values).enumerate() {
+            let index = match Integer::parse(&text[word]) {
+                Some(Integer::Fits(value)) => column.indexes.of(value),
+                _ => None,
+            };
+            match (index, column.is_constant) {
+                (None, true) => return Ok(Row::Ignored),
+                (None, false) if matches!(row, Row::Kept(_)) => row = Row::Outside(word, position),
+                (index, is_constant) => indexes.extend(index.filter(|_| !is_constant)),
+            }
+        }
+        Ok(row)
+    }
+
+    /// The line of the kept row with this number.
+    pub fn line_of(&self, row: usize) -> Span {
+        let lines = self.text.lines(self.span).map(|line| without_comment(self.text, line));
+        let mut kept = lines.filter(|&line| matches!(self.read_any(line, &mut Vec::new()), Ok(Row::Kept(_))));
+        kept.nth(row).unwrap_or(self.span)
+    }
+}

@@ -1,0 +1,91 @@
+//! The words of a line.
+
+use crate::awk::syntax::stray_character;
+use crate::base::diagnostic::{Problem, quote};
+use crate::base::source::{Span, Text};
+
+/// The blank-separated words of `span`.
+pub(crate) fn words(text: &Text, span: Span) -> impl Iterator<Item = Span> + Clone {
+    let bytes = &text.as_str().as_bytes()[..span.end];
+    let mut at = span.start;
+    std::iter::from_fn(move || {
+        let start = at + bytes[at..].iter().position(|byte| !byte.is_ascii_whitespace())?;
+        at =
+            bytes[start..].iter().position(u8::is_ascii_whitespace).map_or(span.end, |length| start + length);
+        Some(Span::new(start, at))
+    })
+}
+
+/// A line without its comment, or blanks at either end.
+#[inline]
+pub(crate) fn without_comment(text: &Text, line: Span) -> Span {
+    let bytes = &text.as_str().as_bytes()[line.start..line.end];
+    let content = bytes[..memchr::memchr(b'#', bytes).unwrap_or(bytes.len())].trim_ascii_end();
+    let end = line.start + content.len();
+    Span::new(end - content.trim_ascii_start().len(), end)
+}
+
+#[inline]
+pub(super) fn is_name_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+pub(crate) fn is_name(word: &str) -> bool {
+    word.bytes().all(is_name_byte) && word.starts_with(|first: char| !first.is_ascii_digit())
+}
+
+/// A word that is a whole number: digits, perhaps after a sign and before `.0`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Integer {
+    Fits(i64),
+    TooLarge,
+}
+
+impl Integer {
+    pub fn parse(word: &str) -> Option<Self> {
+        let (whole, fraction) = word
+            .bytes()
+            .position(|byte| byte == b'.')
+            .map_or((word, ""), |point| (&word[..point], &word[point + 1..]));
+        let digits = whole.strip_prefix(['+', '-']).unwrap_or(whole);
+        let is_whole = !digits.is_empty()
+            && digits.bytes().all(|byte| byte.is_ascii_digit())
+            && fraction.bytes().all(|byte| byte == b'0');
+        is_whole.then(|| whole.parse().map_or(Self::TooLarge, Self::Fits))
+    }
+
+    /// Reads a word that must be a 64-bit integer. `what` names it in a message, as in "a cost".
+    pub fn expect(text: &Text, word: Span, what: &str) -> Result<i64, Problem> {
+        match Self::parse(&text[word]) {
+            Some(Self::Fits(value)) => Ok(value),
+            Some(Self::TooLarge) => {
+                Err(Problem::new(word, format!("{} is too large for {what}", quote(&text[word])))
+                    .help(format!("the limit is 64 bits, that is {}: scale the numbers down", i64::MAX)))
+            }
+            None => Err(not_an_integer(text, word, what)),
+        }
+    }
+}
+
+pub(super) fn not_an_integer(text: &Text, word: Span, what: &str) -> Problem {
+    let written = &text[word];
+    if let Some(offset) = written.find(|character: char| !character.is_ascii() || character.is_control()) {
+        return stray_character(text, word.start + offset);
+    }
+    let help = match written.parse::<f64>() {
+        _ if written.contains([',', ';']) => "separate the numbers with spaces, not commas or semicolons",
+        _ if written.contains("..")
+            || written.trim_start_matches('-').contains(['-', ':']) && !written.contains('e') =>
+        {
+            "there are no ranges: list every value, as in `1 2 3`"
+        }
+        _ if written.contains(['=', '{', '}', '[', ']', '"', '\'']) => {
+            "write only the numbers, with spaces between them"
+        }
+        Ok(number) if number.is_infinite() => "write a cost of -1 to forbid a tuple",
+        Ok(number) if number.fract() == 0.0 => "write it in full digits",
+        Ok(_) => "multiply all the numbers of its kind by a factor that makes them whole",
+        Err(_) => "write it in decimal digits",
+    };
+    Problem::new(word, format!("{what} must be an integer, and {} is not", quote(written))).help(help)
+}

@@ -1,0 +1,238 @@
+//! From a tree to a dataflow graph.
+//!
+//! Lanes cannot branch, so both sides of `&&`, `||` and `?:` are computed. What short-circuiting decides is
+//! whether an error counts: an operation that may give NaN adds "it did, and it was reached" to the
+//! formula's fault, and goes on with 0.
+
+use std::sync::Arc;
+
+use super::graph::Graph;
+use super::{Formula, all_different};
+use crate::awk::library::Library;
+use crate::awk::math::{self, Arithmetic, Binary, ROUNDING_ERROR, Unary};
+use crate::awk::syntax::ast::Infix;
+use crate::awk::syntax::deeper;
+use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
+use crate::engine::dataflow::{Call, Column, Target, ValueId};
+use crate::engine::vm::NEAR_MISS;
+
+/// The most nodes that inlining adds to one formula. Further calls go to the interpreter.
+const INLINING_BUDGET: usize = 1 << 20;
+
+pub(super) fn lower(tree: &Tree, domains: &[&Arc<[f64]>], library: &Library) -> Formula {
+    let columns = (0..).zip(domains).map(|(variable, &values)| Column { variable, values: values.clone() });
+    let mut graph = Graph::new(columns.collect(), tree.exprs.len() + 8);
+    let locals = (0..domains.len() as u32).map(|column| graph.column(column)).collect();
+    let fault = graph.number(0.0);
+    let mut lowering =
+        Lowering { graph, library, tree, locals, fault, path: Vec::new(), inlining_left: INLINING_BUDGET };
+    let value = lowering.expr(tree.root_expr());
+    let cost = lowering.unary(Unary::ToCost, value);
+    let fault = lowering.fault_or_near_miss(value);
+    Formula { flow: lowering.graph.flow, cost, fault }
+}
+
+pub(super) struct Lowering<'a> {
+    pub graph: Graph,
+    library: &'a Library,
+    /// The formula, or the function being inlined, and the values of its variables.
+    pub tree: &'a Tree,
+    pub locals: Vec<ValueId>,
+    fault: ValueId,
+    /// The tests on the way to this point.
+    path: Vec<Test>,
+    inlining_left: usize,
+}
+
+struct Test {
+    truth: ValueId,
+    wanted: bool,
+    /// Whether this test and all before it hold. It is built only when something needs it.
+    reached: Option<ValueId>,
+}
+
+impl Lowering<'_> {
+    #[inline]
+    pub fn expr(&mut self, id: ExprId) -> ValueId {
+        match self.tree[id].kind {
+            ExprKind::Number(value) => self.number(value),
+            ExprKind::Read(Place { variable: Variable::Local(local), .. }) => self.locals[local as usize],
+            ref kind => deeper(|| self.compound(kind)),
+        }
+    }
+
+    pub fn condition(&mut self, id: ExprId) -> ValueId {
+        let value = self.expr(id);
+        self.truth(value)
+    }
+
+    fn compound(&mut self, kind: &ExprKind) -> ValueId {
+        match *kind {
+            ExprKind::Read(Place { variable: Variable::Global(global), .. }) => {
+                self.number(self.library.constant(global))
+            }
+            ExprKind::Prefix(operator, operand) => {
+                let operand = self.expr(operand);
+                math::prefix(self, operator, operand)
+            }
+            ExprKind::Chain(first, ref links) => {
+                let first = self.expr(first);
+                links.iter().fold(first, |left, link| self.link(left, link))
+            }
+            ExprKind::Conditional { test, then, otherwise } => {
+                let test = self.condition(test);
+                let then = self.when(test, true, |this| this.expr(then)).unwrap_or(test);
+                let otherwise = self.when(test, false, |this| this.expr(otherwise)).unwrap_or(test);
+                self.select(test, then, otherwise)
+            }
+            ExprKind::Call(Callee::Builtin(builtin), ref arguments) => {
+                let arguments = self.exprs(arguments);
+                builtin.apply(self, &arguments)
+            }
+            ExprKind::Call(Callee::Function(function), ref arguments) => {
+                let arguments = self.exprs(arguments);
+                self.call_function(function, arguments)
+            }
+            ExprKind::Assign {
+                place: Place { variable: Variable::Local(local), .. },
+                operator,
+                value,
+                gives_old,
+            } => {
+                let (given, old) = (self.expr(value), self.locals[local as usize]);
+                let new = operator.map_or(given, |operator| math::infix(self, operator, old, given));
+                self.locals[local as usize] = new;
+                if gives_old { old } else { new }
+            }
+            _ => unreachable!("formulas and inlined functions are plain arithmetic"),
+        }
+    }
+
+    fn exprs(&mut self, ids: &[ExprId]) -> Vec<ValueId> {
+        ids.iter().map(|&id| self.expr(id)).collect()
+    }
+
+    fn link(&mut self, left: ValueId, &Link { operator, operand, .. }: &Link) -> ValueId {
+        if !operator.is_logical() {
+            let right = self.expr(operand);
+            return math::infix(self, operator, left, right);
+        }
+        let (left, is_and) = (self.truth(left), operator == Infix::And);
+        let right = self.when(left, is_and, |this| this.condition(operand)).unwrap_or(left);
+        self.graph.binary(if is_and { Binary::And } else { Binary::Or }, left, right)
+    }
+
+    /// Lowers something that is reached only if `truth` is `wanted`. Gives `None` if it never is.
+    pub fn when<R>(&mut self, truth: ValueId, wanted: bool, lower: impl FnOnce(&mut Self) -> R) -> Option<R> {
+        if self.graph.constant(truth) == Some((!wanted).into()) {
+            return None;
+        }
+        self.path.push(Test { truth, wanted, reached: None });
+        let lowered = lower(self);
+        self.path.pop();
+        Some(lowered)
+    }
+
+    /// 1 where evaluation gets to this point.
+    fn reached(&mut self) -> ValueId {
+        let built = self.path.iter().rposition(|test| test.reached.is_some()).map_or(0, |last| last + 1);
+        let (known, unknown) = self.path.split_at_mut(built);
+        let mut reached =
+            known.last().and_then(|test| test.reached).unwrap_or_else(|| self.graph.number(1.0));
+        for test in unknown {
+            let holds = if test.wanted { test.truth } else { self.graph.not(test.truth) };
+            reached = self.graph.binary(Binary::And, reached, holds);
+            test.reached = Some(reached);
+        }
+        reached
+    }
+
+    /// The formula's fault, plus [`NEAR_MISS`] where `result` is only just below zero.
+    fn fault_or_near_miss(&mut self, result: ValueId) -> ValueId {
+        let range = self.graph.range(result);
+        if range.whole || range.low >= 0.0 {
+            return self.fault;
+        }
+        let (least, zero, mark) =
+            (self.number(-ROUNDING_ERROR), self.number(0.0), self.number(NEAR_MISS.into()));
+        let is_near = self.graph.binary(Binary::Le, least, result);
+        let is_negative = self.graph.binary(Binary::Lt, result, zero);
+        let is_near_miss = self.graph.binary(Binary::And, is_near, is_negative);
+        let marked = self.graph.select(is_near_miss, mark, zero);
+        self.graph.binary(Binary::Add, self.fault, marked)
+    }
+
+    pub fn fail_if_reached(&mut self) {
+        let reached = self.reached();
+        self.fault = self.graph.binary(Binary::Or, self.fault, reached);
+    }
+
+    /// Moves the NaN that `value` may be into the fault.
+    fn checked(&mut self, value: ValueId) -> ValueId {
+        if !self.graph.range(value).fallible {
+            return value;
+        }
+        let (failed, reached) = (self.graph.unary(Unary::IsNan, value), self.reached());
+        let fault = self.graph.binary(Binary::And, reached, failed);
+        self.fault = self.graph.binary(Binary::Or, self.fault, fault);
+        self.graph.unary(Unary::NanToZero, value)
+    }
+
+    fn call_function(&mut self, id: FunctionId, mut arguments: Vec<ValueId>) -> ValueId {
+        let function = self.library.function(id);
+        let has_all = arguments.len() == function.parameters;
+        let Some(inlining) = self.library.inlining(id).filter(|inlining| {
+            inlining.size <= self.inlining_left && (has_all || !inlining.needs_all_arguments)
+        }) else {
+            return self.call(Target::Function(id), &arguments);
+        };
+        // The size includes the function's own calls, so the budget must not count them again.
+        let left = self.inlining_left - inlining.size;
+        arguments.resize(function.parameters, self.graph.number(0.0));
+        let caller = (
+            std::mem::replace(&mut self.tree, &function.body),
+            std::mem::replace(&mut self.locals, arguments),
+        );
+        let result = self.function_body();
+        (self.tree, self.locals) = caller;
+        self.inlining_left = left;
+        result
+    }
+
+    pub fn call(&mut self, target: Target, arguments: &[ValueId]) -> ValueId {
+        let operands = [&[self.reached()], arguments].concat().into();
+        let result = self.graph.call(Call { target, operands });
+        self.checked(result)
+    }
+}
+
+impl Arithmetic for Lowering<'_> {
+    type Value = ValueId;
+
+    fn number(&mut self, value: f64) -> ValueId {
+        self.graph.number(value)
+    }
+
+    fn unary(&mut self, operation: Unary, a: ValueId) -> ValueId {
+        let result = self.graph.unary(operation, a);
+        self.checked(result)
+    }
+
+    fn binary(&mut self, operation: Binary, a: ValueId, b: ValueId) -> ValueId {
+        let result = self.graph.binary(operation, a, b);
+        self.checked(result)
+    }
+
+    fn select(&mut self, test: ValueId, then: ValueId, otherwise: ValueId) -> ValueId {
+        self.graph.select(test, then, otherwise)
+    }
+
+    fn truth(&mut self, a: ValueId) -> ValueId {
+        if self.graph.is_truth(a) { a } else { self.with_number(Binary::Ne, a, 0.0) }
+    }
+
+    fn all_different(&mut self, values: &[ValueId]) -> ValueId {
+        all_different::lower(&mut self.graph, values)
+            .unwrap_or_else(|| self.call(Target::AllDifferent, values))
+    }
+}

@@ -1,0 +1,72 @@
+//! From a resolved formula and its domains to bytecode. Knows nothing of output.
+//!
+//! 1. [`lower`] turns the tree into a dataflow graph. It expands built-ins, [`inline`]s library functions, and
+//!    makes errors a second result. The [`graph`] folds constants, shares subexpressions and finds ranges.
+//! 2. A [`Layout`] splits the scope into counter digits and batch lanes, which gives each value its [`stages`].
+//! 3. [`regroup`] reorders exact sums and logic, so that more of them can be hoisted.
+//! 4. [`select`] picks lane types and instructions, and [`allocate`] gives them registers.
+//! 5. [`prefixes`] lists what each prefix of the counter fixes and narrows, for hoisting and pruning.
+
+mod all_different;
+mod allocate;
+mod graph;
+mod inline;
+mod lower;
+mod prefixes;
+mod regroup;
+mod select;
+mod signed_zero;
+mod stages;
+
+use std::sync::Arc;
+
+use crate::awk::library::Library;
+use crate::awk::tree::Tree;
+use crate::engine::dataflow::{Dataflow, ValueId};
+use crate::engine::vm::{BLOCK_BYTES, LANE_STEP, Layout, Program};
+
+/// A formula that keeps thousands of columns alive gets shorter batches, to stay within this.
+const MAX_REGISTER_BYTES: usize = 4 << 20;
+
+/// A graph and its two results.
+struct Formula {
+    flow: Dataflow,
+    cost: ValueId,
+    /// The bits of [`Program::fault`].
+    fault: ValueId,
+}
+
+impl Formula {
+    fn uses(&self) -> Vec<u32> {
+        self.flow.uses(&[self.cost, self.fault])
+    }
+}
+
+/// `domains` are those of the scope, in order.
+pub(crate) fn compile(
+    tree: &Tree,
+    domains: &[&Arc<[f64]>],
+    library: &Library,
+    mut max_lanes: usize,
+) -> Program {
+    loop {
+        let layout = Layout::new(domains.iter().map(|domain| domain.len() as u32).collect(), max_lanes);
+        let mut formula = lower::lower(tree, domains, library);
+        if layout.digits() > 0 {
+            formula = regroup::regroup(&formula, &layout);
+        }
+        let stages = stages::Stages::new(&formula.flow, &layout);
+        let mut vector = select::select(&formula, &stages, &layout);
+        allocate::allocate(&mut vector, &layout);
+        let excess = (vector.blocks() * BLOCK_BYTES).div_ceil(MAX_REGISTER_BYTES);
+        if excess > 1 && layout.lanes() > LANE_STEP {
+            max_lanes = (layout.lanes() / excess).max(LANE_STEP);
+            continue;
+        }
+        let prefixes =
+            prefixes::Prefixes { formula: &formula, uses: formula.uses(), stages: &stages, layout: &layout };
+        let (scalar_code, pruning) = (prefixes.scalar_code(), prefixes.pruning());
+        let Formula { flow, cost, fault } = formula;
+        return Program { layout, flow, cost, fault, scalar_code, vector, pruning };
+    }
+}

@@ -1,0 +1,163 @@
+//! Visits the batches of a diagram that have rows, in the table's order.
+
+use std::ops::{ControlFlow, Range};
+
+use super::{Diagram, NodeId, View};
+use crate::awk::math::Cost;
+use crate::engine::vm::{Batch, Layout};
+
+/// The rows under each node of a diagram, for one default.
+pub(crate) struct RowCounts {
+    of_node: Vec<u64>,
+    pub total: u64,
+}
+
+/// The batches whose first row is among `rows`. It lets threads share a diagram with many rows.
+pub(crate) struct Slice<'a> {
+    pub counts: &'a RowCounts,
+    pub rows: Range<u64>,
+}
+
+/// The values of a digit that are still to come, and their nodes.
+struct Level<'a> {
+    first: u32,
+    end: u32,
+    children: Children<'a>,
+}
+
+enum Children<'a> {
+    Listed(&'a [NodeId]),
+    /// A uniform node is each of its own children.
+    All(NodeId),
+}
+
+impl Diagram {
+    pub fn row_counts(&self, layout: &Layout, default: Cost) -> RowCounts {
+        let mut counts = RowCounts { of_node: Vec::with_capacity(self.nodes.len()), total: 0 };
+        for id in self.ids() {
+            counts.total = match self.view(id) {
+                View::Uniform(cost) if cost == default => 0,
+                View::Uniform(_) => layout.tuples(),
+                View::Leaf { length, batch } => batch.rows(length, default) as u64,
+                View::Branch { digit, first, children } => (first..)
+                    .zip(children)
+                    .map(|(value, &child)| counts.under(self, layout, child, digit, value))
+                    .sum(),
+            };
+            counts.of_node.push(counts.total);
+        }
+        counts
+    }
+
+    /// The plain way to list the rows, for when they are few or speed matters less.
+    pub fn for_each_row(&self, layout: &Layout, default: Cost, mut visit: impl FnMut(&[u32], Cost)) {
+        let (mut tuple, lanes) = (Vec::new(), Vec::from_iter(0..layout.lanes()));
+        _ = self.walk(layout, default, None, |counter, _, batch| {
+            batch.for_each_row(0, &lanes[..layout.lanes_at(counter)], default, |&lane, cost| {
+                layout.tuple_at(counter, lane, &mut tuple);
+                visit(&tuple, cost);
+            });
+            ControlFlow::Continue(())
+        });
+    }
+
+    /// `visit` gets the counter, how many of its digits are as they were at the last visit, and the batch.
+    #[inline(always)]
+    pub fn walk(
+        &self,
+        layout: &Layout,
+        default: Cost,
+        slice: Option<Slice>,
+        mut visit: impl FnMut(&[u32], usize, Batch) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let (mut counter, mut levels) = (Vec::new(), Vec::<Level>::new());
+        let (mut unchanged, mut row) = (0, 0);
+        let mut node = self.root();
+        loop {
+            let batch = match self.view(node) {
+                View::Uniform(cost) if cost == default => None,
+                View::Uniform(cost) if counter.len() == layout.digits() => Some(Batch::Same(cost)),
+                View::Leaf { batch, .. } => Some(batch),
+                View::Uniform(_) => {
+                    levels.push(Level {
+                        first: 0,
+                        end: layout.radix(counter.len()),
+                        children: Children::All(node),
+                    });
+                    None
+                }
+                View::Branch { first, children, .. } => {
+                    levels.push(Level {
+                        first,
+                        end: first + children.len() as u32,
+                        children: Children::Listed(children),
+                    });
+                    None
+                }
+            };
+            if let Some(batch) = batch {
+                if slice.as_ref().is_none_or(|slice| row >= slice.rows.start) {
+                    visit(&counter, unchanged, batch)?;
+                    unchanged = counter.len();
+                }
+                if let (Some(slice), Some(&value)) = (&slice, counter.last()) {
+                    row += slice.counts.under(self, layout, node, counter.len() - 1, value);
+                }
+            }
+            // Step to the next child that has rows to give.
+            node = loop {
+                let digit = levels.len().wrapping_sub(1);
+                let Some(level) = levels.last_mut() else { return ControlFlow::Continue(()) };
+                if level.first == level.end {
+                    levels.pop();
+                    continue;
+                }
+                let (value, child) = level.take();
+                let is_wanted = match &slice {
+                    Some(slice) if row >= slice.rows.end => return ControlFlow::Continue(()),
+                    Some(slice) => {
+                        let rows = slice.counts.under(self, layout, child, digit, value);
+                        let is_wanted = rows > 0 && row + rows > slice.rows.start;
+                        row += if is_wanted { 0 } else { rows };
+                        is_wanted
+                    }
+                    None => self.uniform_cost(child) != Some(default),
+                };
+                if is_wanted {
+                    counter.truncate(digit);
+                    counter.push(value);
+                    unchanged = unchanged.min(digit);
+                    break child;
+                }
+            };
+        }
+    }
+}
+
+impl Level<'_> {
+    #[inline(always)]
+    fn take(&mut self) -> (u32, NodeId) {
+        self.first += 1;
+        let child = match &mut self.children {
+            Children::Listed(children) => {
+                let child = children[0];
+                *children = &children[1..];
+                child
+            }
+            Children::All(uniform) => *uniform,
+        };
+        (self.first - 1, child)
+    }
+}
+
+impl RowCounts {
+    /// The rows under `child`, reached by `value` of `digit`.
+    #[inline(always)]
+    fn under(&self, diagram: &Diagram, layout: &Layout, child: NodeId, digit: usize, value: u32) -> u64 {
+        match self.of_node[child.index()] {
+            0 => 0,
+            _ if diagram.uniform_cost(child).is_some() => layout.tuples_under(digit, value),
+            rows => rows,
+        }
+    }
+}

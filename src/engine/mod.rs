@@ -1,0 +1,9 @@
+//! Evaluates one formula on all the tuples of its domains.
+//!
+//! [`compile`] turns the formula into a [`dataflow`] graph and that into bytecode, the [`vm`] runs the bytecode on
+//! batches of tuples, and [`diagram`] steers the VM and collects the costs.
+
+pub(crate) mod compile;
+pub(crate) mod dataflow;
+pub(crate) mod diagram;
+pub(crate) mod vm;

@@ -1,0 +1,212 @@
+//! toulbar2's cfn format, as strict JSON. Its reader wants the fields in a fixed order.
+
+use serde_json::{Value, json};
+
+use super::Dialect;
+use super::costs::CostScale;
+use super::output::Output;
+use super::rows::Punctuation;
+use crate::awk::math::Cost;
+use crate::base::diagnostic::{Problem, Report, quote};
+use crate::cp::inputs::Inputs;
+use crate::cp::words;
+use crate::problem::keyword::{Keyword, Metric, Occurrences, Relation, WeightedValue};
+use crate::tabulate::Table;
+use crate::tabulate::network::{Group, Network};
+
+pub(super) fn check(inputs: &Inputs, network: &Network, report: &mut Report) {
+    for function in 0..network.functions.len() {
+        if let Some(keyword) =
+            network.functions.keyword(function).filter(|keyword| keyword.meaning().is_none())
+        {
+            let line = inputs.outline.constraints[function].line;
+            let name =
+                words(&inputs.text, line).nth(network.functions.scope(function).len() + 1).unwrap_or(line);
+            report.error_with(name.start, || {
+                let cause = format!(
+                    "{} cannot be written as cfn, which needs its parameters by name",
+                    quote(keyword.name())
+                );
+                Problem::new(name, cause).help("write wcsp, which passes it through")
+            });
+        }
+    }
+}
+
+pub(super) struct Cfn<'a> {
+    pub inputs: &'a Inputs,
+    pub network: &'a Network,
+}
+
+impl Cfn<'_> {
+    fn variable_name(&self, index: u32) -> &str {
+        self.inputs.name(self.inputs.outline.variables.indexed()[index as usize])
+    }
+
+    /// The reader shares tables of two or three variables only.
+    fn group(&self, function: usize) -> Option<Group> {
+        self.network
+            .sharing
+            .group(function)
+            .filter(|_| matches!(self.network.functions.scope(function).len(), 2 | 3))
+    }
+
+    fn open_function(&self, out: &mut Output, function: usize, scope: &[u32]) {
+        out.text(if function == 0 { "\n\"f" } else { ",\n\"f" });
+        out.number(function as u64, b'"');
+        out.text(":{\"scope\":[");
+        for &variable in scope {
+            ["\"", self.variable_name(variable), "\","].into_iter().for_each(|piece| out.text(piece));
+        }
+        close_list(out);
+    }
+
+    fn parameters(&self, keyword: &Keyword, scope: &[u32]) -> Value {
+        let written = |cost: &Cost| self.cost_scale().written(*cost);
+        let names =
+            |list: &[u32]| list.iter().map(|&at| self.variable_name(scope[at as usize])).collect::<Vec<_>>();
+        match keyword {
+            Keyword::Compare { constant, delta, .. } => json!([constant, delta]),
+            Keyword::Disjunction { gaps: [x, y], cost } => json!([x, y, written(cost)]),
+            Keyword::SpecialDisjunction { gaps, limits, costs } => {
+                json!([gaps[0], gaps[1], limits[0], limits[1], written(&costs[0]), written(&costs[1])])
+            }
+            Keyword::SoftAllDifferent { metric, cost } => {
+                json!({"metric": metric.name(), "cost": written(cost)})
+            }
+            Keyword::Cardinality { metric, cost, bounds } => {
+                let fields = |&Occurrences { index, least, most, shortage, excess }| match metric {
+                    Metric::WeightedDec => json!([index, least, most, written(&shortage), written(&excess)]),
+                    _ => json!([index, least, most]),
+                };
+                let bounds: Value = bounds.iter().map(fields).collect();
+                json!({"metric": metric.name(), "cost": written(cost), "bounds": bounds})
+            }
+            Keyword::Same { cost, lists } => {
+                json!({"cost": written(cost), "vars1": names(&lists[0]), "vars2": names(&lists[1])})
+            }
+            Keyword::Regular { metric, cost, automaton } => json!({
+                "metric": metric.name(),
+                "cost": written(cost),
+                "nb_states": automaton.states,
+                "starts": automaton.initial,
+                "ends": automaton.accepting,
+                "transitions": automaton.transitions,
+            }),
+            Keyword::Knapsack { capacity, weights } => json!({"capacity": capacity, "weights": weights}),
+            Keyword::Linear { capacity, weights } => {
+                let triple = |value: &WeightedValue| {
+                    json!([scope[value.position as usize], value.index, value.weight])
+                };
+                json!({"capacity": capacity, "weightedvalues": weights.iter().map(triple).collect::<Value>()})
+            }
+            Keyword::AllDifferent { excepted } => json!({"exceptedvalues": excepted, "deltacosts": []}),
+            Keyword::Passed(_) => {
+                self.parameters(keyword.meaning().expect("`check` has refused the others"), scope)
+            }
+        }
+    }
+}
+
+fn close_list(out: &mut Output) {
+    out.retract(b',');
+    out.text("]");
+}
+
+/// The reader splits words at JSON's punctuation even inside quotes, and takes some for numbers.
+fn problem_name(name: &str) -> String {
+    let lead = if name.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first)) {
+        "_"
+    } else {
+        ""
+    };
+    format!("{lead}{}", name.replace(|character: char| "/#[]{}:,\"\\".contains(character), "_"))
+}
+
+impl Dialect for Cfn<'_> {
+    fn punctuation(&self) -> Punctuation {
+        Punctuation { before_row: Some(b'\n'), after_index: b',', after_cost: b',' }
+    }
+
+    /// The cfn reader adds costs without capping them, so large ones would overflow and become free.
+    fn cost_scale(&self) -> CostScale {
+        CostScale::capped(self.network.ub)
+    }
+
+    fn prologue(&self, out: &mut Output) {
+        let (outline, ub) = (&self.inputs.outline, self.network.ub);
+        let problem =
+            json!({"name": problem_name(&self.inputs.text[outline.name]), "mustbe": format!("<{ub}")});
+        out.text(&format!("{{\"problem\":{problem},\n\"variables\":{{"));
+        for (index, &id) in outline.variables.indexed().iter().enumerate() {
+            [if index == 0 { "\n\"" } else { ",\n\"" }, self.inputs.name(id), "\":["]
+                .into_iter()
+                .for_each(|piece| out.text(piece));
+            let domain = outline.variables.domain(id);
+            for index in 0..domain.size() {
+                // A value's name must not look like a number.
+                out.text("\"v");
+                out.signed(domain.value(index), b'"');
+                out.text(",");
+            }
+            close_list(out);
+        }
+        out.text("},\n\"functions\":{");
+    }
+
+    fn keyword(&self, out: &mut Output, function: usize, keyword: &Keyword) {
+        let mut scope = self.network.functions.scope(function).to_vec();
+        // The reader does not swap the variables of `<=` and `<`, as it should. Turned round, they are safe.
+        let turned;
+        let keyword = match *keyword {
+            Keyword::Compare {
+                relation: relation @ (Relation::AtMost | Relation::Below),
+                constant,
+                delta,
+            } => {
+                scope.reverse();
+                let relation = if relation == Relation::AtMost { Relation::AtLeast } else { Relation::Above };
+                turned = Keyword::Compare { relation, constant: constant.saturating_neg(), delta };
+                &turned
+            }
+            _ => keyword,
+        };
+        self.open_function(out, function, &scope);
+        out.text(&format!(
+            ",\"type\":\"{}\",\"params\":{}}}",
+            keyword.name(),
+            self.parameters(keyword, &scope)
+        ));
+    }
+
+    /// A shared table is written with its last user, as the reader wants the others first.
+    fn has_own_rows(&self, function: usize) -> bool {
+        self.group(function).is_none_or(|group| group.last == function)
+    }
+
+    fn open_table(&self, out: &mut Output, function: usize, table: &Table) {
+        self.open_function(out, function, self.network.functions.scope(function));
+        match self.group(function) {
+            Some(group) if group.last != function => {
+                out.text(",\"costs\":\"f");
+                out.number(group.last as u64, b'"');
+            }
+            _ => {
+                out.text(",\"defaultcost\":");
+                out.number(self.cost_scale().written(table.default), b',');
+                out.text("\"costs\":[");
+            }
+        }
+    }
+
+    fn close_table(&self, out: &mut Output, function: usize) {
+        if self.has_own_rows(function) {
+            close_list(out);
+        }
+        out.text("}");
+    }
+
+    fn epilogue(&self, out: &mut Output) {
+        out.text("}}\n");
+    }
+}

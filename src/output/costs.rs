@@ -1,0 +1,29 @@
+//! The number that is written for a cost.
+
+use crate::awk::math::Cost;
+
+#[derive(Clone, Copy)]
+pub(super) struct CostScale {
+    /// What forbidden is written as.
+    ub: u64,
+    /// A cost above this is written as forbidden.
+    cap: u64,
+}
+
+impl CostScale {
+    /// Costs are written as they are.
+    pub fn uncapped(ub: u64) -> Self {
+        Self { ub, cap: i64::MAX as u64 }
+    }
+
+    /// No cost above `ub` is written.
+    pub fn capped(ub: u64) -> Self {
+        Self { ub, cap: ub }
+    }
+
+    #[inline(always)]
+    pub fn written(self, cost: Cost) -> u64 {
+        let cost = cost.or(u64::MAX);
+        if cost > self.cap { self.ub } else { cost }
+    }
+}

@@ -1,0 +1,117 @@
+//! A table's rows as text, from a list or from a diagram.
+
+use std::ops::Range;
+
+use super::costs::CostScale;
+use super::group::{Group, Prefix};
+use super::numbers::{NUMBER_ROOM, Ready, room_at};
+use super::output::{Output, SPARE};
+use super::suffixes::Suffixes;
+use crate::engine::diagram::{Diagram, Slice};
+use crate::engine::vm::Layout;
+use crate::problem::Listed;
+use crate::tabulate::Table;
+
+#[derive(Clone, Copy)]
+pub(super) struct Punctuation {
+    pub before_row: Option<u8>,
+    pub after_index: u8,
+    pub after_cost: u8,
+}
+
+/// One thread's means of writing rows. The methods return how many they have written.
+pub(super) struct RowWriter {
+    punctuation: Punctuation,
+    scale: CostScale,
+    indexes: Ready,
+    costs: Ready,
+    suffixes: Suffixes,
+    prefix: Prefix,
+}
+
+impl RowWriter {
+    pub fn new(punctuation: Punctuation, scale: CostScale) -> Self {
+        let [indexes, costs] = [punctuation.after_index, punctuation.after_cost].map(Ready::new);
+        Self { punctuation, scale, indexes, costs, suffixes: Suffixes::default(), prefix: Prefix::default() }
+    }
+
+    pub fn listed(
+        &mut self,
+        out: &mut Output,
+        table: &Table,
+        listed: &Listed,
+        arity: usize,
+        rows: Range<usize>,
+    ) -> u64 {
+        let Self { punctuation: Punctuation { before_row, after_index, after_cost }, scale, .. } = *self;
+        let longest_row = NUMBER_ROOM * (arity + 2);
+        if longest_row > SPARE {
+            let [mut indexes, mut costs] = listed.fields(arity, rows.start);
+            for _ in rows.clone() {
+                out.bytes(before_row.as_slice());
+                (0..arity).for_each(|_| out.number(indexes.index(), after_index));
+                out.number(scale.written(costs.cost()), after_cost);
+            }
+            return rows.len() as u64;
+        }
+        let ready_indexes = self.indexes.prepare(listed.index_bound(), table.rows);
+        let ready_costs = self.costs.prepare(table.largest, table.rows);
+        let mut next = rows.start;
+        while next < rows.end {
+            out.fill(|buffer| {
+                let ([mut indexes, mut costs], mut at, mut left) =
+                    (listed.fields(arity, next), 0, rows.end - next);
+                while left > 0 && at <= (SPARE - longest_row) / 4 {
+                    if let Some(byte) = before_row {
+                        buffer[at] = byte;
+                        at += 1;
+                    }
+                    for _ in 0..arity {
+                        at += ready_indexes.write(room_at(buffer, at), indexes.index().into());
+                    }
+                    at += ready_costs.write(room_at(buffer, at), scale.written(costs.cost()));
+                    left -= 1;
+                }
+                next = rows.end - left;
+                at
+            });
+        }
+        rows.len() as u64
+    }
+
+    pub fn diagram(
+        &mut self,
+        out: &mut Output,
+        table: &Table,
+        diagram: &Diagram,
+        layout: &Layout,
+        slice: Option<Slice>,
+    ) -> u64 {
+        let Self { punctuation, scale, costs, suffixes, prefix, .. } = self;
+        let (default, costs) = (table.default, costs.prepare(table.largest, table.rows));
+        let (outer, separator) = (layout.outer(), punctuation.after_index);
+        let suffixes = suffixes.of(&layout.sizes()[layout.digits()..], separator);
+        let group = Group { suffixes, default, scale: *scale, costs };
+        prefix.reset(layout.digits(), punctuation.before_row);
+        let mut rows = 0;
+        _ = diagram.walk(layout, default, slice, |counter, unchanged, mut batch| {
+            (unchanged..outer).for_each(|variable| prefix.set(variable, counter[variable], separator));
+            let Some(&window) = counter.get(outer) else {
+                rows += group.write(out, prefix, batch, 0);
+                return out.go_on();
+            };
+            // Each value in the window has a group of lanes, and goes into the prefix.
+            let (indexes, mut passed) = (layout.window_indexes(window), 0);
+            while let Some(offset) =
+                batch.next_group(suffixes.len(), passed, default).filter(|&offset| offset < indexes.len())
+            {
+                prefix.set(outer, (indexes.start + offset) as u32, separator);
+                let first = offset * suffixes.len();
+                rows += group.write(out, prefix, batch.take(first..first + suffixes.len()), first);
+                passed = offset + 1;
+            }
+            out.go_on()
+        });
+        rows
+    }
+}

@@ -1,0 +1,61 @@
+//! The text of the indexes within a batch, rendered once for all the batches of one shape.
+
+use foldhash::HashMap;
+
+use super::numbers::{NUMBER_ROOM, write_number};
+use crate::engine::vm::MAX_LANES;
+
+/// The most lanes whose text a thread keeps.
+const MAX_KEPT: usize = 16 * MAX_LANES;
+
+/// The indexes of the variables that lie wholly within a batch, each with its separator. The last byte is
+/// their length.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub(super) struct Suffix(pub [u8; 32]);
+
+impl Suffix {
+    #[inline(always)]
+    pub fn length(&self) -> usize {
+        self.0[31].into()
+    }
+}
+
+// Boolean variables give the longest text: a digit and a separator for each doubling of the lanes.
+const _: () = assert!(2 * (MAX_LANES.ilog2() as usize) < size_of::<Suffix>());
+
+#[derive(Default)]
+pub(super) struct Suffixes {
+    by_sizes: HashMap<Vec<u32>, Vec<Suffix>>,
+    kept: usize,
+}
+
+impl Suffixes {
+    /// One for each tuple of variables with these `sizes`. `separator` is the same in every call.
+    pub fn of(&mut self, sizes: &[u32], separator: u8) -> &[Suffix] {
+        if !self.by_sizes.contains_key(sizes) {
+            let suffixes = render(sizes, separator);
+            self.kept += suffixes.len();
+            if self.kept > MAX_KEPT {
+                self.by_sizes.clear();
+                self.kept = suffixes.len();
+            }
+            self.by_sizes.insert(sizes.to_vec(), suffixes);
+        }
+        &self.by_sizes[sizes]
+    }
+}
+
+fn render(sizes: &[u32], separator: u8) -> Vec<Suffix> {
+    let extend = |mut suffix: Suffix, index: u32| {
+        let mut digits = [0; NUMBER_ROOM];
+        let length = write_number(&mut digits, index.into(), separator);
+        let start = suffix.length();
+        suffix.0[start..start + length].copy_from_slice(&digits[..length]);
+        suffix.0[31] += length as u8;
+        suffix
+    };
+    sizes.iter().fold(vec![Suffix::default()], |shorter, &size| {
+        shorter.into_iter().flat_map(|suffix| (0..size).map(move |index| extend(suffix, index))).collect()
+    })
+}

@@ -1,0 +1,160 @@
+//! The wcsp format.
+
+use super::Dialect;
+use super::costs::CostScale;
+use super::output::Output;
+use super::rows::Punctuation;
+use crate::awk::math::{Cost, MAX_EXACT};
+use crate::cp::inputs::Inputs;
+use crate::problem::keyword::{Keyword, Metric, Parameter};
+use crate::tabulate::Table;
+use crate::tabulate::network::Network;
+
+pub(super) struct Wcsp<'a> {
+    pub inputs: &'a Inputs,
+    pub network: &'a Network,
+}
+
+impl Wcsp<'_> {
+    /// The solver multiplies a keyword's cost unchecked. One that might overflow forbids just as ub does.
+    fn keyword_cost(&self, cost: Cost) -> u64 {
+        let (written, ub) = (cost.or(self.network.hard_cost), self.network.ub);
+        if written > MAX_EXACT as u64 { written.min(ub) } else { written }
+    }
+
+    fn scope(&self, out: &mut Output, function: usize) {
+        let scope = self.network.functions.scope(function);
+        out.number(scope.len() as u64, b' ');
+        scope.iter().for_each(|&variable| out.number(variable, b' '));
+    }
+}
+
+/// Ends a line on which every word has a space after it.
+fn end_line(out: &mut Output) {
+    out.retract(b' ');
+    out.text("\n");
+}
+
+impl Dialect for Wcsp<'_> {
+    fn punctuation(&self) -> Punctuation {
+        Punctuation { before_row: None, after_index: b' ', after_cost: b'\n' }
+    }
+
+    fn cost_scale(&self) -> CostScale {
+        CostScale::uncapped(self.network.ub)
+    }
+
+    fn prologue(&self, out: &mut Output) {
+        let (text, outline) = (&self.inputs.text, &self.inputs.outline);
+        let variables = &outline.variables;
+        out.text(&text[outline.name]);
+        out.text(" ");
+        out.number(variables.indexed().len() as u64, b' ');
+        out.number(variables.ids().map(|id| variables.domain(id).size()).max().unwrap_or(0), b' ');
+        out.number(self.network.functions.len() as u64, b' ');
+        out.number(self.network.ub, b'\n');
+        if !variables.indexed().is_empty() {
+            variables.indexed().iter().for_each(|&id| out.number(variables.domain(id).size(), b' '));
+            end_line(out);
+        }
+    }
+
+    fn keyword(&self, out: &mut Output, function: usize, keyword: &Keyword) {
+        let scope = self.network.functions.scope(function);
+        self.scope(out, function);
+        out.text("-1 ");
+        let word = |out: &mut Output, word: &str| [word, " "].into_iter().for_each(|piece| out.text(piece));
+        let integers = |out: &mut Output, integers: &[i64]| {
+            integers.iter().for_each(|&integer| out.signed(integer, b' '))
+        };
+        let cost = |out: &mut Output, cost: &Cost| out.number(self.keyword_cost(*cost), b' ');
+        let counted = |out: &mut Output, count: usize, items: &[i64]| {
+            out.number(count as u64, b' ');
+            integers(out, items);
+        };
+        word(out, keyword.name());
+        keyword.metric().into_iter().for_each(|metric| word(out, metric.name()));
+        match keyword {
+            Keyword::Compare { constant, delta, .. } => integers(out, &[*constant, *delta]),
+            Keyword::Disjunction { gaps, cost: broken } => {
+                integers(out, gaps);
+                cost(out, broken);
+            }
+            Keyword::SpecialDisjunction { gaps, limits, costs } => {
+                integers(out, [*gaps, *limits].as_flattened());
+                costs.iter().for_each(|escape| cost(out, escape));
+            }
+            Keyword::SoftAllDifferent { cost: unit, .. } => cost(out, unit),
+            Keyword::Cardinality { metric, cost: unit, bounds } => {
+                cost(out, unit);
+                out.number(bounds.len() as u64, b' ');
+                for bound in bounds {
+                    integers(out, &[bound.index.into(), bound.least as i64, bound.most as i64]);
+                    if *metric == Metric::WeightedDec {
+                        cost(out, &bound.shortage);
+                        cost(out, &bound.excess);
+                    }
+                }
+            }
+            Keyword::Same { cost: unit, lists } => {
+                cost(out, unit);
+                lists.iter().for_each(|list| out.number(list.len() as u64, b' '));
+                lists.iter().flatten().for_each(|&position| out.number(scope[position as usize], b' '));
+            }
+            Keyword::Regular { cost: unit, automaton, .. } => {
+                cost(out, unit);
+                integers(out, &[automaton.states]);
+                counted(out, automaton.initial.len(), &automaton.initial);
+                counted(out, automaton.accepting.len(), &automaton.accepting);
+                counted(out, automaton.transitions.len(), automaton.transitions.as_flattened());
+            }
+            Keyword::Knapsack { capacity, weights } => {
+                integers(out, &[*capacity]);
+                integers(out, weights);
+            }
+            Keyword::Linear { capacity, weights } => {
+                integers(out, &[*capacity, weights.len() as i64]);
+                for value in weights {
+                    integers(out, &[scope[value.position as usize].into(), value.index.into(), value.weight]);
+                }
+            }
+            Keyword::AllDifferent { excepted } => {
+                out.number(excepted.len() as u64, b' ');
+                excepted.iter().for_each(|&index| out.number(index, b' '));
+                word(out, "0");
+            }
+            Keyword::Passed(passed) => {
+                for parameter in &passed.parameters {
+                    match parameter {
+                        Parameter::Word(written) => word(out, written),
+                        Parameter::HardCost => cost(out, &Cost::FORBIDDEN),
+                    }
+                }
+            }
+        }
+        end_line(out);
+    }
+
+    /// A shared table is written with its first user.
+    #[inline]
+    fn has_own_rows(&self, function: usize) -> bool {
+        self.network.sharing.group(function).is_none_or(|group| group.first == function)
+    }
+
+    fn open_table(&self, out: &mut Output, function: usize, table: &Table) {
+        let group = self.network.sharing.group(function);
+        if group.is_some_and(|group| group.first == function) {
+            out.text("-");
+        }
+        self.scope(out, function);
+        out.number(table.default.or(self.network.ub), b' ');
+        match group {
+            Some(group) if group.first != function => out.signed(-i64::from(group.number), b'\n'),
+            _ => out.number(table.rows, b'\n'),
+        }
+    }
+
+    fn close_table(&self, _: &mut Output, _: usize) {}
+
+    fn epilogue(&self, _: &mut Output) {}
+}

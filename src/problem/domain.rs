@@ -1,0 +1,72 @@
+//! The values of a variable.
+
+use std::sync::{Arc, OnceLock};
+
+use foldhash::HashMap;
+
+/// Values may spread over this many times their number and still get a direct table.
+const MAX_SPREAD: u64 = 32;
+
+#[derive(Debug)]
+pub(crate) struct Domain {
+    /// Distinct whole numbers, as the doubles that formulas compute with.
+    values: Arc<[f64]>,
+    /// Built when first needed: formulas never look a value up.
+    indexes: OnceLock<Indexes>,
+}
+
+/// From a value to its index.
+#[derive(Debug)]
+pub(crate) enum Indexes {
+    Direct { least: i64, table: Box<[u32]> },
+    Hashed(HashMap<i64, u32>),
+}
+
+impl Domain {
+    pub(crate) fn new(values: &[f64]) -> Self {
+        Self { values: values.into(), indexes: OnceLock::new() }
+    }
+
+    pub fn values(&self) -> &Arc<[f64]> {
+        &self.values
+    }
+
+    pub fn size(&self) -> u32 {
+        self.values.len() as u32
+    }
+
+    pub fn value(&self, index: u32) -> i64 {
+        self.values[index as usize] as i64
+    }
+
+    pub fn indexes(&self) -> &Indexes {
+        self.indexes.get_or_init(|| {
+            let entries = || (0..self.size()).map(|index| (self.value(index), index));
+            let (least, most) = entries()
+                .fold((i64::MAX, i64::MIN), |(least, most), (value, _)| (least.min(value), most.max(value)));
+            if most.abs_diff(least) > MAX_SPREAD * u64::from(self.size()) {
+                return Indexes::Hashed(entries().collect());
+            }
+            let mut table = vec![u32::MAX; most.abs_diff(least) as usize + 1];
+            entries().for_each(|(value, index)| table[(value - least) as usize] = index);
+            Indexes::Direct { least, table: table.into() }
+        })
+    }
+}
+
+impl Indexes {
+    #[inline]
+    pub fn of(&self, value: i64) -> Option<u32> {
+        match self {
+            Self::Direct { least, table } => Self::look_up(*least, table, value),
+            Self::Hashed(map) => map.get(&value).copied(),
+        }
+    }
+
+    /// [`Self::of`], for a loop that has taken a direct table apart beforehand.
+    #[inline(always)]
+    pub fn look_up(least: i64, table: &[u32], value: i64) -> Option<u32> {
+        let offset = usize::try_from(value.wrapping_sub(least).cast_unsigned()).ok()?;
+        table.get(offset).copied().filter(|&index| index != u32::MAX)
+    }
+}
