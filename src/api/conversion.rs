@@ -26,7 +26,7 @@ impl<'a> Conversion<'a> {
             return Err(report.into_error(&inputs.text));
         }
         let network = Network::assemble(inputs, functions, options.share, tuning, &mut report);
-        let network = network.map_err(|problem| problem.into_error(&inputs.text))?;
+        let network = network.map_err(|finding| finding.into_error(&inputs.text))?;
         output::check(inputs, &network, options.format, &mut report);
         let warnings = report.finish(&inputs.text, options.strict)?;
         Ok(Self {

@@ -1,14 +1,14 @@
 //! Choices that affect speed and memory, but never the output. The tests force each to its extremes.
 
 use crate::base::isa::Isa;
-use crate::engine::diagram::{Quota, Shortcuts};
+use crate::engine::diagram::{PruningPolicy, Quota};
 use crate::engine::vm::MAX_LANES;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
     pub isa: Isa,
     pub max_lanes: usize,
-    pub shortcuts: Shortcuts,
+    pub pruning: PruningPolicy,
     /// A table that takes more is split into parts, which threads share.
     pub part: Quota,
     /// The work after which a thread offers the others its remaining constraints.
@@ -30,7 +30,7 @@ impl Default for Tuning {
         Self {
             isa: Isa::best(),
             max_lanes: MAX_LANES,
-            shortcuts: Shortcuts::WhereTheyPay,
+            pruning: PruningPolicy::WhereTheyPay,
             part: Quota { work: 1 << 24, bytes: 2 << 20 },
             turn_work: 1 << 20,
             cache_bytes: 12 << 20,

@@ -7,10 +7,10 @@ use crate::base::diagnostic::Report;
 use crate::cp::formula::{Formula, Parsed};
 use crate::cp::inputs::Inputs;
 use crate::cp::table::GivenTable;
-use crate::cp::{Constraint, Flaw, Kind, keyword};
+use crate::cp::{Constraint, ConstraintError, Kind, keyword};
 
 /// Reads any constraint for its flaws, and gives its formula if it has one.
-pub(crate) fn read(inputs: &Inputs, constraint: &Constraint) -> Result<Option<Parsed>, Flaw> {
+pub(crate) fn read(inputs: &Inputs, constraint: &Constraint) -> Result<Option<Parsed>, ConstraintError> {
     let (text, variables) = (&inputs.text, &inputs.outline.variables);
     match constraint.kind {
         Kind::Keyword => _ = keyword::read(text, variables, constraint.line)?,
@@ -24,17 +24,17 @@ pub(crate) fn read(inputs: &Inputs, constraint: &Constraint) -> Result<Option<Pa
 
 /// Reports the flaws of all the constraints.
 pub(crate) fn report_all(inputs: &Inputs, report: &mut Report) {
-    let mut flaws = FlawReporter::default();
+    let mut flaws = ErrorReporter::default();
     for (index, constraint) in inputs.outline.constraints.iter().enumerate() {
-        if let Err(flaw) = read(inputs, constraint) {
-            flaws.report(inputs, index, flaw, report);
+        if let Err(error) = read(inputs, constraint) {
+            flaws.report(inputs, index, error, report);
         }
     }
 }
 
 /// Reports flaws, leaving out those that follow from an earlier one.
 #[derive(Default)]
-pub(crate) struct FlawReporter<'a> {
+pub(crate) struct ErrorReporter<'a> {
     undefined: HashSet<&'a str>,
     /// Of those in a library or a shared formula, which many constraints can meet.
     places: HashSet<usize>,
@@ -42,19 +42,25 @@ pub(crate) struct FlawReporter<'a> {
     cut_off: Option<usize>,
 }
 
-impl<'a> FlawReporter<'a> {
-    pub fn report(&mut self, inputs: &'a Inputs, constraint: usize, flaw: Flaw, report: &mut Report) {
-        match flaw {
-            Flaw::Consequence => {}
-            Flaw::Undefined(names) => {
+impl<'a> ErrorReporter<'a> {
+    pub fn report(
+        &mut self,
+        inputs: &'a Inputs,
+        constraint: usize,
+        error: ConstraintError,
+        report: &mut Report,
+    ) {
+        match error {
+            ConstraintError::Consequence => {}
+            ConstraintError::Undefined(names) => {
                 for name in names.into_iter().filter(|&name| self.undefined.insert(&inputs.text[name])) {
                     report.error_with(name.start, || inputs.outline.undefined(&inputs.text, name));
                 }
             }
-            Flaw::Problem(problem) => {
+            ConstraintError::Finding(finding) => {
                 let continues = self.continues_a_formula(inputs, constraint);
-                if !continues && self.places.insert(problem.span().start) {
-                    report.error(problem);
+                if !continues && self.places.insert(finding.span().start) {
+                    report.error(finding);
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! The first line: the problem's name, and perhaps its upper bound.
 
 use super::words::{Integer, is_name, not_an_integer, without_comment, words};
-use crate::base::diagnostic::Problem;
+use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
 
 const HEADER_HELP: &str = "the first line is the problem's name, in one word, and perhaps an upper bound";
@@ -15,17 +15,17 @@ pub(super) struct Header {
     /// Where the rest of the model starts.
     pub end: usize,
     /// A mistake after which the rest can still be checked.
-    pub mistake: Option<Problem>,
+    pub mistake: Option<Finding>,
 }
 
 /// Fails if `model` is no cp model at all.
-pub(super) fn read(text: &Text, model: Span) -> Result<Header, Problem> {
+pub(super) fn read(text: &Text, model: Span) -> Result<Header, Finding> {
     if let Some(zero) = memchr::memchr(0, &text[model].as_bytes()[..model.len().min(SNIFFED_BYTES)]) {
         return Err(binary_file(model.start + zero));
     }
     let mut lines = text.lines(model).filter(|&line| without_comment(text, line).len() > 0);
     let Some(line) = lines.next() else {
-        return Err(Problem::new(
+        return Err(Finding::new(
             Span::new(model.start, model.start),
             "the model is empty: it has no header",
         )
@@ -56,7 +56,7 @@ pub(super) fn read(text: &Text, model: Span) -> Result<Header, Problem> {
         [] => {}
         [bound] if all_integers => match Integer::expect(text, bound, "the upper bound") {
             Ok(bound) => header.ub = bound.try_into().ok(),
-            Err(problem) => header.mistake = Some(problem),
+            Err(finding) => header.mistake = Some(finding),
         },
         [bound] if looks_numeric(bound) => {
             header.mistake = Some(not_an_integer(text, bound, "the upper bound"))
@@ -66,24 +66,24 @@ pub(super) fn read(text: &Text, model: Span) -> Result<Header, Problem> {
             header.end = line.start;
         }
         _ => {
-            let problem = Problem::new(whole, "the problem's name cannot have spaces");
-            header.mistake = Some(problem.help(format!("join its words with `_`: {HEADER_HELP}")));
+            let finding = Finding::new(whole, "the problem's name cannot have spaces");
+            header.mistake = Some(finding.help(format!("join its words with `_`: {HEADER_HELP}")));
         }
     }
     Ok(header)
 }
 
-fn missing(line: Span) -> Problem {
-    Problem::new(line, "the header is missing: this line is not a problem's name")
+fn missing(line: Span) -> Finding {
+    Finding::new(line, "the header is missing: this line is not a problem's name")
         .help(format!("add a line above it: {HEADER_HELP}"))
 }
 
-fn binary_file(offset: usize) -> Problem {
-    Problem::new(Span::new(offset, offset), "this is a binary file, not a cp model")
+fn binary_file(offset: usize) -> Finding {
+    Finding::new(Span::new(offset, offset), "this is a binary file, not a cp model")
         .help("give the model as text, plain or compressed with gzip, xz or bzip2")
 }
 
-fn already_converted(header: Span, format: &str) -> Problem {
-    Problem::new(header, format!("this is a {format} file, not a cp model"))
+fn already_converted(header: Span, format: &str) -> Finding {
+    Finding::new(header, format!("this is a {format} file, not a cp model"))
         .help("the solver reads it as it is")
 }

@@ -1,6 +1,6 @@
 //! What the later stages work from.
 
-use crate::awk::library::{Library, Limits, Surroundings};
+use crate::awk::library::{Library, Limits, ModelFacts};
 use crate::base::diagnostic::Report;
 use crate::base::isa::Isa;
 use crate::base::source::{Source, Span, Text};
@@ -29,11 +29,11 @@ impl Inputs {
 
         let mut report = Report::default();
         let mut outline = cp::read(&text, Span::new(0, end), isa, &mut report)
-            .map_err(|problem| problem.into_error(&text))?;
+            .map_err(|finding| finding.into_error(&text))?;
         outline.ub = options.ub.map_or(outline.ub, |ub| ub.try_into().ok());
 
         let is_variable = |name: &str| outline.variables.named(&text, name).is_some();
-        let model = Surroundings { ub: outline.ub_value(), is_variable: &is_variable };
+        let model = ModelFacts { ub: outline.ub_value(), is_variable: &is_variable };
         let limits = Limits { steps: options.max_steps, bytes: options.max_library_memory };
         match Library::load(&text, &files, model, limits, &mut report) {
             Some(library) => Ok((Self { text, outline, library }, report)),

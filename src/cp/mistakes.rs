@@ -2,7 +2,7 @@
 //! None of them is a valid formula, and an error about a formula would mislead.
 
 use super::words::{Integer, is_name, not_an_integer, words};
-use crate::base::diagnostic::{Problem, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
 use crate::problem::Variables;
 
@@ -76,7 +76,7 @@ impl FaultyDefinition {
     }
 
     /// This is slow, since it may look through all the variables for a similar name.
-    pub fn describe(&self, text: &Text, variables: &Variables) -> Problem {
+    pub fn describe(&self, text: &Text, variables: &Variables) -> Finding {
         let name = &text[self.name];
         match self.fault {
             Fault::NoValues => {
@@ -84,12 +84,12 @@ impl FaultyDefinition {
                     Some(other) => format!("list its values after its name; or did you mean `{other}`?"),
                     None => "list its values after its name".to_owned(),
                 };
-                Problem::new(self.name, format!("undefined variable {} has no values", quote(name)))
+                Finding::new(self.name, format!("undefined variable {} has no values", quote(name)))
                     .help(help)
             }
             Fault::NamedValue(word) => {
                 let value = &text[word];
-                Problem::new(word, format!("the values of {} must be integers, and {} is a name", quote(name), quote(value)))
+                Finding::new(word, format!("the values of {} must be integers, and {} is a name", quote(name), quote(value)))
                     .help(format!(
                         "number them, as in `{name} 0 1 2`, and name each with a constant: after the line `{value} 0`, a formula can say `{name} == {value}`"
                     ))
@@ -100,7 +100,7 @@ impl FaultyDefinition {
 }
 
 /// Why a line that rows follow is not the first line of a table, if it starts like one.
-pub(super) fn faulty_table_head(text: &Text, line: Span) -> Option<Problem> {
+pub(super) fn faulty_table_head(text: &Text, line: Span) -> Option<Finding> {
     let all: Vec<_> = words(text, line).collect();
     let (&last, scope) = all.split_last()?;
     if !scope.iter().all(|&word| is_name(text[word].trim_end_matches(','))) {
@@ -108,12 +108,12 @@ pub(super) fn faulty_table_head(text: &Text, line: Span) -> Option<Problem> {
     }
     if let Some(&word) = scope.iter().find(|&&word| text[word].ends_with(',')) {
         return Some(
-            Problem::new(word, "a table's variables are separated by spaces").help("remove the commas"),
+            Finding::new(word, "a table's variables are separated by spaces").help("remove the commas"),
         );
     }
     if is_name(&text[last]) {
         return Some(
-            Problem::new(last, "this table has no default cost")
+            Finding::new(last, "this table has no default cost")
                 .help("put it after the variables, as in `x y 0`"),
         );
     }

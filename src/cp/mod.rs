@@ -19,7 +19,7 @@ mod words;
 pub(crate) use reader::read;
 pub(crate) use words::{Integer, is_name, without_comment, words};
 
-use crate::base::diagnostic::{Problem, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
 use crate::problem::{VariableId, Variables};
 
@@ -64,30 +64,30 @@ pub(crate) struct SharedFormula {
 
 /// What is wrong with a constraint.
 #[derive(Debug)]
-pub(crate) enum Flaw {
-    Problem(Problem),
+pub(crate) enum ConstraintError {
+    Finding(Finding),
     /// These names are no variables. Looking for what was meant is slow, and waits until it is to be shown.
     Undefined(Vec<Span>),
     /// It depends on a line that has an error of its own.
     Consequence,
 }
 
-impl Flaw {
+impl ConstraintError {
     #[cold]
     pub fn undefined(name: Span) -> Self {
         Self::Undefined(vec![name])
     }
 }
 
-impl From<Problem> for Flaw {
-    fn from(problem: Problem) -> Self {
-        Self::Problem(problem)
+impl From<Finding> for ConstraintError {
+    fn from(finding: Finding) -> Self {
+        Self::Finding(finding)
     }
 }
 
 impl Outline {
     /// Describes a use of `name`, which is not a variable at that point.
-    pub fn undefined(&self, text: &Text, name: Span) -> Problem {
+    pub fn undefined(&self, text: &Text, name: Span) -> Finding {
         let help = if let Some(late) = self.variables.named(text, &text[name]) {
             let line = text.name_line(self.variables[late].name.start, name.start);
             format!("it is defined too late, on {line}: move that line up")
@@ -99,7 +99,7 @@ impl Outline {
         } else {
             "define it above this line, as its name followed by its values".to_owned()
         };
-        Problem::new(name, format!("undefined variable {}", quote(&text[name]))).help(help)
+        Finding::new(name, format!("undefined variable {}", quote(&text[name]))).help(help)
     }
 
     /// What `ub` means in a formula or a library.

@@ -8,12 +8,12 @@ use super::words::{Integer, without_comment, words};
 use super::{Constraint, Kind, Outline, SharedFormula, header, mistakes, row_scan};
 use crate::awk::math::MAX_EXACT;
 use crate::awk::syntax::variable_names;
-use crate::base::diagnostic::{Problem, Report, quote};
+use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::isa::Isa;
 use crate::base::source::{Span, Text};
 
 /// Fails if the text is no cp model at all. Other errors go to `report`.
-pub(crate) fn read(text: &Text, model: Span, isa: Isa, report: &mut Report) -> Result<Outline, Problem> {
+pub(crate) fn read(text: &Text, model: Span, isa: Isa, report: &mut Report) -> Result<Outline, Finding> {
     let header = header::read(text, model)?;
     header.mistake.into_iter().for_each(|mistake| report.error(mistake));
     let outline = Outline { name: header.name, ub: header.ub, ..Outline::default() };
@@ -138,8 +138,8 @@ impl Reader<'_> {
     }
 
     fn define(&mut self, name: Span, integers: Span) -> Previous {
-        if let Err(problem) = self.read_values(integers) {
-            self.report.error(problem);
+        if let Err(finding) = self.read_values(integers) {
+            self.report.error(finding);
             return self.define_broken(name);
         }
         if !self.values.is_sorted_by(|a, b| a < b) {
@@ -154,7 +154,7 @@ impl Reader<'_> {
         Previous::Error
     }
 
-    fn read_values(&mut self, integers: Span) -> Result<(), Problem> {
+    fn read_values(&mut self, integers: Span) -> Result<(), Finding> {
         self.values.clear();
         for word in words(self.text, integers) {
             match Integer::parse(&self.text[word]) {
@@ -162,7 +162,7 @@ impl Reader<'_> {
                     self.values.push(value as f64)
                 }
                 _ => {
-                    return Err(Problem::new(word, format!("the value {} is too large", quote(&self.text[word])))
+                    return Err(Finding::new(word, format!("the value {} is too large", quote(&self.text[word])))
                         .help("formulas compute with doubles, so values must lie within 2^53 (9007199254740992) of zero"));
                 }
             }
@@ -181,7 +181,7 @@ impl Reader<'_> {
         if let Some(word) = first_repeat {
             let cause =
                 format!("the value {} is repeated in the domain of {}", &text[word], quote(&text[name]));
-            self.report.warn(Problem::new(word, cause).help("the repeat is dropped; remove it"));
+            self.report.warn(Finding::new(word, cause).help("the repeat is dropped; remove it"));
         }
     }
 
@@ -196,7 +196,7 @@ impl Reader<'_> {
             if !is_pinned {
                 self.report.warn_with(name.start, || {
                     let line = text.name_line(variables[first].name.start, name.start);
-                    Problem::new(
+                    Finding::new(
                         name,
                         format!(
                             "{} is already defined on {line}, so this line is ignored",
@@ -218,12 +218,12 @@ impl Reader<'_> {
                 self.outline.variables.forget_last_constant(self.text);
                 self.undefined.push(name);
             }
-            Previous::Formula(head) if let Some(problem) = mistakes::faulty_table_head(self.text, head) => {
+            Previous::Formula(head) if let Some(finding) = mistakes::faulty_table_head(self.text, head) => {
                 self.outline.constraints.pop();
-                self.report.error(problem);
+                self.report.error(finding);
             }
             _ => self.report.error(
-                Problem::new(line, "this row belongs to no table")
+                Finding::new(line, "this row belongs to no table")
                     .help("a table starts with a line of its variables and its default cost, as in `x y 0`"),
             ),
         }

@@ -1,8 +1,8 @@
 //! `NAME... defined by K`.
 
 use super::words::{Integer, words};
-use super::{Flaw, Outline, SharedFormula};
-use crate::base::diagnostic::{Problem, count, quote};
+use super::{ConstraintError, Outline, SharedFormula};
+use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
 use crate::problem::{VariableId, Variables, first_repeat};
 
@@ -17,7 +17,7 @@ pub(crate) struct Reuse<'a> {
     pub by_index: bool,
 }
 
-pub(crate) fn read<'a>(text: &Text, outline: &'a Outline, line: Span) -> Result<Reuse<'a>, Flaw> {
+pub(crate) fn read<'a>(text: &Text, outline: &'a Outline, line: Span) -> Result<Reuse<'a>, ConstraintError> {
     let all: Vec<_> = words(text, line).collect();
     let (names, number) = (&all[..all.len() - 3], all[all.len() - 1]);
     let above = outline.shared.partition_point(|shared| shared.formula.start < line.start);
@@ -28,14 +28,14 @@ pub(crate) fn read<'a>(text: &Text, outline: &'a Outline, line: Span) -> Result<
                 "they are numbered from 1, and this line has {} above it",
                 count(above, "`shared(...)` line")
             );
-            return Err(Problem::new(number, format!("there is no shared formula {}", quote(&text[number])))
+            return Err(Finding::new(number, format!("there is no shared formula {}", quote(&text[number])))
                 .help(help)
                 .into());
         }
     };
     let (shared, variables) = (&outline.shared[position], &outline.variables);
     let given = variables.resolve_all(text, names.iter().copied())?;
-    let original = shared.names.as_deref().ok_or(Flaw::Consequence)?;
+    let original = shared.names.as_deref().ok_or(ConstraintError::Consequence)?;
 
     let (scope, shared_scope) = (with_index(variables, &given, true), with_index(variables, original, true));
     let sizes = |ids: &[VariableId]| ids.iter().map(|&id| variables.domain(id).size()).collect::<Vec<_>>();
@@ -47,7 +47,7 @@ pub(crate) fn read<'a>(text: &Text, outline: &'a Outline, line: Span) -> Result<
             count(original.len(), "name"),
             given.len()
         );
-        return Err(Problem::new(line, cause)
+        return Err(Finding::new(line, cause)
             .help("give one for each, in the order in which they first appear there")
             .into());
     }

@@ -1,7 +1,7 @@
 //! The words of a line.
 
 use crate::awk::syntax::stray_character;
-use crate::base::diagnostic::{Problem, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
 
 /// The blank-separated words of `span`.
@@ -55,11 +55,11 @@ impl Integer {
     }
 
     /// Reads a word that must be a 64-bit integer. `what` names it in a message, as in "a cost".
-    pub fn expect(text: &Text, word: Span, what: &str) -> Result<i64, Problem> {
+    pub fn expect(text: &Text, word: Span, what: &str) -> Result<i64, Finding> {
         match Self::parse(&text[word]) {
             Some(Self::Fits(value)) => Ok(value),
             Some(Self::TooLarge) => {
-                Err(Problem::new(word, format!("{} is too large for {what}", quote(&text[word])))
+                Err(Finding::new(word, format!("{} is too large for {what}", quote(&text[word])))
                     .help(format!("the limit is 64 bits, that is {}: scale the numbers down", i64::MAX)))
             }
             None => Err(not_an_integer(text, word, what)),
@@ -67,7 +67,7 @@ impl Integer {
     }
 }
 
-pub(super) fn not_an_integer(text: &Text, word: Span, what: &str) -> Problem {
+pub(super) fn not_an_integer(text: &Text, word: Span, what: &str) -> Finding {
     let written = &text[word];
     if let Some(offset) = written.find(|character: char| !character.is_ascii() || character.is_control()) {
         return stray_character(text, word.start + offset);
@@ -87,5 +87,5 @@ pub(super) fn not_an_integer(text: &Text, word: Span, what: &str) -> Problem {
         Ok(_) => "multiply all the numbers of its kind by a factor that makes them whole",
         Err(_) => "write it in decimal digits",
     };
-    Problem::new(word, format!("{what} must be an integer, and {} is not", quote(written))).help(help)
+    Finding::new(word, format!("{what} must be an integer, and {} is not", quote(written))).help(help)
 }

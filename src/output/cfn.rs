@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use super::Dialect;
+use super::buffer::Buffer;
 use super::costs::CostScale;
-use super::output::Output;
 use super::rows::Punctuation;
 use crate::awk::math::Cost;
-use crate::base::diagnostic::{Problem, Report, quote};
+use crate::base::diagnostic::{Finding, Report, quote};
 use crate::cp::inputs::Inputs;
 use crate::cp::words;
 use crate::problem::keyword::{Keyword, Metric, Occurrences, Relation, WeightedValue};
@@ -27,7 +27,7 @@ pub(super) fn check(inputs: &Inputs, network: &Network, report: &mut Report) {
                     "{} cannot be written as cfn, which needs its parameters by name",
                     quote(keyword.name())
                 );
-                Problem::new(name, cause).help("write wcsp, which passes it through")
+                Finding::new(name, cause).help("write wcsp, which passes it through")
             });
         }
     }
@@ -51,7 +51,7 @@ impl Cfn<'_> {
             .filter(|_| matches!(self.network.functions.scope(function).len(), 2 | 3))
     }
 
-    fn open_function(&self, out: &mut Output, function: usize, scope: &[u32]) {
+    fn open_function(&self, out: &mut Buffer, function: usize, scope: &[u32]) {
         out.text(if function == 0 { "\n\"f" } else { ",\n\"f" });
         out.number(function as u64, b'"');
         out.text(":{\"scope\":[");
@@ -108,7 +108,7 @@ impl Cfn<'_> {
     }
 }
 
-fn close_list(out: &mut Output) {
+fn close_list(out: &mut Buffer) {
     out.retract(b',');
     out.text("]");
 }
@@ -133,7 +133,7 @@ impl Dialect for Cfn<'_> {
         CostScale::capped(self.network.ub)
     }
 
-    fn prologue(&self, out: &mut Output) {
+    fn prologue(&self, out: &mut Buffer) {
         let (outline, ub) = (&self.inputs.outline, self.network.ub);
         let problem =
             json!({"name": problem_name(&self.inputs.text[outline.name]), "mustbe": format!("<{ub}")});
@@ -154,7 +154,7 @@ impl Dialect for Cfn<'_> {
         out.text("},\n\"functions\":{");
     }
 
-    fn keyword(&self, out: &mut Output, function: usize, keyword: &Keyword) {
+    fn keyword(&self, out: &mut Buffer, function: usize, keyword: &Keyword) {
         let mut scope = self.network.functions.scope(function).to_vec();
         // The reader does not swap the variables of `<=` and `<`, as it should. Turned round, they are safe.
         let turned;
@@ -184,7 +184,7 @@ impl Dialect for Cfn<'_> {
         self.group(function).is_none_or(|group| group.last == function)
     }
 
-    fn open_table(&self, out: &mut Output, function: usize, table: &Table) {
+    fn open_table(&self, out: &mut Buffer, function: usize, table: &Table) {
         self.open_function(out, function, self.network.functions.scope(function));
         match self.group(function) {
             Some(group) if group.last != function => {
@@ -199,14 +199,14 @@ impl Dialect for Cfn<'_> {
         }
     }
 
-    fn close_table(&self, out: &mut Output, function: usize) {
+    fn close_table(&self, out: &mut Buffer, function: usize) {
         if self.has_own_rows(function) {
             close_list(out);
         }
         out.text("}");
     }
 
-    fn epilogue(&self, out: &mut Output) {
+    fn epilogue(&self, out: &mut Buffer) {
         out.text("}}\n");
     }
 }

@@ -3,9 +3,9 @@
 //! A row of a diagram is three copies of fixed size, each overwriting the excess of the one before: the
 //! leading indexes, rendered when they change; the lane's [`Suffix`]; and the cost.
 
+use super::buffer::{Buffer, SPARE};
 use super::costs::CostScale;
-use super::numbers::{NUMBER_ROOM, ReadyView, room_at, write_number};
-use super::output::{Output, SPARE};
+use super::numbers::{Decimals, NUMBER_ROOM, room_at, write_number};
 use super::suffixes::Suffix;
 use crate::awk::math::Cost;
 use crate::engine::vm::{Batch, MAX_LANES};
@@ -50,13 +50,13 @@ pub(super) struct Group<'a> {
     pub suffixes: &'a [Suffix],
     pub default: Cost,
     pub scale: CostScale,
-    pub costs: ReadyView<'a>,
+    pub costs: Decimals<'a>,
 }
 
 impl Group<'_> {
     /// `batch` holds the group's lanes, which are numbered from `first`.
     #[inline(always)]
-    pub fn write(self, out: &mut Output, prefix: &Prefix, batch: Batch, first: usize) -> u64 {
+    pub fn write(self, out: &mut Buffer, prefix: &Prefix, batch: Batch, first: usize) -> u64 {
         let (length, longest_suffix) =
             (prefix.starts[prefix.starts.len() - 1], self.suffixes[self.suffixes.len() - 1].length());
         let mut rows = 0;
@@ -95,7 +95,7 @@ impl Group<'_> {
         let buffer: &mut [u8; SPARE] = room_at(buffer, 0);
         let (prefix, mut at) = (*prefix.first_chunk::<PIECE>().expect("the prefix has spare bytes"), 0);
         if let Batch::Dense(dense) = batch
-            && let Some(written) = self.write_ready(buffer, &prefix, length, dense)
+            && let Some(written) = self.write_cached(buffer, &prefix, length, dense)
         {
             return written;
         }
@@ -130,7 +130,7 @@ impl Group<'_> {
 
     /// Gives up at a cost whose text is not ready. With no call in it, the loop runs twice as fast.
     #[inline(never)]
-    fn write_ready<const PIECE: usize>(
+    fn write_cached<const PIECE: usize>(
         self,
         buffer: &mut [u8; SPARE],
         prefix: &[u8; PIECE],
@@ -144,7 +144,7 @@ impl Group<'_> {
                 continue;
             }
             let (room, cost_at) = start_row(buffer, at, &prefix, length, suffix);
-            at = cost_at + self.costs.write_if_ready(room, self.scale.written(cost))?;
+            at = cost_at + self.costs.write_if_cached(room, self.scale.written(cost))?;
         }
         Some((at, rows))
     }

@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Dialect, Shared};
+use super::{Dialect, WriteContext};
 use crate::base::tuning::Tuning;
-use crate::engine::diagram::{Diagram, RowCounts, Stretch};
+use crate::engine::diagram::{CounterRange, Diagram, RowCounts};
 use crate::engine::vm::Layout;
 use crate::tabulate::network::Network;
-use crate::tabulate::{Body, PartRows, Table, stretch_of};
+use crate::tabulate::{Body, PartRows, Table, range_of_part};
 
 /// What a function's first line takes to write, in rows.
 const ROWS_PER_FUNCTION: u64 = 8;
@@ -34,9 +34,9 @@ pub(super) enum Job<'a> {
         rows: Range<u64>,
     },
     /// A stretch that is to be computed again.
-    Stretch {
+    CounterRange {
         function: usize,
-        stretch: Stretch,
+        range: CounterRange,
     },
     Close(usize),
     Epilogue,
@@ -78,9 +78,10 @@ fn is_large(table: &Table, tuning: &Tuning) -> bool {
 }
 
 /// All the jobs, in order. They are made as they are needed.
-pub(super) fn jobs<'a>(shared: &'a Shared) -> impl Iterator<Item = Job<'a>> + Send + 'a {
-    let (functions, tuning) = (&shared.network.functions, shared.tuning);
-    let written = move |function| functions.table(function).filter(|_| shared.dialect.has_own_rows(function));
+pub(super) fn jobs<'a>(context: &'a WriteContext) -> impl Iterator<Item = Job<'a>> + Send + 'a {
+    let (functions, tuning) = (&context.network.functions, context.tuning);
+    let written =
+        move |function| functions.table(function).filter(|_| context.dialect.has_own_rows(function));
     let mut next = 0;
     let body = std::iter::from_fn(move || -> Option<Box<dyn Iterator<Item = Job<'a>> + Send>> {
         let (first, mut rows) = (next, 0);
@@ -88,7 +89,7 @@ pub(super) fn jobs<'a>(shared: &'a Shared) -> impl Iterator<Item = Job<'a>> + Se
             match written(next) {
                 Some(table) if is_large(table, tuning) && next == first => {
                     next += 1;
-                    return Some(Box::new(pieces(shared, first, table)));
+                    return Some(Box::new(pieces(context, first, table)));
                 }
                 Some(table) if is_large(table, tuning) => break,
                 table => rows += ROWS_PER_FUNCTION + table.map_or(0, |table| table.rows),
@@ -101,11 +102,11 @@ pub(super) fn jobs<'a>(shared: &'a Shared) -> impl Iterator<Item = Job<'a>> + Se
 }
 
 fn pieces<'a>(
-    shared: &'a Shared,
+    context: &'a WriteContext,
     function: usize,
     table: &'a Table,
 ) -> impl Iterator<Item = Job<'a>> + Send + 'a {
-    let step = shared.tuning.job_rows;
+    let step = context.tuning.job_rows;
     let cut = move |rows: u64| {
         (0..rows.div_ceil(step)).map(move |piece| piece * step..rows.min((piece + 1) * step))
     };
@@ -113,7 +114,7 @@ fn pieces<'a>(
     let listed = cut(listed_rows)
         .map(move |rows| Job::Listed { function, rows: rows.start as usize..rows.end as usize });
 
-    let parts = shared.network.functions.parts(shared.inputs, function).into_iter().flat_map(
+    let parts = context.network.functions.parts(context.inputs, function).into_iter().flat_map(
         move |(layout, parts)| {
             (0..parts.len()).flat_map(move |part| -> Box<dyn Iterator<Item = Job<'a>> + Send> {
                 match &parts[part].rows {
@@ -128,11 +129,11 @@ fn pieces<'a>(
                     }
                     PartRows::Dropped { costs } => {
                         let pieces = halve(
-                            stretch_of(parts, part),
+                            range_of_part(parts, part),
                             &layout,
                             (u64::from(*costs) / step).next_power_of_two().ilog2(),
                         );
-                        Box::new(pieces.into_iter().map(move |stretch| Job::Stretch { function, stretch }))
+                        Box::new(pieces.into_iter().map(move |range| Job::CounterRange { function, range }))
                     }
                 }
             })
@@ -141,8 +142,8 @@ fn pieces<'a>(
     [Job::Open(function)].into_iter().chain(listed).chain(parts).chain([Job::Close(function)])
 }
 
-/// Halves `stretch` so many times.
-fn halve(stretch: Stretch, layout: &Layout, times: u32) -> Vec<Stretch> {
+/// Halves `range` so many times.
+fn halve(range: CounterRange, layout: &Layout, times: u32) -> Vec<CounterRange> {
     (0..times)
-        .fold(vec![stretch], |pieces, _| pieces.into_iter().flat_map(|piece| piece.halves(layout)).collect())
+        .fold(vec![range], |pieces, _| pieces.into_iter().flat_map(|piece| piece.halves(layout)).collect())
 }

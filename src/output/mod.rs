@@ -3,24 +3,24 @@
 //! A [`Dialect`] writes what surrounds the rows. The rows, which are nearly all the bytes, are the same in
 //! both formats but for their punctuation, and are written by [`rows`]. [`jobs`] cuts the work up for threads.
 
+mod buffer;
 mod cfn;
 mod costs;
 mod group;
 mod jobs;
 mod numbers;
-mod output;
 mod rows;
-mod scribe;
 mod suffixes;
 mod wcsp;
+mod worker;
 
 use std::io::Write;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, OnceLock};
 
+use buffer::Buffer;
 use foldhash::HashMap;
-use output::Output;
 
 use crate::base::diagnostic::Report;
 use crate::base::parallel::{HandOn, lock, write_in_order};
@@ -35,13 +35,13 @@ use crate::tabulate::{Table, Unrepeatable};
 trait Dialect: Sync {
     fn punctuation(&self) -> rows::Punctuation;
     fn cost_scale(&self) -> costs::CostScale;
-    fn prologue(&self, out: &mut Output);
-    fn keyword(&self, out: &mut Output, function: usize, keyword: &Keyword);
+    fn prologue(&self, out: &mut Buffer);
+    fn keyword(&self, out: &mut Buffer, function: usize, keyword: &Keyword);
     /// Whether this function's rows are written, or it refers to another's.
     fn has_own_rows(&self, function: usize) -> bool;
-    fn open_table(&self, out: &mut Output, function: usize, table: &Table);
-    fn close_table(&self, out: &mut Output, function: usize);
-    fn epilogue(&self, out: &mut Output);
+    fn open_table(&self, out: &mut Buffer, function: usize, table: &Table);
+    fn close_table(&self, out: &mut Buffer, function: usize);
+    fn epilogue(&self, out: &mut Buffer);
 }
 
 #[derive(Default)]
@@ -51,7 +51,7 @@ pub(crate) struct Written {
 }
 
 /// What the writing threads share.
-struct Shared<'a> {
+struct WriteContext<'a> {
     inputs: &'a Inputs,
     network: &'a Network,
     tuning: &'a Tuning,
@@ -65,7 +65,7 @@ struct Shared<'a> {
     unrepeatable: Mutex<Option<usize>>,
 }
 
-impl Shared<'_> {
+impl WriteContext<'_> {
     fn blame(&self, function: usize) {
         lock(&self.unrepeatable).get_or_insert(function);
     }
@@ -90,7 +90,7 @@ pub(crate) fn write(
         Format::Cfn => &cfn::Cfn { inputs, network },
     };
     let plan = jobs::Plan::new(network, dialect, tuning);
-    let shared = Shared {
+    let context = WriteContext {
         inputs,
         network,
         tuning,
@@ -103,19 +103,19 @@ pub(crate) fn write(
     let size = plan.rows.saturating_add(network.functions.len() as u64);
     options.progress.start_writing(size);
     let threads = if size > tuning.job_rows { options.threads() } else { 1 };
-    let mut sink = output::Sink::new(writer, options.format == Format::Cfn);
-    let hire = || scribe::Scribe::new(&shared);
-    let run = |scribe: &mut scribe::Scribe, job, block: &mut _, hand_on: HandOn| {
-        let mut out = Output::new(block, hand_on);
-        scribe.run(job, &mut out);
+    let mut sink = buffer::Sink::new(writer, options.format == Format::Cfn);
+    let make_worker = || worker::WriteWorker::new(&context);
+    let run = |worker: &mut worker::WriteWorker, job, block: &mut _, hand_on: HandOn| {
+        let mut out = Buffer::new(block, hand_on);
+        worker.run(job, &mut out);
         out.finish();
     };
-    write_in_order(threads, jobs::jobs(&shared), hire, run, &mut sink)
+    write_in_order(threads, jobs::jobs(&context), make_worker, run, &mut sink)
         .and_then(|()| sink.flush())
         .map_err(Error::Write)?;
 
-    let culprit = lock(&shared.unrepeatable).map(|function| inputs.outline.constraints[function].line);
-    if culprit.is_some() || shared.missing_rows.load(Relaxed) != 0 {
+    let culprit = lock(&context.unrepeatable).map(|function| inputs.outline.constraints[function].line);
+    if culprit.is_some() || context.missing_rows.load(Relaxed) != 0 {
         return Err(Unrepeatable.at(culprit.unwrap_or(inputs.outline.name)).into_error(&inputs.text));
     }
     Ok(Written { rows: plan.rows, bytes: sink.bytes() })

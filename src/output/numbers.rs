@@ -57,19 +57,19 @@ fn write_large(room: &mut [u8; NUMBER_ROOM], number: u64) -> usize {
 }
 
 /// The text of the first so many numbers, each with the byte that follows it, so that one copy writes both.
-pub(super) struct Ready {
+pub(super) struct DecimalCache {
     after: u8,
     /// The top byte of each is its length.
     texts: Vec<u64>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct ReadyView<'a> {
+pub(super) struct Decimals<'a> {
     after: u8,
     texts: &'a [u64],
 }
 
-impl Ready {
+impl DecimalCache {
     const MOST: u64 = 1 << 16;
 
     pub fn new(after: u8) -> Self {
@@ -77,7 +77,7 @@ impl Ready {
     }
 
     /// Prepares for writing `uses` numbers up to `largest`, as far as that pays.
-    pub fn prepare(&mut self, largest: u64, uses: u64) -> ReadyView<'_> {
+    pub fn prepare(&mut self, largest: u64, uses: u64) -> Decimals<'_> {
         let wanted =
             largest.saturating_add(1).min(Self::MOST).min(uses.saturating_add(self.texts.len() as u64));
         for number in self.texts.len() as u64..wanted {
@@ -85,19 +85,19 @@ impl Ready {
             room[7] = write_number(&mut room, number, self.after) as u8;
             self.texts.push(u64::from_le_bytes(*room_at(&mut room, 0)));
         }
-        ReadyView { after: self.after, texts: &self.texts }
+        Decimals { after: self.after, texts: &self.texts }
     }
 }
 
-impl ReadyView<'_> {
+impl Decimals<'_> {
     /// Like [`write_number`].
     #[inline(always)]
     pub fn write(self, room: &mut [u8; NUMBER_ROOM], number: u64) -> usize {
-        self.write_if_ready(room, number).unwrap_or_else(|| write_other(room, number, self.after))
+        self.write_if_cached(room, number).unwrap_or_else(|| write_other(room, number, self.after))
     }
 
     #[inline(always)]
-    pub fn write_if_ready(self, room: &mut [u8; NUMBER_ROOM], number: u64) -> Option<usize> {
+    pub fn write_if_cached(self, room: &mut [u8; NUMBER_ROOM], number: u64) -> Option<usize> {
         let text = self.texts.get(usize::try_from(number).ok()?)?;
         *room_at(room, 0) = text.to_le_bytes();
         Some((text >> 56) as usize)

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
+use super::buffer::{Buffer, SPARE};
 use super::costs::CostScale;
 use super::group::{Group, Prefix};
-use super::numbers::{NUMBER_ROOM, Ready, room_at};
-use super::output::{Output, SPARE};
+use super::numbers::{DecimalCache, NUMBER_ROOM, room_at};
 use super::suffixes::Suffixes;
 use crate::engine::diagram::{Diagram, Slice};
 use crate::engine::vm::Layout;
-use crate::problem::Listed;
+use crate::problem::RowList;
 use crate::tabulate::Table;
 
 #[derive(Clone, Copy)]
@@ -23,23 +23,23 @@ pub(super) struct Punctuation {
 pub(super) struct RowWriter {
     punctuation: Punctuation,
     scale: CostScale,
-    indexes: Ready,
-    costs: Ready,
+    indexes: DecimalCache,
+    costs: DecimalCache,
     suffixes: Suffixes,
     prefix: Prefix,
 }
 
 impl RowWriter {
     pub fn new(punctuation: Punctuation, scale: CostScale) -> Self {
-        let [indexes, costs] = [punctuation.after_index, punctuation.after_cost].map(Ready::new);
+        let [indexes, costs] = [punctuation.after_index, punctuation.after_cost].map(DecimalCache::new);
         Self { punctuation, scale, indexes, costs, suffixes: Suffixes::default(), prefix: Prefix::default() }
     }
 
     pub fn listed(
         &mut self,
-        out: &mut Output,
+        out: &mut Buffer,
         table: &Table,
-        listed: &Listed,
+        listed: &RowList,
         arity: usize,
         rows: Range<usize>,
     ) -> u64 {
@@ -54,8 +54,8 @@ impl RowWriter {
             }
             return rows.len() as u64;
         }
-        let ready_indexes = self.indexes.prepare(listed.index_bound(), table.rows);
-        let ready_costs = self.costs.prepare(table.largest, table.rows);
+        let index_texts = self.indexes.prepare(listed.index_bound(), table.rows);
+        let cost_texts = self.costs.prepare(table.largest, table.rows);
         let mut next = rows.start;
         while next < rows.end {
             out.fill(|buffer| {
@@ -67,9 +67,9 @@ impl RowWriter {
                         at += 1;
                     }
                     for _ in 0..arity {
-                        at += ready_indexes.write(room_at(buffer, at), indexes.index().into());
+                        at += index_texts.write(room_at(buffer, at), indexes.index().into());
                     }
-                    at += ready_costs.write(room_at(buffer, at), scale.written(costs.cost()));
+                    at += cost_texts.write(room_at(buffer, at), scale.written(costs.cost()));
                     left -= 1;
                 }
                 next = rows.end - left;
@@ -81,7 +81,7 @@ impl RowWriter {
 
     pub fn diagram(
         &mut self,
-        out: &mut Output,
+        out: &mut Buffer,
         table: &Table,
         diagram: &Diagram,
         layout: &Layout,

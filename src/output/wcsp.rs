@@ -1,8 +1,8 @@
 //! The wcsp format.
 
 use super::Dialect;
+use super::buffer::Buffer;
 use super::costs::CostScale;
-use super::output::Output;
 use super::rows::Punctuation;
 use crate::awk::math::{Cost, MAX_EXACT};
 use crate::cp::inputs::Inputs;
@@ -22,7 +22,7 @@ impl Wcsp<'_> {
         if written > MAX_EXACT as u64 { written.min(ub) } else { written }
     }
 
-    fn scope(&self, out: &mut Output, function: usize) {
+    fn scope(&self, out: &mut Buffer, function: usize) {
         let scope = self.network.functions.scope(function);
         out.number(scope.len() as u64, b' ');
         scope.iter().for_each(|&variable| out.number(variable, b' '));
@@ -30,7 +30,7 @@ impl Wcsp<'_> {
 }
 
 /// Ends a line on which every word has a space after it.
-fn end_line(out: &mut Output) {
+fn end_line(out: &mut Buffer) {
     out.retract(b' ');
     out.text("\n");
 }
@@ -44,7 +44,7 @@ impl Dialect for Wcsp<'_> {
         CostScale::uncapped(self.network.ub)
     }
 
-    fn prologue(&self, out: &mut Output) {
+    fn prologue(&self, out: &mut Buffer) {
         let (text, outline) = (&self.inputs.text, &self.inputs.outline);
         let variables = &outline.variables;
         out.text(&text[outline.name]);
@@ -59,16 +59,16 @@ impl Dialect for Wcsp<'_> {
         }
     }
 
-    fn keyword(&self, out: &mut Output, function: usize, keyword: &Keyword) {
+    fn keyword(&self, out: &mut Buffer, function: usize, keyword: &Keyword) {
         let scope = self.network.functions.scope(function);
         self.scope(out, function);
         out.text("-1 ");
-        let word = |out: &mut Output, word: &str| [word, " "].into_iter().for_each(|piece| out.text(piece));
-        let integers = |out: &mut Output, integers: &[i64]| {
+        let word = |out: &mut Buffer, word: &str| [word, " "].into_iter().for_each(|piece| out.text(piece));
+        let integers = |out: &mut Buffer, integers: &[i64]| {
             integers.iter().for_each(|&integer| out.signed(integer, b' '))
         };
-        let cost = |out: &mut Output, cost: &Cost| out.number(self.keyword_cost(*cost), b' ');
-        let counted = |out: &mut Output, count: usize, items: &[i64]| {
+        let cost = |out: &mut Buffer, cost: &Cost| out.number(self.keyword_cost(*cost), b' ');
+        let counted = |out: &mut Buffer, count: usize, items: &[i64]| {
             out.number(count as u64, b' ');
             integers(out, items);
         };
@@ -141,7 +141,7 @@ impl Dialect for Wcsp<'_> {
         self.network.sharing.group(function).is_none_or(|group| group.first == function)
     }
 
-    fn open_table(&self, out: &mut Output, function: usize, table: &Table) {
+    fn open_table(&self, out: &mut Buffer, function: usize, table: &Table) {
         let group = self.network.sharing.group(function);
         if group.is_some_and(|group| group.first == function) {
             out.text("-");
@@ -154,7 +154,7 @@ impl Dialect for Wcsp<'_> {
         }
     }
 
-    fn close_table(&self, _: &mut Output, _: usize) {}
+    fn close_table(&self, _: &mut Buffer, _: usize) {}
 
-    fn epilogue(&self, _: &mut Output) {}
+    fn epilogue(&self, _: &mut Buffer) {}
 }

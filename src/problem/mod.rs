@@ -6,5 +6,5 @@ mod rows;
 mod variables;
 
 pub(crate) use domain::{Domain, Indexes};
-pub(crate) use rows::Listed;
+pub(crate) use rows::RowList;
 pub(crate) use variables::{Abbreviation, VariableId, Variables, first_repeat};

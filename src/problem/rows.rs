@@ -8,7 +8,7 @@ use crate::awk::math::Cost;
 const WORD: usize = size_of::<u64>();
 
 /// The indexes of all the rows, then their costs. Each kind takes 1, 2, 4 or 8 bytes, as its largest needs.
-pub(crate) struct Listed {
+pub(crate) struct RowList {
     /// A clause's one row needs no allocation.
     bytes: SmallVec<[u8; 2 * WORD]>,
     index_width: u8,
@@ -22,7 +22,7 @@ pub(crate) struct Fields<'a> {
     mask: u64,
 }
 
-impl Listed {
+impl RowList {
     pub fn new(indexes: &[u32], costs: &[Cost]) -> Self {
         let width = |all_bits: u64| ((all_bits | 1).ilog2() as usize / 8 + 1).next_power_of_two();
         let index_width = width(indexes.iter().fold(0, |bits, &index| bits | index).into());

@@ -9,7 +9,7 @@ use hashbrown::HashTable;
 use super::Domain;
 use crate::base::diagnostic::nearest;
 use crate::base::source::{Span, Text};
-use crate::cp::Flaw;
+use crate::cp::ConstraintError;
 
 /// Numbers variables and constants alike, in order of definition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -127,12 +127,14 @@ impl Variables {
 
     /// The variable that `name` means where it stands.
     #[inline(always)]
-    pub fn resolve(&self, text: &Text, name: Span) -> Result<VariableId, Flaw> {
+    pub fn resolve(&self, text: &Text, name: Span) -> Result<VariableId, ConstraintError> {
         match self.find(text, text.as_str().as_bytes(), name) {
-            Some(id) if self[id].name.start >= name.start => Err(Flaw::undefined(name)),
-            Some(id) if self[id].index.is_none() && self.domain(id).size() == 0 => Err(Flaw::Consequence),
+            Some(id) if self[id].name.start >= name.start => Err(ConstraintError::undefined(name)),
+            Some(id) if self[id].index.is_none() && self.domain(id).size() == 0 => {
+                Err(ConstraintError::Consequence)
+            }
             Some(id) => Ok(id),
-            None => Err(Flaw::undefined(name)),
+            None => Err(ConstraintError::undefined(name)),
         }
     }
 
@@ -141,18 +143,18 @@ impl Variables {
         &self,
         text: &Text,
         names: impl Iterator<Item = Span>,
-    ) -> Result<Vec<VariableId>, Flaw> {
+    ) -> Result<Vec<VariableId>, ConstraintError> {
         let (mut ids, mut undefined, mut broken) = (Vec::new(), Vec::new(), false);
         for name in names {
             match self.resolve(text, name) {
                 Ok(id) => ids.push(id),
-                Err(Flaw::Consequence) => broken = true,
+                Err(ConstraintError::Consequence) => broken = true,
                 Err(_) => undefined.push(name),
             }
         }
         match (undefined.is_empty(), broken) {
-            (false, _) => Err(Flaw::Undefined(undefined)),
-            (true, true) => Err(Flaw::Consequence),
+            (false, _) => Err(ConstraintError::Undefined(undefined)),
+            (true, true) => Err(ConstraintError::Consequence),
             (true, false) => Ok(ids),
         }
     }

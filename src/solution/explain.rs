@@ -7,11 +7,11 @@ use crate::awk::library::Interpreter;
 use crate::awk::math::Cost;
 use crate::base::Error;
 use crate::base::diagnostic::{Report, escape};
-use crate::cp::flaws::FlawReporter;
+use crate::cp::flaws::ErrorReporter;
 use crate::cp::formula::{Formula, evaluate};
 use crate::cp::inputs::Inputs;
 use crate::cp::table::GivenTable;
-use crate::cp::{Constraint, Flaw, Kind, keyword, reuse};
+use crate::cp::{Constraint, ConstraintError, Kind, keyword, reuse};
 use crate::problem::VariableId;
 
 /// A model evaluated on one solution.
@@ -65,19 +65,19 @@ impl Explanation {
 }
 
 pub(crate) fn explain(inputs: &Inputs, solution: &Solution) -> Result<Explanation, Error> {
-    let mut judge = Judge {
+    let mut evaluator = SolutionEvaluator {
         inputs,
         solution,
         interpreter: Interpreter::new(&inputs.library),
         arena: Bump::new(),
         table: GivenTable::default(),
     };
-    let (mut flaws, mut report) = (FlawReporter::default(), Report::default());
+    let (mut flaws, mut report) = (ErrorReporter::default(), Report::default());
     let mut explanation = Explanation { items: Vec::new(), total: 0, ub: inputs.outline.ub };
     for (index, constraint) in inputs.outline.constraints.iter().enumerate() {
-        let charge = match judge.cost(constraint) {
-            Err(flaw) => {
-                flaws.report(inputs, index, flaw, &mut report);
+        let charge = match evaluator.cost(constraint) {
+            Err(error) => {
+                flaws.report(inputs, index, error, &mut report);
                 break;
             }
             Ok(Some(Cost::ZERO)) => continue,
@@ -95,7 +95,7 @@ pub(crate) fn explain(inputs: &Inputs, solution: &Solution) -> Result<Explanatio
     report.finish(&inputs.text, false).map(|_| explanation)
 }
 
-struct Judge<'a> {
+struct SolutionEvaluator<'a> {
     inputs: &'a Inputs,
     solution: &'a Solution,
     interpreter: Interpreter<'a>,
@@ -103,9 +103,9 @@ struct Judge<'a> {
     table: GivenTable,
 }
 
-impl Judge<'_> {
+impl SolutionEvaluator<'_> {
     /// Gives `None` for a keyword function that is not known.
-    fn cost(&mut self, constraint: &Constraint) -> Result<Option<Cost>, Flaw> {
+    fn cost(&mut self, constraint: &Constraint) -> Result<Option<Cost>, ConstraintError> {
         let (inputs, solution, line) = (self.inputs, self.solution, constraint.line);
         let (text, variables) = (&inputs.text, &inputs.outline.variables);
         let tuple =

@@ -7,15 +7,15 @@ use super::tabulated::{Content, Failure};
 use super::{Tabulated, Unrepeatable};
 use crate::awk::library::Interpreter;
 use crate::base::Options;
-use crate::base::diagnostic::{Problem, Report};
+use crate::base::diagnostic::{Finding, Report};
 use crate::base::source::Span;
 use crate::cp::Kind;
-use crate::cp::flaws::{FlawReporter, read};
+use crate::cp::flaws::{ErrorReporter, read};
 use crate::cp::formula::{Parsed, evaluate};
 use crate::cp::inputs::Inputs;
 
 pub(super) fn diagnose(inputs: &Inputs, options: &Options, tabulated: &Tabulated, report: &mut Report) {
-    let mut flaws = FlawReporter::default();
+    let mut flaws = ErrorReporter::default();
     for (index, constraint) in inputs.outline.constraints[..tabulated.len()].iter().enumerate() {
         let Some(Content::Failed(failure)) = tabulated.content(index) else { continue };
         // The shared formula has the error, and has reported it.
@@ -23,7 +23,7 @@ pub(super) fn diagnose(inputs: &Inputs, options: &Options, tabulated: &Tabulated
             continue;
         }
         match read(inputs, constraint) {
-            Err(flaw) => flaws.report(inputs, index, flaw, report),
+            Err(error) => flaws.report(inputs, index, error, report),
             Ok(Some(parsed)) => report.error_with(constraint.line.start, || {
                 describe(inputs, options, constraint.line, &parsed, failure)
             }),
@@ -35,18 +35,18 @@ pub(super) fn diagnose(inputs: &Inputs, options: &Options, tabulated: &Tabulated
     }
 }
 
-fn describe(inputs: &Inputs, options: &Options, line: Span, parsed: &Parsed, failure: &Failure) -> Problem {
+fn describe(inputs: &Inputs, options: &Options, line: Span, parsed: &Parsed, failure: &Failure) -> Finding {
     const ADVICE: &str =
         "split it into constraints on fewer variables, or use a keyword function such as `salldiff`";
     let sizes = parsed.scope.iter().map(|&id| inputs.outline.variables.domain(id).size());
     let size = format!("this formula has {} tuples over {} variables", product(sizes), parsed.scope.len());
     match failure {
         Failure::TooMuchWork => {
-            Problem::new(line, format!("{size}, and pruning does not skip enough of them"))
+            Finding::new(line, format!("{size}, and pruning does not skip enough of them"))
                 .help(format!("{ADVICE}; or raise --max-tuples, now {}, and wait", options.max_tuples))
         }
         Failure::TooManyRows => {
-            Problem::new(line, format!("{size}, and would write more than {} rows", options.row_limit()))
+            Finding::new(line, format!("{size}, and would write more than {} rows", options.row_limit()))
                 .help(format!("{ADVICE}; or raise --max-rows"))
         }
         Failure::Fault { tuple, .. } => {

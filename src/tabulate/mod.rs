@@ -5,10 +5,10 @@
 //! computes the others again for the writer.
 
 mod cache;
-mod census;
 mod diagnose;
 pub(crate) mod network;
 mod replay;
+mod split;
 mod table;
 mod tabulated;
 mod tabulator;
@@ -21,7 +21,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 pub(crate) use replay::{Replay, Unrepeatable};
-pub(crate) use table::{Body, PartRows, Table, stretch_of};
+pub(crate) use table::{Body, PartRows, Table, range_of_part};
 use tabulated::Content;
 pub(crate) use tabulated::Tabulated;
 
@@ -43,7 +43,7 @@ pub(crate) struct Times {
 }
 
 /// What the threads share.
-struct Shared<'a> {
+struct TabulateContext<'a> {
     inputs: &'a Inputs,
     options: &'a Options,
     tuning: &'a Tuning,
@@ -56,7 +56,7 @@ struct Shared<'a> {
     last_wanted: AtomicUsize,
 }
 
-impl Shared<'_> {
+impl TabulateContext<'_> {
     fn finish(&self, constraint: usize, content: Content) {
         if matches!(&content, Content::Failed(failure) if failure.ends_the_run()) {
             self.last_wanted.fetch_min(constraint, Relaxed);
@@ -93,7 +93,7 @@ fn on_threads(
 ) -> Tabulated {
     let count = inputs.outline.constraints.len();
     let overhead = (count * BYTES_PER_CONSTRAINT).saturating_sub(2 * inputs.text.as_str().len());
-    let shared = Shared {
+    let context = TabulateContext {
         inputs,
         options,
         tuning,
@@ -104,7 +104,7 @@ fn on_threads(
     };
     options.progress.start_counting(count);
     let all = task::Task::Constraints(0..count);
-    let workers = work_through(threads, all, || worker::Worker::new(&shared), worker::Worker::run);
+    let workers = work_through(threads, all, || worker::Worker::new(&context), worker::Worker::run);
 
     let (mut tabulated, mut runs) = (Tabulated::default(), Vec::new());
     for worker in workers {
@@ -115,6 +115,6 @@ fn on_threads(
         runs.extend(worker.runs);
         report.absorb(worker.report);
     }
-    tabulated.join(runs, shared.contents, inputs);
+    tabulated.join(runs, context.contents, inputs);
     tabulated
 }

@@ -2,15 +2,15 @@
 
 use bumpalo::Bump;
 
-use super::table::{Part, PartRows, stretch_of};
+use super::table::{Part, PartRows, range_of_part};
 use super::{Body, Tabulated};
 use crate::awk::math::Cost;
-use crate::base::diagnostic::Problem;
+use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::base::tuning::Tuning;
 use crate::cp::formula::Formula;
 use crate::cp::inputs::Inputs;
-use crate::engine::diagram::{Diagram, End, Explorer, Quota, Stretch};
+use crate::engine::diagram::{CounterRange, Diagram, End, Explorer, Quota};
 use crate::engine::vm::{Layout, Machine, Program};
 
 /// One thread's means of doing so.
@@ -29,8 +29,8 @@ pub(crate) struct Replay<'a> {
 pub(crate) struct Unrepeatable;
 
 impl Unrepeatable {
-    pub fn at(self, line: Span) -> Problem {
-        Problem::new(line, "a formula gives different results when it is evaluated again")
+    pub fn at(self, line: Span) -> Finding {
+        Finding::new(line, "a formula gives different results when it is evaluated again")
             .help("the result of a library function must not depend on the calls before it")
     }
 }
@@ -46,7 +46,7 @@ impl Tabulated {
 
 impl<'a> Replay<'a> {
     pub fn new(inputs: &'a Inputs, tuning: &'a Tuning, tabulated: &'a Tabulated) -> Self {
-        let explorer = Explorer::new(Machine::new(tuning.isa, &inputs.library), tuning.shortcuts);
+        let explorer = Explorer::new(Machine::new(tuning.isa, &inputs.library), tuning.pruning);
         Self { inputs, tuning, tabulated, explorer, arena: Bump::new(), program: None }
     }
 
@@ -60,7 +60,7 @@ impl<'a> Replay<'a> {
     ) -> Result<&'b Diagram, Unrepeatable> {
         match &parts[part].rows {
             PartRows::Kept(diagram) => Ok(diagram),
-            PartRows::Dropped { .. } => self.explore(function, layout, &stretch_of(parts, part)),
+            PartRows::Dropped { .. } => self.explore(function, layout, &range_of_part(parts, part)),
         }
     }
 
@@ -69,7 +69,7 @@ impl<'a> Replay<'a> {
         &mut self,
         function: usize,
         layout: &Layout,
-        stretch: &Stretch,
+        range: &CounterRange,
     ) -> Result<&Diagram, Unrepeatable> {
         let owner = self.tabulated.owner(function);
         let program = match self.program.take() {
@@ -81,7 +81,7 @@ impl<'a> Replay<'a> {
                 parsed.ok_or(Unrepeatable)?.compile(self.inputs, layout.max_lanes())
             }
         };
-        let end = self.explorer.explore(&program, stretch, Quota::UNLIMITED, self.tuning.part.work);
+        let end = self.explorer.explore(&program, range, Quota::UNLIMITED, self.tuning.part.work);
         self.program = Some((owner, program));
         if matches!(end, End::Finished) { Ok(self.explorer.diagram()) } else { Err(Unrepeatable) }
     }

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use crate::awk::math::Cost;
 use crate::cp::table::GivenTable;
-use crate::engine::diagram::{Diagram, Stretch, Summary};
-use crate::problem::Listed;
+use crate::engine::diagram::{CounterRange, Diagram, Summary};
+use crate::problem::RowList;
 
 pub(crate) struct Table {
     pub default: Cost,
@@ -27,7 +27,7 @@ pub(crate) struct Effort {
 }
 
 pub(crate) enum Body {
-    Listed(Listed),
+    Listed(RowList),
     /// Consecutive stretches of a formula's counter, laid out for `max_lanes`.
     Parts {
         max_lanes: u16,
@@ -73,14 +73,14 @@ impl Table {
             forbids_everything: (rows == tuples || given.default.forbids(ub))
                 && given.costs.iter().all(|cost| cost.forbids(ub)),
             near_miss: None,
-            body: Body::Listed(Listed::new(&given.indexes, &given.costs)),
+            body: Body::Listed(RowList::new(&given.indexes, &given.costs)),
             effort: Effort::default(),
         }
     }
 }
 
 /// The stretch that one of `parts` covers.
-pub(crate) fn stretch_of(parts: &[Part], part: usize) -> Stretch {
-    let first = parts[..part].last().and_then(|previous| Stretch::after(&previous.last));
-    Stretch { first: first.unwrap_or_default(), last: parts[part].last.clone() }
+pub(crate) fn range_of_part(parts: &[Part], part: usize) -> CounterRange {
+    let first = parts[..part].last().and_then(|previous| CounterRange::after(&previous.last));
+    CounterRange { first: first.unwrap_or_default(), last: parts[part].last.clone() }
 }

@@ -4,12 +4,12 @@ use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::census::Census;
-use crate::engine::diagram::Stretch;
+use super::split::SplitTable;
+use crate::engine::diagram::CounterRange;
 
 pub(super) enum Task {
     Constraints(Range<usize>),
-    Stretch(Arc<Census>, Stretch),
+    CounterRange(Arc<SplitTable>, CounterRange),
 }
 
 impl Task {
@@ -17,7 +17,7 @@ impl Task {
     pub fn position(&self) -> (usize, &[u32]) {
         match self {
             Self::Constraints(range) => (range.start, &[]),
-            Self::Stretch(census, stretch) => (census.constraint, &stretch.first),
+            Self::CounterRange(split, range) => (split.constraint, &range.first),
         }
     }
 }

@@ -8,18 +8,18 @@ use super::table::Table;
 use super::tabulated::{Content, Failure, Function, Run};
 use super::tabulator::{COMPILE_WORK, Tabulator};
 use super::task::Task;
-use super::{Shared, Times};
+use super::{TabulateContext, Times};
 use crate::base::diagnostic::Report;
 use crate::base::source::Span;
 use crate::cp::formula::{Formula, Signature, Templates};
 use crate::cp::table::GivenTable;
-use crate::cp::{Flaw, Kind, keyword, reuse};
+use crate::cp::{ConstraintError, Kind, keyword, reuse};
 
 /// The work of reading a byte of a constraint.
 const READ_WORK: u64 = 10;
 
 pub(super) struct Worker<'a> {
-    shared: &'a Shared<'a>,
+    context: &'a TabulateContext<'a>,
     pub runs: Vec<Run>,
     pub report: Report,
     times: Times,
@@ -32,9 +32,9 @@ pub(super) struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(shared: &'a Shared<'a>) -> Self {
+    pub fn new(context: &'a TabulateContext<'a>) -> Self {
         Self {
-            shared,
+            context,
             runs: Vec::new(),
             report: Report::default(),
             times: Times::default(),
@@ -42,7 +42,7 @@ impl<'a> Worker<'a> {
             templates: Templates::default(),
             signature: Signature::default(),
             given: GivenTable::default(),
-            tabulator: Tabulator::new(shared),
+            tabulator: Tabulator::new(context),
         }
     }
 
@@ -52,9 +52,9 @@ impl<'a> Worker<'a> {
 
     pub fn run(&mut self, task: Task, added: &mut Vec<Task>) {
         match task {
-            _ if task.position().0 > self.shared.last_wanted.load(Relaxed) => {}
+            _ if task.position().0 > self.context.last_wanted.load(Relaxed) => {}
             Task::Constraints(range) => self.constraints(range, added),
-            Task::Stretch(census, stretch) => self.tabulator.resume(&census, stretch, added),
+            Task::CounterRange(split, range) => self.tabulator.resume(&split, range, added),
         }
     }
 
@@ -65,18 +65,18 @@ impl<'a> Worker<'a> {
         for index in range.by_ref() {
             let mut function = Function { scope_end: 0, content: index as u32, shared: None };
             if self.constraint(index, &mut function, &mut run.scopes, added).is_err() {
-                self.shared.finish(index, Content::Failed(Failure::Flawed));
+                self.context.finish(index, Content::Failed(Failure::Flawed));
             }
             run.functions.push(Function { scope_end: run.scopes.len(), ..function });
-            if self.work >= self.shared.tuning.turn_work
+            if self.work >= self.context.tuning.turn_work
                 || !added.is_empty()
-                || index >= self.shared.last_wanted.load(Relaxed)
+                || index >= self.context.last_wanted.load(Relaxed)
             {
                 break;
             }
         }
         let unfinished = usize::from(!added.is_empty());
-        self.shared.options.progress.count((run.functions.len() - unfinished) as f64);
+        self.context.options.progress.count((run.functions.len() - unfinished) as f64);
         let middle = range.start.midpoint(range.end);
         let halves = [range.start..middle, middle..range.end];
         added.extend(halves.into_iter().filter(|half| !half.is_empty()).map(Task::Constraints));
@@ -89,8 +89,8 @@ impl<'a> Worker<'a> {
         function: &mut Function,
         scopes: &mut Vec<u32>,
         added: &mut Vec<Task>,
-    ) -> Result<(), Flaw> {
-        let inputs = self.shared.inputs;
+    ) -> Result<(), ConstraintError> {
+        let inputs = self.context.inputs;
         let (text, variables, constraint) =
             (&inputs.text, &inputs.outline.variables, &inputs.outline.constraints[index]);
         self.work += READ_WORK * constraint.line.len() as u64;
@@ -112,14 +112,14 @@ impl<'a> Worker<'a> {
             Kind::Keyword => {
                 let (scope, keyword) = keyword::read(text, variables, constraint.line)?;
                 scopes.extend(variables.indexes(&scope));
-                self.shared.finish(index, Content::Keyword(Box::new(keyword)));
+                self.context.finish(index, Content::Keyword(Box::new(keyword)));
                 return Ok(());
             }
             Kind::Table { end } => return self.given_table(index, constraint.line, end, scopes),
         };
         self.signature.compute(inputs, &formula)?;
         scopes.extend(variables.indexes(self.signature.scope()));
-        function.content = self.shared.cache.owner(self.signature.bytes(), index as u32);
+        function.content = self.context.cache.owner(self.signature.bytes(), index as u32);
         if function.content as usize == index { self.formula(index, &formula, added) } else { Ok(()) }
     }
 
@@ -129,8 +129,8 @@ impl<'a> Worker<'a> {
         head: Span,
         end: usize,
         scopes: &mut Vec<u32>,
-    ) -> Result<(), Flaw> {
-        let (inputs, started) = (self.shared.inputs, Instant::now());
+    ) -> Result<(), ConstraintError> {
+        let (inputs, started) = (self.context.inputs, Instant::now());
         let variables = &inputs.outline.variables;
         self.work += READ_WORK * (end - head.end) as u64;
         self.given.read(&inputs.text, variables, head, end, &mut self.report)?;
@@ -143,15 +143,20 @@ impl<'a> Worker<'a> {
         let mut table = Table::given(&self.given, tuples, inputs.outline.ub);
         table.effort.time = started.elapsed();
         self.times.parse += table.effort.time;
-        self.shared.finish(index, Content::Table(table));
+        self.context.finish(index, Content::Table(table));
         Ok(())
     }
 
-    fn formula(&mut self, index: usize, formula: &Formula, added: &mut Vec<Task>) -> Result<(), Flaw> {
-        let (inputs, started) = (self.shared.inputs, Instant::now());
+    fn formula(
+        &mut self,
+        index: usize,
+        formula: &Formula,
+        added: &mut Vec<Task>,
+    ) -> Result<(), ConstraintError> {
+        let (inputs, started) = (self.context.inputs, Instant::now());
         let parsed = self.templates.parse(inputs, formula, &self.signature)?;
         let parsed_at = Instant::now();
-        let program = parsed.compile(inputs, self.shared.tuning.max_lanes);
+        let program = parsed.compile(inputs, self.context.tuning.max_lanes);
         let compiled_at = Instant::now();
         self.times.parse += parsed_at - started;
         self.times.compile += compiled_at - parsed_at;

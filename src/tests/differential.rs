@@ -12,7 +12,7 @@ use crate::base::isa::Isa;
 use crate::base::source::Source;
 use crate::base::tuning::Tuning;
 use crate::base::{Error, Format, Options};
-use crate::engine::diagram::{Quota, Shortcuts};
+use crate::engine::diagram::{PruningPolicy, Quota};
 use crate::{Model, Statistics};
 
 fn read(text: &str, tuning: Tuning, jobs: usize, format: Format) -> Model {
@@ -78,7 +78,7 @@ fn every_lane_type_and_instruction_set() {
     for mut rng in cases(2500) {
         let plain = PlainModel::random(&mut rng, 1500, 1, false);
         let tunings = [Tuning::default(), few_lanes(&mut rng)]
-            .map(|tuning| Tuning { shortcuts: Shortcuts::Never, ..tuning });
+            .map(|tuning| Tuning { pruning: PruningPolicy::Never, ..tuning });
         let ways = Isa::available().flat_map(|isa| tunings.map(|tuning| (Tuning { isa, ..tuning }, 1)));
         if !check(&plain, ways).is_empty() && converted < 2000 {
             converted += 1;
@@ -101,8 +101,8 @@ fn pruning_forced_on() {
     let (mut tuples, mut evaluated) = (0.0, 0.0);
     for mut rng in cases(4000) {
         let plain = PlainModel::random(&mut rng, 2000, 1, false);
-        let tunings = [Shortcuts::Always, Shortcuts::WhereTheyPay]
-            .map(|shortcuts| (Tuning { shortcuts, ..few_lanes(&mut rng) }, 1));
+        let tunings = [PruningPolicy::Always, PruningPolicy::WhereTheyPay]
+            .map(|pruning| (Tuning { pruning, ..few_lanes(&mut rng) }, 1));
         if let Some(figures) = check(&plain, tunings).first() {
             tuples += figures.tuples;
             evaluated += figures.tuples_evaluated as f64;
@@ -116,8 +116,9 @@ fn parts_on_several_threads_kept_or_computed_again() {
     for mut rng in cases(700) {
         let plain = PlainModel::random(&mut rng, 1000, 2, false);
         let ways = [(0, 1), (0, 3), (2000, 2), (usize::MAX, 4)].map(|(kept_bytes, jobs)| {
-            let shortcuts = [Shortcuts::Always, Shortcuts::WhereTheyPay, Shortcuts::Never][rng.usize(..3)];
-            (Tuning { kept_bytes, shortcuts, ..in_pieces(&mut rng) }, jobs)
+            let pruning =
+                [PruningPolicy::Always, PruningPolicy::WhereTheyPay, PruningPolicy::Never][rng.usize(..3)];
+            (Tuning { kept_bytes, pruning, ..in_pieces(&mut rng) }, jobs)
         });
         check(&plain, ways);
     }
@@ -136,7 +137,7 @@ fn formulas_that_recur() {
             let copies: Vec<_> = (0..count).map(|variable| variable + count * rng.usize(..3)).collect();
             plain.formulas.push(plain.formulas[original].renamed(&|variable| copies[variable]));
         }
-        let plain_way = Tuning { shortcuts: Shortcuts::Never, ..Tuning::default() };
+        let plain_way = Tuning { pruning: PruningPolicy::Never, ..Tuning::default() };
         let starved =
             Tuning { cache_bytes: 0, rendered_bytes: 0, kept_bytes: 0, listed_rows: 0, ..plain_way };
         if let Some(figures) = check(&plain, [(plain_way, 1), (starved, 2), (in_pieces(&mut rng), 3)]).first()
@@ -169,7 +170,7 @@ fn library_functions_inlined_in_lanes_and_interpreted() {
     for mut rng in cases(1500) {
         let plain = PlainModel::random(&mut rng, 800, 1, true);
         let mut ways: Vec<_> = Isa::available().map(|isa| (Tuning { isa, ..Tuning::default() }, 1)).collect();
-        ways.push((Tuning { shortcuts: Shortcuts::Always, ..few_lanes(&mut rng) }, 1));
+        ways.push((Tuning { pruning: PruningPolicy::Always, ..few_lanes(&mut rng) }, 1));
         ways.push((Tuning { kept_bytes: 0, ..in_pieces(&mut rng) }, 2));
         check(&plain, ways);
     }
@@ -220,7 +221,7 @@ fn the_first_result_just_below_zero_is_found_however_the_table_is_cut() {
         format!("m\nx {domain}\ny {domain}\nz {domain}\n(x + y > 9 && z > 2) * -1e-12 + (x < 3) * -0.5\n");
     for mut rng in cases(50) {
         let model =
-            read(&text, Tuning { shortcuts: Shortcuts::Always, ..in_pieces(&mut rng) }, 3, Format::Wcsp);
+            read(&text, Tuning { pruning: PruningPolicy::Always, ..in_pieces(&mut rng) }, 3, Format::Wcsp);
         let warnings = model.tabulate().unwrap().warnings().to_string();
         assert!(warnings.contains("forbids the tuple when x = 3, y = 7, z = 3"), "{warnings}");
     }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 use std::sync::Arc;
 
-use super::Function;
+use super::UserFunction;
 use crate::awk::math::Builtin;
 use crate::awk::syntax::ast::Infix;
 use crate::awk::tree::{FunctionId, Stop, StringFunction};
@@ -167,7 +167,7 @@ pub(super) enum Dynamic {
 }
 
 impl Code {
-    pub fn listing(&self, function: &Function, functions: &[Function]) -> String {
+    pub fn listing(&self, function: &UserFunction, functions: &[UserFunction]) -> String {
         let mut listing = format!("function {}({})\n", function.name, List(&self.parameters));
         let constants = self.numbers.iter().enumerate().filter(|(_, value)| **value != 0.0);
         constants.for_each(|(register, value)| _ = writeln!(listing, "        n{register} = {value}"));
@@ -179,7 +179,7 @@ impl Code {
 }
 
 impl Instruction {
-    fn text(&self, functions: &[Function]) -> String {
+    fn text(&self, functions: &[UserFunction]) -> String {
         match self {
             Self::Copy { to, from } => format!("n{to} = n{from}"),
             Self::Add { to, a, b } => format!("n{to} = n{a} + n{b}"),

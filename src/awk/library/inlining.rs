@@ -1,6 +1,6 @@
 //! Finds the functions that are plain arithmetic with `if` and `return`, and so can run in SIMD lanes.
 
-use super::Function;
+use super::UserFunction;
 use super::link::Linked;
 use super::reach::{assigned_globals, callers};
 use super::translate::Global;
@@ -42,8 +42,8 @@ pub(super) fn find(linked: &Linked, globals: &[Global]) -> Vec<Option<Inlining>>
 }
 
 fn examine(
-    function: &Function,
-    functions: &[Function],
+    function: &UserFunction,
+    functions: &[UserFunction],
     found: &[Option<Inlining>],
     is_constant: &dyn Fn(u32) -> bool,
 ) -> Option<Inlining> {

@@ -3,13 +3,13 @@
 use bumpalo::Bump;
 use foldhash::HashMap;
 
-use super::reach::{refuse_model_variables, spread_obstacles};
+use super::reach::{refuse_model_variables, spread_unsupported};
 use super::stock::is_stock;
-use super::{Directory, Function, Surroundings};
+use super::{Directory, ModelFacts, UserFunction};
 use crate::awk::syntax::ast::{self, Name};
 use crate::awk::syntax::{Item, parse_library};
 use crate::awk::tree::{Callee, FunctionId, Meaning, Names, Tree, Variable, is_awk_function, resolve_body};
-use crate::base::diagnostic::{Problem, Report, quote};
+use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
 
 /// The globals that have a value before any `BEGIN` block runs.
@@ -25,13 +25,13 @@ const SPECIAL: &[&str] = &[
 ];
 
 pub(super) struct Linked {
-    pub functions: Vec<Function>,
+    pub functions: Vec<UserFunction>,
     pub begin_blocks: Vec<FunctionId>,
     pub directory: Directory,
     pub globals: usize,
 }
 
-pub(super) fn link(text: &Text, files: &[Span], model: Surroundings, report: &mut Report) -> Linked {
+pub(super) fn link(text: &Text, files: &[Span], model: ModelFacts, report: &mut Report) -> Linked {
     let arena = Bump::new();
     let mut definitions = Vec::new();
     let mut begin_blocks = Vec::new();
@@ -52,7 +52,7 @@ pub(super) fn link(text: &Text, files: &[Span], model: Surroundings, report: &mu
                         let line =
                             text.name_line(definitions[first.0 as usize].0.span.start, name.span.start);
                         let cause = format!("function {} is already defined on {line}", quote(name.text));
-                        report.error(Problem::new(name.span, cause).help("remove or rename one of them"));
+                        report.error(Finding::new(name.span, cause).help("remove or rename one of them"));
                     }
                     definitions.push((name, definition));
                 }
@@ -61,30 +61,35 @@ pub(super) fn link(text: &Text, files: &[Span], model: Surroundings, report: &mu
     }
 
     let globals = (0..).zip(PRESET).map(|(id, name)| (name.to_owned(), id)).collect();
-    let mut scope = Scope { directory: &directory, globals, locals: HashMap::default() };
+    let mut names = NameTable { directory: &directory, globals, locals: HashMap::default() };
     let mut functions: Vec<_> =
-        definitions.into_iter().map(|(name, definition)| scope.function(text, name, definition)).collect();
-    refuse_model_variables(text, &mut functions, scope.globals.len(), model);
-    spread_obstacles(&mut functions);
+        definitions.into_iter().map(|(name, definition)| names.function(text, name, definition)).collect();
+    refuse_model_variables(text, &mut functions, names.globals.len(), model);
+    spread_unsupported(&mut functions);
     for block in &begin_blocks {
-        functions[block.0 as usize].obstacle.iter().for_each(|problem| report.error(problem.clone()));
+        functions[block.0 as usize].unsupported.iter().for_each(|finding| report.error(finding.clone()));
     }
-    Linked { functions, begin_blocks, globals: scope.globals.len(), directory }
+    Linked { functions, begin_blocks, globals: names.globals.len(), directory }
 }
 
-struct Scope<'a> {
+struct NameTable<'a> {
     directory: &'a Directory,
     globals: HashMap<String, u32>,
     locals: HashMap<String, u32>,
 }
 
-impl Scope<'_> {
-    fn function(&mut self, text: &Text, name: Name, definition: Result<&ast::Function, Problem>) -> Function {
+impl NameTable<'_> {
+    fn function(
+        &mut self,
+        text: &Text,
+        name: Name,
+        definition: Result<&ast::Function, Finding>,
+    ) -> UserFunction {
         let resolved = definition.and_then(|definition| {
             self.locals.clear();
             for (id, parameter) in (0..).zip(definition.parameters) {
                 if self.locals.insert(parameter.text.to_owned(), id).is_some() {
-                    return Err(Problem::new(
+                    return Err(Finding::new(
                         parameter.span,
                         format!("{} is a parameter twice", quote(parameter.text)),
                     ));
@@ -92,34 +97,34 @@ impl Scope<'_> {
             }
             resolve_body(text, definition.body, self)
         });
-        let (body, obstacle) = match resolved {
+        let (body, unsupported) = match resolved {
             Ok(body) => (body, None),
-            Err(problem) => (Tree::default(), Some(problem)),
+            Err(finding) => (Tree::default(), Some(finding)),
         };
-        let parameters = if obstacle.is_some() { 0 } else { self.locals.len() };
-        Function { name: name.text.to_owned(), span: name.span, parameters, body, obstacle }
+        let parameters = if unsupported.is_some() { 0 } else { self.locals.len() };
+        UserFunction { name: name.text.to_owned(), span: name.span, parameters, body, unsupported }
     }
 }
 
-impl Names for Scope<'_> {
-    fn variable(&mut self, Name { text, span }: Name) -> Result<Meaning, Problem> {
+impl Names for NameTable<'_> {
+    fn variable(&mut self, Name { text, span }: Name) -> Result<Meaning, Finding> {
         if let Some(&local) = self.locals.get(text) {
             return Ok(Meaning::Variable(Variable::Local(local)));
         }
         if SPECIAL.contains(&text) {
-            return Err(Problem::new(span, format!("awk's `{text}` is not supported")).help(
+            return Err(Finding::new(span, format!("awk's `{text}` is not supported")).help(
                 "a library has no input, output or environment, and awk's settings keep their defaults",
             ));
         }
         if self.directory.0.contains_key(text) {
-            return Err(Problem::new(span, format!("{} is a function, not a variable", quote(text)))
+            return Err(Finding::new(span, format!("{} is a function, not a variable", quote(text)))
                 .help("to call it, put `(` right after its name"));
         }
         let next = self.globals.len() as u32;
         Ok(Meaning::Variable(Variable::Global(*self.globals.entry(text.to_owned()).or_insert(next))))
     }
 
-    fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Problem> {
+    fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Finding> {
         self.directory.callee(name, arguments)
     }
 }

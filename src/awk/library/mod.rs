@@ -21,13 +21,13 @@ pub(crate) use run::{BatchCaller, Calls, Interpreter, Limits};
 
 use crate::awk::syntax::ast::Name;
 use crate::awk::tree::{Callee, FunctionId, Tree, check_arity};
-use crate::base::diagnostic::{Problem, Report};
+use crate::base::diagnostic::{Finding, Report};
 use crate::base::source::{Span, Text};
 
 #[derive(Debug)]
 pub(crate) struct Library {
     /// The `BEGIN` blocks count as functions.
-    functions: Vec<Function>,
+    functions: Vec<UserFunction>,
     directory: Directory,
     code: Vec<code::Code>,
     inlining: Vec<Option<Inlining>>,
@@ -37,18 +37,18 @@ pub(crate) struct Library {
 }
 
 #[derive(Debug)]
-pub(crate) struct Function {
+pub(crate) struct UserFunction {
     pub name: String,
     pub parameters: usize,
     pub body: Tree,
     span: Span,
     /// Why it cannot be called: it, or a function that it calls, uses something unsupported.
-    obstacle: Option<Problem>,
+    unsupported: Option<Finding>,
 }
 
 /// What a library may know of the model.
 #[derive(Clone, Copy)]
-pub(crate) struct Surroundings<'a> {
+pub(crate) struct ModelFacts<'a> {
     pub ub: f64,
     pub is_variable: &'a dyn Fn(&str) -> bool,
 }
@@ -58,7 +58,7 @@ impl Library {
     pub fn load(
         text: &Text,
         files: &[Span],
-        model: Surroundings,
+        model: ModelFacts,
         limits: Limits,
         report: &mut Report,
     ) -> Option<Self> {
@@ -80,7 +80,7 @@ impl Library {
         match Interpreter::new(&library).run_begin_blocks(&linked.begin_blocks) {
             Ok(store) => library.start = store,
             Err(error) => {
-                report.error(error.problem);
+                report.error(error.finding);
                 return None;
             }
         }
@@ -88,17 +88,19 @@ impl Library {
     }
 
     /// What a formula's call to `name` means.
-    pub fn callee(&self, name: Name, arguments: usize) -> Result<Callee, Problem> {
+    pub fn callee(&self, name: Name, arguments: usize) -> Result<Callee, Finding> {
         let callee = self.directory.callee(name, arguments)?;
         if let Callee::Function(function) = callee
-            && let Some(obstacle) = &self.function(function).obstacle
+            && let Some(unsupported) = &self.function(function).unsupported
         {
-            return Err(obstacle.clone().reached_from(name.span, "the model reaches it through this call"));
+            return Err(unsupported
+                .clone()
+                .reached_from(name.span, "the model reaches it through this call"));
         }
         Ok(callee)
     }
 
-    pub fn function(&self, id: FunctionId) -> &Function {
+    pub fn function(&self, id: FunctionId) -> &UserFunction {
         &self.functions[id.0 as usize]
     }
 
@@ -130,7 +132,7 @@ impl Library {
 struct Directory(HashMap<String, (FunctionId, usize)>);
 
 impl Directory {
-    fn callee(&self, name: Name, arguments: usize) -> Result<Callee, Problem> {
+    fn callee(&self, name: Name, arguments: usize) -> Result<Callee, Finding> {
         if let Some(&(function, parameters)) = self.0.get(name.text) {
             return check_arity(name, &(0..=parameters), arguments).map(|()| Callee::Function(function));
         }

@@ -1,18 +1,18 @@
 //! What functions reach: other functions, and globals.
 
 use super::link::PRESET;
-use super::{Function, Surroundings};
+use super::{ModelFacts, UserFunction};
 use crate::awk::tree::{Callee, ExprKind, Statement, StringFunction, Tree, Variable};
-use crate::base::diagnostic::{Problem, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Text;
 
 /// Which globals `functions` assign to, or assign elements of.
 pub(super) fn assigned_globals<'a>(
-    functions: impl Iterator<Item = &'a Function>,
+    functions: impl Iterator<Item = &'a UserFunction>,
     globals: usize,
 ) -> Vec<bool> {
     let mut assigned = vec![false; globals];
-    for Function { body, .. } in functions {
+    for UserFunction { body, .. } in functions {
         let targets = body.exprs.iter().filter_map(|expr| match &expr.kind {
             ExprKind::Assign { place, .. } => Some(place.variable),
             ExprKind::Call(Callee::String(StringFunction::Split), arguments) => body.variable(arguments[1]),
@@ -34,9 +34,9 @@ pub(super) fn assigned_globals<'a>(
 /// The awk script let a function read a formula's variables as globals. Here they would silently be 0.
 pub(super) fn refuse_model_variables(
     text: &Text,
-    functions: &mut [Function],
+    functions: &mut [UserFunction],
     globals: usize,
-    model: Surroundings,
+    model: ModelFacts,
 ) {
     let mut has_value = assigned_globals(functions.iter(), globals);
     has_value[..PRESET.len()].fill(true);
@@ -46,27 +46,27 @@ pub(super) fn refuse_model_variables(
             let Variable::Global(global) = place.variable else { return None };
             let name = text[expr.span].trim_matches(['(', ')', ' ']);
             (!has_value[global as usize] && (model.is_variable)(name)).then(|| {
-                Problem::new(
+                Finding::new(
                     expr.span,
                     format!("{} is a variable of the model, which a function cannot see", quote(name)),
                 )
                 .help("pass it as an argument")
             })
         });
-        function.obstacle = function.obstacle.take().or(misread);
+        function.unsupported = function.unsupported.take().or(misread);
     }
 }
 
 /// A function cannot be called if one that it calls cannot.
-pub(super) fn spread_obstacles(functions: &mut [Function]) {
+pub(super) fn spread_unsupported(functions: &mut [UserFunction]) {
     let callers = callers(functions);
     let mut pending: Vec<_> =
-        (0..functions.len()).filter(|&index| functions[index].obstacle.is_some()).collect();
+        (0..functions.len()).filter(|&index| functions[index].unsupported.is_some()).collect();
     while let Some(callee) = pending.pop() {
         functions[callee].body = Tree::default();
         for &caller in &callers[callee] {
-            if functions[caller].obstacle.is_none() {
-                functions[caller].obstacle = functions[callee].obstacle.clone();
+            if functions[caller].unsupported.is_none() {
+                functions[caller].unsupported = functions[callee].unsupported.clone();
                 pending.push(caller);
             }
         }
@@ -74,7 +74,7 @@ pub(super) fn spread_obstacles(functions: &mut [Function]) {
 }
 
 /// For each function, those that call it, once for each call.
-pub(super) fn callers(functions: &[Function]) -> Vec<Vec<usize>> {
+pub(super) fn callers(functions: &[UserFunction]) -> Vec<Vec<usize>> {
     let mut callers = vec![Vec::new(); functions.len()];
     for (caller, function) in functions.iter().enumerate() {
         function.body.callees().for_each(|callee| callers[callee.0 as usize].push(caller));

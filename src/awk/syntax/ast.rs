@@ -6,7 +6,7 @@ use bumpalo::collections::Vec as List;
 use super::MAX_NESTING;
 use super::escapes::unescape;
 use super::mistakes::too_deep;
-use crate::base::diagnostic::Problem;
+use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 
 #[derive(Clone, Copy)]
@@ -154,7 +154,7 @@ impl<'a> Builder<'a> {
     }
 
     /// An expression that counts as a level of nesting.
-    pub(super) fn nested(self, span: Span, kind: ExprKind<'a>) -> Result<&'a Expr<'a>, Problem> {
+    pub(super) fn nested(self, span: Span, kind: ExprKind<'a>) -> Result<&'a Expr<'a>, Finding> {
         match kind.nesting_of_operands() {
             MAX_NESTING.. => Err(too_deep(span)),
             nesting => Ok(self.arena.alloc(Expr { kind, span, nesting: nesting + 1 })),
@@ -166,7 +166,7 @@ impl<'a> Builder<'a> {
         at: Span,
         operator: Prefix,
         operand: &'a Expr<'a>,
-    ) -> Result<&'a Expr<'a>, Problem> {
+    ) -> Result<&'a Expr<'a>, Finding> {
         self.nested(at.to(operand.span), ExprKind::Prefix(operator, operand))
     }
 
@@ -207,13 +207,13 @@ impl<'a> Builder<'a> {
         at: Span,
         header: &'a Expr<'a>,
         body: &'a Statement<'a>,
-    ) -> Result<&'a Statement<'a>, Problem> {
+    ) -> Result<&'a Statement<'a>, Finding> {
         if let ExprKind::In(&Place { name: array, subscripts: [key] }) = header.kind
             && let ExprKind::Read(&Place { name: key, subscripts: [] }) = key.kind
         {
             return Ok(self.alloc(Statement::ForIn { at, key, array, body }));
         }
-        Err(Problem::new(header.span, "this is not the header of a `for` loop")
+        Err(Finding::new(header.span, "this is not the header of a `for` loop")
             .help("write `for (key in array)` or `for (start; test; step)`"))
     }
 

@@ -7,14 +7,14 @@ use super::ast::{Builder, Expr};
 use super::mistakes::{self, Brackets, Language};
 use super::token::{Spanned, Token};
 use super::{grammar, stray_character};
-use crate::base::diagnostic::{Problem, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
 
 pub(crate) fn parse_formula<'a>(
     arena: &'a Bump,
     text: &'a Text,
     span: Span,
-) -> Result<&'a Expr<'a>, Problem> {
+) -> Result<&'a Expr<'a>, Finding> {
     let (mut brackets, mut operand_before) = (Brackets::default(), None);
     let checked = tokens(text, span).map(|token| {
         refuse_outside_formulas(text, token)?;
@@ -44,7 +44,7 @@ fn tokens(text: &Text, span: Span) -> impl Iterator<Item = Spanned> {
 }
 
 #[inline]
-fn refuse_outside_formulas(text: &Text, (start, token, end): Spanned) -> Result<(), Problem> {
+fn refuse_outside_formulas(text: &Text, (start, token, end): Spanned) -> Result<(), Finding> {
     let span = Span::new(start, end);
     let (cause, help) = match token {
         Token::Stray => return Err(stray_character(text, start)),
@@ -64,5 +64,5 @@ fn refuse_outside_formulas(text: &Text, (start, token, end): Spanned) -> Result<
         }
         _ => return Ok(()),
     };
-    Err(Problem::new(span, format!("{} {cause}", quote(&text[span]))).help(help))
+    Err(Finding::new(span, format!("{} {cause}", quote(&text[span]))).help(help))
 }

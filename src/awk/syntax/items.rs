@@ -10,7 +10,7 @@ use super::mistakes::{self, Brackets, Language};
 use super::statement_tokens::statement_tokens;
 use super::token::{Spanned, Token};
 use super::{grammar, stray_character};
-use crate::base::diagnostic::{Problem, Report, quote};
+use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
 
 pub(crate) enum Item<'a> {
@@ -21,7 +21,7 @@ pub(crate) enum Item<'a> {
         /// A hash of the tokens, which layout and comments do not change.
         fingerprint: u64,
         /// The error matters only to a model that reaches the function.
-        definition: Result<&'a Function<'a>, Problem>,
+        definition: Result<&'a Function<'a>, Finding>,
     },
 }
 
@@ -55,11 +55,11 @@ pub(crate) fn parse_library<'a>(
             [(_, Token::Semicolon, _)] => {}
             [(_, Token::Begin, _), ..] => match refuse_unsupported(text, item).and_then(|()| parse()) {
                 Ok(block) => items.push(Item::Begin(block)),
-                Err(problem) => report.error(problem),
+                Err(finding) => report.error(finding),
             },
             [(_, Token::Function, _), (start, Token::Callee, end), ..] => {
                 let definition = refuse_unsupported(text, item)
-                    .and_then(|()| parse().inspect_err(|problem| report.error(problem.clone())));
+                    .and_then(|()| parse().inspect_err(|finding| report.error(finding.clone())));
                 let name = ast.name(Span::new(start, end));
                 items.push(Item::Function { name, fingerprint: fingerprint(text, item), definition });
             }
@@ -85,14 +85,14 @@ fn item_length(tokens: &[Spanned]) -> usize {
     tokens.len()
 }
 
-fn refuse_unsupported(text: &Text, tokens: &[Spanned]) -> Result<(), Problem> {
+fn refuse_unsupported(text: &Text, tokens: &[Spanned]) -> Result<(), Finding> {
     const HELP: &str = "a library only computes: it has no input, output, commands or regular expressions";
     tokens.iter().try_for_each(|&(start, token, end)| {
         let span = Span::new(start, end);
         match token {
             Token::Foreign | Token::Hexadecimal => Err(mistakes::foreign(text, span)),
             Token::Unsupported => {
-                Err(Problem::new(span, format!("{} is not supported", quote(&text[span]))).help(HELP))
+                Err(Finding::new(span, format!("{} is not supported", quote(&text[span]))).help(HELP))
             }
             _ => Ok(()),
         }
@@ -100,7 +100,7 @@ fn refuse_unsupported(text: &Text, tokens: &[Spanned]) -> Result<(), Problem> {
 }
 
 /// Awk would take `a and b` for a concatenation, but gawk reserves the two names for its functions.
-fn refuse_word_operators(text: &Text, tokens: &[Spanned]) -> Result<(), Problem> {
+fn refuse_word_operators(text: &Text, tokens: &[Spanned]) -> Result<(), Finding> {
     let misused = tokens.windows(2).find_map(|pair| {
         let word = Span::new(pair[1].0, pair[1].2);
         let is_misused = pair[0].1.ends_operand()
@@ -111,15 +111,15 @@ fn refuse_word_operators(text: &Text, tokens: &[Spanned]) -> Result<(), Problem>
     misused.map_or(Ok(()), Err)
 }
 
-fn not_an_item(text: &Text, (start, token, end): Spanned) -> Problem {
+fn not_an_item(text: &Text, (start, token, end): Spanned) -> Finding {
     let span = Span::new(start, end);
     match token {
         Token::Stray => stray_character(text, start),
-        Token::Function => Problem::new(span, "a function needs a name that is not a keyword"),
+        Token::Function => Finding::new(span, "a function needs a name that is not a keyword"),
         Token::CloseBrace => {
-            Problem::new(span, "unbalanced brace: this `}` closes nothing").help("remove it")
+            Finding::new(span, "unbalanced brace: this `}` closes nothing").help("remove it")
         }
-        _ => Problem::new(span, "pattern rules and statements outside a function are not supported")
+        _ => Finding::new(span, "pattern rules and statements outside a function are not supported")
             .help("a library consists of `function` definitions and `BEGIN` blocks"),
     }
 }

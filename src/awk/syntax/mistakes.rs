@@ -4,7 +4,7 @@ use lalrpop_util::ParseError;
 
 use super::MAX_NESTING;
 use super::token::{Spanned, Token};
-use crate::base::diagnostic::{Problem, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,11 +17,11 @@ const ONE_LINE: &str = "a formula must stand on one line: if it goes on below, j
 
 /// Describes a failure to parse `tokens`, of which there is at least one.
 pub(super) fn explain(
-    error: ParseError<usize, Token, Problem>,
+    error: ParseError<usize, Token, Finding>,
     text: &Text,
     tokens: &[Spanned],
     language: Language,
-) -> Problem {
+) -> Finding {
     let unexpected = match error {
         ParseError::User { error } => return error,
         ParseError::UnrecognizedToken { token, .. } | ParseError::ExtraToken { token } => token,
@@ -34,16 +34,16 @@ pub(super) fn explain(
     let before = &tokens[..tokens.iter().position(|&other| other == unexpected).unwrap_or(0)];
     let after_operand = before.last().is_some_and(|previous| previous.1.ends_operand());
     let innermost = unclosed(before).filter(|&open| &text[open] != "{");
-    let plain = Problem::new(span, format!("unexpected {}", quote(&text[span])));
+    let plain = Finding::new(span, format!("unexpected {}", quote(&text[span])));
     match (token, innermost) {
-        (Token::Comparison(_), _) if after_operand => Problem::new(span, "comparisons cannot be chained")
+        (Token::Comparison(_), _) if after_operand => Finding::new(span, "comparisons cannot be chained")
             .help("write `a < b && b < c`, or add parentheses"),
-        (Token::CloseParen, None) => Problem::new(span, "unbalanced parenthesis: this `)` closes nothing")
+        (Token::CloseParen, None) => Finding::new(span, "unbalanced parenthesis: this `)` closes nothing")
             .help("remove it, or add its `(`"),
         (Token::Semicolon | Token::OpenBrace, Some(open)) if after_operand => {
             never_closed(text, open, language)
         }
-        (Token::Semicolon, _) if &text[span] != ";" => Problem::new(span, "the statement ends too early")
+        (Token::Semicolon, _) if &text[span] != ";" => Finding::new(span, "the statement ends too early")
             .help("to go on with it on the next line, end this one with `\\`"),
         (Token::Assign(_), _) => plain.help("only a variable can be assigned to; to compare, write `==`"),
         (Token::Comma, _) if after_operand => {
@@ -55,19 +55,19 @@ pub(super) fn explain(
     }
 }
 
-fn ends_early(text: &Text, tokens: &[Spanned], language: Language) -> Problem {
+fn ends_early(text: &Text, tokens: &[Spanned], language: Language) -> Finding {
     let (start, last, end) = tokens[tokens.len() - 1];
     let span = Span::new(start, end);
     match (unclosed(tokens), language) {
         (_, Language::Formula) if !last.ends_operand() => {
-            Problem::new(span, format!("the formula ends after {}", quote(&text[span]))).help(ONE_LINE)
+            Finding::new(span, format!("the formula ends after {}", quote(&text[span]))).help(ONE_LINE)
         }
         (Some(open), _) => never_closed(text, open, language),
         (None, Language::Formula) => {
-            Problem::new(span, "the formula ends too early").help("every `?` needs a `:` and a second value")
+            Finding::new(span, "the formula ends too early").help("every `?` needs a `:` and a second value")
         }
         (None, Language::Library) => {
-            Problem::new(span, "the definition ends too early").help("add a body in braces")
+            Finding::new(span, "the definition ends too early").help("add a body in braces")
         }
     }
 }
@@ -85,28 +85,28 @@ fn unclosed(tokens: &[Spanned]) -> Option<Span> {
     open.pop()
 }
 
-fn never_closed(text: &Text, open: Span, language: Language) -> Problem {
+fn never_closed(text: &Text, open: Span, language: Language) -> Finding {
     let (kind, close) = match &text[open] {
         "(" => ("parenthesis", ')'),
         "[" => ("bracket", ']'),
         _ => ("brace", '}'),
     };
-    let problem = Problem::new(open, format!("unbalanced {kind}: this `{}` is never closed", &text[open]));
+    let finding = Finding::new(open, format!("unbalanced {kind}: this `{}` is never closed", &text[open]));
     match language {
-        Language::Formula => problem.help(format!("add the `{close}`; {ONE_LINE}")),
-        Language::Library => problem.help(format!("add the `{close}`")),
+        Language::Formula => finding.help(format!("add the `{close}`; {ONE_LINE}")),
+        Language::Library => finding.help(format!("add the `{close}`")),
     }
 }
 
 /// Describes the character at `offset`, which starts no token.
-pub(crate) fn stray_character(text: &Text, offset: usize) -> Problem {
+pub(crate) fn stray_character(text: &Text, offset: usize) -> Finding {
     let character = text.as_str()[offset..].chars().next().unwrap_or('\n');
     let span = Span::new(offset, offset + character.len_utf8());
     let typographic = |kind: &str, plain: &str| {
-        Problem::new(span, format!("`{character}` is a typographic {kind}"))
+        Finding::new(span, format!("`{character}` is a typographic {kind}"))
             .help(format!("write a plain `{plain}`"))
     };
-    let unexpected = Problem::new(span, format!("unexpected character `{character}`"));
+    let unexpected = Finding::new(span, format!("unexpected character `{character}`"));
     match character {
         '\u{2010}'..='\u{2015}' | '−' | '﹣' | '－' => typographic("minus", "-"),
         '‘'..='‟' | '«' | '»' => typographic("quote", "\"")
@@ -117,7 +117,7 @@ pub(crate) fn stray_character(text: &Text, offset: usize) -> Problem {
         '≥' => typographic("comparison", ">="),
         '≠' => typographic("comparison", "!="),
         '"' => {
-            Problem::new(span, "this string is never closed").help("add the closing `\"` on the same line")
+            Finding::new(span, "this string is never closed").help("add the closing `\"` on the same line")
         }
         '\'' => unexpected.help("strings, which only libraries have, take double quotes"),
         '\\' => unexpected.help(ONE_LINE),
@@ -127,7 +127,7 @@ pub(crate) fn stray_character(text: &Text, offset: usize) -> Problem {
 }
 
 /// Describes an operator or a number borrowed from another language.
-pub(super) fn foreign(text: &Text, span: Span) -> Problem {
+pub(super) fn foreign(text: &Text, span: Span) -> Finding {
     let help = match &text[span] {
         "&" => "write `&&`, or `and(a, b)` for bits",
         "|" => "write `||`, or `or(a, b)` for bits, or `abs(a)`; there are no pipes",
@@ -141,20 +141,20 @@ pub(super) fn foreign(text: &Text, span: Span) -> Problem {
         "$" | "@" => "there are no fields, directives or indirect calls",
         _ => "write the number in decimal",
     };
-    Problem::new(span, format!("{} is not supported", quote(&text[span]))).help(help)
+    Finding::new(span, format!("{} is not supported", quote(&text[span]))).help(help)
 }
 
 /// Describes two operands with nothing between them, which awk would concatenate.
 #[cold]
-pub(super) fn side_by_side(text: &Text, left: Span, right: Span) -> Problem {
+pub(super) fn side_by_side(text: &Text, left: Span, right: Span) -> Finding {
     word_operator(text, right).or_else(|| word_operator(text, left)).unwrap_or_else(|| {
-        Problem::new(right, "two operands stand side by side")
+        Finding::new(right, "two operands stand side by side")
             .help("put an operator or a comma between them; a product is written with `*`")
     })
 }
 
 /// Describes an operator that is spelled as a word, if `word` is one.
-pub(super) fn word_operator(text: &Text, word: Span) -> Option<Problem> {
+pub(super) fn word_operator(text: &Text, word: Span) -> Option<Finding> {
     let symbol = match text[word].to_ascii_lowercase().as_str() {
         "and" => "&&",
         "or" => "||",
@@ -163,12 +163,12 @@ pub(super) fn word_operator(text: &Text, word: Span) -> Option<Problem> {
         _ => return None,
     };
     Some(
-        Problem::new(word, format!("`{}` is not an operator", &text[word])).help(format!("write `{symbol}`")),
+        Finding::new(word, format!("`{}` is not an operator", &text[word])).help(format!("write `{symbol}`")),
     )
 }
 
-pub(crate) fn too_deep(span: Span) -> Problem {
-    Problem::new(span, format!("nesting is deeper than {MAX_NESTING} levels"))
+pub(crate) fn too_deep(span: Span) -> Finding {
+    Finding::new(span, format!("nesting is deeper than {MAX_NESTING} levels"))
         .help("flatten it: a chain such as `a + b + c` or `a || b || c` may have any length")
 }
 
@@ -180,7 +180,7 @@ pub(super) struct Brackets {
 
 impl Brackets {
     #[inline]
-    pub fn see(&mut self, (start, token, end): Spanned) -> Result<(), Problem> {
+    pub fn see(&mut self, (start, token, end): Spanned) -> Result<(), Finding> {
         match token {
             Token::OpenParen | Token::OpenBracket | Token::OpenBrace => self.depth += 1,
             Token::CloseParen | Token::CloseBracket | Token::CloseBrace => {

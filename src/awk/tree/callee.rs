@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::awk::math::Builtin;
 use crate::awk::syntax::ast::Name;
-use crate::base::diagnostic::{Problem, count, nearest, quote};
+use crate::base::diagnostic::{Finding, count, nearest, quote};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Callee {
@@ -53,7 +53,7 @@ impl Callee {
         name: Name,
         arguments: usize,
         defined: impl Iterator<Item = &'a str>,
-    ) -> Result<Self, Problem> {
+    ) -> Result<Self, Finding> {
         let Some((_, callee, arity)) = built_ins().find(|entry| entry.0 == name.text) else {
             return Err(undefined(name, defined));
         };
@@ -73,26 +73,26 @@ pub(crate) fn is_awk_function(name: &str) -> bool {
     built_ins().any(|entry| entry.0 == name) || RANDOM.contains(&name) || UNSUPPORTED.contains(&name)
 }
 
-pub(crate) fn check_arity(name: Name, arity: &RangeInclusive<usize>, given: usize) -> Result<(), Problem> {
+pub(crate) fn check_arity(name: Name, arity: &RangeInclusive<usize>, given: usize) -> Result<(), Finding> {
     let expected = match (*arity.start(), *arity.end()) {
         _ if arity.contains(&given) => return Ok(()),
         (least, most) if least == most => count(least, "argument"),
         (least, _) if given < least => format!("at least {}", count(least, "argument")),
         (_, most) => format!("at most {}", count(most, "argument")),
     };
-    Err(Problem::new(name.span, format!("{} takes {expected}, but is given {given}", quote(name.text))))
+    Err(Finding::new(name.span, format!("{} takes {expected}, but is given {given}", quote(name.text))))
 }
 
-fn undefined<'a>(Name { text, span }: Name, defined: impl Iterator<Item = &'a str>) -> Problem {
+fn undefined<'a>(Name { text, span }: Name, defined: impl Iterator<Item = &'a str>) -> Finding {
     if RANDOM.contains(&text) {
-        return Problem::new(
+        return Finding::new(
             span,
             format!("`{text}` is not allowed: a model must convert to the same bytes every time"),
         )
         .help("draw the numbers in the program that writes the model");
     }
     if UNSUPPORTED.contains(&text) {
-        return Problem::new(span, format!("`{text}` is not supported"))
+        return Finding::new(span, format!("`{text}` is not supported"))
             .help("there is no input, output or regular expression, and few of gawk's extensions");
     }
     let help = match nearest(text, defined.chain(built_ins().map(|entry| entry.0 as &str))) {
@@ -101,5 +101,5 @@ fn undefined<'a>(Name { text, span }: Name, defined: impl Iterator<Item = &'a st
         Some(other) => format!("did you mean `{other}`?"),
         None => "define it in libcp.awk, or in a library given with --lib".to_owned(),
     };
-    Problem::new(span, format!("undefined function {}", quote(text))).help(help)
+    Finding::new(span, format!("undefined function {}", quote(text))).help(help)
 }

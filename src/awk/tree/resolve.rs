@@ -5,13 +5,13 @@ use smallvec::SmallVec;
 use super::{Callee, Expr, ExprId, ExprKind, Link, Place, Statement, StatementId, Stop, Tree, Variable};
 use crate::awk::syntax::ast::{self, Name};
 use crate::awk::syntax::{MAX_NESTING, deeper, too_deep};
-use crate::base::diagnostic::{Problem, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
 
 /// Knows what the names in a formula or a function mean.
 pub(crate) trait Names {
-    fn variable(&mut self, name: Name) -> Result<Meaning, Problem>;
-    fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Problem>;
+    fn variable(&mut self, name: Name) -> Result<Meaning, Finding>;
+    fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Finding>;
 }
 
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ pub(crate) fn resolve_formula(
     text: &Text,
     formula: &ast::Expr,
     names: &mut dyn Names,
-) -> Result<Tree, Problem> {
+) -> Result<Tree, Finding> {
     let mut resolver = Resolver::new(text, names, Context::Formula);
     resolver.expr(formula)?;
     Ok(resolver.tree)
@@ -35,7 +35,7 @@ pub(crate) fn resolve_body(
     text: &Text,
     body: &ast::Statement,
     names: &mut dyn Names,
-) -> Result<Tree, Problem> {
+) -> Result<Tree, Finding> {
     let mut resolver = Resolver::new(text, names, Context::Library);
     resolver.statement(body)?;
     Ok(resolver.tree)
@@ -65,7 +65,7 @@ impl<'a> Resolver<'a> {
 
     /// Half of all nodes are leaves, which need not look at the stack.
     #[inline]
-    fn expr(&mut self, expr: &ast::Expr) -> Result<ExprId, Problem> {
+    fn expr(&mut self, expr: &ast::Expr) -> Result<ExprId, Finding> {
         let assignments = self.assignments;
         let kind = match expr.kind {
             ast::ExprKind::Number(value) => ExprKind::Number(value),
@@ -88,7 +88,7 @@ impl<'a> Resolver<'a> {
         self.tree.root_expr()
     }
 
-    fn exprs(&mut self, exprs: &[&ast::Expr]) -> Result<Box<[ExprId]>, Problem> {
+    fn exprs(&mut self, exprs: &[&ast::Expr]) -> Result<Box<[ExprId]>, Finding> {
         let mut resolved = Vec::with_capacity(exprs.len());
         for expr in exprs {
             resolved.push(self.expr(expr)?);
@@ -96,11 +96,11 @@ impl<'a> Resolver<'a> {
         Ok(resolved.into())
     }
 
-    fn optional(&mut self, expr: Option<&ast::Expr>) -> Result<Option<ExprId>, Problem> {
+    fn optional(&mut self, expr: Option<&ast::Expr>) -> Result<Option<ExprId>, Finding> {
         expr.map(|expr| self.expr(expr)).transpose()
     }
 
-    fn expr_kind(&mut self, expr: &ast::Expr) -> Result<ExprKind, Problem> {
+    fn expr_kind(&mut self, expr: &ast::Expr) -> Result<ExprKind, Finding> {
         Ok(match expr.kind {
             ast::ExprKind::Number(value) => ExprKind::Number(value),
             ast::ExprKind::String(value) => ExprKind::String(value.into()),
@@ -122,7 +122,7 @@ impl<'a> Resolver<'a> {
             ast::ExprKind::Call(&name, arguments) => match self.names.callee(name, arguments.len())? {
                 Callee::String(_) if self.context == Context::Formula => {
                     let cause = format!("`{}` works on strings, and formulas have only numbers", name.text);
-                    return Err(Problem::new(name.span, cause).help("call it from a function in a library"));
+                    return Err(Finding::new(name.span, cause).help("call it from a function in a library"));
                 }
                 callee => ExprKind::Call(callee, self.exprs(arguments)?),
             },
@@ -150,20 +150,20 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    fn place(&mut self, place: &ast::Place) -> Result<Place, Problem> {
+    fn place(&mut self, place: &ast::Place) -> Result<Place, Finding> {
         Ok(Place { variable: self.variable(place.name)?, subscripts: self.exprs(place.subscripts)? })
     }
 
-    fn variable(&mut self, name: Name) -> Result<Variable, Problem> {
+    fn variable(&mut self, name: Name) -> Result<Variable, Finding> {
         match self.names.variable(name)? {
             Meaning::Variable(variable) => Ok(variable),
             Meaning::Constant(_) => {
-                Err(Problem::new(name.span, format!("{} is a constant", quote(name.text))))
+                Err(Finding::new(name.span, format!("{} is a constant", quote(name.text))))
             }
         }
     }
 
-    fn statement(&mut self, statement: &ast::Statement) -> Result<StatementId, Problem> {
+    fn statement(&mut self, statement: &ast::Statement) -> Result<StatementId, Finding> {
         let resolved = deeper(|| self.statement_kind(statement))?;
         Ok(self.push_statement(resolved))
     }
@@ -174,7 +174,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// A statement inside the one that starts `at`.
-    fn nested(&mut self, at: Span, statement: &ast::Statement) -> Result<StatementId, Problem> {
+    fn nested(&mut self, at: Span, statement: &ast::Statement) -> Result<StatementId, Finding> {
         // Braces are counted as brackets.
         let level = u32::from(!matches!(statement, ast::Statement::Block { .. }));
         self.statement_depth += level;
@@ -186,14 +186,14 @@ impl<'a> Resolver<'a> {
         resolved
     }
 
-    fn loop_body(&mut self, at: Span, body: &ast::Statement) -> Result<StatementId, Problem> {
+    fn loop_body(&mut self, at: Span, body: &ast::Statement) -> Result<StatementId, Finding> {
         self.loop_depth += 1;
         let body = self.nested(at, body);
         self.loop_depth -= 1;
         body
     }
 
-    fn statement_kind(&mut self, statement: &ast::Statement) -> Result<Statement, Problem> {
+    fn statement_kind(&mut self, statement: &ast::Statement) -> Result<Statement, Finding> {
         Ok(match *statement {
             ast::Statement::Empty => Statement::Block(Box::new([])),
             ast::Statement::Expr(expr) => Statement::Expr(self.expr(expr)?),
@@ -223,7 +223,7 @@ impl<'a> Resolver<'a> {
                 body: self.loop_body(at, body)?,
             },
             ast::Statement::Break(at) | ast::Statement::Continue(at) if self.loop_depth == 0 => {
-                return Err(Problem::new(at, format!("`{}` stands outside any loop", &self.text[at])));
+                return Err(Finding::new(at, format!("`{}` stands outside any loop", &self.text[at])));
             }
             ast::Statement::Break(_) => Statement::Break,
             ast::Statement::Continue(_) => Statement::Continue,

@@ -1,4 +1,4 @@
-//! Errors and warnings. The stages raise a [`Problem`] at a span, a [`Report`] collects them, and users
+//! Errors and warnings. The stages raise a [`Finding`] at a span, a [`Report`] collects them, and users
 //! get a [`Diagnostic`], which no longer needs the text.
 
 mod excerpt;
@@ -9,7 +9,7 @@ use std::fmt;
 
 use anstyle::{AnsiColor, Style};
 use excerpt::Excerpt;
-pub(crate) use report::{Problem, Report};
+pub(crate) use report::{Finding, Report};
 pub(crate) use wording::{count, escape, nearest, quote};
 
 /// Whether a [`Diagnostic`] stops the conversion.

@@ -9,7 +9,7 @@ const MAX_SHOWN: usize = 20;
 
 /// Something wrong at a span. Boxed, to keep the results of hot functions small.
 #[derive(Clone, Debug)]
-pub(crate) struct Problem(Box<Details>);
+pub(crate) struct Finding(Box<Details>);
 
 #[derive(Clone, Debug)]
 struct Details {
@@ -19,7 +19,7 @@ struct Details {
     help: Option<String>,
 }
 
-impl Problem {
+impl Finding {
     #[cold]
     pub fn new(span: Span, message: impl Into<String>) -> Self {
         Self(Box::new(Details { span, message: message.into(), related: None, help: None }))
@@ -66,21 +66,21 @@ pub(crate) struct Report {
 }
 
 impl Report {
-    pub fn error(&mut self, problem: Problem) {
-        self.errors.insert(problem);
+    pub fn error(&mut self, finding: Finding) {
+        self.errors.insert(finding);
     }
 
-    pub fn warn(&mut self, problem: Problem) {
-        self.warnings.insert(problem);
+    pub fn warn(&mut self, finding: Finding) {
+        self.warnings.insert(finding);
     }
 
     /// Raises an error at `offset`, but spends no time describing one that would not be shown.
-    pub fn error_with(&mut self, offset: usize, describe: impl FnOnce() -> Problem) {
+    pub fn error_with(&mut self, offset: usize, describe: impl FnOnce() -> Finding) {
         self.errors.insert_with(offset, describe);
     }
 
     /// Like [`Self::error_with`], for a warning.
-    pub fn warn_with(&mut self, offset: usize, describe: impl FnOnce() -> Problem) {
+    pub fn warn_with(&mut self, offset: usize, describe: impl FnOnce() -> Finding) {
         self.warnings.insert_with(offset, describe);
     }
 
@@ -113,21 +113,21 @@ impl Report {
 /// The first problems of the text, in whatever order they were found.
 #[derive(Clone, Debug, Default)]
 struct Earliest {
-    kept: Vec<Problem>,
+    kept: Vec<Finding>,
     omitted: usize,
 }
 
 impl Earliest {
-    fn insert(&mut self, problem: Problem) {
-        let place = self.kept.partition_point(|kept| kept.rank() <= problem.rank());
-        self.kept.insert(place, problem);
+    fn insert(&mut self, finding: Finding) {
+        let place = self.kept.partition_point(|kept| kept.rank() <= finding.rank());
+        self.kept.insert(place, finding);
         if self.kept.len() > MAX_SHOWN {
             self.kept.pop();
             self.omitted += 1;
         }
     }
 
-    fn insert_with(&mut self, offset: usize, describe: impl FnOnce() -> Problem) {
+    fn insert_with(&mut self, offset: usize, describe: impl FnOnce() -> Finding) {
         if self.kept.get(MAX_SHOWN - 1).is_some_and(|last| last.rank() < offset) {
             self.omitted += 1;
         } else {
@@ -137,11 +137,11 @@ impl Earliest {
 
     fn absorb(&mut self, other: Self) {
         self.omitted += other.omitted;
-        other.kept.into_iter().for_each(|problem| self.insert(problem));
+        other.kept.into_iter().for_each(|finding| self.insert(finding));
     }
 
     fn resolve(self, severity: Severity, text: &Text) -> Diagnostics {
-        let resolve = |Problem(details): Problem| Diagnostic {
+        let resolve = |Finding(details): Finding| Diagnostic {
             severity,
             message: escape(&details.message),
             place: Excerpt::new(text, details.span),

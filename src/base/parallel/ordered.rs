@@ -31,14 +31,14 @@ pub(crate) type HandOn<'a> = &'a mut dyn FnMut(&mut Block) -> bool;
 pub(crate) fn write_in_order<J, W>(
     threads: usize,
     jobs: impl Iterator<Item = J> + Send,
-    hire: impl Fn() -> W + Sync,
+    make_worker: impl Fn() -> W + Sync,
     render: impl Fn(&mut W, J, &mut Block, HandOn) + Sync,
     writer: &mut dyn Write,
 ) -> io::Result<()> {
     let (jobs, line) = (Mutex::new(jobs), Line::default());
     let work = |writer: Option<&mut dyn Write>| {
         let mut member = Member { line: &line, writer };
-        let (mut worker, mut block) = (hire(), Block::default());
+        let (mut worker, mut block) = (make_worker(), Block::default());
         loop {
             // A job and its turn are taken under one lock, so that they are in the same order.
             let mut jobs = lock(&jobs);

@@ -8,14 +8,14 @@ use std::thread;
 use super::{helper, lock};
 
 /// Runs `first`, and every task that `run` adds to its list, on up to `threads` threads, the caller's among
-/// them. Each thread has a worker from `hire`, and all the workers are returned.
+/// them. Each thread has a worker from `make_worker`, and all the workers are returned.
 pub(crate) fn work_through<T: Ord + Send, W: Send>(
     threads: usize,
     first: T,
-    hire: impl Fn() -> W + Sync,
+    make_worker: impl Fn() -> W + Sync,
     run: impl Fn(&mut W, T, &mut Vec<T>) + Sync,
 ) -> Vec<W> {
-    let (mut own, mut added) = (hire(), Vec::new());
+    let (mut own, mut added) = (make_worker(), Vec::new());
     run(&mut own, first, &mut added);
     let helpers = if added.is_empty() { 0 } else { threads - 1 };
     let state = Mutex::new(State { tasks: added.into_iter().map(Reverse).collect(), running: 0, idle: 0 });
@@ -27,7 +27,8 @@ pub(crate) fn work_through<T: Ord + Send, W: Send>(
         worker
     };
     thread::scope(|scope| {
-        let helpers: Vec<_> = (0..helpers).map_while(|_| helper::spawn(scope, || work(hire()))).collect();
+        let helpers: Vec<_> =
+            (0..helpers).map_while(|_| helper::spawn(scope, || work(make_worker()))).collect();
         let own = work(own);
         let join = |helper: thread::ScopedJoinHandle<W>| {
             helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))

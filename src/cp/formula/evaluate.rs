@@ -6,7 +6,7 @@ use crate::awk::math::{self, Cost, Plain, Unary, show, undefined_call, undefined
 use crate::awk::syntax::ast::Infix;
 use crate::awk::syntax::deeper;
 use crate::awk::tree::{Callee, ExprId, ExprKind, Link, Place, Tree, Variable};
-use crate::base::diagnostic::Problem;
+use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::cp::inputs::Inputs;
 use crate::problem::VariableId;
@@ -21,15 +21,15 @@ pub(crate) fn evaluate(
     parsed: &Parsed,
     line: Span,
     tuple: &[u32],
-) -> Result<Cost, Problem> {
+) -> Result<Cost, Finding> {
     let value = |(&id, &index)| inputs.outline.variables.domain(id).value(index) as f64;
     let values: Vec<_> = parsed.scope.iter().zip(tuple).map(value).collect();
     let root = parsed.tree.root_expr();
     let result = Evaluator { tree: &parsed.tree, values: &values, interpreter }.expr(root);
-    result.and_then(|result| to_cost(result, parsed.tree[root].span)).map_err(|mut problem| {
-        problem = problem.and(&when(inputs, &parsed.scope, tuple));
-        let is_elsewhere = !(line.start..line.end).contains(&problem.span().start);
-        if is_elsewhere { problem.reached_from(line, "in this constraint") } else { problem }
+    result.and_then(|result| to_cost(result, parsed.tree[root].span)).map_err(|mut finding| {
+        finding = finding.and(&when(inputs, &parsed.scope, tuple));
+        let is_elsewhere = !(line.start..line.end).contains(&finding.span().start);
+        if is_elsewhere { finding.reached_from(line, "in this constraint") } else { finding }
     })
 }
 
@@ -46,17 +46,17 @@ pub(crate) fn when(inputs: &Inputs, scope: &[VariableId], tuple: &[u32]) -> Stri
     text
 }
 
-fn to_cost(result: f64, span: Span) -> Result<Cost, Problem> {
+fn to_cost(result: f64, span: Span) -> Result<Cost, Finding> {
     match Unary::ToCost.apply(result) {
         cost if !cost.is_nan() => Ok(Cost::from_result(cost)),
-        _ if result.fract() == 0.0 => Err(Problem::new(
+        _ if result.fract() == 0.0 => Err(Finding::new(
             span,
             format!("the cost {} does not fit in 64 bits", show(result)),
         )
         .help(
             "costs are whole numbers below 2^63: scale them down inside `int()`, or forbid the tuple with -1",
         )),
-        _ => Err(Problem::new(span, format!("the cost {} is not a whole number", show(result)))
+        _ => Err(Finding::new(span, format!("the cost {} is not a whole number", show(result)))
             .help("scale the formula if need be, and round it with `int(... + 0.5)`")),
     }
 }
@@ -68,7 +68,7 @@ struct Evaluator<'a, 'library> {
 }
 
 impl Evaluator<'_, '_> {
-    fn expr(&mut self, id: ExprId) -> Result<f64, Problem> {
+    fn expr(&mut self, id: ExprId) -> Result<f64, Finding> {
         let expr = &self.tree[id];
         deeper(|| match expr.kind {
             ExprKind::Number(value) => Ok(value),
@@ -99,17 +99,17 @@ impl Evaluator<'_, '_> {
                 self.interpreter
                     .call(function, &arguments)
                     .map(|(result, _)| result)
-                    .map_err(|error| error.problem)
+                    .map_err(|error| error.finding)
             }
             _ => unreachable!("formulas are plain arithmetic"),
         })
     }
 
-    fn exprs(&mut self, ids: &[ExprId]) -> Result<Vec<f64>, Problem> {
+    fn exprs(&mut self, ids: &[ExprId]) -> Result<Vec<f64>, Finding> {
         ids.iter().map(|&id| self.expr(id)).collect()
     }
 
-    fn link(&mut self, left: f64, &Link { at, operator, operand }: &Link) -> Result<f64, Problem> {
+    fn link(&mut self, left: f64, &Link { at, operator, operand }: &Link) -> Result<f64, Finding> {
         if operator.is_logical() && (left != 0.0) == (operator == Infix::Or) {
             return Ok((left != 0.0).into());
         }
@@ -119,8 +119,8 @@ impl Evaluator<'_, '_> {
     }
 }
 
-fn undefined(span: Span, cause: String) -> Problem {
-    Problem::new(span, cause).help(
+fn undefined(span: Span, cause: String) -> Finding {
+    Finding::new(span, cause).help(
         "guard it with `&&`, `||` or `?:`, as in `y != 0 && x / y > 1`, or take the value out of the domain",
     )
 }

@@ -14,11 +14,11 @@ pub(crate) use templates::Templates;
 use crate::awk::syntax::ast::Name;
 use crate::awk::syntax::parse_formula;
 use crate::awk::tree::{Callee, Meaning, Names, Tree, Variable, resolve_formula};
-use crate::base::diagnostic::Problem;
+use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::cp::inputs::Inputs;
 use crate::cp::reuse::{self, Reuse};
-use crate::cp::{Constraint, Flaw, Kind};
+use crate::cp::{Constraint, ConstraintError, Kind};
 use crate::engine::compile::compile;
 use crate::engine::vm::Program;
 use crate::problem::VariableId;
@@ -64,7 +64,7 @@ impl Formula {
     }
 
     /// Gives `None` for a table or a keyword function.
-    pub fn of(inputs: &Inputs, constraint: &Constraint) -> Result<Option<Self>, Flaw> {
+    pub fn of(inputs: &Inputs, constraint: &Constraint) -> Result<Option<Self>, ConstraintError> {
         Ok(match constraint.kind {
             Kind::Formula => Some(Self::at(constraint.line)),
             Kind::Shared(number) => Some(Self::at(inputs.outline.shared[number as usize].formula)),
@@ -73,7 +73,7 @@ impl Formula {
         })
     }
 
-    pub fn parse(&self, inputs: &Inputs, arena: &mut Bump) -> Result<Parsed, Flaw> {
+    pub fn parse(&self, inputs: &Inputs, arena: &mut Bump) -> Result<Parsed, ConstraintError> {
         arena.reset();
         let ast = parse_formula(arena, &inputs.text, self.span)?;
         let mut names = FormulaNames {
@@ -88,17 +88,17 @@ impl Formula {
             *arena = Bump::new();
         }
         match (names.undefined.is_empty(), names.broken) {
-            (false, _) => Err(Flaw::Undefined(names.undefined)),
-            (true, true) => Err(Flaw::Consequence),
+            (false, _) => Err(ConstraintError::Undefined(names.undefined)),
+            (true, true) => Err(ConstraintError::Consequence),
             (true, false) => Ok(Parsed { tree, scope: names.scope.variables }),
         }
     }
 
     #[inline(always)]
-    fn binding(&self, inputs: &Inputs, name: Span) -> Result<Binding, Flaw> {
+    fn binding(&self, inputs: &Inputs, name: Span) -> Result<Binding, ConstraintError> {
         let variables = &inputs.outline.variables;
         let id = match variables.resolve(&inputs.text, name) {
-            Err(Flaw::Undefined(_)) if &inputs.text[name] == "ub" => {
+            Err(ConstraintError::Undefined(_)) if &inputs.text[name] == "ub" => {
                 return Ok(Binding::Constant(inputs.outline.ub_value()));
             }
             resolved => resolved?,
@@ -162,19 +162,19 @@ struct FormulaNames<'a> {
 }
 
 impl Names for FormulaNames<'_> {
-    fn variable(&mut self, name: Name) -> Result<Meaning, Problem> {
+    fn variable(&mut self, name: Name) -> Result<Meaning, Finding> {
         match self.formula.binding(self.inputs, name.span) {
             Ok(Binding::Variable(id)) => {
                 return Ok(Meaning::Variable(Variable::Local(self.scope.position(id))));
             }
             Ok(Binding::Constant(value)) => return Ok(Meaning::Constant(value)),
-            Err(Flaw::Consequence) => self.broken = true,
+            Err(ConstraintError::Consequence) => self.broken = true,
             Err(_) => self.undefined.push(name.span),
         }
         Ok(Meaning::Constant(0.0))
     }
 
-    fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Problem> {
+    fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Finding> {
         self.inputs.library.callee(name, arguments)
     }
 }

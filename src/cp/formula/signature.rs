@@ -2,7 +2,7 @@
 
 use super::{Binding, Formula, Scope};
 use crate::awk::syntax::{first_word, variable_names};
-use crate::cp::Flaw;
+use crate::cp::ConstraintError;
 use crate::cp::inputs::Inputs;
 use crate::problem::{Abbreviation, VariableId};
 
@@ -22,7 +22,7 @@ pub(crate) struct Signature {
 }
 
 impl Signature {
-    pub fn compute(&mut self, inputs: &Inputs, formula: &Formula) -> Result<(), Flaw> {
+    pub fn compute(&mut self, inputs: &Inputs, formula: &Formula) -> Result<(), ConstraintError> {
         let text = inputs.text.as_str().as_bytes();
         self.bytes.clear();
         self.scope.clear();

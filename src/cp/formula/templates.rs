@@ -5,7 +5,7 @@ use foldhash::HashMap;
 
 use super::{Formula, Parsed, Signature};
 use crate::awk::tree::ExprKind;
-use crate::cp::Flaw;
+use crate::cp::ConstraintError;
 use crate::cp::inputs::Inputs;
 
 /// The most nodes that a thread keeps, apart from the latest formula.
@@ -28,7 +28,7 @@ impl Templates {
         inputs: &Inputs,
         formula: &Formula,
         signature: &Signature,
-    ) -> Result<&Parsed, Flaw> {
+    ) -> Result<&Parsed, ConstraintError> {
         signature.template(&mut self.template, &mut self.numbers);
         if !self.parsed.contains_key(&self.template) {
             if self.nodes > MAX_NODES {

@@ -7,10 +7,10 @@ mod read_passed;
 mod scope;
 
 use parameters::Parameters;
-use scope::Scope;
+use scope::KeywordScope;
 
 use crate::base::source::{Span, Text};
-use crate::cp::Flaw;
+use crate::cp::ConstraintError;
 use crate::cp::words::words;
 use crate::problem::keyword::{Keyword, Relation};
 use crate::problem::{VariableId, Variables};
@@ -20,10 +20,11 @@ pub(crate) fn read(
     text: &Text,
     variables: &Variables,
     line: Span,
-) -> Result<(Vec<VariableId>, Keyword), Flaw> {
+) -> Result<(Vec<VariableId>, Keyword), ConstraintError> {
     let all: Vec<_> = words(text, line).collect();
     let (names, rest) = all.split_at(all.iter().take_while(|&&word| &text[word] != "-1").count());
-    let scope = Scope { text, variables, names, ids: variables.resolve_all(text, names.iter().copied())? };
+    let scope =
+        KeywordScope { text, variables, names, ids: variables.resolve_all(text, names.iter().copied())? };
     let domain = scope.common_domain()?;
     let mut parameters = Parameters::new(text, rest[1], &rest[2..]);
 

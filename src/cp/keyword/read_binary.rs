@@ -4,17 +4,17 @@
 //! smaller constant means the same, so larger ones are clamped.
 
 use super::parameters::{MAX_INT, Parameters};
-use super::scope::Scope;
-use crate::base::diagnostic::Problem;
+use super::scope::KeywordScope;
+use crate::base::diagnostic::Finding;
 use crate::problem::Domain;
 use crate::problem::keyword::{Keyword, Relation};
 
 pub(super) fn compare(
     parameters: &mut Parameters,
-    scope: &Scope,
+    scope: &KeywordScope,
     domain: &Domain,
     relation: Relation,
-) -> Result<Keyword, Problem> {
+) -> Result<Keyword, Finding> {
     check_scope(parameters, scope, domain)?;
     parameters.usage = "cst delta";
     let (given, given_at) = (parameters.integer()?, parameters.last);
@@ -34,9 +34,9 @@ pub(super) fn compare(
 
 pub(super) fn disjunction(
     parameters: &mut Parameters,
-    scope: &Scope,
+    scope: &KeywordScope,
     domain: &Domain,
-) -> Result<Keyword, Problem> {
+) -> Result<Keyword, Finding> {
     check_scope(parameters, scope, domain)?;
     parameters.usage = "cstx csty cost";
     let gaps = [parameters.integer()?, parameters.integer()?].map(|gap| clamp(gap, domain));
@@ -45,9 +45,9 @@ pub(super) fn disjunction(
 
 pub(super) fn special_disjunction(
     parameters: &mut Parameters,
-    scope: &Scope,
+    scope: &KeywordScope,
     domain: &Domain,
-) -> Result<Keyword, Problem> {
+) -> Result<Keyword, Finding> {
     check_scope(parameters, scope, domain)?;
     parameters.usage = "cstx csty xinf yinf costx costy";
     let gaps = [parameters.integer()?, parameters.integer()?].map(|gap| clamp(gap, domain));
@@ -63,16 +63,16 @@ fn clamp(constant: i64, domain: &Domain) -> i64 {
 }
 
 /// The solver computes with indexes, which must then differ as the values do.
-fn check_scope(parameters: &Parameters, scope: &Scope, domain: &Domain) -> Result<(), Problem> {
+fn check_scope(parameters: &Parameters, scope: &KeywordScope, domain: &Domain) -> Result<(), Finding> {
     let (keyword, symbol) = (parameters.keyword, &scope.text[parameters.keyword]);
     if scope.ids.len() != 2 {
-        return Err(Problem::new(
+        return Err(Finding::new(
             keyword,
             format!("`{symbol}` takes two variables, but is given {}", scope.ids.len()),
         ));
     }
     if domain.values().windows(2).any(|pair| pair[1] - pair[0] != 1.0) {
-        return Err(Problem::new(
+        return Err(Finding::new(
             keyword,
             format!("`{symbol}` needs domains of consecutive increasing values"),
         )

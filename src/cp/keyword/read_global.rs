@@ -3,13 +3,13 @@
 use foldhash::HashSet;
 
 use super::parameters::{MAX_INT, Parameters};
-use super::scope::Scope;
-use crate::base::diagnostic::{Problem, count, quote};
-use crate::cp::Flaw;
+use super::scope::KeywordScope;
+use crate::base::diagnostic::{Finding, count, quote};
+use crate::cp::ConstraintError;
 use crate::problem::Domain;
 use crate::problem::keyword::{Automaton, Keyword, Metric, Occurrences};
 
-pub(super) fn all_different(parameters: &mut Parameters) -> Result<Keyword, Problem> {
+pub(super) fn all_different(parameters: &mut Parameters) -> Result<Keyword, Finding> {
     parameters.usage = "var|dec|decbi cost";
     let metric = parameters.metric(&[Metric::Var, Metric::Dec, Metric::DecBi])?;
     Ok(Keyword::SoftAllDifferent { metric, cost: parameters.cost()? })
@@ -17,9 +17,9 @@ pub(super) fn all_different(parameters: &mut Parameters) -> Result<Keyword, Prob
 
 pub(super) fn cardinality(
     parameters: &mut Parameters,
-    scope: &Scope,
+    scope: &KeywordScope,
     domain: &Domain,
-) -> Result<Keyword, Problem> {
+) -> Result<Keyword, Finding> {
     parameters.usage = "var|dec|wdec cost k, then k times: value low high, and for wdec: shortage excess";
     let metric = parameters.metric(&[Metric::Var, Metric::Dec, Metric::WeightedDec])?;
     let (metric_at, cost) = (parameters.last, parameters.cost()?);
@@ -27,7 +27,7 @@ pub(super) fn cardinality(
     let mut bounds = parameters.list(|parameters| {
         let index = parameters.index_in(domain)?;
         if !listed.insert(index) {
-            return Err(parameters.problem(parameters.last, "this value is listed twice".to_owned()));
+            return Err(parameters.finding(parameters.last, "this value is listed twice".to_owned()));
         }
         let least = parameters.natural()?;
         // The solver adds them up in 32 bits.
@@ -38,7 +38,7 @@ pub(super) fn cardinality(
         let most = parameters.natural()?;
         if most < least {
             return Err(parameters
-                .problem(parameters.last, format!("the high bound, {most}, is below the low one, {least}")));
+                .finding(parameters.last, format!("the high bound, {most}, is below the low one, {least}")));
         }
         let [shortage, excess] =
             if metric == Metric::WeightedDec { [parameters.cost()?, parameters.cost()?] } else { [cost; 2] };
@@ -62,19 +62,19 @@ pub(super) fn cardinality(
             format!("the low bounds add up to {all_least}")
         };
         let cause = format!("{bounds}, which {} cannot meet", count(scope.ids.len(), "variable"));
-        return Err(Problem::new(metric_at, cause).help(
+        return Err(Finding::new(metric_at, cause).help(
             "`var` counts the variables that must change to meet the bounds: correct those, or use `dec`",
         ));
     }
     Ok(Keyword::Cardinality { metric, cost, bounds })
 }
 
-pub(super) fn same(parameters: &mut Parameters, scope: &Scope) -> Result<Keyword, Flaw> {
+pub(super) fn same(parameters: &mut Parameters, scope: &KeywordScope) -> Result<Keyword, ConstraintError> {
     parameters.usage = "cost k k, then two lists of k variables of the scope";
     let (cost, length) = (parameters.cost()?, parameters.natural()?);
     if parameters.natural()? != length {
         return Err(parameters
-            .problem(parameters.last, "the two lists must have the same length".to_owned())
+            .finding(parameters.last, "the two lists must have the same length".to_owned())
             .into());
     }
     let (positions, mut is_listed) = (scope.positions(), vec![false; scope.ids.len()]);
@@ -84,7 +84,7 @@ pub(super) fn same(parameters: &mut Parameters, scope: &Scope) -> Result<Keyword
             let name = parameters.word()?;
             let index = scope.variables[scope.variables.resolve(scope.text, name)?].index;
             let refuse =
-                |cause| Err(parameters.problem(name, format!("{} {cause}", quote(&scope.text[name]))).into());
+                |cause| Err(parameters.finding(name, format!("{} {cause}", quote(&scope.text[name]))).into());
             match index.and_then(|index| positions.get(&index)) {
                 None => return refuse("is not in the scope"),
                 Some(&position) if is_listed[position as usize] => return refuse("is listed twice"),
@@ -103,7 +103,7 @@ pub(super) fn same(parameters: &mut Parameters, scope: &Scope) -> Result<Keyword
     Ok(Keyword::Same { cost, lists })
 }
 
-pub(super) fn regular(parameters: &mut Parameters, domain: &Domain) -> Result<Keyword, Problem> {
+pub(super) fn regular(parameters: &mut Parameters, domain: &Domain) -> Result<Keyword, Finding> {
     parameters.usage =
         "var|edit cost states, i and i initial states, f and f final states, t and t times: from value to";
     let (metric, cost) = (parameters.metric(&[Metric::Var, Metric::Edit])?, parameters.cost()?);

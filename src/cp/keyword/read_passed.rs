@@ -1,12 +1,12 @@
 //! Reads a keyword whose parameters go to the solver as they are written.
 
 use super::parameters::{MAX_INT, Parameters};
-use super::scope::Scope;
-use crate::base::diagnostic::{Problem, quote};
-use crate::cp::{Flaw, Integer, is_name};
+use super::scope::KeywordScope;
+use crate::base::diagnostic::{Finding, quote};
+use crate::cp::{ConstraintError, Integer, is_name};
 use crate::problem::keyword::{Keyword, Parameter, Passed, WeightedValue};
 
-pub(super) fn passed(parameters: &mut Parameters, scope: &Scope) -> Result<Keyword, Flaw> {
+pub(super) fn passed(parameters: &mut Parameters, scope: &KeywordScope) -> Result<Keyword, ConstraintError> {
     let (text, words) = (scope.text, parameters.rest.as_slice());
     let name = &text[parameters.keyword];
     let mut written: Vec<_> = words.iter().map(|&word| Parameter::Word(text[word].into())).collect();
@@ -26,7 +26,7 @@ pub(super) fn passed(parameters: &mut Parameters, scope: &Scope) -> Result<Keywo
 }
 
 /// Most of the solver's keywords start with a measure and a cost, which is hard if it is negative.
-fn measured(parameters: &Parameters, written: &mut [Parameter]) -> Result<(), Problem> {
+fn measured(parameters: &Parameters, written: &mut [Parameter]) -> Result<(), Finding> {
     let text = parameters.text;
     let [measure, cost, others @ ..] = parameters.rest.as_slice() else { return Ok(()) };
     if !is_name(&text[*measure]) || Integer::parse(&text[*cost]).is_none() {
@@ -46,7 +46,7 @@ fn measured(parameters: &Parameters, written: &mut [Parameter]) -> Result<(), Pr
     }
 }
 
-fn knapsack(parameters: &mut Parameters, scope: &Scope) -> Result<Keyword, Problem> {
+fn knapsack(parameters: &mut Parameters, scope: &KeywordScope) -> Result<Keyword, Finding> {
     parameters.usage = "capacity, then a weight for each variable";
     let capacity = parameters.integer()?;
     let weights = scope.ids.iter().map(|_| parameters.integer()).collect::<Result<_, _>>()?;
@@ -54,7 +54,11 @@ fn knapsack(parameters: &mut Parameters, scope: &Scope) -> Result<Keyword, Probl
 }
 
 /// A variable is given by its number in the output. A name is accepted too, and is `written` as that number.
-fn linear(parameters: &mut Parameters, scope: &Scope, written: &mut [Parameter]) -> Result<Keyword, Flaw> {
+fn linear(
+    parameters: &mut Parameters,
+    scope: &KeywordScope,
+    written: &mut [Parameter],
+) -> Result<Keyword, ConstraintError> {
     parameters.usage = "capacity k, then k times: variable index weight";
     let (text, positions) = (scope.text, scope.positions());
     let (capacity, mut weights) = (parameters.integer()?, Vec::new());
@@ -69,7 +73,7 @@ fn linear(parameters: &mut Parameters, scope: &Scope, written: &mut [Parameter])
         };
         let Some(&position) = number.and_then(|number| positions.get(&number)) else {
             let cause = format!("the variable {} is not in the scope", quote(&text[word]));
-            return Err(Problem::new(word, cause)
+            return Err(Finding::new(word, cause)
                 .help("give its name, or its number among the variables that are not constants, from 0")
                 .into());
         };
@@ -79,14 +83,14 @@ fn linear(parameters: &mut Parameters, scope: &Scope, written: &mut [Parameter])
 }
 
 /// Gives `None` if it has delta costs, which belong to a problem that the solver has saved in mid-search.
-fn all_different(parameters: &mut Parameters) -> Result<Option<Keyword>, Problem> {
+fn all_different(parameters: &mut Parameters) -> Result<Option<Keyword>, Finding> {
     parameters.usage = "k, then k indexes that may be repeated, then 0";
     let excepted = if parameters.rest.len() == 0 { Vec::new() } else { parameters.list(index)? };
     let has_delta_costs = parameters.rest.len() > 0 && parameters.natural()? > 0;
     Ok((!has_delta_costs).then_some(Keyword::AllDifferent { excepted }))
 }
 
-fn index(parameters: &mut Parameters) -> Result<u32, Problem> {
+fn index(parameters: &mut Parameters) -> Result<u32, Finding> {
     match parameters.natural()? {
         index @ ..=MAX_INT => Ok(index as u32),
         _ => Err(parameters.too_large(parameters.last)),

@@ -2,25 +2,25 @@
 
 use foldhash::HashMap;
 
-use crate::base::diagnostic::{Problem, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
 use crate::problem::{Domain, VariableId, Variables, first_repeat};
 
-pub(super) struct Scope<'a> {
+pub(super) struct KeywordScope<'a> {
     pub text: &'a Text,
     pub variables: &'a Variables,
     pub names: &'a [Span],
     pub ids: Vec<VariableId>,
 }
 
-impl<'a> Scope<'a> {
-    pub fn refuse(&self, position: usize, cause: &str, help: &str) -> Problem {
+impl<'a> KeywordScope<'a> {
+    pub fn refuse(&self, position: usize, cause: &str, help: &str) -> Finding {
         let name = self.names[position];
-        Problem::new(name, format!("{} {cause}", quote(&self.text[name]))).help(help)
+        Finding::new(name, format!("{} {cause}", quote(&self.text[name]))).help(help)
     }
 
     /// The solver sees only indexes, so each must stand for one value. Returns the largest domain.
-    pub fn common_domain(&self) -> Result<&'a Domain, Problem> {
+    pub fn common_domain(&self) -> Result<&'a Domain, Finding> {
         const SAME_DOMAIN: &str =
             "give all the variables the same domain, and restrict them with unary constraints";
         if let Some(position) = first_repeat(&self.ids) {

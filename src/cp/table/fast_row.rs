@@ -1,21 +1,21 @@
 //! Reads rows in the form in which programs write them: integers with blanks between them, and nothing else.
 
-use super::rows::{Column, Kept};
+use super::rows::{Field, Kept};
 use crate::awk::math::Cost;
 use crate::problem::Indexes;
 
 /// Reads rows from `at` on, and stops at `end` or at a line with anything unusual. Returns where.
-pub(super) fn read(bytes: &[u8], mut at: usize, end: usize, columns: &[Column], kept: &mut Kept) -> usize {
+pub(super) fn read(bytes: &[u8], mut at: usize, end: usize, fields: &[Field], kept: &mut Kept) -> usize {
     let mut run = Run { indexes: [0; RUN], costs: [Cost::ZERO; RUN], length: 0 };
     while at < end {
         let before = kept.indexes.len();
-        let Some(Row { cost, last_value, next }) = row(bytes, at, columns, kept.indexes) else {
+        let Some(Row { cost, last_value, next }) = row(bytes, at, fields, kept.indexes) else {
             kept.indexes.truncate(before);
             break;
         };
         kept.costs.push(cost);
-        at = match columns.last() {
-            Some(&Column { indexes: Indexes::Direct { least, table }, is_constant: false, .. })
+        at = match fields.last() {
+            Some(&Field { indexes: Indexes::Direct { least, table }, is_constant: false, .. })
                 if last_value - at < LEAD =>
             {
                 let next = run.read(
@@ -43,13 +43,13 @@ struct Row {
 
 /// Appends the row's indexes.
 #[inline(always)]
-fn row(bytes: &[u8], mut at: usize, columns: &[Column], indexes: &mut Vec<u32>) -> Option<Row> {
+fn row(bytes: &[u8], mut at: usize, fields: &[Field], indexes: &mut Vec<u32>) -> Option<Row> {
     let mut last_value = at;
-    for column in columns {
+    for field in fields {
         last_value = at;
         let (value, b' ' | b'\t') = integer(bytes, &mut at)? else { return None };
-        let index = column.indexes.of(value)?;
-        if !column.is_constant {
+        let index = field.indexes.of(value)?;
+        if !field.is_constant {
             indexes.push(index);
         }
     }

@@ -4,12 +4,12 @@ mod fast_row;
 mod repeats;
 mod rows;
 
-use rows::{Column, Kept, Rows};
+use rows::{Field, Kept, Rows};
 
-use super::Flaw;
+use super::ConstraintError;
 use super::words::{Integer, without_comment, words};
 use crate::awk::math::Cost;
-use crate::base::diagnostic::{Problem, Report, quote};
+use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
 use crate::problem::{VariableId, Variables, first_repeat};
 
@@ -47,26 +47,26 @@ impl GivenTable {
         head: Span,
         end: usize,
         report: &mut Report,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), ConstraintError> {
         let mut names: Vec<_> = words(text, head).collect();
         let default = names.pop().unwrap_or(head);
         let ids = variables.resolve_all(text, names.iter().copied())?;
         if let Some(position) = first_repeat(&ids) {
             let cause = format!("{} is in the scope of this table twice", quote(&text[names[position]]));
-            return Err(Problem::new(names[position], cause).help("name each variable once").into());
+            return Err(Finding::new(names[position], cause).help("name each variable once").into());
         }
         self.default = Cost::new(Integer::expect(text, default, "a cost")?);
         self.scope.clear();
         self.scope.extend(ids.iter().filter(|&&id| variables[id].index.is_some()));
 
-        let column = |(&id, name): (&VariableId, Span)| Column {
+        let field = |(&id, name): (&VariableId, Span)| Field {
             name,
             indexes: variables.domain(id).indexes(),
             is_constant: variables[id].index.is_none(),
         };
         let rows = Rows {
             text,
-            columns: ids.iter().zip(names).map(column).collect(),
+            fields: ids.iter().zip(names).map(field).collect(),
             span: rows_span(text, head, end),
         };
         self.indexes.clear();
@@ -76,11 +76,11 @@ impl GivenTable {
             report.warn(warning);
         }
         if is_empty_unary_table(text, head, end) {
-            report.warn_with(head.start, || empty_unary_table(text, head, rows.columns[0].name, default));
+            report.warn_with(head.start, || empty_unary_table(text, head, rows.fields[0].name, default));
         }
         if let Some(row) = repeats::merge(&mut self.indexes, &mut self.costs, self.scope.len()) {
             report.warn_with(head.start, || {
-                Problem::new(rows.line_of(row), "this tuple is repeated with another cost")
+                Finding::new(rows.line_of(row), "this tuple is repeated with another cost")
                     .help("the last cost holds; remove the others")
             });
         }
@@ -124,7 +124,7 @@ pub(crate) fn is_empty_unary_table(text: &Text, head: Span, end: usize) -> bool 
         && text.lines(rows_span(text, head, end)).all(|line| without_comment(text, line).len() == 0)
 }
 
-fn empty_unary_table(text: &Text, head: Span, name: Span, default: Span) -> Problem {
+fn empty_unary_table(text: &Text, head: Span, name: Span, default: Span) -> Finding {
     let (name, default) = (&text[name], &text[default]);
     let (effect, help) = match default.strip_prefix('-') {
         Some(size) => {
@@ -135,5 +135,5 @@ fn empty_unary_table(text: &Text, head: Span, name: Span, default: Span) -> Prob
             format!("to fix the value, write `hard({name} == {default})`"),
         ),
     };
-    Problem::new(head, format!("this line opens a table with no rows, which {effect}")).help(help)
+    Finding::new(head, format!("this line opens a table with no rows, which {effect}")).help(help)
 }

@@ -2,12 +2,12 @@
 
 use super::fast_row;
 use crate::awk::math::Cost;
-use crate::base::diagnostic::{Problem, count, quote};
+use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
 use crate::cp::words::{Integer, not_an_integer, without_comment, words};
 use crate::problem::Indexes;
 
-pub(super) struct Column<'a> {
+pub(super) struct Field<'a> {
     pub name: Span,
     pub indexes: &'a Indexes,
     pub is_constant: bool,
@@ -15,7 +15,7 @@ pub(super) struct Column<'a> {
 
 pub(super) struct Rows<'a> {
     pub text: &'a Text,
-    pub columns: Vec<Column<'a>>,
+    pub fields: Vec<Field<'a>>,
     pub span: Span,
 }
 
@@ -35,11 +35,11 @@ enum Row {
 
 impl Rows<'_> {
     /// Returns a warning of skipped rows.
-    pub fn read(&self, kept: &mut Kept) -> Result<Option<Problem>, Problem> {
+    pub fn read(&self, kept: &mut Kept) -> Result<Option<Finding>, Finding> {
         let (mut first_outside, mut outside) = (None, 0);
         let mut start = self.span.start;
         loop {
-            start = fast_row::read(self.text.as_str().as_bytes(), start, self.span.end, &self.columns, kept);
+            start = fast_row::read(self.text.as_str().as_bytes(), start, self.span.end, &self.fields, kept);
             if start >= self.span.end {
                 break;
             }
@@ -47,34 +47,34 @@ impl Rows<'_> {
             match self.read_any(without_comment(self.text, line), kept.indexes)? {
                 Row::Kept(cost) => kept.costs.push(cost),
                 Row::Ignored => kept.indexes.truncate(before),
-                Row::Outside(word, column) => {
+                Row::Outside(word, field) => {
                     kept.indexes.truncate(before);
-                    first_outside.get_or_insert((word, column));
+                    first_outside.get_or_insert((word, field));
                     outside += 1;
                 }
             }
             start = line.end + 1;
         }
-        Ok(first_outside.map(|(word, column)| {
-            let (value, name) = (quote(&self.text[word]), quote(&self.text[self.columns[column].name]));
-            Problem::new(word, format!("{value} is not in the domain of {name}, so this row is skipped"))
+        Ok(first_outside.map(|(word, field)| {
+            let (value, name) = (quote(&self.text[word]), quote(&self.text[self.fields[field].name]));
+            Finding::new(word, format!("{value} is not in the domain of {name}, so this row is skipped"))
                 .help(format!("this table has {}; rows give values, not indexes", count(outside, "such row")))
         }))
     }
 
-    fn read_any(&self, line: Span, indexes: &mut Vec<u32>) -> Result<Row, Problem> {
+    fn read_any(&self, line: Span, indexes: &mut Vec<u32>) -> Result<Row, Finding> {
         let text = self.text;
-        let fields: Vec<_> = words(text, line).collect();
-        let Some((&cost, values)) = fields.split_last() else { return Ok(Row::Ignored) };
+        let numbers: Vec<_> = words(text, line).collect();
+        let Some((&cost, values)) = numbers.split_last() else { return Ok(Row::Ignored) };
         if let Some(&word) = values.iter().find(|&&word| Integer::parse(&text[word]).is_none()) {
             return Err(not_an_integer(text, word, "a value"));
         }
         let cost = Cost::new(Integer::expect(text, cost, "a cost")?);
-        if values.len() != self.columns.len() {
-            let expected = self.columns.len();
-            return Err(Problem::new(
+        if values.len() != self.fields.len() {
+            let expected = self.fields.len();
+            return Err(Finding::new(
                 line,
-                format!("this row has {}, but needs {}", count(fields.len(), "number"), expected + 1),
+                format!("this row has {}, but needs {}", count(numbers.len(), "number"), expected + 1),
             )
             .help(format!(
                 "its table has {}: give a value for each, then a cost",
@@ -82,12 +82,12 @@ impl Rows<'_> {
             )));
         }
         let mut row = Row::Kept(cost);
-        for (position, (column, &word)) in self.columns.iter().zip(values).enumerate() {
+        for (position, (field, &word)) in self.fields.iter().zip(values).enumerate() {
             let index = match Integer::parse(&text[word]) {
-                Some(Integer::Fits(value)) => column.indexes.of(value),
+                Some(Integer::Fits(value)) => field.indexes.of(value),
                 _ => None,
             };
-            match (index, column.is_constant) {
+            match (index, field.is_constant) {
                 (None, true) => return Ok(Row::Ignored),
                 (None, false) if matches!(row, Row::Kept(_)) => row = Row::Outside(word, position),
                 (index, is_constant) => indexes.extend(index.filter(|_| !is_constant)),

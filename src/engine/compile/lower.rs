@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::graph::Graph;
-use super::{Formula, all_different};
+use super::{Lowered, all_different};
 use crate::awk::library::Library;
 use crate::awk::math::{self, Arithmetic, Binary, ROUNDING_ERROR, Unary};
 use crate::awk::syntax::ast::Infix;
@@ -19,7 +19,7 @@ use crate::engine::vm::NEAR_MISS;
 /// The most nodes that inlining adds to one formula. Further calls go to the interpreter.
 const INLINING_BUDGET: usize = 1 << 20;
 
-pub(super) fn lower(tree: &Tree, domains: &[&Arc<[f64]>], library: &Library) -> Formula {
+pub(super) fn lower(tree: &Tree, domains: &[&Arc<[f64]>], library: &Library) -> Lowered {
     let columns = (0..).zip(domains).map(|(variable, &values)| Column { variable, values: values.clone() });
     let mut graph = Graph::new(columns.collect(), tree.exprs.len() + 8);
     let locals = (0..domains.len() as u32).map(|column| graph.column(column)).collect();
@@ -29,7 +29,7 @@ pub(super) fn lower(tree: &Tree, domains: &[&Arc<[f64]>], library: &Library) -> 
     let value = lowering.expr(tree.root_expr());
     let cost = lowering.unary(Unary::ToCost, value);
     let fault = lowering.fault_or_near_miss(value);
-    Formula { flow: lowering.graph.flow, cost, fault }
+    Lowered { flow: lowering.graph.flow, cost, fault }
 }
 
 pub(super) struct Lowering<'a> {

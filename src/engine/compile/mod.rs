@@ -29,14 +29,14 @@ use crate::engine::vm::{BLOCK_BYTES, LANE_STEP, Layout, Program};
 const MAX_REGISTER_BYTES: usize = 4 << 20;
 
 /// A graph and its two results.
-struct Formula {
+struct Lowered {
     flow: Dataflow,
     cost: ValueId,
     /// The bits of [`Program::fault`].
     fault: ValueId,
 }
 
-impl Formula {
+impl Lowered {
     fn uses(&self) -> Vec<u32> {
         self.flow.uses(&[self.cost, self.fault])
     }
@@ -51,12 +51,12 @@ pub(crate) fn compile(
 ) -> Program {
     loop {
         let layout = Layout::new(domains.iter().map(|domain| domain.len() as u32).collect(), max_lanes);
-        let mut formula = lower::lower(tree, domains, library);
+        let mut lowered = lower::lower(tree, domains, library);
         if layout.digits() > 0 {
-            formula = regroup::regroup(&formula, &layout);
+            lowered = regroup::regroup(&lowered, &layout);
         }
-        let stages = stages::Stages::new(&formula.flow, &layout);
-        let mut vector = select::select(&formula, &stages, &layout);
+        let stages = stages::Stages::new(&lowered.flow, &layout);
+        let mut vector = select::select(&lowered, &stages, &layout);
         allocate::allocate(&mut vector, &layout);
         let excess = (vector.blocks() * BLOCK_BYTES).div_ceil(MAX_REGISTER_BYTES);
         if excess > 1 && layout.lanes() > LANE_STEP {
@@ -64,9 +64,9 @@ pub(crate) fn compile(
             continue;
         }
         let prefixes =
-            prefixes::Prefixes { formula: &formula, uses: formula.uses(), stages: &stages, layout: &layout };
+            prefixes::Prefixes { lowered: &lowered, uses: lowered.uses(), stages: &stages, layout: &layout };
         let (scalar_code, pruning) = (prefixes.scalar_code(), prefixes.pruning());
-        let Formula { flow, cost, fault } = formula;
+        let Lowered { flow, cost, fault } = lowered;
         return Program { layout, flow, cost, fault, scalar_code, vector, pruning };
     }
 }

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Formula;
+use super::Lowered;
 use super::stages::Stages;
 use crate::awk::math::Range;
 use crate::engine::dataflow::{Column, Op, ValueId};
@@ -16,7 +16,7 @@ const MAX_LISTED: usize = 1 << 23;
 const MAX_STATE: usize = 24;
 
 pub(super) struct Prefixes<'a> {
-    pub formula: &'a Formula,
+    pub lowered: &'a Lowered,
     pub uses: Vec<u32>,
     pub stages: &'a Stages<'a>,
     pub layout: &'a Layout,
@@ -35,12 +35,12 @@ impl Prefixes<'_> {
             return Pruning::default();
         }
         let (narrowed, stride) = self.narrowed();
-        let windows = self.formula.flow.columns.iter().map(|column| self.windows(column)).collect();
+        let windows = self.lowered.flow.columns.iter().map(|column| self.windows(column)).collect();
         Pruning { narrowed, stride, windows, states: self.states() }
     }
 
     fn live(&self) -> impl Iterator<Item = ValueId> {
-        self.formula.flow.ids().filter(|id| self.uses[id.index()] > 0)
+        self.lowered.flow.ids().filter(|id| self.uses[id.index()] > 0)
     }
 
     /// The depth from which a value is fixed. For a column, that is beyond the last digit.
@@ -50,7 +50,7 @@ impl Prefixes<'_> {
 
     fn narrowed(&self) -> (Vec<Vec<ValueId>>, usize) {
         let depths =
-            |id: ValueId| (self.formula.flow[id].first as usize).saturating_add(1)..self.fixed_at(id);
+            |id: ValueId| (self.lowered.flow[id].first as usize).saturating_add(1)..self.fixed_at(id);
         let stride = self.live().map(|id| depths(id).len()).sum::<usize>() / MAX_LISTED + 1;
         let mut lists = vec![Vec::new(); self.layout.digits() / stride + 1];
         for id in self.live().filter(|&id| !depths(id).is_empty()) {
@@ -72,7 +72,7 @@ impl Prefixes<'_> {
 
     /// The state at a depth is the scalars that are fixed by then and still used after it.
     fn states(&self) -> Vec<Option<Vec<ValueId>>> {
-        let (flow, end) = (&self.formula.flow, self.layout.outer() + 1);
+        let (flow, end) = (&self.lowered.flow, self.layout.outer() + 1);
         let mut used_until = vec![0; flow.values.len()];
         for id in self.live() {
             let until = self.fixed_at(id).min(end);
@@ -80,7 +80,7 @@ impl Prefixes<'_> {
                 used_until[operand.index()] = used_until[operand.index()].max(until)
             });
         }
-        [self.formula.cost, self.formula.fault].iter().for_each(|root| used_until[root.index()] = end);
+        [self.lowered.cost, self.lowered.fault].iter().for_each(|root| used_until[root.index()] = end);
 
         let mut starting = vec![Vec::new(); end];
         let outlives_its_digit = |&id: &ValueId| (1..used_until[id.index()]).contains(&self.fixed_at(id));

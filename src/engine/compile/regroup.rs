@@ -3,7 +3,7 @@
 //! In `a + d + b + e` with `d` and `e` in the batch, `a + b` becomes a scalar and `d + e` a column that is
 //! computed once. A sum is touched only if it is exact in any order.
 
-use super::Formula;
+use super::Lowered;
 use super::graph::Graph;
 use super::signed_zero::signed_zeros;
 use super::stages::Stages;
@@ -21,9 +21,9 @@ struct Term {
     negated: bool,
 }
 
-pub(super) fn regroup(formula: &Formula, layout: &Layout) -> Formula {
-    let old = &formula.flow;
-    let uses = formula.uses();
+pub(super) fn regroup(lowered: &Lowered, layout: &Layout) -> Lowered {
+    let old = &lowered.flow;
+    let uses = lowered.uses();
     let families = families(old);
     // A value is inner if it only feeds a larger one of its family.
     let mut inner = vec![false; old.values.len()];
@@ -59,7 +59,7 @@ pub(super) fn regroup(formula: &Formula, layout: &Layout) -> Formula {
             }
         };
     }
-    Formula { flow: graph.flow, cost: renamed[formula.cost.index()], fault: renamed[formula.fault.index()] }
+    Lowered { flow: graph.flow, cost: renamed[lowered.cost.index()], fault: renamed[lowered.fault.index()] }
 }
 
 /// For each value, the associative operation to which it belongs. Differences and negations are sums.

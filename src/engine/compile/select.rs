@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::Formula;
+use super::Lowered;
 use super::signed_zero::signed_zeros;
 use super::stages::Stages;
 use crate::awk::math::{Binary, MAX_EXACT, Range, Unary};
@@ -12,8 +12,8 @@ use crate::engine::vm::{
 };
 
 /// Every instruction gets a register of its own.
-pub(super) fn select(formula: &Formula, stages: &Stages, layout: &Layout) -> Vector {
-    let flow = &formula.flow;
+pub(super) fn select(lowered: &Lowered, stages: &Stages, layout: &Layout) -> Vector {
+    let flow = &lowered.flow;
     let mut selector = Selector {
         flow,
         layout,
@@ -26,21 +26,21 @@ pub(super) fn select(formula: &Formula, stages: &Stages, layout: &Layout) -> Vec
         listed: 0,
         operands: Vec::with_capacity(2 * flow.values.len()),
     };
-    selector.compute_all(formula.fault);
-    let fault = selector.operand(formula.fault, Lane::I8);
+    selector.compute_all(lowered.fault);
+    let fault = selector.operand(lowered.fault, Lane::I8);
     let is_scalar = |id| stages.is_scalar(id);
-    let outcome = match flow[formula.cost].op {
-        _ if is_scalar(formula.cost) => Outcome::Same(formula.cost),
+    let outcome = match flow[lowered.cost].op {
+        _ if is_scalar(lowered.cost) => Outcome::Same(lowered.cost),
         Op::Select(test, set, clear) if is_scalar(set) && is_scalar(clear) => {
             selector.compute_all(test);
             Outcome::Choice { mask: selector.converted(test, Lane::I8), set, clear }
         }
         _ => {
-            selector.compute_all(formula.cost);
-            if flow[formula.cost].range.is_zero_or_one() {
-                Outcome::Truth(selector.converted(formula.cost, Lane::I8))
+            selector.compute_all(lowered.cost);
+            if flow[lowered.cost].range.is_zero_or_one() {
+                Outcome::Truth(selector.converted(lowered.cost, Lane::I8))
             } else {
-                Outcome::Column(selector.home(formula.cost))
+                Outcome::Column(selector.home(lowered.cost))
             }
         }
     };

@@ -5,9 +5,9 @@
 
 use foldhash::HashMap;
 
+use super::budget::{MEMO_STAKE, PruningBudget, PruningPolicy, RANGES_STAKE};
 use super::memo::{Key, Memo};
-use super::odds::{MEMO_STAKE, Odds, RANGES_STAKE, Shortcuts};
-use super::{Diagram, Node, NodeId, Stretch};
+use super::{CounterRange, Diagram, Node, NodeId};
 use crate::awk::math::Cost;
 use crate::engine::vm::{Batch, Machine, Program};
 
@@ -37,7 +37,7 @@ pub(crate) enum End {
 
 pub(crate) struct Explorer<'a> {
     machine: Machine<'a>,
-    policy: Shortcuts,
+    policy: PruningPolicy,
     diagram: Diagram,
     memo: Memo,
     uniform: HashMap<Cost, NodeId>,
@@ -72,8 +72,8 @@ struct Visit {
 
 #[derive(Clone, Copy, Default)]
 struct Depth {
-    memo: Odds,
-    ranges: Odds,
+    memo: PruningBudget,
+    ranges: PruningBudget,
     /// What the latest subtree here took, which is what pruning the next would save.
     subtree_work: u64,
 }
@@ -89,7 +89,7 @@ impl Visit {
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(machine: Machine<'a>, policy: Shortcuts) -> Self {
+    pub fn new(machine: Machine<'a>, policy: PruningPolicy) -> Self {
         Self {
             machine,
             policy,
@@ -132,19 +132,19 @@ impl<'a> Explorer<'a> {
     }
 
     /// `usual_work` is what a stretch normally gets. Shortcuts may gamble a fraction of it from the start.
-    pub fn explore(&mut self, program: &Program, stretch: &Stretch, quota: Quota, usual_work: u64) -> End {
+    pub fn explore(&mut self, program: &Program, range: &CounterRange, quota: Quota, usual_work: u64) -> End {
         let layout = &program.layout;
         let expected_work = self.reset(program).min(usual_work);
         let work_limit = quota.work.max(self.work().saturating_mul(MIN_RUN_PER_SETUP));
         let mut paused = None;
         loop {
-            let mut visit = self.enter(stretch);
+            let mut visit = self.enter(range);
             let depth = self.counter.len();
             let mut node = match self.shortcut(program, &mut visit, expected_work) {
                 Some(node) => node,
                 None if depth < layout.digits() => {
-                    let first = if visit.cut_at_start { stretch.first[depth] } else { 0 };
-                    let last = if visit.cut_at_end { stretch.last[depth] } else { layout.radix(depth) - 1 };
+                    let first = if visit.cut_at_start { range.first[depth] } else { 0 };
+                    let last = if visit.cut_at_end { range.last[depth] } else { layout.radix(depth) - 1 };
                     self.branches.push(Branch { first, last, children: self.children.len(), visit });
                     self.counter.push(first);
                     self.machine.set_digit(program, depth, first);
@@ -198,7 +198,7 @@ impl<'a> Explorer<'a> {
     }
 
     #[inline]
-    fn enter(&mut self, stretch: &Stretch) -> Visit {
+    fn enter(&mut self, range: &CounterRange) -> Visit {
         self.work += VISIT_WORK;
         let depth = self.counter.len();
         let (follows_start, follows_end) = match (self.branches.last(), self.counter.last()) {
@@ -209,8 +209,8 @@ impl<'a> Explorer<'a> {
             _ => (true, true),
         };
         Visit {
-            cut_at_start: follows_start && depth < stretch.first.len(),
-            cut_at_end: follows_end && depth < stretch.last.len(),
+            cut_at_start: follows_start && depth < range.first.len(),
+            cut_at_end: follows_end && depth < range.last.len(),
             key: None,
             work_before: self.work(),
         }
@@ -222,7 +222,7 @@ impl<'a> Explorer<'a> {
         if !visit.is_whole() || program.layout.digits() == 0 {
             return None;
         }
-        if self.depths[depth].memo.favour_trying(self.policy, total_work / MEMO_STAKE)
+        if self.depths[depth].memo.allows_trying(self.policy, total_work / MEMO_STAKE)
             && let Some(state) = program.pruning.state(depth)
         {
             let found = self.memo.find(depth, state.iter().map(|&id| self.machine.scalar(id)));
@@ -234,7 +234,7 @@ impl<'a> Explorer<'a> {
                 Err(key) => visit.key = Some(key),
             }
         }
-        if !self.depths[depth].ranges.favour_trying(self.policy, total_work / RANGES_STAKE) {
+        if !self.depths[depth].ranges.allows_trying(self.policy, total_work / RANGES_STAKE) {
             return None;
         }
         let before = self.work();

@@ -2,20 +2,20 @@
 //!
 //! [`explore`] builds one by running the VM. A subtree with one cost is a single node, and subtrees that are
 //! reached in the same state are one and the same, so a diagram can be far smaller than its table. Counting
-//! the costs ([`tally`]) then takes time in proportion to the diagram, and listing the rows ([`walk`]) in
+//! the costs ([`histogram`]) then takes time in proportion to the diagram, and listing the rows ([`walk`]) in
 //! proportion to the output.
 
+mod budget;
+mod counter_range;
 mod explore;
+mod histogram;
 mod memo;
-mod odds;
-mod stretch;
-mod tally;
 mod walk;
 
+pub(crate) use budget::PruningPolicy;
+pub(crate) use counter_range::CounterRange;
 pub(crate) use explore::{End, Explorer, Quota};
-pub(crate) use odds::Shortcuts;
-pub(crate) use stretch::Stretch;
-pub(crate) use tally::{Counts, Summary, Tally};
+pub(crate) use histogram::{Counts, Histogram, Summary};
 pub(crate) use walk::{RowCounts, Slice};
 
 use crate::awk::math::Cost;
@@ -39,7 +39,7 @@ struct NodeId(u32);
 enum Node {
     /// Every tuple below has this cost, at whatever depth the node is met.
     Uniform(Cost),
-    /// For `count` values of a digit from `first` on: all of them, except at the ends of a [`Stretch`].
+    /// For `count` values of a digit from `first` on: all of them, except at the ends of a [`CounterRange`].
     Branch {
         digit: u32,
         first: u32,

@@ -1,7 +1,7 @@
 //! The loops over lanes. They are plain, and the Rust compiler vectorises them once for each instruction set.
 
 use super::lane::{Element, with_element};
-use super::registers::{Block, Input, Inputs};
+use super::registers::{Block, Input, Operands};
 use super::{Instruction, Kernel, Lane, Layout, Operand, Program};
 use crate::awk::math::{Binary, Unary, whole_remainder};
 use crate::base::isa::Isa;
@@ -16,7 +16,7 @@ pub(super) fn run(
     program: &Program,
     window: u32,
     instruction: &Instruction,
-    inputs: Inputs,
+    inputs: Operands,
     out: &mut [Block],
 ) {
     let lanes = program.layout.lanes();
@@ -123,7 +123,7 @@ fn load<T: Element>(out: &mut [T], values: &[f64], layout: &Layout, variable: us
 }
 
 #[inline(always)]
-fn convert<T: Element>(out: &mut [T], inputs: Inputs, from: Operand) {
+fn convert<T: Element>(out: &mut [T], inputs: Operands, from: Operand) {
     match from {
         Operand::Scalar(_) => map(out, inputs.get(from), |value| value),
         Operand::Column(register) => {

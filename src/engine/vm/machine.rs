@@ -5,7 +5,7 @@ use bytemuck::Zeroable;
 use super::batch::Collector;
 use super::calls::Caller;
 use super::lane::with_element;
-use super::registers::{Block, Input, Inputs};
+use super::registers::{Block, Input, Operands};
 use super::{Batch, ERROR, Instruction, Kernel, Lane, NEAR_MISS, Outcome, Program, bounds, kernels, work};
 use crate::awk::library::Library;
 use crate::awk::math::{Arithmetic, Cost, Plain, Range};
@@ -93,7 +93,7 @@ impl<'a> Machine<'a> {
         self.work += work::of_collecting(&program.layout);
         self.refresh_columns(program, program.layout.digits());
 
-        let inputs = Inputs::all(&self.blocks, &vector.offsets, &self.scalars);
+        let inputs = Operands::all(&self.blocks, &vector.offsets, &self.scalars);
         let cost = |id: ValueId| Cost::from_result(self.scalars[id.index()]);
         let collector = &mut self.collector;
         self.isa.run(
@@ -173,7 +173,7 @@ impl<'a> Machine<'a> {
     fn run_vector(&mut self, program: &Program, code: &[Instruction], length: usize) {
         for instruction in code {
             let (inputs, out) =
-                Inputs::around(instruction.to, &mut self.blocks, &program.vector.offsets, &self.scalars);
+                Operands::around(instruction.to, &mut self.blocks, &program.vector.offsets, &self.scalars);
             if let Kernel::Call(call) = instruction.kernel {
                 let operands = program.vector.operands(instruction);
                 let arguments: Vec<_> = operands[1..].iter().map(|&operand| inputs.get(operand)).collect();

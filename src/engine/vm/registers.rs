@@ -30,7 +30,7 @@ impl<T: Copy> Input<'_, T> {
 
 /// All the registers, but for one that is being written.
 #[derive(Clone, Copy)]
-pub(super) struct Inputs<'a> {
+pub(super) struct Operands<'a> {
     before: &'a [Block],
     after: &'a [Block],
     /// The block at which `after` starts.
@@ -39,7 +39,7 @@ pub(super) struct Inputs<'a> {
     scalars: &'a [f64],
 }
 
-impl<'a> Inputs<'a> {
+impl<'a> Operands<'a> {
     pub fn all(blocks: &'a [Block], offsets: &'a [u32], scalars: &'a [f64]) -> Self {
         Self { before: blocks, after: &[], resumes_at: blocks.len(), offsets, scalars }
     }

@@ -3,7 +3,7 @@
 //! A word is an index, or the name of a value (`v3`), perhaps after that of its variable (`x=v3`).
 
 use super::{Reader, SAME_MODEL, Solution};
-use crate::base::diagnostic::{Problem, count, quote};
+use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::Span;
 use crate::cp::keyword::{self};
 use crate::cp::{Integer, Kind, words};
@@ -33,7 +33,7 @@ fn label(word: &str) -> Option<(Option<&str>, i64)> {
 
 impl Reader<'_> {
     /// Reads the file of `toulbar2 -w`, or lists as Python prints them. Each line is a solution.
-    pub(super) fn solution_file(&self, lines: &[Span]) -> Result<Vec<Solution>, Problem> {
+    pub(super) fn solution_file(&self, lines: &[Span]) -> Result<Vec<Solution>, Finding> {
         // pytoulbar2 writes each solution over the one before, whose end is left if it was longer.
         let length = |line: Span| self.fields(line).len();
         let remains = lines.iter().rev().take_while(|&&line| length(line) < length(lines[0])).count();
@@ -81,7 +81,7 @@ impl Reader<'_> {
     }
 
     /// Reads the values of the model's variables. Any after those are left to the caller.
-    pub(super) fn listed(&self, line: Span, labels: Labels, cost: Option<u64>) -> Result<Solution, Problem> {
+    pub(super) fn listed(&self, line: Span, labels: Labels, cost: Option<u64>) -> Result<Solution, Finding> {
         let (variables, fields) = (self.inputs.outline.variables.indexed(), self.fields(line));
         let Some(fields) = fields.get(..variables.len()) else { return Err(self.wrong_length(line)) };
         let read = |labels| {
@@ -101,7 +101,7 @@ impl Reader<'_> {
             return read(Labels::Indexes);
         }
         match (read(Labels::Values), read(Labels::Indexes)) {
-            (Ok(by_value), Ok(by_index)) if by_value != by_index => Err(Problem::new(
+            (Ok(by_value), Ok(by_index)) if by_value != by_index => Err(Finding::new(
                 line,
                 "these names could stand for values, from cfn, or for indexes, from wcsp",
             )
@@ -111,7 +111,7 @@ impl Reader<'_> {
         }
     }
 
-    fn index(&self, id: VariableId, field: Span, labels: Labels) -> Result<u32, Problem> {
+    fn index(&self, id: VariableId, field: Span, labels: Labels) -> Result<u32, Finding> {
         let variables = &self.inputs.outline.variables;
         let (name, size, written) = (self.inputs.name(id), variables.domain(id).size(), &self.text[field]);
         let number = match label(written) {
@@ -131,20 +131,20 @@ impl Reader<'_> {
             ),
             None => format!("{} is not an index for {}", quote(written), quote(name)),
         };
-        Err(Problem::new(field, cause).help(SAME_MODEL))
+        Err(Finding::new(field, cause).help(SAME_MODEL))
     }
 
     pub(super) fn has_extra_values(&self, line: Span) -> bool {
         self.fields(line).len() > self.inputs.outline.variables.indexed().len()
     }
 
-    pub(super) fn wrong_length(&self, line: Span) -> Problem {
+    pub(super) fn wrong_length(&self, line: Span) -> Finding {
         let cause = format!(
             "this solution has {}, but the model has {}",
             count(self.fields(line).len(), "value"),
             count(self.inputs.outline.variables.indexed().len(), "variable")
         );
-        Problem::new(line, cause).help(SAME_MODEL)
+        Finding::new(line, cause).help(SAME_MODEL)
     }
 
     /// Whether the model allows `solution`, at the cost that the solver gives.

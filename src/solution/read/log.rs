@@ -5,7 +5,7 @@
 
 use super::listed::{Labels, is_listed};
 use super::{Reader, Solution, leading_cost};
-use crate::base::diagnostic::Problem;
+use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::cp::{Integer, words};
 
@@ -28,7 +28,7 @@ pub(super) fn is_log_line(line: &str) -> bool {
 }
 
 impl Reader<'_> {
-    pub(super) fn log(&self) -> Result<Vec<Solution>, Problem> {
+    pub(super) fn log(&self) -> Result<Vec<Solution>, Finding> {
         let has_line = |start: &str| self.lines.iter().any(|&line| self.text[line].starts_with(start));
         let labels = match (has_line("loading wcsp"), has_line("loading cfn")) {
             (true, false) => Labels::Indexes,

@@ -7,7 +7,7 @@ mod named;
 
 use super::Solution;
 use crate::base::Error;
-use crate::base::diagnostic::{Problem, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Source, Span, Text};
 use crate::cp::inputs::Inputs;
 use crate::cp::{Integer, without_comment};
@@ -20,7 +20,7 @@ pub(crate) fn read(inputs: &Inputs, source: Source) -> Result<Vec<Solution>, Err
     let mut text = Text::default();
     let all = text.push(source);
     let reader = Reader { inputs, text: &text, lines: text.lines(all).collect() };
-    reader.solutions().map_err(|problem| problem.into_error(&text))
+    reader.solutions().map_err(|finding| finding.into_error(&text))
 }
 
 struct Reader<'a> {
@@ -31,7 +31,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn solutions(&self) -> Result<Vec<Solution>, Problem> {
+    fn solutions(&self) -> Result<Vec<Solution>, Finding> {
         let content: Vec<_> = self.content().collect();
         let solutions = match content.first() {
             None => Vec::new(),
@@ -50,40 +50,40 @@ impl Reader<'_> {
         self.lines.iter().map(|&line| without_comment(self.text, line)).filter(|line| line.len() > 0)
     }
 
-    fn no_solution(&self) -> Problem {
+    fn no_solution(&self) -> Finding {
         let line_with =
             |words: &str| self.lines.iter().copied().find(|&line| self.text[line].contains(words));
         if let Some(line) = line_with("No solution") {
-            return Problem::new(line, "there is no solution: the solver found none")
+            return Finding::new(line, "there is no solution: the solver found none")
                 .help("a hard constraint, or the upper bound, rules out every assignment");
         }
         if let Some(line) = line_with("Time limit expired") {
-            return Problem::new(
+            return Finding::new(
                 line,
                 "there is no solution in this log: the time ran out before one was printed",
             )
             .help("give the solver more time, and -s so that it prints the values");
         }
         if let Some(line) = line_with("New solution:").or_else(|| line_with("Number of solutions")) {
-            return Problem::new(line, "there is no solution in this log")
+            return Finding::new(line, "there is no solution in this log")
                 .help("run toulbar2 with -s, so that it prints the values");
         }
-        Problem::new(self.content().last().unwrap_or_default(), "there is no solution in this file")
+        Finding::new(self.content().last().unwrap_or_default(), "there is no solution in this file")
             .help("give the output of `toulbar2 -s`, the file of `toulbar2 -w`, or `name value` lines")
     }
 
-    fn index_of_value(&self, id: VariableId, value: i64, word: Span) -> Result<u32, Problem> {
+    fn index_of_value(&self, id: VariableId, value: i64, word: Span) -> Result<u32, Finding> {
         let index = self.inputs.outline.variables.domain(id).indexes().of(value);
         index.ok_or_else(|| {
-            Problem::new(word, format!("{value} is not in the domain of {}", quote(self.inputs.name(id))))
+            Finding::new(word, format!("{value} is not in the domain of {}", quote(self.inputs.name(id))))
         })
     }
 
     /// Fails unless the cheapest of `solutions` costs the least of the `optima` that the file reports.
-    fn check_optimum(&self, solutions: &[Solution], optima: &[(u64, Span)]) -> Result<(), Problem> {
+    fn check_optimum(&self, solutions: &[Solution], optima: &[(u64, Span)]) -> Result<(), Finding> {
         let cheapest = solutions.iter().filter_map(Solution::cost).min();
         match (cheapest, optima.iter().min()) {
-            (Some(cheapest), Some(&(optimum, line))) if cheapest != optimum => Err(Problem::new(
+            (Some(cheapest), Some(&(optimum, line))) if cheapest != optimum => Err(Finding::new(
                 line,
                 format!("the solver's best cost is {optimum}, but the best solution that it printed costs {cheapest}"),
             )

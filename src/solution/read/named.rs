@@ -3,7 +3,7 @@
 
 use super::listed::is_listed;
 use super::{Reader, SAME_MODEL, Solution, leading_cost};
-use crate::base::diagnostic::{Problem, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
 use crate::cp::{Integer, is_name, without_comment, words};
 
@@ -29,7 +29,7 @@ impl Reader<'_> {
     }
 
     /// A solution starts at the problem's name, or at the script's `# New solution:` comment.
-    pub(super) fn named_solutions(&self) -> Result<Vec<Solution>, Problem> {
+    pub(super) fn named_solutions(&self) -> Result<Vec<Solution>, Finding> {
         let text = self.text;
         let is_from_script = self.content().next().is_some_and(|line| self.is_file_name(line));
         let (mut solutions, mut optima) = (Vec::new(), Vec::new());
@@ -79,7 +79,7 @@ impl Reader<'_> {
     }
 
     /// The name and the value of `x 3`, or of each assignment in `x = 3` or `x=3, y=4`.
-    fn assignments(&self, line: Span) -> Result<Vec<(Span, Span)>, Problem> {
+    fn assignments(&self, line: Span) -> Result<Vec<(Span, Span)>, Finding> {
         let mut tokens = Vec::new();
         let mut start = line.start;
         let has_signs = self.text[line].contains('=');
@@ -95,7 +95,7 @@ impl Reader<'_> {
         let has_sign = |&[name, value]: &[Span; 2]| self.text[Span::new(name.end, value.start)].trim() == "=";
         let is_well_formed = if has_signs { pairs.iter().all(has_sign) } else { pairs.len() == 1 };
         if !is_well_formed || !odd.is_empty() {
-            return Err(Problem::new(line, "this line is not a variable's name and its value")
+            return Err(Finding::new(line, "this line is not a variable's name and its value")
                 .help("write lines such as `x 3` or `x = 3`, or give the output of `toulbar2 -s`"));
         }
         Ok(pairs.iter().map(|&[name, value]| (name, value)).collect())
@@ -110,7 +110,7 @@ impl Reader<'_> {
         id.is_some_and(|id| partial.indexes[id.0 as usize].is_some())
     }
 
-    fn assign(&self, partial: &mut Partial, name: Span, value: Span) -> Result<(), Problem> {
+    fn assign(&self, partial: &mut Partial, name: Span, value: Span) -> Result<(), Finding> {
         let (text, model, variables) = (self.text, &self.inputs.text, &self.inputs.outline.variables);
         let Some(id) = variables.named(model, &text[name]) else {
             let help = match variables.nearest(model, &text[name]) {
@@ -118,7 +118,7 @@ impl Reader<'_> {
                 None => SAME_MODEL.to_owned(),
             };
             return Err(
-                Problem::new(name, format!("the model has no variable {}", quote(&text[name]))).help(help)
+                Finding::new(name, format!("the model has no variable {}", quote(&text[name]))).help(help)
             );
         };
         if Integer::parse(&text[value]).is_none() && is_listed(&text[value]) {
@@ -126,25 +126,25 @@ impl Reader<'_> {
                 "{} is the solver's name for a value, but it stands among plain values",
                 quote(&text[value])
             );
-            return Err(Problem::new(value, cause)
+            return Err(Finding::new(value, cause)
                 .help("give the solver's line as it printed it, or only plain values"));
         }
         let index = self.index_of_value(id, Integer::expect(text, value, "a value")?, value)?;
         if partial.indexes[id.0 as usize].replace(index).is_some() {
-            return Err(Problem::new(name, format!("{} is given twice", quote(&text[name])))
+            return Err(Finding::new(name, format!("{} is given twice", quote(&text[name])))
                 .help("remove one of them"));
         }
         Ok(())
     }
 
     /// Gives `None` if the solution has no line yet.
-    fn finish(&self, partial: &Partial) -> Result<Option<Solution>, Problem> {
+    fn finish(&self, partial: &Partial) -> Result<Option<Solution>, Finding> {
         let Some(last_line) = partial.last_line else { return Ok(None) };
         let mut indexes = Vec::new();
         for &id in self.inputs.outline.variables.indexed() {
             let Some(index) = partial.indexes[id.0 as usize] else {
                 let cause = format!("this solution has no value for {}", quote(self.inputs.name(id)));
-                return Err(Problem::new(last_line, cause)
+                return Err(Finding::new(last_line, cause)
                     .help("every variable needs a line; only constants may be left out"));
             };
             indexes.push(index);

@@ -6,7 +6,7 @@ mod warnings;
 
 pub(crate) use sharing::{Group, Sharing};
 
-use crate::base::diagnostic::{Problem, Report};
+use crate::base::diagnostic::{Finding, Report};
 use crate::base::tuning::Tuning;
 use crate::cp::inputs::Inputs;
 use crate::tabulate::Tabulated;
@@ -30,7 +30,7 @@ impl Network {
         share_identical: bool,
         tuning: &Tuning,
         report: &mut Report,
-    ) -> Result<Self, Problem> {
+    ) -> Result<Self, Finding> {
         let outline = &inputs.outline;
         let ub = outline.ub.map_or_else(|| computed_ub(inputs, &functions), Ok)?;
         warnings::warn_of_bound(outline.name, ub, report);
@@ -42,7 +42,7 @@ impl Network {
     }
 }
 
-fn computed_ub(inputs: &Inputs, functions: &Tabulated) -> Result<u64, Problem> {
+fn computed_ub(inputs: &Inputs, functions: &Tabulated) -> Result<u64, Finding> {
     let mut ub = 1;
     for function in 0..functions.len() {
         ub += functions.table(function).map_or(0, |table| u128::from(table.largest));
@@ -51,7 +51,7 @@ fn computed_ub(inputs: &Inputs, functions: &Tabulated) -> Result<u64, Problem> {
             ub += keyword.largest_cost(&sizes);
         }
         if ub > i64::MAX as u128 {
-            return Err(Problem::new(inputs.outline.constraints[function].line, "with this constraint, the upper bound overflows 64 bits")
+            return Err(Finding::new(inputs.outline.constraints[function].line, "with this constraint, the upper bound overflows 64 bits")
                 .help("it is the sum of every constraint's largest cost: scale the costs down, or give a bound after the problem's name"));
         }
     }

@@ -4,7 +4,7 @@ use bumpalo::Bump;
 use foldhash::HashMap;
 
 use crate::awk::library::Interpreter;
-use crate::base::diagnostic::{Problem, Report};
+use crate::base::diagnostic::{Finding, Report};
 use crate::cp::Kind;
 use crate::cp::formula::{Formula, evaluate};
 use crate::cp::inputs::Inputs;
@@ -32,7 +32,7 @@ pub(super) fn warn(inputs: &Inputs, report: &mut Report) {
         if !is_same {
             report.warn_with(line.start, || {
                 let place = text.name_line(reuse.shared.formula.start, line.start);
-                Problem::new(line, format!("the values or constants here differ from those of the shared formula on {place}"))
+                Finding::new(line, format!("the values or constants here differ from those of the shared formula on {place}"))
                     .help("its table is reused by index, not computed again; to use these values, write the formula out")
             });
         }

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use sha2::{Digest, Sha256};
 
-use crate::base::diagnostic::Problem;
+use crate::base::diagnostic::Finding;
 use crate::base::tuning::Tuning;
 use crate::cp::inputs::Inputs;
 use crate::tabulate::{Replay, Tabulated};
@@ -34,7 +34,7 @@ impl Sharing {
         ub: u64,
         share_identical: bool,
         tuning: &Tuning,
-    ) -> Result<Self, Problem> {
+    ) -> Result<Self, Finding> {
         let mut sharing = Self::default();
         if !share_identical && inputs.outline.shared.is_empty() {
             return Ok(sharing);
@@ -88,7 +88,7 @@ impl Sharing {
 }
 
 /// For each function that owns a table, the first owner of one with the same sizes, default and rows.
-fn identical_tables(inputs: &Inputs, functions: &Tabulated, tuning: &Tuning) -> Result<Vec<usize>, Problem> {
+fn identical_tables(inputs: &Inputs, functions: &Tabulated, tuning: &Tuning) -> Result<Vec<usize>, Finding> {
     let mut alike = HashMap::<_, Vec<usize>>::default();
     for owner in (0..functions.len()).filter(|&function| functions.owner(function) == function) {
         if let Some(table) = functions.table(owner) {

@@ -2,7 +2,7 @@
 
 use super::sharing::MAX_DENSE_ARITY;
 use crate::awk::math::MAX_EXACT;
-use crate::base::diagnostic::{Problem, Report, quote};
+use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::Span;
 use crate::cp::formula::when;
 use crate::cp::inputs::Inputs;
@@ -25,7 +25,7 @@ pub(super) fn warn(inputs: &Inputs, functions: &Tabulated, report: &mut Report) 
             && !matches!(kind, Kind::Table { end } if is_empty_unary_table(text, line, end))
         {
             report.warn_with(line.start, || {
-                Problem::new(line, "this constraint forbids every tuple, so the problem has no solution")
+                Finding::new(line, "this constraint forbids every tuple, so the problem has no solution")
                     .help("check it against the domains; a negative cost forbids, and so does one that reaches the upper bound")
             });
         }
@@ -33,7 +33,7 @@ pub(super) fn warn(inputs: &Inputs, functions: &Tabulated, report: &mut Report) 
             report.warn_with(line.start, || {
                 let scope = functions.scope(function).iter();
                 let scope: Vec<_> = scope.map(|&index| outline.variables.indexed()[index as usize]).collect();
-                Problem::new(line, "the result is just below zero, and so forbids the tuple")
+                Finding::new(line, "the result is just below zero, and so forbids the tuple")
                     .and(&when(inputs, &scope, tuple))
                     .help("if that is a rounding error, write `max(0, ...)`, or compute with whole numbers")
             });
@@ -48,7 +48,7 @@ pub(super) fn warn(inputs: &Inputs, functions: &Tabulated, report: &mut Report) 
         {
             report.warn_with(line.start, || {
                 let cause = format!("toulbar2 refuses a table of {} variables with a domain of {size} values", scope.len());
-                Problem::new(line, cause).help(format!(
+                Finding::new(line, cause).help(format!(
                     "above {MAX_DENSE_ARITY} variables, it takes at most {MAX_SPARSE_DOMAIN} values: split the constraint, or the variable"
                 ))
             });
@@ -61,7 +61,7 @@ fn warn_of_passed_keyword(inputs: &Inputs, line: Span, scope: &[u32], passed: &P
     let (keyword, name) = (words(text, line).nth(scope.len() + 1).unwrap_or(line), quote(&passed.name));
     if inputs.outline.ub.is_none() && passed.has_unknown_costs() {
         report.warn_with(line.start, || {
-            Problem::new(keyword, format!("the costs of {name} are not counted in the upper bound"))
+            Finding::new(keyword, format!("the costs of {name} are not counted in the upper bound"))
                 .help("give a bound after the problem's name")
         });
     }
@@ -74,7 +74,7 @@ fn warn_of_passed_keyword(inputs: &Inputs, line: Span, scope: &[u32], passed: &P
     if let Some(id) = shifted.filter(|_| !names_no_value) {
         report.warn_with(line.start, || {
             let variable = quote(inputs.name(id));
-            Problem::new(keyword, format!("{name} works on indexes, and the values of {variable} are not 0, 1, 2..."))
+            Finding::new(keyword, format!("{name} works on indexes, and the values of {variable} are not 0, 1, 2..."))
                 .help("its parameters are passed on as they are: count values from 0, or write the constraint as a formula")
         });
     }
@@ -90,7 +90,7 @@ pub(super) fn warn_of_bound(name: Span, ub: u64, report: &mut Report) {
         return;
     };
     report.warn(
-        Problem::new(name, format!("the upper bound, {ub}, is above {limit}"))
+        Finding::new(name, format!("the upper bound, {ub}, is above {limit}"))
             .help("scale the costs down, or give a smaller bound after the problem's name"),
     );
 }

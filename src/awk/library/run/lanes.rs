@@ -4,7 +4,7 @@
 //! again after an `if` or a loop. Whatever is unusual is left to the scalar interpreter: an error, a long
 //! run, deep recursion, or too few lanes still at work.
 
-use super::column::{Column, Mask, WIDTH, assign, each, holds, where_active};
+use super::lane_values::{LaneValues, Mask, WIDTH, assign, each, holds, where_active};
 use crate::awk::library::code::{Code, Instruction, Number, Slot};
 use crate::awk::library::{Library, steps};
 use crate::awk::math::{self, Binary, Builtin, MAX_EXACT, Plain, Unary, whole_remainder};
@@ -25,13 +25,13 @@ pub(super) struct Lanes<'a> {
     library: &'a Library,
     isa: Isa,
     /// Those of all frames.
-    registers: Vec<Column>,
+    registers: Vec<LaneValues>,
     /// For each instruction of each frame, the lanes that wait there.
     waiting: Vec<Mask>,
     /// Each lane has its own, as each thread has. Empty when they must be reset.
-    globals: Vec<Column>,
+    globals: Vec<LaneValues>,
     /// The steps of each lane, counted as the scalar interpreter counts them.
-    pub steps: Column,
+    pub steps: LaneValues,
     /// The lanes that have been given up.
     abandoned: Mask,
     instructions: u64,
@@ -48,7 +48,7 @@ impl<'a> Lanes<'a> {
             registers,
             waiting,
             globals,
-            steps: Column::ZERO,
+            steps: LaneValues::ZERO,
             abandoned: 0,
             instructions: 0,
             useful: 0,
@@ -56,11 +56,16 @@ impl<'a> Lanes<'a> {
     }
 
     /// Returns the results, and the lanes of `active` that have one.
-    pub fn call(&mut self, function: FunctionId, arguments: &[Column], active: Mask) -> (Column, Mask) {
+    pub fn call(
+        &mut self,
+        function: FunctionId,
+        arguments: &[LaneValues],
+        active: Mask,
+    ) -> (LaneValues, Mask) {
         if self.globals.is_empty() {
-            self.globals.extend(self.library.start.numbers.iter().map(|&value| Column([value; WIDTH])));
+            self.globals.extend(self.library.start.numbers.iter().map(|&value| LaneValues([value; WIDTH])));
         }
-        (self.steps, self.abandoned, self.instructions, self.useful) = (Column::ZERO, 0, 0, 0);
+        (self.steps, self.abandoned, self.instructions, self.useful) = (LaneValues::ZERO, 0, 0, 0);
         self.registers.clear();
         self.registers.extend(arguments);
         let results = self.run(function, active, 0, 0);
@@ -71,16 +76,16 @@ impl<'a> Lanes<'a> {
     }
 
     /// Runs a frame whose arguments are the registers from `base` on.
-    fn run(&mut self, function: FunctionId, active: Mask, base: usize, depth: usize) -> Column {
+    fn run(&mut self, function: FunctionId, active: Mask, base: usize, depth: usize) -> LaneValues {
         // In a numeric function, the parameters are the first registers.
         let code = &self.library.code[function.0 as usize];
         let given = self.registers.len() - base;
-        self.registers.extend(code.numbers[given..].iter().map(|&value| Column([value; WIDTH])));
+        self.registers.extend(code.numbers[given..].iter().map(|&value| LaneValues([value; WIDTH])));
         let waits_from = self.waiting.len();
         self.waiting.resize(waits_from + code.instructions.len(), 0);
         self.waiting[waits_from] = active;
 
-        let mut results = Column::ZERO;
+        let mut results = LaneValues::ZERO;
         let mut frame = Frame { lanes: self, code, base, waits_from, depth, results: &mut results };
         frame.lanes.isa.run(
             #[inline(always)]
@@ -98,7 +103,7 @@ struct Frame<'a, 'library> {
     base: usize,
     waits_from: usize,
     depth: usize,
-    results: &'a mut Column,
+    results: &'a mut LaneValues,
 }
 
 impl Frame<'_, '_> {
@@ -157,13 +162,13 @@ impl Frame<'_, '_> {
     }
 
     #[inline(always)]
-    fn get(&self, register: Number) -> &Column {
+    fn get(&self, register: Number) -> &LaneValues {
         &self.lanes.registers[self.base + register as usize]
     }
 
     /// Stores a result that may be NaN, an error.
     #[inline(always)]
-    fn set(&mut self, register: Number, result: &Column, active: Mask) -> Control {
+    fn set(&mut self, register: Number, result: &LaneValues, active: Mask) -> Control {
         assign(&mut self.lanes.registers[self.base + register as usize], result, active);
         Control::Next { failed: holds(result, result, |value, _| value.is_nan()) }
     }
@@ -239,7 +244,7 @@ impl Frame<'_, '_> {
     }
 
     #[inline(always)]
-    fn builtin(&self, builtin: Builtin, first: Number, count: u32, active: Mask) -> Column {
+    fn builtin(&self, builtin: Builtin, first: Number, count: u32, active: Mask) -> LaneValues {
         let columns = &self.lanes.registers[self.base + first as usize..][..count as usize];
         match (builtin, columns) {
             (Builtin::Unary(Unary::Trunc), [a]) => each(a, a, |a, _| Unary::Trunc.apply(a)),
@@ -272,7 +277,7 @@ enum Control {
 }
 
 #[inline(always)]
-fn remainders(a: &Column, b: &Column, active: Mask) -> Column {
+fn remainders(a: &LaneValues, b: &LaneValues, active: Mask) -> LaneValues {
     let is_small_whole = |value: f64| (value.abs() < MAX_EXACT / 4.0) & (value.trunc() == value);
     if holds(a, b, |a, b| is_small_whole(a) & is_small_whole(b)) & active == active {
         return each(a, b, whole_remainder);

@@ -2,7 +2,7 @@
 
 use super::Interpreter;
 use super::cache::{Answer, CallCache};
-use super::column::{Column, Mask, WIDTH};
+use super::lane_values::{LaneValues, Mask, WIDTH};
 use super::lanes::Lanes;
 use crate::awk::library::Library;
 use crate::awk::tree::FunctionId;
@@ -18,7 +18,7 @@ pub(crate) struct BatchCaller<'a> {
     cache: CallCache,
     /// The calls that wait to be run: where each result goes, and a column for each argument.
     pending: Vec<usize>,
-    columns: Vec<Column>,
+    columns: Vec<LaneValues>,
     arguments: Vec<f64>,
 }
 
@@ -59,7 +59,7 @@ impl<'a> BatchCaller<'a> {
         let Calls { function, wanted, arity, argument } = calls;
         let width = if self.library.code[function.0 as usize].is_numeric { WIDTH } else { 1 };
         self.pending.clear();
-        self.columns.resize(arity, Column::ZERO);
+        self.columns.resize(arity, LaneValues::ZERO);
         let (mut steps, mut is_cached) = (0_u64, self.cache.pays(function));
         for call in wanted {
             let lane = self.pending.len();

@@ -1,9 +1,9 @@
 //! Runs library functions, under limits: one call at a time in [`execute`], or many in [`lanes`].
 
 mod cache;
-mod column;
 mod dynamic;
 mod execute;
+mod lane_values;
 mod lanes;
 mod many;
 mod sprintf;
@@ -18,7 +18,7 @@ use value::Value;
 
 use super::Library;
 use crate::awk::tree::FunctionId;
-use crate::base::diagnostic::{Problem, quote};
+use crate::base::diagnostic::{Finding, quote};
 
 /// Globals that have grown by this much, over many calls, are a memo worth forgetting.
 const MEMO_BYTES: usize = 24 << 20;
@@ -33,7 +33,7 @@ pub(crate) struct Limits {
 
 #[derive(Debug)]
 pub(crate) struct CallError {
-    pub problem: Problem,
+    pub finding: Finding,
     /// Whether a limit stopped it, which takes long to find out.
     pub ran_away: bool,
 }
@@ -91,7 +91,7 @@ impl<'a> Interpreter<'a> {
                 result.text().map_or("an array".to_owned(), |text| format!("the string {}", quote(&text)));
             let cause =
                 format!("function {} returns {what}, but a formula needs a number", quote(&function.name));
-            CallError { problem: Problem::new(function.span, cause), ran_away: false }
+            CallError { finding: Finding::new(function.span, cause), ran_away: false }
         })
     }
 
@@ -104,21 +104,21 @@ impl<'a> Interpreter<'a> {
         };
         let Limits { steps, bytes } = self.library.limits;
         let ran_away = matches!(trap, Trap::Steps | Trap::Memory);
-        let problem = match trap {
-            Trap::Wrong(cause) => Problem::new(span, format!("{cause} in {place}")),
-            Trap::Stopped(cause) => Problem::new(span, format!("{cause} in {place}")).help(
+        let finding = match trap {
+            Trap::Wrong(cause) => Finding::new(span, format!("{cause} in {place}")),
+            Trap::Stopped(cause) => Finding::new(span, format!("{cause} in {place}")).help(
                 "a library has no output: `print`, `printf` and `exit` may stand only where they never run",
             ),
             Trap::Steps => {
-                Problem::new(span, format!("{place} is still running after the limit of {steps} steps"))
+                Finding::new(span, format!("{place} is still running after the limit of {steps} steps"))
                     .help("if its loop or recursion does end, raise --max-steps")
             }
-            Trap::Memory => Problem::new(
+            Trap::Memory => Finding::new(
                 span,
                 format!("{place} exceeds the limit of {} MiB for recursion, arrays and strings", bytes >> 20),
             )
             .help("if it does stop growing, raise --max-lib-memory"),
         };
-        CallError { problem, ran_away }
+        CallError { finding, ran_away }
     }
 }

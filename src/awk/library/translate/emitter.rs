@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::types::Typing;
-use crate::awk::library::Function;
+use crate::awk::library::UserFunction;
 use crate::awk::library::code::{Code, Dynamic, Instruction, Label, Number, Slot};
 use crate::awk::tree::{ExprKind, Tree, Variable};
 use crate::base::source::Span;
@@ -30,7 +30,7 @@ struct Used {
 }
 
 impl<'a> Emitter<'a> {
-    pub fn new(function: &'a Function, typing: Typing<'a>) -> Self {
+    pub fn new(function: &'a UserFunction, typing: Typing<'a>) -> Self {
         let mut emitter = Self {
             body: &function.body,
             typing,

@@ -8,7 +8,7 @@ use super::table::{Body, Effort, Part, Table};
 use super::tabulated::Failure;
 use crate::base::Options;
 use crate::base::parallel::lock;
-use crate::engine::diagram::{Counts, Stretch, Tally};
+use crate::engine::diagram::{CounterRange, Counts, Histogram};
 use crate::engine::vm::Program;
 
 /// The work within which a table over `max_tuples` must be finished: a second or two.
@@ -19,7 +19,7 @@ const OVERSIZE_WORK: u64 = if cfg!(fuzzing) { 1 << 25 } else { 1 << 32 };
 const SCREEN_AFTER_ROWS: u128 = 1 << 21;
 const SCREEN_AFTER_COSTS: usize = 1 << 12;
 
-pub(super) struct Census {
+pub(super) struct SplitTable {
     pub constraint: usize,
     pub program: Arc<Program>,
     pub pass: Pass,
@@ -37,7 +37,7 @@ pub(super) enum Pass {
 
 #[derive(Default)]
 struct Merged {
-    tally: Tally,
+    histogram: Histogram,
     parts: Vec<Part>,
     near_miss: Option<Box<[u32]>>,
     work: u64,
@@ -63,15 +63,15 @@ pub(super) enum Verdict {
     Done(Result<Table, Failure>),
 }
 
-impl Census {
+impl SplitTable {
     pub fn new(constraint: usize, program: Arc<Program>, pass: Pass, effort: Effort) -> Self {
         Self { constraint, program, pass, progress: Mutex::new(Some(Merged { effort, ..Merged::default() })) }
     }
 
-    /// Whether exploring `stretch` can still matter.
-    pub fn wants(&self, stretch: &Stretch) -> bool {
+    /// Whether exploring `range` can still matter.
+    pub fn wants(&self, range: &CounterRange) -> bool {
         lock(&self.progress).as_ref().is_some_and(|merged| {
-            !merged.early.iter().any(|(first, explored)| explored.result.is_err() && *first < stretch.first)
+            !merged.early.iter().any(|(first, explored)| explored.result.is_err() && *first < range.first)
         })
     }
 
@@ -106,18 +106,19 @@ impl Census {
             Ok(result) => result,
             Err(failure) => return Some(Verdict::Done(Err(failure))),
         };
-        let next = Stretch::after(&part.last);
-        merged.tally.absorb(counts);
+        let next = CounterRange::after(&part.last);
+        merged.histogram.absorb(counts);
         merged.parts.push(part);
         merged.near_miss = merged.near_miss.take().or(explored.near_miss);
         merged.work = merged.work.saturating_add(explored.work);
         merged.effort.time += explored.effort.time;
         merged.effort.evaluated += explored.effort.evaluated;
 
-        let (layout, effort, rows) = (&self.program.layout, merged.effort, merged.tally.rows_so_far());
+        let (layout, effort, rows) = (&self.program.layout, merged.effort, merged.histogram.rows_so_far());
         let is_oversize = layout.tuples() > options.max_tuples;
         let may_be_refused = layout.tuples() > options.row_limit();
-        let is_slow_to_count = rows > SCREEN_AFTER_ROWS && merged.tally.large_costs() > SCREEN_AFTER_COSTS;
+        let is_slow_to_count =
+            rows > SCREEN_AFTER_ROWS && merged.histogram.large_costs() > SCREEN_AFTER_COSTS;
         Some(match (next, self.pass) {
             _ if rows > options.row_limit().into() => Verdict::Done(Err(Failure::TooManyRows)),
             (None, Pass::Screening) => Verdict::Again { pass: Pass::Screened, effort },
@@ -126,7 +127,7 @@ impl Census {
                     max_lanes: layout.max_lanes() as u16,
                     parts: std::mem::take(&mut merged.parts).into(),
                 };
-                let table = Table::computed(merged.tally.summary(), ub, body, effort);
+                let table = Table::computed(merged.histogram.summary(), ub, body, effort);
                 Verdict::Done(Ok(Table { near_miss: merged.near_miss.take(), ..table }))
             }
             _ if is_oversize && merged.work > OVERSIZE_WORK => Verdict::Done(Err(Failure::TooMuchWork)),

@@ -3,36 +3,36 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::Shared;
+use super::WriteContext;
+use super::buffer::Buffer;
 use super::jobs::Job;
-use super::output::Output;
 use super::rows::RowWriter;
 use crate::base::parallel::Block;
 use crate::engine::diagram::Slice;
 use crate::tabulate::{Body, Replay, Table};
 
-pub(super) struct Scribe<'a> {
-    shared: &'a Shared<'a>,
+pub(super) struct WriteWorker<'a> {
+    context: &'a WriteContext<'a>,
     replay: Replay<'a>,
     rows: RowWriter,
     /// For rendering a table that recurs.
     scratch: Block,
 }
 
-impl<'a> Scribe<'a> {
-    pub fn new(shared: &'a Shared<'a>) -> Self {
+impl<'a> WriteWorker<'a> {
+    pub fn new(context: &'a WriteContext<'a>) -> Self {
         Self {
-            shared,
-            replay: Replay::new(shared.inputs, shared.tuning, &shared.network.functions),
-            rows: RowWriter::new(shared.dialect.punctuation(), shared.dialect.cost_scale()),
+            context,
+            replay: Replay::new(context.inputs, context.tuning, &context.network.functions),
+            rows: RowWriter::new(context.dialect.punctuation(), context.dialect.cost_scale()),
             scratch: Block::default(),
         }
     }
 
-    pub fn run(&mut self, job: Job, out: &mut Output) {
-        let (dialect, functions) = (self.shared.dialect, &self.shared.network.functions);
+    pub fn run(&mut self, job: Job, out: &mut Buffer) {
+        let (dialect, functions) = (self.context.dialect, &self.context.network.functions);
         let table = |function| functions.table(function).expect("only tables are cut into pieces");
-        let inputs = self.shared.inputs;
+        let inputs = self.context.inputs;
         let layout = |function| functions.parts(inputs, function).expect("only formulas have parts").0;
         let (mut rows, mut finished) = (0, 0);
         match job {
@@ -51,10 +51,10 @@ impl<'a> Scribe<'a> {
                 let slice = Slice { counts: &counts, rows: range };
                 rows = self.rows.diagram(out, table(function), diagram, &layout(function), Some(slice));
             }
-            Job::Stretch { function, stretch } => {
+            Job::CounterRange { function, range } => {
                 let layout = layout(function);
                 let diagram =
-                    self.replay.explore(function, &layout, &stretch).map_err(|_| self.shared.blame(function));
+                    self.replay.explore(function, &layout, &range).map_err(|_| self.context.blame(function));
                 rows = diagram
                     .map_or(0, |diagram| self.rows.diagram(out, table(function), diagram, &layout, None));
             }
@@ -64,13 +64,13 @@ impl<'a> Scribe<'a> {
             }
             Job::Epilogue => dialect.epilogue(out),
         }
-        self.shared.missing_rows.fetch_sub(rows, Relaxed);
-        self.shared.progress.write(rows + finished);
+        self.context.missing_rows.fetch_sub(rows, Relaxed);
+        self.context.progress.write(rows + finished);
     }
 
     /// This and the methods below return the rows that they have written.
-    fn function(&mut self, out: &mut Output, function: usize) -> u64 {
-        let (dialect, functions) = (self.shared.dialect, &self.shared.network.functions);
+    fn function(&mut self, out: &mut Buffer, function: usize) -> u64 {
+        let (dialect, functions) = (self.context.dialect, &self.context.network.functions);
         let Some(table) = functions.table(function) else {
             functions
                 .keyword(function)
@@ -82,11 +82,11 @@ impl<'a> Scribe<'a> {
         let rows = match &table.body {
             _ if !dialect.has_own_rows(function) => 0,
             Body::Listed(_) => self.listed(out, function, table, 0..table.rows as usize),
-            Body::Parts { .. } => match self.shared.rendered.get(&functions.content_number(function)) {
+            Body::Parts { .. } => match self.context.rendered.get(&functions.content_number(function)) {
                 Some(text) => {
                     let (mut rows, mut scratch) = (table.rows, std::mem::take(&mut self.scratch));
-                    let render = |out: &mut Output| rows = self.parts(out, function, table);
-                    out.bytes(text.get_or_init(|| Output::capture(&mut scratch, render)));
+                    let render = |out: &mut Buffer| rows = self.parts(out, function, table);
+                    out.bytes(text.get_or_init(|| Buffer::capture(&mut scratch, render)));
                     self.scratch = scratch;
                     rows
                 }
@@ -97,18 +97,19 @@ impl<'a> Scribe<'a> {
         rows
     }
 
-    fn listed(&mut self, out: &mut Output, function: usize, table: &Table, rows: Range<usize>) -> u64 {
+    fn listed(&mut self, out: &mut Buffer, function: usize, table: &Table, rows: Range<usize>) -> u64 {
         let Body::Listed(listed) = &table.body else { return 0 };
-        self.rows.listed(out, table, listed, self.shared.network.functions.scope(function).len(), rows)
+        self.rows.listed(out, table, listed, self.context.network.functions.scope(function).len(), rows)
     }
 
-    fn parts(&mut self, out: &mut Output, function: usize, table: &Table) -> u64 {
-        let Some((layout, parts)) = self.shared.network.functions.parts(self.shared.inputs, function) else {
+    fn parts(&mut self, out: &mut Buffer, function: usize, table: &Table) -> u64 {
+        let Some((layout, parts)) = self.context.network.functions.parts(self.context.inputs, function)
+        else {
             return 0;
         };
         let write = |part| {
             let diagram =
-                self.replay.diagram(function, &layout, parts, part).map_err(|_| self.shared.blame(function));
+                self.replay.diagram(function, &layout, parts, part).map_err(|_| self.context.blame(function));
             diagram.map_or(0, |diagram| self.rows.diagram(out, table, diagram, &layout, None))
         };
         (0..parts.len()).map(write).sum()

@@ -7,12 +7,12 @@ use crate::engine::vm::Layout;
 /// `first` never ends with a 0, nor `last` with a digit's highest value. So each range has one spelling, and
 /// ranges that do not overlap are ordered by `first`.
 #[derive(Debug, Default)]
-pub(crate) struct Stretch {
+pub(crate) struct CounterRange {
     pub first: Box<[u32]>,
     pub last: Box<[u32]>,
 }
 
-impl Stretch {
+impl CounterRange {
     /// The `first` of the stretch that follows one ending at `last`, unless that is the table's end.
     pub fn after(last: &[u32]) -> Option<Box<[u32]>> {
         let mut next: Box<[u32]> = last.into();

@@ -17,7 +17,7 @@ const BUCKET_BITS: u32 = 12;
 
 /// Costs must be added in the order of their tuples.
 #[derive(Default)]
-pub(crate) struct Tally {
+pub(crate) struct Histogram {
     direct: Vec<Count>,
     /// The ordinals in use in `direct`.
     touched: Vec<u32>,
@@ -63,7 +63,7 @@ struct Scratch {
     leaves: Vec<(NodeId, u64)>,
 }
 
-impl Tally {
+impl Histogram {
     /// Replaces the counts with those of `diagram`.
     pub fn count(&mut self, diagram: &Diagram, layout: &Layout, screening: bool) {
         self.touched.drain(..).for_each(|ordinal| self.direct[ordinal as usize].tuples = 0);

@@ -8,7 +8,7 @@ pub(super) const MEMO_STAKE: u64 = 96;
 /// When to try pruning. Only tests and benchmarks have a reason to force it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(not(test), expect(dead_code))]
-pub(crate) enum Shortcuts {
+pub(crate) enum PruningPolicy {
     WhereTheyPay,
     Always,
     Never,
@@ -16,19 +16,19 @@ pub(crate) enum Shortcuts {
 
 /// The record of one kind of shortcut at one depth.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Odds {
+pub(super) struct PruningBudget {
     spent: u64,
     saved: u64,
 }
 
-impl Odds {
+impl PruningBudget {
     /// A shortcut that has stopped paying is still tried now and then, as `stake` grows with the work.
     #[inline]
-    pub fn favour_trying(self, policy: Shortcuts, stake: u64) -> bool {
+    pub fn allows_trying(self, policy: PruningPolicy, stake: u64) -> bool {
         match policy {
-            Shortcuts::WhereTheyPay => self.spent <= self.saved.saturating_add(stake),
-            Shortcuts::Always => true,
-            Shortcuts::Never => false,
+            PruningPolicy::WhereTheyPay => self.spent <= self.saved.saturating_add(stake),
+            PruningPolicy::Always => true,
+            PruningPolicy::Never => false,
         }
     }
 

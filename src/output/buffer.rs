@@ -12,13 +12,13 @@ const FULL: usize = 192 << 10;
 /// What can be written between two looks at the block. Only the pages in use take memory.
 pub(super) const SPARE: usize = 512 << 10;
 
-pub(super) struct Output<'a> {
+pub(super) struct Buffer<'a> {
     block: &'a mut Block,
     hand_on: HandOn<'a>,
     is_wanted: bool,
 }
 
-impl<'a> Output<'a> {
+impl<'a> Buffer<'a> {
     pub fn new(block: &'a mut Block, hand_on: HandOn<'a>) -> Self {
         let mut out = Self { block, hand_on, is_wanted: true };
         out.allocate();
@@ -26,13 +26,13 @@ impl<'a> Output<'a> {
     }
 
     /// Runs `write` and returns its text.
-    pub fn capture(scratch: &mut Block, write: impl FnOnce(&mut Output)) -> Vec<u8> {
+    pub fn capture(scratch: &mut Block, write: impl FnOnce(&mut Buffer)) -> Vec<u8> {
         let mut text = Vec::new();
         let mut keep = |block: &mut Block| {
             text.extend_from_slice(&block.bytes[..std::mem::take(&mut block.length)]);
             true
         };
-        let mut out = Output::new(scratch, &mut keep);
+        let mut out = Buffer::new(scratch, &mut keep);
         write(&mut out);
         out.finish();
         text
