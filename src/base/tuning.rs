@@ -1,8 +1,9 @@
 //! Choices that affect speed and memory, but never the output. The tests force each to its extremes.
 
-use crate::base::isa::Isa;
-use crate::engine::diagram::{PruningPolicy, Quota};
-use crate::engine::vm::MAX_LANES;
+use super::isa::Isa;
+
+/// The most tuples in a batch. So many doubles still fit the first-level cache, and a lane's number fits 16 bits.
+pub(crate) const MAX_LANES: usize = 4096;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
@@ -25,12 +26,32 @@ pub(crate) struct Tuning {
     pub job_rows: u64,
 }
 
+/// When to try pruning. Only tests and benchmarks have a reason to force it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(test), expect(dead_code))]
+pub(crate) enum PruningPolicy {
+    WhereItPays,
+    Always,
+    Never,
+}
+
+/// When to pause in a table, so that other threads can share the rest and memory stays bounded.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Quota {
+    pub work: u64,
+    pub bytes: usize,
+}
+
+impl Quota {
+    pub const UNLIMITED: Self = Self { work: u64::MAX, bytes: usize::MAX };
+}
+
 impl Default for Tuning {
     fn default() -> Self {
         Self {
             isa: Isa::best(),
             max_lanes: MAX_LANES,
-            pruning: PruningPolicy::WhereTheyPay,
+            pruning: PruningPolicy::WhereItPays,
             part: Quota { work: 1 << 24, bytes: 2 << 20 },
             turn_work: 1 << 20,
             cache_bytes: 12 << 20,

@@ -8,7 +8,8 @@ use super::costs::CostScale;
 use super::numbers::{Decimals, NUMBER_ROOM, room_at, write_number};
 use super::suffixes::Suffix;
 use crate::awk::math::Cost;
-use crate::engine::vm::{Batch, MAX_LANES};
+use crate::base::tuning::MAX_LANES;
+use crate::engine::vm::Batch;
 
 /// The size of those copies, for most rows and for wide ones. Longer prefixes take the plain way.
 const NARROW: usize = 16;

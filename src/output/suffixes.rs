@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::numbers::{NUMBER_ROOM, write_number};
-use crate::engine::vm::MAX_LANES;
+use crate::base::tuning::MAX_LANES;
 
 /// The most lanes whose text a thread keeps.
 const MAX_KEPT: usize = 16 * MAX_LANES;

@@ -7,10 +7,10 @@ use super::{Body, Tabulated};
 use crate::awk::math::Cost;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
-use crate::base::tuning::Tuning;
+use crate::base::tuning::{Quota, Tuning};
 use crate::cp::formula::Formula;
 use crate::cp::inputs::Inputs;
-use crate::engine::diagram::{CounterRange, Diagram, End, Explorer, Quota};
+use crate::engine::diagram::{CounterRange, Diagram, End, Explorer};
 use crate::engine::vm::{Layout, Machine, Program};
 
 /// One thread's means of doing so.

@@ -10,9 +10,8 @@ use super::oracle::formula::Formula;
 use super::oracle::model::PlainModel;
 use crate::base::isa::Isa;
 use crate::base::source::Source;
-use crate::base::tuning::Tuning;
+use crate::base::tuning::{PruningPolicy, Quota, Tuning};
 use crate::base::{Error, Format, Options};
-use crate::engine::diagram::{PruningPolicy, Quota};
 use crate::{Model, Statistics};
 
 fn read(text: &str, tuning: Tuning, jobs: usize, format: Format) -> Model {
@@ -101,7 +100,7 @@ fn pruning_forced_on() {
     let (mut tuples, mut evaluated) = (0.0, 0.0);
     for mut rng in cases(4000) {
         let plain = PlainModel::random(&mut rng, 2000, 1, false);
-        let tunings = [PruningPolicy::Always, PruningPolicy::WhereTheyPay]
+        let tunings = [PruningPolicy::Always, PruningPolicy::WhereItPays]
             .map(|pruning| (Tuning { pruning, ..few_lanes(&mut rng) }, 1));
         if let Some(figures) = check(&plain, tunings).first() {
             tuples += figures.tuples;
@@ -117,7 +116,7 @@ fn parts_on_several_threads_kept_or_computed_again() {
         let plain = PlainModel::random(&mut rng, 1000, 2, false);
         let ways = [(0, 1), (0, 3), (2000, 2), (usize::MAX, 4)].map(|(kept_bytes, jobs)| {
             let pruning =
-                [PruningPolicy::Always, PruningPolicy::WhereTheyPay, PruningPolicy::Never][rng.usize(..3)];
+                [PruningPolicy::Always, PruningPolicy::WhereItPays, PruningPolicy::Never][rng.usize(..3)];
             (Tuning { kept_bytes, pruning, ..in_pieces(&mut rng) }, jobs)
         });
         check(&plain, ways);

@@ -1,9 +1,9 @@
 //! Finds the functions that are plain arithmetic with `if` and `return`, and so can run in SIMD lanes.
 
 use super::UserFunction;
+use super::globals::Storage;
 use super::link::Linked;
 use super::reach::{assigned_globals, callers};
-use super::translate::Global;
 use crate::awk::math::Builtin;
 use crate::awk::tree::{Callee, ExprKind, Statement, Variable};
 
@@ -18,11 +18,11 @@ pub(crate) struct Inlining {
     pub needs_all_arguments: bool,
 }
 
-pub(super) fn find(linked: &Linked, globals: &[Global]) -> Vec<Option<Inlining>> {
+pub(super) fn find(linked: &Linked, globals: &[Storage]) -> Vec<Option<Inlining>> {
     let functions = &linked.functions;
     let after_begin = functions.iter().filter(|function| function.name != "BEGIN");
     let assigned = assigned_globals(after_begin, globals.len());
-    let is_constant = |global: u32| globals[global as usize] == Global::Number && !assigned[global as usize];
+    let is_constant = |global: u32| globals[global as usize] == Storage::Number && !assigned[global as usize];
 
     // Callees come before their callers, and a recursive function never gets its turn.
     let callers = callers(functions);

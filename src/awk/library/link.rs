@@ -3,6 +3,7 @@
 use bumpalo::Bump;
 use foldhash::HashMap;
 
+use super::globals::PRESET;
 use super::reach::{refuse_model_variables, spread_unsupported};
 use super::stock::is_stock;
 use super::{Directory, ModelFacts, UserFunction};
@@ -11,11 +12,6 @@ use crate::awk::syntax::{Item, parse_library};
 use crate::awk::tree::{Callee, FunctionId, Meaning, Names, Tree, Variable, is_awk_function, resolve_body};
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
-
-/// The globals that have a value before any `BEGIN` block runs.
-pub(super) const UB: u32 = 0;
-pub(super) const SUBSEP: u32 = 1;
-pub(super) const PRESET: [&str; 2] = ["ub", "SUBSEP"];
 
 /// Awk's variables for input, output and the environment, and the bare `length` of the input line.
 #[rustfmt::skip]

@@ -6,6 +6,7 @@
 //! - [`inlining`] finds the functions that the formula compiler can expand in place instead.
 
 mod code;
+mod globals;
 mod inlining;
 mod link;
 mod reach;

@@ -1,6 +1,6 @@
 //! What functions reach: other functions, and globals.
 
-use super::link::PRESET;
+use super::globals::PRESET;
 use super::{ModelFacts, UserFunction};
 use crate::awk::tree::{Callee, ExprKind, Statement, StringFunction, Tree, Variable};
 use crate::base::diagnostic::{Finding, quote};

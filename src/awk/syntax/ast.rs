@@ -3,9 +3,8 @@
 use bumpalo::Bump;
 use bumpalo::collections::Vec as List;
 
-use super::MAX_NESTING;
 use super::escapes::unescape;
-use super::mistakes::too_deep;
+use super::nesting::{MAX_NESTING, too_deep};
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 

@@ -4,8 +4,8 @@ use bumpalo::Bump;
 use logos::Logos;
 
 use super::ast::{Builder, Expr};
-use super::mistakes::{self, Brackets, Language};
-use super::token::{Spanned, Token};
+use super::mistakes::{self, Language};
+use super::token::{Brackets, Spanned, Token};
 use super::{grammar, stray_character};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};

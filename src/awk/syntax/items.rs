@@ -6,9 +6,9 @@ use lalrpop_util::ParseError;
 use sha2::{Digest, Sha256};
 
 use super::ast::{Builder, Function, Name};
-use super::mistakes::{self, Brackets, Language};
+use super::mistakes::{self, Language};
 use super::statement_tokens::statement_tokens;
-use super::token::{Spanned, Token};
+use super::token::{Brackets, Spanned, Token};
 use super::{grammar, stray_character};
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};

@@ -2,7 +2,6 @@
 
 use lalrpop_util::ParseError;
 
-use super::MAX_NESTING;
 use super::token::{Spanned, Token};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
@@ -165,29 +164,4 @@ pub(super) fn word_operator(text: &Text, word: Span) -> Option<Finding> {
     Some(
         Finding::new(word, format!("`{}` is not an operator", &text[word])).help(format!("write `{symbol}`")),
     )
-}
-
-pub(crate) fn too_deep(span: Span) -> Finding {
-    Finding::new(span, format!("nesting is deeper than {MAX_NESTING} levels"))
-        .help("flatten it: a chain such as `a + b + c` or `a || b || c` may have any length")
-}
-
-/// Refuses brackets nested beyond the limit, before the parser has stacked them up.
-#[derive(Default)]
-pub(super) struct Brackets {
-    depth: u32,
-}
-
-impl Brackets {
-    #[inline]
-    pub fn see(&mut self, (start, token, end): Spanned) -> Result<(), Finding> {
-        match token {
-            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => self.depth += 1,
-            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => {
-                self.depth = self.depth.saturating_sub(1)
-            }
-            _ => {}
-        }
-        if self.depth > MAX_NESTING { Err(too_deep(Span::new(start, end))) } else { Ok(()) }
-    }
 }

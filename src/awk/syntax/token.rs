@@ -3,6 +3,9 @@
 use logos::Logos;
 
 use super::ast::Infix;
+use super::nesting::{MAX_NESTING, too_deep};
+use crate::base::diagnostic::Finding;
+use crate::base::source::Span;
 
 /// A token as the parser takes it: start, kind, end.
 pub(super) type Spanned = (usize, Token, usize);
@@ -117,5 +120,25 @@ impl Token {
     pub(super) fn ends_operand(self) -> bool {
         use Token::*;
         matches!(self, Number | Hexadecimal | String | Name | CloseParen | CloseBracket | PostfixStep(_))
+    }
+}
+
+/// Refuses brackets nested beyond the limit, before the parser has stacked them up.
+#[derive(Default)]
+pub(super) struct Brackets {
+    depth: u32,
+}
+
+impl Brackets {
+    #[inline]
+    pub fn see(&mut self, (start, token, end): Spanned) -> Result<(), Finding> {
+        match token {
+            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => self.depth += 1,
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => {
+                self.depth = self.depth.saturating_sub(1)
+            }
+            _ => {}
+        }
+        if self.depth > MAX_NESTING { Err(too_deep(Span::new(start, end))) } else { Ok(()) }
     }
 }

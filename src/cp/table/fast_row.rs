@@ -1,6 +1,6 @@
 //! Reads rows in the form in which programs write them: integers with blanks between them, and nothing else.
 
-use super::rows::{Field, Kept};
+use super::{Field, Kept};
 use crate::awk::math::Cost;
 use crate::problem::Indexes;
 

@@ -4,14 +4,28 @@ mod fast_row;
 mod repeats;
 mod rows;
 
-use rows::{Field, Kept, Rows};
+use rows::Rows;
 
 use super::ConstraintError;
 use super::words::{Integer, without_comment, words};
 use crate::awk::math::Cost;
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
-use crate::problem::{VariableId, Variables, first_repeat};
+use crate::problem::{Indexes, VariableId, Variables, first_repeat};
+
+/// One of the values with which each row starts.
+struct Field<'a> {
+    /// Of its variable, in the table's first line.
+    name: Span,
+    indexes: &'a Indexes,
+    is_constant: bool,
+}
+
+/// The rows that have been read so far.
+struct Kept<'a> {
+    indexes: &'a mut Vec<u32>,
+    costs: &'a mut Vec<Cost>,
+}
 
 /// A table as it is to be written. One value is reused for many tables, to keep its memory.
 #[derive(Debug)]

@@ -1,27 +1,15 @@
 //! Reads the rows of a table, in any form, and says what is wrong with them.
 
-use super::fast_row;
+use super::{Field, Kept, fast_row};
 use crate::awk::math::Cost;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
 use crate::cp::words::{Integer, not_an_integer, without_comment, words};
-use crate::problem::Indexes;
-
-pub(super) struct Field<'a> {
-    pub name: Span,
-    pub indexes: &'a Indexes,
-    pub is_constant: bool,
-}
 
 pub(super) struct Rows<'a> {
     pub text: &'a Text,
     pub fields: Vec<Field<'a>>,
     pub span: Span,
-}
-
-pub(super) struct Kept<'a> {
-    pub indexes: &'a mut Vec<u32>,
-    pub costs: &'a mut Vec<Cost>,
 }
 
 /// What a line among the rows turns out to be.

@@ -1,18 +1,11 @@
 //! Decides where pruning is worth trying, by keeping an account of what it has cost and saved.
 
+use crate::base::tuning::PruningPolicy;
+
 /// At each depth, a shortcut may lose this fraction of all the work. The memo needs more, since it has to
 /// fill before it pays.
 pub(super) const RANGES_STAKE: u64 = 256;
 pub(super) const MEMO_STAKE: u64 = 96;
-
-/// When to try pruning. Only tests and benchmarks have a reason to force it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(not(test), expect(dead_code))]
-pub(crate) enum PruningPolicy {
-    WhereTheyPay,
-    Always,
-    Never,
-}
 
 /// The record of one kind of shortcut at one depth.
 #[derive(Clone, Copy, Default)]
@@ -26,7 +19,7 @@ impl PruningBudget {
     #[inline]
     pub fn allows_trying(self, policy: PruningPolicy, stake: u64) -> bool {
         match policy {
-            PruningPolicy::WhereTheyPay => self.spent <= self.saved.saturating_add(stake),
+            PruningPolicy::WhereItPays => self.spent <= self.saved.saturating_add(stake),
             PruningPolicy::Always => true,
             PruningPolicy::Never => false,
         }

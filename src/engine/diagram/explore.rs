@@ -5,10 +5,11 @@
 
 use foldhash::HashMap;
 
-use super::budget::{MEMO_STAKE, PruningBudget, PruningPolicy, RANGES_STAKE};
+use super::budget::{MEMO_STAKE, PruningBudget, RANGES_STAKE};
 use super::memo::{Key, Memo};
 use super::{CounterRange, Diagram, Node, NodeId};
 use crate::awk::math::Cost;
+use crate::base::tuning::{PruningPolicy, Quota};
 use crate::engine::vm::{Batch, Machine, Program};
 
 const VISIT_WORK: u64 = 50;
@@ -19,13 +20,6 @@ const DENSE_WORK: u64 = 1;
 
 /// A stretch runs at least this many times as long as it took to set up.
 const MIN_RUN_PER_SETUP: u64 = 8;
-
-/// When to pause, so that other threads can share the rest and memory stays bounded.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Quota {
-    pub work: u64,
-    pub bytes: usize,
-}
 
 pub(crate) enum End {
     Finished,
@@ -76,10 +70,6 @@ struct Depth {
     ranges: PruningBudget,
     /// What the latest subtree here took, which is what pruning the next would save.
     subtree_work: u64,
-}
-
-impl Quota {
-    pub const UNLIMITED: Self = Self { work: u64::MAX, bytes: usize::MAX };
 }
 
 impl Visit {

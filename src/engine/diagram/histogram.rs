@@ -7,7 +7,8 @@ use foldhash::HashMap;
 
 use super::{Diagram, NodeId, View};
 use crate::awk::math::Cost;
-use crate::engine::vm::{Batch, Layout, MAX_LANES};
+use crate::base::tuning::MAX_LANES;
+use crate::engine::vm::{Batch, Layout};
 
 /// Costs below this are counted in an array.
 const DIRECT: u64 = 1 << 17;

@@ -12,9 +12,8 @@ mod histogram;
 mod memo;
 mod walk;
 
-pub(crate) use budget::PruningPolicy;
 pub(crate) use counter_range::CounterRange;
-pub(crate) use explore::{End, Explorer, Quota};
+pub(crate) use explore::{End, Explorer};
 pub(crate) use histogram::{Counts, Histogram, Summary};
 pub(crate) use walk::{RowCounts, Slice};
 

@@ -2,9 +2,6 @@
 
 use std::ops::Range;
 
-/// A batch of doubles this long still fits the first-level cache. A lane's number fits 16 bits.
-pub(crate) const MAX_LANES: usize = 4096;
-
 /// With whole variables that give this fraction of the lanes allowed, dispatch already costs little.
 const ENOUGH_FRACTION: usize = 16;
 

@@ -20,7 +20,7 @@ pub(crate) mod work;
 pub(crate) use batch::Batch;
 pub(crate) use kernels::LANE_STEP;
 pub(crate) use lane::Lane;
-pub(crate) use layout::{Layout, MAX_LANES};
+pub(crate) use layout::Layout;
 pub(crate) use machine::Machine;
 pub(crate) use program::{
     ERROR, Instruction, Kernel, NEAR_MISS, Operand, Outcome, Program, Pruning, Register, SHORT_QUOTIENT,

@@ -6,7 +6,7 @@ use super::store::{ELEMENT_BYTES, Store};
 use super::value::{Key, Value};
 use super::{Trap, sprintf, strings};
 use crate::awk::library::code::Dynamic;
-use crate::awk::library::link::SUBSEP;
+use crate::awk::library::globals::SUBSEP;
 use crate::awk::math::{self, MAX_EXACT, Plain};
 use crate::awk::tree::{Stop, StringFunction};
 

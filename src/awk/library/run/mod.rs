@@ -6,6 +6,7 @@ mod execute;
 mod lane_values;
 mod lanes;
 mod many;
+mod number_text;
 mod sprintf;
 mod store;
 mod strings;

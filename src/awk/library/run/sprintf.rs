@@ -3,7 +3,8 @@
 use std::iter::repeat_n;
 
 use super::Trap;
-use super::value::{Value, number_text};
+use super::number_text::{general, number_text, scientific};
+use super::value::Value;
 
 /// More digits than any double has.
 const MAX_DIGITS: usize = 2000;
@@ -176,26 +177,4 @@ impl Specification {
         out.push_str(body);
         out.extend(repeat_n(' ', after));
     }
-}
-
-fn scientific(size: f64, decimals: usize) -> (String, i32) {
-    let text = format!("{size:.decimals$e}");
-    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    (mantissa.to_owned(), exponent.parse().unwrap_or(0))
-}
-
-/// `%g` of a finite `size` that is not negative.
-pub(super) fn general(size: f64, precision: usize, keep_zeros: bool) -> String {
-    let decimals = precision.saturating_sub(1);
-    let (mantissa, exponent) = scientific(size, decimals);
-    let (digits, suffix) = match usize::try_from(decimals as i32 - exponent) {
-        Ok(decimals) if exponent >= -4 => (format!("{size:.decimals$}"), String::new()),
-        _ => (mantissa, format!("e{exponent:+03}")),
-    };
-    let trimmed = if keep_zeros || !digits.contains('.') {
-        &digits
-    } else {
-        digits.trim_end_matches('0').trim_end_matches('.')
-    };
-    format!("{trimmed}{suffix}")
 }

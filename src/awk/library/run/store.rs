@@ -6,8 +6,7 @@ use foldhash::HashMap;
 
 use super::Trap;
 use super::value::{Key, Value};
-use crate::awk::library::link::{SUBSEP, UB};
-use crate::awk::library::translate::Global;
+use crate::awk::library::globals::{SUBSEP, Storage, UB};
 
 /// An element's share of its hash table, which is on average half empty and briefly exists twice.
 pub(super) const ELEMENT_BYTES: usize = 96;
@@ -30,11 +29,11 @@ struct Array {
 }
 
 impl Store {
-    pub fn new(globals: &[Global], ub: f64) -> Self {
+    pub fn new(globals: &[Storage], ub: f64) -> Self {
         let mut store =
             Self { numbers: vec![0.0; globals.len()], values: Vec::new(), arrays: Vec::new(), bytes: 0 };
         let initial =
-            |global: &Global| if *global == Global::Array { store.new_array() } else { Value::Unset };
+            |global: &Storage| if *global == Storage::Array { store.new_array() } else { Value::Unset };
         store.values = globals.iter().map(initial).collect();
         store.numbers[UB as usize] = ub;
         store.values[UB as usize] = Value::Number(ub);

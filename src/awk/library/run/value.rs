@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::Trap;
-use super::sprintf::general;
+use super::number_text::{leading_number, number_text, whole_text_as_number};
 use crate::awk::math::MAX_EXACT;
 
 #[derive(Clone, Debug)]
@@ -143,37 +143,4 @@ impl Key {
             Self::String(text) => Value::String(text.clone()),
         }
     }
-}
-
-/// Whole numbers in full, and others as `%.6g`.
-pub(super) fn number_text(number: f64) -> String {
-    if number.is_infinite() {
-        (if number > 0.0 { "+inf" } else { "-inf" }).to_owned()
-    } else if number.abs() <= MAX_EXACT && number as i64 as f64 == number {
-        itoa::Buffer::new().format(number as i64).to_owned()
-    } else if number.abs() > MAX_EXACT {
-        format!("{number:.0}")
-    } else {
-        format!("{}{}", if number < 0.0 { "-" } else { "" }, general(number.abs(), 6, false))
-    }
-}
-
-fn whole_text_as_number(text: &str) -> Option<f64> {
-    leading_number(text).filter(|(_, rest)| rest.trim_ascii().is_empty()).map(|(number, _)| number)
-}
-
-/// The decimal number with which `text` starts, and what follows it.
-fn leading_number(text: &str) -> Option<(f64, &str)> {
-    let text = text.trim_ascii_start();
-    if matches!(text, "+inf" | "-inf") {
-        return Some((text.parse().ok()?, ""));
-    }
-    let bytes = text.as_bytes();
-    let skip_one =
-        |at: usize, any_of: &[u8]| at + usize::from(bytes.get(at).is_some_and(|byte| any_of.contains(byte)));
-    let skip_digits = |at: usize| at + bytes[at..].iter().take_while(|byte| byte.is_ascii_digit()).count();
-    let mantissa = skip_digits(skip_one(skip_digits(skip_one(0, b"+-")), b"."));
-    let marker = skip_one(mantissa, b"eE");
-    let with_exponent = if marker > mantissa { skip_digits(skip_one(marker, b"+-")) } else { mantissa };
-    [with_exponent, mantissa].into_iter().find_map(|end| Some((text[..end].parse().ok()?, &text[end..])))
 }

@@ -7,20 +7,13 @@ mod statements;
 mod types;
 
 use super::code::Code;
+use super::globals::Storage;
 use super::link::Linked;
 use super::reach::callers;
 use super::steps;
 use crate::awk::tree::Variable;
 
-/// How a global is stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Global {
-    Number,
-    Value,
-    Array,
-}
-
-pub(super) fn translate(linked: &Linked) -> (Vec<Code>, Vec<Global>) {
+pub(super) fn translate(linked: &Linked) -> (Vec<Code>, Vec<Storage>) {
     let types = types::Types::infer(linked);
     let functions = linked.functions.iter().enumerate();
     let mut code: Vec<_> = functions
@@ -35,9 +28,9 @@ pub(super) fn translate(linked: &Linked) -> (Vec<Code>, Vec<Global>) {
     let anywhere = types.of(0);
     let globals = (0..linked.globals as u32).map(Variable::Global).map(|global| {
         match (anywhere.is_array(global), anywhere.is_dynamic(global)) {
-            (true, _) => Global::Array,
-            (false, true) => Global::Value,
-            (false, false) => Global::Number,
+            (true, _) => Storage::Array,
+            (false, true) => Storage::Value,
+            (false, false) => Storage::Number,
         }
     });
     (code, globals.collect())

@@ -3,7 +3,8 @@
 //! A number register shows an unset variable as 0, which is right until someone reads it as a string. So
 //! being dynamic spreads both ways along every copy, and the types are the classes of a union-find.
 
-use crate::awk::library::link::{Linked, SUBSEP};
+use crate::awk::library::globals::SUBSEP;
+use crate::awk::library::link::Linked;
 use crate::awk::math::{Binary, Builtin};
 use crate::awk::tree::{Callee, ExprId, ExprKind, Place, Statement, StringFunction, Tree, Variable};
 
