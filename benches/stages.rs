@@ -38,7 +38,7 @@ fn stage(
 
 fn stages(criterion: &mut Criterion) {
     use workloads::*;
-    stage(criterion, "parse", |times| times.read + times.parse, INPUT, &[long_formulas, given_tables]);
+    stage(criterion, "parse", |times| times.read, INPUT, &[long_formulas, given_tables]);
     stage(criterion, "compile", |times| times.compile, INPUT, &[long_formulas]);
     stage(criterion, "evaluate", |times| times.evaluate, TUPLES, &[knapsack, checksum, geometry, coprime]);
     stage(

@@ -1,45 +1,33 @@
 //! The listing of `--dump-bytecode`.
 
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 
 use foldhash::HashSet;
 
-use crate::base::Error;
-use crate::base::diagnostic::{Report, escape};
+use crate::base::diagnostic::escape;
 use crate::base::tuning::Tuning;
-use crate::cp::Kind;
-use crate::cp::flaws::{read, report_all};
-use crate::cp::inputs::Inputs;
+use crate::engine::Formulas;
 use crate::engine::dataflow::Target;
+use crate::problem::{Definition, Problem};
 
-pub(super) fn write(inputs: &Inputs, tuning: &Tuning, writer: impl Write) -> Result<(), Error> {
-    let (text, constraints) = (&inputs.text, &inputs.outline.constraints);
-    let mut report = Report::default();
-    report_all(inputs, &mut report);
-    report.finish(text, false)?;
-
-    let (mut writer, mut called) = (BufWriter::new(writer), HashSet::default());
-    for constraint in constraints.iter().filter(|constraint| !matches!(constraint.kind, Kind::Table { .. })) {
-        let Ok(Some(parsed)) = read(inputs, constraint) else { continue };
-        let program = parsed.compile(inputs, tuning.max_lanes);
-        called.extend(program.flow.calls.iter().filter_map(|call| match call.target {
-            Target::Function(function) => Some(function),
-            Target::AllDifferent => None,
-        }));
-        let names: Vec<_> = parsed.scope.iter().map(|&id| inputs.name(id)).collect();
-        let (position, listing) =
-            (text.position(constraint.line.start), program.listing(&names, &inputs.library));
-        writeln!(
-            writer,
-            "{}:{}: {}\n{listing}",
-            position.file,
-            position.line,
-            escape(&text[constraint.line])
-        )
-        .map_err(Error::Write)?;
+pub(super) fn write(problem: &Problem, tuning: &Tuning, writer: impl Write) -> io::Result<()> {
+    let Problem { text, variables, functions, library, .. } = problem;
+    let (mut writer, mut formulas, mut called) =
+        (BufWriter::new(writer), Formulas::new(problem), HashSet::default());
+    for function in functions.iter() {
+        let Definition::Formula(formula) = functions.definition(function.definition) else { continue };
+        let program = formulas.compile(formula, tuning.max_lanes);
+        for call in &program.flow.calls {
+            if let Target::Function(function) = call.target {
+                called.insert(function);
+            }
+        }
+        let names: Vec<_> = function.scope.iter().map(|&index| variables.name(variables.at(index))).collect();
+        let line = problem.span(function.origin);
+        let position = text.position(line.start);
+        writeln!(writer, "{}:{}: {}", position.file, position.line, escape(&text[line]))?;
+        writeln!(writer, "{}", program.listing(&names, library))?;
     }
-    writer
-        .write_all(inputs.library.listing(called).as_bytes())
-        .and_then(|()| writer.flush())
-        .map_err(Error::Write)
+    writer.write_all(library.listing(called).as_bytes())?;
+    writer.flush()
 }

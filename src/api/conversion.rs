@@ -1,16 +1,19 @@
+//! The second step of the API: a model whose tables are known.
+
 use std::io::Write;
 use std::time::{Duration, Instant};
 
+use super::{Model, Statistics};
 use crate::base::Error;
 use crate::base::diagnostic::Diagnostics;
-use crate::tabulate::network::Network;
-use crate::tabulate::tabulate;
-use crate::{Model, Statistics, output};
+use crate::output;
+use crate::tabulate::{self, Network, Sharing};
 
 /// A model that has been evaluated and has no errors, ready to be written.
 pub struct Conversion<'a> {
     pub(super) model: &'a Model,
     pub(super) network: Network,
+    sharing: Sharing,
     pub(super) tabulate_time: Duration,
     pub(super) written: output::Written,
     pub(super) write_time: Duration,
@@ -19,19 +22,22 @@ pub struct Conversion<'a> {
 
 impl<'a> Conversion<'a> {
     pub(super) fn new(model: &'a Model) -> Result<Self, Error> {
-        let Model { inputs, options, tuning, .. } = model;
-        let (started, mut report) = (Instant::now(), model.report.clone());
-        let functions = tabulate(inputs, options, tuning, &mut report);
+        let Model { problem, options, tuning, .. } = model;
+        let (started, mut report, text) = (Instant::now(), model.report.clone(), &problem.text);
+        let tables = tabulate::tabulate(problem, options, tuning, &mut report);
         if report.has_errors() {
-            return Err(report.into_error(&inputs.text));
+            return Err(report.into_error(text));
         }
-        let network = Network::assemble(inputs, functions, options.share, tuning, &mut report);
-        let network = network.map_err(|finding| finding.into_error(&inputs.text))?;
-        output::check(inputs, &network, options.format, &mut report);
-        let warnings = report.finish(&inputs.text, options.strict)?;
+        let network = Network::new(problem.clone(), tables).map_err(|finding| finding.into_error(text))?;
+        let sharing =
+            Sharing::find(&network, options.share, tuning).map_err(|finding| finding.into_error(text))?;
+        tabulate::warn(&network, &mut report);
+        output::check(problem, options.format, &mut report);
+        let warnings = report.finish(text, options.strict)?;
         Ok(Self {
             model,
             network,
+            sharing,
             tabulate_time: started.elapsed(),
             written: output::Written::default(),
             write_time: Duration::ZERO,
@@ -55,8 +61,9 @@ impl<'a> Conversion<'a> {
     /// [`Error::Write`]. Also [`Error::Invalid`] if a library function is caught giving different results
     /// for the same arguments; the output must then be discarded.
     pub fn write(&mut self, mut writer: impl Write) -> Result<(), Error> {
-        let (Model { inputs, options, tuning, .. }, started) = (self.model, Instant::now());
-        self.written = output::write(inputs, &self.network, options, tuning, &mut writer)?;
+        let (Model { options, tuning, .. }, started) = (self.model, Instant::now());
+        self.written =
+            output::write(&self.network, &self.sharing, options.format, options, tuning, &mut writer)?;
         self.write_time = started.elapsed();
         Ok(())
     }

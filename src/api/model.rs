@@ -1,24 +1,28 @@
+//! The first step of the API: a model that has been read.
+
 use std::io::Write;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::bytecode;
+use super::{Conversion, Statistics, bytecode};
 use crate::base::diagnostic::Report;
 use crate::base::source::Source;
 use crate::base::tuning::Tuning;
 use crate::base::{Error, Options};
-use crate::cp::flaws;
-use crate::cp::inputs::Inputs;
-use crate::{Conversion, Explanation, Solution, Statistics, solution};
+use crate::cp;
+use crate::problem::Problem;
+use crate::solution::{self, Explanation, Solution};
 
 /// A cp model with its libraries, read but not yet evaluated.
 #[derive(Debug)]
 pub struct Model {
-    pub(super) inputs: Inputs,
+    pub(super) problem: Arc<Problem>,
     pub(super) options: Options,
     pub(super) tuning: Tuning,
-    /// The warnings so far.
+    /// The warnings so far, and the errors of the constraints that are missing from the problem.
     pub(super) report: Report,
     pub(super) read_time: Duration,
+    pub(super) parse_time: Duration,
 }
 
 impl Model {
@@ -37,17 +41,29 @@ impl Model {
         tuning: Tuning,
     ) -> Result<Self, Error> {
         let started = Instant::now();
-        let (inputs, mut report) = Inputs::read(sources, &options, tuning.isa)?;
-        if report.has_errors() {
-            flaws::report_all(&inputs, &mut report);
-            return Err(report.into_error(&inputs.text));
+        let cp::Reading { problem, report, parse_time } = cp::read(sources, &options, &tuning)?;
+        Ok(Self {
+            problem: Arc::new(problem),
+            options,
+            tuning,
+            report,
+            read_time: started.elapsed(),
+            parse_time,
+        })
+    }
+
+    /// Fails if the text of a constraint has a mistake.
+    fn check_constraints(&self) -> Result<(), Error> {
+        if self.report.has_errors() {
+            Err(self.report.clone().into_error(&self.problem.text))
+        } else {
+            Ok(())
         }
-        Ok(Self { inputs, options, tuning, report, read_time: started.elapsed() })
     }
 
     /// The problem's name, from the header.
     pub fn name(&self) -> &str {
-        &self.inputs.text[self.inputs.outline.name]
+        self.problem.name()
     }
 
     /// Evaluates every constraint. After this, only the writer can fail.
@@ -74,7 +90,8 @@ impl Model {
     /// [`Error::Invalid`], before anything is written, if a constraint has a mistake that shows without
     /// evaluating it, and [`Error::Write`].
     pub fn write_bytecode(&self, writer: impl Write) -> Result<(), Error> {
-        bytecode::write(&self.inputs, &self.tuning, writer)
+        self.check_constraints()?;
+        bytecode::write(&self.problem, &self.tuning, writer).map_err(Error::Write)
     }
 
     /// Reads the solutions in toulbar2's log or solution file, or in a file of `name value` lines.
@@ -83,7 +100,7 @@ impl Model {
     /// # Errors
     /// [`Error::Invalid`] if there is none, or one does not fit the model.
     pub fn read_solutions(&self, source: Source) -> Result<Vec<Solution>, Error> {
-        solution::read(&self.inputs, source)
+        solution::read(&self.problem, source)
     }
 
     /// The name and value of each variable and constant in `solution`, in order of definition.
@@ -91,7 +108,7 @@ impl Model {
     /// # Panics
     /// If `solution` was read for a model with other variables.
     pub fn values<'a>(&'a self, solution: &'a Solution) -> impl Iterator<Item = (&'a str, i64)> {
-        solution.values(&self.inputs)
+        solution.values(&self.problem)
     }
 
     /// Evaluates each constraint on `solution` alone.
@@ -102,6 +119,7 @@ impl Model {
     /// # Panics
     /// If `solution` was read for a model with other variables.
     pub fn explain(&self, solution: &Solution) -> Result<Explanation, Error> {
-        solution::explain(&self.inputs, solution)
+        self.check_constraints()?;
+        solution::explain(&self.problem, solution)
     }
 }

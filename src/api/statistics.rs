@@ -1,7 +1,10 @@
+//! The figures that `--stats` shows.
+
 use std::time::Duration;
 
-use crate::Conversion;
-use crate::cp::Kind;
+use super::Conversion;
+use crate::problem::{Definition, LineKind};
+use crate::tabulate::{Network, Table};
 
 /// How many of the costliest constraints are listed.
 const COSTLIEST: usize = 5;
@@ -56,13 +59,13 @@ pub struct FunctionCounts {
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Times {
-    /// Finding the variables and constraints, and loading the libraries.
+    /// Reading the variables and constraints, and loading the libraries.
     pub read: Duration,
     /// Finding every table's default and rows.
     pub tabulate: Duration,
-    /// Within `tabulate`, summed over the threads: parsing formulas and the rows of tables.
+    /// Within `read`: parsing formulas and the rows of tables.
     pub parse: Duration,
-    /// Likewise, compiling formulas.
+    /// Within `tabulate`, summed over the threads: compiling formulas.
     pub compile: Duration,
     /// Likewise, running the VM and counting costs.
     pub evaluate: Duration,
@@ -88,64 +91,82 @@ pub struct CostlyConstraint {
 
 impl Statistics {
     pub(super) fn of(conversion: &Conversion) -> Self {
-        let (model, functions) = (conversion.model, &conversion.network.functions);
-        let (text, outline) = (&model.inputs.text, &model.inputs.outline);
-        let variables = &outline.variables;
-        let crate::tabulate::Times { parse, compile, evaluate } = functions.times;
-        let mut statistics = Self {
+        let (model, network) = (conversion.model, &conversion.network);
+        let (problem, effort) = (&network.problem, network.tables.effort);
+        let variables = &problem.variables;
+        let mut functions = FunctionCounts::default();
+        for function in problem.functions.iter() {
+            *functions.of_kind(problem.line(function.origin).kind) += 1;
+        }
+        Self {
             variables: variables.indexed().len(),
             constants: variables.ids().len() - variables.indexed().len(),
+            functions,
+            tuples: formula_tuples(network),
+            tuples_evaluated: effort.tuples,
             rows: conversion.written.rows,
             bytes: conversion.written.bytes,
-            ub: conversion.network.ub,
+            ub: network.ub,
             times: Times {
                 read: model.read_time,
                 tabulate: conversion.tabulate_time,
-                parse,
-                compile,
-                evaluate,
+                parse: model.parse_time,
+                compile: effort.compile,
+                evaluate: effort.evaluate,
                 write: conversion.write_time,
             },
             threads: model.options.threads(),
             instruction_set: model.tuning.isa.name(),
-            ..Self::default()
-        };
-
-        // A table's effort goes to the first function that has it, whichever happened to compute it.
-        let (mut products, mut costliest) = (vec![0.0; functions.contents()], Vec::new());
-        for (function, constraint) in outline.constraints.iter().enumerate() {
-            *statistics.functions.of_kind(constraint.kind) += 1;
-            let product = &mut products[functions.content_number(function)];
-            if *product == 0.0
-                && let Some(table) = functions.table(function)
-            {
-                *product =
-                    variables.sizes(functions.scope(function)).map(f64::from).product::<f64>().min(f64::MAX);
-                statistics.tuples_evaluated += table.effort.evaluated;
-                let place = costliest.partition_point(|&(_, _, time, _)| time >= table.effort.time);
-                costliest.insert(place, (constraint.line, *product, table.effort.time, table.rows));
-                costliest.truncate(COSTLIEST);
-            }
-            if !matches!(constraint.kind, Kind::Table { .. }) {
-                statistics.tuples = (statistics.tuples + *product).min(f64::MAX);
-            }
+            costliest: costliest(network),
         }
-        statistics.costliest.extend(costliest.into_iter().map(|(line, tuples, time, rows)| {
-            let position = text.position(line.start);
-            CostlyConstraint { file: position.file.to_owned(), line: position.line, time, tuples, rows }
-        }));
-        statistics
     }
 }
 
+fn product(sizes: impl Iterator<Item = u32>) -> f64 {
+    sizes.map(f64::from).product::<f64>().min(f64::MAX)
+}
+
+fn formula_tuples(Network { problem, .. }: &Network) -> f64 {
+    let of_definition = |id| match problem.functions.definition(id) {
+        Definition::Formula(_) => product(problem.sizes(id)),
+        _ => 0.0,
+    };
+    let products: Vec<_> = problem.functions.definition_ids().map(of_definition).collect();
+    let total =
+        problem.functions.iter().fold(0.0, |total, function| total + products[function.definition.index()]);
+    total.min(f64::MAX)
+}
+
+/// A table's time goes to the first function that has it.
+fn costliest(Network { problem, tables, .. }: &Network) -> Vec<CostlyConstraint> {
+    let mut slowest: Vec<(_, &Table)> = Vec::new();
+    for id in problem.functions.definition_ids() {
+        if let Some(table) = tables.get(id) {
+            slowest.insert(slowest.partition_point(|(_, other)| other.seconds >= table.seconds), (id, table));
+            slowest.truncate(COSTLIEST);
+        }
+    }
+    let describe = |(id, table): (_, &Table)| {
+        let position = problem.text.position(problem.span(problem.functions.first_user(id).origin).start);
+        CostlyConstraint {
+            file: position.file.to_owned(),
+            line: position.line,
+            time: Duration::from_secs_f32(table.seconds),
+            tuples: product(problem.sizes(id)),
+            rows: table.rows,
+        }
+    };
+    slowest.into_iter().map(describe).collect()
+}
+
 impl FunctionCounts {
-    fn of_kind(&mut self, kind: Kind) -> &mut usize {
+    fn of_kind(&mut self, kind: LineKind) -> &mut usize {
         match kind {
-            Kind::Formula => &mut self.formulas,
-            Kind::Table { .. } => &mut self.tables,
-            Kind::Shared(_) => &mut self.shared,
-            Kind::Reuse => &mut self.reuses,
-            Kind::Keyword => &mut self.keywords,
+            LineKind::Formula => &mut self.formulas,
+            LineKind::Table { .. } => &mut self.tables,
+            LineKind::Shared(_) => &mut self.shared,
+            LineKind::Reuse => &mut self.reuses,
+            LineKind::Keyword => &mut self.keywords,
         }
     }
 }

@@ -14,8 +14,8 @@ pub(crate) struct Tuning {
     pub part: Quota,
     /// The work after which a thread offers the others its remaining constraints.
     pub turn_work: u64,
-    /// For the signatures of formulas that may recur.
-    pub cache_bytes: usize,
+    /// The least text that is worth a thread of the reader.
+    pub reader_bytes: usize,
     /// For the diagrams that wait to be written. Others are computed again.
     pub kept_bytes: usize,
     /// Tables with no more rows keep them as a list, which is smaller than a diagram.
@@ -54,7 +54,7 @@ impl Default for Tuning {
             pruning: PruningPolicy::WhereItPays,
             part: Quota { work: 1 << 24, bytes: 2 << 20 },
             turn_work: 1 << 20,
-            cache_bytes: 12 << 20,
+            reader_bytes: 64 << 10,
             kept_bytes: 56 << 20,
             listed_rows: 16,
             rendered_bytes: 16 << 20,

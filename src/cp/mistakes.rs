@@ -47,7 +47,7 @@ impl FaultyDefinition {
         }
         let name = words(text, line).next()?;
         let name = Span::new(name.start, name.start + text[name].trim_end_matches([':', ',']).len());
-        if !is_name(&text[name]) || &text[name] == "ub" || variables.named(text, &text[name]).is_some() {
+        if !is_name(&text[name]) || &text[name] == "ub" || variables.named(&text[name]).is_some() {
             return None;
         }
         let rest = Span::new(name.end, line.end);
@@ -60,7 +60,7 @@ impl FaultyDefinition {
         }
         let word = words(text, rest).find(|&word| Integer::parse(&text[word]).is_none())?;
         let may_name_a_value = |word: &str| {
-            let is_variable = variables.named(text, word).is_some_and(|id| variables[id].index.is_some());
+            let is_variable = variables.named(word).is_some_and(|id| variables[id].index.is_some());
             is_name(word)
                 && !is_variable
                 && !["and", "or", "not", "mod", "in"].contains(&&*word.to_lowercase())
@@ -80,7 +80,7 @@ impl FaultyDefinition {
         let name = &text[self.name];
         match self.fault {
             Fault::NoValues => {
-                let help = match variables.nearest(text, name) {
+                let help = match variables.nearest(name) {
                     Some(other) => format!("list its values after its name; or did you mean `{other}`?"),
                     None => "list its values after its name".to_owned(),
                 };

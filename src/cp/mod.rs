@@ -1,109 +1,89 @@
-//! From lines to variables and constraints. Knows nothing of evaluation.
+//! Reads the cp format, and produces a [`Problem`].
 //!
-//! [`reader`] makes one quick pass that defines the variables and only finds the constraints. What is inside
-//! a constraint is read later, by whichever thread takes it: see [`table`], [`keyword`] and [`reuse`].
+//! [`outline`] makes one quick pass over the lines, which defines the variables and only finds the constraints.
+//! [`constraints`] then reads those on all threads, with the help of [`formula`], [`table`], [`keyword`] and [`reuse`].
 
-pub(crate) mod flaws;
-pub(crate) mod formula;
+mod constraints;
+mod errors;
+mod formula;
 mod header;
-pub(crate) mod inputs;
-pub(crate) mod keyword;
+mod keyword;
 mod line;
 mod mistakes;
-mod reader;
-pub(crate) mod reuse;
+mod names;
+mod outline;
+mod reuse;
 mod row_scan;
-pub(crate) mod table;
+mod table;
 mod words;
 
-pub(crate) use reader::read;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use bumpalo::Bump;
+use errors::ConstraintError;
+pub(crate) use errors::forbids_everything;
+pub(crate) use keyword::keyword_span;
 pub(crate) use words::{Integer, is_name, without_comment, words};
 
-use crate::base::diagnostic::{Finding, quote};
-use crate::base::source::{Span, Text};
-use crate::problem::{VariableId, Variables};
+use crate::awk::library::{Library, Limits, ModelFacts};
+use crate::awk::tree::Tree;
+use crate::base::diagnostic::Report;
+use crate::base::source::{Source, Span, Text};
+use crate::base::tuning::Tuning;
+use crate::base::{Error, Options};
+use crate::problem::{Functions, LineKind, Origin, Problem, ub_value};
 
-#[derive(Debug, Default)]
-pub(crate) struct Outline {
-    pub name: Span,
-    /// The bound that the header, or the user, gives.
-    pub ub: Option<u64>,
-    pub variables: Variables,
-    pub constraints: Vec<Constraint>,
-    pub shared: Vec<SharedFormula>,
+pub(crate) struct Reading {
+    /// A constraint that has an error is left out.
+    pub problem: Problem,
+    /// Those errors, and the warnings.
+    pub report: Report,
+    /// The time that went to the constraints.
+    pub parse_time: Duration,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Constraint {
-    /// Its first line, without blanks around it or a comment.
-    pub line: Span,
-    pub kind: Kind,
-}
+/// Fails if the header, a variable or a library has an error.
+pub(crate) fn read(
+    sources: impl IntoIterator<Item = Source>,
+    options: &Options,
+    tuning: &Tuning,
+) -> Result<Reading, Error> {
+    let mut text = Text::default();
+    let end = sources.into_iter().map(|source| text.push(source).end).last();
+    let model = Span::new(0, end.unwrap_or_else(|| text.push(Source::empty()).end));
+    let library_files: Vec<_> = options.libraries.iter().map(|library| text.push(library.clone())).collect();
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Formula,
-    /// This entry of [`Outline::shared`].
-    Shared(u32),
-    Reuse,
-    Keyword,
-    /// Its rows run up to this offset.
-    Table {
-        end: usize,
-    },
-}
+    let mut report = Report::default();
+    let header = header::read(&text, model).map_err(|finding| finding.into_error(&text))?;
+    let ub = options.ub.map_or(header.ub, |ub| ub.try_into().ok());
+    let (outline, variables) = outline::read(&text, header, model.end, tuning.isa, &mut report);
 
-#[derive(Debug)]
-pub(crate) struct SharedFormula {
-    pub constraint: usize,
-    /// What stands between its parentheses.
-    pub formula: Span,
-    /// Its variables and constants, in order of appearance. `None` if one is not defined.
-    pub names: Option<Vec<VariableId>>,
-}
+    let facts = ModelFacts { ub: ub_value(ub), is_variable: &|name| variables.named(name).is_some() };
+    let limits = Limits { steps: options.max_steps, bytes: options.max_library_memory };
+    let Some(library) = Library::load(&text, &library_files, facts, limits, &mut report) else {
+        return Err(report.into_error(&text));
+    };
 
-/// What is wrong with a constraint.
-#[derive(Debug)]
-pub(crate) enum ConstraintError {
-    Finding(Finding),
-    /// These names are no variables. Looking for what was meant is slow, and waits until it is to be shown.
-    Undefined(Vec<Span>),
-    /// It depends on a line that has an error of its own.
-    Consequence,
-}
-
-impl ConstraintError {
-    #[cold]
-    pub fn undefined(name: Span) -> Self {
-        Self::Undefined(vec![name])
+    let (is_usable, started) = (!report.has_errors(), Instant::now());
+    let (text, outline, library) = (Arc::new(text), Arc::new(outline), Arc::new(library));
+    let mut problem = Problem { ub, variables, functions: Functions::default(), library, text, outline };
+    problem.functions = constraints::read(&problem, options, tuning, &mut report);
+    if is_usable {
+        Ok(Reading { problem, report, parse_time: started.elapsed() })
+    } else {
+        Err(report.into_error(&problem.text))
     }
 }
 
-impl From<Finding> for ConstraintError {
-    fn from(finding: Finding) -> Self {
-        Self::Finding(finding)
-    }
-}
-
-impl Outline {
-    /// Describes a use of `name`, which is not a variable at that point.
-    pub fn undefined(&self, text: &Text, name: Span) -> Finding {
-        let help = if let Some(late) = self.variables.named(text, &text[name]) {
-            let line = text.name_line(self.variables[late].name.start, name.start);
-            format!("it is defined too late, on {line}: move that line up")
-        } else if text[name] == text[self.name] {
-            "the first line is the header, and names the problem: if the header is missing, add one"
-                .to_owned()
-        } else if let Some(other) = self.variables.nearest(text, &text[name]) {
-            format!("did you mean `{other}`?")
-        } else {
-            "define it above this line, as its name followed by its values".to_owned()
-        };
-        Finding::new(name, format!("undefined variable {}", quote(&text[name]))).help(help)
-    }
-
-    /// What `ub` means in a formula or a library.
-    pub fn ub_value(&self) -> f64 {
-        self.ub.map_or(-1.0, |ub| ub as f64)
-    }
+/// The tree of the template of the formula at `origin`, with the spans that a message needs.
+pub(crate) fn tree_with_spans(problem: &Problem, origin: Origin) -> Tree {
+    let line = problem.line(origin);
+    let span = match line.kind {
+        LineKind::Shared(number) => Ok(problem.outline.shared[number as usize]),
+        LineKind::Reuse => reuse::Reuse::read(problem, line.span).map(|reuse| reuse.formula),
+        _ => Ok(line.span),
+    };
+    let parsed = span.and_then(|span| formula::parse(problem, span, &mut Bump::new()));
+    parsed.expect("the line has been read before").tree
 }

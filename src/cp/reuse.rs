@@ -1,66 +1,199 @@
-//! `NAME... defined by K`.
+//! Reads `NAME... defined by K`, which applies a shared formula to other variables.
 
+use bumpalo::Bump;
+use foldhash::{HashMap, HashSet};
+
+use super::formula::{self, Binding, Parsed};
 use super::words::{Integer, words};
-use super::{ConstraintError, Outline, SharedFormula};
-use crate::base::diagnostic::{Finding, count, quote};
-use crate::base::source::{Span, Text};
-use crate::problem::{VariableId, Variables, first_repeat};
+use super::{ConstraintError, names};
+use crate::awk::evaluate;
+use crate::awk::library::Interpreter;
+use crate::base::diagnostic::{Finding, Report, count, quote};
+use crate::base::source::Span;
+use crate::problem::{
+    ArgumentList, DefinitionId, DomainId, FunctionsBuilder, Origin, Problem, Template, TemplateId,
+    VariableId, Variables, first_repeat,
+};
 
-pub(crate) struct Reuse<'a> {
-    /// The shared formula, and its position among them.
-    pub shared: &'a SharedFormula,
-    pub number: u32,
-    /// The names of the shared formula, and those given here.
-    pub original: &'a [VariableId],
-    pub given: Vec<VariableId>,
-    /// Whether the shared table serves as it is. If not, `given` has a name for each of `original`.
-    pub by_index: bool,
+/// The most nodes that are evaluated to show that other values give the same table. Beyond that, they get the warning.
+const MAX_COMPARED_NODES: usize = 1 << 20;
+
+/// Beyond this many nodes of shared formulas, a thread forgets them all.
+const MAX_KEPT_NODES: usize = 1 << 17;
+
+/// The words of such a line.
+pub(super) struct Reuse {
+    /// The shared formula's number, from 0, and its text.
+    number: u32,
+    pub formula: Span,
+    given: Vec<VariableId>,
 }
 
-pub(crate) fn read<'a>(text: &Text, outline: &'a Outline, line: Span) -> Result<Reuse<'a>, ConstraintError> {
-    let all: Vec<_> = words(text, line).collect();
-    let (names, number) = (&all[..all.len() - 3], all[all.len() - 1]);
-    let above = outline.shared.partition_point(|shared| shared.formula.start < line.start);
-    let position = match Integer::parse(&text[number]) {
-        Some(Integer::Fits(number @ 1..)) if number as u64 <= above as u64 => number as usize - 1,
-        _ => {
-            let help = format!(
-                "they are numbered from 1, and this line has {} above it",
-                count(above, "`shared(...)` line")
-            );
-            return Err(Finding::new(number, format!("there is no shared formula {}", quote(&text[number])))
-                .help(help)
-                .into());
-        }
-    };
-    let (shared, variables) = (&outline.shared[position], &outline.variables);
-    let given = variables.resolve_all(text, names.iter().copied())?;
-    let original = shared.names.as_deref().ok_or(ConstraintError::Consequence)?;
+impl Reuse {
+    pub fn read(problem: &Problem, line: Span) -> Result<Self, ConstraintError> {
+        let (text, shared) = (&problem.text, &problem.outline.shared);
+        let all: Vec<_> = words(text, line).collect();
+        let (names, word) = (&all[..all.len() - 3], all[all.len() - 1]);
+        let above = shared.partition_point(|formula| formula.start < line.start);
+        let number = match Integer::parse(&text[word]) {
+            Some(Integer::Fits(number @ 1..)) if number as u64 <= above as u64 => number as u32 - 1,
+            _ => {
+                let help = format!(
+                    "they are numbered from 1, and this line has {} above it",
+                    count(above, "`shared(...)` line")
+                );
+                return Err(Finding::new(word, format!("there is no shared formula {}", quote(&text[word])))
+                    .help(help)
+                    .into());
+            }
+        };
+        let given = names::resolve_all(text, &problem.variables, names)?;
+        Ok(Self { number, formula: shared[number as usize], given })
+    }
+}
 
-    let (scope, shared_scope) = (with_index(variables, &given, true), with_index(variables, original, true));
-    let sizes = |ids: &[VariableId]| ids.iter().map(|&id| variables.domain(id).size()).collect::<Vec<_>>();
-    let by_index = sizes(&scope) == sizes(&shared_scope) && first_repeat(&scope).is_none();
-    if !by_index && given.len() != original.len() {
-        let place = text.name_line(shared.formula.start, line.start);
-        let cause = format!(
-            "the shared formula on {place} has {}, but this line gives {}",
-            count(original.len(), "name"),
-            given.len()
-        );
-        return Err(Finding::new(line, cause)
+/// One thread's state.
+pub(super) struct ReuseReader<'a> {
+    problem: &'a Problem,
+    /// By number. A formula with an error is `None`.
+    formulas: HashMap<u32, Option<SharedFormula>>,
+    nodes: usize,
+}
+
+struct SharedFormula {
+    parsed: Parsed,
+    template: TemplateId,
+    /// Its variables and constants, in order of first appearance.
+    names: Vec<VariableId>,
+    /// Its own definition, once that has been needed.
+    definition: Option<DefinitionId>,
+    /// For other domains of its names, whether they give the same table.
+    is_same_on: HashMap<Vec<DomainId>, bool>,
+}
+
+impl<'a> ReuseReader<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self { problem, formulas: HashMap::default(), nodes: 0 }
+    }
+
+    pub fn read(
+        &mut self,
+        origin: Origin,
+        functions: &mut FunctionsBuilder,
+        report: &mut Report,
+    ) -> Result<(), ConstraintError> {
+        let (problem, line) = (self.problem, self.problem.span(origin));
+        let (reuse, variables) = (Reuse::read(problem, line)?, &problem.variables);
+        let shared = self.shared_formula(&reuse, functions).ok_or(ConstraintError::Consequence)?;
+        let place = || problem.text.name_line(reuse.formula.start, line.start);
+
+        let scope = only_variables(variables, &reuse.given);
+        let sizes =
+            |ids: &[VariableId]| ids.iter().map(|&id| variables.domain(id).size()).collect::<Vec<_>>();
+        if sizes(&scope) == sizes(&only_variables(variables, &shared.names)) && first_repeat(&scope).is_none()
+        {
+            if !shared.keeps_its_meaning(problem, &reuse.given) {
+                report.warn_with(line.start, || {
+                    Finding::new(line, format!("the values or constants here differ from those of the shared formula on {}", place()))
+                        .help("its table is reused by index, not computed again; to use these values, write the formula out")
+                });
+            }
+            let definition =
+                shared.definition.unwrap_or_else(|| shared.define(variables, &shared.names, functions).1);
+            shared.definition = Some(definition);
+            functions.add(origin, variables.indexes(&scope), definition, Some(reuse.number));
+        } else if reuse.given.len() == shared.names.len() {
+            let (arguments, definition) = shared.define(variables, &reuse.given, functions);
+            functions.add(origin, variables.indexes(arguments.scope()), definition, None);
+        } else {
+            let (names, given) = (count(shared.names.len(), "name"), reuse.given.len());
+            return Err(Finding::new(
+                line,
+                format!("the shared formula on {} has {names}, but this line gives {given}", place()),
+            )
             .help("give one for each, in the order in which they first appear there")
             .into());
+        }
+        Ok(())
     }
-    Ok(Reuse { shared, number: position as u32, original, given, by_index })
+
+    fn shared_formula(
+        &mut self,
+        reuse: &Reuse,
+        functions: &mut FunctionsBuilder,
+    ) -> Option<&mut SharedFormula> {
+        if self.nodes > MAX_KEPT_NODES && !self.formulas.contains_key(&reuse.number) {
+            *self = Self::new(self.problem);
+        }
+        let read = || {
+            let parsed = formula::parse(self.problem, reuse.formula, &mut Bump::new()).ok()?;
+            self.nodes += parsed.tree.exprs.len();
+            let (mut names, mut seen) = (Vec::new(), HashSet::default());
+            for binding in &parsed.bindings {
+                if let &Binding::Named(id) = binding
+                    && seen.insert(id)
+                {
+                    names.push(id);
+                }
+            }
+            let template = functions.template(Template::of(&parsed.tree));
+            Some(SharedFormula { parsed, template, names, definition: None, is_same_on: HashMap::default() })
+        };
+        self.formulas.entry(reuse.number).or_insert_with(read).as_mut()
+    }
 }
 
-impl Reuse<'_> {
-    /// For a reuse by index, what its author would put in place of each of the shared formula's names.
+impl SharedFormula {
+    /// Its leaves, with one of `given` in place of each of its names.
+    fn bindings(&self, given: &[VariableId]) -> Vec<Binding> {
+        let replacements: HashMap<_, _> = self.names.iter().zip(given).collect();
+        let rename = |binding: &Binding| match binding {
+            Binding::Named(id) => Binding::Named(*replacements[id]),
+            number => *number,
+        };
+        self.parsed.bindings.iter().map(rename).collect()
+    }
+
+    fn define(
+        &self,
+        variables: &Variables,
+        given: &[VariableId],
+        functions: &mut FunctionsBuilder,
+    ) -> (ArgumentList, DefinitionId) {
+        let mut arguments = ArgumentList::default();
+        for binding in self.bindings(given) {
+            binding.push_to(&mut arguments, variables);
+        }
+        let definition = functions.formula(self.template, arguments.finish(variables));
+        (arguments, definition)
+    }
+
+    /// Whether its own table, reused by index, is the one that it would have on the names that are `given`.
+    fn keeps_its_meaning(&mut self, problem: &Problem, given: &[VariableId]) -> bool {
+        let Some(intended) = self.intended_names(&problem.variables, given) else { return false };
+        let domains =
+            |ids: &[VariableId]| ids.iter().map(|&id| problem.variables[id].domain).collect::<Vec<_>>();
+        let other_domains = domains(&intended);
+        if other_domains == domains(&self.names) {
+            return true;
+        }
+        let is_same = self
+            .is_same_on
+            .get(&other_domains)
+            .copied()
+            .unwrap_or_else(|| self.has_same_table(problem, &intended));
+        self.is_same_on.insert(other_domains, is_same);
+        is_same
+    }
+
+    /// What the author of a reuse by index would put in place of each name.
     ///
     /// Constants may be left out. If some are, the rest must be the formula's own, or else there is no telling
     /// which they replace, and this gives `None`.
-    pub fn intended_names(&self, variables: &Variables) -> Option<Vec<VariableId>> {
-        let [own, mut constants] = [self.original, &self.given].map(|ids| with_index(variables, ids, false));
+    fn intended_names(&self, variables: &Variables, given: &[VariableId]) -> Option<Vec<VariableId>> {
+        let is_constant = |id: &VariableId| variables[*id].index.is_none();
+        let own: Vec<_> = self.names.iter().copied().filter(is_constant).collect();
+        let (mut constants, scope): (Vec<_>, Vec<_>) = given.iter().copied().partition(is_constant);
         if constants.len() != own.len() {
             let mut unmatched = own.iter().map(|&id| variables[id].domain);
             if !constants.iter().all(|&id| unmatched.any(|value| value == variables[id].domain)) {
@@ -68,19 +201,44 @@ impl Reuse<'_> {
             }
             constants = own;
         }
-        let (mut scope, mut constants) = (self.scope(variables).into_iter(), constants.into_iter());
-        let replacement =
-            |&id: &VariableId| if variables[id].index.is_some() { scope.next() } else { constants.next() };
-        self.original.iter().map(replacement).collect()
+        let (mut scope, mut constants) = (scope.into_iter(), constants.into_iter());
+        self.names.iter().map(|id| if is_constant(id) { constants.next() } else { scope.next() }).collect()
     }
 
-    /// The variables given, without the constants.
-    pub fn scope(&self, variables: &Variables) -> Vec<VariableId> {
-        with_index(variables, &self.given, true)
+    /// Compares its costs on its own names and on `intended`, index for index.
+    fn has_same_table(&self, problem: &Problem, intended: &[VariableId]) -> bool {
+        let (variables, tree) = (&problem.variables, &self.parsed.tree);
+        let positions: HashMap<_, _> = self.names.iter().zip(0..).collect();
+        let mut interpreter = Interpreter::new(&problem.library);
+        // The tuple has an index for the constants too, which stays 0.
+        let mut tuple = vec![0; self.names.len()];
+        for _ in 0..MAX_COMPARED_NODES / tree.exprs.len() {
+            let mut cost = |names: &[VariableId]| {
+                let value = |binding: &Binding| match binding {
+                    Binding::Named(id) => {
+                        let position: usize = positions[id];
+                        variables.domain(names[position]).value(tuple[position]) as f64
+                    }
+                    Binding::Number(value) => *value,
+                };
+                let values: Vec<_> = self.parsed.bindings.iter().map(value).collect();
+                evaluate::cost(tree, &values, &mut interpreter).ok()
+            };
+            match (cost(&self.names), cost(intended)) {
+                // The shared formula has an error, which is reported at its own line.
+                (None, _) => return true,
+                (own, other) if own != other => return false,
+                _ => {}
+            }
+            let can_step = |&digit: &usize| tuple[digit] + 1 < variables.domain(self.names[digit]).size();
+            let Some(digit) = (0..tuple.len()).rfind(can_step) else { return true };
+            tuple[digit] += 1;
+            tuple[digit + 1..].fill(0);
+        }
+        false
     }
 }
 
-/// The variables of `ids`, or else the constants.
-fn with_index(variables: &Variables, ids: &[VariableId], indexed: bool) -> Vec<VariableId> {
-    ids.iter().copied().filter(|&id| variables[id].index.is_some() == indexed).collect()
+fn only_variables(variables: &Variables, ids: &[VariableId]) -> Vec<VariableId> {
+    ids.iter().copied().filter(|&id| variables[id].index.is_some()).collect()
 }

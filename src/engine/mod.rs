@@ -3,7 +3,10 @@
 //! [`compile`] turns the formula into a [`dataflow`] graph and that into bytecode, the [`vm`] runs the bytecode on
 //! batches of tuples, and [`diagram`] steers the VM and collects the costs.
 
-pub(crate) mod compile;
+mod compile;
 pub(crate) mod dataflow;
 pub(crate) mod diagram;
+mod formulas;
 pub(crate) mod vm;
+
+pub(crate) use formulas::Formulas;

@@ -1,6 +1,5 @@
-//! The buffer that text is written into, and the writer that it ends up in.
+//! The buffer that one thread writes text into. It hands its blocks on as they fill.
 
-use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 use super::numbers::{room_at, write_number};
@@ -29,7 +28,8 @@ impl<'a> Buffer<'a> {
     pub fn capture(scratch: &mut Block, write: impl FnOnce(&mut Buffer)) -> Vec<u8> {
         let mut text = Vec::new();
         let mut keep = |block: &mut Block| {
-            text.extend_from_slice(&block.bytes[..std::mem::take(&mut block.length)]);
+            text.extend_from_slice(block.text());
+            block.clear();
             true
         };
         let mut out = Buffer::new(scratch, &mut keep);
@@ -78,9 +78,13 @@ impl<'a> Buffer<'a> {
         self.number(number.unsigned_abs(), after);
     }
 
-    /// Takes back the last byte if it is `byte`. At the start of a block, that is left to [`Sink`].
-    pub fn retract(&mut self, byte: u8) {
-        self.block.length -= usize::from(self.block.bytes[..self.block.length].last() == Some(&byte));
+    /// Takes back the last byte if it is `separator`. That byte may be in the block before, another thread's.
+    pub fn drop_separator(&mut self, separator: u8) {
+        match self.block.text().last() {
+            None => self.block.drops_separator = true,
+            Some(&last) if last == separator => self.block.length -= 1,
+            Some(_) => {}
+        }
     }
 
     pub fn finish(self) {
@@ -99,46 +103,5 @@ impl<'a> Buffer<'a> {
         if self.block.bytes.is_empty() {
             self.block.bytes = vec![0; FULL + SPARE];
         }
-    }
-}
-
-/// Counts the bytes on their way to the user's writer.
-///
-/// In JSON no comma may follow a list's last item, but a thread cannot know that its row is the last. So a
-/// comma that ends a block waits here, to see whether the next block closes the list.
-pub(super) struct Sink<'a> {
-    writer: &'a mut dyn Write,
-    is_json: bool,
-    owes_comma: bool,
-    bytes: u64,
-}
-
-impl<'a> Sink<'a> {
-    pub fn new(writer: &'a mut dyn Write, is_json: bool) -> Self {
-        Self { writer, is_json, owes_comma: false, bytes: 0 }
-    }
-
-    pub fn bytes(&self) -> u64 {
-        self.bytes
-    }
-
-    fn pass(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.bytes += bytes.len() as u64;
-        self.writer.write_all(bytes)
-    }
-}
-
-impl Write for Sink<'_> {
-    fn write(&mut self, block: &[u8]) -> io::Result<usize> {
-        if self.owes_comma && !block.starts_with(b"]") {
-            self.pass(b",")?;
-        }
-        self.owes_comma = self.is_json && block.ends_with(b",");
-        self.pass(&block[..block.len() - usize::from(self.owes_comma)])?;
-        Ok(block.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush()
     }
 }

@@ -2,53 +2,46 @@
 
 use serde_json::{Value, json};
 
-use super::Dialect;
 use super::buffer::Buffer;
 use super::costs::CostScale;
-use super::rows::Punctuation;
+use super::dialect::{Dialect, Punctuation};
 use crate::awk::math::Cost;
 use crate::base::diagnostic::{Finding, Report, quote};
-use crate::cp::inputs::Inputs;
-use crate::cp::words;
+use crate::cp::keyword_span;
+use crate::problem::Problem;
 use crate::problem::keyword::{Keyword, Metric, Occurrences, Relation, WeightedValue};
-use crate::tabulate::Table;
-use crate::tabulate::network::{Group, Network};
+use crate::tabulate::{Group, Network, Sharing, Table};
 
-pub(super) fn check(inputs: &Inputs, network: &Network, report: &mut Report) {
-    for function in 0..network.functions.len() {
-        if let Some(keyword) =
-            network.functions.keyword(function).filter(|keyword| keyword.meaning().is_none())
-        {
-            let line = inputs.outline.constraints[function].line;
-            let name =
-                words(&inputs.text, line).nth(network.functions.scope(function).len() + 1).unwrap_or(line);
-            report.error_with(name.start, || {
-                let cause = format!(
-                    "{} cannot be written as cfn, which needs its parameters by name",
-                    quote(keyword.name())
-                );
-                Finding::new(name, cause).help("write wcsp, which passes it through")
-            });
-        }
+pub(super) fn check(problem: &Problem, report: &mut Report) {
+    for (function, keyword) in problem.functions.keywords().filter(|(_, keyword)| keyword.meaning().is_none())
+    {
+        let line = problem.span(function.origin);
+        report.error_with(line.start, || {
+            let cause = format!(
+                "{} cannot be written as cfn, which needs its parameters by name",
+                quote(keyword.name())
+            );
+            Finding::new(keyword_span(&problem.text, line), cause).help("write wcsp, which passes it through")
+        });
     }
 }
 
 pub(super) struct Cfn<'a> {
-    pub inputs: &'a Inputs,
     pub network: &'a Network,
+    pub sharing: &'a Sharing,
 }
 
 impl Cfn<'_> {
     fn variable_name(&self, index: u32) -> &str {
-        self.inputs.name(self.inputs.outline.variables.indexed()[index as usize])
+        let variables = &self.network.problem.variables;
+        variables.name(variables.at(index))
     }
 
     /// The reader shares tables of two or three variables only.
     fn group(&self, function: usize) -> Option<Group> {
-        self.network
-            .sharing
+        self.sharing
             .group(function)
-            .filter(|_| matches!(self.network.functions.scope(function).len(), 2 | 3))
+            .filter(|_| matches!(self.network.problem.functions.get(function).scope.len(), 2 | 3))
     }
 
     fn open_function(&self, out: &mut Buffer, function: usize, scope: &[u32]) {
@@ -109,7 +102,7 @@ impl Cfn<'_> {
 }
 
 fn close_list(out: &mut Buffer) {
-    out.retract(b',');
+    out.drop_separator(b',');
     out.text("]");
 }
 
@@ -125,7 +118,7 @@ fn problem_name(name: &str) -> String {
 
 impl Dialect for Cfn<'_> {
     fn punctuation(&self) -> Punctuation {
-        Punctuation { before_row: Some(b'\n'), after_index: b',', after_cost: b',' }
+        Punctuation { before_row: Some(b'\n'), after_index: b',', after_cost: b',', separates_rows: true }
     }
 
     /// The cfn reader adds costs without capping them, so large ones would overflow and become free.
@@ -134,15 +127,14 @@ impl Dialect for Cfn<'_> {
     }
 
     fn prologue(&self, out: &mut Buffer) {
-        let (outline, ub) = (&self.inputs.outline, self.network.ub);
-        let problem =
-            json!({"name": problem_name(&self.inputs.text[outline.name]), "mustbe": format!("<{ub}")});
+        let (variables, ub) = (&self.network.problem.variables, self.network.ub);
+        let problem = json!({"name": problem_name(self.network.problem.name()), "mustbe": format!("<{ub}")});
         out.text(&format!("{{\"problem\":{problem},\n\"variables\":{{"));
-        for (index, &id) in outline.variables.indexed().iter().enumerate() {
-            [if index == 0 { "\n\"" } else { ",\n\"" }, self.inputs.name(id), "\":["]
+        for (index, &id) in variables.indexed().iter().enumerate() {
+            [if index == 0 { "\n\"" } else { ",\n\"" }, variables.name(id), "\":["]
                 .into_iter()
                 .for_each(|piece| out.text(piece));
-            let domain = outline.variables.domain(id);
+            let domain = variables.domain(id);
             for index in 0..domain.size() {
                 // A value's name must not look like a number.
                 out.text("\"v");
@@ -155,7 +147,7 @@ impl Dialect for Cfn<'_> {
     }
 
     fn keyword(&self, out: &mut Buffer, function: usize, keyword: &Keyword) {
-        let mut scope = self.network.functions.scope(function).to_vec();
+        let mut scope = self.network.problem.functions.get(function).scope.to_vec();
         // The reader does not swap the variables of `<=` and `<`, as it should. Turned round, they are safe.
         let turned;
         let keyword = match *keyword {
@@ -185,7 +177,7 @@ impl Dialect for Cfn<'_> {
     }
 
     fn open_table(&self, out: &mut Buffer, function: usize, table: &Table) {
-        self.open_function(out, function, self.network.functions.scope(function));
+        self.open_function(out, function, self.network.problem.functions.get(function).scope);
         match self.group(function) {
             Some(group) if group.last != function => {
                 out.text(",\"costs\":\"f");

@@ -4,20 +4,13 @@ use std::ops::Range;
 
 use super::buffer::{Buffer, SPARE};
 use super::costs::CostScale;
+use super::dialect::Punctuation;
 use super::group::{Group, Prefix};
 use super::numbers::{DecimalCache, NUMBER_ROOM, room_at};
 use super::suffixes::Suffixes;
 use crate::engine::diagram::{Diagram, Slice};
 use crate::engine::vm::Layout;
-use crate::problem::RowList;
 use crate::tabulate::Table;
-
-#[derive(Clone, Copy)]
-pub(super) struct Punctuation {
-    pub before_row: Option<u8>,
-    pub after_index: u8,
-    pub after_cost: u8,
-}
 
 /// One thread's means of writing rows. The methods return how many they have written.
 pub(super) struct RowWriter {
@@ -35,15 +28,10 @@ impl RowWriter {
         Self { punctuation, scale, indexes, costs, suffixes: Suffixes::default(), prefix: Prefix::default() }
     }
 
-    pub fn listed(
-        &mut self,
-        out: &mut Buffer,
-        table: &Table,
-        listed: &RowList,
-        arity: usize,
-        rows: Range<usize>,
-    ) -> u64 {
-        let Self { punctuation: Punctuation { before_row, after_index, after_cost }, scale, .. } = *self;
+    pub fn listed(&mut self, out: &mut Buffer, table: &Table, arity: usize, rows: Range<u64>) -> u64 {
+        let (listed, rows) =
+            (table.row_list().expect("the rows are listed"), rows.start as usize..rows.end as usize);
+        let Self { punctuation: Punctuation { before_row, after_index, after_cost, .. }, scale, .. } = *self;
         let longest_row = NUMBER_ROOM * (arity + 2);
         if longest_row > SPARE {
             let [mut indexes, mut costs] = listed.fields(arity, rows.start);

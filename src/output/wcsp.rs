@@ -1,29 +1,26 @@
 //! The wcsp format.
 
-use super::Dialect;
 use super::buffer::Buffer;
 use super::costs::CostScale;
-use super::rows::Punctuation;
+use super::dialect::{Dialect, Punctuation};
 use crate::awk::math::{Cost, MAX_EXACT};
-use crate::cp::inputs::Inputs;
 use crate::problem::keyword::{Keyword, Metric, Parameter};
-use crate::tabulate::Table;
-use crate::tabulate::network::Network;
+use crate::tabulate::{Network, Sharing, Table};
 
 pub(super) struct Wcsp<'a> {
-    pub inputs: &'a Inputs,
     pub network: &'a Network,
+    pub sharing: &'a Sharing,
 }
 
 impl Wcsp<'_> {
     /// The solver multiplies a keyword's cost unchecked. One that might overflow forbids just as ub does.
     fn keyword_cost(&self, cost: Cost) -> u64 {
-        let (written, ub) = (cost.or(self.network.hard_cost), self.network.ub);
+        let (written, ub) = (cost.or(self.network.hard_cost()), self.network.ub);
         if written > MAX_EXACT as u64 { written.min(ub) } else { written }
     }
 
     fn scope(&self, out: &mut Buffer, function: usize) {
-        let scope = self.network.functions.scope(function);
+        let scope = self.network.problem.functions.get(function).scope;
         out.number(scope.len() as u64, b' ');
         scope.iter().for_each(|&variable| out.number(variable, b' '));
     }
@@ -31,13 +28,13 @@ impl Wcsp<'_> {
 
 /// Ends a line on which every word has a space after it.
 fn end_line(out: &mut Buffer) {
-    out.retract(b' ');
+    out.drop_separator(b' ');
     out.text("\n");
 }
 
 impl Dialect for Wcsp<'_> {
     fn punctuation(&self) -> Punctuation {
-        Punctuation { before_row: None, after_index: b' ', after_cost: b'\n' }
+        Punctuation { before_row: None, after_index: b' ', after_cost: b'\n', separates_rows: false }
     }
 
     fn cost_scale(&self) -> CostScale {
@@ -45,13 +42,12 @@ impl Dialect for Wcsp<'_> {
     }
 
     fn prologue(&self, out: &mut Buffer) {
-        let (text, outline) = (&self.inputs.text, &self.inputs.outline);
-        let variables = &outline.variables;
-        out.text(&text[outline.name]);
+        let (problem, variables) = (&self.network.problem, &self.network.problem.variables);
+        out.text(problem.name());
         out.text(" ");
         out.number(variables.indexed().len() as u64, b' ');
-        out.number(variables.ids().map(|id| variables.domain(id).size()).max().unwrap_or(0), b' ');
-        out.number(self.network.functions.len() as u64, b' ');
+        out.number(variables.largest_domain(), b' ');
+        out.number(problem.functions.len() as u64, b' ');
         out.number(self.network.ub, b'\n');
         if !variables.indexed().is_empty() {
             variables.indexed().iter().for_each(|&id| out.number(variables.domain(id).size(), b' '));
@@ -60,7 +56,7 @@ impl Dialect for Wcsp<'_> {
     }
 
     fn keyword(&self, out: &mut Buffer, function: usize, keyword: &Keyword) {
-        let scope = self.network.functions.scope(function);
+        let scope = self.network.problem.functions.get(function).scope;
         self.scope(out, function);
         out.text("-1 ");
         let word = |out: &mut Buffer, word: &str| [word, " "].into_iter().for_each(|piece| out.text(piece));
@@ -138,11 +134,11 @@ impl Dialect for Wcsp<'_> {
     /// A shared table is written with its first user.
     #[inline]
     fn has_own_rows(&self, function: usize) -> bool {
-        self.network.sharing.group(function).is_none_or(|group| group.first == function)
+        self.sharing.group(function).is_none_or(|group| group.first == function)
     }
 
     fn open_table(&self, out: &mut Buffer, function: usize, table: &Table) {
-        let group = self.network.sharing.group(function);
+        let group = self.sharing.group(function);
         if group.is_some_and(|group| group.first == function) {
             out.text("-");
         }

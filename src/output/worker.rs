@@ -1,15 +1,15 @@
 //! One thread's share of the writing.
 
-use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::WriteContext;
 use super::buffer::Buffer;
+use super::context::WriteContext;
 use super::jobs::Job;
 use super::rows::RowWriter;
-use crate::base::parallel::Block;
+use crate::base::parallel::{Block, lock};
 use crate::engine::diagram::Slice;
-use crate::tabulate::{Body, Replay, Table};
+use crate::problem::{Definition, DefinitionId};
+use crate::tabulate::{Replay, Table, Unrepeatable};
 
 pub(super) struct WriteWorker<'a> {
     context: &'a WriteContext<'a>,
@@ -23,95 +23,107 @@ impl<'a> WriteWorker<'a> {
     pub fn new(context: &'a WriteContext<'a>) -> Self {
         Self {
             context,
-            replay: Replay::new(context.inputs, context.tuning, &context.network.functions),
+            replay: Replay::new(context.network, context.tuning),
             rows: RowWriter::new(context.dialect.punctuation(), context.dialect.cost_scale()),
             scratch: Block::default(),
         }
     }
 
     pub fn run(&mut self, job: Job, out: &mut Buffer) {
-        let (dialect, functions) = (self.context.dialect, &self.context.network.functions);
-        let table = |function| functions.table(function).expect("only tables are cut into pieces");
-        let inputs = self.context.inputs;
-        let layout = |function| functions.parts(inputs, function).expect("only formulas have parts").0;
-        let (mut rows, mut finished) = (0, 0);
+        let WriteContext { network, dialect, .. } = *self.context;
+        let functions = &network.problem.functions;
+        let table = |definition| network.tables.get(definition).expect("only tables are cut into pieces");
+        let layout = |definition| network.parts(definition).expect("only formulas have parts").0;
+        let (mut rows, mut finished_functions) = (0, 0);
         match job {
             Job::Prologue => dialect.prologue(out),
             Job::Functions(range) => {
-                finished = range.len() as u64;
-                rows = range
-                    .map(|function| if out.go_on().is_continue() { self.function(out, function) } else { 0 })
-                    .sum();
+                finished_functions = range.len() as u64;
+                for function in range {
+                    if out.go_on().is_break() {
+                        break;
+                    }
+                    rows += self.function(out, function);
+                }
             }
-            Job::Open(function) => dialect.open_table(out, function, table(function)),
-            Job::Listed { function, rows: range } => {
-                rows = self.listed(out, function, table(function), range)
+            Job::Open(function) => {
+                dialect.open_table(out, function, table(functions.get(function).definition))
             }
-            Job::Slice { function, diagram, counts, rows: range } => {
+            Job::Listed { definition, rows: range } => {
+                let arity = functions.first_user(definition).scope.len();
+                rows = self.rows.listed(out, table(definition), arity, range);
+            }
+            Job::Slice { definition, diagram, counts, rows: range } => {
                 let slice = Slice { counts: &counts, rows: range };
-                rows = self.rows.diagram(out, table(function), diagram, &layout(function), Some(slice));
+                rows = self.rows.diagram(out, table(definition), diagram, &layout(definition), Some(slice));
             }
-            Job::CounterRange { function, range } => {
-                let layout = layout(function);
-                let diagram =
-                    self.replay.explore(function, &layout, &range).map_err(|_| self.context.blame(function));
-                rows = diagram
-                    .map_or(0, |diagram| self.rows.diagram(out, table(function), diagram, &layout, None));
+            Job::Replay { definition, range } => {
+                let layout = layout(definition);
+                match self.replay.explore(definition, &layout, &range) {
+                    Ok(diagram) => rows = self.rows.diagram(out, table(definition), diagram, &layout, None),
+                    Err(Unrepeatable) => self.blame(definition),
+                }
             }
             Job::Close(function) => {
-                finished = 1;
+                finished_functions = 1;
                 dialect.close_table(out, function);
             }
             Job::Epilogue => dialect.epilogue(out),
         }
-        self.context.missing_rows.fetch_sub(rows, Relaxed);
-        self.context.progress.write(rows + finished);
+        self.context.rows_written.fetch_add(rows, Relaxed);
+        self.context.options.progress.write(rows + finished_functions);
     }
 
-    /// This and the methods below return the rows that they have written.
-    fn function(&mut self, out: &mut Buffer, function: usize) -> u64 {
-        let (dialect, functions) = (self.context.dialect, &self.context.network.functions);
-        let Some(table) = functions.table(function) else {
-            functions
-                .keyword(function)
-                .into_iter()
-                .for_each(|keyword| dialect.keyword(out, function, keyword));
+    /// Writes a whole function. Like the methods below, it returns how many rows it has written.
+    #[inline]
+    fn function(&mut self, out: &mut Buffer, number: usize) -> u64 {
+        let WriteContext { network, dialect, .. } = *self.context;
+        let function = network.problem.functions.get(number);
+        let Some(table) = network.tables.get(function.definition) else {
+            if let Definition::Keyword(keyword) = network.problem.functions.definition(function.definition) {
+                dialect.keyword(out, number, keyword);
+            }
             return 0;
         };
-        dialect.open_table(out, function, table);
-        let rows = match &table.body {
-            _ if !dialect.has_own_rows(function) => 0,
-            Body::Listed(_) => self.listed(out, function, table, 0..table.rows as usize),
-            Body::Parts { .. } => match self.context.rendered.get(&functions.content_number(function)) {
-                Some(text) => {
-                    let (mut rows, mut scratch) = (table.rows, std::mem::take(&mut self.scratch));
-                    let render = |out: &mut Buffer| rows = self.parts(out, function, table);
-                    out.bytes(text.get_or_init(|| Buffer::capture(&mut scratch, render)));
-                    self.scratch = scratch;
-                    rows
-                }
-                None => self.parts(out, function, table),
-            },
+        dialect.open_table(out, number, table);
+        let rows = if !dialect.has_own_rows(number) {
+            0
+        } else if table.row_list().is_some() {
+            self.rows.listed(out, table, function.scope.len(), 0..table.rows)
+        } else {
+            self.parts_or_their_text(out, function.definition, table)
         };
-        dialect.close_table(out, function);
+        dialect.close_table(out, number);
         rows
     }
 
-    fn listed(&mut self, out: &mut Buffer, function: usize, table: &Table, rows: Range<usize>) -> u64 {
-        let Body::Listed(listed) = &table.body else { return 0 };
-        self.rows.listed(out, table, listed, self.context.network.functions.scope(function).len(), rows)
+    fn parts_or_their_text(&mut self, out: &mut Buffer, definition: DefinitionId, table: &Table) -> u64 {
+        let Some(text) = self.context.rendered.get(&definition) else {
+            return self.parts(out, definition, table);
+        };
+        let (mut rows, mut scratch) = (table.rows, std::mem::take(&mut self.scratch));
+        let render = |out: &mut Buffer| rows = self.parts(out, definition, table);
+        out.bytes(text.get_or_init(|| Buffer::capture(&mut scratch, render)));
+        self.scratch = scratch;
+        rows
     }
 
-    fn parts(&mut self, out: &mut Buffer, function: usize, table: &Table) -> u64 {
-        let Some((layout, parts)) = self.context.network.functions.parts(self.context.inputs, function)
-        else {
-            return 0;
-        };
-        let write = |part| {
-            let diagram =
-                self.replay.diagram(function, &layout, parts, part).map_err(|_| self.context.blame(function));
-            diagram.map_or(0, |diagram| self.rows.diagram(out, table, diagram, &layout, None))
-        };
-        (0..parts.len()).map(write).sum()
+    fn parts(&mut self, out: &mut Buffer, definition: DefinitionId, table: &Table) -> u64 {
+        let (layout, parts) = self.context.network.parts(definition).expect("rows are listed, or in parts");
+        let mut rows = 0;
+        for part in 0..parts.len() {
+            match self.replay.diagram(definition, &layout, parts, part) {
+                Ok(diagram) => rows += self.rows.diagram(out, table, diagram, &layout, None),
+                Err(Unrepeatable) => self.blame(definition),
+            }
+        }
+        if rows != table.rows && out.go_on().is_continue() {
+            self.blame(definition);
+        }
+        rows
+    }
+
+    fn blame(&self, definition: DefinitionId) {
+        lock(&self.context.unrepeatable).get_or_insert(definition);
     }
 }

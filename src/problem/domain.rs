@@ -7,7 +7,11 @@ use foldhash::HashMap;
 /// Values may spread over this many times their number and still get a direct table.
 const MAX_SPREAD: u64 = 32;
 
-#[derive(Debug)]
+/// Equal domains have the same number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct DomainId(pub(super) u32);
+
+#[derive(Clone, Debug)]
 pub(crate) struct Domain {
     /// Distinct whole numbers, as the doubles that formulas compute with.
     values: Arc<[f64]>,
@@ -16,7 +20,7 @@ pub(crate) struct Domain {
 }
 
 /// From a value to its index.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Indexes {
     Direct { least: i64, table: Box<[u32]> },
     Hashed(HashMap<i64, u32>),

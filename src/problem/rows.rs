@@ -1,5 +1,7 @@
 //! Rows in a list, packed so that they take less memory than their text.
 
+use std::time::Duration;
+
 use smallvec::{SmallVec, smallvec};
 
 use crate::awk::math::Cost;
@@ -7,7 +9,33 @@ use crate::awk::math::Cost;
 /// Every field is read as this many bytes, of which the excess belongs to the next ones.
 const WORD: usize = size_of::<u64>();
 
+/// A table that is given by its rows.
+#[derive(Debug)]
+pub(crate) struct GivenTable {
+    pub default: Cost,
+    /// What it adds to a computed upper bound.
+    pub largest: u64,
+    /// No tuple occurs twice, or costs the default.
+    pub rows: RowList,
+    pub row_count: u64,
+    /// How long it took to read.
+    pub time: Duration,
+}
+
+impl GivenTable {
+    pub fn cost(&self, tuple: &[u32]) -> Cost {
+        let mut cost = self.default;
+        self.rows.for_each(tuple.len(), |indexes, of_row| {
+            if indexes == tuple {
+                cost = of_row;
+            }
+        });
+        cost
+    }
+}
+
 /// The indexes of all the rows, then their costs. Each kind takes 1, 2, 4 or 8 bytes, as its largest needs.
+#[derive(Debug)]
 pub(crate) struct RowList {
     /// A clause's one row needs no allocation.
     bytes: SmallVec<[u8; 2 * WORD]>,
@@ -40,11 +68,24 @@ impl RowList {
         (1 << (8 * self.index_width)) - 1
     }
 
+    fn len(&self, arity: usize) -> usize {
+        (self.bytes.len() - WORD) / (arity * usize::from(self.index_width) + usize::from(self.cost_width))
+    }
+
+    /// Visits each row's tuple and cost, the plain way.
+    pub fn for_each(&self, arity: usize, mut visit: impl FnMut(&[u32], Cost)) {
+        let ([mut indexes, mut costs], mut tuple) = (self.fields(arity, 0), vec![0; arity]);
+        for _ in 0..self.len(arity) {
+            tuple.fill_with(|| indexes.index());
+            visit(&tuple, costs.cost());
+        }
+    }
+
     /// The indexes and the costs, from `row` on.
     #[inline(always)]
     pub fn fields(&self, arity: usize, row: usize) -> [Fields<'_>; 2] {
         let (index_width, cost_width) = (usize::from(self.index_width), usize::from(self.cost_width));
-        let rows = (self.bytes.len() - WORD) / (arity * index_width + cost_width);
+        let rows = self.len(arity);
         let from = |at: usize, width: usize| Fields {
             rest: &self.bytes[at..],
             width,

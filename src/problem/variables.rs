@@ -6,46 +6,51 @@ use std::ops::Index;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::Domain;
+use super::{Domain, DomainId};
 use crate::base::diagnostic::nearest;
-use crate::base::source::{Span, Text};
-use crate::cp::ConstraintError;
+use crate::base::source::Span;
+
+/// The most variables of a tuple that a message lists.
+const MAX_LISTED: usize = 40;
 
 /// Numbers variables and constants alike, in order of definition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct VariableId(pub u32);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Variable {
-    /// In its definition.
-    pub name: Span,
-    /// Equal domains have the same number.
-    pub domain: u32,
+    pub domain: DomainId,
     /// Its number in the output. A constant has none.
     pub index: Option<u32>,
+    /// The offset in the model's text from which on it may be used.
+    pub defined_at: usize,
+    /// Where its name ends in the list of names.
+    name_end: usize,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Variables {
     all: Vec<Variable>,
+    /// All the names, one after another.
+    names: String,
     /// Those that have an index.
     indexed: Vec<VariableId>,
     domains: Vec<Domain>,
     hasher: RandomState,
     by_name: HashTable<(Abbreviation, VariableId)>,
-    by_values: HashTable<u32>,
+    by_values: HashTable<DomainId>,
 }
 
-/// The first seven bytes of a name. For a short name, that is all of it, and a look-up need not visit the text.
+/// The first seven bytes of a name. For a short name, that is all of it, and a look-up need not visit the list of names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Abbreviation(u64);
+struct Abbreviation(u64);
 
 impl Abbreviation {
     const BYTES: usize = 7;
 
     /// Gives `None` if `name` is too long to be told from all others, or too near the end of `text`.
     #[inline(always)]
-    pub fn whole(text: &[u8], name: Span) -> Option<Self> {
+    fn whole(text: &[u8], name: Span) -> Option<Self> {
         let word =
             u64::from_le_bytes(*text[name.start..].first_chunk().filter(|_| name.len() <= Self::BYTES)?);
         Some(Self(word & ((1 << (8 * name.len())) - 1)))
@@ -72,102 +77,84 @@ impl Abbreviation {
 }
 
 impl Variables {
-    /// No `values` mark a name whose definition has an error, so that its uses raise no more.
-    pub(crate) fn define(&mut self, text: &Text, name: Span, values: &[f64]) {
-        let Self { all, domains, hasher, .. } = self;
+    /// `values` are distinct. A name whose definition has an error gets none, so that its uses raise no more.
+    pub fn define(&mut self, name: &str, defined_at: usize, values: &[f64]) -> VariableId {
+        debug_assert!(self.named(name).is_none(), "{name} is defined already");
+        let (id, domain) = (VariableId(self.all.len() as u32), self.domain_id(values));
+        let index = (values.len() > 1).then_some(self.indexed.len() as u32);
+        if index.is_some() {
+            self.indexed.push(id);
+        }
+        self.names.push_str(name);
+        self.all.push(Variable { domain, index, defined_at, name_end: self.names.len() });
+
+        let Self { all, names, hasher, by_name, .. } = self;
+        let abbreviate = |id| Abbreviation::of(names.as_bytes(), name_span(all, id), hasher);
+        let (abbreviation, hash) = abbreviate(id);
+        by_name.insert_unique(hash, (abbreviation, id), |&(_, id)| abbreviate(id).1);
+        id
+    }
+
+    fn domain_id(&mut self, values: &[f64]) -> DomainId {
+        let Self { domains, hasher, by_values, .. } = self;
         let hash = |values: &[f64]| hasher.hash_one(bytemuck::cast_slice::<_, u8>(values));
-        let values_of = |&domain: &u32| &domains[domain as usize].values()[..];
-        let entry = self.by_values.entry(
-            hash(values),
-            |known| values_of(known) == values,
-            |known| hash(values_of(known)),
-        );
-        let domain = *entry.or_insert(domains.len() as u32).get();
-        if domain as usize == domains.len() {
+        let values_of = |id: &DomainId| &domains[id.0 as usize].values()[..];
+        let entry = by_values.entry(hash(values), |id| values_of(id) == values, |id| hash(values_of(id)));
+        let id = *entry.or_insert(DomainId(domains.len() as u32)).get();
+        if id.0 as usize == domains.len() {
             domains.push(Domain::new(values));
         }
-
-        let id = VariableId(all.len() as u32);
-        all.push(Variable { name, domain, index: (values.len() > 1).then_some(self.indexed.len() as u32) });
-        self.indexed.extend((values.len() > 1).then_some(id));
-        let abbreviate =
-            |id: VariableId| Abbreviation::of(text.as_str().as_bytes(), all[id.0 as usize].name, hasher);
-        let (abbreviation, hash) = abbreviate(id);
-        self.by_name.insert_unique(hash, (abbreviation, id), |&(_, id)| abbreviate(id).1);
+        id
     }
 
     /// Takes back the last definition, which must be of a constant.
-    pub(crate) fn forget_last_constant(&mut self, text: &Text) {
-        if let Some(constant) = self.all.pop()
-            && let Ok(entry) = self.by_name.find_entry(
-                Abbreviation::of(text.as_str().as_bytes(), constant.name, &self.hasher).1,
-                |(_, id)| id.0 as usize == self.all.len(),
-            )
-        {
+    pub fn forget_last_constant(&mut self) {
+        let last = VariableId(self.all.len() as u32 - 1);
+        debug_assert!(self[last].index.is_none());
+        let name = name_span(&self.all, last);
+        let (_, hash) = Abbreviation::of(self.names.as_bytes(), name, &self.hasher);
+        if let Ok(entry) = self.by_name.find_entry(hash, |&(_, id)| id == last) {
             entry.remove();
         }
+        self.all.pop();
+        self.names.truncate(name.start);
     }
 
-    /// Wherever it is defined.
-    pub fn named(&self, text: &Text, name: &str) -> Option<VariableId> {
-        self.find(text, name.as_bytes(), Span::new(0, name.len()))
+    pub fn name(&self, id: VariableId) -> &str {
+        let name = name_span(&self.all, id);
+        &self.names[name.start..name.end]
     }
 
-    /// `name` lies in `holder`, which need not be the model's text.
+    pub fn named(&self, name: &str) -> Option<VariableId> {
+        self.find(name.as_bytes(), Span::new(0, name.len()))
+    }
+
+    /// Like [`Self::named`], and faster for a `name` that lies within a longer `text`.
     #[inline(always)]
-    fn find(&self, text: &Text, holder: &[u8], name: Span) -> Option<VariableId> {
-        let (wanted, hash) = Abbreviation::of(holder, name, &self.hasher);
+    pub fn find(&self, text: &[u8], name: Span) -> Option<VariableId> {
+        let (wanted, hash) = Abbreviation::of(text, name, &self.hasher);
         let is_it = |&(abbreviation, id): &_| {
             abbreviation == wanted
                 && (name.len() <= Abbreviation::BYTES
-                    || text[self[id].name].as_bytes() == &holder[name.start..name.end])
+                    || self.name(id).as_bytes() == &text[name.start..name.end])
         };
         self.by_name.find(hash, is_it).map(|&(_, id)| id)
     }
 
-    /// The variable that `name` means where it stands.
-    #[inline(always)]
-    pub fn resolve(&self, text: &Text, name: Span) -> Result<VariableId, ConstraintError> {
-        match self.find(text, text.as_str().as_bytes(), name) {
-            Some(id) if self[id].name.start >= name.start => Err(ConstraintError::undefined(name)),
-            Some(id) if self[id].index.is_none() && self.domain(id).size() == 0 => {
-                Err(ConstraintError::Consequence)
-            }
-            Some(id) => Ok(id),
-            None => Err(ConstraintError::undefined(name)),
-        }
-    }
-
-    /// Fails with all the names that are undefined.
-    pub fn resolve_all(
-        &self,
-        text: &Text,
-        names: impl Iterator<Item = Span>,
-    ) -> Result<Vec<VariableId>, ConstraintError> {
-        let (mut ids, mut undefined, mut broken) = (Vec::new(), Vec::new(), false);
-        for name in names {
-            match self.resolve(text, name) {
-                Ok(id) => ids.push(id),
-                Err(ConstraintError::Consequence) => broken = true,
-                Err(_) => undefined.push(name),
-            }
-        }
-        match (undefined.is_empty(), broken) {
-            (false, _) => Err(ConstraintError::Undefined(undefined)),
-            (true, true) => Err(ConstraintError::Consequence),
-            (true, false) => Ok(ids),
-        }
-    }
-
     /// The variable of which `name` may be a misspelling.
-    pub fn nearest<'a>(&self, text: &'a Text, name: &str) -> Option<&'a str> {
+    pub fn nearest(&self, name: &str) -> Option<&str> {
         let usable = self.ids().filter(|&id| self.domain(id).size() > 0);
-        nearest(name, usable.map(|id| &text[self[id].name]))
+        nearest(name, usable.map(|id| self.name(id)))
     }
 
     #[inline]
     pub fn domain(&self, id: VariableId) -> &Domain {
-        &self.domains[self[id].domain as usize]
+        &self[self[id].domain]
+    }
+
+    /// The size of the largest domain, or 0 if there is none.
+    pub fn largest_domain(&self) -> u32 {
+        self.domains.iter().map(Domain::size).max().unwrap_or(0)
     }
 
     /// Variables and constants.
@@ -180,15 +167,40 @@ impl Variables {
         &self.indexed
     }
 
+    /// The variable with this index.
+    #[inline]
+    pub fn at(&self, index: u32) -> VariableId {
+        self.indexed[index as usize]
+    }
+
     /// The domain sizes of the variables with these indexes.
-    pub fn sizes(&self, scope: &[u32]) -> impl Iterator<Item = u32> {
-        scope.iter().map(|&index| self.domain(self.indexed[index as usize]).size())
+    pub fn sizes(&self, scope: &[u32]) -> impl Iterator<Item = u32> + Clone {
+        scope.iter().map(|&index| self.domain(self.at(index)).size())
     }
 
     /// The indexes of those of `ids` that have one.
     pub fn indexes(&self, ids: &[VariableId]) -> impl Iterator<Item = u32> {
         ids.iter().filter_map(|&id| self[id].index)
     }
+
+    /// The end of a message about one tuple of `scope`: " when x = 1, y = 2".
+    pub fn when(&self, scope: &[u32], tuple: &[u32]) -> String {
+        let mut text = String::new();
+        for (position, (&variable, &index)) in scope.iter().zip(tuple).enumerate() {
+            if position == MAX_LISTED {
+                return text + ", ...";
+            }
+            let (id, lead) = (self.at(variable), if position == 0 { " when " } else { ", " });
+            text += &format!("{lead}{} = {}", self.name(id), self.domain(id).value(index));
+        }
+        text
+    }
+}
+
+#[inline]
+fn name_span(all: &[Variable], id: VariableId) -> Span {
+    let number = id.0 as usize;
+    Span::new(if number == 0 { 0 } else { all[number - 1].name_end }, all[number].name_end)
 }
 
 impl Index<VariableId> for Variables {
@@ -197,6 +209,15 @@ impl Index<VariableId> for Variables {
     #[inline]
     fn index(&self, id: VariableId) -> &Variable {
         &self.all[id.0 as usize]
+    }
+}
+
+impl Index<DomainId> for Variables {
+    type Output = Domain;
+
+    #[inline]
+    fn index(&self, id: DomainId) -> &Domain {
+        &self.domains[id.0 as usize]
     }
 }
 

@@ -7,7 +7,7 @@ pub(crate) use explain::explain;
 pub use explain::{Charge, Explanation, Item};
 pub(crate) use read::read;
 
-use crate::cp::inputs::Inputs;
+use crate::problem::Problem;
 use crate::problem::VariableId;
 
 /// A value for each variable of a model. [`Model::values`](crate::Model::values) lists them.
@@ -24,13 +24,15 @@ impl Solution {
         self.cost
     }
 
-    pub(crate) fn values<'a>(&'a self, inputs: &'a Inputs) -> impl Iterator<Item = (&'a str, i64)> {
-        let variables = &inputs.outline.variables;
-        variables.ids().map(|id| (inputs.name(id), variables.domain(id).value(self.index(inputs, id))))
+    pub(crate) fn values<'a>(&'a self, problem: &'a Problem) -> impl Iterator<Item = (&'a str, i64)> {
+        let variables = &problem.variables;
+        variables
+            .ids()
+            .map(|id| (problem.variables.name(id), variables.domain(id).value(self.index(problem, id))))
     }
 
     /// A constant's only value has index 0.
-    fn index(&self, inputs: &Inputs, id: VariableId) -> u32 {
-        inputs.outline.variables[id].index.map_or(0, |variable| self.indexes[variable as usize])
+    fn index(&self, problem: &Problem, id: VariableId) -> u32 {
+        problem.variables[id].index.map_or(0, |variable| self.indexes[variable as usize])
     }
 }

@@ -1,45 +1,47 @@
 //! Turns failures into messages, in the model's order.
 //!
-//! The threads only note that a constraint fails, since one failure may stand for thousands of constraints.
-//! Here each is read again, with its own names.
+//! The threads only note that a definition fails. Thousands of functions may have it, each with its own line
+//! and names.
 
-use super::tabulated::{Content, Failure};
-use super::{Tabulated, Unrepeatable};
-use crate::awk::library::Interpreter;
+use super::context::Incidents;
+use super::replay::Unrepeatable;
+use super::table::Failure;
 use crate::base::Options;
 use crate::base::diagnostic::{Finding, Report};
-use crate::base::source::Span;
-use crate::cp::Kind;
-use crate::cp::flaws::{ErrorReporter, read};
-use crate::cp::formula::{Parsed, evaluate};
-use crate::cp::inputs::Inputs;
+use crate::engine::Formulas;
+use crate::problem::{CostFunction, Definition, LineKind, Problem};
 
-pub(super) fn diagnose(inputs: &Inputs, options: &Options, tabulated: &Tabulated, report: &mut Report) {
-    let mut flaws = ErrorReporter::default();
-    for (index, constraint) in inputs.outline.constraints[..tabulated.len()].iter().enumerate() {
-        let Some(Content::Failed(failure)) = tabulated.content(index) else { continue };
-        // The shared formula has the error, and has reported it.
-        if constraint.kind == Kind::Reuse && tabulated.shared(index).is_some() {
+pub(super) fn diagnose(problem: &Problem, options: &Options, incidents: &Incidents, report: &mut Report) {
+    if incidents.failures.is_empty() && incidents.near_misses.is_empty() {
+        return;
+    }
+    for function in problem.functions.iter() {
+        let line = problem.line(function.origin);
+        // A table that is reused by index has been reported at the shared formula.
+        if line.kind == LineKind::Reuse && function.shared.is_some() {
             continue;
         }
-        match read(inputs, constraint) {
-            Err(error) => flaws.report(inputs, index, error, report),
-            Ok(Some(parsed)) => report.error_with(constraint.line.start, || {
-                describe(inputs, options, constraint.line, &parsed, failure)
-            }),
-            Ok(None) => {}
+        if let Some(tuple) = incidents.near_misses.get(&function.definition) {
+            report.warn_with(line.span.start, || {
+                Finding::new(line.span, "the result is just below zero, and so forbids the tuple")
+                    .and(&problem.variables.when(function.scope, tuple))
+                    .help("if that is a rounding error, write `max(0, ...)`, or compute with whole numbers")
+            });
         }
-        if failure.ends_the_run() {
-            break;
+        if let Some(failure) = incidents.failures.get(&function.definition) {
+            report.error_with(line.span.start, || describe(problem, options, function, failure));
+            if failure.ends_the_run() {
+                break;
+            }
         }
     }
 }
 
-fn describe(inputs: &Inputs, options: &Options, line: Span, parsed: &Parsed, failure: &Failure) -> Finding {
+fn describe(problem: &Problem, options: &Options, function: CostFunction, failure: &Failure) -> Finding {
     const ADVICE: &str =
         "split it into constraints on fewer variables, or use a keyword function such as `salldiff`";
-    let sizes = parsed.scope.iter().map(|&id| inputs.outline.variables.domain(id).size());
-    let size = format!("this formula has {} tuples over {} variables", product(sizes), parsed.scope.len());
+    let (line, tuples) = (problem.span(function.origin), product(problem.variables.sizes(function.scope)));
+    let size = format!("this formula has {tuples} tuples over {} variables", function.scope.len());
     match failure {
         Failure::TooMuchWork => {
             Finding::new(line, format!("{size}, and pruning does not skip enough of them"))
@@ -50,11 +52,14 @@ fn describe(inputs: &Inputs, options: &Options, line: Span, parsed: &Parsed, fai
                 .help(format!("{ADVICE}; or raise --max-rows"))
         }
         Failure::Fault { tuple, .. } => {
-            evaluate(inputs, &mut Interpreter::new(&inputs.library), parsed, line, tuple)
+            let Definition::Formula(formula) = problem.functions.definition(function.definition) else {
+                unreachable!("only formulas are evaluated")
+            };
+            Formulas::new(problem)
+                .cost(function, formula, tuple)
                 .err()
                 .unwrap_or_else(|| Unrepeatable.at(line))
         }
-        Failure::Flawed => Unrepeatable.at(line),
     }
 }
 

@@ -1,27 +1,24 @@
-//! Gives back the diagram of any part of a table, computing it again if it was not kept.
+//! Gives back the rows of any table, computing again the parts that were not kept.
 
-use bumpalo::Bump;
-
+use super::network::Network;
 use super::table::{Part, PartRows, range_of_part};
-use super::{Body, Tabulated};
 use crate::awk::math::Cost;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::base::tuning::{Quota, Tuning};
-use crate::cp::formula::Formula;
-use crate::cp::inputs::Inputs;
+use crate::engine::Formulas;
 use crate::engine::diagram::{CounterRange, Diagram, End, Explorer};
 use crate::engine::vm::{Layout, Machine, Program};
+use crate::problem::{Definition, DefinitionId};
 
-/// One thread's means of doing so.
+/// One thread's state.
 pub(crate) struct Replay<'a> {
-    inputs: &'a Inputs,
+    network: &'a Network,
     tuning: &'a Tuning,
-    tabulated: &'a Tabulated,
+    formulas: Formulas<'a>,
     explorer: Explorer<'a>,
-    arena: Bump,
-    /// The latest program, and the constraint that it is for.
-    program: Option<(usize, Program)>,
+    /// The latest program, and the definition that it is for.
+    program: Option<(DefinitionId, Program)>,
 }
 
 /// A formula gave other results the second time. Only a library function that breaks the rule against
@@ -35,81 +32,65 @@ impl Unrepeatable {
     }
 }
 
-impl Tabulated {
-    /// The layout and the parts of a function's table, unless its rows are listed.
-    pub fn parts(&self, inputs: &Inputs, function: usize) -> Option<(Layout, &[Part])> {
-        let Body::Parts { max_lanes, parts } = &self.table(function)?.body else { return None };
-        let sizes = inputs.outline.variables.sizes(self.scope(function)).collect();
-        Some((Layout::new(sizes, (*max_lanes).into()), parts))
-    }
-}
-
 impl<'a> Replay<'a> {
-    pub fn new(inputs: &'a Inputs, tuning: &'a Tuning, tabulated: &'a Tabulated) -> Self {
-        let explorer = Explorer::new(Machine::new(tuning.isa, &inputs.library), tuning.pruning);
-        Self { inputs, tuning, tabulated, explorer, arena: Bump::new(), program: None }
+    pub fn new(network: &'a Network, tuning: &'a Tuning) -> Self {
+        let explorer = Explorer::new(Machine::new(tuning.isa, &network.problem.library), tuning.pruning);
+        Self { network, tuning, formulas: Formulas::new(&network.problem), explorer, program: None }
     }
 
-    /// `layout` and `parts` are those of `function`.
+    /// The diagram of one part. `layout` and `parts` are those of `definition`.
     pub fn diagram<'b>(
         &'b mut self,
-        function: usize,
+        definition: DefinitionId,
         layout: &Layout,
         parts: &'b [Part],
         part: usize,
     ) -> Result<&'b Diagram, Unrepeatable> {
         match &parts[part].rows {
             PartRows::Kept(diagram) => Ok(diagram),
-            PartRows::Dropped { .. } => self.explore(function, layout, &range_of_part(parts, part)),
+            PartRows::Dropped { .. } => self.explore(definition, layout, &range_of_part(parts, part)),
         }
     }
 
-    /// Computes any stretch of the table of `function` again.
+    /// Computes any range of the table of `definition` again.
     pub fn explore(
         &mut self,
-        function: usize,
+        definition: DefinitionId,
         layout: &Layout,
         range: &CounterRange,
     ) -> Result<&Diagram, Unrepeatable> {
-        let owner = self.tabulated.owner(function);
-        let program = match self.program.take() {
-            Some((known, program)) if known == owner => program,
-            _ => {
-                let formula =
-                    Formula::of(self.inputs, &self.inputs.outline.constraints[owner]).ok().flatten();
-                let parsed = formula.and_then(|formula| formula.parse(self.inputs, &mut self.arena).ok());
-                parsed.ok_or(Unrepeatable)?.compile(self.inputs, layout.max_lanes())
-            }
+        let program = match (self.program.take(), self.network.problem.functions.definition(definition)) {
+            (Some((latest, program)), _) if latest == definition => program,
+            (_, Definition::Formula(formula)) => self.formulas.compile(formula, layout.max_lanes()),
+            _ => unreachable!("only formulas have parts"),
         };
         let end = self.explorer.explore(&program, range, Quota::UNLIMITED, self.tuning.part.work);
-        self.program = Some((owner, program));
+        self.program = Some((definition, program));
         if matches!(end, End::Finished) { Ok(self.explorer.diagram()) } else { Err(Unrepeatable) }
     }
 
-    /// Visits the rows of a function's table, the plain way.
+    /// Visits the rows of a table, the plain way.
     pub fn for_each_row(
         &mut self,
-        function: usize,
+        definition: DefinitionId,
         mut visit: impl FnMut(&[u32], Cost),
-    ) -> Result<(), Unrepeatable> {
-        let tabulated = self.tabulated;
-        let Some(table) = tabulated.table(function) else { return Ok(()) };
-        if let Body::Listed(listed) = &table.body {
-            let (arity, mut tuple) = (tabulated.scope(function).len(), Vec::new());
-            let [mut indexes, mut costs] = listed.fields(arity, 0);
-            for _ in 0..table.rows {
-                tuple.clear();
-                tuple.extend((0..arity).map(|_| indexes.index()));
-                visit(&tuple, costs.cost());
-            }
-        }
-        if let Some((layout, parts)) = tabulated.parts(self.inputs, function) {
+    ) -> Result<(), Finding> {
+        let (network, function) = (self.network, self.network.problem.functions.first_user(definition));
+        let Some(table) = network.tables.get(definition) else { return Ok(()) };
+        if let Some(rows) = table.row_list() {
+            rows.for_each(function.scope.len(), visit);
+        } else if let Some((layout, parts)) = network.parts(definition) {
+            let unrepeatable = || Unrepeatable.at(network.problem.span(function.origin));
+            let mut rows = 0;
             for part in 0..parts.len() {
-                self.diagram(function, &layout, parts, part)?.for_each_row(
-                    &layout,
-                    table.default,
-                    &mut visit,
-                );
+                let diagram = self.diagram(definition, &layout, parts, part).map_err(|_| unrepeatable())?;
+                diagram.for_each_row(&layout, table.default, |tuple, cost| {
+                    rows += 1;
+                    visit(tuple, cost);
+                });
+            }
+            if rows != table.rows {
+                return Err(unrepeatable());
             }
         }
         Ok(())

@@ -1,15 +1,16 @@
-//! A table too large for one go. Threads explore its stretches in any order, and their results are merged
+//! A table too large for one go. Threads explore its ranges in any order, and their results are merged
 //! in the table's order, so the default, the first error and any refusal never depend on timing.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
-use super::table::{Body, Effort, Part, Table};
-use super::tabulated::Failure;
+use super::table::{Body, Failure, Part, Table};
 use crate::base::Options;
 use crate::base::parallel::lock;
 use crate::engine::diagram::{CounterRange, Counts, Histogram};
 use crate::engine::vm::Program;
+use crate::problem::DefinitionId;
 
 /// The work within which a table over `max_tuples` must be finished: a second or two.
 const OVERSIZE_WORK: u64 = if cfg!(fuzzing) { 1 << 25 } else { 1 << 32 };
@@ -20,7 +21,7 @@ const SCREEN_AFTER_ROWS: u128 = 1 << 21;
 const SCREEN_AFTER_COSTS: usize = 1 << 12;
 
 pub(super) struct SplitTable {
-    pub constraint: usize,
+    pub definition: DefinitionId,
     pub program: Arc<Program>,
     pub pass: Pass,
     /// `None` once the outcome is known.
@@ -39,33 +40,31 @@ pub(super) enum Pass {
 struct Merged {
     histogram: Histogram,
     parts: Vec<Part>,
-    near_miss: Option<Box<[u32]>>,
     work: u64,
-    effort: Effort,
-    /// The `first` of the stretch that is due, and those that came early.
+    time: Duration,
+    /// The `first` of the range that is due, and those that came early.
     due: Box<[u32]>,
     early: BTreeMap<Box<[u32]>, Explored>,
 }
 
 pub(super) struct Explored {
     pub result: Result<(Part, Counts), Failure>,
-    pub near_miss: Option<Box<[u32]>>,
     pub work: u64,
-    pub effort: Effort,
+    pub time: Duration,
 }
 
 pub(super) enum Verdict {
     /// The table must be explored again from its start.
     Again {
         pass: Pass,
-        effort: Effort,
+        time: Duration,
     },
     Done(Result<Table, Failure>),
 }
 
 impl SplitTable {
-    pub fn new(constraint: usize, program: Arc<Program>, pass: Pass, effort: Effort) -> Self {
-        Self { constraint, program, pass, progress: Mutex::new(Some(Merged { effort, ..Merged::default() })) }
+    pub fn new(definition: DefinitionId, program: Arc<Program>, pass: Pass, time: Duration) -> Self {
+        Self { definition, program, pass, progress: Mutex::new(Some(Merged { time, ..Merged::default() })) }
     }
 
     /// Whether exploring `range` can still matter.
@@ -75,7 +74,7 @@ impl SplitTable {
         })
     }
 
-    /// Takes the result of the stretch that starts at `first`. Just one call gives a verdict.
+    /// Takes the result of the range that starts at `first`. Just one call gives a verdict.
     pub fn submit(
         &self,
         first: Box<[u32]>,
@@ -109,30 +108,27 @@ impl SplitTable {
         let next = CounterRange::after(&part.last);
         merged.histogram.absorb(counts);
         merged.parts.push(part);
-        merged.near_miss = merged.near_miss.take().or(explored.near_miss);
         merged.work = merged.work.saturating_add(explored.work);
-        merged.effort.time += explored.effort.time;
-        merged.effort.evaluated += explored.effort.evaluated;
+        merged.time += explored.time;
 
-        let (layout, effort, rows) = (&self.program.layout, merged.effort, merged.histogram.rows_so_far());
+        let (layout, time, rows) = (&self.program.layout, merged.time, merged.histogram.rows_so_far());
         let is_oversize = layout.tuples() > options.max_tuples;
         let may_be_refused = layout.tuples() > options.row_limit();
         let is_slow_to_count =
             rows > SCREEN_AFTER_ROWS && merged.histogram.large_costs() > SCREEN_AFTER_COSTS;
         Some(match (next, self.pass) {
             _ if rows > options.row_limit().into() => Verdict::Done(Err(Failure::TooManyRows)),
-            (None, Pass::Screening) => Verdict::Again { pass: Pass::Screened, effort },
+            (None, Pass::Screening) => Verdict::Again { pass: Pass::Screened, time },
             (None, _) => {
                 let body = Body::Parts {
                     max_lanes: layout.max_lanes() as u16,
                     parts: std::mem::take(&mut merged.parts).into(),
                 };
-                let table = Table::computed(merged.histogram.summary(), ub, body, effort);
-                Verdict::Done(Ok(Table { near_miss: merged.near_miss.take(), ..table }))
+                Verdict::Done(Ok(Table::computed(merged.histogram.summary(), ub, body, time)))
             }
             _ if is_oversize && merged.work > OVERSIZE_WORK => Verdict::Done(Err(Failure::TooMuchWork)),
             (_, Pass::First) if may_be_refused && is_slow_to_count => {
-                Verdict::Again { pass: Pass::Screening, effort }
+                Verdict::Again { pass: Pass::Screening, time }
             }
             (Some(next), _) => {
                 merged.due = next;

@@ -1,128 +1,131 @@
-//! Runs a compiled formula to its table: in one go, or stretch by stretch through a [`SplitTable`].
+//! Runs a compiled formula to its table: in one go, or part by part through a [`SplitTable`].
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use super::TabulateContext;
+use super::context::TabulateContext;
 use super::split::{Explored, Pass, SplitTable, Verdict};
-use super::table::{Body, Effort, Part, PartRows, Table};
-use super::tabulated::Failure;
+use super::table::{Body, Effort, Failure, Part, PartRows, Table};
 use super::task::Task;
 use crate::awk::math::Cost;
-use crate::engine::diagram::{CounterRange, End, Explorer, Histogram};
+use crate::engine::diagram::{CounterRange, Counting, Counts, End, Explorer, Histogram, Summary};
 use crate::engine::vm::{Machine, Program};
-use crate::problem::RowList;
-
-/// The work of parsing and compiling one node of a formula.
-pub(super) const COMPILE_WORK: u64 = 300;
+use crate::problem::{DefinitionId, RowList};
 
 /// The work of keeping a byte, most of it the system's in handing out fresh memory.
 const KEEP_WORK: u64 = 2;
-/// What a kept diagram takes beyond its contents.
+/// The bytes that a kept diagram takes beyond its contents.
 const KEPT_OVERHEAD: usize = 192;
+
+/// The work of compiling `program`: about 2 µs, and 100 ns for each value.
+pub(super) fn compile_work(program: &Program) -> u64 {
+    300 * (20 + program.flow.values.len() as u64)
+}
 
 pub(super) struct Tabulator<'a> {
     context: &'a TabulateContext<'a>,
     explorer: Explorer<'a>,
     histogram: Histogram,
-    /// The indexes and costs of a table that is being listed.
-    rows: (Vec<u32>, Vec<Cost>),
-    pub time: Duration,
+    /// The rows of a table that is being listed.
+    indexes: Vec<u32>,
+    costs: Vec<Cost>,
+    pub effort: Effort,
 }
 
 impl<'a> Tabulator<'a> {
     pub fn new(context: &'a TabulateContext<'a>) -> Self {
-        let explorer =
-            Explorer::new(Machine::new(context.tuning.isa, &context.inputs.library), context.tuning.pruning);
+        let machine = Machine::new(context.tuning.isa, &context.problem.library);
         Self {
             context,
-            explorer,
+            explorer: Explorer::new(machine, context.tuning.pruning),
             histogram: Histogram::default(),
-            rows: Default::default(),
-            time: Duration::ZERO,
+            indexes: Vec::new(),
+            costs: Vec::new(),
+            effort: Effort::default(),
         }
     }
 
-    /// Finishes the table of `constraint`, or adds tasks that will. Returns the work done.
+    /// Finishes the table of `definition`, or adds tasks that will. Returns the work done.
     pub fn start(
         &mut self,
-        constraint: usize,
+        definition: DefinitionId,
         program: Program,
-        time_so_far: Duration,
+        compile_time: Duration,
         added: &mut Vec<Task>,
     ) -> u64 {
         let started = Instant::now();
-        match self.explore(&program, &CounterRange::default()) {
+        match self.explore(definition, &program, &CounterRange::default()) {
             End::Finished => {
-                let (mut table, time) = (self.whole_table(&program), started.elapsed());
-                self.time += time;
-                table.iter_mut().for_each(|table| table.effort.time = time_so_far + time);
-                self.context.finish(constraint, table.into());
+                let (summary_and_body, time) = (self.whole_table(&program), started.elapsed());
+                self.effort.evaluate += time;
+                let ub = self.context.problem.ub;
+                let table = summary_and_body
+                    .map(|(summary, body)| Table::computed(summary, ub, body, compile_time + time));
+                self.context.finish(definition, table);
             }
             end => {
-                let effort = Effort { time: time_so_far, evaluated: 0 };
-                let split = Arc::new(SplitTable::new(constraint, Arc::new(program), Pass::First, effort));
-                self.submit(&split, CounterRange::default(), end, started, added);
+                let split = SplitTable::new(definition, Arc::new(program), Pass::First, compile_time);
+                self.submit(&Arc::new(split), CounterRange::default(), end, started, added);
             }
         }
         self.explorer.work()
     }
 
+    /// Goes on with one range of a table that has been split.
     pub fn resume(&mut self, split: &Arc<SplitTable>, range: CounterRange, added: &mut Vec<Task>) {
         if split.wants(&range) {
-            let (started, end) = (Instant::now(), self.explore(&split.program, &range));
+            let (started, end) = (Instant::now(), self.explore(split.definition, &split.program, &range));
             self.submit(split, range, end, started, added);
         }
     }
 
-    fn explore(&mut self, program: &Program, range: &CounterRange) -> End {
+    fn explore(&mut self, definition: DefinitionId, program: &Program, range: &CounterRange) -> End {
         let quota = self.context.tuning.part;
-        self.explorer.explore(program, range, quota, quota.work)
+        let end = self.explorer.explore(program, range, quota, quota.work);
+        self.effort.tuples += self.explorer.evaluated();
+        if let Some(tuple) = self.explorer.near_miss() {
+            self.context.note_near_miss(definition, tuple);
+        }
+        end
     }
 
     /// The table that has just been explored in one go, as most are.
-    fn whole_table(&mut self, program: &Program) -> Result<Table, Failure> {
-        self.histogram.count(self.explorer.diagram(), &program.layout, false);
+    fn whole_table(&mut self, program: &Program) -> Result<(Summary, Body), Failure> {
+        self.histogram.count(self.explorer.diagram(), &program.layout, Counting::Exact);
         let summary = self.histogram.summary();
-        let body = if summary.rows > self.context.options.row_limit() {
+        if summary.rows > self.context.options.row_limit() {
             return Err(Failure::TooManyRows);
-        } else if summary.rows <= self.context.tuning.listed_rows {
+        }
+        let body = if summary.rows <= self.context.tuning.listed_rows {
             Body::Listed(self.list_rows(program, summary.default))
         } else {
-            let part = self.part(Box::default(), COMPILE_WORK * (20 + program.flow.values.len() as u64));
+            let part = self.part(Box::default(), compile_work(program));
             Body::Parts { max_lanes: program.layout.max_lanes() as u16, parts: Box::new([part]) }
         };
-        let effort = Effort { evaluated: self.explorer.evaluated(), ..Effort::default() };
-        let table = Table::computed(summary, self.context.inputs.outline.ub, body, effort);
-        Ok(Table { near_miss: self.explorer.near_miss(), ..table })
+        Ok((summary, body))
     }
 
     fn list_rows(&mut self, program: &Program, default: Cost) -> RowList {
-        let (indexes, costs) = &mut self.rows;
-        indexes.clear();
-        costs.clear();
+        self.indexes.clear();
+        self.costs.clear();
         self.explorer.diagram().for_each_row(&program.layout, default, |tuple, cost| {
-            indexes.extend(tuple);
-            costs.push(cost);
+            self.indexes.extend(tuple);
+            self.costs.push(cost);
         });
-        RowList::new(indexes, costs)
+        RowList::new(&self.indexes, &self.costs)
     }
 
     /// Keeps the diagram just explored, if that is cheaper than exploring it again and fits the budget.
     fn part(&self, last: Box<[u32]>, compile_work: u64) -> Part {
         let diagram = self.explorer.diagram();
         let bytes = diagram.bytes() + KEPT_OVERHEAD;
-        let is_kept = self.explorer.work().saturating_add(compile_work) > KEEP_WORK * bytes as u64
-            && self.context.budget.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes)).is_ok();
-        Part {
-            last,
-            rows: if is_kept {
-                PartRows::Kept(Box::new(diagram.clone()))
-            } else {
-                PartRows::Dropped { costs: diagram.costs() as u32 }
-            },
-        }
+        let is_worth_keeping = self.explorer.work().saturating_add(compile_work) > KEEP_WORK * bytes as u64;
+        let rows = if is_worth_keeping && self.context.reserve(bytes) {
+            PartRows::Kept(Box::new(diagram.clone()))
+        } else {
+            PartRows::Dropped { costs: diagram.costs() as u32 }
+        };
+        Part { last, rows }
     }
 
     /// Hands in the part of `range` that has just been explored, and adds tasks for the rest of it.
@@ -134,37 +137,39 @@ impl<'a> Tabulator<'a> {
         started: Instant,
         added: &mut Vec<Task>,
     ) {
-        let (layout, is_screening) = (&split.program.layout, split.pass == Pass::Screening);
-        let CounterRange { first, last } = range;
-        let explored_to = match end {
-            End::Finished => Ok(last),
+        let (layout, CounterRange { first, last }) = (&split.program.layout, range);
+        let result = match end {
+            End::Finished => Ok(self.count_part(split, &first, last)),
             End::Paused(pause) => {
-                let rest =
-                    CounterRange::after(&pause).map(|first| CounterRange { first, last }.halves(layout));
-                added.extend(rest.into_iter().flatten().map(|half| Task::CounterRange(split.clone(), half)));
-                Ok(pause)
+                if let Some(first) = CounterRange::after(&pause) {
+                    let halves = CounterRange { first, last }.halves(layout);
+                    added.extend(halves.into_iter().map(|half| Task::Part(split.clone(), half)));
+                }
+                Ok(self.count_part(split, &first, pause))
             }
             End::Fault(tuple) => Err(Failure::Fault { tuple, ran_away: self.explorer.ran_away() }),
         };
-        let result = explored_to.map(|last| {
-            self.histogram.count(self.explorer.diagram(), layout, is_screening);
-            if is_screening {
-                return (Part { last, rows: PartRows::Dropped { costs: 0 } }, self.histogram.counts());
-            }
-            self.context.options.progress.count(CounterRange::share(&first, &last, layout));
-            (self.part(last, 0), self.histogram.counts())
-        });
-        let effort = Effort { time: started.elapsed(), evaluated: self.explorer.evaluated() };
-        let explored =
-            Explored { result, near_miss: self.explorer.near_miss(), work: self.explorer.work(), effort };
-        match split.submit(first, explored, self.context.options, self.context.inputs.outline.ub) {
+        let explored = Explored { result, work: self.explorer.work(), time: started.elapsed() };
+        match split.submit(first, explored, self.context.options, self.context.problem.ub) {
             None => {}
-            Some(Verdict::Done(table)) => self.context.finish(split.constraint, table.into()),
-            Some(Verdict::Again { pass, effort }) => {
-                let again = SplitTable::new(split.constraint, split.program.clone(), pass, effort);
-                added.push(Task::CounterRange(Arc::new(again), CounterRange::default()));
+            Some(Verdict::Done(table)) => self.context.finish(split.definition, table),
+            Some(Verdict::Again { pass, time }) => {
+                let again = SplitTable::new(split.definition, split.program.clone(), pass, time);
+                added.push(Task::Part(Arc::new(again), CounterRange::default()));
             }
         }
-        self.time += started.elapsed();
+        self.effort.evaluate += started.elapsed();
+    }
+
+    /// Counts the costs of the diagram just explored, which runs from `first` to `last`.
+    fn count_part(&mut self, split: &SplitTable, first: &[u32], last: Box<[u32]>) -> (Part, Counts) {
+        let (diagram, layout) = (self.explorer.diagram(), &split.program.layout);
+        if split.pass == Pass::Screening {
+            self.histogram.count(diagram, layout, Counting::InBuckets);
+            return (Part { last, rows: PartRows::Dropped { costs: 0 } }, self.histogram.counts());
+        }
+        self.histogram.count(diagram, layout, Counting::Exact);
+        self.context.options.progress.count(CounterRange::share(first, &last, layout));
+        (self.part(last, 0), self.histogram.counts())
     }
 }

@@ -6,18 +6,20 @@ use std::sync::Arc;
 
 use super::split::SplitTable;
 use crate::engine::diagram::CounterRange;
+use crate::problem::DefinitionId;
 
 pub(super) enum Task {
-    Constraints(Range<usize>),
-    CounterRange(Arc<SplitTable>, CounterRange),
+    /// The definitions with these numbers.
+    Definitions(Range<u32>),
+    Part(Arc<SplitTable>, CounterRange),
 }
 
 impl Task {
-    /// The constraint at which it starts, and the place in that constraint's table.
-    pub fn position(&self) -> (usize, &[u32]) {
+    /// The definition at which it starts, and the place in that definition's table.
+    pub fn position(&self) -> (DefinitionId, &[u32]) {
         match self {
-            Self::Constraints(range) => (range.start, &[]),
-            Self::CounterRange(split, range) => (split.constraint, &range.first),
+            Self::Definitions(range) => (DefinitionId(range.start), &[]),
+            Self::Part(split, range) => (split.definition, &range.first),
         }
     }
 }

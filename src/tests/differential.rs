@@ -68,7 +68,14 @@ fn few_lanes(rng: &mut Rng) -> Tuning {
 /// Tables are cut into many parts and jobs.
 fn in_pieces(rng: &mut Rng) -> Tuning {
     let part = Quota { work: 1 << rng.u8(8..15), bytes: 1 << rng.u8(5..12) };
-    Tuning { part, turn_work: 1, job_rows: 1 << rng.u8(..8), listed_rows: rng.u64(..3), ..few_lanes(rng) }
+    Tuning {
+        part,
+        turn_work: 1,
+        reader_bytes: 1,
+        job_rows: 1 << rng.u8(..8),
+        listed_rows: rng.u64(..3),
+        ..few_lanes(rng)
+    }
 }
 
 #[test]
@@ -138,7 +145,7 @@ fn formulas_that_recur() {
         }
         let plain_way = Tuning { pruning: PruningPolicy::Never, ..Tuning::default() };
         let starved =
-            Tuning { cache_bytes: 0, rendered_bytes: 0, kept_bytes: 0, listed_rows: 0, ..plain_way };
+            Tuning { reader_bytes: 1, rendered_bytes: 0, kept_bytes: 0, listed_rows: 0, ..plain_way };
         if let Some(figures) = check(&plain, [(plain_way, 1), (starved, 2), (in_pieces(&mut rng), 3)]).first()
         {
             tuples += figures.tuples;

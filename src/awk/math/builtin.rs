@@ -136,8 +136,13 @@ impl Builtin {
         ("rshift", Self::Binary(Binary::Shr), 2..=2),
     ];
 
+    /// Its place in [`Self::ALL`].
+    pub fn number(self) -> u32 {
+        Self::ALL.iter().position(|entry| entry.1 == self).expect("every built-in is listed") as u32
+    }
+
     pub fn name(self) -> &'static str {
-        Self::ALL.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0)
+        Self::ALL[self.number() as usize].0
     }
 
     /// The number of `arguments` has been checked against [`Self::ALL`].

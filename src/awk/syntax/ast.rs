@@ -227,7 +227,19 @@ impl<'a> Builder<'a> {
     }
 }
 
+impl Prefix {
+    /// In the order of their numbers.
+    pub const ALL: [Self; 3] = [Self::Minus, Self::Plus, Self::Not];
+}
+
 impl Infix {
+    /// In the order of their numbers.
+    #[rustfmt::skip]
+    pub const ALL: [Self; 14] = [
+        Self::Or, Self::And, Self::Equal, Self::NotEqual, Self::Less, Self::LessOrEqual, Self::Greater,
+        Self::GreaterOrEqual, Self::Add, Self::Subtract, Self::Multiply, Self::Divide, Self::Remainder, Self::Power,
+    ];
+
     pub fn is_logical(self) -> bool {
         matches!(self, Self::Or | Self::And)
     }

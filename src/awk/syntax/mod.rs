@@ -20,4 +20,4 @@ pub(crate) use formula::parse_formula;
 pub(crate) use items::{Item, parse_library};
 pub(crate) use mistakes::stray_character;
 pub(crate) use nesting::{MAX_NESTING, deeper, too_deep};
-pub(crate) use skim::{first_word, variable_names};
+pub(crate) use skim::{Leaf, skim};

@@ -1,7 +1,20 @@
-//! Finds the names and numbers of a formula without the lexer, and so sooner. Most formulas of a large model
-//! are repeats, and get no further than this. On text that parses, it agrees with the lexer.
+//! Takes the names and numbers out of a formula without parsing it. Most formulas of a large model have the shape
+//! of an earlier one, and get no further than this.
+//!
+//! This does not check anything. Its caller parses the first formula of each shape, and trusts the shape only if
+//! the parser finds the same leaves.
 
-use crate::base::source::{Span, Text};
+use crate::base::source::Span;
+
+/// Stands for a leaf in a shape. UTF-8 never has this byte.
+const LEAF: u8 = 0xff;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Leaf {
+    /// A name that is not called.
+    Name(Span),
+    Number(f64),
+}
 
 /// With the point among them, a number such as `1.e3` is one word, and holds no name.
 const IS_IN_WORD: [bool; 256] = {
@@ -13,44 +26,75 @@ const IS_IN_WORD: [bool; 256] = {
     table
 };
 
+/// Visits the leaves of the formula at `span`, and returns its *shape*, which is the rest of its text. That is
+/// written to `buffer`. Gives `None` at a malformed number, or if `visit` does.
+#[inline(always)]
+pub(crate) fn skim<'a>(
+    text: &[u8],
+    span: Span,
+    buffer: &'a mut Vec<u8>,
+    mut visit: impl FnMut(Leaf) -> Option<()>,
+) -> Option<&'a [u8]> {
+    if buffer.len() < span.len() {
+        buffer.resize(span.len(), 0);
+    }
+    let (text, shape) = (&text[..span.end], &mut buffer[..]);
+    let (mut at, mut length) = (span.start, 0);
+    while let Some(&byte) = text.get(at) {
+        if !is_in_word(byte) {
+            shape[length] = byte;
+            (at, length) = (at + 1, length + 1);
+            continue;
+        }
+        let start = at;
+        // Only a digit or a point is in a word and not above `9`.
+        if byte <= b'9' {
+            visit(Leaf::Number(number(text, &mut at)?))?;
+        } else {
+            at = word_end(text, at);
+            if text[at..].trim_ascii_start().starts_with(b"(") {
+                for &byte in &text[start..at] {
+                    shape[length] = byte;
+                    length += 1;
+                }
+                continue;
+            }
+            visit(Leaf::Name(Span::new(start, at)))?;
+        }
+        shape[length] = LEAF;
+        length += 1;
+    }
+    Some(&buffer[..length])
+}
+
 #[inline(always)]
 fn is_in_word(byte: u8) -> bool {
     IS_IN_WORD[usize::from(byte)]
 }
 
 #[inline(always)]
-fn word_end(bytes: &[u8], start: usize) -> usize {
-    bytes[start..].iter().position(|&byte| !is_in_word(byte)).map_or(bytes.len(), |length| start + length)
-}
-
-/// Every name in a formula that is not called, in order.
-#[inline]
-pub(crate) fn variable_names(text: &Text, span: Span) -> impl Iterator<Item = Span> {
-    let (bytes, mut at) = (&text.as_str().as_bytes()[..span.end], span.start);
-    std::iter::from_fn(move || {
-        loop {
-            // Only a letter or `_` is in a word and above `9`.
-            let start = at + bytes[at..].iter().position(|&byte| byte > b'9' && is_in_word(byte))?;
-            at = word_end(bytes, start);
-            let is_exponent = start > span.start && is_in_word(bytes[start - 1]);
-            if !is_exponent && !bytes[at..].trim_ascii_start().starts_with(b"(") {
-                return Some(Span::new(start, at));
-            }
-        }
-    })
-}
-
-/// The length of the word, or else the byte, with which `bytes` start, and its value if it is a number.
-#[inline(always)]
-pub(crate) fn first_word(bytes: &[u8]) -> (usize, Option<f64>) {
-    match *bytes {
-        [digit @ b'0'..=b'9', next, ..] if !is_in_word(next) => (1, Some((digit - b'0').into())),
-        [b'0'..=b'9' | b'.', ..] => {
-            let end = word_end(bytes, 0);
-            let has_sign = matches!(bytes[end - 1..], [b'e' | b'E', b'+' | b'-', ..]);
-            let end = if has_sign { word_end(bytes, end + 1) } else { end };
-            (end, str::from_utf8(&bytes[..end]).ok().and_then(|word| word.parse().ok()))
-        }
-        _ => (word_end(bytes, 0).max(1), None),
+fn word_end(text: &[u8], mut at: usize) -> usize {
+    while text.get(at).is_some_and(|&byte| is_in_word(byte)) {
+        at += 1;
     }
+    at
+}
+
+/// Passes the number at `at`.
+#[inline(always)]
+fn number(text: &[u8], at: &mut usize) -> Option<f64> {
+    const MAX_DIGITS: usize = 9;
+    let (start, mut whole) = (*at, 0_u32);
+    while let Some(digit @ b'0'..=b'9') = text.get(*at) {
+        whole = whole.wrapping_mul(10).wrapping_add((digit - b'0').into());
+        *at += 1;
+    }
+    if *at - start <= MAX_DIGITS && !text.get(*at).is_some_and(|&byte| is_in_word(byte)) {
+        return Some(whole.into());
+    }
+    *at = word_end(text, *at);
+    if matches!(text[*at - 1..], [b'e' | b'E', b'+' | b'-', ..]) {
+        *at = word_end(text, *at + 1);
+    }
+    str::from_utf8(&text[start..*at]).ok()?.parse().ok()
 }

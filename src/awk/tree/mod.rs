@@ -1,6 +1,6 @@
 //! Formulas and library functions with their names resolved: what the compilers and the evaluator take.
 //!
-//! A formula is a function of its scope here, so inlining a call needs no second language.
+//! A formula is a function of its arguments here, so inlining a call needs no second language.
 
 mod callee;
 mod resolve;
@@ -78,7 +78,7 @@ pub(crate) struct Place {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Variable {
-    /// A function's parameter, or the variable at this position of a formula's scope.
+    /// A function's parameter, or a formula's argument.
     Local(u32),
     Global(u32),
 }
@@ -128,7 +128,19 @@ pub(crate) enum Stop {
     Exit,
 }
 
+impl ExprKind {
+    pub fn local(local: u32) -> Self {
+        Self::Read(Place { variable: Variable::Local(local), subscripts: Box::new([]) })
+    }
+}
+
 impl Tree {
+    /// Adds an expression that assigns nothing.
+    pub fn push(&mut self, kind: ExprKind, span: Span) -> ExprId {
+        self.exprs.push(Expr { kind, span, assigns: false, is_message: false });
+        self.root_expr()
+    }
+
     /// A formula's whole expression.
     pub fn root_expr(&self) -> ExprId {
         ExprId(self.exprs.len() as u32 - 1)

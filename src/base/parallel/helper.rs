@@ -2,6 +2,25 @@
 
 use std::thread::{self, Scope, ScopedJoinHandle};
 
+/// Calls `work` for each of a few `items`, all at once.
+pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let Some((first, others)) = items.split_first() else { return Vec::new() };
+    thread::scope(|scope| {
+        let work = &work;
+        let helpers: Vec<_> = others.iter().map(|item| spawn(scope, move || work(item))).collect();
+        let mut results = vec![work(first)];
+        for (item, helper) in others.iter().zip(helpers) {
+            results.push(helper.map_or_else(|| work(item), join));
+        }
+        results
+    })
+}
+
+/// Waits for a helper, and passes its panic on.
+pub(super) fn join<R>(helper: ScopedJoinHandle<R>) -> R {
+    helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
 /// Gives `None` if the system refuses a thread. The others then do its share.
 pub(super) fn spawn<'scope, R: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,

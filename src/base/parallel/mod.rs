@@ -1,4 +1,4 @@
-//! Threads. Both patterns give results that do not depend on how many there are.
+//! Threads. Each pattern gives results that do not depend on how many there are.
 //!
 //! A general thread pool lacks what they are for: earliest-first order, which bounds memory, and starting
 //! no thread for a small model.
@@ -7,6 +7,7 @@ mod helper;
 mod ordered;
 mod queue;
 
+pub(crate) use helper::map;
 pub(crate) use ordered::{Block, HandOn, write_in_order};
 pub(crate) use queue::work_through;
 

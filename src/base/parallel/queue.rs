@@ -30,10 +30,7 @@ pub(crate) fn work_through<T: Ord + Send, W: Send>(
         let helpers: Vec<_> =
             (0..helpers).map_while(|_| helper::spawn(scope, || work(make_worker()))).collect();
         let own = work(own);
-        let join = |helper: thread::ScopedJoinHandle<W>| {
-            helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        };
-        helpers.into_iter().map(join).chain([own]).collect()
+        helpers.into_iter().map(helper::join).chain([own]).collect()
     })
 }
 

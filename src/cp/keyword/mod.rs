@@ -9,22 +9,23 @@ mod scope;
 use parameters::Parameters;
 use scope::KeywordScope;
 
+use crate::base::diagnostic::Report;
 use crate::base::source::{Span, Text};
-use crate::cp::ConstraintError;
 use crate::cp::words::words;
+use crate::cp::{ConstraintError, names};
 use crate::problem::keyword::{Keyword, Relation};
-use crate::problem::{VariableId, Variables};
+use crate::problem::{Problem, VariableId};
 
 /// Returns the scope and the function.
-pub(crate) fn read(
-    text: &Text,
-    variables: &Variables,
+pub(super) fn read(
+    problem: &Problem,
     line: Span,
+    report: &mut Report,
 ) -> Result<(Vec<VariableId>, Keyword), ConstraintError> {
+    let (text, variables) = (&*problem.text, &problem.variables);
     let all: Vec<_> = words(text, line).collect();
     let (names, rest) = all.split_at(all.iter().take_while(|&&word| &text[word] != "-1").count());
-    let scope =
-        KeywordScope { text, variables, names, ids: variables.resolve_all(text, names.iter().copied())? };
+    let scope = KeywordScope { text, variables, names, ids: names::resolve_all(text, variables, names)? };
     let domain = scope.common_domain()?;
     let mut parameters = Parameters::new(text, rest[1], &rest[2..]);
 
@@ -41,5 +42,13 @@ pub(crate) fn read(
         _ => read_passed::passed(&mut parameters, &scope)?,
     };
     parameters.end()?;
+    if let Keyword::Passed(passed) = &keyword {
+        read_passed::warn(problem, rest[1], &scope.ids, passed, report);
+    }
     Ok((scope.ids, keyword))
+}
+
+/// Where the keyword stands on the line of a keyword function.
+pub(crate) fn keyword_span(text: &Text, line: Span) -> Span {
+    words(text, line).skip_while(|&word| &text[word] != "-1").nth(1).unwrap_or(line)
 }

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::parameters::{MAX_INT, Parameters};
 use super::scope::KeywordScope;
 use crate::base::diagnostic::{Finding, count, quote};
-use crate::cp::ConstraintError;
+use crate::cp::{ConstraintError, names};
 use crate::problem::Domain;
 use crate::problem::keyword::{Automaton, Keyword, Metric, Occurrences};
 
@@ -82,7 +82,7 @@ pub(super) fn same(parameters: &mut Parameters, scope: &KeywordScope) -> Result<
     for list in &mut lists {
         for _ in 0..length {
             let name = parameters.word()?;
-            let index = scope.variables[scope.variables.resolve(scope.text, name)?].index;
+            let index = scope.variables[names::resolve(scope.text, scope.variables, name)?].index;
             let refuse =
                 |cause| Err(parameters.finding(name, format!("{} {cause}", quote(&scope.text[name]))).into());
             match index.and_then(|index| positions.get(&index)) {

@@ -2,9 +2,11 @@
 
 use super::parameters::{MAX_INT, Parameters};
 use super::scope::KeywordScope;
-use crate::base::diagnostic::{Finding, quote};
-use crate::cp::{ConstraintError, Integer, is_name};
+use crate::base::diagnostic::{Finding, Report, quote};
+use crate::base::source::Span;
+use crate::cp::{ConstraintError, Integer, is_name, names};
 use crate::problem::keyword::{Keyword, Parameter, Passed, WeightedValue};
+use crate::problem::{Problem, VariableId};
 
 pub(super) fn passed(parameters: &mut Parameters, scope: &KeywordScope) -> Result<Keyword, ConstraintError> {
     let (text, words) = (scope.text, parameters.rest.as_slice());
@@ -23,6 +25,37 @@ pub(super) fn passed(parameters: &mut Parameters, scope: &KeywordScope) -> Resul
         parameters.skip_rest();
     }
     Ok(Keyword::Passed(Box::new(Passed { name: name.into(), parameters: written, meaning })))
+}
+
+/// `keyword` is where its name stands.
+pub(super) fn warn(
+    problem: &Problem,
+    keyword: Span,
+    scope: &[VariableId],
+    passed: &Passed,
+    report: &mut Report,
+) {
+    let (variables, name) = (&problem.variables, quote(&passed.name));
+    if problem.ub.is_none() && passed.has_unknown_costs() {
+        report.warn(
+            Finding::new(keyword, format!("the costs of {name} are not counted in the upper bound"))
+                .help("give a bound after the problem's name"),
+        );
+    }
+    if matches!(&passed.meaning, Some(Keyword::AllDifferent { excepted }) if excepted.is_empty()) {
+        return;
+    }
+    let is_shifted = |&&id: &&VariableId| {
+        let domain = variables.domain(id);
+        (0..domain.size()).any(|index| domain.value(index) != i64::from(index))
+    };
+    if let Some(&id) = scope.iter().find(is_shifted) {
+        let variable = quote(variables.name(id));
+        report.warn(
+            Finding::new(keyword, format!("{name} works on indexes, and the values of {variable} are not 0, 1, 2..."))
+                .help("its parameters are passed on as they are: count values from 0, or write the constraint as a formula"),
+        );
+    }
 }
 
 /// Most of the solver's keywords start with a measure and a cost, which is hard if it is negative.
@@ -65,7 +98,7 @@ fn linear(
     for triple in 0..parameters.natural()? as usize {
         let word = parameters.word()?;
         let number = if is_name(&text[word]) {
-            let number = scope.variables[scope.variables.resolve(text, word)?].index;
+            let number = scope.variables[names::resolve(scope.text, scope.variables, word)?].index;
             written[2 + 3 * triple] = Parameter::Word(number.unwrap_or(0).to_string().into());
             number
         } else {

@@ -1,17 +1,19 @@
-//! A constraint given as a default cost and rows.
+//! Reads a constraint that is given as a default cost and rows.
 
 mod fast_row;
 mod repeats;
 mod rows;
 
+use std::time::Instant;
+
 use rows::Rows;
 
-use super::ConstraintError;
 use super::words::{Integer, without_comment, words};
+use super::{ConstraintError, forbids_everything, names};
 use crate::awk::math::Cost;
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
-use crate::problem::{Indexes, VariableId, Variables, first_repeat};
+use crate::problem::{GivenTable, Indexes, Problem, RowList, VariableId, first_repeat};
 
 /// One of the values with which each row starts.
 struct Field<'a> {
@@ -27,84 +29,74 @@ struct Kept<'a> {
     costs: &'a mut Vec<Cost>,
 }
 
-/// A table as it is to be written. One value is reused for many tables, to keep its memory.
-#[derive(Debug)]
-pub(crate) struct GivenTable {
-    /// Without the constants.
-    pub scope: Vec<VariableId>,
-    pub default: Cost,
-    /// Of the given default and the rows that are kept.
-    pub largest: Cost,
-    /// For each row, an index for each variable of the scope. No tuple occurs twice or costs the default.
-    pub indexes: Vec<u32>,
-    pub costs: Vec<Cost>,
+/// One thread's memory for the rows of the table that it is reading.
+#[derive(Default)]
+pub(super) struct TableReader {
+    /// For each row, an index for each variable that is not a constant.
+    indexes: Vec<u32>,
+    costs: Vec<Cost>,
 }
 
-impl Default for GivenTable {
-    fn default() -> Self {
-        Self {
-            scope: Vec::new(),
-            default: Cost::ZERO,
-            largest: Cost::ZERO,
-            indexes: Vec::new(),
-            costs: Vec::new(),
-        }
-    }
-}
-
-impl GivenTable {
-    /// Reads the table with the first line `head`, whose rows run up to `end`.
+impl TableReader {
+    /// Reads the table with the first line `head`, whose rows run up to `end`. Returns its scope too.
     pub fn read(
         &mut self,
-        text: &Text,
-        variables: &Variables,
+        problem: &Problem,
         head: Span,
         end: usize,
         report: &mut Report,
-    ) -> Result<(), ConstraintError> {
+    ) -> Result<(Vec<VariableId>, GivenTable), ConstraintError> {
+        let (text, variables, started) = (&*problem.text, &problem.variables, Instant::now());
         let mut names: Vec<_> = words(text, head).collect();
-        let default = names.pop().unwrap_or(head);
-        let ids = variables.resolve_all(text, names.iter().copied())?;
-        if let Some(position) = first_repeat(&ids) {
+        let default_word = names.pop().unwrap_or(head);
+        let mut scope = names::resolve_all(text, variables, &names)?;
+        if let Some(position) = first_repeat(&scope) {
             let cause = format!("{} is in the scope of this table twice", quote(&text[names[position]]));
             return Err(Finding::new(names[position], cause).help("name each variable once").into());
         }
-        self.default = Cost::new(Integer::expect(text, default, "a cost")?);
-        self.scope.clear();
-        self.scope.extend(ids.iter().filter(|&&id| variables[id].index.is_some()));
+        let mut default = Cost::new(Integer::expect(text, default_word, "a cost")?);
 
-        let field = |(&id, name): (&VariableId, Span)| Field {
+        let field = |(&id, &name): (&VariableId, &Span)| Field {
             name,
             indexes: variables.domain(id).indexes(),
             is_constant: variables[id].index.is_none(),
         };
-        let rows = Rows {
-            text,
-            fields: ids.iter().zip(names).map(field).collect(),
-            span: rows_span(text, head, end),
-        };
+        let span = Span::new(text.line_around(head.end).end + 1, end);
+        let rows = Rows { text, fields: scope.iter().zip(&names).map(field).collect(), span };
+        scope.retain(|&id| variables[id].index.is_some());
         self.indexes.clear();
         self.costs.clear();
-        let skipped = rows.read(&mut Kept { indexes: &mut self.indexes, costs: &mut self.costs })?;
-        if let Some(warning) = skipped {
-            report.warn(warning);
+        if let Some(skipped) = rows.read(&mut Kept { indexes: &mut self.indexes, costs: &mut self.costs })? {
+            report.warn(skipped);
         }
-        if is_empty_unary_table(text, head, end) {
-            report.warn_with(head.start, || empty_unary_table(text, head, rows.fields[0].name, default));
-        }
-        if let Some(row) = repeats::merge(&mut self.indexes, &mut self.costs, self.scope.len()) {
+        if let Some(row) = repeats::merge(&mut self.indexes, &mut self.costs, scope.len()) {
             report.warn_with(head.start, || {
                 Finding::new(rows.line_of(row), "this tuple is repeated with another cost")
                     .help("the last cost holds; remove the others")
             });
         }
-        self.drop_defaults();
-        Ok(())
+        let largest = self.drop_defaults(scope.len(), default).or(0);
+        if scope.is_empty() {
+            default = self.costs.pop().unwrap_or(default);
+        }
+
+        let tuples = scope
+            .iter()
+            .fold(1_u64, |product, &id| product.saturating_mul(variables.domain(id).size().into()));
+        let row_count = self.costs.len() as u64;
+        if names.len() == 1 && text.lines(span).all(|line| without_comment(text, line).len() == 0) {
+            report.warn_with(head.start, || empty_unary_table(text, head, names[0], default_word));
+        } else if (row_count == tuples || default.forbids(problem.ub))
+            && self.costs.iter().all(|cost| cost.forbids(problem.ub))
+        {
+            report.warn_with(head.start, || forbids_everything(head));
+        }
+        let rows = RowList::new(&self.indexes, &self.costs);
+        Ok((scope, GivenTable { default, largest, rows, row_count, time: started.elapsed() }))
     }
 
-    /// Also finds the largest cost.
-    fn drop_defaults(&mut self) {
-        let (arity, default) = (self.scope.len(), self.default);
+    /// Takes out the rows that cost `default`. Returns the largest of that and the other costs.
+    fn drop_defaults(&mut self, arity: usize, default: Cost) -> Cost {
         // Runs of rows move together, as few rows cost the default.
         let (mut largest, mut kept, mut next) = (default, 0, 0);
         while next < self.costs.len() {
@@ -121,23 +113,11 @@ impl GivenTable {
         }
         self.costs.truncate(kept);
         self.indexes.truncate(kept * arity);
-        self.largest = largest;
-        if arity == 0 {
-            self.default = self.costs.pop().unwrap_or(default);
-        }
+        largest
     }
 }
 
-fn rows_span(text: &Text, head: Span, end: usize) -> Span {
-    Span::new(text.line_around(head.end).end + 1, end)
-}
-
-/// Such a line, as in `x -1`, was probably meant as something else, and gets a warning of its own.
-pub(crate) fn is_empty_unary_table(text: &Text, head: Span, end: usize) -> bool {
-    words(text, head).count() == 2
-        && text.lines(rows_span(text, head, end)).all(|line| without_comment(text, line).len() == 0)
-}
-
+/// Such a line, as in `x -1`, was probably meant as something else.
 fn empty_unary_table(text: &Text, head: Span, name: Span, default: Span) -> Finding {
     let (name, default) = (&text[name], &text[default]);
     let (effect, help) = match default.strip_prefix('-') {

@@ -15,14 +15,25 @@ use crate::awk::syntax::deeper;
 use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
 use crate::engine::dataflow::{Call, Column, Target, ValueId};
 use crate::engine::vm::NEAR_MISS;
+use crate::problem::Argument;
 
 /// The most nodes that inlining adds to one formula. Further calls go to the interpreter.
 const INLINING_BUDGET: usize = 1 << 20;
 
-pub(super) fn lower(tree: &Tree, domains: &[&Arc<[f64]>], library: &Library) -> Lowered {
+pub(super) fn lower(
+    tree: &Tree,
+    arguments: &[Argument],
+    domains: &[&Arc<[f64]>],
+    library: &Library,
+) -> Lowered {
     let columns = (0..).zip(domains).map(|(variable, &values)| Column { variable, values: values.clone() });
     let mut graph = Graph::new(columns.collect(), tree.exprs.len() + 8);
-    let locals = (0..domains.len() as u32).map(|column| graph.column(column)).collect();
+    let variables: Vec<_> = (0..domains.len() as u32).map(|column| graph.column(column)).collect();
+    let value = |argument: &Argument| match *argument {
+        Argument::Variable(position) => variables[position as usize],
+        Argument::Number(value) => graph.number(value),
+    };
+    let locals = arguments.iter().map(value).collect();
     let fault = graph.number(0.0);
     let mut lowering =
         Lowering { graph, library, tree, locals, fault, path: Vec::new(), inlining_left: INLINING_BUDGET };

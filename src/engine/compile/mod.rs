@@ -24,6 +24,7 @@ use crate::awk::library::Library;
 use crate::awk::tree::Tree;
 use crate::engine::dataflow::{Dataflow, ValueId};
 use crate::engine::vm::{BLOCK_BYTES, LANE_STEP, Layout, Program};
+use crate::problem::Argument;
 
 /// A formula that keeps thousands of columns alive gets shorter batches, to stay within this.
 const MAX_REGISTER_BYTES: usize = 4 << 20;
@@ -42,16 +43,17 @@ impl Lowered {
     }
 }
 
-/// `domains` are those of the scope, in order.
+/// `arguments` are the local variables of `tree`, and `domains` are those of the scope, in order.
 pub(crate) fn compile(
     tree: &Tree,
+    arguments: &[Argument],
     domains: &[&Arc<[f64]>],
     library: &Library,
     mut max_lanes: usize,
 ) -> Program {
     loop {
         let layout = Layout::new(domains.iter().map(|domain| domain.len() as u32).collect(), max_lanes);
-        let mut lowered = lower::lower(tree, domains, library);
+        let mut lowered = lower::lower(tree, arguments, domains, library);
         if layout.digits() > 0 {
             lowered = regroup::regroup(&lowered, &layout);
         }

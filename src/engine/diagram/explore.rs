@@ -112,8 +112,8 @@ impl<'a> Explorer<'a> {
     }
 
     /// The first tuple whose result was just below zero.
-    pub fn near_miss(&self) -> Option<Box<[u32]>> {
-        self.near_miss.clone()
+    pub fn near_miss(&self) -> Option<&[u32]> {
+        self.near_miss.as_deref()
     }
 
     /// Whether a fault is a library function that hit a limit.

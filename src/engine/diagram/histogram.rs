@@ -16,6 +16,13 @@ const DIRECT: u64 = 1 << 17;
 /// A screening tally has 2^12 buckets.
 const BUCKET_BITS: u32 = 12;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Counting {
+    Exact,
+    /// Costs share a few counts. That takes no memory, and still bounds the rows from below.
+    InBuckets,
+}
+
 /// Costs must be added in the order of their tuples.
 #[derive(Default)]
 pub(crate) struct Histogram {
@@ -66,11 +73,11 @@ struct Scratch {
 
 impl Histogram {
     /// Replaces the counts with those of `diagram`.
-    pub fn count(&mut self, diagram: &Diagram, layout: &Layout, screening: bool) {
+    pub fn count(&mut self, diagram: &Diagram, layout: &Layout, counting: Counting) {
         self.touched.drain(..).for_each(|ordinal| self.direct[ordinal as usize].tuples = 0);
         self.hashed.clear();
         (self.clock, self.screening, self.is_bulk) =
-            (0, screening, diagram.costs() > self.direct.len().max(MAX_LANES));
+            (0, counting == Counting::InBuckets, diagram.costs() > self.direct.len().max(MAX_LANES));
 
         let mut scratch = std::mem::take(&mut self.scratch);
         scratch.weigh(diagram, layout);

@@ -14,7 +14,7 @@ mod walk;
 
 pub(crate) use counter_range::CounterRange;
 pub(crate) use explore::{End, Explorer};
-pub(crate) use histogram::{Counts, Histogram, Summary};
+pub(crate) use histogram::{Counting, Counts, Histogram, Summary};
 pub(crate) use walk::{RowCounts, Slice};
 
 use crate::awk::math::Cost;

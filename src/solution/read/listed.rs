@@ -5,8 +5,7 @@
 use super::{Reader, SAME_MODEL, Solution};
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::Span;
-use crate::cp::keyword::{self};
-use crate::cp::{Integer, Kind, words};
+use crate::cp::{Integer, words};
 use crate::problem::VariableId;
 use crate::problem::keyword::Keyword;
 use crate::solution::{Charge, explain};
@@ -82,7 +81,7 @@ impl Reader<'_> {
 
     /// Reads the values of the model's variables. Any after those are left to the caller.
     pub(super) fn listed(&self, line: Span, labels: Labels, cost: Option<u64>) -> Result<Solution, Finding> {
-        let (variables, fields) = (self.inputs.outline.variables.indexed(), self.fields(line));
+        let (variables, fields) = (self.problem.variables.indexed(), self.fields(line));
         let Some(fields) = fields.get(..variables.len()) else { return Err(self.wrong_length(line)) };
         let read = |labels| {
             let indexes = variables.iter().zip(fields).map(|(&id, &field)| self.index(id, field, labels));
@@ -95,7 +94,7 @@ impl Reader<'_> {
         // From cfn, every variable has named values, and its own name.
         let is_as_in_cfn = |(&id, &field): (&VariableId, &Span)| {
             label(&self.text[field])
-                .is_some_and(|(name, _)| name.is_none_or(|name| name == self.inputs.name(id)))
+                .is_some_and(|(name, _)| name.is_none_or(|name| name == self.problem.variables.name(id)))
         };
         if labels == Labels::Indexes || !variables.iter().zip(fields).all(is_as_in_cfn) {
             return read(Labels::Indexes);
@@ -112,8 +111,9 @@ impl Reader<'_> {
     }
 
     fn index(&self, id: VariableId, field: Span, labels: Labels) -> Result<u32, Finding> {
-        let variables = &self.inputs.outline.variables;
-        let (name, size, written) = (self.inputs.name(id), variables.domain(id).size(), &self.text[field]);
+        let variables = &self.problem.variables;
+        let (name, size, written) =
+            (self.problem.variables.name(id), variables.domain(id).size(), &self.text[field]);
         let number = match label(written) {
             Some((_, index)) if labels == Labels::Indexes => Some(Integer::Fits(index)),
             Some((given, value)) if given.is_none_or(|given| given == name) => {
@@ -135,21 +135,21 @@ impl Reader<'_> {
     }
 
     pub(super) fn has_extra_values(&self, line: Span) -> bool {
-        self.fields(line).len() > self.inputs.outline.variables.indexed().len()
+        self.fields(line).len() > self.problem.variables.indexed().len()
     }
 
     pub(super) fn wrong_length(&self, line: Span) -> Finding {
         let cause = format!(
             "this solution has {}, but the model has {}",
             count(self.fields(line).len(), "value"),
-            count(self.inputs.outline.variables.indexed().len(), "variable")
+            count(self.problem.variables.indexed().len(), "variable")
         );
         Finding::new(line, cause).help(SAME_MODEL)
     }
 
     /// Whether the model allows `solution`, at the cost that the solver gives.
     pub(super) fn is_confirmed(&self, solution: &Solution) -> bool {
-        let (Some(cost), Ok(explanation)) = (solution.cost, explain(self.inputs, solution)) else {
+        let (Some(cost), Ok(explanation)) = (solution.cost, explain(self.problem, solution)) else {
             return false;
         };
         let may_be_more = explanation.has(Charge::NotChecked);
@@ -157,11 +157,6 @@ impl Reader<'_> {
     }
 
     fn has_keyword(&self, is_wanted: impl Fn(&Keyword) -> bool) -> bool {
-        let (text, outline) = (&self.inputs.text, &self.inputs.outline);
-        let mut lines = outline.constraints.iter().filter(|constraint| constraint.kind == Kind::Keyword);
-        lines.any(|constraint| {
-            keyword::read(text, &outline.variables, constraint.line)
-                .is_ok_and(|(_, keyword)| is_wanted(&keyword))
-        })
+        self.problem.functions.keywords().any(|(_, keyword)| is_wanted(keyword))
     }
 }

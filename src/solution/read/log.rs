@@ -87,7 +87,7 @@ impl Reader<'_> {
     /// without `-s`, nor for the subproblems of `-B=2`, whose values are printed as `variable:index`.
     fn values_after(&self, announcement: usize) -> Option<usize> {
         let line = |number: usize| Some(&self.text[*self.lines.get(number)?]);
-        let has_variables = !self.inputs.outline.variables.indexed().is_empty();
+        let has_variables = !self.problem.variables.indexed().is_empty();
         let is_values = |number: usize| {
             let mut words = words(self.text, self.lines[number]).peekable();
             words.peek().is_some() == has_variables && words.all(|word| is_listed(&self.text[word]))

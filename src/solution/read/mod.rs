@@ -9,22 +9,22 @@ use super::Solution;
 use crate::base::Error;
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Source, Span, Text};
-use crate::cp::inputs::Inputs;
 use crate::cp::{Integer, without_comment};
+use crate::problem::Problem;
 use crate::problem::VariableId;
 
 const SAME_MODEL: &str = "give the model, with all its files, from which the solver's input was converted";
 
 /// Returns at least one solution.
-pub(crate) fn read(inputs: &Inputs, source: Source) -> Result<Vec<Solution>, Error> {
+pub(crate) fn read(problem: &Problem, source: Source) -> Result<Vec<Solution>, Error> {
     let mut text = Text::default();
     let all = text.push(source);
-    let reader = Reader { inputs, text: &text, lines: text.lines(all).collect() };
+    let reader = Reader { problem, text: &text, lines: text.lines(all).collect() };
     reader.solutions().map_err(|finding| finding.into_error(&text))
 }
 
 struct Reader<'a> {
-    inputs: &'a Inputs,
+    problem: &'a Problem,
     /// The text of the solutions, not of the model.
     text: &'a Text,
     lines: Vec<Span>,
@@ -73,9 +73,12 @@ impl Reader<'_> {
     }
 
     fn index_of_value(&self, id: VariableId, value: i64, word: Span) -> Result<u32, Finding> {
-        let index = self.inputs.outline.variables.domain(id).indexes().of(value);
+        let index = self.problem.variables.domain(id).indexes().of(value);
         index.ok_or_else(|| {
-            Finding::new(word, format!("{value} is not in the domain of {}", quote(self.inputs.name(id))))
+            Finding::new(
+                word,
+                format!("{value} is not in the domain of {}", quote(self.problem.variables.name(id))),
+            )
         })
     }
 

@@ -66,11 +66,10 @@ impl Reader<'_> {
 
     /// Whether this is the problem's name, perhaps with a bound, and no variable's.
     fn is_header(&self, line: Span) -> bool {
-        let (model, first) = (&self.inputs.text, words(self.text, line).next().unwrap_or(line));
-        let is_variable =
-            first != line && self.inputs.outline.variables.named(model, &self.text[first]).is_some();
+        let first = words(self.text, line).next().unwrap_or(line);
+        let is_variable = first != line && self.problem.variables.named(&self.text[first]).is_some();
         // The name may have a `#` in it.
-        !is_variable && model[self.inputs.outline.name].split('#').next() == Some(&self.text[first])
+        !is_variable && self.problem.name().split('#').next() == Some(&self.text[first])
     }
 
     /// The script starts its file with the name of the solver's input.
@@ -102,18 +101,18 @@ impl Reader<'_> {
     }
 
     fn start(&self, cost: Option<u64>) -> Partial {
-        Partial { indexes: vec![None; self.inputs.outline.variables.ids().len()], cost, last_line: None }
+        Partial { indexes: vec![None; self.problem.variables.ids().len()], cost, last_line: None }
     }
 
     fn is_given(&self, partial: &Partial, name: Span) -> bool {
-        let id = self.inputs.outline.variables.named(&self.inputs.text, &self.text[name]);
+        let id = self.problem.variables.named(&self.text[name]);
         id.is_some_and(|id| partial.indexes[id.0 as usize].is_some())
     }
 
     fn assign(&self, partial: &mut Partial, name: Span, value: Span) -> Result<(), Finding> {
-        let (text, model, variables) = (self.text, &self.inputs.text, &self.inputs.outline.variables);
-        let Some(id) = variables.named(model, &text[name]) else {
-            let help = match variables.nearest(model, &text[name]) {
+        let (text, variables) = (self.text, &self.problem.variables);
+        let Some(id) = variables.named(&text[name]) else {
+            let help = match variables.nearest(&text[name]) {
                 Some(other) => format!("did you mean `{other}`?"),
                 None => SAME_MODEL.to_owned(),
             };
@@ -141,9 +140,10 @@ impl Reader<'_> {
     fn finish(&self, partial: &Partial) -> Result<Option<Solution>, Finding> {
         let Some(last_line) = partial.last_line else { return Ok(None) };
         let mut indexes = Vec::new();
-        for &id in self.inputs.outline.variables.indexed() {
+        for &id in self.problem.variables.indexed() {
             let Some(index) = partial.indexes[id.0 as usize] else {
-                let cause = format!("this solution has no value for {}", quote(self.inputs.name(id)));
+                let cause =
+                    format!("this solution has no value for {}", quote(self.problem.variables.name(id)));
                 return Err(Finding::new(last_line, cause)
                     .help("every variable needs a line; only constants may be left out"));
             };

@@ -1,32 +1,40 @@
-//! The pass over the lines.
+//! The first pass over the lines. It defines the variables, and tells what kind of constraint each other line is.
 
 use foldhash::HashSet;
 
+use super::header::Header;
 use super::line::{Shape, shape};
 use super::mistakes::FaultyDefinition;
 use super::words::{Integer, without_comment, words};
-use super::{Constraint, Kind, Outline, SharedFormula, header, mistakes, row_scan};
+use super::{mistakes, names, row_scan};
 use crate::awk::math::MAX_EXACT;
-use crate::awk::syntax::variable_names;
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::isa::Isa;
 use crate::base::source::{Span, Text};
+use crate::problem::{Line, LineKind, Outline, Variables};
 
-/// Fails if the text is no cp model at all. Other errors go to `report`.
-pub(crate) fn read(text: &Text, model: Span, isa: Isa, report: &mut Report) -> Result<Outline, Finding> {
-    let header = header::read(text, model)?;
-    header.mistake.into_iter().for_each(|mistake| report.error(mistake));
-    let outline = Outline { name: header.name, ub: header.ub, ..Outline::default() };
+/// Reads from the end of the `header` up to `end`.
+pub(super) fn read(
+    text: &Text,
+    header: Header,
+    end: usize,
+    isa: Isa,
+    report: &mut Report,
+) -> (Outline, Variables) {
+    if let Some(mistake) = header.mistake {
+        report.error(mistake);
+    }
     let mut reader = Reader {
         text,
-        outline,
+        outline: Outline { name: header.name, ..Outline::default() },
+        variables: Variables::default(),
         report,
         previous: Previous::Other,
         values: Vec::new(),
         undefined: Vec::new(),
     };
 
-    let bytes = &text.as_str().as_bytes()[..model.end];
+    let bytes = &text.as_str().as_bytes()[..end];
     let mut start = header.end;
     while let Some(length) = memchr::memchr(b'\n', &bytes[start..]) {
         let line = without_comment(text, Span::new(start, start + length));
@@ -36,22 +44,22 @@ pub(crate) fn read(text: &Text, model: Span, isa: Isa, report: &mut Report) -> R
         start += length + 1;
         if reader.previous == Previous::Table {
             start = row_scan::skip_rows(isa, bytes, start);
-            if let Some(Constraint { kind: Kind::Table { end }, .. }) = reader.outline.constraints.last_mut()
-            {
+            if let Some(Line { kind: LineKind::Table { end }, .. }) = reader.outline.lines.last_mut() {
                 *end = start;
             }
         }
     }
     // Only now is it known which of them are defined further down.
     for name in reader.undefined {
-        reader.report.error_with(name.start, || reader.outline.undefined(text, name));
+        reader.report.error_with(name.start, || names::undefined(text, &reader.variables, header.name, name));
     }
-    Ok(reader.outline)
+    (reader.outline, reader.variables)
 }
 
 struct Reader<'a> {
     text: &'a Text,
     outline: Outline,
+    variables: Variables,
     report: &'a mut Report,
     previous: Previous,
     values: Vec<f64>,
@@ -85,56 +93,44 @@ impl Reader<'_> {
         self.previous = match shape(text, line) {
             Shape::Integers(_) if self.previous == Previous::Table => Previous::Table,
             Shape::Integers(count @ 2..) if !is_sum(after_first()) => self.stray_row(line, count),
-            Shape::Integers(_) => self.add(line, Kind::Formula),
-            Shape::NameAndIntegers { name, integers } => {
-                match self.outline.variables.named(text, &text[name]) {
-                    None => self.define(name, integers),
-                    Some(_) if is_sum(integers) => self.add(line, Kind::Formula),
-                    Some(_) if words(text, integers).count() == 1 => {
-                        self.add(line, Kind::Table { end: line.end })
-                    }
-                    Some(_) => self.redefine(name, integers),
+            Shape::Integers(_) => self.add(line, LineKind::Formula),
+            Shape::NameAndIntegers { name, integers } => match self.variables.named(&text[name]) {
+                None => self.define(name, integers),
+                Some(_) if is_sum(integers) => self.add(line, LineKind::Formula),
+                Some(_) if words(text, integers).count() == 1 => {
+                    self.add(line, LineKind::Table { end: line.end })
                 }
-            }
-            Shape::TableHead => self.add(line, Kind::Table { end: line.end }),
-            Shape::Reuse => self.add(line, Kind::Reuse),
-            Shape::Keyword => self.add(line, Kind::Keyword),
+                Some(_) => self.redefine(name, integers),
+            },
+            Shape::TableHead => self.add(line, LineKind::Table { end: line.end }),
+            Shape::Reuse => self.add(line, LineKind::Reuse),
+            Shape::Keyword => self.add(line, LineKind::Keyword),
             Shape::Shared(formula) => self.share(line, formula),
             Shape::Other if self.previous == Previous::Table && mistakes::is_faulty_row(text, line) => {
                 Previous::Table
             }
-            Shape::Other => match FaultyDefinition::recognise(text, &self.outline.variables, line) {
+            Shape::Other => match FaultyDefinition::recognise(text, &self.variables, line) {
                 Some(faulty) => {
-                    self.report.error_with(line.start, || faulty.describe(text, &self.outline.variables));
+                    self.report.error_with(line.start, || faulty.describe(text, &self.variables));
                     self.define_broken(faulty.name)
                 }
-                None => self.add(line, Kind::Formula),
+                None => self.add(line, LineKind::Formula),
             },
         };
     }
 
-    fn add(&mut self, line: Span, kind: Kind) -> Previous {
-        self.outline.constraints.push(Constraint { line, kind });
+    fn add(&mut self, line: Span, kind: LineKind) -> Previous {
+        self.outline.lines.push(Line { span: line, kind });
         match kind {
-            Kind::Table { .. } => Previous::Table,
-            Kind::Formula => Previous::Formula(line),
+            LineKind::Table { .. } => Previous::Table,
+            LineKind::Formula => Previous::Formula(line),
             _ => Previous::Other,
         }
     }
 
     fn share(&mut self, line: Span, formula: Span) -> Previous {
-        let (text, variables) = (self.text, &self.outline.variables);
-        let is_variable = |&name: &Span| &text[name] != "ub" || variables.named(text, "ub").is_some();
-        let mut names = variables.resolve_all(text, variable_names(text, formula).filter(is_variable)).ok();
-        let mut seen = HashSet::default();
-        names.iter_mut().for_each(|names| names.retain(|&id| seen.insert(id)));
-        let number = self.outline.shared.len() as u32;
-        self.outline.shared.push(SharedFormula {
-            constraint: self.outline.constraints.len(),
-            formula,
-            names,
-        });
-        self.add(line, Kind::Shared(number))
+        self.outline.shared.push(formula);
+        self.add(line, LineKind::Shared(self.outline.shared.len() as u32 - 1))
     }
 
     fn define(&mut self, name: Span, integers: Span) -> Previous {
@@ -145,12 +141,12 @@ impl Reader<'_> {
         if !self.values.is_sorted_by(|a, b| a < b) {
             self.drop_repeated_values(name, integers);
         }
-        self.outline.variables.define(self.text, name, &self.values);
+        self.variables.define(&self.text[name], name.start, &self.values);
         if self.values.len() == 1 { Previous::Constant(name) } else { Previous::Other }
     }
 
     fn define_broken(&mut self, name: Span) -> Previous {
-        self.outline.variables.define(self.text, name, &[]);
+        self.variables.define(&self.text[name], name.start, &[]);
         Previous::Error
     }
 
@@ -187,15 +183,15 @@ impl Reader<'_> {
 
     /// The first definition wins. That is how a solution, read first, pins the variables.
     fn redefine(&mut self, name: Span, integers: Span) -> Previous {
-        let (text, variables) = (self.text, &self.outline.variables);
-        if let Ok(first) = variables.resolve(text, name) {
+        let (text, variables) = (self.text, &self.variables);
+        if let Ok(first) = names::resolve(text, variables, name) {
             let domain = variables.domain(first);
             let is_pinned = domain.size() == 1
                 && words(text, integers)
                     .any(|word| Integer::parse(&text[word]) == Some(Integer::Fits(domain.value(0))));
             if !is_pinned {
                 self.report.warn_with(name.start, || {
-                    let line = text.name_line(variables[first].name.start, name.start);
+                    let line = text.name_line(variables[first].defined_at, name.start);
                     Finding::new(
                         name,
                         format!(
@@ -215,11 +211,11 @@ impl Reader<'_> {
         match self.previous {
             Previous::Error => {}
             Previous::Constant(name) if count == 2 => {
-                self.outline.variables.forget_last_constant(self.text);
+                self.variables.forget_last_constant();
                 self.undefined.push(name);
             }
             Previous::Formula(head) if let Some(finding) = mistakes::faulty_table_head(self.text, head) => {
-                self.outline.constraints.pop();
+                self.outline.lines.pop();
                 self.report.error(finding);
             }
             _ => self.report.error(

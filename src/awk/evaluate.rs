@@ -1,63 +1,27 @@
-//! A formula's cost on one tuple. This explains solutions, and finds where and why the VM met an error.
+//! Evaluates a formula once, by walking its tree. Unlike the VM, this can say where and why it fails.
 
-use super::Parsed;
-use crate::awk::library::Interpreter;
-use crate::awk::math::{self, Cost, Plain, Unary, show, undefined_call, undefined_infix};
-use crate::awk::syntax::ast::Infix;
-use crate::awk::syntax::deeper;
-use crate::awk::tree::{Callee, ExprId, ExprKind, Link, Place, Tree, Variable};
+use super::library::Interpreter;
+use super::math::{self, Cost, Plain, Unary, show, undefined_call, undefined_infix};
+use super::syntax::ast::Infix;
+use super::syntax::deeper;
+use super::tree::{Callee, ExprId, ExprKind, Link, Place, Tree, Variable};
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
-use crate::cp::inputs::Inputs;
-use crate::problem::VariableId;
 
-/// The most variables of a tuple that a message lists.
-const MAX_LISTED: usize = 40;
-
-/// `tuple` has an index for each variable of the scope. `line` is the constraint's.
-pub(crate) fn evaluate(
-    inputs: &Inputs,
-    interpreter: &mut Interpreter,
-    parsed: &Parsed,
-    line: Span,
-    tuple: &[u32],
-) -> Result<Cost, Finding> {
-    let value = |(&id, &index)| inputs.outline.variables.domain(id).value(index) as f64;
-    let values: Vec<_> = parsed.scope.iter().zip(tuple).map(value).collect();
-    let root = parsed.tree.root_expr();
-    let result = Evaluator { tree: &parsed.tree, values: &values, interpreter }.expr(root);
-    result.and_then(|result| to_cost(result, parsed.tree[root].span)).map_err(|mut finding| {
-        finding = finding.and(&when(inputs, &parsed.scope, tuple));
-        let is_elsewhere = !(line.start..line.end).contains(&finding.span().start);
-        if is_elsewhere { finding.reached_from(line, "in this constraint") } else { finding }
-    })
-}
-
-/// The end of a message about one tuple of `scope`: " when x = 1, y = 2".
-pub(crate) fn when(inputs: &Inputs, scope: &[VariableId], tuple: &[u32]) -> String {
-    let mut text = String::new();
-    for (position, (&id, &index)) in scope.iter().zip(tuple).enumerate() {
-        if position == MAX_LISTED {
-            return text + ", ...";
-        }
-        let value = inputs.outline.variables.domain(id).value(index);
-        text += &format!("{}{} = {value}", if position == 0 { " when " } else { ", " }, inputs.name(id));
-    }
-    text
-}
-
-fn to_cost(result: f64, span: Span) -> Result<Cost, Finding> {
-    match Unary::ToCost.apply(result) {
-        cost if !cost.is_nan() => Ok(Cost::from_result(cost)),
-        _ if result.fract() == 0.0 => Err(Finding::new(
-            span,
-            format!("the cost {} does not fit in 64 bits", show(result)),
-        )
-        .help(
+/// The cost of the formula `tree`, given a value for each of its local variables.
+pub(crate) fn cost(tree: &Tree, values: &[f64], interpreter: &mut Interpreter) -> Result<Cost, Finding> {
+    let root = tree.root_expr();
+    let result = Evaluator { tree, values, interpreter }.expr(root)?;
+    let cost = Unary::ToCost.apply(result);
+    if !cost.is_nan() {
+        Ok(Cost::from_result(cost))
+    } else if result.fract() == 0.0 {
+        Err(Finding::new(tree[root].span, format!("the cost {} does not fit in 64 bits", show(result))).help(
             "costs are whole numbers below 2^63: scale them down inside `int()`, or forbid the tuple with -1",
-        )),
-        _ => Err(Finding::new(span, format!("the cost {} is not a whole number", show(result)))
-            .help("scale the formula if need be, and round it with `int(... + 0.5)`")),
+        ))
+    } else {
+        Err(Finding::new(tree[root].span, format!("the cost {} is not a whole number", show(result)))
+            .help("scale the formula if need be, and round it with `int(... + 0.5)`"))
     }
 }
 

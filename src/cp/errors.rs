@@ -1,0 +1,78 @@
+//! What can be wrong with the text of a constraint, and which of those errors are worth showing.
+
+use foldhash::HashSet;
+
+use super::names;
+use crate::base::diagnostic::{Finding, Report};
+use crate::base::source::Span;
+use crate::problem::{Origin, Problem};
+
+#[derive(Debug)]
+pub(super) enum ConstraintError {
+    Finding(Finding),
+    /// These names are no variables. Looking for what was meant is slow, and waits until it is to be shown.
+    Undefined(Vec<Span>),
+    /// The constraint depends on a line that has an error of its own.
+    Consequence,
+}
+
+impl ConstraintError {
+    #[cold]
+    pub fn undefined(name: Span) -> Self {
+        Self::Undefined(vec![name])
+    }
+}
+
+impl From<Finding> for ConstraintError {
+    fn from(finding: Finding) -> Self {
+        Self::Finding(finding)
+    }
+}
+
+/// Reports `errors`, which are in the model's order, leaving out those that follow from an earlier one.
+pub(super) fn report(problem: &Problem, errors: Vec<(Origin, ConstraintError)>, report: &mut Report) {
+    let Problem { text, variables, outline, .. } = problem;
+    // Many constraints can meet one undefined name, or one error in a library.
+    let (mut reported_names, mut reported_places) = (HashSet::default(), HashSet::default());
+    // The latest line with an error, if it seems to be a formula that goes on below.
+    let mut cut_off = None;
+    for (origin, error) in errors {
+        match error {
+            ConstraintError::Consequence => {}
+            ConstraintError::Undefined(undefined) => {
+                for name in undefined.into_iter().filter(|&name| reported_names.insert(&text[name])) {
+                    report.error_with(name.start, || names::undefined(text, variables, outline.name, name));
+                }
+            }
+            ConstraintError::Finding(finding) => {
+                let line = &text[problem.span(origin)];
+                let above = cut_off.filter(|above: &Origin| above.line + 1 == origin.line);
+                let continues =
+                    above.is_some_and(|above| ends_midway(&text[problem.span(above)]) || starts_midway(line));
+                let balance = line.matches('(').count().cmp(&line.matches(')').count());
+                cut_off =
+                    (balance.is_gt() || ends_midway(line) || continues && balance.is_eq()).then_some(origin);
+                if !continues && reported_places.insert(finding.span().start) {
+                    report.error(finding);
+                }
+            }
+        }
+    }
+}
+
+const OPERATORS: &[char] = &['&', '|', '+', '-', '*', '/', '%', '^', '?', ':', ',', '<', '>', '=', '\\'];
+
+fn starts_midway(line: &str) -> bool {
+    line.starts_with(OPERATORS) || line.starts_with(')')
+}
+
+fn ends_midway(line: &str) -> bool {
+    line.ends_with(OPERATORS) || line.ends_with('(')
+}
+
+/// The warning for a table, given or computed, that allows no tuple.
+pub(crate) fn forbids_everything(line: Span) -> Finding {
+    Finding::new(line, "this constraint forbids every tuple, so the problem has no solution").help(
+        "check it against the domains; a negative cost forbids, and so does one that reaches the upper bound",
+    )
+}

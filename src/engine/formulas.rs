@@ -1,0 +1,71 @@
+//! The engine's entry points for the formulas of a problem: compile one, or evaluate it on a single tuple.
+
+use super::compile::compile;
+use super::vm::Program;
+use crate::awk::evaluate;
+use crate::awk::library::Interpreter;
+use crate::awk::math::Cost;
+use crate::base::diagnostic::Finding;
+use crate::cp;
+use crate::problem::{Argument, CostFunction, DomainId, Formula, Problem, TreeCache};
+
+/// One thread's means of doing so.
+pub(crate) struct Formulas<'a> {
+    problem: &'a Problem,
+    trees: TreeCache,
+    /// Those of the latest formula.
+    arguments: Vec<Argument>,
+    domains: Vec<DomainId>,
+    /// It is made when first needed, since it copies the library's globals.
+    interpreter: Option<Interpreter<'a>>,
+}
+
+impl<'a> Formulas<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self {
+            problem,
+            trees: TreeCache::default(),
+            arguments: Vec::new(),
+            domains: Vec::new(),
+            interpreter: None,
+        }
+    }
+
+    pub fn compile(&mut self, formula: Formula, max_lanes: usize) -> Program {
+        formula.arguments.unpack(&mut self.arguments, &mut self.domains);
+        let domains: Vec<_> = self.domains.iter().map(|&id| self.problem.variables[id].values()).collect();
+        let tree = self.trees.get(formula.template_id, formula.template);
+        compile(tree, &self.arguments, &domains, &self.problem.library, max_lanes)
+    }
+
+    /// The cost of `function`, whose definition is `formula`, on a tuple of indexes.
+    pub fn cost(&mut self, function: CostFunction, formula: Formula, tuple: &[u32]) -> Result<Cost, Finding> {
+        let problem = self.problem;
+        formula.arguments.unpack(&mut self.arguments, &mut self.domains);
+        let value = |argument: &Argument| match *argument {
+            Argument::Number(value) => value,
+            Argument::Variable(at) => {
+                problem.variables[self.domains[at as usize]].values()[tuple[at as usize] as usize]
+            }
+        };
+        let values: Vec<_> = self.arguments.iter().map(value).collect();
+        let interpreter = self.interpreter.get_or_insert_with(|| Interpreter::new(&problem.library));
+        let tree = self.trees.get(formula.template_id, formula.template);
+        let finding = match evaluate::cost(tree, &values, interpreter) {
+            Ok(cost) => return Ok(cost),
+            Err(finding) => finding,
+        };
+        // A template has no spans. An error in a library has its own, and may have taken seconds to find.
+        let line = problem.span(function.origin);
+        let mut finding = if finding.span().len() > 0 {
+            finding
+        } else {
+            let located = cp::tree_with_spans(problem, function.origin);
+            evaluate::cost(&located, &values, interpreter).err().unwrap_or(finding)
+        };
+        if !(line.start..line.end).contains(&finding.span().start) {
+            finding = finding.reached_from(line, "in this constraint");
+        }
+        Err(finding.and(&problem.variables.when(function.scope, tuple)))
+    }
+}

@@ -1,0 +1,143 @@
+//! The variables and numbers that fill a template.
+//!
+//! They are packed as variable-length integers, and a variable is given by its position in the scope. So two
+//! formulas with one template have the same table if their packed arguments, domains included, are equal.
+
+use foldhash::HashMap;
+
+use super::{DomainId, VariableId, Variables};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Argument {
+    /// The variable at this position of the scope.
+    Variable(u32),
+    Number(f64),
+}
+
+/// The code that ends the arguments. The number of each domain of the scope follows it.
+const END: u64 = 0;
+/// The code before the eight bytes of a double. Higher codes are variables if even, and whole numbers if odd.
+const DOUBLE: u64 = 1;
+
+/// Packed arguments.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Arguments<'a>(pub(super) &'a [u8]);
+
+impl Arguments<'_> {
+    /// Replaces the contents of both lists.
+    pub fn unpack(self, arguments: &mut Vec<Argument>, domains: &mut Vec<DomainId>) {
+        arguments.clear();
+        domains.clear();
+        let mut bytes = self.0;
+        loop {
+            arguments.push(match take_varint(&mut bytes) {
+                END => break,
+                DOUBLE => {
+                    let (double, rest) = bytes.split_first_chunk().expect("a double follows its code");
+                    bytes = rest;
+                    Argument::Number(f64::from_le_bytes(*double))
+                }
+                code if code % 2 == 0 => Argument::Variable((code / 2 - 1) as u32),
+                code => Argument::Number((code / 2 - 1) as f64),
+            });
+        }
+        while !bytes.is_empty() {
+            domains.push(DomainId(take_varint(&mut bytes) as u32));
+        }
+    }
+}
+
+/// Packs the arguments of a formula, and finds its scope. One list is used for many formulas, to keep its memory.
+#[derive(Default)]
+pub(crate) struct ArgumentList {
+    bytes: Vec<u8>,
+    /// The variables that are not constants, in order of first appearance.
+    scope: Vec<VariableId>,
+    /// The positions of all but the first few, which a search finds sooner.
+    positions: HashMap<VariableId, u32>,
+}
+
+impl ArgumentList {
+    const SEARCHED: usize = 8;
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.scope.clear();
+        if !self.positions.is_empty() {
+            self.positions = HashMap::default();
+        }
+    }
+
+    #[inline]
+    pub fn push_number(&mut self, value: f64) {
+        let whole = value as u32;
+        // Comparing bits keeps -0 apart from 0.
+        if f64::from(whole).to_bits() == value.to_bits() {
+            push_varint(&mut self.bytes, 2 * u64::from(whole) + 3);
+        } else {
+            self.bytes.push(DOUBLE as u8);
+            self.bytes.extend_from_slice(&value.to_le_bytes());
+        }
+    }
+
+    /// A constant becomes its value.
+    #[inline]
+    pub fn push_variable(&mut self, variables: &Variables, id: VariableId) {
+        if variables[id].index.is_none() {
+            return self.push_number(variables.domain(id).values()[0]);
+        }
+        let next = self.scope.len() as u32;
+        let position = match self.scope.iter().take(Self::SEARCHED).position(|&other| other == id) {
+            Some(position) => position as u32,
+            None if self.scope.len() < Self::SEARCHED => next,
+            None => *self.positions.entry(id).or_insert(next),
+        };
+        if position == next {
+            self.scope.push(id);
+        }
+        push_varint(&mut self.bytes, 2 * u64::from(position) + 2);
+    }
+
+    /// Nothing may be pushed after this, until the list is cleared.
+    #[inline]
+    pub fn finish(&mut self, variables: &Variables) -> Arguments<'_> {
+        self.bytes.push(END as u8);
+        for &id in &self.scope {
+            push_varint(&mut self.bytes, variables[id].domain.0.into());
+        }
+        Arguments(&self.bytes)
+    }
+
+    pub fn scope(&self) -> &[VariableId] {
+        &self.scope
+    }
+
+    /// Whether the two lists have had the same arguments pushed.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        self.bytes == other.bytes && self.scope == other.scope
+    }
+}
+
+/// Seven bits to a byte, lowest first. The top bit says that more follow.
+#[inline(always)]
+pub(super) fn push_varint(bytes: &mut Vec<u8>, mut value: u64) {
+    while value >= 0x80 {
+        bytes.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    bytes.push(value as u8);
+}
+
+#[inline(always)]
+pub(super) fn take_varint(bytes: &mut &[u8]) -> u64 {
+    let (mut value, mut shift) = (0, 0);
+    loop {
+        let &byte = bytes.split_off_first().expect("a packed number is whole");
+        value |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return value;
+        }
+        shift += 7;
+    }
+}

@@ -1,0 +1,126 @@
+//! The cost functions of a problem.
+//!
+//! A function is a scope and a *definition*, which says what each tuple of indexes costs. Generated models repeat
+//! themselves, so many functions may have one definition. Everything is kept in a few flat lists, and a small
+//! function takes about 40 bytes and no allocation of its own.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::keyword::Keyword;
+use super::{Arguments, GivenTable, Origin, Template, TemplateId};
+
+#[derive(Debug, Default)]
+pub(crate) struct Functions {
+    pub(super) list: Vec<StoredFunction>,
+    /// The scopes of all the functions, one after another.
+    pub(super) scopes: Vec<u32>,
+    pub(super) definitions: Vec<StoredDefinition>,
+    pub(super) templates: Vec<Template>,
+    /// The packed arguments of all the formulas.
+    pub(super) arguments: Vec<u8>,
+}
+
+/// Definitions are numbered in the order in which functions first use them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct DefinitionId(pub u32);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CostFunction<'a> {
+    pub origin: Origin,
+    /// The indexes of distinct variables.
+    pub scope: &'a [u32],
+    pub definition: DefinitionId,
+    /// The number, from 0, of the `shared` formula that this is, or whose table it reuses.
+    pub shared: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Definition<'a> {
+    Formula(Formula<'a>),
+    Table(&'a Arc<GivenTable>),
+    Keyword(&'a Arc<Keyword>),
+}
+
+/// A template with arguments.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Formula<'a> {
+    pub template_id: TemplateId,
+    pub template: &'a Template,
+    pub arguments: Arguments<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct StoredFunction {
+    pub origin: Origin,
+    pub definition: DefinitionId,
+    pub shared: Option<u32>,
+    pub scope_end: usize,
+}
+
+#[derive(Debug)]
+pub(super) struct StoredDefinition {
+    pub body: StoredBody,
+    /// The first function that has it.
+    pub first_user: u32,
+}
+
+#[derive(Debug)]
+pub(super) enum StoredBody {
+    Formula { template: TemplateId, arguments: Range<usize> },
+    Table(Arc<GivenTable>),
+    Keyword(Arc<Keyword>),
+}
+
+impl DefinitionId {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Functions {
+    pub fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    #[inline]
+    pub fn get(&self, number: usize) -> CostFunction<'_> {
+        let StoredFunction { origin, definition, shared, scope_end } = self.list[number];
+        let scope_start = if number == 0 { 0 } else { self.list[number - 1].scope_end };
+        CostFunction { origin, scope: &self.scopes[scope_start..scope_end], definition, shared }
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = CostFunction<'_>> + Clone {
+        (0..self.len()).map(|number| self.get(number))
+    }
+
+    pub fn definition_ids(&self) -> impl ExactSizeIterator<Item = DefinitionId> + use<> {
+        (0..self.definitions.len() as u32).map(DefinitionId)
+    }
+
+    #[inline]
+    pub fn definition(&self, id: DefinitionId) -> Definition<'_> {
+        match &self.definitions[id.index()].body {
+            StoredBody::Formula { template, arguments } => Definition::Formula(Formula {
+                template_id: *template,
+                template: &self.templates[template.0 as usize],
+                arguments: Arguments(&self.arguments[arguments.clone()]),
+            }),
+            StoredBody::Table(table) => Definition::Table(table),
+            StoredBody::Keyword(keyword) => Definition::Keyword(keyword),
+        }
+    }
+
+    pub fn first_user(&self, id: DefinitionId) -> CostFunction<'_> {
+        self.get(self.definitions[id.index()].first_user as usize)
+    }
+
+    /// The functions that are keywords, each with its keyword.
+    pub fn keywords(&self) -> impl Iterator<Item = (CostFunction<'_>, &Keyword)> {
+        self.definition_ids().filter_map(|id| match self.definition(id) {
+            Definition::Keyword(keyword) => Some((self.first_user(id), &**keyword)),
+            _ => None,
+        })
+    }
+}

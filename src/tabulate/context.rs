@@ -1,0 +1,92 @@
+//! What the threads that tabulate share, and where they leave their results.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicUsize};
+use std::sync::{Mutex, OnceLock};
+
+use super::table::{Failure, Table};
+use crate::base::Options;
+use crate::base::parallel::lock;
+use crate::base::tuning::Tuning;
+use crate::problem::{DefinitionId, Problem};
+
+/// What each function, and each definition with its table, takes in memory whatever its rows.
+const BYTES_PER_FUNCTION: usize = 70;
+const BYTES_PER_DEFINITION: usize = 130;
+
+pub(super) struct TabulateContext<'a> {
+    pub problem: &'a Problem,
+    pub options: &'a Options,
+    pub tuning: &'a Tuning,
+    /// By definition.
+    tables: Vec<OnceLock<Table>>,
+    incidents: Mutex<Incidents>,
+    /// The bytes that are left for keeping diagrams.
+    budget: AtomicUsize,
+    /// The definitions after this one no longer matter, since it has hit a limit.
+    last_wanted: AtomicU32,
+}
+
+/// What the user must be told.
+#[derive(Default)]
+pub(super) struct Incidents {
+    pub failures: BTreeMap<DefinitionId, Failure>,
+    /// The first tuple whose result is just below zero.
+    pub near_misses: BTreeMap<DefinitionId, Box<[u32]>>,
+}
+
+impl<'a> TabulateContext<'a> {
+    pub fn new(problem: &'a Problem, options: &'a Options, tuning: &'a Tuning) -> Self {
+        let definitions = problem.functions.definition_ids();
+        // Memory is allowed in proportion to the input. What the functions take beyond that comes off the budget.
+        let fixed = problem.functions.len() * BYTES_PER_FUNCTION + definitions.len() * BYTES_PER_DEFINITION;
+        let excess = fixed.saturating_sub(2 * problem.text.as_str().len());
+        Self {
+            problem,
+            options,
+            tuning,
+            tables: definitions.map(|_| OnceLock::new()).collect(),
+            incidents: Mutex::default(),
+            budget: tuning.kept_bytes.saturating_sub(excess).max(tuning.kept_bytes / 4).into(),
+            last_wanted: u32::MAX.into(),
+        }
+    }
+
+    pub fn is_wanted(&self, definition: DefinitionId) -> bool {
+        definition.0 <= self.last_wanted.load(Relaxed)
+    }
+
+    /// Takes `bytes` from the budget for diagrams, if it has them.
+    pub fn reserve(&self, bytes: usize) -> bool {
+        self.budget.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes)).is_ok()
+    }
+
+    pub fn finish(&self, definition: DefinitionId, outcome: Result<Table, Failure>) {
+        match outcome {
+            Ok(table) => {
+                let is_first = self.tables[definition.index()].set(table).is_ok();
+                debug_assert!(is_first, "each definition is tabulated once");
+            }
+            Err(failure) => {
+                if failure.ends_the_run() {
+                    self.last_wanted.fetch_min(definition.0, Relaxed);
+                }
+                lock(&self.incidents).failures.insert(definition, failure);
+            }
+        }
+    }
+
+    /// The parts of a table may report theirs in any order.
+    pub fn note_near_miss(&self, definition: DefinitionId, tuple: &[u32]) {
+        let near_misses = &mut lock(&self.incidents).near_misses;
+        if near_misses.get(&definition).is_none_or(|first| tuple < first) {
+            near_misses.insert(definition, tuple.into());
+        }
+    }
+
+    pub fn into_results(self) -> (Vec<OnceLock<Table>>, Incidents) {
+        let incidents = std::mem::take(&mut *lock(&self.incidents));
+        (self.tables, incidents)
+    }
+}

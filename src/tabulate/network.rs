@@ -1,0 +1,53 @@
+//! A problem with its tables and its upper bound: all that a writer needs, apart from what is shared.
+
+use std::sync::Arc;
+
+use super::table::{Body, Part, Tables};
+use crate::base::diagnostic::Finding;
+use crate::engine::vm::Layout;
+use crate::problem::{Definition, DefinitionId, Problem};
+
+/// The least cost that stands for hard in a keyword function, unless the header has a bound.
+const USUAL_HARD_COST: u64 = 10_000_000;
+
+pub(crate) struct Network {
+    pub problem: Arc<Problem>,
+    pub tables: Tables,
+    pub ub: u64,
+}
+
+impl Network {
+    /// `tables` have no errors. Fails if the upper bound overflows.
+    pub fn new(problem: Arc<Problem>, tables: Tables) -> Result<Self, Finding> {
+        let ub = problem.ub.map_or_else(|| computed_ub(&problem, &tables), Ok)?;
+        Ok(Self { problem, tables, ub })
+    }
+
+    /// What a keyword function's hard cost is written as.
+    pub fn hard_cost(&self) -> u64 {
+        self.problem.ub.filter(|&ub| ub > 0).unwrap_or(self.ub.max(USUAL_HARD_COST))
+    }
+
+    /// The layout and the parts of a table, unless its rows are listed.
+    pub fn parts(&self, definition: DefinitionId) -> Option<(Layout, &[Part])> {
+        let Body::Parts { max_lanes, parts } = &self.tables.get(definition)?.body else { return None };
+        Some((Layout::new(self.problem.sizes(definition).collect(), (*max_lanes).into()), parts))
+    }
+}
+
+/// One more than the sum of every function's largest cost.
+fn computed_ub(problem: &Problem, tables: &Tables) -> Result<u64, Finding> {
+    let mut ub = 1;
+    for function in problem.functions.iter() {
+        if let Some(table) = tables.get(function.definition) {
+            ub += u128::from(table.largest);
+        } else if let Definition::Keyword(keyword) = problem.functions.definition(function.definition) {
+            ub += keyword.largest_cost(&problem.variables.sizes(function.scope).collect::<Vec<_>>());
+        }
+        if ub > i64::MAX as u128 {
+            return Err(Finding::new(problem.span(function.origin), "with this constraint, the upper bound overflows 64 bits")
+                .help("it is the sum of every constraint's largest cost: scale the costs down, or give a bound after the problem's name"));
+        }
+    }
+    Ok(ub as u64)
+}
