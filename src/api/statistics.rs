@@ -13,15 +13,15 @@ const COSTLIEST: usize = 5;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Statistics {
-    /// Those with more than one value.
+    /// How many variables have more than one value.
     pub variables: usize,
-    /// Those with one.
+    /// How many have only one.
     pub constants: usize,
     /// The constraints, by kind.
     pub functions: FunctionCounts,
     /// The sum of the formulas' Cartesian products. It can be far beyond 64 bits, and stops at `f64::MAX`.
     pub tuples: f64,
-    /// Those that went through the VM in tabulating. Pruning and reuse have skipped the rest.
+    /// The tuples that went through the VM in tabulating. Pruning and reuse have skipped the rest.
     pub tuples_evaluated: u64,
     /// The rows written.
     pub rows: u64,
@@ -81,7 +81,7 @@ pub struct CostlyConstraint {
     pub file: String,
     /// Its line, from 1.
     pub line: usize,
-    /// Summed over the threads.
+    /// The time that it took, summed over the threads.
     pub time: Duration,
     /// The size of its Cartesian product.
     pub tuples: f64,

@@ -1,3 +1,5 @@
+//! The error of every public function.
+
 use std::io;
 
 use crate::base::diagnostic::Diagnostics;

@@ -1,3 +1,5 @@
+//! What a user can choose about a conversion.
+
 use std::num::NonZeroUsize;
 
 use crate::base::Progress;

@@ -1,3 +1,5 @@
+//! Lets another thread watch a conversion.
+
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};

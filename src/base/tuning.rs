@@ -12,17 +12,17 @@ pub(crate) struct Tuning {
     pub pruning: PruningPolicy,
     /// A table that takes more is split into parts, which threads share.
     pub part: Quota,
-    /// The work after which a thread offers the others its remaining constraints.
+    /// The work after which a thread offers the others its remaining definitions.
     pub turn_work: u64,
     /// The least text that is worth a thread of the reader.
     pub reader_bytes: usize,
-    /// For the diagrams that wait to be written. Others are computed again.
+    /// The memory for the diagrams that wait to be written. Others are computed again.
     pub kept_bytes: usize,
     /// Tables with no more rows keep them as a list, which is smaller than a diagram.
     pub listed_rows: u64,
-    /// For the text of tables that recur.
+    /// The memory for the text of tables that recur.
     pub rendered_bytes: usize,
-    /// What a thread writes at a time. Its text should stay in the cache until its turn comes.
+    /// The rows that a thread writes at a time. Their text should stay in the cache until its turn comes.
     pub job_rows: u64,
 }
 

@@ -11,18 +11,18 @@ use crate::awk::tree::FunctionId;
 #[derive(Debug, Default)]
 pub(crate) struct Dataflow {
     pub values: Vec<Value>,
-    pub columns: Vec<Column>,
+    pub columns: Vec<VariableValues>,
     pub calls: Vec<Call>,
 }
 
-/// Also the number of the value's scalar register.
+/// The number of a value. It is also that of the value's scalar register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ValueId(pub u32);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Value {
     pub op: Op,
-    /// Over the whole table.
+    /// What it can be, over the whole table.
     pub range: Range,
     /// The first variable that it reads, or `u32::MAX`.
     pub first: u32,
@@ -46,7 +46,7 @@ pub(crate) enum Op {
 
 /// A whole number for each index of one variable: usually its domain.
 #[derive(Clone, Debug)]
-pub(crate) struct Column {
+pub(crate) struct VariableValues {
     pub variable: u32,
     pub values: Arc<[f64]>,
 }
@@ -73,7 +73,7 @@ impl ValueId {
     }
 }
 
-/// In one word, since sharing subexpressions hashes every operation of a formula.
+/// An operation is hashed as one word, since sharing subexpressions hashes every operation of a formula.
 impl Hash for Op {
     #[inline]
     fn hash<H: Hasher>(&self, hasher: &mut H) {
@@ -107,7 +107,9 @@ impl Dataflow {
     /// How often each value is an operand of one that `roots` need, or is a root. 0 means that it is dead.
     pub fn uses(&self, roots: &[ValueId]) -> Vec<u32> {
         let mut uses = vec![0; self.values.len()];
-        roots.iter().for_each(|root| uses[root.index()] += 1);
+        for root in roots.iter() {
+            uses[root.index()] += 1;
+        }
         for id in self.ids().rev() {
             if uses[id.index()] > 0 {
                 self.for_each_operand(self[id].op, |operand| uses[operand.index()] += 1);

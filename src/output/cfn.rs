@@ -49,7 +49,9 @@ impl Cfn<'_> {
         out.number(function as u64, b'"');
         out.text(":{\"scope\":[");
         for &variable in scope {
-            ["\"", self.variable_name(variable), "\","].into_iter().for_each(|piece| out.text(piece));
+            for piece in ["\"", self.variable_name(variable), "\","] {
+                out.text(piece);
+            }
         }
         close_list(out);
     }
@@ -131,9 +133,9 @@ impl Dialect for Cfn<'_> {
         let problem = json!({"name": problem_name(self.network.problem.name()), "mustbe": format!("<{ub}")});
         out.text(&format!("{{\"problem\":{problem},\n\"variables\":{{"));
         for (index, &id) in variables.indexed().iter().enumerate() {
-            [if index == 0 { "\n\"" } else { ",\n\"" }, variables.name(id), "\":["]
-                .into_iter()
-                .for_each(|piece| out.text(piece));
+            out.text(if index == 0 { "\n\"" } else { ",\n\"" });
+            out.text(variables.name(id));
+            out.text("\":[");
             let domain = variables.domain(id);
             for index in 0..domain.size() {
                 // A value's name must not look like a number.

@@ -37,7 +37,9 @@ impl RowWriter {
             let [mut indexes, mut costs] = listed.fields(arity, rows.start);
             for _ in rows.clone() {
                 out.bytes(before_row.as_slice());
-                (0..arity).for_each(|_| out.number(indexes.index(), after_index));
+                for _ in 0..arity {
+                    out.number(indexes.index(), after_index);
+                }
                 out.number(scale.written(costs.cost()), after_cost);
             }
             return rows.len() as u64;
@@ -83,7 +85,9 @@ impl RowWriter {
         prefix.reset(layout.digits(), punctuation.before_row);
         let mut rows = 0;
         _ = diagram.walk(layout, default, slice, |counter, unchanged, mut batch| {
-            (unchanged..outer).for_each(|variable| prefix.set(variable, counter[variable], separator));
+            for variable in unchanged..outer {
+                prefix.set(variable, counter[variable], separator);
+            }
             let Some(&window) = counter.get(outer) else {
                 rows += group.write(out, prefix, batch, 0);
                 return out.go_on();

@@ -22,7 +22,9 @@ impl Wcsp<'_> {
     fn scope(&self, out: &mut Buffer, function: usize) {
         let scope = self.network.problem.functions.get(function).scope;
         out.number(scope.len() as u64, b' ');
-        scope.iter().for_each(|&variable| out.number(variable, b' '));
+        for &variable in scope.iter() {
+            out.number(variable, b' ');
+        }
     }
 }
 
@@ -50,7 +52,9 @@ impl Dialect for Wcsp<'_> {
         out.number(problem.functions.len() as u64, b' ');
         out.number(self.network.ub, b'\n');
         if !variables.indexed().is_empty() {
-            variables.indexed().iter().for_each(|&id| out.number(variables.domain(id).size(), b' '));
+            for &id in variables.indexed().iter() {
+                out.number(variables.domain(id).size(), b' ');
+            }
             end_line(out);
         }
     }
@@ -59,7 +63,10 @@ impl Dialect for Wcsp<'_> {
         let scope = self.network.problem.functions.get(function).scope;
         self.scope(out, function);
         out.text("-1 ");
-        let word = |out: &mut Buffer, word: &str| [word, " "].into_iter().for_each(|piece| out.text(piece));
+        let word = |out: &mut Buffer, word: &str| {
+            out.text(word);
+            out.text(" ");
+        };
         let integers = |out: &mut Buffer, integers: &[i64]| {
             integers.iter().for_each(|&integer| out.signed(integer, b' '))
         };
@@ -69,7 +76,9 @@ impl Dialect for Wcsp<'_> {
             integers(out, items);
         };
         word(out, keyword.name());
-        keyword.metric().into_iter().for_each(|metric| word(out, metric.name()));
+        if let Some(metric) = keyword.metric() {
+            word(out, metric.name());
+        }
         match keyword {
             Keyword::Compare { constant, delta, .. } => integers(out, &[*constant, *delta]),
             Keyword::Disjunction { gaps, cost: broken } => {
@@ -78,7 +87,9 @@ impl Dialect for Wcsp<'_> {
             }
             Keyword::SpecialDisjunction { gaps, limits, costs } => {
                 integers(out, [*gaps, *limits].as_flattened());
-                costs.iter().for_each(|escape| cost(out, escape));
+                for escape in costs.iter() {
+                    cost(out, escape);
+                }
             }
             Keyword::SoftAllDifferent { cost: unit, .. } => cost(out, unit),
             Keyword::Cardinality { metric, cost: unit, bounds } => {
@@ -94,8 +105,12 @@ impl Dialect for Wcsp<'_> {
             }
             Keyword::Same { cost: unit, lists } => {
                 cost(out, unit);
-                lists.iter().for_each(|list| out.number(list.len() as u64, b' '));
-                lists.iter().flatten().for_each(|&position| out.number(scope[position as usize], b' '));
+                for list in lists.iter() {
+                    out.number(list.len() as u64, b' ');
+                }
+                for &position in lists.iter().flatten() {
+                    out.number(scope[position as usize], b' ');
+                }
             }
             Keyword::Regular { cost: unit, automaton, .. } => {
                 cost(out, unit);
@@ -116,7 +131,9 @@ impl Dialect for Wcsp<'_> {
             }
             Keyword::AllDifferent { excepted } => {
                 out.number(excepted.len() as u64, b' ');
-                excepted.iter().for_each(|&index| out.number(index, b' '));
+                for &index in excepted.iter() {
+                    out.number(index, b' ');
+                }
                 word(out, "0");
             }
             Keyword::Passed(passed) => {

@@ -52,7 +52,9 @@ impl Domain {
                 return Indexes::Hashed(entries().collect());
             }
             let mut table = vec![u32::MAX; most.abs_diff(least) as usize + 1];
-            entries().for_each(|(value, index)| table[(value - least) as usize] = index);
+            for (value, index) in entries() {
+                table[(value - least) as usize] = index;
+            }
             Indexes::Direct { least, table: table.into() }
         })
     }

@@ -170,7 +170,9 @@ impl Code {
     pub fn listing(&self, function: &UserFunction, functions: &[UserFunction]) -> String {
         let mut listing = format!("function {}({})\n", function.name, List(&self.parameters));
         let constants = self.numbers.iter().enumerate().filter(|(_, value)| **value != 0.0);
-        constants.for_each(|(register, value)| _ = writeln!(listing, "        n{register} = {value}"));
+        for (register, value) in constants {
+            _ = writeln!(listing, "        n{register} = {value}");
+        }
         for (label, instruction) in self.instructions.iter().enumerate() {
             _ = writeln!(listing, "  {label:4}: {}", instruction.text(functions));
         }

@@ -63,7 +63,9 @@ pub(super) fn link(text: &Text, files: &[Span], model: ModelFacts, report: &mut 
     refuse_model_variables(text, &mut functions, names.globals.len(), model);
     spread_unsupported(&mut functions);
     for block in &begin_blocks {
-        functions[block.0 as usize].unsupported.iter().for_each(|finding| report.error(finding.clone()));
+        if let Some(finding) = &functions[block.0 as usize].unsupported {
+            report.error(finding.clone());
+        }
     }
     Linked { functions, begin_blocks, globals: names.globals.len(), directory }
 }
@@ -79,7 +81,7 @@ impl NameTable<'_> {
         &mut self,
         text: &Text,
         name: Name,
-        definition: Result<&ast::Function, Finding>,
+        definition: Result<&ast::FunctionDefinition, Finding>,
     ) -> UserFunction {
         let resolved = definition.and_then(|definition| {
             self.locals.clear();

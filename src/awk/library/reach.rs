@@ -77,7 +77,9 @@ pub(super) fn spread_unsupported(functions: &mut [UserFunction]) {
 pub(super) fn callers(functions: &[UserFunction]) -> Vec<Vec<usize>> {
     let mut callers = vec![Vec::new(); functions.len()];
     for (caller, function) in functions.iter().enumerate() {
-        function.body.callees().for_each(|callee| callers[callee.0 as usize].push(caller));
+        for callee in function.body.callees() {
+            callers[callee.0 as usize].push(caller);
+        }
     }
     callers
 }

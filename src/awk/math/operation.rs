@@ -37,7 +37,7 @@ pub(crate) enum Binary {
     Ne,
     Lt,
     Le,
-    /// Of two values that are each 0 or 1.
+    /// This and `Or` take two values that are each 0 or 1.
     And,
     Or,
     BitAnd,

@@ -133,7 +133,7 @@ pub(crate) enum Statement<'a> {
     },
 }
 
-pub(crate) struct Function<'a> {
+pub(crate) struct FunctionDefinition<'a> {
     pub name: Name<'a>,
     pub parameters: &'a [Name<'a>],
     pub body: &'a Statement<'a>,

@@ -5,7 +5,7 @@ use bumpalo::Bump;
 use lalrpop_util::ParseError;
 use sha2::{Digest, Sha256};
 
-use super::ast::{Builder, Function, Name};
+use super::ast::{Builder, FunctionDefinition, Name};
 use super::mistakes::{self, Language};
 use super::statement_tokens::statement_tokens;
 use super::token::{Brackets, Spanned, Token};
@@ -15,13 +15,13 @@ use crate::base::source::{Span, Text};
 
 pub(crate) enum Item<'a> {
     /// A `BEGIN` block, as a function of that name.
-    Begin(&'a Function<'a>),
+    Begin(&'a FunctionDefinition<'a>),
     Function {
         name: Name<'a>,
         /// A hash of the tokens, which layout and comments do not change.
         fingerprint: u64,
         /// The error matters only to a model that reaches the function.
-        definition: Result<&'a Function<'a>, Finding>,
+        definition: Result<&'a FunctionDefinition<'a>, Finding>,
     },
 }
 

@@ -139,12 +139,7 @@ impl<'a> Resolver<'a> {
             }
             ast::ExprKind::Step { place, by, postfix } => {
                 self.assignments += 1;
-                let value = self.push_expr(Expr {
-                    kind: ExprKind::Number(1.0),
-                    span: expr.span,
-                    assigns: false,
-                    is_message: false,
-                });
+                let value = self.tree.push(ExprKind::Number(1.0), expr.span);
                 ExprKind::Assign { place: self.place(place)?, operator: Some(by), value, gives_old: postfix }
             }
         })
@@ -230,7 +225,9 @@ impl<'a> Resolver<'a> {
             ast::Statement::Return(value) => Statement::Return(self.optional(value)?),
             ast::Statement::Stop { at, values } => {
                 let (first, values) = (self.tree.exprs.len(), self.exprs(values)?);
-                self.tree.exprs[first..].iter_mut().for_each(|expr| expr.is_message = true);
+                for expr in self.tree.exprs[first..].iter_mut() {
+                    expr.is_message = true;
+                }
                 let kind = match &self.text[at] {
                     "print" => Stop::Print,
                     "printf" => Stop::Printf,

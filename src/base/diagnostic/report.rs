@@ -1,4 +1,4 @@
-//! Collects problems, up to a cap.
+//! Collects findings, up to a cap.
 
 use super::{Diagnostic, Diagnostics, Excerpt, Severity, escape};
 use crate::base::Error;
@@ -7,7 +7,7 @@ use crate::base::source::{Span, Text};
 /// The most errors, and the most warnings, that one run shows.
 const MAX_SHOWN: usize = 20;
 
-/// Something wrong at a span. Boxed, to keep the results of hot functions small.
+/// An error or a warning at a span. It is boxed, to keep the results of hot functions small.
 #[derive(Clone, Debug)]
 pub(crate) struct Finding(Box<Details>);
 
@@ -30,7 +30,7 @@ impl Finding {
         self
     }
 
-    /// Points to a second place: the constraint through which this problem was met.
+    /// Points to a second place: the constraint through which this finding was met.
     pub fn reached_from(mut self, span: Span, note: impl Into<String>) -> Self {
         self.0.related = Some((span, note.into()));
         self
@@ -46,12 +46,12 @@ impl Finding {
         self.0.span
     }
 
-    /// Problems are listed by the constraint that met them.
+    /// Findings are listed by the constraint that met them.
     fn rank(&self) -> usize {
         self.0.related.as_ref().map_or(self.0.span, |(span, _)| *span).start
     }
 
-    /// Fails a run with this problem alone.
+    /// Fails a run with this finding alone.
     pub fn into_error(self, text: &Text) -> Error {
         let mut report = Report::default();
         report.error(self);
@@ -110,7 +110,7 @@ impl Report {
     }
 }
 
-/// The first problems of the text, in whatever order they were found.
+/// The first findings of the text, in whatever order they were found.
 #[derive(Clone, Debug, Default)]
 struct Earliest {
     kept: Vec<Finding>,
@@ -137,7 +137,9 @@ impl Earliest {
 
     fn absorb(&mut self, other: Self) {
         self.omitted += other.omitted;
-        other.kept.into_iter().for_each(|finding| self.insert(finding));
+        for finding in other.kept {
+            self.insert(finding);
+        }
     }
 
     fn resolve(self, severity: Severity, text: &Text) -> Diagnostics {

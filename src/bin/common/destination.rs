@@ -83,7 +83,9 @@ impl Sink {
             tempfile::Builder::new().prefix(".cp2wcsp-").make_in(folder, create)
         })?;
         // Some file systems have no permissions to set.
-        existing.into_iter().for_each(|old| _ = file.as_file().set_permissions(old.permissions()));
+        if let Some(old) = existing {
+            _ = file.as_file().set_permissions(old.permissions());
+        }
         Ok(Self::Replacement { file, target })
     }
 }

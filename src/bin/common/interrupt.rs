@@ -33,7 +33,9 @@ fn watch() -> io::Result<()> {
         _ = ready.send(());
         let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) else { return Ok(()) };
         let temporary = TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner);
-        temporary.iter().for_each(|path| _ = std::fs::remove_file(path));
+        for path in temporary.iter() {
+            _ = std::fs::remove_file(path);
+        }
         signal_hook::low_level::emulate_default_handler(signal)
     })?;
     started.recv().map_err(io::Error::other)

@@ -4,9 +4,9 @@ use cp2wcsp::{Charge, Error, Explanation, Model, Solution};
 
 pub struct Outcome {
     pub solution: Solution,
-    /// The solver's or, if it gave none, the model's. A solution that is forbidden or not checked has none.
+    /// The solver's cost or, if it gave none, the model's. A solution that is forbidden or not checked has none.
     pub cost: Option<u64>,
-    /// If it was asked for.
+    /// This is there only if it was asked for.
     pub explanation: Option<Explanation>,
 }
 

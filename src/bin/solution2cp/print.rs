@@ -11,9 +11,15 @@ use crate::outcome::Outcome;
 pub fn text(out: &mut impl Write, model: &Model, outcomes: &[Outcome]) -> io::Result<()> {
     for (position, Outcome { solution, cost, explanation }) in outcomes.iter().enumerate() {
         writeln!(out, "{}{}", if position > 0 { "\n" } else { "" }, model.name())?;
-        cost.iter().try_for_each(|cost| writeln!(out, "# cost {cost}"))?;
-        model.values(solution).try_for_each(|(name, value)| writeln!(out, "{name} {value}"))?;
-        explanation.iter().try_for_each(|explanation| explain(out, explanation))?;
+        if let Some(cost) = cost {
+            writeln!(out, "# cost {cost}")?;
+        }
+        for (name, value) in model.values(solution) {
+            writeln!(out, "{name} {value}")?;
+        }
+        if let Some(explanation) = explanation {
+            explain(out, explanation)?;
+        }
     }
     Ok(())
 }

@@ -114,9 +114,13 @@ impl Run {
         kept.indexes.resize(start + self.length * arity, 0);
         let (before, new) = kept.indexes.split_at_mut(start);
         for (position, &index) in before[start - arity..start - 1].iter().enumerate() {
-            new.chunks_exact_mut(arity).for_each(|tuple| tuple[position] = index);
+            for tuple in new.chunks_exact_mut(arity) {
+                tuple[position] = index;
+            }
         }
-        new.chunks_exact_mut(arity).zip(&self.indexes).for_each(|(tuple, &index)| tuple[arity - 1] = index);
+        for (tuple, &index) in new.chunks_exact_mut(arity).zip(&self.indexes) {
+            tuple[arity - 1] = index;
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::graph::Graph;
 use crate::awk::math::Binary;
-use crate::engine::dataflow::{Column, Op, ValueId};
+use crate::engine::dataflow::{Op, ValueId, VariableValues};
 
 /// Up to this many arguments, comparing pairs is the cheapest way.
 const FEW: usize = 4;
@@ -59,9 +59,9 @@ fn bits_by_rank(graph: &mut Graph, arguments: &[ValueId]) -> Option<Vec<ValueId>
     let bits = |&argument: &ValueId| match graph.flow[argument].op {
         Op::Number(bits) => Some(graph.number(bit(f64::from_bits(bits))?)),
         Op::Column(column) => {
-            let Column { variable, values } = &graph.flow.columns[column as usize];
+            let VariableValues { variable, values } = &graph.flow.columns[column as usize];
             let values = values.iter().map(|&value| bit(value)).collect::<Option<_>>()?;
-            Some(graph.new_column(Column { variable: *variable, values }))
+            Some(graph.new_column(VariableValues { variable: *variable, values }))
         }
         _ => None,
     };

@@ -1,12 +1,12 @@
 //! Register allocation, by a linear scan. Reusing a register at once keeps the columns in the cache.
 
-use crate::engine::vm::{BLOCK_BYTES, LANE_STEP, Layout, Operand, Outcome, Register, Vector};
+use crate::engine::vm::{BLOCK_BYTES, LANE_STEP, Lane, Layout, Operand, Outcome, Register, Vector};
 
 /// Takes code in which every instruction has a register of its own, and shares and places the registers.
 pub(super) fn allocate(vector: &mut Vector, layout: &Layout) {
     let mut lifetimes = lifetimes(vector);
     let lanes = layout.lanes().next_multiple_of(LANE_STEP);
-    let mut free: [Vec<Register>; 4] = Default::default();
+    let mut free: [Vec<Register>; Lane::COUNT] = Default::default();
     vector.offsets.push(0);
 
     for instruction in vector.sections.iter_mut().flat_map(|section| &mut section.code) {
@@ -26,8 +26,9 @@ pub(super) fn allocate(vector: &mut Vector, layout: &Layout) {
                 let lifetime = &mut lifetimes[register.number as usize];
                 register.number = lifetime.assigned;
                 lifetime.reads -= 1;
-                free[register.lane as usize]
-                    .extend((lifetime.reads == 0 && !lifetime.is_pinned).then_some(*register));
+                if lifetime.reads == 0 && !lifetime.is_pinned {
+                    free[register.lane as usize].push(*register);
+                }
             }
         }
     }
@@ -63,8 +64,9 @@ fn lifetimes(vector: &Vector) -> Vec<Lifetime> {
         }
     }
     let (mut outcome, mut fault) = (vector.outcome, vector.fault);
-    results(&mut outcome, &mut fault)
-        .for_each(|register| lifetimes[register.number as usize].is_pinned = true);
+    for register in results(&mut outcome, &mut fault) {
+        lifetimes[register.number as usize].is_pinned = true;
+    }
     lifetimes
 }
 

@@ -5,7 +5,7 @@
 use foldhash::{HashMap, HashMapExt};
 
 use crate::awk::math::{Binary, MAX_EXACT, Range, Unary};
-use crate::engine::dataflow::{Call, Column, Dataflow, Op, Value, ValueId};
+use crate::engine::dataflow::{Call, Dataflow, Op, Value, ValueId, VariableValues};
 
 pub(super) struct Graph {
     pub flow: Dataflow,
@@ -14,7 +14,7 @@ pub(super) struct Graph {
 }
 
 impl Graph {
-    pub fn new(columns: Vec<Column>, capacity: usize) -> Self {
+    pub fn new(columns: Vec<VariableValues>, capacity: usize) -> Self {
         // Large formulas repeat themselves, and need far less room than their size suggests.
         let capacity = capacity.min(1 << 12);
         let flow = Dataflow { values: Vec::with_capacity(capacity), columns, calls: Vec::new() };
@@ -40,7 +40,7 @@ impl Graph {
         self.add(Op::Column(column))
     }
 
-    pub fn new_column(&mut self, column: Column) -> ValueId {
+    pub fn new_column(&mut self, column: VariableValues) -> ValueId {
         self.flow.columns.push(column);
         self.column(self.flow.columns.len() as u32 - 1)
     }
@@ -90,6 +90,7 @@ impl Graph {
     }
 
     pub fn select(&mut self, test: ValueId, then: ValueId, otherwise: ValueId) -> ValueId {
+        debug_assert!(self.range(test).is_zero_or_one(), "a test is 0 or 1");
         match self.constant(test) {
             Some(0.0) => otherwise,
             Some(_) => then,
@@ -106,7 +107,7 @@ impl Graph {
         self.binary(Binary::Eq, truth, zero)
     }
 
-    /// As logic, which regrouping and ranges see through.
+    /// Writes a choice between two truths as `&&` and `||`, which regrouping and ranges see through.
     fn select_truth(&mut self, test: ValueId, then: ValueId, otherwise: ValueId) -> ValueId {
         let fails = self.not(test);
         let (test, fails) = match (self.constant(then), self.constant(otherwise)) {

@@ -13,7 +13,7 @@ use crate::awk::math::{self, Arithmetic, Binary, ROUNDING_ERROR, Unary};
 use crate::awk::syntax::ast::Infix;
 use crate::awk::syntax::deeper;
 use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
-use crate::engine::dataflow::{Call, Column, Target, ValueId};
+use crate::engine::dataflow::{Call, Target, ValueId, VariableValues};
 use crate::engine::vm::NEAR_MISS;
 use crate::problem::Argument;
 
@@ -26,7 +26,8 @@ pub(super) fn lower(
     domains: &[&Arc<[f64]>],
     library: &Library,
 ) -> Lowered {
-    let columns = (0..).zip(domains).map(|(variable, &values)| Column { variable, values: values.clone() });
+    let columns =
+        (0..).zip(domains).map(|(variable, &values)| VariableValues { variable, values: values.clone() });
     let mut graph = Graph::new(columns.collect(), tree.exprs.len() + 8);
     let variables: Vec<_> = (0..domains.len() as u32).map(|column| graph.column(column)).collect();
     let value = |argument: &Argument| match *argument {

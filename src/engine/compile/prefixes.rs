@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::Lowered;
 use super::stages::Stages;
 use crate::awk::math::Range;
-use crate::engine::dataflow::{Column, Op, ValueId};
+use crate::engine::dataflow::{Op, ValueId, VariableValues};
 use crate::engine::vm::{Layout, Pruning};
 
 /// The lists of narrowed values can be quadratic. Beyond this size, neighbouring depths share one.
@@ -26,7 +26,9 @@ impl Prefixes<'_> {
     /// The scalars, by the number of digits that fix them.
     pub fn scalar_code(&self) -> Vec<Vec<ValueId>> {
         let mut code = vec![Vec::new(); self.layout.outer() + 1];
-        self.live().filter(|&id| self.stages.is_scalar(id)).for_each(|id| code[self.fixed_at(id)].push(id));
+        for id in self.live().filter(|&id| self.stages.is_scalar(id)) {
+            code[self.fixed_at(id)].push(id);
+        }
         code
     }
 
@@ -54,14 +56,14 @@ impl Prefixes<'_> {
         let stride = self.live().map(|id| depths(id).len()).sum::<usize>() / MAX_LISTED + 1;
         let mut lists = vec![Vec::new(); self.layout.digits() / stride + 1];
         for id in self.live().filter(|&id| !depths(id).is_empty()) {
-            lists[depths(id).start / stride..=(depths(id).end - 1) / stride]
-                .iter_mut()
-                .for_each(|list| list.push(id));
+            for list in lists[depths(id).start / stride..=(depths(id).end - 1) / stride].iter_mut() {
+                list.push(id);
+            }
         }
         (lists, stride)
     }
 
-    fn windows(&self, column: &Column) -> Vec<Range> {
+    fn windows(&self, column: &VariableValues) -> Vec<Range> {
         match self.layout.window() {
             Some(width) if column.variable as usize == self.layout.outer() => {
                 column.values.chunks(width as usize).map(Range::spanning).collect()
@@ -80,11 +82,15 @@ impl Prefixes<'_> {
                 used_until[operand.index()] = used_until[operand.index()].max(until)
             });
         }
-        [self.lowered.cost, self.lowered.fault].iter().for_each(|root| used_until[root.index()] = end);
+        for root in [self.lowered.cost, self.lowered.fault].iter() {
+            used_until[root.index()] = end;
+        }
 
         let mut starting = vec![Vec::new(); end];
         let outlives_its_digit = |&id: &ValueId| (1..used_until[id.index()]).contains(&self.fixed_at(id));
-        self.live().filter(outlives_its_digit).for_each(|id| starting[self.fixed_at(id)].push(id));
+        for id in self.live().filter(outlives_its_digit) {
+            starting[self.fixed_at(id)].push(id);
+        }
         // Ordered by when each is last used, so that those which end can be dropped from the front.
         let mut alive = BTreeSet::new();
         let state = |(depth, starting): (usize, Vec<ValueId>)| {

@@ -1,6 +1,11 @@
-//! Instruction selection: a lane type and a kernel for each column, in an order that needs few registers.
+//! Instruction selection: gives each column a kernel and a lane type, and puts the instructions in an order that
+//! needs few registers.
+//!
+//! Each instruction writes to a register of its own here. [`allocate`](super::allocate) shares them afterwards.
 
 use std::cmp::Reverse;
+
+use smallvec::SmallVec;
 
 use super::Lowered;
 use super::signed_zero::signed_zeros;
@@ -11,7 +16,6 @@ use crate::engine::vm::{
     Instruction, Kernel, Lane, Layout, Operand, Outcome, Register, SHORT_QUOTIENT, Section, Vector, work,
 };
 
-/// Every instruction gets a register of its own.
 pub(super) fn select(lowered: &Lowered, stages: &Stages, layout: &Layout) -> Vector {
     let flow = &lowered.flow;
     let mut selector = Selector {
@@ -19,31 +23,15 @@ pub(super) fn select(lowered: &Lowered, stages: &Stages, layout: &Layout) -> Vec
         layout,
         stages,
         signed_zeros: signed_zeros(flow),
-        homes: vec![None; flow.values.len()],
-        copies: vec![[None; 4]; flow.values.len()],
+        registers: vec![None; flow.values.len()],
+        conversions: vec![[None; Lane::COUNT]; flow.values.len()],
         sections: Vec::new(),
-        emitted: 0,
-        listed: 0,
         operands: Vec::with_capacity(2 * flow.values.len()),
+        instruction_count: 0,
     };
-    selector.compute_all(lowered.fault);
+    selector.compute_with_operands(lowered.fault);
     let fault = selector.operand(lowered.fault, Lane::I8);
-    let is_scalar = |id| stages.is_scalar(id);
-    let outcome = match flow[lowered.cost].op {
-        _ if is_scalar(lowered.cost) => Outcome::Same(lowered.cost),
-        Op::Select(test, set, clear) if is_scalar(set) && is_scalar(clear) => {
-            selector.compute_all(test);
-            Outcome::Choice { mask: selector.converted(test, Lane::I8), set, clear }
-        }
-        _ => {
-            selector.compute_all(lowered.cost);
-            if flow[lowered.cost].range.is_zero_or_one() {
-                Outcome::Truth(selector.converted(lowered.cost, Lane::I8))
-            } else {
-                Outcome::Column(selector.home(lowered.cost))
-            }
-        }
-    };
+    let outcome = selector.outcome(lowered.cost);
     Vector { sections: selector.sections, operands: selector.operands, offsets: Vec::new(), outcome, fault }
 }
 
@@ -52,146 +40,185 @@ struct Selector<'a> {
     layout: &'a Layout,
     stages: &'a Stages<'a>,
     signed_zeros: Vec<bool>,
-    /// The register in which each column is computed.
-    homes: Vec<Option<Register>>,
-    /// Its conversions, by lane type.
-    copies: Vec<[Option<Register>; 4]>,
+    /// By value: the register in which a column has been computed.
+    registers: Vec<Option<Register>>,
+    /// By value, then by lane type: the registers to which it has been converted.
+    conversions: Vec<[Option<Register>; Lane::COUNT]>,
     sections: Vec<Section>,
     operands: Vec<Operand>,
-    /// The instructions so far, and their operands.
-    emitted: u32,
-    listed: u32,
+    instruction_count: u32,
 }
 
 impl Selector<'_> {
-    fn is_missing(&self, id: ValueId) -> bool {
-        self.homes[id.index()].is_none() && !self.stages.is_scalar(id)
+    /// Computes the costs, in the cheapest form that they have.
+    fn outcome(&mut self, cost: ValueId) -> Outcome {
+        if self.stages.is_scalar(cost) {
+            return Outcome::Same(cost);
+        }
+        if let Op::Select(test, set, clear) = self.flow[cost].op
+            && self.stages.is_scalar(set)
+            && self.stages.is_scalar(clear)
+        {
+            self.compute_with_operands(test);
+            return Outcome::Choice { mask: self.converted(test, Lane::I8), set, clear };
+        }
+        self.compute_with_operands(cost);
+        if self.flow[cost].range.is_zero_or_one() {
+            Outcome::Truth(self.converted(cost, Lane::I8))
+        } else {
+            Outcome::Column(self.register(cost))
+        }
     }
 
-    /// Computes `root` and all that it needs. The tallest operand goes first, so the others wait least.
-    fn compute_all(&mut self, root: ValueId) {
-        let mut pending = Vec::from_iter(self.is_missing(root).then_some(root));
-        while let Some(&id) = pending.last() {
-            let waiting = pending.len();
+    /// Whether `id` is a column that has no instruction yet.
+    fn is_missing(&self, id: ValueId) -> bool {
+        self.registers[id.index()].is_none() && !self.stages.is_scalar(id)
+    }
+
+    /// Computes `root` and all that it needs, depth first. The tallest operand goes first, so that the registers
+    /// of the others are held for the shortest time.
+    fn compute_with_operands(&mut self, root: ValueId) {
+        if !self.is_missing(root) {
+            return;
+        }
+        let mut stack = vec![root];
+        while let Some(&id) = stack.last() {
+            let depth = stack.len();
             self.flow.for_each_operand(self.flow[id].op, |operand| {
-                pending.extend(self.is_missing(operand).then_some(operand))
-            });
-            pending[waiting..].sort_by_key(|&operand| (self.flow[operand].height, Reverse(operand)));
-            if pending.len() == waiting {
-                pending.pop();
-                if self.is_missing(id) {
-                    self.compute(id);
+                if self.is_missing(operand) {
+                    stack.push(operand);
                 }
+            });
+            if stack.len() > depth {
+                stack[depth..].sort_by_key(|&operand| (self.flow[operand].height, Reverse(operand)));
+                continue;
+            }
+            stack.pop();
+            // A value that is used twice may be on the stack twice.
+            if self.is_missing(id) {
+                self.compute(id);
             }
         }
     }
 
+    /// Emits the instruction for `id`, whose operands have been computed.
     fn compute(&mut self, id: ValueId) {
-        let op = self.flow[id].op;
-        let (kernel, lane) = self.kernel(id);
-        let (first_is_mask, operand_lane) = match kernel {
-            Kernel::Compare(_, lane) => (false, lane),
-            Kernel::IsNan => (false, Lane::F64),
-            _ => (matches!(kernel, Kernel::Select | Kernel::Call(_)), lane),
-        };
-        // Conversions are instructions too, and must be emitted before this one's operands are listed.
-        let flow = self.flow;
-        for is_listing in [false, true] {
-            let mut wanted = if first_is_mask { Lane::I8 } else { operand_lane };
-            flow.for_each_operand(op, |operand| {
-                let operand = self.operand(operand, std::mem::replace(&mut wanted, operand_lane));
-                self.operands.extend(is_listing.then_some(operand));
-            });
-        }
-        self.homes[id.index()] = Some(self.emit(id, kernel, lane));
+        let (flow, (kernel, lane)) = (self.flow, self.kernel(id));
+        let mut operands = SmallVec::<[Operand; 3]>::new();
+        flow.for_each_operand(flow[id].op, |operand| {
+            operands.push(self.operand(operand, kernel.operand_lane(operands.len(), lane)));
+        });
+        self.registers[id.index()] = Some(self.emit(id, kernel, lane, &operands));
     }
 
     /// The kernel for a column, and the lane type of its result.
     fn kernel(&self, id: ValueId) -> (Kernel, Lane) {
-        let range = |id: ValueId| self.flow[id].range;
-        let own = if self.signed_zeros[id.index()] { Lane::F64 } else { Lane::holding(range(id)) };
-        // An operand that is hoisted can be narrowed for free. One that is not is taken as it comes.
-        let given = |operand: ValueId| match self.homes[operand.index()] {
-            Some(home) if self.stages.of(operand) == self.stages.of(id) => home.lane,
-            _ => Lane::holding(range(operand)),
-        };
+        let own = self.lane_of_result(id);
         match self.flow[id].op {
             Op::Number(_) => unreachable!("a number is a scalar"),
             Op::Column(column) => (Kernel::Load(column), own),
             Op::Call(call) => (Kernel::Call(call), Lane::F64),
-            Op::Select(_, a, b) => (Kernel::Select, own.max(given(a)).max(given(b))),
+            Op::Select(_, a, b) => {
+                (Kernel::Select, own.max(self.lane_of_operand(id, a)).max(self.lane_of_operand(id, b)))
+            }
             Op::Unary(Unary::IsNan, _) => (Kernel::IsNan, Lane::I8),
             Op::Unary(operation @ (Unary::Neg | Unary::Abs), a) => {
-                (Kernel::Unary(operation), own.max(given(a)))
+                (Kernel::Unary(operation), own.max(self.lane_of_operand(id, a)))
             }
             Op::Unary(operation, _) => (Kernel::Unary(operation), Lane::F64),
-            Op::Binary(operation, a, b) => {
-                use Binary::*;
-                let (common, plain) = (given(a).max(given(b)), Kernel::Binary(operation));
-                let exact = own.max(Lane::holding(range(a))).max(Lane::holding(range(b)));
-                match operation {
-                    Eq | Ne | Lt | Le => (Kernel::Compare(operation, common), Lane::I8),
-                    And | Or => (plain, Lane::I8),
-                    Add | Sub | Mul | Min | Max => (plain, own.max(common)),
-                    BitAnd | BitOr | BitXor => (plain, exact),
-                    Shl | Shr if range(b).high < 32.0 => (plain, exact.max(Lane::I32)),
-                    Rem if exact < Lane::F64 && self.stages.is_scalar(b) => {
-                        let quotient = Range::binary(Div, range(a), range(b));
-                        let is_short = exact == Lane::I32
-                            && quotient.magnitude() < SHORT_QUOTIENT
-                            && range(b).magnitude() < SHORT_QUOTIENT;
-                        (
-                            if is_short {
-                                Kernel::ShortRemainder { may_be_negative: range(a).low < 0.0 }
-                            } else {
-                                Kernel::RemainderByScalar
-                            },
-                            exact.max(Lane::I16),
-                        )
-                    }
-                    Rem if [a, b].iter().all(|&operand| range(operand).is_whole_within(MAX_EXACT / 4.0)) => {
-                        (Kernel::WholeRemainder, Lane::F64)
-                    }
-                    _ => (plain, Lane::F64),
-                }
-            }
+            Op::Binary(operation, a, b) => self.binary_kernel(id, operation, a, b),
+        }
+    }
+
+    fn binary_kernel(&self, id: ValueId, operation: Binary, a: ValueId, b: ValueId) -> (Kernel, Lane) {
+        use Binary::*;
+        let (own, plain) = (self.lane_of_result(id), Kernel::Binary(operation));
+        let of_operands = self.lane_of_operand(id, a).max(self.lane_of_operand(id, b));
+        let (range_a, range_b) = (self.flow[a].range, self.flow[b].range);
+        // These operations are slow on doubles, so it pays to narrow their operands.
+        let narrowest = own.max(Lane::holding(range_a)).max(Lane::holding(range_b));
+        match operation {
+            Eq | Ne | Lt | Le => (Kernel::Compare(operation, of_operands), Lane::I8),
+            And | Or => (plain, Lane::I8),
+            Add | Sub | Mul | Min | Max => (plain, own.max(of_operands)),
+            BitAnd | BitOr | BitXor => (plain, narrowest),
+            Shl | Shr if range_b.high < 32.0 => (plain, narrowest.max(Lane::I32)),
+            Rem => remainder_kernel(range_a, range_b, self.stages.is_scalar(b), narrowest),
+            _ => (plain, Lane::F64),
+        }
+    }
+
+    /// The narrowest lane type that holds the value. Only doubles have a negative zero.
+    fn lane_of_result(&self, id: ValueId) -> Lane {
+        if self.signed_zeros[id.index()] { Lane::F64 } else { Lane::holding(self.flow[id].range) }
+    }
+
+    /// The lane type in which `user` best takes `operand`. One that is hoisted can be narrowed for free, and any
+    /// other is taken as it comes.
+    fn lane_of_operand(&self, user: ValueId, operand: ValueId) -> Lane {
+        match self.registers[operand.index()] {
+            Some(register) if self.stages.of(operand) == self.stages.of(user) => register.lane,
+            _ => Lane::holding(self.flow[operand].range),
         }
     }
 
     fn operand(&mut self, id: ValueId, lane: Lane) -> Operand {
-        if self.homes[id.index()].is_some() {
-            Operand::Column(self.converted(id, lane))
-        } else {
+        if self.stages.is_scalar(id) {
             Operand::Scalar(id)
+        } else {
+            Operand::Column(self.converted(id, lane))
         }
     }
 
-    fn home(&self, column: ValueId) -> Register {
-        self.homes[column.index()].expect("a column is computed before it is used")
+    fn register(&self, column: ValueId) -> Register {
+        self.registers[column.index()].expect("a column is computed before it is used")
     }
 
+    /// A register that has `column` in lanes of this type. It emits a conversion if there is none yet.
     fn converted(&mut self, column: ValueId, lane: Lane) -> Register {
-        let home = self.home(column);
-        if home.lane != lane && self.copies[column.index()][lane as usize].is_none() {
-            self.operands.push(Operand::Column(home));
-            self.copies[column.index()][lane as usize] = Some(self.emit(column, Kernel::Convert, lane));
+        let original = self.register(column);
+        if original.lane == lane {
+            return original;
         }
-        self.copies[column.index()][lane as usize].unwrap_or(home)
+        let known = self.conversions[column.index()][lane as usize];
+        let register =
+            known.unwrap_or_else(|| self.emit(column, Kernel::Convert, lane, &[Operand::Column(original)]));
+        self.conversions[column.index()][lane as usize] = Some(register);
+        register
     }
 
-    /// Emits an instruction in the stage of `id`, with the operands listed since the last one.
-    fn emit(&mut self, id: ValueId, kernel: Kernel, lane: Lane) -> Register {
-        let to = Register { number: self.emitted, lane };
-        let operands = self.listed..self.operands.len() as u32;
-        (self.emitted, self.listed) = (self.emitted + 1, operands.end);
+    /// Emits an instruction in the section in which `id` is computed, and returns its register.
+    fn emit(&mut self, id: ValueId, kernel: Kernel, lane: Lane, operands: &[Operand]) -> Register {
+        let to = Register { number: self.instruction_count, lane };
+        self.instruction_count += 1;
+        let first_operand = self.operands.len() as u32;
+        self.operands.extend_from_slice(operands);
+
         let depth = self.stages.of(id).depth as usize;
-        let place =
-            self.sections.binary_search_by_key(&depth, |section| section.depth).unwrap_or_else(|place| {
-                self.sections.insert(place, Section { depth, code: Vec::with_capacity(8), work: 0 });
-                place
-            });
-        self.sections[place].code.push(Instruction { kernel, to, operands });
-        self.sections[place].work += work::of_kernel(kernel, lane, self.layout);
+        let place = self.sections.partition_point(|section| section.depth < depth);
+        if self.sections.get(place).is_none_or(|section| section.depth != depth) {
+            self.sections.insert(place, Section { depth, code: Vec::with_capacity(8), work: 0 });
+        }
+        let section = &mut self.sections[place];
+        section.code.push(Instruction { kernel, to, operands: first_operand..self.operands.len() as u32 });
+        section.work += work::of_kernel(kernel, lane, self.layout);
         to
+    }
+}
+
+/// No processor divides integers in SIMD lanes, so each kind of operands has its own way round that. `lane` holds
+/// the operands and the result.
+fn remainder_kernel(dividend: Range, divisor: Range, is_by_scalar: bool, lane: Lane) -> (Kernel, Lane) {
+    if is_by_scalar && lane < Lane::F64 {
+        let quotient = Range::binary(Binary::Div, dividend, divisor);
+        if lane == Lane::I32 && quotient.magnitude().max(divisor.magnitude()) < SHORT_QUOTIENT {
+            (Kernel::ShortRemainder { may_be_negative: dividend.low < 0.0 }, lane)
+        } else {
+            (Kernel::RemainderByScalar, lane.max(Lane::I16))
+        }
+    } else if dividend.is_whole_within(MAX_EXACT / 4.0) && divisor.is_whole_within(MAX_EXACT / 4.0) {
+        (Kernel::WholeRemainder, Lane::F64)
+    } else {
+        (Kernel::Binary(Binary::Rem), Lane::F64)
     }
 }

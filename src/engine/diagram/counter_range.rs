@@ -13,7 +13,7 @@ pub(crate) struct CounterRange {
 }
 
 impl CounterRange {
-    /// The `first` of the stretch that follows one ending at `last`, unless that is the table's end.
+    /// The `first` of the range that follows one ending at `last`, unless that is the table's end.
     pub fn after(last: &[u32]) -> Option<Box<[u32]>> {
         let mut next: Box<[u32]> = last.into();
         *next.last_mut()? += 1;
@@ -22,6 +22,7 @@ impl CounterRange {
 
     /// Cuts it at the first digit that varies in it. A single batch stays whole.
     pub fn halves(self, layout: &Layout) -> Vec<Self> {
+        debug_assert_ne!(self.first.last(), Some(&0), "a range has one spelling");
         let mut prefix = Vec::new();
         for digit in 0..layout.digits() {
             let low = self.first.get(digit).copied().unwrap_or(0);

@@ -1,4 +1,4 @@
-//! Runs the counter over a stretch of a table, and builds the diagram of its costs.
+//! Runs the counter over a range of a table, and builds the diagram of its costs.
 //!
 //! Before going under a prefix it tries two shortcuts: has the same state been seen at this depth, and do
 //! ranges settle the cost? Everything here is counted in work, never in time, so it is deterministic.
@@ -12,18 +12,20 @@ use crate::awk::math::Cost;
 use crate::base::tuning::{PruningPolicy, Quota};
 use crate::engine::vm::{Batch, Machine, Program};
 
+/// The work of stepping to a prefix, and of looking its state up. [`work`](crate::engine::vm::work) has the unit.
 const VISIT_WORK: u64 = 50;
 const MEMO_WORK: u64 = 80;
-/// Of collecting one exception, and one lane of a dense batch.
+/// The work of collecting one exceptional lane, and one lane of a dense batch.
 const EXCEPTION_WORK: u64 = 6;
 const DENSE_WORK: u64 = 1;
 
-/// A stretch runs at least this many times as long as it took to set up.
+/// A range runs at least this many times as long as it took to set up.
 const MIN_RUN_PER_SETUP: u64 = 8;
 
+/// How an exploration has ended.
 pub(crate) enum End {
     Finished,
-    /// The diagram stops at this `last` of a stretch.
+    /// The diagram stops at this `last` of a range.
     Paused(Box<[u32]>),
     /// This tuple is the first error, and there is no diagram.
     Fault(Vec<u32>),
@@ -41,15 +43,17 @@ pub(crate) struct Explorer<'a> {
     /// The finished children of all those branches.
     children: Vec<NodeId>,
     depths: Vec<Depth>,
-    /// Apart from the machine's.
+    /// The work so far, apart from the machine's.
     work: u64,
     evaluated: u64,
     near_miss: Option<Box<[u32]>>,
 }
 
+/// A node under construction, for the values of a digit from `first` to `last`.
 struct Branch {
     first: u32,
     last: u32,
+    /// Where its children start in the explorer's list.
     children: usize,
     visit: Visit,
 }
@@ -57,13 +61,14 @@ struct Branch {
 /// How a subtree was entered.
 #[derive(Clone, Copy)]
 struct Visit {
-    /// Whether the stretch starts, or ends, inside it.
+    /// Whether the range starts, or ends, inside it.
     cut_at_start: bool,
     cut_at_end: bool,
     key: Option<Key>,
     work_before: u64,
 }
 
+/// What pruning has cost and saved at one depth.
 #[derive(Clone, Copy, Default)]
 struct Depth {
     memo: PruningBudget,
@@ -121,7 +126,7 @@ impl<'a> Explorer<'a> {
         self.machine.ran_away()
     }
 
-    /// `usual_work` is what a stretch normally gets. Shortcuts may gamble a fraction of it from the start.
+    /// `usual_work` is what a range normally gets. Pruning may gamble a fraction of it from the start.
     pub fn explore(&mut self, program: &Program, range: &CounterRange, quota: Quota, usual_work: u64) -> End {
         let layout = &program.layout;
         let expected_work = self.reset(program).min(usual_work);
@@ -232,7 +237,9 @@ impl<'a> Explorer<'a> {
         let (spent, record) = (self.work() - before, &mut self.depths[depth]);
         record.ranges.record(spent, settled.map_or(0, |_| record.subtree_work));
         let node = self.uniform_node(settled?);
-        visit.key.into_iter().for_each(|key| self.memo.remember(key, node, spent));
+        if let Some(key) = visit.key {
+            self.memo.remember(key, node, spent);
+        }
         Some(node)
     }
 
@@ -265,6 +272,7 @@ impl<'a> Explorer<'a> {
             unreachable!("a branch is open")
         };
         let children = &self.children[branch.children..];
+        debug_assert!(!children.is_empty(), "a branch is closed after its last child");
         let is_whole = branch.visit.is_whole() && !is_paused;
         let is_uniform = is_whole
             && self.diagram.uniform_cost(children[0]).is_some()
@@ -283,7 +291,9 @@ impl<'a> Explorer<'a> {
     fn leave(&mut self, visit: Visit, node: NodeId) -> NodeId {
         let work = self.work() - visit.work_before;
         self.depths[self.counter.len()].subtree_work = work;
-        visit.key.into_iter().for_each(|key| self.memo.remember(key, node, work));
+        if let Some(key) = visit.key {
+            self.memo.remember(key, node, work);
+        }
         node
     }
 

@@ -9,6 +9,7 @@ mod budget;
 mod counter_range;
 mod explore;
 mod histogram;
+mod leaves;
 mod memo;
 mod walk;
 
@@ -167,7 +168,9 @@ impl Diagram {
                 // Nearly always, all the pairs of a table are the same two costs, in one order or the other.
                 let recent = self.costs.len().saturating_sub(4);
                 let known = self.costs[recent..].windows(2).position(|pair| pair == [usual, rare]);
-                self.costs.extend(known.is_none().then_some([usual, rare]).into_iter().flatten());
+                if known.is_none() {
+                    self.costs.extend([usual, rare]);
+                }
                 self.lanes.extend_from_slice(exceptions);
                 Node::Pair {
                     length,

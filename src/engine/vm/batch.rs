@@ -24,12 +24,13 @@ pub(crate) enum Batch<'a> {
         lanes: &'a [u16],
         costs: &'a [Cost],
     },
-    /// Half the size of costs, with -1 for forbidden. A batch with a larger cost is sparse, however many its exceptions.
+    /// Every lane has its own cost, in 32 bits, with -1 for forbidden. A batch with a larger cost is sparse, however many its exceptions.
     Dense(&'a [i32]),
 }
 
 impl Batch<'_> {
-    /// Of the groups of `group` lanes after the first `passed`, which have been taken, the next that may have rows.
+    /// The batch is cut into groups of `group` lanes, and the first `passed` have been taken. Returns the number of
+    /// the next that may have rows.
     #[inline(always)]
     pub fn next_group(&self, group: usize, passed: usize, default: Cost) -> Option<usize> {
         match *self {

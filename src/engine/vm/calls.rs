@@ -60,7 +60,9 @@ impl<'a> Caller<'a> {
                     (self.horizon, self.ran_away) = (failed.call, self.ran_away || failed.ran_away);
                     0
                 });
-                wanted(self.horizon..lanes).for_each(|lane| out[lane] = f64::NAN);
+                for lane in wanted(self.horizon..lanes) {
+                    out[lane] = f64::NAN;
+                }
                 steps
             }
         };

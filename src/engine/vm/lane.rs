@@ -14,6 +14,8 @@ pub(crate) enum Lane {
 }
 
 impl Lane {
+    pub const COUNT: usize = 4;
+
     /// The narrowest lane that holds all of `range`, and its negation.
     pub fn holding(range: Range) -> Self {
         let integers =

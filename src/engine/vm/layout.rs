@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::base::tuning::MAX_LANES;
+
 /// With whole variables that give this fraction of the lanes allowed, dispatch already costs little.
 const ENOUGH_FRACTION: usize = 16;
 
@@ -19,6 +21,7 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub fn new(sizes: Vec<u32>, max_lanes: usize) -> Self {
+        debug_assert!((1..=MAX_LANES).contains(&max_lanes) && !sizes.contains(&0));
         let (mut outer, mut group) = (sizes.len(), 1);
         while outer > 0 && group * sizes[outer - 1] as usize <= max_lanes {
             outer -= 1;

@@ -54,7 +54,7 @@ impl<'a> Machine<'a> {
         self.refresh_columns(program, 0);
     }
 
-    /// The work since [`Self::start`], in operations on one block. It is the same on every processor.
+    /// The work since [`Self::start`], in the units of [`work`].
     #[inline]
     pub fn work(&self) -> u64 {
         self.work

@@ -68,13 +68,13 @@ pub(crate) enum Kernel {
     Compare(Binary, Lane),
     /// From doubles to a mask.
     IsNan,
-    /// Of 16 or 32 bits by a scalar, as a multiplication.
+    /// The remainder of 16 or 32 bits by a scalar, found by a multiplication.
     RemainderByScalar,
     /// The same for 32 bits, if the divisor and the quotient are below [`SHORT_QUOTIENT`].
     ShortRemainder {
         may_be_negative: bool,
     },
-    /// Of doubles that are whole and below 2^52.
+    /// The remainder of doubles that are whole and below 2^52.
     WholeRemainder,
     /// The first operand is a mask.
     Select,
@@ -126,6 +126,18 @@ impl Program {
     pub fn batch_work(&self) -> u64 {
         let innermost = self.vector.sections.last().filter(|section| section.depth == self.layout.digits());
         work::of_collecting(&self.layout) + innermost.map_or(0, |section| section.work)
+    }
+}
+
+impl Kernel {
+    /// The lane type of the operand at `position`, if the result has the type `result`.
+    pub fn operand_lane(self, position: usize, result: Lane) -> Lane {
+        match self {
+            Self::Compare(_, lane) => lane,
+            Self::IsNan => Lane::F64,
+            Self::Select | Self::Call(_) if position == 0 => Lane::I8,
+            _ => result,
+        }
     }
 }
 

@@ -1,21 +1,30 @@
-//! Work: a measure of time that is the same on every processor. A unit is about a third of a nanosecond.
+//! Work: a measure of time that is the same on every processor. It decides when to prune, when to split a table,
+//! and when to give up on one.
 //!
-//! It decides when to prune, when to split a table, and when to give up on one.
+//! A unit is about a third of a nanosecond, a cycle of a 3 GHz processor. Each weight is a round estimate of the
+//! cycles that its operation takes with AVX-512: a simple operation on 64 bytes of lanes is a load and a store,
+//! and a call of the C library is made for each of eight doubles. They need only be right to within a small
+//! factor, since a wrong one costs time and never changes a table.
 
 use super::{BLOCK_BYTES, Kernel, LANE_STEP, Lane, Layout};
 use crate::awk::math::{Binary, Unary};
 
-/// One operation on scalars, and one on ranges.
+/// The work of one operation on scalars.
 pub(super) const SCALAR: u64 = 10;
+
+/// The work of one operation on ranges.
 pub(super) const RANGE: u64 = 30;
 
-/// A call that is made for one lane, and each of its steps.
+/// The work of calling a library function for one lane, apart from its steps.
 pub(super) const CALL: u64 = 30;
+
+/// The work of one step of a library function.
 pub(super) const STEP: u64 = 2;
 
+/// The work of starting an instruction's loop.
 const DISPATCH: u64 = 50;
 
-/// Of running `kernel` for a batch. Calls count their own.
+/// The work of running `kernel` on a batch, with a result in lanes of type `lane`. A call counts its own.
 pub(crate) fn of_kernel(kernel: Kernel, lane: Lane, layout: &Layout) -> u64 {
     use Binary::*;
     let (lane, per_block) = match kernel {
@@ -31,7 +40,7 @@ pub(crate) fn of_kernel(kernel: Kernel, lane: Lane, layout: &Layout) -> u64 {
     DISPATCH + (layout.lanes().next_multiple_of(LANE_STEP) * lane.bytes() / BLOCK_BYTES * per_block) as u64
 }
 
-/// Of looking through a batch's results.
+/// The work of looking through the results of a batch.
 pub(super) fn of_collecting(layout: &Layout) -> u64 {
     2 * (DISPATCH + layout.lanes().div_ceil(LANE_STEP) as u64)
 }

@@ -56,7 +56,9 @@ impl CallCache {
     #[inline]
     pub fn remember(&mut self, function: FunctionId, arguments: &[f64], Answer { result, steps }: Answer) {
         let words = [result.to_bits(), steps].into_iter().chain(key(function, arguments));
-        self.entry(function, arguments).iter_mut().zip(words).for_each(|(stored, word)| *stored = word);
+        for (stored, word) in self.entry(function, arguments).iter_mut().zip(words) {
+            *stored = word;
+        }
         self.bypassed(function, steps);
     }
 

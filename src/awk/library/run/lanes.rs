@@ -24,7 +24,7 @@ const PATIENCE: u64 = 2000;
 pub(super) struct Lanes<'a> {
     library: &'a Library,
     isa: Isa,
-    /// Those of all frames.
+    /// The registers of all the frames.
     registers: Vec<LaneValues>,
     /// For each instruction of each frame, the lanes that wait there.
     waiting: Vec<Mask>,

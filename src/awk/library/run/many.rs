@@ -1,9 +1,9 @@
 //! The calls of one batch: those that are not remembered run in SIMD lanes if they can, and alone if not.
 
-use super::Interpreter;
 use super::cache::{Answer, CallCache};
 use super::lane_values::{LaneValues, Mask, WIDTH};
 use super::lanes::Lanes;
+use super::{CallError, Interpreter};
 use crate::awk::library::Library;
 use crate::awk::tree::FunctionId;
 use crate::base::isa::Isa;
@@ -63,10 +63,9 @@ impl<'a> BatchCaller<'a> {
         let (mut steps, mut is_cached) = (0_u64, self.cache.pays(function));
         for call in wanted {
             let lane = self.pending.len();
-            self.columns
-                .iter_mut()
-                .enumerate()
-                .for_each(|(position, column)| column.0[lane] = argument(position, call));
+            for (position, column) in self.columns.iter_mut().enumerate() {
+                column.0[lane] = argument(position, call);
+            }
             if is_cached {
                 self.gather(lane);
                 if let Some(answer) = self.cache.find(function, &self.arguments) {
@@ -103,9 +102,7 @@ impl<'a> BatchCaller<'a> {
             });
             let answer = match finished.filter(|answer| answer.steps <= self.library.limits.steps) {
                 Some(answer) => answer,
-                None => self
-                    .run_alone(function, lane, together.is_some() && is_cached)
-                    .map_err(|ran_away| Failed { call, ran_away })?,
+                None => self.run_alone(function, lane, together.is_some() && is_cached)?,
             };
             if is_cached {
                 self.gather(lane);
@@ -119,14 +116,14 @@ impl<'a> BatchCaller<'a> {
         Ok(steps)
     }
 
-    /// `may_repeat` says that an earlier lane may have had the same arguments. Fails with whether it ran away.
-    fn run_alone(&mut self, function: FunctionId, lane: usize, may_repeat: bool) -> Result<Answer, bool> {
+    /// `may_repeat` says that an earlier lane may have had the same arguments.
+    fn run_alone(&mut self, function: FunctionId, lane: usize, may_repeat: bool) -> Result<Answer, Failed> {
         self.gather(lane);
         if may_repeat && let Some(answer) = self.cache.find(function, &self.arguments) {
             return Ok(answer);
         }
-        let (result, steps) =
-            self.interpreter.call(function, &self.arguments).map_err(|error| error.ran_away)?;
+        let failed = |error: CallError| Failed { call: self.pending[lane], ran_away: error.ran_away };
+        let (result, steps) = self.interpreter.call(function, &self.arguments).map_err(failed)?;
         Ok(Answer { result, steps })
     }
 }

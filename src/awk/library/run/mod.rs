@@ -26,9 +26,9 @@ const MEMO_BYTES: usize = 24 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
-    /// For one call from a formula, or one `BEGIN` block. An arithmetic instruction is one step.
+    /// The most steps for one call from a formula, or one `BEGIN` block. An arithmetic instruction is one step.
     pub steps: u64,
-    /// For arrays, strings and the call stack together.
+    /// The most memory for arrays, strings and the call stack together.
     pub bytes: usize,
 }
 

@@ -159,9 +159,9 @@ impl Emitter<'_> {
                 self.at = self.body[id].span;
                 let count = operands.len() as u32;
                 let first = self.new_numbers(count);
-                (first..)
-                    .zip(operands)
-                    .for_each(|(register, from)| _ = self.copy(Slot::Number(register), from));
+                for (register, from) in (first..).zip(operands) {
+                    _ = self.copy(Slot::Number(register), from);
+                }
                 self.emit(Instruction::Builtin { builtin, to: first, first, count });
                 Slot::Number(first)
             }

@@ -23,7 +23,9 @@ impl Emitter<'_> {
                     self.emit(Instruction::Jump { to: end });
                 }
                 self.place_label(skip);
-                otherwise.into_iter().for_each(|otherwise| self.statement(otherwise));
+                if let Some(otherwise) = otherwise {
+                    self.statement(otherwise);
+                }
                 self.place_label(end);
             }
             // The test stands at the bottom, so that a turn of the loop takes one jump.
@@ -34,7 +36,9 @@ impl Emitter<'_> {
                 }
                 self.place_label(top);
                 let exit = self.loop_body(body);
-                step.into_iter().for_each(|step| self.effect(step));
+                if let Some(step) = step {
+                    self.effect(step);
+                }
                 self.place_label(bottom);
                 self.at = at;
                 match test {

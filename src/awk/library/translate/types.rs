@@ -25,7 +25,7 @@ pub(super) struct Types {
     results: Vec<Cell>,
     /// For each parameter, the variables that are passed to it.
     passed: Vec<Vec<Cell>>,
-    /// Of every expression of every function.
+    /// By function, then by expression.
     origins: Vec<Vec<Origin>>,
 }
 
@@ -148,10 +148,10 @@ impl Types {
             Callee::Builtin(Builtin::AllDiff) => self.force_all_dynamic(function, arguments).and(None),
             Callee::Builtin(_) => None,
             Callee::String(string_function) => {
-                if string_function == StringFunction::Split {
-                    body.variable(arguments[1])
-                        .into_iter()
-                        .for_each(|array| self.force_array(function, array));
+                if string_function == StringFunction::Split
+                    && let Some(array) = body.variable(arguments[1])
+                {
+                    self.force_array(function, array);
                 }
                 let gives_number = matches!(
                     string_function,
