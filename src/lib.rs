@@ -1,6 +1,9 @@
 //! Translates weighted constraint problems from the cp format to toulbar2's wcsp and cfn formats, and reads
 //! the solver's answers back.
 //!
+//! [`Model`] is the way in. The commands' dependencies come with the default feature `cli`; turn it off for the
+//! library alone.
+//!
 //! ```
 //! use cp2wcsp::{Model, Options, Source};
 //!
@@ -35,10 +38,12 @@ mod solution;
 
 mod api;
 
-pub use api::{Conversion, CostlyConstraint, FunctionCounts, Model, Statistics, Times};
+pub use api::{
+    Conversion, CostlyConstraint, Function, FunctionCounts, Model, Origin, Rows, Statistics, Times, Variable,
+};
 pub use base::diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use base::source::Source;
-pub use base::{Error, Format, Options, Phase, Progress};
+pub use base::{Cancellation, Error, ErrorKind, Format, Options, Phase, Progress};
 pub use solution::{Charge, Explanation, Item, Solution};
 
 #[cfg(test)]

@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use super::{Model, Statistics};
-use crate::base::Error;
-use crate::base::diagnostic::Diagnostics;
+use super::{Function, Model, Statistics, Variable};
+use crate::base::diagnostic::{Diagnostics, Report};
+use crate::base::{Error, Format};
 use crate::output;
 use crate::tabulate::{self, Network, Sharing};
 
@@ -25,6 +25,7 @@ impl<'a> Conversion<'a> {
         let Model { problem, options, tuning, .. } = model;
         let (started, mut report, text) = (Instant::now(), model.report.clone(), &problem.text);
         let tables = tabulate::tabulate(problem, options, tuning, &mut report);
+        options.cancellation.check()?;
         if report.has_errors() {
             return Err(report.into_error(text));
         }
@@ -33,7 +34,7 @@ impl<'a> Conversion<'a> {
             Sharing::find(&network, options.share, tuning).map_err(|finding| finding.into_error(text))?;
         tabulate::warn(&network, &mut report);
         output::check(problem, options.format, &mut report);
-        let warnings = report.finish(text, options.strict)?;
+        let warnings = report.finish(text, options.strict).map_err(Error::Invalid)?;
         Ok(Self {
             model,
             network,
@@ -55,15 +56,70 @@ impl<'a> Conversion<'a> {
         Statistics::of(self)
     }
 
-    /// Writes the problem in large blocks, from the calling thread, and flushes `writer`.
+    /// The upper bound, given or computed.
+    pub fn ub(&self) -> u64 {
+        self.network.ub
+    }
+
+    /// The variables of the output, by [number](Variable::number).
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = Variable<'_>> {
+        let variables = &self.network.problem.variables;
+        variables.indexed().iter().map(|&id| Variable::new(variables, id))
+    }
+
+    /// The functions of the output, in order.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let source = Source::new("pair.cp", "pair\nx 1 2\ny 1 2\nsoft(5, x < y)\n")?;
+    /// let model = Model::read([source], Options::default())?;
+    /// let conversion = model.tabulate()?;
+    /// let function = conversion.functions().next().unwrap();
+    /// assert_eq!((function.scope(), function.origin().line), (&[0, 1][..], 4));
+    ///
+    /// // Only x = 1, y = 2 differs from the default.
+    /// let rows = function.rows()?;
+    /// assert_eq!((function.default(), rows.indexes, rows.costs), (Some(5), vec![0, 1], vec![0]));
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    pub fn functions(&self) -> impl ExactSizeIterator<Item = Function<'_>> {
+        self.network.problem.functions.iter().map(|function| Function { conversion: self, function })
+    }
+
+    /// Writes the problem in the format of the options, and flushes `writer`. That gets large blocks, from the
+    /// calling thread.
     ///
     /// # Errors
-    /// [`Error::Write`]. Also [`Error::Invalid`] if a library function is caught giving different results
-    /// for the same arguments; the output must then be discarded.
-    pub fn write(&mut self, mut writer: impl Write) -> Result<(), Error> {
-        let (Model { options, tuning, .. }, started) = (self.model, Instant::now());
-        self.written =
-            output::write(&self.network, &self.sharing, options.format, options, tuning, &mut writer)?;
+    /// [`Error::Write`] and [`Error::Cancelled`]. Also [`Error::Invalid`] if a library function is caught giving
+    /// different results for the same arguments. After any of these, discard the output.
+    pub fn write(&mut self, writer: impl Write) -> Result<(), Error> {
+        self.write_as(self.model.options.format, writer)
+    }
+
+    /// Like [`Self::write`], in any format. One conversion can be written many times.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Format, Model, Options, Source};
+    /// let source = Source::new("pair.cp", "pair\nx 1 2\ny 1 2\nsoft(5, x < y)\n")?;
+    /// let model = Model::read([source], Options::default())?;
+    /// let mut conversion = model.tabulate()?;
+    /// let (mut wcsp, mut cfn) = (Vec::new(), Vec::new());
+    /// conversion.write_as(Format::Wcsp, &mut wcsp)?;
+    /// conversion.write_as(Format::Cfn, &mut cfn)?;
+    /// assert!(wcsp.starts_with(b"pair 2 2 1 6") && cfn.starts_with(br#"{"problem""#));
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Self::write`]. Also [`Error::Invalid`], before anything is written, if `format` cannot express a
+    /// constraint.
+    pub fn write_as(&mut self, format: Format, mut writer: impl Write) -> Result<(), Error> {
+        let (Model { options, tuning, .. }, problem, started) =
+            (self.model, &self.network.problem, Instant::now());
+        let mut report = Report::default();
+        output::check(problem, format, &mut report);
+        report.finish(&problem.text, false).map_err(Error::Invalid)?;
+        self.written = output::write(&self.network, &self.sharing, format, options, tuning, &mut writer)?;
         self.write_time = started.elapsed();
         Ok(())
     }

@@ -2,9 +2,13 @@
 
 mod bytecode;
 mod conversion;
+mod function;
 mod model;
 mod statistics;
+mod variable;
 
 pub use conversion::Conversion;
+pub use function::{Function, Origin, Rows};
 pub use model::Model;
 pub use statistics::{CostlyConstraint, FunctionCounts, Statistics, Times};
+pub use variable::Variable;

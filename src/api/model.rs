@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::{Conversion, Statistics, bytecode};
+use super::{Conversion, Statistics, Variable, bytecode};
 use crate::base::diagnostic::Report;
 use crate::base::source::Source;
 use crate::base::tuning::Tuning;
@@ -27,6 +27,15 @@ pub struct Model {
 
 impl Model {
     /// Reads `sources` as one text, and compiles the libraries of `options`.
+    ///
+    /// ```
+    /// use cp2wcsp::{Model, Options, Source};
+    /// let mut options = Options::default();
+    /// options.libraries.push(Source::new("mine.awk", "function twice(a) { return 2 * a }")?);
+    /// let model = Model::read([Source::new("m.cp", "m\nx 1 2\ntwice(x)\n")?], options)?;
+    /// assert_eq!(model.name(), "m");
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::Invalid`] if the header, a variable or a library has a mistake. Those in the text of the
@@ -66,15 +75,49 @@ impl Model {
         self.problem.name()
     }
 
-    /// Evaluates every constraint. After this, only the writer can fail.
+    /// The variables and constants, in order of definition.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let source = Source::new("pair.cp", "pair\nx 1 2\ny 1 2\nsoft(5, x < y)\n")?;
+    /// let model = Model::read([source], Options::default())?;
+    /// let x = model.variables().next().unwrap();
+    /// assert_eq!((x.name(), x.values().collect::<Vec<_>>()), ("x", vec![1, 2]));
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = Variable<'_>> {
+        let variables = &self.problem.variables;
+        variables.ids().map(|id| Variable::new(variables, id))
+    }
+
+    /// Evaluates every constraint, which finds every mistake in the model.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let source = Source::new("pair.cp", "pair\nx 1 2\ny 1 2\nsoft(5, x < y)\n")?;
+    /// let model = Model::read([source], Options::default())?;
+    /// assert_eq!(model.tabulate()?.ub(), 6);
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::Invalid`] if a constraint has a mistake or exceeds a limit, or the format cannot express it.
+    /// [`Error::Cancelled`].
     pub fn tabulate(&self) -> Result<Conversion<'_>, Error> {
         Conversion::new(self)
     }
 
     /// [`Self::tabulate`] and [`Conversion::write`] in one, for when the warnings do not matter.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let source = Source::new("pair.cp", "pair\nx 1 2\ny 1 2\nsoft(5, x < y)\n")?;
+    /// let model = Model::read([source], Options::default())?;
+    /// let mut wcsp = Vec::new();
+    /// model.convert(&mut wcsp)?;
+    /// assert_eq!(wcsp, b"pair 2 2 1 6\n2 2\n2 0 1 5 1\n0 1 0\n");
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As for those two.
@@ -97,10 +140,39 @@ impl Model {
     /// Reads the solutions in toulbar2's log or solution file, or in a file of `name value` lines.
     /// There is at least one.
     ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let source = Source::new("pair.cp", "pair\nx 1 2\ny 1 2\nsoft(5, x < y)\n")?;
+    /// let model = Model::read([source], Options::default())?;
+    /// let log = Source::new("log", "New solution: 0 (0 backtracks)\n 0 1\n")?;
+    /// let solution = &model.read_solutions(log)?[0];
+    /// assert_eq!(model.values(solution).collect::<Vec<_>>(), [("x", 1), ("y", 2)]);
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::Invalid`] if there is none, or one does not fit the model.
     pub fn read_solutions(&self, source: Source) -> Result<Vec<Solution>, Error> {
         solution::read(&self.problem, source)
+    }
+
+    /// Makes a solution from the name and value of each variable. Constants may be left out.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if a name or a value is not the model's, or a variable is missing or given twice.
+    pub fn solution<Name: AsRef<str>>(
+        &self,
+        values: impl IntoIterator<Item = (Name, i64)>,
+    ) -> Result<Solution, Error> {
+        Solution::from_values(&self.problem.variables, values).map_err(Error::Argument)
+    }
+
+    /// Makes a solution from the index of each variable's value, by [number](Variable::number), as solvers give them.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if an index is out of range, or there are too few or too many.
+    pub fn solution_from_indexes(&self, indexes: &[u32]) -> Result<Solution, Error> {
+        Solution::from_indexes(&self.problem.variables, indexes).map_err(Error::Argument)
     }
 
     /// The name and value of each variable and constant in `solution`, in order of definition.
@@ -112,6 +184,15 @@ impl Model {
     }
 
     /// Evaluates each constraint on `solution` alone.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let source = Source::new("pair.cp", "pair\nx 1 2\ny 1 2\nsoft(5, x < y)\n")?;
+    /// let model = Model::read([source], Options::default())?;
+    /// let explanation = model.explain(&model.solution([("x", 2), ("y", 1)])?)?;
+    /// assert_eq!((explanation.total, explanation.items[0].line), (5, 4));
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::Invalid`] if a constraint has a mistake, or is an error on this solution.

@@ -1,5 +1,6 @@
 //! What every stage needs: the input's text, messages about it, options, threads and instruction sets.
 
+mod cancellation;
 pub(crate) mod diagnostic;
 mod error;
 pub(crate) mod isa;
@@ -9,6 +10,7 @@ mod progress;
 pub(crate) mod source;
 pub(crate) mod tuning;
 
-pub use error::Error;
+pub use cancellation::Cancellation;
+pub use error::{Error, ErrorKind};
 pub use options::{Format, Options};
 pub use progress::{Phase, Progress};

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use crate::base::Progress;
+use super::{Cancellation, Progress};
 use crate::base::source::Source;
 
 /// More threads than this only take memory.
@@ -36,6 +36,8 @@ pub struct Options {
     pub max_library_memory: usize,
     /// Keep a clone of this to watch a conversion from another thread.
     pub progress: Progress,
+    /// Keep a clone of this to stop a conversion from another thread.
+    pub cancellation: Cancellation,
 }
 
 /// An output format.
@@ -63,6 +65,7 @@ impl Default for Options {
             max_steps: 300_000_000,
             max_library_memory: 256 << 20,
             progress: Progress::default(),
+            cancellation: Cancellation::default(),
         }
     }
 }

@@ -20,7 +20,7 @@ pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report
         let mut reader = Reader::new(problem);
         // The first run's lists take in the others.
         reader.functions.reserve(if run.start == 0 { problem.outline.lines.len() } else { run.len() });
-        for line in run.clone() {
+        for line in run.clone().take_while(|_| !options.cancellation.is_cancelled()) {
             let origin = Origin { line: line as u32 };
             if let Err(error) = reader.constraint(origin) {
                 reader.errors.push((origin, error));

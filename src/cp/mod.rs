@@ -69,6 +69,7 @@ pub(crate) fn read(
     let (text, outline, library) = (Arc::new(text), Arc::new(outline), Arc::new(library));
     let mut problem = Problem { ub, variables, functions: Functions::default(), library, text, outline };
     problem.functions = constraints::read(&problem, options, tuning, &mut report);
+    options.cancellation.check()?;
     if is_usable {
         Ok(Reading { problem, report, parse_time: started.elapsed() })
     } else {

@@ -18,7 +18,7 @@ mod suffixes;
 mod wcsp;
 mod worker;
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use buffer::Buffer;
 use context::WriteContext;
@@ -69,10 +69,17 @@ pub(crate) fn write(
         out.finish();
     };
     let mut sink = sink::Sink::new(writer, dialect.punctuation());
-    write_in_order(threads, jobs::Jobs::new(&context), || WriteWorker::new(&context), render, &mut |block| {
-        sink.emit(block)
-    })
-    .map_err(Error::Write)?;
+    let mut emit = |block: &_| {
+        if options.cancellation.is_cancelled() {
+            Err(io::ErrorKind::Interrupted.into())
+        } else {
+            sink.emit(block)
+        }
+    };
+    let written =
+        write_in_order(threads, jobs::Jobs::new(&context), || WriteWorker::new(&context), render, &mut emit);
+    options.cancellation.check()?;
+    written.map_err(Error::Write)?;
     let bytes = sink.finish().map_err(Error::Write)?;
     context.check_rows().map_err(|finding| finding.into_error(&network.problem.text))?;
     Ok(Written { rows: context.rows, bytes })

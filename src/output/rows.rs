@@ -85,8 +85,8 @@ impl RowWriter {
         prefix.reset(layout.digits(), punctuation.before_row);
         let mut rows = 0;
         _ = diagram.walk(layout, default, slice, |counter, unchanged, mut batch| {
-            for variable in unchanged..outer {
-                prefix.set(variable, counter[variable], separator);
+            for (variable, &index) in (unchanged..outer).zip(&counter[unchanged.min(outer)..]) {
+                prefix.set(variable, index, separator);
             }
             let Some(&window) = counter.get(outer) else {
                 rows += group.write(out, prefix, batch, 0);

@@ -1,5 +1,6 @@
 //! The way back: from the solver's answer to the model's names, and to what each constraint costs.
 
+mod assignment;
 mod explain;
 mod read;
 
@@ -7,8 +8,9 @@ pub(crate) use explain::explain;
 pub use explain::{Charge, Explanation, Item};
 pub(crate) use read::read;
 
-use crate::problem::Problem;
-use crate::problem::VariableId;
+use crate::base::diagnostic::quote;
+use crate::problem::{Problem, VariableId, Variables};
+use assignment::{Assignment, out_of_range, wrong_length};
 
 /// A value for each variable of a model. [`Model::values`](crate::Model::values) lists them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,6 +24,34 @@ impl Solution {
     /// The cost that the solver gives for it. Only its log has one.
     pub fn cost(&self) -> Option<u64> {
         self.cost
+    }
+
+    /// Fails with the cause.
+    pub(crate) fn from_values<Name: AsRef<str>>(
+        variables: &Variables,
+        values: impl IntoIterator<Item = (Name, i64)>,
+    ) -> Result<Self, String> {
+        let mut assignment = Assignment::new(variables);
+        for (name, value) in values {
+            let name = name.as_ref();
+            let id =
+                variables.named(name).ok_or_else(|| format!("the model has no variable {}", quote(name)))?;
+            assignment.set(id, value)?;
+        }
+        assignment.finish(None)
+    }
+
+    /// Fails with the cause.
+    pub(crate) fn from_indexes(variables: &Variables, indexes: &[u32]) -> Result<Self, String> {
+        if indexes.len() != variables.indexed().len() {
+            return Err(wrong_length(variables, indexes.len()));
+        }
+        for (&id, &index) in variables.indexed().iter().zip(indexes) {
+            if index >= variables.domain(id).size() {
+                return Err(out_of_range(variables, id, &index.to_string()));
+            }
+        }
+        Ok(Self { indexes: indexes.to_vec(), cost: None })
     }
 
     pub(crate) fn values<'a>(&'a self, problem: &'a Problem) -> impl Iterator<Item = (&'a str, i64)> {

@@ -54,7 +54,7 @@ impl<'a> TabulateContext<'a> {
     }
 
     pub fn is_wanted(&self, definition: DefinitionId) -> bool {
-        definition.0 <= self.last_wanted.load(Relaxed)
+        definition.0 <= self.last_wanted.load(Relaxed) && !self.options.cancellation.is_cancelled()
     }
 
     /// Takes `bytes` from the budget for diagrams, if it has them.

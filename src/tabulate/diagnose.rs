@@ -46,10 +46,12 @@ fn describe(problem: &Problem, options: &Options, function: CostFunction, failur
         Failure::TooMuchWork => {
             Finding::new(line, format!("{size}, and pruning does not skip enough of them"))
                 .help(format!("{ADVICE}; or raise --max-tuples, now {}, and wait", options.max_tuples))
+                .limit()
         }
         Failure::TooManyRows => {
             Finding::new(line, format!("{size}, and would write more than {} rows", options.row_limit()))
                 .help(format!("{ADVICE}; or raise --max-rows"))
+                .limit()
         }
         Failure::Fault { tuple, .. } => {
             let Definition::Formula(formula) = problem.functions.definition(function.definition) else {

@@ -28,8 +28,8 @@ use crate::base::parallel::work_through;
 use crate::base::tuning::Tuning;
 use crate::problem::Problem;
 
-/// Gives each definition that is not a keyword its table. If there are errors, they are in `report`, and some
-/// tables are missing.
+/// Gives each definition that is not a keyword its table. Tables are missing if there are errors, which are in
+/// `report`, or if the work is cancelled.
 pub(crate) fn tabulate(problem: &Problem, options: &Options, tuning: &Tuning, report: &mut Report) -> Tables {
     let count = problem.functions.definition_ids().len();
     let context = context::TabulateContext::new(problem, options, tuning);

@@ -33,6 +33,7 @@ pub struct Diagnostic {
     place: Excerpt,
     related: Option<(String, Excerpt)>,
     help: Option<String>,
+    is_limit: bool,
 }
 
 impl Diagnostic {
@@ -108,6 +109,10 @@ impl Diagnostics {
     /// How many more were found.
     pub fn omitted(&self) -> usize {
         self.omitted
+    }
+
+    pub(crate) fn are_all_limits(&self) -> bool {
+        self.shown.iter().all(|diagnostic| diagnostic.is_limit)
     }
 }
 

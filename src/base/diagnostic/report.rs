@@ -1,7 +1,6 @@
 //! Collects findings, up to a cap.
 
 use super::{Diagnostic, Diagnostics, Excerpt, Severity, escape};
-use crate::base::Error;
 use crate::base::source::{Span, Text};
 
 /// The most errors, and the most warnings, that one run shows.
@@ -17,16 +16,23 @@ struct Details {
     message: String,
     related: Option<(Span, String)>,
     help: Option<String>,
+    is_limit: bool,
 }
 
 impl Finding {
     #[cold]
     pub fn new(span: Span, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { span, message: message.into(), related: None, help: None }))
+        Self(Box::new(Details { span, message: message.into(), related: None, help: None, is_limit: false }))
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
+        self
+    }
+
+    /// Marks an error that raising one of the options' limits would cure.
+    pub fn limit(mut self) -> Self {
+        self.0.is_limit = true;
         self
     }
 
@@ -49,13 +55,6 @@ impl Finding {
     /// Findings are listed by the constraint that met them.
     fn rank(&self) -> usize {
         self.0.related.as_ref().map_or(self.0.span, |(span, _)| *span).start
-    }
-
-    /// Fails a run with this finding alone.
-    pub fn into_error(self, text: &Text) -> Error {
-        let mut report = Report::default();
-        report.error(self);
-        report.into_error(text)
     }
 }
 
@@ -93,17 +92,18 @@ impl Report {
         self.warnings.absorb(other.warnings);
     }
 
-    pub fn into_error(self, text: &Text) -> Error {
-        Error::Invalid(self.errors.resolve(Severity::Error, text))
+    /// The errors, which stop the run.
+    pub fn into_errors(self, text: &Text) -> Diagnostics {
+        self.errors.resolve(Severity::Error, text)
     }
 
     /// The warnings, or else the errors. `strict` makes the warnings errors.
-    pub fn finish(mut self, text: &Text, strict: bool) -> Result<Diagnostics, Error> {
+    pub fn finish(mut self, text: &Text, strict: bool) -> Result<Diagnostics, Diagnostics> {
         if strict {
             self.errors.absorb(std::mem::take(&mut self.warnings));
         }
         if self.has_errors() {
-            Err(self.into_error(text))
+            Err(self.into_errors(text))
         } else {
             Ok(self.warnings.resolve(Severity::Warning, text))
         }
@@ -148,6 +148,7 @@ impl Earliest {
             message: escape(&details.message),
             place: Excerpt::new(text, details.span),
             related: details.related.map(|(span, note)| (escape(&note), Excerpt::new(text, span))),
+            is_limit: details.is_limit,
             help: details.help.as_deref().map(escape),
         };
         Diagnostics { shown: self.kept.into_iter().map(resolve).collect(), omitted: self.omitted }

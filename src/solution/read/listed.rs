@@ -3,11 +3,12 @@
 //! A word is an index, or the name of a value (`v3`), perhaps after that of its variable (`x=v3`).
 
 use super::{Reader, SAME_MODEL, Solution};
-use crate::base::diagnostic::{Finding, count, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
 use crate::cp::{Integer, words};
 use crate::problem::VariableId;
 use crate::problem::keyword::Keyword;
+use crate::solution::assignment::{index_of, out_of_range, wrong_length};
 use crate::solution::{Charge, explain};
 
 /// What the number in a value's name is. In our cfn it is the value. For wcsp, toulbar2 1.4 makes up names from
@@ -117,18 +118,13 @@ impl Reader<'_> {
         let number = match label(written) {
             Some((_, index)) if labels == Labels::Indexes => Some(Integer::Fits(index)),
             Some((given, value)) if given.is_none_or(|given| given == name) => {
-                return self.index_of_value(id, value, field);
+                return index_of(variables, id, value).map_err(|cause| Finding::new(field, cause));
             }
             _ => Integer::parse(written),
         };
         let cause = match number {
             Some(Integer::Fits(index)) if (0..size.into()).contains(&index) => return Ok(index as u32),
-            Some(_) => format!(
-                "the index {} is out of range: {} has {}",
-                quote(written),
-                quote(name),
-                count(size as usize, "value")
-            ),
+            Some(_) => out_of_range(variables, id, written),
             None => format!("{} is not an index for {}", quote(written), quote(name)),
         };
         Err(Finding::new(field, cause).help(SAME_MODEL))
@@ -139,11 +135,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn wrong_length(&self, line: Span) -> Finding {
-        let cause = format!(
-            "this solution has {}, but the model has {}",
-            count(self.fields(line).len(), "value"),
-            count(self.problem.variables.indexed().len(), "variable")
-        );
+        let cause = wrong_length(&self.problem.variables, self.fields(line).len());
         Finding::new(line, cause).help(SAME_MODEL)
     }
 

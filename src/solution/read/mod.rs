@@ -7,11 +7,10 @@ mod named;
 
 use super::Solution;
 use crate::base::Error;
-use crate::base::diagnostic::{Finding, quote};
+use crate::base::diagnostic::Finding;
 use crate::base::source::{Source, Span, Text};
 use crate::cp::{Integer, without_comment};
 use crate::problem::Problem;
-use crate::problem::VariableId;
 
 const SAME_MODEL: &str = "give the model, with all its files, from which the solver's input was converted";
 
@@ -70,16 +69,6 @@ impl Reader<'_> {
         }
         Finding::new(self.content().last().unwrap_or_default(), "there is no solution in this file")
             .help("give the output of `toulbar2 -s`, the file of `toulbar2 -w`, or `name value` lines")
-    }
-
-    fn index_of_value(&self, id: VariableId, value: i64, word: Span) -> Result<u32, Finding> {
-        let index = self.problem.variables.domain(id).indexes().of(value);
-        index.ok_or_else(|| {
-            Finding::new(
-                word,
-                format!("{value} is not in the domain of {}", quote(self.problem.variables.name(id))),
-            )
-        })
     }
 
     /// Fails unless the cheapest of `solutions` costs the least of the `optima` that the file reports.

@@ -6,11 +6,11 @@ use super::{Reader, SAME_MODEL, Solution, leading_cost};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
 use crate::cp::{Integer, is_name, without_comment, words};
+use crate::solution::assignment::Assignment;
 
 /// The values of one solution, so far.
-struct Partial {
-    /// By variable or constant.
-    indexes: Vec<Option<u32>>,
+struct Partial<'a> {
+    values: Assignment<'a>,
     cost: Option<u64>,
     /// The latest line that belongs to it.
     last_line: Option<Span>,
@@ -100,13 +100,13 @@ impl Reader<'_> {
         Ok(pairs.iter().map(|&[name, value]| (name, value)).collect())
     }
 
-    fn start(&self, cost: Option<u64>) -> Partial {
-        Partial { indexes: vec![None; self.problem.variables.ids().len()], cost, last_line: None }
+    fn start(&self, cost: Option<u64>) -> Partial<'_> {
+        Partial { values: Assignment::new(&self.problem.variables), cost, last_line: None }
     }
 
     fn is_given(&self, partial: &Partial, name: Span) -> bool {
         let id = self.problem.variables.named(&self.text[name]);
-        id.is_some_and(|id| partial.indexes[id.0 as usize].is_some())
+        id.is_some_and(|id| partial.values.has(id))
     }
 
     fn assign(&self, partial: &mut Partial, name: Span, value: Span) -> Result<(), Finding> {
@@ -128,27 +128,19 @@ impl Reader<'_> {
             return Err(Finding::new(value, cause)
                 .help("give the solver's line as it printed it, or only plain values"));
         }
-        let index = self.index_of_value(id, Integer::expect(text, value, "a value")?, value)?;
-        if partial.indexes[id.0 as usize].replace(index).is_some() {
-            return Err(Finding::new(name, format!("{} is given twice", quote(&text[name])))
-                .help("remove one of them"));
-        }
-        Ok(())
+        let blamed = if partial.values.has(id) { name } else { value };
+        partial
+            .values
+            .set(id, Integer::expect(text, value, "a value")?)
+            .map_err(|cause| Finding::new(blamed, cause))
     }
 
     /// Gives `None` if the solution has no line yet.
     fn finish(&self, partial: &Partial) -> Result<Option<Solution>, Finding> {
         let Some(last_line) = partial.last_line else { return Ok(None) };
-        let mut indexes = Vec::new();
-        for &id in self.problem.variables.indexed() {
-            let Some(index) = partial.indexes[id.0 as usize] else {
-                let cause =
-                    format!("this solution has no value for {}", quote(self.problem.variables.name(id)));
-                return Err(Finding::new(last_line, cause)
-                    .help("every variable needs a line; only constants may be left out"));
-            };
-            indexes.push(index);
-        }
-        Ok(Some(Solution { indexes, cost: partial.cost }))
+        let incomplete = |cause| {
+            Finding::new(last_line, cause).help("every variable needs a line; only constants may be left out")
+        };
+        partial.values.finish(partial.cost).map(Some).map_err(incomplete)
     }
 }

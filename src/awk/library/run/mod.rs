@@ -113,12 +113,14 @@ impl<'a> Interpreter<'a> {
             Trap::Steps => {
                 Finding::new(span, format!("{place} is still running after the limit of {steps} steps"))
                     .help("if its loop or recursion does end, raise --max-steps")
+                    .limit()
             }
             Trap::Memory => Finding::new(
                 span,
                 format!("{place} exceeds the limit of {} MiB for recursion, arrays and strings", bytes >> 20),
             )
-            .help("if it does stop growing, raise --max-lib-memory"),
+            .help("if it does stop growing, raise --max-lib-memory")
+            .limit(),
         };
         CallError { finding, ran_away }
     }

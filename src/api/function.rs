@@ -1,0 +1,102 @@
+//! A view of one cost function, with its table.
+
+use std::fmt;
+
+use super::Conversion;
+use crate::base::Error;
+use crate::problem::{CostFunction, Definition};
+use crate::tabulate::{Replay, Table};
+
+/// A cost function of the output. [`Conversion::functions`] lists them.
+///
+/// Its costs are those of the wcsp file, so forbidden is [`Conversion::ub`].
+#[derive(Clone, Copy)]
+pub struct Function<'a> {
+    pub(super) conversion: &'a Conversion<'a>,
+    pub(super) function: CostFunction<'a>,
+}
+
+/// The place in the model from which a function comes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Origin<'a> {
+    /// The name of its [`Source`](crate::Source).
+    pub file: &'a str,
+    /// Its line, from 1.
+    pub line: usize,
+    /// That line's text, without its comment.
+    pub text: &'a str,
+}
+
+/// The tuples of a table that do not cost its default.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rows {
+    /// For one row after another, an index for each variable of the scope.
+    pub indexes: Vec<u32>,
+    /// The cost of each row.
+    pub costs: Vec<u64>,
+}
+
+impl<'a> Function<'a> {
+    /// The [numbers](crate::Variable::number) of its variables.
+    pub fn scope(&self) -> &'a [u32] {
+        self.function.scope
+    }
+
+    /// Where it comes from.
+    pub fn origin(&self) -> Origin<'a> {
+        let problem = &self.conversion.network.problem;
+        let span = problem.span(self.function.origin);
+        let position = problem.text.position(span.start);
+        Origin { file: position.file, line: position.line, text: &problem.text[span] }
+    }
+
+    /// The keyword by which the solver knows it, such as `salldiff`. A table has none.
+    pub fn keyword(&self) -> Option<&'a str> {
+        match self.conversion.network.problem.functions.definition(self.function.definition) {
+            Definition::Keyword(keyword) => Some(keyword.name()),
+            _ => None,
+        }
+    }
+
+    /// The cost of every tuple that has no row. A keyword function has none.
+    pub fn default(&self) -> Option<u64> {
+        Some(self.table()?.default.or(self.conversion.ub()))
+    }
+
+    /// How many rows it has.
+    pub fn row_count(&self) -> u64 {
+        self.table().map_or(0, |table| table.rows)
+    }
+
+    /// Its rows, in the order of the output. A large table is evaluated again for this.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if a library function is caught giving different results for the same arguments, and
+    /// [`Error::Cancelled`].
+    pub fn rows(&self) -> Result<Rows, Error> {
+        let (network, model) = (&self.conversion.network, self.conversion.model);
+        model.options.cancellation.check()?;
+        let mut rows = Rows::default();
+        let listed =
+            Replay::new(network, &model.tuning).for_each_row(self.function.definition, |tuple, cost| {
+                rows.indexes.extend_from_slice(tuple);
+                rows.costs.push(cost.or(network.ub));
+            });
+        listed.map(|()| rows).map_err(|finding| finding.into_error(&network.problem.text))
+    }
+
+    fn table(&self) -> Option<&'a Table> {
+        self.conversion.network.tables.get(self.function.definition)
+    }
+}
+
+impl fmt::Debug for Function<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Function")
+            .field("scope", &self.scope())
+            .field("origin", &self.origin())
+            .finish_non_exhaustive()
+    }
+}
