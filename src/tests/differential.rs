@@ -8,6 +8,7 @@ use super::cases;
 use super::oracle::evaluate::LIBRARY;
 use super::oracle::formula::Formula;
 use super::oracle::model::PlainModel;
+use super::property::for_all_models;
 use crate::base::isa::Isa;
 use crate::base::source::Source;
 use crate::base::tuning::{PruningPolicy, Quota, Tuning};
@@ -81,16 +82,19 @@ fn in_pieces(rng: &mut Rng) -> Tuning {
 #[test]
 fn every_lane_type_and_instruction_set() {
     let (mut converted, mut bytecode) = (0, Vec::new());
-    for mut rng in cases(2500) {
-        let plain = PlainModel::random(&mut rng, 1500, 1, false);
-        let tunings = [Tuning::default(), few_lanes(&mut rng)]
-            .map(|tuning| Tuning { pruning: PruningPolicy::Never, ..tuning });
-        let ways = Isa::available().flat_map(|isa| tunings.map(|tuning| (Tuning { isa, ..tuning }, 1)));
-        if !check(&plain, ways).is_empty() && converted < 2000 {
-            converted += 1;
-            read(&plain.text(), tunings[1], 1, Format::Wcsp).write_bytecode(&mut bytecode).unwrap();
-        }
-    }
+    for_all_models(
+        2500,
+        |rng| PlainModel::random(rng, 1500, 1, false),
+        |plain, rng| {
+            let tunings = [Tuning::default(), few_lanes(rng)]
+                .map(|tuning| Tuning { pruning: PruningPolicy::Never, ..tuning });
+            let ways = Isa::available().flat_map(|isa| tunings.map(|tuning| (Tuning { isa, ..tuning }, 1)));
+            if !check(plain, ways).is_empty() && converted < 2000 {
+                converted += 1;
+                read(&plain.text(), tunings[1], 1, Format::Wcsp).write_bytecode(&mut bytecode).unwrap();
+            }
+        },
+    );
     assert!(converted > 1500, "only {converted} formulas were free of errors");
     let bytecode = String::from_utf8(bytecode).unwrap();
     for (operation, lane) in ["add", "mul", "lt", "select"]
@@ -105,36 +109,42 @@ fn every_lane_type_and_instruction_set() {
 #[test]
 fn pruning_forced_on() {
     let (mut tuples, mut evaluated) = (0.0, 0.0);
-    for mut rng in cases(4000) {
-        let plain = PlainModel::random(&mut rng, 2000, 1, false);
-        let tunings = [PruningPolicy::Always, PruningPolicy::WhereItPays]
-            .map(|pruning| (Tuning { pruning, ..few_lanes(&mut rng) }, 1));
-        if let Some(figures) = check(&plain, tunings).first() {
-            tuples += figures.tuples;
-            evaluated += figures.tuples_evaluated as f64;
-        }
-    }
+    for_all_models(
+        4000,
+        |rng| PlainModel::random(rng, 2000, 1, false),
+        |plain, rng| {
+            let tunings = [PruningPolicy::Always, PruningPolicy::WhereItPays]
+                .map(|pruning| (Tuning { pruning, ..few_lanes(rng) }, 1));
+            if let Some(figures) = check(plain, tunings).first() {
+                tuples += figures.tuples;
+                evaluated += figures.tuples_evaluated as f64;
+            }
+        },
+    );
     assert!(evaluated < tuples * 0.7, "pruning left {evaluated} of {tuples} tuples");
 }
 
 #[test]
 fn parts_on_several_threads_kept_or_computed_again() {
-    for mut rng in cases(700) {
-        let plain = PlainModel::random(&mut rng, 1000, 2, false);
-        let ways = [(0, 1), (0, 3), (2000, 2), (usize::MAX, 4)].map(|(kept_bytes, jobs)| {
-            let pruning =
-                [PruningPolicy::Always, PruningPolicy::WhereItPays, PruningPolicy::Never][rng.usize(..3)];
-            (Tuning { kept_bytes, pruning, ..in_pieces(&mut rng) }, jobs)
-        });
-        check(&plain, ways);
-    }
+    for_all_models(
+        700,
+        |rng| PlainModel::random(rng, 1000, 2, false),
+        |plain, rng| {
+            let ways = [(0, 1), (0, 3), (2000, 2), (usize::MAX, 4)].map(|(kept_bytes, jobs)| {
+                let pruning =
+                    [PruningPolicy::Always, PruningPolicy::WhereItPays, PruningPolicy::Never][rng.usize(..3)];
+                (Tuning { kept_bytes, pruning, ..in_pieces(rng) }, jobs)
+            });
+            check(plain, ways);
+        },
+    );
 }
 
 #[test]
 fn formulas_that_recur() {
     let (mut tuples, mut evaluated) = (0.0, 0.0);
-    for mut rng in cases(500) {
-        let mut plain = PlainModel::random(&mut rng, 200, 2, false);
+    let generate = |rng: &mut Rng| {
+        let mut plain = PlainModel::random(rng, 200, 2, false);
         // Three copies of each variable. One of the copies has other values, so that it must not count as the same.
         let count = plain.domains.len();
         plain.domains = [&plain.domains[..]; 3].concat();
@@ -143,43 +153,50 @@ fn formulas_that_recur() {
             let copies: Vec<_> = (0..count).map(|variable| variable + count * rng.usize(..3)).collect();
             plain.formulas.push(plain.formulas[original].renamed(&|variable| copies[variable]));
         }
+        plain
+    };
+    for_all_models(500, generate, |plain, rng| {
         let plain_way = Tuning { pruning: PruningPolicy::Never, ..Tuning::default() };
         let starved =
             Tuning { reader_bytes: 1, rendered_bytes: 0, kept_bytes: 0, listed_rows: 0, ..plain_way };
-        if let Some(figures) = check(&plain, [(plain_way, 1), (starved, 2), (in_pieces(&mut rng), 3)]).first()
-        {
+        if let Some(figures) = check(plain, [(plain_way, 1), (starved, 2), (in_pieces(rng), 3)]).first() {
             tuples += figures.tuples;
             evaluated += figures.tuples_evaluated as f64;
         }
-    }
+    });
     assert!(evaluated < tuples * 0.4, "reuse left {evaluated} of {tuples} tuples");
 }
 
 #[test]
 fn formulas_that_differ_only_in_their_numbers() {
     let mut converted = 0;
-    for mut rng in cases(600) {
-        let mut plain = PlainModel::random(&mut rng, 200, 1, true);
+    let generate = |rng: &mut Rng| {
+        let mut plain = PlainModel::random(rng, 200, 1, true);
         for step in [1.0, 2.0, 9.0] {
             let raised = |leaf: &Formula| {
                 if let Formula::Number(number) = leaf { Formula::Number(number + step) } else { leaf.clone() }
             };
             plain.formulas.push(plain.formulas[0].with_leaves(&raised));
         }
-        converted += check(&plain, [(Tuning::default(), 1)]).len();
-    }
+        plain
+    };
+    for_all_models(600, generate, |plain, _| converted += check(plain, [(Tuning::default(), 1)]).len());
     assert!(converted > 300);
 }
 
 #[test]
 fn library_functions_inlined_in_lanes_and_interpreted() {
-    for mut rng in cases(1500) {
-        let plain = PlainModel::random(&mut rng, 800, 1, true);
-        let mut ways: Vec<_> = Isa::available().map(|isa| (Tuning { isa, ..Tuning::default() }, 1)).collect();
-        ways.push((Tuning { pruning: PruningPolicy::Always, ..few_lanes(&mut rng) }, 1));
-        ways.push((Tuning { kept_bytes: 0, ..in_pieces(&mut rng) }, 2));
-        check(&plain, ways);
-    }
+    for_all_models(
+        1500,
+        |rng| PlainModel::random(rng, 800, 1, true),
+        |plain, rng| {
+            let mut ways: Vec<_> =
+                Isa::available().map(|isa| (Tuning { isa, ..Tuning::default() }, 1)).collect();
+            ways.push((Tuning { pruning: PruningPolicy::Always, ..few_lanes(rng) }, 1));
+            ways.push((Tuning { kept_bytes: 0, ..in_pieces(rng) }, 2));
+            check(plain, ways);
+        },
+    );
 }
 
 #[test]
@@ -212,12 +229,16 @@ fn large_tables_with_the_usual_tuning() {
 
 #[test]
 fn cfn_is_the_same_json_however_it_is_cut() {
-    for mut rng in cases(200) {
-        let text = PlainModel::random(&mut rng, 500, 3, false).text();
-        let Ok((whole, _)) = convert(&read(&text, Tuning::default(), 1, Format::Cfn)) else { continue };
-        serde_json::from_str::<serde_json::Value>(&whole).unwrap();
-        assert_eq!(convert(&read(&text, in_pieces(&mut rng), 3, Format::Cfn)).unwrap().0, whole, "{text}");
-    }
+    for_all_models(
+        200,
+        |rng| PlainModel::random(rng, 500, 3, false),
+        |plain, rng| {
+            let text = plain.text();
+            let Ok((whole, _)) = convert(&read(&text, Tuning::default(), 1, Format::Cfn)) else { return };
+            serde_json::from_str::<serde_json::Value>(&whole).unwrap();
+            assert_eq!(convert(&read(&text, in_pieces(rng), 3, Format::Cfn)).unwrap().0, whole, "{text}");
+        },
+    );
 }
 
 #[test]
@@ -231,4 +252,17 @@ fn the_first_result_just_below_zero_is_found_however_the_table_is_cut() {
         let warnings = model.tabulate().unwrap().warnings().to_string();
         assert!(warnings.contains("forbids the tuple when x = 3, y = 7, z = 3"), "{warnings}");
     }
+}
+
+#[test]
+fn a_function_that_counts_its_calls_is_caught() {
+    // The tuple that was an error is none when it is evaluated alone, for the message.
+    let library = "function f(a, b) { return 1 / (++CALLS[0] != 20) }";
+    let libraries = vec![Source::new("library.awk", library).unwrap()];
+    let options = Options { jobs: NonZeroUsize::new(1), libraries, ..Options::default() };
+    let model = Source::new("m.cp", "m\nx 0 1 2 3 4 5 6 7\ny 0 1 2 3 4 5 6 7\nf(x, y)\n").unwrap();
+    let message =
+        convert(&Model::read_tuned([model], options, Tuning::default()).unwrap()).unwrap_err().to_string();
+    let expected = "m.cp:4:1: error: a formula gives different results when it is evaluated again";
+    assert!(message.starts_with(expected), "{message}");
 }

@@ -6,12 +6,17 @@ mod kernels;
 #[allow(dead_code, reason = "the tests of the commands use the rest")]
 #[path = "../../tests/oracle/mod.rs"]
 mod oracle;
+mod property;
 mod ranges;
 
 use fastrand::Rng;
 
-/// A generator for each case. Set `CP2WCSP_CASES` to a factor for a longer run.
+/// How many cases to try. Set `CP2WCSP_CASES` to a factor for a longer run.
+fn scaled(count: u64) -> u64 {
+    count * std::env::var("CP2WCSP_CASES").map_or(1, |factor| factor.parse().expect("a whole number"))
+}
+
+/// A generator for each case.
 fn cases(count: u64) -> impl Iterator<Item = Rng> {
-    let factor = std::env::var("CP2WCSP_CASES").map_or(1, |factor| factor.parse().expect("a whole number"));
-    (0..count * factor).map(Rng::with_seed)
+    (0..scaled(count)).map(Rng::with_seed)
 }

@@ -37,6 +37,39 @@ impl Formula {
         }
     }
 
+    fn operand_mut(&mut self, position: usize) -> &mut Self {
+        match self {
+            Self::Number(_) | Self::Variable(_) | Self::Ub => unreachable!("a leaf has no operands"),
+            Self::Prefix(_, operand) => operand,
+            Self::Infix(left, _, right) => {
+                if position == 0 {
+                    left
+                } else {
+                    right
+                }
+            }
+            Self::Conditional(parts) => &mut parts[position],
+            Self::Call(_, arguments) => &mut arguments[position],
+        }
+    }
+
+    /// The formulas in which one subexpression has become 0, or one of its own operands.
+    pub fn simpler(&self) -> Vec<Self> {
+        if matches!(self, Self::Number(0.0)) {
+            return Vec::new();
+        }
+        let mut simpler = vec![Self::Number(0.0)];
+        simpler.extend(self.operands().into_iter().cloned());
+        for (position, operand) in self.operands().into_iter().enumerate() {
+            for smaller in operand.simpler() {
+                let mut copy = self.clone();
+                *copy.operand_mut(position) = smaller;
+                simpler.push(copy);
+            }
+        }
+        simpler
+    }
+
     /// Adds its variables to `found`, in order of first appearance.
     pub fn variables(&self, found: &mut Vec<usize>) {
         match self {

@@ -9,6 +9,7 @@ use super::evaluate::{cost, evaluate};
 use super::formula::Formula;
 use super::generate::{Generator, domain};
 
+#[derive(Clone)]
 pub struct PlainModel {
     pub ub: Option<i64>,
     pub domains: Vec<Vec<i64>>,
@@ -36,6 +37,31 @@ impl PlainModel {
         let ub = (rng.u8(..3) == 0).then(|| rng.i64(1..2000));
         let mut generator = Generator { rng, variables: domains.len(), uses_library };
         Self { ub, formulas: (0..formulas).map(|_| generator.constraint()).collect(), domains }
+    }
+
+    /// The models that are one step smaller, the boldest steps first.
+    pub fn simpler(&self) -> Vec<Self> {
+        let mut simpler = Vec::new();
+        let mut add = |change: &dyn Fn(&mut Self)| {
+            simpler.push(self.clone());
+            change(simpler.last_mut().unwrap());
+        };
+        for (position, formula) in self.formulas.iter().enumerate() {
+            add(&|model| _ = model.formulas.remove(position));
+            for smaller in formula.simpler() {
+                add(&|model| model.formulas[position] = smaller.clone());
+            }
+        }
+        for (variable, domain) in self.domains.iter().enumerate().filter(|(_, domain)| domain.len() > 1) {
+            let size = domain.len();
+            for kept in [0..size / 2, size / 2..size, 0..size - 1, 1..size] {
+                add(&|model| model.domains[variable] = domain[kept.clone()].to_vec());
+            }
+        }
+        if self.ub.is_some() {
+            add(&|model| model.ub = None);
+        }
+        simpler
     }
 
     pub fn text(&self) -> String {
