@@ -1,0 +1,99 @@
+//! Tries everything that the API offers on one input. The mutation tests and the fuzz targets share this.
+
+use std::io::sink;
+use std::num::NonZeroUsize;
+
+use cp2wcsp::{Charge, Conversion, Error, Format, Model, Options, Solution, Source};
+
+/// Returns whether the model converts. Panics on anything but a consistent result or a located error.
+pub fn exercise(model: &[u8], library: &[u8], variant: usize) -> bool {
+    let mut options = Options::default();
+    options.jobs = NonZeroUsize::new(1);
+    options.format = if variant.is_multiple_of(2) { Format::Wcsp } else { Format::Cfn };
+    options.share = variant.is_multiple_of(3);
+    // Low limits keep each run short.
+    (options.max_tuples, options.max_rows) = (100_000, 20_000);
+    (options.max_steps, options.max_library_memory) = (100_000, 1 << 20);
+
+    let mut has_state = false;
+    let outcome = Source::new("library", library).and_then(|library| {
+        options.libraries.push(library);
+        let model = Model::read([Source::new("model", model)?], options)?;
+        has_state = may_have_state(&model);
+        let solutions = some_solutions(&model);
+        for solution in &solutions {
+            _ = model.explain(solution);
+        }
+        let mut conversion = model.tabulate()?;
+        conversion.write(sink())?;
+        if !has_state {
+            for solution in &solutions {
+                check_cost(&model, &conversion, solution);
+            }
+        }
+        Ok(())
+    });
+    match &outcome {
+        Ok(()) | Err(Error::Read { .. }) => {}
+        Err(Error::Invalid(errors)) => {
+            let text = errors.to_string();
+            assert!(errors.iter().all(|error| error.line() > 0), "{text}");
+            assert!(has_state || !text.contains("evaluated again"), "the evaluators disagree: {text}");
+        }
+        Err(other) => panic!("{other}"),
+    }
+    outcome.is_ok()
+}
+
+/// Whether a function that the model calls writes to a global or an array, and so may depend on earlier calls.
+fn may_have_state(model: &Model) -> bool {
+    let mut listing = Vec::new();
+    if model.write_bytecode(&mut listing).is_err() {
+        return true;
+    }
+    let listing = String::from_utf8_lossy(&listing);
+    let library_code = listing.split_once("\nfunction ").map_or("", |(_, code)| code);
+    [": global", "= StoreGlobal", "= Set ", "= Get ", "= Delete ", "= Clear ", "= Function(Split"]
+        .iter()
+        .any(|write| library_code.contains(write))
+}
+
+/// Takes every variable's first value, its last, and a mixture. Each goes through a solver's log.
+fn some_solutions(model: &Model) -> Vec<Solution> {
+    let variables = model.variables().filter(|variable| variable.number().is_some());
+    let sizes: Vec<_> = variables.map(|variable| variable.values().len()).collect();
+    let choices: [fn(usize, usize) -> usize; 3] =
+        [|_, _| 0, |_, size| size - 1, |at, size| (7 * at + 1) % size];
+    let mut solutions = Vec::new();
+    for choose in choices {
+        let indexes: String = (0..).zip(&sizes).map(|(at, &size)| format!(" {}", choose(at, size))).collect();
+        let log = Source::new("log", format!("New solution: 0\n{indexes}\n")).unwrap();
+        solutions.extend(model.read_solutions(log).unwrap());
+    }
+    solutions
+}
+
+/// Compares the explanation, which walks each formula's tree, with the tables that the VM has made.
+fn check_cost(model: &Model, conversion: &Conversion, solution: &Solution) {
+    let explanation = model.explain(solution).expect("a model that converts can be explained");
+    let mut indexes = Vec::new();
+    for (variable, (_, value)) in model.variables().zip(model.values(solution)) {
+        if variable.number().is_some() {
+            indexes.push(variable.values().position(|other| other == value).unwrap() as u32);
+        }
+    }
+    let mut total = 0_u64;
+    for function in conversion.functions() {
+        let Some(default) = function.default() else { return };
+        let tuple: Vec<_> = function.scope().iter().map(|&variable| indexes[variable as usize]).collect();
+        let rows = function.rows().unwrap();
+        let is_its_row = |&row: &usize| rows.indexes[row * tuple.len()..].starts_with(&tuple);
+        total = total
+            .saturating_add((0..rows.costs.len()).find(is_its_row).map_or(default, |row| rows.costs[row]));
+    }
+    if explanation.has(Charge::Broken) {
+        assert!(total >= conversion.ub(), "{explanation:?}");
+    } else {
+        assert_eq!(total, explanation.total, "{explanation:?}");
+    }
+}
