@@ -18,30 +18,62 @@ fn convert(model: &Path, flags: &[&str]) -> Run {
     run(&mut command, "")
 }
 
-fn expect(model: &Path, extension: &str, found: &str) {
-    let path = model.with_extension(extension);
-    if std::env::var_os("CP2WCSP_BLESS").is_some() && (path.exists() || !found.is_empty()) {
-        std::fs::write(&path, found).unwrap();
+/// Collects the differences from the expected files, so that one run shows them all.
+#[derive(Default)]
+struct Snapshots {
+    mismatches: Vec<String>,
+}
+
+impl Snapshots {
+    fn compare(&mut self, model: &Path, extension: &str, found: &str) {
+        let path = model.with_extension(extension);
+        if std::env::var_os("CP2WCSP_BLESS").is_some() && (path.exists() || !found.is_empty()) {
+            std::fs::write(&path, found).unwrap();
+        }
+        let expected = std::fs::read_to_string(&path).unwrap_or_default();
+        if found != expected {
+            self.mismatches.push(format!("--- {}\n{expected}+++ found\n{found}", path.display()));
+        }
     }
-    assert_eq!(found, std::fs::read_to_string(&path).unwrap_or_default(), "{}", path.display());
+
+    fn require(&mut self, model: &Path, holds: bool, otherwise: &str) {
+        if !holds {
+            self.mismatches.push(format!("{} {otherwise}\n", model.display()));
+        }
+    }
+
+    fn finish(self) {
+        assert!(
+            self.mismatches.is_empty(),
+            "{} differ:\n{}",
+            self.mismatches.len(),
+            self.mismatches.join("\n")
+        );
+    }
 }
 
 #[test]
 fn good_models_convert() {
+    let mut snapshots = Snapshots::default();
     for model in project_files("tests/ok", "cp") {
         let run = convert(&model, &[]);
-        expect(&model, "stderr", &run.stderr);
-        expect(&model, "wcsp", &run.output());
+        snapshots.require(&model, run.status == Some(0), "is refused");
+        snapshots.compare(&model, "stderr", &run.stderr);
+        snapshots.compare(&model, "wcsp", &run.stdout);
     }
+    snapshots.finish();
 }
 
 #[test]
 fn bad_models_are_refused() {
+    let mut snapshots = Snapshots::default();
     for model in project_files("tests/err", "cp") {
         let run = convert(&model, &[]);
-        expect(&model, "stderr", &run.stderr);
-        run.refused(&[": error: "]);
+        let is_refused = run.status == Some(1) && run.stdout.is_empty() && run.stderr.contains(": error: ");
+        snapshots.require(&model, is_refused, "is not refused with an error");
+        snapshots.compare(&model, "stderr", &run.stderr);
     }
+    snapshots.finish();
 }
 
 #[test]
