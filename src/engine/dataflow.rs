@@ -44,11 +44,22 @@ pub(crate) enum Op {
     Call(u32),
 }
 
-/// A whole number for each index of one variable: usually its domain.
+/// A number for each index of one variable: usually its domain.
 #[derive(Clone, Debug)]
 pub(crate) struct VariableValues {
     pub variable: u32,
     pub values: Arc<[f64]>,
+    pub is_whole: bool,
+}
+
+impl VariableValues {
+    pub fn wholes(variable: u32, values: Arc<[f64]>) -> Self {
+        Self { variable, values, is_whole: true }
+    }
+
+    pub fn range(&self) -> Range {
+        Range { whole: self.is_whole, ..Range::spanning(&self.values) }
+    }
 }
 
 /// Something that runs one tuple at a time.

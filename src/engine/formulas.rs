@@ -1,13 +1,13 @@
 //! The engine's entry points for the formulas of a problem: compile one, or evaluate it on a single tuple.
 
-use super::compile::compile;
+use super::compile::{Source, compile};
 use super::vm::Program;
 use crate::awk::evaluate;
 use crate::awk::library::Interpreter;
 use crate::awk::math::Cost;
 use crate::base::diagnostic::Finding;
 use crate::cp;
-use crate::problem::{Argument, CostFunction, DomainId, Formula, Problem, TreeCache};
+use crate::problem::{Argument, CostFunction, DomainId, Formula, Problem, Template, TreeCache};
 
 /// One thread's means of doing so.
 pub(crate) struct Formulas<'a> {
@@ -34,8 +34,11 @@ impl<'a> Formulas<'a> {
     pub fn compile(&mut self, formula: Formula, max_lanes: usize) -> Program {
         formula.arguments.unpack(&mut self.arguments, &mut self.domains);
         let domains: Vec<_> = self.domains.iter().map(|&id| self.problem.variables[id].values()).collect();
-        let tree = self.trees.get(formula.template_id, formula.template);
-        compile(tree, &self.arguments, &domains, &self.problem.library, max_lanes)
+        let source = match formula.template {
+            Template::Tree(packed) => Source::Tree(self.trees.get(formula.template_id, packed)),
+            Template::Piece(circuit) => Source::Cost(circuit),
+        };
+        compile(source, &self.arguments, &domains, &self.problem.library, max_lanes)
     }
 
     /// The cost of `function`, whose definition is `formula`, on a tuple of indexes.
@@ -50,7 +53,10 @@ impl<'a> Formulas<'a> {
         };
         let values: Vec<_> = self.arguments.iter().map(value).collect();
         let interpreter = self.interpreter.get_or_insert_with(|| Interpreter::new(&problem.library));
-        let tree = self.trees.get(formula.template_id, formula.template);
+        let Template::Tree(packed) = formula.template else {
+            unreachable!("pieces have no errors, and are not explained")
+        };
+        let tree = self.trees.get(formula.template_id, packed);
         let finding = match evaluate::cost(tree, &values, interpreter) {
             Ok(cost) => return Ok(cost),
             Err(finding) => finding,

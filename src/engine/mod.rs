@@ -9,4 +9,5 @@ pub(crate) mod diagram;
 mod formulas;
 pub(crate) mod vm;
 
+pub(crate) use compile::{Graph, Hazard, Source, Survey, compile, has_no_negative_zero};
 pub(crate) use formulas::Formulas;

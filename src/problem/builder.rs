@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 
 use super::functions::{StoredBody, StoredDefinition, StoredFunction};
 use super::keyword::Keyword;
-use super::{Arguments, DefinitionId, Functions, GivenTable, Origin, Template, TemplateId};
+use super::{Arguments, Definition, DefinitionId, Functions, GivenTable, Origin, Template, TemplateId};
 
 /// A new definition must be given to the next function that is added.
 #[derive(Default)]
@@ -68,6 +68,18 @@ impl FunctionsBuilder {
 
     pub fn keyword(&mut self, keyword: Arc<Keyword>) -> DefinitionId {
         self.define(StoredBody::Keyword(keyword))
+    }
+
+    /// Takes over a definition of another problem that has the same domains.
+    pub fn copy(&mut self, definition: Definition) -> DefinitionId {
+        match definition {
+            Definition::Formula(formula) => {
+                let template = self.template(formula.template.clone());
+                self.formula(template, formula.arguments)
+            }
+            Definition::Table(table) => self.table(table.clone()),
+            Definition::Keyword(keyword) => self.keyword(keyword.clone()),
+        }
     }
 
     fn define(&mut self, body: StoredBody) -> DefinitionId {

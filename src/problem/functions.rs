@@ -95,6 +95,12 @@ impl Functions {
         (0..self.len()).map(|number| self.get(number))
     }
 
+    /// The functions that come from one line. They are consecutive, since functions are in the order of their lines.
+    pub fn of_line(&self, line: u32) -> impl ExactSizeIterator<Item = CostFunction<'_>> {
+        let before = |line| self.list.partition_point(|function| function.origin.line < line);
+        (before(line)..before(line + 1)).map(|number| self.get(number))
+    }
+
     pub fn definition_ids(&self) -> impl ExactSizeIterator<Item = DefinitionId> + use<> {
         (0..self.definitions.len() as u32).map(DefinitionId)
     }

@@ -5,6 +5,7 @@
 
 mod arguments;
 mod builder;
+mod circuit;
 mod domain;
 mod functions;
 pub(crate) mod keyword;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 
 pub(crate) use arguments::{Argument, ArgumentList, Arguments};
 pub(crate) use builder::FunctionsBuilder;
+pub(crate) use circuit::{Circuit, Gate};
 pub(crate) use domain::{Domain, DomainId, Indexes};
 pub(crate) use functions::{CostFunction, Definition, DefinitionId, Formula, Functions};
 pub(crate) use origin::{Line, LineKind, Origin, Outline};
@@ -47,6 +49,12 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
+    /// A problem from the same model, with other variables and functions.
+    pub fn with(&self, variables: Variables, functions: Functions) -> Self {
+        let (library, text, outline) = (self.library.clone(), self.text.clone(), self.outline.clone());
+        Self { ub: self.ub, variables, functions, library, text, outline }
+    }
+
     pub fn name(&self) -> &str {
         &self.text[self.outline.name]
     }

@@ -3,7 +3,7 @@
 use crate::base::source::Span;
 
 /// The line that gave a function. One line may give several.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Origin {
     /// Its place in [`Outline::lines`].
     pub line: u32,

@@ -6,6 +6,7 @@
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use super::Circuit;
 use super::arguments::{push_varint, take_varint};
 use crate::awk::math::Builtin;
 use crate::awk::syntax::ast::{Infix, Prefix};
@@ -15,9 +16,17 @@ use crate::base::source::Span;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct TemplateId(pub(super) u32);
 
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Template {
+    /// A formula as it was written.
+    Tree(PackedTree),
+    /// A piece of a decomposed formula. Its result is a cost.
+    Piece(Circuit),
+}
+
 /// The nodes in postfix order. Each is one of the tags below, and then its details.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Template(Box<[u8]>);
+pub(crate) struct PackedTree(Box<[u8]>);
 
 const ARGUMENT: u8 = 0;
 /// The operator follows.
@@ -56,9 +65,11 @@ impl Template {
                 _ => unreachable!("formulas are plain arithmetic"),
             }
         }
-        Self(code.into())
+        Self::Tree(PackedTree(code.into()))
     }
+}
 
+impl PackedTree {
     /// The tree in which argument k is the local variable k. It has no spans.
     pub fn tree(&self) -> Tree {
         let mut tree = Tree::default();
@@ -111,7 +122,7 @@ impl TreeCache {
     /// Beyond this many nodes, it starts afresh.
     const MAX_NODES: usize = 1 << 15;
 
-    pub fn get(&mut self, id: TemplateId, template: &Template) -> &Tree {
+    pub fn get(&mut self, id: TemplateId, template: &PackedTree) -> &Tree {
         if self.nodes > Self::MAX_NODES && !self.trees.contains_key(&id) {
             *self = Self::default();
         }

@@ -10,6 +10,8 @@ pub(crate) enum Unary {
     Neg,
     Abs,
     Trunc,
+    /// Halves go away from zero.
+    Round,
     Sqrt,
     Exp,
     Log,
@@ -58,6 +60,7 @@ impl Unary {
             Self::Abs if a < 0.0 => -a,
             Self::Abs => a,
             Self::Trunc => a.trunc(),
+            Self::Round => a.round(),
             Self::Sqrt => a.sqrt(),
             Self::Exp => a.exp(),
             Self::Log => a.ln(),

@@ -59,9 +59,9 @@ fn bits_by_rank(graph: &mut Graph, arguments: &[ValueId]) -> Option<Vec<ValueId>
     let bits = |&argument: &ValueId| match graph.flow[argument].op {
         Op::Number(bits) => Some(graph.number(bit(f64::from_bits(bits))?)),
         Op::Column(column) => {
-            let VariableValues { variable, values } = &graph.flow.columns[column as usize];
+            let VariableValues { variable, values, .. } = &graph.flow.columns[column as usize];
             let values = values.iter().map(|&value| bit(value)).collect::<Option<_>>()?;
-            Some(graph.new_column(VariableValues { variable: *variable, values }))
+            Some(graph.new_column(VariableValues::wholes(*variable, values)))
         }
         _ => None,
     };

@@ -4,10 +4,12 @@
 
 use foldhash::{HashMap, HashMapExt};
 
-use crate::awk::math::{Binary, MAX_EXACT, Range, Unary};
-use crate::engine::dataflow::{Call, Dataflow, Op, Value, ValueId, VariableValues};
+use super::all_different;
+use crate::awk::math::{Arithmetic, Binary, MAX_EXACT, Range, Unary};
+use crate::engine::dataflow::{Call, Dataflow, Op, Target, Value, ValueId, VariableValues};
 
-pub(super) struct Graph {
+#[derive(Default)]
+pub(crate) struct Graph {
     pub flow: Dataflow,
     known: HashMap<Op, ValueId>,
     known_calls: HashMap<Call, u32>,
@@ -54,13 +56,18 @@ impl Graph {
         self.add(Op::Call(index))
     }
 
+    pub fn unguarded_call(&mut self, target: Target, arguments: &[ValueId]) -> ValueId {
+        let operands = [&[self.number(1.0)], arguments].concat().into();
+        self.call(Call { target, operands })
+    }
+
     pub fn unary(&mut self, operation: Unary, a: ValueId) -> ValueId {
         if let Some(folded) = self.fold(a, |a| operation.apply(a)) {
             return folded;
         }
         let range = self.range(a);
         match operation {
-            Unary::Trunc if range.whole => a,
+            Unary::Trunc | Unary::Round if range.whole => a,
             Unary::Abs if range.low >= 0.0 => a,
             Unary::ToCost if range.is_whole_within(MAX_EXACT) && range.low >= -1.0 => a,
             Unary::ToCost if range.is_whole_within(MAX_EXACT) => {
@@ -161,7 +168,9 @@ impl Graph {
     /// Whether it is always 1 or 0, and never -0.
     pub fn is_truth(&self, id: ValueId) -> bool {
         let Value { op, range, .. } = self.flow[id];
-        range.is_zero_or_one() && has_no_negative_zero(op)
+        let is_all_different = |call: u32| self.flow.calls[call as usize].target == Target::AllDifferent;
+        range.is_zero_or_one()
+            && (has_no_negative_zero(op) || matches!(op, Op::Call(call) if is_all_different(call)))
     }
 
     #[inline]
@@ -171,11 +180,7 @@ impl Graph {
 
     fn add_new(&mut self, op: Op) -> ValueId {
         let flow = &self.flow;
-        let range = flow.range(
-            op,
-            |id| flow[id].range,
-            |column| Range::spanning(&flow.columns[column as usize].values),
-        );
+        let range = flow.range(op, |id| flow[id].range, |column| flow.columns[column as usize].range());
         if let Some(only) = range.only()
             && !matches!(op, Op::Number(_))
             && (only != 0.0 || has_no_negative_zero(op))
@@ -199,8 +204,34 @@ impl Graph {
     }
 }
 
+/// Builds operations as they are, with no check for errors.
+impl Arithmetic for Graph {
+    type Value = ValueId;
+
+    fn number(&mut self, value: f64) -> ValueId {
+        self.number(value)
+    }
+
+    fn unary(&mut self, operation: Unary, a: ValueId) -> ValueId {
+        self.unary(operation, a)
+    }
+
+    fn binary(&mut self, operation: Binary, a: ValueId, b: ValueId) -> ValueId {
+        self.binary(operation, a, b)
+    }
+
+    fn select(&mut self, test: ValueId, then: ValueId, otherwise: ValueId) -> ValueId {
+        self.select(test, then, otherwise)
+    }
+
+    fn all_different(&mut self, values: &[ValueId]) -> ValueId {
+        all_different::lower(self, values)
+            .unwrap_or_else(|| self.unguarded_call(Target::AllDifferent, values))
+    }
+}
+
 /// Whether `op` never gives -0, whatever its operands.
-pub(super) fn has_no_negative_zero(op: Op) -> bool {
+pub(crate) fn has_no_negative_zero(op: Op) -> bool {
     use Binary::*;
     match op {
         Op::Number(bits) => bits != (-0.0_f64).to_bits(),

@@ -7,41 +7,92 @@
 use std::sync::Arc;
 
 use super::graph::Graph;
-use super::{Lowered, all_different};
+use super::{Lowered, Source, all_different};
 use crate::awk::library::Library;
 use crate::awk::math::{self, Arithmetic, Binary, ROUNDING_ERROR, Unary};
 use crate::awk::syntax::ast::Infix;
 use crate::awk::syntax::deeper;
 use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
+use crate::base::source::Span;
 use crate::engine::dataflow::{Call, Target, ValueId, VariableValues};
 use crate::engine::vm::NEAR_MISS;
-use crate::problem::Argument;
+use crate::problem::{Argument, Circuit};
 
 /// The most nodes that inlining adds to one formula. Further calls go to the interpreter.
 const INLINING_BUDGET: usize = 1 << 20;
 
 pub(super) fn lower(
-    tree: &Tree,
+    source: Source,
     arguments: &[Argument],
     domains: &[&Arc<[f64]>],
     library: &Library,
 ) -> Lowered {
     let columns =
-        (0..).zip(domains).map(|(variable, &values)| VariableValues { variable, values: values.clone() });
-    let mut graph = Graph::new(columns.collect(), tree.exprs.len() + 8);
+        (0..).zip(domains).map(|(variable, &values)| VariableValues::wholes(variable, values.clone()));
+    let size = match source {
+        Source::Tree(tree) => tree.exprs.len(),
+        Source::Cost(circuit) | Source::Fault(circuit) => circuit.0.len(),
+    };
+    let mut graph = Graph::new(columns.collect(), size + 8);
     let variables: Vec<_> = (0..domains.len() as u32).map(|column| graph.column(column)).collect();
     let value = |argument: &Argument| match *argument {
         Argument::Variable(position) => variables[position as usize],
         Argument::Number(value) => graph.number(value),
     };
-    let locals = arguments.iter().map(value).collect();
-    let fault = graph.number(0.0);
-    let mut lowering =
-        Lowering { graph, library, tree, locals, fault, path: Vec::new(), inlining_left: INLINING_BUDGET };
-    let value = lowering.expr(tree.root_expr());
-    let cost = lowering.unary(Unary::ToCost, value);
-    let fault = lowering.fault_or_near_miss(value);
-    Lowered { flow: lowering.graph.flow, cost, fault }
+    let locals: Vec<_> = arguments.iter().map(value).collect();
+    let zero = graph.number(0.0);
+    let (cost, fault) = match source {
+        Source::Tree(tree) => {
+            let mut lowering = Lowering::new(graph, library, tree, locals, None);
+            let value = lowering.expr(tree.root_expr());
+            let results = (lowering.unary(Unary::ToCost, value), lowering.fault_or_near_miss(value));
+            graph = lowering.graph;
+            results
+        }
+        Source::Cost(circuit) => (graph.circuit(circuit, &locals), zero),
+        Source::Fault(circuit) => (zero, graph.circuit(circuit, &locals)),
+    };
+    Lowered { flow: graph.flow, cost, fault }
+}
+
+/// What the decomposer asks for, and learns, when it adds a formula to its own graph.
+#[derive(Default)]
+pub(crate) struct Survey {
+    /// Whether a call is skipped where evaluation would not get to it. That ties it to the variables of the tests before it.
+    pub guards_calls: bool,
+    /// The operations that may be errors, in order of evaluation.
+    pub hazards: Vec<Hazard>,
+    /// The value of each subexpression that has a span, operands first.
+    pub spans: Vec<(ValueId, Span)>,
+}
+
+/// A tuple is an error if both of these truths hold.
+#[derive(Clone, Copy)]
+pub(crate) struct Hazard {
+    pub reached: ValueId,
+    pub failed: ValueId,
+}
+
+impl Graph {
+    /// Adds the formula `tree`, and returns its result. `alldiff` stays one operation.
+    pub fn formula(
+        &mut self,
+        tree: &Tree,
+        locals: Vec<ValueId>,
+        library: &Library,
+        survey: &mut Survey,
+    ) -> ValueId {
+        let mut lowering = Lowering::new(std::mem::take(self), library, tree, locals, Some(survey));
+        let result = lowering.expr(tree.root_expr());
+        *self = lowering.graph;
+        result
+    }
+
+    pub fn circuit(&mut self, circuit: &Circuit, arguments: &[ValueId]) -> ValueId {
+        circuit.apply(self, arguments, &mut Vec::new(), |graph, function, operands| {
+            graph.call(Call { target: Target::Function(function), operands: operands.into() })
+        })
+    }
 }
 
 pub(super) struct Lowering<'a> {
@@ -54,6 +105,7 @@ pub(super) struct Lowering<'a> {
     /// The tests on the way to this point.
     path: Vec<Test>,
     inlining_left: usize,
+    survey: Option<&'a mut Survey>,
 }
 
 struct Test {
@@ -63,13 +115,32 @@ struct Test {
     reached: Option<ValueId>,
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
+    fn new(
+        mut graph: Graph,
+        library: &'a Library,
+        tree: &'a Tree,
+        locals: Vec<ValueId>,
+        survey: Option<&'a mut Survey>,
+    ) -> Self {
+        let fault = graph.number(0.0);
+        Self { graph, library, tree, locals, fault, path: Vec::new(), inlining_left: INLINING_BUDGET, survey }
+    }
+
     #[inline]
     pub fn expr(&mut self, id: ExprId) -> ValueId {
         match self.tree[id].kind {
             ExprKind::Number(value) => self.number(value),
             ExprKind::Read(Place { variable: Variable::Local(local), .. }) => self.locals[local as usize],
-            ref kind => deeper(|| self.compound(kind)),
+            ref kind => {
+                let value = deeper(|| self.compound(kind));
+                if let Some(survey) = &mut self.survey
+                    && self.tree[id].span.len() > 0
+                {
+                    survey.spans.push((value, self.tree[id].span));
+                }
+                value
+            }
         }
     }
 
@@ -175,8 +246,17 @@ impl Lowering<'_> {
     }
 
     pub fn fail_if_reached(&mut self) {
+        let always = self.graph.number(1.0);
+        self.fail_if(always);
+    }
+
+    fn fail_if(&mut self, failed: ValueId) {
         let reached = self.reached();
-        self.fault = self.graph.binary(Binary::Or, self.fault, reached);
+        if let Some(survey) = &mut self.survey {
+            return survey.hazards.push(Hazard { reached, failed });
+        }
+        let fault = self.graph.binary(Binary::And, reached, failed);
+        self.fault = self.graph.binary(Binary::Or, self.fault, fault);
     }
 
     /// Moves the NaN that `value` may be into the fault.
@@ -184,9 +264,8 @@ impl Lowering<'_> {
         if !self.graph.range(value).fallible {
             return value;
         }
-        let (failed, reached) = (self.graph.unary(Unary::IsNan, value), self.reached());
-        let fault = self.graph.binary(Binary::And, reached, failed);
-        self.fault = self.graph.binary(Binary::Or, self.fault, fault);
+        let failed = self.graph.unary(Unary::IsNan, value);
+        self.fail_if(failed);
         self.graph.unary(Unary::NanToZero, value)
     }
 
@@ -212,7 +291,9 @@ impl Lowering<'_> {
     }
 
     pub fn call(&mut self, target: Target, arguments: &[ValueId]) -> ValueId {
-        let operands = [&[self.reached()], arguments].concat().into();
+        let is_guarded = self.survey.as_ref().is_none_or(|survey| survey.guards_calls);
+        let guard = if is_guarded { self.reached() } else { self.graph.number(1.0) };
+        let operands = [&[guard], arguments].concat().into();
         let result = self.graph.call(Call { target, operands });
         self.checked(result)
     }
@@ -244,6 +325,9 @@ impl Arithmetic for Lowering<'_> {
     }
 
     fn all_different(&mut self, values: &[ValueId]) -> ValueId {
+        if self.survey.is_some() && values.len() > 2 {
+            return self.graph.unguarded_call(Target::AllDifferent, values);
+        }
         all_different::lower(&mut self.graph, values)
             .unwrap_or_else(|| self.call(Target::AllDifferent, values))
     }

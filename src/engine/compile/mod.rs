@@ -20,14 +20,27 @@ mod stages;
 
 use std::sync::Arc;
 
+pub(crate) use graph::{Graph, has_no_negative_zero};
+pub(crate) use lower::{Hazard, Survey};
+
 use crate::awk::library::Library;
 use crate::awk::tree::Tree;
 use crate::engine::dataflow::{Dataflow, ValueId};
 use crate::engine::vm::{BLOCK_BYTES, LANE_STEP, Layout, Program};
-use crate::problem::Argument;
+use crate::problem::{Argument, Circuit};
 
 /// A formula that keeps thousands of columns alive gets shorter batches, to stay within this.
 const MAX_REGISTER_BYTES: usize = 4 << 20;
+
+/// What there is to compile.
+#[derive(Clone, Copy)]
+pub(crate) enum Source<'a> {
+    Tree(&'a Tree),
+    /// A circuit that gives a cost.
+    Cost(&'a Circuit),
+    /// A circuit that gives a truth. The tuples on which it holds are errors, so exploring stops at the first.
+    Fault(&'a Circuit),
+}
 
 /// A graph and its two results.
 struct Lowered {
@@ -43,9 +56,9 @@ impl Lowered {
     }
 }
 
-/// `arguments` are the local variables of `tree`, and `domains` are those of the scope, in order.
+/// `arguments` are those of `source`, and `domains` are those of the scope, in order.
 pub(crate) fn compile(
-    tree: &Tree,
+    source: Source,
     arguments: &[Argument],
     domains: &[&Arc<[f64]>],
     library: &Library,
@@ -53,7 +66,7 @@ pub(crate) fn compile(
 ) -> Program {
     loop {
         let layout = Layout::new(domains.iter().map(|domain| domain.len() as u32).collect(), max_lanes);
-        let mut lowered = lower::lower(tree, arguments, domains, library);
+        let mut lowered = lower::lower(source, arguments, domains, library);
         if layout.digits() > 0 {
             lowered = regroup::regroup(&lowered, &layout);
         }
