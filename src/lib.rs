@@ -30,6 +30,8 @@ mod cp;
 
 mod engine;
 
+mod decompose;
+
 mod tabulate;
 
 mod output;
@@ -43,7 +45,7 @@ pub use api::{
 };
 pub use base::diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use base::source::Source;
-pub use base::{Cancellation, Error, ErrorKind, Format, Options, Phase, Progress};
+pub use base::{Cancellation, Decomposition, Error, ErrorKind, Format, Options, Phase, Progress};
 pub use solution::{Charge, Explanation, Item, Solution};
 
 #[cfg(test)]

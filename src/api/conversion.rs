@@ -5,15 +5,23 @@ use std::time::{Duration, Instant};
 
 use super::{Function, Model, Statistics, Variable};
 use crate::base::diagnostic::{Diagnostics, Report};
-use crate::base::{Error, Format};
+use crate::base::{Decomposition, Error, Format};
+use crate::decompose::{self, Trial};
 use crate::output;
+use crate::problem::{CostFunction, Origin};
 use crate::tabulate::{self, Network, Sharing};
+
+/// A table with more rows may get a note. Only the first few are looked at.
+const NOTED_ROWS: u64 = 100_000;
+const MAX_NOTES: usize = 3;
 
 /// A model that has been evaluated and has no errors, ready to be written.
 pub struct Conversion<'a> {
     pub(super) model: &'a Model,
     pub(super) network: Network,
     sharing: Sharing,
+    pub(super) decompose_time: Duration,
+    pub(super) split_times: Vec<(Origin, Duration)>,
     pub(super) tabulate_time: Duration,
     pub(super) written: output::Written,
     pub(super) write_time: Duration,
@@ -22,9 +30,11 @@ pub struct Conversion<'a> {
 
 impl<'a> Conversion<'a> {
     pub(super) fn new(model: &'a Model) -> Result<Self, Error> {
-        let Model { problem, options, tuning, .. } = model;
-        let (started, mut report, text) = (Instant::now(), model.report.clone(), &problem.text);
-        let tables = tabulate::tabulate(problem, options, tuning, &mut report);
+        let Model { options, tuning, .. } = model;
+        let (started, mut report, text) = (Instant::now(), model.report.clone(), &model.problem.text);
+        let (problem, split_times) = model.output_problem(&mut report);
+        let (decompose_time, started) = (started.elapsed(), Instant::now());
+        let tables = tabulate::tabulate(&problem, options, tuning, &mut report);
         options.cancellation.check()?;
         if report.has_errors() {
             return Err(report.into_error(text));
@@ -33,12 +43,14 @@ impl<'a> Conversion<'a> {
         let sharing =
             Sharing::find(&network, options.share, tuning).map_err(|finding| finding.into_error(text))?;
         tabulate::warn(&network, &mut report);
-        output::check(problem, options.format, &mut report);
+        output::check(&problem, options.format, &mut report);
         let warnings = report.finish(text, options.strict).map_err(Error::Invalid)?;
         Ok(Self {
             model,
             network,
             sharing,
+            decompose_time,
+            split_times,
             tabulate_time: started.elapsed(),
             written: output::Written::default(),
             write_time: Duration::ZERO,
@@ -51,6 +63,30 @@ impl<'a> Conversion<'a> {
         &self.warnings
     }
 
+    /// A note for each line, up to a few, that writes a large table which [`Options::decompose`](crate::Options::decompose)
+    /// would split well. These are no warnings. Finding them takes a moment.
+    pub fn notes(&self) -> Vec<String> {
+        let Network { problem, tables, .. } = &self.network;
+        let rows = |function: CostFunction| tables.get(function.definition).map_or(0, |table| table.rows);
+        let large = problem.functions.iter().enumerate().filter(|&(_, function)| rows(function) > NOTED_ROWS);
+        let mut notes = Vec::new();
+        for (number, function) in
+            large.take(if self.model.options.decompose.is_none() { MAX_NOTES } else { 0 })
+        {
+            if let Trial::Splits { tuples } = decompose::trial(problem, number, Decomposition::Tables)
+                && tuples < rows(function) / 4
+            {
+                let (position, rows) =
+                    (problem.text.position(problem.span(function.origin).start), rows(function));
+                notes.push(format!(
+                    "{}:{}: note: this formula writes {rows} rows; --decompose would split it into small functions, which solve faster",
+                    position.file, position.line
+                ));
+            }
+        }
+        notes
+    }
+
     /// The figures so far. Those of the output are zero until it has been written.
     pub fn statistics(&self) -> Statistics {
         Statistics::of(self)
@@ -61,7 +97,7 @@ impl<'a> Conversion<'a> {
         self.network.ub
     }
 
-    /// The variables of the output, by [number](Variable::number).
+    /// The variables of the output, by [number](Variable::number). Auxiliary ones follow the model's.
     pub fn variables(&self) -> impl ExactSizeIterator<Item = Variable<'_>> {
         let variables = &self.network.problem.variables;
         variables.indexed().iter().map(|&id| Variable::new(variables, id))

@@ -10,7 +10,8 @@ use crate::base::source::Source;
 use crate::base::tuning::Tuning;
 use crate::base::{Error, Options};
 use crate::cp;
-use crate::problem::Problem;
+use crate::decompose::{Decomposed, Policy, decompose};
+use crate::problem::{Origin, Problem};
 use crate::solution::{self, Explanation, Solution};
 
 /// A cp model with its libraries, read but not yet evaluated.
@@ -19,6 +20,7 @@ pub struct Model {
     pub(super) problem: Arc<Problem>,
     pub(super) options: Options,
     pub(super) tuning: Tuning,
+    pub(crate) policy: Policy,
     /// The warnings so far, and the errors of the constraints that are missing from the problem.
     pub(super) report: Report,
     pub(super) read_time: Duration,
@@ -55,6 +57,7 @@ impl Model {
             problem: Arc::new(problem),
             options,
             tuning,
+            policy: Policy::default(),
             report,
             read_time: started.elapsed(),
             parse_time,
@@ -68,6 +71,23 @@ impl Model {
         } else {
             Ok(())
         }
+    }
+
+    /// The problem that is written, which is the model's own unless it is decomposed, with the time that each split
+    /// formula has taken. The errors of those go to `report`.
+    pub(super) fn output_problem(&self, report: &mut Report) -> (Arc<Problem>, Vec<(Origin, Duration)>) {
+        let Some(mode) = self.options.decompose else { return (self.problem.clone(), Vec::new()) };
+        let Decomposed { problem, times } =
+            decompose(&self.problem, mode, self.policy, &self.options, report);
+        (Arc::new(problem), times)
+    }
+
+    /// The problem that is written, for when nothing is to be tabulated.
+    fn checked_output_problem(&self) -> Result<Arc<Problem>, Error> {
+        let mut report = self.report.clone();
+        let (problem, _) = self.output_problem(&mut report);
+        self.options.cancellation.check()?;
+        if report.has_errors() { Err(report.into_error(&problem.text)) } else { Ok(problem) }
     }
 
     /// The problem's name, from the header.
@@ -133,12 +153,11 @@ impl Model {
     /// [`Error::Invalid`], before anything is written, if a constraint has a mistake that shows without
     /// evaluating it, and [`Error::Write`].
     pub fn write_bytecode(&self, writer: impl Write) -> Result<(), Error> {
-        self.check_constraints()?;
-        bytecode::write(&self.problem, &self.tuning, writer).map_err(Error::Write)
+        bytecode::write(&*self.checked_output_problem()?, &self.tuning, writer).map_err(Error::Write)
     }
 
     /// Reads the solutions in toulbar2's log or solution file, or in a file of `name value` lines.
-    /// There is at least one.
+    /// There is at least one. The values of auxiliary variables are left out.
     ///
     /// ```
     /// # use cp2wcsp::{Model, Options, Source};
@@ -153,7 +172,12 @@ impl Model {
     /// # Errors
     /// [`Error::Invalid`] if there is none, or one does not fit the model.
     pub fn read_solutions(&self, source: Source) -> Result<Vec<Solution>, Error> {
-        solution::read(&self.problem, source)
+        let written = if self.options.decompose.is_some() {
+            self.checked_output_problem()?
+        } else {
+            self.problem.clone()
+        };
+        solution::read(&self.problem, &written, source)
     }
 
     /// Makes a solution from the name and value of each variable. Constants may be left out.
@@ -168,10 +192,13 @@ impl Model {
     }
 
     /// Makes a solution from the index of each variable's value, by [number](Variable::number), as solvers give them.
+    /// With [`Options::decompose`], those of auxiliary variables may follow, and are ignored.
     ///
     /// # Errors
     /// [`Error::Argument`] if an index is out of range, or there are too few or too many.
     pub fn solution_from_indexes(&self, indexes: &[u32]) -> Result<Solution, Error> {
+        let own = self.problem.variables.indexed().len();
+        let indexes = indexes.get(..own).filter(|_| self.options.decompose.is_some()).unwrap_or(indexes);
         Solution::from_indexes(&self.problem.variables, indexes).map_err(Error::Argument)
     }
 

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::Conversion;
-use crate::problem::{Definition, LineKind};
-use crate::tabulate::{Network, Table};
+use crate::problem::{Definition, LineKind, Problem};
+use crate::tabulate::Network;
 
 /// How many of the costliest constraints are listed.
 const COSTLIEST: usize = 5;
@@ -17,6 +17,10 @@ pub struct Statistics {
     pub variables: usize,
     /// How many have only one.
     pub constants: usize,
+    /// How many variables decomposition has added.
+    pub auxiliaries: usize,
+    /// How many functions the output has.
+    pub functions_written: usize,
     /// The constraints, by kind.
     pub functions: FunctionCounts,
     /// The sum of the formulas' Cartesian products. It can be far beyond 64 bits, and stops at `f64::MAX`.
@@ -35,7 +39,7 @@ pub struct Statistics {
     pub threads: usize,
     /// `avx512`, `avx2` or `portable`.
     pub instruction_set: &'static str,
-    /// The five constraints that took longest to tabulate, longest first.
+    /// The five constraints that took longest to split and tabulate, longest first.
     pub costliest: Vec<CostlyConstraint>,
 }
 
@@ -55,12 +59,14 @@ pub struct FunctionCounts {
     pub keywords: usize,
 }
 
-/// The time of each phase. `read`, `tabulate` and `write` follow one another on the clock.
+/// The time of each phase. `read`, `decompose`, `tabulate` and `write` follow one another on the clock.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Times {
     /// Reading the variables and constraints, and loading the libraries.
     pub read: Duration,
+    /// Splitting large formulas.
+    pub decompose: Duration,
     /// Finding every table's default and rows.
     pub tabulate: Duration,
     /// Within `read`: parsing formulas and the rows of tables.
@@ -85,14 +91,16 @@ pub struct CostlyConstraint {
     pub time: Duration,
     /// The size of its Cartesian product.
     pub tuples: f64,
-    /// The rows of its table.
+    /// The rows of its tables.
     pub rows: u64,
+    /// The functions that it has become. One that is merged from several lines counts for the first.
+    pub functions: usize,
 }
 
 impl Statistics {
     pub(super) fn of(conversion: &Conversion) -> Self {
         let (model, network) = (conversion.model, &conversion.network);
-        let (problem, effort) = (&network.problem, network.tables.effort);
+        let (problem, effort) = (&model.problem, network.tables.effort);
         let variables = &problem.variables;
         let mut functions = FunctionCounts::default();
         for function in problem.functions.iter() {
@@ -101,14 +109,17 @@ impl Statistics {
         Self {
             variables: variables.indexed().len(),
             constants: variables.ids().len() - variables.indexed().len(),
+            auxiliaries: network.problem.variables.indexed().len() - variables.indexed().len(),
+            functions_written: network.problem.functions.len(),
             functions,
-            tuples: formula_tuples(network),
+            tuples: formula_tuples(problem),
             tuples_evaluated: effort.tuples,
             rows: conversion.written.rows,
             bytes: conversion.written.bytes,
             ub: network.ub,
             times: Times {
                 read: model.read_time,
+                decompose: conversion.decompose_time,
                 tabulate: conversion.tabulate_time,
                 parse: model.parse_time,
                 compile: effort.compile,
@@ -117,7 +128,7 @@ impl Statistics {
             },
             threads: model.options.threads(),
             instruction_set: model.tuning.isa.name(),
-            costliest: costliest(network),
+            costliest: costliest(conversion),
         }
     }
 }
@@ -126,7 +137,7 @@ fn product(sizes: impl Iterator<Item = u32>) -> f64 {
     sizes.map(f64::from).product::<f64>().min(f64::MAX)
 }
 
-fn formula_tuples(Network { problem, .. }: &Network) -> f64 {
+fn formula_tuples(problem: &Problem) -> f64 {
     let of_definition = |id| match problem.functions.definition(id) {
         Definition::Formula(_) => product(problem.sizes(id)),
         _ => 0.0,
@@ -138,22 +149,37 @@ fn formula_tuples(Network { problem, .. }: &Network) -> f64 {
 }
 
 /// A table's time goes to the first function that has it.
-fn costliest(Network { problem, tables, .. }: &Network) -> Vec<CostlyConstraint> {
-    let mut slowest: Vec<(_, &Table)> = Vec::new();
+fn costliest(conversion: &Conversion) -> Vec<CostlyConstraint> {
+    let (model, Network { problem, tables, .. }) = (&conversion.model.problem, &conversion.network);
+    let mut seconds: Vec<Option<f32>> = vec![None; problem.outline.lines.len()];
     for id in problem.functions.definition_ids() {
         if let Some(table) = tables.get(id) {
-            slowest.insert(slowest.partition_point(|(_, other)| other.seconds >= table.seconds), (id, table));
-            slowest.truncate(COSTLIEST);
+            *seconds[problem.functions.first_user(id).origin.line as usize].get_or_insert(0.0) +=
+                table.seconds;
         }
     }
-    let describe = |(id, table): (_, &Table)| {
-        let position = problem.text.position(problem.span(problem.functions.first_user(id).origin).start);
+    for (origin, time) in &conversion.split_times {
+        *seconds[origin.line as usize].get_or_insert(0.0) += time.as_secs_f32();
+    }
+    let mut slowest: Vec<(u32, f32)> = Vec::new();
+    for (line, seconds) in (0..).zip(seconds).filter_map(|(line, seconds)| Some((line, seconds?))) {
+        slowest.insert(slowest.partition_point(|&(_, other)| other >= seconds), (line, seconds));
+        slowest.truncate(COSTLIEST);
+    }
+    let describe = |(line, seconds): (u32, f32)| {
+        let position = problem.text.position(problem.outline.lines[line as usize].span.start);
+        let tuples =
+            model.functions.of_line(line).map(|function| product(model.variables.sizes(function.scope)));
+        let written = problem.functions.of_line(line);
         CostlyConstraint {
             file: position.file.to_owned(),
             line: position.line,
-            time: Duration::from_secs_f32(table.seconds),
-            tuples: product(problem.sizes(id)),
-            rows: table.rows,
+            time: Duration::from_secs_f32(seconds),
+            tuples: tuples.sum::<f64>().min(f64::MAX),
+            functions: written.len(),
+            rows: written
+                .filter_map(|function| tables.get(function.definition))
+                .fold(0, |rows, table| table.rows.saturating_add(rows)),
         }
     };
     slowest.into_iter().map(describe).collect()

@@ -12,5 +12,5 @@ pub(crate) mod tuning;
 
 pub use cancellation::Cancellation;
 pub use error::{Error, ErrorKind};
-pub use options::{Format, Options};
+pub use options::{Decomposition, Format, Options};
 pub use progress::{Phase, Progress};

@@ -20,6 +20,8 @@ pub struct Options {
     pub libraries: Vec<Source>,
     /// Replaces the header's upper bound. A negative one asks for the bound to be computed.
     pub ub: Option<i64>,
+    /// Splits large formulas into small functions, with auxiliary variables where needed. The default is not to.
+    pub decompose: Option<Decomposition>,
     /// Writes identical tables once, as shared functions.
     pub share: bool,
     /// Makes warnings errors.
@@ -51,6 +53,28 @@ pub enum Format {
     Cfn,
 }
 
+/// What large formulas may be split into.
+///
+/// ```
+/// use cp2wcsp::{Decomposition, Model, Options, Source};
+///
+/// let mut options = Options::default();
+/// options.decompose = Some(Decomposition::Tables);
+/// let text = "m\na 1 2 3 4\nb 1 2 3 4\nc 1 2 3 4\nd 1 2 3 4\nhard(alldiff(a, b, c, d))\n";
+/// let model = Model::read([Source::new("m.cp", text)?], options)?;
+/// assert_eq!(model.tabulate()?.functions().len(), 6);
+/// # Ok::<(), cp2wcsp::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decomposition {
+    /// Plain tables, which every wcsp solver reads.
+    #[default]
+    Tables,
+    /// Also toulbar2 1.4's `knapsackv` and `alldiff`.
+    Native,
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self {
@@ -58,6 +82,7 @@ impl Default for Options {
             jobs: None,
             libraries: Vec::new(),
             ub: None,
+            decompose: None,
             share: false,
             strict: false,
             max_tuples: 100_000_000_000,

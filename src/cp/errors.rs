@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::names;
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::source::Span;
-use crate::problem::{Origin, Problem};
+use crate::problem::{CostFunction, Origin, Problem};
 
 #[derive(Debug)]
 pub(super) enum ConstraintError {
@@ -75,4 +75,17 @@ pub(crate) fn forbids_everything(line: Span) -> Finding {
     Finding::new(line, "this constraint forbids every tuple, so the problem has no solution").help(
         "check it against the domains; a negative cost forbids, and so does one that reaches the upper bound",
     )
+}
+
+/// The warning for a `tuple` whose result is just below zero.
+pub(crate) fn near_miss(problem: &Problem, function: CostFunction, tuple: &[u32]) -> Finding {
+    Finding::new(problem.span(function.origin), "the result is just below zero, and so forbids the tuple")
+        .and(&problem.variables.when(function.scope, tuple))
+        .help("if that is a rounding error, write `max(0, ...)`, or compute with whole numbers")
+}
+
+/// Only a library function that breaks the rule against side effects can cause this.
+pub(crate) fn unrepeatable(line: Span) -> Finding {
+    Finding::new(line, "a formula gives different results when it is evaluated again")
+        .help("the result of a library function must not depend on the calls before it")
 }

@@ -22,7 +22,7 @@ use std::time::{Duration, Instant};
 
 use bumpalo::Bump;
 use errors::ConstraintError;
-pub(crate) use errors::forbids_everything;
+pub(crate) use errors::{forbids_everything, near_miss, unrepeatable};
 pub(crate) use keyword::keyword_span;
 pub(crate) use words::{Integer, is_name, without_comment, words};
 

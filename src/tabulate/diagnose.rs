@@ -6,30 +6,33 @@
 use super::context::Incidents;
 use super::replay::Unrepeatable;
 use super::table::Failure;
+use crate::base::Decomposition;
 use crate::base::Options;
 use crate::base::diagnostic::{Finding, Report};
+use crate::cp;
+use crate::decompose::{self, Trial};
 use crate::engine::Formulas;
-use crate::problem::{CostFunction, Definition, LineKind, Problem};
+use crate::problem::{Definition, LineKind, Problem};
+
+const BY_HAND: &str =
+    "split it into constraints on fewer variables, or use a keyword function such as `salldiff`";
+const NATIVE: &str = "give --decompose=native, which leaves it to toulbar2 1.4's own constraints";
 
 pub(super) fn diagnose(problem: &Problem, options: &Options, incidents: &Incidents, report: &mut Report) {
     if incidents.failures.is_empty() && incidents.near_misses.is_empty() {
         return;
     }
-    for function in problem.functions.iter() {
+    for (number, function) in problem.functions.iter().enumerate() {
         let line = problem.line(function.origin);
         // A table that is reused by index has been reported at the shared formula.
         if line.kind == LineKind::Reuse && function.shared.is_some() {
             continue;
         }
         if let Some(tuple) = incidents.near_misses.get(&function.definition) {
-            report.warn_with(line.span.start, || {
-                Finding::new(line.span, "the result is just below zero, and so forbids the tuple")
-                    .and(&problem.variables.when(function.scope, tuple))
-                    .help("if that is a rounding error, write `max(0, ...)`, or compute with whole numbers")
-            });
+            report.warn_with(line.span.start, || cp::near_miss(problem, function, tuple));
         }
         if let Some(failure) = incidents.failures.get(&function.definition) {
-            report.error_with(line.span.start, || describe(problem, options, function, failure));
+            report.error_with(line.span.start, || describe(problem, options, number, failure));
             if failure.ends_the_run() {
                 break;
             }
@@ -37,32 +40,49 @@ pub(super) fn diagnose(problem: &Problem, options: &Options, incidents: &Inciden
     }
 }
 
-fn describe(problem: &Problem, options: &Options, function: CostFunction, failure: &Failure) -> Finding {
-    const ADVICE: &str =
-        "split it into constraints on fewer variables, or use a keyword function such as `salldiff`";
+fn describe(problem: &Problem, options: &Options, number: usize, failure: &Failure) -> Finding {
+    let function = problem.functions.get(number);
     let (line, tuples) = (problem.span(function.origin), product(problem.variables.sizes(function.scope)));
-    let size = format!("this formula has {tuples} tuples over {} variables", function.scope.len());
-    match failure {
-        Failure::TooMuchWork => {
-            Finding::new(line, format!("{size}, and pruning does not skip enough of them"))
-                .help(format!("{ADVICE}; or raise --max-tuples, now {}, and wait", options.max_tuples))
-                .limit()
-        }
+    let (excess, flag) = match failure {
+        Failure::TooMuchWork => (
+            "pruning does not skip enough of them".to_owned(),
+            format!("--max-tuples, now {}, and wait", options.max_tuples),
+        ),
         Failure::TooManyRows => {
-            Finding::new(line, format!("{size}, and would write more than {} rows", options.row_limit()))
-                .help(format!("{ADVICE}; or raise --max-rows"))
-                .limit()
+            (format!("would write more than {} rows", options.row_limit()), "--max-rows".to_owned())
         }
         Failure::Fault { tuple, .. } => {
             let Definition::Formula(formula) = problem.functions.definition(function.definition) else {
                 unreachable!("only formulas are evaluated")
             };
-            Formulas::new(problem)
+            return Formulas::new(problem)
                 .cost(function, formula, tuple)
                 .err()
-                .unwrap_or_else(|| Unrepeatable.at(line))
+                .unwrap_or_else(|| Unrepeatable.at(line));
         }
-    }
+    };
+    let cause =
+        format!("this formula has {tuples} tuples over {} variables, and {excess}", function.scope.len());
+    let splits_in = |mode| matches!(decompose::trial(problem, number, mode), Trial::Splits { .. });
+    let mut finding = Finding::new(line, cause);
+    let advice =
+        match (options.decompose, decompose::trial(problem, number, options.decompose.unwrap_or_default())) {
+            (None, Trial::Splits { .. }) => "give --decompose, which splits it into small functions",
+            (None, Trial::Blocked { .. }) if splits_in(Decomposition::Native) => NATIVE,
+            (Some(mode), Trial::Blocked { blamed, reason }) => {
+                finding = Finding::new(
+                    blamed,
+                    format!("the formula is too large to stay whole, and cannot be split: {reason}"),
+                );
+                if mode == Decomposition::Tables && splits_in(Decomposition::Native) {
+                    NATIVE
+                } else {
+                    BY_HAND
+                }
+            }
+            _ => BY_HAND,
+        };
+    finding.help(format!("{advice}; or raise {flag}")).limit()
 }
 
 /// In full if it is short, and otherwise as a power of ten, which cannot overflow.

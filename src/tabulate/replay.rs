@@ -6,6 +6,7 @@ use crate::awk::math::Cost;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::base::tuning::{Quota, Tuning};
+use crate::cp;
 use crate::engine::Formulas;
 use crate::engine::diagram::{CounterRange, Diagram, End, Explorer};
 use crate::engine::vm::{Layout, Machine, Program};
@@ -27,8 +28,7 @@ pub(crate) struct Unrepeatable;
 
 impl Unrepeatable {
     pub fn at(self, line: Span) -> Finding {
-        Finding::new(line, "a formula gives different results when it is evaluated again")
-            .help("the result of a library function must not depend on the calls before it")
+        cp::unrepeatable(line)
     }
 }
 

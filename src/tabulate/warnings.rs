@@ -13,10 +13,14 @@ pub(crate) fn warn(network: &Network, report: &mut Report) {
     warn_of_bound(network, report);
     let problem = &network.problem;
     let has_large_domain = problem.variables.largest_domain() > MAX_SPARSE_DOMAIN;
+    let mut last_forbidding = None;
     for function in problem.functions.iter() {
         let Some(table) = network.tables.get(function.definition) else { continue };
         let (line, arity) = (|| problem.span(function.origin), function.scope.len());
-        if table.forbids_everything {
+        // One line may have become many functions.
+        if table.forbids_everything
+            && last_forbidding.replace(function.origin.line) != Some(function.origin.line)
+        {
             report.warn_with(line().start, || forbids_everything(line()));
         }
         if has_large_domain

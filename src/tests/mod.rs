@@ -1,6 +1,7 @@
 //! Every optimisation against the plain evaluator. These are here, not in `tests/`, because they force the
 //! private [`Tuning`](crate::base::tuning::Tuning) to its extremes.
 
+mod decomposition;
 mod differential;
 mod kernels;
 #[allow(dead_code, reason = "the tests of the commands use the rest")]

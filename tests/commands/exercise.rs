@@ -3,7 +3,7 @@
 use std::io::sink;
 use std::num::NonZeroUsize;
 
-use cp2wcsp::{Charge, Conversion, Error, Format, Model, Options, Solution, Source};
+use cp2wcsp::{Conversion, Decomposition, Error, Format, Model, Options, Solution, Source};
 
 /// Returns whether the model converts. Panics on anything but a consistent result or a located error.
 pub fn exercise(model: &[u8], library: &[u8], variant: usize) -> bool {
@@ -11,6 +11,8 @@ pub fn exercise(model: &[u8], library: &[u8], variant: usize) -> bool {
     options.jobs = NonZeroUsize::new(1);
     options.format = if variant.is_multiple_of(2) { Format::Wcsp } else { Format::Cfn };
     options.share = variant.is_multiple_of(3);
+    options.decompose =
+        [Some(Decomposition::Tables), Some(Decomposition::Native)].get(variant % 5).copied().flatten();
     // Low limits keep each run short.
     (options.max_tuples, options.max_rows) = (100_000, 20_000);
     (options.max_steps, options.max_library_memory) = (100_000, 1 << 20);
@@ -26,6 +28,7 @@ pub fn exercise(model: &[u8], library: &[u8], variant: usize) -> bool {
         }
         let mut conversion = model.tabulate()?;
         conversion.write(sink())?;
+        assert_eq!(solutions.len(), 3, "a model that converts has its solutions read");
         if !has_state {
             for solution in &solutions {
                 check_cost(&model, &conversion, solution);
@@ -68,7 +71,7 @@ fn some_solutions(model: &Model) -> Vec<Solution> {
     for choose in choices {
         let indexes: String = (0..).zip(&sizes).map(|(at, &size)| format!(" {}", choose(at, size))).collect();
         let log = Source::new("log", format!("New solution: 0\n{indexes}\n")).unwrap();
-        solutions.extend(model.read_solutions(log).unwrap());
+        solutions.extend(model.read_solutions(log).unwrap_or_default());
     }
     solutions
 }
@@ -82,6 +85,9 @@ fn check_cost(model: &Model, conversion: &Conversion, solution: &Solution) {
             indexes.push(variable.values().position(|other| other == value).unwrap() as u32);
         }
     }
+    if conversion.variables().len() > indexes.len() {
+        return;
+    }
     let mut total = 0_u64;
     for function in conversion.functions() {
         let Some(default) = function.default() else { return };
@@ -91,7 +97,7 @@ fn check_cost(model: &Model, conversion: &Conversion, solution: &Solution) {
         total = total
             .saturating_add((0..rows.costs.len()).find(is_its_row).map_or(default, |row| rows.costs[row]));
     }
-    if explanation.has(Charge::Broken) {
+    if explanation.is_forbidden() {
         assert!(total >= conversion.ub(), "{explanation:?}");
     } else {
         assert_eq!(total, explanation.total, "{explanation:?}");

@@ -4,6 +4,7 @@
 
 mod batches;
 mod cases;
+mod decomposition;
 mod documentation;
 mod encodings;
 mod exercise;

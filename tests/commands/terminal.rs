@@ -37,3 +37,19 @@ fn a_progress_bar_only_on_a_terminal_and_after_a_second() {
     assert_eq!([slowly("--quiet"), slowly("2> log"), folder.read("log")], ["", "", ""]);
     assert_eq!(on_terminal(&folder, "cp2wcsp pair.cp -o out"), "");
 }
+
+#[test]
+#[ignore = "needs script, from util-linux"]
+fn a_note_on_a_table_that_would_split_well() {
+    let folder = Folder::new().with("m.cp", crate::support::model(4, 20, "x0 * x1 + x2 * x3\n"));
+    let screen = on_terminal(&folder, "cp2wcsp --strict m.cp -o out && echo converted");
+    assert!(
+        screen.starts_with("m.cp:6: note: ")
+            && screen.contains("--decompose")
+            && screen.contains("converted"),
+        "{screen}"
+    );
+    for flags in ["-d", "-q", "2> out.log; cat out.log"] {
+        assert_eq!(on_terminal(&folder, &format!("cp2wcsp m.cp -o out {flags}")), "");
+    }
+}

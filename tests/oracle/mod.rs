@@ -6,3 +6,5 @@ pub mod formula;
 pub mod generate;
 pub mod keywords;
 pub mod model;
+pub mod network;
+pub mod shapes;

@@ -16,6 +16,9 @@ pub struct PlainModel {
     pub formulas: Vec<Formula>,
 }
 
+/// An index for each variable, and the cost of all the formulas if they allow it.
+pub type Total = (Vec<usize>, Option<i128>);
+
 /// The first tuple that is an error.
 #[derive(Debug)]
 pub struct Fault {
@@ -115,6 +118,25 @@ impl PlainModel {
             }
         };
         self.results(formula, &scope).map(row).collect()
+    }
+
+    /// Each assignment of the variables that are not constants, with its cost if it is allowed.
+    pub fn totals(&self) -> Result<Vec<Total>, Fault> {
+        for position in 0..self.formulas.len() {
+            self.table(position)?;
+        }
+        let all: Vec<_> =
+            (0..self.domains.len()).filter(|&variable| self.domains[variable].len() > 1).collect();
+        let mut totals: Vec<_> =
+            self.results(&Formula::Number(0.0), &all).map(|(tuple, _)| (tuple, Some(0))).collect();
+        for formula in &self.formulas {
+            for ((_, total), (_, result)) in totals.iter_mut().zip(self.results(formula, &all)) {
+                let cost = result.and_then(cost).filter(|&cost| cost >= 0);
+                *total = total.zip(cost).map(|(total, cost)| total + i128::from(cost));
+                *total = total.filter(|&total| self.ub.is_none_or(|ub| total < ub.into()));
+            }
+        }
+        Ok(totals)
     }
 
     /// `None` if the upper bound overflows.

@@ -3,13 +3,17 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use cp2wcsp::{Error, Options, Source};
+use cp2wcsp::{Decomposition, Error, Options, Source};
 
 const DEFAULT_LIBRARY: &str = "libcp.awk";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model and libraries")]
 pub struct ModelFlags {
+    /// Split large formulas into small functions, which solve faster; alone, it means tables
+    #[arg(short, long, value_name = "INTO", num_args = 0..=1, require_equals = true, default_missing_value = "tables")]
+    pub decompose: Option<Decompose>,
+
     /// Load awk functions from FILE; may be repeated [default: libcp.awk from AWKPATH or the working directory]
     #[arg(short, long = "lib", value_name = "FILE", value_hint = ValueHint::FilePath)]
     lib: Vec<PathBuf>,
@@ -31,6 +35,16 @@ pub struct ModelFlags {
     max_lib_memory: u64,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Decompose {
+    /// Leave every formula whole
+    None,
+    /// Plain tables, for any wcsp solver
+    Tables,
+    /// Also the linear and all-different constraints of toulbar2 1.4
+    Native,
+}
+
 impl ModelFlags {
     /// The files that are to be loaded as libraries.
     pub fn libraries(&self) -> Vec<PathBuf> {
@@ -46,6 +60,11 @@ impl ModelFlags {
         let mut options = Options::default();
         options.libraries = self.libraries().iter().map(Source::from_path).collect::<Result<_, _>>()?;
         options.ub = self.ub;
+        options.decompose = match self.decompose {
+            None | Some(Decompose::None) => None,
+            Some(Decompose::Tables) => Some(Decomposition::Tables),
+            Some(Decompose::Native) => Some(Decomposition::Native),
+        };
         options.max_steps = self.max_steps;
         options.max_library_memory =
             self.max_lib_memory.saturating_mul(1 << 20).try_into().unwrap_or(usize::MAX);

@@ -72,6 +72,11 @@ pub fn convert(
     if !flags.quiet && !conversion.warnings().is_empty() {
         bar.tell(format_args!("{:#}", conversion.warnings()));
     }
+    if !flags.quiet && io::stderr().is_terminal() {
+        for note in conversion.notes() {
+            bar.tell(note);
+        }
+    }
     if let Some(destination) = destination {
         destination.fill(|out| compressed(flags.compression(), threads, out, |out| conversion.write(out)))?;
     }

@@ -13,6 +13,7 @@ use crate::compress::Compression;
 const EXAMPLES: &str = "\
 Examples:
   cp2wcsp model.cp > model.wcsp           Convert a model
+  cp2wcsp -d model.cp -o model.wcsp       Split large formulas, so that it solves faster
   cp2wcsp model.cp -o model.cfn.xz        Keep the names, and compress
   cp2wcsp --lib mine.awk model.cp         Use your own awk functions
   cp2wcsp --check --strict model.cp       Only look for mistakes

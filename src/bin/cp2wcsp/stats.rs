@@ -40,6 +40,7 @@ impl Figures {
                 "seconds": constraint.time.as_secs_f64(),
                 "tuples": count_as_json(constraint.tuples),
                 "rows": constraint.rows,
+            "functions": constraint.functions,
             })
         };
         json!({
@@ -48,6 +49,7 @@ impl Figures {
             "libraries": self.libraries,
             "variables": statistics.variables,
             "constants": statistics.constants,
+        "auxiliaries": statistics.auxiliaries,
             "functions": {
                 "formulas": functions.formulas,
                 "tables": functions.tables,
@@ -57,12 +59,14 @@ impl Figures {
             },
             "tuples": count_as_json(statistics.tuples),
             "tuples_evaluated": statistics.tuples_evaluated,
-            "rows": statistics.rows,
+            "functions_written": statistics.functions_written,
+        "rows": statistics.rows,
             "bytes": statistics.bytes,
             "ub": statistics.ub,
             "seconds": {
                 "read": times.read.as_secs_f64(),
-                "tabulate": times.tabulate.as_secs_f64(),
+                "decompose": times.decompose.as_secs_f64(),
+        "tabulate": times.tabulate.as_secs_f64(),
                 "parse": times.parse.as_secs_f64(),
                 "compile": times.compile.as_secs_f64(),
                 "evaluate": times.evaluate.as_secs_f64(),
@@ -87,6 +91,7 @@ impl Figures {
             ),
             ("variables", statistics.variables.to_string()),
             ("constants", statistics.constants.to_string()),
+            ("auxiliaries", statistics.auxiliaries.to_string()),
             (
                 "functions",
                 format!(
@@ -106,13 +111,19 @@ impl Figures {
                     statistics.tuples_evaluated
                 ),
             ),
-            ("written", format!("{} rows, {} bytes", statistics.rows, statistics.bytes)),
+            (
+                "written",
+                format!(
+                    "{} functions, {} rows, {} bytes",
+                    statistics.functions_written, statistics.rows, statistics.bytes
+                ),
+            ),
             ("ub", statistics.ub.to_string()),
             (
                 "time",
                 format!(
-                    "{:.1?}: read {:.1?}, tabulate {:.1?}, write {:.1?}",
-                    self.total_time, times.read, times.tabulate, times.write
+                    "{:.1?}: read {:.1?}, decompose {:.1?}, tabulate {:.1?}, write {:.1?}",
+                    self.total_time, times.read, times.decompose, times.tabulate, times.write
                 ),
             ),
             (
@@ -133,12 +144,15 @@ impl Figures {
             ("threads", statistics.threads.to_string()),
             ("instruction set", statistics.instruction_set.to_owned()),
         ];
-        for (rank, CostlyConstraint { file, line, time, tuples, rows, .. }) in
+        for (rank, CostlyConstraint { file, line, time, tuples, rows, functions, .. }) in
             statistics.costliest.iter().enumerate()
         {
             lines.push((
                 if rank == 0 { "costliest" } else { "" },
-                format!("{file}:{line}: {time:.1?}, {} tuples, {rows} rows", count(*tuples)),
+                format!(
+                    "{file}:{line}: {time:.1?}, {} tuples, {rows} rows in {functions} functions",
+                    count(*tuples)
+                ),
             ));
         }
         lines.iter().map(|(label, value)| format!("{label:16} {value}")).collect::<Vec<_>>().join("\n")

@@ -89,7 +89,8 @@ impl Reader<'_> {
             Ok(Solution { indexes: indexes.collect::<Result<_, _>>()?, cost })
         };
         let has_labels = fields.iter().any(|&field| label(&self.text[field]).is_some());
-        if !has_labels || labels == Labels::Values || !self.has_keyword(Keyword::names_its_values) {
+        let may_be_indexes = labels == Labels::Indexes || self.has_keyword(Keyword::names_its_values);
+        if !has_labels || labels == Labels::Values || !may_be_indexes {
             return read(Labels::Values);
         }
         // From cfn, every variable has named values, and its own name.
@@ -130,13 +131,22 @@ impl Reader<'_> {
         Err(Finding::new(field, cause).help(SAME_MODEL))
     }
 
+    /// Whether `line` has more values than the model has variables, and not because of auxiliaries that we know of.
     pub(super) fn has_extra_values(&self, line: Span) -> bool {
-        self.fields(line).len() > self.problem.variables.indexed().len()
+        let length = self.fields(line).len();
+        length > self.problem.variables.indexed().len() && length != self.written.variables.indexed().len()
     }
 
     pub(super) fn wrong_length(&self, line: Span) -> Finding {
         let cause = wrong_length(&self.problem.variables, self.fields(line).len());
-        Finding::new(line, cause).help(SAME_MODEL)
+        let help = match (self.has_extra_values(line), std::ptr::eq(self.problem, self.written)) {
+            (false, _) => SAME_MODEL.to_owned(),
+            (true, true) => format!(
+                "if it was converted with --decompose, give that flag here too; otherwise {SAME_MODEL}"
+            ),
+            (true, false) => format!("give --decompose as it was given for the conversion, and {SAME_MODEL}"),
+        };
+        Finding::new(line, cause).help(help)
     }
 
     /// Whether the model allows `solution`, at the cost that the solver gives.
@@ -149,6 +159,6 @@ impl Reader<'_> {
     }
 
     fn has_keyword(&self, is_wanted: impl Fn(&Keyword) -> bool) -> bool {
-        self.problem.functions.keywords().any(|(_, keyword)| is_wanted(keyword))
+        self.written.functions.keywords().any(|(_, keyword)| is_wanted(keyword))
     }
 }

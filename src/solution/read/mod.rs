@@ -14,16 +14,17 @@ use crate::problem::Problem;
 
 const SAME_MODEL: &str = "give the model, with all its files, from which the solver's input was converted";
 
-/// Returns at least one solution.
-pub(crate) fn read(problem: &Problem, source: Source) -> Result<Vec<Solution>, Error> {
+/// Returns at least one solution. `written` is what the solver was given: `problem`, or its decomposition.
+pub(crate) fn read(problem: &Problem, written: &Problem, source: Source) -> Result<Vec<Solution>, Error> {
     let mut text = Text::default();
     let all = text.push(source);
-    let reader = Reader { problem, text: &text, lines: text.lines(all).collect() };
+    let reader = Reader { problem, written, text: &text, lines: text.lines(all).collect() };
     reader.solutions().map_err(|finding| finding.into_error(&text))
 }
 
 struct Reader<'a> {
     problem: &'a Problem,
+    written: &'a Problem,
     /// The text of the solutions, not of the model.
     text: &'a Text,
     lines: Vec<Span>,

@@ -1,0 +1,120 @@
+//! Reads a wcsp file back, and solves it by brute force.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+pub struct PlainNetwork {
+    pub sizes: Vec<usize>,
+    pub ub: i128,
+    pub functions: Vec<(Vec<usize>, Costs)>,
+}
+
+#[derive(Clone)]
+pub enum Costs {
+    Table {
+        default: i128,
+        rows: Rc<HashMap<Vec<usize>, i128>>,
+    },
+    /// Each weight has a variable and an index.
+    Knapsack {
+        capacity: i128,
+        weights: Vec<(usize, usize, i128)>,
+    },
+    AllDifferent,
+}
+
+struct Words<'a>(std::str::SplitAsciiWhitespace<'a>);
+
+impl Words<'_> {
+    fn number(&mut self) -> i128 {
+        self.0.next().unwrap().parse().unwrap()
+    }
+
+    fn index(&mut self) -> usize {
+        self.number().try_into().unwrap()
+    }
+
+    fn indexes(&mut self, count: usize) -> Vec<usize> {
+        (0..count).map(|_| self.index()).collect()
+    }
+}
+
+impl PlainNetwork {
+    pub fn read(wcsp: &str) -> Self {
+        let mut words = Words(wcsp.split_ascii_whitespace());
+        words.0.next();
+        let (variables, _, count, ub) = (words.index(), words.index(), words.index(), words.number());
+        let sizes = words.indexes(variables);
+        let (mut functions, mut shared) = (Vec::new(), Vec::<Costs>::new());
+        for _ in 0..count {
+            let arity = words.number();
+            let scope = words.indexes(arity.unsigned_abs() as usize);
+            assert!((1..scope.len()).all(|at| !scope[..at].contains(&scope[at])), "a variable is repeated");
+            let costs = match (words.number(), words.0.next().unwrap()) {
+                (-1, "knapsackv") => {
+                    let (capacity, count) = (words.number(), words.index());
+                    let weights =
+                        (0..count).map(|_| (words.index(), words.index(), words.number())).collect();
+                    Costs::Knapsack { capacity, weights }
+                }
+                (-1, "alldiff") => {
+                    assert_eq!(words.indexes(2), [0, 0]);
+                    Costs::AllDifferent
+                }
+                (_, rows) if rows.starts_with('-') => shared[rows[1..].parse::<usize>().unwrap() - 1].clone(),
+                (default, rows) => {
+                    let rows = (0..rows.parse().unwrap())
+                        .map(|_: usize| (words.indexes(scope.len()), words.number()));
+                    Costs::Table { default, rows: Rc::new(rows.collect()) }
+                }
+            };
+            if arity < 0 {
+                shared.push(costs.clone());
+            }
+            functions.push((scope, costs));
+        }
+        assert_eq!(words.0.next(), None);
+        // `extensions` pays each function as soon as its last variable has a value.
+        functions.sort_by_key(|(scope, _)| scope.iter().max().copied());
+        Self { sizes, ub, functions }
+    }
+
+    /// The cost of each allowed assignment that starts with `given`.
+    pub fn extensions(&self, given: &[usize]) -> Vec<i128> {
+        let mut found = Vec::new();
+        self.extend(&mut given.to_vec(), 0, 0, &mut found);
+        found
+    }
+
+    fn extend(&self, indexes: &mut Vec<usize>, mut paid: usize, mut total: i128, found: &mut Vec<i128>) {
+        while let Some((scope, costs)) = self.functions.get(paid)
+            && scope.iter().all(|&variable| variable < indexes.len())
+            && total < self.ub
+        {
+            total += self.cost(scope, costs, indexes);
+            paid += 1;
+        }
+        if total >= self.ub {
+            return;
+        }
+        let Some(&size) = self.sizes.get(indexes.len()) else { return found.push(total) };
+        for index in 0..size {
+            indexes.push(index);
+            self.extend(indexes, paid, total, found);
+            indexes.pop();
+        }
+    }
+
+    fn cost(&self, scope: &[usize], costs: &Costs, indexes: &[usize]) -> i128 {
+        let tuple: Vec<_> = scope.iter().map(|&variable| indexes[variable]).collect();
+        let holds = match costs {
+            Costs::Table { default, rows } => return *rows.get(&tuple).unwrap_or(default),
+            Costs::Knapsack { capacity, weights } => {
+                weights.iter().filter(|value| indexes[value.0] == value.1).map(|value| value.2).sum::<i128>()
+                    >= *capacity
+            }
+            Costs::AllDifferent => (1..tuple.len()).all(|at| !tuple[..at].contains(&tuple[at])),
+        };
+        if holds { 0 } else { self.ub }
+    }
+}
