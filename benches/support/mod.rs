@@ -5,13 +5,14 @@ pub mod workloads;
 use std::io::sink;
 use std::num::NonZeroUsize;
 
-use cp2wcsp::{Model, Options, Source, Statistics};
+use cp2wcsp::{Decomposition, Model, Options, Source, Statistics};
 use workloads::Workload;
 
 impl Workload {
     pub fn model(&self, jobs: usize) -> Model {
         let mut options = Options::default();
         options.jobs = NonZeroUsize::new(jobs);
+        options.decompose = self.decompose.then_some(Decomposition::Tables);
         options.libraries.push(Source::new("library", self.library).unwrap());
         Model::read([Source::new(self.name, self.text.as_str()).unwrap()], options).unwrap()
     }

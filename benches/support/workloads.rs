@@ -8,6 +8,7 @@ pub struct Workload {
     pub name: &'static str,
     pub text: String,
     pub library: &'static str,
+    pub decompose: bool,
     /// Of every variable.
     pub values: Vec<i32>,
     pub variables: usize,
@@ -56,7 +57,7 @@ fn generate(
         _ = writeln!(text, "{}", line(&names, &numbers));
         instances.push((scope, numbers));
     }
-    Workload { name, text, library: "", values, variables, instances }
+    Workload { name, text, library: "", decompose: false, values, variables, instances }
 }
 
 /// Many small tables, of which many are the same.
@@ -170,4 +171,27 @@ pub fn given_tables() -> Workload {
             )
         },
     )
+}
+
+/// One formula over all the variables, which only decomposition can convert.
+fn natural(name: &'static str, variables: usize, size: i32, formula: &str) -> Workload {
+    let mut workload = generate(name, shape(variables, 0..size, 0, 0), |_| Vec::new(), |_, _| String::new());
+    _ = writeln!(workload.text, "{formula}");
+    Workload { decompose: true, ..workload }
+}
+
+pub fn queens() -> Workload {
+    let different =
+        |slope: i32| format!("alldiff({})", joined(0..200, ", ", |row| format!("x{row} + {}", slope * row)));
+    natural("queens", 200, 200, &format!("hard({})", joined(-1..=1, " && ", different)))
+}
+
+pub fn cost_terms() -> Workload {
+    let mut rng = Rng::with_seed(1);
+    let term = |_| format!("{} * abs(x{} - x{})", rng.u8(1..50), rng.usize(..5000), rng.usize(..5000));
+    natural("cost_terms", 5000, 5, &joined(0..100_000, " + ", term))
+}
+
+pub fn cardinality() -> Workload {
+    natural("cardinality", 2000, 2, &format!("hard({} <= 1000)", joined(0..2000, " + ", |x| format!("x{x}"))))
 }
