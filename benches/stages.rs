@@ -55,7 +55,7 @@ fn end_to_end(criterion: &mut Criterion) {
     use workloads::*;
     let mut group = criterion.benchmark_group("end_to_end");
     group.sampling_mode(SamplingMode::Flat);
-    let by_tuples = [separation, knapsack, checksum, geometry, products, coprime, permutations]
+    let by_tuples = [separation, knapsack, checksum, geometry, products, coprime, permutations, repeated]
         .map(|generate| (generate, TUPLES));
     let by_input = [long_formulas, clauses, given_tables, queens, cost_terms, cardinality]
         .map(|generate| (generate, INPUT));

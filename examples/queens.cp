@@ -1,11 +1,9 @@
-# Four queens on a 4x4 board, none attacking another. q1 is the column of the queen in row 1, and so on.
+# n queens on an n x n board, none attacking another. q[i] is the column of the queen in row i.
+# For a larger board: cp2wcsp -d -D n=100 queens.cp
 queens
+n 4
+q[1..n] 1..n
 
-q1 1 2 3 4
-q2 1 2 3 4
-q3 1 2 3 4
-q4 1 2 3 4
-
-hard(alldiff(q1, q2, q3, q4))
-hard(alldiff(q1 + 1, q2 + 2, q3 + 3, q4 + 4))
-hard(alldiff(q1 - 1, q2 - 2, q3 - 3, q4 - 4))
+hard(alldiff(q[1..n]))
+hard(alldiff(q[i] + i for i in 1..n))
+hard(alldiff(q[i] - i for i in 1..n))

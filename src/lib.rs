@@ -30,6 +30,8 @@ mod cp;
 
 mod engine;
 
+mod objective;
+
 mod decompose;
 
 mod tabulate;
@@ -45,7 +47,10 @@ pub use api::{
 };
 pub use base::diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use base::source::Source;
-pub use base::{Cancellation, Decomposition, Error, ErrorKind, Format, Options, Phase, Progress};
+pub use base::{
+    Cancellation, Data, Decimal, Decomposition, Error, ErrorKind, Format, Options, ParseDecimalError, Phase,
+    Progress,
+};
 pub use solution::{Charge, Explanation, Item, Solution};
 
 #[cfg(test)]

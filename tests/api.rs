@@ -3,7 +3,7 @@
 use std::error::Error as _;
 use std::io::{self, Write};
 
-use cp2wcsp::{Cancellation, ErrorKind, Format, Model, Options, Source};
+use cp2wcsp::{Cancellation, Data, ErrorKind, Format, Model, Options, Source};
 
 fn read(text: &str, options: Options) -> Model {
     Model::read([Source::new("m.cp", text).unwrap()], options).unwrap()
@@ -141,4 +141,26 @@ fn errors_have_a_kind_and_a_source() {
             kind
         );
     }
+}
+
+#[test]
+fn a_program_supplies_data() {
+    let convert = |text: &str, data: &[(&str, Data)]| {
+        let mut options = Options::default();
+        options.data = data.iter().map(|(name, data)| (name.to_string(), data.clone())).collect();
+        let mut wcsp = Vec::new();
+        Model::read([Source::new("m.cp", text)?], options)?.convert(&mut wcsp).map(|_| wcsp)
+    };
+    let expected = convert("m\nx 1 2 3\nx == 1 ? 7 : x == 2 ? 0 : 4\n", &[]).unwrap();
+    let (three, prices) =
+        (("n", Data::number(3.0).unwrap()), ("w", Data::array([3], [7.0, 0.0, 4.0]).unwrap()));
+    let defined = "m\nn 2\nw[1..n] = 1 2\nx 1..n\nw[x]\n";
+    assert_eq!(convert(defined, &[three.clone(), prices.clone()]).unwrap(), expected);
+    assert_eq!(convert("m\nx 1..n\nw[x - 1]\n", &[three, prices.clone()]).unwrap(), expected);
+    let error = convert(defined, &[prices]).unwrap_err().to_string();
+    assert!(
+        error.starts_with("m.cp:3:1: error: `w` has 2 elements here, but 3 numbers are given"),
+        "{error}"
+    );
+    assert_eq!(Data::array([2, 2], [1.0]).unwrap_err().kind(), ErrorKind::Argument);
 }

@@ -195,3 +195,18 @@ pub fn cost_terms() -> Workload {
 pub fn cardinality() -> Workload {
     natural("cardinality", 2000, 2, &format!("hard({} <= 1000)", joined(0..2000, " + ", |x| format!("x{x}"))))
 }
+
+/// A million small constraints from one line.
+pub fn repeated() -> Workload {
+    let text = "repeated\nx[1..2000] 0..3\nsoft(j % 9, x[i] != x[i + j]) for i in 1..1000, j in 1..1000\n"
+        .to_owned();
+    Workload {
+        name: "repeated",
+        text,
+        library: "",
+        decompose: false,
+        values: Vec::new(),
+        variables: 2000,
+        instances: Vec::new(),
+    }
+}

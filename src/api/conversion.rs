@@ -42,7 +42,7 @@ impl<'a> Conversion<'a> {
         let network = Network::new(problem.clone(), tables).map_err(|finding| finding.into_error(text))?;
         let sharing =
             Sharing::find(&network, options.share, tuning).map_err(|finding| finding.into_error(text))?;
-        tabulate::warn(&network, &mut report);
+        tabulate::warn(&network, tuning, &mut report);
         output::check(&problem, options.format, &mut report);
         let warnings = report.finish(text, options.strict).map_err(Error::Invalid)?;
         Ok(Self {

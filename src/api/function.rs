@@ -26,6 +26,8 @@ pub struct Origin<'a> {
     pub line: usize,
     /// That line's text, without its comment.
     pub text: &'a str,
+    /// The name and the value of each loop index, if the line is repeated.
+    pub indexes: Vec<(&'a str, i64)>,
 }
 
 /// The tuples of a table that do not cost its default.
@@ -49,7 +51,12 @@ impl<'a> Function<'a> {
         let problem = &self.conversion.network.problem;
         let span = problem.span(self.function.origin);
         let position = problem.text.position(span.start);
-        Origin { file: position.file, line: position.line, text: &problem.text[span] }
+        let indexes = problem
+            .outline
+            .indexes(self.function.origin)
+            .map(|(name, value)| (&problem.text[name], value))
+            .collect();
+        Origin { file: position.file, line: position.line, text: &problem.text[span], indexes }
     }
 
     /// The keyword by which the solver knows it, such as `salldiff`. A table has none.

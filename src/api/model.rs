@@ -8,9 +8,10 @@ use super::{Conversion, Statistics, Variable, bytecode};
 use crate::base::diagnostic::Report;
 use crate::base::source::Source;
 use crate::base::tuning::Tuning;
-use crate::base::{Error, Options};
+use crate::base::{Decimal, Error, Options};
 use crate::cp;
 use crate::decompose::{Decomposed, Policy, decompose};
+use crate::objective;
 use crate::problem::{Origin, Problem};
 use crate::solution::{self, Explanation, Solution};
 
@@ -41,7 +42,8 @@ impl Model {
     ///
     /// # Errors
     /// [`Error::Invalid`] if the header, a variable or a library has a mistake. Those in the text of the
-    /// constraints are then reported too, and otherwise when the model is used.
+    /// constraints are then reported too, and otherwise when the model is used. [`Error::Argument`] if one of
+    /// [`Options::defines`] replaces nothing.
     pub fn read(sources: impl IntoIterator<Item = Source>, options: Options) -> Result<Self, Error> {
         Self::read_tuned(sources, options, Tuning::default())
     }
@@ -52,7 +54,9 @@ impl Model {
         tuning: Tuning,
     ) -> Result<Self, Error> {
         let started = Instant::now();
-        let cp::Reading { problem, report, parse_time } = cp::read(sources, &options, &tuning)?;
+        let cp::Reading { mut problem, mut report, parse_time } = cp::read(sources, &options, &tuning)?;
+        objective::shift_terms(&mut problem, &options, &tuning, &mut report);
+        options.cancellation.check()?;
         Ok(Self {
             problem: Arc::new(problem),
             options,
@@ -93,6 +97,26 @@ impl Model {
     /// The problem's name, from the header.
     pub fn name(&self) -> &str {
         self.problem.name()
+    }
+
+    /// A cost as the model writes it. Everywhere else in this API, a cost is a whole number of the last decimal that the
+    /// model's `precision` allows, as in wcsp.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let model = Model::read([Source::new("m.cp", "m\nprecision(2)\nx 1..3\nmaximize(x / 4)\n")?], Options::default())?;
+    /// let cost = model.explain(&model.solution([("x", 2)])?)?.total;
+    /// assert_eq!((cost, model.decimal(cost).to_string()), (25, "0.25".to_owned()));
+    /// assert_eq!(model.objective(cost).unwrap().to_string(), "0.50");
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    pub fn decimal(&self, cost: u64) -> Decimal {
+        Decimal::new(cost, self.problem.places())
+    }
+
+    /// The objective of a solution that has this `cost`. Gives `None` unless the model has `minimize` or `maximize`.
+    pub fn objective(&self, cost: u64) -> Option<Decimal> {
+        objective::value(&self.problem, cost)
     }
 
     /// The variables and constants, in order of definition.

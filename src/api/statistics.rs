@@ -188,7 +188,7 @@ fn costliest(conversion: &Conversion) -> Vec<CostlyConstraint> {
 impl FunctionCounts {
     fn of_kind(&mut self, kind: LineKind) -> &mut usize {
         match kind {
-            LineKind::Formula => &mut self.formulas,
+            LineKind::Formula | LineKind::Expanding | LineKind::Objective => &mut self.formulas,
             LineKind::Table { .. } => &mut self.tables,
             LineKind::Shared(_) => &mut self.shared,
             LineKind::Reuse => &mut self.reuses,

@@ -8,20 +8,26 @@ use super::tree::{Callee, ExprId, ExprKind, Link, Place, Tree, Variable};
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 
-/// The cost of the formula `tree`, given a value for each of its local variables.
-pub(crate) fn cost(tree: &Tree, values: &[f64], interpreter: &mut Interpreter) -> Result<Cost, Finding> {
+/// The cost of the formula `tree`, given a value for each of its local variables. For `scale`, see
+/// [`math::in_units`].
+pub(crate) fn cost(
+    tree: &Tree,
+    values: &[f64],
+    scale: Option<f64>,
+    interpreter: &mut Interpreter,
+) -> Result<Cost, Finding> {
     let root = tree.root_expr();
     let result = Evaluator { tree, values, interpreter }.expr(root)?;
-    let cost = Unary::ToCost.apply(result);
+    let cost = Unary::ToCost.apply(scale.map_or(result, |scale| math::in_units(result, scale)));
     if !cost.is_nan() {
         Ok(Cost::from_result(cost))
-    } else if result.fract() == 0.0 {
+    } else if result.fract() == 0.0 || scale.is_some() {
         Err(Finding::new(tree[root].span, format!("the cost {} does not fit in 64 bits", show(result))).help(
             "costs are whole numbers below 2^63: scale them down inside `int()`, or forbid the tuple with -1",
         ))
     } else {
         Err(Finding::new(tree[root].span, format!("the cost {} is not a whole number", show(result)))
-            .help("scale the formula if need be, and round it with `int(... + 0.5)`"))
+            .help("put it in `round(...)`, or allow decimal costs with a line such as `precision(2)`"))
     }
 }
 
@@ -64,6 +70,13 @@ impl Evaluator<'_, '_> {
                     .call(function, &arguments)
                     .map(|(result, _)| result)
                     .map_err(|error| error.finding)
+            }
+            ExprKind::Lookup(ref array, ref subscripts) => {
+                let subscripts = self.exprs(subscripts)?;
+                array.get(&subscripts).ok_or_else(|| {
+                    let (cause, help) = array.describe_missing(&subscripts);
+                    Finding::new(expr.span, cause).help(help)
+                })
             }
             _ => unreachable!("formulas are plain arithmetic"),
         })

@@ -1,6 +1,8 @@
 //! What every stage needs: the input's text, messages about it, options, threads and instruction sets.
 
 mod cancellation;
+mod data;
+mod decimal;
 pub(crate) mod diagnostic;
 mod error;
 pub(crate) mod isa;
@@ -11,6 +13,8 @@ pub(crate) mod source;
 pub(crate) mod tuning;
 
 pub use cancellation::Cancellation;
+pub use data::Data;
+pub use decimal::{Decimal, ParseDecimalError};
 pub use error::{Error, ErrorKind};
 pub use options::{Decomposition, Format, Options};
 pub use progress::{Phase, Progress};

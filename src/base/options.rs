@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use super::{Cancellation, Progress};
+use super::{Cancellation, Data, Decimal, Progress};
 use crate::base::source::Source;
 
 /// More threads than this only take memory.
@@ -20,6 +20,13 @@ pub struct Options {
     pub libraries: Vec<Source>,
     /// Replaces the header's upper bound. A negative one asks for the bound to be computed.
     pub ub: Option<i64>,
+    /// Like [`Self::ub`], for a bound with decimals. It takes precedence.
+    pub decimal_ub: Option<Decimal>,
+    /// Each replaces the value of a constant or of a `NAME =` line, which the model must have. The last for a name holds.
+    pub defines: Vec<(String, f64)>,
+    /// Each replaces the model's definition of that name, keeping its subscripts. If there is none, it defines the name,
+    /// with subscripts from 0.
+    pub data: Vec<(String, Data)>,
     /// Splits large formulas into small functions, with auxiliary variables where needed. The default is not to.
     pub decompose: Option<Decomposition>,
     /// Writes identical tables once, as shared functions.
@@ -31,6 +38,9 @@ pub struct Options {
     pub max_tuples: u64,
     /// The most rows that one formula may write. The default is 10^9.
     pub max_rows: u64,
+    /// The most variables, values, data, constraints or turns of loops that ranges and `for` may give, of each kind.
+    /// The default is 10^8.
+    pub max_expansion: u64,
     /// The most steps for one call of a library function, or one `BEGIN` block. The default is 3·10^8.
     pub max_steps: u64,
     /// The most bytes that a library's arrays, strings and recursion may take in one thread.
@@ -82,11 +92,15 @@ impl Default for Options {
             jobs: None,
             libraries: Vec::new(),
             ub: None,
+            decimal_ub: None,
+            defines: Vec::new(),
+            data: Vec::new(),
             decompose: None,
             share: false,
             strict: false,
             max_tuples: 100_000_000_000,
             max_rows: 1_000_000_000,
+            max_expansion: 100_000_000,
             max_steps: 300_000_000,
             max_library_memory: 256 << 20,
             progress: Progress::default(),

@@ -1,56 +1,88 @@
-//! Turns the constraint lines into cost functions. Each thread takes a run of consecutive lines.
+//! Turns the constraint lines into cost functions. Each thread takes a run of consecutive lines, or of their copies.
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::errors::{self, ConstraintError};
 use super::formula::FormulaReader;
+use super::keyword;
+use super::line::{fields, inside_call};
 use super::reuse::ReuseReader;
-use super::table::TableReader;
-use super::{ConstraintError, errors, keyword};
+use super::table::{Head, TableReader};
 use crate::base::diagnostic::Report;
-use crate::base::source::Span;
 use crate::base::tuning::Tuning;
 use crate::base::{Options, parallel};
-use crate::problem::{ArgumentList, Functions, FunctionsBuilder, Line, LineKind, Origin, Problem};
+use crate::problem::{
+    ArgumentList, DefinitionId, DomainId, Functions, FunctionsBuilder, Line, LineKind, Origin, Outline,
+    Problem, Repetition,
+};
 
 /// `problem` has everything but its functions. The result is the same for any number of threads.
 pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report: &mut Report) -> Functions {
-    let runs = split(&problem.outline.lines, options.threads(), tuning.reader_bytes);
-    let mut readers = parallel::map(&runs, |run| {
+    let outline = &problem.outline;
+    let runs = split(outline, options.threads(), tuning.reader_bytes);
+    let copies = |line: u32| outline.repetition(line).map_or(1, Repetition::copies);
+    let total = outline.lines.len()
+        + outline.repetitions.values().map(|repetition| repetition.copies() as usize).sum::<usize>();
+    let mut readers = parallel::map(&runs, |Range { start, end }| {
         let mut reader = Reader::new(problem);
         // The first run's lists take in the others.
-        reader.functions.reserve(if run.start == 0 { problem.outline.lines.len() } else { run.len() });
-        for line in run.clone().take_while(|_| !options.cancellation.is_cancelled()) {
-            let origin = Origin { line: line as u32 };
-            if let Err(error) = reader.constraint(origin) {
-                reader.errors.push((origin, error));
-            }
+        reader.functions.reserve(if *start == Origin::default() { total } else { total / runs.len() });
+        for line in (start.line..end.line + u32::from(end.copy > 0))
+            .take_while(|_| !options.cancellation.is_cancelled())
+        {
+            let first = if line == start.line { start.copy } else { 0 };
+            reader.line(line, first..if line == end.line { end.copy } else { copies(line) });
         }
         (reader.functions, reader.errors, reader.warnings)
     })
     .into_iter();
 
-    let (mut functions, mut all_errors, warnings) = readers.next().unwrap_or_default();
-    report.absorb(warnings);
+    let (mut functions, mut all_errors, mut all_warnings) = readers.next().unwrap_or_default();
     for (later, errors, warnings) in readers {
         functions.append(later.finish());
         all_errors.extend(errors);
-        report.absorb(warnings);
+        all_warnings.absorb(warnings);
     }
+    report.absorb(all_warnings);
     errors::report(problem, all_errors, report);
     functions.finish()
 }
 
-/// Cuts `lines` into at most `threads` runs with about the same amount of text, at least `least_bytes`.
-fn split(lines: &[Line], threads: usize, least_bytes: usize) -> Vec<Range<usize>> {
-    let (Some(first), Some(last)) = (lines.first(), lines.last()) else { return Vec::new() };
-    let end = if let LineKind::Table { end } = last.kind { end } else { last.span.end };
-    let bytes = end - first.span.start;
-    let runs = threads.min(bytes / least_bytes).max(1);
-    let boundary = |run: usize| {
-        lines.partition_point(|line| line.span.start < first.span.start + run * bytes.div_ceil(runs))
+/// Cuts the lines into at most `threads` runs with about the same amount of text, at least `least_bytes`. Each copy of a
+/// line counts for its text.
+fn split(outline: &Outline, threads: usize, least_bytes: usize) -> Vec<Range<Origin>> {
+    // Only formulas are cut between their copies. Other lines would give their warnings twice.
+    let size = |number: usize, line: &Line| {
+        let bytes =
+            (if let LineKind::Table { end } = line.kind { end } else { line.span.end }) - line.span.start;
+        let copies = outline.repetition(number as u32).map_or(1, Repetition::copies) as usize;
+        if matches!(line.kind, LineKind::Expanding | LineKind::Objective) {
+            (bytes, copies)
+        } else {
+            (bytes * copies, 1)
+        }
     };
-    (0..runs).map(|run| boundary(run)..boundary(run + 1)).filter(|run| !run.is_empty()).collect()
+    let sizes = outline.lines.iter().enumerate().map(|(number, line)| size(number, line));
+    let total: usize =
+        if threads > 1 { sizes.clone().map(|(bytes, copies)| bytes * copies).sum() } else { 0 };
+    let runs = threads.min(total / least_bytes).max(1);
+    let (mut starts, mut passed) = (vec![Origin::default()], 0);
+    for (line, (bytes, copies)) in (0..).zip(sizes) {
+        if starts.len() == runs {
+            break;
+        }
+        while starts.len() < runs && starts.len() * (total / runs) < passed + bytes * copies {
+            starts.push(Origin {
+                line,
+                copy: ((starts.len() * (total / runs) - passed) / bytes) as u32,
+                term: 0,
+            });
+        }
+        passed += bytes * copies;
+    }
+    starts.push(Origin { line: outline.lines.len() as u32, ..Origin::default() });
+    starts.windows(2).map(|pair| pair[0]..pair[1]).filter(|run| !run.is_empty()).collect()
 }
 
 struct Reader<'a> {
@@ -59,8 +91,10 @@ struct Reader<'a> {
     errors: Vec<(Origin, ConstraintError)>,
     warnings: Report,
     arguments: ArgumentList,
-    formulas: FormulaReader,
+    formulas: FormulaReader<'a>,
     tables: TableReader,
+    /// The latest table: its line, the domains of its variables and constants, and its definition.
+    table: Option<(u32, Vec<DomainId>, DefinitionId)>,
     reuses: ReuseReader<'a>,
 }
 
@@ -72,40 +106,91 @@ impl<'a> Reader<'a> {
             errors: Vec::new(),
             warnings: Report::default(),
             arguments: ArgumentList::default(),
-            formulas: FormulaReader::default(),
+            formulas: FormulaReader::new(problem),
             tables: TableReader::default(),
+            table: None,
             reuses: ReuseReader::new(problem),
         }
     }
 
+    /// Reads some `copies` of a line, up to the first that has an error. Only one of them gives warnings.
     #[inline]
-    fn constraint(&mut self, origin: Origin) -> Result<(), ConstraintError> {
-        let (problem, Line { span, kind }) = (self.problem, self.problem.line(origin));
-        let (scope, definition) = match kind {
-            LineKind::Formula => return self.formula(origin, span, None),
-            LineKind::Shared(number) => {
-                return self.formula(origin, problem.outline.shared[number as usize], Some(number));
+    fn line(&mut self, line: u32, copies: Range<u32>) {
+        let mut has_warned = false;
+        for origin in copies.map(|copy| Origin { line, copy, term: 0 }) {
+            let mut warnings = Report::default();
+            let outcome = self.constraint(origin, &mut warnings);
+            if warnings.has_warnings() && !std::mem::replace(&mut has_warned, true) {
+                self.warnings.absorb(warnings);
             }
-            LineKind::Reuse => return self.reuses.read(origin, &mut self.functions, &mut self.warnings),
-            LineKind::Keyword => {
-                let (scope, keyword) = keyword::read(problem, span, &mut self.warnings)?;
-                (scope, self.functions.keyword(Arc::new(keyword)))
+            match outcome {
+                Ok(()) => {}
+                Err(ConstraintError::Finding(finding)) if origin.copy > 0 => {
+                    return self.errors.push((origin, self.problem.in_copy(origin, finding).into()));
+                }
+                Err(error) => return self.errors.push((origin, error)),
             }
-            LineKind::Table { end } => {
-                let (scope, table) = self.tables.read(problem, span, end, &mut self.warnings)?;
-                (scope, self.functions.table(Arc::new(table)))
-            }
-        };
-        self.functions.add(origin, problem.variables.indexes(&scope), definition, None);
-        Ok(())
+        }
     }
 
     #[inline]
-    fn formula(&mut self, origin: Origin, span: Span, shared: Option<u32>) -> Result<(), ConstraintError> {
-        let variables = &self.problem.variables;
-        let template = self.formulas.read(self.problem, span, &mut self.functions, &mut self.arguments)?;
-        let definition = self.functions.formula(template, self.arguments.finish(variables));
-        self.functions.add(origin, variables.indexes(self.arguments.scope()), definition, shared);
+    fn constraint(&mut self, origin: Origin, warnings: &mut Report) -> Result<(), ConstraintError> {
+        let (problem, body, variables) = (self.problem, self.problem.body(origin), &self.problem.variables);
+        let Self { functions, arguments, formulas, .. } = self;
+        let mut shared = None;
+        let template = match problem.line(origin).kind {
+            LineKind::Formula => formulas.read_plain(origin, body, functions, arguments)?,
+            LineKind::Expanding => {
+                formulas.emit(origin, body, false)?;
+                formulas.emitted.store(problem, functions, arguments)
+            }
+            LineKind::Shared(first) => {
+                shared = Some(first + origin.copy);
+                formulas.emit(origin, problem.outline.shared[(first + origin.copy) as usize].0, true)?;
+                formulas.emitted.store(problem, functions, arguments)
+            }
+            LineKind::Objective => {
+                let mut origin = origin;
+                return formulas.emit_terms(
+                    origin,
+                    inside_call(&problem.text, body).unwrap_or(body),
+                    |term| {
+                        let template = term.store(problem, functions, arguments);
+                        let definition = functions.formula(template, arguments.finish(variables));
+                        functions.add(origin, variables.indexes(arguments.scope()), definition, None);
+                        origin.term += 1;
+                    },
+                );
+            }
+            LineKind::Reuse => return self.reuses.read(origin, formulas, functions, warnings),
+            LineKind::Keyword => {
+                let (scope, keyword) = keyword::read(problem, origin, formulas, warnings)?;
+                let definition = functions.keyword(Arc::new(keyword));
+                functions.add(origin, variables.indexes(&scope), definition, None);
+                return Ok(());
+            }
+            LineKind::Table { end } => return self.table(origin, end, warnings),
+        };
+        let definition = functions.formula(template, arguments.finish(variables));
+        functions.add(origin, variables.indexes(arguments.scope()), definition, shared);
+        Ok(())
+    }
+
+    /// Copies on the same domains have one definition.
+    fn table(&mut self, origin: Origin, end: usize, warnings: &mut Report) -> Result<(), ConstraintError> {
+        let (problem, variables) = (self.problem, &self.problem.variables);
+        let mut names: Vec<_> = fields(&problem.text, problem.body(origin)).collect();
+        let default = names.pop().expect("a table's first line has a default");
+        let (scope, names) = self.formulas.scope(origin, &names)?;
+        let head = Head { line: problem.span(origin), scope: &scope, names: &names, default };
+        head.check(problem)?;
+        let domains: Vec<_> = scope.iter().map(|&id| variables[id].domain).collect();
+        let definition = match &self.table {
+            Some((line, known, definition)) if *line == origin.line && *known == domains => *definition,
+            _ => self.functions.table(Arc::new(self.tables.read(problem, &head, end, warnings)?)),
+        };
+        self.table = Some((origin.line, domains, definition));
+        self.functions.add(origin, variables.indexes(&scope), definition, None);
         Ok(())
     }
 }

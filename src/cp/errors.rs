@@ -10,6 +10,8 @@ use crate::problem::{CostFunction, Origin, Problem};
 #[derive(Debug)]
 pub(super) enum ConstraintError {
     Finding(Finding),
+    /// A finding that already names the values of the loop indexes.
+    Located(Finding),
     /// These names are no variables. Looking for what was meant is slow, and waits until it is to be shown.
     Undefined(Vec<Span>),
     /// The constraint depends on a line that has an error of its own.
@@ -20,6 +22,13 @@ impl ConstraintError {
     #[cold]
     pub fn undefined(name: Span) -> Self {
         Self::Undefined(vec![name])
+    }
+
+    pub fn located(self) -> Self {
+        match self {
+            Self::Finding(finding) => Self::Located(finding),
+            other => other,
+        }
     }
 }
 
@@ -36,15 +45,20 @@ pub(super) fn report(problem: &Problem, errors: Vec<(Origin, ConstraintError)>, 
     let (mut reported_names, mut reported_places) = (HashSet::default(), HashSet::default());
     // The latest line with an error, if it seems to be a formula that goes on below.
     let mut cut_off = None;
+    let mut last_line = None;
     for (origin, error) in errors {
+        // The copies of one line may have been read by several threads.
+        if last_line.replace(origin.line) == Some(origin.line) {
+            continue;
+        }
         match error {
             ConstraintError::Consequence => {}
             ConstraintError::Undefined(undefined) => {
                 for name in undefined.into_iter().filter(|&name| reported_names.insert(&text[name])) {
-                    report.error_with(name.start, || names::undefined(text, variables, outline.name, name));
+                    report.error_with(name.start, || names::undefined(text, variables, outline, name));
                 }
             }
-            ConstraintError::Finding(finding) => {
+            ConstraintError::Finding(finding) | ConstraintError::Located(finding) => {
                 let line = &text[problem.span(origin)];
                 let above = cut_off.filter(|above: &Origin| above.line + 1 == origin.line);
                 let continues =
@@ -79,8 +93,12 @@ pub(crate) fn forbids_everything(line: Span) -> Finding {
 
 /// The warning for a `tuple` whose result is just below zero.
 pub(crate) fn near_miss(problem: &Problem, function: CostFunction, tuple: &[u32]) -> Finding {
-    Finding::new(problem.span(function.origin), "the result is just below zero, and so forbids the tuple")
-        .and(&problem.variables.when(function.scope, tuple))
+    let finding = Finding::new(
+        problem.span(function.origin),
+        "the result is just below zero, and so forbids the tuple",
+    );
+    problem
+        .in_copy(function.origin, finding.and(&problem.variables.when(function.scope, tuple)))
         .help("if that is a rounding error, write `max(0, ...)`, or compute with whole numbers")
 }
 
@@ -88,4 +106,13 @@ pub(crate) fn near_miss(problem: &Problem, function: CostFunction, tuple: &[u32]
 pub(crate) fn unrepeatable(line: Span) -> Finding {
     Finding::new(line, "a formula gives different results when it is evaluated again")
         .help("the result of a library function must not depend on the calls before it")
+}
+
+/// The warning for a formula that is never positive, and somewhere below -1.
+pub(crate) fn never_positive(problem: &Problem, origin: Origin) -> Finding {
+    let finding =
+        Finding::new(problem.span(origin), "this formula is never positive, and its negative results forbid");
+    problem.in_copy(origin, finding).help(
+        "to reward something, write `maximize(...)` around its positive value; to forbid, use `hard(...)`",
+    )
 }

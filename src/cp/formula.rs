@@ -1,21 +1,18 @@
 //! Reads a formula as a template and its arguments.
 
-use bumpalo::Bump;
-use foldhash::HashMap;
+use std::collections::hash_map::Entry;
 
-use super::ConstraintError;
-use super::names::{self, Unresolved};
-use crate::awk::syntax::ast::Name;
-use crate::awk::syntax::{Leaf, parse_formula, skim};
-use crate::awk::tree::{Callee, ExprKind, Meaning, Names, Place, Tree, Variable, resolve_formula};
-use crate::base::diagnostic::Finding;
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::errors::ConstraintError;
+use super::expand::{Binding, Emitted, Expander, Kind, Loops, Names, Pattern, Term};
+use super::names;
+use crate::awk::syntax::{Leaf, skim};
 use crate::base::source::Span;
 use crate::problem::{
-    ArgumentList, FunctionsBuilder, Problem, Template, TemplateId, VariableId, Variables, ub_value,
+    ArgumentList, DatumValue, Direction, FunctionsBuilder, Origin, Problem, TemplateId, VariableId,
 };
-
-/// A larger arena is freed after use.
-const MAX_KEPT_ARENA: usize = 4 << 20;
 
 /// Beyond this many bytes of shapes, a thread forgets them all. Those that recur soon come back.
 const MAX_SHAPE_BYTES: usize = 4 << 20;
@@ -23,40 +20,135 @@ const MAX_SHAPE_BYTES: usize = 4 << 20;
 /// What an entry of the table of shapes takes besides its text.
 const SHAPE_OVERHEAD: usize = 64;
 
-/// What a leaf of a formula stands for.
-#[derive(Clone, Copy)]
-pub(super) enum Binding {
-    /// A variable or a constant.
-    Named(VariableId),
-    Number(f64),
-}
-
-pub(super) struct Parsed {
-    /// Leaf k of the text is its local variable k.
-    pub tree: Tree,
-    pub bindings: Vec<Binding>,
-}
-
 /// One thread's state.
-#[derive(Default)]
-pub(super) struct FormulaReader {
+pub(super) struct FormulaReader<'a> {
+    problem: &'a Problem,
     /// The shapes that [`skim`] has found, and that the parser has confirmed.
     templates: HashMap<Box<[u8]>, TemplateId>,
     shape_bytes: usize,
     buffer: Vec<u8>,
-    arena: Bump,
+    /// The patterns of the current line, by where they start, so that all its copies have one parse.
+    patterns: HashMap<usize, Pattern>,
+    line: u32,
+    loops: Loops<'a>,
+    pub emitted: Emitted,
 }
 
-impl FormulaReader {
-    /// Returns the template of the formula at `span`, and leaves its arguments in `arguments`.
+impl<'a> FormulaReader<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self {
+            problem,
+            templates: HashMap::default(),
+            shape_bytes: 0,
+            buffer: Vec::new(),
+            patterns: HashMap::default(),
+            line: 0,
+            // The first pass has counted the turns.
+            loops: Loops::unlimited(&problem.library),
+            emitted: Emitted::default(),
+        }
+    }
+
+    /// Runs `work` on the pattern at `span`, in one copy of its line. `read` makes the pattern if it is new.
     #[inline]
-    pub fn read(
+    fn expand<R>(
         &mut self,
-        problem: &Problem,
+        origin: Origin,
+        span: Span,
+        read: impl FnOnce(Names, Span, &[(Span, i64)]) -> Result<Pattern, ConstraintError>,
+        work: impl FnOnce(&mut Expander, &mut Emitted) -> Result<R, ConstraintError>,
+    ) -> Result<R, ConstraintError> {
+        let names = Names::of(self.problem);
+        if std::mem::replace(&mut self.line, origin.line) != origin.line {
+            self.patterns.clear();
+        }
+        self.loops.enter(self.problem.outline.indexes(origin));
+        let pattern = match self.patterns.entry(span.start) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(read(names, span, &self.loops.indexes)?),
+        };
+        let outcome = work(&mut Expander { names, pattern, loops: &mut self.loops }, &mut self.emitted);
+        outcome.map_err(|error| self.loops.locate(names.text, error).located())
+    }
+
+    /// Leaves the formula at `span` in `self.emitted`. Returns whether its text alone says which variables it has.
+    #[inline]
+    pub fn emit(&mut self, origin: Origin, span: Span, is_shared: bool) -> Result<bool, ConstraintError> {
+        self.expand(origin, span, Pattern::formula, |expander, out| {
+            out.clear();
+            out.folds = !is_shared;
+            expander.emit(expander.pattern.root(), out).map(|()| !expander.pattern.has_computed_subscript)
+        })
+    }
+
+    /// Visits each term of the objective at `span`, as a formula.
+    pub fn emit_terms(
+        &mut self,
+        origin: Origin,
+        span: Span,
+        mut visit: impl FnMut(&Emitted),
+    ) -> Result<(), ConstraintError> {
+        let factor = if self.problem.outline.direction == Some(Direction::Maximize) { -1.0 } else { 1.0 };
+        let scale = self.problem.scale();
+        self.expand(origin, span, Pattern::formula, |expander, out| {
+            out.folds = true;
+            expander.each_term(Term { node: expander.pattern.root(), factor }, &mut |expander, term| {
+                out.clear();
+                expander.emit_term(term, scale, out).map(|()| visit(out))
+            })
+        })
+    }
+
+    /// The variables that the `fields` of a scope stand for, each with its field.
+    pub fn scope(
+        &mut self,
+        origin: Origin,
+        fields: &[Span],
+    ) -> Result<(Vec<VariableId>, Vec<Span>), ConstraintError> {
+        let Problem { text, variables, .. } = self.problem;
+        let (mut ids, mut spans, mut unresolved) = (Vec::new(), Vec::new(), names::Unresolved::default());
+        for &field in fields {
+            if text[field].ends_with(']') {
+                self.expand(origin, field, Pattern::items, |expander, _| {
+                    expander.each(expander.pattern.root(), &mut |expander, item| {
+                        expander.variable(item).map(|id| ids.push(id))
+                    })
+                })?;
+            } else {
+                ids.extend(unresolved.note(names::resolve(text, variables, field)));
+            }
+            spans.resize(ids.len(), field);
+        }
+        unresolved.finish().map(|()| (ids, spans))
+    }
+
+    /// What a keyword's parameter stands for: variables, and the values of fixed expressions.
+    pub fn parameter(&mut self, origin: Origin, field: Span) -> Result<Vec<Binding>, ConstraintError> {
+        let mut bindings = Vec::new();
+        self.expand(origin, field, Pattern::items, |expander, _| {
+            expander.each(expander.pattern.root(), &mut |expander, item| {
+                let is_name = matches!(expander.pattern[item].kind, Kind::Named(_) | Kind::Element { .. });
+                bindings.push(if is_name {
+                    Binding::Named(expander.variable(item)?)
+                } else {
+                    Binding::Number(expander.fixed(item)?)
+                });
+                Ok(())
+            })
+        })?;
+        Ok(bindings)
+    }
+
+    /// Returns the template of a formula that has no repetition, and leaves its arguments in `arguments`.
+    #[inline]
+    pub fn read_plain(
+        &mut self,
+        origin: Origin,
         span: Span,
         functions: &mut FunctionsBuilder,
         arguments: &mut ArgumentList,
     ) -> Result<TemplateId, ConstraintError> {
+        let problem = self.problem;
         arguments.clear();
         let shape = skim(
             problem.text.as_str().as_bytes(),
@@ -66,7 +158,7 @@ impl FormulaReader {
             |leaf| {
                 match leaf {
                     Leaf::Number(value) => arguments.push_number(value),
-                    Leaf::Name(name) => binding(problem, name).ok()?.push_to(arguments, &problem.variables),
+                    Leaf::Name(name) => binding(problem, name)?.push_to(arguments, &problem.variables),
                 }
                 Some(())
             },
@@ -75,81 +167,74 @@ impl FormulaReader {
             return Ok(template);
         }
 
-        let parsed = parse(problem, span, &mut self.arena)?;
-        let template = functions.template(Template::of(&parsed.tree));
-        let skimmed = std::mem::take(arguments);
-        for binding in parsed.bindings {
-            binding.push_to(arguments, &problem.variables);
-        }
-        if let Some(shape) = shape.filter(|_| skimmed.is_same_as(arguments)) {
+        let (shape, skimmed) = (shape.map(Box::<[u8]>::from), std::mem::take(arguments));
+        let is_literal = self.emit(origin, span, false)?;
+        let template = self.emitted.store(problem, functions, arguments);
+        if let Some(shape) = shape.filter(|_| is_literal && skimmed.is_same_as(arguments)) {
             if self.shape_bytes > MAX_SHAPE_BYTES {
                 self.templates.clear();
                 self.shape_bytes = 0;
             }
             self.shape_bytes += shape.len() + SHAPE_OVERHEAD;
-            self.templates.insert(shape.into(), template);
+            self.templates.insert(shape, template);
         }
         Ok(template)
     }
 }
 
-impl Binding {
-    #[inline(always)]
-    pub fn push_to(self, arguments: &mut ArgumentList, variables: &Variables) {
-        match self {
-            Self::Named(id) => arguments.push_variable(variables, id),
-            Self::Number(value) => arguments.push_number(value),
+impl Emitted {
+    /// Returns its template, and leaves its arguments in `arguments`.
+    #[inline]
+    pub(super) fn store(
+        &self,
+        problem: &Problem,
+        functions: &mut FunctionsBuilder,
+        arguments: &mut ArgumentList,
+    ) -> TemplateId {
+        arguments.clear();
+        for binding in &self.bindings {
+            binding.push_to(arguments, &problem.variables);
         }
+        functions.written_template(&self.template)
     }
 }
 
+/// What a name that [`skim`] has found stands for. Gives `None` if the parser must look at it.
 #[inline(always)]
-fn binding(problem: &Problem, name: Span) -> Result<Binding, ConstraintError> {
-    match names::resolve(&problem.text, &problem.variables, name) {
-        Err(ConstraintError::Undefined(_)) if &problem.text[name] == "ub" => {
-            Ok(Binding::Number(ub_value(problem.ub)))
+fn binding(problem: &Problem, name: Span) -> Option<Binding> {
+    names::resolve(&problem.text, &problem.variables, name)
+        .ok()
+        .map(Binding::Named)
+        .or_else(|| other_binding(problem, name))
+}
+
+fn other_binding(problem: &Problem, name: Span) -> Option<Binding> {
+    let (Problem { variables, outline, .. }, written) = (problem, &problem.text[name]);
+    let (base, subscripts) =
+        written.strip_suffix(']').and_then(|open| open.split_once('[')).unwrap_or((written, ""));
+    let numbers = || {
+        subscripts
+            .split(',')
+            .map(|subscript| subscript.trim().parse::<i32>().ok())
+            .collect::<Option<SmallVec<[_; 4]>>>()
+    };
+    match outline
+        .symbols
+        .data
+        .get(base)
+        .filter(|datum| datum.defined_at < name.start)
+        .map(|datum| datum.value)
+    {
+        Some(DatumValue::Number(value)) if base == written => Some(Binding::Number(value)),
+        Some(DatumValue::Array(array)) => outline.data[array as usize]
+            .get(&numbers()?.into_iter().map(f64::from).collect::<SmallVec<[_; 4]>>())
+            .map(Binding::Number),
+        None if written == "ub" && variables.named("ub").is_none() => Some(Binding::Number(outline.ub_value)),
+        None => {
+            let array = &outline.symbols.arrays[*outline.symbols.array_numbers.get(base)? as usize];
+            let id = array.get(&numbers()?.into_iter().map(i64::from).collect::<SmallVec<[_; 4]>>())?;
+            names::usable(variables, id, name).ok().map(Binding::Named)
         }
-        resolved => resolved.map(Binding::Named),
-    }
-}
-
-pub(super) fn parse(problem: &Problem, span: Span, arena: &mut Bump) -> Result<Parsed, ConstraintError> {
-    arena.reset();
-    let mut names = FormulaNames { problem, unresolved: Unresolved::default() };
-    let mut tree = resolve_formula(&problem.text, parse_formula(arena, &problem.text, span)?, &mut names)?;
-    names.unresolved.finish()?;
-    if arena.allocated_bytes() > MAX_KEPT_ARENA {
-        *arena = Bump::new();
-    }
-
-    let mut bindings = Vec::new();
-    for expr in &mut tree.exprs {
-        bindings.push(match expr.kind {
-            ExprKind::Number(value) => Binding::Number(value),
-            ExprKind::Read(Place { variable: Variable::Local(id), .. }) => Binding::Named(VariableId(id)),
-            _ => continue,
-        });
-        expr.kind = ExprKind::local(bindings.len() as u32 - 1);
-    }
-    Ok(Parsed { tree, bindings })
-}
-
-/// Gives each variable of the model the local with its own number.
-struct FormulaNames<'a> {
-    problem: &'a Problem,
-    unresolved: Unresolved,
-}
-
-impl Names for FormulaNames<'_> {
-    fn variable(&mut self, name: Name) -> Result<Meaning, Finding> {
-        Ok(match self.unresolved.note(binding(self.problem, name.span)) {
-            Some(Binding::Named(id)) => Meaning::Variable(Variable::Local(id.0)),
-            Some(Binding::Number(value)) => Meaning::Constant(value),
-            None => Meaning::Constant(0.0),
-        })
-    }
-
-    fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Finding> {
-        self.problem.library.callee(name, arguments)
+        _ => None,
     }
 }

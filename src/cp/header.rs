@@ -1,6 +1,9 @@
 //! The first line: the problem's name, and perhaps its upper bound.
 
-use super::words::{Integer, is_name, not_an_integer, without_comment, words};
+use super::words::{Integer, is_name, not_an_integer, read_cost, without_comment, words};
+use crate::awk::math::Cost;
+use crate::base::Decimal;
+use crate::base::Options;
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
 
@@ -11,7 +14,8 @@ const SNIFFED_BYTES: usize = 64 << 10;
 
 pub(super) struct Header {
     pub name: Span,
-    pub ub: Option<u64>,
+    /// A number, which may have decimals.
+    pub bound: Option<Span>,
     /// Where the rest of the model starts.
     pub end: usize,
     /// A mistake after which the rest can still be checked.
@@ -49,15 +53,12 @@ pub(super) fn read(text: &Text, model: Span) -> Result<Header, Finding> {
         return Err(already_converted(whole, "cfn"));
     }
 
-    let mut header = Header { name, ub: None, end: line.end + 1, mistake: None };
+    let mut header = Header { name, bound: None, end: line.end + 1, mistake: None };
     let looks_numeric =
         |word: Span| text[word].starts_with(|first: char| first.is_ascii_digit() || "+-−–".contains(first));
     match rest[..] {
         [] => {}
-        [bound] if all_integers => match Integer::expect(text, bound, "the upper bound") {
-            Ok(bound) => header.ub = bound.try_into().ok(),
-            Err(finding) => header.mistake = Some(finding),
-        },
+        [bound] if all_integers || text[bound].parse::<Decimal>().is_ok() => header.bound = Some(bound),
         [bound] if looks_numeric(bound) => {
             header.mistake = Some(not_an_integer(text, bound, "the upper bound"))
         }
@@ -71,6 +72,40 @@ pub(super) fn read(text: &Text, model: Span) -> Result<Header, Finding> {
         }
     }
     Ok(header)
+}
+
+impl Header {
+    /// The bound that the user or the header gives, as formulas and libraries see it.
+    pub fn ub_value(&self, text: &Text, options: &Options) -> f64 {
+        let given = given_bound(options).map(Decimal::to_f64).or_else(|| text[self.bound?].parse().ok());
+        given.filter(|&ub| ub >= 0.0).unwrap_or(-1.0)
+    }
+
+    /// The same in units of the last of so many decimal `places`. Gives `None` if it is to be computed.
+    pub fn ub(&self, text: &Text, options: &Options, places: u8) -> Result<Option<u64>, Finding> {
+        let read = |word: Span| match Integer::parse(&text[word]) {
+            Some(_) if places == 0 => Integer::expect(text, word, "the upper bound").map(Cost::new),
+            _ => read_cost(text, word, places),
+        };
+        let own = self.bound.map(read).transpose()?;
+        let Some(given) = given_bound(options) else {
+            return Ok(own.filter(|&ub| ub != Cost::FORBIDDEN).map(|ub| ub.or(0)));
+        };
+        let units = given.in_units(places).ok_or_else(|| {
+            Finding::new(
+                self.name,
+                format!(
+                    "the upper bound that is given, {given}, does not fit this model's {places} decimals"
+                ),
+            )
+            .help("round it, or change the model's `precision`")
+        })?;
+        Ok(units.try_into().ok())
+    }
+}
+
+fn given_bound(options: &Options) -> Option<Decimal> {
+    options.decimal_ub.or(options.ub.map(|ub| Decimal::new(ub, 0)))
 }
 
 fn missing(line: Span) -> Finding {

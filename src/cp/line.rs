@@ -1,7 +1,10 @@
 //! Tells what kind of line this is, from its shape alone.
 
 use super::words::{Integer, is_name, is_name_byte, words};
+use crate::awk::syntax::starts_loop;
+use crate::base::Decimal;
 use crate::base::source::{Span, Text};
+use smallvec::SmallVec;
 
 pub(super) enum Shape {
     /// Nothing but this many integers.
@@ -11,62 +14,176 @@ pub(super) enum Shape {
         name: Span,
         integers: Span,
     },
-    /// Several names, then one integer.
+    /// One name, perhaps with subscripts, then what may be the items of a domain or a table's default.
+    NameAndItems {
+        name: Span,
+        items: Span,
+    },
+    /// A name, perhaps with subscripts, then `=`.
+    Data {
+        name: Span,
+        value: Span,
+    },
+    /// Several names, then one number.
     TableHead,
     Reuse,
     Keyword,
-    /// `shared(...)`, with what is inside.
-    Shared(Span),
+    /// It starts with a call of this name.
+    Call(Span),
     Other,
 }
 
-/// `line` is trimmed and not empty.
+/// `line` is trimmed and not empty. A default may have decimals if `has_decimals`.
 #[inline]
-pub(super) fn shape(text: &Text, line: Span) -> Shape {
+pub(super) fn shape(text: &Text, line: Span, has_decimals: bool) -> Shape {
     // Most lines of a large model are formulas, which show it right after their first name.
     let bytes = text[line].as_bytes();
     let first = bytes.iter().position(|&byte| !is_name_byte(byte)).unwrap_or(bytes.len());
-    if bytes[first..].trim_ascii_start().starts_with(b"(") {
-        return if &bytes[..first] == b"shared" { shared(text, line) } else { Shape::Other };
+    if bytes[first..].trim_ascii_start().starts_with(b"(") && !starts_with_range(text, line, first) {
+        return Shape::Call(Span::new(line.start, line.start + first));
     }
-    shape_of_words(text, line)
+    shape_of_fields(text, line, has_decimals)
 }
 
-fn shape_of_words(text: &Text, line: Span) -> Shape {
-    let names: Vec<_> = words(text, line).take_while(|&word| is_name(&text[word])).collect();
-    let after_names = Span::new(names.last().map_or(line.start, |name| name.end), line.end);
-    let mut rest = words(text, after_names).map(|word| &text[word]);
+/// Whether the parenthesis after the first name, which has `length` bytes, opens a range: `x (n - 1)..n`.
+#[inline]
+fn starts_with_range(text: &Text, line: Span, length: usize) -> bool {
+    length > 0
+        && text.as_str().as_bytes()[line.start + length] != b'('
+        && fields(text, line).skip(1).any(|field| is_range(&text[field]))
+}
+
+fn shape_of_fields(text: &Text, line: Span, has_decimals: bool) -> Shape {
+    if let Some(data) = data(text, line) {
+        return data;
+    }
+    let names: SmallVec<[_; 8]> =
+        fields(text, line).take_while(|&field| is_name_or_element(&text[field])).collect();
+    let after = |name: Option<&Span>| Span::new(name.map_or(line.start, |name| name.end), line.end);
+    let mut rest = fields(text, after(names.last())).map(|field| &text[field]);
     let integers = rest.clone().try_fold(0, |count, word| Integer::parse(word).map(|_| count + 1));
+    let is_decimal = rest.clone().count() == 1 && rest.clone().all(|word| word.parse::<Decimal>().is_ok());
+    let is_element = names.first().is_some_and(|&name| text[name].ends_with(']'));
+    let items = after(names.first());
     match (&names[..], integers) {
         ([], Some(count)) => Shape::Integers(count),
-        (&[name], Some(1..)) => Shape::NameAndIntegers { name, integers: after_names },
+        ([], None) => Shape::Other,
+        (&[name], Some(1..)) if !is_element => Shape::NameAndIntegers { name, integers: items },
         (&[.., defined, by], Some(1)) if &text[defined] == "defined" && &text[by] == "by" => Shape::Reuse,
-        ([_, _, ..], Some(1)) => Shape::TableHead,
-        ([_, _, ..], None) if rest.next() == Some("-1") && rest.next().is_some_and(is_keyword) => {
+        (_, None)
+            if (names.len() > 1 || text[names[0]].contains(".."))
+                && rest.next() == Some("-1")
+                && rest.next().is_some_and(is_keyword) =>
+        {
             Shape::Keyword
+        }
+        (&[name, ..], _) if fields(text, items).any(|field| is_range(&text[field])) => {
+            Shape::NameAndItems { name, items }
+        }
+        (&[name], Some(1..)) => Shape::NameAndItems { name, items },
+        (&[name], None) if is_decimal && has_decimals => Shape::NameAndItems { name, items },
+        ([_, _, ..], Some(1)) => Shape::TableHead,
+        ([_, _, ..], None) if is_decimal && has_decimals => Shape::TableHead,
+        (&[name, ..], _)
+            if is_element && items.len() > 0 && fields(text, items).all(|field| is_operand(&text[field])) =>
+        {
+            Shape::NameAndItems { name, items }
         }
         _ => Shape::Other,
     }
 }
 
-fn is_keyword(word: &str) -> bool {
-    word.starts_with(|first: char| first.is_ascii_alphabetic() || "<>=".contains(first))
+fn data(text: &Text, line: Span) -> Option<Shape> {
+    let (before, after) = text[line].split_once('=')?;
+    let name = Span::new(line.start, line.start + before.trim_ascii_end().len());
+    let value = Span::new(line.end - after.trim_ascii_start().len(), line.end);
+    (is_name_or_element(&text[name]) && !after.starts_with(['=', '<', '>']))
+        .then_some(Shape::Data { name, value })
 }
 
-/// The first parenthesis must close at the end of the line.
-fn shared(text: &Text, line: Span) -> Shape {
-    let (mut depth, mut start) = (0, 0);
-    for (offset, byte) in (line.start..).zip(text[line].bytes()) {
-        match byte {
-            b'(' if depth == 0 => (depth, start) = (1, offset + 1),
-            b'(' => depth += 1,
-            b')' if depth > 1 => depth -= 1,
-            b')' if offset + 1 == line.end && !text[Span::new(start, offset)].trim_ascii().is_empty() => {
-                return Shape::Shared(Span::new(start, offset));
+fn is_keyword(word: &str) -> bool {
+    word.starts_with(|first: char| first.is_ascii_alphabetic() || "<>=".contains(first)) && !is_range(word)
+}
+
+/// Whether a field is a number, a name, a call or in parentheses.
+fn is_operand(field: &str) -> bool {
+    field.parse::<Decimal>().is_ok()
+        || field.starts_with(|first: char| first == '(' || first.is_ascii_alphanumeric())
+}
+
+/// Each byte of `written`, with how many brackets are open around it. A bracket counts as outside itself.
+fn with_depths(written: &str) -> impl Iterator<Item = (u8, u32)> + Clone {
+    written.bytes().scan(0_u32, |depth, byte| {
+        *depth = depth.saturating_sub(matches!(byte, b')' | b']').into());
+        let around = *depth;
+        *depth += u32::from(matches!(byte, b'(' | b'['));
+        Some((byte, around))
+    })
+}
+
+/// The words of `span`, where blanks within brackets, or next to a `..`, separate nothing.
+pub(crate) fn fields(text: &Text, span: Span) -> impl Iterator<Item = Span> + Clone {
+    let mut words = words(text, span).peekable();
+    std::iter::from_fn(move || {
+        let (mut field, mut depth) = (None::<Span>, 0_isize);
+        loop {
+            let Some(word) = words.next() else { return field };
+            for byte in text[word].bytes() {
+                depth += isize::from(matches!(byte, b'(' | b'[')) - isize::from(matches!(byte, b')' | b']'));
             }
-            b')' => break,
-            _ => {}
+            field = Some(field.unwrap_or(word).to(word));
+            if depth <= 0
+                && !text[word].ends_with("..")
+                && !words.peek().is_some_and(|&next| text[next].starts_with(".."))
+            {
+                return field;
+            }
         }
+    })
+}
+
+/// Whether a field has a `..` outside all brackets.
+pub(super) fn is_range(field: &str) -> bool {
+    field.contains("..")
+        && with_depths(field).zip(field.bytes().skip(1)).any(|(here, next)| here == (b'.', 0) && next == b'.')
+}
+
+/// Whether a field is like `x` or `cell[i, 1..9]`.
+pub(crate) fn is_name_or_element(field: &str) -> bool {
+    match field.split_once('[') {
+        Some((name, _)) => is_name(name) && is_enclosed(&field[name.len()..]) && field.ends_with(']'),
+        None => is_name(field),
     }
-    Shape::Other
+}
+
+/// Whether the bracket with which `written` starts closes at its end.
+fn is_enclosed(written: &str) -> bool {
+    with_depths(written).filter(|&(_, depth)| depth == 0).count() == 2
+        && with_depths(written).last().is_some_and(|last| last.1 == 0)
+}
+
+/// What stands between the parentheses, if `line` is one call and that is not empty.
+pub(super) fn inside_call(text: &Text, line: Span) -> Option<Span> {
+    let open = line.start + text[line].find('(')?;
+    let is_call = is_enclosed(&text[Span::new(open, line.end)]) && text[line].ends_with(')');
+    Some(Span::new(open + 1, line.end - 1)).filter(|&inside| is_call && !text[inside].trim_ascii().is_empty())
+}
+
+/// Cuts a line before the `for` that repeats it, if it has one.
+pub(super) fn split_loops(text: &Text, line: Span) -> Option<(Span, Span)> {
+    let written = &text[line];
+    let is_for = |&(at, (byte, depth)): &(usize, (u8, u32))| {
+        byte == b'f'
+            && depth == 0
+            && at > 0
+            && !is_name_byte(written.as_bytes()[at - 1])
+            && written[at..]
+                .strip_prefix("for")
+                .is_some_and(|rest| rest.starts_with([' ', '\t']) && starts_loop(rest) && rest.contains(".."))
+    };
+    let (at, _) = with_depths(written).enumerate().find(is_for)?;
+    Some((
+        Span::new(line.start, line.start + written[..at].trim_ascii_end().len()),
+        Span::new(line.start + at, line.end),
+    ))
 }

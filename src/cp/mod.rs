@@ -2,9 +2,11 @@
 //!
 //! [`outline`] makes one quick pass over the lines, which defines the variables and only finds the constraints.
 //! [`constraints`] then reads those on all threads, with the help of [`formula`], [`table`], [`keyword`] and [`reuse`].
+//! Both passes [`expand`] ranges, arrays and `for`.
 
 mod constraints;
 mod errors;
+mod expand;
 mod formula;
 mod header;
 mod keyword;
@@ -20,10 +22,10 @@ mod words;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use bumpalo::Bump;
 use errors::ConstraintError;
-pub(crate) use errors::{forbids_everything, near_miss, unrepeatable};
+pub(crate) use errors::{forbids_everything, near_miss, never_positive, unrepeatable};
 pub(crate) use keyword::keyword_span;
+pub(crate) use line::{fields, is_name_or_element};
 pub(crate) use words::{Integer, is_name, without_comment, words};
 
 use crate::awk::library::{Library, Limits, ModelFacts};
@@ -32,7 +34,7 @@ use crate::base::diagnostic::Report;
 use crate::base::source::{Source, Span, Text};
 use crate::base::tuning::Tuning;
 use crate::base::{Error, Options};
-use crate::problem::{Functions, LineKind, Origin, Problem, ub_value};
+use crate::problem::{Functions, LineKind, Origin, Problem, TemplateWriter};
 
 pub(crate) struct Reading {
     /// A constraint that has an error is left out.
@@ -55,22 +57,58 @@ pub(crate) fn read(
     let library_files: Vec<_> = options.libraries.iter().map(|library| text.push(library.clone())).collect();
 
     let mut report = Report::default();
-    let header = header::read(&text, model).map_err(|finding| finding.into_error(&text))?;
-    let ub = options.ub.map_or(header.ub, |ub| ub.try_into().ok());
-    let (outline, variables) = outline::read(&text, header, model.end, tuning.isa, &mut report);
+    let mut header = header::read(&text, model).map_err(|finding| finding.into_error(&text))?;
+    if let Some(mistake) = header.mistake.take() {
+        report.error(mistake);
+    }
+    outline::join_continued_lines(&mut text, Span::new(header.end, model.end));
 
-    let facts = ModelFacts { ub: ub_value(ub), is_variable: &|name| variables.named(name).is_some() };
-    let limits = Limits { steps: options.max_steps, bytes: options.max_library_memory };
-    let Some(library) = Library::load(&text, &library_files, facts, limits, &mut report) else {
+    // Fixed expressions need the library before the variables are known. It is loaded again if it uses one's name.
+    let (ub_value, limits) = (
+        header.ub_value(&text, options),
+        Limits { steps: options.max_steps, bytes: options.max_library_memory },
+    );
+    let load = |is_variable: &dyn Fn(&str) -> bool, is_array: &dyn Fn(&str) -> bool, report: &mut Report| {
+        Library::load(
+            &text,
+            &library_files,
+            ModelFacts { ub: ub_value, is_variable, is_array },
+            limits,
+            report,
+        )
+    };
+    let Some(library) = load(&|_| false, &|_| false, &mut report) else {
+        return Err(report.into_error(&text));
+    };
+    let mut supplied = outline::Supplied::new(options)?;
+    let reader = outline::Reader::new(&text, &library, options, &mut supplied, &mut report);
+    let (outline, variables) = reader.read(&header, ub_value, model.end, tuning.isa);
+    let is_array = |name: &str| {
+        outline.symbols.data.contains_key(name) || outline.symbols.array_numbers.contains_key(name)
+    };
+    let is_variable = |name: &str| variables.named(name).is_some() || is_array(name);
+    let library = if library.global_names().any(is_variable) {
+        load(&is_variable, &is_array, &mut report)
+    } else {
+        Some(library)
+    };
+    let ub = header.ub(&text, options, outline.precision.unwrap_or(0)).unwrap_or_else(|finding| {
+        report.error(finding);
+        None
+    });
+    options.cancellation.check()?;
+    let Some(library) = library.filter(|_| !report.has_limit_error()) else {
         return Err(report.into_error(&text));
     };
 
     let (is_usable, started) = (!report.has_errors(), Instant::now());
     let (text, outline, library) = (Arc::new(text), Arc::new(outline), Arc::new(library));
-    let mut problem = Problem { ub, variables, functions: Functions::default(), library, text, outline };
+    let mut problem =
+        Problem { ub, shift: 0, variables, functions: Functions::default(), library, text, outline };
     problem.functions = constraints::read(&problem, options, tuning, &mut report);
     options.cancellation.check()?;
     if is_usable {
+        supplied.check_used()?;
         Ok(Reading { problem, report, parse_time: started.elapsed() })
     } else {
         Err(report.into_error(&problem.text))
@@ -79,12 +117,25 @@ pub(crate) fn read(
 
 /// The tree of the template of the formula at `origin`, with the spans that a message needs.
 pub(crate) fn tree_with_spans(problem: &Problem, origin: Origin) -> Tree {
-    let line = problem.line(origin);
-    let span = match line.kind {
-        LineKind::Shared(number) => Ok(problem.outline.shared[number as usize]),
-        LineKind::Reuse => reuse::Reuse::read(problem, line.span).map(|reuse| reuse.formula),
-        _ => Ok(line.span),
+    let (mut reader, body, data) =
+        (formula::FormulaReader::new(problem), problem.body(origin), &problem.outline.data);
+    reader.emitted.template = TemplateWriter::with_spans();
+    let shared = |number: u32| problem.outline.shared[number as usize];
+    let ((span, place), is_shared) = match problem.line(origin).kind {
+        LineKind::Shared(first) => (shared(first + origin.copy), true),
+        LineKind::Reuse => {
+            (shared(reuse::shared_number(problem, origin).expect("the line has been read before")), true)
+        }
+        LineKind::Objective => {
+            let (mut terms, mut tree) = (0, None);
+            _ = reader.emit_terms(origin, line::inside_call(&problem.text, body).unwrap_or(body), |term| {
+                tree = tree.take().or_else(|| (terms == origin.term).then(|| term.template.tree(data)));
+                terms += 1;
+            });
+            return tree.expect("the term has been read before");
+        }
+        _ => ((body, origin), false),
     };
-    let parsed = span.and_then(|span| formula::parse(problem, span, &mut Bump::new()));
-    parsed.expect("the line has been read before").tree
+    reader.emit(place, span, is_shared).expect("the line has been read before");
+    reader.emitted.template.tree(data)
 }

@@ -3,29 +3,29 @@
 use super::ConstraintError;
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
-use crate::problem::{VariableId, Variables};
+use crate::problem::{Outline, VariableId, Variables};
 
 #[inline(always)]
 pub(super) fn resolve(text: &Text, variables: &Variables, name: Span) -> Result<VariableId, ConstraintError> {
-    match variables.find(text.as_str().as_bytes(), name) {
-        Some(id) if variables[id].defined_at >= name.start => Err(ConstraintError::undefined(name)),
-        Some(id) if variables[id].index.is_none() && variables.domain(id).size() == 0 => {
-            Err(ConstraintError::Consequence)
-        }
-        Some(id) => Ok(id),
-        None => Err(ConstraintError::undefined(name)),
-    }
+    let id =
+        variables.find(text.as_str().as_bytes(), name).ok_or_else(|| ConstraintError::undefined(name))?;
+    usable(variables, id, name)
 }
 
-/// Fails with all the names that are undefined.
-pub(super) fn resolve_all(
-    text: &Text,
+/// Checks that a variable may be used at `name`.
+#[inline(always)]
+pub(super) fn usable(
     variables: &Variables,
-    names: &[Span],
-) -> Result<Vec<VariableId>, ConstraintError> {
-    let mut unresolved = Unresolved::default();
-    let ids = names.iter().filter_map(|&name| unresolved.note(resolve(text, variables, name))).collect();
-    unresolved.finish().map(|()| ids)
+    id: VariableId,
+    name: Span,
+) -> Result<VariableId, ConstraintError> {
+    if variables[id].defined_at >= name.start {
+        Err(ConstraintError::undefined(name))
+    } else if variables[id].index.is_none() && variables.domain(id).size() == 0 {
+        Err(ConstraintError::Consequence)
+    } else {
+        Ok(id)
+    }
 }
 
 /// The names of one constraint that mean nothing. Reading goes on past them, so that all are reported.
@@ -58,11 +58,19 @@ impl Unresolved {
 
 /// Describes a use of `name`, which is not a variable at that point. This is slow, since it may look through all
 /// the variables for a similar name.
-pub(super) fn undefined(text: &Text, variables: &Variables, problem_name: Span, name: Span) -> Finding {
-    let help = if let Some(late) = variables.named(&text[name]) {
-        let line = text.name_line(variables[late].defined_at, name.start);
-        format!("it is defined too late, on {line}: move that line up")
-    } else if text[name] == text[problem_name] {
+pub(super) fn undefined(text: &Text, variables: &Variables, outline: &Outline, name: Span) -> Finding {
+    let (written, datum) = (&text[name], outline.symbols.data.get(&text[name]));
+    let defined_at =
+        variables.named(written).map(|id| variables[id].defined_at).or(datum.map(|datum| datum.defined_at));
+    let help = if let Some(late) = defined_at.filter(|&at| at >= name.start) {
+        format!("it is defined too late, on {}: move that line up", text.name_line(late, name.start))
+    } else if datum.is_some() {
+        "it is data, and only variables and constants can stand here".to_owned()
+    } else if outline.symbols.array_numbers.contains_key(written) {
+        format!(
+            "it is an array: write `{written}[1]` for one of its variables, or `{written}[1..n]` for several"
+        )
+    } else if *written == text[outline.name] {
         "the first line is the header, and names the problem: if the header is missing, add one".to_owned()
     } else if let Some(other) = variables.nearest(&text[name]) {
         format!("did you mean `{other}`?")

@@ -1,18 +1,20 @@
 //! Reads `NAME... defined by K`, which applies a shared formula to other variables.
 
-use bumpalo::Bump;
 use foldhash::{HashMap, HashSet};
 
-use super::formula::{self, Binding, Parsed};
-use super::words::{Integer, words};
-use super::{ConstraintError, names};
+use super::ConstraintError;
+use super::expand::Binding;
+use super::formula::FormulaReader;
+use super::line::fields;
+use super::words::Integer;
 use crate::awk::evaluate;
 use crate::awk::library::Interpreter;
+use crate::awk::tree::Tree;
 use crate::base::diagnostic::{Finding, Report, count, quote};
 use crate::base::source::Span;
 use crate::problem::{
-    ArgumentList, DefinitionId, DomainId, FunctionsBuilder, Origin, Problem, Template, TemplateId,
-    VariableId, Variables, first_repeat,
+    ArgumentList, DefinitionId, DomainId, FunctionsBuilder, Origin, Problem, TemplateId, VariableId,
+    Variables, first_repeat,
 };
 
 /// The most nodes that are evaluated to show that other values give the same table. Beyond that, they get the warning.
@@ -22,33 +24,40 @@ const MAX_COMPARED_NODES: usize = 1 << 20;
 const MAX_KEPT_NODES: usize = 1 << 17;
 
 /// The words of such a line.
-pub(super) struct Reuse {
+struct Reuse {
     /// The shared formula's number, from 0, and its text.
     number: u32,
-    pub formula: Span,
+    formula: Span,
     given: Vec<VariableId>,
 }
 
+/// The number, from 0, of the formula that the line at `origin` reuses.
+pub(super) fn shared_number(problem: &Problem, origin: Origin) -> Result<u32, Finding> {
+    let (text, line) = (&problem.text, problem.body(origin));
+    let word = fields(text, line).last().unwrap_or(line);
+    let above = problem.outline.shared.partition_point(|(formula, _)| formula.start < line.start);
+    match Integer::parse(&text[word]) {
+        Some(Integer::Fits(number @ 1..)) if number as u64 <= above as u64 => Ok(number as u32 - 1),
+        _ => {
+            let help = format!(
+                "they are numbered from 1, and this line has {} above it",
+                count(above, "`shared(...)` line")
+            );
+            Err(Finding::new(word, format!("there is no shared formula {}", quote(&text[word]))).help(help))
+        }
+    }
+}
+
 impl Reuse {
-    pub fn read(problem: &Problem, line: Span) -> Result<Self, ConstraintError> {
-        let (text, shared) = (&problem.text, &problem.outline.shared);
-        let all: Vec<_> = words(text, line).collect();
-        let (names, word) = (&all[..all.len() - 3], all[all.len() - 1]);
-        let above = shared.partition_point(|formula| formula.start < line.start);
-        let number = match Integer::parse(&text[word]) {
-            Some(Integer::Fits(number @ 1..)) if number as u64 <= above as u64 => number as u32 - 1,
-            _ => {
-                let help = format!(
-                    "they are numbered from 1, and this line has {} above it",
-                    count(above, "`shared(...)` line")
-                );
-                return Err(Finding::new(word, format!("there is no shared formula {}", quote(&text[word])))
-                    .help(help)
-                    .into());
-            }
-        };
-        let given = names::resolve_all(text, &problem.variables, names)?;
-        Ok(Self { number, formula: shared[number as usize], given })
+    fn read(
+        problem: &Problem,
+        origin: Origin,
+        formulas: &mut FormulaReader,
+    ) -> Result<Self, ConstraintError> {
+        let number = shared_number(problem, origin)?;
+        let all: Vec<_> = fields(&problem.text, problem.body(origin)).collect();
+        let (given, _) = formulas.scope(origin, &all[..all.len() - 3])?;
+        Ok(Self { number, formula: problem.outline.shared[number as usize].0, given })
     }
 }
 
@@ -61,7 +70,9 @@ pub(super) struct ReuseReader<'a> {
 }
 
 struct SharedFormula {
-    parsed: Parsed,
+    tree: Tree,
+    /// What each of its leaves stands for.
+    leaves: Vec<Binding>,
     template: TemplateId,
     /// Its variables and constants, in order of first appearance.
     names: Vec<VariableId>,
@@ -79,11 +90,12 @@ impl<'a> ReuseReader<'a> {
     pub fn read(
         &mut self,
         origin: Origin,
+        formulas: &mut FormulaReader,
         functions: &mut FunctionsBuilder,
         report: &mut Report,
     ) -> Result<(), ConstraintError> {
         let (problem, line) = (self.problem, self.problem.span(origin));
-        let (reuse, variables) = (Reuse::read(problem, line)?, &problem.variables);
+        let (reuse, variables) = (Reuse::read(problem, origin, formulas)?, &problem.variables);
         let shared = self.shared_formula(&reuse, functions).ok_or(ConstraintError::Consequence)?;
         let place = || problem.text.name_line(reuse.formula.start, line.start);
 
@@ -126,18 +138,29 @@ impl<'a> ReuseReader<'a> {
             *self = Self::new(self.problem);
         }
         let read = || {
-            let parsed = formula::parse(self.problem, reuse.formula, &mut Bump::new()).ok()?;
-            self.nodes += parsed.tree.exprs.len();
+            let (mut reader, (span, origin)) =
+                (FormulaReader::new(self.problem), self.problem.outline.shared[reuse.number as usize]);
+            reader.emit(origin, span, true).ok()?;
+            let (tree, leaves) =
+                (reader.emitted.template.tree(&self.problem.outline.data), reader.emitted.bindings);
+            self.nodes += tree.exprs.len();
             let (mut names, mut seen) = (Vec::new(), HashSet::default());
-            for binding in &parsed.bindings {
+            for binding in &leaves {
                 if let &Binding::Named(id) = binding
                     && seen.insert(id)
                 {
                     names.push(id);
                 }
             }
-            let template = functions.template(Template::of(&parsed.tree));
-            Some(SharedFormula { parsed, template, names, definition: None, is_same_on: HashMap::default() })
+            let template = functions.written_template(&reader.emitted.template);
+            Some(SharedFormula {
+                tree,
+                leaves,
+                template,
+                names,
+                definition: None,
+                is_same_on: HashMap::default(),
+            })
         };
         self.formulas.entry(reuse.number).or_insert_with(read).as_mut()
     }
@@ -151,7 +174,7 @@ impl SharedFormula {
             Binding::Named(id) => Binding::Named(*replacements[id]),
             number => *number,
         };
-        self.parsed.bindings.iter().map(rename).collect()
+        self.leaves.iter().map(rename).collect()
     }
 
     fn define(
@@ -207,7 +230,7 @@ impl SharedFormula {
 
     /// Compares its costs on its own names and on `intended`, index for index.
     fn has_same_table(&self, problem: &Problem, intended: &[VariableId]) -> bool {
-        let (variables, tree) = (&problem.variables, &self.parsed.tree);
+        let (variables, tree) = (&problem.variables, &self.tree);
         let positions: HashMap<_, _> = self.names.iter().zip(0..).collect();
         let mut interpreter = Interpreter::new(&problem.library);
         // The tuple has an index for the constants too, which stays 0.
@@ -221,8 +244,8 @@ impl SharedFormula {
                     }
                     Binding::Number(value) => *value,
                 };
-                let values: Vec<_> = self.parsed.bindings.iter().map(value).collect();
-                evaluate::cost(tree, &values, &mut interpreter).ok()
+                let values: Vec<_> = self.leaves.iter().map(value).collect();
+                evaluate::cost(tree, &values, problem.scale(), &mut interpreter).ok()
             };
             match (cost(&self.names), cost(intended)) {
                 // The shared formula has an error, which is reported at its own line.

@@ -1,7 +1,9 @@
 //! The words of a line.
 
+use crate::awk::math::Cost;
 use crate::awk::syntax::stray_character;
-use crate::base::diagnostic::{Finding, quote};
+use crate::base::Decimal;
+use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
 
 /// The blank-separated words of `span`.
@@ -67,6 +69,37 @@ impl Integer {
     }
 }
 
+/// Reads a cost that may have so many decimal `places`, in units of the last.
+pub(super) fn read_cost(text: &Text, word: Span, places: u8) -> Result<Cost, Finding> {
+    let Some(decimal) = text[word].parse::<Decimal>().ok().filter(|_| places > 0) else {
+        let finding = match Integer::expect(text, word, "a cost") {
+            Ok(cost) => return Ok(Cost::new(cost)),
+            Err(finding) => finding,
+        };
+        return Err(match text[word].parse::<Decimal>() {
+            Ok(decimal) if Integer::parse(&text[word]).is_none() => finding.help(needs_precision(decimal)),
+            _ => finding,
+        });
+    };
+    match decimal.in_units(places) {
+        Some(units) => Ok(Cost::new(units)),
+        None if decimal.to_f64().abs() * 10_f64.powi(places.into()) >= i64::MAX as f64 => Err(Finding::new(
+            word,
+            format!("{} is too large for a cost with {places} decimals", quote(&text[word])),
+        )
+        .help("without its point it must fit 64 bits: lower the precision")),
+        None => Err(Finding::new(
+            word,
+            format!("{} has more than {}", quote(&text[word]), count(places.into(), "decimal")),
+        )
+        .help(needs_precision(decimal))),
+    }
+}
+
+pub(super) fn needs_precision(decimal: Decimal) -> String {
+    format!("to allow it, put `precision({})` before the first constraint", decimal.places().min(9))
+}
+
 pub(super) fn not_an_integer(text: &Text, word: Span, what: &str) -> Finding {
     let written = &text[word];
     if let Some(offset) = written.find(|character: char| !character.is_ascii() || character.is_control()) {
@@ -74,10 +107,9 @@ pub(super) fn not_an_integer(text: &Text, word: Span, what: &str) -> Finding {
     }
     let help = match written.parse::<f64>() {
         _ if written.contains([',', ';']) => "separate the numbers with spaces, not commas or semicolons",
-        _ if written.contains("..")
-            || written.trim_start_matches('-').contains(['-', ':']) && !written.contains('e') =>
-        {
-            "there are no ranges: list every value, as in `1 2 3`"
+        _ if written.contains("..") => "a range cannot stand here: write each number",
+        _ if written.trim_start_matches('-').contains(['-', ':']) && !written.contains('e') => {
+            "write a range of values as `1..9`"
         }
         _ if written.contains(['=', '{', '}', '[', ']', '"', '\'']) => {
             "write only the numbers, with spaces between them"

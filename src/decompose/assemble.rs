@@ -145,11 +145,20 @@ impl Splitter<'_> {
         match *body {
             Body::Cost(node) => Some(node),
             Body::Kept(number) => match self.check(number, None, &mut Survey::default()) {
-                Ok(Checked { cost, near_miss: None }) => Some(cost),
+                Ok(Checked { cost, result, near_miss: None }) if !self.has_warning(number, result) => {
+                    Some(cost)
+                }
                 _ => None,
             },
             _ => None,
         }
+    }
+
+    fn has_warning(&mut self, number: usize, result: ValueId) -> bool {
+        let formula = self.formula(number);
+        formula.is_some_and(|(function, formula)| {
+            !formula.template.means_to_forbid() && self.is_never_positive(result, function.scope)
+        })
     }
 
     /// The cost of paying `a` and `b`.

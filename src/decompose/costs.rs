@@ -4,6 +4,7 @@
 //! the least total is not negative.
 
 use super::context::Goal;
+use super::expressions::ranks;
 use super::policy::MAX_EVALUATED;
 use super::splitter::{Obstacle, Splitter};
 use crate::awk::math::{Binary, MAX_EXACT, Range};
@@ -118,14 +119,7 @@ impl Splitter<'_> {
     }
 
     fn possible_values(&mut self, node: ValueId) -> Option<Vec<f64>> {
-        if let Some(mut values) = self.surveyed(node) {
-            values.sort_unstable_by(f64::total_cmp);
-            values.dedup();
-            values.shrink_to_fit();
-            return Some(values);
-        }
-        let Op::Select(_, a, b) = self.nodes.op(node) else { return None };
-        Some(vec![self.nodes.constant(a)?, self.nodes.constant(b)?])
+        self.surveyed(node).map(|values| ranks(&values).0)
     }
 
     /// Adds a cost that is no sum of costs: as one function, or with auxiliaries if those make it smaller.

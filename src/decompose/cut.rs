@@ -6,7 +6,7 @@ use super::expressions::ranks;
 use super::linear::Sum;
 use super::policy::MAX_DENSE_TUPLES;
 use super::splitter::{Cause, Obstacle, Splitter};
-use crate::awk::math::{Binary, Unary};
+use crate::awk::math::{Arithmetic, Binary, Unary};
 use crate::awk::syntax::deeper;
 use crate::engine::dataflow::{Call, Op, ValueId};
 
@@ -206,6 +206,9 @@ impl Splitter<'_> {
             narrow = self.nodes.build(|graph| match (op, target) {
                 (Op::Unary(operation, _), _) => graph.unary(operation, operands[0]),
                 (Op::Binary(operation, ..), _) => graph.binary(operation, operands[0], operands[1]),
+                (Op::Gather(table, _), _) => {
+                    graph.gather(&graph.flow.tables[table as usize].clone(), operands[0])
+                }
                 (_, Some(target)) => graph.call(Call { target, operands: operands[..].into() }),
                 _ => graph.select(operands[0], operands[1], operands[2]),
             });

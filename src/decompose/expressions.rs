@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::policy::MAX_EVALUATED;
 use crate::awk::library::{Interpreter, Library};
-use crate::awk::math::{Binary, MAX_EXACT, Plain, Range, Unary};
+use crate::awk::math::{Binary, Entries, MAX_EXACT, Plain, Range, Unary};
 use crate::engine::dataflow::{Op, Target, ValueId, VariableValues};
 use crate::engine::{Graph, has_no_negative_zero};
 use crate::problem::{Circuit, Gate, Variables};
@@ -213,6 +213,9 @@ impl<'a> Expressions<'a> {
             && match op {
                 Op::Binary(Binary::Add, a, b) => may_be(&a) && may_be(&b),
                 Op::Binary(Binary::Sub, a, _) | Op::Unary(Unary::Abs, a) => may_be(&a),
+                Op::Gather(table, _) => {
+                    matches!(self.graph.flow.tables[table as usize].entries(), Entries::Doubles(_))
+                }
                 Op::Number(_) | Op::Unary(Unary::Neg, _) | Op::Call(_) => true,
                 _ => operands.iter().any(|id| may_be(id) || self.range(*id).low < 0.0),
             };
@@ -243,6 +246,9 @@ impl<'a> Expressions<'a> {
                 }
                 (Op::Unary(operation, _), _) => Gate::Unary(operation, at[0]),
                 (Op::Binary(operation, ..), _) => Gate::Binary(operation, at[0], at[1]),
+                (Op::Gather(table, _), _) => {
+                    Gate::Gather(self.graph.flow.tables[table as usize].clone(), at[0])
+                }
                 (_, Some(Target::Function(function))) => Gate::Call(function, at[..].into()),
                 (_, Some(Target::AllDifferent)) => Gate::AllDifferent(at[1..].into()),
                 _ => Gate::Select(at[0], at[1], at[2]),
@@ -308,6 +314,7 @@ pub(super) fn ranks(values: &[f64]) -> (Vec<f64>, Vec<u32>) {
     let mut distinct = values.to_vec();
     distinct.sort_unstable_by(f64::total_cmp);
     distinct.dedup();
+    distinct.shrink_to_fit();
     let ranks = values.iter().map(|value| distinct.partition_point(|other| other < value) as u32).collect();
     (distinct, ranks)
 }

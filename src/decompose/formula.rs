@@ -15,6 +15,8 @@ use crate::problem::{Argument, CostFunction, Definition, Formula, Template};
 pub(super) struct Checked {
     /// A whole number, which forbids if it is negative.
     pub cost: ValueId,
+    /// What the formula gives, before that is made a cost.
+    pub result: ValueId,
     /// A tuple whose result is just below zero.
     pub near_miss: Option<Vec<u32>>,
 }
@@ -58,7 +60,10 @@ impl<'a> Splitter<'a> {
                 let error = Formulas::new(problem).cost(function, formula, &tuple).err();
                 error.unwrap_or_else(|| cp::unrepeatable(line))
             }),
-            Ok(near_miss) if !self.is_unchanged(function, before.pieces) => {
+            Ok(Checked { result, near_miss, .. }) if !self.is_unchanged(function, before.pieces) => {
+                if !formula.template.means_to_forbid() && self.is_never_positive(result, function.scope) {
+                    report.warn_with(line.start, || cp::never_positive(problem, function.origin));
+                }
                 if let Some(tuple) = near_miss {
                     report.warn_with(line.start, || cp::near_miss(problem, function, &tuple));
                 }
@@ -83,18 +88,30 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    /// Adds the pieces of a formula, and returns a tuple whose result is just below zero. `located` may replace its tree
+    /// Adds the pieces of a formula. `located` may replace its tree
     /// with one that has spans.
     pub fn split(
         &mut self,
         number: usize,
         located: Option<&Tree>,
         survey: &mut Survey,
-    ) -> Result<Option<Vec<u32>>, Refusal> {
+    ) -> Result<Checked, Refusal> {
         self.origin = self.problem.functions.get(number).origin;
-        let Checked { cost, near_miss } = self.check(number, located, survey)?;
-        self.charge(cost).map_err(Refusal::Obstacle)?;
-        Ok(near_miss)
+        let checked = self.check(number, located, survey)?;
+        self.charge(checked.cost).map_err(Refusal::Obstacle)?;
+        Ok(checked)
+    }
+
+    /// Whether `result` is never positive, and somewhere below -1.
+    pub fn is_never_positive(&mut self, result: ValueId, scope: &[u32]) -> bool {
+        if self.nodes.range(result).low >= -1.0 {
+            return false;
+        }
+        let (zero, reached) = (self.nodes.number(0.0), self.nodes.number(1.0));
+        let (is_positive, failed) =
+            (self.nodes.binary(Binary::Lt, zero, result), self.nodes.with_number(Binary::Lt, result, -1.0));
+        self.never_holds(is_positive)
+            && matches!(self.search(Hazard { reached, failed }, scope), Verdict::Found(_))
     }
 
     /// Adds a formula to the graph, and looks for an error in it.
@@ -126,16 +143,18 @@ impl<'a> Splitter<'a> {
             }
         }
 
-        let range = self.nodes.range(result);
-        if range.is_whole_within(MAX_EXACT) {
-            return Ok(Checked { cost: result, near_miss: None });
-        }
-        if let Some(cost) = self.as_whole_sum(result) {
-            return Ok(Checked { cost, near_miss: None });
+        let (range, scale) = (self.nodes.range(result), self.problem.scale());
+        let in_units = scale.map_or(result, |scale| self.nodes.build(|graph| graph.in_units(result, scale)));
+        // Rounding to a precision is whole too, but hides a sum.
+        let is_whole = self.nodes.range(in_units).is_whole_within(MAX_EXACT);
+        let whole =
+            (range.whole && is_whole).then_some(in_units).or_else(|| self.as_whole_sum(result, scale));
+        if let Some(cost) = whole {
+            return Ok(Checked { cost, result, near_miss: None });
         }
         let (reached, failed, is_near_miss) = self.nodes.build(|graph| {
             let (least, zero, cost) =
-                (graph.number(-ROUNDING_ERROR), graph.number(0.0), graph.unary(Unary::ToCost, result));
+                (graph.number(-ROUNDING_ERROR), graph.number(0.0), graph.unary(Unary::ToCost, in_units));
             let (is_near, is_negative) =
                 (graph.binary(Binary::Le, least, result), graph.binary(Binary::Lt, result, zero));
             (
@@ -150,7 +169,7 @@ impl<'a> Splitter<'a> {
                 Some(Verdict::Found(tuple)) => Some(tuple),
                 _ => None,
             };
-        Ok(Checked { cost: self.nodes.cost(result), near_miss })
+        Ok(Checked { cost: self.nodes.cost(in_units), result, near_miss })
     }
 
     fn lower(&mut self, number: usize, located: Option<&Tree>, survey: &mut Survey) -> ValueId {
@@ -164,7 +183,7 @@ impl<'a> Splitter<'a> {
             columns.push(self.nodes.column(variable, problem.variables[domain].values().clone()));
         }
         let Template::Tree(packed) = formula.template else { unreachable!("the formula has a tree") };
-        let tree = located.unwrap_or_else(|| self.trees.get(formula.template_id, packed));
+        let tree = located.unwrap_or_else(|| self.trees.get(problem, formula.template_id, packed));
         self.nodes.build(|graph| {
             let local = |argument: &Argument| match *argument {
                 Argument::Variable(position) => columns[position as usize],

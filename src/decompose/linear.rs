@@ -96,6 +96,12 @@ impl Splitter<'_> {
                     add(b, if operation == Binary::Add { 1.0 } else { -1.0 }, 0);
                 }
                 Op::Unary(Unary::Neg, a) => add(a, -1.0, 0),
+                // The term of an objective has this around it.
+                Op::Binary(Binary::Max, a, b)
+                    if self.nodes.constant(a) == Some(0.0) && self.nodes.range(b).low >= 0.0 =>
+                {
+                    add(b, 1.0, 0)
+                }
                 Op::Binary(Binary::Mul, a, b) if let Some(factor) = factor(b) => {
                     add(a, factor, places(factor))
                 }
@@ -133,11 +139,15 @@ impl Splitter<'_> {
         (Range { whole: most == 0, ..Range::spanning(&values) }, most)
     }
 
-    /// All the values of a node, if that is cheap.
+    /// The values that a node may have, if they are cheap to find.
     pub fn surveyed(&mut self, node: ValueId) -> Option<Vec<f64>> {
-        let scope =
-            self.nodes.facts(node).scope.clone().filter(|scope| self.nodes.tuples(scope) <= MAX_SURVEYED)?;
-        self.nodes.values(node, &scope)
+        match (self.nodes.facts(node).scope.clone(), self.nodes.op(node)) {
+            (Some(scope), _) if self.nodes.tuples(&scope) <= MAX_SURVEYED => self.nodes.values(node, &scope),
+            (_, Op::Select(_, a, b)) => {
+                Some(vec![self.nodes.constant(a)? + 0.0, self.nodes.constant(b)? + 0.0])
+            }
+            _ => None,
+        }
     }
 
     /// The same node, in a form from which the graph can tell that it lies in `range`.
@@ -172,23 +182,39 @@ impl Splitter<'_> {
         groups
     }
 
-    /// For a `result` that is not known to be whole: a sum of whole terms that always gives the same cost.
-    pub fn as_whole_sum(&mut self, result: ValueId) -> Option<ValueId> {
-        let sum = self.as_sum(result)?;
-        let mut total = self.nodes.number(sum.constant.round() + 0.0);
-        let mut distance = sum.error + (sum.constant - sum.constant.round()).abs();
-        for mut group in self.group_up_to(usize::MAX, Binary::Add, &sum.terms) {
-            if !self.nodes.range(group).whole {
-                let values = self.surveyed(group)?;
-                distance += values.iter().map(|value| (value - value.round()).abs()).fold(0.0, f64::max);
-                let Range { low, high, .. } = Range::spanning(&values);
-                group = self.bounded(group, Range::wholes(low.round(), high.round()));
-            }
-            total = self.nodes.binary(Binary::Add, total, group);
+    /// For a `result` that is not known to be whole: a sum of whole terms that always gives the same cost. With a `scale`,
+    /// that is the result in units, rounded.
+    pub fn as_whole_sum(&mut self, result: ValueId, scale: Option<f64>) -> Option<ValueId> {
+        let (sum, tolerance, scale) =
+            (self.as_sum(result)?, scale.map_or(ROUNDING_ERROR, |_| 0.49), scale.unwrap_or(1.0));
+        let miss = |value: f64| (value * scale - (value * scale).round()).abs();
+        let mut total = self.nodes.number((sum.constant * scale).round() + 0.0);
+        let mut distance = sum.error * scale + miss(sum.constant);
+        for group in self.group_up_to(usize::MAX, Binary::Add, &sum.terms) {
+            let scaled = self.nodes.with_number(Binary::Mul, group, scale);
+            let whole = match self.nodes.op(group) {
+                _ if self.nodes.range(group).whole => scaled,
+                Op::Binary(Binary::Mul, a, b)
+                    if let Some(factor) = self.nodes.constant(b)
+                        && self.nodes.range(a).whole =>
+                {
+                    distance += miss(factor) * self.nodes.range(a).magnitude();
+                    self.nodes.with_number(Binary::Mul, a, (factor * scale).round())
+                }
+                _ => {
+                    let values = self.surveyed(group)?;
+                    distance += values.iter().map(|&value| miss(value)).fold(0.0, f64::max);
+                    let Range { low, high, .. } = Range::spanning(&values);
+                    self.bounded(scaled, Range::wholes((low * scale).round(), (high * scale).round()))
+                }
+            };
+            total = self.nodes.binary(Binary::Add, total, whole);
         }
         // A result just below zero forbids, where 0 would not.
         let range = self.nodes.range(total);
         let keeps_sign = distance == 0.0 || sum.only_adds || range.low >= 1.0;
-        (distance <= ROUNDING_ERROR && keeps_sign && range.is_whole_within(MAX_EXACT / 4.0)).then_some(total)
+        let rounding = if scale > 1.0 { 4.0 * range.magnitude() * f64::EPSILON } else { 0.0 };
+        (distance + rounding <= tolerance && keeps_sign && range.is_whole_within(MAX_EXACT / 4.0))
+            .then_some(total)
     }
 }

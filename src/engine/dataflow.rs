@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Index;
 use std::sync::Arc;
 
-use crate::awk::math::{Binary, Range, Unary};
+use crate::awk::math::{Binary, Range, Table, Unary};
 use crate::awk::tree::FunctionId;
 
 /// Every value comes after its operands.
@@ -13,6 +13,7 @@ pub(crate) struct Dataflow {
     pub values: Vec<Value>,
     pub columns: Vec<VariableValues>,
     pub calls: Vec<Call>,
+    pub tables: Vec<Table>,
 }
 
 /// The number of a value. It is also that of the value's scalar register.
@@ -41,6 +42,8 @@ pub(crate) enum Op {
     Binary(Binary, ValueId, ValueId),
     /// The test is 0 or 1.
     Select(ValueId, ValueId, ValueId),
+    /// The entry of one of the graph's tables, at a position within it.
+    Gather(u32, ValueId),
     Call(u32),
 }
 
@@ -94,6 +97,7 @@ impl Hash for Op {
             Self::Column(index) | Self::Call(index) => pack(0, 1, index),
             Self::Unary(operation, a) => pack(operation as u32, 0, a.0),
             Self::Binary(operation, a, b) => pack(operation as u32 + 16, a.0, b.0),
+            Self::Gather(table, a) => pack(62, table, a.0),
             Self::Select(test, a, b) => pack(63, a.0, b.0) ^ u64::from(test.0).rotate_left(42),
         });
     }
@@ -108,7 +112,7 @@ impl Dataflow {
     pub fn for_each_operand(&self, op: Op, visit: impl FnMut(ValueId)) {
         match op {
             Op::Number(_) | Op::Column(_) => {}
-            Op::Unary(_, a) => [a].into_iter().for_each(visit),
+            Op::Unary(_, a) | Op::Gather(_, a) => [a].into_iter().for_each(visit),
             Op::Binary(_, a, b) => [a, b].into_iter().for_each(visit),
             Op::Select(test, a, b) => [test, a, b].into_iter().for_each(visit),
             Op::Call(call) => self.calls[call as usize].operands.iter().copied().for_each(visit),
@@ -139,6 +143,7 @@ impl Dataflow {
             Op::Binary(Binary::Mul, a, b) if a == b => Range::binary(Binary::Pow, of(a), Range::point(2.0)),
             Op::Binary(operation, a, b) => Range::binary(operation, of(a), of(b)),
             Op::Select(test, a, b) => Range::select(of(test), of(a), of(b)),
+            Op::Gather(table, position) => self.tables[table as usize].range(of(position)),
             Op::Call(call) => match &self.calls[call as usize] {
                 Call { operands, .. } if of(operands[0]).only() == Some(0.0) => Range::point(0.0),
                 Call { target: Target::AllDifferent, .. } => Range::wholes(0.0, 1.0),

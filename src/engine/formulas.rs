@@ -5,7 +5,9 @@ use super::vm::Program;
 use crate::awk::evaluate;
 use crate::awk::library::Interpreter;
 use crate::awk::math::Cost;
+use crate::awk::tree::Tree;
 use crate::base::diagnostic::Finding;
+use crate::base::tuning::MAX_LANES;
 use crate::cp;
 use crate::problem::{Argument, CostFunction, DomainId, Formula, Problem, Template, TreeCache};
 
@@ -32,10 +34,25 @@ impl<'a> Formulas<'a> {
     }
 
     pub fn compile(&mut self, formula: Formula, max_lanes: usize) -> Program {
+        let scale = self.problem.scale();
+        self.compile_as(formula, max_lanes, |tree| Source::Tree(tree, scale))
+    }
+
+    /// Compiles a search for a result of `formula` that is below -1.
+    pub fn compile_search(&mut self, formula: Formula) -> Program {
+        self.compile_as(formula, MAX_LANES, |tree| Source::BelowMinusOne(tree))
+    }
+
+    fn compile_as(
+        &mut self,
+        formula: Formula,
+        max_lanes: usize,
+        source: impl Fn(&Tree) -> Source,
+    ) -> Program {
         formula.arguments.unpack(&mut self.arguments, &mut self.domains);
         let domains: Vec<_> = self.domains.iter().map(|&id| self.problem.variables[id].values()).collect();
         let source = match formula.template {
-            Template::Tree(packed) => Source::Tree(self.trees.get(formula.template_id, packed)),
+            Template::Tree(packed) => source(self.trees.get(self.problem, formula.template_id, packed)),
             Template::Piece(circuit) => Source::Cost(circuit),
         };
         compile(source, &self.arguments, &domains, &self.problem.library, max_lanes)
@@ -56,8 +73,8 @@ impl<'a> Formulas<'a> {
         let Template::Tree(packed) = formula.template else {
             unreachable!("pieces have no errors, and are not explained")
         };
-        let tree = self.trees.get(formula.template_id, packed);
-        let finding = match evaluate::cost(tree, &values, interpreter) {
+        let tree = self.trees.get(problem, formula.template_id, packed);
+        let finding = match evaluate::cost(tree, &values, problem.scale(), interpreter) {
             Ok(cost) => return Ok(cost),
             Err(finding) => finding,
         };
@@ -67,11 +84,11 @@ impl<'a> Formulas<'a> {
             finding
         } else {
             let located = cp::tree_with_spans(problem, function.origin);
-            evaluate::cost(&located, &values, interpreter).err().unwrap_or(finding)
+            evaluate::cost(&located, &values, problem.scale(), interpreter).err().unwrap_or(finding)
         };
         if !(line.start..line.end).contains(&finding.span().start) {
             finding = finding.reached_from(line, "in this constraint");
         }
-        Err(finding.and(&problem.variables.when(function.scope, tuple)))
+        Err(problem.in_copy(function.origin, finding.and(&problem.variables.when(function.scope, tuple))))
     }
 }

@@ -1,5 +1,7 @@
 //! toulbar2's cfn format, as strict JSON. Its reader wants the fields in a fixed order.
 
+use std::borrow::Cow;
+
 use serde_json::{Value, json};
 
 use super::buffer::Buffer;
@@ -13,16 +15,24 @@ use crate::problem::keyword::{Keyword, Metric, Occurrences, Relation, WeightedVa
 use crate::tabulate::{Group, Network, Sharing, Table};
 
 pub(super) fn check(problem: &Problem, report: &mut Report) {
-    for (function, keyword) in problem.functions.keywords().filter(|(_, keyword)| keyword.meaning().is_none())
-    {
+    let mut refused_line = None;
+    for (function, keyword) in problem.functions.keywords() {
+        let (reason, help) = match keyword.meaning() {
+            None => ("which needs its parameters by name", "write wcsp, which passes it through"),
+            Some(Keyword::Disjunction { .. } | Keyword::SpecialDisjunction { .. })
+                if problem.places() > 0 =>
+            {
+                ("whose reader takes no decimals for it", "write wcsp, or write the constraint as a formula")
+            }
+            _ => continue,
+        };
         let line = problem.span(function.origin);
-        report.error_with(line.start, || {
-            let cause = format!(
-                "{} cannot be written as cfn, which needs its parameters by name",
-                quote(keyword.name())
-            );
-            Finding::new(keyword_span(&problem.text, line), cause).help("write wcsp, which passes it through")
-        });
+        if refused_line.replace(function.origin.line) != Some(function.origin.line) {
+            report.error_with(line.start, || {
+                let cause = format!("{} cannot be written as cfn, {reason}", quote(keyword.name()));
+                Finding::new(keyword_span(&problem.text, line), cause).help(help)
+            });
+        }
     }
 }
 
@@ -32,9 +42,9 @@ pub(super) struct Cfn<'a> {
 }
 
 impl Cfn<'_> {
-    fn variable_name(&self, index: u32) -> &str {
+    fn variable_name(&self, index: u32) -> Cow<'_, str> {
         let variables = &self.network.problem.variables;
-        variables.name(variables.at(index))
+        variables.plain_name(variables.at(index))
     }
 
     /// The reader shares tables of two or three variables only.
@@ -49,53 +59,79 @@ impl Cfn<'_> {
         out.number(function as u64, b'"');
         out.text(":{\"scope\":[");
         for &variable in scope {
-            for piece in ["\"", self.variable_name(variable), "\","] {
+            for piece in ["\"", &self.variable_name(variable), "\","] {
                 out.text(piece);
             }
         }
         close_list(out);
     }
 
-    fn parameters(&self, keyword: &Keyword, scope: &[u32]) -> Value {
-        let written = |cost: &Cost| self.cost_scale().written(*cost);
-        let names =
-            |list: &[u32]| list.iter().map(|&at| self.variable_name(scope[at as usize])).collect::<Vec<_>>();
+    /// This is text, since a JSON number would not keep the zeros at the end of a cost.
+    fn parameters(&self, keyword: &Keyword, scope: &[u32]) -> String {
+        let written = |cost: &Cost| self.cost_scale().decimal(*cost);
+        let names = |list: &[u32]| {
+            json!(list.iter().map(|&at| self.variable_name(scope[at as usize])).collect::<Vec<_>>())
+        };
+        let measured =
+            |metric: &Metric, cost| format!(r#""metric":"{}","cost":{}"#, metric.name(), written(cost));
         match keyword {
-            Keyword::Compare { constant, delta, .. } => json!([constant, delta]),
-            Keyword::Disjunction { gaps: [x, y], cost } => json!([x, y, written(cost)]),
+            Keyword::Compare { constant, delta, .. } => format!("[{constant},{delta}]"),
+            Keyword::Disjunction { gaps: [x, y], cost } => format!("[{x},{y},{}]", written(cost)),
             Keyword::SpecialDisjunction { gaps, limits, costs } => {
-                json!([gaps[0], gaps[1], limits[0], limits[1], written(&costs[0]), written(&costs[1])])
+                format!(
+                    "[{},{},{},{},{},{}]",
+                    gaps[0],
+                    gaps[1],
+                    limits[0],
+                    limits[1],
+                    written(&costs[0]),
+                    written(&costs[1])
+                )
             }
-            Keyword::SoftAllDifferent { metric, cost } => {
-                json!({"metric": metric.name(), "cost": written(cost)})
-            }
+            Keyword::SoftAllDifferent { metric, cost } => format!("{{{}}}", measured(metric, cost)),
             Keyword::Cardinality { metric, cost, bounds } => {
-                let fields = |&Occurrences { index, least, most, shortage, excess }| match metric {
-                    Metric::WeightedDec => json!([index, least, most, written(&shortage), written(&excess)]),
-                    _ => json!([index, least, most]),
+                let fields = |Occurrences { index, least, most, shortage, excess }: &Occurrences| match metric
+                {
+                    Metric::WeightedDec => {
+                        format!("[{index},{least},{most},{},{}]", written(shortage), written(excess))
+                    }
+                    _ => format!("[{index},{least},{most}]"),
                 };
-                let bounds: Value = bounds.iter().map(fields).collect();
-                json!({"metric": metric.name(), "cost": written(cost), "bounds": bounds})
+                format!(
+                    r#"{{{},"bounds":[{}]}}"#,
+                    measured(metric, cost),
+                    bounds.iter().map(fields).collect::<Vec<_>>().join(",")
+                )
             }
             Keyword::Same { cost, lists } => {
-                json!({"cost": written(cost), "vars1": names(&lists[0]), "vars2": names(&lists[1])})
+                format!(
+                    r#"{{"cost":{},"vars1":{},"vars2":{}}}"#,
+                    written(cost),
+                    names(&lists[0]),
+                    names(&lists[1])
+                )
             }
-            Keyword::Regular { metric, cost, automaton } => json!({
-                "metric": metric.name(),
-                "cost": written(cost),
-                "nb_states": automaton.states,
-                "starts": automaton.initial,
-                "ends": automaton.accepting,
-                "transitions": automaton.transitions,
-            }),
-            Keyword::Knapsack { capacity, weights } => json!({"capacity": capacity, "weights": weights}),
+            Keyword::Regular { metric, cost, automaton } => format!(
+                r#"{{{},"nb_states":{},"starts":{},"ends":{},"transitions":{}}}"#,
+                measured(metric, cost),
+                automaton.states,
+                json!(automaton.initial),
+                json!(automaton.accepting),
+                json!(automaton.transitions),
+            ),
+            Keyword::Knapsack { capacity, weights } => {
+                json!({"capacity": capacity, "weights": weights}).to_string()
+            }
             Keyword::Linear { capacity, weights } => {
                 let triple = |value: &WeightedValue| {
                     json!([scope[value.position as usize], value.index, value.weight])
                 };
                 json!({"capacity": capacity, "weightedvalues": weights.iter().map(triple).collect::<Value>()})
+                    .to_string()
             }
-            Keyword::AllDifferent { excepted } => json!({"exceptedvalues": excepted, "deltacosts": []}),
+            Keyword::AllDifferent { excepted } => {
+                json!({"exceptedvalues": excepted, "deltacosts": []}).to_string()
+            }
             Keyword::Passed(_) => {
                 self.parameters(keyword.meaning().expect("`check` has refused the others"), scope)
             }
@@ -125,16 +161,16 @@ impl Dialect for Cfn<'_> {
 
     /// The cfn reader adds costs without capping them, so large ones would overflow and become free.
     fn cost_scale(&self) -> CostScale {
-        CostScale::capped(self.network.ub)
+        CostScale::capped(self.network.ub, self.network.problem.places())
     }
 
     fn prologue(&self, out: &mut Buffer) {
-        let (variables, ub) = (&self.network.problem.variables, self.network.ub);
+        let (variables, ub) = (&self.network.problem.variables, self.cost_scale().decimal(Cost::FORBIDDEN));
         let problem = json!({"name": problem_name(self.network.problem.name()), "mustbe": format!("<{ub}")});
         out.text(&format!("{{\"problem\":{problem},\n\"variables\":{{"));
         for (index, &id) in variables.indexed().iter().enumerate() {
             out.text(if index == 0 { "\n\"" } else { ",\n\"" });
-            out.text(variables.name(id));
+            out.text(&variables.plain_name(id));
             out.text("\":[");
             let domain = variables.domain(id);
             for index in 0..domain.size() {
@@ -187,7 +223,10 @@ impl Dialect for Cfn<'_> {
             }
             _ => {
                 out.text(",\"defaultcost\":");
-                out.number(self.cost_scale().written(table.default), b',');
+                match self.cost_scale() {
+                    scale if scale.places == 0 => out.number(scale.written(table.default), b','),
+                    scale => out.text(&format!("{},", scale.decimal(table.default))),
+                }
                 out.text("\"costs\":[");
             }
         }

@@ -103,7 +103,7 @@ impl Group<'_> {
         let rows = match batch {
             // The commonest batch has one cost in all its rows.
             Batch::Pair { usual, rare, lanes }
-                if usual == default && scale.written(rare) < 10_u64.pow(NARROW as u32 - 1) =>
+                if usual == default && scale.written(rare) < 10_u64.pow(NARROW as u32 - 2) =>
             {
                 let mut text = [0; NUMBER_ROOM];
                 let cost_length = costs.write(&mut text, scale.written(rare));

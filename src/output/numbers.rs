@@ -59,6 +59,8 @@ fn write_large(room: &mut [u8; NUMBER_ROOM], number: u64) -> usize {
 /// The text of the first so many numbers, each with the byte that follows it, so that one copy writes both.
 pub(super) struct DecimalCache {
     after: u8,
+    /// How many digits follow a point.
+    places: u8,
     /// The top byte of each is its length.
     texts: Vec<u64>,
 }
@@ -66,26 +68,28 @@ pub(super) struct DecimalCache {
 #[derive(Clone, Copy)]
 pub(super) struct Decimals<'a> {
     after: u8,
+    places: u8,
     texts: &'a [u64],
 }
 
 impl DecimalCache {
     const MOST: u64 = 1 << 16;
 
-    pub fn new(after: u8) -> Self {
-        Self { after, texts: Vec::new() }
+    pub fn new(after: u8, places: u8) -> Self {
+        Self { after, places, texts: Vec::new() }
     }
 
     /// Prepares for writing `uses` numbers up to `largest`, as far as that pays.
     pub fn prepare(&mut self, largest: u64, uses: u64) -> Decimals<'_> {
-        let wanted =
-            largest.saturating_add(1).min(Self::MOST).min(uses.saturating_add(self.texts.len() as u64));
+        // With more places, not even 0 fits an entry.
+        let most = if self.places <= 4 { Self::MOST } else { 0 };
+        let wanted = largest.saturating_add(1).min(most).min(uses.saturating_add(self.texts.len() as u64));
         for number in self.texts.len() as u64..wanted {
             let mut room = [0; NUMBER_ROOM];
-            room[7] = write_number(&mut room, number, self.after) as u8;
+            room[7] = write_other(&mut room, number, self.places, self.after) as u8;
             self.texts.push(u64::from_le_bytes(*room_at(&mut room, 0)));
         }
-        Decimals { after: self.after, texts: &self.texts }
+        Decimals { after: self.after, places: self.places, texts: &self.texts }
     }
 }
 
@@ -93,7 +97,8 @@ impl Decimals<'_> {
     /// Like [`write_number`].
     #[inline(always)]
     pub fn write(self, room: &mut [u8; NUMBER_ROOM], number: u64) -> usize {
-        self.write_if_cached(room, number).unwrap_or_else(|| write_other(room, number, self.after))
+        self.write_if_cached(room, number)
+            .unwrap_or_else(|| write_other(room, number, self.places, self.after))
     }
 
     #[inline(always)]
@@ -107,8 +112,17 @@ impl Decimals<'_> {
 /// Out of line, to keep the loops that call it tight.
 #[cold]
 #[inline(never)]
-fn write_other(room: &mut [u8; NUMBER_ROOM], number: u64, after: u8) -> usize {
-    write_number(room, number, after)
+fn write_other(room: &mut [u8; NUMBER_ROOM], number: u64, places: u8, after: u8) -> usize {
+    if places == 0 {
+        return write_number(room, number, after);
+    }
+    let (one, places) = (10_u64.pow(places.into()), usize::from(places));
+    let point = write_number(room, number / one, b'.');
+    // A leading 1 keeps the zeros of the fraction.
+    let mut fraction = [0; NUMBER_ROOM];
+    write_number(&mut fraction, one + number % one, after);
+    room[point..=point + places].copy_from_slice(&fraction[1..=places + 1]);
+    point + places + 1
 }
 
 /// The `N` bytes of `buffer` from `at` on, so that one bounds check covers all that is written there.

@@ -24,7 +24,10 @@ pub(super) struct RowWriter {
 
 impl RowWriter {
     pub fn new(punctuation: Punctuation, scale: CostScale) -> Self {
-        let [indexes, costs] = [punctuation.after_index, punctuation.after_cost].map(DecimalCache::new);
+        let (indexes, costs) = (
+            DecimalCache::new(punctuation.after_index, 0),
+            DecimalCache::new(punctuation.after_cost, scale.places),
+        );
         Self { punctuation, scale, indexes, costs, suffixes: Suffixes::default(), prefix: Prefix::default() }
     }
 
@@ -40,7 +43,7 @@ impl RowWriter {
                 for _ in 0..arity {
                     out.number(indexes.index(), after_index);
                 }
-                out.number(scale.written(costs.cost()), after_cost);
+                out.text(&format!("{}{}", scale.decimal(costs.cost()), char::from(after_cost)));
             }
             return rows.len() as u64;
         }

@@ -8,7 +8,9 @@ use hashbrown::HashTable;
 
 use super::functions::{StoredBody, StoredDefinition, StoredFunction};
 use super::keyword::Keyword;
-use super::{Arguments, Definition, DefinitionId, Functions, GivenTable, Origin, Template, TemplateId};
+use super::{
+    Arguments, Definition, DefinitionId, Functions, GivenTable, Origin, Template, TemplateId, TemplateWriter,
+};
 
 /// A new definition must be given to the next function that is added.
 #[derive(Default)]
@@ -16,6 +18,7 @@ pub(crate) struct FunctionsBuilder {
     functions: Functions,
     hasher: RandomState,
     templates: HashTable<TemplateId>,
+    latest: Option<TemplateId>,
     formulas: HashTable<DefinitionId>,
 }
 
@@ -37,6 +40,14 @@ impl FunctionsBuilder {
             known.push(template);
         }
         id
+    }
+
+    /// Like [`Self::template`], and faster if it is the same as the one before.
+    #[inline]
+    pub fn written_template(&mut self, writer: &TemplateWriter) -> TemplateId {
+        let latest = self.latest.filter(|latest| writer.is(&self.functions.templates[latest.0 as usize]));
+        let id = latest.unwrap_or_else(|| self.template(writer.template()));
+        *self.latest.insert(id)
     }
 
     #[inline]

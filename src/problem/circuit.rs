@@ -3,7 +3,7 @@
 //! Unlike a formula that someone wrote, a circuit has no short-circuiting and no errors. An operation that may give
 //! NaN is followed by [`Unary::NanToZero`].
 
-use crate::awk::math::{Arithmetic, Binary, Plain, Range, Unary};
+use crate::awk::math::{Arithmetic, Binary, Plain, Range, Table, Unary};
 use crate::awk::tree::FunctionId;
 
 /// The last gate gives the result.
@@ -18,6 +18,7 @@ pub(crate) enum Gate {
     Unary(Unary, u32),
     Binary(Binary, u32, u32),
     Select(u32, u32, u32),
+    Gather(Table, u32),
     AllDifferent(Box<[u32]>),
     /// The first operand is a guard. Where it is 0 there is no call, and the result is 0.
     Call(FunctionId, Box<[u32]>),
@@ -41,6 +42,7 @@ impl Circuit {
                 Gate::Unary(operation, a) => on.unary(*operation, of(a)),
                 Gate::Binary(operation, a, b) => on.binary(*operation, of(a), of(b)),
                 Gate::Select(test, a, b) => on.select(of(test), of(a), of(b)),
+                Gate::Gather(table, position) => on.gather(table, of(position)),
                 Gate::AllDifferent(operands) => on.all_different(&all(operands)),
                 Gate::Call(function, operands) => call(on, *function, &all(operands)),
             };
@@ -80,6 +82,10 @@ impl Arithmetic for Intervals {
 
     fn select(&mut self, test: Range, then: Range, otherwise: Range) -> Range {
         Range::select(test, then, otherwise)
+    }
+
+    fn gather(&mut self, table: &Table, position: Range) -> Range {
+        table.range(position)
     }
 
     fn all_different(&mut self, _: &[Range]) -> Range {

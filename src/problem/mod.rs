@@ -11,6 +11,7 @@ mod functions;
 pub(crate) mod keyword;
 mod origin;
 mod rows;
+mod symbols;
 mod template;
 mod variables;
 
@@ -21,12 +22,14 @@ pub(crate) use builder::FunctionsBuilder;
 pub(crate) use circuit::{Circuit, Gate};
 pub(crate) use domain::{Domain, DomainId, Indexes};
 pub(crate) use functions::{CostFunction, Definition, DefinitionId, Formula, Functions};
-pub(crate) use origin::{Line, LineKind, Origin, Outline};
+pub(crate) use origin::{Direction, Line, LineKind, Origin, Outline, Repetition};
 pub(crate) use rows::{GivenTable, RowList};
-pub(crate) use template::{Template, TemplateId, TreeCache};
+pub(crate) use symbols::{Datum, DatumValue, Symbols, VariableArray, push_subscripts};
+pub(crate) use template::{Template, TemplateId, TemplateWriter, TreeCache};
 pub(crate) use variables::{VariableId, Variables, first_repeat};
 
 use crate::awk::library::Library;
+use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
 
 /// toulbar2 keeps a table of up to this many variables whole, and a wider one as rows.
@@ -37,8 +40,10 @@ pub(crate) const MAX_SPARSE_DOMAIN: u32 = i16::MAX as u32;
 
 #[derive(Debug)]
 pub(crate) struct Problem {
-    /// The bound that the header, or the user, gives.
+    /// The bound that the header, or the user, gives. Like every cost here, it is in units of the last decimal.
     pub ub: Option<u64>,
+    /// What has been added to the terms of the objectives, so that none is negative.
+    pub shift: i128,
     pub variables: Variables,
     pub functions: Functions,
     /// The functions that formulas call.
@@ -52,7 +57,7 @@ impl Problem {
     /// A problem from the same model, with other variables and functions.
     pub fn with(&self, variables: Variables, functions: Functions) -> Self {
         let (library, text, outline) = (self.library.clone(), self.text.clone(), self.outline.clone());
-        Self { ub: self.ub, variables, functions, library, text, outline }
+        Self { ub: self.ub, shift: self.shift, variables, functions, library, text, outline }
     }
 
     pub fn name(&self) -> &str {
@@ -68,13 +73,37 @@ impl Problem {
         self.line(origin).span
     }
 
+    /// The text of a line, without its `for`.
+    #[inline]
+    pub fn body(&self, origin: Origin) -> Span {
+        self.outline.repetition(origin.line).map_or(self.span(origin), |repetition| repetition.body)
+    }
+
+    /// Says in which copy of a repeated line `finding` was met.
+    pub fn in_copy(&self, origin: Origin, finding: Finding) -> Finding {
+        finding.and(&for_indexes(&self.text, self.outline.indexes(origin)))
+    }
+
+    /// The decimals of a cost.
+    pub fn places(&self) -> u8 {
+        self.outline.precision.unwrap_or(0)
+    }
+
+    /// The units in a cost of 1, if the model has a precision.
+    pub fn scale(&self) -> Option<f64> {
+        self.outline.precision.map(|places| 10_u32.pow(places.into()).into())
+    }
+
     /// The domain sizes of the variables of a definition.
     pub fn sizes(&self, definition: DefinitionId) -> impl Iterator<Item = u32> + Clone {
         self.variables.sizes(self.functions.first_user(definition).scope)
     }
 }
 
-/// What `ub` means in a formula or a library, given the problem's bound.
-pub(crate) fn ub_value(ub: Option<u64>) -> f64 {
-    ub.map_or(-1.0, |ub| ub as f64)
+/// The end of a message about a repetition: ", for i = 1, j = 2". An index that has no name is left out.
+pub(crate) fn for_indexes(text: &Text, indexes: impl Iterator<Item = (Span, i64)>) -> String {
+    let named =
+        indexes.filter(|(name, _)| name.len() > 0).map(|(name, value)| format!("{} = {value}", &text[name]));
+    let list = named.collect::<Vec<_>>().join(", ");
+    if list.is_empty() { list } else { format!(", for {list}") }
 }

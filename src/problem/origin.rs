@@ -1,5 +1,11 @@
 //! Where in the model's text each function comes from.
 
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::Symbols;
+use crate::awk::math::Array;
 use crate::base::source::Span;
 
 /// The line that gave a function. One line may give several.
@@ -7,17 +13,72 @@ use crate::base::source::Span;
 pub(crate) struct Origin {
     /// Its place in [`Outline::lines`].
     pub line: u32,
+    /// Which of the copies that the line's `for` makes, from 0.
+    pub copy: u32,
+    /// Which term of an objective, from 0.
+    pub term: u32,
 }
 
-/// The parts of a model's text that are not definitions of variables.
+/// What a model's text has besides the definitions of variables.
 #[derive(Debug, Default)]
 pub(crate) struct Outline {
     /// The problem's name, in the header.
     pub name: Span,
     /// The constraints, in order.
     pub lines: Vec<Line>,
-    /// What stands between the parentheses of each `shared(...)`.
-    pub shared: Vec<Span>,
+    /// For each line that ends with a `for`, its copies.
+    pub repetitions: HashMap<u32, Repetition>,
+    /// What stands between the parentheses of each `shared(...)`, and where that is.
+    pub shared: Vec<(Span, Origin)>,
+    /// The names of data and of arrays of variables.
+    pub symbols: Symbols,
+    /// The arrays of data, by number.
+    pub data: Vec<Arc<Array>>,
+    /// What `ub` means in a formula or a library.
+    pub ub_value: f64,
+    /// The decimals of a cost, if the model has a `precision` line.
+    pub precision: Option<u8>,
+    /// That of its objectives, if it has any.
+    pub direction: Option<Direction>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Minimize,
+    Maximize,
+}
+
+/// The copies that a `for` makes of what stands before it.
+#[derive(Debug)]
+pub(crate) struct Repetition {
+    pub body: Span,
+    /// The names of the loop indexes. There is at least one.
+    pub indexes: Vec<Span>,
+    /// Their values, for one copy after another.
+    pub values: Vec<i64>,
+}
+
+impl Repetition {
+    pub fn copies(&self) -> u32 {
+        (self.values.len() / self.indexes.len()) as u32
+    }
+
+    /// The name and the value of each index.
+    pub fn of_copy(&self, copy: u32) -> impl Iterator<Item = (Span, i64)> {
+        self.indexes.iter().copied().zip(self.values[copy as usize * self.indexes.len()..].iter().copied())
+    }
+}
+
+impl Outline {
+    #[inline]
+    pub fn repetition(&self, line: u32) -> Option<&Repetition> {
+        if self.repetitions.is_empty() { None } else { self.repetitions.get(&line) }
+    }
+
+    /// The name and the value of each loop index.
+    pub fn indexes(&self, origin: Origin) -> impl Iterator<Item = (Span, i64)> {
+        self.repetition(origin.line).into_iter().flat_map(move |repetition| repetition.of_copy(origin.copy))
+    }
 }
 
 /// A constraint as it is written.
@@ -31,7 +92,10 @@ pub(crate) struct Line {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum LineKind {
     Formula,
-    /// It has this entry of [`Outline::shared`].
+    /// A formula with a range or a `for` within it.
+    Expanding,
+    Objective,
+    /// Its first copy has this entry of [`Outline::shared`].
     Shared(u32),
     Reuse,
     Keyword,

@@ -3,12 +3,14 @@
 //! `soft(5, x < y)` and `soft(2, u < 7)` have one template, `soft(_, _ < _)`. A model may have millions of
 //! different ones, so each is packed into about a byte for each node, and unpacked into a [`Tree`] when needed.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::Circuit;
 use super::arguments::{push_varint, take_varint};
-use crate::awk::math::Builtin;
+use super::{Circuit, Problem};
+use crate::awk::math::{Array, Builtin};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Tree};
 use crate::base::source::Span;
@@ -37,78 +39,149 @@ const CONDITIONAL: u8 = 3;
 /// The function's number follows, then the number of arguments.
 const BUILTIN: u8 = 4;
 const USER_FUNCTION: u8 = 5;
+/// The array's number follows, then the number of subscripts.
+const LOOKUP: u8 = 6;
 
-impl Template {
-    /// Every leaf of `tree` becomes an argument. Its nodes must be in postfix order, as the resolver leaves them.
-    pub fn of(tree: &Tree) -> Self {
-        let mut code = Vec::with_capacity(2 * tree.exprs.len());
-        for expr in &tree.exprs {
-            match &expr.kind {
-                ExprKind::Number(_) | ExprKind::Read(_) => code.push(ARGUMENT),
-                ExprKind::Prefix(operator, _) => code.extend([PREFIX, *operator as u8]),
-                ExprKind::Chain(_, links) => {
-                    code.push(CHAIN);
-                    push_varint(&mut code, links.len() as u64);
-                    code.extend(links.iter().map(|link| link.operator as u8));
-                }
-                ExprKind::Conditional { .. } => code.push(CONDITIONAL),
-                ExprKind::Call(callee, arguments) => {
-                    let (tag, number) = match *callee {
-                        Callee::Builtin(builtin) => (BUILTIN, builtin.number()),
-                        Callee::Function(function) => (USER_FUNCTION, function.0),
-                        Callee::String(_) => unreachable!("formulas have no strings"),
-                    };
-                    code.push(tag);
-                    push_varint(&mut code, number.into());
-                    push_varint(&mut code, arguments.len() as u64);
-                }
-                _ => unreachable!("formulas are plain arithmetic"),
-            }
+/// Takes the nodes of a formula, each after its operands.
+#[derive(Default)]
+pub(crate) struct TemplateWriter {
+    code: Vec<u8>,
+    /// Those of the nodes, each after those of its operators. They are kept only for a message.
+    spans: Option<Vec<Span>>,
+}
+
+impl TemplateWriter {
+    pub fn with_spans() -> Self {
+        Self { code: Vec::new(), spans: Some(Vec::new()) }
+    }
+
+    pub fn clear(&mut self) {
+        self.code.clear();
+        if let Some(spans) = &mut self.spans {
+            spans.clear();
         }
-        Self::Tree(PackedTree(code.into()))
+    }
+
+    #[inline]
+    fn node(&mut self, tag: u8, details: &[usize], span: Span) {
+        self.code.push(tag);
+        for &detail in details {
+            push_varint(&mut self.code, detail as u64);
+        }
+        if let Some(spans) = &mut self.spans {
+            spans.push(span);
+        }
+    }
+
+    #[inline]
+    pub fn argument(&mut self, span: Span) {
+        self.node(ARGUMENT, &[], span);
+    }
+
+    pub fn prefix(&mut self, operator: Prefix, span: Span) {
+        self.node(PREFIX, &[operator as usize], span);
+    }
+
+    /// `links` are its operators, each with its own span.
+    #[inline]
+    pub fn chain(&mut self, links: impl ExactSizeIterator<Item = (Infix, Span)> + Clone, span: Span) {
+        if let Some(spans) = &mut self.spans {
+            spans.extend(links.clone().map(|(_, at)| at));
+        }
+        self.node(CHAIN, &[links.len()], span);
+        self.code.extend(links.map(|(operator, _)| operator as u8));
+    }
+
+    pub fn conditional(&mut self, span: Span) {
+        self.node(CONDITIONAL, &[], span);
+    }
+
+    pub fn call(&mut self, callee: Callee, arguments: usize, span: Span) {
+        match callee {
+            Callee::Builtin(builtin) => self.node(BUILTIN, &[builtin.number() as usize, arguments], span),
+            Callee::Function(function) => self.node(USER_FUNCTION, &[function.0 as usize, arguments], span),
+            Callee::String(_) => unreachable!("formulas have no strings"),
+        }
+    }
+
+    pub fn lookup(&mut self, array: u32, subscripts: usize, span: Span) {
+        self.node(LOOKUP, &[array as usize, subscripts], span);
+    }
+
+    pub fn template(&self) -> Template {
+        Template::Tree(PackedTree(self.code[..].into()))
+    }
+
+    /// Whether it has written `template`.
+    pub fn is(&self, template: &Template) -> bool {
+        matches!(template, Template::Tree(packed) if *packed.0 == *self.code)
+    }
+
+    pub fn tree(&self, data: &[Arc<Array>]) -> Tree {
+        unpack(&self.code, self.spans.as_deref().unwrap_or_default(), data)
     }
 }
 
-impl PackedTree {
-    /// The tree in which argument k is the local variable k. It has no spans.
-    pub fn tree(&self) -> Tree {
-        let mut tree = Tree::default();
-        let (mut code, mut arguments) = (&self.0[..], 0);
-        // The operands that wait for their operator.
-        let mut stack: Vec<ExprId> = Vec::new();
+impl Template {
+    /// Whether its negative results are surely meant: it has a `hard`, or is a piece.
+    pub fn means_to_forbid(&self) -> bool {
+        let Self::Tree(PackedTree(code)) = self else { return true };
+        let mut code = &code[..];
         while let Some(&tag) = code.split_off_first() {
             let mut next = || take_varint(&mut code) as usize;
-            let mut take =
-                |count: usize| -> SmallVec<[ExprId; 4]> { stack.drain(stack.len() - count..).collect() };
-            let kind = match tag {
-                ARGUMENT => {
-                    arguments += 1;
-                    ExprKind::local(arguments - 1)
-                }
-                PREFIX => ExprKind::Prefix(Prefix::ALL[next()], take(1)[0]),
-                CHAIN => {
-                    let operands = take(next() + 1);
-                    let link = |&operand| Link { at: Span::default(), operator: Infix::ALL[next()], operand };
-                    ExprKind::Chain(operands[0], operands[1..].iter().map(link).collect())
-                }
-                CONDITIONAL => {
-                    let operands = take(3);
-                    ExprKind::Conditional { test: operands[0], then: operands[1], otherwise: operands[2] }
-                }
-                BUILTIN => {
-                    ExprKind::Call(Callee::Builtin(Builtin::ALL[next()].1), take(next()).into_boxed_slice())
-                }
-                USER_FUNCTION => ExprKind::Call(
-                    Callee::Function(FunctionId(next() as u32)),
-                    take(next()).into_boxed_slice(),
-                ),
-                _ => unreachable!("`Template::of` writes no other tag"),
+            let details = match tag {
+                BUILTIN if Builtin::ALL[next()].1 == Builtin::Hard => return true,
+                BUILTIN | PREFIX => 1,
+                CHAIN => next(),
+                USER_FUNCTION | LOOKUP => 2,
+                _ => 0,
             };
-            stack.push(tree.push(kind, Span::default()));
+            for _ in 0..details {
+                next();
+            }
         }
-        debug_assert_eq!(stack.len(), 1, "a template is one expression");
-        tree
+        false
     }
+}
+
+/// The tree in which argument k is the local variable k. `spans` may be empty.
+fn unpack(mut code: &[u8], spans: &[Span], data: &[Arc<Array>]) -> Tree {
+    let (mut tree, mut arguments, mut spans) = (Tree::default(), 0, spans.iter());
+    let mut span = || spans.next().copied().unwrap_or_default();
+    // The operands that wait for their operator.
+    let mut stack: Vec<ExprId> = Vec::new();
+    while let Some(&tag) = code.split_off_first() {
+        let mut next = || take_varint(&mut code) as usize;
+        let mut take =
+            |count: usize| -> SmallVec<[ExprId; 4]> { stack.drain(stack.len() - count..).collect() };
+        let kind = match tag {
+            ARGUMENT => {
+                arguments += 1;
+                ExprKind::local(arguments - 1)
+            }
+            PREFIX => ExprKind::Prefix(Prefix::ALL[next()], take(1)[0]),
+            CHAIN => {
+                let operands = take(next() + 1);
+                let link = |&operand| Link { at: span(), operator: Infix::ALL[next()], operand };
+                ExprKind::Chain(operands[0], operands[1..].iter().map(link).collect())
+            }
+            CONDITIONAL => {
+                let operands = take(3);
+                ExprKind::Conditional { test: operands[0], then: operands[1], otherwise: operands[2] }
+            }
+            BUILTIN => {
+                ExprKind::Call(Callee::Builtin(Builtin::ALL[next()].1), take(next()).into_boxed_slice())
+            }
+            USER_FUNCTION => {
+                ExprKind::Call(Callee::Function(FunctionId(next() as u32)), take(next()).into_boxed_slice())
+            }
+            LOOKUP => ExprKind::Lookup(data[next()].clone(), take(next()).into_boxed_slice()),
+            _ => unreachable!("the writer has no other tag"),
+        };
+        stack.push(tree.push(kind, span()));
+    }
+    debug_assert_eq!(stack.len(), 1, "a template is one expression");
+    tree
 }
 
 /// The trees of the templates that one thread has used lately.
@@ -122,12 +195,12 @@ impl TreeCache {
     /// Beyond this many nodes, it starts afresh.
     const MAX_NODES: usize = 1 << 15;
 
-    pub fn get(&mut self, id: TemplateId, template: &PackedTree) -> &Tree {
+    pub fn get(&mut self, problem: &Problem, id: TemplateId, template: &PackedTree) -> &Tree {
         if self.nodes > Self::MAX_NODES && !self.trees.contains_key(&id) {
             *self = Self::default();
         }
         self.trees.entry(id).or_insert_with(|| {
-            let tree = template.tree();
+            let tree = unpack(&template.0, &[], &problem.outline.data);
             self.nodes += tree.exprs.len();
             tree
         })

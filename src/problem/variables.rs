@@ -1,5 +1,6 @@
 //! The variables and constants, by name.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::ops::Index;
 
@@ -79,9 +80,14 @@ impl Abbreviation {
 impl Variables {
     /// `values` are distinct. A name whose definition has an error gets none, so that its uses raise no more.
     pub fn define(&mut self, name: &str, defined_at: usize, values: &[f64]) -> VariableId {
+        let domain = self.domain_id(values);
+        self.define_on(name, defined_at, domain)
+    }
+
+    pub fn define_on(&mut self, name: &str, defined_at: usize, domain: DomainId) -> VariableId {
         debug_assert!(self.named(name).is_none(), "{name} is defined already");
-        let (id, domain) = (VariableId(self.all.len() as u32), self.domain_id(values));
-        let index = (values.len() > 1).then_some(self.indexed.len() as u32);
+        let id = VariableId(self.all.len() as u32);
+        let index = (self[domain].size() > 1).then_some(self.indexed.len() as u32);
         if index.is_some() {
             self.indexed.push(id);
         }
@@ -95,7 +101,7 @@ impl Variables {
         id
     }
 
-    fn domain_id(&mut self, values: &[f64]) -> DomainId {
+    pub fn domain_id(&mut self, values: &[f64]) -> DomainId {
         let Self { domains, hasher, by_values, .. } = self;
         let hash = |values: &[f64]| hasher.hash_one(bytemuck::cast_slice::<_, u8>(values));
         let values_of = |id: &DomainId| &domains[id.0 as usize].values()[..];
@@ -125,8 +131,19 @@ impl Variables {
         &self.names[name.start..name.end]
     }
 
+    /// Its name where brackets are not allowed: `cell.2.5` for `cell[2,5]`. No other name has a point.
+    pub fn plain_name(&self, id: VariableId) -> Cow<'_, str> {
+        let name = self.name(id);
+        name.strip_suffix(']').map_or(name.into(), |open| open.replace(['[', ','], ".").into())
+    }
+
     pub fn named(&self, name: &str) -> Option<VariableId> {
         self.find(name.as_bytes(), Span::new(0, name.len()))
+    }
+
+    /// Like [`Self::named`], for a name that may have blanks among its subscripts.
+    pub fn spelled(&self, name: &str) -> Option<VariableId> {
+        self.named(name).or_else(|| name.contains('[').then(|| self.named(&name.replace([' ', '\t'], "")))?)
     }
 
     /// Like [`Self::named`], and faster for a `name` that lies within a longer `text`.
@@ -158,7 +175,7 @@ impl Variables {
     }
 
     /// Variables and constants.
-    pub fn ids(&self) -> impl ExactSizeIterator<Item = VariableId> + use<> {
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = VariableId> + Clone + use<> {
         (0..self.all.len() as u32).map(VariableId)
     }
 

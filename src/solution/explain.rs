@@ -1,11 +1,13 @@
 //! What each constraint costs on one solution.
 
+use std::fmt;
+
 use super::Solution;
 use crate::awk::math::Cost;
 use crate::base::Error;
 use crate::base::diagnostic::escape;
 use crate::engine::Formulas;
-use crate::problem::{Definition, Problem};
+use crate::problem::{Definition, Origin, Problem};
 
 /// A model evaluated on one solution.
 #[derive(Clone, Debug)]
@@ -29,7 +31,9 @@ pub struct Item {
     pub line: usize,
     /// That line's text.
     pub text: String,
-    /// What it costs.
+    /// The name and the value of each loop index, if the line is repeated.
+    pub indexes: Vec<(String, i64)>,
+    /// What it costs. The terms of an objective count together, shifted.
     pub charge: Charge,
 }
 
@@ -43,6 +47,31 @@ pub enum Charge {
     Broken,
     /// It is a keyword function that is only passed through.
     NotChecked,
+}
+
+impl Item {
+    pub(crate) fn at(problem: &Problem, origin: Origin, charge: Charge) -> Self {
+        let (text, line) = (&problem.text, problem.span(origin));
+        let position = text.position(line.start);
+        let indexes =
+            problem.outline.indexes(origin).map(|(name, value)| (text[name].to_owned(), value)).collect();
+        Self {
+            file: position.file.to_owned(),
+            line: position.line,
+            text: escape(&text[line]),
+            indexes,
+            charge,
+        }
+    }
+}
+
+/// `FILE:LINE: text`, and the loop indexes in parentheses.
+impl fmt::Display for Item {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}: {}", self.file, self.line, self.text)?;
+        let indexes: Vec<_> = self.indexes.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        if indexes.is_empty() { Ok(()) } else { write!(out, " ({})", indexes.join(", ")) }
+    }
 }
 
 impl Explanation {
@@ -60,6 +89,7 @@ impl Explanation {
 pub(crate) fn explain(problem: &Problem, solution: &Solution) -> Result<Explanation, Error> {
     let (mut formulas, mut tuple) = (Formulas::new(problem), Vec::new());
     let mut explanation = Explanation { items: Vec::new(), total: 0, ub: problem.ub };
+    let mut last_copy = None;
     for function in problem.functions.iter() {
         tuple.clear();
         tuple.extend(function.scope.iter().map(|&variable| solution.indexes[variable as usize]));
@@ -81,9 +111,17 @@ pub(crate) fn explain(problem: &Problem, solution: &Solution) -> Result<Explanat
         if let Charge::Cost(cost) = charge {
             explanation.total = explanation.total.saturating_add(cost);
         }
-        let line = problem.span(function.origin);
-        let (position, text) = (problem.text.position(line.start), escape(&problem.text[line]));
-        explanation.items.push(Item { file: position.file.to_owned(), line: position.line, text, charge });
+        let Origin { line, copy, .. } = function.origin;
+        match explanation.items.last_mut() {
+            Some(item) if last_copy == Some((line, copy)) => {
+                item.charge = match (item.charge, charge) {
+                    (Charge::Cost(a), Charge::Cost(b)) => Charge::Cost(a.saturating_add(b)),
+                    _ => Charge::Broken,
+                }
+            }
+            _ => explanation.items.push(Item::at(problem, function.origin, charge)),
+        }
+        last_copy = Some((line, copy));
     }
     Ok(explanation)
 }

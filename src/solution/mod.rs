@@ -21,7 +21,7 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// The cost that the solver gives for it. Only its log has one.
+    /// The cost that the solver gives for it. Only its log has one. See [`Model::decimal`](crate::Model::decimal).
     pub fn cost(&self) -> Option<u64> {
         self.cost
     }
@@ -34,8 +34,9 @@ impl Solution {
         let mut assignment = Assignment::new(variables);
         for (name, value) in values {
             let name = name.as_ref();
-            let id =
-                variables.named(name).ok_or_else(|| format!("the model has no variable {}", quote(name)))?;
+            let id = variables
+                .spelled(name)
+                .ok_or_else(|| format!("the model has no variable {}", quote(name)))?;
             assignment.set(id, value)?;
         }
         assignment.finish(None)

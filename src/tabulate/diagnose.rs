@@ -22,17 +22,23 @@ pub(super) fn diagnose(problem: &Problem, options: &Options, incidents: &Inciden
     if incidents.failures.is_empty() && incidents.near_misses.is_empty() {
         return;
     }
+    // The copies of a repeated line, and the terms of an objective, give one message between them.
+    let (mut warned_line, mut failed_line) = (None, None);
     for (number, function) in problem.functions.iter().enumerate() {
         let line = problem.line(function.origin);
         // A table that is reused by index has been reported at the shared formula.
         if line.kind == LineKind::Reuse && function.shared.is_some() {
             continue;
         }
-        if let Some(tuple) = incidents.near_misses.get(&function.definition) {
+        if let Some(tuple) = incidents.near_misses.get(&function.definition)
+            && warned_line.replace(function.origin.line) != Some(function.origin.line)
+        {
             report.warn_with(line.span.start, || cp::near_miss(problem, function, tuple));
         }
         if let Some(failure) = incidents.failures.get(&function.definition) {
-            report.error_with(line.span.start, || describe(problem, options, number, failure));
+            if failed_line.replace(function.origin.line) != Some(function.origin.line) {
+                report.error_with(line.span.start, || describe(problem, options, number, failure));
+            }
             if failure.ends_the_run() {
                 break;
             }
@@ -82,7 +88,7 @@ fn describe(problem: &Problem, options: &Options, number: usize, failure: &Failu
             }
             _ => BY_HAND,
         };
-    finding.help(format!("{advice}; or raise {flag}")).limit()
+    problem.in_copy(function.origin, finding).help(format!("{advice}; or raise {flag}")).limit()
 }
 
 /// In full if it is short, and otherwise as a power of ten, which cannot overflow.

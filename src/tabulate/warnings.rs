@@ -1,16 +1,27 @@
 //! What is worth a warning only once the tables are known.
 
 use super::network::Network;
+use crate::awk::math::Cost;
 use crate::awk::math::MAX_EXACT;
 use crate::base::diagnostic::{Finding, Report};
+use crate::base::tuning::{PruningPolicy, Quota, Tuning};
 use crate::cp::forbids_everything;
+use crate::cp::never_positive;
+use crate::engine::Formulas;
+use crate::engine::diagram::{CounterRange, End, Explorer};
+use crate::engine::vm::Machine;
+use crate::problem::Definition;
 use crate::problem::{MAX_DENSE_ARITY, MAX_SPARSE_DOMAIN};
+
+/// What looking for a result below -1 may take. It is nearly always in the first batch.
+const SEARCH: Quota = Quota { work: 1 << 18, bytes: 1 << 20 };
 
 /// toulbar2's largest cost.
 const SOLVER_MAX_COST: u64 = 512_409_557_603_043_100;
 
-pub(crate) fn warn(network: &Network, report: &mut Report) {
+pub(crate) fn warn(network: &Network, tuning: &Tuning, report: &mut Report) {
     warn_of_bound(network, report);
+    warn_of_rewards(network, tuning, report);
     let problem = &network.problem;
     let has_large_domain = problem.variables.largest_domain() > MAX_SPARSE_DOMAIN;
     let mut last_forbidding = None;
@@ -21,7 +32,7 @@ pub(crate) fn warn(network: &Network, report: &mut Report) {
         if table.forbids_everything
             && last_forbidding.replace(function.origin.line) != Some(function.origin.line)
         {
-            report.warn_with(line().start, || forbids_everything(line()));
+            report.warn_with(line().start, || problem.in_copy(function.origin, forbids_everything(line())));
         }
         if has_large_domain
             && arity > MAX_DENSE_ARITY
@@ -31,6 +42,33 @@ pub(crate) fn warn(network: &Network, report: &mut Report) {
                 Finding::new(line(), format!("toulbar2 refuses a table of {arity} variables with a domain of {size} values"))
                     .help(format!("above {MAX_DENSE_ARITY} variables, it takes at most {MAX_SPARSE_DOMAIN} values: split the constraint, or the variable"))
             });
+        }
+    }
+}
+
+/// Warns of formulas such as `-7 * x`, which forbid what they were meant to reward.
+fn warn_of_rewards(Network { problem, tables, .. }: &Network, tuning: &Tuning, report: &mut Report) {
+    let (mut formulas, mut explorer) = (Formulas::new(problem), None);
+    let mut warned_line = None;
+    for id in problem.functions.definition_ids() {
+        let (Definition::Formula(formula), Some(table)) = (problem.functions.definition(id), tables.get(id))
+        else {
+            continue;
+        };
+        let origin = problem.functions.first_user(id).origin;
+        let only_forbids = table.largest == 0 && (table.rows > 0 || table.default == Cost::FORBIDDEN);
+        if !only_forbids || warned_line == Some(origin.line) || formula.template.means_to_forbid() {
+            continue;
+        }
+        let program = formulas.compile_search(formula);
+        let explorer = explorer.get_or_insert_with(|| {
+            Explorer::new(Machine::new(tuning.isa, &problem.library), PruningPolicy::WhereItPays)
+        });
+        if program.flow[program.fault].range.high > 0.0
+            && let End::Fault(_) = explorer.explore(&program, &CounterRange::default(), SEARCH, SEARCH.work)
+        {
+            report.warn_with(problem.span(origin).start, || never_positive(problem, origin));
+            warned_line = Some(origin.line);
         }
     }
 }

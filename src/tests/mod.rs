@@ -3,6 +3,7 @@
 
 mod decomposition;
 mod differential;
+mod expansion;
 mod kernels;
 #[allow(dead_code, reason = "the tests of the commands use the rest")]
 #[path = "../../tests/oracle/mod.rs"]

@@ -15,6 +15,7 @@ pub fn exercise(model: &[u8], library: &[u8], variant: usize) -> bool {
         [Some(Decomposition::Tables), Some(Decomposition::Native)].get(variant % 5).copied().flatten();
     // Low limits keep each run short.
     (options.max_tuples, options.max_rows) = (100_000, 20_000);
+    options.max_expansion = 2000;
     (options.max_steps, options.max_library_memory) = (100_000, 1 << 20);
 
     let mut has_state = false;

@@ -14,6 +14,7 @@ mod keywords;
 mod layers;
 mod libraries;
 mod limits;
+mod modelling;
 mod mutations;
 #[allow(dead_code, reason = "the unit tests use the rest")]
 #[path = "../oracle/mod.rs"]

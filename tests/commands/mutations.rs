@@ -7,7 +7,7 @@ use crate::support::project_files;
 
 /// What is inserted, with `|` between one piece and the next.
 const SPLINTERS: &str = "(|)|{|}|[|]|\n| |,|;|-|-1|+|0|9223372036854775807|1e308|/|%|^|?|:|\"|\\|#|é|−|\r|shared(\
-                         | defined by |ub|x|++|=|in|return|delete |function |while(1)";
+                         | defined by |ub|x|++|=|in|return|delete |function |while(1)|..| for i in 0..2| by | if |[i]|sum(|\\\n";
 
 fn mutated(rng: &mut Rng, original: &[u8]) -> Vec<u8> {
     let mut bytes = original.to_vec();

@@ -96,7 +96,7 @@ fn the_examples_and_the_cases_that_the_script_gets_wrong() {
             |extension| std::fs::read(project().join(name).with_extension(extension)).unwrap_or_default();
         check(&Folder::new().with("m.cp", read("cp")).with("libcp.awk", read("awk")), Some(expected));
     }
-    assert_eq!(project_files("examples", "cp").len(), 3, "add the new example above");
+    assert_eq!(project_files("examples", "cp").len(), 8, "solve the new example here, or in `modelling`");
     let reused = "m\na 0 1\nb 0 1\nc 0 1\nd 0 1\ne 0 1\nshared(soft(7, a + b + c + d == 4))\nb c d e defined by 1\nhard(!e)\n";
     check(&Folder::new().with("m.cp", reused), Some(7));
 }
@@ -129,7 +129,10 @@ fn the_best_solution_from_every_kind_of_log() {
 #[ignore = "needs toulbar2"]
 fn all_solutions_from_the_log_and_from_the_solution_file() {
     let folder = Folder::new().with("m.cp", std::fs::read(project().join("examples/queens.cp")).unwrap());
-    let both = ["queens\n# cost 0\nq1 2\nq2 4\nq3 1\nq4 3\n", "queens\n# cost 0\nq1 3\nq2 1\nq3 4\nq4 2\n"];
+    let both = [
+        "queens\n# cost 0\nn 4\nq[1] 2\nq[2] 4\nq[3] 1\nq[4] 3\n",
+        "queens\n# cost 0\nn 4\nq[1] 3\nq[2] 1\nq[3] 4\nq[4] 2\n",
+    ];
     for (file, style) in [("m.wcsp", "1"), ("m.cfn", "1"), ("m.cfn", "2"), ("m.cfn", "3")] {
         folder.cp2wcsp(&["m.cp", "-o", file]).output();
         let log = solve(&folder, &[file, "-a", &format!("-s={style}"), "-w=sol", &format!("-w={style}")]);

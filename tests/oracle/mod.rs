@@ -8,3 +8,4 @@ pub mod keywords;
 pub mod model;
 pub mod network;
 pub mod shapes;
+pub mod spellings;

@@ -81,6 +81,7 @@ fn examine(
             ExprKind::String(_)
             | ExprKind::Call(Callee::String(_), _)
             | ExprKind::Concatenation(_)
+            | ExprKind::Lookup(..)
             | ExprKind::In(_) => false,
         };
         if !is_plain {

@@ -9,7 +9,7 @@ use super::stock::is_stock;
 use super::{Directory, ModelFacts, UserFunction};
 use crate::awk::syntax::ast::{self, Name};
 use crate::awk::syntax::{Item, parse_library};
-use crate::awk::tree::{Callee, FunctionId, Meaning, Names, Tree, Variable, is_awk_function, resolve_body};
+use crate::awk::tree::{Callee, FunctionId, Names, Tree, Variable, is_awk_function, resolve_body};
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
 
@@ -25,6 +25,7 @@ pub(super) struct Linked {
     pub begin_blocks: Vec<FunctionId>,
     pub directory: Directory,
     pub globals: usize,
+    pub global_names: Vec<String>,
 }
 
 pub(super) fn link(text: &Text, files: &[Span], model: ModelFacts, report: &mut Report) -> Linked {
@@ -67,7 +68,8 @@ pub(super) fn link(text: &Text, files: &[Span], model: ModelFacts, report: &mut 
             report.error(finding.clone());
         }
     }
-    Linked { functions, begin_blocks, globals: names.globals.len(), directory }
+    let global_names: Vec<_> = names.globals.into_keys().collect();
+    Linked { functions, begin_blocks, globals: global_names.len(), global_names, directory }
 }
 
 struct NameTable<'a> {
@@ -105,9 +107,9 @@ impl NameTable<'_> {
 }
 
 impl Names for NameTable<'_> {
-    fn variable(&mut self, Name { text, span }: Name) -> Result<Meaning, Finding> {
+    fn variable(&mut self, Name { text, span }: Name) -> Result<Variable, Finding> {
         if let Some(&local) = self.locals.get(text) {
-            return Ok(Meaning::Variable(Variable::Local(local)));
+            return Ok(Variable::Local(local));
         }
         if SPECIAL.contains(&text) {
             return Err(Finding::new(span, format!("awk's `{text}` is not supported")).help(
@@ -119,7 +121,7 @@ impl Names for NameTable<'_> {
                 .help("to call it, put `(` right after its name"));
         }
         let next = self.globals.len() as u32;
-        Ok(Meaning::Variable(Variable::Global(*self.globals.entry(text.to_owned()).or_insert(next))))
+        Ok(Variable::Global(*self.globals.entry(text.to_owned()).or_insert(next)))
     }
 
     fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Finding> {

@@ -30,6 +30,7 @@ pub(crate) struct Library {
     /// The `BEGIN` blocks count as functions.
     functions: Vec<UserFunction>,
     directory: Directory,
+    global_names: Vec<String>,
     code: Vec<code::Code>,
     inlining: Vec<Option<Inlining>>,
     /// The globals as the `BEGIN` blocks left them.
@@ -51,7 +52,9 @@ pub(crate) struct UserFunction {
 #[derive(Clone, Copy)]
 pub(crate) struct ModelFacts<'a> {
     pub ub: f64,
+    /// Whether a name is that of a variable or a number, and whether it is that of an array.
     pub is_variable: &'a dyn Fn(&str) -> bool,
+    pub is_array: &'a dyn Fn(&str) -> bool,
 }
 
 impl Library {
@@ -75,6 +78,7 @@ impl Library {
             start: run::Store::new(&globals, model.ub),
             functions: linked.functions,
             directory: linked.directory,
+            global_names: linked.global_names,
             code,
             limits,
         };
@@ -86,6 +90,15 @@ impl Library {
             }
         }
         Some(library)
+    }
+
+    /// Whether a file defines a function with this name.
+    pub fn defines(&self, name: &str) -> bool {
+        self.directory.0.contains_key(name)
+    }
+
+    pub fn global_names(&self) -> impl Iterator<Item = &str> {
+        self.global_names.iter().map(String::as_str)
     }
 
     /// What a formula's call to `name` means.

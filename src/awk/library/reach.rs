@@ -44,8 +44,9 @@ pub(super) fn refuse_model_variables(
         let misread = function.body.exprs.iter().find_map(|expr| {
             let ExprKind::Read(place) = &expr.kind else { return None };
             let Variable::Global(global) = place.variable else { return None };
-            let name = text[expr.span].trim_matches(['(', ')', ' ']);
-            (!has_value[global as usize] && (model.is_variable)(name)).then(|| {
+            let name = text[expr.span].trim_matches(['(', ')', ' ']).split('[').next().unwrap_or_default();
+            let is_the_models = if place.subscripts.is_empty() { model.is_variable } else { model.is_array };
+            (!has_value[global as usize] && is_the_models(name)).then(|| {
                 Finding::new(
                     expr.span,
                     format!("{} is a variable of the model, which a function cannot see", quote(name)),

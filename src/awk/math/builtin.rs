@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Binary, Unary};
+use super::{Binary, Table, Unary};
 use crate::awk::syntax::ast::{Infix, Prefix};
 
 /// Something that computes: on numbers at once, or by building code that will.
@@ -16,6 +16,13 @@ pub(crate) trait Arithmetic {
     fn select(&mut self, test: Self::Value, then: Self::Value, otherwise: Self::Value) -> Self::Value;
     fn all_different(&mut self, values: &[Self::Value]) -> Self::Value;
 
+    fn gather(&mut self, table: &Table, position: Self::Value) -> Self::Value;
+
+    /// A whole number from `low` to `high` that is near `a`, and whether it is `a`.
+    fn clamp(&mut self, a: Self::Value, low: f64, high: f64) -> (Self::Value, Self::Value) {
+        clamp_plainly(self, a, low, high)
+    }
+
     fn with_number(&mut self, operation: Binary, a: Self::Value, b: f64) -> Self::Value {
         let b = self.number(b);
         self.binary(operation, a, b)
@@ -28,6 +35,18 @@ pub(crate) trait Arithmetic {
     fn not(&mut self, a: Self::Value) -> Self::Value {
         self.with_number(Binary::Eq, a, 0.0)
     }
+}
+
+pub(crate) fn clamp_plainly<A: Arithmetic + ?Sized>(
+    on: &mut A,
+    a: A::Value,
+    low: f64,
+    high: f64,
+) -> (A::Value, A::Value) {
+    let above = on.with_number(Binary::Max, a, low);
+    let within = on.with_number(Binary::Min, above, high);
+    let nearest = on.unary(Unary::Trunc, within);
+    (nearest, on.binary(Binary::Eq, nearest, a))
 }
 
 /// Computes on numbers at once.
@@ -51,6 +70,10 @@ impl Arithmetic for Plain {
 
     fn select(&mut self, test: f64, then: f64, otherwise: f64) -> f64 {
         if test != 0.0 { then } else { otherwise }
+    }
+
+    fn gather(&mut self, table: &Table, position: f64) -> f64 {
+        table.at(position)
     }
 
     fn all_different(&mut self, values: &[f64]) -> f64 {
@@ -134,6 +157,7 @@ impl Builtin {
         ("xor", Self::Binary(Binary::BitXor), 2..=MANY),
         ("lshift", Self::Binary(Binary::Shl), 2..=2),
         ("rshift", Self::Binary(Binary::Shr), 2..=2),
+        ("round", Self::Unary(Unary::Round), 1..=1),
     ];
 
     /// Its place in [`Self::ALL`].

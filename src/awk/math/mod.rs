@@ -2,14 +2,16 @@
 //!
 //! Operands are never NaN. A result is NaN exactly when the operation is an error.
 
+mod array;
 mod builtin;
 mod cost;
 mod operation;
 mod range;
 mod undefined;
 
-pub(crate) use builtin::{Arithmetic, Builtin, Plain, infix, prefix};
-pub(crate) use cost::Cost;
+pub(crate) use array::{Array, Entries, Extent, Subscripts, Table};
+pub(crate) use builtin::{Arithmetic, Builtin, Plain, clamp_plainly, infix, prefix};
+pub(crate) use cost::{Cost, in_units};
 pub(crate) use operation::{Binary, Unary, whole_remainder};
 pub(crate) use range::Range;
 pub(crate) use undefined::{show, undefined_call, undefined_infix};

@@ -42,6 +42,32 @@ pub(crate) enum ExprKind<'a> {
         by: Infix,
         postfix: bool,
     },
+    Range(&'a Range<'a>),
+    Repeat(&'a Repeat<'a>),
+}
+
+/// `from..to by step`.
+pub(crate) struct Range<'a> {
+    pub from: &'a Expr<'a>,
+    pub to: &'a Expr<'a>,
+    pub step: Option<&'a Expr<'a>>,
+    pub span: Span,
+}
+
+/// `item for i in 1..n, j in 1..i if condition`.
+pub(crate) struct Repeat<'a> {
+    pub item: Option<&'a Expr<'a>>,
+    pub loops: &'a Loops<'a>,
+}
+
+pub(crate) struct Loops<'a> {
+    pub list: &'a [&'a Loop<'a>],
+    pub condition: Option<&'a Expr<'a>>,
+}
+
+pub(crate) struct Loop<'a> {
+    pub index: Name<'a>,
+    pub range: &'a Range<'a>,
 }
 
 #[derive(Clone, Copy)]
@@ -174,6 +200,13 @@ impl<'a> Builder<'a> {
         self.expr(first.span.to(last.span), ExprKind::Chain(first, links))
     }
 
+    pub(super) fn repeat(self, item: Option<&'a Expr<'a>>, loops: &'a Loops<'a>) -> &'a Expr<'a> {
+        let first = item.map_or(loops.list[0].index.span, |item| item.span);
+        let last =
+            loops.condition.map_or(loops.list[loops.list.len() - 1].range.span, |condition| condition.span);
+        self.expr(first.to(last), ExprKind::Repeat(self.alloc(Repeat { item, loops })))
+    }
+
     pub(super) fn parenthesised(self, span: Span, inner: &'a Expr<'a>) -> &'a Expr<'a> {
         self.arena.alloc(Expr { span, ..*inner })
     }
@@ -282,6 +315,8 @@ impl ExprKind<'_> {
             }
             Self::Conditional { test, then, otherwise } => deepest(&[test, then, otherwise]),
             Self::Call(_, operands) | Self::Concatenation(operands) => deepest(operands),
+            Self::Range(range) => deepest(&[range.from, range.to]),
+            Self::Repeat(repeat) => deepest(repeat.item.as_slice()),
             Self::Assign { place, value, .. } => deepest(place.subscripts).max(value.nesting),
         }
     }

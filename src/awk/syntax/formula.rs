@@ -1,4 +1,4 @@
-//! Parses one formula.
+//! Parses one formula, or another part of a model's line: a range, a subscripted name or some loops.
 
 use bumpalo::Bump;
 use logos::Logos;
@@ -33,14 +33,43 @@ pub(crate) fn parse_formula<'a>(
 }
 
 fn tokens(text: &Text, span: Span) -> impl Iterator<Item = Spanned> {
-    let mut lexer = Token::lexer(&text[span]);
+    let (mut offset, mut lexer) = (span.start, Token::lexer(&text[span]));
+    let mut previous = None::<Token>;
     std::iter::from_fn(move || {
-        let token = match lexer.next()? {
-            Ok(Token::Name) if lexer.remainder().trim_ascii_start().starts_with('(') => Token::Callee,
-            token => token.unwrap_or(Token::Stray),
+        let token = lexer.next()?.unwrap_or(Token::Stray);
+        let (start, mut end) = (offset + lexer.span().start, offset + lexer.span().end);
+        let (word, rest) = (lexer.slice(), lexer.remainder());
+        let follows_operand = previous.is_some_and(Token::ends_operand);
+        let token = match token {
+            // In `1..9` the first point is not the number's.
+            Token::Number if word.ends_with('.') && rest.starts_with('.') => {
+                end -= 1;
+                (offset, lexer) = (end, Token::lexer(&text[Span::new(end, span.end)]));
+                token
+            }
+            // These are good names for variables, and are keywords only where a name cannot stand.
+            Token::Name if word == "for" && (follows_operand || previous.is_none() && starts_loop(rest)) => {
+                Token::RepeatFor
+            }
+            Token::Name if word == "in" && follows_operand => Token::RepeatIn,
+            Token::Name if word == "by" && follows_operand => Token::RangeBy,
+            Token::Name if word == "if" && follows_operand => Token::RepeatIf,
+            Token::Name if rest.trim_ascii_start().starts_with('(') => Token::Callee,
+            Token::Comma if starts_loop(rest) => Token::RepeatFor,
+            _ => token,
         };
-        Some((span.start + lexer.span().start, token, span.start + lexer.span().end))
+        previous = Some(token);
+        Some((start, token, end))
     })
+}
+
+/// Whether `text` starts with a name and the word `in`.
+pub(crate) fn starts_loop(text: &str) -> bool {
+    let is_in_name = |character: char| character.is_ascii_alphanumeric() || character == '_';
+    let text = text.trim_ascii_start();
+    let after_name = text.trim_start_matches(is_in_name);
+    let after_in = after_name.trim_ascii_start().strip_prefix("in");
+    after_name.len() < text.len() && after_in.is_some_and(|rest| !rest.starts_with(is_in_name))
 }
 
 #[inline]
@@ -56,9 +85,7 @@ fn refuse_outside_formulas(text: &Text, (start, token, end): Spanned) -> Result<
             "write `x + 1`, or put a space between two signs",
         ),
         Token::String => ("is a string, and formulas have only numbers", "remove the quotes"),
-        Token::OpenBracket | Token::CloseBracket | Token::OpenBrace | Token::CloseBrace => {
-            ("cannot stand in a formula", "group with parentheses; arrays belong in a library")
-        }
+        Token::OpenBrace | Token::CloseBrace => ("cannot stand in a formula", "group with parentheses"),
         Token::Semicolon => {
             ("cannot stand in a formula", "write one constraint a line, with nothing to end it")
         }

@@ -12,7 +12,16 @@ pub(super) enum Language {
     Library,
 }
 
-const ONE_LINE: &str = "a formula must stand on one line: if it goes on below, join the lines";
+const ONE_LINE: &str = "if the formula goes on below, end this line with `\\`";
+
+const REPETITION: &str =
+    "a function's argument, or a whole line, is repeated with `for i in 1..n, j in 1..9 by 2 if i < j`";
+
+/// Whether the last loop among `tokens` has no `..`.
+fn lacks_range(tokens: &[Spanned]) -> bool {
+    let last = tokens.iter().rfind(|token| matches!(token.1, Token::To | Token::RepeatFor));
+    last.is_some_and(|token| token.1 == Token::RepeatFor)
+}
 
 /// Describes a failure to parse `tokens`, of which there is at least one.
 pub(super) fn explain(
@@ -44,6 +53,17 @@ pub(super) fn explain(
         }
         (Token::Semicolon, _) if &text[span] != ";" => Finding::new(span, "the statement ends too early")
             .help("to go on with it on the next line, end this one with `\\`"),
+        (Token::OpenBracket, _) if language == Language::Formula => {
+            plain.help("only a name takes subscripts; group with parentheses")
+        }
+        (Token::To | Token::RangeBy | Token::RepeatFor | Token::RepeatIn | Token::RepeatIf, _)
+            if language == Language::Formula =>
+        {
+            plain.help(REPETITION)
+        }
+        (Token::CloseParen, _) if language == Language::Formula && lacks_range(before) => {
+            plain.help(REPETITION)
+        }
         (Token::Assign(_), _) => plain.help("only a variable can be assigned to; to compare, write `==`"),
         (Token::Comma, _) if after_operand => {
             plain.help("commas separate a function's arguments; decimals are written with a point")
@@ -58,6 +78,9 @@ fn ends_early(text: &Text, tokens: &[Spanned], language: Language) -> Finding {
     let (start, last, end) = tokens[tokens.len() - 1];
     let span = Span::new(start, end);
     match (unclosed(tokens), language) {
+        (_, Language::Formula) if lacks_range(tokens) => {
+            Finding::new(span, "this loop has no range").help(REPETITION)
+        }
         (_, Language::Formula) if !last.ends_operand() => {
             Finding::new(span, format!("the formula ends after {}", quote(&text[span]))).help(ONE_LINE)
         }
@@ -119,7 +142,7 @@ pub(crate) fn stray_character(text: &Text, offset: usize) -> Finding {
             Finding::new(span, "this string is never closed").help("add the closing `\"` on the same line")
         }
         '\'' => unexpected.help("strings, which only libraries have, take double quotes"),
-        '\\' => unexpected.help(ONE_LINE),
+        '\\' => unexpected.help("it continues a line only as the last thing on it"),
         _ if character.is_alphabetic() => unexpected.help("names consist of ASCII letters, digits and `_`"),
         _ => unexpected,
     }

@@ -11,7 +11,7 @@ const LEAF: u8 = 0xff;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Leaf {
-    /// A name that is not called.
+    /// A name that is not called, with its subscripts if they are plain digits.
     Name(Span),
     Number(f64),
 }
@@ -52,7 +52,10 @@ pub(crate) fn skim<'a>(
             visit(Leaf::Number(number(text, &mut at)?))?;
         } else {
             at = word_end(text, at);
-            if text[at..].trim_ascii_start().starts_with(b"(") {
+            if text.get(at) == Some(&b'[') {
+                at = subscripts_end(text, at).unwrap_or(at);
+            }
+            if matches!(text[at..].trim_ascii_start(), [b'(' | b'[', ..]) {
                 for &byte in &text[start..at] {
                     shape[length] = byte;
                     length += 1;
@@ -78,6 +81,12 @@ fn word_end(text: &[u8], mut at: usize) -> usize {
         at += 1;
     }
     at
+}
+
+/// Where the subscripts that open at `at` end, if they are like `[2,5]`.
+fn subscripts_end(text: &[u8], at: usize) -> Option<usize> {
+    let length = text[at + 1..].iter().position(|byte| !matches!(byte, b'0'..=b'9' | b',' | b' '))?;
+    (text[at + 1 + length] == b']').then_some(at + length + 2)
 }
 
 /// Passes the number at `at`.

@@ -35,6 +35,8 @@ pub(crate) enum Token {
     CloseBrace,
     #[token(",")]
     Comma,
+    #[token("..")]
+    To,
     #[token(";")]
     Semicolon,
     #[token("?")]
@@ -90,6 +92,11 @@ pub(crate) enum Token {
     // The rest depend on their neighbours, or are keywords, which formulas may use as names.
     Callee,
     PostfixStep(Infix),
+    /// The words of a model's ranges and repetition. A comma between two loops counts as a `for`.
+    RangeBy,
+    RepeatFor,
+    RepeatIn,
+    RepeatIf,
     Begin,
     Function,
     If,

@@ -68,9 +68,11 @@ fn built_ins() -> impl Iterator<Item = (&'static str, Callee, &'static RangeIncl
     )
 }
 
-/// Whether `name` is a function even where no library defines it.
+/// Whether `name` is a function even where no library defines it. Libraries may have a variable called `round`.
 pub(crate) fn is_awk_function(name: &str) -> bool {
-    built_ins().any(|entry| entry.0 == name) || RANDOM.contains(&name) || UNSUPPORTED.contains(&name)
+    name != "round" && built_ins().any(|entry| entry.0 == name)
+        || RANDOM.contains(&name)
+        || UNSUPPORTED.contains(&name)
 }
 
 pub(crate) fn check_arity(name: Name, arity: &RangeInclusive<usize>, given: usize) -> Result<(), Finding> {
@@ -96,7 +98,10 @@ fn undefined<'a>(Name { text, span }: Name, defined: impl Iterator<Item = &'a st
             .help("there is no input, output or regular expression, and few of gawk's extensions");
     }
     let help = match nearest(text, defined.chain(built_ins().map(|entry| entry.0 as &str))) {
-        _ if text == "shared" => "`shared(...)` must enclose a whole line".to_owned(),
+        _ if ["shared", "minimize", "maximize", "precision"].contains(&text) => {
+            format!("`{text}(...)` must enclose a whole line")
+        }
+        _ if ["minimise", "maximise"].contains(&text) => format!("write `{}`", text.replace('s', "z")),
         _ if text == "not" => "write `!`".to_owned(),
         Some(other) => format!("did you mean `{other}`?"),
         None => "define it in libcp.awk, or in a library given with --lib".to_owned(),

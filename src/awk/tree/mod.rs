@@ -9,9 +9,10 @@ use std::ops::Index;
 use std::sync::Arc;
 
 pub(crate) use callee::{Callee, FunctionId, StringFunction, check_arity, is_awk_function};
-pub(crate) use resolve::{Meaning, Names, resolve_body, resolve_formula};
+pub(crate) use resolve::{Names, resolve_body};
 use smallvec::SmallVec;
 
+use crate::awk::math::Array;
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::base::source::Span;
 
@@ -51,6 +52,8 @@ pub(crate) enum ExprKind {
         otherwise: ExprId,
     },
     Call(Callee, Box<[ExprId]>),
+    /// An element of the model's data. Only formulas have these.
+    Lookup(Arc<Array>, Box<[ExprId]>),
     Concatenation(Box<[ExprId]>),
     In(Place),
     /// Also `++` and `--`, whose postfix forms give the old value.

@@ -1,34 +1,17 @@
-//! From the AST to a [`Tree`].
+//! From the AST of a library function to a [`Tree`].
 
 use smallvec::SmallVec;
 
 use super::{Callee, Expr, ExprId, ExprKind, Link, Place, Statement, StatementId, Stop, Tree, Variable};
 use crate::awk::syntax::ast::{self, Name};
 use crate::awk::syntax::{MAX_NESTING, deeper, too_deep};
-use crate::base::diagnostic::{Finding, quote};
+use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
 
-/// Knows what the names in a formula or a function mean.
+/// Knows what the names in a function mean.
 pub(crate) trait Names {
-    fn variable(&mut self, name: Name) -> Result<Meaning, Finding>;
+    fn variable(&mut self, name: Name) -> Result<Variable, Finding>;
     fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Finding>;
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Meaning {
-    Variable(Variable),
-    Constant(f64),
-}
-
-/// The result has only numbers, locals, operators and calls: the parser has refused the rest of awk.
-pub(crate) fn resolve_formula(
-    text: &Text,
-    formula: &ast::Expr,
-    names: &mut dyn Names,
-) -> Result<Tree, Finding> {
-    let mut resolver = Resolver::new(text, names, Context::Formula);
-    resolver.expr(formula)?;
-    Ok(resolver.tree)
 }
 
 pub(crate) fn resolve_body(
@@ -36,21 +19,14 @@ pub(crate) fn resolve_body(
     body: &ast::Statement,
     names: &mut dyn Names,
 ) -> Result<Tree, Finding> {
-    let mut resolver = Resolver::new(text, names, Context::Library);
+    let mut resolver = Resolver::new(text, names);
     resolver.statement(body)?;
     Ok(resolver.tree)
-}
-
-#[derive(PartialEq)]
-enum Context {
-    Formula,
-    Library,
 }
 
 struct Resolver<'a> {
     text: &'a Text,
     names: &'a mut dyn Names,
-    context: Context,
     tree: Tree,
     assignments: usize,
     loop_depth: u32,
@@ -58,9 +34,9 @@ struct Resolver<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    fn new(text: &'a Text, names: &'a mut dyn Names, context: Context) -> Self {
+    fn new(text: &'a Text, names: &'a mut dyn Names) -> Self {
         let tree = Tree { exprs: Vec::with_capacity(16), statements: Vec::new() };
-        Self { text, names, context, tree, assignments: 0, loop_depth: 0, statement_depth: 0 }
+        Self { text, names, tree, assignments: 0, loop_depth: 0, statement_depth: 0 }
     }
 
     /// Half of all nodes are leaves, which need not look at the stack.
@@ -69,10 +45,9 @@ impl<'a> Resolver<'a> {
         let assignments = self.assignments;
         let kind = match expr.kind {
             ast::ExprKind::Number(value) => ExprKind::Number(value),
-            ast::ExprKind::Read(&ast::Place { name, subscripts: [] }) => match self.names.variable(name)? {
-                Meaning::Constant(value) => ExprKind::Number(value),
-                Meaning::Variable(variable) => ExprKind::Read(Place { variable, subscripts: Box::new([]) }),
-            },
+            ast::ExprKind::Read(place @ ast::Place { subscripts: [], .. }) => {
+                ExprKind::Read(self.place(place)?)
+            }
             _ => deeper(|| self.expr_kind(expr))?,
         };
         Ok(self.push_expr(Expr {
@@ -119,13 +94,12 @@ impl<'a> Resolver<'a> {
                 then: self.expr(then)?,
                 otherwise: self.expr(otherwise)?,
             },
-            ast::ExprKind::Call(&name, arguments) => match self.names.callee(name, arguments.len())? {
-                Callee::String(_) if self.context == Context::Formula => {
-                    let cause = format!("`{}` works on strings, and formulas have only numbers", name.text);
-                    return Err(Finding::new(name.span, cause).help("call it from a function in a library"));
-                }
-                callee => ExprKind::Call(callee, self.exprs(arguments)?),
-            },
+            ast::ExprKind::Call(&name, arguments) => {
+                ExprKind::Call(self.names.callee(name, arguments.len())?, self.exprs(arguments)?)
+            }
+            ast::ExprKind::Range(_) | ast::ExprKind::Repeat(_) => {
+                return Err(Finding::new(expr.span, "only a model has ranges").help("write a `for` loop"));
+            }
             ast::ExprKind::Concatenation(parts) => ExprKind::Concatenation(self.exprs(parts)?),
             ast::ExprKind::In(place) => ExprKind::In(self.place(place)?),
             ast::ExprKind::Assign { place, operator, value } => {
@@ -146,16 +120,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn place(&mut self, place: &ast::Place) -> Result<Place, Finding> {
-        Ok(Place { variable: self.variable(place.name)?, subscripts: self.exprs(place.subscripts)? })
-    }
-
-    fn variable(&mut self, name: Name) -> Result<Variable, Finding> {
-        match self.names.variable(name)? {
-            Meaning::Variable(variable) => Ok(variable),
-            Meaning::Constant(_) => {
-                Err(Finding::new(name.span, format!("{} is a constant", quote(name.text))))
-            }
-        }
+        Ok(Place { variable: self.names.variable(place.name)?, subscripts: self.exprs(place.subscripts)? })
     }
 
     fn statement(&mut self, statement: &ast::Statement) -> Result<StatementId, Finding> {
@@ -213,8 +178,8 @@ impl<'a> Resolver<'a> {
             }
             ast::Statement::ForIn { at, key, array, body } => Statement::ForIn {
                 at,
-                key: self.variable(key)?,
-                array: self.variable(array)?,
+                key: self.names.variable(key)?,
+                array: self.names.variable(array)?,
                 body: self.loop_body(at, body)?,
             },
             ast::Statement::Break(at) | ast::Statement::Continue(at) if self.loop_depth == 0 => {

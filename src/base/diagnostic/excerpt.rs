@@ -23,7 +23,7 @@ pub(super) struct Excerpt {
 
 impl Excerpt {
     pub fn new(text: &Text, span: Span) -> Self {
-        let line = text.line_around(span.start);
+        let line = text.written_line_around(span.start);
         let before = &text[Span::new(line.start, span.start)];
         let after = &text[Span::new(span.start, line.end)];
         let from = before.char_indices().nth_back(WINDOW).map_or(0, |(offset, _)| offset);

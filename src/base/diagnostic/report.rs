@@ -87,6 +87,14 @@ impl Report {
         !self.errors.kept.is_empty()
     }
 
+    pub fn has_limit_error(&self) -> bool {
+        self.errors.kept.iter().any(|finding| finding.0.is_limit)
+    }
+
+    pub fn has_warnings(&self) -> bool {
+        !self.warnings.kept.is_empty()
+    }
+
     pub fn absorb(&mut self, other: Self) {
         self.errors.absorb(other.errors);
         self.warnings.absorb(other.warnings);

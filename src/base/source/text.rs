@@ -42,6 +42,8 @@ pub(crate) struct Text {
     content: String,
     /// Each file's offset and name.
     files: Vec<(usize, String)>,
+    /// The offsets of the newlines that [`Self::join`] has hidden, in order.
+    joins: Vec<usize>,
     /// The newlines before every `INDEX_STEP`th byte. A clean conversion never needs them.
     line_index: OnceLock<Vec<usize>>,
 }
@@ -60,6 +62,34 @@ impl Text {
         Span::new(start, self.content.len())
     }
 
+    /// Makes one line of two, by blanking `span`, which ends with the newline between them. Positions still count
+    /// both. Joins must come in order.
+    pub fn join(&mut self, span: Span) {
+        self.content.replace_range(span.start..span.end, &" ".repeat(span.len()));
+        self.joins.push(span.end - 1);
+        self.line_index.take();
+    }
+
+    /// Like [`Self::line_around`], for the line as the file has it.
+    pub fn written_line_around(&self, offset: usize) -> Span {
+        let (line, later) = (self.line_around(offset), self.joins_before(offset));
+        let start = self.joins[..later].last().map_or(0, |join| join + 1).max(line.start);
+        Span::new(start, self.joins.get(later).map_or(line.end, |&join| join.min(line.end)))
+    }
+
+    fn joins_before(&self, offset: usize) -> usize {
+        self.joins.partition_point(|&join| join < offset)
+    }
+
+    /// Where the file that holds `offset` starts.
+    pub fn file_start(&self, offset: usize) -> usize {
+        self.file_at(offset).0
+    }
+
+    fn file_at(&self, offset: usize) -> &(usize, String) {
+        &self.files[self.files.partition_point(|&(start, _)| start <= offset) - 1]
+    }
+
     pub fn as_str(&self) -> &str {
         &self.content
     }
@@ -72,11 +102,11 @@ impl Text {
     }
 
     pub fn position(&self, offset: usize) -> Position<'_> {
-        let (start, file) = &self.files[self.files.partition_point(|&(start, _)| start <= offset) - 1];
+        let (start, file) = self.file_at(offset);
         Position {
             file,
             line: self.newlines_before(offset) - self.newlines_before(*start) + 1,
-            column: self.content[self.line_around(offset).start..offset].chars().count() + 1,
+            column: self.content[self.written_line_around(offset).start..offset].chars().count() + 1,
         }
     }
 
@@ -109,7 +139,9 @@ impl Text {
             });
             std::iter::once(0).chain(running).collect()
         });
-        index[offset / INDEX_STEP] + count(&bytes[offset - offset % INDEX_STEP..offset])
+        index[offset / INDEX_STEP]
+            + count(&bytes[offset - offset % INDEX_STEP..offset])
+            + self.joins_before(offset)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use cp2wcsp::{Decomposition, Error, Options, Source};
+use cp2wcsp::{Decimal, Decomposition, Error, Options, Source};
 
 const DEFAULT_LIBRARY: &str = "libcp.awk";
 
@@ -13,6 +13,10 @@ pub struct ModelFlags {
     /// Split large formulas into small functions, which solve faster; alone, it means tables
     #[arg(short, long, value_name = "INTO", num_args = 0..=1, require_equals = true, default_missing_value = "tables")]
     pub decompose: Option<Decompose>,
+
+    /// Replace the value of a constant, or of a `NAME =` line; may be repeated
+    #[arg(short = 'D', long, value_name = "NAME=VALUE", value_parser = definition)]
+    define: Vec<(String, f64)>,
 
     /// Load awk functions from FILE; may be repeated [default: libcp.awk from AWKPATH or the working directory]
     #[arg(short, long = "lib", value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -24,7 +28,11 @@ pub struct ModelFlags {
 
     /// Use N as the upper bound instead of the header's; a negative N has it computed
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    ub: Option<i64>,
+    ub: Option<Decimal>,
+
+    /// Refuse a model whose ranges and loops give more than N variables, values, data or turns
+    #[arg(long, value_name = "N", value_parser = limit, default_value_t = Options::default().max_expansion)]
+    max_expansion: u64,
 
     /// Stop a call of a library function after N steps
     #[arg(long, value_name = "N", value_parser = limit, default_value_t = Options::default().max_steps)]
@@ -59,7 +67,9 @@ impl ModelFlags {
     pub fn options(&self) -> Result<Options, Error> {
         let mut options = Options::default();
         options.libraries = self.libraries().iter().map(Source::from_path).collect::<Result<_, _>>()?;
-        options.ub = self.ub;
+        options.decimal_ub = self.ub;
+        options.defines = self.define.clone();
+        options.max_expansion = self.max_expansion;
         options.decompose = match self.decompose {
             None | Some(Decompose::None) => None,
             Some(Decompose::Tables) => Some(Decomposition::Tables),
@@ -70,6 +80,13 @@ impl ModelFlags {
             self.max_lib_memory.saturating_mul(1 << 20).try_into().unwrap_or(usize::MAX);
         Ok(options)
     }
+}
+
+fn definition(word: &str) -> Result<(String, f64), &'static str> {
+    let parsed = word
+        .split_once('=')
+        .and_then(|(name, value)| Some((name.trim().to_owned(), value.trim().parse::<f64>().ok()?)));
+    parsed.filter(|(_, value)| value.is_finite()).ok_or("expected a name, `=` and a number, as in n=100")
 }
 
 /// Limits are large, so `1e12` is accepted too. One beyond 64 bits means no limit.

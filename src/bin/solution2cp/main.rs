@@ -16,7 +16,6 @@ use common::failure::{Failure, exit_status};
 use common::input;
 use cp2wcsp::{Error, Model};
 use flags::Flags;
-use outcome::Outcome;
 
 fn main() -> ExitCode {
     exit_status(run(&Flags::parse()))
@@ -49,7 +48,7 @@ fn run(flags: &Flags) -> Result<(), Failure> {
         printed.and_then(|()| out.flush()).map_err(Error::Write)
     });
     // A wrong solution fails the command even if the reader has left.
-    match outcomes.iter().find_map(Outcome::objection) {
+    match outcomes.iter().find_map(|outcome| outcome.objection(&model)) {
         Some(objection) if matches!(written, Ok(()) | Err(Failure::ClosedPipe)) => {
             Failure::Message(objection).report();
             Err(Failure::Reported)

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use cp2wcsp::{Charge, Explanation, Item, Model};
+use cp2wcsp::{Charge, Decimal, Explanation, Item, Model};
 use serde_json::{Map, Value, json};
 
 use crate::outcome::Outcome;
@@ -12,24 +12,27 @@ pub fn text(out: &mut impl Write, model: &Model, outcomes: &[Outcome]) -> io::Re
     for (position, Outcome { solution, cost, explanation }) in outcomes.iter().enumerate() {
         writeln!(out, "{}{}", if position > 0 { "\n" } else { "" }, model.name())?;
         if let Some(cost) = cost {
-            writeln!(out, "# cost {cost}")?;
+            writeln!(out, "# cost {}", model.decimal(*cost))?;
+            if let Some(objective) = model.objective(*cost) {
+                writeln!(out, "# objective {objective}")?;
+            }
         }
         for (name, value) in model.values(solution) {
             writeln!(out, "{name} {value}")?;
         }
         if let Some(explanation) = explanation {
-            explain(out, explanation)?;
+            explain(out, model, explanation)?;
         }
     }
     Ok(())
 }
 
-fn explain(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
-    for Item { file, line, text, charge, .. } in &explanation.items {
-        match charge {
-            Charge::Cost(cost) => writeln!(out, "# {file}:{line}: {text} costs {cost}")?,
-            Charge::Broken => writeln!(out, "# {file}:{line}: {text} is broken")?,
-            _ => writeln!(out, "# {file}:{line}: {text} is not checked")?,
+fn explain(out: &mut impl Write, model: &Model, explanation: &Explanation) -> io::Result<()> {
+    for item in &explanation.items {
+        match item.charge {
+            Charge::Cost(cost) => writeln!(out, "# {item} costs {}", model.decimal(cost))?,
+            Charge::Broken => writeln!(out, "# {item} is broken")?,
+            _ => writeln!(out, "# {item} is not checked")?,
         }
     }
     let caveat = if explanation.has(Charge::Broken) {
@@ -41,7 +44,7 @@ fn explain(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
     } else {
         ""
     };
-    writeln!(out, "# total {}{caveat}", explanation.total)
+    writeln!(out, "# total {}{caveat}", model.decimal(explanation.total))
 }
 
 pub fn json(out: &mut impl Write, model: &Model, outcomes: &[Outcome], as_array: bool) -> io::Result<()> {
@@ -56,20 +59,35 @@ pub fn json(out: &mut impl Write, model: &Model, outcomes: &[Outcome], as_array:
 fn object(model: &Model, outcome: &Outcome) -> Value {
     let values: Map<_, _> =
         model.values(&outcome.solution).map(|(name, value)| (name.to_owned(), value.into())).collect();
-    let mut object = json!({"name": model.name(), "cost": outcome.cost, "values": values});
+    let mut object =
+        json!({"name": model.name(), "cost": outcome.cost.map(|cost| number(model.decimal(cost)))});
+    if model.objective(0).is_some() {
+        object["objective"] = outcome.cost.and_then(|cost| model.objective(cost)).map(number).into();
+    }
+    object["values"] = values.into();
     if let Some(explanation) = &outcome.explanation {
-        object["constraints"] = explanation.items.iter().map(item).collect();
-        object["total"] = explanation.total.into();
-        object["ok"] = outcome.objection().is_none().into();
+        object["constraints"] = explanation.items.iter().map(|it| item(model, it)).collect();
+        object["total"] = number(model.decimal(explanation.total));
+        object["ok"] = outcome.objection(model).is_none().into();
     }
     object
 }
 
-fn item(Item { file, line, text, charge, .. }: &Item) -> Value {
+fn item(model: &Model, Item { file, line, text, indexes, charge, .. }: &Item) -> Value {
     let (status, cost) = match charge {
-        Charge::Cost(cost) => ("costs", Some(cost)),
+        Charge::Cost(cost) => ("costs", Some(number(model.decimal(*cost)))),
         Charge::Broken => ("broken", None),
         _ => ("not checked", None),
     };
-    json!({"file": file, "line": line, "text": text, "status": status, "cost": cost})
+    let mut object = json!({"file": file, "line": line, "text": text, "status": status, "cost": cost});
+    if !indexes.is_empty() {
+        object["indexes"] = indexes.iter().cloned().collect();
+    }
+    object
+}
+
+/// An integer if it has no decimals.
+pub fn number(decimal: Decimal) -> Value {
+    let whole = if decimal.places() == 0 { serde_json::Number::from_i128(decimal.units()) } else { None };
+    whole.map_or_else(|| decimal.to_f64().into(), Value::Number)
 }

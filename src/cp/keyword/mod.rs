@@ -9,25 +9,33 @@ mod scope;
 use parameters::Parameters;
 use scope::KeywordScope;
 
-use crate::base::diagnostic::Report;
+use crate::base::diagnostic::{Finding, Report};
 use crate::base::source::{Span, Text};
-use crate::cp::words::words;
-use crate::cp::{ConstraintError, names};
+use crate::cp::formula::FormulaReader;
+use crate::cp::{ConstraintError, fields};
 use crate::problem::keyword::{Keyword, Relation};
-use crate::problem::{Problem, VariableId};
+use crate::problem::{Origin, Problem, VariableId};
 
 /// Returns the scope and the function.
 pub(super) fn read(
     problem: &Problem,
-    line: Span,
+    origin: Origin,
+    formulas: &mut FormulaReader,
     report: &mut Report,
 ) -> Result<(Vec<VariableId>, Keyword), ConstraintError> {
     let (text, variables) = (&*problem.text, &problem.variables);
-    let all: Vec<_> = words(text, line).collect();
+    let all: Vec<_> = fields(text, problem.body(origin)).collect();
     let (names, rest) = all.split_at(all.iter().take_while(|&&word| &text[word] != "-1").count());
-    let scope = KeywordScope { text, variables, names, ids: names::resolve_all(text, variables, names)? };
+    let (ids, names) = formulas.scope(origin, names)?;
+    if ids.len() < 2 {
+        return Err(Finding::new(all[0], "a keyword function needs at least two variables")
+            .help("check the range")
+            .into());
+    }
+    let scope = KeywordScope { text, variables, names: &names, ids };
     let domain = scope.common_domain()?;
-    let mut parameters = Parameters::new(text, rest[1], &rest[2..]);
+    let words = parameters::words(problem, origin, formulas, rest[1], problem.body(origin))?;
+    let mut parameters = Parameters::new(problem, rest[1], &words);
 
     let keyword = match &text[rest[1]] {
         symbol if let Some(relation) = Relation::ALL.into_iter().find(|it| it.symbol() == symbol) => {
@@ -42,13 +50,29 @@ pub(super) fn read(
         _ => read_passed::passed(&mut parameters, &scope)?,
     };
     parameters.end()?;
+    if problem.places() > 0 {
+        refuse_unscalable(&keyword, rest[1])?;
+    }
     if let Keyword::Passed(passed) = &keyword {
         read_passed::warn(problem, rest[1], &scope.ids, passed, report);
     }
     Ok((scope.ids, keyword))
 }
 
+/// In a model with decimals, every cost that the solver computes must be in their units.
+fn refuse_unscalable(keyword: &Keyword, at: Span) -> Result<(), Finding> {
+    let cause = match keyword {
+        Keyword::Compare { .. } => "its cost is a distance",
+        Keyword::Passed(passed) if passed.meaning.is_none() && !passed.has_one_cost => {
+            "it is not known which of its parameters are costs"
+        }
+        _ => return Ok(()),
+    };
+    Err(Finding::new(at, format!("`{}` cannot be used with decimal costs, since {cause}", keyword.name()))
+        .help("write the constraint as a formula"))
+}
+
 /// Where the keyword stands on the line of a keyword function.
 pub(crate) fn keyword_span(text: &Text, line: Span) -> Span {
-    words(text, line).skip_while(|&word| &text[word] != "-1").nth(1).unwrap_or(line)
+    fields(text, line).skip_while(|&word| &text[word] != "-1").nth(1).unwrap_or(line)
 }

@@ -1,28 +1,112 @@
 //! Takes a keyword function's parameters one at a time.
 
-use crate::awk::math::Cost;
+use crate::awk::math::{Cost, MAX_EXACT, Unary, in_units, show};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
-use crate::cp::words::Integer;
-use crate::problem::Domain;
+use crate::cp::expand::Binding;
+use crate::cp::formula::FormulaReader;
+use crate::cp::words::{Integer, read_cost};
+use crate::cp::{ConstraintError, fields, names};
 use crate::problem::keyword::Metric;
+use crate::problem::{Domain, Origin, Problem, VariableId};
 
 /// The solver reads every parameter but costs and weights as a 32-bit integer.
 pub(super) const MAX_INT: i64 = i32::MAX as i64;
 
+/// A parameter, as it would be written out.
+#[derive(Clone, Copy)]
+pub(super) struct Word {
+    pub span: Span,
+    /// What it stands for, unless it is its own text.
+    pub meaning: Option<Binding>,
+}
+
+/// The parameters after `keyword` on a `line`. Elements, data and loop indexes are expanded.
+pub(super) fn words(
+    problem: &Problem,
+    origin: Origin,
+    formulas: &mut FormulaReader,
+    keyword: Span,
+    line: Span,
+) -> Result<Vec<Word>, ConstraintError> {
+    let (text, symbols, mut words) = (&*problem.text, &problem.outline.symbols, Vec::new());
+    let is_new_name = |name: &str| {
+        let is_index = problem.outline.indexes(origin).any(|(index, _)| &text[index] == name);
+        is_index || symbols.data.contains_key(name) || symbols.array_numbers.contains_key(name)
+    };
+    for field in fields(text, Span::new(keyword.end, line.end)) {
+        if text[field].split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_').any(is_new_name)
+        {
+            words.extend(
+                formulas
+                    .parameter(origin, field)?
+                    .into_iter()
+                    .map(|meaning| Word { span: field, meaning: Some(meaning) }),
+            );
+        } else {
+            words.extend(crate::cp::words(text, field).map(|span| Word { span, meaning: None }));
+        }
+    }
+    Ok(words)
+}
+
 pub(super) struct Parameters<'a> {
+    pub problem: &'a Problem,
     pub text: &'a Text,
     pub keyword: Span,
     /// What the keyword takes, for messages.
     pub usage: &'static str,
-    pub rest: std::slice::Iter<'a, Span>,
+    pub rest: std::slice::Iter<'a, Word>,
     /// The one taken last.
     pub last: Span,
 }
 
 impl<'a> Parameters<'a> {
-    pub fn new(text: &'a Text, keyword: Span, words: &'a [Span]) -> Self {
-        Self { text, keyword, usage: "", rest: words.iter(), last: keyword }
+    pub fn new(problem: &'a Problem, keyword: Span, words: &'a [Word]) -> Self {
+        Self { problem, text: &problem.text, keyword, usage: "", rest: words.iter(), last: keyword }
+    }
+
+    pub fn spelling(&self, word: Word) -> String {
+        match (self.number(word), word.meaning) {
+            (_, None) => self.text[word.span].to_owned(),
+            (None, Some(Binding::Named(id))) => self.problem.variables.name(id).to_owned(),
+            (number, _) => show(number.unwrap_or_default()),
+        }
+    }
+
+    /// The value of a constant or a fixed expression.
+    fn number(&self, word: Word) -> Option<f64> {
+        let variables = &self.problem.variables;
+        match word.meaning.or_else(|| variables.named(&self.text[word.span]).map(Binding::Named))? {
+            Binding::Number(value) => Some(value),
+            Binding::Named(id) => {
+                <[f64; 1]>::try_from(&variables.domain(id).values()[..]).ok().map(|[value]| value)
+            }
+        }
+    }
+
+    /// The variable that `word` names.
+    pub fn variable(&self, word: Word) -> Result<VariableId, ConstraintError> {
+        match word.meaning {
+            Some(Binding::Named(id)) => Ok(id),
+            _ => names::resolve(self.text, &self.problem.variables, word.span),
+        }
+    }
+
+    pub fn integer_of(&self, word: Word) -> Result<i64, Finding> {
+        match self.number(word) {
+            Some(value) if value.fract() == 0.0 && value.abs() <= MAX_EXACT => Ok(value as i64),
+            _ => Integer::expect(self.text, word.span, "this parameter"),
+        }
+    }
+
+    pub fn cost_of(&self, word: Word) -> Result<Cost, Finding> {
+        let computed =
+            |value| Unary::ToCost.apply(self.problem.scale().map_or(value, |scale| in_units(value, scale)));
+        match self.number(word).map(computed) {
+            Some(cost) if !cost.is_nan() => Ok(Cost::from_result(cost)),
+            _ => read_cost(self.text, word.span, self.problem.places()),
+        }
     }
 
     pub fn too_large(&self, word: Span) -> Finding {
@@ -41,20 +125,21 @@ impl<'a> Parameters<'a> {
         Finding::new(span, cause).help(format!("`{}` takes: {}", &self.text[self.keyword], self.usage))
     }
 
-    pub fn word(&mut self) -> Result<Span, Finding> {
+    pub fn word(&mut self) -> Result<Word, Finding> {
         let Some(&word) = self.rest.next() else {
             return Err(
                 self.finding(self.last, format!("`{}` has too few parameters", &self.text[self.keyword]))
             );
         };
-        self.last = word;
+        self.last = word.span;
         Ok(word)
     }
 
     pub fn end(&mut self) -> Result<(), Finding> {
         match self.rest.next() {
             Some(&extra) => {
-                Err(self.finding(extra, format!("`{}` has too many parameters", &self.text[self.keyword])))
+                Err(self
+                    .finding(extra.span, format!("`{}` has too many parameters", &self.text[self.keyword])))
             }
             None => Ok(()),
         }
@@ -62,7 +147,7 @@ impl<'a> Parameters<'a> {
 
     pub fn integer(&mut self) -> Result<i64, Finding> {
         let word = self.word()?;
-        Integer::expect(self.text, word, "this parameter")
+        self.integer_of(word)
     }
 
     pub fn natural(&mut self) -> Result<i64, Finding> {
@@ -75,11 +160,12 @@ impl<'a> Parameters<'a> {
     }
 
     pub fn cost(&mut self) -> Result<Cost, Finding> {
-        self.integer().map(Cost::new)
+        let word = self.word()?;
+        self.cost_of(word)
     }
 
     pub fn metric(&mut self, allowed: &[Metric]) -> Result<Metric, Finding> {
-        let word = self.word()?;
+        let word = self.word()?.span;
         let found = allowed.iter().copied().find(|metric| metric.name() == &self.text[word]);
         found.ok_or_else(|| self.finding(word, format!("unknown measure {}", quote(&self.text[word]))))
     }

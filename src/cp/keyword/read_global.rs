@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::parameters::{MAX_INT, Parameters};
 use super::scope::KeywordScope;
 use crate::base::diagnostic::{Finding, count, quote};
-use crate::cp::{ConstraintError, names};
+use crate::cp::ConstraintError;
 use crate::problem::Domain;
 use crate::problem::keyword::{Automaton, Keyword, Metric, Occurrences};
 
@@ -82,9 +82,12 @@ pub(super) fn same(parameters: &mut Parameters, scope: &KeywordScope) -> Result<
     for list in &mut lists {
         for _ in 0..length {
             let name = parameters.word()?;
-            let index = scope.variables[names::resolve(scope.text, scope.variables, name)?].index;
-            let refuse =
-                |cause| Err(parameters.finding(name, format!("{} {cause}", quote(&scope.text[name]))).into());
+            let index = scope.variables[parameters.variable(name)?].index;
+            let refuse = |cause| {
+                Err(parameters
+                    .finding(name.span, format!("{} {cause}", quote(&parameters.spelling(name))))
+                    .into())
+            };
             match index.and_then(|index| positions.get(&index)) {
                 None => return refuse("is not in the scope"),
                 Some(&position) if is_listed[position as usize] => return refuse("is listed twice"),

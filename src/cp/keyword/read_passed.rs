@@ -2,29 +2,41 @@
 
 use super::parameters::{MAX_INT, Parameters};
 use super::scope::KeywordScope;
+use crate::awk::math::Cost;
+use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::Span;
-use crate::cp::{ConstraintError, Integer, is_name, names};
+use crate::cp::{ConstraintError, Integer, is_name, is_name_or_element};
 use crate::problem::keyword::{Keyword, Parameter, Passed, WeightedValue};
 use crate::problem::{Problem, VariableId};
 
 pub(super) fn passed(parameters: &mut Parameters, scope: &KeywordScope) -> Result<Keyword, ConstraintError> {
     let (text, words) = (scope.text, parameters.rest.as_slice());
     let name = &text[parameters.keyword];
-    let mut written: Vec<_> = words.iter().map(|&word| Parameter::Word(text[word].into())).collect();
+    let mut written: Vec<_> =
+        words.iter().map(|&word| Parameter::Word(parameters.spelling(word).into())).collect();
+    let mut has_one_cost = false;
     let meaning = match name {
         "knapsack" => Some(knapsack(parameters, scope)?),
         "knapsackv" => Some(linear(parameters, scope, &mut written)?),
         "alldiff" => all_different(parameters)?,
         _ => {
-            measured(parameters, &mut written)?;
+            has_one_cost = measured(parameters, &mut written)?;
             None
         }
     };
     if meaning.is_none() {
         parameters.skip_rest();
+    } else {
+        // The solver would not know a constant's name.
+        for (parameter, &word) in written.iter_mut().zip(words).filter(|(_, word)| is_name(&text[word.span]))
+        {
+            if let Ok(value) = parameters.integer_of(word) {
+                *parameter = Parameter::Word(value.to_string().into());
+            }
+        }
     }
-    Ok(Keyword::Passed(Box::new(Passed { name: name.into(), parameters: written, meaning })))
+    Ok(Keyword::Passed(Box::new(Passed { name: name.into(), parameters: written, meaning, has_one_cost })))
 }
 
 /// `keyword` is where its name stands.
@@ -58,24 +70,30 @@ pub(super) fn warn(
     }
 }
 
-/// Most of the solver's keywords start with a measure and a cost, which is hard if it is negative.
-fn measured(parameters: &Parameters, written: &mut [Parameter]) -> Result<(), Finding> {
-    let text = parameters.text;
-    let [measure, cost, others @ ..] = parameters.rest.as_slice() else { return Ok(()) };
-    if !is_name(&text[*measure]) || Integer::parse(&text[*cost]).is_none() {
-        return Ok(());
+/// Most of the solver's keywords start with a measure and a cost, which is hard if it is negative. Returns whether that
+/// is the only cost.
+fn measured(parameters: &Parameters, written: &mut [Parameter]) -> Result<bool, Finding> {
+    let &[measure, cost, ref others @ ..] = parameters.rest.as_slice() else { return Ok(false) };
+    let (measure, places) = (parameters.spelling(measure), parameters.problem.places());
+    let spelled = parameters.spelling(cost);
+    if !is_name(&measure)
+        || Integer::parse(&spelled).is_none() && (places == 0 || spelled.parse::<Decimal>().is_err())
+    {
+        return Ok(false);
     }
-    if Integer::expect(text, *cost, "a cost")? < 0 {
-        written[1] = Parameter::HardCost;
+    match parameters.cost_of(cost)? {
+        Cost::FORBIDDEN => written[1] = Parameter::HardCost,
+        cost if places > 0 => written[1] = Parameter::Word(cost.or(0).to_string().into()),
+        _ => {}
     }
     // Only with the measure `weight` do more costs follow, which may have 64 bits.
-    let is_too_large = |word: &&_| match Integer::parse(&text[**word]) {
+    let is_too_large = |word: &&_| match Integer::parse(&parameters.spelling(**word)) {
         Some(Integer::Fits(value)) => i32::try_from(value).is_err(),
         other => other.is_some(),
     };
     match others.iter().find(is_too_large) {
-        Some(&word) if &text[*measure] != "weight" => Err(parameters.too_large(word)),
-        _ => Ok(()),
+        Some(word) if measure != "weight" => Err(parameters.too_large(word.span)),
+        _ => Ok(measure != "weight"),
     }
 }
 
@@ -93,20 +111,20 @@ fn linear(
     written: &mut [Parameter],
 ) -> Result<Keyword, ConstraintError> {
     parameters.usage = "capacity k, then k times: variable index weight";
-    let (text, positions) = (scope.text, scope.positions());
+    let positions = scope.positions();
     let (capacity, mut weights) = (parameters.integer()?, Vec::new());
     for triple in 0..parameters.natural()? as usize {
         let word = parameters.word()?;
-        let number = if is_name(&text[word]) {
-            let number = scope.variables[names::resolve(scope.text, scope.variables, word)?].index;
+        let number = if is_name_or_element(&parameters.spelling(word)) {
+            let number = scope.variables[parameters.variable(word)?].index;
             written[2 + 3 * triple] = Parameter::Word(number.unwrap_or(0).to_string().into());
             number
         } else {
-            Integer::expect(text, word, "this parameter")?.try_into().ok()
+            parameters.integer_of(word)?.try_into().ok()
         };
         let Some(&position) = number.and_then(|number| positions.get(&number)) else {
-            let cause = format!("the variable {} is not in the scope", quote(&text[word]));
-            return Err(Finding::new(word, cause)
+            let cause = format!("the variable {} is not in the scope", quote(&parameters.spelling(word)));
+            return Err(Finding::new(word.span, cause)
                 .help("give its name, or its number among the variables that are not constants, from 0")
                 .into());
         };

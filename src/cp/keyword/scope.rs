@@ -16,7 +16,7 @@ pub(super) struct KeywordScope<'a> {
 impl<'a> KeywordScope<'a> {
     pub fn refuse(&self, position: usize, cause: &str, help: &str) -> Finding {
         let name = self.names[position];
-        Finding::new(name, format!("{} {cause}", quote(&self.text[name]))).help(help)
+        Finding::new(name, format!("{} {cause}", quote(self.variables.name(self.ids[position])))).help(help)
     }
 
     /// The solver sees only indexes, so each must stand for one value. Returns the largest domain.

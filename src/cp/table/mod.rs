@@ -8,8 +8,8 @@ use std::time::Instant;
 
 use rows::Rows;
 
-use super::words::{Integer, without_comment, words};
-use super::{ConstraintError, forbids_everything, names};
+use super::errors::forbids_everything;
+use super::words::{read_cost, without_comment};
 use crate::awk::math::Cost;
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
@@ -17,8 +17,7 @@ use crate::problem::{GivenTable, Indexes, Problem, RowList, VariableId, first_re
 
 /// One of the values with which each row starts.
 struct Field<'a> {
-    /// Of its variable, in the table's first line.
-    name: Span,
+    name: &'a str,
     indexes: &'a Indexes,
     is_constant: bool,
 }
@@ -37,32 +36,47 @@ pub(super) struct TableReader {
     costs: Vec<Cost>,
 }
 
+/// The first line of a table.
+#[derive(Clone, Copy)]
+pub(super) struct Head<'a> {
+    pub line: Span,
+    /// Its variables and constants, and where each is named.
+    pub scope: &'a [VariableId],
+    pub names: &'a [Span],
+    pub default: Span,
+}
+
+impl Head<'_> {
+    pub fn check(&self, problem: &Problem) -> Result<(), Finding> {
+        let Some(position) = first_repeat(self.scope) else { return Ok(()) };
+        let cause = format!(
+            "{} is in the scope of this table twice",
+            quote(problem.variables.name(self.scope[position]))
+        );
+        Err(Finding::new(self.names[position], cause).help("name each variable once"))
+    }
+}
+
 impl TableReader {
-    /// Reads the table with the first line `head`, whose rows run up to `end`. Returns its scope too.
+    /// Reads the table whose rows run up to `end`.
     pub fn read(
         &mut self,
         problem: &Problem,
-        head: Span,
+        head: &Head,
         end: usize,
         report: &mut Report,
-    ) -> Result<(Vec<VariableId>, GivenTable), ConstraintError> {
+    ) -> Result<GivenTable, Finding> {
         let (text, variables, started) = (&*problem.text, &problem.variables, Instant::now());
-        let mut names: Vec<_> = words(text, head).collect();
-        let default_word = names.pop().unwrap_or(head);
-        let mut scope = names::resolve_all(text, variables, &names)?;
-        if let Some(position) = first_repeat(&scope) {
-            let cause = format!("{} is in the scope of this table twice", quote(&text[names[position]]));
-            return Err(Finding::new(names[position], cause).help("name each variable once").into());
-        }
-        let mut default = Cost::new(Integer::expect(text, default_word, "a cost")?);
+        let (Head { line: head, names, default: default_word, .. }, mut scope) = (*head, head.scope.to_vec());
+        let mut default = read_cost(text, default_word, problem.places())?;
 
-        let field = |(&id, &name): (&VariableId, &Span)| Field {
-            name,
+        let field = |&id: &VariableId| Field {
+            name: variables.name(id),
             indexes: variables.domain(id).indexes(),
             is_constant: variables[id].index.is_none(),
         };
         let span = Span::new(text.line_around(head.end).end + 1, end);
-        let rows = Rows { text, fields: scope.iter().zip(&names).map(field).collect(), span };
+        let rows = Rows { text, fields: scope.iter().map(field).collect(), span, places: problem.places() };
         scope.retain(|&id| variables[id].index.is_some());
         self.indexes.clear();
         self.costs.clear();
@@ -92,7 +106,7 @@ impl TableReader {
             report.warn_with(head.start, || forbids_everything(head));
         }
         let rows = RowList::new(&self.indexes, &self.costs);
-        Ok((scope, GivenTable { default, largest, rows, row_count, time: started.elapsed() }))
+        Ok(GivenTable { default, largest, rows, row_count, time: started.elapsed() })
     }
 
     /// Takes out the rows that cost `default`. Returns the largest of that and the other costs.

@@ -4,12 +4,16 @@ use super::{Field, Kept, fast_row};
 use crate::awk::math::Cost;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
+use crate::cp::words::read_cost;
 use crate::cp::words::{Integer, not_an_integer, without_comment, words};
+use smallvec::SmallVec;
 
 pub(super) struct Rows<'a> {
     pub text: &'a Text,
     pub fields: Vec<Field<'a>>,
     pub span: Span,
+    /// The decimals that a cost may have.
+    pub places: u8,
 }
 
 /// What a line among the rows turns out to be.
@@ -27,7 +31,10 @@ impl Rows<'_> {
         let (mut first_outside, mut outside) = (None, 0);
         let mut start = self.span.start;
         loop {
-            start = fast_row::read(self.text.as_str().as_bytes(), start, self.span.end, &self.fields, kept);
+            if self.places == 0 {
+                start =
+                    fast_row::read(self.text.as_str().as_bytes(), start, self.span.end, &self.fields, kept);
+            }
             if start >= self.span.end {
                 break;
             }
@@ -44,7 +51,7 @@ impl Rows<'_> {
             start = line.end + 1;
         }
         Ok(first_outside.map(|(word, field)| {
-            let (value, name) = (quote(&self.text[word]), quote(&self.text[self.fields[field].name]));
+            let (value, name) = (quote(&self.text[word]), quote(self.fields[field].name));
             Finding::new(word, format!("{value} is not in the domain of {name}, so this row is skipped"))
                 .help(format!("this table has {}; rows give values, not indexes", count(outside, "such row")))
         }))
@@ -52,12 +59,12 @@ impl Rows<'_> {
 
     fn read_any(&self, line: Span, indexes: &mut Vec<u32>) -> Result<Row, Finding> {
         let text = self.text;
-        let numbers: Vec<_> = words(text, line).collect();
+        let numbers: SmallVec<[_; 8]> = words(text, line).collect();
         let Some((&cost, values)) = numbers.split_last() else { return Ok(Row::Ignored) };
         if let Some(&word) = values.iter().find(|&&word| Integer::parse(&text[word]).is_none()) {
             return Err(not_an_integer(text, word, "a value"));
         }
-        let cost = Cost::new(Integer::expect(text, cost, "a cost")?);
+        let cost = read_cost(text, cost, self.places)?;
         if values.len() != self.fields.len() {
             let expected = self.fields.len();
             return Err(Finding::new(

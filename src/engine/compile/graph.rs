@@ -5,7 +5,7 @@
 use foldhash::{HashMap, HashMapExt};
 
 use super::all_different;
-use crate::awk::math::{Arithmetic, Binary, MAX_EXACT, Range, Unary};
+use crate::awk::math::{Arithmetic, Binary, MAX_EXACT, Range, Table, Unary, clamp_plainly, in_units};
 use crate::engine::dataflow::{Call, Dataflow, Op, Target, Value, ValueId, VariableValues};
 
 #[derive(Default)]
@@ -19,7 +19,7 @@ impl Graph {
     pub fn new(columns: Vec<VariableValues>, capacity: usize) -> Self {
         // Large formulas repeat themselves, and need far less room than their size suggests.
         let capacity = capacity.min(1 << 12);
-        let flow = Dataflow { values: Vec::with_capacity(capacity), columns, calls: Vec::new() };
+        let flow = Dataflow { values: Vec::with_capacity(capacity), columns, ..Dataflow::default() };
         Self { flow, known: HashMap::with_capacity(capacity), known_calls: HashMap::new() }
     }
 
@@ -109,6 +109,21 @@ impl Graph {
         }
     }
 
+    /// See [`in_units`].
+    pub fn in_units(&mut self, result: ValueId, scale: f64) -> ValueId {
+        if let Some(folded) = self.fold(result, |result| in_units(result, scale)) {
+            return folded;
+        }
+        let (range, scale, zero) = (self.range(result), self.number(scale), self.number(0.0));
+        let scaled = self.binary(Binary::Mul, result, scale);
+        if range.whole {
+            return scaled;
+        }
+        let (forbids, rounded) = (self.binary(Binary::Lt, result, zero), self.unary(Unary::Round, scaled));
+        let forbidden = self.number(-1.0);
+        self.select(forbids, forbidden, rounded)
+    }
+
     pub fn not(&mut self, truth: ValueId) -> ValueId {
         let zero = self.number(0.0);
         self.binary(Binary::Eq, truth, zero)
@@ -140,6 +155,7 @@ impl Graph {
 
     fn with_constant(&mut self, operation: Binary, a: ValueId, b: f64) -> Option<ValueId> {
         match (operation, b) {
+            (Binary::Sub, 0.0) if b.is_sign_positive() => Some(a),
             (Binary::Mul | Binary::Div | Binary::Pow | Binary::And, 1.0) | (Binary::Or, 0.0) => Some(a),
             (Binary::Mul, _)
                 if b.is_finite() && self.is_truth(a) && !matches!(self.flow[a].op, Op::Column(_)) =>
@@ -224,6 +240,27 @@ impl Arithmetic for Graph {
         self.select(test, then, otherwise)
     }
 
+    fn gather(&mut self, table: &Table, position: ValueId) -> ValueId {
+        if let Some(folded) = self.fold(position, |position| table.at(position)) {
+            return folded;
+        }
+        let tables = &mut self.flow.tables;
+        let number = tables.iter().position(|other| other == table).unwrap_or_else(|| {
+            tables.push(table.clone());
+            tables.len() - 1
+        });
+        self.add(Op::Gather(number as u32, position))
+    }
+
+    fn clamp(&mut self, a: ValueId, low: f64, high: f64) -> (ValueId, ValueId) {
+        let range = self.range(a);
+        if range.whole && low <= range.low && range.high <= high {
+            (a, self.number(1.0))
+        } else {
+            clamp_plainly(self, a, low, high)
+        }
+    }
+
     fn all_different(&mut self, values: &[ValueId]) -> ValueId {
         all_different::lower(self, values)
             .unwrap_or_else(|| self.unguarded_call(Target::AllDifferent, values))
@@ -239,6 +276,6 @@ pub(crate) fn has_no_negative_zero(op: Op) -> bool {
         Op::Binary(operation, ..) => {
             !matches!(operation, Add | Sub | Mul | Div | Rem | Pow | Min | Max | Atan2)
         }
-        Op::Unary(..) | Op::Select(..) | Op::Call(_) => false,
+        Op::Unary(..) | Op::Select(..) | Op::Gather(..) | Op::Call(_) => false,
     }
 }

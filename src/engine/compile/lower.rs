@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::graph::Graph;
 use super::{Lowered, Source, all_different};
 use crate::awk::library::Library;
-use crate::awk::math::{self, Arithmetic, Binary, ROUNDING_ERROR, Unary};
+use crate::awk::math::{self, Arithmetic, Binary, ROUNDING_ERROR, Table, Unary};
 use crate::awk::syntax::ast::Infix;
 use crate::awk::syntax::deeper;
 use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
@@ -30,7 +30,7 @@ pub(super) fn lower(
     let columns =
         (0..).zip(domains).map(|(variable, &values)| VariableValues::wholes(variable, values.clone()));
     let size = match source {
-        Source::Tree(tree) => tree.exprs.len(),
+        Source::Tree(tree, _) | Source::BelowMinusOne(tree) => tree.exprs.len(),
         Source::Cost(circuit) | Source::Fault(circuit) => circuit.0.len(),
     };
     let mut graph = Graph::new(columns.collect(), size + 8);
@@ -42,12 +42,19 @@ pub(super) fn lower(
     let locals: Vec<_> = arguments.iter().map(value).collect();
     let zero = graph.number(0.0);
     let (cost, fault) = match source {
-        Source::Tree(tree) => {
+        Source::Tree(tree, scale) => {
             let mut lowering = Lowering::new(graph, library, tree, locals, None);
             let value = lowering.expr(tree.root_expr());
-            let results = (lowering.unary(Unary::ToCost, value), lowering.fault_or_near_miss(value));
+            let scaled = scale.map_or(value, |scale| lowering.graph.in_units(value, scale));
+            let results = (lowering.unary(Unary::ToCost, scaled), lowering.fault_or_near_miss(value));
             graph = lowering.graph;
             results
+        }
+        Source::BelowMinusOne(tree) => {
+            let mut lowering = Lowering::new(graph, library, tree, locals, None);
+            let value = lowering.expr(tree.root_expr());
+            graph = lowering.graph;
+            (zero, graph.with_number(Binary::Lt, value, -1.0))
         }
         Source::Cost(circuit) => (graph.circuit(circuit, &locals), zero),
         Source::Fault(circuit) => (zero, graph.circuit(circuit, &locals)),
@@ -175,6 +182,15 @@ impl<'a> Lowering<'a> {
             ExprKind::Call(Callee::Function(function), ref arguments) => {
                 let arguments = self.exprs(arguments);
                 self.call_function(function, arguments)
+            }
+            ExprKind::Lookup(ref array, ref subscripts) => {
+                let subscripts = self.exprs(subscripts);
+                let (element, exists) = array.look_up(&mut self.graph, &subscripts);
+                if self.graph.constant(exists) != Some(1.0) {
+                    let is_missing = self.graph.not(exists);
+                    self.fail_if(is_missing);
+                }
+                element
             }
             ExprKind::Assign {
                 place: Place { variable: Variable::Local(local), .. },
@@ -318,6 +334,10 @@ impl Arithmetic for Lowering<'_> {
 
     fn select(&mut self, test: ValueId, then: ValueId, otherwise: ValueId) -> ValueId {
         self.graph.select(test, then, otherwise)
+    }
+
+    fn gather(&mut self, table: &Table, position: ValueId) -> ValueId {
+        self.graph.gather(table, position)
     }
 
     fn truth(&mut self, a: ValueId) -> ValueId {

@@ -7,7 +7,7 @@ use super::Lowered;
 use super::graph::Graph;
 use super::signed_zero::signed_zeros;
 use super::stages::Stages;
-use crate::awk::math::{Binary, MAX_EXACT, Unary};
+use crate::awk::math::{Arithmetic, Binary, MAX_EXACT, Unary};
 use crate::engine::dataflow::{Call, Dataflow, Op, ValueId};
 use crate::engine::vm::Layout;
 
@@ -53,6 +53,7 @@ pub(super) fn regroup(lowered: &Lowered, layout: &Layout) -> Lowered {
             }
             (_, Op::Binary(operation, a, b)) => graph.binary(operation, new(a), new(b)),
             (_, Op::Select(test, a, b)) => graph.select(new(test), new(a), new(b)),
+            (_, Op::Gather(table, position)) => graph.gather(&old.tables[table as usize], new(position)),
             (_, Op::Call(call)) => {
                 let Call { target, operands } = &old.calls[call as usize];
                 graph.call(Call { target: *target, operands: operands.iter().copied().map(new).collect() })

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::Lowered;
 use super::signed_zero::signed_zeros;
 use super::stages::Stages;
-use crate::awk::math::{Binary, MAX_EXACT, Range, Unary};
+use crate::awk::math::{Binary, Entries, MAX_EXACT, Range, Unary};
 use crate::engine::dataflow::{Dataflow, Op, ValueId};
 use crate::engine::vm::{
     Instruction, Kernel, Lane, Layout, Operand, Outcome, Register, SHORT_QUOTIENT, Section, Vector, work,
@@ -118,6 +118,10 @@ impl Selector<'_> {
             Op::Number(_) => unreachable!("a number is a scalar"),
             Op::Column(column) => (Kernel::Load(column), own),
             Op::Call(call) => (Kernel::Call(call), Lane::F64),
+            Op::Gather(table, _) => match self.flow.tables[table as usize].entries() {
+                Entries::Integers(_) => (Kernel::Gather(table), Lane::I32),
+                Entries::Doubles(_) => (Kernel::Gather(table), Lane::F64),
+            },
             Op::Select(_, a, b) => {
                 (Kernel::Select, own.max(self.lane_of_operand(id, a)).max(self.lane_of_operand(id, b)))
             }

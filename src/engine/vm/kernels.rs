@@ -3,7 +3,7 @@
 use super::lane::{Element, with_element};
 use super::registers::{Block, Input, Operands};
 use super::{Instruction, Kernel, Lane, Layout, Operand, Program};
-use crate::awk::math::{Binary, Unary, whole_remainder};
+use crate::awk::math::{Binary, Entries, Unary, whole_remainder};
 use crate::base::isa::Isa;
 
 /// Loops run over a multiple of this many lanes, and so need no scalar tail.
@@ -73,6 +73,10 @@ pub(super) fn run(
         Kernel::Select => {
             with_element!(lane, T => simd!(select(out!(T), inputs.get(operands[0]), inputs.get(operands[1]), inputs.get(operands[2]))));
         }
+        Kernel::Gather(table) => match program.flow.tables[table as usize].entries() {
+            Entries::Integers(entries) => simd!(gather(out!(i32), entries, inputs.get(operands[0]))),
+            Entries::Doubles(entries) => simd!(gather(out!(f64), entries, inputs.get(operands[0]))),
+        },
         Kernel::Call(_) => unreachable!("calls need the interpreter"),
     }
 }
@@ -100,6 +104,13 @@ fn zip<A: Copy, B: Copy, R: Copy>(out: &mut [R], a: Input<A>, b: Input<B>, apply
         (Input::Column(_), Input::Scalar(b)) => map(out, a, |a| apply(a, b)),
         (Input::Scalar(a), _) => map(out, b, |b| apply(a, b)),
     }
+}
+
+/// The lanes that pad a batch may hold any position. Limiting it also spares the bounds check.
+#[inline(always)]
+fn gather<T: Copy>(out: &mut [T], entries: &[T], positions: Input<i32>) {
+    let last = entries.len().checked_sub(1).expect("a table is not empty");
+    map(out, positions, |position| entries[(position.cast_unsigned() as usize).min(last)]);
 }
 
 /// Lays out a variable's values as they fall on the lanes.

@@ -69,6 +69,7 @@ impl Lister<'_> {
             Op::Unary(operation, _) => lowercase(operation),
             Op::Binary(operation, ..) => lowercase(operation),
             Op::Select(..) => "select".to_owned(),
+            Op::Gather(table, _) => format!("gather table{table} at"),
             Op::Call(call) => format!("call {} if", self.target(call)),
         };
         let mut operands = Vec::new();
@@ -86,6 +87,7 @@ impl Lister<'_> {
             Kernel::RemainderByScalar | Kernel::ShortRemainder { .. } | Kernel::WholeRemainder => {
                 format!("rem.whole.{lane}")
             }
+            Kernel::Gather(table) => format!("gather.{lane} table{table} at"),
             Kernel::Call(call) => format!("call {} if", self.target(call)),
             kernel @ (Kernel::Convert | Kernel::IsNan | Kernel::Select) => {
                 format!("{}.{lane}", lowercase(kernel))

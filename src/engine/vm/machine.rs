@@ -137,6 +137,7 @@ impl<'a> Machine<'a> {
                 Op::Unary(operation, a) => operation.apply(self.scalar(a)),
                 Op::Binary(operation, a, b) => operation.apply(self.scalar(a), self.scalar(b)),
                 Op::Select(test, a, b) => Plain.select(self.scalar(test), self.scalar(a), self.scalar(b)),
+                Op::Gather(table, position) => program.flow.tables[table as usize].at(self.scalar(position)),
                 Op::Call(call) => self.scalar_call(program, call),
             };
         }

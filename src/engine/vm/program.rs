@@ -78,6 +78,8 @@ pub(crate) enum Kernel {
     WholeRemainder,
     /// The first operand is a mask.
     Select,
+    /// The entries of a table, at positions of 32 bits.
+    Gather(u32),
     /// The guard is a mask and the arguments are doubles.
     Call(u32),
 }
@@ -135,6 +137,7 @@ impl Kernel {
         match self {
             Self::Compare(_, lane) => lane,
             Self::IsNan => Lane::F64,
+            Self::Gather(_) => Lane::I32,
             Self::Select | Self::Call(_) if position == 0 => Lane::I8,
             _ => result,
         }

@@ -71,6 +71,8 @@ pub(crate) struct Passed {
     pub parameters: Vec<Parameter>,
     /// What it means, if it is one of the few that we know.
     pub meaning: Option<Keyword>,
+    /// Whether it starts with a measure and a cost, and has no other cost.
+    pub has_one_cost: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

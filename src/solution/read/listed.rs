@@ -63,7 +63,12 @@ impl Reader<'_> {
         let opened = written.strip_prefix('[').or_else(|| written.strip_prefix("(["))?;
         let (inside, after) = opened.split_once(']')?;
         let start = line.end - opened.len();
-        let cost = after.split(',').nth(1).and_then(super::leading_cost);
+        // Python prints a point in either format, so there is no telling decimals from units.
+        let cost = after
+            .split(',')
+            .nth(1)
+            .filter(|_| self.problem.places() == 0)
+            .and_then(|cost| self.leading_cost(cost));
         (written.starts_with('(') || after.is_empty())
             .then_some((Span::new(start, start + inside.len()), cost))
     }
@@ -89,14 +94,14 @@ impl Reader<'_> {
             Ok(Solution { indexes: indexes.collect::<Result<_, _>>()?, cost })
         };
         let has_labels = fields.iter().any(|&field| label(&self.text[field]).is_some());
-        let may_be_indexes = labels == Labels::Indexes || self.has_keyword(Keyword::names_its_values);
-        if !has_labels || labels == Labels::Values || !may_be_indexes {
+        if !has_labels || labels == Labels::Values || !self.has_keyword(Keyword::names_its_values) {
             return read(Labels::Values);
         }
         // From cfn, every variable has named values, and its own name.
         let is_as_in_cfn = |(&id, &field): (&VariableId, &Span)| {
-            label(&self.text[field])
-                .is_some_and(|(name, _)| name.is_none_or(|name| name == self.problem.variables.name(id)))
+            label(&self.text[field]).is_some_and(|(name, _)| {
+                name.is_none_or(|name| name == self.problem.variables.plain_name(id))
+            })
         };
         if labels == Labels::Indexes || !variables.iter().zip(fields).all(is_as_in_cfn) {
             return read(Labels::Indexes);
@@ -118,7 +123,9 @@ impl Reader<'_> {
             (self.problem.variables.name(id), variables.domain(id).size(), &self.text[field]);
         let number = match label(written) {
             Some((_, index)) if labels == Labels::Indexes => Some(Integer::Fits(index)),
-            Some((given, value)) if given.is_none_or(|given| given == name) => {
+            Some((given, value))
+                if given.is_none_or(|given| given == name || given == variables.plain_name(id)) =>
+            {
                 return index_of(variables, id, value).map_err(|cause| Finding::new(field, cause));
             }
             _ => Integer::parse(written),

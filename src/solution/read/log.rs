@@ -4,7 +4,7 @@
 //! between the two. With `-a` both are on one line.
 
 use super::listed::{Labels, is_listed};
-use super::{Reader, Solution, leading_cost};
+use super::{Reader, Solution};
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::cp::{Integer, words};
@@ -57,7 +57,7 @@ impl Reader<'_> {
             return Err(self.wrong_length(values));
         }
 
-        let optimum = |&line: &Span| Some((final_cost(&self.text[line])?, line));
+        let optimum = |&line: &Span| Some((self.leading_cost(final_cost(&self.text[line])?)?, line));
         self.check_optimum(&solutions, &self.lines.iter().filter_map(optimum).collect::<Vec<_>>())?;
         Ok(solutions)
     }
@@ -78,7 +78,7 @@ impl Reader<'_> {
             // The timer ends the current line before its message, so a whole line has an empty one after it.
             let may_be_cut =
                 self.lines.get(number + 1).is_none_or(|&next| text[next].starts_with(TIME_LIMIT));
-            printed.push(Printed { values, cost: leading_cost(cost), may_be_cut });
+            printed.push(Printed { values, cost: self.leading_cost(cost), may_be_cut });
         }
         printed
     }
@@ -112,7 +112,6 @@ fn enumerated(line: &str) -> Option<(&str, &str)> {
 }
 
 /// The cost on the line with which a search ends, whether or not it was complete.
-fn final_cost(line: &str) -> Option<u64> {
-    let cost = line.strip_prefix("Optimum:").or_else(|| Some(line.split_once("rimal bound:")?.1))?;
-    leading_cost(cost)
+fn final_cost(line: &str) -> Option<&str> {
+    line.strip_prefix("Optimum:").or_else(|| Some(line.split_once("rimal bound:")?.1))
 }

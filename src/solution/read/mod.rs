@@ -6,10 +6,10 @@ mod log;
 mod named;
 
 use super::Solution;
-use crate::base::Error;
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Source, Span, Text};
-use crate::cp::{Integer, without_comment};
+use crate::base::{Decimal, Error};
+use crate::cp::without_comment;
 use crate::problem::Problem;
 
 const SAME_MODEL: &str = "give the model, with all its files, from which the solver's input was converted";
@@ -74,22 +74,25 @@ impl Reader<'_> {
 
     /// Fails unless the cheapest of `solutions` costs the least of the `optima` that the file reports.
     fn check_optimum(&self, solutions: &[Solution], optima: &[(u64, Span)]) -> Result<(), Finding> {
+        let decimal = |cost: u64| Decimal::new(cost, self.problem.places());
         let cheapest = solutions.iter().filter_map(Solution::cost).min();
         match (cheapest, optima.iter().min()) {
             (Some(cheapest), Some(&(optimum, line))) if cheapest != optimum => Err(Finding::new(
                 line,
-                format!("the solver's best cost is {optimum}, but the best solution that it printed costs {cheapest}"),
+                format!(
+                    "the solver's best cost is {}, but the best solution that it printed costs {}",
+                    decimal(optimum),
+                    decimal(cheapest)
+                ),
             )
             .help("give the whole log of one run, or have the solver write its best solution with -w")),
             _ => Ok(()),
         }
     }
-}
 
-/// The cost with which `text` starts.
-fn leading_cost(text: &str) -> Option<u64> {
-    match Integer::parse(text.split_ascii_whitespace().next()?)? {
-        Integer::Fits(cost) => cost.try_into().ok(),
-        Integer::TooLarge => None,
+    /// The cost with which `text` starts, in units. The solver prints the decimals from cfn, and the units from wcsp.
+    fn leading_cost(&self, text: &str) -> Option<u64> {
+        let cost: Decimal = text.split_ascii_whitespace().next()?.parse().ok()?;
+        cost.in_units(if cost.places() == 0 { 0 } else { self.problem.places() })?.try_into().ok()
     }
 }

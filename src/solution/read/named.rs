@@ -2,10 +2,10 @@
 //! solution2cp.awk saves them in a `.sol` file.
 
 use super::listed::is_listed;
-use super::{Reader, SAME_MODEL, Solution, leading_cost};
+use super::{Reader, SAME_MODEL, Solution};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
-use crate::cp::{Integer, is_name, without_comment, words};
+use crate::cp::{Integer, fields, is_name_or_element, without_comment, words};
 use crate::solution::assignment::Assignment;
 
 /// The values of one solution, so far.
@@ -19,11 +19,11 @@ struct Partial<'a> {
 impl Reader<'_> {
     /// Whether a file with this first line gives its values by name.
     pub(super) fn starts_named_values(&self, line: Span) -> bool {
-        let fields: Vec<_> = words(self.text, line).map(|word| &self.text[word]).collect();
+        let fields: Vec<_> = fields(self.text, line).map(|word| &self.text[word]).collect();
         match fields[..] {
             _ if self.is_header(line) => true,
             _ if self.python_list(line).is_some() => false,
-            [name, value] if is_name(name) && Integer::parse(value).is_some() => true,
+            [name, value] if is_name_or_element(name) && Integer::parse(value).is_some() => true,
             _ => !fields.into_iter().all(is_listed),
         }
     }
@@ -40,8 +40,10 @@ impl Reader<'_> {
                 let comment = text[whole_line].trim_start_matches(['#', ' ']);
                 if let Some(cost) = comment.strip_prefix("New solution:") {
                     solutions.extend(self.finish(&partial)?);
-                    partial = self.start(leading_cost(cost));
-                } else if let Some(cost) = comment.strip_prefix("optimum =").and_then(leading_cost) {
+                    partial = self.start(self.leading_cost(cost));
+                } else if let Some(cost) =
+                    comment.strip_prefix("optimum =").and_then(|cost| self.leading_cost(cost))
+                {
                     optima.push((cost, whole_line));
                 }
             } else if self.is_header(line) {
@@ -82,8 +84,11 @@ impl Reader<'_> {
         let mut tokens = Vec::new();
         let mut start = line.start;
         let has_signs = self.text[line].contains('=');
-        let is_separator =
-            |character: char| " \t".contains(character) || has_signs && "=,;".contains(character);
+        let mut is_in_brackets = false;
+        let is_separator = |character: char| {
+            is_in_brackets = character == '[' || is_in_brackets && character != ']';
+            !is_in_brackets && (" \t".contains(character) || has_signs && "=,;".contains(character))
+        };
         for token in self.text[line].split(is_separator) {
             if !token.is_empty() {
                 tokens.push(Span::new(start, start + token.len()));
@@ -111,7 +116,7 @@ impl Reader<'_> {
 
     fn assign(&self, partial: &mut Partial, name: Span, value: Span) -> Result<(), Finding> {
         let (text, variables) = (self.text, &self.problem.variables);
-        let Some(id) = variables.named(&text[name]) else {
+        let Some(id) = variables.spelled(&text[name]) else {
             let help = match variables.nearest(&text[name]) {
                 Some(other) => format!("did you mean `{other}`?"),
                 None => SAME_MODEL.to_owned(),

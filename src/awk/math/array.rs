@@ -1,0 +1,231 @@
+//! Arrays of numbers with whole subscripts, and the flat tables from which the VM gathers them.
+
+use std::hash::{Hash, Hasher};
+use std::sync::{Arc, OnceLock};
+
+use smallvec::SmallVec;
+
+use super::{Arithmetic, Binary, Range, Unary, show};
+
+pub(crate) type Subscripts = SmallVec<[i64; 4]>;
+
+/// The subscripts of one dimension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Extent {
+    pub low: i64,
+    pub length: usize,
+}
+
+/// A dense box of elements, some of which may be missing.
+#[derive(Clone, Debug)]
+pub(crate) struct Array {
+    pub name: Box<str>,
+    extents: Vec<Extent>,
+    /// The last subscript is fastest. A missing element is NaN.
+    values: Vec<f64>,
+    /// The values with 0 for the missing ones and, if there are any, a table that is 1 for the others.
+    tables: OnceLock<(Table, Option<Table>)>,
+}
+
+/// Numbers by position. Clones are equal, and tables that were made apart are not.
+#[derive(Clone, Debug)]
+pub(crate) struct Table(Arc<TableData>);
+
+#[derive(Debug)]
+struct TableData {
+    range: Range,
+    entries: Entries,
+}
+
+#[derive(Debug)]
+pub(crate) enum Entries {
+    Integers(Box<[i32]>),
+    Doubles(Box<[f64]>),
+}
+
+impl Extent {
+    pub fn between(low: i64, high: i64) -> Self {
+        Self { low, length: (high - low + 1).max(0) as usize }
+    }
+
+    pub fn high(self) -> i64 {
+        self.low + self.length as i64 - 1
+    }
+
+    /// The smallest that has both.
+    pub fn hull(self, other: Self) -> Self {
+        match (self.length, other.length) {
+            (0, _) => other,
+            (_, 0) => self,
+            _ => Self::between(self.low.min(other.low), self.high().max(other.high())),
+        }
+    }
+
+    /// The elements of a box. It stops at the largest `u64`.
+    pub fn volume(extents: &[Self]) -> u64 {
+        extents.iter().fold(1, |volume, extent| volume.saturating_mul(extent.length as u64))
+    }
+
+    /// The position of an element in a box, the last subscript fastest.
+    #[inline]
+    pub fn position(extents: &[Self], subscripts: &[i64]) -> Option<usize> {
+        let mut position = 0;
+        for (extent, subscript) in extents.iter().zip(subscripts) {
+            let offset = usize::try_from(subscript.checked_sub(extent.low)?)
+                .ok()
+                .filter(|&offset| offset < extent.length)?;
+            position = position * extent.length + offset;
+        }
+        (extents.len() == subscripts.len()).then_some(position)
+    }
+
+    /// The inverse of [`Self::position`].
+    pub fn subscripts(extents: &[Self], mut position: usize) -> Subscripts {
+        let mut subscripts = Subscripts::from_elem(0, extents.len());
+        for (subscript, extent) in subscripts.iter_mut().zip(extents).rev() {
+            (*subscript, position) =
+                (extent.low + (position % extent.length) as i64, position / extent.length);
+        }
+        subscripts
+    }
+}
+
+impl Array {
+    /// One whose elements are all missing.
+    pub fn new(name: &str, extents: Vec<Extent>) -> Self {
+        let values = vec![f64::NAN; Extent::volume(&extents) as usize];
+        Self::filled(name, extents, values)
+    }
+
+    pub fn filled(name: &str, extents: Vec<Extent>, values: Vec<f64>) -> Self {
+        debug_assert_eq!(Extent::volume(&extents), values.len() as u64);
+        Self { name: name.into(), extents, values, tables: OnceLock::new() }
+    }
+
+    pub fn extents(&self) -> &[Extent] {
+        &self.extents
+    }
+
+    /// Moves the elements into another box, which has room for all that are not missing.
+    pub fn resize(&mut self, extents: Vec<Extent>) {
+        if extents != self.extents {
+            let resized = Self::new(&self.name, extents);
+            let old = std::mem::replace(self, resized);
+            for (position, &value) in old.values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+                self.set(&Extent::subscripts(&old.extents, position), value);
+            }
+        }
+    }
+
+    /// An element that has a value keeps it.
+    pub fn set(&mut self, subscripts: &[i64], value: f64) {
+        let element =
+            &mut self.values[Extent::position(&self.extents, subscripts).expect("the box has room")];
+        if element.is_nan() {
+            *element = value;
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, subscripts: &[f64]) -> Option<f64> {
+        let whole = |&subscript: &f64| (subscript as i64 as f64 == subscript).then_some(subscript as i64);
+        let subscripts: Subscripts = subscripts.iter().map(whole).collect::<Option<_>>()?;
+        Some(self.values[Extent::position(&self.extents, &subscripts)?]).filter(|value| !value.is_nan())
+    }
+
+    /// Computes an element, and whether there is one. If there is none, the element may be any number of the array or 0.
+    pub fn look_up<A: Arithmetic>(&self, on: &mut A, subscripts: &[A::Value]) -> (A::Value, A::Value) {
+        let (mut position, mut exists) = (None, on.number((!self.values.is_empty()).into()));
+        if self.values.is_empty() {
+            return (exists, exists);
+        }
+        for (extent, &subscript) in self.extents.iter().zip(subscripts) {
+            let (nearest, is_exact) = on.clamp(subscript, extent.low as f64, extent.high() as f64);
+            exists = on.binary(Binary::And, exists, is_exact);
+            let offset = on.with_number(Binary::Sub, nearest, extent.low as f64);
+            let before = position.map(|position| on.with_number(Binary::Mul, position, extent.length as f64));
+            position = Some(before.map_or(offset, |before| on.binary(Binary::Add, before, offset)));
+        }
+        let position = position.expect("an array has a dimension");
+        let (values, present) = self.tables.get_or_init(|| {
+            let has_gaps = self.values.iter().any(|value| value.is_nan());
+            let table = |operation: fn(f64) -> f64| {
+                Table::new(self.values.iter().map(|&value| operation(value)).collect())
+            };
+            (
+                table(|value| Unary::NanToZero.apply(value)),
+                has_gaps.then(|| table(|value| (!value.is_nan()).into())),
+            )
+        });
+        if let Some(present) = present {
+            let present = on.gather(present, position);
+            let present = on.truth(present);
+            exists = on.binary(Binary::And, exists, present);
+        }
+        (on.gather(values, position), exists)
+    }
+
+    /// Says that there is no element with these subscripts: the cause, and a help.
+    pub fn describe_missing(&self, subscripts: &[f64]) -> (String, String) {
+        let subscripts: Vec<_> = subscripts.iter().map(|&subscript| show(subscript)).collect();
+        let extents: Vec<_> =
+            self.extents.iter().map(|extent| format!("{}..{}", extent.low, extent.high())).collect();
+        (
+            format!("`{}[{}]` is outside the data", self.name, subscripts.join(",")),
+            format!(
+                "its elements lie within `{}[{}]`: change the subscript, or guard it with `&&` or `?:`",
+                self.name,
+                extents.join(", ")
+            ),
+        )
+    }
+}
+
+impl Table {
+    /// `values` are not empty.
+    fn new(values: Box<[f64]>) -> Self {
+        let range =
+            Range { whole: values.iter().all(|value| value.trunc() == *value), ..Range::spanning(&values) };
+        // Comparing bits keeps -0 out of the integers.
+        let is_integer =
+            |&value: &f64| f64::from(value as i32).to_bits() == value.to_bits() && value > i32::MIN.into();
+        let entries = if values.iter().all(is_integer) {
+            Entries::Integers(values.iter().map(|&value| value as i32).collect())
+        } else {
+            Entries::Doubles(values)
+        };
+        Self(Arc::new(TableData { range, entries }))
+    }
+
+    pub fn entries(&self) -> &Entries {
+        &self.0.entries
+    }
+
+    /// A position beyond the table gives its nearest end.
+    #[inline]
+    pub fn at(&self, position: f64) -> f64 {
+        match self.entries() {
+            Entries::Integers(entries) => entries[(position as usize).min(entries.len() - 1)].into(),
+            Entries::Doubles(entries) => entries[(position as usize).min(entries.len() - 1)],
+        }
+    }
+
+    /// What the entry can be, at a position in this range.
+    pub fn range(&self, position: Range) -> Range {
+        position.only().map_or(self.0.range, |position| Range::point(self.at(position)))
+    }
+}
+
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Table {}
+
+impl Hash for Table {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        Arc::as_ptr(&self.0).hash(hasher);
+    }
+}

@@ -1,0 +1,339 @@
+//! Evaluates fixed expressions, and runs loops.
+
+use std::collections::BTreeSet;
+
+use smallvec::SmallVec;
+
+use super::pattern::{Function, Kind, Loop, NodeId, Repeat, numeric_callee};
+use super::{Expander, Names};
+use crate::awk::library::Interpreter;
+use crate::awk::math::{
+    self, Binary, Builtin, MAX_EXACT, Plain, Subscripts, show, undefined_call, undefined_infix,
+};
+use crate::awk::syntax::ast::Infix;
+use crate::awk::syntax::deeper;
+use crate::awk::tree::Callee;
+use crate::base::diagnostic::{Finding, nearest, quote};
+use crate::base::source::Span;
+use crate::cp::errors::ConstraintError;
+use crate::problem::{VariableId, push_subscripts};
+
+pub(super) type Outcome<T> = Result<T, ConstraintError>;
+
+/// The values of a range.
+#[derive(Clone, Copy)]
+pub(in crate::cp) struct Steps {
+    pub first: i64,
+    pub step: i64,
+    pub count: u64,
+}
+
+impl Steps {
+    pub fn values(self) -> impl Iterator<Item = i64> {
+        (0..self.count as i64).map(move |turn| self.first + turn * self.step)
+    }
+}
+
+impl Expander<'_, '_> {
+    /// Visits each node that `item` stands for, with its loops open. After an error they stay open, for the message.
+    pub fn each(
+        &mut self,
+        item: NodeId,
+        visit: &mut dyn FnMut(&mut Self, NodeId) -> Outcome<()>,
+    ) -> Outcome<()> {
+        match &self.pattern[item].kind {
+            Kind::Repeat(repeat) => self.turn(repeat, 0, visit),
+            _ => visit(self, item),
+        }
+    }
+
+    fn turn(
+        &mut self,
+        repeat: &Repeat,
+        depth: usize,
+        visit: &mut dyn FnMut(&mut Self, NodeId) -> Outcome<()>,
+    ) -> Outcome<()> {
+        let Some(current) = repeat.loops.get(depth) else {
+            let is_wanted = repeat.condition.map_or(Ok(1.0), |condition| self.fixed(condition))? != 0.0;
+            return if is_wanted { self.each(repeat.item, visit) } else { Ok(()) };
+        };
+        let (steps, slot) = (self.steps(current)?, self.loops.indexes.len());
+        self.loops.turns.spend(steps.count, current.span)?;
+        self.loops.indexes.push((current.index, 0));
+        deeper(|| {
+            steps.values().try_for_each(|value| {
+                self.loops.indexes[slot].1 = value;
+                self.turn(repeat, depth + 1, visit)
+            })
+        })?;
+        self.loops.indexes.pop();
+        Ok(())
+    }
+
+    pub fn steps(&mut self, range: &Loop) -> Outcome<Steps> {
+        let (first, last) =
+            (self.whole(range.from, "the start of a range")?, self.whole(range.to, "the end of a range")?);
+        let step = range.step.map_or(Ok(1), |step| self.whole(step, "the step of a range"))?;
+        if step == 0 {
+            return Err(Finding::new(range.span, "the step of a range cannot be 0")
+                .help("to count down, write `9..1 by -1`")
+                .into());
+        }
+        let distance = (last - first) * step.signum();
+        Ok(Steps { first, step, count: if distance < 0 { 0 } else { (distance / step.abs()) as u64 + 1 } })
+    }
+
+    /// The value of a fixed expression that must be whole. `what` names it in a message.
+    #[inline]
+    pub fn whole(&mut self, node: NodeId, what: &str) -> Outcome<i64> {
+        let value = self.fixed(node)?;
+        if value as i64 as f64 == value && value.abs() <= MAX_EXACT {
+            return Ok(value as i64);
+        }
+        let cause = format!("{what} must be a whole number within 2^53 of zero, and {} is not", show(value));
+        Err(Finding::new(self.pattern[node].span, cause).help("put it in `int(...)` or `round(...)`").into())
+    }
+
+    #[inline]
+    pub fn fixed(&mut self, node: NodeId) -> Outcome<f64> {
+        match self.pattern[node].kind {
+            Kind::Number(value) => Ok(value),
+            Kind::Index(depth) => Ok(self.loops.indexes[depth].1 as f64),
+            _ => deeper(|| self.compound(node)),
+        }
+    }
+
+    fn compound(&mut self, node: NodeId) -> Outcome<f64> {
+        let (pattern, span) = (self.pattern, self.pattern[node].span);
+        match &pattern[node].kind {
+            Kind::Named(_) | Kind::Element { .. } => {
+                let (id, variables) = (self.variable(node)?, self.names.variables);
+                match variables.domain(id).values()[..] {
+                    [value] => Ok(value),
+                    _ => Err(Finding::new(
+                        span,
+                        format!("{} is a variable, but this must be fixed", quote(variables.name(id))),
+                    )
+                    .help("use only numbers, constants, data and loop indexes here")
+                    .into()),
+                }
+            }
+            Kind::Data { array, subscripts } => {
+                let subscripts = self.values(subscripts)?;
+                let array = &self.names.outline.data[*array as usize];
+                array.get(&subscripts).ok_or_else(|| {
+                    let (cause, help) = array.describe_missing(&subscripts);
+                    Finding::new(span, cause).help(help).into()
+                })
+            }
+            Kind::Prefix(operator, operand) => Ok(math::prefix(&mut Plain, *operator, self.fixed(*operand)?)),
+            Kind::Chain(first, links) => {
+                let first = self.fixed(*first)?;
+                links
+                    .iter()
+                    .try_fold(first, |left, link| self.link(left, link.operator, link.operand, link.at))
+            }
+            Kind::Conditional([test, then, otherwise]) => {
+                let chosen = if self.fixed(*test)? != 0.0 { then } else { otherwise };
+                self.fixed(*chosen)
+            }
+            Kind::Call(Function::Fold(operator), arguments) => {
+                let mut total = None;
+                for &argument in arguments {
+                    self.each(argument, &mut |this, item| {
+                        total = Some(match total {
+                            None if *operator == Infix::Add => this.fixed(item)?,
+                            _ => this.link(total.unwrap_or(neutral(*operator)), *operator, item, span)?,
+                        });
+                        Ok(())
+                    })?;
+                }
+                Ok(total.unwrap_or(neutral(*operator)))
+            }
+            Kind::Call(function, arguments) => {
+                let arguments = self.values(arguments)?;
+                match callee(self.names, *function, arguments.len())? {
+                    None => Ok(arguments[0]),
+                    Some(Callee::Builtin(builtin)) => {
+                        let result = builtin.apply(&mut Plain, &arguments);
+                        if result.is_nan() {
+                            Err(Finding::new(span, undefined_call(builtin, &arguments)).into())
+                        } else {
+                            Ok(result)
+                        }
+                    }
+                    Some(Callee::Function(function)) => {
+                        let interpreter = self
+                            .loops
+                            .interpreter
+                            .get_or_insert_with(|| Interpreter::new(self.loops.library));
+                        let failed = |finding: Finding| finding.reached_from(span, "in this call").into();
+                        interpreter
+                            .call(function, &arguments)
+                            .map(|(result, _)| result)
+                            .map_err(|error| failed(error.finding))
+                    }
+                    Some(Callee::String(_)) => unreachable!("formulas have no strings"),
+                }
+            }
+            Kind::Number(_) | Kind::Index(_) | Kind::Repeat(_) => unreachable!("this is one compound value"),
+        }
+    }
+
+    fn link(&mut self, left: f64, operator: Infix, right: NodeId, at: Span) -> Outcome<f64> {
+        if operator.is_logical() && (left != 0.0) == (operator == Infix::Or) {
+            return Ok((left != 0.0).into());
+        }
+        let right = self.fixed(right)?;
+        let result = math::infix(&mut Plain, operator, left, right);
+        if result.is_nan() {
+            Err(Finding::new(at, undefined_infix(operator, left, right)).into())
+        } else {
+            Ok(result)
+        }
+    }
+
+    /// The values of all that `items` stand for.
+    pub fn values(&mut self, items: &[NodeId]) -> Outcome<SmallVec<[f64; 4]>> {
+        let mut values = SmallVec::new();
+        for &item in items {
+            self.each(item, &mut |this, item| this.fixed(item).map(|value| values.push(value)))?;
+        }
+        Ok(values)
+    }
+
+    /// The subscripts of an element of an array of variables.
+    #[inline]
+    pub fn subscripts(&mut self, name: Span, subscripts: &[NodeId]) -> Outcome<Subscripts> {
+        let mut values = Subscripts::new();
+        for &subscript in subscripts {
+            let value = self.whole(subscript, "a subscript");
+            if value.is_err() && self.has_true_variable(subscript) {
+                return Err(self.variable_subscript(name, subscript));
+            }
+            values.push(value?);
+        }
+        Ok(values)
+    }
+
+    /// Whether `node` names a variable that is no constant, outside any loop of its own.
+    fn has_true_variable(&mut self, node: NodeId) -> bool {
+        let (pattern, mut operands) = (self.pattern, Vec::new());
+        match &pattern[node].kind {
+            Kind::Named(_) => pattern[node].traits.has_variable,
+            // Looking again into nested elements would take exponential time.
+            Kind::Element { subscripts, .. }
+                if subscripts.iter().any(|&inner| pattern[inner].traits.has_variable) =>
+            {
+                false
+            }
+            Kind::Element { .. } => {
+                self.variable(node).is_ok_and(|id| self.names.variables[id].index.is_some())
+            }
+            Kind::Repeat(_) => false,
+            kind => {
+                pattern.for_each_operand(kind, |operand| operands.push(operand));
+                operands.into_iter().any(|operand| deeper(|| self.has_true_variable(operand)))
+            }
+        }
+    }
+
+    #[cold]
+    fn variable_subscript(&self, name: Span, subscript: NodeId) -> ConstraintError {
+        let (text, span) = (self.names.text, self.pattern[subscript].span);
+        if !self.names.outline.symbols.array_numbers.contains_key(&text[name]) {
+            return self.undefined_array(name).into();
+        }
+        Finding::new(
+            span,
+            format!("a subscript of {} must be fixed, since it is an array of variables", quote(&text[name])),
+        )
+        .help(format!(
+            "to let a variable choose, write `sum(({} == i) * {}[i] for i in 1..n)`",
+            &text[span], &text[name]
+        ))
+        .into()
+    }
+
+    fn undefined_array(&self, name: Span) -> Finding {
+        let (text, symbols) = (self.names.text, &self.names.outline.symbols);
+        let known: BTreeSet<_> =
+            symbols.array_numbers.keys().chain(symbols.data.keys()).map(|name| &**name).collect();
+        let help = match (symbols.data.get(&text[name]), nearest(&text[name], known)) {
+            (Some(late), _) => format!(
+                "it is defined too late, on {}: move that line up",
+                text.name_line(late.defined_at, name.start)
+            ),
+            (_, Some(other)) => format!("did you mean `{other}`?"),
+            _ => format!(
+                "define it above this line: `{0}[1..3] 0 1` makes variables, and `{0}[1..3] = 7 8 9` data",
+                &text[name]
+            ),
+        };
+        Finding::new(name, format!("undefined array {}", quote(&text[name]))).help(help)
+    }
+
+    /// The variable or constant that a name or an element stands for.
+    #[inline]
+    pub fn variable(&mut self, node: NodeId) -> Outcome<VariableId> {
+        let (Names { text, variables, outline, .. }, span) = (self.names, self.pattern[node].span);
+        let (name, array, subscripts) = match &self.pattern[node].kind {
+            Kind::Named(id) => return Ok(*id),
+            Kind::Element { name, array, subscripts } => (*name, *array, self.subscripts(*name, subscripts)?),
+            _ => {
+                return Err(Finding::new(span, format!("{} is not a variable", quote(&text[span])))
+                    .help("only variables and constants can stand in a scope")
+                    .into());
+            }
+        };
+        let Some(array) = array.map(|array| &outline.symbols.arrays[array as usize]) else {
+            return Err(self.undefined_array(name).into());
+        };
+        let spelled = || {
+            let mut spelled = text[name].to_owned();
+            push_subscripts(&mut spelled, &subscripts);
+            spelled
+        };
+        let help = match array.get(&subscripts).or_else(|| variables.named(&spelled())) {
+            Some(id) if variables[id].defined_at >= span.start => {
+                format!(
+                    "it is defined too late, on {}: move that line up",
+                    text.name_line(variables[id].defined_at, span.start)
+                )
+            }
+            Some(id) if variables[id].index.is_none() && variables.domain(id).size() == 0 => {
+                return Err(ConstraintError::Consequence);
+            }
+            Some(id) => return Ok(id),
+            None if array.is_broken => return Err(ConstraintError::Consequence),
+            None => {
+                let extents: Vec<_> =
+                    array.extents.iter().map(|extent| format!("{}..{}", extent.low, extent.high())).collect();
+                format!(
+                    "the variables lie within `{}[{}]`: change the subscript, or the range of the loop",
+                    &text[name],
+                    extents.join(", ")
+                )
+            }
+        };
+        Err(Finding::new(span, format!("undefined variable {}", quote(&spelled()))).help(help).into())
+    }
+}
+
+/// The value of `sum`, `all` or `any` of nothing.
+pub(super) fn neutral(operator: Infix) -> f64 {
+    (operator == Infix::And).into()
+}
+
+/// What is called with so many `arguments`. Gives `None` for `min` or `max` of the one that a repetition has given.
+#[inline]
+pub(super) fn callee(names: Names, function: Function, arguments: usize) -> Result<Option<Callee>, Finding> {
+    match function {
+        Function::Known(callee) => Ok(Some(callee)),
+        Function::Named(name) => match numeric_callee(names, name, 2) {
+            Ok(Callee::Builtin(Builtin::Binary(Binary::Min | Binary::Max))) if arguments == 1 => Ok(None),
+            _ => numeric_callee(names, name, arguments).map(Some),
+        },
+        Function::Fold(_) => unreachable!("a fold is no call"),
+    }
+}

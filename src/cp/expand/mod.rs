@@ -1,0 +1,124 @@
+//! Expands ranges, arrays and `for`, straight to templates and their arguments.
+//!
+//! A piece of a line is parsed once, to a [`pattern`] whose names are resolved. For each value of the loop indexes,
+//! [`fixed`] evaluates its subscripts and ranges, and [`emit`] writes the formula that it stands for. [`measure`] counts
+//! the turns of its loops beforehand, so that a huge one is refused before it takes memory.
+
+mod emit;
+mod fixed;
+mod measure;
+mod pattern;
+
+pub(super) use emit::{Binding, Emitted, Term};
+pub(super) use pattern::{Kind, Pattern};
+
+use super::errors::ConstraintError;
+use crate::awk::library::{Interpreter, Library};
+use crate::base::diagnostic::Finding;
+use crate::base::source::{Span, Text};
+use crate::problem::{Outline, Problem, Variables, for_indexes};
+
+/// What the model has defined so far.
+#[derive(Clone, Copy)]
+pub(super) struct Names<'a> {
+    pub text: &'a Text,
+    pub variables: &'a Variables,
+    pub outline: &'a Outline,
+    pub library: &'a Library,
+}
+
+impl<'a> Names<'a> {
+    pub fn of(problem: &'a Problem) -> Self {
+        Self {
+            text: &problem.text,
+            variables: &problem.variables,
+            outline: &problem.outline,
+            library: &problem.library,
+        }
+    }
+}
+
+/// One thread's state. It outlives any [`Names`], which change as the first pass goes on.
+pub(super) struct Loops<'l> {
+    /// The name and the value of each open loop, outermost first. A range that stands as a subscript has no name.
+    pub indexes: Vec<(Span, i64)>,
+    pub turns: Allowance,
+    library: &'l Library,
+    /// It is made when first needed, since it copies the library's globals.
+    interpreter: Option<Interpreter<'l>>,
+}
+
+impl<'l> Loops<'l> {
+    pub fn new(library: &'l Library, limit: u64) -> Self {
+        Self {
+            indexes: Vec::new(),
+            turns: Allowance::new("turns of loops", limit),
+            library,
+            interpreter: None,
+        }
+    }
+
+    pub fn unlimited(library: &'l Library) -> Self {
+        Self {
+            turns: Allowance { things: "turns of loops", limit: u64::MAX, used: 0 },
+            ..Self::new(library, 0)
+        }
+    }
+
+    /// Opens these loops, and no others.
+    #[inline]
+    pub fn enter(&mut self, indexes: impl Iterator<Item = (Span, i64)>) {
+        self.indexes.clear();
+        self.indexes.extend(indexes);
+    }
+
+    /// Adds the values of the indexes to an error. They are as they were when it was met.
+    pub fn locate(&self, text: &Text, error: ConstraintError) -> ConstraintError {
+        match error {
+            ConstraintError::Finding(finding) => {
+                finding.and(&for_indexes(text, self.indexes.iter().copied())).into()
+            }
+            other => other,
+        }
+    }
+}
+
+/// Expands one pattern.
+pub(super) struct Expander<'a, 'l> {
+    pub names: Names<'a>,
+    pub pattern: &'a Pattern,
+    pub loops: &'a mut Loops<'l>,
+}
+
+/// How many more things of one kind a model may expand to.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    things: &'static str,
+    limit: u64,
+    used: u64,
+}
+
+impl Allowance {
+    pub fn new(things: &'static str, limit: u64) -> Self {
+        // Variables, functions and positions in data are numbered in 31 bits.
+        Self { things, limit: limit.min(i32::MAX as u64), used: 0 }
+    }
+
+    /// One that has been exceeded stays so.
+    #[inline]
+    pub fn spend(&mut self, count: u64, at: Span) -> Result<(), Finding> {
+        self.used = self.used.saturating_add(count);
+        if self.is_exceeded() { Err(self.refusal(at)) } else { Ok(()) }
+    }
+
+    pub fn is_exceeded(&self) -> bool {
+        self.used > self.limit
+    }
+
+    #[cold]
+    fn refusal(&self, at: Span) -> Finding {
+        Finding::new(at, format!("with this, the model expands to more than {} {}", self.limit, self.things))
+            .help("check the ranges; or raise --max-expansion, if the machine has the memory")
+            .limit()
+    }
+}

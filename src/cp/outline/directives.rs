@@ -1,0 +1,66 @@
+//! The lines `precision(P)`, `minimize(E)` and `maximize(E)`.
+
+use super::{Previous, Reader, Statement};
+use crate::base::diagnostic::Finding;
+use crate::base::source::Span;
+use crate::cp::errors::ConstraintError;
+use crate::cp::expand::Pattern;
+use crate::cp::line::inside_call;
+use crate::problem::{Direction, LineKind};
+
+const MAX_PRECISION: f64 = 9.0;
+
+impl Reader<'_, '_> {
+    /// Reads a line that starts with a call of one of those, which is `name`. A library may define it instead.
+    pub(super) fn directive(
+        &mut self,
+        name: Span,
+        statement: Statement,
+    ) -> Result<Previous, ConstraintError> {
+        let text = self.text;
+        let Some(argument) = inside_call(text, statement.body).filter(|_| !self.library.defines(&text[name]))
+        else {
+            return self.add(statement, LineKind::Formula);
+        };
+        let direction = match &text[name] {
+            "minimize" => Direction::Minimize,
+            "maximize" => Direction::Maximize,
+            _ => return self.precision(name, &statement, argument).map(|()| Previous::Other),
+        };
+        if *self.outline.direction.get_or_insert(direction) != direction {
+            return Err(Finding::new(name, "a model cannot both minimize and maximize")
+                .help("negate one of the objectives")
+                .into());
+        }
+        self.add(statement, LineKind::Objective)
+    }
+
+    fn precision(
+        &mut self,
+        name: Span,
+        statement: &Statement,
+        argument: Span,
+    ) -> Result<(), ConstraintError> {
+        if self.outline.precision.is_some() || statement.repetition.is_some() {
+            return Err(Finding::new(name, "the precision is set more than once")
+                .help("keep one line, without `for`")
+                .into());
+        }
+        let places = self.evaluate(&Pattern::formula(self.names(), argument, &[])?)?;
+        if !(0.0..=MAX_PRECISION).contains(&places) || places.fract() != 0.0 {
+            return Err(Finding::new(
+                argument,
+                format!("the precision must be a whole number from 0 to {MAX_PRECISION}"),
+            )
+            .help("it is the number of decimals: `precision(2)` allows costs such as 0.25")
+            .into());
+        }
+        self.outline.precision = Some(places as u8);
+        match self.outline.lines.first() {
+            Some(first) => Err(Finding::new(name, "the precision must come before every constraint")
+                .help(format!("move it above {}", self.text.name_line(first.span.start, name.start)))
+                .into()),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,387 @@
+//! Defines variables, one at a time or by the array.
+
+use foldhash::HashSet;
+
+use super::repetition::Targets;
+use super::{Previous, Reader, Statement, is_sum};
+use crate::awk::math::{Extent, MAX_EXACT, Subscripts};
+use crate::base::Decimal;
+use crate::base::diagnostic::{Finding, quote};
+use crate::base::source::{Span, Text};
+use crate::cp::errors::ConstraintError;
+use crate::cp::expand::{Kind, Pattern};
+use crate::cp::line::{Shape, fields, is_name_or_element, is_range};
+use crate::cp::words::{Integer, not_an_integer, words};
+use crate::problem::{Datum, DatumValue, DomainId, LineKind, VariableArray, VariableId, push_subscripts};
+
+/// An array gets a table of its variables if they fill this fraction of its box.
+const MIN_DENSITY: u64 = 8;
+
+/// One item of a domain.
+enum Item {
+    Value(f64),
+    /// A range, or a fixed expression.
+    Computed(Pattern),
+}
+
+impl Reader<'_, '_> {
+    /// Reads the commonest kind of definition, `x 1 2 3`, unless the name is known.
+    pub(super) fn name_and_integers(
+        &mut self,
+        statement: Statement,
+        name: Span,
+        integers: Span,
+    ) -> Result<Previous, ConstraintError> {
+        let text = self.text;
+        let known = self.variables.named(&text[name]);
+        if (known.is_some() || self.is_data(name)) && is_sum(text, integers) {
+            return self.add(statement, LineKind::Formula);
+        }
+        if let Some(known) = known
+            && words(text, integers).count() == 1
+        {
+            return self.table_unless_pinned(statement, known, integers);
+        }
+        self.values.clear();
+        for word in words(text, integers) {
+            match self.value(word) {
+                Ok(value) => self.values.push(value),
+                Err(_) if known.is_some() => {}
+                Err(finding) => {
+                    self.report.error(finding);
+                    return Ok(self.define_broken(name));
+                }
+            }
+        }
+        if let Some(known) = known {
+            self.redefine(known, name);
+            return Ok(Previous::Other);
+        }
+        if let Some((position, value)) = self.drop_repeated_values() {
+            self.warn_of_repeat(name, words(text, integers).nth(position).unwrap_or(integers), value);
+        }
+        let domain = self.variables.domain_id(&self.values);
+        self.define(&text[name], name, domain)?;
+        Ok(if self.values.len() == 1 { Previous::Constant(name) } else { Previous::Other })
+    }
+
+    /// `x 0` opens a table if `x` is known. But a solution of a model with arrays lists its constants too, so there the
+    /// same value again, with no rows, is only the model's own definition.
+    fn table_unless_pinned(
+        &mut self,
+        statement: Statement,
+        known: VariableId,
+        default: Span,
+    ) -> Result<Previous, ConstraintError> {
+        let is_same = self
+            .value(trimmed(self.text, default))
+            .is_ok_and(|value| self.variables.domain(known).values()[..] == [value]);
+        if is_same && !self.outline.symbols.arrays.is_empty() {
+            let next = self.peek_line().and_then(|line| words(self.text, line).next());
+            if next.is_none_or(|word| Integer::parse(&self.text[word]).is_none()) {
+                return Ok(Previous::Other);
+            }
+        }
+        let end = statement.line.end;
+        self.add(statement, LineKind::Table { end })
+    }
+
+    /// Reads a line that defines the names of `name`, or else is a table or a formula on them.
+    pub(super) fn name_and_items(
+        &mut self,
+        statement: Statement,
+        name: Span,
+        items: Span,
+    ) -> Result<Previous, ConstraintError> {
+        let text = self.text;
+        let base = Span::new(name.start, name.start + text[name].find('[').unwrap_or(name.len()));
+        let has_range = fields(text, items).any(|field| is_range(&text[field]));
+        let is_variable = |field: Span| {
+            let base = text[field].split('[').next().unwrap_or_default();
+            let is_array = self.outline.symbols.array_numbers.contains_key(base);
+            is_name_or_element(&text[field])
+                && (is_array
+                    || self.variables.named(base).is_some_and(|id| self.variables[id].index.is_some()))
+        };
+        let is_index = statement.index_names().iter().any(|index| text[index.0] == text[name]);
+        if !has_range && (self.is_data(base) || is_index || fields(text, items).any(is_variable)) {
+            return self.add(statement, LineKind::Formula);
+        }
+
+        let before = self.allowances.variables;
+        let targets = self.targets(&statement, name, |allowances| &mut allowances.variables)?;
+        let known = |target| self.variables.named(&self.spelled(&targets, target));
+        if !has_range
+            && (targets.count > 0 || statement.copies() == 0)
+            && (0..targets.count).all(|target| known(target).is_some())
+        {
+            let (is_number, end) = (text[items].trim().parse::<Decimal>().is_ok(), statement.line.end);
+            let only = if statement.has_range { None } else { known(0) };
+            if is_sum(text, items) || is_number {
+                self.allowances.variables = before;
+                return match only {
+                    _ if is_sum(text, items) => self.add(statement, LineKind::Formula),
+                    Some(only) => self.table_unless_pinned(statement, only, items),
+                    None => self.add(statement, LineKind::Table { end }),
+                };
+            }
+        }
+        self.define_targets(&statement, name, &targets, items)?;
+        Ok(Previous::Other)
+    }
+
+    fn define_targets(
+        &mut self,
+        statement: &Statement,
+        name: Span,
+        targets: &Targets,
+        items: Span,
+    ) -> Result<(), ConstraintError> {
+        let parsed = self.items(statement, items)?;
+        if targets.rank > 0 {
+            let array = self.array(targets.base);
+            if array.extents.is_empty() || array.extents.len() == targets.rank {
+                array.extents.resize(targets.rank, Extent::between(1, 0));
+                array.extents =
+                    array.extents.iter().zip(targets.extents()).map(|(old, new)| old.hull(new)).collect();
+            }
+        }
+        let mut has_warned = false;
+        for copy in (0..statement.copies()).filter(|&copy| !targets.of_copy(copy).is_empty()) {
+            self.loops.enter(statement.indexes(copy));
+            self.list_values(&parsed, targets.of_copy(copy).len() as u64, items)?;
+            if let Some((_, value)) = self.drop_repeated_values().filter(|_| !has_warned) {
+                self.warn_of_repeat(name, trimmed(self.text, items), value);
+                has_warned = true;
+            }
+            // A domain that no variable gets must not count as the largest.
+            let mut domain = None;
+            for target in targets.of_copy(copy) {
+                let spelled = self.spelled(targets, target);
+                match self.variables.named(&spelled) {
+                    None => {
+                        let domain = *domain.get_or_insert_with(|| self.variables.domain_id(&self.values));
+                        self.define(&spelled, name, domain)?;
+                    }
+                    Some(known) => has_warned = has_warned || self.redefine(known, name),
+                }
+            }
+        }
+        self.loops.indexes.clear();
+        Ok(())
+    }
+
+    fn spelled(&self, targets: &Targets, target: usize) -> String {
+        let mut name = self.text[targets.base].to_owned();
+        push_subscripts(&mut name, targets.get(target));
+        name
+    }
+
+    fn items(&self, statement: &Statement, items: Span) -> Result<Vec<Item>, ConstraintError> {
+        let (text, mut parsed) = (self.text, Vec::new());
+        let mut fields = fields(text, items).peekable();
+        while let Some(mut field) = fields.next() {
+            if let Some(by) = fields.next_if(|&next| is_range(&text[field]) && &text[next] == "by") {
+                field = field.to(fields.next().unwrap_or(by));
+            }
+            parsed.push(match &text[field] {
+                "+" | "-" | "*" | "/" | "%" | "^" => {
+                    return Err(Finding::new(field, "blanks separate the items of a domain")
+                        .help("write `0..n-1` or `0..(n - 1)`")
+                        .into());
+                }
+                written if Integer::parse(written).is_some() => Item::Value(self.value(field)?),
+                written if written.parse::<Decimal>().is_ok() || written.ends_with([',', ';']) => {
+                    return Err(not_an_integer(text, field, "a value of a domain").into());
+                }
+                _ => Item::Computed(Pattern::items(self.names(), field, &statement.index_names())?),
+            });
+        }
+        Ok(parsed)
+    }
+
+    /// Leaves the domain in `self.values`. So many `variables` will have it.
+    fn list_values(&mut self, parsed: &[Item], variables: u64, items: Span) -> Result<(), ConstraintError> {
+        let (mut values, items) = (std::mem::take(&mut self.values), trimmed(self.text, items));
+        values.clear();
+        for item in parsed {
+            let pattern = match item {
+                Item::Value(value) => {
+                    values.push(*value);
+                    continue;
+                }
+                Item::Computed(pattern) => pattern,
+            };
+            if let Kind::Repeat(repeat) = &pattern[pattern.root()].kind
+                && matches!(pattern[repeat.item].kind, Kind::Index(_))
+            {
+                let steps = self.expander(pattern).steps(&repeat.loops[0])?;
+                self.allowances.values.spend(steps.count.saturating_mul(variables), items)?;
+                values.extend(steps.values().map(|value| value as f64));
+            } else {
+                self.check_size(pattern)?;
+                self.expander(pattern).each(pattern.root(), &mut |expander, item| {
+                    expander.whole(item, "a value of a domain").map(|value| values.push(value as f64))
+                })?;
+            }
+        }
+        self.values = values;
+        if self.values.is_empty() {
+            return Err(Finding::new(items, "this domain is empty")
+                .help("a range counts up, unless it has a step such as `by -1`")
+                .into());
+        }
+        Ok(())
+    }
+
+    fn value(&self, word: Span) -> Result<f64, Finding> {
+        match Integer::parse(&self.text[word]) {
+            Some(Integer::Fits(value)) if value.unsigned_abs() <= MAX_EXACT as u64 => Ok(value as f64),
+            _ => Err(Finding::new(word, format!("the value {} is too large", quote(&self.text[word]))).help(
+                "formulas compute with doubles, so values must lie within 2^53 (9007199254740992) of zero",
+            )),
+        }
+    }
+
+    /// Returns the position and the value of the first repeat.
+    fn drop_repeated_values(&mut self) -> Option<(usize, f64)> {
+        if self.values.is_sorted_by(|a, b| a < b) {
+            return None;
+        }
+        let (mut seen, mut first_repeat) = (HashSet::default(), None);
+        self.values.retain(|&value| {
+            let is_new = seen.insert(value.to_bits());
+            first_repeat = first_repeat.or((!is_new).then_some((seen.len(), value)));
+            is_new
+        });
+        first_repeat
+    }
+
+    fn warn_of_repeat(&mut self, name: Span, at: Span, value: f64) {
+        let cause = format!("the value {value} is repeated in the domain of {}", quote(&self.text[name]));
+        self.report.warn(Finding::new(at, cause).help("the repeat is dropped; remove it"));
+    }
+
+    /// `name` is new, and stands `at` this place. A constant takes the value that the user has supplied, if any.
+    fn define(&mut self, name: &str, at: Span, mut domain: DomainId) -> Result<(), Finding> {
+        if self.variables[domain].size() == 1
+            && let Some(value) = self.supplied_number(name, at)?
+        {
+            if value.fract() != 0.0 || value.abs() > MAX_EXACT {
+                self.variables.define_on(name, at.start, domain);
+                return Err(Finding::new(
+                    at,
+                    format!(
+                        "{} is a constant, which must be a whole number, but is given {value}",
+                        quote(name)
+                    ),
+                )
+                .help(format!("write `{name} = ...` to make it a number that may have decimals")));
+            }
+            domain = self.variables.domain_id(&[value + 0.0]);
+        }
+        if !self.outline.symbols.data.is_empty() {
+            self.refuse_data(name.split('[').next().unwrap_or_default(), at)?;
+        }
+        self.variables.define_on(name, at.start, domain);
+        Ok(())
+    }
+
+    pub(super) fn define_broken(&mut self, name: Span) -> Previous {
+        self.variables.define(&self.text[name], name.start, &[]);
+        Previous::Error
+    }
+
+    /// After an error in a line of this `shape`, the uses of what it was to define raise no more.
+    pub(super) fn break_definition(&mut self, shape: &Shape) {
+        let (Shape::NameAndIntegers { name, .. }
+        | Shape::NameAndItems { name, .. }
+        | Shape::Data { name, .. }) = *shape
+        else {
+            return;
+        };
+        let base = Span::new(name.start, name.start + self.text[name].find('[').unwrap_or(name.len()));
+        if matches!(shape, Shape::Data { .. }) {
+            let broken = Datum { defined_at: base.start, value: DatumValue::Broken };
+            self.outline.symbols.data.entry(self.text[base].into()).or_insert(broken).value =
+                DatumValue::Broken;
+        } else if base != name {
+            self.array(base).is_broken = true;
+        } else if self.variables.named(&self.text[name]).is_none() {
+            self.define_broken(name);
+        }
+    }
+
+    /// The first definition wins. That is how a solution, read first, pins the variables. Returns whether it warns.
+    fn redefine(&mut self, first: VariableId, name: Span) -> bool {
+        let (text, variables) = (self.text, &self.variables);
+        let is_harmless = match variables.domain(first).values()[..] {
+            [] => true,
+            [pinned] => self.values.contains(&pinned),
+            _ => false,
+        };
+        if !is_harmless {
+            self.report.warn_with(name.start, || {
+                let line = text.name_line(variables[first].defined_at, name.start);
+                let effect =
+                    if text[name].ends_with(']') { "keeps that domain" } else { "this line is ignored" };
+                Finding::new(
+                    name,
+                    format!("{} is already defined on {line}, so {effect}", quote(variables.name(first))),
+                )
+                .help("remove one of the two, or rename one")
+            });
+        }
+        !is_harmless
+    }
+
+    fn array(&mut self, base: Span) -> &mut VariableArray {
+        let symbols = &mut self.outline.symbols;
+        let number =
+            *symbols.array_numbers.entry(self.text[base].into()).or_insert(symbols.arrays.len() as u32)
+                as usize;
+        if number == symbols.arrays.len() {
+            symbols.arrays.push(VariableArray {
+                extents: Vec::new(),
+                elements: Vec::new(),
+                is_broken: false,
+            });
+        }
+        &mut symbols.arrays[number]
+    }
+
+    /// Gives each array that is dense enough a table of its variables.
+    pub(super) fn index_arrays(&mut self) {
+        let (variables, symbols) = (&self.variables, &mut self.outline.symbols);
+        if symbols.arrays.is_empty() {
+            return;
+        }
+        let elements = variables.ids().filter_map(|id| {
+            let (base, subscripts) = variables.name(id).strip_suffix(']')?.split_once('[')?;
+            Some((id, *symbols.array_numbers.get(base)? as usize, subscripts))
+        });
+        let mut counts = vec![0; symbols.arrays.len()];
+        for (_, array, _) in elements.clone() {
+            counts[array] += 1;
+        }
+        for (array, count) in symbols.arrays.iter_mut().zip(counts) {
+            let volume = Extent::volume(&array.extents);
+            array.elements = vec![None; if volume <= MIN_DENSITY * count { volume as usize } else { 0 }];
+        }
+        for (id, array, subscripts) in elements {
+            let (array, subscripts): (_, Subscripts) = (
+                &mut symbols.arrays[array],
+                subscripts.split(',').filter_map(|word| word.parse().ok()).collect(),
+            );
+            if let Some(element) = Extent::position(&array.extents, &subscripts)
+                .and_then(|position| array.elements.get_mut(position))
+            {
+                *element = Some(id);
+            }
+        }
+    }
+}
+
+fn trimmed(text: &Text, span: Span) -> Span {
+    Span::new(span.end - text[span].trim_ascii_start().len(), span.end)
+}

@@ -1,0 +1,299 @@
+//! The first pass over the lines. It defines the variables ([`domains`]) and the [`data`], runs the loops at the ends of
+//! lines ([`repetition`]), and tells what kind of constraint each other line is.
+
+mod continuation;
+mod data;
+mod directives;
+mod domains;
+mod repetition;
+mod supplied;
+
+pub(super) use continuation::join_continued_lines;
+use memchr::memmem::Finder;
+pub(super) use supplied::Supplied;
+
+use super::errors::ConstraintError;
+use super::expand::{Allowance, Loops};
+use super::header::Header;
+use super::line::{Shape, inside_call, shape, split_loops};
+use super::mistakes::FaultyDefinition;
+use super::words::{without_comment, words};
+use super::{mistakes, names, row_scan};
+use crate::awk::library::Library;
+use crate::awk::math::Extent;
+use crate::base::diagnostic::{Finding, Report};
+use crate::base::isa::Isa;
+use crate::base::source::{Span, Text};
+use crate::base::{Decimal, Options};
+use crate::problem::{Line, LineKind, Origin, Outline, Repetition, Variables};
+
+pub(super) struct Reader<'a, 'options> {
+    text: &'a Text,
+    library: &'a Library,
+    options: &'a Options,
+    supplied: &'a mut Supplied<'options>,
+    report: &'a mut Report,
+    outline: Outline,
+    variables: Variables,
+    /// What is left of the model's text.
+    rest: Span,
+    previous: Previous,
+    values: Vec<f64>,
+    /// Names that were not defined where they were needed.
+    undefined: Vec<Span>,
+    loops: Loops<'a>,
+    allowances: Allowances,
+    /// For each array of data, the box of its elements. The array itself may have room to grow.
+    data_extents: Vec<Vec<Extent>>,
+}
+
+struct Allowances {
+    variables: Allowance,
+    values: Allowance,
+    data: Allowance,
+}
+
+/// What the line before was, which decides what a line of integers is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Previous {
+    /// A table is open.
+    Table,
+    /// A new constant, with this name.
+    Constant(Span),
+    Formula(Span),
+    /// An error that rows might follow.
+    Error,
+    Other,
+}
+
+/// A line, taken apart at its `for`.
+struct Statement {
+    line: Span,
+    body: Span,
+    repetition: Option<Repetition>,
+    /// Whether the line has a `..`, without which nothing in it expands.
+    has_range: bool,
+}
+
+impl<'a, 'options> Reader<'a, 'options> {
+    pub fn new(
+        text: &'a Text,
+        library: &'a Library,
+        options: &'a Options,
+        supplied: &'a mut Supplied<'options>,
+        report: &'a mut Report,
+    ) -> Self {
+        let [variables, values, data] = ["variables", "values", "numbers of data"]
+            .map(|things| Allowance::new(things, options.max_expansion));
+        Self {
+            text,
+            library,
+            options,
+            supplied,
+            report,
+            outline: Outline::default(),
+            variables: Variables::default(),
+            rest: Span::default(),
+            previous: Previous::Other,
+            values: Vec::new(),
+            undefined: Vec::new(),
+            loops: Loops::new(library, options.max_expansion),
+            allowances: Allowances { variables, values, data },
+            data_extents: Vec::new(),
+        }
+    }
+
+    /// Reads from the end of the `header` up to `end`.
+    pub fn read(mut self, header: &Header, ub_value: f64, end: usize, isa: Isa) -> (Outline, Variables) {
+        (self.outline.name, self.outline.ub_value, self.rest) =
+            (header.name, ub_value, Span::new(header.end, end));
+        self.define_supplied_data();
+        let (bytes, finder) = (&self.text.as_str().as_bytes()[..end], Finder::new(".."));
+        let mut next_range = 0;
+        while let Some(line) = self.next_line() {
+            if next_range <= line.start {
+                next_range = finder.find(&bytes[line.start..]).map_or(end, |distance| line.start + distance);
+            }
+            self.previous = self.line(line, next_range < line.end).unwrap_or_else(|error| self.fail(error));
+            if self.previous == Previous::Table {
+                self.rest.start = row_scan::skip_rows(isa, bytes, self.rest.start);
+                if let Some(Line { kind: LineKind::Table { end }, .. }) = self.outline.lines.last_mut() {
+                    *end = self.rest.start;
+                }
+            }
+            if next_range < line.end && (self.is_too_large() || self.options.cancellation.is_cancelled()) {
+                break;
+            }
+        }
+        self.finish_data();
+        self.index_arrays();
+        // Only now is it known which of them are defined further down.
+        for name in self.undefined {
+            self.report
+                .error_with(name.start, || names::undefined(self.text, &self.variables, &self.outline, name));
+        }
+        (self.outline, self.variables)
+    }
+
+    /// Takes the next line that has more than a comment.
+    #[inline]
+    fn next_line(&mut self) -> Option<Span> {
+        loop {
+            let start = self.rest.start;
+            let length = memchr::memchr(b'\n', &self.text.as_str().as_bytes()[start..self.rest.end])?;
+            self.rest.start += length + 1;
+            let line = without_comment(self.text, Span::new(start, start + length));
+            if line.len() > 0 {
+                return Some(line);
+            }
+        }
+    }
+
+    fn peek_line(&mut self) -> Option<Span> {
+        let (rest, line) = (self.rest, self.next_line());
+        self.rest = rest;
+        line
+    }
+
+    fn is_too_large(&self) -> bool {
+        let Allowances { variables, values, data } = self.allowances;
+        [variables, values, data, self.loops.turns].iter().any(Allowance::is_exceeded)
+    }
+
+    fn fail(&mut self, error: ConstraintError) -> Previous {
+        match self.loops.locate(self.text, error) {
+            ConstraintError::Finding(finding) | ConstraintError::Located(finding) => {
+                self.report.error(finding)
+            }
+            ConstraintError::Undefined(names) => self.undefined.extend(names),
+            ConstraintError::Consequence => {}
+        }
+        self.loops.indexes.clear();
+        Previous::Error
+    }
+
+    #[inline]
+    fn line(&mut self, line: Span, has_range: bool) -> Result<Previous, ConstraintError> {
+        let text = self.text;
+        let mut statement = Statement { line, body: line, repetition: None, has_range };
+        let loops = if has_range { split_loops(text, line) } else { None };
+        statement.body = loops.map_or(line, |(body, _)| body);
+        let (body, has_decimals) = (statement.body, self.outline.precision.is_some());
+        let shape = shape(text, body, has_decimals);
+        if let Some((_, loops)) = loops {
+            statement.repetition =
+                Some(self.repetition(body, loops).inspect_err(|_| self.break_definition(&shape))?);
+        }
+        let after_first =
+            || Span::new(words(text, body).next().map_or(body.end, |first| first.end), body.end);
+        let is_row = || {
+            mistakes::is_faulty_row(text, line)
+                || has_decimals && words(text, line).all(|word| text[word].parse::<Decimal>().is_ok())
+        };
+        match shape {
+            Shape::Call(name) => match &text[name] {
+                "shared" if let Some(formula) = inside_call(text, body) => self.share(statement, formula),
+                "precision" | "minimize" | "maximize" => self.directive(name, statement),
+                _ => self.add(statement, LineKind::Formula),
+            },
+            Shape::Integers(_) if loops.is_some() => self.add(statement, LineKind::Formula),
+            Shape::Integers(_) if self.previous == Previous::Table => Ok(Previous::Table),
+            Shape::Integers(count @ 2..) if !is_sum(text, after_first()) => Ok(self.stray_row(line, count)),
+            Shape::Integers(_) => self.add(statement, LineKind::Formula),
+            Shape::NameAndIntegers { name, integers } if loops.is_none() => {
+                self.name_and_integers(statement, name, integers)
+            }
+            Shape::NameAndIntegers { name, integers: items } | Shape::NameAndItems { name, items } => {
+                self.name_and_items(statement, name, items).inspect_err(|_| self.break_definition(&shape))
+            }
+            Shape::Data { name, value } if self.is_data_definition(name, value) => {
+                self.data(&statement, name, value).inspect_err(|_| self.break_definition(&shape))
+            }
+            Shape::TableHead => self.add(statement, LineKind::Table { end: line.end }),
+            Shape::Reuse => self.add(statement, LineKind::Reuse),
+            Shape::Keyword => self.add(statement, LineKind::Keyword),
+            Shape::Other if self.previous == Previous::Table && loops.is_none() && is_row() => {
+                Ok(Previous::Table)
+            }
+            Shape::Other if self.repeats_the_header(line) => Ok(Previous::Other),
+            Shape::Other | Shape::Data { .. } => match self.faulty_definition(&statement) {
+                Some(faulty) => {
+                    self.report.error_with(line.start, || faulty.describe(text, &self.variables));
+                    Ok(self.define_broken(faulty.name))
+                }
+                None => self.add(statement, LineKind::Formula),
+            },
+        }
+    }
+
+    fn faulty_definition(&self, statement: &Statement) -> Option<FaultyDefinition> {
+        let faulty = FaultyDefinition::recognise(self.text, &self.variables, statement.body)?;
+        let (name, symbols) = (&self.text[faulty.name], &self.outline.symbols);
+        let is_index =
+            statement.repetition.iter().flat_map(|it| &it.indexes).any(|&index| &self.text[index] == name);
+        (!is_index && !symbols.data.contains_key(name) && !symbols.array_numbers.contains_key(name))
+            .then_some(faulty)
+    }
+
+    /// A printed solution, given before its model, has the header already.
+    fn repeats_the_header(&self, line: Span) -> bool {
+        let (text, name) = (self.text, &self.text[self.outline.name]);
+        &text[line] == name
+            && self.variables.named(name).is_none()
+            && text
+                .lines(Span::new(text.file_start(line.start), line.start))
+                .all(|above| without_comment(text, above).len() == 0)
+    }
+
+    /// Adds a constraint.
+    #[inline]
+    fn add(&mut self, mut statement: Statement, mut kind: LineKind) -> Result<Previous, ConstraintError> {
+        if statement.has_range {
+            self.measure(&mut statement, kind)?;
+            kind = if kind == LineKind::Formula { LineKind::Expanding } else { kind };
+        }
+        if let Some(repetition) = statement.repetition {
+            self.outline.repetitions.insert(self.outline.lines.len() as u32, repetition);
+        }
+        self.outline.lines.push(Line { span: statement.line, kind });
+        Ok(match kind {
+            LineKind::Table { .. } => Previous::Table,
+            LineKind::Formula | LineKind::Expanding => Previous::Formula(statement.line),
+            _ => Previous::Other,
+        })
+    }
+
+    fn share(&mut self, statement: Statement, formula: Span) -> Result<Previous, ConstraintError> {
+        let line = self.outline.lines.len() as u32;
+        self.add(statement, LineKind::Shared(self.outline.shared.len() as u32))?;
+        let copies = self.outline.repetition(line).map_or(1, Repetition::copies);
+        self.outline.shared.extend((0..copies).map(|copy| (formula, Origin { line, copy, term: 0 })));
+        Ok(Previous::Other)
+    }
+
+    /// Blames the line above, if it was meant to open a table. Later rows of the same run raise nothing.
+    fn stray_row(&mut self, line: Span, count: usize) -> Previous {
+        match self.previous {
+            Previous::Error => {}
+            Previous::Constant(name) if count == 2 => {
+                self.variables.forget_last_constant();
+                self.undefined.push(name);
+            }
+            Previous::Formula(head) if let Some(finding) = mistakes::faulty_table_head(self.text, head) => {
+                self.outline.lines.pop();
+                self.outline.repetitions.remove(&(self.outline.lines.len() as u32));
+                self.report.error(finding);
+            }
+            _ => self.report.error(
+                Finding::new(line, "this row belongs to no table")
+                    .help("a table starts with a line of its variables and its default cost, as in `x y 0`"),
+            ),
+        }
+        Previous::Error
+    }
+}
+
+/// Outside rows and new domains, a `+` before an integer is an operator.
+fn is_sum(text: &Text, integers: Span) -> bool {
+    words(text, integers).all(|word| text[word].starts_with(['+', '-'])) && text[integers].contains('+')
+}

@@ -1,0 +1,57 @@
+//! The names of a model that are not variables: its data, and its arrays of variables.
+
+use foldhash::HashMap;
+
+use super::VariableId;
+use crate::awk::math::Extent;
+
+#[derive(Debug, Default)]
+pub(crate) struct Symbols {
+    pub data: HashMap<Box<str>, Datum>,
+    /// Each has its place in `arrays`.
+    pub array_numbers: HashMap<Box<str>, u32>,
+    pub arrays: Vec<VariableArray>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Datum {
+    /// The offset in the model's text from which on it may be used.
+    pub defined_at: usize,
+    pub value: DatumValue,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum DatumValue {
+    Number(f64),
+    /// Its place in [`Outline::data`](super::Outline::data).
+    Array(u32),
+    /// Its definition has an error, so its uses raise no more.
+    Broken,
+}
+
+/// The variables such as `q[1]` that have one name before their subscripts. Each is also known by its whole name, so this
+/// is only a faster way to it.
+#[derive(Debug)]
+pub(crate) struct VariableArray {
+    pub extents: Vec<Extent>,
+    /// By position in `extents`. It is empty until all are defined, and stays so if they are too sparse.
+    pub elements: Vec<Option<VariableId>>,
+    /// Whether a definition has an error, so that missing elements raise no more.
+    pub is_broken: bool,
+}
+
+impl VariableArray {
+    #[inline]
+    pub fn get(&self, subscripts: &[i64]) -> Option<VariableId> {
+        *self.elements.get(Extent::position(&self.extents, subscripts)?)?
+    }
+}
+
+/// Appends the one spelling of an element's subscripts, as in `[2,5]`.
+pub(crate) fn push_subscripts(name: &mut String, subscripts: &[i64]) {
+    for (position, &subscript) in subscripts.iter().enumerate() {
+        name.push(if position == 0 { '[' } else { ',' });
+        name.push_str(itoa::Buffer::new().format(subscript));
+    }
+    name.push_str(if subscripts.is_empty() { "" } else { "]" });
+}
