@@ -113,9 +113,30 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Reads some `copies` of a line, up to the first that has an error. Only one of them gives warnings.
+    /// Reads some `copies` of a line, up to the first that has an error.
     #[inline]
     fn line(&mut self, line: u32, copies: Range<u32>) {
+        let (problem, origin) = (self.problem, Origin { line, ..Origin::default() });
+        let Self { functions, arguments, formulas, .. } = self;
+        let outcome = match problem.line(origin) {
+            Line { kind: LineKind::Formula, span } => formulas
+                .read_plain(origin, span, functions, arguments)
+                .map(|template| functions.add_formula(origin, template, arguments, &problem.variables, None)),
+            _ if copies.is_empty() => Ok(()),
+            Line { kind: LineKind::Expanding, .. } => {
+                formulas.emit_copies(line, copies, |origin, formula| {
+                    formula.add_to(problem, origin, None, functions, arguments)
+                })
+            }
+            _ => self.other_line(line, copies),
+        };
+        if let Err(error) = outcome {
+            self.errors.push((origin, error));
+        }
+    }
+
+    /// Only one of the copies gives warnings.
+    fn other_line(&mut self, line: u32, copies: Range<u32>) -> Result<(), ConstraintError> {
         let mut has_warned = false;
         for origin in copies.map(|copy| Origin { line, copy, term: 0 }) {
             let mut warnings = Report::default();
@@ -124,55 +145,39 @@ impl<'a> Reader<'a> {
                 self.warnings.absorb(warnings);
             }
             match outcome {
-                Ok(()) => {}
                 Err(ConstraintError::Finding(finding)) if origin.copy > 0 => {
-                    return self.errors.push((origin, self.problem.in_copy(origin, finding).into()));
+                    return Err(self.problem.in_copy(origin, finding).into());
                 }
-                Err(error) => return self.errors.push((origin, error)),
+                outcome => outcome?,
             }
         }
+        Ok(())
     }
 
-    #[inline]
-    fn constraint(&mut self, origin: Origin, warnings: &mut Report) -> Result<(), ConstraintError> {
-        let (problem, body, variables) = (self.problem, self.problem.body(origin), &self.problem.variables);
+    fn constraint(&mut self, mut origin: Origin, warnings: &mut Report) -> Result<(), ConstraintError> {
+        let (problem, body) = (self.problem, self.problem.body(origin));
         let Self { functions, arguments, formulas, .. } = self;
-        let mut shared = None;
-        let template = match problem.line(origin).kind {
-            LineKind::Formula => formulas.read_plain(origin, body, functions, arguments)?,
-            LineKind::Expanding => {
-                formulas.emit(origin, body, false)?;
-                formulas.emitted.store(problem, functions, arguments)
-            }
+        match problem.line(origin).kind {
+            LineKind::Formula | LineKind::Expanding => unreachable!("`line` reads these"),
             LineKind::Shared(first) => {
-                shared = Some(first + origin.copy);
-                formulas.emit(origin, problem.outline.shared[(first + origin.copy) as usize].0, true)?;
-                formulas.emitted.store(problem, functions, arguments)
+                let number = first + origin.copy;
+                formulas.emit(origin, problem.outline.shared[number as usize].0, true)?;
+                formulas.emitted.add_to(problem, origin, Some(number), functions, arguments);
             }
             LineKind::Objective => {
-                let mut origin = origin;
-                return formulas.emit_terms(
-                    origin,
-                    inside_call(&problem.text, body).unwrap_or(body),
-                    |term| {
-                        let template = term.store(problem, functions, arguments);
-                        let definition = functions.formula(template, arguments.finish(variables));
-                        functions.add(origin, variables.indexes(arguments.scope()), definition, None);
-                        origin.term += 1;
-                    },
-                );
+                formulas.emit_terms(origin, inside_call(&problem.text, body).unwrap_or(body), |term| {
+                    term.add_to(problem, origin, None, functions, arguments);
+                    origin.term += 1;
+                })?
             }
-            LineKind::Reuse => return self.reuses.read(origin, formulas, functions, warnings),
+            LineKind::Reuse => self.reuses.read(origin, formulas, functions, warnings)?,
             LineKind::Keyword => {
                 let (scope, keyword) = keyword::read(problem, origin, formulas, warnings)?;
                 let definition = functions.keyword(Arc::new(keyword));
-                functions.add(origin, variables.indexes(&scope), definition, None);
-                return Ok(());
+                functions.add(origin, problem.variables.indexes(&scope), definition, None);
             }
-            LineKind::Table { end } => return self.table(origin, end, warnings),
-        };
-        let definition = functions.formula(template, arguments.finish(variables));
-        functions.add(origin, variables.indexes(arguments.scope()), definition, shared);
+            LineKind::Table { end } => self.table(origin, end, warnings)?,
+        }
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! Reads a formula as a template and its arguments.
 
 use std::collections::hash_map::Entry;
+use std::ops::Range;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
@@ -78,6 +79,29 @@ impl<'a> FormulaReader<'a> {
             out.clear();
             out.folds = !is_shared;
             expander.emit(expander.pattern.root(), out).map(|()| !expander.pattern.has_computed_subscript)
+        })
+    }
+
+    /// Visits some `copies` of the formula on a line, up to one that has an error.
+    pub fn emit_copies(
+        &mut self,
+        line: u32,
+        copies: Range<u32>,
+        mut visit: impl FnMut(Origin, &Emitted),
+    ) -> Result<(), ConstraintError> {
+        let (first, repetition) =
+            (Origin { line, copy: copies.start, term: 0 }, self.problem.outline.repetition(line));
+        self.expand(first, self.problem.body(first), Pattern::formula, |expander, out| {
+            out.clear();
+            out.folds = true;
+            for copy in copies {
+                if let Some(repetition) = repetition {
+                    expander.loops.enter(repetition.of_copy(copy));
+                }
+                expander.emit_again(out)?;
+                visit(Origin { copy, ..first }, out);
+            }
+            Ok(())
         })
     }
 
@@ -183,9 +207,23 @@ impl<'a> FormulaReader<'a> {
 }
 
 impl Emitted {
+    /// Adds it as a function. `arguments` is scratch space.
+    #[inline]
+    pub(super) fn add_to(
+        &self,
+        problem: &Problem,
+        origin: Origin,
+        shared: Option<u32>,
+        functions: &mut FunctionsBuilder,
+        arguments: &mut ArgumentList,
+    ) {
+        let template = self.store(problem, functions, arguments);
+        functions.add_formula(origin, template, arguments, &problem.variables, shared);
+    }
+
     /// Returns its template, and leaves its arguments in `arguments`.
     #[inline]
-    pub(super) fn store(
+    fn store(
         &self,
         problem: &Problem,
         functions: &mut FunctionsBuilder,

@@ -25,6 +25,8 @@ pub(in crate::cp) enum Binding {
 pub(in crate::cp) struct Emitted {
     pub template: TemplateWriter,
     pub bindings: Vec<Binding>,
+    /// The node that each leaf has come from, if it has one.
+    sources: Vec<Option<NodeId>>,
     /// Whether `j - i` and the like become one number, so that more copies have the same arguments. A shared formula must
     /// keep its constants, since a reuse may replace them.
     pub folds: bool,
@@ -51,12 +53,14 @@ impl Emitted {
     pub fn clear(&mut self) {
         self.template.clear();
         self.bindings.clear();
+        self.sources.clear();
     }
 
     #[inline]
     fn leaf(&mut self, binding: Binding, span: Span) {
         self.template.argument(span);
         self.bindings.push(binding);
+        self.sources.push(None);
     }
 
     /// Applies `operator` to what has been written, and `number`.
@@ -78,7 +82,32 @@ impl Expander<'_, '_> {
             },
         };
         out.leaf(binding, self.pattern[node].span);
+        out.sources[out.bindings.len() - 1] = Some(node);
         Ok(())
+    }
+
+    /// Replaces `out`, which has the pattern for other values of the indexes, with the pattern for these. Unless it has
+    /// loops of its own, only its leaves can differ.
+    #[inline]
+    pub fn emit_again(&mut self, out: &mut Emitted) -> Outcome<()> {
+        let root = self.pattern.root();
+        let has_loops = self.pattern[root].traits.has_repeat;
+        let mut refresh = |(binding, source): (&mut Binding, &Option<NodeId>)| {
+            *binding = match (*binding, *source) {
+                (Binding::Named(_), Some(node)) => Binding::Named(self.variable(node).ok()?),
+                (Binding::Number(_), Some(node)) => Binding::Number(self.fixed(node).ok()?),
+                (same, None) => same,
+            };
+            Some(())
+        };
+        if !has_loops
+            && !out.bindings.is_empty()
+            && out.bindings.iter_mut().zip(&out.sources).all(|leaf| refresh(leaf).is_some())
+        {
+            return Ok(());
+        }
+        out.clear();
+        self.emit(root, out)
     }
 
     /// Gives `None` for an error too, which counts only if evaluation gets to it.

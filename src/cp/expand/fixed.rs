@@ -96,10 +96,32 @@ impl Expander<'_, '_> {
 
     #[inline]
     pub fn fixed(&mut self, node: NodeId) -> Outcome<f64> {
+        self.simple(node).map_or_else(|| deeper(|| self.compound(node)), Ok)
+    }
+
+    /// The value of a leaf, or of arithmetic on leaves, as nearly all subscripts are. Gives `None` for an error too.
+    #[inline(always)]
+    fn simple(&self, node: NodeId) -> Option<f64> {
+        let Kind::Chain(first, links) = &self.pattern[node].kind else { return self.leaf(node) };
+        let mut value = self.leaf(*first)?;
+        for link in links {
+            value = math::infix(&mut Plain, link.operator, value, self.leaf(link.operand)?);
+            if value.is_nan() {
+                return None;
+            }
+        }
+        Some(value)
+    }
+
+    #[inline(always)]
+    fn leaf(&self, node: NodeId) -> Option<f64> {
         match self.pattern[node].kind {
-            Kind::Number(value) => Ok(value),
-            Kind::Index(depth) => Ok(self.loops.indexes[depth].1 as f64),
-            _ => deeper(|| self.compound(node)),
+            Kind::Number(value) => Some(value),
+            Kind::Index(depth) => Some(self.loops.indexes[depth].1 as f64),
+            Kind::Named(id) if !self.pattern[node].traits.has_variable => {
+                Some(self.names.variables.domain(id).values()[0])
+            }
+            _ => None,
         }
     }
 
@@ -276,6 +298,27 @@ impl Expander<'_, '_> {
     /// The variable or constant that a name or an element stands for.
     #[inline]
     pub fn variable(&mut self, node: NodeId) -> Outcome<VariableId> {
+        self.indexed_element(node).map_or_else(|| self.any_variable(node), Ok)
+    }
+
+    /// The usual case of [`Self::variable`]: simple subscripts, and an array that has a table.
+    #[inline(always)]
+    fn indexed_element(&self, node: NodeId) -> Option<VariableId> {
+        let Kind::Element { name, array, subscripts } = &self.pattern[node].kind else { return None };
+        let (array, mut position) = (&self.names.outline.symbols.arrays[(*array)? as usize], 0);
+        for (extent, &subscript) in array.extents.iter().zip(subscripts) {
+            let value = self.simple(subscript)?;
+            let offset = (value as i64).wrapping_sub(extent.low) as usize;
+            if value as i64 as f64 != value || offset >= extent.length || array.elements.is_empty() {
+                return None;
+            }
+            position = position * extent.length + offset;
+        }
+        let id = (*array.elements.get(position).filter(|_| subscripts.len() == array.extents.len())?)?;
+        (self.names.variables[id].defined_at < name.start).then_some(id)
+    }
+
+    fn any_variable(&mut self, node: NodeId) -> Outcome<VariableId> {
         let (Names { text, variables, outline, .. }, span) = (self.names, self.pattern[node].span);
         let (name, array, subscripts) = match &self.pattern[node].kind {
             Kind::Named(id) => return Ok(*id),
