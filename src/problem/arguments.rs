@@ -69,7 +69,7 @@ impl ArgumentList {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push_number(&mut self, value: f64) {
         let whole = value as u32;
         // Comparing bits keeps -0 apart from 0.

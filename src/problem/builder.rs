@@ -1,15 +1,17 @@
 //! Collects cost functions, and gives equal formulas one definition.
 
 use std::hash::BuildHasher;
+use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::functions::{StoredBody, StoredDefinition, StoredFunction};
+use super::functions::{Details, Given, StoredDefinition, StoredFunction};
 use super::keyword::Keyword;
 use super::{
-    Arguments, Definition, DefinitionId, Functions, GivenTable, Origin, Template, TemplateId, TemplateWriter,
+    ArgumentList, Arguments, Definition, DefinitionId, Functions, GivenTable, Origin, Template, TemplateId,
+    TemplateWriter, Variables,
 };
 
 /// A new definition must be given to the next function that is added.
@@ -19,7 +21,8 @@ pub(crate) struct FunctionsBuilder {
     hasher: RandomState,
     templates: HashTable<TemplateId>,
     latest: Option<TemplateId>,
-    formulas: HashTable<DefinitionId>,
+    /// Each has half of its hash, so that growing the table need not visit the arguments.
+    formulas: HashTable<(u32, DefinitionId)>,
 }
 
 impl FunctionsBuilder {
@@ -52,33 +55,45 @@ impl FunctionsBuilder {
 
     #[inline]
     pub fn formula(&mut self, template: TemplateId, arguments: Arguments) -> DefinitionId {
-        let (Functions { definitions, arguments: all_arguments, .. }, hasher) =
-            (&self.functions, &self.hasher);
-        let key_of = |id: &DefinitionId| match &definitions[id.index()].body {
-            StoredBody::Formula { template, arguments } => (*template, &all_arguments[arguments.clone()]),
-            _ => unreachable!("only formulas are looked up"),
-        };
-        let (key, next) = ((template, arguments.0), DefinitionId(definitions.len() as u32));
-        let entry = self.formulas.entry(
-            hasher.hash_one(key),
-            |id| key_of(id) == key,
-            |id| hasher.hash_one(key_of(id)),
-        );
-        let id = *entry.or_insert(next).get();
+        let (functions, key) = (&self.functions, (template.0, arguments.0));
+        let (half, next) =
+            (self.hasher.hash_one(key) as u32, DefinitionId(functions.definitions.len() as u32));
+        let hash = |half: u32| u64::from(half).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let is_it = |&(other, id): &_| other == half && functions.body_and_arguments(id) == key;
+        let (_, id) =
+            *self.formulas.entry(hash(half), is_it, |&(half, _)| hash(half)).or_insert((half, next)).get();
         if id == next {
-            let start = self.functions.arguments.len();
             self.functions.arguments.extend_from_slice(arguments.0);
-            self.define(StoredBody::Formula { template, arguments: start..start + arguments.0.len() });
+            self.define(template.0);
         }
         id
     }
 
+    /// Adds a function whose scope is that of `arguments`.
+    #[inline]
+    pub fn add_formula(
+        &mut self,
+        origin: Origin,
+        template: TemplateId,
+        arguments: &mut ArgumentList,
+        variables: &Variables,
+        shared: Option<u32>,
+    ) {
+        let definition = self.formula(template, arguments.finish(variables));
+        self.add(origin, variables.indexes(arguments.scope()), definition, shared);
+    }
+
     pub fn table(&mut self, table: Arc<GivenTable>) -> DefinitionId {
-        self.define(StoredBody::Table(table))
+        self.given(Given::Table(table))
     }
 
     pub fn keyword(&mut self, keyword: Arc<Keyword>) -> DefinitionId {
-        self.define(StoredBody::Keyword(keyword))
+        self.given(Given::Keyword(keyword))
+    }
+
+    fn given(&mut self, given: Given) -> DefinitionId {
+        self.functions.givens.push(given);
+        self.define(self.functions.givens.len() as u32 - 1)
     }
 
     /// Takes over a definition of another problem that has the same domains.
@@ -93,10 +108,14 @@ impl FunctionsBuilder {
         }
     }
 
-    fn define(&mut self, body: StoredBody) -> DefinitionId {
-        let Functions { list, definitions, .. } = &mut self.functions;
+    fn define(&mut self, body: u32) -> DefinitionId {
+        let Functions { list, definitions, arguments, .. } = &mut self.functions;
         debug_assert!(definitions.last().is_none_or(|last| (last.first_user as usize) < list.len()));
-        definitions.push(StoredDefinition { body, first_user: list.len() as u32 });
+        definitions.push(StoredDefinition {
+            body,
+            first_user: list.len() as u32,
+            arguments_end: arguments.len(),
+        });
         DefinitionId(definitions.len() as u32 - 1)
     }
 
@@ -109,33 +128,47 @@ impl FunctionsBuilder {
         definition: DefinitionId,
         shared: Option<u32>,
     ) {
-        let Functions { list, scopes, .. } = &mut self.functions;
-        scopes.extend(scope);
-        list.push(StoredFunction { origin, definition, shared, scope_end: scopes.len() });
+        let Functions { list, details, scopes, .. } = &mut self.functions;
+        let own = Details {
+            copy: origin.copy,
+            term: origin.term,
+            shared: shared.and_then(|number| NonZeroU32::new(number + 1)),
+        };
+        if own != Details::default() {
+            details.resize(list.len(), Details::default());
+            details.push(own);
+        }
+        for variable in scope {
+            scopes.push(variable);
+        }
+        list.push(StoredFunction { line: origin.line, definition, scope_end: scopes.len() });
     }
 
     /// Adds all of `later`, with the same result as if they had been added here one by one.
     pub fn append(&mut self, later: Functions) {
-        let Functions { list, scopes, definitions, templates, arguments } = later;
-        let templates: Vec<_> = templates.into_iter().map(|template| self.template(template)).collect();
-        let (mut definitions, mut renumbered) = (definitions.into_iter(), Vec::new());
-        let scopes_start = self.functions.scopes.len();
-        self.functions.scopes.extend(scopes);
-        self.reserve(list.len());
-        for function in list {
-            if function.definition.index() == renumbered.len() {
-                let definition = definitions.next().expect("definitions are in order of first use");
-                renumbered.push(match definition.body {
-                    StoredBody::Formula { template, arguments: range } => {
-                        self.formula(templates[template.0 as usize], Arguments(&arguments[range]))
+        let templates: Vec<_> =
+            later.templates.iter().map(|template| self.template(template.clone())).collect();
+        let (mut renumbered, scopes_start) = (Vec::new(), self.functions.scopes.len());
+        self.functions.scopes.extend_from_slice(&later.scopes);
+        if !later.details.is_empty() {
+            self.functions.details.resize(self.functions.len(), Details::default());
+            self.functions.details.extend_from_slice(&later.details);
+        }
+        self.reserve(later.len());
+        for &StoredFunction { line, definition, scope_end } in &later.list {
+            // Definitions are in order of first use.
+            if definition.index() == renumbered.len() {
+                renumbered.push(match later.definition(definition) {
+                    Definition::Formula(formula) => {
+                        self.formula(templates[formula.template_id.0 as usize], formula.arguments)
                     }
-                    body => self.define(body),
+                    given => self.copy(given),
                 });
             }
             self.functions.list.push(StoredFunction {
-                definition: renumbered[function.definition.index()],
-                scope_end: scopes_start + function.scope_end,
-                ..function
+                line,
+                definition: renumbered[definition.index()],
+                scope_end: scopes_start + scope_end,
             });
         }
     }

@@ -2,9 +2,9 @@
 //!
 //! A function is a scope and a *definition*, which says what each tuple of indexes costs. Generated models repeat
 //! themselves, so many functions may have one definition. Everything is kept in a few flat lists, and a small
-//! function takes about 40 bytes and no allocation of its own.
+//! function takes about 30 bytes and no allocation of its own.
 
-use std::ops::Range;
+use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use super::keyword::Keyword;
@@ -13,10 +13,13 @@ use super::{Arguments, GivenTable, Origin, Template, TemplateId};
 #[derive(Debug, Default)]
 pub(crate) struct Functions {
     pub(super) list: Vec<StoredFunction>,
+    /// By function, up to the last that has any.
+    pub(super) details: Vec<Details>,
     /// The scopes of all the functions, one after another.
     pub(super) scopes: Vec<u32>,
     pub(super) definitions: Vec<StoredDefinition>,
     pub(super) templates: Vec<Template>,
+    pub(super) givens: Vec<Given>,
     /// The packed arguments of all the formulas.
     pub(super) arguments: Vec<u8>,
 }
@@ -52,22 +55,32 @@ pub(crate) struct Formula<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct StoredFunction {
-    pub origin: Origin,
+    pub line: u32,
     pub definition: DefinitionId,
-    pub shared: Option<u32>,
     pub scope_end: usize,
 }
 
-#[derive(Debug)]
+/// What most functions do not have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Details {
+    pub copy: u32,
+    pub term: u32,
+    /// The number of its shared formula, from 1.
+    pub shared: Option<NonZeroU32>,
+}
+
+#[derive(Clone, Copy, Debug)]
 pub(super) struct StoredDefinition {
-    pub body: StoredBody,
+    /// The number of its template or, if it has no arguments, its place among the givens.
+    pub body: u32,
     /// The first function that has it.
     pub first_user: u32,
+    /// A formula's packed arguments are never empty.
+    pub arguments_end: usize,
 }
 
 #[derive(Debug)]
-pub(super) enum StoredBody {
-    Formula { template: TemplateId, arguments: Range<usize> },
+pub(super) enum Given {
     Table(Arc<GivenTable>),
     Keyword(Arc<Keyword>),
 }
@@ -86,7 +99,9 @@ impl Functions {
 
     #[inline]
     pub fn get(&self, number: usize) -> CostFunction<'_> {
-        let StoredFunction { origin, definition, shared, scope_end } = self.list[number];
+        let StoredFunction { line, definition, scope_end } = self.list[number];
+        let Details { copy, term, shared } = self.details.get(number).copied().unwrap_or_default();
+        let (origin, shared) = (Origin { line, copy, term }, shared.map(|number| number.get() - 1));
         let scope_start = if number == 0 { 0 } else { self.list[number - 1].scope_end };
         CostFunction { origin, scope: &self.scopes[scope_start..scope_end], definition, shared }
     }
@@ -97,7 +112,7 @@ impl Functions {
 
     /// The functions that come from one line. They are consecutive, since functions are in the order of their lines.
     pub fn of_line(&self, line: u32) -> impl ExactSizeIterator<Item = CostFunction<'_>> {
-        let before = |line| self.list.partition_point(|function| function.origin.line < line);
+        let before = |line| self.list.partition_point(|function| function.line < line);
         (before(line)..before(line + 1)).map(|number| self.get(number))
     }
 
@@ -107,15 +122,22 @@ impl Functions {
 
     #[inline]
     pub fn definition(&self, id: DefinitionId) -> Definition<'_> {
-        match &self.definitions[id.index()].body {
-            StoredBody::Formula { template, arguments } => Definition::Formula(Formula {
-                template_id: *template,
-                template: &self.templates[template.0 as usize],
-                arguments: Arguments(&self.arguments[arguments.clone()]),
-            }),
-            StoredBody::Table(table) => Definition::Table(table),
-            StoredBody::Keyword(keyword) => Definition::Keyword(keyword),
+        let (body, arguments) = self.body_and_arguments(id);
+        if !arguments.is_empty() {
+            let (template_id, template) = (TemplateId(body), &self.templates[body as usize]);
+            return Definition::Formula(Formula { template_id, template, arguments: Arguments(arguments) });
         }
+        match &self.givens[body as usize] {
+            Given::Table(table) => Definition::Table(table),
+            Given::Keyword(keyword) => Definition::Keyword(keyword),
+        }
+    }
+
+    #[inline]
+    pub(super) fn body_and_arguments(&self, id: DefinitionId) -> (u32, &[u8]) {
+        let StoredDefinition { body, arguments_end, .. } = self.definitions[id.index()];
+        let start = if id.0 == 0 { 0 } else { self.definitions[id.index() - 1].arguments_end };
+        (body, &self.arguments[start..arguments_end])
     }
 
     pub fn first_user(&self, id: DefinitionId) -> CostFunction<'_> {

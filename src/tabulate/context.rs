@@ -12,8 +12,8 @@ use crate::base::tuning::Tuning;
 use crate::problem::{DefinitionId, Problem};
 
 /// What each function, and each definition with its table, takes in memory whatever its rows.
-const BYTES_PER_FUNCTION: usize = 70;
-const BYTES_PER_DEFINITION: usize = 130;
+const BYTES_PER_FUNCTION: usize = 60;
+const BYTES_PER_DEFINITION: usize = 120;
 
 pub(super) struct TabulateContext<'a> {
     pub problem: &'a Problem,
