@@ -1,7 +1,8 @@
 //! The instruction set, chosen at run time.
 
+use fearless_simd::Level;
 #[cfg(target_arch = "x86_64")]
-use fearless_simd::{Level, Simd};
+use fearless_simd::Simd;
 
 /// Proof that the processor has an instruction set.
 #[derive(Clone, Copy, Debug)]
@@ -24,8 +25,26 @@ impl Isa {
         wide.into_iter().flatten().chain([Self::Portable])
     }
 
+    /// The best that the processor has, and that the variable `CP2WCSP_ISA` allows.
     pub fn best() -> Self {
-        Self::available().next().unwrap_or(Self::Portable)
+        let cap = std::env::var("CP2WCSP_ISA").unwrap_or_default().to_ascii_lowercase();
+        let is_allowed = |isa: &Self| match cap.as_str() {
+            "portable" => false,
+            "avx2" => isa.name() != "avx512",
+            _ => true,
+        };
+        Self::available().find(is_allowed).unwrap_or(Self::Portable)
+    }
+
+    /// For code that is written on `fearless_simd`'s vectors.
+    pub fn level(self) -> Level {
+        match self {
+            Self::Portable => Level::baseline(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(token) => token.level(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(token) => token.level(),
+        }
     }
 
     pub fn name(self) -> &'static str {

@@ -187,3 +187,15 @@ fn version_help_and_generated_files() {
         }
     }
 }
+
+#[test]
+fn a_variable_caps_the_instruction_set() {
+    let with = |cap: &str| {
+        let mut command = Folder::new().command(crate::support::CP2WCSP, &["--stats=json"]);
+        let run = crate::support::run(command.current_dir(".").env("CP2WCSP_ISA", cap), PAIR);
+        (run.stats()["instruction_set"].as_str().unwrap().to_owned(), run.output())
+    };
+    let (best, wcsp) = with("");
+    assert_eq!(with("portable"), ("portable".to_owned(), wcsp.clone()));
+    assert_eq!(with("avx2"), (best.replace("avx512", "avx2"), wcsp));
+}
