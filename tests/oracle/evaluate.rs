@@ -2,9 +2,14 @@
 
 use super::formula::Formula;
 
-/// The user functions that [`call`] knows: inlined, in lanes, recursive, and on dynamic values.
+/// The user functions that [`call`] knows: inlined, on tables, in lanes, recursive, and on dynamic values.
 pub const LIBRARY: &str = r#"
 BEGIN { OFFSET = 3; for (k = 0; k < 5; k++) SQUARES[k] = k * k }
+BEGIN { for (i = -2; i < 9; i++) for (j = 1; j < 4; j++) if (i != j) put(i, j); split("2 0 4.5 3", NEXT); split("5 6 7 8", LAST) }
+function put(i, j) { GRID[i, j] = i * j / 2 }
+function grid(a, b,   k) { k = a - 1; return (k, b) in GRID ? GRID[k, b] : 7 }
+function hop(x) { return LAST[NEXT[x]] + 10 * LAST[x * 0.1 * 3 / 0.3] }
+function digits(x,   s, i) { x = int(x % 1e6) ""; for (i = 1; i <= length(x); i++) s += substr(x, i, 2); return s }
 function clamp(x, low, high) { if (x < low) return low; if (x > high) x = high; return x }
 function ratio(a, b,   r) { if (b == 1) return; r = a / b; r += OFFSET; return r }
 function gcd(a, b,   t) { while (b != 0) { t = a % b; a = b; b = t } return a }
@@ -13,8 +18,16 @@ function depth(n) { return n > 0 && n < 60 ? depth(n - 1) + gcd(n, 6) : 0 }
 function square(x) { return x in SQUARES ? SQUARES[x] : 1 / (x + 2) }
 "#;
 
-pub const USER_FUNCTIONS: &[(&str, usize)] =
-    &[("clamp", 3), ("ratio", 2), ("gcd", 2), ("halvings", 1), ("depth", 1), ("square", 1)];
+pub const USER_FUNCTIONS: &[(&str, usize)] = &[
+    ("clamp", 3),
+    ("ratio", 2),
+    ("gcd", 2),
+    ("halvings", 1),
+    ("depth", 1),
+    ("square", 1),
+    ("grid", 2),
+    ("hop", 1),
+];
 
 pub fn evaluate(formula: &Formula, values: &[f64], ub: f64) -> Option<f64> {
     let of = |formula| evaluate(formula, values, ub);
@@ -144,11 +157,25 @@ fn user_function(name: &str, arguments: &[f64]) -> Option<f64> {
             Some(user_function(name, &[n - 1.0])? + user_function("gcd", &[n, 6.0])?)
         }
         ("depth", _) => Some(0.0),
-        // As a subscript, a fraction is rounded to six digits.
-        ("square", &[x]) => match format!("{x:.5e}").parse::<f64>().ok()? {
-            key if [0.0, 1.0, 2.0, 3.0, 4.0].contains(&key) => Some(key * key),
-            _ => infix(1.0, "/", x + 2.0),
-        },
+        ("square", &[x]) => key(x, 0..=4).map_or_else(|| infix(1.0, "/", x + 2.0), |key| Some(key * key)),
+        ("grid", &[a, b]) => Some(
+            key(a - 1.0, -2..=8).zip(key(b, 1..=3)).filter(|(i, j)| i != j).map_or(7.0, |(i, j)| i * j / 2.0),
+        ),
+        ("hop", &[x]) => {
+            let last = |x: f64| key(x, 1..=4).map_or(0.0, |key| key + 4.0);
+            let next = key(x, 1..=4).map(|key| [2.0, 0.0, 4.5, 3.0][key as usize - 1]);
+            Some(next.map_or(0.0, last) + 10.0 * last(x * 0.1 * 3.0 / 0.3))
+        }
+        ("digits", &[x]) => {
+            let text = (infix(x, "%", 1e6)? as i64).to_string();
+            Some((0..text.len()).map(|at| text[at..text.len().min(at + 2)].parse::<f64>().unwrap()).sum())
+        }
         _ => panic!("no function {name} of {} arguments", arguments.len()),
     }
+}
+
+/// The one of `keys` that a subscript is. A fraction is rounded to six digits.
+fn key(subscript: f64, keys: std::ops::RangeInclusive<i32>) -> Option<f64> {
+    let rounded = format!("{subscript:.5e}").parse::<f64>().ok()?;
+    keys.map(f64::from).find(|&key| key == rounded)
 }

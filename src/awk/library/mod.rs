@@ -17,7 +17,7 @@ mod translate;
 
 use foldhash::HashMap;
 
-pub(crate) use inlining::Inlining;
+pub(crate) use inlining::{Constant, Inlining};
 pub(crate) use run::{BatchCaller, Calls, Interpreter, Limits};
 
 use crate::awk::syntax::ast::Name;
@@ -33,6 +33,8 @@ pub(crate) struct Library {
     global_names: Vec<String>,
     code: Vec<code::Code>,
     inlining: Vec<Option<Inlining>>,
+    /// By global.
+    constants: Vec<Option<Constant>>,
     /// The globals as the `BEGIN` blocks left them.
     start: run::Store,
     limits: Limits,
@@ -74,7 +76,8 @@ impl Library {
         }
         let (code, globals) = translate::translate(&linked);
         let mut library = Self {
-            inlining: inlining::find(&linked, &globals),
+            inlining: Vec::new(),
+            constants: Vec::new(),
             start: run::Store::new(&globals, model.ub),
             functions: linked.functions,
             directory: linked.directory,
@@ -89,6 +92,8 @@ impl Library {
                 return None;
             }
         }
+        (library.inlining, library.constants) =
+            inlining::find(&library.functions, &linked.begin_blocks, &globals, &library.start);
         Some(library)
     }
 
@@ -123,19 +128,13 @@ impl Library {
     }
 
     /// The value of a global that an inlined function reads.
-    pub fn constant(&self, global: u32) -> f64 {
-        self.start.numbers[global as usize]
+    pub fn constant(&self, global: u32) -> &Constant {
+        self.constants[global as usize].as_ref().expect("inlined functions read only constants")
     }
 
     /// A readable listing of the code of `functions`, and of all that they call.
     pub fn listing(&self, functions: impl IntoIterator<Item = FunctionId>) -> String {
-        let mut reached = vec![false; self.functions.len()];
-        let mut pending: Vec<_> = functions.into_iter().collect();
-        while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut reached[id.0 as usize], true) {
-                pending.extend(self.function(id).body.callees());
-            }
-        }
+        let reached = reach::reached_from(&self.functions, functions);
         let listed = (0..reached.len()).filter(|&index| reached[index]);
         listed.map(|index| self.code[index].listing(&self.functions[index], &self.functions)).collect()
     }

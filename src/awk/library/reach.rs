@@ -2,7 +2,7 @@
 
 use super::globals::PRESET;
 use super::{ModelFacts, UserFunction};
-use crate::awk::tree::{Callee, ExprKind, Statement, StringFunction, Tree, Variable};
+use crate::awk::tree::{Callee, ExprKind, FunctionId, Statement, StringFunction, Tree, Variable};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Text;
 
@@ -83,4 +83,19 @@ pub(super) fn callers(functions: &[UserFunction]) -> Vec<Vec<usize>> {
         }
     }
     callers
+}
+
+/// For each function, whether it is one of `roots` or one of those calls it, directly or not.
+pub(super) fn reached_from(
+    functions: &[UserFunction],
+    roots: impl IntoIterator<Item = FunctionId>,
+) -> Vec<bool> {
+    let mut reached = vec![false; functions.len()];
+    let mut pending: Vec<_> = roots.into_iter().collect();
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut reached[id.0 as usize], true) {
+            pending.extend(functions[id.0 as usize].body.callees());
+        }
+    }
+    reached
 }

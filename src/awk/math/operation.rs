@@ -17,6 +17,8 @@ pub(crate) enum Unary {
     Log,
     Sin,
     Cos,
+    /// An array's subscript as awk takes it, to six digits. It is whole if that key is.
+    Key,
     /// A formula's result as a cost, with -1 for forbidden.
     ToCost,
     /// This and `NanToZero` alone take NaN: they split a result into its error and a harmless value.
@@ -66,6 +68,7 @@ impl Unary {
             Self::Log => a.ln(),
             Self::Sin => a.sin(),
             Self::Cos => a.cos(),
+            Self::Key => key(a),
             Self::ToCost => to_cost(a),
             Self::IsNan => a.is_nan().into(),
             Self::NanToZero if a.is_nan() => 0.0,
@@ -129,6 +132,18 @@ fn to_cost(result: f64) -> f64 {
         whole
     } else {
         f64::NAN
+    }
+}
+
+/// A fraction's key is its text with `%.6g`, so `A[0.1 * 3 * 10]` is `A[3]`. From a million on, that has an exponent.
+fn key(subscript: f64) -> f64 {
+    let whole = subscript.round();
+    let may_be_whole = whole != subscript
+        && (1.0..1e6).contains(&whole.abs())
+        && (subscript - whole).abs() <= 1e-5 * whole.abs();
+    match may_be_whole.then(|| format!("{subscript:.5e}").parse::<f64>()) {
+        Some(Ok(rounded)) if rounded.fract() == 0.0 && rounded.abs() < 1e6 => rounded,
+        _ => subscript,
     }
 }
 

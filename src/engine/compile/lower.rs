@@ -6,9 +6,10 @@
 
 use std::sync::Arc;
 
+use super::elements::Touched;
 use super::graph::Graph;
 use super::{Lowered, Source, all_different};
-use crate::awk::library::Library;
+use crate::awk::library::{Inlining, Library};
 use crate::awk::math::{self, Arithmetic, Binary, ROUNDING_ERROR, Table, Unary};
 use crate::awk::syntax::ast::Infix;
 use crate::awk::syntax::deeper;
@@ -104,7 +105,9 @@ impl Graph {
 
 pub(super) struct Lowering<'a> {
     pub graph: Graph,
-    library: &'a Library,
+    pub library: &'a Library,
+    /// The elements that have been read, while a function that has an `in` is being inlined.
+    pub touched: Option<Vec<Touched>>,
     /// The formula, or the function being inlined, and the values of its variables.
     pub tree: &'a Tree,
     pub locals: Vec<ValueId>,
@@ -131,7 +134,17 @@ impl<'a> Lowering<'a> {
         survey: Option<&'a mut Survey>,
     ) -> Self {
         let fault = graph.number(0.0);
-        Self { graph, library, tree, locals, fault, path: Vec::new(), inlining_left: INLINING_BUDGET, survey }
+        Self {
+            graph,
+            library,
+            touched: None,
+            tree,
+            locals,
+            fault,
+            path: Vec::new(),
+            inlining_left: INLINING_BUDGET,
+            survey,
+        }
     }
 
     #[inline]
@@ -158,9 +171,8 @@ impl<'a> Lowering<'a> {
 
     fn compound(&mut self, kind: &ExprKind) -> ValueId {
         match *kind {
-            ExprKind::Read(Place { variable: Variable::Global(global), .. }) => {
-                self.number(self.library.constant(global))
-            }
+            ExprKind::Read(ref place) => self.global(place).0,
+            ExprKind::In(ref place) => self.has_element(place),
             ExprKind::Prefix(operator, operand) => {
                 let operand = self.expr(operand);
                 math::prefix(self, operator, operand)
@@ -233,7 +245,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// 1 where evaluation gets to this point.
-    fn reached(&mut self) -> ValueId {
+    pub fn reached(&mut self) -> ValueId {
         let built = self.path.iter().rposition(|test| test.reached.is_some()).map_or(0, |last| last + 1);
         let (known, unknown) = self.path.split_at_mut(built);
         let mut reached =
@@ -287,10 +299,10 @@ impl<'a> Lowering<'a> {
 
     fn call_function(&mut self, id: FunctionId, mut arguments: Vec<ValueId>) -> ValueId {
         let function = self.library.function(id);
-        let has_all = arguments.len() == function.parameters;
-        let Some(inlining) = self.library.inlining(id).filter(|inlining| {
-            inlining.size <= self.inlining_left && (has_all || !inlining.needs_all_arguments)
-        }) else {
+        let fits = |inlining: &Inlining| {
+            inlining.size <= self.inlining_left && arguments.len() >= inlining.required_arguments
+        };
+        let Some(inlining) = self.library.inlining(id).filter(fits) else {
             return self.call(Target::Function(id), &arguments);
         };
         // The size includes the function's own calls, so the budget must not count them again.
@@ -300,7 +312,14 @@ impl<'a> Lowering<'a> {
             std::mem::replace(&mut self.tree, &function.body),
             std::mem::replace(&mut self.locals, arguments),
         );
+        let is_outermost_test = inlining.tests_elements && self.touched.is_none();
+        if is_outermost_test {
+            self.touched = Some(Vec::new());
+        }
         let result = self.function_body();
+        if is_outermost_test {
+            self.touched = None;
+        }
         (self.tree, self.locals) = caller;
         self.inlining_left = left;
         result

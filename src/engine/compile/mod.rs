@@ -9,6 +9,7 @@
 
 mod all_different;
 mod allocate;
+mod elements;
 mod graph;
 mod inline;
 mod lower;

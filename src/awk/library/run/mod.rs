@@ -1,6 +1,7 @@
 //! Runs library functions, under limits: one call at a time in [`execute`], or many in [`lanes`].
 
 mod cache;
+mod constants;
 mod dynamic;
 mod execute;
 mod lane_values;
@@ -12,6 +13,7 @@ mod store;
 mod strings;
 mod value;
 
+pub(crate) use constants::ConstantArray;
 use execute::Stack;
 pub(crate) use many::{BatchCaller, Calls};
 pub(super) use store::Store;

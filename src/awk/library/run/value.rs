@@ -125,15 +125,15 @@ impl Value {
 
 impl Key {
     pub fn from_text(text: Arc<str>) -> Self {
-        match text.parse::<i64>() {
-            Ok(whole)
-                if whole.unsigned_abs() <= MAX_EXACT as u64
-                    && itoa::Buffer::new().format(whole) == &*text =>
-            {
-                Self::Whole(whole)
-            }
-            _ => Self::String(text),
-        }
+        Self::whole(&text).map_or(Self::String(text), Self::Whole)
+    }
+
+    /// The whole number of which `text` is the key.
+    pub fn whole(text: &str) -> Option<i64> {
+        let is_spelled_so = |&whole: &i64| {
+            whole.unsigned_abs() <= MAX_EXACT as u64 && itoa::Buffer::new().format(whole) == text
+        };
+        text.parse().ok().filter(is_spelled_so)
     }
 
     /// Whole keys come back as numbers, so that `key < 10` means what its author meant.

@@ -1,0 +1,65 @@
+//! What `BEGIN` has left in the globals, in the form in which inlined functions read it.
+
+use super::number_text::number_text;
+use super::store::Store;
+use super::value::{Key, Value};
+use crate::awk::library::globals::SUBSEP;
+use crate::awk::math::{Array, Extent, Subscripts};
+
+/// An array becomes a table if that has at most this many entries for each element, or is small anyway.
+const MAX_SPREAD: u64 = 16;
+const SMALL: u64 = 1 << 16;
+
+const USUAL_SEPARATOR: &str = "\x1c";
+
+/// An array with whole subscripts, whose elements all compute and compare as numbers.
+#[derive(Debug)]
+pub(crate) struct ConstantArray {
+    pub array: Array,
+    /// Whether each element is also the same subscript as its number, as `"01"` and an unset one are not.
+    pub holds_keys: bool,
+}
+
+impl Store {
+    /// The number in a global that could also hold a string.
+    pub(in crate::awk::library) fn plain_number(&self, global: u32) -> Option<f64> {
+        if let Value::Number(number) = self.values[global as usize] { Some(number) } else { None }
+    }
+
+    /// Gives `None` unless the array in `global` fills enough of a box with numbers.
+    pub(in crate::awk::library) fn constant_array(&self, global: u32) -> Option<ConstantArray> {
+        let elements = self.elements(&self.values[global as usize]).ok()?;
+        let mut extents = vec![Extent::between(1, 0); subscripts(elements.keys().next()?)?.len()];
+        if extents.len() > 1 && self.values[SUBSEP as usize].text().ok()? != USUAL_SEPARATOR {
+            return None;
+        }
+        for key in elements.keys() {
+            let subscripts = subscripts(key).filter(|subscripts| subscripts.len() == extents.len())?;
+            for (extent, subscript) in extents.iter_mut().zip(subscripts) {
+                *extent = extent.hull(Extent::between(subscript, subscript));
+            }
+        }
+        if Extent::volume(&extents) > SMALL.max(MAX_SPREAD * elements.len() as u64).min(i32::MAX as u64) {
+            return None;
+        }
+        let mut constant = ConstantArray { array: Array::new("", extents), holds_keys: true };
+        for (key, value) in elements {
+            let number = value.number().ok()?;
+            constant.holds_keys &= match value {
+                Value::Number(_) => true,
+                Value::NumericString(text) => number_text(number) == **text,
+                Value::Unset => false,
+                _ => return None,
+            };
+            constant.array.set(&subscripts(key)?, number);
+        }
+        Some(constant)
+    }
+}
+
+fn subscripts(key: &Key) -> Option<Subscripts> {
+    match key {
+        Key::Whole(whole) => Some([*whole].into_iter().collect()),
+        Key::String(text) => text.split(USUAL_SEPARATOR).map(Key::whole).collect(),
+    }
+}
