@@ -18,7 +18,7 @@ mod translate;
 use foldhash::HashMap;
 
 pub(crate) use inlining::{Constant, Inlining};
-pub(crate) use run::{BatchCaller, Calls, Interpreter, Limits};
+pub(crate) use run::{Argument, BatchCaller, Calls, Interpreter, Limits};
 
 use crate::awk::syntax::ast::Name;
 use crate::awk::tree::{Callee, FunctionId, Tree, check_arity};

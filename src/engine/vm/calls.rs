@@ -1,8 +1,10 @@
 //! Calls that were not inlined.
 
+use smallvec::SmallVec;
+
 use super::registers::Input;
 use super::work;
-use crate::awk::library::{BatchCaller, Calls, Library};
+use crate::awk::library::{Argument, BatchCaller, Calls, Library};
 use crate::awk::math::{Arithmetic, Plain};
 use crate::base::isa::Isa;
 use crate::engine::dataflow::Target;
@@ -29,12 +31,12 @@ impl<'a> Caller<'a> {
     }
 
     /// Fills `out`: with 0 where the guard is, and with NaN from the first failure on. Returns the work done.
-    pub fn call(
+    pub fn call<'b>(
         &mut self,
         target: Target,
         out: &mut [f64],
         guard: Input<i8>,
-        arguments: &[Input<f64>],
+        arguments: &[Input<'b, f64>],
     ) -> u64 {
         out.fill(0.0);
         let lanes = out.len();
@@ -50,12 +52,16 @@ impl<'a> Caller<'a> {
                 (20 * arguments.len() * lanes) as u64
             }
             Target::Function(function) => {
-                let calls = Calls {
-                    function,
-                    wanted: wanted(0..lanes.min(self.horizon)),
-                    arity: arguments.len(),
-                    argument: |position: usize, lane| arguments[position].at(lane),
+                let argument = |input: &Input<'b, f64>| match *input {
+                    Input::Scalar(value) => Argument::Same(value),
+                    Input::Column(values) => Argument::Each(values),
                 };
+                let arguments: SmallVec<[_; 4]> = arguments.iter().map(argument).collect();
+                let (count, guards) = match guard {
+                    Input::Scalar(guard) => (if guard == 0 { 0 } else { lanes }, None),
+                    Input::Column(guards) => (lanes, Some(guards)),
+                };
+                let calls = Calls { function, count: count.min(self.horizon), guards, arguments: &arguments };
                 let steps = self.library.call(calls, out).unwrap_or_else(|failed| {
                     (self.horizon, self.ran_away) = (failed.call, self.ran_away || failed.ran_away);
                     0

@@ -44,12 +44,13 @@ impl CallCache {
         self.earn(function, steps.cast_signed() / STEPS_PER_CREDIT);
     }
 
+    /// The call would run `gain` times as fast as its steps suggest.
     #[inline]
-    pub fn find(&mut self, function: FunctionId, arguments: &[f64]) -> Option<Answer> {
+    pub fn find(&mut self, function: FunctionId, arguments: &[f64], gain: u64) -> Option<Answer> {
         let entry = self.entry(function, arguments);
         let is_it = key(function, arguments).eq(entry[HEADER - 1..].iter().copied());
         let found = is_it.then(|| Answer { result: f64::from_bits(entry[0]), steps: entry[1] });
-        self.earn(function, found.map_or(0, |answer| answer.steps.cast_signed()) - LOOKUP_STEPS);
+        self.earn(function, found.map_or(0, |answer| (answer.steps / gain).cast_signed()) - LOOKUP_STEPS);
         found
     }
 

@@ -4,10 +4,14 @@
 //! again after an `if` or a loop. Whatever is unusual is left to the scalar interpreter: an error, a long
 //! run, deep recursion, or too few lanes still at work.
 
-use super::lane_values::{LaneValues, Mask, WIDTH, assign, each, holds, where_active};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8, mask64x8};
+use smallvec::SmallVec;
+
+use super::lane_values::{LaneValues, Mask, WIDTH, lanes_of, vectors};
 use crate::awk::library::code::{Code, Instruction, Number, Slot};
 use crate::awk::library::{Library, steps};
-use crate::awk::math::{self, Binary, Builtin, MAX_EXACT, Plain, Unary, whole_remainder};
+use crate::awk::math::{self, Binary, Builtin, MAX_EXACT, Plain, Unary};
 use crate::awk::syntax::ast::Infix;
 use crate::awk::syntax::deeper;
 use crate::awk::tree::FunctionId;
@@ -17,7 +21,7 @@ const MAX_DEPTH: usize = 48;
 const MAX_INSTRUCTIONS: u64 = 1 << 20;
 
 /// An instruction for all lanes takes about as long as this many scalar ones.
-const BREAK_EVEN: u64 = 6;
+const BREAK_EVEN: u64 = 4;
 /// So many instructions may run with too few lanes.
 const PATIENCE: u64 = 2000;
 
@@ -86,18 +90,16 @@ impl<'a> Lanes<'a> {
         self.waiting[waits_from] = active;
 
         let mut results = LaneValues::ZERO;
-        let mut frame = Frame { lanes: self, code, base, waits_from, depth, results: &mut results };
-        frame.lanes.isa.run(
-            #[inline(always)]
-            || frame.run(),
-        );
+        let level = self.isa.level();
+        dispatch!(level, simd => Frame { simd, lanes: self, code, base, waits_from, depth, results: &mut results }.run());
         self.registers.truncate(base);
         self.waiting.truncate(waits_from);
         results
     }
 }
 
-struct Frame<'a, 'library> {
+struct Frame<'a, 'library, S> {
+    simd: S,
     lanes: &'a mut Lanes<'library>,
     code: &'library Code,
     base: usize,
@@ -106,7 +108,7 @@ struct Frame<'a, 'library> {
     results: &'a mut LaneValues,
 }
 
-impl Frame<'_, '_> {
+impl<S: Simd> Frame<'_, '_, S> {
     #[inline(always)]
     fn run(&mut self) {
         let mut next = 0;
@@ -144,8 +146,9 @@ impl Frame<'_, '_> {
         };
 
         let lanes = &mut *self.lanes;
-        let counted = each(&lanes.steps, &lanes.steps, |so_far, _| so_far + steps as f64);
-        assign(&mut lanes.steps, &counted, waiting);
+        for first in vectors() {
+            lanes.steps.store(self.simd, first, lanes.steps.vector(self.simd, first) + steps as f64, waiting);
+        }
         lanes.instructions += (next - start) as u64;
         lanes.useful += (next - start) as u64 * u64::from(waiting.count_ones());
         if lanes.instructions > MAX_INSTRUCTIONS.min(PATIENCE + lanes.useful / BREAK_EVEN) {
@@ -166,66 +169,163 @@ impl Frame<'_, '_> {
         &self.lanes.registers[self.base + register as usize]
     }
 
-    /// Stores a result that may be NaN, an error.
+    /// Stores what `operation` gives for each vector of two registers. A NaN is an error.
     #[inline(always)]
-    fn set(&mut self, register: Number, result: &LaneValues, active: Mask) -> Control {
-        assign(&mut self.lanes.registers[self.base + register as usize], result, active);
-        Control::Next { failed: holds(result, result, |value, _| value.is_nan()) }
+    fn compute(
+        &mut self,
+        [to, a, b]: [Number; 3],
+        active: Mask,
+        operation: impl Fn(f64x8<S>, f64x8<S>) -> f64x8<S>,
+    ) -> Control {
+        let (simd, registers, mut failed) = (self.simd, &mut self.lanes.registers[self.base..], 0);
+        for first in vectors() {
+            let result = operation(
+                registers[a as usize].vector(simd, first),
+                registers[b as usize].vector(simd, first),
+            );
+            registers[to as usize].store(simd, first, result, active);
+            failed |= result.is_nan().to_bitmask() << first;
+        }
+        Control::Next { failed }
+    }
+
+    /// Like [`Self::compute`], for what is too slow to do for idle lanes. `value` takes the registers and a lane.
+    #[inline(always)]
+    fn compute_each(
+        &mut self,
+        to: Number,
+        active: Mask,
+        mut value: impl FnMut(&[LaneValues], usize) -> f64,
+    ) -> Control {
+        let (registers, mut failed) = (&mut self.lanes.registers[self.base..], 0);
+        for lane in lanes_of(active) {
+            let result = value(registers, lane);
+            registers[to as usize].0[lane] = result;
+            failed |= Mask::from(result.is_nan()) << lane;
+        }
+        Control::Next { failed }
+    }
+
+    #[inline(always)]
+    fn holds(&self, a: Number, b: Number, test: impl Fn(f64x8<S>, f64x8<S>) -> mask64x8<S>) -> Mask {
+        let (a, b, mut mask) = (self.get(a), self.get(b), 0);
+        for first in vectors() {
+            mask |= test(a.vector(self.simd, first), b.vector(self.simd, first)).to_bitmask() << first;
+        }
+        mask
     }
 
     #[inline(always)]
     fn control(&mut self, instruction: &Instruction, active: Mask) -> Control {
-        macro_rules! arithmetic {
-            ($operator:expr, $a:expr, $b:expr) => {
-                each(
-                    self.get($a),
-                    self.get($b),
+        let simd = self.simd;
+        macro_rules! compute {
+            ($registers:expr, |$a:ident, $b:pat_param| $result:expr) => {
+                self.compute(
+                    $registers,
+                    active,
                     #[inline(always)]
-                    |a, b| math::infix(&mut Plain, $operator, a, b),
+                    |$a, $b| $result,
                 )
             };
         }
         macro_rules! jump_if {
-            ($a:ident $comparison:tt $b:ident, $to:expr) => {
-                return Control::Jump { taken: holds(self.get($a), self.get($b), |a, b| a $comparison b), to: $to }
+            ($a:ident $comparison:ident $b:ident, $to:expr) => {
+                Control::Jump {
+                    taken: self.holds(
+                        $a,
+                        $b,
+                        #[inline(always)]
+                        |a, b| a.$comparison(b),
+                    ),
+                    to: $to,
+                }
             };
         }
-        let (to, result) = match *instruction {
-            Instruction::Copy { to, from } => (to, *self.get(from)),
-            Instruction::Add { to, a, b } => (to, arithmetic!(Infix::Add, a, b)),
-            Instruction::Subtract { to, a, b } => (to, arithmetic!(Infix::Subtract, a, b)),
-            Instruction::Multiply { to, a, b } => (to, arithmetic!(Infix::Multiply, a, b)),
+        match *instruction {
+            Instruction::Copy { to, from } => compute!([to, from, from], |a, _| a),
+            Instruction::Add { to, a, b } => compute!([to, a, b], |a, b| a + b),
+            Instruction::Subtract { to, a, b } => compute!([to, a, b], |a, b| a - b),
+            Instruction::Multiply { to, a, b } => compute!([to, a, b], |a, b| a * b),
             Instruction::Infix { operator: Infix::Divide, to, a, b } => {
-                (to, arithmetic!(Infix::Divide, a, b))
+                compute!([to, a, b], |a, b| b.simd_eq(0.0).select(f64x8::splat(simd, f64::NAN), a / b))
             }
-            Instruction::Infix { operator, to, a, b } => (
-                to,
-                where_active(active, |lane| {
-                    math::infix(&mut Plain, operator, self.get(a).0[lane], self.get(b).0[lane])
+            Instruction::Infix { operator, to, a, b } => self.compute_each(to, active, |registers, lane| {
+                math::infix(
+                    &mut Plain,
+                    operator,
+                    registers[a as usize].0[lane],
+                    registers[b as usize].0[lane],
+                )
+            }),
+            Instruction::Remainder { to, a, b } => {
+                let limit = f64x8::splat(simd, MAX_EXACT / 4.0);
+                let are_small_wholes = self.holds(
+                    a,
+                    b,
+                    #[inline(always)]
+                    |a, b| {
+                        a.abs().simd_lt(limit)
+                            & b.abs().simd_lt(limit)
+                            & a.trunc().simd_eq(a)
+                            & b.trunc().simd_eq(b)
+                    },
+                );
+                if active & !are_small_wholes == 0 {
+                    // This is `whole_remainder`.
+                    return compute!([to, a, b], |a, b| (a - (a / b).trunc() * b).copysign(a));
+                }
+                // A long division takes extra steps, which only the scalar interpreter counts.
+                self.compute_each(to, active, |registers, lane| {
+                    let (a, b) = (registers[a as usize].0[lane], registers[b as usize].0[lane]);
+                    if steps::is_long_division(a) { f64::NAN } else { Binary::Rem.apply(a, b) }
+                })
+            }
+            Instruction::Negate { to, from } => compute!([to, from, from], |a, _| -a),
+            Instruction::Builtin { builtin, to, first, count } => match (builtin, count) {
+                (Builtin::Unary(Unary::Trunc), _) => compute!([to, first, first], |a, _| a.trunc()),
+                (Builtin::Unary(Unary::Abs), _) => {
+                    compute!([to, first, first], |a, _| a.simd_lt(0.0).select(-a, a))
+                }
+                (Builtin::Unary(Unary::Sqrt), _) => compute!([to, first, first], |a, _| a.sqrt()),
+                (Builtin::Binary(Binary::Min), 2) => {
+                    compute!([to, first, first + 1], |a, b| a.simd_lt(b).select(a, b))
+                }
+                (Builtin::Binary(Binary::Max), 2) => {
+                    compute!([to, first, first + 1], |a, b| a.simd_gt(b).select(a, b))
+                }
+                _ => self.compute_each(to, active, |registers, lane| {
+                    let arguments: SmallVec<[_; 4]> = registers[first as usize..][..count as usize]
+                        .iter()
+                        .map(|column| column.0[lane])
+                        .collect();
+                    builtin.apply(&mut Plain, &arguments)
                 }),
-            ),
-            Instruction::Remainder { to, a, b } => (to, remainders(self.get(a), self.get(b), active)),
-            Instruction::Negate { to, from } => {
-                (to, each(self.get(from), self.get(from), |a, _| Unary::Neg.apply(a)))
+            },
+            Instruction::LoadGlobal { to, global } => {
+                self.lanes.registers[self.base + to as usize].assign(
+                    simd,
+                    &self.lanes.globals[global as usize],
+                    active,
+                );
+                Control::Next { failed: 0 }
             }
-            Instruction::Builtin { builtin, to, first, count } => {
-                (to, self.builtin(builtin, first, count, active))
-            }
-            Instruction::LoadGlobal { to, global } => (to, self.lanes.globals[global as usize]),
             Instruction::StoreGlobal { global, from } => {
-                let value = *self.get(from);
-                assign(&mut self.lanes.globals[global as usize], &value, active);
-                return Control::Next { failed: 0 };
+                self.lanes.globals[global as usize].assign(
+                    simd,
+                    &self.lanes.registers[self.base + from as usize],
+                    active,
+                );
+                Control::Next { failed: 0 }
             }
-            Instruction::Jump { to } => return Control::Jump { taken: active, to },
-            Instruction::JumpIfEqual { a, b, to } => jump_if!(a == b, to),
-            Instruction::JumpIfNotEqual { a, b, to } => jump_if!(a != b, to),
-            Instruction::JumpIfLess { a, b, to } => jump_if!(a < b, to),
-            Instruction::JumpIfLessOrEqual { a, b, to } => jump_if!(a <= b, to),
-            Instruction::Return(None) => return Control::Return,
+            Instruction::Jump { to } => Control::Jump { taken: active, to },
+            Instruction::JumpIfEqual { a, b, to } => jump_if!(a simd_eq b, to),
+            Instruction::JumpIfNotEqual { a, b, to } => jump_if!(a simd_ne b, to),
+            Instruction::JumpIfLess { a, b, to } => jump_if!(a simd_lt b, to),
+            Instruction::JumpIfLessOrEqual { a, b, to } => jump_if!(a simd_le b, to),
+            Instruction::Return(None) => Control::Return,
             Instruction::Return(Some(Slot::Number(from))) => {
-                assign(self.results, &self.lanes.registers[self.base + from as usize], active);
-                return Control::Return;
+                self.results.assign(simd, &self.lanes.registers[self.base + from as usize], active);
+                Control::Return
             }
             Instruction::Call { function, to: Slot::Number(to), ref arguments } if self.depth < MAX_DEPTH => {
                 let base = self.lanes.registers.len();
@@ -233,33 +333,10 @@ impl Frame<'_, '_> {
                     self.lanes.registers.push(*self.get(argument));
                 }
                 let results = deeper(|| self.lanes.run(function, active, base, self.depth + 1));
-                self.set(to, &results, active);
-                return Control::Next { failed: self.lanes.abandoned };
+                self.lanes.registers[self.base + to as usize].assign(simd, &results, active);
+                Control::Next { failed: self.lanes.abandoned }
             }
-            Instruction::Call { .. } | Instruction::Return(_) | Instruction::Dynamic { .. } => {
-                return Control::Next { failed: active };
-            }
-        };
-        self.set(to, &result, active)
-    }
-
-    #[inline(always)]
-    fn builtin(&self, builtin: Builtin, first: Number, count: u32, active: Mask) -> LaneValues {
-        let columns = &self.lanes.registers[self.base + first as usize..][..count as usize];
-        match (builtin, columns) {
-            (Builtin::Unary(Unary::Trunc), [a]) => each(a, a, |a, _| Unary::Trunc.apply(a)),
-            (Builtin::Unary(Unary::Abs), [a]) => each(a, a, |a, _| Unary::Abs.apply(a)),
-            (Builtin::Unary(Unary::Sqrt), [a]) => each(a, a, |a, _| Unary::Sqrt.apply(a)),
-            (Builtin::Binary(Binary::Min), [a, b]) => each(a, b, |a, b| Binary::Min.apply(a, b)),
-            (Builtin::Binary(Binary::Max), [a, b]) => each(a, b, |a, b| Binary::Max.apply(a, b)),
-            _ => {
-                let mut arguments = Vec::new();
-                where_active(active, |lane| {
-                    arguments.clear();
-                    arguments.extend(columns.iter().map(|column| column.0[lane]));
-                    builtin.apply(&mut Plain, &arguments)
-                })
-            }
+            _ => Control::Next { failed: active },
         }
     }
 }
@@ -274,16 +351,4 @@ enum Control {
         to: u32,
     },
     Return,
-}
-
-#[inline(always)]
-fn remainders(a: &LaneValues, b: &LaneValues, active: Mask) -> LaneValues {
-    let is_small_whole = |value: f64| (value.abs() < MAX_EXACT / 4.0) & (value.trunc() == value);
-    if holds(a, b, |a, b| is_small_whole(a) & is_small_whole(b)) & active == active {
-        return each(a, b, whole_remainder);
-    }
-    // A long division takes extra steps, which only the scalar interpreter counts.
-    where_active(active, |lane| {
-        if steps::is_long_division(a.0[lane]) { f64::NAN } else { Binary::Rem.apply(a.0[lane], b.0[lane]) }
-    })
 }

@@ -11,6 +11,9 @@ use crate::base::isa::Isa;
 /// Fewer calls than this are quicker one by one.
 const MIN_LANES: usize = 8;
 
+/// A step in lanes is about this many times as fast as one alone.
+const LANE_GAIN: u64 = 8;
+
 pub(crate) struct BatchCaller<'a> {
     library: &'a Library,
     interpreter: Interpreter<'a>,
@@ -22,13 +25,19 @@ pub(crate) struct BatchCaller<'a> {
     arguments: Vec<f64>,
 }
 
-/// The calls of one function. `argument(position, call)` gives each of `arity` arguments.
-pub(crate) struct Calls<I, A> {
+/// The calls of one function.
+pub(crate) struct Calls<'a> {
     pub function: FunctionId,
-    /// In increasing order.
-    pub wanted: I,
-    pub arity: usize,
-    pub argument: A,
+    pub count: usize,
+    /// For each call, 0 if it is to be skipped. Without this, all are wanted.
+    pub guards: Option<&'a [i8]>,
+    pub arguments: &'a [Argument<'a>],
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Argument<'a> {
+    Same(f64),
+    Each(&'a [f64]),
 }
 
 /// The first call that is an error.
@@ -51,30 +60,41 @@ impl<'a> BatchCaller<'a> {
     }
 
     /// Stores each call's result in `out`. Returns the steps that they take when none is remembered.
-    pub fn call(
-        &mut self,
-        calls: Calls<impl Iterator<Item = usize>, impl Fn(usize, usize) -> f64>,
-        out: &mut [f64],
-    ) -> Result<u64, Failed> {
-        let Calls { function, wanted, arity, argument } = calls;
+    pub fn call(&mut self, calls: Calls, out: &mut [f64]) -> Result<u64, Failed> {
+        let Calls { function, count, guards, arguments } = calls;
         let width = if self.library.code[function.0 as usize].is_numeric { WIDTH } else { 1 };
         self.pending.clear();
-        self.columns.resize(arity, LaneValues::ZERO);
-        let (mut steps, mut is_cached) = (0_u64, self.cache.pays(function));
-        for call in wanted {
+        self.columns.resize(arguments.len(), LaneValues::ZERO);
+        let (mut steps, mut is_cached, mut next) = (0_u64, self.cache.pays(function), 0);
+        while next < count {
+            // Calls that need no look at each one are taken a whole batch at a time.
+            let is_bulk = guards.is_none() && !is_cached && self.pending.is_empty();
+            let taken = next..if is_bulk { count.min(next + width) } else { next + 1 };
+            next = taken.end;
+            if guards.is_some_and(|guards| guards[taken.start] == 0) {
+                continue;
+            }
             let lane = self.pending.len();
-            for (position, column) in self.columns.iter_mut().enumerate() {
-                column.0[lane] = argument(position, call);
+            for (column, argument) in self.columns.iter_mut().zip(arguments) {
+                match *argument {
+                    Argument::Same(value) => column.0[lane..lane + taken.len()].fill(value),
+                    Argument::Each(values) if is_bulk => {
+                        column.0[..taken.len()].copy_from_slice(&values[taken.clone()])
+                    }
+                    Argument::Each(values) => column.0[lane] = values[taken.start],
+                }
             }
             if is_cached {
                 self.gather(lane);
-                if let Some(answer) = self.cache.find(function, &self.arguments) {
-                    out[call] = answer.result;
+                if let Some(answer) =
+                    self.cache.find(function, &self.arguments, if width == 1 { 1 } else { LANE_GAIN })
+                {
+                    out[taken.start] = answer.result;
                     steps = steps.saturating_add(answer.steps);
                     continue;
                 }
             }
-            self.pending.push(call);
+            self.pending.extend(taken);
             if self.pending.len() == width {
                 steps = steps.saturating_add(self.run_pending(function, is_cached, out)?);
                 is_cached = self.cache.pays(function);
@@ -93,6 +113,20 @@ impl<'a> BatchCaller<'a> {
         let together = (count >= MIN_LANES)
             .then(|| self.lanes.call(function, &self.columns, Mask::MAX >> (WIDTH - count)));
         let mut steps = 0;
+        // Steps are whole numbers, so they add up exactly in any order.
+        let all_steps =
+            || self.lanes.steps.0.chunks(8).map(|steps| steps.iter().sum::<f64>()).sum::<f64>() as u64;
+        if let Some((results, Mask::MAX)) = &together
+            && !is_cached
+            && self.pending[WIDTH - 1] - self.pending[0] == WIDTH - 1
+            && let steps = all_steps()
+            && steps <= self.library.limits.steps
+        {
+            out[self.pending[0]..][..WIDTH].copy_from_slice(&results.0);
+            self.cache.bypassed(function, steps / LANE_GAIN);
+            self.pending.clear();
+            return Ok(steps);
+        }
         for lane in 0..count {
             let call = self.pending[lane];
             let finished = together.as_ref().filter(|(_, done)| done & (1 << lane) != 0);
@@ -119,7 +153,7 @@ impl<'a> BatchCaller<'a> {
     /// `may_repeat` says that an earlier lane may have had the same arguments.
     fn run_alone(&mut self, function: FunctionId, lane: usize, may_repeat: bool) -> Result<Answer, Failed> {
         self.gather(lane);
-        if may_repeat && let Some(answer) = self.cache.find(function, &self.arguments) {
+        if may_repeat && let Some(answer) = self.cache.find(function, &self.arguments, 1) {
             return Ok(answer);
         }
         let failed = |error: CallError| Failed { call: self.pending[lane], ran_away: error.ran_away };

@@ -15,7 +15,7 @@ mod value;
 
 pub(crate) use constants::ConstantArray;
 use execute::Stack;
-pub(crate) use many::{BatchCaller, Calls};
+pub(crate) use many::{Argument, BatchCaller, Calls};
 pub(super) use store::Store;
 use value::Value;
 
