@@ -93,6 +93,22 @@ pub(super) enum Instruction {
         first: Number,
         count: u32,
     },
+    // These three are the inner loop of most functions on strings. They take a value register where it is.
+    Length {
+        to: Number,
+        value: u32,
+    },
+    ToNumber {
+        to: Number,
+        value: u32,
+    },
+    /// The number that a `substr` spells, without making the string.
+    SubstringNumber {
+        to: Number,
+        value: u32,
+        start: Number,
+        length: Number,
+    },
     LoadGlobal {
         to: Number,
         global: u32,
@@ -193,6 +209,11 @@ impl Instruction {
             Self::Builtin { builtin, to, first, count } => {
                 let arguments: Vec<_> = (*first..first + count).map(Slot::Number).collect();
                 format!("n{to} = {}({})", builtin.name(), List(&arguments))
+            }
+            Self::Length { to, value } => format!("n{to} = length(d{value})"),
+            Self::ToNumber { to, value } => format!("n{to} = +d{value}"),
+            Self::SubstringNumber { to, value, start, length } => {
+                format!("n{to} = +substr(d{value}, n{start}, n{length})")
             }
             Self::LoadGlobal { to, global } => format!("n{to} = global{global}"),
             Self::StoreGlobal { global, from } => format!("global{global} = n{from}"),

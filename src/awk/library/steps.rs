@@ -12,7 +12,8 @@ pub(super) const LONG_DIVISION: i64 = 1000;
 pub(super) fn of(instruction: &Instruction, functions: &[Code]) -> u32 {
     let steps = match instruction {
         Instruction::Remainder { .. } => SLOW / 2,
-        Instruction::Infix { .. } => SLOW,
+        Instruction::Infix { .. } | Instruction::Length { .. } | Instruction::ToNumber { .. } => SLOW,
+        Instruction::SubstringNumber { .. } => 2 * SLOW,
         Instruction::Builtin { count, .. } => SLOW * *count as usize,
         Instruction::Call { function, .. } => {
             let code = &functions[function.0 as usize];

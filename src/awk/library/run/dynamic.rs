@@ -13,11 +13,12 @@ use crate::awk::tree::{Stop, StringFunction};
 /// The steps charged for each key that is sorted, piece that is split off or number that is formatted.
 const ITEM_STEPS: usize = 60;
 
-const BYTES_PER_STEP: usize = 8;
+pub(super) const BYTES_PER_STEP: usize = 8;
 
 /// One operation in progress.
 pub(super) struct Operation<'a> {
     pub store: &'a mut Store,
+    pub scratch: &'a mut String,
     /// The bytes that it may allocate.
     pub room: usize,
     /// The work done that grows with the operands.
@@ -88,7 +89,7 @@ impl Operation<'_> {
         let printed = match (kind, operands) {
             (Stop::Exit, _) => return Ok(Trap::Stopped("`exit` is reached".to_owned())),
             (Stop::Printf, [format, values @ ..]) => sprintf::sprintf(&format.text()?, values, self.room)?,
-            _ => self.join(operands, " ")?,
+            _ => self.join(operands, " ")?.to_owned(),
         };
         let shown: String = printed.trim_end().chars().take(MAX_SHOWN).collect();
         Ok(Trap::Stopped(format!("\"{shown}\" would be printed")))
@@ -96,15 +97,12 @@ impl Operation<'_> {
 
     fn string_function(&mut self, function: StringFunction, operands: &[Value]) -> Result<Value, Trap> {
         let count = |count: usize| Value::Number(count as f64);
-        let text = match (function, &operands[0]) {
-            (StringFunction::Length, Value::Keys(keys)) => return Ok(count(keys.len())),
-            (StringFunction::Length, array @ Value::Array(_)) => {
-                return Ok(count(self.store.elements(array)?.len()));
-            }
-            (_, first) => first.text()?,
-        };
+        if function == StringFunction::Length {
+            return self.store.length(&operands[0]).map(Value::Number);
+        }
+        let text = operands[0].text()?;
         Ok(match function {
-            StringFunction::Length => count(text.chars().count()),
+            StringFunction::Length => unreachable!("that takes an array too"),
             StringFunction::Index => count(strings::position(&text, &operands[1].text()?)),
             StringFunction::Substr => {
                 let length = operands.get(2).map_or(Ok(f64::INFINITY), Value::number)?;
@@ -141,19 +139,21 @@ impl Operation<'_> {
         Ok(Key::from_text(self.join(subscripts, &separator.text()?)?.into()))
     }
 
-    fn join(&mut self, parts: &[Value], separator: &str) -> Result<String, Trap> {
-        let mut joined = String::with_capacity(32);
+    /// The result is in scratch space, so that only its final form is allocated.
+    fn join(&mut self, parts: &[Value], separator: &str) -> Result<&str, Trap> {
+        self.scratch.clear();
+        let mut digits = itoa::Buffer::new();
         for (index, part) in parts.iter().enumerate() {
-            let text = part.text()?;
+            let text = part.whole().map_or_else(|| part.text(), |whole| Ok(digits.format(whole).into()))?;
             self.allocate(separator.len() + text.len())?;
             self.steps += match part {
-                Value::Number(number) if number.fract() != 0.0 || number.abs() > MAX_EXACT => 4 * ITEM_STEPS,
+                Value::Number(_) if part.whole().is_none() => 4 * ITEM_STEPS,
                 _ => ITEM_STEPS / 4,
             };
-            joined.push_str(if index > 0 { separator } else { "" });
-            joined.push_str(&text);
+            self.scratch.push_str(if index > 0 { separator } else { "" });
+            self.scratch.push_str(&text);
         }
-        Ok(joined)
+        Ok(self.scratch)
     }
 
     fn allocate(&mut self, bytes: usize) -> Result<(), Trap> {

@@ -1,6 +1,9 @@
 //! The interpreter's loop. Frames are on the heap, so no recursion overflows the stack.
 
-use super::dynamic::Operation;
+use super::dynamic::{BYTES_PER_STEP, Operation};
+use super::number_text::as_number;
+use super::store::Store;
+use super::strings::substring;
 use super::value::{Value, array_as_scalar};
 use super::{CallError, Interpreter, Trap};
 use crate::awk::library::code::{Code, Instruction, Slot};
@@ -19,6 +22,7 @@ pub(super) struct Stack {
     /// Each waiting caller, and where it wants the result.
     callers: Vec<(Frame, Slot)>,
     operands: Vec<Value>,
+    text: String,
 }
 
 #[derive(Clone, Copy)]
@@ -91,7 +95,14 @@ impl Interpreter<'_> {
         self.create_local_arrays(frame, code_of(frame));
         loop {
             let registers = &mut self.stack.numbers[frame.numbers..];
-            match run_numeric(code_of(frame), &mut frame.next, registers, &mut self.store.numbers, fuel)? {
+            match run_numeric(
+                code_of(frame),
+                &mut frame.next,
+                registers,
+                &self.stack.values[frame.values..],
+                &mut self.store,
+                fuel,
+            )? {
                 Instruction::Return(slot) => {
                     let result = slot.map_or(Value::Unset, |slot| self.stack.read(frame, slot));
                     if matches!(result, Value::Array(_)) {
@@ -116,7 +127,8 @@ impl Interpreter<'_> {
                     let mut values = std::mem::take(&mut self.stack.operands);
                     values.extend(operands.iter().map(|&slot| self.stack.read(frame, slot)));
                     let room = library.limits.bytes.saturating_sub(self.bytes());
-                    let mut work = Operation { store: &mut self.store, room, steps: 0 };
+                    let mut work =
+                        Operation { store: &mut self.store, scratch: &mut self.stack.text, room, steps: 0 };
                     let result = work.perform(operation, &values)?;
                     let steps = work.steps as i64;
                     values.clear();
@@ -186,13 +198,14 @@ impl Interpreter<'_> {
     }
 }
 
-/// Runs instructions that need only number registers, and returns the first that needs more.
+/// Runs instructions that write only numbers, and returns the first that needs more.
 #[inline]
 fn run_numeric<'a>(
     code: &'a Code,
     resume_at: &mut usize,
     registers: &mut [f64],
-    globals: &mut [f64],
+    values: &[Value],
+    store: &mut Store,
     fuel_left: &mut i64,
 ) -> Result<&'a Instruction, Trap> {
     let (mut next, mut fuel) = (*resume_at, *fuel_left);
@@ -210,6 +223,16 @@ fn run_numeric<'a>(
                     break Err(Trap::Wrong(undefined_infix($operator, a, b)));
                 }
                 register!($to) = result;
+            }};
+        }
+        macro_rules! read_value {
+            ($to:expr, $value:expr, $read:expr) => {{
+                let value = &values[$value as usize];
+                fuel -= (value.text_bytes() / BYTES_PER_STEP) as i64;
+                match $read(value) {
+                    Ok(number) => register!($to) = number,
+                    Err(trap) => break Err(trap),
+                }
             }};
         }
         // Every loop has a jump, so only jumps look at the fuel.
@@ -247,8 +270,16 @@ fn run_numeric<'a>(
                 }
                 register!(to) = result;
             }
-            Instruction::LoadGlobal { to, global } => register!(to) = globals[global as usize],
-            Instruction::StoreGlobal { global, from } => globals[global as usize] = register!(from),
+            Instruction::Length { to, value } => read_value!(to, value, |value| store.length(value)),
+            Instruction::ToNumber { to, value } => read_value!(to, value, Value::number),
+            Instruction::SubstringNumber { to, value, start, length } => {
+                let (start, length) = (register!(start), register!(length));
+                read_value!(to, value, |value: &Value| value
+                    .text()
+                    .map(|text| as_number(substring(&text, start, length))));
+            }
+            Instruction::LoadGlobal { to, global } => register!(to) = store.numbers[global as usize],
+            Instruction::StoreGlobal { global, from } => store.numbers[global as usize] = register!(from),
             Instruction::Jump { to } => jump_if!(true, to),
             Instruction::JumpIfEqual { a, b, to } => jump_if!(register!(a) == register!(b), to),
             Instruction::JumpIfNotEqual { a, b, to } => jump_if!(register!(a) != register!(b), to),

@@ -15,12 +15,20 @@ pub(super) fn number_text(number: f64) -> String {
     }
 }
 
+/// What `text` is in arithmetic. Plain digits are by far the commonest.
+#[inline]
+pub(super) fn as_number(text: &str) -> f64 {
+    let digit = |number: u32, byte: u8| byte.is_ascii_digit().then(|| 10 * number + u32::from(byte - b'0'));
+    let plain = if text.len() <= 9 { text.bytes().try_fold(0, digit) } else { None };
+    plain.map_or_else(|| leading_number(text).map_or(0.0, |found| found.0), f64::from)
+}
+
 pub(super) fn whole_text_as_number(text: &str) -> Option<f64> {
     leading_number(text).filter(|(_, rest)| rest.trim_ascii().is_empty()).map(|(number, _)| number)
 }
 
 /// The decimal number with which `text` starts, and what follows it.
-pub(super) fn leading_number(text: &str) -> Option<(f64, &str)> {
+fn leading_number(text: &str) -> Option<(f64, &str)> {
     let text = text.trim_ascii_start();
     if matches!(text, "+inf" | "-inf") {
         return Some((text.parse().ok()?, ""));

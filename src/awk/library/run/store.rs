@@ -71,6 +71,17 @@ impl Store {
         Ok(&self.arrays[index(array)?].elements)
     }
 
+    /// awk's `length`: of a string in characters, or of an array in elements.
+    #[inline]
+    pub(super) fn length(&self, value: &Value) -> Result<f64, Trap> {
+        Ok(match value {
+            Value::String(text) if text.is_ascii() => text.len(),
+            Value::Keys(keys) => keys.len(),
+            Value::Array(_) => self.elements(value)?.len(),
+            _ => value.text()?.chars().count(),
+        } as f64)
+    }
+
     pub(super) fn set(&mut self, array: &Value, key: Key, value: Value) -> Result<(), Trap> {
         let (of_key, of_value) = (key_bytes(&key), value.text_bytes());
         self.change(array, |array| {

@@ -4,13 +4,18 @@ use super::Trap;
 use crate::base::diagnostic::quote;
 
 /// As in gawk, both numbers are truncated, and a start below 1 moves to 1 without shortening the result.
+#[inline]
 pub(super) fn substring(text: &str, start: f64, length: f64) -> &str {
     fn after(text: &str, count: usize) -> &str {
         let mut characters = text.chars();
         count.checked_sub(1).and_then(|last| characters.nth(last));
         characters.as_str()
     }
-    let rest = after(text, (start as usize).saturating_sub(1));
+    let skipped = (start as usize).saturating_sub(1).min(text.len());
+    if text.is_ascii() {
+        return &text[skipped..][..(length as usize).min(text.len() - skipped)];
+    }
+    let rest = after(text, skipped);
     &rest[..rest.len() - after(rest, length as usize).len()]
 }
 

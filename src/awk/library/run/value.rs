@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::Trap;
-use super::number_text::{leading_number, number_text, whole_text_as_number};
+use super::number_text::{as_number, number_text, whole_text_as_number};
 use crate::awk::math::MAX_EXACT;
 
 #[derive(Clone, Debug)]
@@ -53,9 +53,7 @@ impl Value {
         match self {
             Self::Unset => Ok(0.0),
             Self::Number(number) => Ok(*number),
-            Self::String(text) | Self::NumericString(text) => {
-                Ok(leading_number(text).map_or(0.0, |found| found.0))
-            }
+            Self::String(text) | Self::NumericString(text) => Ok(as_number(text)),
             Self::Array(_) | Self::Keys(_) => Err(array_as_scalar()),
         }
     }
@@ -69,6 +67,7 @@ impl Value {
         }
     }
 
+    #[inline]
     pub fn text(&self) -> Result<Cow<'_, str>, Trap> {
         match self {
             Self::Unset => Ok("".into()),
@@ -93,12 +92,17 @@ impl Value {
         Ok(self.number()?.partial_cmp(&other.number()?).unwrap_or(Ordering::Equal))
     }
 
+    /// The number, if it is one whose text is all its digits.
+    #[inline]
+    pub fn whole(&self) -> Option<i64> {
+        let Self::Number(number) = *self else { return None };
+        (number.abs() <= MAX_EXACT && number as i64 as f64 == number).then_some(number as i64)
+    }
+
     #[inline]
     pub fn key(&self) -> Result<Key, Trap> {
         match self {
-            Self::Number(number) if number.abs() <= MAX_EXACT && *number as i64 as f64 == *number => {
-                Ok(Key::Whole(*number as i64))
-            }
+            _ if let Some(whole) = self.whole() => Ok(Key::Whole(whole)),
             Self::String(text) | Self::NumericString(text) => Ok(Key::from_text(text.clone())),
             _ => Ok(Key::from_text(self.text()?.into())),
         }

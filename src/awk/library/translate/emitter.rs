@@ -101,6 +101,7 @@ impl<'a> Emitter<'a> {
         match (to, from) {
             _ if to == from => {}
             (Slot::Number(to), Slot::Number(from)) => self.emit(Instruction::Copy { to, from }),
+            (Slot::Number(to), Slot::Value(value)) => self.emit(Instruction::ToNumber { to, value }),
             _ => _ = self.emit_dynamic(Dynamic::Move, to, [from]),
         }
         to

@@ -5,7 +5,7 @@ use crate::awk::library::code::{Dynamic, Instruction, Number, Slot};
 use crate::awk::math::{Binary, Builtin};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::syntax::deeper;
-use crate::awk::tree::{Callee, ExprId, ExprKind, Link, Place, Variable};
+use crate::awk::tree::{Callee, ExprId, ExprKind, Link, Place, StringFunction, Variable};
 
 impl Emitter<'_> {
     /// Evaluates an expression for its side effects alone.
@@ -69,6 +69,18 @@ impl Emitter<'_> {
     }
 
     fn number(&mut self, id: ExprId) -> Number {
+        if let ExprKind::Call(Callee::String(StringFunction::Substr), arguments) = &self.body[id].kind
+            && let [text, start, length] = arguments[..]
+            && let Some(Variable::Local(local)) = self.body.variable(text)
+            && let Slot::Value(value) = self.local(local)
+            && !self.body[id].assigns
+        {
+            let (start, length, to) =
+                (deeper(|| self.number(start)), deeper(|| self.number(length)), self.new_number());
+            self.at = self.body[id].span;
+            self.emit(Instruction::SubstringNumber { to, value, start, length });
+            return to;
+        }
         let slot = self.expr(id, None);
         self.as_number(slot)
     }
@@ -147,6 +159,12 @@ impl Emitter<'_> {
                 self.emit(Instruction::Call { function, to, arguments: operands.into() });
                 to
             }
+            Callee::String(StringFunction::Length) if let Slot::Value(value) = operands[0] => {
+                let to = self.new_number();
+                self.at = self.body[id].span;
+                self.emit(Instruction::Length { to, value });
+                Slot::Number(to)
+            }
             Callee::String(function) => self.dynamic(id, Dynamic::Function(function), operands),
             Callee::Builtin(Builtin::Obj) => operands[0],
             Callee::Builtin(Builtin::AllDiff) => self.dynamic(id, Dynamic::AllDifferent, operands),
@@ -182,7 +200,8 @@ impl Emitter<'_> {
             Variable::Local(local) if place.subscripts.is_empty() => self.local(local).number(),
             _ => None,
         };
-        let given = self.expr(value, home.filter(|_| operator.is_none()));
+        let given =
+            if operator.is_some() { Slot::Number(self.number(value)) } else { self.expr(value, home) };
         let given = self.shielded(given, place.subscripts.iter().any(|&key| self.body[key].assigns));
         let element = (!place.subscripts.is_empty()).then(|| self.element(place));
         self.at = self.body[id].span;

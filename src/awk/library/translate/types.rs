@@ -158,7 +158,10 @@ impl Types {
                     string_function,
                     StringFunction::Length | StringFunction::Index | StringFunction::Split
                 );
-                self.force_all_dynamic(function, arguments).filter(|_| !gives_number)
+                // The positions of `substr` are only ever read as numbers.
+                let texts =
+                    if string_function == StringFunction::Substr { &arguments[..1] } else { arguments };
+                self.force_all_dynamic(function, texts).filter(|_| !gives_number)
             }
             Callee::Function(callee) => {
                 let result = self.results[callee.0 as usize];
