@@ -103,7 +103,9 @@ fn every_lane_type_and_instruction_set() {
     {
         assert!(bytecode.contains(&format!("= {operation}.{lane} ")), "no case has {operation}.{lane}");
     }
-    assert!(bytecode.contains("at a time") && bytecode.contains("fail if"));
+    for part in ["at a time", "fail if", "muladd.i8", "muladd.i32", "muladd.f64"] {
+        assert!(bytecode.contains(part), "no case has {part}");
+    }
 }
 
 #[test]
@@ -265,4 +267,29 @@ fn a_function_that_counts_its_calls_is_caught() {
         convert(&Model::read_tuned([model], options, Tuning::default()).unwrap()).unwrap_err().to_string();
     let expected = "m.cp:4:1: error: a formula gives different results when it is evaluated again";
     assert!(message.starts_with(expected), "{message}");
+}
+
+#[test]
+fn remainders_that_are_only_compared() {
+    let generate = |rng: &mut Rng| {
+        let (variable, number) = (Formula::Variable, |number: i64| Formula::signed(number as f64));
+        let divisor = [1, 2, 3, 12, 64, 4001, 98_304, i32::MAX.into()][rng.usize(..8)];
+        let dividend = variable(1).infix("*", number(rng.i64(5000..1 << 25))).infix("+", variable(2));
+        let remainder = if rng.bool() { variable(0) } else { number(rng.i64(-1..=divisor.min(70))) };
+        let test = dividend.infix("%", number(divisor)).infix(["==", "!="][rng.usize(..2)], remainder);
+        let formula = variable(0).infix("*", number(0)).infix("+", test);
+        PlainModel {
+            ub: None,
+            domains: vec![(-1..4).collect(), (0..60).collect(), (0..9).collect()],
+            formulas: vec![formula],
+        }
+    };
+    for_all_models(200, generate, |plain, _| {
+        let tuning = Tuning { max_lanes: 540, pruning: PruningPolicy::Never, ..Tuning::default() };
+        assert!(!check(plain, Isa::available().map(|isa| (Tuning { isa, ..tuning }, 1))).is_empty());
+    });
+    let mut listing = Vec::new();
+    let text = "m\nx 0..9\ny 0..999\n(x + 70000 * y) % 7 == 3\n";
+    read(text, Tuning::default(), 1, Format::Wcsp).write_bytecode(&mut listing).unwrap();
+    assert!(String::from_utf8(listing).unwrap().contains("rem.eq.i32"));
 }

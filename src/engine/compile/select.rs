@@ -23,6 +23,8 @@ pub(super) fn select(lowered: &Lowered, stages: &Stages, layout: &Layout) -> Vec
         layout,
         stages,
         signed_zeros: signed_zeros(flow),
+        // A table of one batch gains too little from fusing.
+        uses: if layout.digits() > 0 { lowered.uses() } else { Vec::new() },
         registers: vec![None; flow.values.len()],
         conversions: vec![[None; Lane::COUNT]; flow.values.len()],
         sections: Vec::new(),
@@ -40,6 +42,7 @@ struct Selector<'a> {
     layout: &'a Layout,
     stages: &'a Stages<'a>,
     signed_zeros: Vec<bool>,
+    uses: Vec<u32>,
     /// By value: the register in which a column has been computed.
     registers: Vec<Option<Register>>,
     /// By value, then by lane type: the registers to which it has been converted.
@@ -47,6 +50,14 @@ struct Selector<'a> {
     sections: Vec<Section>,
     operands: Vec<Operand>,
     instruction_count: u32,
+}
+
+/// One instruction for two operations.
+struct Fused {
+    kernel: Kernel,
+    /// The value that is never stored.
+    inner: ValueId,
+    operands: [ValueId; 3],
 }
 
 impl Selector<'_> {
@@ -84,11 +95,15 @@ impl Selector<'_> {
         let mut stack = vec![root];
         while let Some(&id) = stack.last() {
             let depth = stack.len();
-            self.flow.for_each_operand(self.flow[id].op, |operand| {
+            let push = |operand| {
                 if self.is_missing(operand) {
                     stack.push(operand);
                 }
-            });
+            };
+            match self.fused(id) {
+                Some(fused) => fused.operands.into_iter().for_each(push),
+                None => self.flow.for_each_operand(self.flow[id].op, push),
+            }
             if stack.len() > depth {
                 stack[depth..].sort_by_key(|&operand| (self.flow[operand].height, Reverse(operand)));
                 continue;
@@ -103,12 +118,61 @@ impl Selector<'_> {
 
     /// Emits the instruction for `id`, whose operands have been computed.
     fn compute(&mut self, id: ValueId) {
+        if let Some(Fused { kernel, inner, operands }) = self.fused(id) {
+            let widest = operands
+                .iter()
+                .map(|&operand| self.lane_of_operand(id, operand))
+                .chain([id, inner].map(|id| self.lane_of_result(id)));
+            let lane =
+                if kernel == Kernel::MultiplyAdd { widest.fold(Lane::I8, Lane::max) } else { Lane::I8 };
+            let operands = operands.map(|operand| self.operand(operand, kernel.operand_lane(0, lane)));
+            self.registers[id.index()] = Some(self.emit(id, kernel, lane, &operands));
+            return;
+        }
         let (flow, (kernel, lane)) = (self.flow, self.kernel(id));
         let mut operands = SmallVec::<[Operand; 3]>::new();
         flow.for_each_operand(flow[id].op, |operand| {
             operands.push(self.operand(operand, kernel.operand_lane(operands.len(), lane)));
         });
         self.registers[id.index()] = Some(self.emit(id, kernel, lane, &operands));
+    }
+
+    /// The instruction that computes `id` together with an operand, which then never goes to memory.
+    fn fused(&self, id: ValueId) -> Option<Fused> {
+        let (flow, stages) = (self.flow, self.stages);
+        let Op::Binary(outer, left, right) = flow[id].op else { return None };
+        let fuse = |(inner, c): (ValueId, ValueId)| {
+            let Op::Binary(operation, a, b) = flow[inner].op else { return None };
+            if self.uses.get(inner.index()) != Some(&1) || stages.of(inner) != stages.of(id) {
+                return None;
+            }
+            let is_word = |id: ValueId, least: f64| {
+                flow[id].range.is_whole_within(i32::MAX.into()) && flow[id].range.low >= least
+            };
+            match (outer, operation) {
+                (Binary::Add, Binary::Mul) => Some(Fused {
+                    kernel: Kernel::MultiplyAdd,
+                    inner,
+                    operands: if stages.is_scalar(b) { [b, a, c] } else { [a, b, c] },
+                }),
+                (Binary::Eq | Binary::Ne, Binary::Rem)
+                    if stages.is_scalar(b)
+                        && stages.is_scalar(c)
+                        && is_word(a, 0.0)
+                        && is_word(b, 1.0)
+                        && is_word(c, f64::MIN)
+                        && Lane::holding(flow[a].range) == Lane::I32 =>
+                {
+                    Some(Fused {
+                        kernel: Kernel::HasRemainder { negated: outer == Binary::Ne },
+                        inner,
+                        operands: [a, b, c],
+                    })
+                }
+                _ => None,
+            }
+        };
+        [(left, right), (right, left)].into_iter().find_map(fuse)
     }
 
     /// The kernel for a column, and the lane type of its result.

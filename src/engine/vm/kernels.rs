@@ -73,6 +73,13 @@ pub(super) fn run(
         Kernel::Select => {
             with_element!(lane, T => simd!(select(out!(T), inputs.get(operands[0]), inputs.get(operands[1]), inputs.get(operands[2]))));
         }
+        Kernel::MultiplyAdd => {
+            with_element!(lane, T => simd!(multiply_add(out!(T), inputs.get(operands[0]), inputs.get(operands[1]), inputs.get(operands[2]))));
+        }
+        Kernel::HasRemainder { negated } => {
+            let [divisor, remainder] = [1, 2].map(|position| inputs.get(operands[position]).at(0));
+            simd!(has_remainder(out!(i8), inputs.get(operands[0]), divisor, remainder, negated));
+        }
         Kernel::Gather(table) => match program.flow.tables[table as usize].entries() {
             Entries::Integers(entries) => simd!(gather(out!(i32), entries, inputs.get(operands[0]))),
             Entries::Doubles(entries) => simd!(gather(out!(f64), entries, inputs.get(operands[0]))),
@@ -195,6 +202,41 @@ fn select<T: Element>(out: &mut [T], mask: Input<i8>, set: Input<T>, clear: Inpu
             }
         }
     }
+}
+
+#[inline(always)]
+fn multiply_add<T: Element>(out: &mut [T], a: Input<T>, b: Input<T>, c: Input<T>) {
+    let apply = |a, b, c| T::binary(Binary::Add, T::binary(Binary::Mul, a, b), c);
+    match (a, b, c) {
+        (Input::Scalar(a), ..) => zip(out, b, c, |b, c| apply(a, b, c)),
+        (.., Input::Scalar(c)) => zip(out, a, b, |a, b| apply(a, b, c)),
+        (Input::Column(a), Input::Column(b), Input::Column(c)) => {
+            for (((out, &a), &b), &c) in out.iter_mut().zip(a).zip(b).zip(c) {
+                *out = apply(a, b, c);
+            }
+        }
+        (_, Input::Scalar(_), _) => unreachable!("a scalar factor comes first"),
+    }
+}
+
+/// Tests divisibility without dividing (Granlund and Montgomery, 1994). Multiplying by the inverse of an odd divisor
+/// maps its multiples onto the lowest numbers, and a rotation does the same for its factors of 2.
+#[inline(always)]
+fn has_remainder(out: &mut [i8], dividends: Input<i32>, divisor: i32, remainder: i32, negated: bool) {
+    if !(0..divisor).contains(&remainder) {
+        return out.fill(negated.into());
+    }
+    let (divisor, remainder) = (divisor.cast_unsigned(), remainder.cast_unsigned());
+    let (twos, odd) = (divisor.trailing_zeros(), divisor >> divisor.trailing_zeros());
+    // Each of Newton's steps doubles the number of right bits, of which there are three at first.
+    let inverse =
+        (0..4).fold(odd, |inverse, _| inverse.wrapping_mul(2_u32.wrapping_sub(odd.wrapping_mul(inverse))));
+    let most = (u32::MAX - remainder) / divisor;
+    map(out, dividends, |dividend| {
+        let quotient =
+            dividend.cast_unsigned().wrapping_sub(remainder).wrapping_mul(inverse).rotate_right(twos);
+        ((quotient <= most) != negated).into()
+    });
 }
 
 /// The quotient in single precision is at most one too large, so one correction gives the remainder.

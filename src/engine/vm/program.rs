@@ -76,6 +76,12 @@ pub(crate) enum Kernel {
     },
     /// The remainder of doubles that are whole and below 2^52.
     WholeRemainder,
+    /// `a * b + c`, where `b` is a column.
+    MultiplyAdd,
+    /// The mask of `a % b == c`, or of its negation. They have 32 bits, `a` is not negative, and `b` and `c` are scalars.
+    HasRemainder {
+        negated: bool,
+    },
     /// The first operand is a mask.
     Select,
     /// The entries of a table, at positions of 32 bits.
@@ -137,7 +143,7 @@ impl Kernel {
         match self {
             Self::Compare(_, lane) => lane,
             Self::IsNan => Lane::F64,
-            Self::Gather(_) => Lane::I32,
+            Self::Gather(_) | Self::HasRemainder { .. } => Lane::I32,
             Self::Select | Self::Call(_) if position == 0 => Lane::I8,
             _ => result,
         }
