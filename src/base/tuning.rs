@@ -14,6 +14,8 @@ pub(crate) struct Tuning {
     pub part: Quota,
     /// The work after which a thread offers the others its remaining definitions.
     pub turn_work: u64,
+    /// The fewest small formulas of one template that are evaluated side by side.
+    pub side_by_side: usize,
     /// The least text that is worth a thread of the reader.
     pub reader_bytes: usize,
     /// The memory for the diagrams that wait to be written. Others are computed again.
@@ -54,6 +56,7 @@ impl Default for Tuning {
             pruning: PruningPolicy::WhereItPays,
             part: Quota { work: 1 << 24, bytes: 2 << 20 },
             turn_work: 1 << 20,
+            side_by_side: 8,
             reader_bytes: 64 << 10,
             kept_bytes: 56 << 20,
             listed_rows: 16,

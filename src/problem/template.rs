@@ -15,7 +15,7 @@ use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Tree};
 use crate::base::source::Span;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TemplateId(pub(super) u32);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -9,6 +9,7 @@ mod diagnose;
 mod network;
 mod replay;
 mod sharing;
+mod small;
 mod split;
 mod table;
 mod tabulator;

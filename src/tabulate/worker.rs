@@ -4,27 +4,34 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::context::TabulateContext;
+use super::small::SmallTables;
 use super::table::{Effort, Table};
 use super::tabulator::{Tabulator, compile_work};
 use super::task::Task;
 use crate::engine::Formulas;
 use crate::problem::{Definition, DefinitionId};
 
+/// About the work of one small formula.
+const SMALL_WORK: u64 = 500;
+
 pub(super) struct Worker<'a> {
     context: &'a TabulateContext<'a>,
     formulas: Formulas<'a>,
     tabulator: Tabulator<'a>,
+    small: SmallTables<'a>,
     compile_time: Duration,
 }
 
 impl<'a> Worker<'a> {
     pub fn new(context: &'a TabulateContext<'a>) -> Self {
         let (formulas, tabulator) = (Formulas::new(context.problem), Tabulator::new(context));
-        Self { context, formulas, tabulator, compile_time: Duration::ZERO }
+        Self { context, formulas, tabulator, small: SmallTables::new(context), compile_time: Duration::ZERO }
     }
 
     pub fn effort(&self) -> Effort {
-        Effort { compile: self.compile_time, ..self.tabulator.effort }
+        let mut effort = Effort { compile: self.compile_time, ..self.tabulator.effort };
+        effort.add(self.small.effort);
+        effort
     }
 
     /// Any tasks that are left over go to `added`.
@@ -46,9 +53,20 @@ impl<'a> Worker<'a> {
             && let Some(definition) = range.next().map(DefinitionId)
         {
             if !self.context.is_wanted(definition) {
-                return;
+                range.end = range.start;
+                break;
             }
-            work = work.saturating_add(self.definition(definition, added));
+            let is_small = match self.context.problem.functions.definition(definition) {
+                Definition::Formula(formula) => self.small.offer(definition, formula),
+                _ => false,
+            };
+            work =
+                work.saturating_add(if is_small { SMALL_WORK } else { self.definition(definition, added) });
+        }
+        for definition in self.small.finish() {
+            if self.context.is_wanted(definition) {
+                self.definition(definition, added);
+            }
         }
         // A table that has been split reports its own progress.
         let finished = range.start - first - u32::from(!added.is_empty());

@@ -293,3 +293,30 @@ fn remainders_that_are_only_compared() {
     read(text, Tuning::default(), 1, Format::Wcsp).write_bytecode(&mut listing).unwrap();
     assert!(String::from_utf8(listing).unwrap().contains("rem.eq.i32"));
 }
+
+#[test]
+fn small_formulas_side_by_side() {
+    let mut converted = 0;
+    let generate = |rng: &mut Rng| {
+        let mut plain = PlainModel::random(rng, 64, 2, true);
+        for copy in 0..20 {
+            let (count, step) = (plain.domains.len(), [0.0, 1.0, 2.0, 0.5][rng.usize(..4)]);
+            let changed = |leaf: &Formula| match *leaf {
+                Formula::Number(number) => Formula::Number(number + step),
+                Formula::Variable(variable) => Formula::Variable(variable * copy % count),
+                _ => leaf.clone(),
+            };
+            let formula = plain.formulas[copy % 2].with_leaves(&changed);
+            let alone = PlainModel { formulas: vec![formula.clone()], ..plain.clone() };
+            plain.formulas.extend((copy == 19 || alone.wcsp().is_ok()).then_some(formula));
+        }
+        plain
+    };
+    for_all_models(1000, generate, |plain, rng| {
+        let ways = Isa::available().map(|isa| {
+            (Tuning { isa, side_by_side: 1, turn_work: 1 << rng.u8(9..20), ..Tuning::default() }, 2)
+        });
+        converted += check(plain, ways).len();
+    });
+    assert!(converted > 400, "only {converted} were free of errors");
+}

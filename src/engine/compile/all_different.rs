@@ -58,7 +58,7 @@ fn bits_by_rank(graph: &mut Graph, arguments: &[ValueId]) -> Option<Vec<ValueId>
     };
     let bits = |&argument: &ValueId| match graph.flow[argument].op {
         Op::Number(bits) => Some(graph.number(bit(f64::from_bits(bits))?)),
-        Op::Column(column) => {
+        Op::Column(column) if graph.flow.columns[column as usize].is_whole => {
             let VariableValues { variable, values, .. } = &graph.flow.columns[column as usize];
             let values = values.iter().map(|&value| bit(value)).collect::<Option<_>>()?;
             Some(graph.new_column(VariableValues::wholes(*variable, values)))

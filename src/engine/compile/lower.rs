@@ -4,8 +4,6 @@
 //! whether an error counts: an operation that may give NaN adds "it did, and it was reached" to the
 //! formula's fault, and goes on with 0.
 
-use std::sync::Arc;
-
 use super::elements::Touched;
 use super::graph::Graph;
 use super::{Lowered, Source, all_different};
@@ -25,17 +23,16 @@ const INLINING_BUDGET: usize = 1 << 20;
 pub(super) fn lower(
     source: Source,
     arguments: &[Argument],
-    domains: &[&Arc<[f64]>],
+    columns: Vec<VariableValues>,
     library: &Library,
 ) -> Lowered {
-    let columns =
-        (0..).zip(domains).map(|(variable, &values)| VariableValues::wholes(variable, values.clone()));
+    let count = columns.len() as u32;
     let size = match source {
         Source::Tree(tree, _) | Source::BelowMinusOne(tree) => tree.exprs.len(),
         Source::Cost(circuit) | Source::Fault(circuit) => circuit.0.len(),
     };
-    let mut graph = Graph::new(columns.collect(), size + 8);
-    let variables: Vec<_> = (0..domains.len() as u32).map(|column| graph.column(column)).collect();
+    let mut graph = Graph::new(columns, size + 8);
+    let variables: Vec<_> = (0..count).map(|column| graph.column(column)).collect();
     let value = |argument: &Argument| match *argument {
         Argument::Variable(position) => variables[position as usize],
         Argument::Number(value) => graph.number(value),

@@ -25,8 +25,9 @@ pub(crate) use graph::{Graph, has_no_negative_zero};
 pub(crate) use lower::{Hazard, Survey};
 
 use crate::awk::library::Library;
+use crate::awk::math::MAX_EXACT;
 use crate::awk::tree::Tree;
-use crate::engine::dataflow::{Dataflow, ValueId};
+use crate::engine::dataflow::{Dataflow, ValueId, VariableValues};
 use crate::engine::vm::{BLOCK_BYTES, LANE_STEP, Layout, Program};
 use crate::problem::{Argument, Circuit};
 
@@ -66,11 +67,46 @@ pub(crate) fn compile(
     arguments: &[Argument],
     domains: &[&Arc<[f64]>],
     library: &Library,
+    max_lanes: usize,
+) -> Program {
+    let columns = || {
+        (0..)
+            .zip(domains)
+            .map(|(variable, &values)| VariableValues::wholes(variable, values.clone()))
+            .collect()
+    };
+    let sizes = || domains.iter().map(|domain| domain.len() as u32).collect();
+    compile_on(source, arguments, &columns, &sizes, library, max_lanes)
+}
+
+/// Compiles a formula of which each argument is a column of `lanes` numbers, which can be replaced before each run. They
+/// must lie within 2^53 of zero.
+pub(crate) fn compile_for_any_arguments(
+    source: Source,
+    arguments: usize,
+    library: &Library,
+    lanes: usize,
+) -> Program {
+    let extremes = || (0..lanes).map(|lane| if lane == 0 { -MAX_EXACT } else { MAX_EXACT }).collect();
+    let columns = || {
+        (0..arguments).map(|_| VariableValues { variable: 0, values: extremes(), is_whole: false }).collect()
+    };
+    let arguments: Vec<_> = (0..arguments as u32).map(Argument::Variable).collect();
+    compile_on(source, &arguments, &columns, &|| vec![lanes as u32], library, lanes)
+}
+
+/// Here, an argument that is a variable is the column with that number.
+fn compile_on(
+    source: Source,
+    arguments: &[Argument],
+    columns: &dyn Fn() -> Vec<VariableValues>,
+    sizes: &dyn Fn() -> Vec<u32>,
+    library: &Library,
     mut max_lanes: usize,
 ) -> Program {
     loop {
-        let layout = Layout::new(domains.iter().map(|domain| domain.len() as u32).collect(), max_lanes);
-        let mut lowered = lower::lower(source, arguments, domains, library);
+        let layout = Layout::new(sizes(), max_lanes);
+        let mut lowered = lower::lower(source, arguments, columns(), library);
         if layout.digits() > 0 {
             lowered = regroup::regroup(&lowered, &layout);
         }

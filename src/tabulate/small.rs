@@ -1,0 +1,208 @@
+//! Tabulates small formulas in bulk, template by template.
+
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::context::TabulateContext;
+use super::table::{Body, Effort, Failure, Table};
+use super::tabulator::compile_work;
+use crate::awk::math::Cost;
+use crate::engine::diagram::Summary;
+use crate::engine::vm::Machine;
+use crate::engine::{SideBySide, Source};
+use crate::problem::{Definition, DefinitionId, Formula, RowList, Template, TemplateId, TreeCache};
+
+/// A formula with more tuples is worth compiling for its own numbers and ranges.
+const MAX_TUPLES: u64 = 64;
+
+/// A thread forgets its programs when it has more.
+const MAX_PROGRAMS: usize = 32;
+
+/// One thread's state.
+pub(super) struct SmallTables<'a> {
+    context: &'a TabulateContext<'a>,
+    waiting: Vec<Waiting>,
+    /// A template that is not suitable has `None`.
+    programs: HashMap<TemplateId, Option<SideBySide>>,
+    trees: TreeCache,
+    machine: Machine<'a>,
+    /// The formulas that have lanes, and then their costs.
+    running: Vec<Waiting>,
+    costs: Vec<Cost>,
+    indexes: Vec<u32>,
+    row_costs: Vec<Cost>,
+    pub effort: Effort,
+}
+
+#[derive(Clone, Copy)]
+struct Waiting {
+    template: TemplateId,
+    definition: DefinitionId,
+    tuples: u32,
+}
+
+impl<'a> SmallTables<'a> {
+    pub fn new(context: &'a TabulateContext<'a>) -> Self {
+        let (waiting, programs, trees, running, costs, indexes, row_costs, effort) = Default::default();
+        let machine = Machine::new(context.tuning.isa, &context.problem.library);
+        Self { context, waiting, programs, trees, machine, running, costs, indexes, row_costs, effort }
+    }
+
+    /// Returns whether `formula` is small, in which case it waits for [`Self::finish`].
+    #[inline]
+    pub fn offer(&mut self, definition: DefinitionId, formula: Formula) -> bool {
+        let within =
+            |tuples: u64, size: u32| Some(tuples * u64::from(size)).filter(|&tuples| tuples <= MAX_TUPLES);
+        let Some(tuples) = self.context.problem.sizes(definition).try_fold(1, within) else { return false };
+        self.waiting.push(Waiting { template: formula.template_id, definition, tuples: tuples as u32 });
+        true
+    }
+
+    /// Tabulates those that wait. Returns the ones that must be compiled alone after all, in order.
+    pub fn finish(&mut self) -> Vec<DefinitionId> {
+        let (mut waiting, mut left) = (std::mem::take(&mut self.waiting), Vec::new());
+        waiting.sort_by_key(|formula| formula.template);
+        for alike in waiting.chunk_by(|a, b| a.template == b.template) {
+            match self.take_program(alike) {
+                Some(mut program) => {
+                    self.tabulate(&mut program, alike, &mut left);
+                    self.programs.insert(alike[0].template, Some(program));
+                }
+                None => left.extend(alike.iter().map(|formula| formula.definition)),
+            }
+        }
+        waiting.clear();
+        self.waiting = waiting;
+        left.sort_unstable();
+        left
+    }
+
+    fn formula(&self, waiting: Waiting) -> Formula<'a> {
+        match self.context.problem.functions.definition(waiting.definition) {
+            Definition::Formula(formula) => formula,
+            _ => unreachable!("only formulas wait"),
+        }
+    }
+
+    fn take_program(&mut self, alike: &[Waiting]) -> Option<SideBySide> {
+        let (problem, id) = (self.context.problem, alike[0].template);
+        if alike.len() < self.context.tuning.side_by_side {
+            return None;
+        }
+        if self.programs.len() > MAX_PROGRAMS {
+            self.programs.clear();
+        }
+        let (started, template) = (Instant::now(), self.formula(alike[0]).template);
+        let program = self.programs.entry(id).or_insert_with(|| {
+            let source = match template {
+                Template::Tree(packed) => Source::Tree(self.trees.get(problem, id, packed), problem.scale()),
+                Template::Piece(circuit) => Source::Cost(circuit),
+            };
+            SideBySide::new(source, &problem.library)
+        });
+        self.effort.compile += started.elapsed();
+        program.take()
+    }
+
+    fn tabulate(&mut self, program: &mut SideBySide, alike: &[Waiting], left: &mut Vec<DefinitionId>) {
+        let (mut started, worth) = (Instant::now(), compile_work(program.program()));
+        for &waiting in alike {
+            let tuples = waiting.tuples as usize;
+            if !program.has_room(tuples) {
+                self.run(program, &mut started, left);
+            }
+            if program.work(tuples) < worth
+                && program.push(self.formula(waiting).arguments, tuples, &self.context.problem.variables)
+            {
+                self.running.push(waiting);
+            } else {
+                left.push(waiting.definition);
+            }
+        }
+        self.run(program, &mut started, left);
+    }
+
+    /// The formulas share the time since `started`, which is then reset.
+    fn run(&mut self, program: &mut SideBySide, started: &mut Instant, left: &mut Vec<DefinitionId>) {
+        if self.running.is_empty() || !program.run(&mut self.machine, &mut self.costs) {
+            return left.extend(self.running.drain(..).map(|formula| formula.definition));
+        }
+        let time = std::mem::replace(started, Instant::now()).elapsed();
+        self.effort.evaluate += time;
+        let (each, mut first) = (time / self.running.len() as u32, 0);
+        for position in 0..self.running.len() {
+            let Waiting { definition, tuples, .. } = self.running[position];
+            let table = self.table(definition, first..first + tuples as usize, each);
+            self.context.finish(definition, table);
+            first += tuples as usize;
+        }
+        self.effort.tuples += first as u64;
+        self.running.clear();
+    }
+
+    #[inline]
+    fn table(
+        &mut self,
+        definition: DefinitionId,
+        lanes: Range<usize>,
+        time: Duration,
+    ) -> Result<Table, Failure> {
+        let (costs, problem) = (&self.costs[lanes], self.context.problem);
+        let summary = summarise(costs);
+        if summary.rows > self.context.options.row_limit() {
+            return Err(Failure::TooManyRows);
+        }
+        let sizes: SmallVec<[u32; 8]> = problem.sizes(definition).collect();
+        let mut tuple = SmallVec::<[u32; 8]>::from_elem(0, sizes.len());
+        self.indexes.clear();
+        self.row_costs.clear();
+        for &cost in costs {
+            if cost != summary.default {
+                for &index in &tuple {
+                    self.indexes.push(index);
+                }
+                self.row_costs.push(cost);
+            }
+            for (index, &size) in tuple.iter_mut().zip(&sizes).rev() {
+                *index += 1;
+                if *index < size {
+                    break;
+                }
+                *index = 0;
+            }
+        }
+        Ok(Table::computed(
+            summary,
+            problem.ub,
+            Body::Listed(RowList::new(&self.indexes, &self.row_costs)),
+            time,
+        ))
+    }
+}
+
+/// The default is the cost that first gets to the highest count.
+#[inline]
+fn summarise(costs: &[Cost]) -> Summary {
+    let (mut default, mut most) = (Cost::ZERO, 0);
+    let (mut largest, mut least) = (Cost::FORBIDDEN, u64::MAX);
+    for (position, &cost) in costs.iter().enumerate() {
+        let count = if cost == default {
+            most + 1
+        } else {
+            costs[..=position].iter().filter(|&&other| other == cost).count()
+        };
+        if count > most {
+            (default, most) = (cost, count);
+        }
+        (largest, least) = (largest.max(cost), least.min(cost.or(u64::MAX)));
+    }
+    Summary {
+        default,
+        rows: (costs.len() - most) as u64,
+        largest,
+        least: least.try_into().ok().map(Cost::new),
+    }
+}
