@@ -20,6 +20,9 @@ pub(crate) struct Tuning {
     pub reader_bytes: usize,
     /// The memory for the diagrams that wait to be written. Others are computed again.
     pub kept_bytes: usize,
+    /// A part of a table with more different costs above 2^17 has the table counted as a stream, in this much memory.
+    pub large_costs: usize,
+    pub counting_bytes: usize,
     /// Tables with no more rows keep them as a list, which is smaller than a diagram.
     pub listed_rows: u64,
     /// The memory for the text of tables that recur.
@@ -59,6 +62,8 @@ impl Default for Tuning {
             side_by_side: 8,
             reader_bytes: 64 << 10,
             kept_bytes: 56 << 20,
+            large_costs: 1 << 15,
+            counting_bytes: 48 << 20,
             listed_rows: 16,
             rendered_bytes: 16 << 20,
             job_rows: 1 << 15,

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use super::context::TabulateContext;
 use super::table::{Body, Failure, Part, Table};
-use crate::base::Options;
 use crate::base::parallel::lock;
-use crate::engine::diagram::{CounterRange, Counts, Histogram};
+use crate::engine::diagram::{CostStream, CounterRange, Counts, Diagram, Histogram};
 use crate::engine::vm::Program;
 use crate::problem::DefinitionId;
 
@@ -34,11 +34,22 @@ pub(super) enum Pass {
     /// Only asks whether there are too many rows.
     Screening,
     Screened,
+    /// There are too many costs for a histogram, and a [`CostStream`] counts them.
+    Streaming,
+}
+
+/// What a thread has made of the costs of a part.
+pub(super) enum Counted {
+    Counts(Counts),
+    TooMany,
+    /// They are for the stream.
+    Uncounted(Diagram),
 }
 
 #[derive(Default)]
 struct Merged {
     histogram: Histogram,
+    stream: Option<Box<CostStream>>,
     parts: Vec<Part>,
     work: u64,
     time: Duration,
@@ -48,23 +59,41 @@ struct Merged {
 }
 
 pub(super) struct Explored {
-    pub result: Result<(Part, Counts), Failure>,
+    pub result: Result<(Part, Counted), Failure>,
     pub work: u64,
     pub time: Duration,
 }
 
 pub(super) enum Verdict {
     /// The table must be explored again from its start.
-    Again {
-        pass: Pass,
-        time: Duration,
-    },
+    Again(Box<SplitTable>),
     Done(Result<Table, Failure>),
 }
 
 impl SplitTable {
-    pub fn new(definition: DefinitionId, program: Arc<Program>, pass: Pass, time: Duration) -> Self {
-        Self { definition, program, pass, progress: Mutex::new(Some(Merged { time, ..Merged::default() })) }
+    pub fn new(definition: DefinitionId, program: Arc<Program>, time: Duration) -> Self {
+        Self {
+            definition,
+            program,
+            pass: Pass::First,
+            progress: Mutex::new(Some(Merged { time, ..Merged::default() })),
+        }
+    }
+
+    /// Whether it may be counted by a stream, which needs the number of its tuples.
+    pub fn can_stream(&self) -> bool {
+        self.program.layout.tuples() < u64::MAX
+    }
+
+    fn again(&self, pass: Pass, merged: &mut Merged) -> Verdict {
+        let progress =
+            Mutex::new(Some(Merged { time: merged.time, stream: merged.stream.take(), ..Merged::default() }));
+        Verdict::Again(Box::new(Self {
+            definition: self.definition,
+            program: self.program.clone(),
+            pass,
+            progress,
+        }))
     }
 
     /// Whether exploring `range` can still matter.
@@ -79,56 +108,70 @@ impl SplitTable {
         &self,
         first: Box<[u32]>,
         explored: Explored,
-        options: &Options,
-        ub: Option<u64>,
+        context: &TabulateContext,
     ) -> Option<Verdict> {
         let mut progress = lock(&self.progress);
         let merged = progress.as_mut()?;
         merged.early.insert(first, explored);
         loop {
             let explored = merged.early.remove(&merged.due)?;
-            if let Some(verdict) = self.merge(merged, explored, options, ub) {
+            if let Some(verdict) = self.merge(merged, explored, context) {
                 *progress = None;
                 return Some(verdict);
             }
         }
     }
 
-    fn merge(
-        &self,
-        merged: &mut Merged,
-        explored: Explored,
-        options: &Options,
-        ub: Option<u64>,
-    ) -> Option<Verdict> {
-        let (part, counts) = match explored.result {
+    fn merge(&self, merged: &mut Merged, explored: Explored, context: &TabulateContext) -> Option<Verdict> {
+        let (TabulateContext { options, tuning, problem, .. }, layout) = (context, &self.program.layout);
+        let (part, counted) = match explored.result {
             Ok(result) => result,
             Err(failure) => return Some(Verdict::Done(Err(failure))),
         };
         let next = CounterRange::after(&part.last);
-        merged.histogram.absorb(counts);
         merged.parts.push(part);
         merged.work = merged.work.saturating_add(explored.work);
         merged.time += explored.time;
+        let is_too_many = matches!(counted, Counted::TooMany);
+        match counted {
+            Counted::Counts(counts) => merged.histogram.absorb(counts),
+            Counted::TooMany => {}
+            Counted::Uncounted(diagram) => {
+                let highest = self.program.flow[self.program.cost].range.high;
+                let new = || Box::new(CostStream::new(highest, layout.tuples(), tuning.counting_bytes));
+                merged.stream.get_or_insert_with(new).count(&diagram, layout);
+            }
+        }
 
-        let (layout, time, rows) = (&self.program.layout, merged.time, merged.histogram.rows_so_far());
-        let is_oversize = layout.tuples() > options.max_tuples;
-        let may_be_refused = layout.tuples() > options.row_limit();
-        let is_slow_to_count =
-            rows > SCREEN_AFTER_ROWS && merged.histogram.large_costs() > SCREEN_AFTER_COSTS;
+        let (rows, large_costs) = (merged.histogram.rows_so_far(), merged.histogram.large_costs());
+        let is_too_many = is_too_many || self.can_stream() && large_costs > 4 * tuning.large_costs;
+        let is_slow_to_count = is_too_many || rows > SCREEN_AFTER_ROWS && large_costs > SCREEN_AFTER_COSTS;
         Some(match (next, self.pass) {
             _ if rows > options.row_limit().into() => Verdict::Done(Err(Failure::TooManyRows)),
-            (None, Pass::Screening) => Verdict::Again { pass: Pass::Screened, time },
-            (None, _) => {
-                let body = Body::Parts {
-                    max_lanes: layout.max_lanes() as u16,
-                    parts: std::mem::take(&mut merged.parts).into(),
-                };
-                Verdict::Done(Ok(Table::computed(merged.histogram.summary(), ub, body, time)))
+            (_, Pass::First) if is_slow_to_count && layout.tuples() > options.row_limit() => {
+                self.again(Pass::Screening, merged)
             }
-            _ if is_oversize && merged.work > OVERSIZE_WORK => Verdict::Done(Err(Failure::TooMuchWork)),
-            (_, Pass::First) if may_be_refused && is_slow_to_count => {
-                Verdict::Again { pass: Pass::Screening, time }
+            _ if is_too_many => self.again(Pass::Streaming, merged),
+            (None, Pass::Screening) => self.again(Pass::Screened, merged),
+            (None, _) => match merged
+                .stream
+                .as_mut()
+                .map_or_else(|| Some(merged.histogram.summary()), |stream| stream.finish_pass(layout))
+            {
+                None => self.again(Pass::Streaming, merged),
+                Some(summary) if summary.rows > options.row_limit() => {
+                    Verdict::Done(Err(Failure::TooManyRows))
+                }
+                Some(summary) => {
+                    let body = Body::Parts {
+                        max_lanes: layout.max_lanes() as u16,
+                        parts: std::mem::take(&mut merged.parts).into(),
+                    };
+                    Verdict::Done(Ok(Table::computed(summary, problem.ub, body, merged.time)))
+                }
+            },
+            _ if layout.tuples() > options.max_tuples && merged.work > OVERSIZE_WORK => {
+                Verdict::Done(Err(Failure::TooMuchWork))
             }
             (Some(next), _) => {
                 merged.due = next;

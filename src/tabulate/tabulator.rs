@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::context::TabulateContext;
-use super::split::{Explored, Pass, SplitTable, Verdict};
+use super::split::{Counted, Explored, Pass, SplitTable, Verdict};
 use super::table::{Body, Effort, Failure, Part, PartRows, Table};
 use super::task::Task;
 use crate::awk::math::Cost;
-use crate::engine::diagram::{CounterRange, Counting, Counts, End, Explorer, Histogram, Summary};
+use crate::engine::diagram::{CounterRange, Counting, End, Explorer, Histogram, Summary};
 use crate::engine::vm::{Machine, Program};
 use crate::problem::{DefinitionId, RowList};
 
@@ -64,7 +64,7 @@ impl<'a> Tabulator<'a> {
                 self.context.finish(definition, table);
             }
             end => {
-                let split = SplitTable::new(definition, Arc::new(program), Pass::First, compile_time);
+                let split = SplitTable::new(definition, Arc::new(program), compile_time);
                 self.submit(&Arc::new(split), CounterRange::default(), end, started, added);
             }
         }
@@ -150,26 +150,38 @@ impl<'a> Tabulator<'a> {
             End::Fault(tuple) => Err(Failure::Fault { tuple, ran_away: self.explorer.ran_away() }),
         };
         let explored = Explored { result, work: self.explorer.work(), time: started.elapsed() };
-        match split.submit(first, explored, self.context.options, self.context.problem.ub) {
+        match split.submit(first, explored, self.context) {
             None => {}
             Some(Verdict::Done(table)) => self.context.finish(split.definition, table),
-            Some(Verdict::Again { pass, time }) => {
-                let again = SplitTable::new(split.definition, split.program.clone(), pass, time);
-                added.push(Task::Part(Arc::new(again), CounterRange::default()));
-            }
+            Some(Verdict::Again(again)) => added.push(Task::Part(again.into(), CounterRange::default())),
         }
         self.effort.evaluate += started.elapsed();
     }
 
     /// Counts the costs of the diagram just explored, which runs from `first` to `last`.
-    fn count_part(&mut self, split: &SplitTable, first: &[u32], last: Box<[u32]>) -> (Part, Counts) {
-        let (diagram, layout) = (self.explorer.diagram(), &split.program.layout);
-        if split.pass == Pass::Screening {
-            self.histogram.count(diagram, layout, Counting::InBuckets);
-            return (Part { last, rows: PartRows::Dropped { costs: 0 } }, self.histogram.counts());
-        }
-        self.histogram.count(diagram, layout, Counting::Exact);
+    fn count_part(&mut self, split: &SplitTable, first: &[u32], last: Box<[u32]>) -> (Part, Counted) {
+        let (diagram, layout, large_costs) =
+            (self.explorer.diagram(), &split.program.layout, self.context.tuning.large_costs);
+        let dropped = |last| Part { last, rows: PartRows::Dropped { costs: 0 } };
+        let counted = match split.pass {
+            Pass::Screening => {
+                self.histogram.count(diagram, layout, Counting::InBuckets);
+                return (dropped(last), Counted::Counts(self.histogram.counts()));
+            }
+            Pass::Streaming => Counted::Uncounted(diagram.clone()),
+            Pass::First | Pass::Screened => {
+                self.histogram.count(
+                    diagram,
+                    layout,
+                    if split.can_stream() { Counting::UpTo { large_costs } } else { Counting::Exact },
+                );
+                if split.can_stream() && self.histogram.large_costs() > large_costs {
+                    return (dropped(last), Counted::TooMany);
+                }
+                Counted::Counts(self.histogram.counts())
+            }
+        };
         self.context.options.progress.count(CounterRange::share(first, &last, layout));
-        (self.part(last, 0), self.histogram.counts())
+        (self.part(last, 0), counted)
     }
 }

@@ -320,3 +320,31 @@ fn small_formulas_side_by_side() {
     });
     assert!(converted > 400, "only {converted} were free of errors");
 }
+
+#[test]
+fn many_different_costs_counted_as_a_stream() {
+    let generate = |rng: &mut Rng| {
+        let mut plain = PlainModel::random(rng, 1500, 1, false);
+        let mixed = (0..plain.domains.len())
+            .map(|variable| Formula::Variable(variable).infix("%", Formula::Number(1000.0)));
+        let mixed =
+            mixed.reduce(|a, b| a.infix("*", Formula::Number(rng.u8(1..9).into())).infix("+", b)).unwrap();
+        let spread = Formula::Call("abs", vec![mixed]).infix("%", Formula::Number(rng.u16(2..3000).into()));
+        let large = spread
+            .infix("*", Formula::Number([1.0, 1e9][rng.usize(..2)]))
+            .infix("+", Formula::Number(140_000.0));
+        plain.formulas[0] = Formula::Conditional(Box::new([
+            plain.formulas[0].clone(),
+            large,
+            Formula::signed(rng.i8(-1..2).into()),
+        ]));
+        plain
+    };
+    for_all_models(400, generate, |plain, rng| {
+        // These sizes give hashing in many passes, then counts of 1, 2 and 8 bits.
+        let ways = [300, 18_000, 40_000, 1 << 20].map(|counting_bytes| {
+            (Tuning { counting_bytes, large_costs: rng.usize(..3), ..in_pieces(rng) }, 2)
+        });
+        check(plain, ways);
+    });
+}

@@ -8,11 +8,11 @@
 
 use foldhash::HashMap;
 
-use super::leaves::Leaves;
-use super::{Diagram, View};
+use super::Diagram;
+use super::leaves::{Leaves, Tally};
 use crate::awk::math::Cost;
 use crate::base::tuning::MAX_LANES;
-use crate::engine::vm::{Batch, Layout};
+use crate::engine::vm::Layout;
 
 /// Costs whose [`Cost::ordinal`] is below this are counted in an array, and others in a hash table.
 const ARRAY_LIMIT: u64 = 1 << 17;
@@ -24,6 +24,8 @@ const BUCKET_BITS: u32 = 12;
 pub(crate) enum Counting {
     #[default]
     Exact,
+    /// Exact, but it stops when [`Histogram::large_costs`] exceeds this.
+    UpTo { large_costs: usize },
     /// Costs share a few counts. That takes no memory, and still bounds the rows from below.
     InBuckets,
 }
@@ -81,52 +83,13 @@ impl Histogram {
         self.lists_at_end = diagram.costs() > self.array.len().max(MAX_LANES);
 
         let mut leaves = std::mem::take(&mut self.leaves);
-        for (leaf, weight) in leaves.of(diagram, layout) {
-            match diagram.view(leaf) {
-                View::Uniform(cost) => self.add(&[cost], weight),
-                View::Leaf { length, batch } => self.add_batch(length, batch, weight),
-                View::Branch { .. } => unreachable!("a branch is no leaf"),
-            }
-        }
+        leaves.tally(diagram, layout, self);
         self.leaves = leaves;
         if self.lists_at_end {
             self.in_use.clear();
             self.in_use.extend(
                 (0..self.array.len() as u32).filter(|&ordinal| self.array[ordinal as usize].tuples > 0),
             );
-        }
-    }
-
-    /// Adds a batch of `length` lanes that the table has `weight` times. Each cost goes in at its last lane.
-    fn add_batch(&mut self, length: usize, batch: Batch, weight: u64) {
-        let tuples = |lanes: usize| weight.saturating_mul(lanes as u64);
-        match batch {
-            Batch::Same(cost) => self.add(&[cost], tuples(length)),
-            Batch::Dense(costs) => self.add(costs, weight),
-            Batch::Pair { usual, rare, lanes } if exceptions_at_end(lanes, length) > 0 => {
-                self.add(&[usual], tuples(length - lanes.len()));
-                self.add(&[rare], tuples(lanes.len()));
-            }
-            Batch::Pair { usual, rare, lanes } => {
-                self.add(&[rare], tuples(lanes.len()));
-                self.add(&[usual], tuples(length - lanes.len()));
-            }
-            Batch::Sparse { usual, lanes, costs } => {
-                let (before, after) = costs.split_at(costs.len() - exceptions_at_end(lanes, length));
-                self.add(before, weight);
-                self.add(&[usual], tuples(length - lanes.len()));
-                self.add(after, weight);
-            }
-        }
-    }
-
-    /// Adds `tuples` for each of `costs`, in order.
-    fn add(&mut self, costs: &[impl Copy + Into<Cost>], tuples: u64) {
-        let bucket =
-            |cost: Cost| cost.ordinal().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - BUCKET_BITS);
-        match self.counting {
-            Counting::Exact => self.add_as(costs, tuples, Cost::ordinal),
-            Counting::InBuckets => self.add_as(costs, tuples, bucket),
         }
     }
 
@@ -221,8 +184,17 @@ impl Histogram {
     }
 }
 
-/// How many of the exceptional `lanes` of a batch come after its last usual lane.
-fn exceptions_at_end(lanes: &[u16], length: usize) -> usize {
-    let from_end = lanes.iter().rev().zip((0..length).rev());
-    from_end.take_while(|&(&lane, expected)| usize::from(lane) == expected).count()
+impl Tally for Histogram {
+    fn add(&mut self, costs: &[impl Copy + Into<Cost>], tuples: u64) {
+        let bucket =
+            |cost: Cost| cost.ordinal().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - BUCKET_BITS);
+        match self.counting {
+            Counting::InBuckets => self.add_as(costs, tuples, bucket),
+            _ => self.add_as(costs, tuples, Cost::ordinal),
+        }
+    }
+
+    fn is_full(&self) -> bool {
+        matches!(self.counting, Counting::UpTo { large_costs } if self.hashed.len() > large_costs)
+    }
 }

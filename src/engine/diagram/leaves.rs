@@ -1,6 +1,8 @@
 //! Lists the leaves of a diagram, each once, with how often the table has it.
 
 use super::{Diagram, NodeId, View};
+use crate::awk::math::Cost;
+use crate::engine::vm::Batch;
 use crate::engine::vm::Layout;
 
 /// One value is used for many diagrams, to keep its memory.
@@ -12,12 +14,30 @@ pub(super) struct Leaves {
     latest_first: Vec<(NodeId, u64)>,
 }
 
+/// Takes the costs of a table, each at the place of its last tuple.
+pub(super) trait Tally {
+    /// Adds `tuples` for each of `costs`, in order.
+    fn add(&mut self, costs: &[impl Copy + Into<Cost>], tuples: u64);
+
+    /// Whether it wants no more.
+    fn is_full(&self) -> bool {
+        false
+    }
+}
+
 impl Leaves {
-    /// The leaves and uniform nodes with their weights, in the order of their last appearance in the table.
-    pub fn of(&mut self, diagram: &Diagram, layout: &Layout) -> impl Iterator<Item = (NodeId, u64)> {
+    /// Goes through the leaves and uniform nodes in the order of their last appearance in the table.
+    pub fn tally(&mut self, diagram: &Diagram, layout: &Layout, tally: &mut impl Tally) {
         self.weigh(diagram, layout);
         self.search_backwards(diagram);
-        self.latest_first.iter().rev().copied()
+        for &(leaf, weight) in self.latest_first.iter().rev() {
+            match diagram.view(leaf) {
+                _ if tally.is_full() => return,
+                View::Uniform(cost) => tally.add(&[cost], weight),
+                View::Leaf { length, batch } => add_batch(tally, length, batch, weight),
+                View::Branch { .. } => unreachable!("a branch is no leaf"),
+            }
+        }
     }
 
     fn weigh(&mut self, diagram: &Diagram, layout: &Layout) {
@@ -55,4 +75,33 @@ impl Leaves {
             }
         }
     }
+}
+
+/// Adds a batch of `length` lanes that the table has `weight` times. Each cost goes in at its last lane.
+fn add_batch(tally: &mut impl Tally, length: usize, batch: Batch, weight: u64) {
+    let tuples = |lanes: usize| weight.saturating_mul(lanes as u64);
+    match batch {
+        Batch::Same(cost) => tally.add(&[cost], tuples(length)),
+        Batch::Dense(costs) => tally.add(costs, weight),
+        Batch::Pair { usual, rare, lanes } if exceptions_at_end(lanes, length) > 0 => {
+            tally.add(&[usual], tuples(length - lanes.len()));
+            tally.add(&[rare], tuples(lanes.len()));
+        }
+        Batch::Pair { usual, rare, lanes } => {
+            tally.add(&[rare], tuples(lanes.len()));
+            tally.add(&[usual], tuples(length - lanes.len()));
+        }
+        Batch::Sparse { usual, lanes, costs } => {
+            let (before, after) = costs.split_at(costs.len() - exceptions_at_end(lanes, length));
+            tally.add(before, weight);
+            tally.add(&[usual], tuples(length - lanes.len()));
+            tally.add(after, weight);
+        }
+    }
+}
+
+/// How many of the exceptional `lanes` of a batch come after its last usual lane.
+fn exceptions_at_end(lanes: &[u16], length: usize) -> usize {
+    let from_end = lanes.iter().rev().zip((0..length).rev());
+    from_end.take_while(|&(&lane, expected)| usize::from(lane) == expected).count()
 }

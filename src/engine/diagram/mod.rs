@@ -11,11 +11,13 @@ mod explore;
 mod histogram;
 mod leaves;
 mod memo;
+mod stream;
 mod walk;
 
 pub(crate) use counter_range::CounterRange;
 pub(crate) use explore::{End, Explorer};
 pub(crate) use histogram::{Counting, Counts, Histogram, Summary};
+pub(crate) use stream::CostStream;
 pub(crate) use walk::{RowCounts, Slice};
 
 use crate::awk::math::Cost;
