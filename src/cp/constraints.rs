@@ -25,7 +25,7 @@ pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report
     let total = outline.lines.len()
         + outline.repetitions.values().map(|repetition| repetition.copies() as usize).sum::<usize>();
     let mut readers = parallel::map(&runs, |Range { start, end }| {
-        let mut reader = Reader::new(problem);
+        let mut reader = Reader::new(problem, TableReader::new(options.threads(), 64 * tuning.reader_bytes));
         // The first run's lists take in the others.
         reader.functions.reserve(if *start == Origin::default() { total } else { total / runs.len() });
         for line in (start.line..end.line + u32::from(end.copy > 0))
@@ -99,7 +99,7 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(problem: &'a Problem) -> Self {
+    fn new(problem: &'a Problem, tables: TableReader) -> Self {
         Self {
             problem,
             functions: FunctionsBuilder::default(),
@@ -107,7 +107,7 @@ impl<'a> Reader<'a> {
             warnings: Report::default(),
             arguments: ArgumentList::default(),
             formulas: FormulaReader::new(problem),
-            tables: TableReader::default(),
+            tables,
             table: None,
             reuses: ReuseReader::new(problem),
         }

@@ -348,3 +348,27 @@ fn many_different_costs_counted_as_a_stream() {
         check(plain, ways);
     });
 }
+
+#[test]
+fn a_table_read_by_several_threads() {
+    for mut rng in cases(100) {
+        let row = |_| {
+            format!(
+                "{} {} {}{}\n",
+                rng.u8(..9),
+                rng.u8(..41),
+                rng.i8(-1..9),
+                ["", "", " # note", "\n"][rng.usize(..4)]
+            )
+        };
+        let text = format!("m\nx 0..8\ny 0..39\nx y 0\n{}x\n", (0..60).map(row).collect::<String>());
+        let outcome = |tuning, jobs| {
+            let model = read(&text, tuning, jobs, Format::Wcsp);
+            (convert(&model).unwrap().0, model.tabulate().unwrap().warnings().to_string())
+        };
+        assert_eq!(
+            outcome(Tuning { reader_bytes: 1, ..Tuning::default() }, 4),
+            outcome(Tuning::default(), 1)
+        );
+    }
+}

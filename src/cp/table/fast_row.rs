@@ -7,6 +7,8 @@ use crate::problem::Indexes;
 /// Reads rows from `at` on, and stops at `end` or at a line with anything unusual. Returns where.
 pub(super) fn read(bytes: &[u8], mut at: usize, end: usize, fields: &[Field], kept: &mut Kept) -> usize {
     let mut run = Run { indexes: [0; RUN], costs: [Cost::ZERO; RUN], length: 0 };
+    // Where rows are in no order, runs are looked for only now and then.
+    let mut misses = 0_u32;
     while at < end {
         let before = kept.indexes.len();
         let Some(Row { cost, last_value, next }) = row(bytes, at, fields, kept.indexes) else {
@@ -16,7 +18,7 @@ pub(super) fn read(bytes: &[u8], mut at: usize, end: usize, fields: &[Field], ke
         kept.costs.push(cost);
         at = match fields.last() {
             Some(&Field { indexes: Indexes::Direct { least, table }, is_constant: false, .. })
-                if last_value - at < LEAD =>
+                if last_value - at < LEAD && (misses < 8 || misses.is_multiple_of(64)) =>
             {
                 let next = run.read(
                     &bytes[..bytes.len().min(end + WINDOW - 1)],
@@ -26,9 +28,13 @@ pub(super) fn read(bytes: &[u8], mut at: usize, end: usize, fields: &[Field], ke
                     table,
                 );
                 run.append(kept, kept.indexes.len() - before);
+                misses = if run.length == 0 { misses.wrapping_add(1) } else { 0 };
                 next
             }
-            _ => next,
+            _ => {
+                misses = misses.wrapping_add(1);
+                next
+            }
         };
     }
     at

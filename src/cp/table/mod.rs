@@ -29,8 +29,10 @@ struct Kept<'a> {
 }
 
 /// One thread's memory for the rows of the table that it is reading.
-#[derive(Default)]
 pub(super) struct TableReader {
+    /// The threads that may share one table, each with at least so much of its text.
+    threads: usize,
+    thread_bytes: usize,
     /// For each row, an index for each variable that is not a constant.
     indexes: Vec<u32>,
     costs: Vec<Cost>,
@@ -58,6 +60,10 @@ impl Head<'_> {
 }
 
 impl TableReader {
+    pub fn new(threads: usize, thread_bytes: usize) -> Self {
+        Self { threads, thread_bytes, indexes: Vec::new(), costs: Vec::new() }
+    }
+
     /// Reads the table whose rows run up to `end`.
     pub fn read(
         &mut self,
@@ -80,10 +86,14 @@ impl TableReader {
         scope.retain(|&id| variables[id].index.is_some());
         self.indexes.clear();
         self.costs.clear();
-        if let Some(skipped) = rows.read(&mut Kept { indexes: &mut self.indexes, costs: &mut self.costs })? {
+        let sizes: Vec<_> = scope.iter().map(|&id| variables.domain(id).size()).collect();
+        let threads = self.threads.min(span.len() / self.thread_bytes).max(1);
+        if let Some(skipped) =
+            rows.read(&mut Kept { indexes: &mut self.indexes, costs: &mut self.costs }, threads)?
+        {
             report.warn(skipped);
         }
-        if let Some(row) = repeats::merge(&mut self.indexes, &mut self.costs, scope.len()) {
+        if let Some(row) = repeats::merge(&mut self.indexes, &mut self.costs, &sizes) {
             report.warn_with(head.start, || {
                 Finding::new(rows.line_of(row), "this tuple is repeated with another cost")
                     .help("the last cost holds; remove the others")
@@ -94,9 +104,7 @@ impl TableReader {
             default = self.costs.pop().unwrap_or(default);
         }
 
-        let tuples = scope
-            .iter()
-            .fold(1_u64, |product, &id| product.saturating_mul(variables.domain(id).size().into()));
+        let tuples = sizes.iter().fold(1_u64, |product, &size| product.saturating_mul(size.into()));
         let row_count = self.costs.len() as u64;
         if names.len() == 1 && text.lines(span).all(|line| without_comment(text, line).len() == 0) {
             report.warn_with(head.start, || empty_unary_table(text, head, names[0], default_word));

@@ -8,9 +8,10 @@ use hashbrown::hash_table::{Entry, HashTable};
 use crate::awk::math::Cost;
 
 /// Keeps each tuple at its first place with its last cost. Returns the first row that changes a cost.
-pub(super) fn merge(indexes: &mut Vec<u32>, costs: &mut Vec<Cost>, arity: usize) -> Option<usize> {
+pub(super) fn merge(indexes: &mut Vec<u32>, costs: &mut Vec<Cost>, sizes: &[u32]) -> Option<usize> {
+    let arity = sizes.len();
     // Programs write their tuples in order, and then none repeats.
-    if costs.len() < 2 || arity > 0 && is_increasing(indexes, arity) {
+    if costs.len() < 2 || arity > 0 && (is_increasing(indexes, arity) || are_distinct(indexes, sizes)) {
         return None;
     }
     let hasher = RandomState::default();
@@ -36,6 +37,25 @@ pub(super) fn merge(indexes: &mut Vec<u32>, costs: &mut Vec<Cost>, arity: usize)
     indexes.truncate(kept * arity);
     costs.truncate(kept);
     first_change
+}
+
+/// Tells from a bit for each tuple. Gives false if those would take more memory than the rows.
+fn are_distinct(indexes: &[u32], sizes: &[u32]) -> bool {
+    let tuples = sizes.iter().fold(1_usize, |product, &size| product.saturating_mul(size as usize));
+    if tuples / 8 > size_of_val(indexes) {
+        return false;
+    }
+    let (mut seen, mut repeats) = (vec![0_u64; tuples.div_ceil(64)], 0);
+    for tuple in indexes.chunks_exact(sizes.len()) {
+        let number = tuple
+            .iter()
+            .zip(sizes)
+            .fold(0, |number, (&index, &size)| number * size as usize + index as usize);
+        let (word, bit) = (&mut seen[number / 64], 1 << (number % 64));
+        repeats |= *word & bit;
+        *word |= bit;
+    }
+    repeats == 0
 }
 
 fn is_increasing(indexes: &[u32], arity: usize) -> bool {

@@ -3,6 +3,7 @@
 use super::{Field, Kept, fast_row};
 use crate::awk::math::Cost;
 use crate::base::diagnostic::{Finding, count, quote};
+use crate::base::parallel;
 use crate::base::source::{Span, Text};
 use crate::cp::words::read_cost;
 use crate::cp::words::{Integer, not_an_integer, without_comment, words};
@@ -25,18 +26,66 @@ enum Row {
     Outside(Span, usize),
 }
 
+/// The rows that have a value outside its domain.
+#[derive(Default)]
+struct Skipped {
+    /// That value in the first of them, and its column.
+    first: Option<(Span, usize)>,
+    count: usize,
+}
+
 impl Rows<'_> {
-    /// Returns a warning of skipped rows.
-    pub fn read(&self, kept: &mut Kept) -> Result<Option<Finding>, Finding> {
-        let (mut first_outside, mut outside) = (None, 0);
-        let mut start = self.span.start;
+    /// Returns a warning of skipped rows. Each of the `threads` reads a stretch of the lines.
+    pub fn read(&self, kept: &mut Kept, threads: usize) -> Result<Option<Finding>, Finding> {
+        let skipped = if threads == 1 {
+            self.read_stretch(self.span, kept)?
+        } else {
+            self.read_in_parallel(kept, threads)?
+        };
+        Ok(skipped.first.map(|(word, field)| {
+            let (value, name) = (quote(&self.text[word]), quote(self.fields[field].name));
+            Finding::new(word, format!("{value} is not in the domain of {name}, so this row is skipped"))
+                .help(format!(
+                    "this table has {}; rows give values, not indexes",
+                    count(skipped.count, "such row")
+                ))
+        }))
+    }
+
+    fn read_in_parallel(&self, kept: &mut Kept, threads: usize) -> Result<Skipped, Finding> {
+        let boundary = |part: usize| match self.span.start + part * (self.span.len() / threads) {
+            _ if part == threads => self.span.end,
+            offset => self.text.line_around(offset).start,
+        };
+        let stretches: Vec<_> =
+            (0..threads).map(|part| Span::new(boundary(part), boundary(part + 1))).collect();
+        let results = parallel::map(&stretches, |&stretch| {
+            let (mut indexes, mut costs) = (Vec::new(), Vec::new());
+            self.read_stretch(stretch, &mut Kept { indexes: &mut indexes, costs: &mut costs })
+                .map(|skipped| (indexes, costs, skipped))
+        });
+        let mut all = Skipped::default();
+        for result in results {
+            let (indexes, costs, skipped) = result?;
+            if kept.costs.is_empty() {
+                (*kept.indexes, *kept.costs) = (indexes, costs);
+            } else {
+                kept.indexes.extend(indexes);
+                kept.costs.extend(costs);
+            }
+            all = Skipped { first: all.first.or(skipped.first), count: all.count + skipped.count };
+        }
+        Ok(all)
+    }
+
+    fn read_stretch(&self, span: Span, kept: &mut Kept) -> Result<Skipped, Finding> {
+        let (mut skipped, mut start) = (Skipped::default(), span.start);
         loop {
             if self.places == 0 {
-                start =
-                    fast_row::read(self.text.as_str().as_bytes(), start, self.span.end, &self.fields, kept);
+                start = fast_row::read(self.text.as_str().as_bytes(), start, span.end, &self.fields, kept);
             }
-            if start >= self.span.end {
-                break;
+            if start >= span.end {
+                return Ok(skipped);
             }
             let (line, before) = (self.text.line_around(start), kept.indexes.len());
             match self.read_any(without_comment(self.text, line), kept.indexes)? {
@@ -44,17 +93,12 @@ impl Rows<'_> {
                 Row::Ignored => kept.indexes.truncate(before),
                 Row::Outside(word, field) => {
                     kept.indexes.truncate(before);
-                    first_outside.get_or_insert((word, field));
-                    outside += 1;
+                    skipped =
+                        Skipped { first: skipped.first.or(Some((word, field))), count: skipped.count + 1 };
                 }
             }
             start = line.end + 1;
         }
-        Ok(first_outside.map(|(word, field)| {
-            let (value, name) = (quote(&self.text[word]), quote(self.fields[field].name));
-            Finding::new(word, format!("{value} is not in the domain of {name}, so this row is skipped"))
-                .help(format!("this table has {}; rows give values, not indexes", count(outside, "such row")))
-        }))
     }
 
     fn read_any(&self, line: Span, indexes: &mut Vec<u32>) -> Result<Row, Finding> {
