@@ -10,7 +10,7 @@ function set(i, j, value) { SUM[i, j] = value }
 function triple(k) { return TRIPLE[k] }
 
 function t_missing(x, y) { return TRIPLE[x] + 100 * SUM[x, y] + (TRIPLE[y] == 0) }
-function t_fractions(x, y) { return TRIPLE[x / 2] + 100 * TRIPLE[0.1 * y * 10 + 1e-7] + HALVES[x / 2] }
+function t_fractions(x, y) { return TRIPLE[x / 2] + 100 * TRIPLE[y + 0.001] + HALVES[x / 2] }
 function t_nested(x, y) { return TRIPLE[PLAIN[x]] + 100 * TRIPLE[SUM[y, LIMIT - 1]] }
 function t_spelling(x, y) { return TRIPLE[SPELLED[x]] + 100 * SPELLED[y] }
 function t_unset_local(x, y,    k) { if (x > 2) k = y; return TRIPLE[k] + 1 }

@@ -27,6 +27,7 @@ pub const USER_FUNCTIONS: &[(&str, usize)] = &[
     ("square", 1),
     ("grid", 2),
     ("hop", 1),
+    ("digits", 1),
 ];
 
 pub fn evaluate(formula: &Formula, values: &[f64], ub: f64) -> Option<f64> {

@@ -7,7 +7,7 @@ use super::value::{Key, Value};
 use super::{Trap, sprintf, strings};
 use crate::awk::library::code::Dynamic;
 use crate::awk::library::globals::SUBSEP;
-use crate::awk::math::{self, MAX_EXACT, Plain};
+use crate::awk::math::{self, Plain};
 use crate::awk::tree::{Stop, StringFunction};
 
 /// The steps charged for each key that is sorted, piece that is split off or number that is formatted.
