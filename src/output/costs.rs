@@ -8,7 +8,7 @@ pub(super) struct CostScale {
     /// What forbidden is written as.
     ub: u64,
     /// A cost above this is written as forbidden.
-    cap: u64,
+    pub cap: u64,
     /// How many of its digits follow a point.
     pub places: u8,
 }

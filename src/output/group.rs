@@ -5,7 +5,7 @@
 
 use super::buffer::{Buffer, SPARE};
 use super::costs::CostScale;
-use super::numbers::{Decimals, NUMBER_ROOM, room_at, write_number};
+use super::numbers::{Decimals, NUMBER_ROOM, room_at, write_if_short, write_number};
 use super::suffixes::Suffix;
 use crate::awk::math::Cost;
 use crate::base::tuning::MAX_LANES;
@@ -50,6 +50,8 @@ impl Prefix {
 pub(super) struct Group<'a> {
     pub suffixes: &'a [Suffix],
     pub default: Cost,
+    /// The table's largest cost.
+    pub largest: u64,
     pub scale: CostScale,
     pub costs: Decimals<'a>,
 }
@@ -92,13 +94,26 @@ impl Group<'_> {
         batch: Batch,
         first: usize,
     ) -> (usize, usize) {
-        let Self { suffixes, default, scale, costs } = *self;
+        let Self { suffixes, default, largest, scale, costs } = *self;
         let buffer: &mut [u8; SPARE] = room_at(buffer, 0);
         let (prefix, mut at) = (*prefix.first_chunk::<PIECE>().expect("the prefix has spare bytes"), 0);
-        if let Batch::Dense(dense) = batch
-            && let Some(written) = self.write_cached(buffer, &prefix, length, dense)
-        {
-            return written;
+        if let Batch::Dense(dense) = batch {
+            // Forbidden becomes a number that neither way takes.
+            let number = |cost: i32| u64::from(cost.cast_unsigned());
+            let cached = costs.up_to(scale.cap);
+            let written = match costs.after_whole() {
+                Some(after) if !costs.has(largest) && largest <= scale.cap => {
+                    self.write_dense(buffer, &prefix, length, dense, |room, cost| {
+                        write_if_short(room, number(cost), after)
+                    })
+                }
+                _ => self.write_dense(buffer, &prefix, length, dense, |room, cost| {
+                    cached.write_if_cached(room, number(cost))
+                }),
+            };
+            if let Some(written) = written {
+                return written;
+            }
         }
         let rows = match batch {
             // The commonest batch has one cost in all its rows.
@@ -129,23 +144,25 @@ impl Group<'_> {
         (at, rows)
     }
 
-    /// Gives up at a cost whose text is not ready. With no call in it, the loop runs twice as fast.
+    /// Gives up at a cost that `write_cost` refuses. With no call in it, the loop runs twice as fast.
     #[inline(never)]
-    fn write_cached<const PIECE: usize>(
-        self,
+    fn write_dense<const PIECE: usize>(
+        &self,
         buffer: &mut [u8; SPARE],
         prefix: &[u8; PIECE],
         length: usize,
         dense: &[i32],
+        write_cost: impl Fn(&mut [u8; NUMBER_ROOM], i32) -> Option<usize>,
     ) -> Option<(usize, usize)> {
-        let (prefix, mut at, mut rows) = (*prefix, 0, dense.len());
-        for (suffix, cost) in self.suffixes.iter().zip(dense.iter().map(|&cost| Cost::from(cost))) {
-            if cost == self.default {
+        let (prefix, default, mut at, mut rows) = (*prefix, self.default, 0, dense.len());
+        for (suffix, &cost) in self.suffixes.iter().zip(dense) {
+            if Cost::from(cost) == default {
+                std::hint::cold_path();
                 rows -= 1;
                 continue;
             }
             let (room, cost_at) = start_row(buffer, at, &prefix, length, suffix);
-            at = cost_at + self.costs.write_if_cached(room, self.scale.written(cost))?;
+            at = cost_at + write_cost(room, cost)?;
         }
         Some((at, rows))
     }

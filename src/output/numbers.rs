@@ -5,47 +5,37 @@ pub(super) const NUMBER_ROOM: usize = 24;
 
 const GROUP: u64 = 10_000;
 
-/// The digits of each number below `GROUP`, in the low bytes, as in memory.
+/// The four digits of each number below `GROUP`, as in memory.
 static DIGITS: [u32; GROUP as usize] = {
-    let mut table = [0; GROUP as usize];
-    let mut number = 0;
+    let mut table = [u32::from_le_bytes(*b"0000"); GROUP as usize];
+    let mut number = 1;
     while number < table.len() {
-        let last = b'0' as u32 + number as u32 % 10;
-        table[number] =
-            if number < 10 { last } else { table[number / 10] | last << (8 * length_of(table[number / 10])) };
+        table[number] = table[number / 10] >> 8 | (b'0' as u32 + number as u32 % 10) << 24;
         number += 1;
     }
     table
 };
 
-#[inline(always)]
-const fn length_of(digits: u32) -> usize {
-    (digits | 1).ilog2() as usize / 8 + 1
-}
-
 /// Writes `number` and then `after`, and returns their length. Bytes beyond that are spoilt.
 #[inline(always)]
 pub(super) fn write_number(room: &mut [u8; NUMBER_ROOM], number: u64, after: u8) -> usize {
-    let length = if number < GROUP {
-        write_small(room, number)
-    } else if number < GROUP * GROUP {
-        let length = write_small(room, number / GROUP);
-        let low = DIGITS[(number % GROUP) as usize];
-        let padded = low << (8 * (4 - length_of(low))) | u32::from_le_bytes(*b"0000");
-        room[length..length + 4].copy_from_slice(&padded.to_le_bytes());
-        length + 4
-    } else {
-        write_large(room, number)
-    };
-    room[length] = after;
-    length + 1
+    write_if_short(room, number, after).unwrap_or_else(|| {
+        let length = write_large(room, number);
+        room[length] = after;
+        length + 1
+    })
 }
 
+/// The same for up to eight digits. It has no branch on how many there are, which would be hard to predict.
 #[inline(always)]
-fn write_small(room: &mut [u8; NUMBER_ROOM], number: u64) -> usize {
-    let digits = DIGITS[number as usize];
-    room[..4].copy_from_slice(&digits.to_le_bytes());
-    length_of(digits)
+pub(super) fn write_if_short(room: &mut [u8; NUMBER_ROOM], number: u64, after: u8) -> Option<usize> {
+    let (high, low) = (DIGITS.get(usize::try_from(number / GROUP).ok()?)?, DIGITS[(number % GROUP) as usize]);
+    let digits = u64::from(*high) | u64::from(low) << 32;
+    // The last digit stays even if it is a zero.
+    let zeros = (digits ^ u64::from_le_bytes(*b"00000000") | 1 << 56).trailing_zeros() as usize / 8;
+    *room_at(room, 0) = (digits >> (8 * zeros)).to_le_bytes();
+    room[8 - zeros] = after;
+    Some(9 - zeros)
 }
 
 #[cold]
@@ -94,6 +84,20 @@ impl DecimalCache {
 }
 
 impl Decimals<'_> {
+    /// The same, with no text ready for numbers above `most`.
+    pub fn up_to(self, most: u64) -> Self {
+        Self { texts: &self.texts[..most.saturating_add(1).min(self.texts.len() as u64) as usize], ..self }
+    }
+
+    pub fn has(self, number: u64) -> bool {
+        number < self.texts.len() as u64
+    }
+
+    /// The byte after each number, if they have no point.
+    pub fn after_whole(self) -> Option<u8> {
+        (self.places == 0).then_some(self.after)
+    }
+
     /// Like [`write_number`].
     #[inline(always)]
     pub fn write(self, room: &mut [u8; NUMBER_ROOM], number: u64) -> usize {

@@ -84,7 +84,7 @@ impl RowWriter {
         let (default, costs) = (table.default, costs.prepare(table.largest, table.rows));
         let (outer, separator) = (layout.outer(), punctuation.after_index);
         let suffixes = suffixes.of(&layout.sizes()[layout.digits()..], separator);
-        let group = Group { suffixes, default, scale: *scale, costs };
+        let group = Group { suffixes, default, largest: table.largest, scale: *scale, costs };
         prefix.reset(layout.digits(), punctuation.before_row);
         let mut rows = 0;
         _ = diagram.walk(layout, default, slice, |counter, unchanged, mut batch| {

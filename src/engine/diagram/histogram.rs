@@ -11,7 +11,6 @@ use foldhash::HashMap;
 use super::Diagram;
 use super::leaves::{Leaves, Tally};
 use crate::awk::math::Cost;
-use crate::base::tuning::MAX_LANES;
 use crate::engine::vm::Layout;
 
 /// Costs whose [`Cost::ordinal`] is below this are counted in an array, and others in a hash table.
@@ -37,8 +36,6 @@ pub(crate) struct Histogram {
     array: Vec<Count>,
     /// The ordinals whose entries in `array` are not zero.
     in_use: Vec<u32>,
-    /// Whether `in_use` is only made at the end, which is quicker when there are more costs to add than entries.
-    lists_at_end: bool,
     hashed: HashMap<u64, Count>,
     /// It ticks for every cost that is added.
     clock: u64,
@@ -80,30 +77,23 @@ impl Histogram {
         self.hashed.clear();
         self.clock = 0;
         self.counting = counting;
-        self.lists_at_end = diagram.costs() > self.array.len().max(MAX_LANES);
-
         let mut leaves = std::mem::take(&mut self.leaves);
         leaves.tally(diagram, layout, self);
         self.leaves = leaves;
-        if self.lists_at_end {
-            self.in_use.clear();
-            self.in_use.extend(
-                (0..self.array.len() as u32).filter(|&ordinal| self.array[ordinal as usize].tuples > 0),
-            );
-        }
     }
 
     #[inline(always)]
     fn add_as(&mut self, costs: &[impl Copy + Into<Cost>], tuples: u64, ordinal_of: impl Fn(Cost) -> u64) {
         // Holding the array in a local keeps its address in a register.
-        let (mut array, lists_at_end) = (&mut self.array[..], self.lists_at_end);
+        let mut array = &mut self.array[..];
         for (last, &cost) in (self.clock..).zip(costs) {
             let ordinal = ordinal_of(cost.into());
             let add =
                 |count: &mut Count| *count = Count { tuples: count.tuples.saturating_add(tuples), last };
-            if lists_at_end && ordinal < array.len() as u64 {
+            if ordinal < array.len() as u64 && array[ordinal as usize].tuples > 0 {
                 add(&mut array[ordinal as usize]);
             } else {
+                std::hint::cold_path();
                 add(self.entry(ordinal));
                 array = &mut self.array[..];
             }
