@@ -27,6 +27,8 @@ pub(crate) struct Tuning {
     pub listed_rows: u64,
     /// The memory for the text of tables that recur.
     pub rendered_bytes: usize,
+    /// How often the subtrees of a large diagram must recur, on average, to have their text kept.
+    pub tail_uses: u64,
     /// The rows that a thread writes at a time. Their text should stay in the cache until its turn comes.
     pub job_rows: u64,
 }
@@ -66,6 +68,7 @@ impl Default for Tuning {
             counting_bytes: 48 << 20,
             listed_rows: 16,
             rendered_bytes: 16 << 20,
+            tail_uses: 64,
             job_rows: 1 << 15,
         }
     }

@@ -36,6 +36,17 @@ impl Prefix {
         self.text.resize(variables * NUMBER_ROOM + 2 * WIDE, 0);
     }
 
+    #[inline(always)]
+    pub fn length(&self) -> usize {
+        self.starts[self.starts.len() - 1]
+    }
+
+    /// Its text, and whatever follows that.
+    #[inline(always)]
+    pub fn piece<const PIECE: usize>(&self) -> [u8; PIECE] {
+        *self.text.first_chunk().expect("the prefix has spare bytes")
+    }
+
     /// The variables after this one must be set again.
     #[inline(always)]
     pub fn set(&mut self, variable: usize, index: u32, separator: u8) {
@@ -60,8 +71,7 @@ impl Group<'_> {
     /// `batch` holds the group's lanes, which are numbered from `first`.
     #[inline(always)]
     pub fn write(self, out: &mut Buffer, prefix: &Prefix, batch: Batch, first: usize) -> u64 {
-        let (length, longest_suffix) =
-            (prefix.starts[prefix.starts.len() - 1], self.suffixes[self.suffixes.len() - 1].length());
+        let (length, longest_suffix) = (prefix.length(), self.suffixes[self.suffixes.len() - 1].length());
         let mut rows = 0;
         if length < WIDE {
             out.fill(|buffer| {
@@ -71,7 +81,7 @@ impl Group<'_> {
                     Self::write_in_pieces::<WIDE>
                 };
                 let bytes;
-                (bytes, rows) = write(&self, buffer, &prefix.text, length, batch, first);
+                (bytes, rows) = write(&self, buffer, prefix, batch, first);
                 bytes
             });
         } else {
@@ -89,14 +99,13 @@ impl Group<'_> {
     fn write_in_pieces<const PIECE: usize>(
         &self,
         buffer: &mut [u8],
-        prefix: &[u8],
-        length: usize,
+        prefix: &Prefix,
         batch: Batch,
         first: usize,
     ) -> (usize, usize) {
         let Self { suffixes, default, largest, scale, costs } = *self;
         let buffer: &mut [u8; SPARE] = room_at(buffer, 0);
-        let (prefix, mut at) = (*prefix.first_chunk::<PIECE>().expect("the prefix has spare bytes"), 0);
+        let (length, prefix, mut at) = (prefix.length(), prefix.piece::<PIECE>(), 0);
         if let Batch::Dense(dense) = batch {
             // Forbidden becomes a number that neither way takes.
             let number = |cost: i32| u64::from(cost.cast_unsigned());

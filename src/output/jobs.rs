@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::context::{WriteContext, is_large};
+use super::tails::Tails;
 use crate::engine::diagram::{CounterRange, Diagram, RowCounts};
 use crate::problem::DefinitionId;
 use crate::tabulate::{PartRows, Table, range_of_part};
@@ -28,6 +29,7 @@ pub(super) enum Job<'a> {
         definition: DefinitionId,
         diagram: &'a Diagram,
         counts: Arc<RowCounts>,
+        tails: Option<Arc<Tails>>,
         rows: Range<u64>,
     },
     /// A range of the counter that is to be computed again.
@@ -118,7 +120,14 @@ impl<'a> Jobs<'a> {
                 match &parts[part].rows {
                     PartRows::Kept(diagram) => {
                         let counts = Arc::new(diagram.row_counts(&layout, table.default));
-                        let slice = |rows| Job::Slice { definition, diagram, counts: counts.clone(), rows };
+                        let tails = Tails::new(self.context, table, diagram, &layout, &counts).map(Arc::new);
+                        let slice = |rows| Job::Slice {
+                            definition,
+                            diagram,
+                            counts: counts.clone(),
+                            tails: tails.clone(),
+                            rows,
+                        };
                         self.planned.extend(cut(counts.total).map(slice));
                     }
                     PartRows::Dropped { costs } => {

@@ -15,6 +15,7 @@ mod numbers;
 mod rows;
 mod sink;
 mod suffixes;
+mod tails;
 mod wcsp;
 mod worker;
 

@@ -19,6 +19,13 @@ impl Suffix {
     pub fn length(&self) -> usize {
         self.0[31].into()
     }
+
+    #[inline]
+    pub fn push(&mut self, text: &[u8]) {
+        let start = self.length();
+        self.0[..31][start..start + text.len()].copy_from_slice(text);
+        self.0[31] += text.len() as u8;
+    }
 }
 
 // Boolean variables give the longest text: a digit and a separator for each doubling of the lanes.
@@ -50,9 +57,7 @@ fn render(sizes: &[u32], separator: u8) -> Vec<Suffix> {
     let extend = |mut suffix: Suffix, index: u32| {
         let mut digits = [0; NUMBER_ROOM];
         let length = write_number(&mut digits, index.into(), separator);
-        let start = suffix.length();
-        suffix.0[start..start + length].copy_from_slice(&digits[..length]);
-        suffix.0[31] += length as u8;
+        suffix.push(&digits[..length]);
         suffix
     };
     sizes.iter().fold(vec![Suffix::default()], |shorter, &size| {

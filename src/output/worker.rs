@@ -53,9 +53,13 @@ impl<'a> WriteWorker<'a> {
                 let arity = functions.first_user(definition).scope.len();
                 rows = self.rows.listed(out, table(definition), arity, range);
             }
-            Job::Slice { definition, diagram, counts, rows: range } => {
+            Job::Slice { definition, diagram, counts, tails, rows: range } => {
                 let slice = Slice { counts: &counts, rows: range };
-                rows = self.rows.diagram(out, table(definition), diagram, &layout(definition), Some(slice));
+                let (table, layout) = (table(definition), layout(definition));
+                rows = match tails {
+                    Some(tails) => tails.write(out, dialect.punctuation(), table, diagram, &layout, slice),
+                    None => self.rows.diagram(out, table, diagram, &layout, Some(slice)),
+                };
             }
             Job::Replay { definition, range } => {
                 let layout = layout(definition);

@@ -74,6 +74,7 @@ fn in_pieces(rng: &mut Rng) -> Tuning {
         turn_work: 1,
         reader_bytes: 1,
         job_rows: 1 << rng.u8(..8),
+        tail_uses: 1 << rng.u8(..6),
         listed_rows: rng.u64(..3),
         ..few_lanes(rng)
     }

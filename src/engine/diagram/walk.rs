@@ -18,6 +18,13 @@ pub(crate) struct Slice<'a> {
     pub rows: Range<u64>,
 }
 
+/// A node, and how many digits are above it.
+#[derive(Clone, Copy)]
+pub(crate) struct Subtree {
+    node: NodeId,
+    depth: usize,
+}
+
 /// The values of a digit that are still to come, and their nodes.
 struct Level<'a> {
     first: u32,
@@ -49,11 +56,54 @@ impl Diagram {
         counts
     }
 
+    /// The different subtrees that have rows, at the first of `depths` where those come to no more than `most_rows`.
+    pub fn highest_layer(
+        &self,
+        layout: &Layout,
+        counts: &RowCounts,
+        depths: Range<usize>,
+        most_rows: u64,
+    ) -> Option<Vec<Subtree>> {
+        let (mut layer, mut met_at) = (vec![self.root()], vec![0; self.nodes.len()]);
+        for depth in 1..depths.end {
+            let mut rows = 0_u64;
+            for parent in std::mem::take(&mut layer) {
+                let children = match self.view(parent) {
+                    View::Branch { children, .. } => children,
+                    _ => &[parent],
+                };
+                for &child in children {
+                    if counts.of_node[child.index()] > 0
+                        && std::mem::replace(&mut met_at[child.index()], depth) != depth
+                    {
+                        rows = rows.saturating_add(counts.under(self, layout, child, depth - 1, 0));
+                        layer.push(child);
+                    }
+                }
+            }
+            if depth >= depths.start && rows <= most_rows {
+                return Some(layer.into_iter().map(|node| Subtree { node, depth }).collect());
+            }
+        }
+        None
+    }
+
     /// The plain way to list the rows, for when they are few or speed matters less.
-    pub fn for_each_row(&self, layout: &Layout, default: Cost, mut visit: impl FnMut(&[u32], Cost)) {
+    pub fn for_each_row(&self, layout: &Layout, default: Cost, visit: impl FnMut(&[u32], Cost)) {
+        self.for_each_row_under(Subtree { node: self.root(), depth: 0 }, layout, default, visit);
+    }
+
+    /// The same for a subtree. The indexes above it are given as 0.
+    pub fn for_each_row_under(
+        &self,
+        top: Subtree,
+        layout: &Layout,
+        default: Cost,
+        mut visit: impl FnMut(&[u32], Cost),
+    ) {
         let (mut tuple, lanes) = (Vec::new(), Vec::from_iter(0..layout.lanes()));
-        _ = self.walk(layout, default, None, |counter, _, batch| {
-            batch.for_each_row(0, &lanes[..layout.lanes_at(counter)], default, |&lane, cost| {
+        _ = self.descend(top, layout.digits(), layout, default, None, |counter, _, node| {
+            self.batch(node).for_each_row(0, &lanes[..layout.lanes_at(counter)], default, |&lane, cost| {
                 layout.tuple_at(counter, lane, &mut tuple);
                 visit(&tuple, cost);
             });
@@ -70,34 +120,73 @@ impl Diagram {
         slice: Option<Slice>,
         mut visit: impl FnMut(&[u32], usize, Batch) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let (mut counter, mut levels) = (Vec::new(), Vec::<Level>::new());
-        let (mut unchanged, mut row) = (0, 0);
-        let mut node = self.root();
+        let root = Subtree { node: self.root(), depth: 0 };
+        self.descend(
+            root,
+            layout.digits(),
+            layout,
+            default,
+            slice,
+            #[inline(always)]
+            |counter, unchanged, node| visit(counter, unchanged, self.batch(node)),
+        )
+    }
+
+    /// Like [`Self::walk`], but it stops at the subtrees of one `depth`.
+    #[inline(always)]
+    pub fn walk_to(
+        &self,
+        depth: usize,
+        layout: &Layout,
+        default: Cost,
+        slice: Slice,
+        mut visit: impl FnMut(&[u32], usize, Subtree) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let root = Subtree { node: self.root(), depth: 0 };
+        self.descend(root, depth, layout, default, Some(slice), |counter, unchanged, node| {
+            visit(counter, unchanged, Subtree { node, depth })
+        })
+    }
+
+    /// `node` is under all the digits.
+    #[inline(always)]
+    fn batch(&self, node: NodeId) -> Batch<'_> {
+        match self.view(node) {
+            View::Uniform(cost) => Batch::Same(cost),
+            View::Leaf { batch, .. } => batch,
+            View::Branch { .. } => unreachable!("a branch has a digit of its own"),
+        }
+    }
+
+    /// Visits the nodes of `depth` under `top` that have rows.
+    #[inline(always)]
+    fn descend(
+        &self,
+        top: Subtree,
+        depth: usize,
+        layout: &Layout,
+        default: Cost,
+        slice: Option<Slice>,
+        mut visit: impl FnMut(&[u32], usize, NodeId) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        if self.uniform_cost(top.node) == Some(default) {
+            return ControlFlow::Continue(());
+        }
+        let (mut counter, mut levels) = (vec![0; top.depth], Vec::<Level>::new());
+        let (mut node, mut unchanged, mut row) = (top.node, 0, 0);
         loop {
-            let batch = match self.view(node) {
-                View::Uniform(cost) if cost == default => None,
-                View::Uniform(cost) if counter.len() == layout.digits() => Some(Batch::Same(cost)),
-                View::Leaf { batch, .. } => Some(batch),
-                View::Uniform(_) => {
-                    levels.push(Level {
-                        first: 0,
-                        end: layout.radix(counter.len()),
-                        children: Children::All(node),
-                    });
-                    None
-                }
-                View::Branch { first, children, .. } => {
-                    levels.push(Level {
+            if counter.len() < depth {
+                levels.push(match self.view(node) {
+                    View::Branch { first, children, .. } => Level {
                         first,
                         end: first + children.len() as u32,
                         children: Children::Listed(children),
-                    });
-                    None
-                }
-            };
-            if let Some(batch) = batch {
+                    },
+                    _ => Level { first: 0, end: layout.radix(counter.len()), children: Children::All(node) },
+                });
+            } else {
                 if slice.as_ref().is_none_or(|slice| row >= slice.rows.start) {
-                    visit(&counter, unchanged, batch)?;
+                    visit(&counter, unchanged, node)?;
                     unchanged = counter.len();
                 }
                 if let (Some(slice), Some(&value)) = (&slice, counter.last()) {
@@ -106,7 +195,7 @@ impl Diagram {
             }
             // Step to the next child that has rows to give.
             node = loop {
-                let digit = levels.len().wrapping_sub(1);
+                let digit = (top.depth + levels.len()).wrapping_sub(1);
                 let Some(level) = levels.last_mut() else { return ControlFlow::Continue(()) };
                 if level.first == level.end {
                     levels.pop();
@@ -131,6 +220,18 @@ impl Diagram {
                 }
             };
         }
+    }
+}
+
+impl Subtree {
+    /// It tells the subtrees of one depth apart.
+    #[inline]
+    pub fn number(self) -> usize {
+        self.node.index()
+    }
+
+    pub fn depth(self) -> usize {
+        self.depth
     }
 }
 
