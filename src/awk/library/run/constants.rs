@@ -29,12 +29,12 @@ impl Store {
     /// Gives `None` unless the array in `global` fills enough of a box with numbers.
     pub(in crate::awk::library) fn constant_array(&self, global: u32) -> Option<ConstantArray> {
         let elements = self.elements(&self.values[global as usize]).ok()?;
-        let mut extents = vec![Extent::between(1, 0); subscripts(elements.keys().next()?)?.len()];
+        let mut extents = vec![Extent::between(1, 0); subscripts(&elements.iter().next()?.0)?.len()];
         if extents.len() > 1 && self.values[SUBSEP as usize].text().ok()? != USUAL_SEPARATOR {
             return None;
         }
-        for key in elements.keys() {
-            let subscripts = subscripts(key).filter(|subscripts| subscripts.len() == extents.len())?;
+        for (key, _) in elements.iter() {
+            let subscripts = subscripts(&key).filter(|subscripts| subscripts.len() == extents.len())?;
             for (extent, subscript) in extents.iter_mut().zip(subscripts) {
                 *extent = extent.hull(Extent::between(subscript, subscript));
             }
@@ -43,7 +43,7 @@ impl Store {
             return None;
         }
         let mut constant = ConstantArray { array: Array::new("", extents), holds_keys: true };
-        for (key, value) in elements {
+        for (key, value) in elements.iter() {
             let number = value.number().ok()?;
             constant.holds_keys &= match value {
                 Value::Number(_) => true,
@@ -51,7 +51,7 @@ impl Store {
                 Value::Unset => false,
                 _ => return None,
             };
-            constant.array.set(&subscripts(key)?, number);
+            constant.array.set(&subscripts(&key)?, number);
         }
         Some(constant)
     }
@@ -59,7 +59,7 @@ impl Store {
 
 fn subscripts(key: &Key) -> Option<Subscripts> {
     match key {
-        Key::Whole(whole) => Some([*whole].into_iter().collect()),
+        Key::Whole(whole) => Some(Subscripts::from_buf_and_len([*whole; 4], 1)),
         Key::String(text) => text.split(USUAL_SEPARATOR).map(Key::whole).collect(),
     }
 }

@@ -62,7 +62,7 @@ impl Operation<'_> {
             }
             Dynamic::Has => {
                 let key = self.key(&operands[1..])?;
-                truth(self.store.elements(&operands[0])?.contains_key(&key))
+                truth(self.store.elements(&operands[0])?.get(&key).is_some())
             }
             Dynamic::Delete => {
                 let key = self.key(&operands[1..])?;
@@ -71,9 +71,9 @@ impl Operation<'_> {
             Dynamic::Clear => self.store.clear(&operands[0]).map(done)?,
             Dynamic::Keys => {
                 let elements = self.store.elements(&operands[0])?;
-                let mut keys: Vec<_> = elements.keys().cloned().collect();
+                let mut keys: Vec<_> = elements.iter().map(|(key, _)| key).collect();
                 keys.sort_unstable();
-                self.steps += ITEM_STEPS * keys.len() + elements.capacity() / 8;
+                self.steps += ITEM_STEPS * keys.len() + elements.places() / 8;
                 Value::Keys(keys.into())
             }
             Dynamic::Stop(kind) => return Err(self.stop(*kind, operands)?),

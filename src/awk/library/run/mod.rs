@@ -3,6 +3,7 @@
 mod cache;
 mod constants;
 mod dynamic;
+mod elements;
 mod execute;
 mod lane_values;
 mod lanes;

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
-
 use super::Trap;
+use super::elements::Elements;
 use super::value::{Key, Value};
 use crate::awk::library::globals::{SUBSEP, Storage, UB};
 
@@ -24,7 +23,7 @@ pub(in crate::awk::library) struct Store {
 
 #[derive(Clone, Debug, Default)]
 struct Array {
-    elements: HashMap<Key, Value>,
+    elements: Elements,
     bytes: usize,
 }
 
@@ -67,7 +66,7 @@ impl Store {
         self.bytes -= self.arrays.drain(first..).map(|array| ARRAY_BYTES + array.bytes).sum::<usize>();
     }
 
-    pub(super) fn elements(&self, array: &Value) -> Result<&HashMap<Key, Value>, Trap> {
+    pub(super) fn elements(&self, array: &Value) -> Result<&Elements, Trap> {
         Ok(&self.arrays[index(array)?].elements)
     }
 
@@ -98,9 +97,8 @@ impl Store {
 
     pub(super) fn clear(&mut self, array: &Value) -> Result<(), Trap> {
         self.change(array, |array| {
-            // Scratch arrays are cleared on every call, and keep a small table.
             array.elements.clear();
-            array.elements.shrink_to(64);
+
             array.bytes = 0;
         })
     }
