@@ -3,7 +3,7 @@
 use super::dynamic::{BYTES_PER_STEP, Operation};
 use super::number_text::as_number;
 use super::store::Store;
-use super::strings::substring;
+use super::strings::{ascii_substring, substring};
 use super::value::{Value, array_as_scalar};
 use super::{CallError, Interpreter, Trap};
 use crate::awk::library::code::{Code, Instruction, Slot};
@@ -55,7 +55,7 @@ impl Stack {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&mut self, frame: &Frame, slot: Slot, value: Value) -> Result<(), Trap> {
         match slot {
             Slot::Number(register) => self.numbers[frame.numbers + register as usize] = value.number()?,
@@ -209,6 +209,14 @@ fn run_numeric<'a>(
     fuel_left: &mut i64,
 ) -> Result<&'a Instruction, Trap> {
     let (mut next, mut fuel) = (*resume_at, *fuel_left);
+    // No value changes here, so a loop over a string needs to find only once that each byte is a character.
+    let mut known_ascii = None;
+    let mut ascii = |register: u32| {
+        if known_ascii.is_none_or(|(known, _)| known != register) {
+            known_ascii = Some((register, values[register as usize].ascii()));
+        }
+        known_ascii.and_then(|(_, text)| text)
+    };
     macro_rules! register {
         ($number:expr) => {
             registers[$number as usize]
@@ -269,6 +277,14 @@ fn run_numeric<'a>(
                     break Err(Trap::Wrong(undefined_call(builtin, arguments)));
                 }
                 register!(to) = result;
+            }
+            Instruction::Length { to, value } if let Some(text) = ascii(value) => {
+                fuel -= (text.len() / BYTES_PER_STEP) as i64;
+                register!(to) = text.len() as i64 as f64;
+            }
+            Instruction::SubstringNumber { to, value, start, length } if let Some(text) = ascii(value) => {
+                fuel -= (text.len() / BYTES_PER_STEP) as i64;
+                register!(to) = as_number(ascii_substring(text, register!(start), register!(length)));
             }
             Instruction::Length { to, value } => read_value!(to, value, |value| store.length(value)),
             Instruction::ToNumber { to, value } => read_value!(to, value, Value::number),

@@ -62,14 +62,16 @@ impl<'a> BatchCaller<'a> {
     /// Stores each call's result in `out`. Returns the steps that they take when none is remembered.
     pub fn call(&mut self, calls: Calls, out: &mut [f64]) -> Result<u64, Failed> {
         let Calls { function, count, guards, arguments } = calls;
-        let width = if self.library.code[function.0 as usize].is_numeric { WIDTH } else { 1 };
+        if !self.library.code[function.0 as usize].is_numeric {
+            return self.call_one_by_one(calls, out);
+        }
         self.pending.clear();
         self.columns.resize(arguments.len(), LaneValues::ZERO);
         let (mut steps, mut is_cached, mut next) = (0_u64, self.cache.pays(function), 0);
         while next < count {
             // Calls that need no look at each one are taken a whole batch at a time.
             let is_bulk = guards.is_none() && !is_cached && self.pending.is_empty();
-            let taken = next..if is_bulk { count.min(next + width) } else { next + 1 };
+            let taken = next..if is_bulk { count.min(next + WIDTH) } else { next + 1 };
             next = taken.end;
             if guards.is_some_and(|guards| guards[taken.start] == 0) {
                 continue;
@@ -86,21 +88,48 @@ impl<'a> BatchCaller<'a> {
             }
             if is_cached {
                 self.gather(lane);
-                if let Some(answer) =
-                    self.cache.find(function, &self.arguments, if width == 1 { 1 } else { LANE_GAIN })
-                {
+                if let Some(answer) = self.cache.find(function, &self.arguments, LANE_GAIN) {
                     out[taken.start] = answer.result;
                     steps = steps.saturating_add(answer.steps);
                     continue;
                 }
             }
             self.pending.extend(taken);
-            if self.pending.len() == width {
+            if self.pending.len() == WIDTH {
                 steps = steps.saturating_add(self.run_pending(function, is_cached, out)?);
                 is_cached = self.cache.pays(function);
             }
         }
         Ok(steps.saturating_add(self.run_pending(function, is_cached, out)?))
+    }
+
+    fn call_one_by_one(&mut self, calls: Calls, out: &mut [f64]) -> Result<u64, Failed> {
+        let (Calls { function, count, guards, arguments }, mut steps) = (calls, 0_u64);
+        self.arguments.resize(arguments.len(), 0.0);
+        for call in (0..count).filter(|&call| guards.is_none_or(|guards| guards[call] != 0)) {
+            for (value, argument) in self.arguments.iter_mut().zip(arguments) {
+                *value = match *argument {
+                    Argument::Same(value) => value,
+                    Argument::Each(values) => values[call],
+                };
+            }
+            let is_cached = self.cache.pays(function);
+            let answer = if is_cached && let Some(answer) = self.cache.find(function, &self.arguments, 1) {
+                answer
+            } else {
+                let failed = |error: CallError| Failed { call, ran_away: error.ran_away };
+                let (result, steps) = self.interpreter.call(function, &self.arguments).map_err(failed)?;
+                if is_cached {
+                    self.cache.remember(function, &self.arguments, Answer { result, steps });
+                } else {
+                    self.cache.bypassed(function, steps);
+                }
+                Answer { result, steps }
+            };
+            out[call] = answer.result;
+            steps = steps.saturating_add(answer.steps);
+        }
+        Ok(steps)
     }
 
     fn gather(&mut self, lane: usize) {

@@ -16,8 +16,11 @@ pub(super) fn number_text(number: f64) -> String {
 }
 
 /// What `text` is in arithmetic. Plain digits are by far the commonest.
-#[inline]
+#[inline(always)]
 pub(super) fn as_number(text: &str) -> f64 {
+    if let [digit @ b'0'..=b'9'] = text.as_bytes() {
+        return (digit - b'0').into();
+    }
     let digit = |number: u32, byte: u8| byte.is_ascii_digit().then(|| 10 * number + u32::from(byte - b'0'));
     let plain = if text.len() <= 9 { text.bytes().try_fold(0, digit) } else { None };
     plain.map_or_else(|| leading_number(text).map_or(0.0, |found| found.0), f64::from)

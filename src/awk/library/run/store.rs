@@ -74,7 +74,6 @@ impl Store {
     #[inline]
     pub(super) fn length(&self, value: &Value) -> Result<f64, Trap> {
         Ok(match value {
-            Value::String(text) if text.is_ascii() => text.len(),
             Value::Keys(keys) => keys.len(),
             Value::Array(_) => self.elements(value)?.len(),
             _ => value.text()?.chars().count(),

@@ -11,12 +11,21 @@ pub(super) fn substring(text: &str, start: f64, length: f64) -> &str {
         count.checked_sub(1).and_then(|last| characters.nth(last));
         characters.as_str()
     }
-    let skipped = (start as usize).saturating_sub(1).min(text.len());
     if text.is_ascii() {
-        return &text[skipped..][..(length as usize).min(text.len() - skipped)];
+        return ascii_substring(text, start, length);
     }
-    let rest = after(text, skipped);
+    let rest = after(text, (start as usize).saturating_sub(1));
     &rest[..rest.len() - after(rest, length as usize).len()]
+}
+
+#[inline(always)]
+pub(super) fn ascii_substring(text: &str, start: f64, length: f64) -> &str {
+    // Comparing first spares the conversions their own checks.
+    let within = |count: f64, most: usize| {
+        if count >= most as i64 as f64 { most } else { (count as i64).max(0) as usize }
+    };
+    let rest = &text[within(start - 1.0, text.len())..];
+    &rest[..within(length, rest.len())]
 }
 
 /// 0 if `text` does not contain `part`.

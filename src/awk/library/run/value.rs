@@ -77,6 +77,15 @@ impl Value {
         }
     }
 
+    /// Its text, if it is a string of ASCII.
+    #[inline]
+    pub fn ascii(&self) -> Option<&str> {
+        match self {
+            Self::String(text) | Self::NumericString(text) if text.is_ascii() => Some(text),
+            _ => None,
+        }
+    }
+
     pub fn truth(&self) -> Result<bool, Trap> {
         match self {
             Self::String(text) => Ok(!text.is_empty()),

@@ -91,6 +91,15 @@ impl<'a> Emitter<'a> {
         to
     }
 
+    /// Has the last instruction, a dynamic one, leave its result in `slot`, which saves moving it there.
+    pub fn redirect(&mut self, slot: Slot) -> Slot {
+        let Some(Instruction::Dynamic { to, .. }) = self.code.instructions.last_mut() else {
+            unreachable!("the caller has just emitted one")
+        };
+        *to = slot;
+        slot
+    }
+
     /// Emits an operation whose result nobody wants.
     pub fn emit_effect(&mut self, operation: Dynamic, operands: impl Into<Box<[Slot]>>) {
         let ignored = self.new_slot(false);

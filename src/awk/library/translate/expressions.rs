@@ -58,7 +58,10 @@ impl Emitter<'_> {
                 self.choose(id, *test, |this| this.expr(*then, None), |this| this.expr(*otherwise, None))
             }
             ExprKind::Concatenation(parts) => {
-                let operands = self.operands(parts);
+                // `n ""` is how awk turns a number into a string.
+                let is_empty = |part: &ExprId| matches!(&self.body[*part].kind, ExprKind::String(text) if text.is_empty());
+                let parts: Vec<_> = parts.iter().copied().filter(|part| !is_empty(part)).collect();
+                let operands = self.operands(&parts);
                 self.dynamic(id, Dynamic::Concatenate, operands)
             }
             ExprKind::Call(callee, arguments) => self.call(id, *callee, arguments),
@@ -196,6 +199,17 @@ impl Emitter<'_> {
         value: ExprId,
         gives_old: bool,
     ) -> Slot {
+        if let (Variable::Local(local), None) = (place.variable, operator)
+            && place.subscripts.is_empty()
+            && matches!(
+                self.body[value].kind,
+                ExprKind::Concatenation(_) | ExprKind::Call(Callee::String(StringFunction::Substr), _)
+            )
+            && let to @ Slot::Value(_) = self.local(local)
+        {
+            self.expr(value, None);
+            return self.redirect(to);
+        }
         let home = match place.variable {
             Variable::Local(local) if place.subscripts.is_empty() => self.local(local).number(),
             _ => None,
