@@ -42,6 +42,13 @@ pub(super) fn shape(text: &Text, line: Span, has_decimals: bool) -> Shape {
     if bytes[first..].trim_ascii_start().starts_with(b"(") && !starts_with_range(text, line, first) {
         return Shape::Call(Span::new(line.start, line.start + first));
     }
+    // Most others define a variable.
+    let is_plain = |byte: &u8| byte.is_ascii_digit() || *byte == b' ';
+    let (name, integers) =
+        (Span::new(line.start, line.start + first), Span::new(line.start + first, line.end));
+    if integers.len() > 0 && is_name(&text[name]) && bytes[first..].iter().all(is_plain) {
+        return Shape::NameAndIntegers { name, integers };
+    }
     shape_of_fields(text, line, has_decimals)
 }
 

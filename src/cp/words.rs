@@ -21,9 +21,15 @@ pub(crate) fn words(text: &Text, span: Span) -> impl Iterator<Item = Span> + Clo
 /// A line without its comment, or blanks at either end.
 #[inline]
 pub(crate) fn without_comment(text: &Text, line: Span) -> Span {
-    let bytes = &text.as_str().as_bytes()[line.start..line.end];
-    let content = bytes[..memchr::memchr(b'#', bytes).unwrap_or(bytes.len())].trim_ascii_end();
-    let end = line.start + content.len();
+    let comment = memchr::memchr(b'#', &text.as_str().as_bytes()[line.start..line.end]);
+    trimmed(text, Span::new(line.start, comment.map_or(line.end, |offset| line.start + offset)))
+}
+
+/// `span` without blanks at either end.
+#[inline]
+pub(super) fn trimmed(text: &Text, span: Span) -> Span {
+    let content = text.as_str().as_bytes()[span.start..span.end].trim_ascii_end();
+    let end = span.start + content.len();
     Span::new(end - content.trim_ascii_start().len(), end)
 }
 

@@ -57,6 +57,10 @@ impl Abbreviation {
         Some(Self(word & ((1 << (8 * name.len())) - 1)))
     }
 
+    fn is_whole(self) -> bool {
+        self.0 >> (8 * Self::BYTES) == 0
+    }
+
     /// Returns it with the hash of `name`, which lies in `text`.
     #[inline(always)]
     fn of(text: &[u8], name: Span, hasher: &RandomState) -> (Self, u64) {
@@ -97,7 +101,11 @@ impl Variables {
         let Self { all, names, hasher, by_name, .. } = self;
         let abbreviate = |id| Abbreviation::of(names.as_bytes(), name_span(all, id), hasher);
         let (abbreviation, hash) = abbreviate(id);
-        by_name.insert_unique(hash, (abbreviation, id), |&(_, id)| abbreviate(id).1);
+        // Growing the table need not visit the short names.
+        let hash_again = |&(abbreviation, id): &(Abbreviation, _)| {
+            if abbreviation.is_whole() { hasher.hash_one(abbreviation.0) } else { abbreviate(id).1 }
+        };
+        by_name.insert_unique(hash, (abbreviation, id), hash_again);
         id
     }
 

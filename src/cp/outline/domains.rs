@@ -7,11 +7,11 @@ use super::{Previous, Reader, Statement, is_sum};
 use crate::awk::math::{Extent, MAX_EXACT, Subscripts};
 use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, quote};
-use crate::base::source::{Span, Text};
+use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::expand::{Kind, Pattern};
 use crate::cp::line::{Shape, fields, is_name_or_element, is_range};
-use crate::cp::words::{Integer, not_an_integer, words};
+use crate::cp::words::{Integer, is_name, not_an_integer, trimmed, words};
 use crate::problem::{Datum, DatumValue, DomainId, LineKind, VariableArray, VariableId, push_subscripts};
 
 /// An array gets a table of its variables if they fill this fraction of its box.
@@ -57,12 +57,32 @@ impl Reader<'_, '_> {
             self.redefine(known, name);
             return Ok(Previous::Other);
         }
-        if let Some((position, value)) = self.drop_repeated_values() {
+        let repeat = self.drop_repeated_values();
+        if let Some((position, value)) = repeat {
             self.warn_of_repeat(name, words(text, integers).nth(position).unwrap_or(integers), value);
         }
         let domain = self.variables.domain_id(&self.values);
         self.define(&text[name], name, domain)?;
+        self.last_domain = (repeat.is_none() && self.values.len() > 1).then_some((integers, domain));
         Ok(if self.values.len() == 1 { Previous::Constant(name) } else { Previous::Other })
+    }
+
+    /// Generated models define many variables in a row with the same values, and those need not be read again. Returns
+    /// whether `line` is such a definition.
+    #[inline]
+    pub(super) fn define_like_the_last(&mut self, line: Span) -> bool {
+        let Some((integers, domain)) = self.last_domain.take() else { return false };
+        let Some(name) = self.text[line].strip_suffix(&self.text[integers]) else { return false };
+        let span = Span::new(line.start, line.start + name.len());
+        if !is_name(name)
+            || self.is_data(span)
+            || self.variables.find(self.text.as_str().as_bytes(), span).is_some()
+        {
+            return false;
+        }
+        self.variables.define_on(name, line.start, domain);
+        self.last_domain = Some((integers, domain));
+        true
     }
 
     /// `x 0` opens a table if `x` is known. But a solution of a model with arrays lists its constants too, so there the
@@ -380,8 +400,4 @@ impl Reader<'_, '_> {
             }
         }
     }
-}
-
-fn trimmed(text: &Text, span: Span) -> Span {
-    Span::new(span.end - text[span].trim_ascii_start().len(), span.end)
 }

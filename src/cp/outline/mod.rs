@@ -17,7 +17,7 @@ use super::expand::{Allowance, Loops};
 use super::header::Header;
 use super::line::{Shape, inside_call, shape, split_loops};
 use super::mistakes::FaultyDefinition;
-use super::words::{without_comment, words};
+use super::words::{trimmed, without_comment, words};
 use super::{mistakes, names, row_scan};
 use crate::awk::library::Library;
 use crate::awk::math::Extent;
@@ -25,7 +25,7 @@ use crate::base::diagnostic::{Finding, Report};
 use crate::base::isa::Isa;
 use crate::base::source::{Span, Text};
 use crate::base::{Decimal, Options};
-use crate::problem::{Line, LineKind, Origin, Outline, Repetition, Variables};
+use crate::problem::{DomainId, Line, LineKind, Origin, Outline, Repetition, Variables};
 
 pub(super) struct Reader<'a, 'options> {
     text: &'a Text,
@@ -39,6 +39,8 @@ pub(super) struct Reader<'a, 'options> {
     rest: Span,
     previous: Previous,
     values: Vec<f64>,
+    /// The values on the line before, and their domain, if it was a plain definition of a variable.
+    last_domain: Option<(Span, DomainId)>,
     /// Names that were not defined where they were needed.
     undefined: Vec<Span>,
     loops: Loops<'a>,
@@ -96,6 +98,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             rest: Span::default(),
             previous: Previous::Other,
             values: Vec::new(),
+            last_domain: None,
             undefined: Vec::new(),
             loops: Loops::new(library, options.max_expansion),
             allowances: Allowances { variables, values, data },
@@ -111,6 +114,9 @@ impl<'a, 'options> Reader<'a, 'options> {
         let (bytes, finder) = (&self.text.as_str().as_bytes()[..end], Finder::new(".."));
         let mut next_range = 0;
         while let Some(line) = self.next_line() {
+            if self.define_like_the_last(line) {
+                continue;
+            }
             if next_range <= line.start {
                 next_range = finder.find(&bytes[line.start..]).map_or(end, |distance| line.start + distance);
             }
@@ -140,9 +146,11 @@ impl<'a, 'options> Reader<'a, 'options> {
     fn next_line(&mut self) -> Option<Span> {
         loop {
             let start = self.rest.start;
-            let length = memchr::memchr(b'\n', &self.text.as_str().as_bytes()[start..self.rest.end])?;
-            self.rest.start += length + 1;
-            let line = without_comment(self.text, Span::new(start, start + length));
+            let bytes = &self.text.as_str().as_bytes()[start..self.rest.end];
+            let length = memchr::memchr2(b'\n', b'#', bytes)?;
+            let comment = if bytes[length] == b'#' { memchr::memchr(b'\n', &bytes[length..])? } else { 0 };
+            self.rest.start += length + comment + 1;
+            let line = trimmed(self.text, Span::new(start, start + length));
             if line.len() > 0 {
                 return Some(line);
             }
