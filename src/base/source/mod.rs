@@ -39,8 +39,16 @@ impl Source {
     /// # Errors
     /// [`Error::Read`] if it cannot be read.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::from_path_with_threads(path, 1)
+    }
+
+    /// Like [`Self::from_path`], and faster for a file of many megabytes.
+    ///
+    /// # Errors
+    /// [`Error::Read`] if it cannot be read.
+    pub fn from_path_with_threads(path: impl AsRef<Path>, threads: usize) -> Result<Self, Error> {
         let name = path.as_ref().display().to_string();
-        match file::read(path.as_ref()) {
+        match file::read(path.as_ref(), threads) {
             Ok(bytes) => Self::new(name, bytes),
             Err(cause) => Err(Error::Read { name, cause }),
         }

@@ -8,10 +8,10 @@ pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-pub fn read(path: &Path) -> Result<Source, Error> {
+pub fn read(path: &Path, threads: usize) -> Result<Source, Error> {
     if is_standard(path) {
         Source::from_reader("<stdin>", std::io::stdin().lock())
     } else {
-        Source::from_path(path)
+        Source::from_path_with_threads(path, threads)
     }
 }

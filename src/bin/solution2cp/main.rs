@@ -33,9 +33,9 @@ fn run(flags: &Flags) -> Result<(), Failure> {
     )?;
     let destination = Destination::open(&output)?;
 
-    let sources = parts.iter().map(|path| input::read(path)).collect::<Result<Vec<_>, _>>()?;
+    let sources = parts.iter().map(|path| input::read(path, 1)).collect::<Result<Vec<_>, _>>()?;
     let model = Model::read(sources, flags.meaning.options()?)?;
-    let solutions = model.read_solutions(input::read(&solutions)?)?;
+    let solutions = model.read_solutions(input::read(&solutions, 1)?)?;
     let outcomes = outcome::select(&model, solutions, flags.all, flags.explain)?;
 
     let written = destination.fill(|out| {

@@ -300,7 +300,9 @@ impl<'a> Explorer<'a> {
     #[inline]
     fn uniform_node(&mut self, cost: Cost) -> NodeId {
         // Neighbours nearly always have the same cost.
-        if let Some(&last) = self.children.last().filter(|&&last| self.diagram.uniform_cost(last) == Some(cost)) {
+        if let Some(&last) =
+            self.children.last().filter(|&&last| self.diagram.uniform_cost(last) == Some(cost))
+        {
             return last;
         }
         *self.uniform.entry(cost).or_insert_with(|| self.diagram.push(Node::Uniform(cost)))
