@@ -23,7 +23,7 @@ pub(crate) struct ConstantArray {
 impl Store {
     /// The number in a global that could also hold a string.
     pub(in crate::awk::library) fn plain_number(&self, global: u32) -> Option<f64> {
-        if let Value::Number(number) = self.values[global as usize] { Some(number) } else { None }
+        self.values[global as usize].plain_number()
     }
 
     /// Gives `None` unless the array in `global` fills enough of a box with numbers.

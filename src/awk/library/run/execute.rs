@@ -2,6 +2,7 @@
 
 use super::dynamic::{BYTES_PER_STEP, Operation};
 use super::number_text::as_number;
+use super::shortcuts::{self, Registers};
 use super::store::Store;
 use super::strings::{ascii_substring, substring};
 use super::value::{Value, array_as_scalar};
@@ -99,7 +100,7 @@ impl Interpreter<'_> {
                 code_of(frame),
                 &mut frame.next,
                 registers,
-                &self.stack.values[frame.values..],
+                &mut self.stack.values[frame.values..],
                 &mut self.store,
                 fuel,
             )? {
@@ -198,25 +199,29 @@ impl Interpreter<'_> {
     }
 }
 
-/// Runs instructions that write only numbers, and returns the first that needs more.
+/// Runs instructions that allocate nothing, and returns the first that needs more.
 #[inline]
 fn run_numeric<'a>(
     code: &'a Code,
     resume_at: &mut usize,
     registers: &mut [f64],
-    values: &[Value],
+    values: &mut [Value],
     store: &mut Store,
     fuel_left: &mut i64,
 ) -> Result<&'a Instruction, Trap> {
     let (mut next, mut fuel) = (*resume_at, *fuel_left);
-    // No value changes here, so a loop over a string needs to find only once that each byte is a character.
+    // No string is made here, so a loop over one needs to find only once that each byte is a character.
     let mut known_ascii = None;
-    let mut ascii = |register: u32| {
-        if known_ascii.is_none_or(|(known, _)| known != register) {
-            known_ascii = Some((register, values[register as usize].ascii()));
-        }
-        known_ascii.and_then(|(_, text)| text)
-    };
+    macro_rules! ascii {
+        ($register:expr) => {
+            values[$register as usize].string().filter(|text| {
+                if known_ascii != Some($register) && text.is_ascii() {
+                    known_ascii = Some($register);
+                }
+                known_ascii == Some($register)
+            })
+        };
+    }
     macro_rules! register {
         ($number:expr) => {
             registers[$number as usize]
@@ -278,11 +283,11 @@ fn run_numeric<'a>(
                 }
                 register!(to) = result;
             }
-            Instruction::Length { to, value } if let Some(text) = ascii(value) => {
+            Instruction::Length { to, value } if let Some(text) = ascii!(value) => {
                 fuel -= (text.len() / BYTES_PER_STEP) as i64;
                 register!(to) = text.len() as i64 as f64;
             }
-            Instruction::SubstringNumber { to, value, start, length } if let Some(text) = ascii(value) => {
+            Instruction::SubstringNumber { to, value, start, length } if let Some(text) = ascii!(value) => {
                 fuel -= (text.len() / BYTES_PER_STEP) as i64;
                 register!(to) = as_number(ascii_substring(text, register!(start), register!(length)));
             }
@@ -301,9 +306,20 @@ fn run_numeric<'a>(
             Instruction::JumpIfNotEqual { a, b, to } => jump_if!(register!(a) != register!(b), to),
             Instruction::JumpIfLess { a, b, to } => jump_if!(register!(a) < register!(b), to),
             Instruction::JumpIfLessOrEqual { a, b, to } => jump_if!(register!(a) <= register!(b), to),
-            Instruction::Call { .. } | Instruction::Return(_) | Instruction::Dynamic { .. } => {
-                break Ok(instruction);
+            Instruction::Dynamic { ref operation, to, ref operands } => {
+                if shortcuts::perform(
+                    operation,
+                    to,
+                    operands,
+                    Registers { numbers: registers, values },
+                    store,
+                )
+                .is_none()
+                {
+                    break Ok(instruction);
+                }
             }
+            Instruction::Call { .. } | Instruction::Return(_) => break Ok(instruction),
         }
     };
     (*resume_at, *fuel_left) = (next, fuel);

@@ -9,6 +9,7 @@ mod lane_values;
 mod lanes;
 mod many;
 mod number_text;
+mod shortcuts;
 mod sprintf;
 mod store;
 mod strings;

@@ -77,11 +77,16 @@ impl Value {
         }
     }
 
-    /// Its text, if it is a string of ASCII.
-    #[inline]
-    pub fn ascii(&self) -> Option<&str> {
+    #[inline(always)]
+    pub fn plain_number(&self) -> Option<f64> {
+        if let Self::Number(number) = *self { Some(number) } else { None }
+    }
+
+    /// Its text, if it is a string.
+    #[inline(always)]
+    pub fn string(&self) -> Option<&str> {
         match self {
-            Self::String(text) | Self::NumericString(text) if text.is_ascii() => Some(text),
+            Self::String(text) | Self::NumericString(text) => Some(text),
             _ => None,
         }
     }
