@@ -74,11 +74,26 @@ impl Abbreviation {
                 .fold(u64::from(bytes.len() > Self::BYTES), |word, &byte| word << 8 | u64::from(byte))
         };
         let abbreviation = Self::whole(text, name).unwrap_or_else(|| Self(start()));
-        (
-            abbreviation,
-            if name.len() <= Self::BYTES { hasher.hash_one(abbreviation.0) } else { hasher.hash_one(bytes) },
-        )
+        let hash = match bytes.split_last() {
+            Some((&last, stem)) if !abbreviation.is_whole() => beside(hasher.hash_one(stem), last),
+            _ => abbreviation.hash(hasher),
+        };
+        (abbreviation, hash)
     }
+
+    /// The hash of a name that it holds whole.
+    #[inline(always)]
+    fn hash(self, hasher: &RandomState) -> u64 {
+        let last = (self.0 | 1).ilog2() / 8 * 8;
+        beside(hasher.hash_one(self.0 & !(0xff << last)), (self.0 >> last) as u8)
+    }
+}
+
+/// The hash of a name, from that of all but its `last` byte. Models go through `x10`, `x11`... in order, and those then lie
+/// side by side in the table. It takes a place from the low bits, and tells neighbours apart by the top seven.
+#[inline(always)]
+fn beside(stem: u64, last: u8) -> u64 {
+    stem.wrapping_add(u64::from(last).wrapping_mul(1 << 57 | 1))
 }
 
 impl Variables {
@@ -103,7 +118,7 @@ impl Variables {
         let (abbreviation, hash) = abbreviate(id);
         // Growing the table need not visit the short names.
         let hash_again = |&(abbreviation, id): &(Abbreviation, _)| {
-            if abbreviation.is_whole() { hasher.hash_one(abbreviation.0) } else { abbreviate(id).1 }
+            if abbreviation.is_whole() { abbreviation.hash(hasher) } else { abbreviate(id).1 }
         };
         by_name.insert_unique(hash, (abbreviation, id), hash_again);
         id
