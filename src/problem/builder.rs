@@ -21,8 +21,15 @@ pub(crate) struct FunctionsBuilder {
     hasher: RandomState,
     templates: HashTable<TemplateId>,
     latest: Option<TemplateId>,
-    /// Each has half of its hash, so that growing the table need not visit the arguments.
-    formulas: HashTable<(u32, DefinitionId)>,
+    formulas: HashTable<(FormulaKey, DefinitionId)>,
+}
+
+/// A look-up among small formulas need not visit the lists, which are seldom in the cache.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct FormulaKey {
+    template: TemplateId,
+    /// The packed arguments, with zeros after them. If they are longer, their hash and then ones, with which none end.
+    arguments: [u32; 4],
 }
 
 impl FunctionsBuilder {
@@ -55,13 +62,23 @@ impl FunctionsBuilder {
 
     #[inline]
     pub fn formula(&mut self, template: TemplateId, arguments: Arguments) -> DefinitionId {
-        let (functions, key) = (&self.functions, (template.0, arguments.0));
-        let (half, next) =
-            (self.hasher.hash_one(key) as u32, DefinitionId(functions.definitions.len() as u32));
-        let hash = |half: u32| u64::from(half).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let is_it = |&(other, id): &_| other == half && functions.body_and_arguments(id) == key;
+        let (functions, hasher, packed) = (&self.functions, &self.hasher, arguments.0);
+        let (mut bytes, is_long) = ([0; 16], packed.len() > 16);
+        if is_long {
+            bytes = (u128::MAX << 64 | u128::from(hasher.hash_one(packed))).to_le_bytes();
+        } else {
+            bytes[..packed.len()].copy_from_slice(packed);
+        }
+        let (key, next) = (
+            FormulaKey { template, arguments: bytemuck::cast(bytes) },
+            DefinitionId(functions.definitions.len() as u32),
+        );
+        let hash =
+            |key: &FormulaKey| hasher.hash_one((key.template, bytemuck::cast::<_, u128>(key.arguments)));
+        let is_it =
+            |&(other, id): &_| other == key && (!is_long || functions.body_and_arguments(id).1 == packed);
         let (_, id) =
-            *self.formulas.entry(hash(half), is_it, |&(half, _)| hash(half)).or_insert((half, next)).get();
+            *self.formulas.entry(hash(&key), is_it, |(key, _)| hash(key)).or_insert((key, next)).get();
         if id == next {
             self.functions.arguments.extend_from_slice(arguments.0);
             self.define(template.0);
