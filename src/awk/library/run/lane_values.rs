@@ -1,7 +1,7 @@
 //! A number for each of many calls, and the vectors in which they are computed.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f64x8, mask64x8};
+use fearless_simd::{f64x8, mask64x8, u64x8};
 
 pub(super) const WIDTH: usize = 64;
 
@@ -10,6 +10,17 @@ const VECTOR: usize = 8;
 
 /// A bit for each lane.
 pub(super) type Mask = u64;
+
+/// For each mask of one vector, all the bits of its lanes.
+static SPREAD: [[u64; VECTOR]; 1 << VECTOR] = {
+    let (mut table, mut at) = ([[0; VECTOR]; 1 << VECTOR], 0);
+    while at < VECTOR << VECTOR {
+        let (mask, lane) = (at / VECTOR, at % VECTOR);
+        table[mask][lane] = if mask & 1 << lane == 0 { 0 } else { u64::MAX };
+        at += 1;
+    }
+    table
+};
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -27,7 +38,14 @@ impl LaneValues {
     /// Stores the lanes of a vector that are `active`.
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, simd: S, first: usize, values: f64x8<S>, active: Mask) {
-        let merged = mask64x8::from_bitmask(simd, active >> first).select(values, self.vector(simd, first));
+        let (old, active) = (self.vector(simd, first), (active >> first) as u8);
+        let merged: f64x8<S> = if size_of::<S::f64s>() >= size_of::<[f64; VECTOR]>() {
+            mask64x8::from_bitmask(simd, active.into()).select(values, old)
+        } else {
+            // The compiler would make a selection into AVX2's masked store, which is very slow on some processors.
+            let (new, old): (u64x8<S>, u64x8<S>) = (values.bitcast(), old.bitcast());
+            (old ^ ((old ^ new) & u64x8::from_slice(simd, &SPREAD[usize::from(active)]))).bitcast()
+        };
         merged.store_slice(&mut self.0[first..first + VECTOR]);
     }
 
