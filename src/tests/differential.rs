@@ -373,3 +373,22 @@ fn a_table_read_by_several_threads() {
         );
     }
 }
+
+#[test]
+fn gathers_of_every_width() {
+    for factor in ["1", "1057", "1058", "69000000", "70000000", "0.25"] {
+        let model = |element: &str| {
+            format!("m\nD[i] = (i - 31) * {factor} for i in 0..62\nx 0..8\ny 0..6\nint(abs({element} + 7))\n")
+        };
+        for isa in Isa::available() {
+            let wcsp = |text: String| {
+                convert(&read(&text, Tuning { isa, ..Tuning::default() }, 1, Format::Wcsp)).unwrap().0
+            };
+            assert_eq!(
+                wcsp(model("D[7 * x + y]")),
+                wcsp(model(&format!("(7 * x + y - 31) * {factor}"))),
+                "{factor}"
+            );
+        }
+    }
+}

@@ -39,6 +39,8 @@ struct TableData {
 
 #[derive(Debug)]
 pub(crate) enum Entries {
+    /// These are gathered as integers, and miss the cache less.
+    Shorts(Box<[i16]>),
     Integers(Box<[i32]>),
     Doubles(Box<[f64]>),
 }
@@ -189,10 +191,12 @@ impl Table {
         // Comparing bits keeps -0 out of the integers.
         let is_integer =
             |&value: &f64| f64::from(value as i32).to_bits() == value.to_bits() && value > i32::MIN.into();
-        let entries = if values.iter().all(is_integer) {
-            Entries::Integers(values.iter().map(|&value| value as i32).collect())
-        } else {
+        let entries = if !values.iter().all(is_integer) {
             Entries::Doubles(values)
+        } else if values.iter().all(|value| value.abs() <= i16::MAX.into()) {
+            Entries::Shorts(values.iter().map(|&value| value as i16).collect())
+        } else {
+            Entries::Integers(values.iter().map(|&value| value as i32).collect())
         };
         Self(Arc::new(TableData { range, entries }))
     }
@@ -205,6 +209,7 @@ impl Table {
     #[inline]
     pub fn at(&self, position: f64) -> f64 {
         match self.entries() {
+            Entries::Shorts(entries) => entries[(position as usize).min(entries.len() - 1)].into(),
             Entries::Integers(entries) => entries[(position as usize).min(entries.len() - 1)].into(),
             Entries::Doubles(entries) => entries[(position as usize).min(entries.len() - 1)],
         }

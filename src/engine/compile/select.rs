@@ -183,7 +183,7 @@ impl Selector<'_> {
             Op::Column(column) => (Kernel::Load(column), own),
             Op::Call(call) => (Kernel::Call(call), Lane::F64),
             Op::Gather(table, _) => match self.flow.tables[table as usize].entries() {
-                Entries::Integers(_) => (Kernel::Gather(table), Lane::I32),
+                Entries::Shorts(_) | Entries::Integers(_) => (Kernel::Gather(table), Lane::I32),
                 Entries::Doubles(_) => (Kernel::Gather(table), Lane::F64),
             },
             Op::Select(_, a, b) => {

@@ -81,6 +81,7 @@ pub(super) fn run(
             simd!(has_remainder(out!(i8), inputs.get(operands[0]), divisor, remainder, negated));
         }
         Kernel::Gather(table) => match program.flow.tables[table as usize].entries() {
+            Entries::Shorts(entries) => simd!(gather(out!(i32), entries, inputs.get(operands[0]))),
             Entries::Integers(entries) => simd!(gather(out!(i32), entries, inputs.get(operands[0]))),
             Entries::Doubles(entries) => simd!(gather(out!(f64), entries, inputs.get(operands[0]))),
         },
@@ -115,9 +116,9 @@ fn zip<A: Copy, B: Copy, R: Copy>(out: &mut [R], a: Input<A>, b: Input<B>, apply
 
 /// The lanes that pad a batch may hold any position. Limiting it also spares the bounds check.
 #[inline(always)]
-fn gather<T: Copy>(out: &mut [T], entries: &[T], positions: Input<i32>) {
+fn gather<T: Copy>(out: &mut [T], entries: &[impl Copy + Into<T>], positions: Input<i32>) {
     let last = entries.len().checked_sub(1).expect("a table is not empty");
-    map(out, positions, |position| entries[(position.cast_unsigned() as usize).min(last)]);
+    map(out, positions, |position| entries[(position.cast_unsigned() as usize).min(last)].into());
 }
 
 /// Lays out a variable's values as they fall on the lanes.
