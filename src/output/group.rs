@@ -6,7 +6,7 @@
 use super::buffer::{Buffer, SPARE};
 use super::costs::CostScale;
 use super::numbers::{Decimals, NUMBER_ROOM, room_at, write_if_short, write_number};
-use super::suffixes::Suffix;
+use super::suffixes::{ShortSuffix, Suffix, SuffixText};
 use crate::awk::math::Cost;
 use crate::base::tuning::MAX_LANES;
 use crate::engine::vm::Batch;
@@ -60,6 +60,7 @@ impl Prefix {
 #[derive(Clone, Copy)]
 pub(super) struct Group<'a> {
     pub suffixes: &'a [Suffix],
+    pub short_suffixes: Option<&'a [ShortSuffix]>,
     pub default: Cost,
     /// The table's largest cost.
     pub largest: u64,
@@ -103,22 +104,13 @@ impl Group<'_> {
         batch: Batch,
         first: usize,
     ) -> (usize, usize) {
-        let Self { suffixes, default, largest, scale, costs } = *self;
+        let Self { suffixes, default, scale, costs, .. } = *self;
         let buffer: &mut [u8; SPARE] = room_at(buffer, 0);
         let (length, prefix, mut at) = (prefix.length(), prefix.piece::<PIECE>(), 0);
         if let Batch::Dense(dense) = batch {
-            // Forbidden becomes a number that neither way takes.
-            let number = |cost: i32| u64::from(cost.cast_unsigned());
-            let cached = costs.up_to(scale.cap);
-            let written = match costs.after_whole() {
-                Some(after) if !costs.has(largest) && largest <= scale.cap => {
-                    self.write_dense(buffer, &prefix, length, dense, |room, cost| {
-                        write_if_short(room, number(cost), after)
-                    })
-                }
-                _ => self.write_dense(buffer, &prefix, length, dense, |room, cost| {
-                    cached.write_if_cached(room, number(cost))
-                }),
+            let written = match self.short_suffixes {
+                Some(short) => self.write_dense(buffer, &prefix, length, short, dense),
+                None => self.write_dense(buffer, &prefix, length, suffixes, dense),
             };
             if let Some(written) = written {
                 return written;
@@ -153,18 +145,45 @@ impl Group<'_> {
         (at, rows)
     }
 
-    /// Gives up at a cost that `write_cost` refuses. With no call in it, the loop runs twice as fast.
-    #[inline(never)]
+    /// Takes the costs' text from the cache if it has them all, and otherwise makes it. Gives up at a cost for which
+    /// that is not quick.
+    #[inline(always)]
     fn write_dense<const PIECE: usize>(
         &self,
         buffer: &mut [u8; SPARE],
         prefix: &[u8; PIECE],
         length: usize,
+        suffixes: &[impl SuffixText],
+        dense: &[i32],
+    ) -> Option<(usize, usize)> {
+        let Self { largest, scale, costs, .. } = *self;
+        // Forbidden becomes a number that neither way takes.
+        let (number, cached) = (|cost: i32| u64::from(cost.cast_unsigned()), costs.up_to(scale.cap));
+        match costs.after_whole() {
+            Some(after) if !costs.has(largest) && largest <= scale.cap => {
+                self.dense_rows(buffer, prefix, length, suffixes, dense, move |room, cost| {
+                    write_if_short(room, number(cost), after)
+                })
+            }
+            _ => self.dense_rows(buffer, prefix, length, suffixes, dense, move |room, cost| {
+                cached.write_if_cached(room, number(cost))
+            }),
+        }
+    }
+
+    /// With no call in it, the loop runs twice as fast.
+    #[inline(never)]
+    fn dense_rows<const PIECE: usize>(
+        &self,
+        buffer: &mut [u8; SPARE],
+        prefix: &[u8; PIECE],
+        length: usize,
+        suffixes: &[impl SuffixText],
         dense: &[i32],
         write_cost: impl Fn(&mut [u8; NUMBER_ROOM], i32) -> Option<usize>,
     ) -> Option<(usize, usize)> {
         let (prefix, default, mut at, mut rows) = (*prefix, self.default, 0, dense.len());
-        for (suffix, &cost) in self.suffixes.iter().zip(dense) {
+        for (suffix, &cost) in suffixes.iter().zip(dense) {
             if Cost::from(cost) == default {
                 std::hint::cold_path();
                 rows -= 1;
@@ -184,13 +203,12 @@ fn start_row<'a, const PIECE: usize>(
     at: usize,
     prefix: &[u8; PIECE],
     length: usize,
-    suffix: &Suffix,
+    suffix: &impl SuffixText,
 ) -> (&'a mut [u8; NUMBER_ROOM], usize) {
     let room = room_at::<ROW_ROOM>(buffer, at);
     *room_at(room, 0) = *prefix;
     // Both lengths are below a piece. Saying so spares two bounds checks.
     let length = length % PIECE;
-    room[length..][..PIECE].copy_from_slice(&suffix.0[..PIECE]);
-    let length = length + suffix.length() % PIECE;
+    let length = length + suffix.copy_to::<PIECE>(room_at(room, length));
     (room_at(room, length), at + length)
 }

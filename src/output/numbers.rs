@@ -134,3 +134,19 @@ fn write_other(room: &mut [u8; NUMBER_ROOM], number: u64, places: u8, after: u8)
 pub(super) fn room_at<const N: usize>(buffer: &mut [u8], at: usize) -> &mut [u8; N] {
     (&mut buffer[at..at + N]).try_into().expect("the slice has N bytes")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_of_every_length() {
+        let around_powers =
+            (0..20).flat_map(|power| [10_u64.pow(power) - 1, 10_u64.pow(power), 10_u64.pow(power) + 1]);
+        for number in (0..200_000).chain(around_powers).chain([u64::MAX]) {
+            let mut room = [0; NUMBER_ROOM];
+            let length = write_number(&mut room, number, b',');
+            assert_eq!(room[..length], *format!("{number},").as_bytes());
+        }
+    }
+}

@@ -7,7 +7,7 @@ use super::costs::CostScale;
 use super::dialect::Punctuation;
 use super::group::{Group, Prefix};
 use super::numbers::{DecimalCache, NUMBER_ROOM, room_at};
-use super::suffixes::Suffixes;
+use super::suffixes::{GroupSuffixes, Suffixes};
 use crate::engine::diagram::{Diagram, Slice};
 use crate::engine::vm::Layout;
 use crate::tabulate::Table;
@@ -83,8 +83,16 @@ impl RowWriter {
         let Self { punctuation, scale, costs, suffixes, prefix, .. } = self;
         let (default, costs) = (table.default, costs.prepare(table.largest, table.rows));
         let (outer, separator) = (layout.outer(), punctuation.after_index);
-        let suffixes = suffixes.of(&layout.sizes()[layout.digits()..], separator);
-        let group = Group { suffixes, default, largest: table.largest, scale: *scale, costs };
+        let GroupSuffixes { all: suffixes, short } =
+            suffixes.of(&layout.sizes()[layout.digits()..], separator);
+        let group = Group {
+            suffixes,
+            short_suffixes: short.as_deref(),
+            default,
+            largest: table.largest,
+            scale: *scale,
+            costs,
+        };
         prefix.reset(layout.digits(), punctuation.before_row);
         let mut rows = 0;
         _ = diagram.walk(layout, default, slice, |counter, unchanged, mut batch| {

@@ -28,18 +28,51 @@ impl Suffix {
     }
 }
 
+/// A suffix of up to seven bytes, with its length in the eighth. One load gets both.
+#[derive(Clone, Copy)]
+pub(super) struct ShortSuffix(u64);
+
+/// Either form of suffix.
+pub(super) trait SuffixText {
+    /// Copies it, spoiling what follows, and returns its length, which is below `PIECE`.
+    fn copy_to<const PIECE: usize>(&self, room: &mut [u8; PIECE]) -> usize;
+}
+
+impl SuffixText for Suffix {
+    #[inline(always)]
+    fn copy_to<const PIECE: usize>(&self, room: &mut [u8; PIECE]) -> usize {
+        room.copy_from_slice(&self.0[..PIECE]);
+        self.length() % PIECE
+    }
+}
+
+impl SuffixText for ShortSuffix {
+    #[inline(always)]
+    fn copy_to<const PIECE: usize>(&self, room: &mut [u8; PIECE]) -> usize {
+        room[..8].copy_from_slice(&self.0.to_le_bytes());
+        (self.0 >> 56) as usize % PIECE
+    }
+}
+
+/// A suffix for each lane of a group.
+pub(super) struct GroupSuffixes {
+    pub all: Vec<Suffix>,
+    /// The same, if they are all short.
+    pub short: Option<Vec<ShortSuffix>>,
+}
+
 // Boolean variables give the longest text: a digit and a separator for each doubling of the lanes.
 const _: () = assert!(2 * (MAX_LANES.ilog2() as usize) < size_of::<Suffix>());
 
 #[derive(Default)]
 pub(super) struct Suffixes {
-    by_sizes: HashMap<Vec<u32>, Vec<Suffix>>,
+    by_sizes: HashMap<Vec<u32>, GroupSuffixes>,
     kept: usize,
 }
 
 impl Suffixes {
     /// One for each tuple of variables with these `sizes`. `separator` is the same in every call.
-    pub fn of(&mut self, sizes: &[u32], separator: u8) -> &[Suffix] {
+    pub fn of(&mut self, sizes: &[u32], separator: u8) -> &GroupSuffixes {
         if !self.by_sizes.contains_key(sizes) {
             let suffixes = render(sizes, separator);
             self.kept += suffixes.len();
@@ -47,7 +80,12 @@ impl Suffixes {
                 self.by_sizes.clear();
                 self.kept = suffixes.len();
             }
-            self.by_sizes.insert(sizes.to_vec(), suffixes);
+            let shorten = |suffix: &Suffix| {
+                let text = u64::from_le_bytes(*suffix.0.first_chunk().filter(|_| suffix.length() < 8)?);
+                Some(ShortSuffix(text | (suffix.length() as u64) << 56))
+            };
+            let short = suffixes.iter().map(shorten).collect();
+            self.by_sizes.insert(sizes.to_vec(), GroupSuffixes { all: suffixes, short });
         }
         &self.by_sizes[sizes]
     }
