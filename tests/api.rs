@@ -164,3 +164,13 @@ fn a_program_supplies_data() {
     );
     assert_eq!(Data::array([2, 2], [1.0]).unwrap_err().kind(), ErrorKind::Argument);
 }
+
+#[test]
+fn a_large_file_is_the_same_on_any_number_of_threads() {
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("large.cp");
+    let rows: String = (0..1_100_000).map(|row| format!("{} {} {row}\n", row / 1000, row % 1000)).collect();
+    std::fs::write(&path, format!("m\nx 0..1099\ny 0..999\nx y 0\n{}", rows.trim_end())).unwrap();
+    let text = |threads| format!("{:?}", Source::from_path_with_threads(&path, threads).unwrap());
+    assert!(text(1) == text(2) && text(1) == text(64));
+    std::fs::remove_file(path).unwrap();
+}
