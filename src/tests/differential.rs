@@ -392,3 +392,22 @@ fn gathers_of_every_width() {
         }
     }
 }
+
+#[test]
+fn subtrees_that_recur_are_written_like_any_others() {
+    let variables = "m\nprecision(1)\nx[1..8] 0..7\n";
+    for formula in [
+        "hard(alldiff(x[1..8]))",
+        "sum(x[1..7]) % 9 == 0 ? x[7] * 1234.5 : 0",
+        "x[1] == 3 || sum(x[2..7]) == 9",
+    ] {
+        for format in [Format::Wcsp, Format::Cfn] {
+            let output = |tail_uses, jobs| {
+                let tuning = Tuning { tail_uses, job_rows: 5000, max_lanes: 64, ..Tuning::default() };
+                convert(&read(&format!("{variables}{formula}\n"), tuning, jobs, format)).unwrap().0
+            };
+            let plain = output(u64::MAX, 1);
+            assert!(plain.len() > 500_000 && output(1, 1) == plain && output(30, 3) == plain, "{formula}");
+        }
+    }
+}
