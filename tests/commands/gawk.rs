@@ -35,11 +35,14 @@ fn the_plain_evaluator_agrees_with_gawk() {
         // gawk has no such functions, shifts by 64 or more as the processor does, and refuses a constant zero
         // divisor even where it is skipped.
         // It also multiplies out a whole power, where mawk and we call `pow`, which rounds once.
+        // And in an array of whole subscripts it misses 2.0000000000000004, which POSIX and mawk round to "2".
         let rounds_once = |exponent: &str| {
             ["0", "1", "2", "0.5"].contains(&exponent.split([' ', ')', ',']).next().unwrap())
         };
         if !text.split("^ ").skip(1).all(rounds_once)
-            || ["alldiff", "low(", "high(", "shift", "/ 0", "% 0"].iter().any(|word| text.contains(word))
+            || ["alldiff", "hop(", "low(", "high(", "shift", "/ 0", "% 0"]
+                .iter()
+                .any(|word| text.contains(word))
         {
             continue;
         }
