@@ -11,6 +11,7 @@ mod explore;
 mod histogram;
 mod leaves;
 mod memo;
+mod sieve;
 mod stream;
 mod walk;
 

@@ -1,12 +1,13 @@
 //! Finds the default of a table that has millions of different costs, in bounded memory.
 //!
 //! The parts of the table come in order, so it is enough to keep a count for each cost, and note which first got to the
-//! highest. If the costs lie close together, their counts are a few bits each in one array. If not, they are hashed, and
-//! when that takes too much room half of them are left for another pass over the table.
-
+//! highest. If the costs lie close together, their counts are a few bits each in one array. If not, a first pass sieves
+//! out those that occur only once, and the next counts the others in a hash table. When that takes too much room, half of
+//! them are left for another pass.
 use foldhash::HashMap;
 
 use super::leaves::{Leaves, Tally};
+use super::sieve::{Filter, Sieve};
 use super::{Diagram, Summary};
 use crate::awk::math::Cost;
 use crate::engine::vm::Layout;
@@ -15,12 +16,10 @@ use crate::engine::vm::Layout;
 const BYTES_PER_HASHED: usize = 52;
 
 pub(crate) struct CostStream {
-    /// Counts of `bits` bits each, by ordinal. It is empty if all are hashed.
-    packed: Vec<u64>,
-    bits: u32,
+    method: Method,
     /// The counts, or what they have beyond a full packed one.
     hashed: HashMap<u64, u64>,
-    most_hashed: usize,
+    bytes: usize,
     /// The costs that this pass counts, and those that are left for later ones.
     class: Class,
     later: Vec<Class>,
@@ -31,6 +30,18 @@ pub(crate) struct CostStream {
     /// `u64::MAX` if all are forbidden.
     least: u64,
     leaves: Leaves,
+}
+
+/// What a pass does with the costs.
+enum Method {
+    /// Counts of `bits` bits each, by ordinal.
+    Packing {
+        words: Vec<u64>,
+        bits: u64,
+    },
+    Sieving(Sieve),
+    /// Only the costs in the filter are counted.
+    Hashing(Filter),
 }
 
 /// The costs whose hash starts with these `bits` bits.
@@ -60,15 +71,20 @@ impl CostStream {
     pub fn new(highest: f64, tuples: u64, bytes: usize) -> Self {
         let ordinals = highest + 2.0;
         let usual_bits = if tuples as f64 <= 16.0 * ordinals { 8 } else { 32 };
-        let bits = [32, 16, 8, 4, 2, 1]
+        let bits = [32_u32, 16, 8, 4, 2, 1]
             .into_iter()
             .find(|&bits| bits <= usual_bits && ordinals * f64::from(bits) <= 8.0 * bytes as f64);
-        let words = bits.map_or(0, |bits| (ordinals as usize * bits as usize).div_ceil(64));
+        let method = match bits {
+            Some(bits) => Method::Packing {
+                words: vec![0; (ordinals as usize * bits as usize).div_ceil(64)],
+                bits: bits.into(),
+            },
+            None => Method::Sieving(Sieve::new(bytes, tuples)),
+        };
         Self {
-            packed: vec![0; words],
-            bits: bits.unwrap_or(0),
+            method,
             hashed: HashMap::default(),
-            most_hashed: (bytes / BYTES_PER_HASHED).max(2),
+            bytes,
             class: Class::default(),
             later: Vec::new(),
             best: Best { cost: Cost::ZERO, count: 0, clock: 0 },
@@ -88,23 +104,33 @@ impl CostStream {
 
     /// Ends a pass over the table. Gives `None` if another is needed.
     pub fn finish_pass(&mut self, layout: &Layout) -> Option<Summary> {
-        if self.is_full() {
-            // Too many counts have outgrown the array. They all start again, hashed.
-            self.packed = Vec::new();
-            self.later.push(Class::default());
-        }
+        let is_full = self.is_full();
         (self.hashed, self.clock) = (HashMap::default(), 0);
-        let Some(class) = self.later.pop() else {
-            let least = self.least.try_into().ok().map(Cost::new);
-            return Some(Summary {
-                default: self.best.cost,
-                rows: layout.tuples() - self.best.count,
-                largest: self.largest,
-                least,
-            });
-        };
-        self.class = class;
+        self.method =
+            match std::mem::replace(&mut self.method, Method::Packing { words: Vec::new(), bits: 0 }) {
+                // Too many counts have outgrown the array.
+                Method::Packing { .. } if is_full => Method::Sieving(Sieve::new(self.bytes, layout.tuples())),
+                Method::Sieving(sieve) => Method::Hashing(sieve.into_repeated()),
+                Method::Hashing(repeated) if let Some(class) = self.later.pop() => {
+                    self.class = class;
+                    Method::Hashing(repeated)
+                }
+                _ => {
+                    let (Best { cost, count, .. }, least) =
+                        (self.best, self.least.try_into().ok().map(Cost::new));
+                    return Some(Summary {
+                        default: cost,
+                        rows: layout.tuples() - count,
+                        largest: self.largest,
+                        least,
+                    });
+                }
+            };
         None
+    }
+
+    fn most_hashed(&self) -> usize {
+        (self.bytes / BYTES_PER_HASHED).max(2)
     }
 
     #[inline(never)]
@@ -112,7 +138,7 @@ impl CostStream {
         let count = self.hashed.entry(ordinal).or_default();
         *count += tuples;
         let count = *count;
-        while self.packed.is_empty() && self.hashed.len() >= self.most_hashed {
+        while matches!(self.method, Method::Hashing(_)) && self.hashed.len() >= self.most_hashed() {
             let class = Class { bits: self.class.bits + 1, prefix: 2 * self.class.prefix };
             self.later.push(Class { prefix: class.prefix + 1, ..class });
             self.class = class;
@@ -124,21 +150,30 @@ impl CostStream {
 
 impl Tally for CostStream {
     fn add(&mut self, costs: &[impl Copy + Into<Cost>], tuples: u64) {
-        let (bits, full) = (u64::from(self.bits), (1_u64 << self.bits) - 1);
         let (mut largest, mut least) = (self.largest, self.least);
         for (clock, &cost) in (self.clock..).zip(costs) {
             let (cost, ordinal): (Cost, _) = (cost.into(), cost.into().ordinal());
             (largest, least) = (largest.max(cost), least.min(cost.or(u64::MAX)));
-            let count = if let Some(word) = self.packed.get_mut((ordinal.wrapping_mul(bits) / 64) as usize) {
-                let shift = ordinal * bits % 64;
-                let before = *word >> shift & full;
-                let stored = tuples.min(full - before);
-                *word += stored << shift;
-                before + stored + if stored < tuples { self.add_hashed(ordinal, tuples - stored) } else { 0 }
-            } else if self.class.has(ordinal) {
-                self.add_hashed(ordinal, tuples)
-            } else {
-                continue;
+            let count = match &mut self.method {
+                Method::Packing { words, bits } => {
+                    let (full, at) = ((1_u64 << *bits) - 1, ordinal * *bits);
+                    let word = &mut words[(at / 64) as usize];
+                    let before = *word >> (at % 64) & full;
+                    let stored = tuples.min(full - before);
+                    *word += stored << (at % 64);
+                    before
+                        + stored
+                        + if stored < tuples { self.add_hashed(ordinal, tuples - stored) } else { 0 }
+                }
+                // This is its count if it does not recur, and otherwise a later pass finds more.
+                Method::Sieving(sieve) => {
+                    sieve.add(ordinal, tuples);
+                    tuples
+                }
+                Method::Hashing(repeated) if self.class.has(ordinal) && repeated.has(ordinal) => {
+                    self.add_hashed(ordinal, tuples)
+                }
+                Method::Hashing(_) => continue,
             };
             // An earlier pass may have found the same count at a later place.
             if count > self.best.count || clock < self.best.clock && count == self.best.count {
@@ -150,6 +185,6 @@ impl Tally for CostStream {
     }
 
     fn is_full(&self) -> bool {
-        !self.packed.is_empty() && self.hashed.len() > self.most_hashed / 4
+        matches!(self.method, Method::Packing { .. }) && self.hashed.len() > self.most_hashed() / 4
     }
 }
