@@ -7,6 +7,7 @@ use std::sync::Arc;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use super::formula_index::FormulaIndex;
 use super::functions::{Details, Given, StoredDefinition, StoredFunction};
 use super::keyword::Keyword;
 use super::{
@@ -21,15 +22,7 @@ pub(crate) struct FunctionsBuilder {
     hasher: RandomState,
     templates: HashTable<TemplateId>,
     latest: Option<TemplateId>,
-    formulas: HashTable<(FormulaKey, DefinitionId)>,
-}
-
-/// A look-up among small formulas need not visit the lists, which are seldom in the cache.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct FormulaKey {
-    template: TemplateId,
-    /// The packed arguments, with zeros after them. If they are longer, their hash and then ones, with which none end.
-    arguments: [u32; 4],
+    formulas: FormulaIndex,
 }
 
 impl FunctionsBuilder {
@@ -62,24 +55,8 @@ impl FunctionsBuilder {
 
     #[inline]
     pub fn formula(&mut self, template: TemplateId, arguments: Arguments) -> DefinitionId {
-        let (functions, hasher, packed) = (&self.functions, &self.hasher, arguments.0);
-        let (mut bytes, is_long) = ([0; 16], packed.len() > 16);
-        if is_long {
-            bytes = (u128::MAX << 64 | u128::from(hasher.hash_one(packed))).to_le_bytes();
-        } else {
-            bytes[..packed.len()].copy_from_slice(packed);
-        }
-        let (key, next) = (
-            FormulaKey { template, arguments: bytemuck::cast(bytes) },
-            DefinitionId(functions.definitions.len() as u32),
-        );
-        let hash =
-            |key: &FormulaKey| hasher.hash_one((key.template, bytemuck::cast::<_, u128>(key.arguments)));
-        let is_it =
-            |&(other, id): &_| other == key && (!is_long || functions.body_and_arguments(id).1 == packed);
-        let (_, id) =
-            *self.formulas.entry(hash(&key), is_it, |(key, _)| hash(key)).or_insert((key, next)).get();
-        if id == next {
+        let id = self.formulas.find_or_add(&self.functions, template, arguments);
+        if id.index() == self.functions.definitions.len() {
             self.functions.arguments.extend_from_slice(arguments.0);
             self.define(template.0);
         }

@@ -7,6 +7,7 @@ mod arguments;
 mod builder;
 mod circuit;
 mod domain;
+mod formula_index;
 mod functions;
 pub(crate) mod keyword;
 mod origin;
