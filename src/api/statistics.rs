@@ -167,7 +167,7 @@ fn costliest(conversion: &Conversion) -> Vec<CostlyConstraint> {
         slowest.truncate(COSTLIEST);
     }
     let describe = |(line, seconds): (u32, f32)| {
-        let position = problem.text.position(problem.outline.lines[line as usize].span.start);
+        let position = problem.text.position(problem.outline.lines.get(line).span.start);
         let tuples =
             model.functions.of_line(line).map(|function| product(model.variables.sizes(function.scope)));
         let written = problem.functions.of_line(line);

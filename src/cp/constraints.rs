@@ -53,7 +53,7 @@ pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report
 /// line counts for its text.
 fn split(outline: &Outline, threads: usize, least_bytes: usize) -> Vec<Range<Origin>> {
     // Only formulas are cut between their copies. Other lines would give their warnings twice.
-    let size = |number: usize, line: &Line| {
+    let size = |number: usize, line: Line| {
         let bytes =
             (if let LineKind::Table { end } = line.kind { end } else { line.span.end }) - line.span.start;
         let copies = outline.repetition(number as u32).map_or(1, Repetition::copies) as usize;

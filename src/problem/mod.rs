@@ -10,6 +10,7 @@ mod domain;
 mod formula_index;
 mod functions;
 pub(crate) mod keyword;
+mod lines;
 mod origin;
 mod rows;
 mod symbols;
@@ -23,7 +24,8 @@ pub(crate) use builder::FunctionsBuilder;
 pub(crate) use circuit::{Circuit, Gate};
 pub(crate) use domain::{Domain, DomainId, Indexes};
 pub(crate) use functions::{CostFunction, Definition, DefinitionId, Formula, Functions};
-pub(crate) use origin::{Direction, Line, LineKind, Origin, Outline, Repetition};
+pub(crate) use lines::{Line, LineKind, Lines};
+pub(crate) use origin::{Direction, Origin, Outline, Repetition};
 pub(crate) use rows::{GivenTable, RowList};
 pub(crate) use symbols::{Datum, DatumValue, Symbols, VariableArray, push_subscripts};
 pub(crate) use template::{Template, TemplateId, TemplateWriter, TreeCache};
@@ -66,7 +68,7 @@ impl Problem {
     }
 
     pub fn line(&self, origin: Origin) -> Line {
-        self.outline.lines[origin.line as usize]
+        self.outline.lines.get(origin.line)
     }
 
     /// The text that a function comes from.

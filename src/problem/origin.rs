@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::Symbols;
+use super::{Lines, Symbols};
 use crate::awk::math::Array;
 use crate::base::source::Span;
 
@@ -25,7 +25,7 @@ pub(crate) struct Outline {
     /// The problem's name, in the header.
     pub name: Span,
     /// The constraints, in order.
-    pub lines: Vec<Line>,
+    pub lines: Lines,
     /// For each line that ends with a `for`, its copies.
     pub repetitions: HashMap<u32, Repetition>,
     /// What stands between the parentheses of each `shared(...)`, and where that is.
@@ -79,28 +79,4 @@ impl Outline {
     pub fn indexes(&self, origin: Origin) -> impl Iterator<Item = (Span, i64)> {
         self.repetition(origin.line).into_iter().flat_map(move |repetition| repetition.of_copy(origin.copy))
     }
-}
-
-/// A constraint as it is written.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Line {
-    /// Without blanks around it or a comment. For a table, this is its first line.
-    pub span: Span,
-    pub kind: LineKind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum LineKind {
-    Formula,
-    /// A formula with a range or a `for` within it.
-    Expanding,
-    Objective,
-    /// Its first copy has this entry of [`Outline::shared`].
-    Shared(u32),
-    Reuse,
-    Keyword,
-    /// Its rows run up to this offset.
-    Table {
-        end: usize,
-    },
 }

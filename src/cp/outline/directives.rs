@@ -56,7 +56,7 @@ impl Reader<'_, '_> {
             .into());
         }
         self.outline.precision = Some(places as u8);
-        match self.outline.lines.first() {
+        match self.outline.lines.iter().next() {
             Some(first) => Err(Finding::new(name, "the precision must come before every constraint")
                 .help(format!("move it above {}", self.text.name_line(first.span.start, name.start)))
                 .into()),

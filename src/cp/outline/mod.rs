@@ -123,9 +123,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             self.previous = self.line(line, next_range < line.end).unwrap_or_else(|error| self.fail(error));
             if self.previous == Previous::Table {
                 self.rest.start = row_scan::skip_rows(isa, bytes, self.rest.start);
-                if let Some(Line { kind: LineKind::Table { end }, .. }) = self.outline.lines.last_mut() {
-                    *end = self.rest.start;
-                }
+                self.outline.lines.extend_table(self.rest.start);
             }
             if next_range < line.end && (self.is_too_large() || self.options.cancellation.is_cancelled()) {
                 break;
