@@ -94,7 +94,7 @@ impl<'a> Function<'a> {
         listed.map(|()| rows).map_err(|finding| finding.into_error(&network.problem.text))
     }
 
-    fn table(&self) -> Option<&'a Table> {
+    fn table(&self) -> Option<Table<'a>> {
         self.conversion.network.tables.get(self.function.definition)
     }
 }

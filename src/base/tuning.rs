@@ -23,7 +23,7 @@ pub(crate) struct Tuning {
     /// A part of a table with more different costs above 2^17 has the table counted as a stream, in this much memory.
     pub large_costs: usize,
     pub counting_bytes: usize,
-    /// Tables with no more rows keep them as a list, which is smaller than a diagram.
+    /// Tables with no more rows keep them as a list, which is smaller than a diagram. It is below 256.
     pub listed_rows: u64,
     /// The memory for the text of tables that recur.
     pub rendered_bytes: usize,

@@ -200,7 +200,7 @@ impl Splitter<'_> {
         };
         let (runs, mut costs): (Vec<_>, _) =
             (own.iter().map(run).collect(), vec![table.default; tuples as usize]);
-        table.rows.for_each(own.len(), |tuple, cost| {
+        table.rows.view().for_each(own.len(), |tuple, cost| {
             costs[tuple.iter().zip(&runs).map(|(&index, run)| index as usize * run).sum::<usize>()] = cost;
         });
         Some(costs)

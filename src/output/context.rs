@@ -49,7 +49,7 @@ impl<'a> WriteContext<'a> {
             };
             rows = rows.wrapping_add(table.rows);
             // Listed rows are written about as fast as they could be copied.
-            if table.row_list().is_none() && !is_large(table, tuning) {
+            if table.row_list().is_none() && !is_large(&table, tuning) {
                 let uses = &mut uses[function.definition.index()];
                 *uses = uses.saturating_add(1);
                 let bytes = table.rows * (function.scope.len() as u64 + 1) * BYTES_PER_FIELD;

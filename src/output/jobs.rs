@@ -78,7 +78,8 @@ impl<'a> Jobs<'a> {
     }
 
     /// The table of `function`, if its rows are to be written there.
-    fn own_table(&self, function: usize) -> Option<&'a Table> {
+    #[inline(always)]
+    fn own_table(&self, function: usize) -> Option<Table<'a>> {
         let network = self.context.network;
         let table = network.tables.get(network.problem.functions.get(function).definition);
         table.filter(|_| self.context.dialect.has_own_rows(function))
@@ -90,7 +91,7 @@ impl<'a> Jobs<'a> {
         let (mut end, mut rows) = (first, 0);
         while end < count && rows < tuning.job_rows {
             match self.own_table(end) {
-                Some(table) if is_large(table, tuning) => break,
+                Some(table) if is_large(&table, tuning) => break,
                 table => rows += ROWS_PER_FUNCTION + table.map_or(0, |table| table.rows),
             }
             end += 1;
@@ -120,7 +121,7 @@ impl<'a> Jobs<'a> {
                 match &parts[part].rows {
                     PartRows::Kept(diagram) => {
                         let counts = Arc::new(diagram.row_counts(&layout, table.default));
-                        let tails = Tails::new(self.context, table, diagram, &layout, &counts).map(Arc::new);
+                        let tails = Tails::new(self.context, &table, diagram, &layout, &counts).map(Arc::new);
                         let slice = |rows| Job::Slice {
                             definition,
                             diagram,

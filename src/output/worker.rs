@@ -47,15 +47,15 @@ impl<'a> WriteWorker<'a> {
                 }
             }
             Job::Open(function) => {
-                dialect.open_table(out, function, table(functions.get(function).definition))
+                dialect.open_table(out, function, &table(functions.get(function).definition))
             }
             Job::Listed { definition, rows: range } => {
                 let arity = functions.first_user(definition).scope.len();
-                rows = self.rows.listed(out, table(definition), arity, range);
+                rows = self.rows.listed(out, &table(definition), arity, range);
             }
             Job::Slice { definition, diagram, counts, tails, rows: range } => {
                 let slice = Slice { counts: &counts, rows: range };
-                let (table, layout) = (table(definition), layout(definition));
+                let (table, layout) = (&table(definition), layout(definition));
                 rows = match tails {
                     Some(tails) => tails.write(out, dialect.punctuation(), table, diagram, &layout, slice),
                     None => self.rows.diagram(out, table, diagram, &layout, Some(slice)),
@@ -64,7 +64,7 @@ impl<'a> WriteWorker<'a> {
             Job::Replay { definition, range } => {
                 let layout = layout(definition);
                 match self.replay.explore(definition, &layout, &range) {
-                    Ok(diagram) => rows = self.rows.diagram(out, table(definition), diagram, &layout, None),
+                    Ok(diagram) => rows = self.rows.diagram(out, &table(definition), diagram, &layout, None),
                     Err(Unrepeatable) => self.blame(definition),
                 }
             }
@@ -83,7 +83,7 @@ impl<'a> WriteWorker<'a> {
     fn function(&mut self, out: &mut Buffer, number: usize) -> u64 {
         let WriteContext { network, dialect, .. } = *self.context;
         let function = network.problem.functions.get(number);
-        let Some(table) = network.tables.get(function.definition) else {
+        let Some(ref table) = network.tables.get(function.definition) else {
             if let Definition::Keyword(keyword) = network.problem.functions.definition(function.definition) {
                 dialect.keyword(out, number, keyword);
             }

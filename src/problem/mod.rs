@@ -26,7 +26,7 @@ pub(crate) use domain::{Domain, DomainId, Indexes};
 pub(crate) use functions::{CostFunction, Definition, DefinitionId, Formula, Functions};
 pub(crate) use lines::{Line, LineKind, Lines};
 pub(crate) use origin::{Direction, Origin, Outline, Repetition};
-pub(crate) use rows::{GivenTable, RowList};
+pub(crate) use rows::{GivenTable, RowList, WORD, Widths};
 pub(crate) use symbols::{Datum, DatumValue, Symbols, VariableArray, push_subscripts};
 pub(crate) use template::{Template, TemplateId, TemplateWriter, TreeCache};
 pub(crate) use variables::{VariableId, Variables, first_repeat};

@@ -2,12 +2,10 @@
 
 use std::time::Duration;
 
-use smallvec::{SmallVec, smallvec};
-
 use crate::awk::math::Cost;
 
 /// Every field is read as this many bytes, of which the excess belongs to the next ones.
-const WORD: usize = size_of::<u64>();
+pub(crate) const WORD: usize = size_of::<u64>();
 
 /// A table that is given by its rows.
 #[derive(Debug)]
@@ -25,7 +23,7 @@ pub(crate) struct GivenTable {
 impl GivenTable {
     pub fn cost(&self, tuple: &[u32]) -> Cost {
         let mut cost = self.default;
-        self.rows.for_each(tuple.len(), |indexes, of_row| {
+        self.rows.view().for_each(tuple.len(), |indexes, of_row| {
             if indexes == tuple {
                 cost = of_row;
             }
@@ -34,13 +32,19 @@ impl GivenTable {
     }
 }
 
-/// The indexes of all the rows, then their costs. Each kind takes 1, 2, 4 or 8 bytes, as its largest needs.
-#[derive(Debug)]
-pub(crate) struct RowList {
-    /// A clause's one row needs no allocation.
-    bytes: SmallVec<[u8; 2 * WORD]>,
-    index_width: u8,
-    cost_width: u8,
+/// The indexes of all the rows, then their costs, and then at least [`WORD`] more bytes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RowList<Bytes = Box<[u8]>> {
+    bytes: Bytes,
+    count: usize,
+    widths: Widths,
+}
+
+/// An index, and a cost, takes 1, 2, 4 or 8 bytes, as the largest needs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Widths {
+    index: u8,
+    cost: u8,
 }
 
 /// Reads fields of one kind, in order.
@@ -50,32 +54,63 @@ pub(crate) struct Fields<'a> {
     mask: u64,
 }
 
+impl Widths {
+    #[inline]
+    pub fn of<'a>(indexes: &[u32], costs: impl IntoIterator<Item = &'a Cost>) -> Self {
+        let width = |all_bits: u64| ((all_bits | 1).ilog2() as u8 / 8 + 1).next_power_of_two();
+        Self {
+            index: width(indexes.iter().fold(0, |bits, &index| bits | index).into()),
+            cost: width(costs.into_iter().fold(0, |bits, cost| bits | cost.ordinal())),
+        }
+    }
+
+    /// Appends the fields to `bytes`.
+    #[inline]
+    pub fn pack(self, bytes: &mut Vec<u8>, indexes: &[u32], costs: &[Cost]) {
+        pack(bytes, self.index, indexes, u64::from);
+        pack(bytes, self.cost, costs, Cost::ordinal);
+    }
+
+    /// Reads the costs with which `bytes` start.
+    #[inline]
+    pub fn costs(self, bytes: &[u8]) -> Fields<'_> {
+        Fields::new(bytes, self.cost.into())
+    }
+}
+
 impl RowList {
     pub fn new(indexes: &[u32], costs: &[Cost]) -> Self {
-        let width = |all_bits: u64| ((all_bits | 1).ilog2() as usize / 8 + 1).next_power_of_two();
-        let index_width = width(indexes.iter().fold(0, |bits, &index| bits | index).into());
-        let cost_width = width(costs.iter().fold(0, |bits, cost| bits | cost.ordinal()));
-        let mut bytes: SmallVec<_> =
-            smallvec![0; indexes.len() * index_width + costs.len() * cost_width + WORD];
-        let (for_indexes, for_costs) = bytes.split_at_mut(indexes.len() * index_width);
-        pack(for_indexes, index_width, indexes, u64::from);
-        pack(for_costs, cost_width, costs, Cost::ordinal);
-        Self { bytes, index_width: index_width as u8, cost_width: cost_width as u8 }
+        let widths = Widths::of(indexes, costs);
+        let mut bytes = Vec::with_capacity(
+            indexes.len() * usize::from(widths.index) + costs.len() * usize::from(widths.cost) + WORD,
+        );
+        widths.pack(&mut bytes, indexes, costs);
+        bytes.extend([0; WORD]);
+        Self { bytes: bytes.into(), count: costs.len(), widths }
+    }
+
+    #[inline]
+    pub fn view(&self) -> RowList<&[u8]> {
+        RowList { bytes: &self.bytes, count: self.count, widths: self.widths }
+    }
+}
+
+impl<'a> RowList<&'a [u8]> {
+    /// The list of `count` rows that comes after the fields which have been read.
+    #[inline]
+    pub fn after(fields: Fields<'a>, count: usize, widths: Widths) -> Self {
+        Self { bytes: fields.rest, count, widths }
     }
 
     /// No index is above this.
     pub fn index_bound(&self) -> u64 {
-        (1 << (8 * self.index_width)) - 1
-    }
-
-    fn len(&self, arity: usize) -> usize {
-        (self.bytes.len() - WORD) / (arity * usize::from(self.index_width) + usize::from(self.cost_width))
+        (1 << (8 * self.widths.index)) - 1
     }
 
     /// Visits each row's tuple and cost, the plain way.
     pub fn for_each(&self, arity: usize, mut visit: impl FnMut(&[u32], Cost)) {
         let ([mut indexes, mut costs], mut tuple) = (self.fields(arity, 0), vec![0; arity]);
-        for _ in 0..self.len(arity) {
+        for _ in 0..self.count {
             tuple.fill_with(|| indexes.index());
             visit(&tuple, costs.cost());
         }
@@ -83,24 +118,21 @@ impl RowList {
 
     /// The indexes and the costs, from `row` on.
     #[inline(always)]
-    pub fn fields(&self, arity: usize, row: usize) -> [Fields<'_>; 2] {
-        let (index_width, cost_width) = (usize::from(self.index_width), usize::from(self.cost_width));
-        let rows = self.len(arity);
-        let from = |at: usize, width: usize| Fields {
-            rest: &self.bytes[at..],
-            width,
-            mask: u64::MAX >> (64 - 8 * width),
-        };
+    pub fn fields(&self, arity: usize, row: usize) -> [Fields<'a>; 2] {
+        let (index_width, cost_width) = (usize::from(self.widths.index), usize::from(self.widths.cost));
         [
-            from(row * arity * index_width, index_width),
-            from(rows * arity * index_width + row * cost_width, cost_width),
+            Fields::new(&self.bytes[row * arity * index_width..], index_width),
+            Fields::new(&self.bytes[self.count * arity * index_width + row * cost_width..], cost_width),
         ]
     }
 }
 
-fn pack<T: Copy>(bytes: &mut [u8], width: usize, items: &[T], field: impl Fn(T) -> u64) {
-    fn narrow<const WIDTH: usize, T: Copy>(bytes: &mut [u8], items: &[T], field: impl Fn(T) -> u64) {
-        for (bytes, &item) in bytes.as_chunks_mut::<WIDTH>().0.iter_mut().zip(items) {
+#[inline]
+fn pack<T: Copy>(bytes: &mut Vec<u8>, width: u8, items: &[T], field: impl Fn(T) -> u64) {
+    fn narrow<const WIDTH: usize, T: Copy>(bytes: &mut Vec<u8>, items: &[T], field: impl Fn(T) -> u64) {
+        let start = bytes.len();
+        bytes.resize(start + items.len() * WIDTH, 0);
+        for (bytes, &item) in bytes[start..].as_chunks_mut::<WIDTH>().0.iter_mut().zip(items) {
             bytes.copy_from_slice(&field(item).to_le_bytes()[..WIDTH]);
         }
     }
@@ -112,7 +144,12 @@ fn pack<T: Copy>(bytes: &mut [u8], width: usize, items: &[T], field: impl Fn(T) 
     }
 }
 
-impl Fields<'_> {
+impl<'a> Fields<'a> {
+    #[inline(always)]
+    fn new(rest: &'a [u8], width: usize) -> Self {
+        Self { rest, width, mask: u64::MAX >> (64 - 8 * width) }
+    }
+
     #[inline(always)]
     pub fn index(&mut self) -> u32 {
         self.take() as u32

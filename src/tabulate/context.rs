@@ -3,24 +3,24 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicUsize};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Mutex, PoisonError};
 
-use super::table::{Failure, Table};
+use super::store::{Finished, Tables};
+use super::table::Failure;
 use crate::base::Options;
 use crate::base::parallel::lock;
 use crate::base::tuning::Tuning;
 use crate::problem::{DefinitionId, Problem};
 
 /// What each function, and each definition with its table, takes in memory whatever its rows.
-const BYTES_PER_FUNCTION: usize = 60;
+const BYTES_PER_FUNCTION: usize = 44;
 const BYTES_PER_DEFINITION: usize = 120;
 
 pub(super) struct TabulateContext<'a> {
     pub problem: &'a Problem,
     pub options: &'a Options,
     pub tuning: &'a Tuning,
-    /// By definition.
-    tables: Vec<OnceLock<Table>>,
+    tables: Mutex<Tables>,
     incidents: Mutex<Incidents>,
     /// The bytes that are left for keeping diagrams.
     budget: AtomicUsize,
@@ -46,7 +46,7 @@ impl<'a> TabulateContext<'a> {
             problem,
             options,
             tuning,
-            tables: definitions.map(|_| OnceLock::new()).collect(),
+            tables: Mutex::new(Tables::new(definitions.len(), problem.ub)),
             incidents: Mutex::default(),
             budget: tuning.kept_bytes.saturating_sub(excess).max(tuning.kept_bytes / 4).into(),
             last_wanted: u32::MAX.into(),
@@ -62,19 +62,16 @@ impl<'a> TabulateContext<'a> {
         self.budget.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes)).is_ok()
     }
 
-    pub fn finish(&self, definition: DefinitionId, outcome: Result<Table, Failure>) {
-        match outcome {
-            Ok(table) => {
-                let is_first = self.tables[definition.index()].set(table).is_ok();
-                debug_assert!(is_first, "each definition is tabulated once");
-            }
-            Err(failure) => {
-                if failure.ends_the_run() {
-                    self.last_wanted.fetch_min(definition.0, Relaxed);
-                }
-                lock(&self.incidents).failures.insert(definition, failure);
-            }
+    /// Leaves `finished` empty.
+    pub fn store(&self, finished: &mut Finished) {
+        lock(&self.tables).take(finished);
+    }
+
+    pub fn fail(&self, definition: DefinitionId, failure: Failure) {
+        if failure.ends_the_run() {
+            self.last_wanted.fetch_min(definition.0, Relaxed);
         }
+        lock(&self.incidents).failures.insert(definition, failure);
     }
 
     /// The parts of a table may report theirs in any order.
@@ -85,8 +82,8 @@ impl<'a> TabulateContext<'a> {
         }
     }
 
-    pub fn into_results(self) -> (Vec<OnceLock<Table>>, Incidents) {
+    pub fn into_results(self) -> (Tables, Incidents) {
         let incidents = std::mem::take(&mut *lock(&self.incidents));
-        (self.tables, incidents)
+        (self.tables.into_inner().unwrap_or_else(PoisonError::into_inner), incidents)
     }
 }

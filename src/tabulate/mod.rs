@@ -11,6 +11,7 @@ mod replay;
 mod sharing;
 mod small;
 mod split;
+mod store;
 mod table;
 mod tabulator;
 mod task;
@@ -20,7 +21,8 @@ mod worker;
 pub(crate) use network::Network;
 pub(crate) use replay::{Replay, Unrepeatable};
 pub(crate) use sharing::{Group, Sharing};
-pub(crate) use table::{Body, PartRows, Table, Tables, range_of_part};
+pub(crate) use store::Tables;
+pub(crate) use table::{Body, PartRows, Table, range_of_part};
 pub(crate) use warnings::warn;
 
 use crate::base::Options;
@@ -42,7 +44,8 @@ pub(crate) fn tabulate(problem: &Problem, options: &Options, tuning: &Tuning, re
     for worker in workers {
         effort.add(worker.effort());
     }
-    let (by_definition, incidents) = context.into_results();
+    let (mut tables, incidents) = context.into_results();
     diagnose::diagnose(problem, options, &incidents, report);
-    Tables { by_definition, effort }
+    tables.effort = effort;
+    tables
 }

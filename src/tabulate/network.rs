@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::table::{Body, Part, Tables};
+use super::store::Tables;
+use super::table::{Body, Part};
 use crate::base::diagnostic::Finding;
 use crate::engine::vm::Layout;
 use crate::problem::{Definition, DefinitionId, Problem};
@@ -30,8 +31,8 @@ impl Network {
 
     /// The layout and the parts of a table, unless its rows are listed.
     pub fn parts(&self, definition: DefinitionId) -> Option<(Layout, &[Part])> {
-        let Body::Parts { max_lanes, parts } = &self.tables.get(definition)?.body else { return None };
-        Some((Layout::new(self.problem.sizes(definition).collect(), (*max_lanes).into()), parts))
+        let Body::Parts { max_lanes, parts } = self.tables.get(definition)?.body else { return None };
+        Some((Layout::new(self.problem.sizes(definition).collect(), max_lanes.into()), parts))
     }
 }
 

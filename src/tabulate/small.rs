@@ -7,13 +7,14 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::context::TabulateContext;
-use super::table::{Body, Effort, Failure, Table};
+use super::store::Finished;
+use super::table::{Effort, Failure};
 use super::tabulator::compile_work;
 use crate::awk::math::Cost;
 use crate::engine::diagram::Summary;
 use crate::engine::vm::Machine;
 use crate::engine::{SideBySide, Source};
-use crate::problem::{Definition, DefinitionId, Formula, RowList, Template, TemplateId, TreeCache};
+use crate::problem::{Definition, DefinitionId, Formula, Template, TemplateId, TreeCache};
 
 /// A formula with more tuples is worth compiling for its own numbers and ranges.
 const MAX_TUPLES: u64 = 64;
@@ -34,6 +35,7 @@ pub(super) struct SmallTables<'a> {
     costs: Vec<Cost>,
     indexes: Vec<u32>,
     row_costs: Vec<Cost>,
+    pub finished: Finished,
     pub effort: Effort,
 }
 
@@ -48,7 +50,20 @@ impl<'a> SmallTables<'a> {
     pub fn new(context: &'a TabulateContext<'a>) -> Self {
         let (waiting, programs, trees, running, costs, indexes, row_costs, effort) = Default::default();
         let machine = Machine::new(context.tuning.isa, &context.problem.library);
-        Self { context, waiting, programs, trees, machine, running, costs, indexes, row_costs, effort }
+        let finished = Finished::new(context.problem.ub);
+        Self {
+            context,
+            waiting,
+            programs,
+            trees,
+            machine,
+            running,
+            costs,
+            indexes,
+            row_costs,
+            finished,
+            effort,
+        }
     }
 
     /// Returns whether `formula` is small, in which case it waits for [`Self::finish`].
@@ -135,8 +150,8 @@ impl<'a> SmallTables<'a> {
         let (each, mut first) = (time / self.running.len() as u32, 0);
         for position in 0..self.running.len() {
             let Waiting { definition, tuples, .. } = self.running[position];
-            let table = self.table(definition, first..first + tuples as usize, each);
-            self.context.finish(definition, table);
+            self.table(definition, first..first + tuples as usize, each);
+
             first += tuples as usize;
         }
         self.effort.tuples += first as u64;
@@ -144,16 +159,11 @@ impl<'a> SmallTables<'a> {
     }
 
     #[inline]
-    fn table(
-        &mut self,
-        definition: DefinitionId,
-        lanes: Range<usize>,
-        time: Duration,
-    ) -> Result<Table, Failure> {
+    fn table(&mut self, definition: DefinitionId, lanes: Range<usize>, time: Duration) {
         let (costs, problem) = (&self.costs[lanes], self.context.problem);
         let summary = summarise(costs);
         if summary.rows > self.context.options.row_limit() {
-            return Err(Failure::TooManyRows);
+            return self.context.fail(definition, Failure::TooManyRows);
         }
         let sizes: SmallVec<[u32; 8]> = problem.sizes(definition).collect();
         let mut tuple = SmallVec::<[u32; 8]>::from_elem(0, sizes.len());
@@ -174,12 +184,7 @@ impl<'a> SmallTables<'a> {
                 *index = 0;
             }
         }
-        Ok(Table::computed(
-            summary,
-            problem.ub,
-            Body::Listed(RowList::new(&self.indexes, &self.row_costs)),
-            time,
-        ))
+        self.finished.listed(definition, summary, time, &self.indexes, &self.row_costs);
     }
 }
 

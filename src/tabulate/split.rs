@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::context::TabulateContext;
-use super::table::{Body, Failure, Part, Table};
+use super::store::InParts;
+use super::table::{Failure, Part};
 use crate::base::parallel::lock;
 use crate::engine::diagram::{CostStream, CounterRange, Counts, Diagram, Histogram};
 use crate::engine::vm::Program;
@@ -67,7 +68,7 @@ pub(super) struct Explored {
 pub(super) enum Verdict {
     /// The table must be explored again from its start.
     Again(Box<SplitTable>),
-    Done(Result<Table, Failure>),
+    Done(Result<InParts, Failure>),
 }
 
 impl SplitTable {
@@ -123,7 +124,7 @@ impl SplitTable {
     }
 
     fn merge(&self, merged: &mut Merged, explored: Explored, context: &TabulateContext) -> Option<Verdict> {
-        let (TabulateContext { options, tuning, problem, .. }, layout) = (context, &self.program.layout);
+        let (TabulateContext { options, tuning, .. }, layout) = (context, &self.program.layout);
         let (part, counted) = match explored.result {
             Ok(result) => result,
             Err(failure) => return Some(Verdict::Done(Err(failure))),
@@ -163,11 +164,9 @@ impl SplitTable {
                     Verdict::Done(Err(Failure::TooManyRows))
                 }
                 Some(summary) => {
-                    let body = Body::Parts {
-                        max_lanes: layout.max_lanes() as u16,
-                        parts: std::mem::take(&mut merged.parts).into(),
-                    };
-                    Verdict::Done(Ok(Table::computed(summary, problem.ub, body, merged.time)))
+                    let (max_lanes, parts) =
+                        (layout.max_lanes() as u16, std::mem::take(&mut merged.parts).into());
+                    Verdict::Done(Ok(InParts { summary, time: merged.time, max_lanes, parts }))
                 }
             },
             _ if layout.tuples() > options.max_tuples && merged.work > OVERSIZE_WORK => {

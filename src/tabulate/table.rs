@@ -1,17 +1,10 @@
 //! A table that is ready to be written, or the reason why there is none.
 
-use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use crate::awk::math::Cost;
-use crate::engine::diagram::{CounterRange, Diagram, Summary};
-use crate::problem::{DefinitionId, GivenTable, RowList};
-
-/// The tables of a problem.
-pub(crate) struct Tables {
-    pub(super) by_definition: Vec<OnceLock<Table>>,
-    pub effort: Effort,
-}
+use crate::engine::diagram::{CounterRange, Diagram};
+use crate::problem::RowList;
 
 /// What tabulating has taken, summed over the threads.
 #[derive(Clone, Copy, Default)]
@@ -22,7 +15,8 @@ pub(crate) struct Effort {
     pub tuples: u64,
 }
 
-pub(crate) struct Table {
+#[derive(Clone, Copy)]
+pub(crate) struct Table<'a> {
     pub default: Cost,
     pub rows: u64,
     /// What it adds to a computed upper bound.
@@ -31,18 +25,15 @@ pub(crate) struct Table {
     pub forbids_everything: bool,
     /// How long it took to read, or to compile and evaluate.
     pub seconds: f32,
-    pub body: Body,
+    pub body: Body<'a>,
 }
 
-pub(crate) enum Body {
-    Given(Arc<GivenTable>),
-    /// The few rows of a formula.
-    Listed(RowList),
+#[derive(Clone, Copy)]
+pub(crate) enum Body<'a> {
+    /// Rows that were given, or the few of a formula.
+    Listed(RowList<&'a [u8]>),
     /// Consecutive ranges of a formula's counter, laid out for `max_lanes`.
-    Parts {
-        max_lanes: u16,
-        parts: Box<[Part]>,
-    },
+    Parts { max_lanes: u16, parts: &'a [Part] },
 }
 
 pub(crate) struct Part {
@@ -70,14 +61,6 @@ pub(super) enum Failure {
     TooManyRows,
 }
 
-impl Tables {
-    /// Gives `None` for a keyword function.
-    #[inline]
-    pub fn get(&self, definition: DefinitionId) -> Option<&Table> {
-        self.by_definition[definition.index()].get()
-    }
-}
-
 impl Effort {
     pub(super) fn add(&mut self, other: Self) {
         self.compile += other.compile;
@@ -86,29 +69,11 @@ impl Effort {
     }
 }
 
-impl Table {
-    pub(super) fn computed(summary: Summary, ub: Option<u64>, body: Body, time: Duration) -> Self {
-        let Summary { default, rows, largest, least } = summary;
-        let forbids_everything = least.is_none_or(|least| least.forbids(ub));
-        Self { default, rows, largest: largest.or(0), forbids_everything, seconds: time.as_secs_f32(), body }
-    }
-
-    pub(super) fn given(given: &Arc<GivenTable>) -> Self {
-        Self {
-            default: given.default,
-            rows: given.row_count,
-            largest: given.largest,
-            forbids_everything: false,
-            seconds: given.time.as_secs_f32(),
-            body: Body::Given(given.clone()),
-        }
-    }
-
+impl<'a> Table<'a> {
     /// Its rows, unless they are in diagrams.
     #[inline]
-    pub fn row_list(&self) -> Option<&RowList> {
-        match &self.body {
-            Body::Given(given) => Some(&given.rows),
+    pub fn row_list(&self) -> Option<RowList<&'a [u8]>> {
+        match self.body {
             Body::Listed(rows) => Some(rows),
             Body::Parts { .. } => None,
         }

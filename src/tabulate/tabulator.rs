@@ -5,12 +5,13 @@ use std::time::{Duration, Instant};
 
 use super::context::TabulateContext;
 use super::split::{Counted, Explored, Pass, SplitTable, Verdict};
-use super::table::{Body, Effort, Failure, Part, PartRows, Table};
+use super::store::{Finished, InParts};
+use super::table::{Effort, Failure, Part, PartRows};
 use super::task::Task;
 use crate::awk::math::Cost;
-use crate::engine::diagram::{CounterRange, Counting, End, Explorer, Histogram, Summary};
+use crate::engine::diagram::{CounterRange, Counting, End, Explorer, Histogram};
 use crate::engine::vm::{Machine, Program};
-use crate::problem::{DefinitionId, RowList};
+use crate::problem::DefinitionId;
 
 /// The work of keeping a byte, most of it the system's in handing out fresh memory.
 const KEEP_WORK: u64 = 2;
@@ -29,6 +30,7 @@ pub(super) struct Tabulator<'a> {
     /// The rows of a table that is being listed.
     indexes: Vec<u32>,
     costs: Vec<Cost>,
+    pub finished: Finished,
     pub effort: Effort,
 }
 
@@ -41,6 +43,7 @@ impl<'a> Tabulator<'a> {
             histogram: Histogram::default(),
             indexes: Vec::new(),
             costs: Vec::new(),
+            finished: Finished::new(context.problem.ub),
             effort: Effort::default(),
         }
     }
@@ -55,14 +58,7 @@ impl<'a> Tabulator<'a> {
     ) -> u64 {
         let started = Instant::now();
         match self.explore(definition, &program, &CounterRange::default()) {
-            End::Finished => {
-                let (summary_and_body, time) = (self.whole_table(&program), started.elapsed());
-                self.effort.evaluate += time;
-                let ub = self.context.problem.ub;
-                let table = summary_and_body
-                    .map(|(summary, body)| Table::computed(summary, ub, body, compile_time + time));
-                self.context.finish(definition, table);
-            }
+            End::Finished => self.whole_table(definition, &program, compile_time, started),
             end => {
                 let split = SplitTable::new(definition, Arc::new(program), compile_time);
                 self.submit(&Arc::new(split), CounterRange::default(), end, started, added);
@@ -90,29 +86,32 @@ impl<'a> Tabulator<'a> {
     }
 
     /// The table that has just been explored in one go, as most are.
-    fn whole_table(&mut self, program: &Program) -> Result<(Summary, Body), Failure> {
+    fn whole_table(
+        &mut self,
+        definition: DefinitionId,
+        program: &Program,
+        compile_time: Duration,
+        started: Instant,
+    ) {
         self.histogram.count(self.explorer.diagram(), &program.layout, Counting::Exact);
-        let summary = self.histogram.summary();
+        let (summary, time) = (self.histogram.summary(), started.elapsed());
+        self.effort.evaluate += time;
+        let time = compile_time + time;
         if summary.rows > self.context.options.row_limit() {
-            return Err(Failure::TooManyRows);
-        }
-        let body = if summary.rows <= self.context.tuning.listed_rows {
-            Body::Listed(self.list_rows(program, summary.default))
+            self.context.fail(definition, Failure::TooManyRows);
+        } else if summary.rows <= self.context.tuning.listed_rows {
+            self.indexes.clear();
+            self.costs.clear();
+            self.explorer.diagram().for_each_row(&program.layout, summary.default, |tuple, cost| {
+                self.indexes.extend(tuple);
+                self.costs.push(cost);
+            });
+            self.finished.listed(definition, summary, time, &self.indexes, &self.costs);
         } else {
-            let part = self.part(Box::default(), compile_work(program));
-            Body::Parts { max_lanes: program.layout.max_lanes() as u16, parts: Box::new([part]) }
-        };
-        Ok((summary, body))
-    }
-
-    fn list_rows(&mut self, program: &Program, default: Cost) -> RowList {
-        self.indexes.clear();
-        self.costs.clear();
-        self.explorer.diagram().for_each_row(&program.layout, default, |tuple, cost| {
-            self.indexes.extend(tuple);
-            self.costs.push(cost);
-        });
-        RowList::new(&self.indexes, &self.costs)
+            let (max_lanes, part) =
+                (program.layout.max_lanes() as u16, self.part(Box::default(), compile_work(program)));
+            self.finished.in_parts(definition, InParts { summary, time, max_lanes, parts: Box::new([part]) });
+        }
     }
 
     /// Keeps the diagram just explored, if that is cheaper than exploring it again and fits the budget.
@@ -152,7 +151,8 @@ impl<'a> Tabulator<'a> {
         let explored = Explored { result, work: self.explorer.work(), time: started.elapsed() };
         match split.submit(first, explored, self.context) {
             None => {}
-            Some(Verdict::Done(table)) => self.context.finish(split.definition, table),
+            Some(Verdict::Done(Ok(table))) => self.finished.in_parts(split.definition, table),
+            Some(Verdict::Done(Err(failure))) => self.context.fail(split.definition, failure),
             Some(Verdict::Again(again)) => added.push(Task::Part(again.into(), CounterRange::default())),
         }
         self.effort.evaluate += started.elapsed();

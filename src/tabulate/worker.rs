@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::context::TabulateContext;
 use super::small::SmallTables;
-use super::table::{Effort, Table};
+use super::table::Effort;
 use super::tabulator::{Tabulator, compile_work};
 use super::task::Task;
 use crate::engine::Formulas;
@@ -43,6 +43,8 @@ impl<'a> Worker<'a> {
             Task::Definitions(range) => self.definitions(range, added),
             Task::Part(split, range) => self.tabulator.resume(&split, range, added),
         }
+        self.context.store(&mut self.tabulator.finished);
+        self.context.store(&mut self.small.finished);
     }
 
     /// Takes definitions for one turn, and leaves the rest to whichever threads are free.
@@ -81,7 +83,7 @@ impl<'a> Worker<'a> {
         match self.context.problem.functions.definition(id) {
             Definition::Keyword(_) => 0,
             Definition::Table(given) => {
-                self.context.finish(id, Ok(Table::given(given)));
+                self.tabulator.finished.given(id, given.clone());
                 0
             }
             Definition::Formula(formula) => {
