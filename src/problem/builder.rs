@@ -26,9 +26,14 @@ pub(crate) struct FunctionsBuilder {
 }
 
 impl FunctionsBuilder {
-    /// Makes room for `count` more functions.
+    /// Makes room for `count` more small functions. Room that is never used costs nothing, whereas lists that grow side by
+    /// side leave holes in the heap.
     pub fn reserve(&mut self, count: usize) {
-        self.functions.list.reserve(count);
+        let Functions { list, scopes, definitions, arguments, .. } = &mut self.functions;
+        list.reserve(count);
+        scopes.reserve(2 * count);
+        definitions.reserve(count);
+        arguments.reserve(16 * count);
     }
 
     pub fn template(&mut self, template: Template) -> TemplateId {
@@ -148,7 +153,6 @@ impl FunctionsBuilder {
             self.functions.details.resize(self.functions.len(), Details::default());
             self.functions.details.extend_from_slice(&later.details);
         }
-        self.reserve(later.len());
         for &StoredFunction { line, definition, scope_end } in &later.list {
             // Definitions are in order of first use.
             if definition.index() == renumbered.len() {

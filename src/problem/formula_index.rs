@@ -53,7 +53,10 @@ impl FormulaIndex {
     #[cold]
     fn grow(&mut self, functions: &Functions) {
         self.others = HashTable::new();
-        self.others = HashTable::with_capacity(16 + functions.definitions.len() * 3 / 2);
+        // A model that has had many different formulas is likely to go on so.
+        let count = functions.definitions.len();
+        let expected = if count < MAX_WHOLE { 0 } else { functions.definitions.capacity() };
+        self.others = HashTable::with_capacity(expected.max(16 + count * 3 / 2));
         let hash = |id: &_| self.hasher.hash_one(functions.body_and_arguments(*id));
         for id in functions.definition_ids() {
             self.others.insert_unique(hash(&id), id, hash);

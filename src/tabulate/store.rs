@@ -44,10 +44,12 @@ pub(super) struct InParts {
 
 impl Tables {
     pub(super) fn new(definitions: usize, ub: Option<u64>) -> Self {
+        let mut bytes = Vec::with_capacity(WORD + 32 * definitions);
+        bytes.resize(WORD, 0);
         Self {
             ub,
             by_definition: (0..definitions).map(|_| Entry::Missing).collect(),
-            bytes: vec![0; WORD],
+            bytes,
             effort: Effort::default(),
         }
     }
