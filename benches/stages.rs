@@ -38,10 +38,16 @@ fn stage(
 
 fn stages(criterion: &mut Criterion) {
     use workloads::*;
-    stage(criterion, "parse", |times| times.read, INPUT, &[long_formulas, given_tables]);
+    stage(criterion, "parse", |times| times.read, INPUT, &[long_formulas, given_tables, shuffled_table]);
     stage(criterion, "decompose", |times| times.decompose, INPUT, &[queens, cost_terms, cardinality]);
     stage(criterion, "compile", |times| times.compile, INPUT, &[long_formulas]);
-    stage(criterion, "evaluate", |times| times.evaluate, TUPLES, &[knapsack, checksum, geometry, coprime]);
+    stage(
+        criterion,
+        "evaluate",
+        |times| times.evaluate,
+        TUPLES,
+        &[knapsack, checksum, geometry, coprime, array_reads, sevens, ranks],
+    );
     stage(
         criterion,
         "write",
@@ -55,10 +61,24 @@ fn end_to_end(criterion: &mut Criterion) {
     use workloads::*;
     let mut group = criterion.benchmark_group("end_to_end");
     group.sampling_mode(SamplingMode::Flat);
-    let by_tuples = [separation, knapsack, checksum, geometry, products, coprime, permutations, repeated]
-        .map(|generate| (generate, TUPLES));
-    let by_input = [long_formulas, clauses, given_tables, queens, cost_terms, cardinality]
-        .map(|generate| (generate, INPUT));
+    let by_tuples = [
+        separation,
+        knapsack,
+        checksum,
+        geometry,
+        products,
+        coprime,
+        array_reads,
+        flows,
+        sevens,
+        ranks,
+        permutations,
+        repeated,
+    ]
+    .map(|generate| (generate, TUPLES));
+    let by_input =
+        [long_formulas, clauses, pixels, given_tables, shuffled_table, queens, cost_terms, cardinality]
+            .map(|generate| (generate, INPUT));
     for (generate, measure) in by_tuples.into_iter().chain(by_input) {
         let workload = generate();
         let saved = Path::new(env!("CARGO_TARGET_TMPDIR")).join(workload.name);

@@ -125,6 +125,81 @@ pub fn coprime() -> Workload {
     }
 }
 
+/// A user's array, read at another place by every tuple.
+pub fn array_reads() -> Workload {
+    let workload = generate(
+        "array_reads",
+        shape(30, 0..150, 12, 3),
+        |rng| vec![rng.i32(50..200), rng.i32(0..997)],
+        |x, n| format!("hard(tariff({} * {} + {} * {}) != {})", x[0], x[1], n[0], x[2], n[1]),
+    );
+    Workload {
+        library: "BEGIN { for (k = 0; k < 60000; k++) TARIFF[k] = k * (k + 3) % 997 }\nfunction tariff(k) { return TARIFF[k] }",
+        ..workload
+    }
+}
+
+/// Thousands of tables, each a weight times a user's matrix.
+pub fn flows() -> Workload {
+    let workload = generate(
+        "flows",
+        shape(150, 0..50, 2500, 2),
+        |rng| vec![rng.i32(1..2000)],
+        |x, n| format!("{} * length_of({}, {})", n[0], x[0], x[1]),
+    );
+    Workload {
+        library: "BEGIN { for (a = 0; a < 50; a++) for (b = 0; b < 50; b++) L[a, b] = (a * a + 7 * b) % 89 }\nfunction length_of(a, b) { return L[a, b] }",
+        ..workload
+    }
+}
+
+/// A user's function on strings.
+pub fn sevens() -> Workload {
+    let workload = generate(
+        "sevens",
+        shape(30, 1..=80, 3, 3),
+        |rng| vec![rng.i32(1..500)],
+        |x, n| format!("hard(sevens({} * {} * {} + {}) < 3)", x[0], x[1], x[2], n[0]),
+    );
+    Workload {
+        library: r#"function sevens(n,  k, count) { n = n ""; for (k = 1; k <= length(n); k++) count += substr(n, k, 1) + 0 == 7; return count }"#,
+        ..workload
+    }
+}
+
+/// Millions of costs, all different, and too far apart to be counted in an array.
+pub fn ranks() -> Workload {
+    generate(
+        "ranks",
+        shape(3, 0..160, 1, 3),
+        |_| Vec::new(),
+        |x, _| format!("(({} * 160 + {}) * 160 + {}) * 1001", x[0], x[1], x[2]),
+    )
+}
+
+/// Tiny formulas of one template, nearly all different.
+pub fn pixels() -> Workload {
+    let numbers = |rng: &mut Rng| vec![rng.i32(1..300), rng.i32(0..6), rng.i32(1..700)];
+    generate("pixels", shape(100_000, 0..6, 200_000, 1), numbers, |x, n| {
+        format!("min({} * abs({} - {}), {})", n[0], x[0], n[1], n[2])
+    })
+}
+
+/// One table of a million rows, in no order.
+pub fn shuffled_table() -> Workload {
+    let numbers = |rng: &mut Rng| {
+        let mut tuples = Vec::from_iter(0..1_000_000);
+        rng.shuffle(&mut tuples);
+        tuples
+    };
+    generate("shuffled_table", shape(3, 0..100, 1, 3), numbers, |x, tuples| {
+        let row = |tuple: &i32| {
+            format!("{} {} {} {}", tuple / 10_000, tuple / 100 % 100, tuple % 100, 1 + tuple % 83)
+        };
+        format!("{} 0\n{}", x.join(" "), joined(tuples, "\n", row))
+    })
+}
+
 /// 10^10 tuples, of which 10! are rows.
 pub fn permutations() -> Workload {
     generate(
