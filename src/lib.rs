@@ -51,6 +51,7 @@ pub use base::{
     Cancellation, Data, Decimal, Decomposition, Error, ErrorKind, Format, Options, ParseDecimalError, Phase,
     Progress,
 };
+pub use output::Compression;
 pub use solution::{Charge, Explanation, Item, Solution};
 
 #[cfg(test)]

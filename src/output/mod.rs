@@ -6,6 +6,7 @@
 
 mod buffer;
 mod cfn;
+mod compression;
 mod context;
 mod costs;
 mod dialect;
@@ -22,6 +23,7 @@ mod worker;
 use std::io::{self, Write};
 
 use buffer::Buffer;
+pub use compression::Compression;
 use context::WriteContext;
 use dialect::Dialect;
 use worker::WriteWorker;

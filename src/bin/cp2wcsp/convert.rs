@@ -10,7 +10,6 @@ use cp2wcsp::{Model, Options, Phase};
 use crate::common::destination::{Destination, protect};
 use crate::common::failure::{Failure, tell};
 use crate::common::input;
-use crate::compress::compressed;
 use crate::flags::Flags;
 use crate::progress_bar::ProgressBar;
 use crate::stats::Figures;
@@ -64,8 +63,7 @@ pub fn convert(
 
     let destination = match destination {
         Some(destination) if flags.dump_bytecode => {
-            return destination
-                .fill(|out| compressed(flags.compression(), threads, out, |out| model.write_bytecode(out)));
+            return destination.fill(|out| flags.compressed(threads, out, |out| model.write_bytecode(out)));
         }
         other => other,
     };
@@ -79,7 +77,7 @@ pub fn convert(
         }
     }
     if let Some(destination) = destination {
-        destination.fill(|out| compressed(flags.compression(), threads, out, |out| conversion.write(out)))?;
+        destination.fill(|out| flags.compressed(threads, out, |out| conversion.write(out)))?;
     }
     if let Some(form) = flags.stats {
         let mut statistics = conversion.statistics();

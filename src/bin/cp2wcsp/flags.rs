@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -8,7 +9,6 @@ use cp2wcsp::{Error, Options};
 
 use crate::common::generate::Generated;
 use crate::common::model_flags::{ModelFlags, limit};
-use crate::compress::Compression;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -102,6 +102,13 @@ enum Format {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+enum Compression {
+    Gz,
+    Xz,
+    Bz2,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 pub enum StatsForm {
     Text,
     Json,
@@ -123,7 +130,23 @@ impl Flags {
         Ok(options)
     }
 
-    pub fn compression(&self) -> Option<Compression> {
+    /// Passes what `write` writes to `out`, compressed if that is wanted.
+    pub fn compressed(
+        &self,
+        threads: usize,
+        out: &mut dyn Write,
+        write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let compression = match self.compression() {
+            None => return write(out).and_then(|()| out.flush().map_err(Error::Write)),
+            Some(Compression::Gz) => cp2wcsp::Compression::Gz,
+            Some(Compression::Xz) => cp2wcsp::Compression::Xz,
+            Some(Compression::Bz2) => cp2wcsp::Compression::Bz2,
+        };
+        compression.compress(threads, out, write)
+    }
+
+    fn compression(&self) -> Option<Compression> {
         self.compress.or_else(|| by_extension(self.output.as_ref()?))
     }
 

@@ -3,7 +3,6 @@
 mod batch;
 #[path = "../common/mod.rs"]
 mod common;
-mod compress;
 mod convert;
 mod flags;
 mod progress_bar;

@@ -6,9 +6,10 @@ use std::num::NonZeroU64;
 use std::thread::{self, JoinHandle};
 
 use bzip2::write::BzEncoder;
-use cp2wcsp::Error;
 use flate2::write::DeflateEncoder;
 use lzma_rust2::{XzOptions, XzWriterMt};
+
+use crate::base::Error;
 
 const GZIP_BLOCK: usize = 1 << 20;
 /// A little less than bzip2's own largest block, so that each of ours is one of those.
@@ -23,48 +24,67 @@ const XZ_PRESET: u32 = 1;
 const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
 const EMPTY_LAST_DEFLATE_BLOCK: [u8; 2] = [3, 0];
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+/// A method of compression that toulbar2 reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Compression {
+    /// gzip.
     Gz,
+    /// xz.
     Xz,
+    /// bzip2, which needs toulbar2 1.4.
     Bz2,
 }
 
-/// Passes what `write` writes through `compression` to `out`.
-pub fn compressed<R>(
-    compression: Option<Compression>,
-    threads: usize,
-    out: &mut dyn Write,
-    write: impl FnOnce(&mut dyn Write) -> Result<R, Error>,
-) -> Result<R, Error> {
-    let result = match compression {
-        None => write(out)?,
-        Some(Compression::Gz) => {
-            let mut blocks = Blocks::new(&mut *out, threads, GZIP_BLOCK, deflate, &GZIP_HEADER);
-            let mut checked = flate2::CrcWriter::new(&mut blocks);
-            let result = write(&mut checked)?;
-            let sums = [checked.crc().sum(), checked.crc().amount()].map(u32::to_le_bytes);
-            blocks
-                .finish(&[&EMPTY_LAST_DEFLATE_BLOCK, sums.as_flattened()].concat())
-                .map_err(Error::Write)?;
-            result
-        }
-        Some(Compression::Bz2) => {
-            let mut blocks = Blocks::new(&mut *out, threads, BZIP2_BLOCK, bzip2_stream, &[]);
-            let result = write(&mut blocks)?;
-            blocks.finish(&[]).map_err(Error::Write)?;
-            result
-        }
-        Some(Compression::Xz) => {
-            let mut options = XzOptions::with_preset(XZ_PRESET);
-            options.set_block_size(NonZeroU64::new(XZ_BLOCK));
-            let mut xz = XzWriterMt::new(&mut *out, options, threads as u32).map_err(Error::Write)?;
-            let result = write(&mut xz)?;
-            xz.finish().map_err(Error::Write)?;
-            result
-        }
-    };
-    out.flush().map(|()| result).map_err(Error::Write)
+impl Compression {
+    /// Compresses what `write` writes, on so many `threads`, and flushes `out`.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Compression, Model, Options, Source};
+    /// let model = Model::read([Source::new("m.cp", "m\nx 1 2\nx\n")?], Options::default())?;
+    /// let mut gzip = Vec::new();
+    /// Compression::Gz.compress(2, &mut gzip, |out| model.convert(out))?;
+    /// assert!(gzip.starts_with(&[0x1f, 0x8b]));
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of `write`, and [`Error::Write`].
+    pub fn compress<R>(
+        self,
+        threads: usize,
+        out: &mut dyn Write,
+        write: impl FnOnce(&mut dyn Write) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        let threads = threads.max(1);
+        let result = match self {
+            Self::Gz => {
+                let mut blocks = Blocks::new(&mut *out, threads, GZIP_BLOCK, deflate, &GZIP_HEADER);
+                let mut checked = flate2::CrcWriter::new(&mut blocks);
+                let result = write(&mut checked)?;
+                let sums = [checked.crc().sum(), checked.crc().amount()].map(u32::to_le_bytes);
+                blocks
+                    .finish(&[&EMPTY_LAST_DEFLATE_BLOCK, sums.as_flattened()].concat())
+                    .map_err(Error::Write)?;
+                result
+            }
+            Self::Bz2 => {
+                let mut blocks = Blocks::new(&mut *out, threads, BZIP2_BLOCK, bzip2_stream, &[]);
+                let result = write(&mut blocks)?;
+                blocks.finish(&[]).map_err(Error::Write)?;
+                result
+            }
+            Self::Xz => {
+                let mut options = XzOptions::with_preset(XZ_PRESET);
+                options.set_block_size(NonZeroU64::new(XZ_BLOCK));
+                let mut xz = XzWriterMt::new(&mut *out, options, threads as u32).map_err(Error::Write)?;
+                let result = write(&mut xz)?;
+                xz.finish().map_err(Error::Write)?;
+                result
+            }
+        };
+        out.flush().map(|()| result).map_err(Error::Write)
+    }
 }
 
 /// The result ends on a byte, so those of several blocks can be joined in one gzip member.
