@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Conversion, Statistics, Variable, bytecode};
-use crate::base::diagnostic::Report;
+use crate::base::diagnostic::{Diagnostics, Report};
 use crate::base::source::Source;
 use crate::base::tuning::Tuning;
 use crate::base::{Decimal, Error, Options};
@@ -68,13 +68,32 @@ impl Model {
         })
     }
 
-    /// Fails if the text of a constraint has a mistake.
-    fn check_constraints(&self) -> Result<(), Error> {
-        if self.report.has_errors() {
-            Err(self.report.clone().into_error(&self.problem.text))
-        } else {
-            Ok(())
-        }
+    /// The options with which it is converted.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The same model, to be converted with other `options`. This is quick, as nothing is read again. So the libraries,
+    /// their limits, the data and the upper bound stay as they were.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Decomposition, Model, Options, Source};
+    /// let model = Model::read([Source::new("m.cp", "m\nx[1..4] 1..4\nhard(alldiff(x[1..4]))\n")?], Options::default())?;
+    /// let mut options = model.options().clone();
+    /// options.decompose = Some(Decomposition::Tables);
+    /// assert_eq!(model.with_options(options).tabulate()?.functions().len(), 6);
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    pub fn with_options(&self, options: Options) -> Self {
+        Self { problem: self.problem.clone(), options, report: self.report.clone(), ..*self }
+    }
+
+    /// Returns the warnings that reading has given. Those that take evaluating come with [`Self::tabulate`].
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the text of a constraint has a mistake.
+    pub fn check(&self) -> Result<Diagnostics, Error> {
+        self.report.clone().finish(&self.problem.text, self.options.strict).map_err(Error::Invalid)
     }
 
     /// The problem that is written, which is the model's own unless it is decomposed, with the time that each split
@@ -97,6 +116,11 @@ impl Model {
     /// The problem's name, from the header.
     pub fn name(&self) -> &str {
         self.problem.name()
+    }
+
+    /// The upper bound that the header or the options give.
+    pub fn ub(&self) -> Option<u64> {
+        self.problem.ub
     }
 
     /// A cost as the model writes it. Everywhere else in this API, a cost is a whole number of the last decimal that the
@@ -251,7 +275,9 @@ impl Model {
     /// # Panics
     /// If `solution` was read for a model with other variables.
     pub fn explain(&self, solution: &Solution) -> Result<Explanation, Error> {
-        self.check_constraints()?;
+        if self.report.has_errors() {
+            return Err(self.report.clone().into_error(&self.problem.text));
+        }
         solution::explain(&self.problem, solution)
     }
 }
