@@ -4,7 +4,9 @@ use std::fmt;
 
 use super::Conversion;
 use crate::base::Error;
-use crate::problem::{CostFunction, Definition};
+use crate::base::diagnostic::escape;
+use crate::problem::{self, CostFunction, Definition, Problem};
+use crate::solution::in_parentheses;
 use crate::tabulate::{Replay, Table};
 
 /// A cost function of the output. [`Conversion::functions`] lists them.
@@ -40,6 +42,22 @@ pub struct Rows {
     pub costs: Vec<u64>,
 }
 
+impl<'a> Origin<'a> {
+    pub(super) fn new(problem: &'a Problem, origin: problem::Origin) -> Self {
+        let (text, span) = (&problem.text, problem.span(origin));
+        let position = text.position(span.start);
+        let indexes = problem.outline.indexes(origin).map(|(name, value)| (&text[name], value)).collect();
+        Self { file: position.file, line: position.line, text: &text[span], indexes }
+    }
+}
+
+/// `FILE:LINE: text`, and the loop indexes in parentheses.
+impl fmt::Display for Origin<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}: {}{}", self.file, self.line, escape(self.text), in_parentheses(&self.indexes))
+    }
+}
+
 impl<'a> Function<'a> {
     /// The [numbers](crate::Variable::number) of its variables.
     pub fn scope(&self) -> &'a [u32] {
@@ -48,15 +66,7 @@ impl<'a> Function<'a> {
 
     /// Where it comes from.
     pub fn origin(&self) -> Origin<'a> {
-        let problem = &self.conversion.network.problem;
-        let span = problem.span(self.function.origin);
-        let position = problem.text.position(span.start);
-        let indexes = problem
-            .outline
-            .indexes(self.function.origin)
-            .map(|(name, value)| (&problem.text[name], value))
-            .collect();
-        Origin { file: position.file, line: position.line, text: &problem.text[span], indexes }
+        Origin::new(&self.conversion.network.problem, self.function.origin)
     }
 
     /// The keyword by which the solver knows it, such as `salldiff`. A table has none.

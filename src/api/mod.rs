@@ -5,6 +5,7 @@ mod conversion;
 mod function;
 mod model;
 mod statistics;
+mod subset;
 mod variable;
 
 pub use conversion::Conversion;

@@ -68,10 +68,14 @@ impl Item {
 /// `FILE:LINE: text`, and the loop indexes in parentheses.
 impl fmt::Display for Item {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}:{}: {}", self.file, self.line, self.text)?;
-        let indexes: Vec<_> = self.indexes.iter().map(|(name, value)| format!("{name} = {value}")).collect();
-        if indexes.is_empty() { Ok(()) } else { write!(out, " ({})", indexes.join(", ")) }
+        write!(out, "{}:{}: {}{}", self.file, self.line, self.text, in_parentheses(&self.indexes))
     }
+}
+
+/// Loop indexes as they follow a constraint: " (i = 1, j = 2)".
+pub(crate) fn in_parentheses(indexes: &[(impl fmt::Display, i64)]) -> String {
+    let list = indexes.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ");
+    if list.is_empty() { list } else { format!(" ({list})") }
 }
 
 impl Explanation {

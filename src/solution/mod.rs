@@ -4,8 +4,8 @@ mod assignment;
 mod explain;
 mod read;
 
-pub(crate) use explain::explain;
 pub use explain::{Charge, Explanation, Item};
+pub(crate) use explain::{explain, in_parentheses};
 pub(crate) use read::read;
 
 use crate::base::diagnostic::quote;

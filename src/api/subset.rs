@@ -1,0 +1,53 @@
+//! A model's constraints, and the models that some of them make.
+
+use std::sync::Arc;
+
+use super::{Model, Origin};
+use crate::problem::{CostFunction, FunctionsBuilder, Problem};
+
+impl Model {
+    /// The constraints, in order. Each copy of a repeated line is one, and so is a whole objective.
+    pub fn constraints(&self) -> impl Iterator<Item = Origin<'_>> {
+        let mut next = 0;
+        numbered(&self.problem).filter_map(move |(number, function)| {
+            (std::mem::replace(&mut next, number + 1) == number)
+                .then(|| Origin::new(&self.problem, function.origin))
+        })
+    }
+
+    /// A model with the same variables, another upper bound, and only the [constraints](Self::constraints) whose number
+    /// `is_kept`. Solving such models shows which constraints conflict.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let model = Model::read([Source::new("m.cp", "m\nx 1..3\nhard(x != i) for i in 1..3\n")?], Options::default())?;
+    /// let subset = model.subset(|number| number != 1, model.ub());
+    /// assert_eq!(subset.constraints().last().unwrap().to_string(), "m.cp:3: hard(x != i) for i in 1..3 (i = 3)");
+    /// assert!(!subset.explain(&subset.solution([("x", 2)])?)?.is_forbidden());
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    pub fn subset(&self, is_kept: impl Fn(usize) -> bool, ub: Option<u64>) -> Self {
+        let (whole, mut functions) = (&*self.problem, FunctionsBuilder::default());
+        let mut copies = vec![None; whole.functions.definition_ids().len()];
+        for (_, function) in numbered(whole).filter(|&(number, _)| is_kept(number)) {
+            let definition = *copies[function.definition.index()]
+                .get_or_insert_with(|| functions.copy(whole.functions.definition(function.definition)));
+            functions.add(function.origin, function.scope.iter().copied(), definition, function.shared);
+        }
+        let problem = Problem {
+            ub: ub.map(|ub| ub.min(i64::MAX as u64)),
+            ..whole.with(whole.variables.clone(), functions.finish())
+        };
+        Self { problem: Arc::new(problem), ..self.with_options(self.options.clone()) }
+    }
+}
+
+/// Each function, with the number of its constraint.
+fn numbered(problem: &Problem) -> impl Iterator<Item = (usize, CostFunction<'_>)> {
+    let (mut count, mut last) = (0, None);
+    problem.functions.iter().map(move |function| {
+        let copy = Some((function.origin.line, function.origin.copy));
+        count += usize::from(std::mem::replace(&mut last, copy) != copy);
+        (count - 1, function)
+    })
+}
