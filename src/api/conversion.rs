@@ -97,6 +97,14 @@ impl<'a> Conversion<'a> {
         self.network.ub
     }
 
+    /// Raises a computed upper bound to `ub`, which leaves room for costs that are added to the output later. A given bound
+    /// is part of the model, and stays.
+    pub fn raise_ub(&mut self, ub: u64) {
+        if self.model.ub().is_none() {
+            self.network.ub = ub.clamp(self.network.ub, i64::MAX as u64);
+        }
+    }
+
     /// The variables of the output, by [number](Variable::number). Auxiliary ones follow the model's.
     pub fn variables(&self) -> impl ExactSizeIterator<Item = Variable<'_>> {
         let variables = &self.network.problem.variables;

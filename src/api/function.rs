@@ -77,6 +77,11 @@ impl<'a> Function<'a> {
         }
     }
 
+    /// Functions with the same number have the same table. Others may too.
+    pub fn table_number(&self) -> usize {
+        self.function.definition.index()
+    }
+
     /// The cost of every tuple that has no row. A keyword function has none.
     pub fn default(&self) -> Option<u64> {
         Some(self.table()?.default.or(self.conversion.ub()))
@@ -102,6 +107,36 @@ impl<'a> Function<'a> {
                 rows.costs.push(cost.or(network.ub));
             });
         listed.map(|()| rows).map_err(|finding| finding.into_error(&network.problem.text))
+    }
+
+    /// The cost of every tuple, the last variable fastest. For a table that is mostly rows, this is much quicker than
+    /// [`Self::rows`].
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let model = Model::read([Source::new("m.cp", "m\nx 1 2\ny 1 2 3\n10 * x + y\n")?], Options::default())?;
+    /// let conversion = model.tabulate()?;
+    /// assert_eq!(conversion.functions().next().unwrap().costs()?, [11, 12, 13, 21, 22, 23]);
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Self::rows`]. Also [`Error::Argument`] if it is a keyword function, or its tuples do not fit in memory.
+    pub fn costs(&self) -> Result<Vec<u64>, Error> {
+        let (network, model) = (&self.conversion.network, self.conversion.model);
+        model.options.cancellation.check()?;
+        let tuples = network
+            .problem
+            .variables
+            .sizes(self.scope())
+            .fold(1_usize, |product, size| product.saturating_mul(size as usize));
+        let mut costs = Vec::new();
+        let Some(default) = self.default().filter(|_| costs.try_reserve_exact(tuples).is_ok()) else {
+            return Err(Error::Argument(format!("the costs of {} cannot be listed", self.origin())));
+        };
+        costs.resize(tuples, default);
+        let filled = Replay::new(network, &model.tuning).fill_rows(self.function.definition, &mut costs);
+        filled.map(|()| costs).map_err(|finding| finding.into_error(&network.problem.text))
     }
 
     fn table(&self) -> Option<Table<'a>> {

@@ -1,5 +1,8 @@
 //! Gives back the rows of any table, computing again the parts that were not kept.
 
+use std::cell::Cell;
+use std::ops::ControlFlow;
+
 use super::network::Network;
 use super::table::{Part, PartRows, range_of_part};
 use crate::awk::math::Cost;
@@ -67,6 +70,39 @@ impl<'a> Replay<'a> {
         let end = self.explorer.explore(&program, range, Quota::UNLIMITED, self.tuning.part.work);
         self.program = Some((definition, program));
         if matches!(end, End::Finished) { Ok(self.explorer.diagram()) } else { Err(Unrepeatable) }
+    }
+
+    /// Sets the cost of each row in `costs`, which has one for every tuple.
+    pub fn fill_rows(&mut self, definition: DefinitionId, costs: &mut [u64]) -> Result<(), Finding> {
+        let (network, costs) = (self.network, Cell::from_mut(costs).as_slice_of_cells());
+        let sizes: Vec<_> = network.problem.sizes(definition).collect();
+        let position = |tuple: &[u32]| {
+            tuple
+                .iter()
+                .zip(&sizes)
+                .fold(0, |position, (&index, &size)| position * size as usize + index as usize)
+        };
+        let (Some(table), Some((layout, parts))) =
+            (network.tables.get(definition), network.parts(definition))
+        else {
+            return self
+                .for_each_row(definition, |tuple, cost| costs[position(tuple)].set(cost.or(network.ub)));
+        };
+        let (mut first, mut rows) = (Vec::new(), 0);
+        let unrepeatable =
+            || Unrepeatable.at(network.problem.span(network.problem.functions.first_user(definition).origin));
+        for part in 0..parts.len() {
+            let diagram = self.diagram(definition, &layout, parts, part).map_err(|_| unrepeatable())?;
+            _ = diagram.walk(&layout, table.default, None, |counter, _, batch| {
+                layout.tuple_at(counter, 0, &mut first);
+                let lanes = &costs[position(&first)..][..layout.lanes_at(counter)];
+                rows += batch
+                    .for_each_row(0, lanes, table.default, |lane, cost| lane.set(cost.or(network.ub)))
+                    as u64;
+                ControlFlow::Continue(())
+            });
+        }
+        if rows == table.rows { Ok(()) } else { Err(unrepeatable()) }
     }
 
     /// Visits the rows of a table, the plain way.

@@ -411,3 +411,35 @@ fn subtrees_that_recur_are_written_like_any_others() {
         }
     }
 }
+
+#[test]
+fn the_costs_of_all_tuples_agree_with_the_rows() {
+    for_all_models(
+        300,
+        |rng| PlainModel::random(rng, 1000, 2, false),
+        |plain, rng| {
+            let model = read(
+                &plain.text(),
+                Tuning { kept_bytes: rng.usize(..4000), ..in_pieces(rng) },
+                2,
+                Format::Wcsp,
+            );
+            let Ok(conversion) = model.tabulate() else { return };
+            let sizes: Vec<_> = conversion.variables().map(|variable| variable.values().len()).collect();
+            for function in conversion.functions() {
+                let (rows, sizes): (_, Vec<_>) = (
+                    function.rows().unwrap(),
+                    function.scope().iter().map(|&variable| sizes[variable as usize]).collect(),
+                );
+                let mut expected = vec![function.default().unwrap(); sizes.iter().product()];
+                for (tuple, cost) in rows.indexes.chunks(sizes.len().max(1)).zip(rows.costs) {
+                    expected[tuple
+                        .iter()
+                        .zip(&sizes)
+                        .fold(0, |position, (&index, size)| position * size + index as usize)] = cost;
+                }
+                assert_eq!(function.costs().unwrap(), expected);
+            }
+        },
+    );
+}
