@@ -1,4 +1,4 @@
-//! What the two commands share.
+//! What the commands share.
 
 pub mod destination;
 pub mod failure;

@@ -8,7 +8,8 @@ use clap::{ValueEnum, ValueHint};
 use cp2wcsp::{Error, Options};
 
 use crate::common::generate::Generated;
-use crate::common::model_flags::{ModelFlags, limit};
+use crate::common::model_flags::ModelFlags;
+use crate::limit_flags::LimitFlags;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -79,13 +80,8 @@ pub struct Flags {
     #[arg(long)]
     pub dump_bytecode: bool,
 
-    /// Refuse a formula over more than N tuples, unless pruning finishes it quickly
-    #[arg(long, value_name = "N", value_parser = limit, default_value_t = Options::default().max_tuples)]
-    max_tuples: u64,
-
-    /// Refuse a formula that would write more than N rows
-    #[arg(long, value_name = "N", value_parser = limit, default_value_t = Options::default().max_rows)]
-    max_rows: u64,
+    #[command(flatten)]
+    limits: LimitFlags,
 
     /// Print the manual page, or completions for a shell
     #[arg(long, value_name = "WHAT", exclusive = true)]
@@ -125,8 +121,7 @@ impl Flags {
         options.jobs = self.jobs;
         options.share = self.share;
         options.strict = self.strict;
-        options.max_tuples = self.max_tuples;
-        options.max_rows = self.max_rows;
+        self.limits.apply(&mut options);
         Ok(options)
     }
 

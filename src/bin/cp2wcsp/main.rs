@@ -5,6 +5,8 @@ mod batch;
 mod common;
 mod convert;
 mod flags;
+#[path = "../common/limit_flags.rs"]
+mod limit_flags;
 mod progress_bar;
 mod stats;
 

@@ -1,20 +1,21 @@
 //! The `solution2cp` command.
 
+#[path = "../answer/mod.rs"]
+mod answer;
 #[path = "../common/mod.rs"]
 mod common;
 mod flags;
-mod outcome;
-mod print;
 
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use answer::{Outcome, print};
 use clap::{CommandFactory, Parser};
 use common::destination::{Destination, protect};
 use common::failure::{Failure, exit_status};
 use common::input;
-use cp2wcsp::{Error, Model};
+use cp2wcsp::{Error, Model, Solution};
 use flags::Flags;
 
 fn main() -> ExitCode {
@@ -36,7 +37,7 @@ fn run(flags: &Flags) -> Result<(), Failure> {
     let sources = parts.iter().map(|path| input::read(path, 1)).collect::<Result<Vec<_>, _>>()?;
     let model = Model::read(sources, flags.meaning.options()?)?;
     let solutions = model.read_solutions(input::read(&solutions, 1)?)?;
-    let outcomes = outcome::select(&model, solutions, flags.all, flags.explain)?;
+    let outcomes = select(&model, solutions, flags.all, flags.explain)?;
 
     let written = destination.fill(|out| {
         let mut out = BufWriter::new(out);
@@ -55,4 +56,22 @@ fn run(flags: &Flags) -> Result<(), Failure> {
         }
         _ => written,
     }
+}
+
+/// All the solutions, or the first of the cheapest.
+fn select(
+    model: &Model,
+    mut solutions: Vec<Solution>,
+    all: bool,
+    explain: bool,
+) -> Result<Vec<Outcome>, Error> {
+    if !all && solutions.iter().all(|solution| solution.cost().is_some()) {
+        solutions = solutions.into_iter().min_by_key(Solution::cost).into_iter().collect();
+    }
+    let outcomes = solutions
+        .into_iter()
+        .map(|solution| Outcome::new(model, solution, explain))
+        .collect::<Result<Vec<_>, _>>()?;
+    let rank = |outcome: &Outcome| (outcome.cost.is_none(), outcome.cost);
+    Ok(if all { outcomes } else { outcomes.into_iter().min_by_key(rank).into_iter().collect() })
 }

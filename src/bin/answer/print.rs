@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use cp2wcsp::{Charge, Decimal, Explanation, Item, Model};
 use serde_json::{Map, Value, json};
 
-use crate::outcome::Outcome;
+use super::Outcome;
 
 /// An explanation is all comments, so the output is still a fragment that both commands read.
 pub fn text(out: &mut impl Write, model: &Model, outcomes: &[Outcome]) -> io::Result<()> {

@@ -1,4 +1,4 @@
-//! Which solutions to print, and what is known of each.
+//! What is known of a solution.
 
 use cp2wcsp::{Charge, Error, Explanation, Model, Solution};
 
@@ -10,26 +10,8 @@ pub struct Outcome {
     pub explanation: Option<Explanation>,
 }
 
-/// All the solutions, or the first of the cheapest.
-pub fn select(
-    model: &Model,
-    mut solutions: Vec<Solution>,
-    all: bool,
-    explain: bool,
-) -> Result<Vec<Outcome>, Error> {
-    if !all && solutions.iter().all(|solution| solution.cost().is_some()) {
-        solutions = solutions.into_iter().min_by_key(Solution::cost).into_iter().collect();
-    }
-    let outcomes = solutions
-        .into_iter()
-        .map(|solution| Outcome::new(model, solution, explain))
-        .collect::<Result<Vec<_>, _>>()?;
-    let rank = |outcome: &Outcome| (outcome.cost.is_none(), outcome.cost);
-    Ok(if all { outcomes } else { outcomes.into_iter().min_by_key(rank).into_iter().collect() })
-}
-
 impl Outcome {
-    fn new(model: &Model, solution: Solution, explain: bool) -> Result<Self, Error> {
+    pub fn new(model: &Model, solution: Solution, explain: bool) -> Result<Self, Error> {
         let explanation =
             (explain || solution.cost().is_none()).then(|| model.explain(&solution)).transpose()?;
         let complete = explanation
