@@ -9,10 +9,9 @@ impl Model {
     /// The constraints, in order. Each copy of a repeated line is one, and so is a whole objective.
     pub fn constraints(&self) -> impl Iterator<Item = Origin<'_>> {
         let mut next = 0;
-        numbered(&self.problem).filter_map(move |(number, function)| {
-            (std::mem::replace(&mut next, number + 1) == number)
-                .then(|| Origin::new(&self.problem, function.origin))
-        })
+        let firsts = numbered(&self.problem)
+            .filter(move |&(number, _)| std::mem::replace(&mut next, number + 1) == number);
+        firsts.map(|(_, function)| Origin::new(&self.problem, function.origin))
     }
 
     /// A model with the same variables, another upper bound, and only the [constraints](Self::constraints) whose number

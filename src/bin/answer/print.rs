@@ -9,13 +9,16 @@ use super::Outcome;
 
 /// An explanation is all comments, so the output is still a fragment that both commands read.
 pub fn text(out: &mut impl Write, model: &Model, outcomes: &[Outcome]) -> io::Result<()> {
-    for (position, Outcome { solution, cost, explanation }) in outcomes.iter().enumerate() {
+    for (position, Outcome { solution, cost, explanation, remarks, .. }) in outcomes.iter().enumerate() {
         writeln!(out, "{}{}", if position > 0 { "\n" } else { "" }, model.name())?;
         if let Some(cost) = cost {
             writeln!(out, "# cost {}", model.decimal(*cost))?;
             if let Some(objective) = model.objective(*cost) {
                 writeln!(out, "# objective {objective}")?;
             }
+        }
+        for remark in remarks {
+            writeln!(out, "# {remark}")?;
         }
         for (name, value) in model.values(solution) {
             writeln!(out, "{name} {value}")?;
@@ -64,6 +67,9 @@ fn object(model: &Model, outcome: &Outcome) -> Value {
     if model.objective(0).is_some() {
         object["objective"] = outcome.cost.and_then(|cost| model.objective(cost)).map(number).into();
     }
+    for (key, value) in &outcome.keys {
+        object[key] = value.clone();
+    }
     object["values"] = values.into();
     if let Some(explanation) = &outcome.explanation {
         object["constraints"] = explanation.items.iter().map(|it| item(model, it)).collect();
@@ -79,9 +85,16 @@ fn item(model: &Model, Item { file, line, text, indexes, charge, .. }: &Item) ->
         Charge::Broken => ("broken", None),
         _ => ("not checked", None),
     };
-    let mut object = json!({"file": file, "line": line, "text": text, "status": status, "cost": cost});
+    let mut object = place(file, *line, text, indexes);
+    (object["status"], object["cost"]) = (status.into(), cost.into());
+    object
+}
+
+/// Where a constraint is.
+pub fn place(file: &str, line: usize, text: &str, indexes: &[(impl ToString, i64)]) -> Value {
+    let mut object = json!({"file": file, "line": line, "text": text});
     if !indexes.is_empty() {
-        object["indexes"] = indexes.iter().cloned().collect();
+        object["indexes"] = indexes.iter().map(|(name, value)| (name.to_string(), *value)).collect();
     }
     object
 }

@@ -6,32 +6,46 @@ use std::sync::{Mutex, Once, PoisonError};
 
 use tempfile::NamedTempFile;
 
-/// Every temporary file made so far. Those that have been renamed are simply not found.
+/// The temporary files that may still exist.
 static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// Creates a file under the lock that an interrupt takes, so that none is missed.
 pub fn create_removable(create: impl FnOnce() -> io::Result<NamedTempFile>) -> io::Result<NamedTempFile> {
-    static WATCHING: Once = Once::new();
-    // Without the watcher an interrupt leaves a stray file, which is no reason to give up.
-    WATCHING.call_once(|| _ = watch());
+    watch(&[], |_| true);
     let mut temporary = TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner);
+    temporary.retain(|path| path.exists());
     create().inspect(|file| temporary.push(file.path().to_owned()))
 }
 
+/// Catches the signals that usually end a command, and `others`. One ends it only if `is_fatal` says so. Only the first
+/// call has any effect.
+pub fn watch(others: &'static [i32], is_fatal: impl FnMut(i32) -> bool + Send + 'static) {
+    static WATCHING: Once = Once::new();
+    // Without the watcher an interrupt leaves a stray file, which is no reason to give up.
+    WATCHING.call_once(|| _ = start_watcher(others, is_fatal));
+}
+
 #[cfg(unix)]
-fn watch() -> io::Result<()> {
+fn start_watcher(
+    others: &'static [i32],
+    mut is_fatal: impl FnMut(i32) -> bool + Send + 'static,
+) -> io::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
     // Catching a signal would undo `nohup`, or a shell's shielding of a background job. Where the system does not
     // say which are ignored, SIGHUP is the likeliest. With SIGXFSZ caught, the write fails in the usual way.
     let ignored = ignored_signals().unwrap_or(1 << (SIGHUP - 1));
-    let wanted =
-        [SIGHUP, SIGINT, SIGTERM, SIGXFSZ].into_iter().filter(move |signal| ignored & 1 << (signal - 1) == 0);
+    let wanted = [SIGHUP, SIGINT, SIGTERM, SIGXFSZ]
+        .into_iter()
+        .chain(others.iter().copied())
+        .filter(move |signal| ignored & 1 << (signal - 1) == 0);
     let (ready, started) = std::sync::mpsc::channel();
     std::thread::Builder::new().spawn(move || {
         let mut signals = signal_hook::iterator::Signals::new(wanted)?;
         _ = ready.send(());
-        let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) else { return Ok(()) };
+        let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ && is_fatal(signal)) else {
+            return Ok(());
+        };
         let temporary = TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner);
         for path in temporary.iter() {
             _ = std::fs::remove_file(path);
@@ -50,6 +64,6 @@ fn ignored_signals() -> Option<u64> {
 }
 
 #[cfg(not(unix))]
-fn watch() -> io::Result<()> {
+fn start_watcher(_: &[i32], _: impl FnMut(i32) -> bool) -> io::Result<()> {
     Ok(())
 }

@@ -4,5 +4,5 @@ pub mod destination;
 pub mod failure;
 pub mod generate;
 pub mod input;
-mod interrupt;
+pub mod interrupt;
 pub mod model_flags;

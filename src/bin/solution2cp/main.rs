@@ -70,7 +70,8 @@ fn select(
     }
     let outcomes = solutions
         .into_iter()
-        .map(|solution| Outcome::new(model, solution, explain))
+        .map(|solution| (solution.cost(), solution))
+        .map(|(cost, solution)| Outcome::new(model, solution, cost, explain))
         .collect::<Result<Vec<_>, _>>()?;
     let rank = |outcome: &Outcome| (outcome.cost.is_none(), outcome.cost);
     Ok(if all { outcomes } else { outcomes.into_iter().min_by_key(rank).into_iter().collect() })
