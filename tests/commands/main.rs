@@ -1,9 +1,11 @@
-//! The two commands, run as users run them.
+//! The commands, run as users run them.
 //!
 //! The tests that need gawk, toulbar2 or pytoulbar2 are ignored by default: add `-- --include-ignored`.
 
 mod batches;
 mod cases;
+#[cfg(target_os = "linux")]
+mod cpsolve;
 mod decomposition;
 mod documentation;
 mod encodings;

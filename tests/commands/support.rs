@@ -7,6 +7,9 @@ use std::process::{Command, Stdio};
 pub const CP2WCSP: &str = env!("CARGO_BIN_EXE_cp2wcsp");
 pub const SOLUTION2CP: &str = env!("CARGO_BIN_EXE_solution2cp");
 
+#[cfg(target_os = "linux")]
+pub const CPSOLVE: &str = env!("CARGO_BIN_EXE_cpsolve");
+
 /// A small model, and what it converts to.
 pub const PAIR: &str = "pair\nx 1 2\ny 1 2\nsoft(5, x < y)\n";
 pub const PAIR_WCSP: &str = "pair 2 2 1 6\n2 2\n2 0 1 5 1\n0 1 0\n";
@@ -101,7 +104,7 @@ impl Folder {
         run(&mut self.command(SOLUTION2CP, arguments), input)
     }
 
-    /// Runs a script in which both commands are on the path.
+    /// Runs a script in which the commands are on the path.
     pub fn shell(&self, script: &str) -> Run {
         run(&mut self.command("bash", &["-o", "pipefail", "-ec", script]), "")
     }

@@ -53,3 +53,15 @@ fn a_note_on_a_table_that_would_split_well() {
         assert_eq!(on_terminal(&folder, &format!("cp2wcsp m.cp -o out {flags}")), "");
     }
 }
+
+#[test]
+#[ignore = "needs script, from util-linux, and toulbar2"]
+fn the_bounds_of_a_search_only_on_a_terminal() {
+    let folder = Folder::new().with("m.cp", crate::cpsolve::HARD);
+    let screen = on_terminal(&folder, "cpsolve m.cp -t 3 -o out");
+    assert!(screen.contains("best cost ") && screen.contains(", lower bound "), "{screen:?}");
+    assert_eq!(
+        on_terminal(&folder, "cpsolve m.cp -t 0.5 -o out --quiet; cpsolve m.cp -t 0.5 -o out 2>&1 | cat"),
+        ""
+    );
+}

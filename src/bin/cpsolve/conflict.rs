@@ -1,0 +1,152 @@
+//! Finds why a model has no solution, by solving models that have only some of its constraints.
+
+use std::time::{Duration, Instant};
+
+use cp2wcsp::{Error, Model};
+
+use crate::common::failure::Failure;
+use crate::solver::{Goal, Solver};
+use crate::status_line::StatusLine;
+
+/// If the upper bound is to blame, that is the answer. Finding which constraints reach it is harder, and gets only this
+/// long, and so many times what the first search took.
+const EXTRA_TIME: Duration = Duration::from_secs(5);
+const EXTRA_SEARCHES: u32 = 10;
+
+#[derive(Default)]
+pub struct Conflict {
+    /// Whether the model has a solution without its upper bound.
+    pub blames_ub: bool,
+    /// The numbers of constraints that have no solution together, in order. It is empty if none could be ruled out.
+    pub constraints: Vec<usize>,
+    /// Whether there is a solution without any one of them.
+    pub is_minimal: bool,
+}
+
+/// Whether some constraints have a solution together.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Solvable,
+    Unsolvable,
+    OutOfTime,
+}
+
+/// `search_time` is how long it took to prove that `model` has no solution.
+pub fn find(
+    model: &Model,
+    solver: &Solver,
+    search_time: Duration,
+    line: &StatusLine,
+) -> Result<Conflict, Failure> {
+    let count = model.constraints().count();
+    let mut trial = Trial { model, solver, count, ub: None, deadline: None };
+    let mut blames_ub = false;
+    if model.ub().is_some() {
+        line.show("there is no solution; trying without the upper bound".to_owned());
+        match trial.run(0..count) {
+            Ok(Verdict::Unsolvable) => {}
+            Ok(Verdict::Solvable) => {
+                blames_ub = true;
+                trial.ub = model.ub();
+                trial.deadline = Some(Instant::now() + EXTRA_TIME + EXTRA_SEARCHES * search_time);
+            }
+            Ok(Verdict::OutOfTime) => return Ok(Conflict::default()),
+            // Costs may be so large that only the given bound keeps them within the solver's range.
+            Err(_) => trial.ub = model.ub(),
+        }
+    }
+    let (constraints, is_minimal) = shrink(count, |kept| {
+        line.show(format!("there is no solution; trying {} of the {count} constraints", kept.len()));
+        trial.run(kept.iter().copied())
+    })?;
+    let is_worth_listing = is_minimal || !blames_ub && constraints.len() < count;
+    Ok(Conflict {
+        blames_ub,
+        constraints: if is_worth_listing { constraints } else { Vec::new() },
+        is_minimal,
+    })
+}
+
+/// Drops runs of constraints for as long as the rest are unsolvable. A run is doubled after a success and halved after a
+/// failure, so k culprits among n take about k log n trials. Returns what is left, and whether it has finished.
+fn shrink<E>(
+    count: usize,
+    mut trial: impl FnMut(&[usize]) -> Result<Verdict, E>,
+) -> Result<(Vec<usize>, bool), E> {
+    // The first `open` constraints are undecided, and the others are needed.
+    let (mut conflict, mut open, mut run) = (Vec::from_iter(0..count), count, count / 2);
+    while open > 0 {
+        run = run.clamp(1, open);
+        let rest = [&conflict[..open - run], &conflict[open..]].concat();
+        match trial(&rest)? {
+            Verdict::Unsolvable => (conflict, open, run) = (rest, open - run, 2 * run),
+            Verdict::Solvable if run == 1 => open -= 1,
+            Verdict::Solvable => run /= 2,
+            Verdict::OutOfTime => break,
+        }
+    }
+    Ok((conflict, open == 0))
+}
+
+struct Trial<'a> {
+    model: &'a Model,
+    solver: &'a Solver,
+    count: usize,
+    ub: Option<u64>,
+    deadline: Option<Instant>,
+}
+
+impl Trial<'_> {
+    /// The user's options are for the whole model, and some would write files. So the solver gets none.
+    fn run(&self, constraints: impl Iterator<Item = usize>) -> Result<Verdict, Failure> {
+        let mut is_kept = vec![false; self.count];
+        for number in constraints {
+            is_kept[number] = true;
+        }
+        let mut options = self.model.options().clone();
+        options.strict = false;
+        let subset = self.model.with_options(options).subset(|number| is_kept[number], self.ub);
+        let search = match subset.tabulate() {
+            Err(Error::Cancelled) => return Ok(Verdict::OutOfTime),
+            conversion => self.solver.search(conversion?, Goal::Any, &[], self.deadline, |_| {})?,
+        };
+        match search.crash {
+            Some(crash) => Err(Failure::Message(format!(
+                "there is no solution, but while looking for the reason {crash}"
+            ))),
+            None if !search.solutions.is_empty() => Ok(Verdict::Solvable),
+            None if search.is_complete => Ok(Verdict::Unsolvable),
+            None => Ok(Verdict::OutOfTime),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_minimal_conflict_in_few_trials() {
+        for mut rng in (0..500).map(fastrand::Rng::with_seed) {
+            let count = rng.usize(1..3000);
+            let mut culprits = || {
+                let size = rng.usize(1..6);
+                let mut culprits = rng.choose_multiple(0..count, size);
+                culprits.sort_unstable();
+                culprits
+            };
+            let conflicts = [culprits(), culprits()];
+            let is_unsolvable = |kept: &[usize]| {
+                conflicts.iter().any(|conflict| conflict.iter().all(|number| kept.contains(number)))
+            };
+            let mut trials = 0;
+            let outcome = shrink::<()>(count, |kept| {
+                trials += 1;
+                Ok(if is_unsolvable(kept) { Verdict::Unsolvable } else { Verdict::Solvable })
+            });
+            let (found, is_minimal) = outcome.unwrap();
+            assert!(is_minimal && is_unsolvable(&found) && trials < 45 * (found.len() + 1), "{trials}");
+            assert!((0..found.len()).all(|at| !is_unsolvable(&[&found[..at], &found[at + 1..]].concat())));
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::ValueHint;
+use cp2wcsp::{Error, Options};
+
+use crate::common::generate::Generated;
+use crate::common::model_flags::ModelFlags;
+use crate::limit_flags::LimitFlags;
+
+const EXAMPLES: &str = "\
+Without --decompose, formulas are split in the best way that the solver's version reads.
+
+Examples:
+  cpsolve model.cp                        The best solution
+  cpsolve model.cp -D n=50 -t 60          The best one that a minute finds
+  cpsolve model.cp --all --json           Every solution, for a program
+  cpsolve model.cp --explain              What each constraint costs, or which ones conflict
+  cpsolve model.cp -- -B=1                Give toulbar2 an option
+
+Exit status: 0 for a solution, proved optimal or not; 1 for an error; 2 for bad usage;
+3 if there is no solution; 4 if the search stopped before it found one.";
+
+/// Solve a weighted constraint problem in the cp format, with toulbar2
+#[derive(clap::Parser)]
+#[command(name = "cpsolve", version, after_help = EXAMPLES)]
+pub struct Flags {
+    /// The model, perhaps in several files, plain or compressed; - is standard input
+    #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath, required_unless_present = "generate")]
+    pub files: Vec<PathBuf>,
+
+    /// What toulbar2 is given besides the problem
+    #[arg(value_name = "SOLVER OPTIONS", last = true)]
+    pub solver_options: Vec<OsString>,
+
+    /// Stop after this long on the clock, and print the best solution so far, as Ctrl-C does
+    #[arg(short, long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
+
+    /// Find and print every solution, not only the best
+    #[arg(long)]
+    pub all: bool,
+
+    /// List the constraints that cost something or, if there is no solution, a few that conflict
+    #[arg(long)]
+    pub explain: bool,
+
+    /// Print JSON: an object, or with --all an array of them
+    #[arg(long)]
+    pub json: bool,
+
+    /// Write to FILE instead of standard output
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+
+    /// Run FILE [default: toulbar2 from the PATH]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::ExecutablePath)]
+    pub solver: Option<PathBuf>,
+
+    /// Convert on N threads [default: all cores]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+
+    /// Treat warnings as errors
+    #[arg(long)]
+    strict: bool,
+
+    /// Hide warnings and progress
+    #[arg(short, long)]
+    pub quiet: bool,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+
+    /// Print the manual page, or completions for a shell
+    #[arg(long, value_name = "WHAT", exclusive = true)]
+    pub generate: Option<Generated>,
+
+    #[command(flatten)]
+    pub model: ModelFlags,
+}
+
+impl Flags {
+    /// Reads the libraries.
+    pub fn options(&self) -> Result<Options, Error> {
+        let mut options = self.model.options()?;
+        options.jobs = self.jobs;
+        options.strict = self.strict;
+        self.limits.apply(&mut options);
+        Ok(options)
+    }
+}
+
+fn seconds(word: &str) -> Result<Duration, &'static str> {
+    let seconds = word
+        .parse::<f64>()
+        .ok()
+        .filter(|&seconds| seconds > 0.0)
+        .ok_or("expected a number above 0, such as 60 or 0.5")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}

@@ -1,0 +1,369 @@
+//! `cpsolve`, with the real solver and with scripts that misbehave in its place.
+
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Stdio};
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+use serde_json::json;
+
+use crate::support::{CPSOLVE, Folder, PAIR, Run, cases, joined, project, run};
+
+/// Its first solution comes at once, and its optimum is out of reach.
+pub const HARD: &str = "hard\nx[1..70] 0..5\n(x[i] * (i + j) + x[j] * (i * j % 7 + 1) + i) % 11 for i in 1..70, j in i + 1..70\n";
+
+/// Prints a solution of `PAIR` that is not the best, and waits in a process of its own.
+const LINGERS: &str = "printf 'New solution: 5 (0 backtracks)\\n 0 0\\nOptimality gap: [2, 5]\\n'\nsleep 600 &\necho $$ $! > started.tmp; mv started.tmp started\nwait";
+
+fn folder(model: &str) -> Folder {
+    Folder::new().with("m.cp", model).with("tmp/kept", "")
+}
+
+/// A folder whose `solver` has this `version`, and otherwise runs `script`.
+fn with_solver(model: &str, version: &str, script: &str) -> Folder {
+    let script = format!(
+        "#!/bin/sh\n[ \"$1\" = --help ] && echo 'c toulbar2  version : {version}, copyright' && exit\n{script}\n"
+    );
+    // A file that this process has had open for writing may be busy in another thread's child, so a copy is run.
+    let folder = folder(model).with("script", script);
+    std::fs::set_permissions(folder.path("script"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    folder.shell("cp script solver").output();
+    folder
+}
+
+fn cpsolve(folder: &Folder, arguments: &[&str]) -> Run {
+    let run = run(folder.command(CPSOLVE, arguments).env("TMPDIR", folder.path("tmp")), "");
+    assert_eq!(folder.list("tmp"), ["kept"]);
+    run
+}
+
+fn with_script(script: &str, arguments: &[&str]) -> Run {
+    cpsolve(&with_solver(PAIR, "1.1.1", script), &[&["m.cp", "--solver", "solver"], arguments].concat())
+}
+
+fn wait_until(what: &str, is_done: impl Fn() -> bool) {
+    let started = Instant::now();
+    while !is_done() {
+        assert!(started.elapsed() < Duration::from_secs(60), "{what} has not happened");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+fn start_lingering(folder: &Folder) -> Child {
+    let mut command = folder.command(CPSOLVE, &["m.cp", "--solver", "solver"]);
+    let child = command.env("TMPDIR", folder.path("tmp")).stdout(Stdio::piped()).spawn().unwrap();
+    wait_until("the solver's start", || folder.path("started").exists());
+    child
+}
+
+/// The state of each process of `LINGERS` that is alive.
+fn solver_states(folder: &Folder) -> Vec<char> {
+    let state = |process: &str| {
+        std::fs::read_to_string(format!("/proc/{process}/stat")).ok()?.rsplit_once(") ")?.1.chars().next()
+    };
+    folder.read("started").split_whitespace().filter_map(state).filter(|&state| state != 'Z').collect()
+}
+
+fn signal(folder: &Folder, name: &str, child: &Child) {
+    folder.shell(&format!("kill -{name} {}", child.id())).output();
+}
+
+#[test]
+fn a_missing_solver_comes_with_advice() {
+    let folder = folder(PAIR);
+    run(folder.command(CPSOLVE, &["m.cp"]).env("PATH", folder.path("tmp")), "").refused(&[
+        "cannot find the solver toulbar2",
+        "apt install toulbar2",
+        "--solver",
+    ]);
+    cpsolve(&folder, &["m.cp", "--solver", "nowhere/tb2", "-d"])
+        .refused(&["cannot find the solver nowhere/tb2"]);
+    cpsolve(&folder, &["m.cp", "--solver", "m.cp"]).refused(&["cannot run the solver"]);
+}
+
+#[test]
+fn a_solver_that_fails_is_reported_with_its_message() {
+    with_script("echo 'Error: no such keyword' >&2; exit 7", &[])
+        .refused(&["exit status: 7", "| Error: no such keyword"]);
+    with_script("printf 'loading'; kill -SEGV $$", &["--json"]).refused(&["SIGSEGV", "| loading"]);
+    with_script("echo 'cannot read that'", &[]).refused(&["without an answer", "| cannot read that"]);
+    with_script("echo 'Optimum: 0 in 3 nodes'", &[]).refused(&["has not printed the solution"]);
+
+    let late = with_script("printf 'New solution: 5\\n 0 0\\n'; kill -KILL $$", &[]);
+    assert!(late.status == Some(1) && late.stderr.contains("SIGKILL"), "{late:?}");
+    assert_eq!(late.stdout, "pair\n# cost 5\n# not proved optimal; the lower bound is 0\nx 1\ny 1\n");
+}
+
+#[test]
+fn a_wrong_solution_is_not_printed() {
+    for (cost, values, cause) in
+        [(0, "0 0", "the total is 5"), (7, "0 1", "the total is 0"), (0, "0 2", "out of range")]
+    {
+        with_script(&format!("printf 'New solution: {cost}\\n {values}\\nOptimum: {cost}\\n'"), &[])
+            .refused(&["wrong answer", cause]);
+    }
+    let folder = with_solver("m\nx 0 1\nhard(x)\n", "1.1.1", "printf 'New solution: 0\\n 0\\nOptimum: 0\\n'");
+    cpsolve(&folder, &["m.cp", "--solver", "solver"]).refused(&["breaks the hard constraint at m.cp:3"]);
+}
+
+#[test]
+fn only_a_complete_search_of_the_model_proves_anything() {
+    let solution = "New solution: 5 (1 node)\\n 0 0\\n";
+    for (log, options, status, exit) in [
+        (format!("{solution}Optimum: 5 in"), "-A", "optimal", 0),
+        (format!("{solution}Primal bound: 5 in"), "-A", "feasible", 0),
+        (format!("{solution}Guaranteed primal bound: 5 in"), "-agap=9", "feasible", 0),
+        (format!("{solution}New solution: 0\\n 0\\nTime limit expired"), "-timer=1", "feasible", 0),
+        (format!("{solution}Optimum: 5 in"), "-x=,0=0,1=0", "feasible", 0),
+        ("No solution in 0 nodes".to_owned(), "-A", "infeasible", 3),
+        ("No solution found by initial propagation!".to_owned(), "-A", "infeasible", 3),
+        ("No solution found in 5 nodes".to_owned(), "-bt=1", "unknown", 4),
+        ("No solution in 0 nodes".to_owned(), "-ub=0", "unknown", 4),
+    ] {
+        let run = with_script(&format!("printf '{log}\\n'"), &["--json", "--", options]);
+        assert_eq!(
+            (&run.json()["status"], &run.json()["optimal"], run.status),
+            (&json!(status), &json!(status == "optimal"), Some(exit)),
+            "{log}"
+        );
+    }
+}
+
+#[test]
+fn the_version_chooses_the_decomposition_and_options_go_through_unchanged() {
+    let model = "m\nx[1..40] 0..9\nhard(sum((100 + i * i) * x[i] for i in 1..40) == 54321)\n";
+    let script = "cp \"$1\" given; printf '%s\\n' \"$@\" > arguments; echo 'No solution in 0 nodes'";
+    for (version, flag, is_native) in [
+        ("1.4.0-3-gabc", "-q", true),
+        ("2.0", "-q", true),
+        ("1.3.1", "-q", false),
+        ("new", "-q", false),
+        ("1.4.0", "-d", false),
+        ("1.1.1", "-d=native", true),
+    ] {
+        let folder =
+            with_solver(&model.replace("(100 + i * i)", "i").replace("54321", "333"), version, script);
+        assert_eq!(
+            cpsolve(&folder, &["m.cp", flag, "--solver", "solver", "--", "-B=1", "$(touch x); a b"]).status,
+            Some(3)
+        );
+        assert_eq!(folder.read("given").contains("knapsackv"), is_native, "{version} {flag}");
+        assert!(folder.read("arguments").contains(".wcsp\n-B=1\n$(touch x); a b\n"));
+    }
+    cpsolve(
+        &with_solver(model, "1.4.0", script),
+        &["m.cp", "--solver", "solver", "--decompose=none", "--max-rows=5"],
+    )
+    .refused(&["m.cp:3"]);
+}
+
+#[test]
+fn ctrl_c_and_kill_print_the_best_solution_and_leave_nothing() {
+    for (name, deafness) in [("INT", ""), ("TERM", ""), ("INT", "trap '' INT TERM\n")] {
+        let folder = with_solver(PAIR, "1.1.1", &format!("{deafness}{LINGERS}"));
+        let child = start_lingering(&folder);
+        signal(&folder, name, &child);
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(
+            (output.status.code(), &*String::from_utf8_lossy(&output.stdout)),
+            (Some(0), "pair\n# cost 5\n# not proved optimal; the lower bound is 2\nx 1\ny 1\n")
+        );
+        wait_until("the solver's end", || solver_states(&folder).is_empty());
+        assert_eq!(folder.list("tmp"), ["kept"]);
+    }
+}
+
+#[test]
+fn the_solver_pauses_and_ends_with_the_command() {
+    let folder = with_solver(PAIR, "1.1.1", LINGERS);
+    let mut child = start_lingering(&folder);
+    signal(&folder, "TSTP", &child);
+    wait_until("the pause", || {
+        solver_states(&folder) == ['T'; 2]
+            && std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap().contains(") T ")
+    });
+    signal(&folder, "CONT", &child);
+    wait_until("the end of the pause", || !solver_states(&folder).contains(&'T'));
+    signal(&folder, "HUP", &child);
+    assert_eq!(child.wait().unwrap().signal(), Some(1));
+    wait_until("the solver's end", || solver_states(&folder).is_empty());
+    assert_eq!(folder.list("tmp"), ["kept"]);
+}
+
+#[test]
+fn a_time_limit_before_any_solution() {
+    let run = with_script("sleep 600", &["-t", "0.3"]);
+    assert_eq!(
+        (run.status, &run.stdout[..]),
+        (Some(4), "no solution was found before the search stopped; there may be one\n")
+    );
+    // Here the time runs out in the conversion.
+    let folder = with_solver(
+        "m\nx[1..5] 0..99\nhard(sin(x[1] * x[2] + x[3] * x[4] / (x[5] + 0.37)) != 0.5)\n",
+        "1.1.1",
+        "exit 9",
+    );
+    let run = cpsolve(&folder, &["m.cp", "--solver", "solver", "--decompose=none", "-t", "0.3", "--json"]);
+    assert_eq!(
+        (run.status, &run.json()["status"], &run.json()["values"]),
+        (Some(4), &json!("unknown"), &json!(null))
+    );
+    assert_eq!(cpsolve(&folder, &["m.cp", "-t", "0"]).status, Some(2));
+}
+
+#[test]
+#[ignore = "needs toulbar2"]
+fn every_example_solves_to_its_optimum() {
+    for (arguments, key, best) in [
+        ("meetings.cp", "cost", json!(3)),
+        ("queens.cp -D n=12", "cost", json!(0)),
+        ("sudoku.cp", "cost", json!(0)),
+        ("knapsack.cp", "objective", json!(100)),
+        ("gears.cp --lib gears.awk", "cost", json!(5)),
+        ("roster.cp", "cost", json!(17.9)),
+        ("offices.cp assignment.cp", "objective", json!(250)),
+    ] {
+        let arguments: Vec<_> = arguments.split(' ').chain(["--json", "--explain"]).collect();
+        let answer =
+            run(Folder::new().command(CPSOLVE, &arguments).current_dir(project().join("examples")), "")
+                .json();
+        assert_eq!(
+            [&answer[key], &answer["optimal"], &answer["ok"]],
+            [&best, &json!(true), &json!(true)],
+            "{arguments:?}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs toulbar2"]
+fn the_real_solver_is_stopped_in_time() {
+    let answer = cpsolve(&folder(HARD), &["m.cp", "--time-limit", "3", "--json"]).json();
+    assert_eq!(answer["status"], "feasible");
+    assert!((1..answer["cost"].as_u64().unwrap()).contains(&answer["lower_bound"].as_u64().unwrap()));
+}
+
+#[test]
+#[ignore = "needs toulbar2"]
+fn all_solutions_and_the_solvers_other_methods() {
+    let all = cpsolve(&folder(PAIR), &["m.cp", "--all", "--json"]).json();
+    let mut costs: Vec<_> = all
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|it| (it["cost"].as_u64(), it["optimal"].as_bool(), it["complete"].as_bool()))
+        .collect();
+    costs.sort_unstable();
+    assert_eq!(
+        costs,
+        [(0, true), (5, false), (5, false), (5, false)].map(|(cost, optimal)| (
+            Some(cost),
+            Some(optimal),
+            Some(true)
+        ))
+    );
+    assert!(
+        cpsolve(&folder(PAIR), &["m.cp", "--all", "--", "-a=2"])
+            .output()
+            .ends_with("# there may be other solutions\n")
+    );
+    assert_eq!(
+        cpsolve(&folder("m\nk 3\nk + 1\n"), &["m.cp"]).output(),
+        "m\n# cost 4\n# proved optimal\nk 3\n"
+    );
+
+    let folder =
+        folder("m\nx[0..11] 0..3\n(x[i] * (i + 2) + x[i + 1] * 5 + i) % 7 + 1 for i in 0..10\nx[3] * x[8]\n");
+    let best = cpsolve(&folder, &["m.cp", "--json"]).json()["cost"].clone();
+    for options in ["-B=1", "-B=2", "-B=2 -i", "-v=2 -s=3", "-v=-1", "-hbfs: -A"] {
+        let arguments: Vec<_> =
+            ["m.cp", "--json", "--", "-e:"].into_iter().chain(options.split(' ')).collect();
+        let answer = cpsolve(&folder, &arguments).json();
+        assert!(answer["cost"] == best && answer["optimal"] == true, "{options}: {answer}");
+    }
+}
+
+#[test]
+#[ignore = "needs toulbar2"]
+fn the_reason_for_no_solution() {
+    let explained = |model: &str| {
+        let run = cpsolve(&folder(model), &["m.cp", "--explain"]);
+        assert_eq!(run.status, Some(3), "{run:?}");
+        run.stdout
+    };
+    let chain = "x[1..9] 1..9\nhard(x[i] < x[i + 1]) for i in 1..8\nsoft(3, x[2] == 5)\nhard(x[3] < 3)\n";
+    let expected = "there is no solution, because these constraints conflict:\nm.cp:3: hard(x[i] < x[i + 1]) for i in 1..8 (i = 1)\nm.cp:3: hard(x[i] < x[i + 1]) for i in 1..8 (i = 2)\nm.cp:5: hard(x[3] < 3)\n";
+    assert_eq!([explained(&format!("m\n{chain}")), explained(&format!("m 2\n{chain}"))], [expected; 2]);
+    assert_eq!(
+        explained("m 5\nx 3 4\ny 3 4\nx\nsoft(1, x != y)\ny\n"),
+        "there is no solution, and only the upper bound, 5, is to blame; these constraints always cost that much:\nm.cp:4: x\nm.cp:6: y\n"
+    );
+    assert_eq!(
+        explained("m 0\nx 3 4\nx\n"),
+        "there is no solution, and only the upper bound, 0, is to blame\n"
+    );
+    assert!(
+        explained("m\na 0 1\nb 0 1\nc 0 1\nshared(hard(a < b))\nb c defined by 1\nc a defined by 1\n")
+            .lines()
+            .count()
+            == 3
+    );
+    assert!(
+        explained("m 9\nx 0 1\nsoft(5e18, x)\nsoft(5e18, !x)\n")
+            .ends_with("m.cp:3: soft(5e18, x)\nm.cp:4: soft(5e18, !x)\n")
+    );
+
+    let folder = folder(&format!("m\n{chain}"));
+    let conflict = &cpsolve(&folder, &["m.cp", "--explain", "--json"]).json()["conflict"];
+    assert_eq!(
+        [&conflict["minimal"], &conflict["ub_to_blame"], &conflict["constraints"][1]["indexes"]],
+        [&json!(true), &json!(false), &json!({"i": 2})]
+    );
+    assert_eq!(
+        [cpsolve(&folder, &["m.cp"]).stdout, cpsolve(&folder, &["m.cp", "--all", "--json"]).stdout],
+        ["there is no solution\n", "[]\n"]
+    );
+}
+
+#[test]
+#[ignore = "needs toulbar2"]
+fn conflicts_among_random_clauses_are_minimal() {
+    let mut conflicts = 0;
+    for mut rng in (0..cases(12)).map(Rng::with_seed) {
+        let clauses: Vec<[(usize, bool); 2]> =
+            (0..25).map(|_| [(); 2].map(|()| (rng.usize(..7), rng.bool()))).collect();
+        let line = |at: usize| {
+            format!(
+                "hard({})",
+                joined(2, " || ", |side| format!(
+                    "x[{}] == {}",
+                    clauses[at][side].0,
+                    u8::from(clauses[at][side].1)
+                ))
+            )
+        };
+        let answer = cpsolve(
+            &folder(&format!("m\nx[0..6] 0 1\n{}\n", joined(25, "\n", line))),
+            &["m.cp", "--explain", "--json"],
+        )
+        .json();
+        let is_solvable = |kept: &[usize]| {
+            (0..128).any(|bits| {
+                kept.iter()
+                    .all(|&at| clauses[at].iter().any(|&(bit, wanted)| (bits >> bit & 1 == 1) == wanted))
+            })
+        };
+        let Some(listed) = answer["conflict"]["constraints"].as_array() else {
+            assert!(is_solvable(&Vec::from_iter(0..25)));
+            continue;
+        };
+        let found: Vec<_> = listed.iter().map(|it| it["line"].as_u64().unwrap() as usize - 3).collect();
+        assert!(
+            !is_solvable(&found)
+                && (0..found.len()).all(|at| is_solvable(&[&found[..at], &found[at + 1..]].concat()))
+        );
+        conflicts += 1;
+    }
+    assert!(conflicts > 5);
+}
