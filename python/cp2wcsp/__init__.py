@@ -1,0 +1,26 @@
+"""Write weighted constraint problems in the cp format, and solve them with toulbar2.
+
+>>> model = Model("pair\\nx 1..3\\ny 1..3\\nhard(x < y)\\nmaximize(x + y)")
+>>> model.solve().values
+{'x': 2, 'y': 3}
+"""
+
+from ._errors import Error, ModelError, ModelWarning, SolverError
+from ._model import Model
+from ._native import VERSION
+from ._results import Charge, Explanation, Function, Origin, Solution
+
+__version__ = VERSION
+
+__all__ = [
+    "Charge",
+    "Error",
+    "Explanation",
+    "Function",
+    "Model",
+    "ModelError",
+    "ModelWarning",
+    "Origin",
+    "Solution",
+    "SolverError",
+]

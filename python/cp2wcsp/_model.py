@@ -1,0 +1,298 @@
+"""The model, which is the way in."""
+
+from __future__ import annotations
+
+import decimal
+import operator
+import os
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _files, _native
+from ._errors import ModelWarning, SolverError
+from ._network import NetworkBuilder, require_solver
+from ._results import Charge, Explanation, Function, Origin, Solution
+from ._search import search
+
+if TYPE_CHECKING:
+    from ._native import Facts, Input, Place, Warnings
+
+FilePath = str | os.PathLike[str]
+Decompose = Literal["none", "tables", "native"] | None
+
+
+class _Way(NamedTuple):
+    decompose: Decompose
+    warn: Callable[[Warnings], None]
+    seconds: float | None = None
+
+
+class Model:
+    """A weighted constraint problem in the cp format. It never changes, and threads may share it."""
+
+    name: str
+    """The problem's name, from its first line."""
+    variables: Mapping[str, tuple[int, ...]]
+    """The values of each variable, in the solver's order. The position of a value is called its index."""
+    constants: Mapping[str, int]
+    """The names that have a single value, which the solver never sees."""
+
+    def __init__(
+        self,
+        text: str,
+        data: Mapping[str, ArrayLike] | None = None,
+        *,
+        file: str = "<model>",
+        libraries: Iterable[FilePath] = (),
+        ub: float | None = None,
+        strict: bool = False,
+        jobs: int | None = None,
+        limits: Mapping[str, float] | None = None,
+    ) -> None:
+        """Read a model from its text.
+
+        Args:
+            text: The model.
+            data: Numbers, lists and NumPy arrays. Each replaces the model's definition of that name, and
+                keeps its subscripts. If there is none, it defines the name, with subscripts from 0.
+            file: What messages call the text.
+            libraries: Files of awk functions. No libcp.awk is looked for.
+            ub: Replaces the header's upper bound. A negative one has it computed.
+            strict: Makes warnings errors.
+            jobs: The threads that convert. The default is one for each core.
+            limits: Any of max_tuples, max_rows, max_expansion, max_steps and max_lib_memory, which are as
+                the flags of the cp2wcsp command.
+
+        Raises:
+            ModelError: The text has a mistake. Those that take evaluating show when the model is used.
+        """
+        if not isinstance(text, str):
+            raise TypeError("the text of a model must be a str; Model.read reads a file")
+        self._load([(file, text)], data, libraries, ub, strict, jobs, limits)
+
+    @classmethod
+    def read(
+        cls,
+        path: FilePath,
+        *more: FilePath,
+        data: Mapping[str, ArrayLike] | None = None,
+        libraries: Iterable[FilePath] = (),
+        ub: float | None = None,
+        strict: bool = False,
+        jobs: int | None = None,
+        limits: Mapping[str, float] | None = None,
+    ) -> Model:
+        """Read a model from one file or several, plain or compressed. The rest is as for `Model`."""
+        model = cls.__new__(cls)
+        model._load([os.fspath(part) for part in (path, *more)], data, libraries, ub, strict, jobs, limits)
+        return model
+
+    def _load(
+        self,
+        inputs: Sequence[Input],
+        data: Mapping[str, ArrayLike] | None,
+        libraries: Iterable[FilePath],
+        ub: float | None,
+        strict: bool,
+        jobs: int | None,
+        limits: Mapping[str, float] | None,
+    ) -> None:
+        if isinstance(libraries, str | os.PathLike):
+            libraries = [libraries]
+        self._native = _native.Model(
+            inputs,
+            {
+                "libraries": [os.fspath(library) for library in libraries],
+                "data": [_datum(name, value) for name, value in (data or {}).items()],
+                "ub": None if ub is None else format(decimal.Decimal(str(ub)), "f"),
+                "strict": strict,
+                "jobs": jobs,
+                "limits": {name: int(min(limit, 2**64 - 1)) for name, limit in (limits or {}).items()},
+            },
+        )
+        # With this, Python's default is to show each of the model's warnings once.
+        self._shown: dict[Any, Any] = {}
+        self._warn(self._native.check())
+        self.name, self._places = self._native.name(), self._native.places()
+        self._domains = {name: tuple(values) for name, values in self._native.variables()}
+        domains = self._domains.items()
+        self.variables = MappingProxyType({name: values for name, values in domains if len(values) > 1})
+        self.constants = MappingProxyType({name: values[0] for name, values in domains if len(values) == 1})
+
+    def __repr__(self) -> str:
+        return f"<cp2wcsp.Model {self.name}, with {len(self.variables)} variables>"
+
+    def write(self, path: FilePath, *, decompose: Decompose = None, share: bool = False) -> None:
+        """Convert the model to a file, which is replaced whole or not at all.
+
+        Args:
+            path: Its extensions choose the format, .wcsp or .cfn, and the compression, .gz, .xz or .bz2.
+            decompose: "tables" splits large formulas into small tables, which solve faster. "native" also
+                uses the linear and all-different constraints of toulbar2 1.4.
+            share: Writes identical tables once.
+        """
+        form, compression = _files.format_and_compression(Path(path))
+        with _files.replacement(Path(path)) as new:
+            self._native.write(_Way(decompose, self._warn), new, form, compression, share)
+
+    def functions(self, *, decompose: Decompose = None) -> list[Function]:
+        """Return the cost functions, in the order in which `write` has them."""
+        listed: list[Facts] = []
+        tables: dict[int, NDArray[np.int64]] = {}
+
+        def add(facts: Facts, rows: bytes | None) -> None:
+            listed.append(facts)
+            if rows is not None:
+                tables[facts[-1]] = np.frombuffer(rows, np.int64).reshape(-1, len(facts[0]) + 1)
+
+        variables, ub = self._native.functions(_Way(decompose, self._warn), add)
+        return [
+            Function(
+                scope=np.array(scope, np.int64),
+                names=tuple(variables[number][0] for number in scope),
+                shape=tuple(len(variables[number][1]) for number in scope),
+                origin=_origin(place),
+                keyword=keyword,
+                default=default,
+                rows=tables[table],
+                ub=ub,
+            )
+            for scope, place, keyword, default, table in listed
+        ]
+
+    def to_pytoulbar2(self, *, decompose: Decompose = "native") -> Any:
+        """Return a `pytoulbar2.CFN`, to which more can be added. Like any new CFN, it retires the earlier ones.
+
+        Its first variables are `variables`, under the same names, and their values are the indexes.
+
+        Raises:
+            ImportError: The extra cp2wcsp[solve] is not installed.
+        """
+        ub = self._native.ub()
+        with tempfile.TemporaryDirectory(prefix="cp2wcsp-") as folder:
+            path = os.path.join(folder, "model.wcsp")
+            builder = NetworkBuilder(self.name, self._places, None if ub is None else self._number(ub), path)
+            self._native.load(_Way(decompose, self._warn), path, builder.start, builder.add)
+        return builder.network
+
+    def solve(self, time_limit: float | None = None, *, decompose: Decompose = "native") -> Solution | None:
+        """Return the best solution, or None if it is proved that there is none.
+
+        Args:
+            time_limit: The seconds on the clock after which the best solution so far is returned.
+            decompose: As for `write`.
+
+        Raises:
+            TimeoutError: The time ran out before any solution was found.
+            SolverError: The solver failed.
+            ImportError: The extra cp2wcsp[solve] is not installed.
+        """
+        if time_limit is not None and not time_limit > 0:
+            raise ValueError("the time limit must be above 0")
+        require_solver()
+        deadline = None if time_limit is None else time.monotonic() + time_limit
+        with tempfile.TemporaryDirectory(prefix="cp2wcsp-") as folder:
+            path = Path(folder, "model.wcsp")
+            path.touch()
+            self._native.write(_Way(decompose, self._warn, time_limit), str(path), "wcsp", None, False)
+            found = search(str(path), deadline)
+        if found.cost is not None:
+            return self._confirmed(
+                found.indexes, found.cost, found.cost if found.is_complete else found.lower_bound
+            )
+        if found.is_complete:
+            return None
+        raise TimeoutError("the time ran out before any solution was found")
+
+    def _confirmed(self, indexes: list[int], cost: int, lower_bound: int) -> Solution:
+        try:
+            values = self._values(indexes)
+        except ValueError as error:
+            raise SolverError(f"the solver has given a wrong answer: {error}") from None
+        items, total, is_forbidden = self._native.explain(list(values.items()))
+        # Functions that are not checked can account for a difference upwards.
+        may_be_more = any(own is None for _, own, _ in items)
+        if is_forbidden or cost < total or (cost > total and not may_be_more):
+            explanation = self.explain(values)
+            raise SolverError(
+                f"the solver has given a wrong answer, at a cost of {self._number(cost)}:\n{explanation}"
+            )
+        lower_bound = min(lower_bound, cost)
+        return Solution(
+            self._number(cost), self._objective(cost), lower_bound == cost, self._number(lower_bound), values
+        )
+
+    def explain(self, values: Solution | Mapping[str, int] | Iterable[int]) -> Explanation:
+        """Evaluate each constraint on one value for each variable. That is quick even for a huge model.
+
+        Args:
+            values: A solution, the values by name, or the list of indexes that pytoulbar2 returns. Constants
+                may be left out, and indexes beyond the model's variables are ignored.
+
+        Raises:
+            ValueError: The values do not fit the model.
+        """
+        if isinstance(values, Solution):
+            values = values.values
+        if not isinstance(values, Mapping):
+            values = self._values([operator.index(index) for index in values])
+        items, total, is_forbidden = self._native.explain(list(values.items()))
+        constraints = [
+            Charge(_origin(place), "broken" if is_broken else "not checked", None)
+            if cost is None
+            else Charge(_origin(place), "costs", self._number(cost))
+            for place, cost, is_broken in items
+        ]
+        objective = None if is_forbidden else self._objective(total)
+        return Explanation(constraints, self._number(total), objective, not is_forbidden)
+
+    def _values(self, indexes: list[int]) -> dict[str, int]:
+        if len(indexes) < len(self.variables):
+            raise ValueError(
+                f"there are {len(indexes)} indexes, but the model has {len(self.variables)} variables"
+            )
+        values, remaining = {}, iter(indexes)
+        for name, domain in self._domains.items():
+            index = next(remaining) if len(domain) > 1 else 0
+            if not 0 <= index < len(domain):
+                raise ValueError(f"the index {index} is out of range: {name} has {len(domain)} values")
+            values[name] = domain[index]
+        return values
+
+    def _number(self, units: int) -> float:
+        return float(f"{units}e-{self._places}") if self._places else units
+
+    def _objective(self, cost: int) -> float | None:
+        units = self._native.objective(cost)
+        return None if units is None else self._number(units)
+
+    def _warn(self, found: Warnings) -> None:
+        for text, details in found:
+            # Python puts the file and the line in front.
+            warning = ModelWarning(text.partition(": warning: ")[2], details)
+            warnings.warn_explicit(warning, ModelWarning, warning.file, warning.line, "cp2wcsp", self._shown)
+
+
+def _origin(place: Place) -> Origin:
+    file, line, text, indexes = place
+    return Origin(file, line, text, dict(indexes))
+
+
+def _datum(name: str, value: ArrayLike) -> tuple[str, Sequence[int], bytes]:
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"the rows of {name} must all have the same length") from None
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must be a number, or an array of numbers, of up to 64 bits")
+    if array.dtype.kind in "iu" and array.size and max(-int(array.min()), int(array.max())) > 2**53:
+        raise ValueError(f"{name} has a whole number beyond 2^53, which formulas would round")
+    return name, array.shape, array.astype(np.float64).tobytes()

@@ -1,0 +1,16 @@
+//! The native part of the Python package. It is thin: `cp2wcsp/_model.py` gives it its public face, and `_native.pyi`
+//! describes it.
+
+mod errors;
+mod functions;
+mod model;
+mod task;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::model::Model;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

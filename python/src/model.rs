@@ -1,0 +1,234 @@
+//! A model that has been read, and all that can be done with it.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use cp2wcsp::{
+    Cancellation, Charge, Compression, Conversion, Data, Decimal, Decomposition, Error, Format, Options,
+    Source, Variable,
+};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::errors::{self, Details, exception};
+use crate::functions::{self, Place};
+use crate::task::{self, Caller};
+
+/// The room that a network gets above its computed upper bound, for the costs that its user adds.
+const HEADROOM: u64 = 1_000_000_000_000;
+
+#[pyclass(frozen, module = "cp2wcsp._native")]
+pub struct Model(cp2wcsp::Model);
+
+/// A text with its name, or a file.
+#[derive(FromPyObject)]
+enum Input {
+    Text(String, String),
+    File(PathBuf),
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Settings {
+    libraries: Vec<Input>,
+    /// Each has a name, a shape, and its doubles as bytes.
+    data: Vec<(String, Vec<usize>, Vec<u8>)>,
+    ub: Option<String>,
+    strict: bool,
+    jobs: Option<NonZeroUsize>,
+    limits: HashMap<String, u64>,
+}
+
+/// How to convert, and where the warnings go.
+#[derive(FromPyObject)]
+struct Way {
+    decompose: Option<String>,
+    seconds: Option<f64>,
+    warn: Py<PyAny>,
+}
+
+/// The name and the values of a variable.
+type Domain = (String, Vec<i64>);
+
+/// A constraint that is not free: where it is, its cost if it has one, and whether it is broken.
+type Item = (Place, Option<u64>, bool);
+
+#[pymethods]
+impl Model {
+    #[new]
+    fn new(py: Python, inputs: Vec<Input>, settings: Settings) -> PyResult<Self> {
+        let cancellation = Cancellation::default();
+        let read = |_: &Caller| {
+            let mut options = settings.into_options()?;
+            options.cancellation = cancellation.clone();
+            cp2wcsp::Model::read(sources(inputs, options.threads())?, options)
+        };
+        task::run(py, &cancellation, None, read).map(Self)
+    }
+
+    fn check(&self) -> PyResult<Vec<(String, Details)>> {
+        self.0.check().map(|warnings| errors::warnings(&warnings)).map_err(exception)
+    }
+
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn places(&self) -> u8 {
+        self.0.decimal(0).places()
+    }
+
+    fn ub(&self) -> Option<u64> {
+        self.0.ub()
+    }
+
+    fn objective(&self, cost: u64) -> Option<i128> {
+        self.0.objective(cost).map(Decimal::units)
+    }
+
+    fn variables(&self) -> Vec<Domain> {
+        self.0.variables().map(name_and_values).collect()
+    }
+
+    fn explain(&self, py: Python, values: Vec<(String, i64)>) -> PyResult<(Vec<Item>, u64, bool)> {
+        let explanation = py.detach(|| self.0.explain(&self.0.solution(values)?)).map_err(exception)?;
+        let (total, is_forbidden) = (explanation.total, explanation.is_forbidden());
+        let item = |item: cp2wcsp::Item| {
+            let cost = if let Charge::Cost(cost) = item.charge { Some(cost) } else { None };
+            ((item.file, item.line, item.text, item.indexes), cost, item.charge == Charge::Broken)
+        };
+        Ok((explanation.items.into_iter().map(item).collect(), total, is_forbidden))
+    }
+
+    fn write(
+        &self,
+        py: Python,
+        way: Way,
+        path: PathBuf,
+        format: &str,
+        compression: Option<&str>,
+        share: bool,
+    ) -> PyResult<()> {
+        let format = choice("format", format, [("wcsp", Format::Wcsp), ("cfn", Format::Cfn)])?;
+        let methods = [("gz", Compression::Gz), ("xz", Compression::Xz), ("bz2", Compression::Bz2)];
+        let compression = compression.map(|name| choice("compression", name, methods)).transpose()?;
+        self.convert(py, &way, format, share, |conversion, _| {
+            let mut file = File::options().write(true).open(path).map_err(Error::Write)?;
+            match compression {
+                Some(method) => {
+                    method.compress(self.0.options().threads(), &mut file, |out| conversion.write(out))
+                }
+                None => conversion.write(file),
+            }
+        })
+    }
+
+    /// Returns the variables and the upper bound.
+    fn functions(&self, py: Python, way: Way, add: Py<PyAny>) -> PyResult<(Vec<Domain>, u64)> {
+        self.convert(py, &way, Format::Wcsp, false, |conversion, caller| {
+            functions::list(conversion, caller, &add)?;
+            Ok((conversion.variables().map(name_and_values).collect(), conversion.ub()))
+        })
+    }
+
+    /// Loads a network by whichever is faster: `start` and then `add` for its arrays, or `start` alone, once it has been
+    /// written to `path`.
+    fn load(&self, py: Python, way: Way, path: PathBuf, start: Py<PyAny>, add: Py<PyAny>) -> PyResult<()> {
+        let (start, scale) = (&start, 10_f64.powi(self.places().into()));
+        self.convert(py, &way, Format::Wcsp, true, |conversion, caller| {
+            let variables: Vec<_> = conversion.variables().map(name_and_values).collect();
+            if let Some(shapes) = functions::by_shape(conversion) {
+                caller.ask(move |py| start.call1(py, (variables, false)).map(drop))?;
+                return functions::send_arrays(shapes, conversion.ub(), scale, caller, &add);
+            }
+            conversion.raise_ub(conversion.ub() + HEADROOM);
+            conversion.write(File::create(path).map_err(Error::Write)?)?;
+            caller.ask(move |py| start.call1(py, (variables, true)).map(drop))
+        })
+    }
+}
+
+impl Model {
+    /// Each call has a cancellation of its own, so that several threads can use one model.
+    fn convert<'a, R: Send>(
+        &self,
+        py: Python,
+        way: &'a Way,
+        format: Format,
+        share: bool,
+        work: impl FnOnce(&mut Conversion, &Caller<'a>) -> Result<R, Error> + Send,
+    ) -> PyResult<R> {
+        let modes = [
+            ("none", None),
+            ("tables", Some(Decomposition::Tables)),
+            ("native", Some(Decomposition::Native)),
+        ];
+        let mut options = self.0.options().clone();
+        options.decompose = choice("decompose", way.decompose.as_deref().unwrap_or("none"), modes)?;
+        (options.format, options.share, options.cancellation) = (format, share, Cancellation::default());
+        let model = self.0.with_options(options);
+        task::run(py, &model.options().cancellation, way.seconds, |caller| {
+            let mut conversion = model.tabulate()?;
+            let warnings = errors::warnings(conversion.warnings());
+            caller.ask(move |py| way.warn.call1(py, (warnings,)).map(drop))?;
+            work(&mut conversion, caller)
+        })
+    }
+}
+
+impl Settings {
+    fn into_options(self) -> Result<Options, Error> {
+        let mut options = Options::default();
+        options.libraries = sources(self.libraries, 1)?;
+        for (name, shape, bytes) in self.data {
+            let values: Vec<_> = bytes.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes)).collect();
+            let data =
+                Data::array(shape, values).map_err(|error| Error::Argument(format!("{name}: {error}")))?;
+            options.data.push((name, data));
+        }
+        options.decimal_ub = self
+            .ub
+            .map(|ub| ub.parse())
+            .transpose()
+            .map_err(|error| Error::Argument(format!("ub: {error}")))?;
+        (options.strict, options.jobs) = (self.strict, self.jobs);
+        for (name, limit) in self.limits {
+            match name.as_str() {
+                "max_tuples" => options.max_tuples = limit,
+                "max_rows" => options.max_rows = limit,
+                "max_expansion" => options.max_expansion = limit,
+                "max_steps" => options.max_steps = limit,
+                "max_lib_memory" => {
+                    options.max_library_memory =
+                        limit.saturating_mul(1 << 20).try_into().unwrap_or(usize::MAX)
+                }
+                _ => return Err(Error::Argument(format!("there is no limit called {name}"))),
+            }
+        }
+        Ok(options)
+    }
+}
+
+fn sources(inputs: Vec<Input>, threads: usize) -> Result<Vec<Source>, Error> {
+    let source = |input| match input {
+        Input::Text(name, text) => Source::new(name, text),
+        Input::File(path) => Source::from_path_with_threads(path, threads),
+    };
+    inputs.into_iter().map(source).collect()
+}
+
+fn name_and_values(variable: Variable) -> Domain {
+    (variable.name().to_owned(), variable.values().collect())
+}
+
+fn choice<T: Copy, const N: usize>(what: &str, name: &str, choices: [(&str, T); N]) -> PyResult<T> {
+    let refuse = || {
+        PyValueError::new_err(format!(
+            "{what} must be one of {:?}, not {name:?}",
+            choices.map(|(name, _)| name)
+        ))
+    };
+    choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or_else(refuse)
+}

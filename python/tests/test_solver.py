@@ -1,0 +1,147 @@
+"""Solving, and the way to pytoulbar2."""
+
+import itertools
+import os
+import re
+import signal
+import sys
+import tempfile
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from cp2wcsp import Model, SolverError
+
+UNSOLVABLE = [
+    "m\nx 0 1\nhard(x > 2)",
+    "m 3\nx 3 4\nx",
+    "m\nx 0 1\n-1",
+    "m\nx[1..4] 1..3\nhard(alldiff(x[1..4]))",
+]
+
+
+@pytest.fixture(autouse=True)
+def nothing_is_left(tmp_path, monkeypatch):
+    folder = tmp_path / "temporary"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    yield
+    assert os.listdir(folder) == []
+    with pytest.raises(ChildProcessError):
+        os.waitpid(-1, os.WNOHANG)
+
+
+@pytest.mark.filterwarnings("ignore::cp2wcsp.ModelWarning")
+def test_random_models_have_the_optimum_of_brute_force(random_model):
+    model = Model(random_model)
+    tuples = itertools.product(*(range(len(values)) for values in model.variables.values()))
+    least = min((it.total for it in map(model.explain, tuples) if it.ok), default=None)
+    best, result = model.solve(), model.to_pytoulbar2().Solve()
+    if least is None:
+        assert (best, result) == (None, None)
+    else:
+        assert (best.cost, best.optimal, best.lower_bound) == (least, True, least)
+        assert result[1] == pytest.approx(least) and model.explain(result[0]).total == least
+
+
+def test_the_examples(examples):
+    assert Model.read(examples / "knapsack.cp").solve().objective == 100
+    assert Model.read(examples / "roster.cp").solve(decompose="tables").objective == 17.9
+    assert Model.read(examples / "offices.cp", examples / "assignment.cp").solve().objective == 250
+    queens = Model.read(examples / "queens.cp", data={"n": 20}).solve()
+    assert sorted(queens.array("q")) == list(range(1, 21)) and queens.array("q")[2] == queens.values["q[3]"]
+
+
+def test_the_code_in_the_docs_runs(examples, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for page in ("README.md", "python/README.md", "docs/python.md"):
+        blocks = re.findall(r"```python\n(.*?)```", (examples.parent / page).read_text(), re.DOTALL)
+        assert blocks
+        exec("\n".join(blocks).replace('"examples/', f'"{examples}/'), {})  # noqa: S102
+
+
+def test_arrays_of_any_shape():
+    best = Model(
+        "m\nb[i, j] (10 * i + j)..99 for i in 1..2, j in 0..2\nt[i, j] 7 for i in 1..2, j in i..2\nsum(b[1..2, 0..2])"
+    ).solve()
+    assert best.array("b").tolist() == [[10, 11, 12], [20, 21, 22]]
+    assert best.array("t").tolist() == [[7, 7], [None, 7]]
+    with pytest.raises(KeyError):
+        best.array("c")
+
+
+@pytest.mark.filterwarnings("ignore::cp2wcsp.ModelWarning")
+@pytest.mark.parametrize("text", UNSOLVABLE)
+def test_no_solution(text):
+    assert Model(text).solve() is None
+    assert Model(text).to_pytoulbar2().Solve() is None
+
+
+def test_a_model_without_variables():
+    assert Model("m\nk 3\nk + 1").solve().cost == 4
+
+
+# The first is loaded as arrays, and the others as text.
+@pytest.mark.parametrize("extra", ["", "q[1..3] -1 salldiff var 0", "hard(alldiff(p[1..9]))"])
+def test_a_network_takes_more_than_the_models_costs(extra):
+    model = Model(f"m\nprecision(1)\nx1 5 3\nq[1..3] 1..3\np[1..9] 0..8\n(x1 + q[2]) / 2\n{extra}")
+    network = model.to_pytoulbar2()
+    network.AddVariable("more", [0, 1])
+    network.AddFunction(["x1", "more"], [5000, 7000, 9000, 9000])
+    network.AddFunction(["q[2]"], [network.Top, 0.1, 0])
+    indexes, cost, _ = network.Solve()
+    assert cost == pytest.approx(5003.6) and model.explain(indexes).total == 3.5
+    assert network.GetValueName(0, 1) == "v3"
+
+
+def test_many_tables_of_several_shapes():
+    matrix = np.random.default_rng(1).integers(0, 1000, (400, 30, 20))
+    text = "m\nx[0..399] 0..29\ny[0..399] 0..19\nd[i, x[i], y[i]] for i in 0..399\nx[0] % 7 + 1"
+    matrix[0, 0, 0] = 0
+    assert Model(text, data={"d": matrix}).to_pytoulbar2().Solve()[1] == matrix.min(axis=(1, 2)).sum() + 1
+
+
+def test_the_time_limit(hard_model, slow_model):
+    best = Model(hard_model).solve(time_limit=3)
+    assert not best.optimal and 0 < best.lower_bound < best.cost
+    with pytest.raises(TimeoutError):
+        Model(slow_model).solve(time_limit=0.2, decompose=None)
+
+
+def test_ctrl_c_stops_the_solver(hard_model):
+    model = Model(hard_model)
+    with pytest.raises(KeyboardInterrupt):
+        threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
+        model.solve()
+
+
+def test_solving_again_on_threads_disturbs_no_network(examples):
+    model = Model.read(examples / "meetings.cp")
+    network = model.to_pytoulbar2()
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(lambda _: model.solve().cost, range(6))) == [3] * 6
+    assert network.Solve()[1] == 3
+
+
+@pytest.mark.parametrize(
+    ("solve", "message"),
+    [
+        ("print('out of memory'); exit(1)", "out of memory"),
+        ("print('New solution: 0'); print(' 0')", "hard.x. is broken"),
+    ],
+)
+def test_a_solver_that_misbehaves(tmp_path, monkeypatch, solve, message):
+    fake = f"class CFN:\n Contradiction = KeyError\n Read = __init__ = lambda *_, **__: None\n def Solve(self, **_): {solve}\n"
+    (tmp_path / "pytoulbar2.py").write_text(fake)
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(SolverError, match=message):
+        Model("m\nx 0 1\nhard(x)").solve()
+
+
+def test_a_missing_solver_comes_with_advice(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pytoulbar2", None)
+    for method in (Model.solve, Model.to_pytoulbar2):
+        with pytest.raises(ImportError, match=r"cp2wcsp\[solve\]"):
+            method(Model("m\nx 0 1"))
