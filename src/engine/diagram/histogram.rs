@@ -92,6 +92,8 @@ impl Histogram {
                 |count: &mut Count| *count = Count { tuples: count.tuples.saturating_add(tuples), last };
             if ordinal < array.len() as u64 && array[ordinal as usize].tuples > 0 {
                 add(&mut array[ordinal as usize]);
+            } else if ordinal >= ARRAY_LIMIT && let Some(count) = self.hashed.get_mut(&ordinal) {
+                add(count);
             } else {
                 std::hint::cold_path();
                 add(self.entry(ordinal));
