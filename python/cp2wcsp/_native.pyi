@@ -46,6 +46,6 @@ class Model:
         self,
         way: Way,
         path: str,
-        start: Callable[[list[Domain], bool], None],
+        start: Callable[[list[Domain], int | None], None],
         add: Callable[[list[int], bytes, bytes], None],
     ) -> None: ...

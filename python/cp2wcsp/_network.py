@@ -27,12 +27,15 @@ class NetworkBuilder:
         self.solver = pytoulbar2
         self.name, self.places, self.ub, self.path = name, places, ub, path
         self.variables: list[Domain] = []
+        self.forbidden = 0
         self.network: Any = None
         self.is_unsolvable = False
 
-    def start(self, variables: list[Domain], is_written: bool) -> None:
+    def start(self, variables: list[Domain], forbidden: int | None) -> None:
+        """Read the file or, given the least cost that is `forbidden`, get ready for arrays."""
         self.variables = variables
-        if not is_written:
+        if forbidden is not None:
+            self.forbidden = forbidden
             self.start_empty(self.ub)
             return
         # The file's costs are whole numbers, so the point is placed only after it has been read.
@@ -70,11 +73,15 @@ class NetworkBuilder:
     def add(self, shape: list[int], scope_bytes: bytes, cost_bytes: bytes) -> None:
         if self.is_unsolvable:
             return
-        scopes, costs = np.frombuffer(scope_bytes, np.int64), np.frombuffer(cost_bytes).reshape(-1, *shape)
-        # The solver subtracts a table's least cost from the others, which must not be infinite.
-        if np.isinf(costs.reshape(len(costs), -1).min(axis=1)).any():
-            self.give_up()
-            return
+        scopes = np.frombuffer(scope_bytes, np.int64)
+        costs: Any = np.frombuffer(cost_bytes, np.int64).reshape(-1, *shape)
+        if self.places or costs.max() >= self.forbidden:
+            is_forbidden = costs >= self.forbidden
+            # The solver subtracts a table's least cost from the others, so that must not be infinite.
+            if is_forbidden.reshape(len(costs), -1).all(axis=1).any():
+                self.give_up()
+                return
+            costs = np.where(is_forbidden, np.inf, costs / 10**self.places)
         try:
             if not shape:
                 self.network.AddFunction([], float(costs.sum()))

@@ -79,23 +79,21 @@ pub fn by_shape<'a>(conversion: &'a Conversion) -> Option<BTreeMap<Vec<usize>, V
     (rows * TUPLES_PER_ROW as f64 > tuples && conversion.ub() < MAX_DENSE_COST).then_some(shapes)
 }
 
-/// Calls `add` with the shape, the scopes and the costs of a few tables at a time. Costs are divided by `scale`, and
-/// forbidden is infinite.
+/// Calls `add` with the shape, the scopes and the costs of a few tables at a time.
 pub fn send_arrays<'a>(
     shapes: BTreeMap<Vec<usize>, Vec<Function>>,
-    ub: u64,
-    scale: f64,
+
     caller: &Caller<'a>,
     add: &'a Py<PyAny>,
 ) -> Result<(), Error> {
-    let number = |cost: u64| if cost >= ub { f64::INFINITY } else { cost.cast_signed() as f64 / scale };
     for (shape, functions) in shapes {
         let tuples: usize = shape.iter().product();
         for batch in functions.chunks((BATCH_TUPLES / tuples).max(1)) {
-            let (mut scopes, mut costs, shape) = (Vec::new(), Vec::new(), shape.clone());
+            let (mut scopes, mut costs, shape) =
+                (Vec::new(), Vec::with_capacity(batch.len() * tuples), shape.clone());
             for function in batch {
                 scopes.extend(function.scope().iter().map(|&variable| i64::from(variable)));
-                costs.extend(function.costs()?.into_iter().map(number));
+                costs.extend(function.costs()?);
             }
             caller.ask(move |py| {
                 let (scopes, costs) = (

@@ -133,19 +133,20 @@ impl Model {
         })
     }
 
-    /// Loads a network by whichever is faster: `start` and then `add` for its arrays, or `start` alone, once it has been
-    /// written to `path`.
+    /// Loads a network by whichever is faster. Either `start` gets the variables and the upper bound, and `add` the tables
+    /// as arrays, or the problem is written to `path`, and `start` gets only the variables.
     fn load(&self, py: Python, way: Way, path: PathBuf, start: Py<PyAny>, add: Py<PyAny>) -> PyResult<()> {
-        let (start, scale) = (&start, 10_f64.powi(self.places().into()));
+        let start = &start;
         self.convert(py, &way, Format::Wcsp, true, |conversion, caller| {
             let variables: Vec<_> = conversion.variables().map(name_and_values).collect();
             if let Some(shapes) = functions::by_shape(conversion) {
-                caller.ask(move |py| start.call1(py, (variables, false)).map(drop))?;
-                return functions::send_arrays(shapes, conversion.ub(), scale, caller, &add);
+                let ub = conversion.ub();
+                caller.ask(move |py| start.call1(py, (variables, ub)).map(drop))?;
+                return functions::send_arrays(shapes, caller, &add);
             }
             conversion.raise_ub(conversion.ub() + HEADROOM);
             conversion.write(File::create(path).map_err(Error::Write)?)?;
-            caller.ask(move |py| start.call1(py, (variables, true)).map(drop))
+            caller.ask(move |py| start.call1(py, (variables, py.None())).map(drop))
         })
     }
 }
