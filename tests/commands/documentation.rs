@@ -9,7 +9,9 @@ fn check(needs_solver: bool) {
     for page in [project_files("docs", "md"), vec![project().join("README.md")]].concat() {
         let text = std::fs::read_to_string(&page).unwrap();
         let blocks = text.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-        for block in blocks.filter(|block| (block.contains("$ toulbar2") || block.contains("$ cpsolve")) == needs_solver) {
+        for block in blocks
+            .filter(|block| (block.contains("$ toulbar2") || block.contains("$ cpsolve")) == needs_solver)
+        {
             let examples = [project_files("examples", "cp"), project_files("examples", "awk")].concat();
             let folder = examples.iter().fold(Folder::new(), |folder, path| {
                 folder.with(

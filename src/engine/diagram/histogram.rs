@@ -1,7 +1,7 @@
 //! Counts the tuples of each cost, to find the default.
 //!
 //! The default is the most frequent cost. Of several, it is the one that reaches that count first, which is the
-//! one whose last tuple comes first. So each count also notes when it last grew.
+//! one whose last tuple comes first. So a diagram is counted from its end, and each count notes where it began.
 //!
 //! Counts saturate at 64 bits. That loses nothing: only the default can be so frequent in a table that can
 //! be written.
@@ -36,8 +36,11 @@ pub(crate) struct Histogram {
     array: Vec<Count>,
     /// The ordinals whose entries in `array` are not zero.
     in_use: Vec<u32>,
+    /// While a diagram is counted, single tuples go here, which takes a quarter of the cache. By ordinal, it is 0 if `array`
+    /// has nothing yet, and otherwise one more than the tuples that are still to go there.
+    singles: Vec<u32>,
     hashed: HashMap<u64, Count>,
-    /// It ticks for every cost that is added.
+    /// It has a tick for every cost that is added, and runs backwards through a diagram.
     clock: u64,
     /// The sum and the largest of the counts that have been absorbed.
     total: u128,
@@ -48,7 +51,7 @@ pub(crate) struct Histogram {
 #[derive(Clone, Copy, Default)]
 struct Count {
     tuples: u64,
-    /// The clock when the last of them was added.
+    /// The clock at the last of them.
     last: u64,
 }
 
@@ -75,42 +78,64 @@ impl Histogram {
             self.array[ordinal as usize].tuples = 0;
         }
         self.hashed.clear();
-        self.clock = 0;
         self.counting = counting;
+        // A node adds its listed costs, and at most two others.
+        let ticks = (diagram.costs() + 2 * diagram.nodes.len()) as u64;
+        self.clock = ticks;
+
         let mut leaves = std::mem::take(&mut self.leaves);
         leaves.tally(diagram, layout, self);
-        self.leaves = leaves;
+        (self.leaves, self.clock) = (leaves, ticks);
+        for &ordinal in &self.in_use {
+            let (count, singles) =
+                (&mut self.array[ordinal as usize], std::mem::take(&mut self.singles[ordinal as usize]));
+            count.tuples = count.tuples.saturating_add(singles.saturating_sub(1).into());
+        }
     }
 
     #[inline(always)]
     fn add_as(&mut self, costs: &[impl Copy + Into<Cost>], tuples: u64, ordinal_of: impl Fn(Cost) -> u64) {
-        // Holding the array in a local keeps its address in a register.
-        let mut array = &mut self.array[..];
-        for (last, &cost) in (self.clock..).zip(costs) {
+        self.clock -= costs.len() as u64;
+        // Holding the list in a local keeps its address in a register.
+        let mut singles = if tuples == 1 { &mut self.singles[..] } else { &mut [] };
+        for (position, &cost) in costs.iter().enumerate().rev() {
             let ordinal = ordinal_of(cost.into());
-            let add =
-                |count: &mut Count| *count = Count { tuples: count.tuples.saturating_add(tuples), last };
-            if ordinal < array.len() as u64 && array[ordinal as usize].tuples > 0 {
-                add(&mut array[ordinal as usize]);
-            } else if ordinal >= ARRAY_LIMIT && let Some(count) = self.hashed.get_mut(&ordinal) {
-                add(count);
+            if ordinal < singles.len() as u64 && singles[ordinal as usize] > 0 {
+                singles[ordinal as usize] += 1;
+            } else if ordinal >= ARRAY_LIMIT
+                && let Some(count) = self.hashed.get_mut(&ordinal)
+            {
+                count.tuples = count.tuples.saturating_add(tuples);
             } else {
                 std::hint::cold_path();
-                add(self.entry(ordinal));
-                array = &mut self.array[..];
+                self.add_one(ordinal, tuples, self.clock + position as u64);
+                singles = if tuples == 1 { &mut self.singles[..] } else { &mut [] };
             }
         }
-        self.clock += costs.len() as u64;
+    }
+
+    #[inline(never)]
+    fn add_one(&mut self, ordinal: u64, tuples: u64, clock: u64) {
+        let count = self.entry(ordinal);
+        if count.tuples > 0 {
+            count.tuples = count.tuples.saturating_add(tuples);
+            return;
+        }
+        *count = Count { tuples, last: clock };
+        if ordinal < ARRAY_LIMIT {
+            self.singles[ordinal as usize] = 1;
+        }
     }
 
     /// The caller must leave the count above zero.
-    #[inline]
+    #[inline(always)]
     fn entry(&mut self, ordinal: u64) -> &mut Count {
         if ordinal >= self.array.len() as u64 {
             if ordinal >= ARRAY_LIMIT {
                 return self.hashed.entry(ordinal).or_default();
             }
             self.array.resize((ordinal as usize + 1).next_power_of_two(), Count::default());
+            self.singles.resize(self.array.len(), 0);
         }
         let count = &mut self.array[ordinal as usize];
         if count.tuples == 0 {
@@ -177,6 +202,8 @@ impl Histogram {
 }
 
 impl Tally for Histogram {
+    const BACKWARDS: bool = true;
+
     fn add(&mut self, costs: &[impl Copy + Into<Cost>], tuples: u64) {
         let bucket =
             |cost: Cost| cost.ordinal().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - BUCKET_BITS);

@@ -11,12 +11,15 @@ pub(super) struct Leaves {
     /// By node: how many paths lead to it. For a uniform node, each path counts with all its tuples.
     weights: Vec<u64>,
     stack: Vec<NodeId>,
-    latest_first: Vec<(NodeId, u64)>,
+    found: Vec<(NodeId, u64)>,
 }
 
 /// Takes the costs of a table, each at the place of its last tuple.
 pub(super) trait Tally {
-    /// Adds `tuples` for each of `costs`, in order.
+    /// Whether it takes them from the end of the table to its start.
+    const BACKWARDS: bool;
+
+    /// Adds `tuples` for each of `costs`, which are in the table's order.
     fn add(&mut self, costs: &[impl Copy + Into<Cost>], tuples: u64);
 
     /// Whether it wants no more.
@@ -27,10 +30,13 @@ pub(super) trait Tally {
 
 impl Leaves {
     /// Goes through the leaves and uniform nodes in the order of their last appearance in the table.
-    pub fn tally(&mut self, diagram: &Diagram, layout: &Layout, tally: &mut impl Tally) {
+    pub fn tally<T: Tally>(&mut self, diagram: &Diagram, layout: &Layout, tally: &mut T) {
         self.weigh(diagram, layout);
         self.search_backwards(diagram);
-        for &(leaf, weight) in self.latest_first.iter().rev() {
+        if !T::BACKWARDS {
+            self.found.reverse();
+        }
+        for &(leaf, weight) in &self.found {
             match diagram.view(leaf) {
                 _ if tally.is_full() => return,
                 View::Uniform(cost) => tally.add(&[cost], weight),
@@ -60,7 +66,7 @@ impl Leaves {
 
     /// Searches depth first from the table's end. A node's weight is set to 0 to mark it as visited.
     fn search_backwards(&mut self, diagram: &Diagram) {
-        self.latest_first.clear();
+        self.found.clear();
         self.stack.push(diagram.root());
         while let Some(id) = self.stack.pop() {
             let weight = std::mem::take(&mut self.weights[id.index()]);
@@ -71,33 +77,28 @@ impl Leaves {
                 View::Branch { children, .. } => {
                     self.stack.extend(children.iter().filter(|child| self.weights[child.index()] > 0));
                 }
-                _ => self.latest_first.push((id, weight)),
+                _ => self.found.push((id, weight)),
             }
         }
     }
 }
 
 /// Adds a batch of `length` lanes that the table has `weight` times. Each cost goes in at its last lane.
-fn add_batch(tally: &mut impl Tally, length: usize, batch: Batch, weight: u64) {
+fn add_batch<T: Tally>(tally: &mut T, length: usize, batch: Batch, weight: u64) {
     let tuples = |lanes: usize| weight.saturating_mul(lanes as u64);
-    match batch {
-        Batch::Same(cost) => tally.add(&[cost], tuples(length)),
-        Batch::Dense(costs) => tally.add(costs, weight),
-        Batch::Pair { usual, rare, lanes } if exceptions_at_end(lanes, length) > 0 => {
-            tally.add(&[usual], tuples(length - lanes.len()));
-            tally.add(&[rare], tuples(lanes.len()));
-        }
+    let (usual, lanes, costs, each) = match &batch {
+        Batch::Same(cost) => return tally.add(&[*cost], tuples(length)),
+        Batch::Dense(costs) => return tally.add(costs, weight),
         Batch::Pair { usual, rare, lanes } => {
-            tally.add(&[rare], tuples(lanes.len()));
-            tally.add(&[usual], tuples(length - lanes.len()));
+            (*usual, lanes, std::slice::from_ref(rare), tuples(lanes.len()))
         }
-        Batch::Sparse { usual, lanes, costs } => {
-            let (before, after) = costs.split_at(costs.len() - exceptions_at_end(lanes, length));
-            tally.add(before, weight);
-            tally.add(&[usual], tuples(length - lanes.len()));
-            tally.add(after, weight);
-        }
-    }
+        Batch::Sparse { usual, lanes, costs } => (*usual, lanes, *costs, weight),
+    };
+    let (before, after) = costs.split_at(costs.len().saturating_sub(exceptions_at_end(lanes, length)));
+    let (first, last) = if T::BACKWARDS { (after, before) } else { (before, after) };
+    tally.add(first, each);
+    tally.add(&[usual], tuples(length - lanes.len()));
+    tally.add(last, each);
 }
 
 /// How many of the exceptional `lanes` of a batch come after its last usual lane.

@@ -149,6 +149,8 @@ impl CostStream {
 }
 
 impl Tally for CostStream {
+    const BACKWARDS: bool = false;
+
     fn add(&mut self, costs: &[impl Copy + Into<Cost>], tuples: u64) {
         let (mut largest, mut least) = (self.largest, self.least);
         for (clock, &cost) in (self.clock..).zip(costs) {
