@@ -40,7 +40,7 @@ pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report
 
     let (mut functions, mut all_errors, mut all_warnings) = readers.next().unwrap_or_default();
     for (later, errors, warnings) in readers {
-        functions.append(later.finish());
+        functions.append(later.finish(), &problem.variables);
         all_errors.extend(errors);
         all_warnings.absorb(warnings);
     }

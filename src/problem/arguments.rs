@@ -106,6 +106,12 @@ impl ArgumentList {
         for &id in &self.scope {
             push_varint(&mut self.bytes, variables[id].domain.0.into());
         }
+        self.packed()
+    }
+
+    /// It must be finished.
+    #[inline]
+    pub fn packed(&self) -> Arguments<'_> {
         Arguments(&self.bytes)
     }
 

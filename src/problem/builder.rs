@@ -12,7 +12,7 @@ use super::functions::{Details, Given, StoredDefinition, StoredFunction};
 use super::keyword::Keyword;
 use super::{
     ArgumentList, Arguments, Definition, DefinitionId, Functions, GivenTable, Origin, Template, TemplateId,
-    TemplateWriter, Variables,
+    TemplateWriter, Variables, small_tuples,
 };
 
 /// A new definition must be given to the next function that is added.
@@ -60,7 +60,17 @@ impl FunctionsBuilder {
 
     #[inline]
     pub fn formula(&mut self, template: TemplateId, arguments: Arguments) -> DefinitionId {
-        let id = self.formulas.find_or_add(&self.functions, template, arguments);
+        self.find_or_define(template, arguments, || false)
+    }
+
+    #[inline]
+    fn find_or_define(
+        &mut self,
+        template: TemplateId,
+        arguments: Arguments,
+        is_small: impl FnOnce() -> bool,
+    ) -> DefinitionId {
+        let id = self.formulas.find_or_add(&self.functions, template, arguments, is_small);
         if id.index() == self.functions.definitions.len() {
             self.functions.arguments.extend_from_slice(arguments.0);
             self.define(template.0);
@@ -78,7 +88,9 @@ impl FunctionsBuilder {
         variables: &Variables,
         shared: Option<u32>,
     ) {
-        let definition = self.formula(template, arguments.finish(variables));
+        arguments.finish(variables);
+        let sizes = arguments.scope().iter().map(|&id| variables.domain(id).size());
+        let definition = self.find_or_define(template, arguments.packed(), || small_tuples(sizes).is_some());
         self.add(origin, variables.indexes(arguments.scope()), definition, shared);
     }
 
@@ -143,8 +155,8 @@ impl FunctionsBuilder {
         list.push(StoredFunction { line: origin.line, definition, scope_end: scopes.len() });
     }
 
-    /// Adds all of `later`, with the same result as if they had been added here one by one.
-    pub fn append(&mut self, later: Functions) {
+    /// Adds all the functions of `later`.
+    pub fn append(&mut self, later: Functions, variables: &Variables) {
         let templates: Vec<_> =
             later.templates.iter().map(|template| self.template(template.clone())).collect();
         let (mut renumbered, scopes_start) = (Vec::new(), self.functions.scopes.len());
@@ -158,7 +170,13 @@ impl FunctionsBuilder {
             if definition.index() == renumbered.len() {
                 renumbered.push(match later.definition(definition) {
                     Definition::Formula(formula) => {
-                        self.formula(templates[formula.template_id.0 as usize], formula.arguments)
+                        let is_small =
+                            || small_tuples(variables.sizes(later.first_user(definition).scope)).is_some();
+                        self.find_or_define(
+                            templates[formula.template_id.0 as usize],
+                            formula.arguments,
+                            is_small,
+                        )
                     }
                     given => self.copy(given),
                 });

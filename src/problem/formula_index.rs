@@ -16,17 +16,23 @@ pub(super) struct FormulaIndex {
     /// The packed arguments have zeros after them. That makes no two alike, since they say themselves where they end.
     whole: HashMap<(TemplateId, [u8; 16]), DefinitionId>,
     others: HashTable<DefinitionId>,
+    /// The same, in order.
+    listed: Vec<DefinitionId>,
     hasher: RandomState,
 }
 
 impl FormulaIndex {
     /// For a new formula, it gives the next definition of `functions`, which the caller must then add.
+    ///
+    /// Among very many, a formula that `is_small` passes for new. Evaluating it again is quicker than fetching its table
+    /// from a far place in memory.
     #[inline]
     pub fn find_or_add(
         &mut self,
         functions: &Functions,
         template: TemplateId,
         arguments: Arguments,
+        is_small: impl FnOnce() -> bool,
     ) -> DefinitionId {
         let (next, mut short) = (DefinitionId(functions.definitions.len() as u32), [0; 16]);
         if let Some(start) = short.get_mut(..arguments.0.len()) {
@@ -35,6 +41,8 @@ impl FormulaIndex {
                 return *self.whole.entry((template, short)).or_insert(next);
             } else if let Some(&known) = self.whole.get(&(template, short)) {
                 return known;
+            } else if is_small() {
+                return next;
             }
         }
         if self.others.len() == self.others.capacity() {
@@ -42,24 +50,19 @@ impl FormulaIndex {
         }
         let (key, hash) =
             ((template.0, arguments.0), |id: &_| self.hasher.hash_one(functions.body_and_arguments(*id)));
-        *self
-            .others
-            .entry(self.hasher.hash_one(key), |&id| functions.body_and_arguments(id) == key, hash)
-            .or_insert(next)
-            .get()
+        let entry =
+            self.others.entry(self.hasher.hash_one(key), |&id| functions.body_and_arguments(id) == key, hash);
+        *entry.or_insert_with(|| *self.listed.push_mut(next)).get()
     }
 
     /// Starting afresh goes through the definitions in order, and needs no room for the old table.
     #[cold]
     fn grow(&mut self, functions: &Functions) {
         self.others = HashTable::new();
-        // A model that has had many different formulas is likely to go on so.
-        let count = functions.definitions.len();
-        let expected = if count < MAX_WHOLE { 0 } else { functions.definitions.capacity() };
-        self.others = HashTable::with_capacity(expected.max(16 + count * 3 / 2));
+        self.others = HashTable::with_capacity(16 + 2 * self.listed.len());
         let hash = |id: &_| self.hasher.hash_one(functions.body_and_arguments(*id));
-        for id in functions.definition_ids() {
-            self.others.insert_unique(hash(&id), id, hash);
+        for id in &self.listed {
+            self.others.insert_unique(hash(id), *id, hash);
         }
     }
 }

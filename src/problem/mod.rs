@@ -41,6 +41,13 @@ pub(crate) const MAX_DENSE_ARITY: usize = 3;
 /// In those rows it has 16 bits for an index.
 pub(crate) const MAX_SPARSE_DOMAIN: u32 = i16::MAX as u32;
 
+/// The tuples of a formula on domains of these `sizes`, if they are too few to be worth compiling it for its own numbers.
+#[inline]
+pub(crate) fn small_tuples(sizes: impl IntoIterator<Item = u32>) -> Option<u32> {
+    const MOST: u32 = 64;
+    sizes.into_iter().try_fold(1, |tuples, size| size.checked_mul(tuples).filter(|&tuples| tuples <= MOST))
+}
+
 #[derive(Debug)]
 pub(crate) struct Problem {
     /// The bound that the header, or the user, gives. Like every cost here, it is in units of the last decimal.

@@ -14,10 +14,7 @@ use crate::awk::math::Cost;
 use crate::engine::diagram::Summary;
 use crate::engine::vm::Machine;
 use crate::engine::{SideBySide, Source};
-use crate::problem::{Definition, DefinitionId, Formula, Template, TemplateId, TreeCache};
-
-/// A formula with more tuples is worth compiling for its own numbers and ranges.
-const MAX_TUPLES: u64 = 64;
+use crate::problem::{Definition, DefinitionId, Formula, Template, TemplateId, TreeCache, small_tuples};
 
 /// A thread forgets its programs when it has more.
 const MAX_PROGRAMS: usize = 32;
@@ -69,10 +66,8 @@ impl<'a> SmallTables<'a> {
     /// Returns whether `formula` is small, in which case it waits for [`Self::finish`].
     #[inline]
     pub fn offer(&mut self, definition: DefinitionId, formula: Formula) -> bool {
-        let within =
-            |tuples: u64, size: u32| Some(tuples * u64::from(size)).filter(|&tuples| tuples <= MAX_TUPLES);
-        let Some(tuples) = self.context.problem.sizes(definition).try_fold(1, within) else { return false };
-        self.waiting.push(Waiting { template: formula.template_id, definition, tuples: tuples as u32 });
+        let Some(tuples) = small_tuples(self.context.problem.sizes(definition)) else { return false };
+        self.waiting.push(Waiting { template: formula.template_id, definition, tuples });
         true
     }
 
