@@ -188,6 +188,16 @@ fn beside_native(criterion: &mut Criterion) {
     });
     compare(criterion, workloads::products(), |n, [a, b], c| (a * b - n[0] * c).abs());
     compare(criterion, workloads::coprime(), |n, [a, b], c| soft(-1, gcd(a * b + n[0], c * c + a) < 90));
+    let tariff: Vec<_> = (0..60_000_i64).map(|k| (k * (k + 3) % 997) as i32).collect();
+    compare(criterion, workloads::array_reads(), |n, [a, b], c| {
+        soft(-1, tariff[(a * b + n[0] * c) as usize] != n[1])
+    });
+    compare(criterion, workloads::sevens(), |n, [a, b], c| {
+        soft(
+            -1,
+            itoa::Buffer::new().format(a * b * c + n[0]).bytes().filter(|&digit| digit == b'7').count() < 3,
+        )
+    });
 }
 
 criterion_group! {
