@@ -5,9 +5,9 @@ use super::number_text::as_number;
 use super::shortcuts::{self, Registers};
 use super::store::Store;
 use super::strings::{ascii_substring, substring};
-use super::value::{Value, array_as_scalar};
+use super::value::{Key, Value, array_as_scalar};
 use super::{CallError, Interpreter, Trap};
-use crate::awk::library::code::{Code, Instruction, Slot};
+use crate::awk::library::code::{Code, Dynamic, Instruction, Slot};
 use crate::awk::library::steps;
 use crate::awk::math::{self, Plain, undefined_call, undefined_infix};
 use crate::awk::syntax::ast::Infix;
@@ -54,6 +54,18 @@ impl Stack {
             Slot::Number(register) => Value::Number(self.numbers[frame.numbers + register as usize]),
             Slot::Value(register) => self.values[frame.values + register as usize].clone(),
         }
+    }
+
+    /// The array, key and value of an assignment, if it has one whole subscript and assigns a number.
+    #[inline(always)]
+    fn plain_element(&self, frame: &Frame, operands: &[Slot]) -> Option<(&Value, Key, Value)> {
+        let &[Slot::Value(array), subscript, value] = operands else { return None };
+        let number = |slot| match slot {
+            Slot::Number(register) => Some(self.numbers[frame.numbers + register as usize]),
+            Slot::Value(register) => self.values[frame.values + register as usize].plain_number(),
+        };
+        let key = Key::Whole(Value::Number(number(subscript)?).whole()?);
+        Some((&self.values[frame.values + array as usize], key, Value::Number(number(value)?)))
     }
 
     #[inline(always)]
@@ -123,6 +135,14 @@ impl Interpreter<'_> {
                     self.create_local_arrays(&callee, code);
                     self.spend(fuel, 0, callee.held_by_callers)?;
                     self.stack.callers.push((std::mem::replace(frame, callee), *to));
+                }
+                // Filling an array with numbers is what most `BEGIN` blocks do.
+                Instruction::Dynamic { operation, operands, .. }
+                    if matches!(**operation, Dynamic::Set)
+                        && let Some((array, key, value)) = self.stack.plain_element(frame, operands) =>
+                {
+                    self.store.set(array, key, value)?;
+                    self.spend(fuel, 0, 0)?;
                 }
                 Instruction::Dynamic { operation, to, operands } => {
                     let mut values = std::mem::take(&mut self.stack.operands);

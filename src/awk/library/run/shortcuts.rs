@@ -25,7 +25,11 @@ impl Registers<'_> {
     fn set(&mut self, slot: Slot, number: f64) {
         match slot {
             Slot::Number(register) => self.numbers[register as usize] = number,
-            Slot::Value(register) => self.values[register as usize] = Value::Number(number),
+            Slot::Value(register) => match &mut self.values[register as usize] {
+                // Replacing the whole value goes through a copy on the stack, which stalls the processor.
+                Value::Number(old) => *old = number,
+                value => *value = Value::Number(number),
+            },
         }
     }
 }
