@@ -22,7 +22,7 @@ pub(super) fn write(problem: &Problem, tuning: &Tuning, writer: impl Write) -> i
             !matches!(problem.line(function.origin).kind, LineKind::Table { .. } | LineKind::Keyword);
         let (is_piece, listing) = match functions.definition(function.definition) {
             Definition::Formula(formula) => {
-                let program = formulas.compile(formula, tuning.max_lanes);
+                let program = formulas.compile_fastest(formula, tuning);
                 for call in &program.flow.calls {
                     if let Target::Function(function) = call.target {
                         called.insert(function);

@@ -1,5 +1,6 @@
 //! The engine's entry points for the formulas of a problem: compile one, or evaluate it on a single tuple.
 
+use super::batching;
 use super::compile::{Source, compile};
 use super::vm::Program;
 use crate::awk::evaluate;
@@ -7,7 +8,7 @@ use crate::awk::library::Interpreter;
 use crate::awk::math::Cost;
 use crate::awk::tree::Tree;
 use crate::base::diagnostic::Finding;
-use crate::base::tuning::MAX_LANES;
+use crate::base::tuning::{MAX_LANES, Tuning};
 use crate::cp;
 use crate::problem::{Argument, CostFunction, DomainId, Formula, Problem, Template, TreeCache};
 
@@ -33,6 +34,13 @@ impl<'a> Formulas<'a> {
         }
     }
 
+    /// Compiles `formula` with the layout that promises the least work.
+    pub fn compile_fastest(&mut self, formula: Formula, tuning: &Tuning) -> Program {
+        let (program, library) = (self.compile(formula, tuning.max_lanes), &self.problem.library);
+        batching::choose(program, |lanes| self.compile(formula, lanes), library, tuning)
+    }
+
+    /// A layout's `max_lanes` gives that layout again.
     pub fn compile(&mut self, formula: Formula, max_lanes: usize) -> Program {
         let scale = self.problem.scale();
         self.compile_as(formula, max_lanes, |tree| Source::Tree(tree, scale))

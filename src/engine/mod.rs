@@ -3,6 +3,7 @@
 //! [`compile`] turns the formula into a [`dataflow`] graph and that into bytecode, the [`vm`] runs the bytecode on
 //! batches of tuples, and [`diagram`] steers the VM and collects the costs.
 
+mod batching;
 mod compile;
 pub(crate) mod dataflow;
 pub(crate) mod diagram;

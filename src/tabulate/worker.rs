@@ -88,7 +88,7 @@ impl<'a> Worker<'a> {
             }
             Definition::Formula(formula) => {
                 let started = Instant::now();
-                let program = self.formulas.compile(formula, self.context.tuning.max_lanes);
+                let program = self.formulas.compile_fastest(formula, self.context.tuning);
                 let (time, work) = (started.elapsed(), compile_work(&program));
                 self.compile_time += time;
                 work.saturating_add(self.tabulator.start(id, program, time, added))

@@ -394,6 +394,32 @@ fn gathers_of_every_width() {
 }
 
 #[test]
+fn a_window_gives_way_to_states_that_recur() {
+    let variables = "m\nD[i] = i * i % 101 for i in 0..60000\na 1..150\nb 1..150\nc 1..200\n";
+    for (formula, has_window) in [
+        ("hard(D[a + b + 7 * c] != 5)", false),
+        ("hard(D[a * b + 7 * c] != 5)", false),
+        ("hard(D[150 * a + b + 7 * c] != 5)", true),
+        ("hard(sqrt(a + b + c / 100) != 5)", true),
+    ] {
+        let model = |pruning, kept_bytes| {
+            let tuning = Tuning { pruning, kept_bytes, ..Tuning::default() };
+            read(&format!("{variables}{formula}\n"), tuning, 2, Format::Wcsp)
+        };
+        let mut bytecode = Vec::new();
+        model(PruningPolicy::WhereItPays, 0).write_bytecode(&mut bytecode).unwrap();
+        assert_eq!(String::from_utf8(bytecode).unwrap().contains("at a time"), has_window, "{formula}");
+
+        let (plain, _) = convert(&model(PruningPolicy::Never, 0)).unwrap();
+        for kept_bytes in [0, usize::MAX] {
+            let (wcsp, figures) = convert(&model(PruningPolicy::WhereItPays, kept_bytes)).unwrap();
+            assert!(wcsp == plain, "{formula}");
+            assert!(has_window || figures.tuples_evaluated as f64 * 2.0 < figures.tuples, "{formula}");
+        }
+    }
+}
+
+#[test]
 fn subtrees_that_recur_are_written_like_any_others() {
     let variables = "m\nprecision(1)\nx[1..8] 0..7\n";
     for formula in [

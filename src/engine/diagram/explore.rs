@@ -13,8 +13,8 @@ use crate::base::tuning::{PruningPolicy, Quota};
 use crate::engine::vm::{Batch, Machine, Program};
 
 /// The work of stepping to a prefix, and of looking its state up. [`work`](crate::engine::vm::work) has the unit.
-const VISIT_WORK: u64 = 50;
-const MEMO_WORK: u64 = 80;
+pub(crate) const VISIT_WORK: u64 = 50;
+pub(crate) const MEMO_WORK: u64 = 80;
 /// The work of collecting one exceptional lane, and one lane of a dense batch.
 const EXCEPTION_WORK: u64 = 6;
 const DENSE_WORK: u64 = 1;

@@ -16,7 +16,7 @@ mod stream;
 mod walk;
 
 pub(crate) use counter_range::CounterRange;
-pub(crate) use explore::{End, Explorer};
+pub(crate) use explore::{End, Explorer, MEMO_WORK, VISIT_WORK};
 pub(crate) use histogram::{Counting, Counts, Histogram, Summary};
 pub(crate) use stream::CostStream;
 pub(crate) use walk::{RowCounts, Slice};

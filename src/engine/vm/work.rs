@@ -32,7 +32,7 @@ pub(crate) fn of_kernel(kernel: Kernel, lane: Lane, layout: &Layout) -> u64 {
         Kernel::IsNan => (Lane::F64, 2),
         Kernel::Load(_) | Kernel::RemainderByScalar | Kernel::ShortRemainder { .. } => (lane, 6),
         Kernel::HasRemainder { .. } => (Lane::I32, 3),
-        Kernel::Gather(_) => (Lane::I32, 16),
+        Kernel::Gather(_) => (Lane::I32, 24),
         Kernel::Unary(Unary::Sqrt) | Kernel::Binary(Div) | Kernel::WholeRemainder => (lane, 12),
         Kernel::Binary(BitAnd | BitOr | BitXor | Shl | Shr) if lane == Lane::F64 => (lane, 80),
         Kernel::Unary(Unary::Exp | Unary::Log | Unary::Sin | Unary::Cos) => (lane, 300),
