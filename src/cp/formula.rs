@@ -181,6 +181,7 @@ impl<'a> FormulaReader<'a> {
             #[inline(always)]
             |leaf| {
                 match leaf {
+                    Leaf::Whole(whole) => arguments.push_whole(whole),
                     Leaf::Number(value) => arguments.push_number(value),
                     Leaf::Name(name) => binding(problem, name)?.push_to(arguments, &problem.variables),
                 }

@@ -74,15 +74,20 @@ impl ArgumentList {
         let whole = value as u32;
         // Comparing bits keeps -0 apart from 0.
         if f64::from(whole).to_bits() == value.to_bits() {
-            push_varint(&mut self.bytes, 2 * u64::from(whole) + 3);
+            self.push_whole(whole);
         } else {
             self.bytes.push(DOUBLE as u8);
             self.bytes.extend_from_slice(&value.to_le_bytes());
         }
     }
 
+    #[inline(always)]
+    pub fn push_whole(&mut self, whole: u32) {
+        push_varint(&mut self.bytes, 2 * u64::from(whole) + 3);
+    }
+
     /// A constant becomes its value.
-    #[inline]
+    #[inline(always)]
     pub fn push_variable(&mut self, variables: &Variables, id: VariableId) {
         if variables[id].index.is_none() {
             return self.push_number(variables.domain(id).values()[0]);

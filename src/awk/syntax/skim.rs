@@ -13,6 +13,8 @@ const LEAF: u8 = 0xff;
 pub(crate) enum Leaf {
     /// A name that is not called, with its subscripts if they are plain digits.
     Name(Span),
+    /// A number of a few digits, as most are. It need not become a double.
+    Whole(u32),
     Number(f64),
 }
 
@@ -49,7 +51,7 @@ pub(crate) fn skim<'a>(
         let start = at;
         // Only a digit or a point is in a word and not above `9`.
         if byte <= b'9' {
-            visit(Leaf::Number(number(text, &mut at)?))?;
+            visit(number(text, &mut at)?)?;
         } else {
             at = word_end(text, at);
             if text.get(at) == Some(&b'[') {
@@ -91,7 +93,7 @@ fn subscripts_end(text: &[u8], at: usize) -> Option<usize> {
 
 /// Passes the number at `at`.
 #[inline(always)]
-fn number(text: &[u8], at: &mut usize) -> Option<f64> {
+fn number(text: &[u8], at: &mut usize) -> Option<Leaf> {
     const MAX_DIGITS: usize = 9;
     let (start, mut whole) = (*at, 0_u32);
     while let Some(digit @ b'0'..=b'9') = text.get(*at) {
@@ -99,11 +101,11 @@ fn number(text: &[u8], at: &mut usize) -> Option<f64> {
         *at += 1;
     }
     if *at - start <= MAX_DIGITS && !text.get(*at).is_some_and(|&byte| is_in_word(byte)) {
-        return Some(whole.into());
+        return Some(Leaf::Whole(whole));
     }
     *at = word_end(text, *at);
     if matches!(text[*at - 1..], [b'e' | b'E', b'+' | b'-', ..]) {
         *at = word_end(text, *at + 1);
     }
-    str::from_utf8(&text[start..*at]).ok()?.parse().ok()
+    str::from_utf8(&text[start..*at]).ok()?.parse().ok().map(Leaf::Number)
 }

@@ -140,7 +140,9 @@ impl Selector<'_> {
     /// The instruction that computes `id` together with an operand, which then never goes to memory.
     fn fused(&self, id: ValueId) -> Option<Fused> {
         let (flow, stages) = (self.flow, self.stages);
-        let Op::Binary(outer, left, right) = flow[id].op else { return None };
+        let Op::Binary(outer @ (Binary::Add | Binary::Eq | Binary::Ne), left, right) = flow[id].op else {
+            return None;
+        };
         let fuse = |(inner, c): (ValueId, ValueId)| {
             let Op::Binary(operation, a, b) = flow[inner].op else { return None };
             if self.uses.get(inner.index()) != Some(&1) || stages.of(inner) != stages.of(id) {
