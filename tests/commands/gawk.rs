@@ -15,6 +15,9 @@ function abs(e) { return e < 0 ? -e : e }
 function min(a, b, c, d) { a = a < b ? a : b; return c == "" ? a : min(a, c == "" ? a : d == "" ? c : min(c, d)) }
 function max(a, b, c, d) { a = a > b ? a : b; return c == "" ? a : max(a, c == "" ? a : d == "" ? c : max(c, d)) }
 function implies(a, b) { return !a || b }
+function floor(x) { return x < int(x) ? int(x) - 1 : int(x) }
+function ceil(x) { return 0 - floor(-x) }
+function mod(a, b,   r) { r = a % b; return r + (r < 0 && b > 0 || r > 0 && b < 0 ? b : 0) }
 function equiv(a, b) { return !a == !b }
 function celar(x) { return x + (x >= 652 || x >= 254 && x <= 408 || x == 478 ? -238 : 238) }
 "#;

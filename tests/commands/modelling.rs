@@ -81,6 +81,19 @@ fn data_is_computed_listed_and_looked_up() {
 }
 
 #[test]
+fn floor_ceil_mod_and_count() {
+    same("x -3 -1 1 3 / 5 + floor(x / 2) / 5 + ceil(x / 2)", "x 3 4 5 6 / x / x + 1");
+    same("x -4 -3 4 / mod(x, 3) / 5 + mod(x, -3)", "x 2 0 1 / x / x == 0 ? 5 : x + 2");
+    same("x[1..2] 0 7 / count(x[1..2], 3 * i for i in 0..2) + count()", "a 0 1 / b 0 1 / a + b + 2");
+    same("x[1..2] 0 7 / minimize(count(x[1..2]))", "a 0 1 / b 0 1 / a / b");
+    same("count 0 1 / floor 0 1 / count(count) + floor", "a 0 1 / b 0 1 / a + b");
+    convert("m\nx 0 1\nmod(1, x)\n", &[]).refused(&["division by zero in `mod` when x = 0"]);
+    let library = "function count(a) { floor = 2; return floor * a }";
+    let folder = Folder::new().with("libcp.awk", library).with("m.cp", "m\nx 0 3\ncount(x)\n");
+    assert_eq!(folder.cp2wcsp(&["m.cp"]).output(), convert("m\nx 0 6\nx\n", &[]).output());
+}
+
+#[test]
 fn elements_of_one_shape_keep_their_own_meaning() {
     same("q[1] 1 / q[2] 5 / a 1 / b 2 / x 0 1 / x * q[a] / x * q[b]", "x 0 1 / x * 1 / x * 5");
     same(

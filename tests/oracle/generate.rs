@@ -100,7 +100,7 @@ impl Generator<'_> {
             ])),
             22 => self.condition(below),
             23..=24 => Formula::Call(
-                self.pick(&["abs", "abs", "int", "obj", "celar", "hard"]),
+                self.pick(&["abs", "abs", "int", "floor", "ceil", "obj", "celar", "hard"]),
                 self.numbers(1, below),
             ),
             25 => {
@@ -108,7 +108,10 @@ impl Generator<'_> {
                 Formula::Call(self.pick(&["min", "max"]), self.numbers(count, below))
             }
             26 => Formula::Call(self.pick(&["sqrt", "exp", "log", "sin", "cos"]), self.numbers(1, below)),
-            27 => Formula::Call(self.pick(&["atan2", "atan2", "low", "high"]), self.numbers(2, below)),
+            27 => Formula::Call(
+                self.pick(&["atan2", "atan2", "mod", "mod", "low", "high"]),
+                self.numbers(2, below),
+            ),
             28 => Formula::Call(self.pick(&["and", "or", "xor", "lshift", "rshift"]), self.numbers(2, below)),
             _ if self.uses_library => {
                 let (name, arity) = self.pick(USER_FUNCTIONS);

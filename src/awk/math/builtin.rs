@@ -123,6 +123,9 @@ pub(crate) enum Builtin {
     Equiv,
     AllDiff,
     Celar,
+    Ceil,
+    /// A remainder with the sign of the divisor.
+    Mod,
     Unary(Unary),
     /// Applied from left to right, if there are more than two arguments.
     Binary(Binary),
@@ -158,6 +161,9 @@ impl Builtin {
         ("lshift", Self::Binary(Binary::Shl), 2..=2),
         ("rshift", Self::Binary(Binary::Shr), 2..=2),
         ("round", Self::Unary(Unary::Round), 1..=1),
+        ("floor", Self::Unary(Unary::Floor), 1..=1),
+        ("ceil", Self::Ceil, 1..=1),
+        ("mod", Self::Mod, 2..=2),
     ];
 
     /// Its place in [`Self::ALL`].
@@ -191,12 +197,31 @@ impl Builtin {
             }
             Self::AllDiff => on.all_different(arguments),
             Self::Celar => celar(on, arguments[0]),
+            Self::Ceil => {
+                let (zero, negated) = (on.number(0.0), on.unary(Unary::Neg, arguments[0]));
+                let floor = on.unary(Unary::Floor, negated);
+                on.binary(Binary::Sub, zero, floor)
+            }
+            Self::Mod => modulo(on, arguments[0], arguments[1]),
             Self::Unary(operation) => on.unary(operation, arguments[0]),
             Self::Binary(operation) => {
                 arguments[1..].iter().fold(arguments[0], |a, &b| on.binary(operation, a, b))
             }
         }
     }
+}
+
+/// Moves a remainder by one divisor, where the two have opposite signs.
+fn modulo<A: Arithmetic>(on: &mut A, a: A::Value, b: A::Value) -> A::Value {
+    let (zero, remainder) = (on.number(0.0), on.binary(Binary::Rem, a, b));
+    let mut have_signs = |negative, positive| {
+        let (below, above) = (on.binary(Binary::Lt, negative, zero), on.binary(Binary::Lt, zero, positive));
+        on.binary(Binary::And, below, above)
+    };
+    let (is_too_low, is_too_high) = (have_signs(remainder, b), have_signs(b, remainder));
+    let is_opposite = on.binary(Binary::Or, is_too_low, is_too_high);
+    let shift = on.select(is_opposite, b, zero);
+    on.binary(Binary::Add, remainder, shift)
 }
 
 /// The other frequency of a duplex link in the CELAR instances.

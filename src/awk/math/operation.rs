@@ -12,6 +12,7 @@ pub(crate) enum Unary {
     Trunc,
     /// Halves go away from zero.
     Round,
+    Floor,
     Sqrt,
     Exp,
     Log,
@@ -63,6 +64,7 @@ impl Unary {
             Self::Abs => a,
             Self::Trunc => a.trunc(),
             Self::Round => a.round(),
+            Self::Floor => a.floor(),
             Self::Sqrt => a.sqrt(),
             Self::Exp => a.exp(),
             Self::Log => a.ln(),

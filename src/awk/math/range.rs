@@ -84,7 +84,7 @@ impl Range {
         match operation {
             Unary::Neg => Self { low: -a.high, high: -a.low, ..a },
             Unary::Abs => Self { low: a.distance_from_zero(), high: a.magnitude(), ..a },
-            Unary::Trunc | Unary::Round => Self { whole: true, ..rising(a.low) },
+            Unary::Trunc | Unary::Round | Unary::Floor => Self { whole: true, ..rising(a.low) },
             Unary::Key => Self { low: a.low.floor(), high: a.high.ceil(), ..a },
             Unary::Sqrt | Unary::Log if a.high < 0.0 => Self::point(f64::NAN),
             Unary::Sqrt => rising(a.low.max(0.0)).failing_if(a.low < 0.0),

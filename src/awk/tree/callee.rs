@@ -39,6 +39,8 @@ const STRING_FUNCTIONS: &[(&str, StringFunction, RangeInclusive<usize>)] = &[
     ("toupper", StringFunction::ToUpper, 1..=1),
 ];
 
+const NOT_IN_AWK: &[&str] = &["round", "floor", "ceil", "mod"];
+
 const RANDOM: &[&str] = &["rand", "srand"];
 
 #[rustfmt::skip]
@@ -68,9 +70,10 @@ fn built_ins() -> impl Iterator<Item = (&'static str, Callee, &'static RangeIncl
     )
 }
 
-/// Whether `name` is a function even where no library defines it. Libraries may have a variable called `round`.
+/// Whether `name` is a function even where no library defines it. A library may use the names that are [`NOT_IN_AWK`]
+/// for its variables.
 pub(crate) fn is_awk_function(name: &str) -> bool {
-    name != "round" && built_ins().any(|entry| entry.0 == name)
+    !NOT_IN_AWK.contains(&name) && built_ins().any(|entry| entry.0 == name)
         || RANDOM.contains(&name)
         || UNSUPPORTED.contains(&name)
 }

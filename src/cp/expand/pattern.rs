@@ -77,16 +77,18 @@ pub(in crate::cp) enum Function {
     Known(Callee),
     /// One with this name, which cannot be checked before the number of its arguments is known.
     Named(Span),
-    /// `sum`, `all` or `any`, which put this operator between their arguments.
+    /// `sum`, `all` or `any`, which put this operator between their arguments. `count` is a sum of truths.
     Fold(Infix),
 }
 
+#[derive(Clone)]
 pub(in crate::cp) struct Repeat {
     pub item: NodeId,
     pub loops: Vec<Loop>,
     pub condition: Option<NodeId>,
 }
 
+#[derive(Clone)]
 pub(in crate::cp) struct Loop {
     pub index: Span,
     pub from: NodeId,
@@ -228,6 +230,16 @@ impl Resolver<'_> {
             ExprKind::Conditional { test, then, otherwise } => {
                 Kind::Conditional([self.expr(test)?, self.expr(then)?, self.expr(otherwise)?])
             }
+            ExprKind::Call(&name, arguments)
+                if name.text == "count" && !self.names.library.defines("count") =>
+            {
+                let mut truths = Vec::new();
+                for argument in arguments {
+                    let item = self.item(argument)?;
+                    truths.push(self.truth_of_each(item));
+                }
+                Kind::Call(Function::Fold(Infix::Add), truths.into())
+            }
             ExprKind::Call(&name, arguments) => {
                 let function = self.function(name, arguments)?;
                 Kind::Call(
@@ -256,6 +268,19 @@ impl Resolver<'_> {
             _ => unreachable!("the parser has refused the rest of awk"),
         };
         Ok(self.push(kind, expr.span))
+    }
+
+    /// Compares with 0 each value that `item` stands for.
+    fn truth_of_each(&mut self, item: NodeId) -> NodeId {
+        let span = self.pattern[item].span;
+        let kind = if let Kind::Repeat(repeat) = &self.pattern[item].kind {
+            let repeat = Repeat::clone(repeat);
+            Kind::Repeat(Box::new(Repeat { item: self.truth_of_each(repeat.item), ..repeat }))
+        } else {
+            let zero = self.push(Kind::Number(0.0), span);
+            Kind::Chain(item, [Link { at: span, operator: Infix::NotEqual, operand: zero }].into())
+        };
+        self.push(kind, span)
     }
 
     fn open_loop(&mut self, index: Span, range: &ast::Range) -> Result<Loop, Finding> {

@@ -67,7 +67,7 @@ impl Graph {
         }
         let range = self.range(a);
         match operation {
-            Unary::Trunc | Unary::Round | Unary::Key if range.whole => a,
+            Unary::Trunc | Unary::Round | Unary::Floor | Unary::Key if range.whole => a,
             Unary::Abs if range.low >= 0.0 => a,
             Unary::ToCost if range.is_whole_within(MAX_EXACT) && range.low >= -1.0 => a,
             Unary::ToCost if range.is_whole_within(MAX_EXACT) => {

@@ -163,7 +163,7 @@ fn unary<T: Element>(operation: Unary, out: &mut [T], lanes: usize, a: Input<T>)
             }
         };
     }
-    loops!(Neg Abs Trunc Round Sqrt ToCost NanToZero);
+    loops!(Neg Abs Trunc Round Floor Sqrt ToCost NanToZero);
 }
 
 #[inline(always)]
