@@ -76,7 +76,6 @@ impl<'a> FormulaReader<'a> {
     #[inline]
     pub fn emit(&mut self, origin: Origin, span: Span, is_shared: bool) -> Result<bool, ConstraintError> {
         self.expand(origin, span, Pattern::formula, |expander, out| {
-            out.clear();
             out.folds = !is_shared;
             expander.emit(expander.pattern.root(), out).map(|()| !expander.pattern.has_computed_subscript)
         })
@@ -117,7 +116,6 @@ impl<'a> FormulaReader<'a> {
         self.expand(origin, span, Pattern::formula, |expander, out| {
             out.folds = true;
             expander.each_term(Term { node: expander.pattern.root(), factor }, &mut |expander, term| {
-                out.clear();
                 expander.emit_term(term, scale, out).map(|()| visit(out))
             })
         })

@@ -138,8 +138,8 @@ fn with_parameters<'a>(
 ) -> Formula<'a> {
     let mut arguments = Vec::new();
     formula.arguments.unpack(&mut arguments, &mut Vec::new());
-    let [.., Argument::Number(factor), own_shift, _scale] = &mut arguments[..] else {
-        unreachable!("a term ends with these three")
+    let [.., Argument::Number(factor), own_shift, _zero, _scale] = &mut arguments[..] else {
+        unreachable!("a term ends with these four")
     };
     (*factor, *own_shift) = (sign * *factor, Argument::Number(shift));
     list.clear();

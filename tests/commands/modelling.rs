@@ -82,7 +82,7 @@ fn data_is_computed_listed_and_looked_up() {
 
 #[test]
 fn floor_ceil_mod_and_count() {
-    same("x -3 -1 1 3 / 5 + floor(x / 2) / 5 + ceil(x / 2)", "x 3 4 5 6 / x / x + 1");
+    same("x -3 -1 1 3 / 5 + floor(x/2) / 5 + ceil(x/2)", "x 3 4 5 6 / x / x + 1");
     same("x -4 -3 4 / mod(x, 3) / 5 + mod(x, -3)", "x 2 0 1 / x / x == 0 ? 5 : x + 2");
     same("x[1..2] 0 7 / count(x[1..2], 3 * i for i in 0..2) + count()", "a 0 1 / b 0 1 / a + b + 2");
     same("x[1..2] 0 7 / minimize(count(x[1..2]))", "a 0 1 / b 0 1 / a / b");
@@ -91,6 +91,28 @@ fn floor_ceil_mod_and_count() {
     let library = "function count(a) { floor = 2; return floor * a }";
     let folder = Folder::new().with("libcp.awk", library).with("m.cp", "m\nx 0 3\ncount(x)\n");
     assert_eq!(folder.cp2wcsp(&["m.cp"]).output(), convert("m\nx 0 6\nx\n", &[]).output());
+}
+
+#[test]
+fn a_guard_skips_what_it_does_not_need() {
+    same(
+        "w[1..3] 0 1 / hard(!w[d] || d > 1 && w[d-1] || d < 3 && w[d+1]) for d in 1..3",
+        "a 0 1 / b 0 1 / c 0 1 / hard(!a || b) / hard(!b || a || c) / hard(!c || b)",
+    );
+    same("x 0..3 / hard(implies(x != 0, 6/x <= 3))", "x 0..3 / hard(x != 1)");
+    for guarded in [
+        "i > 1 ? x[i - 1] : 0",
+        "i == 1 ? 0 : max(x[1..i-1])",
+        "all(i > 1, x[i - 1])",
+        "!implies(i != 1 && 1, !x[1/(i - 1)])",
+    ] {
+        same(&format!("x[1] 0 1 / {guarded} for i in 1..2"), "a 0 1 / 0 / a");
+    }
+    same("x[1..2] 0 1 / minimize(sum(i > 1 ? x[i - 1] : 0 for i in 1..2))", "a 0 1 / b 0 1 / 0 / a");
+    // A defined variable is in the scope even where it is skipped.
+    same("x[1..2] 0 1 / 0 && x[1] + x[3] || x[2]", "a 0 1 / b 0 1 / 0 * a + b");
+    convert("m\nx[1..2] 0 1\nx[1] && x[3]\n", &[]).refused(&["undefined variable `x[3]`"]);
+    convert("m\nx[1..2] 0 1\n0 && y[1]\n", &[]).refused(&["undefined array `y`"]);
 }
 
 #[test]

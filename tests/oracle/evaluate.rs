@@ -43,6 +43,7 @@ pub fn evaluate(formula: &Formula, values: &[f64], ub: f64) -> Option<f64> {
         Formula::Infix(left, "||", right) => truth(of(left)? != 0.0 || of(right)? != 0.0),
         Formula::Infix(left, operator, right) => infix(of(left)?, operator, of(right)?)?,
         Formula::Conditional(parts) => of(&parts[if of(&parts[0])? != 0.0 { 1 } else { 2 }])?,
+        Formula::Call("implies", sides) => truth(of(&sides[0])? == 0.0 || of(&sides[1])? != 0.0),
         Formula::Call(name, arguments) => call(name, &arguments.iter().map(of).collect::<Option<Vec<_>>>()?)?,
     };
     number(result)
@@ -95,7 +96,6 @@ fn call(name: &str, arguments: &[f64]) -> Option<f64> {
         ("abs", &[e]) => e,
         ("min", _) => arguments.iter().copied().reduce(|a, b| if a < b { a } else { b })?,
         ("max", _) => arguments.iter().copied().reduce(|a, b| if a > b { a } else { b })?,
-        ("implies", &[a, b]) => truth(a == 0.0 || b != 0.0),
         ("equiv", &[a, b]) => truth((a == 0.0) == (b == 0.0)),
         ("alldiff", _) => truth((0..arguments.len()).all(|i| !arguments[..i].contains(&arguments[i]))),
         ("celar", &[x]) if x >= 652.0 || (254.0..=408.0).contains(&x) || x == 478.0 => x - 238.0,

@@ -4,11 +4,10 @@ use std::iter::repeat_n;
 
 use super::Expander;
 use super::fixed::{Outcome, callee, neutral};
+use super::guards::Reach;
 use super::pattern::{Function, Kind, NodeId};
-use crate::awk::math::{Binary, Builtin, Unary};
-use crate::awk::syntax::ast::{Infix, Prefix};
+use crate::awk::syntax::ast::Infix;
 use crate::awk::syntax::deeper;
-use crate::awk::tree::Callee;
 use crate::base::source::Span;
 use crate::problem::{ArgumentList, TemplateWriter, VariableId, Variables};
 
@@ -32,13 +31,6 @@ pub(in crate::cp) struct Emitted {
     pub folds: bool,
 }
 
-/// A term of an objective, with the whole number by which the sums around it multiply it.
-#[derive(Clone, Copy)]
-pub(in crate::cp) struct Term {
-    pub node: NodeId,
-    pub factor: f64,
-}
-
 impl Binding {
     #[inline(always)]
     pub fn push_to(self, arguments: &mut ArgumentList, variables: &Variables) {
@@ -57,28 +49,42 @@ impl Emitted {
     }
 
     #[inline]
-    fn leaf(&mut self, binding: Binding, span: Span) {
+    pub(super) fn leaf(&mut self, binding: Binding, span: Span) {
         self.template.argument(span);
         self.bindings.push(binding);
         self.sources.push(None);
     }
 
     /// Applies `operator` to what has been written, and `number`.
-    fn with_number(&mut self, operator: Infix, number: f64, span: Span) {
+    pub(super) fn with_number(&mut self, operator: Infix, number: f64, span: Span) {
         self.leaf(Binding::Number(number), span);
         self.template.chain(repeat_n((operator, span), 1), span);
     }
 }
 
 impl Expander<'_, '_> {
+    /// Replaces `out` with the formula that `node` stands for.
     #[inline]
     pub fn emit(&mut self, node: NodeId, out: &mut Emitted) -> Outcome<()> {
+        out.clear();
+        if self.attempt(|this| this.emit_node(node, Reach::Unexamined, out)).is_some() {
+            return Ok(());
+        }
+        out.clear();
+        self.emit_node(node, Reach::Possible, out)
+    }
+
+    #[inline]
+    fn emit_node(&mut self, node: NodeId, reach: Reach, out: &mut Emitted) -> Outcome<()> {
         let binding = match self.pattern[node].kind {
             Kind::Number(_) | Kind::Index(_) => Binding::Number(self.fixed(node)?),
+            Kind::Element { array: Some(_), .. } if reach == Reach::Skipped => {
+                self.attempt(|this| this.variable(node)).map_or(Binding::Number(0.0), Binding::Named)
+            }
             Kind::Named(_) | Kind::Element { .. } => Binding::Named(self.variable(node)?),
             _ => match self.folded(node, out.folds) {
                 Some(value) => Binding::Number(value),
-                None => return deeper(|| self.emit_compound(node, out)),
+                None => return deeper(|| self.emit_compound(node, reach, out)),
             },
         };
         out.leaf(binding, self.pattern[node].span);
@@ -106,55 +112,65 @@ impl Expander<'_, '_> {
         {
             return Ok(());
         }
-        out.clear();
         self.emit(root, out)
     }
 
     /// Gives `None` for an error too, which counts only if evaluation gets to it.
     #[inline]
     fn folded(&mut self, node: NodeId, folds: bool) -> Option<f64> {
-        let (traits, depth) = (self.pattern[node].traits, self.loops.indexes.len());
+        let traits = self.pattern[node].traits;
         let is_wanted = folds && traits.has_index || matches!(self.pattern[node].kind, Kind::Data { .. });
         if !is_wanted || traits.has_variable || traits.has_library_call {
             return None;
         }
-        let value = self.fixed(node).ok();
-        self.loops.indexes.truncate(depth);
-        value
+        self.attempt(|this| this.fixed(node))
     }
 
-    fn emit_compound(&mut self, node: NodeId, out: &mut Emitted) -> Outcome<()> {
+    fn emit_compound(&mut self, node: NodeId, mut reach: Reach, out: &mut Emitted) -> Outcome<()> {
         let (pattern, span) = (self.pattern, self.pattern[node].span);
         match &pattern[node].kind {
             Kind::Data { array, subscripts } => {
-                let count = self.emit_all(subscripts, out)?;
+                let count = self.emit_all(subscripts, None, reach, out)?;
                 out.template.lookup(*array, count, span);
             }
             Kind::Prefix(operator, operand) => {
-                self.emit(*operand, out)?;
+                self.emit_node(*operand, reach, out)?;
                 out.template.prefix(*operator, span);
             }
             Kind::Chain(first, links) => {
-                self.emit(*first, out)?;
+                let mut previous = *first;
+                self.emit_node(previous, reach, out)?;
                 for link in links {
-                    self.emit(link.operand, out)?;
+                    reach = self.after(reach, previous, link.operator);
+                    self.emit_node(link.operand, reach, out)?;
+                    previous = link.operand;
                 }
                 out.template.chain(links.iter().map(|link| (link.operator, link.at)), span);
             }
-            Kind::Conditional(operands) => {
-                self.emit_all(operands, out)?;
+            &Kind::Conditional([test, then, otherwise]) => {
+                self.emit_node(test, reach, out)?;
+                for (branch, wanted) in [(then, true), (otherwise, false)] {
+                    let reach = self.behind(reach, test, wanted);
+                    self.emit_node(branch, reach, out)?;
+                }
                 out.template.conditional(span);
             }
-            Kind::Call(Function::Fold(operator), arguments) => match self.emit_all(arguments, out)? {
-                0 => out.leaf(Binding::Number(neutral(*operator)), span),
-                1 if *operator == Infix::Add => {}
-                1 => out.with_number(*operator, neutral(*operator), span),
-                count => out.template.chain(repeat_n((*operator, span), count - 1), span),
-            },
+            &Kind::Call(Function::Fold(operator), ref arguments) => {
+                match self.emit_all(arguments, Some(operator), reach, out)? {
+                    0 => out.leaf(Binding::Number(neutral(operator)), span),
+                    1 if operator == Infix::Add => {}
+                    1 => out.with_number(operator, neutral(operator), span),
+                    count => out.template.chain(repeat_n((operator, span), count - 1), span),
+                }
+            }
             Kind::Call(function, arguments) => {
-                let count = self.emit_all(arguments, out)?;
-                if let Some(callee) = callee(self.names, *function, count)? {
-                    out.template.call(callee, count, span);
+                let count = self.emit_all(arguments, None, reach, out)?;
+                match callee(self.names, *function, count) {
+                    Ok(Some(callee)) => out.template.call(callee, count, span),
+                    Ok(None) => {}
+                    // This is `max` of an empty range, or the like.
+                    Err(_) if count == 0 && reach == Reach::Skipped => out.leaf(Binding::Number(0.0), span),
+                    Err(finding) => return Err(finding.into()),
                 }
             }
             _ => unreachable!("this is one compound value"),
@@ -162,87 +178,24 @@ impl Expander<'_, '_> {
         Ok(())
     }
 
-    /// Returns how many values `items` stand for.
+    /// Returns how many values `items` stand for. `operator` will stand between them, if anything.
     #[inline]
-    fn emit_all(&mut self, items: &[NodeId], out: &mut Emitted) -> Outcome<usize> {
+    fn emit_all(
+        &mut self,
+        items: &[NodeId],
+        operator: Option<Infix>,
+        mut reach: Reach,
+        out: &mut Emitted,
+    ) -> Outcome<usize> {
         let mut count = 0;
         for &item in items {
             self.each(item, &mut |this, item| {
                 count += 1;
-                this.emit(item, out)
+                this.emit_node(item, reach, out)?;
+                reach = operator.map_or(reach, |operator| this.after(reach, item, operator));
+                Ok(())
             })?;
         }
         Ok(count)
-    }
-
-    /// Visits the terms of a sum, through parentheses, signs and whole factors.
-    pub fn each_term(
-        &mut self,
-        term: Term,
-        visit: &mut dyn FnMut(&mut Self, Term) -> Outcome<()>,
-    ) -> Outcome<()> {
-        let (pattern, Term { node, factor }) = (self.pattern, term);
-        let mut part = |this: &mut Self, node, sign: f64| {
-            deeper(|| this.each_term(Term { node, factor: sign * factor }, visit))
-        };
-        match &pattern[node].kind {
-            Kind::Prefix(Prefix::Plus, operand) => part(self, *operand, 1.0),
-            Kind::Prefix(Prefix::Minus, operand) => part(self, *operand, -1.0),
-            Kind::Chain(first, links) if matches!(links[0].operator, Infix::Add | Infix::Subtract) => {
-                part(self, *first, 1.0)?;
-                links.iter().try_for_each(|link| {
-                    part(self, link.operand, if link.operator == Infix::Add { 1.0 } else { -1.0 })
-                })
-            }
-            Kind::Call(Function::Fold(Infix::Add), arguments) => arguments
-                .iter()
-                .try_for_each(|&argument| self.each(argument, &mut |this, item| part(this, item, 1.0))),
-            _ => match self.whole_factor(node) {
-                Some((by, sum)) => part(self, sum, by),
-                None => visit(self, term),
-            },
-        }
-    }
-
-    /// The two sides of `3 * (a + b)` or `sum(...) * n`.
-    fn whole_factor(&mut self, node: NodeId) -> Option<(f64, NodeId)> {
-        let pattern = self.pattern;
-        let Kind::Chain(first, links) = &pattern[node].kind else { return None };
-        let [link] = links[..] else { return None };
-        let is_sum = |node: NodeId| match &pattern[node].kind {
-            Kind::Chain(_, links) => matches!(links[0].operator, Infix::Add | Infix::Subtract),
-            kind => matches!(kind, Kind::Call(Function::Fold(Infix::Add), _)),
-        };
-        let is_plain =
-            |node: NodeId| !pattern[node].traits.has_variable && !pattern[node].traits.has_library_call;
-        let sides = [(*first, link.operand), (link.operand, *first)];
-        let (factor, sum) = sides.into_iter().find(|&(factor, sum)| {
-            link.operator == Infix::Multiply && is_plain(factor) && is_sum(sum) && !is_plain(sum)
-        })?;
-        let depth = self.loops.indexes.len();
-        let factor = self.fixed(factor).ok().filter(|factor| factor.fract() == 0.0);
-        self.loops.indexes.truncate(depth);
-        Some((factor?, sum))
-    }
-
-    /// Writes `max(0, TERM * factor + shift)`, with a shift of 0 that `objective` sets later. With a `scale`, the product
-    /// is rounded in units, and the result is divided by it again.
-    pub fn emit_term(
-        &mut self,
-        Term { node, factor }: Term,
-        scale: Option<f64>,
-        out: &mut Emitted,
-    ) -> Outcome<()> {
-        let span = self.pattern[node].span;
-        out.leaf(Binding::Number(0.0), span);
-        self.emit(node, out)?;
-        out.with_number(Infix::Multiply, factor * scale.unwrap_or(1.0), span);
-        if scale.is_some() {
-            out.template.call(Callee::Builtin(Builtin::Unary(Unary::Round)), 1, span);
-        }
-        out.with_number(Infix::Add, 0.0, span);
-        out.template.call(Callee::Builtin(Builtin::Binary(Binary::Max)), 2, span);
-        out.with_number(Infix::Divide, scale.unwrap_or(1.0), span);
-        Ok(())
     }
 }

@@ -6,11 +6,14 @@
 
 mod emit;
 mod fixed;
+mod guards;
 mod measure;
 mod pattern;
+mod terms;
 
-pub(super) use emit::{Binding, Emitted, Term};
+pub(super) use emit::{Binding, Emitted};
 pub(super) use pattern::{Kind, Pattern};
+pub(super) use terms::Term;
 
 use super::errors::ConstraintError;
 use crate::awk::library::{Interpreter, Library};
@@ -88,6 +91,17 @@ pub(super) struct Expander<'a, 'l> {
     pub names: Names<'a>,
     pub pattern: &'a Pattern,
     pub loops: &'a mut Loops<'l>,
+}
+
+impl Expander<'_, '_> {
+    /// Runs `work` whose error does not count, and closes the loops that an error leaves open.
+    #[inline]
+    fn attempt<R>(&mut self, work: impl FnOnce(&mut Self) -> Result<R, ConstraintError>) -> Option<R> {
+        let depth = self.loops.indexes.len();
+        let result = work(self).ok();
+        self.loops.indexes.truncate(depth);
+        result
+    }
 }
 
 /// How many more things of one kind a model may expand to.

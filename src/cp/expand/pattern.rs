@@ -6,6 +6,7 @@ use bumpalo::Bump;
 use smallvec::SmallVec;
 
 use super::Names;
+use crate::awk::math::Builtin;
 use crate::awk::syntax::ast::{self, ExprKind, Infix, Name, Prefix};
 use crate::awk::syntax::{deeper, parse_formula};
 use crate::awk::tree::Callee;
@@ -242,10 +243,15 @@ impl Resolver<'_> {
             }
             ExprKind::Call(&name, arguments) => {
                 let function = self.function(name, arguments)?;
-                Kind::Call(
-                    function,
-                    arguments.iter().map(|argument| self.item(argument)).collect::<Result<_, _>>()?,
-                )
+                let items = arguments.iter().map(|argument| self.item(argument));
+                let items: Box<[_]> = items.collect::<Result<_, _>>()?;
+                if let Function::Known(Callee::Builtin(Builtin::Implies)) = function {
+                    // As `!a || b`, the first argument guards the second.
+                    let void = self.push(Kind::Prefix(Prefix::Not, items[0]), arguments[0].span);
+                    Kind::Chain(void, [Link { at: name.span, operator: Infix::Or, operand: items[1] }].into())
+                } else {
+                    Kind::Call(function, items)
+                }
             }
             ExprKind::Range(range) => {
                 let loops = vec![self.open_loop(Span::default(), range)?];

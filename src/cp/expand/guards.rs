@@ -1,0 +1,57 @@
+//! Tells which parts of a formula a fixed guard skips, as `i > 1` does in `i > 1 ? x[i - 1] : 0`.
+//!
+//! An element that was never defined is no error there. Looking at the guards takes time, so a formula is first written
+//! without that, and only if it then has an error is it written again.
+
+use super::Expander;
+use super::pattern::{Kind, NodeId};
+use crate::awk::syntax::ast::{Infix, Prefix};
+use crate::awk::syntax::deeper;
+
+/// What is known of whether evaluation gets to a node.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reach {
+    /// The guards are not being looked at.
+    Unexamined,
+    Possible,
+    Skipped,
+}
+
+impl Expander<'_, '_> {
+    /// The reach of what is evaluated only if `guard` has the truth that is `wanted`.
+    #[inline]
+    pub(super) fn behind(&mut self, reach: Reach, guard: NodeId, wanted: bool) -> Reach {
+        if reach == Reach::Possible && self.fixed_truth(guard) == Some(!wanted) {
+            Reach::Skipped
+        } else {
+            reach
+        }
+    }
+
+    /// The reach of what follows `operand` in a chain of `operator`.
+    #[inline]
+    pub(super) fn after(&mut self, reach: Reach, operand: NodeId, operator: Infix) -> Reach {
+        if operator.is_logical() { self.behind(reach, operand, operator == Infix::And) } else { reach }
+    }
+
+    /// The truth of `node`, if its fixed parts decide it.
+    fn fixed_truth(&mut self, node: NodeId) -> Option<bool> {
+        let pattern = self.pattern;
+        match &pattern[node].kind {
+            Kind::Prefix(Prefix::Not, operand) => deeper(|| self.fixed_truth(*operand)).map(|truth| !truth),
+            Kind::Chain(first, links) if links[0].operator.is_logical() => {
+                let decisive = links[0].operator == Infix::Or;
+                let mut truth = Some(!decisive);
+                for operand in [*first].into_iter().chain(links.iter().map(|link| link.operand)) {
+                    match deeper(|| self.fixed_truth(operand)) {
+                        Some(found) if found == decisive => return Some(decisive),
+                        Some(_) => {}
+                        None => truth = None,
+                    }
+                }
+                truth
+            }
+            _ => self.attempt(|this| this.fixed(node)).map(|value| value != 0.0),
+        }
+    }
+}
