@@ -196,6 +196,10 @@ fn decimal_costs_are_exact_in_both_formats() {
 fn each_term_of_an_objective_is_a_shifted_function() {
     same("x 1 2 / y 0 1 / minimize(x - 3 * (y + 1) + x * y)", "x 1 2 / y 0 1 / x / 3 - 3 * y / 0 / x * y");
     same("x[1..2] 0 1 / maximize(i * x[i]) for i in 1..2", "a 0 1 / b 0 1 / 1 - a / 2 - 2 * b");
+    for product in ["2*3*S", "2*S*3", "2*(3*S)", "12/2*S", "-6*-S"] {
+        let objective = product.replace('S', "sum(x[1..2])");
+        same(&format!("x[1..2] 0 1 / minimize({objective})"), "a 0 1 / b 0 1 / 6 * a / 6 * b");
+    }
     same("x 1 2 / maximize(0.29 * 100 * x)", "x 1 2 / 58 - 29 * x");
 }
 

@@ -45,25 +45,45 @@ impl Expander<'_, '_> {
         }
     }
 
-    /// The two sides of `3 * (a + b)` or `sum(...) * n`.
+    /// The whole factor and the sum of a product such as `3 * (a + b)` or `2 * sum(...) * n`.
     fn whole_factor(&mut self, node: NodeId) -> Option<(f64, NodeId)> {
+        let (factor, sum) = self.factor_and_sum(node)?;
+        (factor.fract() == 0.0).then_some((factor, sum))
+    }
+
+    /// Gives `None` unless `node` is one sum with variables, times what is fixed.
+    fn factor_and_sum(&mut self, node: NodeId) -> Option<(f64, NodeId)> {
         let pattern = self.pattern;
-        let Kind::Chain(first, links) = &pattern[node].kind else { return None };
-        let [link] = links[..] else { return None };
-        let is_sum = |node: NodeId| match &pattern[node].kind {
-            Kind::Chain(_, links) => matches!(links[0].operator, Infix::Add | Infix::Subtract),
-            kind => matches!(kind, Kind::Call(Function::Fold(Infix::Add), _)),
+        let (first, links) = match &pattern[node].kind {
+            Kind::Call(Function::Fold(Infix::Add), _) => return Some((1.0, node)),
+            Kind::Prefix(sign @ (Prefix::Plus | Prefix::Minus), operand) => {
+                let (factor, sum) = deeper(|| self.factor_and_sum(*operand))?;
+                return Some((if *sign == Prefix::Plus { factor } else { -factor }, sum));
+            }
+            Kind::Chain(_, links) if matches!(links[0].operator, Infix::Add | Infix::Subtract) => {
+                return Some((1.0, node));
+            }
+            Kind::Chain(first, links) => (*first, links),
+            _ => return None,
         };
-        let is_plain =
-            |node: NodeId| !pattern[node].traits.has_variable && !pattern[node].traits.has_library_call;
-        let sides = [(*first, link.operand), (link.operand, *first)];
-        let (factor, sum) = sides.into_iter().find(|&(factor, sum)| {
-            link.operator == Infix::Multiply && is_plain(factor) && is_sum(sum) && !is_plain(sum)
-        })?;
-        let depth = self.loops.indexes.len();
-        let factor = self.fixed(factor).ok().filter(|factor| factor.fract() == 0.0);
-        self.loops.indexes.truncate(depth);
-        Some((factor?, sum))
+        let (mut factor, mut found) = (1.0, None);
+        let rest = links.iter().map(|link| (link.operator, link.operand));
+        for (operator, operand) in [(Infix::Multiply, first)].into_iter().chain(rest) {
+            let is_fixed = !pattern[operand].traits.has_variable && !pattern[operand].traits.has_library_call;
+            match operator {
+                Infix::Multiply if is_fixed => factor *= self.attempt(|this| this.fixed(operand))?,
+                // A later division would be one of the sum itself.
+                Infix::Divide if is_fixed && found.is_none() => {
+                    factor /= self.attempt(|this| this.fixed(operand))?
+                }
+                Infix::Multiply if found.is_none() => {
+                    let (inner, sum) = deeper(|| self.factor_and_sum(operand))?;
+                    (factor, found) = (factor * inner, Some(sum));
+                }
+                _ => return None,
+            }
+        }
+        Some((factor, found?))
     }
 
     /// Writes `max(TERM * factor + shift, 0)`, with a shift of 0 that `objective` sets later. With a `scale`, the product
