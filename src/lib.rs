@@ -30,7 +30,7 @@ mod cp;
 
 mod engine;
 
-mod objective;
+mod costs;
 
 mod decompose;
 

@@ -9,9 +9,9 @@ use crate::base::diagnostic::{Diagnostics, Report};
 use crate::base::source::Source;
 use crate::base::tuning::Tuning;
 use crate::base::{Decimal, Error, Options};
+use crate::costs::{self, objective};
 use crate::cp;
 use crate::decompose::{Decomposed, Policy, decompose};
-use crate::objective;
 use crate::problem::{Origin, Problem};
 use crate::solution::{self, Explanation, Solution};
 
@@ -54,8 +54,10 @@ impl Model {
         tuning: Tuning,
     ) -> Result<Self, Error> {
         let started = Instant::now();
-        let cp::Reading { mut problem, mut report, parse_time } = cp::read(sources, &options, &tuning)?;
-        objective::shift_terms(&mut problem, &options, &tuning, &mut report);
+        let places = |problem: &Problem| costs::places_needed(problem, &options, &tuning);
+        let cp::Reading { mut problem, mut report, parse_time } =
+            cp::read(sources, &options, &tuning, places)?;
+        costs::count_in_units(&mut problem, &options, &tuning, &mut report);
         options.cancellation.check()?;
         Ok(Self {
             problem: Arc::new(problem),

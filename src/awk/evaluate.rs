@@ -8,27 +8,32 @@ use super::tree::{Callee, ExprId, ExprKind, Link, Place, Tree, Variable};
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 
-/// The cost of the formula `tree`, given a value for each of its local variables. For `scale`, see
-/// [`math::in_units`].
+/// The result of the formula `tree`, given a value for each of its local variables.
+pub(crate) fn value(tree: &Tree, values: &[f64], interpreter: &mut Interpreter) -> Result<f64, Finding> {
+    Evaluator { tree, values, interpreter }.expr(tree.root_expr())
+}
+
+/// The same as a cost. A message shows it as the model has it, where a cost of 1 is `scale` units.
 pub(crate) fn cost(
     tree: &Tree,
     values: &[f64],
-    scale: Option<f64>,
+    scale: f64,
     interpreter: &mut Interpreter,
 ) -> Result<Cost, Finding> {
-    let root = tree.root_expr();
-    let result = Evaluator { tree, values, interpreter }.expr(root)?;
-    let cost = Unary::ToCost.apply(scale.map_or(result, |scale| math::in_units(result, scale)));
+    let (result, span) = (value(tree, values, interpreter)?, tree[tree.root_expr()].span);
+    let cost = Unary::ToCost.apply(result);
     if !cost.is_nan() {
-        Ok(Cost::from_result(cost))
-    } else if result.fract() == 0.0 || scale.is_some() {
-        Err(Finding::new(tree[root].span, format!("the cost {} does not fit in 64 bits", show(result))).help(
-            "costs are whole numbers below 2^63: scale them down inside `int()`, or forbid the tuple with -1",
-        ))
-    } else {
-        Err(Finding::new(tree[root].span, format!("the cost {} is not a whole number", show(result)))
-            .help("put it in `round(...)`, or allow decimal costs with a line such as `precision(2)`"))
+        return Ok(Cost::from_result(cost));
     }
+    let shown = show(result / scale);
+    Err(if result.fract() == 0.0 {
+        Finding::new(span, format!("the cost {shown} does not fit in 64 bits")).help(
+            "costs are whole numbers below 2^63: scale them down inside `int()`, or forbid the tuple with -1",
+        )
+    } else {
+        Finding::new(span, format!("the cost {shown} is not a whole number"))
+            .help("put it in `round(...)`, or allow decimal costs with a line such as `precision(2)`")
+    })
 }
 
 struct Evaluator<'a, 'library> {

@@ -91,15 +91,20 @@ pub(crate) fn forbids_everything(line: Span) -> Finding {
     )
 }
 
+/// The cure for a model that computes in doubles, as the awk script does.
+pub(crate) const EXACT_DECIMALS: &str =
+    "put `precision(0)` before the first constraint, which makes decimals exact";
+
 /// The warning for a `tuple` whose result is just below zero.
 pub(crate) fn near_miss(problem: &Problem, function: CostFunction, tuple: &[u32]) -> Finding {
     let finding = Finding::new(
         problem.span(function.origin),
         "the result is just below zero, and so forbids the tuple",
     );
+    let cure = if problem.outline.is_extended { "compute with whole numbers" } else { EXACT_DECIMALS };
     problem
         .in_copy(function.origin, finding.and(&problem.variables.when(function.scope, tuple)))
-        .help("if that is a rounding error, write `max(0, ...)`, or compute with whole numbers")
+        .help(format!("if that is a rounding error, write `max(0, ...)`, or {cure}"))
 }
 
 /// Only a library function that breaks the rule against side effects can cause this.

@@ -112,11 +112,10 @@ impl<'a> FormulaReader<'a> {
         mut visit: impl FnMut(&Emitted),
     ) -> Result<(), ConstraintError> {
         let factor = if self.problem.outline.direction == Some(Direction::Maximize) { -1.0 } else { 1.0 };
-        let scale = self.problem.scale();
         self.expand(origin, span, Pattern::formula, |expander, out| {
             out.folds = true;
             expander.each_term(Term { node: expander.pattern.root(), factor }, &mut |expander, term| {
-                expander.emit_term(term, scale, out).map(|()| visit(out))
+                expander.emit_term(term, out).map(|()| visit(out))
             })
         })
     }

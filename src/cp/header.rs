@@ -81,6 +81,11 @@ impl Header {
         given.filter(|&ub| ub >= 0.0).unwrap_or(-1.0)
     }
 
+    /// The same, as it is written.
+    pub fn bound(&self, text: &Text, options: &Options) -> Option<Decimal> {
+        given_bound(options).or_else(|| text[self.bound?].parse().ok())
+    }
+
     /// The same in units of the last of so many decimal `places`. Gives `None` if it is to be computed.
     pub fn ub(&self, text: &Text, options: &Options, places: u8) -> Result<Option<u64>, Finding> {
         let read = |word: Span| match Integer::parse(&text[word]) {

@@ -14,6 +14,7 @@ mod line;
 mod mistakes;
 mod names;
 mod outline;
+mod precision;
 mod reuse;
 mod row_scan;
 mod table;
@@ -23,18 +24,21 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use errors::ConstraintError;
-pub(crate) use errors::{forbids_everything, near_miss, never_positive, unrepeatable};
+pub(crate) use errors::{EXACT_DECIMALS, forbids_everything, near_miss, never_positive, unrepeatable};
 pub(crate) use keyword::keyword_span;
 pub(crate) use line::{fields, is_name_or_element};
 pub(crate) use words::{Integer, is_name, without_comment, words};
 
 use crate::awk::library::{Library, Limits, ModelFacts};
+use crate::awk::paper::Precision;
 use crate::awk::tree::Tree;
 use crate::base::diagnostic::Report;
 use crate::base::source::{Source, Span, Text};
 use crate::base::tuning::Tuning;
 use crate::base::{Error, Options};
-use crate::problem::{Functions, LineKind, Origin, Problem, TemplateWriter};
+use crate::problem::{
+    CostFunction, Definition, Functions, Line, LineKind, Origin, Problem, TemplateWriter, Unpacked,
+};
 
 pub(crate) struct Reading {
     /// A constraint that has an error is left out.
@@ -46,10 +50,13 @@ pub(crate) struct Reading {
 }
 
 /// Fails if the header, a variable or a library has an error.
+///
+/// `places_needed` says how many decimals the formulas of an extended model need, if it has no `precision` line.
 pub(crate) fn read(
     sources: impl IntoIterator<Item = Source>,
     options: &Options,
     tuning: &Tuning,
+    places_needed: impl FnOnce(&Problem) -> u8,
 ) -> Result<Reading, Error> {
     let mut text = Text::default();
     let end = sources.into_iter().map(|source| text.push(source).end).last();
@@ -92,20 +99,50 @@ pub(crate) fn read(
     } else {
         Some(library)
     };
-    let ub = header.ub(&text, options, outline.precision.unwrap_or(0)).unwrap_or_else(|finding| {
-        report.error(finding);
-        None
-    });
     options.cancellation.check()?;
     let Some(library) = library.filter(|_| !report.has_limit_error()) else {
         return Err(report.into_error(&text));
     };
 
-    let (is_usable, started) = (!report.has_errors(), Instant::now());
+    let (mut is_usable, started) = (!report.has_errors(), Instant::now());
+    let is_inferred = outline.is_extended && outline.precision.is_none();
+    let written =
+        || if is_inferred { precision::written_places(&text, &header, &outline, options) } else { 0 };
+    let precision =
+        Precision { places: outline.precision.unwrap_or_else(written), rounds: outline.precision.is_some() };
     let (text, outline, library) = (Arc::new(text), Arc::new(outline), Arc::new(library));
-    let mut problem =
-        Problem { ub, shift: 0, variables, functions: Functions::default(), library, text, outline };
-    problem.functions = constraints::read(&problem, options, tuning, &mut report);
+    let mut problem = Problem {
+        ub: None,
+        precision,
+        shift: 0,
+        variables,
+        functions: Functions::default(),
+        library,
+        text,
+        outline,
+    };
+    let mut read_costs = |problem: &mut Problem| {
+        let mut report = Report::default();
+        problem.ub = header.ub(&problem.text, options, problem.places()).unwrap_or_else(|finding| {
+            is_usable = false;
+            report.error(finding);
+            None
+        });
+        problem.functions = constraints::read(problem, options, tuning, &mut report);
+        report
+    };
+    let mut of_costs = read_costs(&mut problem);
+    if is_inferred && !of_costs.has_errors() {
+        problem.precision.places = places_needed(&problem);
+        // Formulas are read the same at any precision.
+        let has_costs = |line: Line| matches!(line.kind, LineKind::Table { .. } | LineKind::Keyword);
+        if problem.precision != precision
+            && (problem.ub.is_some() || problem.outline.lines.iter().any(has_costs))
+        {
+            of_costs = read_costs(&mut problem);
+        }
+    }
+    report.absorb(of_costs);
     options.cancellation.check()?;
     if is_usable {
         supplied.check_used()?;
@@ -115,8 +152,23 @@ pub(crate) fn read(
     }
 }
 
-/// The tree of the template of the formula at `origin`, with the spans that a message needs.
-pub(crate) fn tree_with_spans(problem: &Problem, origin: Origin) -> Tree {
+/// The tree of a formula, with the spans that a message needs. It fits the formula's arguments, and gives its cost in
+/// units. A term of an objective is not shifted.
+pub(crate) fn tree_with_spans(problem: &Problem, function: CostFunction) -> Tree {
+    let Definition::Formula(formula) = problem.functions.definition(function.definition) else {
+        unreachable!("only a formula has a tree")
+    };
+    // A rewritten formula starts with the arguments that it was written with.
+    let mut located =
+        Unpacked { tree: written_tree(problem, function.origin), ..Unpacked::new(problem, formula) };
+    if problem.outline.is_extended {
+        located.on_paper(&problem.variables).count_in_units(problem.role(function.origin), problem.precision);
+    }
+    located.tree
+}
+
+/// The tree of the formula at `origin` as it is written, with its spans.
+pub(crate) fn written_tree(problem: &Problem, origin: Origin) -> Tree {
     let (mut reader, body, data) =
         (formula::FormulaReader::new(problem), problem.body(origin), &problem.outline.data);
     reader.emitted.template = TemplateWriter::with_spans();

@@ -9,6 +9,7 @@ use super::line::fields;
 use super::words::Integer;
 use crate::awk::evaluate;
 use crate::awk::library::Interpreter;
+use crate::awk::math::ROUNDING_ERROR;
 use crate::awk::tree::Tree;
 use crate::base::diagnostic::{Finding, Report, count, quote};
 use crate::base::source::Span;
@@ -245,7 +246,9 @@ impl SharedFormula {
                     Binding::Number(value) => *value,
                 };
                 let values: Vec<_> = self.leaves.iter().map(value).collect();
-                evaluate::cost(tree, &values, problem.scale(), &mut interpreter).ok()
+                let result = evaluate::value(tree, &values, &mut interpreter).ok()?;
+                // The precision may not be known yet, so costs are compared to the finest that there is.
+                Some(if result < 0.0 { -1.0 } else { (result / ROUNDING_ERROR).round() })
             };
             match (cost(&self.names), cost(intended)) {
                 // The shared formula has an error, which is reported at its own line.

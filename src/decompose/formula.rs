@@ -108,8 +108,10 @@ impl<'a> Splitter<'a> {
             return false;
         }
         let (zero, reached) = (self.nodes.number(0.0), self.nodes.number(1.0));
-        let (is_positive, failed) =
-            (self.nodes.binary(Binary::Lt, zero, result), self.nodes.with_number(Binary::Lt, result, -1.0));
+        let (is_positive, failed) = (
+            self.nodes.binary(Binary::Lt, zero, result),
+            self.nodes.with_number(Binary::Lt, result, -self.problem.scale()),
+        );
         self.never_holds(is_positive)
             && matches!(self.search(Hazard { reached, failed }, scope), Verdict::Found(_))
     }
@@ -143,12 +145,9 @@ impl<'a> Splitter<'a> {
             }
         }
 
-        let (range, scale) = (self.nodes.range(result), self.problem.scale());
-        let in_units = scale.map_or(result, |scale| self.nodes.build(|graph| graph.in_units(result, scale)));
-        // Rounding to a precision is whole too, but hides a sum.
-        let is_whole = self.nodes.range(in_units).is_whole_within(MAX_EXACT);
+        let (range, in_units) = (self.nodes.range(result), result);
         let whole =
-            (range.whole && is_whole).then_some(in_units).or_else(|| self.as_whole_sum(result, scale));
+            range.is_whole_within(MAX_EXACT).then_some(result).or_else(|| self.as_whole_sum(result, None));
         if let Some(cost) = whole {
             return Ok(Checked { cost, result, near_miss: None });
         }

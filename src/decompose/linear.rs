@@ -96,12 +96,6 @@ impl Splitter<'_> {
                     add(b, if operation == Binary::Add { 1.0 } else { -1.0 }, 0);
                 }
                 Op::Unary(Unary::Neg, a) => add(a, -1.0, 0),
-                // The term of an objective has this around it.
-                Op::Binary(Binary::Max, a, b)
-                    if self.nodes.constant(a) == Some(0.0) && self.nodes.range(b).low >= 0.0 =>
-                {
-                    add(b, 1.0, 0)
-                }
                 Op::Binary(Binary::Mul, a, b) if let Some(factor) = factor(b) => {
                     add(a, factor, places(factor))
                 }

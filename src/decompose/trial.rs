@@ -28,7 +28,7 @@ pub(crate) fn trial(problem: &Problem, number: usize, mode: Decomposition) -> Tr
         return Trial::NoGain;
     }
     let (function, start) = (problem.functions.get(number), splitter.checkpoint());
-    let tree = cp::tree_with_spans(problem, function.origin);
+    let tree = cp::tree_with_spans(problem, function);
     match splitter.split(number, Some(&tree), &mut survey) {
         Ok(_) if !splitter.is_unchanged(function, 0) => Trial::Splits { tuples: splitter.size_since(start) },
         Err(Refusal::Obstacle(Obstacle { node, cause })) => {

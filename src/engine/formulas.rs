@@ -5,10 +5,10 @@ use super::compile::{Source, compile};
 use super::vm::Program;
 use crate::awk::evaluate;
 use crate::awk::library::Interpreter;
-use crate::awk::math::Cost;
-use crate::awk::tree::Tree;
+use crate::awk::math::{Builtin, Cost, Unary};
+use crate::awk::paper::Role;
 use crate::base::diagnostic::Finding;
-use crate::base::tuning::{MAX_LANES, Tuning};
+use crate::base::tuning::Tuning;
 use crate::cp;
 use crate::problem::{Argument, CostFunction, DomainId, Formula, Problem, Template, TreeCache};
 
@@ -42,25 +42,10 @@ impl<'a> Formulas<'a> {
 
     /// A layout's `max_lanes` gives that layout again.
     pub fn compile(&mut self, formula: Formula, max_lanes: usize) -> Program {
-        let scale = self.problem.scale();
-        self.compile_as(formula, max_lanes, |tree| Source::Tree(tree, scale))
-    }
-
-    /// Compiles a search for a result of `formula` that is below -1.
-    pub fn compile_search(&mut self, formula: Formula) -> Program {
-        self.compile_as(formula, MAX_LANES, |tree| Source::BelowMinusOne(tree))
-    }
-
-    fn compile_as(
-        &mut self,
-        formula: Formula,
-        max_lanes: usize,
-        source: impl Fn(&Tree) -> Source,
-    ) -> Program {
         formula.arguments.unpack(&mut self.arguments, &mut self.domains);
         let domains: Vec<_> = self.domains.iter().map(|&id| self.problem.variables[id].values()).collect();
         let source = match formula.template {
-            Template::Tree(packed) => source(self.trees.get(self.problem, formula.template_id, packed)),
+            Template::Tree(packed) => Source::Tree(self.trees.get(self.problem, formula.template_id, packed)),
             Template::Piece(circuit) => Source::Cost(circuit),
         };
         compile(source, &self.arguments, &domains, &self.problem.library, max_lanes)
@@ -87,16 +72,16 @@ impl<'a> Formulas<'a> {
             Err(finding) => finding,
         };
         // A template has no spans. An error in a library has its own, and may have taken seconds to find.
-        let line = problem.span(function.origin);
-        let mut finding = if finding.span().len() > 0 {
+        let finding = if finding.span().len() > 0 {
             finding
         } else {
-            let located = cp::tree_with_spans(problem, function.origin);
+            let mut located = cp::tree_with_spans(problem, function);
+            if problem.role(function.origin) == Role::Term {
+                // A negative term forbids nothing, so it must be whole too.
+                located.call(Builtin::Unary(Unary::Abs), &[located.root_expr()]);
+            }
             evaluate::cost(&located, &values, problem.scale(), interpreter).err().unwrap_or(finding)
         };
-        if !(line.start..line.end).contains(&finding.span().start) {
-            finding = finding.reached_from(line, "in this constraint");
-        }
-        Err(problem.in_copy(function.origin, finding.and(&problem.variables.when(function.scope, tuple))))
+        Err(problem.on_tuple(function, tuple, finding))
     }
 }

@@ -8,9 +8,11 @@ mod compile;
 pub(crate) mod dataflow;
 pub(crate) mod diagram;
 mod formulas;
+mod search;
 mod side_by_side;
 pub(crate) mod vm;
 
 pub(crate) use compile::{Graph, Hazard, Source, Survey, compile, has_no_negative_zero};
 pub(crate) use formulas::Formulas;
+pub(crate) use search::Search;
 pub(crate) use side_by_side::SideBySide;

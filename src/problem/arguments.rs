@@ -24,27 +24,37 @@ const DOUBLE: u64 = 1;
 pub(crate) struct Arguments<'a>(pub(super) &'a [u8]);
 
 impl Arguments<'_> {
+    pub fn iter(self) -> impl Iterator<Item = Argument> {
+        let mut bytes = self.0;
+        std::iter::from_fn(move || take_argument(&mut bytes))
+    }
+
     /// Replaces the contents of both lists.
     pub fn unpack(self, arguments: &mut Vec<Argument>, domains: &mut Vec<DomainId>) {
         arguments.clear();
         domains.clear();
         let mut bytes = self.0;
-        loop {
-            arguments.push(match take_varint(&mut bytes) {
-                END => break,
-                DOUBLE => {
-                    let (double, rest) = bytes.split_first_chunk().expect("a double follows its code");
-                    bytes = rest;
-                    Argument::Number(f64::from_le_bytes(*double))
-                }
-                code if code % 2 == 0 => Argument::Variable((code / 2 - 1) as u32),
-                code => Argument::Number((code / 2 - 1) as f64),
-            });
+        while let Some(argument) = take_argument(&mut bytes) {
+            arguments.push(argument);
         }
         while !bytes.is_empty() {
             domains.push(DomainId(take_varint(&mut bytes) as u32));
         }
     }
+}
+
+#[inline(always)]
+fn take_argument(bytes: &mut &[u8]) -> Option<Argument> {
+    Some(match take_varint(bytes) {
+        END => return None,
+        DOUBLE => {
+            let (double, rest) = bytes.split_first_chunk().expect("a double follows its code");
+            *bytes = rest;
+            Argument::Number(f64::from_le_bytes(*double))
+        }
+        code if code % 2 == 0 => Argument::Variable((code / 2 - 1) as u32),
+        code => Argument::Number((code / 2 - 1) as f64),
+    })
 }
 
 /// Packs the arguments of a formula, and finds its scope. One list is used for many formulas, to keep its memory.
@@ -55,6 +65,8 @@ pub(crate) struct ArgumentList {
     scope: Vec<VariableId>,
     /// The positions of all but the first few, which a search finds sooner.
     positions: HashMap<VariableId, u32>,
+    /// Whether a number that is not whole has ever been pushed.
+    pub(super) has_had_fraction: bool,
 }
 
 impl ArgumentList {
@@ -76,6 +88,7 @@ impl ArgumentList {
         if f64::from(whole).to_bits() == value.to_bits() {
             self.push_whole(whole);
         } else {
+            self.has_had_fraction |= value.fract() != 0.0;
             self.bytes.push(DOUBLE as u8);
             self.bytes.extend_from_slice(&value.to_le_bytes());
         }
@@ -102,6 +115,22 @@ impl ArgumentList {
             self.scope.push(id);
         }
         push_varint(&mut self.bytes, 2 * u64::from(position) + 2);
+    }
+
+    /// Replaces the list with `arguments`, whose variables have these `domains`. Its scope is then empty.
+    pub fn pack(&mut self, arguments: &[Argument], domains: &[DomainId]) -> Arguments<'_> {
+        self.clear();
+        for argument in arguments {
+            match *argument {
+                Argument::Number(value) => self.push_number(value),
+                Argument::Variable(position) => push_varint(&mut self.bytes, 2 * u64::from(position) + 2),
+            }
+        }
+        self.bytes.push(END as u8);
+        for domain in domains {
+            push_varint(&mut self.bytes, domain.0.into());
+        }
+        self.packed()
     }
 
     /// Nothing may be pushed after this, until the list is cleared.

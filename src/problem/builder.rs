@@ -89,6 +89,7 @@ impl FunctionsBuilder {
         shared: Option<u32>,
     ) {
         arguments.finish(variables);
+        self.functions.has_fractions |= arguments.has_had_fraction;
         let sizes = arguments.scope().iter().map(|&id| variables.domain(id).size());
         let definition = self.find_or_define(template, arguments.packed(), || small_tuples(sizes).is_some());
         self.add(origin, variables.indexes(arguments.scope()), definition, shared);
@@ -161,6 +162,7 @@ impl FunctionsBuilder {
             later.templates.iter().map(|template| self.template(template.clone())).collect();
         let (mut renumbered, scopes_start) = (Vec::new(), self.functions.scopes.len());
         self.functions.scopes.extend_from_slice(&later.scopes);
+        self.functions.has_fractions |= later.has_fractions;
         if !later.details.is_empty() {
             self.functions.details.resize(self.functions.len(), Details::default());
             self.functions.details.extend_from_slice(&later.details);

@@ -3,7 +3,7 @@
 //! Unlike a formula that someone wrote, a circuit has no short-circuiting and no errors. An operation that may give
 //! NaN is followed by [`Unary::NanToZero`].
 
-use crate::awk::math::{Arithmetic, Binary, Plain, Range, Table, Unary};
+use crate::awk::math::{Arithmetic, Binary, Intervals, Plain, Range, Table, Unary};
 use crate::awk::tree::FunctionId;
 
 /// The last gate gives the result.
@@ -59,36 +59,5 @@ impl Circuit {
     /// What the result can be, if the arguments lie in these ranges.
     pub fn range(&self, arguments: &[Range], results: &mut Vec<Range>) -> Range {
         self.apply(&mut Intervals, arguments, results, |_, _, _| Range::ANYTHING)
-    }
-}
-
-/// Computes on ranges.
-struct Intervals;
-
-impl Arithmetic for Intervals {
-    type Value = Range;
-
-    fn number(&mut self, value: f64) -> Range {
-        Range::point(value)
-    }
-
-    fn unary(&mut self, operation: Unary, a: Range) -> Range {
-        Range::unary(operation, a)
-    }
-
-    fn binary(&mut self, operation: Binary, a: Range, b: Range) -> Range {
-        Range::binary(operation, a, b)
-    }
-
-    fn select(&mut self, test: Range, then: Range, otherwise: Range) -> Range {
-        Range::select(test, then, otherwise)
-    }
-
-    fn gather(&mut self, table: &Table, position: Range) -> Range {
-        table.range(position)
-    }
-
-    fn all_different(&mut self, _: &[Range]) -> Range {
-        Range::wholes(0.0, 1.0)
     }
 }

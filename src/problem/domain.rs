@@ -4,6 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
+use crate::awk::math::Range;
+
 /// Values may spread over this many times their number and still get a direct table.
 const MAX_SPREAD: u64 = 32;
 
@@ -15,6 +17,7 @@ pub(crate) struct DomainId(pub(super) u32);
 pub(crate) struct Domain {
     /// Distinct whole numbers, as the doubles that formulas compute with.
     values: Arc<[f64]>,
+    range: Range,
     /// Built when first needed: formulas never look a value up.
     indexes: OnceLock<Indexes>,
 }
@@ -28,11 +31,16 @@ pub(crate) enum Indexes {
 
 impl Domain {
     pub(crate) fn new(values: &[f64]) -> Self {
-        Self { values: values.into(), indexes: OnceLock::new() }
+        Self { values: values.into(), range: Range::spanning(values), indexes: OnceLock::new() }
     }
 
     pub fn values(&self) -> &Arc<[f64]> {
         &self.values
+    }
+
+    /// From its least value to its greatest.
+    pub fn range(&self) -> Range {
+        self.range
     }
 
     pub fn size(&self) -> u32 {
@@ -46,8 +54,7 @@ impl Domain {
     pub fn indexes(&self) -> &Indexes {
         self.indexes.get_or_init(|| {
             let entries = || (0..self.size()).map(|index| (self.value(index), index));
-            let (least, most) = entries()
-                .fold((i64::MAX, i64::MIN), |(least, most), (value, _)| (least.min(value), most.max(value)));
+            let (least, most) = (self.range.low as i64, self.range.high as i64);
             if most.abs_diff(least) > MAX_SPREAD * u64::from(self.size()) {
                 return Indexes::Hashed(entries().collect());
             }

@@ -22,6 +22,8 @@ pub(crate) struct Functions {
     pub(super) givens: Vec<Given>,
     /// The packed arguments of all the formulas.
     pub(super) arguments: Vec<u8>,
+    /// Whether a formula that was read has a number that is not whole.
+    pub has_fractions: bool,
 }
 
 /// Definitions are numbered in the order in which functions first use them.
@@ -114,6 +116,18 @@ impl Functions {
     pub fn of_line(&self, line: u32) -> impl ExactSizeIterator<Item = CostFunction<'_>> {
         let before = |line| self.list.partition_point(|function| function.line < line);
         (before(line)..before(line + 1)).map(|number| self.get(number))
+    }
+
+    pub fn templates(&self) -> &[Template] {
+        &self.templates
+    }
+
+    /// The definitions that are formulas, each with the first function that has it.
+    pub fn formulas(&self) -> impl Iterator<Item = (CostFunction<'_>, Formula<'_>)> {
+        self.definition_ids().filter_map(|id| match self.definition(id) {
+            Definition::Formula(formula) => Some((self.first_user(id), formula)),
+            _ => None,
+        })
     }
 
     pub fn definition_ids(&self) -> impl ExactSizeIterator<Item = DefinitionId> + use<> {

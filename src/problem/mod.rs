@@ -15,6 +15,7 @@ mod origin;
 mod rows;
 mod symbols;
 mod template;
+mod unpacked;
 mod variables;
 
 use std::sync::Arc;
@@ -28,10 +29,12 @@ pub(crate) use lines::{Line, LineKind, Lines};
 pub(crate) use origin::{Direction, Origin, Outline, Repetition};
 pub(crate) use rows::{GivenTable, RowList, WORD, Widths};
 pub(crate) use symbols::{Datum, DatumValue, Symbols, VariableArray, push_subscripts};
-pub(crate) use template::{Template, TemplateId, TemplateWriter, TreeCache};
+pub(crate) use template::{Node, Template, TemplateId, TemplateWriter, TreeCache};
+pub(crate) use unpacked::Unpacked;
 pub(crate) use variables::{VariableId, Variables, first_repeat};
 
 use crate::awk::library::Library;
+use crate::awk::paper::Precision;
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
 
@@ -52,6 +55,7 @@ pub(crate) fn small_tuples(sizes: impl IntoIterator<Item = u32>) -> Option<u32> 
 pub(crate) struct Problem {
     /// The bound that the header, or the user, gives. Like every cost here, it is in units of the last decimal.
     pub ub: Option<u64>,
+    pub precision: Precision,
     /// What has been added to the terms of the objectives, so that none is negative.
     pub shift: i128,
     pub variables: Variables,
@@ -67,7 +71,7 @@ impl Problem {
     /// A problem from the same model, with other variables and functions.
     pub fn with(&self, variables: Variables, functions: Functions) -> Self {
         let (library, text, outline) = (self.library.clone(), self.text.clone(), self.outline.clone());
-        Self { ub: self.ub, shift: self.shift, variables, functions, library, text, outline }
+        Self { variables, functions, library, text, outline, ..*self }
     }
 
     pub fn name(&self) -> &str {
@@ -94,14 +98,23 @@ impl Problem {
         finding.and(&for_indexes(&self.text, self.outline.indexes(origin)))
     }
 
-    /// The decimals of a cost.
-    pub fn places(&self) -> u8 {
-        self.outline.precision.unwrap_or(0)
+    /// Says on which tuple of `function` the error `finding` was met, and in which line if it lies in a library.
+    pub fn on_tuple(&self, function: CostFunction, tuple: &[u32], mut finding: Finding) -> Finding {
+        let line = self.span(function.origin);
+        if !(line.start..line.end).contains(&finding.span().start) {
+            finding = finding.reached_from(line, "in this constraint");
+        }
+        self.in_copy(function.origin, finding.and(&self.variables.when(function.scope, tuple)))
     }
 
-    /// The units in a cost of 1, if the model has a precision.
-    pub fn scale(&self) -> Option<f64> {
-        self.outline.precision.map(|places| 10_u32.pow(places.into()).into())
+    /// The decimals of a cost.
+    pub fn places(&self) -> u8 {
+        self.precision.places
+    }
+
+    /// The units in a cost of 1.
+    pub fn scale(&self) -> f64 {
+        self.precision.scale() as f64
     }
 
     /// The domain sizes of the variables of a definition.

@@ -9,14 +9,21 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::arguments::{push_varint, take_varint};
-use super::{Circuit, Problem};
+use super::{Argument, Circuit, Problem};
 use crate::awk::math::{Array, Builtin};
 use crate::awk::syntax::ast::{Infix, Prefix};
-use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Tree};
+use crate::awk::syntax::deeper;
+use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
 use crate::base::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TemplateId(pub(super) u32);
+
+impl TemplateId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Template {
@@ -30,6 +37,7 @@ pub(crate) enum Template {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct PackedTree(Box<[u8]>);
 
+/// The next argument.
 const ARGUMENT: u8 = 0;
 /// The operator follows.
 const PREFIX: u8 = 1;
@@ -41,6 +49,45 @@ const BUILTIN: u8 = 4;
 const USER_FUNCTION: u8 = 5;
 /// The array's number follows, then the number of subscripts.
 const LOOKUP: u8 = 6;
+/// The argument's position follows. Only a rewritten formula takes its arguments out of order.
+const NUMBERED_ARGUMENT: u8 = 7;
+
+/// A node of a packed tree.
+#[derive(Clone, Copy)]
+pub(crate) enum Node<'a> {
+    Argument(Option<u32>),
+    Prefix(Prefix),
+    /// The number of each operator in [`Infix::ALL`].
+    Chain(&'a [u8]),
+    Conditional,
+    /// With the number of its arguments.
+    Call(Callee, usize),
+    Lookup {
+        array: usize,
+        subscripts: usize,
+    },
+}
+
+fn nodes(mut code: &[u8]) -> impl Iterator<Item = Node<'_>> {
+    std::iter::from_fn(move || {
+        let &tag = code.split_off_first()?;
+        let mut next = || take_varint(&mut code) as usize;
+        Some(match tag {
+            ARGUMENT => Node::Argument(None),
+            NUMBERED_ARGUMENT => Node::Argument(Some(next() as u32)),
+            PREFIX => Node::Prefix(Prefix::ALL[next()]),
+            CHAIN => {
+                let links = next();
+                Node::Chain(code.split_off(..links).expect("a chain has its operators"))
+            }
+            CONDITIONAL => Node::Conditional,
+            BUILTIN => Node::Call(Callee::Builtin(Builtin::ALL[next()].1), next()),
+            USER_FUNCTION => Node::Call(Callee::Function(FunctionId(next() as u32)), next()),
+            LOOKUP => Node::Lookup { array: next(), subscripts: next() },
+            _ => unreachable!("the writer has no other tag"),
+        })
+    })
+}
 
 /// Takes the nodes of a formula, each after its operands.
 #[derive(Default)]
@@ -108,6 +155,33 @@ impl TemplateWriter {
         self.node(LOOKUP, &[array as usize, subscripts], span);
     }
 
+    /// Writes the node `id` of a rewritten formula. Its new numbers are added to the `arguments` that it has.
+    pub fn rewritten(&mut self, tree: &Tree, id: ExprId, arguments: &mut Vec<Argument>, data: &[Arc<Array>]) {
+        let (kind, span) = (&tree[id].kind, tree[id].span);
+        for operand in kind.operands() {
+            deeper(|| self.rewritten(tree, operand, arguments, data));
+        }
+        match kind {
+            ExprKind::Number(value) => {
+                self.node(NUMBERED_ARGUMENT, &[arguments.len()], span);
+                arguments.push(Argument::Number(*value));
+            }
+            ExprKind::Read(Place { variable: Variable::Local(local), .. }) => {
+                self.node(NUMBERED_ARGUMENT, &[*local as usize], span)
+            }
+            ExprKind::Prefix(Prefix::Plus, _) => {}
+            ExprKind::Prefix(operator, _) => self.prefix(*operator, span),
+            ExprKind::Chain(_, links) => self.chain(links.iter().map(|link| (link.operator, link.at)), span),
+            ExprKind::Conditional { .. } => self.conditional(span),
+            ExprKind::Call(callee, operands) => self.call(*callee, operands.len(), span),
+            ExprKind::Lookup(array, subscripts) => {
+                let number = data.iter().position(|other| Arc::ptr_eq(other, array));
+                self.lookup(number.expect("the array is the model's") as u32, subscripts.len(), span)
+            }
+            _ => unreachable!("formulas are plain arithmetic"),
+        }
+    }
+
     pub fn template(&self) -> Template {
         Template::Tree(PackedTree(self.code[..].into()))
     }
@@ -123,60 +197,53 @@ impl TemplateWriter {
 }
 
 impl Template {
+    /// The nodes of a formula, each after its operands. A piece has none.
+    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
+        nodes(if let Self::Tree(PackedTree(code)) = self { code } else { &[] })
+    }
+
     /// Whether its negative results are surely meant: it has a `hard`, or is a piece.
     pub fn means_to_forbid(&self) -> bool {
-        let Self::Tree(PackedTree(code)) = self else { return true };
-        let mut code = &code[..];
-        while let Some(&tag) = code.split_off_first() {
-            let mut next = || take_varint(&mut code) as usize;
-            let details = match tag {
-                BUILTIN if Builtin::ALL[next()].1 == Builtin::Hard => return true,
-                BUILTIN | PREFIX => 1,
-                CHAIN => next(),
-                USER_FUNCTION | LOOKUP => 2,
-                _ => 0,
-            };
-            for _ in 0..details {
-                next();
-            }
-        }
-        false
+        matches!(self, Self::Piece(_))
+            || self.nodes().any(|node| matches!(node, Node::Call(Callee::Builtin(Builtin::Hard), _)))
+    }
+}
+
+impl PackedTree {
+    pub fn unpack(&self, data: &[Arc<Array>]) -> Tree {
+        unpack(&self.0, &[], data)
     }
 }
 
 /// The tree in which argument k is the local variable k. `spans` may be empty.
-fn unpack(mut code: &[u8], spans: &[Span], data: &[Arc<Array>]) -> Tree {
-    let (mut tree, mut arguments, mut spans) = (Tree::default(), 0, spans.iter());
+fn unpack(code: &[u8], spans: &[Span], data: &[Arc<Array>]) -> Tree {
+    let (mut tree, mut arguments, mut spans) = (Tree::default(), 0.., spans.iter());
     let mut span = || spans.next().copied().unwrap_or_default();
     // The operands that wait for their operator.
     let mut stack: Vec<ExprId> = Vec::new();
-    while let Some(&tag) = code.split_off_first() {
-        let mut next = || take_varint(&mut code) as usize;
+    for node in nodes(code) {
         let mut take =
             |count: usize| -> SmallVec<[ExprId; 4]> { stack.drain(stack.len() - count..).collect() };
-        let kind = match tag {
-            ARGUMENT => {
-                arguments += 1;
-                ExprKind::local(arguments - 1)
+        let kind = match node {
+            Node::Argument(position) => ExprKind::local(position.or_else(|| arguments.next()).unwrap_or(0)),
+            Node::Prefix(operator) => ExprKind::Prefix(operator, take(1)[0]),
+            Node::Chain(operators) => {
+                let operands = take(operators.len() + 1);
+                let link = |(&operator, &operand)| Link {
+                    at: span(),
+                    operator: Infix::ALL[usize::from(operator)],
+                    operand,
+                };
+                ExprKind::Chain(operands[0], operators.iter().zip(&operands[1..]).map(link).collect())
             }
-            PREFIX => ExprKind::Prefix(Prefix::ALL[next()], take(1)[0]),
-            CHAIN => {
-                let operands = take(next() + 1);
-                let link = |&operand| Link { at: span(), operator: Infix::ALL[next()], operand };
-                ExprKind::Chain(operands[0], operands[1..].iter().map(link).collect())
-            }
-            CONDITIONAL => {
+            Node::Conditional => {
                 let operands = take(3);
                 ExprKind::Conditional { test: operands[0], then: operands[1], otherwise: operands[2] }
             }
-            BUILTIN => {
-                ExprKind::Call(Callee::Builtin(Builtin::ALL[next()].1), take(next()).into_boxed_slice())
+            Node::Call(callee, count) => ExprKind::Call(callee, take(count).into_boxed_slice()),
+            Node::Lookup { array, subscripts } => {
+                ExprKind::Lookup(data[array].clone(), take(subscripts).into_boxed_slice())
             }
-            USER_FUNCTION => {
-                ExprKind::Call(Callee::Function(FunctionId(next() as u32)), take(next()).into_boxed_slice())
-            }
-            LOOKUP => ExprKind::Lookup(data[next()].clone(), take(next()).into_boxed_slice()),
-            _ => unreachable!("the writer has no other tag"),
         };
         stack.push(tree.push(kind, span()));
     }
@@ -200,7 +267,7 @@ impl TreeCache {
             *self = Self::default();
         }
         self.trees.entry(id).or_insert_with(|| {
-            let tree = unpack(&template.0, &[], &problem.outline.data);
+            let tree = template.unpack(&problem.outline.data);
             self.nodes += tree.exprs.len();
             tree
         })

@@ -108,7 +108,7 @@ impl<'a> SmallTables<'a> {
         let (started, template) = (Instant::now(), self.formula(alike[0]).template);
         let program = self.programs.entry(id).or_insert_with(|| {
             let source = match template {
-                Template::Tree(packed) => Source::Tree(self.trees.get(problem, id, packed), problem.scale()),
+                Template::Tree(packed) => Source::Tree(self.trees.get(problem, id, packed)),
                 Template::Piece(circuit) => Source::Cost(circuit),
             };
             SideBySide::new(source, &problem.library)

@@ -3,18 +3,13 @@
 use super::network::Network;
 use crate::awk::math::Cost;
 use crate::awk::math::MAX_EXACT;
+use crate::awk::syntax::ast::Infix;
 use crate::base::diagnostic::{Finding, Report};
-use crate::base::tuning::{PruningPolicy, Quota, Tuning};
-use crate::cp::forbids_everything;
-use crate::cp::never_positive;
-use crate::engine::Formulas;
-use crate::engine::diagram::{CounterRange, End, Explorer};
-use crate::engine::vm::Machine;
-use crate::problem::Definition;
+use crate::base::tuning::Tuning;
+use crate::cp::{forbids_everything, never_positive};
+use crate::engine::Search;
+use crate::problem::Unpacked;
 use crate::problem::{MAX_DENSE_ARITY, MAX_SPARSE_DOMAIN};
-
-/// What looking for a result below -1 may take. It is nearly always in the first batch.
-const SEARCH: Quota = Quota { work: 1 << 18, bytes: 1 << 20 };
 
 /// toulbar2's largest cost.
 const SOLVER_MAX_COST: u64 = 512_409_557_603_043_100;
@@ -48,25 +43,16 @@ pub(crate) fn warn(network: &Network, tuning: &Tuning, report: &mut Report) {
 
 /// Warns of formulas such as `-7 * x`, which forbid what they were meant to reward.
 fn warn_of_rewards(Network { problem, tables, .. }: &Network, tuning: &Tuning, report: &mut Report) {
-    let (mut formulas, mut explorer) = (Formulas::new(problem), None);
-    let mut warned_line = None;
-    for id in problem.functions.definition_ids() {
-        let (Definition::Formula(formula), Some(table)) = (problem.functions.definition(id), tables.get(id))
-        else {
-            continue;
-        };
-        let origin = problem.functions.first_user(id).origin;
+    let (mut search, mut warned_line) = (Search::new(problem, tuning), None);
+    for (function, formula) in problem.functions.formulas() {
+        let (Some(table), origin) = (tables.get(function.definition), function.origin) else { continue };
         let only_forbids = table.largest == 0 && (table.rows > 0 || table.default == Cost::FORBIDDEN);
         if !only_forbids || warned_line == Some(origin.line) || formula.template.means_to_forbid() {
             continue;
         }
-        let program = formulas.compile_search(formula);
-        let explorer = explorer.get_or_insert_with(|| {
-            Explorer::new(Machine::new(tuning.isa, &problem.library), PruningPolicy::WhereItPays)
-        });
-        if program.flow[program.fault].range.high > 0.0
-            && let End::Fault(_) = explorer.explore(&program, &CounterRange::default(), SEARCH, SEARCH.work)
-        {
+        let mut formula = Unpacked::new(problem, formula);
+        let is_reward = formula.tree.with_number(formula.tree.root_expr(), Infix::Less, -problem.scale());
+        if search.find(&mut formula, is_reward).is_some() {
             report.warn_with(problem.span(origin).start, || never_positive(problem, origin));
             warned_line = Some(origin.line);
         }

@@ -13,7 +13,7 @@ use crate::decompose::Policy;
 use crate::{Decomposition, Error, Model, Options, Source};
 
 /// Splits whatever can be split.
-const FORCED: Policy =
+pub(super) const FORCED: Policy =
     Policy { small: [0; 2], narrow: [0; 2], compares_sizes: false, largest_chain: 0, witness_values: 8 };
 
 fn convert(text: &str, mode: Option<Decomposition>, policy: Policy, jobs: usize) -> Result<String, Error> {

@@ -1,6 +1,7 @@
 //! Every optimisation against the plain evaluator. These are here, not in `tests/`, because they force the
 //! private [`Tuning`](crate::base::tuning::Tuning) to its extremes.
 
+mod decimals;
 mod decomposition;
 mod differential;
 mod expansion;

@@ -6,6 +6,7 @@ mod batches;
 mod cases;
 #[cfg(target_os = "linux")]
 mod cpsolve;
+mod decimals;
 mod decomposition;
 mod documentation;
 mod encodings;

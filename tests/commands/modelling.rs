@@ -4,15 +4,7 @@ use fastrand::Rng;
 use serde_json::json;
 
 use crate::solvers::Solver;
-use crate::support::{Folder, cases, convert, joined, project};
-
-#[track_caller]
-fn same(short: &str, long: &str) {
-    let [short, long] =
-        [short, long].map(|lines| convert(format!("m\n{}\n", lines.replace(" / ", "\n")), &[]));
-    assert_eq!(short.stderr, "");
-    assert_eq!(short.output(), long.output());
-}
+use crate::support::{Folder, cases, convert, joined, project, same};
 
 #[test]
 fn ranges_in_domains() {

@@ -115,6 +115,19 @@ pub fn convert(model: impl AsRef<[u8]>, arguments: &[&str]) -> Run {
     run(&mut Folder::new().command(CP2WCSP, arguments), model)
 }
 
+/// A model with a header, and a line for each part of `text` between ` / `.
+pub fn lines(text: &str) -> String {
+    format!("m\n{}\n", text.replace(" / ", "\n"))
+}
+
+/// Checks that two such models convert to the same bytes, the first without a warning.
+#[track_caller]
+pub fn same(short: &str, long: &str) {
+    let [short, long] = [short, long].map(|text| convert(lines(text), &[]));
+    assert_eq!(short.stderr, "");
+    assert_eq!(short.output(), long.output());
+}
+
 pub fn run(command: &mut Command, input: impl AsRef<[u8]>) -> Run {
     let spawned = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
     let mut child = spawned.unwrap_or_else(|cause| panic!("cannot run {command:?}: {cause}"));

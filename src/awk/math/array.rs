@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
-use super::{Arithmetic, Binary, Range, Unary, show};
+use super::{Arithmetic, Binary, Fraction, Range, Unary, show};
 
 pub(crate) type Subscripts = SmallVec<[i64; 4]>;
 
@@ -25,6 +25,7 @@ pub(crate) struct Array {
     values: Vec<f64>,
     /// The values with 0 for the missing ones and, if there are any, a table that is 1 for the others.
     tables: OnceLock<(Table, Option<Table>)>,
+    denominator: OnceLock<Option<i64>>,
 }
 
 /// Numbers by position. Clones are equal, and tables that were made apart are not.
@@ -101,7 +102,7 @@ impl Array {
 
     pub fn filled(name: &str, extents: Vec<Extent>, values: Vec<f64>) -> Self {
         debug_assert_eq!(Extent::volume(&extents), values.len() as u64);
-        Self { name: name.into(), extents, values, tables: OnceLock::new() }
+        Self { name: name.into(), extents, values, tables: OnceLock::new(), denominator: OnceLock::new() }
     }
 
     pub fn extents(&self) -> &[Extent] {
@@ -149,7 +150,18 @@ impl Array {
             position = Some(before.map_or(offset, |before| on.binary(Binary::Add, before, offset)));
         }
         let position = position.expect("an array has a dimension");
-        let (values, present) = self.tables.get_or_init(|| {
+        let (values, present) = self.tables();
+        if let Some(present) = present {
+            let present = on.gather(present, position);
+            let present = on.truth(present);
+            exists = on.binary(Binary::And, exists, present);
+        }
+        (on.gather(values, position), exists)
+    }
+
+    /// The array must not be empty.
+    fn tables(&self) -> &(Table, Option<Table>) {
+        self.tables.get_or_init(|| {
             let has_gaps = self.values.iter().any(|value| value.is_nan());
             let table = |operation: fn(f64) -> f64| {
                 Table::new(self.values.iter().map(|&value| operation(value)).collect())
@@ -158,13 +170,26 @@ impl Array {
                 table(|value| Unary::NanToZero.apply(value)),
                 has_gaps.then(|| table(|value| (!value.is_nan()).into())),
             )
-        });
-        if let Some(present) = present {
-            let present = on.gather(present, position);
-            let present = on.truth(present);
-            exists = on.binary(Binary::And, exists, present);
-        }
-        (on.gather(values, position), exists)
+        })
+    }
+
+    /// What an element can be.
+    pub fn range(&self) -> Range {
+        if self.values.is_empty() { Range::point(0.0) } else { self.tables().0.0.range }
+    }
+
+    /// The least number that makes every element whole, if they are all decimals.
+    pub fn denominator(&self) -> Option<i64> {
+        *self.denominator.get_or_init(|| {
+            let mut denominator = 1;
+            for &value in self.values.iter().filter(|value| !value.is_nan()) {
+                // Most elements have the denominator of those before them, which is quick to see.
+                if (value * denominator as f64).round() / denominator as f64 != value {
+                    denominator = Fraction::of_decimal(value)?.common_denominator(denominator)?;
+                }
+            }
+            Some(denominator)
+        })
     }
 
     /// Says that there is no element with these subscripts: the cause, and a help.

@@ -126,6 +126,8 @@ pub(crate) enum Builtin {
     Ceil,
     /// A remainder with the sign of the divisor.
     Mod,
+    /// Rounds a cost to a whole number, unless it is negative and so forbids. No model can call it.
+    RoundCost,
     Unary(Unary),
     /// Applied from left to right, if there are more than two arguments.
     Binary(Binary),
@@ -164,6 +166,7 @@ impl Builtin {
         ("floor", Self::Unary(Unary::Floor), 1..=1),
         ("ceil", Self::Ceil, 1..=1),
         ("mod", Self::Mod, 2..=2),
+        ("the rounding of a cost", Self::RoundCost, 1..=1),
     ];
 
     /// Its place in [`Self::ALL`].
@@ -201,6 +204,11 @@ impl Builtin {
                 let (zero, negated) = (on.number(0.0), on.unary(Unary::Neg, arguments[0]));
                 let floor = on.unary(Unary::Floor, negated);
                 on.binary(Binary::Sub, zero, floor)
+            }
+            Self::RoundCost => {
+                let forbids = on.with_number(Binary::Lt, arguments[0], 0.0);
+                let rounded = on.unary(Unary::Round, arguments[0]);
+                on.select(forbids, arguments[0], rounded)
             }
             Self::Mod => modulo(on, arguments[0], arguments[1]),
             Self::Unary(operation) => on.unary(operation, arguments[0]),

@@ -65,8 +65,3 @@ impl From<i32> for Cost {
         Self(value.into())
     }
 }
-
-/// A formula's result in a model that has a precision, where a cost of 1 is `scale` units. A negative one still forbids.
-pub(crate) fn in_units(result: f64, scale: f64) -> f64 {
-    if result < 0.0 { result } else { (result * scale).round() }
-}

@@ -5,7 +5,7 @@
 use std::f64::consts::PI;
 
 use super::operation::TWO_TO_64;
-use super::{Binary, MAX_EXACT, Unary};
+use super::{Arithmetic, Binary, MAX_EXACT, Table, Unary};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Range {
@@ -20,7 +20,7 @@ pub(crate) struct Range {
 impl Range {
     pub const ANYTHING: Self =
         Self { low: f64::NEG_INFINITY, high: f64::INFINITY, whole: false, fallible: true };
-    const BOOLEAN: Self = Self::wholes(0.0, 1.0);
+    pub const BOOLEAN: Self = Self::wholes(0.0, 1.0);
 
     pub const fn wholes(low: f64, high: f64) -> Self {
         Self { low, high, whole: true, fallible: false }
@@ -148,7 +148,7 @@ impl Range {
         self.low.max(-self.high).max(0.0)
     }
 
-    fn hull(self, other: Self) -> Self {
+    pub fn hull(self, other: Self) -> Self {
         Self {
             low: self.low.min(other.low),
             high: self.high.max(other.high),
@@ -227,5 +227,36 @@ fn bits(operation: Binary, a: Range, b: Range) -> Range {
         Binary::BitXor => Range::wholes(0.0, ones),
         Binary::Shl if b.high >= 53.0 || a.high * (1_u64 << b.high as u32) as f64 >= MAX_EXACT => any,
         _ => Range { whole: true, ..corners(operation, a, b) },
+    }
+}
+
+/// Computes on ranges.
+pub(crate) struct Intervals;
+
+impl Arithmetic for Intervals {
+    type Value = Range;
+
+    fn number(&mut self, value: f64) -> Range {
+        Range::point(value)
+    }
+
+    fn unary(&mut self, operation: Unary, a: Range) -> Range {
+        Range::unary(operation, a)
+    }
+
+    fn binary(&mut self, operation: Binary, a: Range, b: Range) -> Range {
+        Range::binary(operation, a, b)
+    }
+
+    fn select(&mut self, test: Range, then: Range, otherwise: Range) -> Range {
+        Range::select(test, then, otherwise)
+    }
+
+    fn gather(&mut self, table: &Table, position: Range) -> Range {
+        table.range(position)
+    }
+
+    fn all_different(&mut self, _: &[Range]) -> Range {
+        Range::wholes(0.0, 1.0)
     }
 }

@@ -12,7 +12,7 @@ pub(crate) use callee::{Callee, FunctionId, StringFunction, check_arity, is_awk_
 pub(crate) use resolve::{Names, resolve_body};
 use smallvec::SmallVec;
 
-use crate::awk::math::Array;
+use crate::awk::math::{Array, Builtin};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::base::source::Span;
 
@@ -23,7 +23,7 @@ pub(crate) struct Tree {
     pub statements: Vec<Statement>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ExprId(pub u32);
 
 #[derive(Clone, Copy, Debug)]
@@ -135,6 +135,37 @@ impl ExprKind {
     pub fn local(local: u32) -> Self {
         Self::Read(Place { variable: Variable::Local(local), subscripts: Box::new([]) })
     }
+
+    /// The operands of a node of a formula, in order of evaluation.
+    pub fn operands(&self) -> SmallVec<[ExprId; 4]> {
+        match self {
+            Self::Prefix(_, operand) => [*operand].into_iter().collect(),
+            Self::Chain(first, links) => {
+                [*first].into_iter().chain(links.iter().map(|it| it.operand)).collect()
+            }
+            Self::Conditional { test, then, otherwise } => [*test, *then, *otherwise].into_iter().collect(),
+            Self::Call(_, operands) | Self::Lookup(_, operands) => operands[..].into(),
+            _ => SmallVec::new(),
+        }
+    }
+
+    /// The same operation of a formula on other `operands`.
+    pub fn with_operands(&self, operands: &[ExprId]) -> Self {
+        match self {
+            Self::Prefix(operator, _) => Self::Prefix(*operator, operands[0]),
+            Self::Chain(_, links) => {
+                let links =
+                    links.iter().zip(&operands[1..]).map(|(link, &operand)| Link { operand, ..*link });
+                Self::Chain(operands[0], links.collect())
+            }
+            Self::Conditional { .. } => {
+                Self::Conditional { test: operands[0], then: operands[1], otherwise: operands[2] }
+            }
+            Self::Call(callee, _) => Self::Call(*callee, operands.into()),
+            Self::Lookup(array, _) => Self::Lookup(array.clone(), operands.into()),
+            _ => unreachable!("a leaf has no operands"),
+        }
+    }
 }
 
 impl Tree {
@@ -142,6 +173,30 @@ impl Tree {
     pub fn push(&mut self, kind: ExprKind, span: Span) -> ExprId {
         self.exprs.push(Expr { kind, span, assigns: false, is_message: false });
         self.root_expr()
+    }
+
+    /// Adds `a OPERATOR b`, at the place of `a`.
+    pub fn infix(&mut self, a: ExprId, operator: Infix, b: ExprId) -> ExprId {
+        let at = self[a].span;
+        self.push(ExprKind::Chain(a, [Link { at, operator, operand: b }].into()), at)
+    }
+
+    /// Adds `a OPERATOR number`, at the place of `a`.
+    pub fn with_number(&mut self, a: ExprId, operator: Infix, number: f64) -> ExprId {
+        let b = self.push(ExprKind::Number(number), self[a].span);
+        self.infix(a, operator, b)
+    }
+
+    /// Adds a call, at the place of its first argument.
+    pub fn call(&mut self, builtin: Builtin, arguments: &[ExprId]) -> ExprId {
+        self.push(ExprKind::Call(Callee::Builtin(builtin), arguments.into()), self[arguments[0]].span)
+    }
+
+    /// Makes `id` a formula's whole expression. What it does not use stays in the list, and is dead.
+    pub fn set_root(&mut self, id: ExprId) {
+        if id != self.root_expr() {
+            self.push(ExprKind::Prefix(Prefix::Plus, id), self[id].span);
+        }
     }
 
     /// A formula's whole expression.

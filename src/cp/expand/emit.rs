@@ -101,7 +101,9 @@ impl Expander<'_, '_> {
         let mut refresh = |(binding, source): (&mut Binding, &Option<NodeId>)| {
             *binding = match (*binding, *source) {
                 (Binding::Named(_), Some(node)) => Binding::Named(self.variable(node).ok()?),
-                (Binding::Number(_), Some(node)) => Binding::Number(self.fixed(node).ok()?),
+                (Binding::Number(_), Some(node)) => {
+                    Binding::Number(self.exact(node).ok().filter(|it| it.is_plain())?.double)
+                }
                 (same, None) => same,
             };
             Some(())
@@ -123,7 +125,8 @@ impl Expander<'_, '_> {
         if !is_wanted || traits.has_variable || traits.has_library_call {
             return None;
         }
-        self.attempt(|this| this.fixed(node))
+        // A quotient such as `i / 3` stays one, since no double is exactly that.
+        self.attempt(|this| this.exact(node)).filter(|value| value.is_plain()).map(|value| value.double)
     }
 
     fn emit_compound(&mut self, node: NodeId, mut reach: Reach, out: &mut Emitted) -> Outcome<()> {

@@ -8,7 +8,8 @@ use super::pattern::{Function, Kind, Loop, NodeId, Repeat, numeric_callee};
 use super::{Expander, Names};
 use crate::awk::library::Interpreter;
 use crate::awk::math::{
-    self, Binary, Builtin, MAX_EXACT, Plain, Subscripts, show, undefined_call, undefined_infix,
+    self, Binary, Builtin, MAX_EXACT, Number, OnPaper, Plain, Subscripts, show, undefined_call,
+    undefined_infix,
 };
 use crate::awk::syntax::ast::Infix;
 use crate::awk::syntax::deeper;
@@ -87,7 +88,7 @@ impl Expander<'_, '_> {
     #[inline]
     pub fn whole(&mut self, node: NodeId, what: &str) -> Outcome<i64> {
         let value = self.fixed(node)?;
-        if value as i64 as f64 == value && value.abs() <= MAX_EXACT {
+        if is_whole(value) && value.abs() <= MAX_EXACT {
             return Ok(value as i64);
         }
         let cause = format!("{what} must be a whole number within 2^53 of zero, and {} is not", show(value));
@@ -96,21 +97,28 @@ impl Expander<'_, '_> {
 
     #[inline]
     pub fn fixed(&mut self, node: NodeId) -> Outcome<f64> {
-        self.simple(node).map_or_else(|| deeper(|| self.compound(node)), Ok)
+        self.exact(node).map(|value| value.double)
     }
 
-    /// The value of a leaf, or of arithmetic on leaves, as nearly all subscripts are. Gives `None` for an error too.
+    /// The value of a fixed expression, with decimals as on paper.
+    #[inline]
+    pub(super) fn exact(&mut self, node: NodeId) -> Outcome<Number> {
+        self.simple(node).map_or_else(|| deeper(|| self.compound(node)), |value| Ok(value.into()))
+    }
+
+    /// The value of a leaf, or of whole arithmetic on leaves, as nearly all subscripts are. Gives `None` for an error too.
     #[inline(always)]
     fn simple(&self, node: NodeId) -> Option<f64> {
         let Kind::Chain(first, links) = &self.pattern[node].kind else { return self.leaf(node) };
         let mut value = self.leaf(*first)?;
         for link in links {
-            value = math::infix(&mut Plain, link.operator, value, self.leaf(link.operand)?);
-            if value.is_nan() {
+            let next = self.leaf(link.operand)?;
+            if !is_whole(value) || !is_whole(next) {
                 return None;
             }
+            value = math::infix(&mut Plain, link.operator, value, next);
         }
-        Some(value)
+        is_whole(value).then_some(value)
     }
 
     #[inline(always)]
@@ -125,13 +133,13 @@ impl Expander<'_, '_> {
         }
     }
 
-    fn compound(&mut self, node: NodeId) -> Outcome<f64> {
+    fn compound(&mut self, node: NodeId) -> Outcome<Number> {
         let (pattern, span) = (self.pattern, self.pattern[node].span);
         match &pattern[node].kind {
             Kind::Named(_) | Kind::Element { .. } => {
                 let (id, variables) = (self.variable(node)?, self.names.variables);
                 match variables.domain(id).values()[..] {
-                    [value] => Ok(value),
+                    [value] => Ok(value.into()),
                     _ => Err(Finding::new(
                         span,
                         format!("{} is a variable, but this must be fixed", quote(variables.name(id))),
@@ -141,44 +149,50 @@ impl Expander<'_, '_> {
                 }
             }
             Kind::Data { array, subscripts } => {
-                let subscripts = self.values(subscripts)?;
+                let subscripts: SmallVec<[_; 4]> =
+                    self.values(subscripts)?.iter().map(|it| it.double).collect();
                 let array = &self.names.outline.data[*array as usize];
-                array.get(&subscripts).ok_or_else(|| {
+                array.get(&subscripts).map(Number::from).ok_or_else(|| {
                     let (cause, help) = array.describe_missing(&subscripts);
                     Finding::new(span, cause).help(help).into()
                 })
             }
-            Kind::Prefix(operator, operand) => Ok(math::prefix(&mut Plain, *operator, self.fixed(*operand)?)),
+            Kind::Prefix(operator, operand) => {
+                Ok(math::prefix(&mut OnPaper, *operator, self.exact(*operand)?))
+            }
             Kind::Chain(first, links) => {
-                let first = self.fixed(*first)?;
+                let first = self.exact(*first)?;
                 links
                     .iter()
                     .try_fold(first, |left, link| self.link(left, link.operator, link.operand, link.at))
             }
             Kind::Conditional([test, then, otherwise]) => {
                 let chosen = if self.fixed(*test)? != 0.0 { then } else { otherwise };
-                self.fixed(*chosen)
+                self.exact(*chosen)
             }
             Kind::Call(Function::Fold(operator), arguments) => {
                 let mut total = None;
                 for &argument in arguments {
                     self.each(argument, &mut |this, item| {
                         total = Some(match total {
-                            None if *operator == Infix::Add => this.fixed(item)?,
-                            _ => this.link(total.unwrap_or(neutral(*operator)), *operator, item, span)?,
+                            None if *operator == Infix::Add => this.exact(item)?,
+                            _ => {
+                                this.link(total.unwrap_or(neutral(*operator).into()), *operator, item, span)?
+                            }
                         });
                         Ok(())
                     })?;
                 }
-                Ok(total.unwrap_or(neutral(*operator)))
+                Ok(total.unwrap_or(neutral(*operator).into()))
             }
             Kind::Call(function, arguments) => {
-                let arguments = self.values(arguments)?;
+                let exact = self.values(arguments)?;
+                let arguments: SmallVec<[_; 4]> = exact.iter().map(|it| it.double).collect();
                 match callee(self.names, *function, arguments.len())? {
-                    None => Ok(arguments[0]),
+                    None => Ok(exact[0]),
                     Some(Callee::Builtin(builtin)) => {
-                        let result = builtin.apply(&mut Plain, &arguments);
-                        if result.is_nan() {
+                        let result = builtin.apply(&mut OnPaper, &exact);
+                        if result.double.is_nan() {
                             Err(Finding::new(span, undefined_call(builtin, &arguments)).into())
                         } else {
                             Ok(result)
@@ -192,7 +206,7 @@ impl Expander<'_, '_> {
                         let failed = |finding: Finding| finding.reached_from(span, "in this call").into();
                         interpreter
                             .call(function, &arguments)
-                            .map(|(result, _)| result)
+                            .map(|(result, _)| result.into())
                             .map_err(|error| failed(error.finding))
                     }
                     Some(Callee::String(_)) => unreachable!("formulas have no strings"),
@@ -202,24 +216,24 @@ impl Expander<'_, '_> {
         }
     }
 
-    fn link(&mut self, left: f64, operator: Infix, right: NodeId, at: Span) -> Outcome<f64> {
-        if operator.is_logical() && (left != 0.0) == (operator == Infix::Or) {
-            return Ok((left != 0.0).into());
+    fn link(&mut self, left: Number, operator: Infix, right: NodeId, at: Span) -> Outcome<Number> {
+        if operator.is_logical() && (left.double != 0.0) == (operator == Infix::Or) {
+            return Ok(f64::from(left.double != 0.0).into());
         }
-        let right = self.fixed(right)?;
-        let result = math::infix(&mut Plain, operator, left, right);
-        if result.is_nan() {
-            Err(Finding::new(at, undefined_infix(operator, left, right)).into())
+        let right = self.exact(right)?;
+        let result = math::infix(&mut OnPaper, operator, left, right);
+        if result.double.is_nan() {
+            Err(Finding::new(at, undefined_infix(operator, left.double, right.double)).into())
         } else {
             Ok(result)
         }
     }
 
     /// The values of all that `items` stand for.
-    pub fn values(&mut self, items: &[NodeId]) -> Outcome<SmallVec<[f64; 4]>> {
+    fn values(&mut self, items: &[NodeId]) -> Outcome<SmallVec<[Number; 4]>> {
         let mut values = SmallVec::new();
         for &item in items {
-            self.each(item, &mut |this, item| this.fixed(item).map(|value| values.push(value)))?;
+            self.each(item, &mut |this, item| this.exact(item).map(|value| values.push(value)))?;
         }
         Ok(values)
     }
@@ -361,6 +375,11 @@ impl Expander<'_, '_> {
         };
         Err(Finding::new(span, format!("undefined variable {}", quote(&spelled()))).help(help).into())
     }
+}
+
+#[inline(always)]
+fn is_whole(value: f64) -> bool {
+    value as i64 as f64 == value
 }
 
 /// The value of `sum`, `all` or `any` of nothing.

@@ -2,11 +2,10 @@
 
 use super::fixed::Outcome;
 use super::pattern::{Function, Kind, NodeId};
-use super::{Binding, Emitted, Expander};
-use crate::awk::math::{Binary, Builtin, Unary};
+use super::{Emitted, Expander};
+use crate::awk::math::{self, Number, OnPaper};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::syntax::deeper;
-use crate::awk::tree::Callee;
 
 /// A term of an objective, with the whole number by which the sums around it multiply it.
 #[derive(Clone, Copy)]
@@ -66,44 +65,31 @@ impl Expander<'_, '_> {
             Kind::Chain(first, links) => (*first, links),
             _ => return None,
         };
-        let (mut factor, mut found) = (1.0, None);
+        let (mut factor, mut found) = (Number::from(1.0), None);
         let rest = links.iter().map(|link| (link.operator, link.operand));
         for (operator, operand) in [(Infix::Multiply, first)].into_iter().chain(rest) {
             let is_fixed = !pattern[operand].traits.has_variable && !pattern[operand].traits.has_library_call;
-            match operator {
-                Infix::Multiply if is_fixed => factor *= self.attempt(|this| this.fixed(operand))?,
-                // A later division would be one of the sum itself.
-                Infix::Divide if is_fixed && found.is_none() => {
-                    factor /= self.attempt(|this| this.fixed(operand))?
-                }
-                Infix::Multiply if found.is_none() => {
-                    let (inner, sum) = deeper(|| self.factor_and_sum(operand))?;
-                    (factor, found) = (factor * inner, Some(sum));
-                }
-                _ => return None,
-            }
+            // A division after the sum would be one of the sum itself.
+            let next = if is_fixed
+                && (operator == Infix::Multiply || operator == Infix::Divide && found.is_none())
+            {
+                self.attempt(|this| this.exact(operand))?
+            } else if operator == Infix::Multiply && found.is_none() {
+                let (inner, sum) = deeper(|| self.factor_and_sum(operand))?;
+                found = Some(sum);
+                inner.into()
+            } else {
+                return None;
+            };
+            factor = math::infix(&mut OnPaper, operator, factor, next);
         }
-        Some((factor, found?))
+        Some((factor.double, found?))
     }
 
-    /// Writes `max(TERM * factor + shift, 0)`, with a shift of 0 that `objective` sets later. With a `scale`, the product
-    /// is rounded in units, and the result is divided by it again.
-    pub fn emit_term(
-        &mut self,
-        Term { node, factor }: Term,
-        scale: Option<f64>,
-        out: &mut Emitted,
-    ) -> Outcome<()> {
-        let span = self.pattern[node].span;
+    /// Writes `TERM * factor`.
+    pub fn emit_term(&mut self, Term { node, factor }: Term, out: &mut Emitted) -> Outcome<()> {
         self.emit(node, out)?;
-        out.with_number(Infix::Multiply, factor * scale.unwrap_or(1.0), span);
-        if scale.is_some() {
-            out.template.call(Callee::Builtin(Builtin::Unary(Unary::Round)), 1, span);
-        }
-        out.with_number(Infix::Add, 0.0, span);
-        out.leaf(Binding::Number(0.0), span);
-        out.template.call(Callee::Builtin(Builtin::Binary(Binary::Max)), 2, span);
-        out.with_number(Infix::Divide, scale.unwrap_or(1.0), span);
+        out.with_number(Infix::Multiply, factor, self.pattern[node].span);
         Ok(())
     }
 }

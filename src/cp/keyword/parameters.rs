@@ -1,6 +1,6 @@
 //! Takes a keyword function's parameters one at a time.
 
-use crate::awk::math::{Cost, MAX_EXACT, Unary, in_units, show};
+use crate::awk::math::{Arithmetic, Binary, Builtin, Cost, MAX_EXACT, OnPaper, Unary, show};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
 use crate::cp::expand::Binding;
@@ -101,8 +101,13 @@ impl<'a> Parameters<'a> {
     }
 
     pub fn cost_of(&self, word: Word) -> Result<Cost, Finding> {
-        let computed =
-            |value| Unary::ToCost.apply(self.problem.scale().map_or(value, |scale| in_units(value, scale)));
+        let computed = |value: f64| {
+            let mut units = OnPaper.with_number(Binary::Mul, value.into(), self.problem.scale());
+            if self.problem.precision.rounds {
+                units = Builtin::RoundCost.apply(&mut OnPaper, &[units]);
+            }
+            Unary::ToCost.apply(units.double)
+        };
         match self.number(word).map(computed) {
             Some(cost) if !cost.is_nan() => Ok(Cost::from_result(cost)),
             _ => read_cost(self.text, word.span, self.problem.places()),

@@ -1,14 +1,13 @@
 //! The lines `precision(P)`, `minimize(E)` and `maximize(E)`.
 
 use super::{Previous, Reader, Statement};
+use crate::awk::math::MAX_PLACES;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::expand::Pattern;
 use crate::cp::line::inside_call;
 use crate::problem::{Direction, LineKind};
-
-const MAX_PRECISION: f64 = 9.0;
 
 impl Reader<'_, '_> {
     /// Reads a line that starts with a call of one of those, which is `name`. A library may define it instead.
@@ -22,6 +21,7 @@ impl Reader<'_, '_> {
         else {
             return self.add(statement, LineKind::Formula);
         };
+        self.outline.is_extended = true;
         let direction = match &text[name] {
             "minimize" => Direction::Minimize,
             "maximize" => Direction::Maximize,
@@ -47,10 +47,10 @@ impl Reader<'_, '_> {
                 .into());
         }
         let places = self.evaluate(&Pattern::formula(self.names(), argument, &[])?)?;
-        if !(0.0..=MAX_PRECISION).contains(&places) || places.fract() != 0.0 {
+        if !(0.0..=MAX_PLACES.into()).contains(&places) || places.fract() != 0.0 {
             return Err(Finding::new(
                 argument,
-                format!("the precision must be a whole number from 0 to {MAX_PRECISION}"),
+                format!("the precision must be a whole number from 0 to {MAX_PLACES}"),
             )
             .help("it is the number of decimals: `precision(2)` allows costs such as 0.25")
             .into());

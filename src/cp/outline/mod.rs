@@ -111,6 +111,7 @@ impl<'a, 'options> Reader<'a, 'options> {
         (self.outline.name, self.outline.ub_value, self.rest) =
             (header.name, ub_value, Span::new(header.end, end));
         self.define_supplied_data();
+        self.outline.is_extended = !self.options.data.is_empty();
         let (bytes, finder) = (&self.text.as_str().as_bytes()[..end], Finder::new(".."));
         let mut next_range = 0;
         while let Some(line) = self.next_line() {
@@ -130,6 +131,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             }
         }
         self.finish_data();
+        self.outline.is_extended |= !self.outline.symbols.arrays.is_empty();
         self.index_arrays();
         // Only now is it known which of them are defined further down.
         for name in self.undefined {
@@ -184,7 +186,8 @@ impl<'a, 'options> Reader<'a, 'options> {
         let mut statement = Statement { line, body: line, repetition: None, has_range };
         let loops = if has_range { split_loops(text, line) } else { None };
         statement.body = loops.map_or(line, |(body, _)| body);
-        let (body, has_decimals) = (statement.body, self.outline.precision.is_some());
+        self.outline.is_extended |= has_range;
+        let (body, has_decimals) = (statement.body, self.outline.is_extended);
         let shape = shape(text, body, has_decimals);
         if let Some((_, loops)) = loops {
             statement.repetition =
@@ -213,6 +216,7 @@ impl<'a, 'options> Reader<'a, 'options> {
                 self.name_and_items(statement, name, items).inspect_err(|_| self.break_definition(&shape))
             }
             Shape::Data { name, value } if self.is_data_definition(name, value) => {
+                self.outline.is_extended = true;
                 self.data(&statement, name, value).inspect_err(|_| self.break_definition(&shape))
             }
             Shape::TableHead => self.add(statement, LineKind::Table { end: line.end }),

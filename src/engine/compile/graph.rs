@@ -5,7 +5,7 @@
 use foldhash::{HashMap, HashMapExt};
 
 use super::all_different;
-use crate::awk::math::{Arithmetic, Binary, MAX_EXACT, Range, Table, Unary, clamp_plainly, in_units};
+use crate::awk::math::{Arithmetic, Binary, MAX_EXACT, Range, Table, Unary, clamp_plainly};
 use crate::engine::dataflow::{Call, Dataflow, Op, Target, Value, ValueId, VariableValues};
 
 #[derive(Default)]
@@ -107,21 +107,6 @@ impl Graph {
             }
             None => self.add(Op::Select(test, then, otherwise)),
         }
-    }
-
-    /// See [`in_units`].
-    pub fn in_units(&mut self, result: ValueId, scale: f64) -> ValueId {
-        if let Some(folded) = self.fold(result, |result| in_units(result, scale)) {
-            return folded;
-        }
-        let (range, scale, zero) = (self.range(result), self.number(scale), self.number(0.0));
-        let scaled = self.binary(Binary::Mul, result, scale);
-        if range.whole {
-            return scaled;
-        }
-        let (forbids, rounded) = (self.binary(Binary::Lt, result, zero), self.unary(Unary::Round, scaled));
-        let forbidden = self.number(-1.0);
-        self.select(forbids, forbidden, rounded)
     }
 
     pub fn not(&mut self, truth: ValueId) -> ValueId {

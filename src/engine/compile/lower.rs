@@ -28,7 +28,7 @@ pub(super) fn lower(
 ) -> Lowered {
     let count = columns.len() as u32;
     let size = match source {
-        Source::Tree(tree, _) | Source::BelowMinusOne(tree) => tree.exprs.len(),
+        Source::Tree(tree) | Source::Search(tree) => tree.exprs.len(),
         Source::Cost(circuit) | Source::Fault(circuit) => circuit.0.len(),
     };
     let mut graph = Graph::new(columns, size + 8);
@@ -40,19 +40,19 @@ pub(super) fn lower(
     let locals: Vec<_> = arguments.iter().map(value).collect();
     let zero = graph.number(0.0);
     let (cost, fault) = match source {
-        Source::Tree(tree, scale) => {
+        Source::Tree(tree) => {
             let mut lowering = Lowering::new(graph, library, tree, locals, None);
             let value = lowering.expr(tree.root_expr());
-            let scaled = scale.map_or(value, |scale| lowering.graph.in_units(value, scale));
-            let results = (lowering.unary(Unary::ToCost, scaled), lowering.fault_or_near_miss(value));
+            let results = (lowering.unary(Unary::ToCost, value), lowering.fault_or_near_miss(value));
             graph = lowering.graph;
             results
         }
-        Source::BelowMinusOne(tree) => {
+        Source::Search(tree) => {
             let mut lowering = Lowering::new(graph, library, tree, locals, None);
-            let value = lowering.expr(tree.root_expr());
+            let holds = lowering.condition(tree.root_expr());
+            let is_sound = lowering.graph.not(lowering.fault);
             graph = lowering.graph;
-            (zero, graph.with_number(Binary::Lt, value, -1.0))
+            (zero, graph.binary(Binary::And, holds, is_sound))
         }
         Source::Cost(circuit) => (graph.circuit(circuit, &locals), zero),
         Source::Fault(circuit) => (zero, graph.circuit(circuit, &locals)),

@@ -37,10 +37,10 @@ const MAX_REGISTER_BYTES: usize = 4 << 20;
 /// What there is to compile.
 #[derive(Clone, Copy)]
 pub(crate) enum Source<'a> {
-    /// A formula, and the units in a cost of 1 if the model has a precision.
-    Tree(&'a Tree, Option<f64>),
-    /// A formula whose results below -1 are errors, so exploring stops at the first.
-    BelowMinusOne(&'a Tree),
+    /// A formula that gives a cost.
+    Tree(&'a Tree),
+    /// A formula that gives a truth. The tuples on which it holds are its only errors, so exploring stops at the first.
+    Search(&'a Tree),
     /// A circuit that gives a cost.
     Cost(&'a Circuit),
     /// A circuit that gives a truth. The tuples on which it holds are errors, so exploring stops at the first.

@@ -1,0 +1,144 @@
+//! Rewrites a formula so that its decimals are as exact as on paper.
+//!
+//! ```text
+//! before   hard(0.1 * x + y / 4 <= 0.3)
+//! after    hard(x * 2 + y * 5 <= 6)
+//! ```
+//!
+//! Each decimal expression is seen as a fixed fraction times a whole-valued part. Where such expressions are added or
+//! compared, they are brought to a common denominator. Doubles hold whole numbers exactly up to 2^53, so later stages need no
+//! other arithmetic. Anything else, and whatever could pass that limit, stays in doubles as it was written.
+//!
+//! The new nodes are added to the formula's own tree, so that what does not change is not copied.
+
+mod nodes;
+mod rules;
+
+use nodes::Node;
+
+use super::math::{Builtin, Fraction, Range, Unary};
+use super::syntax::ast::Infix;
+use super::tree::{Callee, ExprId, ExprKind, Tree};
+
+/// The units in which a model's costs are counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Precision {
+    /// The decimals of a cost.
+    pub places: u8,
+    /// Whether costs are rounded to them, as a `precision` line asks. If not, a cost that needs more is an error.
+    pub rounds: bool,
+}
+
+impl Precision {
+    /// The units in a cost of 1.
+    pub fn scale(self) -> i64 {
+        10_i64.pow(self.places.into())
+    }
+}
+
+/// What a formula's result means.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// A negative result forbids.
+    Constraint,
+    /// It is a term of an objective times its whole factor, `TERM * factor`, and may be negative.
+    Term,
+}
+
+/// A formula, with what each of its nodes is on paper.
+pub(crate) struct Paper<'a> {
+    pub tree: &'a mut Tree,
+    /// By node of the formula as it was written.
+    values: Vec<Value>,
+    /// Whether a comparison or a rounding may now give another result than it does in doubles.
+    pub may_differ: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Value {
+    /// The node in doubles. The comparisons and roundings within it are exact.
+    double: Node,
+    exact: Option<Exact>,
+    /// Whether `double` is the nearest double to the exact value, and so compares as that does.
+    is_nearest: bool,
+}
+
+/// `factor * whole`. Without a whole-valued part, it is the fixed number `factor`.
+#[derive(Clone, Copy)]
+struct Exact {
+    factor: Fraction,
+    whole: Option<Node>,
+}
+
+impl<'a> Paper<'a> {
+    /// `arguments` say what each local variable of `tree` can be.
+    pub fn new(tree: &'a mut Tree, arguments: &[Range]) -> Self {
+        let count = tree.exprs.len();
+        let mut paper = Self { tree, values: Vec::with_capacity(count), may_differ: false };
+        for id in (0..count as u32).map(ExprId) {
+            let value = paper.rewrite(id, arguments);
+            paper.values.push(value);
+        }
+        paper
+    }
+
+    fn root(&self) -> ExprId {
+        ExprId(self.values.len() as u32 - 1)
+    }
+
+    fn value(&self, id: ExprId) -> Value {
+        self.values[id.0 as usize]
+    }
+
+    /// The formula as it was written, and the same with exact comparisons and roundings.
+    pub fn versions(&self) -> [ExprId; 2] {
+        [self.root(), self.value(self.root()).double.id]
+    }
+
+    /// If the formula is a decimal expression: a node with whole values, and the fraction by which it is multiplied.
+    pub fn as_multiple(&mut self) -> Option<(ExprId, Fraction)> {
+        let (root, Exact { factor, whole }) = (self.root(), self.value(self.root()).exact?);
+        Some((whole.unwrap_or_else(|| self.number(1.0, root)).id, factor))
+    }
+
+    /// Whether a weight of `soft` may have more places than `precision`.
+    pub fn has_finer_weight(&self, precision: Precision) -> bool {
+        self.tree.exprs[..self.values.len()].iter().any(|expr| match &expr.kind {
+            ExprKind::Call(Callee::Builtin(Builtin::Soft), arguments) => {
+                let weight = self.value(arguments[0]).exact;
+                weight.is_some_and(|weight| precision.scale() % weight.factor.denominator() != 0)
+            }
+            _ => false,
+        })
+    }
+
+    /// Makes the tree give its result in the units of `precision`. Returns what that result can be.
+    pub fn count_in_units(mut self, role: Role, precision: Precision) -> Range {
+        let (root, scale) = (self.root(), precision.scale());
+        let Value { double, exact, .. } = self.value(root);
+        let only_forbids = double.range.is_whole_within(1.0) && double.range.high <= 0.0;
+        let in_units = exact.and_then(|exact| Some(Exact { factor: exact.factor.scaled(scale)?, ..exact }));
+        let mut result = match in_units.and_then(|exact| self.quotient(exact, root)) {
+            _ if only_forbids && role == Role::Constraint => double,
+            Some(quotient) => quotient,
+            None if scale == 1 => double,
+            None if role == Role::Term => self.scaled_term(scale),
+            None => self.with_number(double, Infix::Multiply, scale as f64),
+        };
+        if precision.rounds && !result.range.whole {
+            let rounding = if role == Role::Term { Builtin::Unary(Unary::Round) } else { Builtin::RoundCost };
+            result = self.call(rounding, &[result]);
+        }
+        self.tree.set_root(result.id);
+        result.range
+    }
+
+    /// Multiplies a term by its factor and by `scale` at once, so that its doubles are rounded only once.
+    fn scaled_term(&mut self, scale: i64) -> Node {
+        let [term, factor] = self.tree[self.root()].kind.operands()[..] else {
+            unreachable!("a term is a product with its factor")
+        };
+        let (term, factor) = (self.value(term).double, self.value(factor).double);
+        self.with_number(term, Infix::Multiply, factor.range.low * scale as f64)
+    }
+}

@@ -1,0 +1,84 @@
+//! Finds how many decimals a model's costs have.
+
+use super::Fractions;
+use crate::awk::math::MAX_PLACES;
+use crate::awk::paper::Role;
+use crate::awk::syntax::ast::Infix;
+use crate::base::Options;
+use crate::base::diagnostic::{Finding, Report, count};
+use crate::base::tuning::Tuning;
+use crate::cp;
+use crate::engine::Search;
+use crate::problem::{CostFunction, Formula, Problem, Unpacked};
+
+/// The fewest places, from the problem's own up, that hold every formula which is a decimal expression.
+pub(crate) fn places_needed(problem: &Problem, options: &Options, tuning: &Tuning) -> u8 {
+    let (mut search, mut places) = (Search::new(problem, tuning), problem.places());
+    for (function, formula) in Fractions::of(problem).formulas(problem, options) {
+        places = places_of(problem, function, formula, places, &mut search).unwrap_or(places);
+    }
+    places
+}
+
+/// Warns where the given precision rounds a term of an objective, or a weight of `soft`, that more places would hold.
+pub(super) fn warn_of_rounding(
+    problem: &Problem,
+    fractions: &Fractions,
+    options: &Options,
+    tuning: &Tuning,
+    report: &mut Report,
+) {
+    let (mut search, given) = (Search::new(problem, tuning), problem.places());
+    let (mut first, mut most) = (None, given);
+    for (function, formula) in fractions.formulas(problem, options) {
+        let is_weighed = || {
+            Unpacked::new(problem, formula).on_paper(&problem.variables).has_finer_weight(problem.precision)
+        };
+        if problem.role(function.origin) == Role::Term || is_weighed() {
+            let places = places_of(problem, function, formula, most, &mut search).unwrap_or(most);
+            first = first.or((places > most).then_some(function.origin));
+            most = places;
+        }
+    }
+    if let Some(origin) = first {
+        let what = if problem.role(origin) == Role::Term {
+            "a term of this objective"
+        } else {
+            "a weight of `soft`"
+        };
+        let tree = cp::written_tree(problem, origin);
+        let cause = format!("{what} is rounded to {}", count(given.into(), "decimal"));
+        let finding = problem.in_copy(origin, Finding::new(tree[tree.root_expr()].span, cause));
+        report.warn(finding.help(format!("write `precision({most})`, which holds it exactly")));
+    }
+}
+
+/// The fewest places, from `least` up, that hold every cost of `formula`. Gives `None` if none are enough.
+///
+/// The values count, and not how they are written: `x * (x + 1) / 2` needs no places.
+fn places_of(
+    problem: &Problem,
+    function: CostFunction,
+    formula: Formula,
+    least: u8,
+    search: &mut Search,
+) -> Option<u8> {
+    let mut formula = Unpacked::new(problem, formula);
+    let (whole, factor) = formula.on_paper(&problem.variables).as_multiple()?;
+    for places in least..=MAX_PLACES {
+        let denominator = factor.scaled(10_i64.pow(places.into()))?.denominator();
+        if denominator == 1 {
+            return Some(places);
+        }
+        let mut needs_more = formula.tree.with_number(whole, Infix::Remainder, denominator as f64);
+        // A negative cost forbids, whatever its places.
+        if problem.role(function.origin) == Role::Constraint {
+            let sign = if factor.numerator() > 0 { Infix::Greater } else { Infix::Less };
+            needs_more = formula.tree.with_number(needs_more, sign, 0.0);
+        }
+        if search.find(&mut formula, needs_more).is_none() {
+            return Some(places);
+        }
+    }
+    None
+}

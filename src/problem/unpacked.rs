@@ -1,0 +1,62 @@
+//! A formula taken out of its packing, to be looked into or rewritten.
+
+use std::sync::Arc;
+
+use super::{Argument, DomainId, Formula, LineKind, Origin, Problem, Template, Variables};
+use crate::awk::math::Range;
+use crate::awk::paper::{Paper, Role};
+use crate::awk::tree::Tree;
+
+pub(crate) struct Unpacked {
+    /// Its local variable k is the argument k.
+    pub tree: Tree,
+    pub arguments: Vec<Argument>,
+    /// Those of its scope.
+    pub domains: Vec<DomainId>,
+}
+
+impl Unpacked {
+    /// `formula` must be one that was written, and no piece.
+    pub fn new(problem: &Problem, formula: Formula) -> Self {
+        let Template::Tree(packed) = formula.template else { unreachable!("a piece has no tree") };
+        let (mut arguments, mut domains) = (Vec::new(), Vec::new());
+        formula.arguments.unpack(&mut arguments, &mut domains);
+        Self { tree: packed.unpack(&problem.outline.data), arguments, domains }
+    }
+
+    /// What each argument can be.
+    pub fn ranges(&self, variables: &Variables) -> Vec<Range> {
+        let range = |argument: &Argument| match *argument {
+            Argument::Number(value) => Range::point(value),
+            Argument::Variable(position) => variables[self.domains[position as usize]].range(),
+        };
+        self.arguments.iter().map(range).collect()
+    }
+
+    /// What each argument is, on a tuple of indexes.
+    pub fn values(&self, variables: &Variables, tuple: &[u32]) -> Vec<f64> {
+        let value = |argument: &Argument| match *argument {
+            Argument::Number(value) => value,
+            Argument::Variable(at) => {
+                variables[self.domains[at as usize]].values()[tuple[at as usize] as usize]
+            }
+        };
+        self.arguments.iter().map(value).collect()
+    }
+
+    /// The values of each variable of its scope.
+    pub fn columns<'a>(&self, variables: &'a Variables) -> Vec<&'a Arc<[f64]>> {
+        self.domains.iter().map(|&domain| variables[domain].values()).collect()
+    }
+
+    pub fn on_paper(&mut self, variables: &Variables) -> Paper<'_> {
+        let ranges = self.ranges(variables);
+        Paper::new(&mut self.tree, &ranges)
+    }
+}
+
+impl Problem {
+    pub fn role(&self, origin: Origin) -> Role {
+        if self.line(origin).kind == LineKind::Objective { Role::Term } else { Role::Constraint }
+    }
+}

@@ -1,0 +1,84 @@
+//! Decimals as on paper. `src/tests` compares random models with exact arithmetic.
+
+use crate::support::{convert, joined, lines, same};
+
+#[test]
+fn comparisons_and_roundings_are_exact() {
+    same("x 0..9 / hard(0.1*x <= 0.3)", "x 0..9 / hard(x <= 3)");
+    same(
+        "x 0..9 / int(0.29*x*100) / ceil(0.1*x*3*10) / round(1.005*x*100)",
+        "x 0..9 / 29*x / 3*x / round(201*x/2)",
+    );
+    same("w[0..2] = 0.1 0.2 0.3 / x 0..2 / hard(w[x] + 0.1 == 0.3)", "x 0..2 / hard(x == 1)");
+    same("x 0..3 / hard(0.1*x - 0.3) / hard(alldiff(0.1*x, 0.3))", "x 0..3 / hard(x != 3) / hard(x != 3)");
+    same("x 0 1 / hard(x/49 + i/49 == 3/49) for i in 2..3", "x 0 1 / hard(x) / hard(!x)");
+    same("precision(2) / x 0 1 / 1.005*x", "precision(2) / x 0 1 / 1.01*x");
+}
+
+#[test]
+fn fixed_expressions_are_exact_too() {
+    same("n = int(0.29*100) / x 0..n / x", "x 0..29 / x");
+    same("x 0 1 / x for i in 1..5 if 0.1*i <= 0.3", "x 0 1 / x / x / x");
+    same("x[1..2] 0 1 / minimize(0.1*30*sum(x[1..2]))", "a 0 1 / b 0 1 / 3*a / 3*b");
+}
+
+#[test]
+fn what_could_pass_53_bits_stays_in_doubles() {
+    same("x 0..1 / soft(1, x*1e16 + 0.1 > 1e16)", "x 0 1 / 1 + 0*x");
+}
+
+#[test]
+fn the_fewest_places_are_inferred() {
+    same(
+        "x[1..3] 0 1 / maximize(sum(0.4*x[i] for i in 1..3))",
+        "precision(1) / x[1..3] 0 1 / 0.4 - 0.4*x[i] for i in 1..3",
+    );
+    same("x 0..4 / x*(x + 1)/2 / 0.5*x*2 / -0.5*(x == 1)", "x 0 1 2 3 4 / x*(x + 1)/2 / x / hard(x != 1)");
+    same("x 0..1 / x/4 / x 0 / 1 2", "precision(2) / x 0 1 / x/4 / x 0 / 1 2");
+    same("x 0..1 / x / x 0 / 1 0.125", "precision(3) / x 0 1 / x / x 0 / 1 0.125");
+    // Only the first of these variables has cents, and the counter is far from changing it.
+    let wide =
+        format!("x[0..59] 0 1 / 0.01*x[0] + {}", joined(59, " + ", |at| format!("x[{}]*x[{at}]", at + 1)));
+    assert!(convert(lines(&wide), &["-d", "--format", "cfn"]).output().contains("\"<59.02\""));
+    convert(lines("x 0..2 / x/4 / x/3"), &[])
+        .refused(&["the cost 0.333", "is not a whole number when x = 1"]);
+    convert(lines("x 0 1 / x/4"), &[]).refused(&["the cost 0.25 is not a whole number"]);
+}
+
+#[test]
+fn a_precision_that_rounds_a_weight_is_warned_of() {
+    let warned = |model: &str| convert(lines(model), &[]).stderr;
+    let objective = warned("precision(0) / x[1..10] 0 1 / maximize(sum(0.4*x[i] for i in 1..10))");
+    assert!(
+        objective.contains("a term of this objective is rounded") && objective.contains("`precision(1)`"),
+        "{objective}"
+    );
+    assert_eq!(objective.matches("warning").count(), 1);
+    assert!(warned("precision(1) / x 0 1 / soft(0.25, x) / soft(0.125, !x)").contains("`precision(3)`"));
+    for silent in ["minimize(x/3)", "-log(0.5 + x/4)", "x/4 + soft(1, x)", "soft(0.25, x) + soft(0.75, x)"] {
+        assert_eq!(warned(&format!("precision(1) / x 0 1 / {silent}")), "");
+    }
+}
+
+#[test]
+fn a_basic_model_keeps_its_doubles_with_a_warning() {
+    let run = convert(lines("x 0 1 2 3 4 / hard(0.1*x <= 0.3) / hard(x/3 <= 1) / int(x/2)"), &[]);
+    assert!(
+        run.stderr.contains("than on paper when x = 3") && run.stderr.contains("`precision(0)`"),
+        "{}",
+        run.stderr
+    );
+    assert_eq!(run.stderr.matches("warning").count(), 1);
+    assert_eq!(
+        run.output(),
+        convert(lines("x 0 1 2 3 4 / hard(x < 3) / hard(x < 4) / int(x/2)"), &[]).output()
+    );
+    same("x 0 1 2 / hard(0.1*x <= 0.35)", "x 0 1 2 / 0*x");
+}
+
+#[test]
+fn a_knapsack_in_cents_is_decomposed() {
+    let prices = joined(40, " ", |item| format!("{}.{:02}", item * 7 % 19 + 1, item * 37 % 100));
+    let model = format!("p[1..40] = {prices} / t[1..40] 0 1 / hard(sum(p[i]*t[i] for i in 1..40) <= 127.75)");
+    assert!(convert(lines(&model), &["--decompose=native"]).output().contains("knapsackv -12775 "));
+}
