@@ -30,6 +30,8 @@ mod cp;
 
 mod engine;
 
+mod review;
+
 mod costs;
 
 mod decompose;

@@ -13,6 +13,7 @@ use crate::costs::{self, objective};
 use crate::cp;
 use crate::decompose::{Decomposed, Policy, decompose};
 use crate::problem::{Origin, Problem};
+use crate::review;
 use crate::solution::{self, Explanation, Solution};
 
 /// A cp model with its libraries, read but not yet evaluated.
@@ -57,6 +58,7 @@ impl Model {
         let places = |problem: &Problem| costs::places_needed(problem, &options, &tuning);
         let cp::Reading { mut problem, mut report, parse_time } =
             cp::read(sources, &options, &tuning, places)?;
+        review::review(&problem, &options, &tuning, &mut report);
         costs::count_in_units(&mut problem, &options, &tuning, &mut report);
         options.cancellation.check()?;
         Ok(Self {
@@ -96,6 +98,18 @@ impl Model {
     /// [`Error::Invalid`] if the text of a constraint has a mistake.
     pub fn check(&self) -> Result<Diagnostics, Error> {
         self.report.clone().finish(&self.problem.text, self.options.strict).map_err(Error::Invalid)
+    }
+
+    /// What is often meant in old models, but seldom in new ones. It is worth showing to someone who solves the model.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let model = Model::read([Source::new("m.cp", "m\nx 1 2\ny 1 2\nx < y\n")?], Options::default())?;
+    /// assert!(model.notes().to_string().contains("costs 1 where it holds"));
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    pub fn notes(&self) -> Diagnostics {
+        self.report.notes(&self.problem.text)
     }
 
     /// The problem that is written, which is the model's own unless it is decomposed, with the time that each split

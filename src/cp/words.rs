@@ -1,6 +1,6 @@
 //! The words of a line.
 
-use crate::awk::math::Cost;
+use crate::awk::math::{Cost, MAX_PLACES};
 use crate::awk::syntax::stray_character;
 use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, count, quote};
@@ -103,7 +103,10 @@ pub(super) fn read_cost(text: &Text, word: Span, places: u8) -> Result<Cost, Fin
 }
 
 pub(super) fn needs_precision(decimal: Decimal) -> String {
-    format!("to allow it, put `precision({})` before the first constraint", decimal.places().min(9))
+    match (0..=MAX_PLACES).find(|&places| decimal.in_units(places).is_some()) {
+        Some(places) => format!("to allow it, put `precision({places})` before the first constraint"),
+        None => format!("round it: a cost has at most {MAX_PLACES} decimals"),
+    }
 }
 
 pub(super) fn not_an_integer(text: &Text, word: Span, what: &str) -> Finding {

@@ -9,7 +9,6 @@ use super::compile::{Source, compile_for_any_arguments};
 use super::vm::{Machine, Program};
 use crate::awk::library::Library;
 use crate::awk::math::{Cost, MAX_EXACT};
-use crate::awk::tree::{Expr, ExprKind, Place, Variable};
 use crate::problem::{Argument, Arguments, DomainId, Variables};
 
 const LANES: usize = 512;
@@ -32,11 +31,7 @@ impl SideBySide {
     pub fn new(source: Source, library: &Library) -> Option<Self> {
         // A circuit has no checks, and relies on the ranges of its own arguments.
         let Source::Tree(tree) = source else { return None };
-        let after = |expr: &Expr| match expr.kind {
-            ExprKind::Read(Place { variable: Variable::Local(local), .. }) => local as usize + 1,
-            _ => 0,
-        };
-        let arguments = tree.exprs.iter().map(after).max().unwrap_or(0);
+        let arguments = tree.ids().filter_map(|id| tree.local(id)).max().map_or(0, |last| last as usize + 1);
         if arguments > MAX_ARGUMENTS {
             return None;
         }

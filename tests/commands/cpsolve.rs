@@ -367,3 +367,16 @@ fn conflicts_among_random_clauses_are_minimal() {
     }
     assert!(conflicts > 5);
 }
+
+#[test]
+fn a_bare_comparison_gets_a_note_that_strict_ignores() {
+    let folder =
+        with_solver("m\nx 0 1\nx > 0\nx >= 1\n", "1.1.1", "printf 'New solution: 0\\n 0\\nOptimum: 0\\n'");
+    let run = cpsolve(&folder, &["m.cp", "--solver", "solver", "--strict"]);
+    assert_eq!(run.status, Some(0));
+    assert!(
+        run.stderr.starts_with("m.cp:3:1: note: this comparison costs 1 where it holds"),
+        "{}",
+        run.stderr
+    );
+}

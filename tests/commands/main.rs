@@ -2,6 +2,7 @@
 //!
 //! The tests that need gawk, toulbar2 or pytoulbar2 are ignored by default: add `-- --include-ignored`.
 
+mod advice;
 mod batches;
 mod cases;
 #[cfg(target_os = "linux")]

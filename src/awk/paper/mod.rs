@@ -73,9 +73,9 @@ struct Exact {
 impl<'a> Paper<'a> {
     /// `arguments` say what each local variable of `tree` can be.
     pub fn new(tree: &'a mut Tree, arguments: &[Range]) -> Self {
-        let count = tree.exprs.len();
-        let mut paper = Self { tree, values: Vec::with_capacity(count), may_differ: false };
-        for id in (0..count as u32).map(ExprId) {
+        let (written, values) = (tree.ids(), Vec::with_capacity(tree.exprs.len()));
+        let mut paper = Self { tree, values, may_differ: false };
+        for id in written {
             let value = paper.rewrite(id, arguments);
             paper.values.push(value);
         }
@@ -88,6 +88,11 @@ impl<'a> Paper<'a> {
 
     fn value(&self, id: ExprId) -> Value {
         self.values[id.0 as usize]
+    }
+
+    /// What a node of the formula can be.
+    pub fn range(&self, id: ExprId) -> Range {
+        self.value(id).double.range
     }
 
     /// The formula as it was written, and the same with exact comparisons and roundings.
@@ -130,6 +135,8 @@ impl<'a> Paper<'a> {
             result = self.call(rounding, &[result]);
         }
         self.tree.set_root(result.id);
+        // An error about the result points at the whole formula.
+        self.tree.exprs.last_mut().expect("a formula has a node").span = self.tree[root].span;
         result.range
     }
 

@@ -6,7 +6,7 @@ use super::nodes::{MAX_WHOLE, Node, Nodes};
 use super::{Exact, Paper, Value};
 use crate::awk::math::{Binary, Builtin, Fraction, Range, Unary};
 use crate::awk::syntax::ast::{Infix, Prefix};
-use crate::awk::tree::{Callee, ExprId, ExprKind, Place, Variable};
+use crate::awk::tree::{Callee, ExprId, ExprKind};
 
 /// Up to this size, two numerators that differ give different quotients in doubles.
 const MAX_DISTINCT: f64 = (1_u64 << 50) as f64;
@@ -45,20 +45,6 @@ fn rule(kind: &ExprKind) -> Rule {
     }
 }
 
-/// Whether only the truth of the operand at this `position` counts.
-fn is_test(kind: &ExprKind, position: usize) -> bool {
-    match kind {
-        ExprKind::Prefix(operator, _) => *operator == Prefix::Not,
-        ExprKind::Chain(_, links) => links[0].operator.is_logical(),
-        ExprKind::Conditional { .. } => position == 0,
-        ExprKind::Call(Callee::Builtin(Builtin::Soft), _) => position == 1,
-        ExprKind::Call(Callee::Builtin(builtin), _) => {
-            matches!(builtin, Builtin::Hard | Builtin::Implies | Builtin::Equiv)
-        }
-        _ => false,
-    }
-}
-
 impl Value {
     /// A node that is computed in doubles. It is exact if its values are whole, or it is one decimal.
     fn of_double(double: Node, is_fixed: bool) -> Self {
@@ -82,13 +68,13 @@ impl Paper<'_> {
     /// The value of the node `id`, whose operands have theirs.
     pub(super) fn rewrite(&mut self, id: ExprId, arguments: &[Range]) -> Value {
         let (operands, rule) = (self.tree[id].kind.operands(), rule(&self.tree[id].kind));
-        if let ExprKind::Read(Place { variable: Variable::Local(local), .. }) = self.tree[id].kind {
+        if let Some(local) = self.tree.local(id) {
             return Value::of_double(Node { id, range: arguments[local as usize] }, true);
         }
         // The operands in doubles, and the positions of those whose values count.
         let (mut doubles, mut counted) = (Nodes::new(), SmallVec::<[usize; 4]>::new());
         for (position, &operand) in operands.iter().enumerate() {
-            if is_test(&self.tree[id].kind, position) {
+            if self.tree[id].kind.tests(position) {
                 doubles.push(self.test(operand));
             } else {
                 doubles.push(self.value(operand).double);

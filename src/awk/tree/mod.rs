@@ -149,6 +149,20 @@ impl ExprKind {
         }
     }
 
+    /// Whether only the truth of the operand at this `position` counts.
+    pub fn tests(&self, position: usize) -> bool {
+        match self {
+            Self::Prefix(operator, _) => *operator == Prefix::Not,
+            Self::Chain(_, links) => links[0].operator.is_logical(),
+            Self::Conditional { .. } => position == 0,
+            Self::Call(Callee::Builtin(Builtin::Soft), _) => position == 1,
+            Self::Call(Callee::Builtin(builtin), _) => {
+                matches!(builtin, Builtin::Hard | Builtin::Implies | Builtin::Equiv)
+            }
+            _ => false,
+        }
+    }
+
     /// The same operation of a formula on other `operands`.
     pub fn with_operands(&self, operands: &[ExprId]) -> Self {
         match self {
@@ -215,6 +229,19 @@ impl Tree {
             ExprKind::Read(place) if place.subscripts.is_empty() => Some(place.variable),
             _ => None,
         }
+    }
+
+    /// The number of the argument or parameter, if the expression is nothing but one.
+    pub fn local(&self, id: ExprId) -> Option<u32> {
+        match self.variable(id)? {
+            Variable::Local(local) => Some(local),
+            Variable::Global(_) => None,
+        }
+    }
+
+    /// Its expressions, each after its operands.
+    pub fn ids(&self) -> impl Iterator<Item = ExprId> + use<> {
+        (0..self.exprs.len() as u32).map(ExprId)
     }
 
     /// The library functions that it calls, once for each call.

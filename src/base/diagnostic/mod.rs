@@ -20,6 +20,8 @@ pub enum Severity {
     Error,
     /// The input converts, but may not mean what its author wanted.
     Warning,
+    /// The input is of a kind that is often meant, and sometimes not. [`Options::strict`](crate::Options::strict) ignores it.
+    Note,
 }
 
 /// An error or a warning at a place in the input.
@@ -37,7 +39,7 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    /// Error or warning.
+    /// Error, warning or note.
     pub fn severity(&self) -> Severity {
         self.severity
     }
@@ -75,6 +77,7 @@ impl fmt::Display for Diagnostic {
         match self.severity {
             Severity::Error => self.place.show(out, "error", style(AnsiColor::Red), &self.message)?,
             Severity::Warning => self.place.show(out, "warning", style(AnsiColor::Yellow), &self.message)?,
+            Severity::Note => self.place.show(out, "note", style(AnsiColor::Cyan), &self.message)?,
         }
         let calm = style(AnsiColor::Cyan);
         if let Some((note, place)) = &self.related {

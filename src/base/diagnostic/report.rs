@@ -62,6 +62,7 @@ impl Finding {
 pub(crate) struct Report {
     errors: Earliest,
     warnings: Earliest,
+    notes: Earliest,
 }
 
 impl Report {
@@ -71,6 +72,14 @@ impl Report {
 
     pub fn warn(&mut self, finding: Finding) {
         self.warnings.insert(finding);
+    }
+
+    pub fn note(&mut self, finding: Finding) {
+        self.notes.insert(finding);
+    }
+
+    pub fn notes(&self, text: &Text) -> Diagnostics {
+        self.notes.clone().resolve(Severity::Note, text)
     }
 
     /// Raises an error at `offset`, but spends no time describing one that would not be shown.
@@ -98,6 +107,7 @@ impl Report {
     pub fn absorb(&mut self, other: Self) {
         self.errors.absorb(other.errors);
         self.warnings.absorb(other.warnings);
+        self.notes.absorb(other.notes);
     }
 
     /// The errors, which stop the run.

@@ -89,6 +89,9 @@ fn solve(flags: &Flags, sources: Vec<Source>, mut options: Options) -> Result<Re
             if !flags.quiet && !conversion.warnings().is_empty() {
                 line.tell(format_args!("{:#}", conversion.warnings()));
             }
+            if !flags.quiet && !model.notes().is_empty() {
+                line.tell(format_args!("{:#}", model.notes()));
+            }
             let goal = if flags.all { Goal::All } else { Goal::Best };
             solver
                 .search(conversion, goal, &flags.solver_options, None, |log| line.show_bounds(&model, log))?

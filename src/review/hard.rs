@@ -1,0 +1,84 @@
+//! Finds a `hard` that cannot do its job.
+//!
+//! `hard(c)` is just the number -1 where `c` fails, and 0 where it holds. It forbids only if the whole formula is then
+//! negative, and is no term of an objective.
+
+use super::Slip;
+use crate::awk::math::Builtin;
+use crate::awk::paper::Role;
+use crate::awk::syntax::ast::Infix;
+use crate::awk::tree::{Callee, ExprId, ExprKind, Tree};
+use crate::engine::Search;
+use crate::problem::{Argument, CostFunction, Formula, Problem, Unpacked};
+
+const OWN_LINE: &str = "give the `hard` a line of its own";
+const ONE_HARD: &str = "put one `hard` around the whole condition, as in `hard(a && b)`";
+
+pub(super) fn find(
+    problem: &Problem,
+    function: CostFunction,
+    formula: Formula,
+    search: &mut Search,
+) -> Option<Slip> {
+    let mut formula = Unpacked::new(problem, formula);
+    let (tree, slip) =
+        (&formula.tree, |at, cause: &str, cure| Some(Slip { at, cause: cause.to_owned(), cure }));
+    let hards: Vec<_> = tree.ids().filter(|&id| is_hard(tree, id)).collect();
+    if problem.role(function.origin) == Role::Term {
+        return slip(hards[0], "in an objective, `hard` forbids nothing: it only counts as -1", OWN_LINE);
+    }
+    for kind in tree.exprs.iter().map(|expr| &expr.kind) {
+        let mut operands = kind.operands().into_iter().enumerate();
+        if let Some((_, hard)) =
+            operands.find(|&(position, operand)| kind.tests(position) && is_hard(tree, operand))
+        {
+            return slip(hard, "this `hard` is used as a condition, and is true where it fails", ONE_HARD);
+        }
+    }
+
+    let (root, added) = (tree.root_expr(), added_hards(&formula));
+    let paper = formula.on_paper(&problem.variables);
+    if paper.range(root).low >= 0.0
+        && let Some(&hard) = hards.iter().find(|&&id| paper.range(id).low < 0.0)
+    {
+        return slip(hard, "this `hard` forbids nothing, since the formula is never negative", OWN_LINE);
+    }
+    let tree = &mut formula.tree;
+    let fails = added.iter().copied().reduce(|any, hard| tree.infix(any, Infix::Or, hard))?;
+    let is_allowed = tree.with_number(root, Infix::GreaterOrEqual, 0.0);
+    let is_outweighed = tree.infix(fails, Infix::And, is_allowed);
+    let when = problem.variables.when(function.scope, &search.find(&mut formula, is_outweighed)?);
+    let at = if let [only] = added[..] { only } else { root };
+    slip(
+        at,
+        &format!("`hard` counts as -1 where it fails, and the other terms outweigh that{when}"),
+        OWN_LINE,
+    )
+}
+
+fn is_hard(tree: &Tree, id: ExprId) -> bool {
+    matches!(tree[id].kind, ExprKind::Call(Callee::Builtin(Builtin::Hard), _))
+}
+
+/// Those that are terms of the formula's sum, perhaps with a fixed positive factor. One that is multiplied by a
+/// variable is meant to apply only sometimes.
+fn added_hards(Unpacked { tree, arguments, .. }: &Unpacked) -> Vec<ExprId> {
+    let is_factor = |&id: &ExprId| matches!(tree.local(id).map(|local| arguments[local as usize]), Some(Argument::Number(value)) if value > 0.0);
+    let (mut pending, mut found) = (vec![tree.root_expr()], Vec::new());
+    while let Some(id) = pending.pop() {
+        match &tree[id].kind {
+            ExprKind::Chain(first, links) if matches!(links[0].operator, Infix::Add | Infix::Subtract) => {
+                pending.push(*first);
+                pending
+                    .extend(links.iter().filter(|link| link.operator == Infix::Add).map(|link| link.operand));
+            }
+            kind @ ExprKind::Chain(_, links) if links.iter().all(|link| link.operator == Infix::Multiply) => {
+                let others: Vec<_> =
+                    kind.operands().into_iter().filter(|operand| !is_factor(operand)).collect();
+                pending.extend(others.first().filter(|_| others.len() == 1));
+            }
+            _ => found.extend(is_hard(tree, id).then_some(id)),
+        }
+    }
+    found
+}

@@ -1,0 +1,140 @@
+//! Warns of formulas that are legal, but almost surely not meant.
+//!
+//! A model may have millions of formulas, so each template is first glanced at, and only those that arouse a suspicion
+//! have their formulas looked into.
+
+mod hard;
+
+use crate::awk::math::Builtin;
+use crate::awk::paper::Role;
+use crate::awk::syntax::ast::{Infix, Prefix};
+use crate::awk::tree::{Callee, ExprId, ExprKind};
+use crate::base::Options;
+use crate::base::diagnostic::{Finding, Report, count};
+use crate::base::tuning::Tuning;
+use crate::cp;
+use crate::engine::Search;
+use crate::problem::{Argument, Formula, Node, Origin, Problem, Template, Unpacked};
+
+/// A mistake at one node of a formula as it is written.
+struct Slip {
+    at: ExprId,
+    cause: String,
+    cure: &'static str,
+}
+
+/// What a template has that may be a mistake.
+#[derive(Default, PartialEq)]
+struct Suspicions {
+    /// A `hard` that is not the whole formula.
+    inner_hard: bool,
+    /// The arguments that are the whole condition of a `soft`.
+    bare_conditions: Vec<usize>,
+    only_all_different: bool,
+    only_comparison: bool,
+}
+
+impl Suspicions {
+    fn of(template: &Template) -> Self {
+        let (mut found, mut arguments, mut last) = (Self::default(), 0, None);
+        for node in template.nodes() {
+            found.inner_hard |= matches!(last, Some(Node::Call(Callee::Builtin(Builtin::Hard), _)));
+            match (last, node) {
+                (_, Node::Argument(_)) => arguments += 1,
+                (Some(Node::Argument(_)), Node::Call(Callee::Builtin(Builtin::Soft), _)) => {
+                    found.bare_conditions.push(arguments - 1)
+                }
+                _ => {}
+            }
+            last = Some(node);
+        }
+        found.only_all_different = matches!(last, Some(Node::Call(Callee::Builtin(Builtin::AllDiff), _)));
+        found.only_comparison = matches!(last, Some(Node::Chain(&[operator])) if Infix::ALL[usize::from(operator)].is_comparison());
+        found
+    }
+}
+
+/// Each line gets at most one warning. The formulas must be as they were read.
+pub(crate) fn review(problem: &Problem, options: &Options, tuning: &Tuning, report: &mut Report) {
+    let suspicions: Vec<_> = problem.functions.templates().iter().map(Suspicions::of).collect();
+    if suspicions.iter().all(|found| *found == Suspicions::default()) {
+        return;
+    }
+    let (mut search, mut warned_line, mut comparisons) =
+        (Search::new(problem, tuning), None, Vec::<Origin>::new());
+    for (function, formula) in
+        problem.functions.formulas().take_while(|_| !options.cancellation.is_cancelled())
+    {
+        let (origin, found) = (function.origin, &suspicions[formula.template_id.index()]);
+        if found.only_comparison && comparisons.last().is_none_or(|last| last.line != origin.line) {
+            comparisons.push(origin);
+        }
+        if warned_line == Some(origin.line) {
+            continue;
+        }
+        let mut slip = swapped_soft(problem, formula, &found.bare_conditions);
+        if found.inner_hard {
+            slip = slip.or_else(|| hard::find(problem, function, formula, &mut search));
+        }
+        if found.only_all_different && problem.role(origin) == Role::Constraint {
+            slip = Some(Slip {
+                at: Unpacked::new(problem, formula).tree.root_expr(),
+                cause: "this line costs 1 where the values are all different, and forbids nothing".to_owned(),
+                cure: "to require that, write `hard(alldiff(...))`",
+            });
+        }
+        if let Some(Slip { at, cause, cure }) = slip {
+            warned_line = Some(origin.line);
+            report.warn_with(problem.span(origin).start, || {
+                let span = cp::written_tree(problem, origin)[at].span;
+                problem.in_copy(origin, Finding::new(span, cause)).help(cure)
+            });
+        }
+    }
+    if let Some((&first, others)) = comparisons.split_first() {
+        let more = if others.is_empty() {
+            String::new()
+        } else {
+            format!(", like {}", count(others.len(), "other line"))
+        };
+        let cause = format!("this comparison costs 1 where it holds, and forbids nothing{more}");
+        report.note(Finding::new(problem.body(first), cause).help("to require it, put it in `hard(...)`"));
+    }
+}
+
+/// Finds a `soft` that has a number as its condition, and what looks like a condition as its weight.
+fn swapped_soft(problem: &Problem, formula: Formula, bare_conditions: &[usize]) -> Option<Slip> {
+    let mut arguments = formula.arguments.iter().enumerate();
+    let is_number =
+        |wanted: &usize| matches!(arguments.find(|(at, _)| at == wanted), Some((_, Argument::Number(_))));
+    if !bare_conditions.iter().any(is_number) {
+        return None;
+    }
+    let Unpacked { tree, arguments, .. } = Unpacked::new(problem, formula);
+    let number = |id: ExprId| match arguments[tree.local(id)? as usize] {
+        Argument::Number(value) => Some(value),
+        Argument::Variable(_) => None,
+    };
+    let is_swapped = |&id: &ExprId| {
+        let ExprKind::Call(Callee::Builtin(Builtin::Soft), operands) = &tree[id].kind else { return false };
+        // Data and loop indexes may well give a condition of 0 or 1.
+        let is_no_truth =
+            |condition: f64| condition != 0.0 && condition != 1.0 && number(operands[0]).is_none();
+        number(operands[1])
+            .is_some_and(|condition| is_truth(&tree[operands[0]].kind) || is_no_truth(condition))
+    };
+    Some(Slip {
+        at: tree.ids().find(is_swapped)?,
+        cause: "the condition of this `soft` is a fixed number".to_owned(),
+        cure: "its weight comes first: `soft(5, x > 1)`",
+    })
+}
+
+fn is_truth(kind: &ExprKind) -> bool {
+    match kind {
+        ExprKind::Prefix(operator, _) => *operator == Prefix::Not,
+        ExprKind::Chain(_, links) => links[0].operator.is_logical() || links[0].operator.is_comparison(),
+        ExprKind::Call(Callee::Builtin(builtin), _) => matches!(builtin, Builtin::AllDiff | Builtin::Equiv),
+        _ => false,
+    }
+}
