@@ -59,10 +59,14 @@ pub(super) fn read(text: &Text, model: Span) -> Result<Header, Finding> {
     match rest[..] {
         [] => {}
         [bound] if all_integers || text[bound].parse::<Decimal>().is_ok() => header.bound = Some(bound),
-        [bound] if looks_numeric(bound) => {
+        [bound] if looks_numeric(bound) && !text[bound].contains("..") => {
             header.mistake = Some(not_an_integer(text, bound, "the upper bound"))
         }
-        _ if all_integers && is_name(&text[name]) || text[name].contains('(') => {
+        _ if all_integers && is_name(&text[name])
+            || text[name].contains(['(', '['])
+            || text[whole].contains('=')
+            || text[whole].contains("..") =>
+        {
             header.mistake = Some(missing(whole));
             header.end = line.start;
         }

@@ -2,6 +2,7 @@
 //! None of them is a valid formula, and an error about a formula would mislead.
 
 use super::words::{Integer, is_name, not_an_integer, words};
+use crate::awk::syntax::starts_loop;
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
 use crate::problem::Variables;
@@ -37,18 +38,26 @@ enum Fault {
     /// This word, and all the others after the name, are names or integers.
     NamedValue(Span),
     NotAnInteger(Span),
+    /// These values follow a `=`.
+    Assigned(Span),
+    /// The name is `minimize` or `maximize`.
+    BareObjective,
 }
 
 impl FaultyDefinition {
     #[inline]
     pub fn recognise(text: &Text, variables: &Variables, line: Span) -> Option<Self> {
-        if text[line].ends_with(')') {
+        let is_objective = text[line].starts_with("minimize") || text[line].starts_with("maximize");
+        if text[line].ends_with(')') && !is_objective {
             return None;
         }
         let name = words(text, line).next()?;
         let name = Span::new(name.start, name.start + text[name].trim_end_matches([':', ',']).len());
         if !is_name(&text[name]) || &text[name] == "ub" || variables.named(&text[name]).is_some() {
             return None;
+        }
+        if ["minimize", "maximize"].contains(&&text[name]) {
+            return Some(Self { name, fault: Fault::BareObjective });
         }
         let rest = Span::new(name.end, line.end);
         let values = text[rest]
@@ -72,7 +81,12 @@ impl FaultyDefinition {
         let may_be_a_formula =
             values.starts_with(['+', '-']) && values.contains(|c: char| c.is_ascii_alphabetic());
         let is_domain = starts_like_a_number(values) && !may_be_a_formula && !text[rest].contains("==");
-        is_domain.then_some(Self { name, fault: Fault::NotAnInteger(word) })
+        let fault = if &text[word] == "=" {
+            Fault::Assigned(Span::new(word.end, line.end))
+        } else {
+            Fault::NotAnInteger(word)
+        };
+        is_domain.then_some(Self { name, fault })
     }
 
     /// This is slow, since it may look through all the variables for a similar name.
@@ -95,8 +109,34 @@ impl FaultyDefinition {
                     ))
             }
             Fault::NotAnInteger(word) => not_an_integer(text, word, "a value of a domain"),
+            Fault::Assigned(values) => {
+                let list = text[values].replace(['{', '}', '[', ']', ','], " ");
+                let items: Vec<_> = list.split_whitespace().collect();
+                let shown = items[..items.len().min(4)].join(" ") + if items.len() > 4 { " ..." } else { "" };
+                let variable = format!("for a variable, write `{name} {shown}`");
+                let help = match items.len() {
+                    _ if list.contains("..") => variable,
+                    count => format!("for data, write `{name}[1..{count}] = {shown}`; {variable}"),
+                };
+                Finding::new(
+                    self.name,
+                    format!("{} is given several values, but has no subscripts", quote(name)),
+                )
+                .help(help)
+            }
+            Fault::BareObjective => Finding::new(self.name, "an objective needs parentheses")
+                .help(format!("write `{name}(...)` around it")),
         }
     }
+}
+
+/// Recognises `for i in 1..n ...`, which has its loop first.
+pub(super) fn leading_for(text: &Text, variables: &Variables, line: Span) -> Option<Finding> {
+    let rest = ["for ", "forall "].into_iter().find_map(|word| text[line].strip_prefix(word))?;
+    (starts_loop(rest) && variables.named("in").is_none()).then(|| {
+        Finding::new(Span::new(line.start, line.end - rest.len() - 1), "a line cannot start with its loop")
+            .help("put the loop at the end: `hard(x[i] > 0) for i in 1..n`")
+    })
 }
 
 /// Why a line that rows follow is not the first line of a table, if it starts like one.

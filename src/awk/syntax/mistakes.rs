@@ -43,7 +43,14 @@ pub(super) fn explain(
     let after_operand = before.last().is_some_and(|previous| previous.1.ends_operand());
     let innermost = unclosed(before).filter(|&open| &text[open] != "{");
     let plain = Finding::new(span, format!("unexpected {}", quote(&text[span])));
+    let preceding = text.as_str()[..start].trim_ascii_end();
     match (token, innermost) {
+        (Token::Comparison(_), _) if &text[span] == ">" && text.as_str()[..start].ends_with('-') => {
+            let (arrow, function) =
+                if preceding.ends_with("<-") { ("<->", "equiv") } else { ("->", "implies") };
+            Finding::new(Span::new(end - arrow.len(), end), format!("`{arrow}` is not an operator"))
+                .help(format!("write `{function}(a, b)`"))
+        }
         (Token::Comparison(_), _) if after_operand => Finding::new(span, "comparisons cannot be chained")
             .help("write `a < b && b < c`, or add parentheses"),
         (Token::CloseParen, None) => Finding::new(span, "unbalanced parenthesis: this `)` closes nothing")
@@ -53,6 +60,9 @@ pub(super) fn explain(
         }
         (Token::Semicolon, _) if &text[span] != ";" => Finding::new(span, "the statement ends too early")
             .help("to go on with it on the next line, end this one with `\\`"),
+        (Token::OpenBracket, _) if language == Language::Formula && preceding.ends_with(']') => {
+            plain.help("write all the subscripts in one pair of brackets, as in `w[i, j]`")
+        }
         (Token::OpenBracket, _) if language == Language::Formula => {
             plain.help("only a name takes subscripts; group with parentheses")
         }

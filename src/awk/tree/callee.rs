@@ -105,6 +105,11 @@ fn undefined<'a>(Name { text, span }: Name, defined: impl Iterator<Item = &'a st
             format!("`{text}(...)` must enclose a whole line")
         }
         _ if ["minimise", "maximise"].contains(&text) => format!("write `{}`", text.replace('s', "z")),
+        _ if text.to_ascii_lowercase().replace('_', "").starts_with("alldiff") || text == "distinct" => {
+            "write `alldiff`".to_owned()
+        }
+        _ if text == "forall" => "write `all(... for i in 1..n)`".to_owned(),
+        _ if text == "exists" => "write `any(... for i in 1..n)`".to_owned(),
         _ if text == "not" => "write `!`".to_owned(),
         Some(other) => format!("did you mean `{other}`?"),
         None => "define it in libcp.awk, or in a library given with --lib".to_owned(),
