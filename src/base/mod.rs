@@ -6,6 +6,7 @@ mod decimal;
 pub(crate) mod diagnostic;
 mod error;
 pub(crate) mod isa;
+pub(crate) mod memory;
 mod options;
 pub(crate) mod parallel;
 mod progress;

@@ -25,7 +25,7 @@ pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report
     let total = outline.lines.len()
         + outline.repetitions.values().map(|repetition| repetition.copies() as usize).sum::<usize>();
     let mut readers = parallel::map(&runs, |Range { start, end }| {
-        let mut reader = Reader::new(problem, TableReader::new(options.threads(), 64 * tuning.reader_bytes));
+        let mut reader = Reader::new(problem, options, tuning);
         // The first run's lists take in the others.
         reader.functions.reserve(if *start == Origin::default() { total } else { total / runs.len() });
         for line in (start.line..end.line + u32::from(end.copy > 0))
@@ -34,10 +34,14 @@ pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report
             let first = if line == start.line { start.copy } else { 0 };
             reader.line(line, first..if line == end.line { end.copy } else { copies(line) });
         }
+        reader.warnings.absorb(reader.formulas.warnings);
         (reader.functions, reader.errors, reader.warnings)
     })
     .into_iter();
 
+    if options.cancellation.is_cancelled() {
+        return Functions::default();
+    }
     let (mut functions, mut all_errors, mut all_warnings) = readers.next().unwrap_or_default();
     for (later, errors, warnings) in readers {
         functions.append(later.finish(), &problem.variables);
@@ -87,6 +91,7 @@ fn split(outline: &Outline, threads: usize, least_bytes: usize) -> Vec<Range<Ori
 
 struct Reader<'a> {
     problem: &'a Problem,
+    options: &'a Options,
     functions: FunctionsBuilder,
     errors: Vec<(Origin, ConstraintError)>,
     warnings: Report,
@@ -99,15 +104,16 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(problem: &'a Problem, tables: TableReader) -> Self {
+    fn new(problem: &'a Problem, options: &'a Options, tuning: &Tuning) -> Self {
         Self {
             problem,
+            options,
             functions: FunctionsBuilder::default(),
             errors: Vec::new(),
             warnings: Report::default(),
             arguments: ArgumentList::default(),
-            formulas: FormulaReader::new(problem),
-            tables,
+            formulas: FormulaReader::new(problem, options.cancellation.clone()),
+            tables: TableReader::new(options.threads(), 64 * tuning.reader_bytes),
             table: None,
             reuses: ReuseReader::new(problem),
         }
@@ -138,7 +144,8 @@ impl<'a> Reader<'a> {
     /// Only one of the copies gives warnings.
     fn other_line(&mut self, line: u32, copies: Range<u32>) -> Result<(), ConstraintError> {
         let mut has_warned = false;
-        for origin in copies.map(|copy| Origin { line, copy, term: 0 }) {
+        for copy in copies.take_while(|_| !self.options.cancellation.is_cancelled()) {
+            let origin = Origin { line, copy, term: 0 };
             let mut warnings = Report::default();
             let outcome = self.constraint(origin, &mut warnings);
             if warnings.has_warnings() && !std::mem::replace(&mut has_warned, true) {

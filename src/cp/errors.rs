@@ -3,8 +3,8 @@
 use foldhash::HashSet;
 
 use super::names;
-use crate::base::diagnostic::{Finding, Report};
-use crate::base::source::Span;
+use crate::base::diagnostic::{Finding, Report, quote};
+use crate::base::source::{Span, Text};
 use crate::problem::{CostFunction, Origin, Problem};
 
 #[derive(Debug)]
@@ -89,6 +89,13 @@ pub(crate) fn forbids_everything(line: Span) -> Finding {
     Finding::new(line, "this constraint forbids every tuple, so the problem has no solution").help(
         "check it against the domains; a negative cost forbids, and so does one that reaches the upper bound",
     )
+}
+
+/// The warning for a whole number that a double cannot hold.
+pub(super) fn inexact_literal(text: &Text, literal: Span) -> Finding {
+    let rounded = text[literal].parse::<f64>().unwrap_or_default();
+    Finding::new(literal, format!("{} is rounded to {rounded:.0}", quote(&text[literal])))
+        .help("formulas compute with doubles, which hold every whole number only up to 2^53: scale the numbers down")
 }
 
 /// The cure for a model that computes in doubles, as the awk script does.

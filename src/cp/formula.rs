@@ -6,10 +6,13 @@ use std::ops::Range;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::errors::ConstraintError;
+use super::errors::{ConstraintError, inexact_literal};
 use super::expand::{Binding, Emitted, Expander, Kind, Loops, Names, Pattern, Term};
 use super::names;
+use crate::awk::math::MAX_EXACT;
 use crate::awk::syntax::{Leaf, skim};
+use crate::base::Cancellation;
+use crate::base::diagnostic::Report;
 use crate::base::source::Span;
 use crate::problem::{
     ArgumentList, DatumValue, Direction, FunctionsBuilder, Origin, Problem, TemplateId, VariableId,
@@ -33,10 +36,11 @@ pub(super) struct FormulaReader<'a> {
     line: u32,
     loops: Loops<'a>,
     pub emitted: Emitted,
+    pub warnings: Report,
 }
 
 impl<'a> FormulaReader<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
+    pub fn new(problem: &'a Problem, cancellation: Cancellation) -> Self {
         Self {
             problem,
             templates: HashMap::default(),
@@ -45,8 +49,9 @@ impl<'a> FormulaReader<'a> {
             patterns: HashMap::default(),
             line: 0,
             // The first pass has counted the turns.
-            loops: Loops::unlimited(&problem.library),
+            loops: Loops::unlimited(&problem.library, cancellation),
             emitted: Emitted::default(),
+            warnings: Report::default(),
         }
     }
 
@@ -68,6 +73,10 @@ impl<'a> FormulaReader<'a> {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(read(names, span, &self.loops.indexes)?),
         };
+        // Other threads may read the later copies.
+        if let Some(literal) = pattern.inexact_literal.filter(|_| origin.copy == 0) {
+            self.warnings.warn_with(literal.start, || inexact_literal(names.text, literal));
+        }
         let outcome = work(&mut Expander { names, pattern, loops: &mut self.loops }, &mut self.emitted);
         outcome.map_err(|error| self.loops.locate(names.text, error).located())
     }
@@ -94,6 +103,7 @@ impl<'a> FormulaReader<'a> {
             out.clear();
             out.folds = true;
             for copy in copies {
+                expander.loops.go_on()?;
                 if let Some(repetition) = repetition {
                     expander.loops.enter(repetition.of_copy(copy));
                 }
@@ -179,6 +189,8 @@ impl<'a> FormulaReader<'a> {
             |leaf| {
                 match leaf {
                     Leaf::Whole(whole) => arguments.push_whole(whole),
+                    // The parser checks that a double holds it.
+                    Leaf::Number(value) if value >= MAX_EXACT => return None,
                     Leaf::Number(value) => arguments.push_number(value),
                     Leaf::Name(name) => binding(problem, name)?.push_to(arguments, &problem.variables),
                 }

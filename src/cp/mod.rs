@@ -35,7 +35,7 @@ use crate::awk::tree::Tree;
 use crate::base::diagnostic::Report;
 use crate::base::source::{Source, Span, Text};
 use crate::base::tuning::Tuning;
-use crate::base::{Error, Options};
+use crate::base::{Cancellation, Error, Options};
 use crate::problem::{
     CostFunction, Definition, Functions, Line, LineKind, Origin, Problem, TemplateWriter, Unpacked,
 };
@@ -169,8 +169,11 @@ pub(crate) fn tree_with_spans(problem: &Problem, function: CostFunction) -> Tree
 
 /// The tree of the formula at `origin` as it is written, with its spans.
 pub(crate) fn written_tree(problem: &Problem, origin: Origin) -> Tree {
-    let (mut reader, body, data) =
-        (formula::FormulaReader::new(problem), problem.body(origin), &problem.outline.data);
+    let (mut reader, body, data) = (
+        formula::FormulaReader::new(problem, Cancellation::default()),
+        problem.body(origin),
+        &problem.outline.data,
+    );
     reader.emitted.template = TemplateWriter::with_spans();
     let shared = |number: u32| problem.outline.shared[number as usize];
     let ((span, place), is_shared) = match problem.line(origin).kind {

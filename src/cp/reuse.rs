@@ -11,6 +11,7 @@ use crate::awk::evaluate;
 use crate::awk::library::Interpreter;
 use crate::awk::math::ROUNDING_ERROR;
 use crate::awk::tree::Tree;
+use crate::base::Cancellation;
 use crate::base::diagnostic::{Finding, Report, count, quote};
 use crate::base::source::Span;
 use crate::problem::{
@@ -139,8 +140,10 @@ impl<'a> ReuseReader<'a> {
             *self = Self::new(self.problem);
         }
         let read = || {
-            let (mut reader, (span, origin)) =
-                (FormulaReader::new(self.problem), self.problem.outline.shared[reuse.number as usize]);
+            let (mut reader, (span, origin)) = (
+                FormulaReader::new(self.problem, Cancellation::default()),
+                self.problem.outline.shared[reuse.number as usize],
+            );
             reader.emit(origin, span, true).ok()?;
             let (tree, leaves) =
                 (reader.emitted.template.tree(&self.problem.outline.data), reader.emitted.bindings);

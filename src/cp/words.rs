@@ -1,6 +1,6 @@
 //! The words of a line.
 
-use crate::awk::math::{Cost, MAX_PLACES};
+use crate::awk::math::{Cost, MAX_EXACT, MAX_PLACES};
 use crate::awk::syntax::stray_character;
 use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, count, quote};
@@ -73,6 +73,15 @@ impl Integer {
             None => Err(not_an_integer(text, word, what)),
         }
     }
+}
+
+/// Whether `word` is a whole number in full digits, and its double `value` is another.
+#[inline]
+pub(super) fn is_inexact_whole(word: &str, value: f64) -> bool {
+    let digits = word.trim_start_matches(['+', '-', '0']);
+    value.abs() >= MAX_EXACT
+        && digits.bytes().all(|byte| byte.is_ascii_digit())
+        && format!("{:.0}", value.abs()) != digits
 }
 
 /// Reads a cost that may have so many decimal `places`, in units of the last.

@@ -57,3 +57,64 @@ fn a_swapped_soft_and_a_bare_condition() {
         "x[1..3] 0..3 / maximize(alldiff(x[1..3]))",
     ]);
 }
+
+#[test]
+fn data_that_is_misread() {
+    warned(&[
+        ("w[1..2, 1..3] = / 1 2 / 3 4 / 5 6", "has 2 rows of 3, but is given 3 rows of 2"),
+        ("w[1..2] = 1,,2", "2:13: warning: an empty cell"),
+        ("w[1..4] = / 1;2 / ;3;4", "4:1: warning: an empty cell"),
+        ("w[1..4] = 1;2,5;3", "`2,5` is read as two numbers"),
+        ("w[1..4] = 1,5\t2,5", "as in `1.5`"),
+        ("w[1..3] = 1 2 3 / w[2] = 7", "`w[2]` is 2 already, so 7 is ignored"),
+        ("w[1..2] = 1 9007199254740993", "is rounded to 9007199254740992"),
+        ("n = 9007199254740993", "is rounded to 9007199254740992"),
+    ]);
+    silent(&[
+        "w[1..2, 1..3] = / 1 2 3 / 4 5 6 / v[1..1, 1..3] = / 1 / 2 / 3 / u[1..2, 1..2] = 1,2;3,4 / t[1..2, 1..3] = 1,2,3;4,5,6",
+        "w[1..4] = 1, 2, / 3,\t4,, / w[2] = 2 / n = 9007199254740994 + 1e30",
+    ]);
+    convert(lines("w[1..3] = 1,,2"), &[])
+        .refused(&["2:13: error: an empty cell", "needs 3 numbers, but is given 2"]);
+    convert(lines("w[1..3] = 1;2,5;3"), &[]).refused(&["`2,5` is read as two numbers", "is given 4"]);
+}
+
+#[test]
+fn declarations_and_literals_that_do_something_else() {
+    warned(&[
+        ("c[1..2] 0..9 / c[1..2] 5", "a table with no rows"),
+        ("n = 0 / x[1..n] 0 1", "defines no variable"),
+        ("x[i] 0 1 for i in 2..1", "defines no variable"),
+        ("x 0 1 / x*(9007199254740993 % 10) for i in 1..3", "is rounded to"),
+        ("x 0 1 / x*(5 % 10) / x*(9007199254740993 % 10)", "4:4: warning: "),
+    ]);
+    silent(&["c[1..2] 5 / c[1..3] 0..9 / x[i, i+1..2] 0 1 for i in 1..2"]);
+}
+
+#[test]
+fn mistakes_get_the_right_cure() {
+    for (model, words) in [
+        ("w[1..3] = / 1,NA,3", "3:3: error: `NA` is not a number"),
+        ("w[1..3] = / 1 / NA / 3", "4:1: error: `NA` is not a number"),
+        ("w = 1 2 3", "`w[1..3] = 1 2 3`"),
+        ("w = [1.5, 2]", "`w[1..2] = 1.5 2`"),
+        ("x = 1..3", "for a variable, write `x 1..3`"),
+        ("x in 1..3", "remove the `in`"),
+        ("x[1..3] 0 1 / for i in 1..3: hard(x[i])", "put the loop at the end"),
+        ("x[1..3] 0 1 / hard(alldifferent(x[1..3]))", "write `alldiff`"),
+        ("x[1..3] 0 1 / minimize sum(x[1..3])", "write `minimize(...)`"),
+        ("x 0 1 / maximize 3*x", "write `maximize(...)`"),
+        ("a 0 1 / hard(a -> a)", "write `implies(a, b)`"),
+        ("a 0 1 / hard(a <-> a)", "write `equiv(a, b)`"),
+        ("w[0..1, 1..2] = 1 2 3 4 / x 0 1 / w[x][1]", "in one pair of brackets"),
+    ] {
+        let run = convert(lines(model), &[]);
+        run.refused(&[words]);
+        assert_eq!(run.stderr.matches("error:").count(), 1, "{}", run.stderr);
+    }
+    for model in ["n = 6\nx 1..n\n", "x 1..3\nx\n", "x[1..3] 0 1\n"] {
+        let run = convert(model, &[]);
+        run.refused(&["the header is missing"]);
+        assert_eq!(run.stderr.matches("error:").count(), 1, "{}", run.stderr);
+    }
+}

@@ -147,3 +147,22 @@ fn a_limit_on_a_later_line_does_not_hide_an_earlier_error() {
         assert_eq!(with(jobs).stderr, with("1").stderr);
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_model_that_memory_cannot_hold_is_refused_at_its_line() {
+    for (line, words) in [
+        ("hard(x < i) for i in 1..9000000", "not to be had"),
+        ("sum(x*i for i in 1..30000000)", "not to be had"),
+        ("minimize(sum(x*i for i in 1..30000000))", "not to be had"),
+        ("f[i] = i for i in 1..90000000", "not to be had"),
+        ("y[1..30000000] 0 1", "not to be had"),
+        ("y 1..90000000", "not to be had"),
+        ("f[1..90000000] = 1 2", "is given 2"),
+    ] {
+        let folder = Folder::new().with("m.cp", format!("m\nx 0 1\n{line}\n"));
+        folder.shell("ulimit -v 600000; cp2wcsp -j1 m.cp").refused(&["m.cp:3:", words]);
+    }
+    let rare = Folder::new().with("m.cp", "m\nx 0 1\nsum(x for i in 1..3000000 if i < 3)\n");
+    assert!(rare.shell("ulimit -v 600000; cp2wcsp -j1 m.cp").output().ends_with("1 2\n"));
+}

@@ -120,13 +120,15 @@ impl Array {
         }
     }
 
-    /// An element that has a value keeps it.
-    pub fn set(&mut self, subscripts: &[i64], value: f64) {
+    /// An element that has a value keeps it. Returns the value that it then has.
+    #[inline]
+    pub fn set(&mut self, subscripts: &[i64], value: f64) -> f64 {
         let element =
             &mut self.values[Extent::position(&self.extents, subscripts).expect("the box has room")];
         if element.is_nan() {
             *element = value;
         }
+        *element
     }
 
     #[inline]

@@ -30,6 +30,11 @@ pub(in crate::cp) struct Steps {
 }
 
 impl Steps {
+    /// It must not be empty.
+    pub fn last(self) -> i64 {
+        self.first + (self.count as i64 - 1) * self.step
+    }
+
     pub fn values(self) -> impl Iterator<Item = i64> {
         (0..self.count as i64).map(move |turn| self.first + turn * self.step)
     }
@@ -63,6 +68,7 @@ impl Expander<'_, '_> {
         self.loops.indexes.push((current.index, 0));
         deeper(|| {
             steps.values().try_for_each(|value| {
+                self.loops.go_on()?;
                 self.loops.indexes[slot].1 = value;
                 self.turn(repeat, depth + 1, visit)
             })

@@ -12,6 +12,8 @@ mod pattern;
 mod terms;
 
 pub(super) use emit::{Binding, Emitted};
+pub(super) use fixed::Steps;
+pub(super) use measure::Tally;
 pub(super) use pattern::{Kind, Pattern};
 pub(super) use terms::Term;
 
@@ -19,6 +21,7 @@ use super::errors::ConstraintError;
 use crate::awk::library::{Interpreter, Library};
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
+use crate::base::{Cancellation, Options};
 use crate::problem::{Outline, Problem, Variables, for_indexes};
 
 /// What the model has defined so far.
@@ -47,25 +50,28 @@ pub(super) struct Loops<'l> {
     pub indexes: Vec<(Span, i64)>,
     pub turns: Allowance,
     library: &'l Library,
+    cancellation: Cancellation,
     /// It is made when first needed, since it copies the library's globals.
     interpreter: Option<Interpreter<'l>>,
 }
 
 impl<'l> Loops<'l> {
-    pub fn new(library: &'l Library, limit: u64) -> Self {
+    pub fn new(library: &'l Library, options: &Options) -> Self {
         Self {
-            indexes: Vec::new(),
-            turns: Allowance::new("turns of loops", limit),
-            library,
-            interpreter: None,
+            turns: Allowance::new("turns of loops", options.max_expansion),
+            ..Self::unlimited(library, options.cancellation.clone())
         }
     }
 
-    pub fn unlimited(library: &'l Library) -> Self {
-        Self {
-            turns: Allowance { things: "turns of loops", limit: u64::MAX, used: 0 },
-            ..Self::new(library, 0)
-        }
+    pub fn unlimited(library: &'l Library, cancellation: Cancellation) -> Self {
+        let turns = Allowance { things: "turns of loops", limit: u64::MAX, used: 0 };
+        Self { indexes: Vec::new(), turns, library, cancellation, interpreter: None }
+    }
+
+    /// Fails once the work is cancelled. The reader then ends with that error, so this one needs no message.
+    #[inline]
+    pub fn go_on(&self) -> Result<(), ConstraintError> {
+        if self.cancellation.is_cancelled() { Err(ConstraintError::Consequence) } else { Ok(()) }
     }
 
     /// Opens these loops, and no others.

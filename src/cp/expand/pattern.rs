@@ -14,6 +14,7 @@ use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::names::{self, Unresolved};
+use crate::cp::words::is_inexact_whole;
 use crate::problem::{DatumValue, VariableId};
 
 /// Each node comes after its operands.
@@ -21,6 +22,8 @@ pub(in crate::cp) struct Pattern {
     nodes: Vec<Node>,
     /// Whether a subscript that picks a variable or a number is more than digits.
     pub has_computed_subscript: bool,
+    /// The first whole number in it that a double cannot hold.
+    pub inexact_literal: Option<Span>,
 }
 
 #[derive(Clone, Copy)]
@@ -123,8 +126,10 @@ impl Pattern {
         indexes: &[(Span, i64)],
         resolve: impl FnOnce(&mut Resolver, &ast::Expr) -> Result<NodeId, Finding>,
     ) -> Result<Self, ConstraintError> {
-        let (arena, pattern) =
-            (Bump::new(), Self { nodes: Vec::with_capacity(16), has_computed_subscript: false });
+        let (arena, pattern) = (
+            Bump::new(),
+            Self { nodes: Vec::with_capacity(16), has_computed_subscript: false, inexact_literal: None },
+        );
         let indexes = indexes.iter().map(|index| index.0).collect();
         let mut resolver = Resolver { names, pattern, indexes, unresolved: Unresolved::default() };
         resolve(&mut resolver, parse_formula(&arena, names.text, span)?)?;
@@ -133,6 +138,31 @@ impl Pattern {
 
     pub fn root(&self) -> NodeId {
         NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    /// Those of the names that a line defines.
+    pub fn subscripts(&self) -> &[NodeId] {
+        let root = self.root();
+        let element = if let Kind::Repeat(repeat) = &self[root].kind { repeat.item } else { root };
+        let Kind::Element { subscripts, .. } = &self[element].kind else {
+            unreachable!("a target is an element")
+        };
+        subscripts
+    }
+
+    /// Whether it is a sum, perhaps times something, as an objective with many terms is.
+    pub fn is_sum(&self) -> bool {
+        let mut pending = vec![self.root()];
+        while let Some(node) = pending.pop() {
+            match &self[node].kind {
+                Kind::Call(Function::Fold(Infix::Add), _) => return true,
+                kind @ (Kind::Chain(..) | Kind::Prefix(..)) => {
+                    self.for_each_operand(kind, |it| pending.push(it))
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     #[inline]
@@ -210,7 +240,12 @@ impl Resolver<'_> {
 
     fn item(&mut self, expr: &ast::Expr) -> Result<NodeId, Finding> {
         let kind = match expr.kind {
-            ExprKind::Number(value) => Kind::Number(value),
+            ExprKind::Number(value) => {
+                if is_inexact_whole(&self.names.text[expr.span], value) {
+                    self.pattern.inexact_literal.get_or_insert(expr.span);
+                }
+                Kind::Number(value)
+            }
             ExprKind::Read(&ast::Place { name, subscripts: [] }) => self.name(name)?,
             _ => return deeper(|| self.compound(expr)),
         };

@@ -2,17 +2,16 @@
 
 use std::sync::Arc;
 
-use super::repetition::Targets;
-use super::{Previous, Reader, Statement};
-use crate::awk::math::{Array, Extent};
-use crate::awk::syntax::stray_character;
+use super::listing::{self, Listing};
+use super::targets::Targets;
+use super::{Previous, Reader, Statement, footprint};
+use crate::awk::math::{Array, Extent, show};
 use crate::base::diagnostic::{Finding, count, quote};
-use crate::base::source::{Span, Text};
+use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::expand::Pattern;
 use crate::cp::line::{fields, is_range};
-use crate::cp::words::Integer;
-use crate::problem::{Datum, DatumValue};
+use crate::problem::{Datum, DatumValue, push_subscripts};
 
 impl Reader<'_, '_> {
     /// Whether `name = value` defines data. If not, it is a misspelt comparison or domain, which get their own errors.
@@ -25,7 +24,7 @@ impl Reader<'_, '_> {
                 let is_list = items.clone().count() > 1
                     && items
                         .clone()
-                        .all(|item| Integer::parse(item).is_some() && !item.starts_with(['+', '-']));
+                        .all(|item| listing::parse_number(item).is_some() && !item.starts_with(['+', '-']));
                 let is_domain = is_list
                     || text[value].starts_with(['{', '['])
                     || !text[value].contains("for") && items.any(is_range);
@@ -40,50 +39,40 @@ impl Reader<'_, '_> {
         name: Span,
         value: Span,
     ) -> Result<Previous, ConstraintError> {
-        let targets = self.targets(statement, name, |allowances| &mut allowances.data);
+        let targets = self.targets(statement, name);
         // The numbers are taken even after an error, so that they raise none as stray rows.
-        let numbers = if self.text[name].contains("..") { self.numbers(value) } else { Ok(Vec::new()) };
+        let wanted =
+            targets.as_ref().map_or(0, |targets| targets.count / u64::from(statement.copies().max(1)));
+        let listing =
+            if self.text[name].contains("..") { self.listing(value, wanted) } else { Listing::default() };
         let targets = targets?;
-        if targets.rank == 0 {
+        if targets.extents.is_empty() {
             return self.number(statement, name, value).map(|()| Previous::Other);
         }
-        let array = self.make_room(&targets, name)?;
-        let base = &self.text[targets.base];
-        if let Some(supplied) = self.supplied.data(base) {
-            let (data, first) = (supplied.data, supplied.taken);
-            supplied.taken += targets.count;
-            let lengths: Vec<_> = targets.extents().iter().map(|extent| extent.length).collect();
-            let is_box = lengths.iter().product::<usize>() == targets.count;
-            if is_box && data.values.len() == targets.count && data.shape.len() > 1 && data.shape != lengths {
-                let cause =
-                    format!("{} has the shape {lengths:?} here, but is given {:?}", quote(base), data.shape);
-                return Err(Finding::new(name, cause).help("transpose it, or give a flat list").into());
-            }
-            for target in 0..targets.count {
-                self.array_mut(array)
-                    .set(targets.get(target), data.values.get(first + target).copied().unwrap_or(0.0));
-            }
+        self.allowances.data.spend(if targets.has_range { targets.count } else { 0 }, name)?;
+        if self.supplied.data(&self.text[targets.base]).is_some() {
+            self.fill_with_supplied(statement, &targets, name)?;
         } else if targets.has_range {
-            self.fill(statement, array, &targets, name, &numbers?)?;
+            self.fill_with_listing(statement, &targets, name, listing)?;
         } else {
-            let pattern = self.pattern(statement, name, value)?;
-            for copy in 0..statement.copies() {
-                self.loops.enter(statement.indexes(copy));
-                let value = self.evaluate(&pattern)?;
-                self.array_mut(array).set(targets.get(copy as usize), value);
-            }
+            let (array, pattern) = (self.make_room(&targets, name)?, self.pattern(statement, name, value)?);
+            self.fill(statement, &targets, name, array, |this, _| this.evaluate(&pattern))?;
         }
-        self.loops.indexes.clear();
         Ok(Previous::Other)
     }
 
-    fn pattern(&self, statement: &Statement, name: Span, value: Span) -> Result<Pattern, ConstraintError> {
+    fn pattern(
+        &mut self,
+        statement: &Statement,
+        name: Span,
+        value: Span,
+    ) -> Result<Pattern, ConstraintError> {
         if value.len() == 0 {
             return Err(Finding::new(name, format!("{} has no value", quote(&self.text[name])))
                 .help("put one after the `=`")
                 .into());
         }
-        Pattern::formula(self.names(), value, &statement.index_names())
+        self.fixed_pattern(statement, value)
     }
 
     /// Like a variable, a number keeps its first definition.
@@ -103,7 +92,7 @@ impl Reader<'_, '_> {
         }
         let value = match supplied {
             Some(value) => value,
-            None => self.evaluate(&self.pattern(statement, name, value)?)?,
+            None => self.pattern(statement, name, value).and_then(|pattern| self.evaluate(&pattern))?,
         };
         self.outline
             .symbols
@@ -112,67 +101,85 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
+    fn fill_with_supplied(
+        &mut self,
+        statement: &Statement,
+        targets: &Targets,
+        name: Span,
+    ) -> Result<(), ConstraintError> {
+        let (array, base) = (self.make_room(targets, name)?, &self.text[targets.base]);
+        let supplied = self.supplied.data(base).expect("the caller has looked");
+        let (data, mut next) = (supplied.data, supplied.taken..);
+        supplied.taken += targets.count as usize;
+        let lengths: Vec<_> = targets.extents.iter().map(|extent| extent.length).collect();
+        let is_whole_box =
+            Extent::volume(&targets.extents) == targets.count && data.values.len() as u64 == targets.count;
+        if is_whole_box && data.shape.len() > 1 && data.shape != lengths {
+            let cause =
+                format!("{} has the shape {lengths:?} here, but is given {:?}", quote(base), data.shape);
+            return Err(Finding::new(name, cause).help("transpose it, or give a flat list").into());
+        }
+        // If they are too few, that is reported once all the lines are read.
+        let mut value = || next.next().and_then(|position| data.values.get(position)).copied().unwrap_or(0.0);
+        self.fill(statement, targets, name, array, |_, _| Ok(value()))
+    }
+
+    fn fill_with_listing(
+        &mut self,
+        statement: &Statement,
+        targets: &Targets,
+        name: Span,
+        listing: Listing,
+    ) -> Result<(), ConstraintError> {
+        for copy in 0..statement.copies() {
+            let block = self.block(statement, targets, copy)?;
+            let warning = listing.check(self.text, name, &block)?;
+            warning.into_iter().filter(|_| copy == 0).for_each(|warning| self.report.warn(warning));
+        }
+        let array = self.make_room(targets, name)?;
+        self.fill(statement, targets, name, array, |_, position| Ok(listing.numbers[position]))
+    }
+
+    /// Sets each of the `targets` to the `value` for its position in its copy of the line.
     fn fill(
         &mut self,
         statement: &Statement,
-        array: usize,
         targets: &Targets,
         name: Span,
-        numbers: &[f64],
-    ) -> Result<(), Finding> {
+        array: usize,
+        mut value: impl FnMut(&mut Self, usize) -> Result<f64, ConstraintError>,
+    ) -> Result<(), ConstraintError> {
+        let mut has_warned = false;
         for copy in 0..statement.copies() {
-            let wanted = targets.of_copy(copy);
-            if wanted.len() != numbers.len() {
-                self.loops.enter(statement.indexes(copy));
-                let cause = format!(
-                    "{} needs {}, but is given {}",
-                    quote(&self.text[name]),
-                    count(wanted.len(), "number"),
-                    numbers.len()
-                );
-                let help = "separate them with blanks, commas or semicolons, and write decimals with a point; to compute them, use `for`";
-                return Err(Finding::new(name, cause).help(help));
-            }
-            let array = self.array_mut(array);
-            for (target, &number) in wanted.zip(numbers) {
-                array.set(targets.get(target), number);
-            }
-        }
-        Ok(())
-    }
-
-    /// The numbers at `first`, and on the lines of numbers that follow it.
-    fn numbers(&mut self, first: Span) -> Result<Vec<f64>, Finding> {
-        let (text, mut numbers, mut line, mut mistake) = (self.text, Vec::new(), first, None);
-        loop {
-            for cell in cells(text, line) {
-                match parse_number(&text[cell]) {
-                    Some(number) => numbers.push(number),
-                    None => mistake = mistake.or(Some(cell)),
+            let mut position = 0;
+            self.block(statement, targets, copy)?.for_each(|subscripts| {
+                let value = value(self, position)?;
+                position += 1;
+                let kept = self.array_mut(array).set(subscripts, value);
+                if kept != value && !std::mem::replace(&mut has_warned, true) {
+                    let mut element = self.text[targets.base].to_owned();
+                    push_subscripts(&mut element, subscripts);
+                    let cause = format!(
+                        "{} is {} already, so {} is ignored",
+                        quote(&element),
+                        show(kept),
+                        show(value)
+                    );
+                    self.report.warn(
+                        Finding::new(name, cause).help("set each element once; an `if` can leave some out"),
+                    );
                 }
-            }
-            // A formula may start with a number too, but has no two side by side.
-            let is_numbers = |&next: &Span| {
-                let mut is_number = cells(text, next).map(|cell| parse_number(&text[cell]).is_some());
-                is_number.clone().all(|is| is)
-                    || is_number.by_ref().take(2).all(|is| is) && !text[next].contains(['(', '*', '+'])
-            };
-            match self.peek_line().filter(is_numbers) {
-                Some(next) => line = self.next_line().unwrap_or(next),
-                None => break,
-            }
+                self.loops.go_on()
+            })?;
         }
-        let Some(cell) = mistake else { return Ok(numbers) };
-        Err(match text[cell].find(|character: char| !character.is_ascii()) {
-            Some(offset) => stray_character(text, cell.start + offset),
-            None => Finding::new(cell, format!("{} is not a number", quote(&text[cell])))
-                .help("list plain numbers; to compute the elements, write `a[i] = 2 * i for i in 1..n`"),
-        })
+        self.loops.indexes.clear();
+        Ok(())
     }
 
     /// Returns the number of the array, which then has room for `targets`.
     fn make_room(&mut self, targets: &Targets, name: Span) -> Result<usize, ConstraintError> {
-        let base = &self.text[targets.base];
+        let (base, rank) = (&self.text[targets.base], targets.extents.len());
+        self.loops.indexes.clear();
         self.claim(base, name);
         let new = Datum { defined_at: name.start, value: DatumValue::Array(self.outline.data.len() as u32) };
         let datum = *self.outline.symbols.data.entry(base.into()).or_insert(new);
@@ -182,21 +189,21 @@ impl Reader<'_, '_> {
             DatumValue::Number(_) => return Err(self.clash(base, name, datum, "one number").into()),
         };
         if number == self.outline.data.len() {
-            self.data_extents.push(vec![Extent::between(1, 0); targets.rank]);
+            self.data_extents.push(vec![Extent::between(1, 0); rank]);
             self.outline.data.push(Arc::new(Array::new(base, self.data_extents[number].clone())));
         }
         let old = &self.data_extents[number];
-        if old.len() != targets.rank {
+        if old.len() != rank {
             return Err(self
                 .clash(base, name, datum, &format!("an array with {}", count(old.len(), "subscript")))
                 .into());
         }
-        let extents: Vec<_> = old.iter().zip(targets.extents()).map(|(old, new)| old.hull(new)).collect();
+        let extents: Vec<_> = old.iter().zip(&targets.extents).map(|(old, &new)| old.hull(new)).collect();
         // The elements in ranges have been counted already.
         let gained = Extent::volume(&extents) - Extent::volume(old);
         self.allowances
             .data
-            .spend(gained.saturating_sub(if targets.has_range { targets.count as u64 } else { 0 }), name)?;
+            .spend(gained.saturating_sub(if targets.has_range { targets.count } else { 0 }), name)?;
 
         // An array that is defined line by line grows by doubling, or each line would copy it.
         let grown = |(&room, &needed): (&Extent, &Extent)| match room.hull(needed) {
@@ -204,7 +211,10 @@ impl Reader<'_, '_> {
             hull if hull.low < room.low => Extent::between(hull.low - room.length as i64, hull.high()),
             hull => Extent { length: hull.length.max(2 * room.length), ..hull },
         };
-        let room = self.outline.data[number].extents().iter().zip(&extents).map(grown).collect();
+        let room: Vec<_> = self.outline.data[number].extents().iter().zip(&extents).map(grown).collect();
+        if room != self.outline.data[number].extents() {
+            self.memory.expect(footprint::ELEMENT.saturating_mul(Extent::volume(&room)), 0, name)?;
+        }
         self.array_mut(number).resize(room);
         self.data_extents[number] = extents;
         Ok(number)
@@ -236,19 +246,4 @@ impl Reader<'_, '_> {
         }
         self.check_supplied_counts();
     }
-}
-
-/// What stands between blanks, commas and semicolons.
-fn cells(text: &Text, line: Span) -> impl Iterator<Item = Span> + Clone {
-    let cells = text[line].split([' ', '\t', ',', ';']).scan(line.start, |start, cell| {
-        let span = Span::new(*start, *start + cell.len());
-        *start = span.end + 1;
-        Some(span)
-    });
-    cells.filter(|cell| cell.len() > 0)
-}
-
-/// Rust would also take `inf` and `nan`, which are good names.
-fn parse_number(cell: &str) -> Option<f64> {
-    cell.parse().ok().filter(|_| cell.ends_with(|last: char| last.is_ascii_digit() || last == '.'))
 }

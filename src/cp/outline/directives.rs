@@ -5,7 +5,6 @@ use crate::awk::math::MAX_PLACES;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
-use crate::cp::expand::Pattern;
 use crate::cp::line::inside_call;
 use crate::problem::{Direction, LineKind};
 
@@ -46,7 +45,8 @@ impl Reader<'_, '_> {
                 .help("keep one line, without `for`")
                 .into());
         }
-        let places = self.evaluate(&Pattern::formula(self.names(), argument, &[])?)?;
+        let pattern = self.fixed_pattern(statement, argument)?;
+        let places = self.evaluate(&pattern)?;
         if !(0.0..=MAX_PLACES.into()).contains(&places) || places.fract() != 0.0 {
             return Err(Finding::new(
                 argument,

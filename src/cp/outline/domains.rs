@@ -2,8 +2,8 @@
 
 use foldhash::HashSet;
 
-use super::repetition::Targets;
-use super::{Previous, Reader, Statement, is_sum};
+use super::targets::Targets;
+use super::{Previous, Reader, Statement, footprint, is_sum};
 use crate::awk::math::{Extent, MAX_EXACT, Subscripts};
 use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, quote};
@@ -22,6 +22,12 @@ enum Item {
     Value(f64),
     /// A range, or a fixed expression.
     Computed(Pattern),
+}
+
+/// Replaces `name` with that of an element.
+fn spell(name: &mut String, base: &str, subscripts: &[i64]) {
+    base.clone_into(name);
+    push_subscripts(name, subscripts);
 }
 
 impl Reader<'_, '_> {
@@ -128,26 +134,42 @@ impl Reader<'_, '_> {
             return self.add(statement, LineKind::Formula);
         }
 
-        let before = self.allowances.variables;
-        let targets = self.targets(&statement, name, |allowances| &mut allowances.variables)?;
-        let known = |target| self.variables.named(&self.spelled(&targets, target));
+        let targets = self.targets(&statement, name)?;
+        let is_number = text[items].trim().parse::<Decimal>().is_ok();
         if !has_range
+            && (is_sum(text, items) || is_number)
             && (targets.count > 0 || statement.copies() == 0)
-            && (0..targets.count).all(|target| known(target).is_some())
+            && let Some(first) = self.known_targets(&statement, &targets)?
         {
-            let (is_number, end) = (text[items].trim().parse::<Decimal>().is_ok(), statement.line.end);
-            let only = if statement.has_range { None } else { known(0) };
-            if is_sum(text, items) || is_number {
-                self.allowances.variables = before;
-                return match only {
-                    _ if is_sum(text, items) => self.add(statement, LineKind::Formula),
-                    Some(only) => self.table_unless_pinned(statement, only, items),
-                    None => self.add(statement, LineKind::Table { end }),
-                };
-            }
+            let end = statement.line.end;
+            return match first.filter(|_| !statement.has_range) {
+                _ if is_sum(text, items) => self.add(statement, LineKind::Formula),
+                Some(only) => self.table_unless_pinned(statement, only, items),
+                None => self.add(statement, LineKind::Table { end }),
+            };
         }
         self.define_targets(&statement, name, &targets, items)?;
         Ok(Previous::Other)
+    }
+
+    /// If all the `targets` are defined already: the first of them, unless there is none.
+    fn known_targets(
+        &mut self,
+        statement: &Statement,
+        targets: &Targets,
+    ) -> Result<Option<Option<VariableId>>, ConstraintError> {
+        let (mut first, mut spelled) = (None, String::new());
+        for copy in 0..statement.copies() {
+            let all_known = self.block(statement, targets, copy)?.for_each(|subscripts| {
+                spell(&mut spelled, &self.text[targets.base], subscripts);
+                self.variables.named(&spelled).map(|id| _ = first.get_or_insert(id)).ok_or(())
+            });
+            self.loops.indexes.clear();
+            if all_known.is_err() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(first))
     }
 
     fn define_targets(
@@ -157,27 +179,38 @@ impl Reader<'_, '_> {
         targets: &Targets,
         items: Span,
     ) -> Result<(), ConstraintError> {
+        self.allowances.variables.spend(if targets.has_range { targets.count } else { 0 }, name)?;
+        self.memory.expect(footprint::VARIABLE * targets.count, 0, name)?;
         let parsed = self.items(statement, items)?;
-        if targets.rank > 0 {
+        if !targets.extents.is_empty() {
             let array = self.array(targets.base);
-            if array.extents.is_empty() || array.extents.len() == targets.rank {
-                array.extents.resize(targets.rank, Extent::between(1, 0));
+            if array.extents.is_empty() || array.extents.len() == targets.extents.len() {
+                array.extents.resize(targets.extents.len(), Extent::between(1, 0));
                 array.extents =
-                    array.extents.iter().zip(targets.extents()).map(|(old, new)| old.hull(new)).collect();
+                    array.extents.iter().zip(&targets.extents).map(|(old, &new)| old.hull(new)).collect();
             }
         }
-        let mut has_warned = false;
-        for copy in (0..statement.copies()).filter(|&copy| !targets.of_copy(copy).is_empty()) {
-            self.loops.enter(statement.indexes(copy));
-            self.list_values(&parsed, targets.of_copy(copy).len() as u64, items)?;
+        if targets.count == 0 {
+            self.report.warn(
+                Finding::new(name, "this line defines no variable, since its range is empty")
+                    .help("a range counts up, unless it has a step such as `by -1`; check its ends"),
+            );
+        }
+        let (mut has_warned, mut spelled) = (false, String::new());
+        for copy in 0..statement.copies() {
+            let block = self.block(statement, targets, copy)?;
+            if block.len() == 0 {
+                continue;
+            }
+            self.list_values(&parsed, block.len(), items)?;
             if let Some((_, value)) = self.drop_repeated_values().filter(|_| !has_warned) {
                 self.warn_of_repeat(name, trimmed(self.text, items), value);
                 has_warned = true;
             }
             // A domain that no variable gets must not count as the largest.
             let mut domain = None;
-            for target in targets.of_copy(copy) {
-                let spelled = self.spelled(targets, target);
+            block.for_each(|subscripts| {
+                spell(&mut spelled, &self.text[targets.base], subscripts);
                 match self.variables.named(&spelled) {
                     None => {
                         let domain = *domain.get_or_insert_with(|| self.variables.domain_id(&self.values));
@@ -185,16 +218,11 @@ impl Reader<'_, '_> {
                     }
                     Some(known) => has_warned = has_warned || self.redefine(known, name),
                 }
-            }
+                self.loops.go_on()
+            })?;
         }
         self.loops.indexes.clear();
         Ok(())
-    }
-
-    fn spelled(&self, targets: &Targets, target: usize) -> String {
-        let mut name = self.text[targets.base].to_owned();
-        push_subscripts(&mut name, targets.get(target));
-        name
     }
 
     fn items(&self, statement: &Statement, items: Span) -> Result<Vec<Item>, ConstraintError> {
@@ -208,6 +236,11 @@ impl Reader<'_, '_> {
                 "+" | "-" | "*" | "/" | "%" | "^" => {
                     return Err(Finding::new(field, "blanks separate the items of a domain")
                         .help("write `0..n-1` or `0..(n - 1)`")
+                        .into());
+                }
+                "in" if self.variables.named("in").is_none() && !self.is_data(field) => {
+                    return Err(Finding::new(field, "a variable's values follow its name directly")
+                        .help("remove the `in`, as in `x 1..3`")
                         .into());
                 }
                 written if Integer::parse(written).is_some() => Item::Value(self.value(field)?),
@@ -237,9 +270,11 @@ impl Reader<'_, '_> {
             {
                 let steps = self.expander(pattern).steps(&repeat.loops[0])?;
                 self.allowances.values.spend(steps.count.saturating_mul(variables), items)?;
+                self.memory.expect(footprint::VALUE * steps.count, 0, items)?;
                 values.extend(steps.values().map(|value| value as f64));
             } else {
-                self.check_size(pattern)?;
+                let count = self.check_size(pattern)?;
+                self.memory.expect(footprint::VALUE * count, 0, items)?;
                 self.expander(pattern).each(pattern.root(), &mut |expander, item| {
                     expander.whole(item, "a value of a domain").map(|value| values.push(value as f64))
                 })?;
@@ -376,7 +411,8 @@ impl Reader<'_, '_> {
         if symbols.arrays.is_empty() {
             return;
         }
-        let elements = variables.ids().filter_map(|id| {
+        let ids = variables.ids().take_while(|_| !self.options.cancellation.is_cancelled());
+        let elements = ids.filter_map(|id| {
             let (base, subscripts) = variables.name(id).strip_suffix(']')?.split_once('[')?;
             Some((id, *symbols.array_numbers.get(base)? as usize, subscripts))
         });

@@ -5,8 +5,11 @@ mod continuation;
 mod data;
 mod directives;
 mod domains;
+mod footprint;
+mod listing;
 mod repetition;
 mod supplied;
+mod targets;
 
 pub(super) use continuation::join_continued_lines;
 use memchr::memmem::Finder;
@@ -23,6 +26,7 @@ use crate::awk::library::Library;
 use crate::awk::math::Extent;
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::isa::Isa;
+use crate::base::memory::Forecast;
 use crate::base::source::{Span, Text};
 use crate::base::{Decimal, Options};
 use crate::problem::{DomainId, Line, LineKind, Origin, Outline, Repetition, Variables};
@@ -45,6 +49,9 @@ pub(super) struct Reader<'a, 'options> {
     undefined: Vec<Span>,
     loops: Loops<'a>,
     allowances: Allowances,
+    memory: Forecast,
+    /// The most items that the loops of one formula have given.
+    longest_formula: u64,
     /// For each array of data, the box of its elements. The array itself may have room to grow.
     data_extents: Vec<Vec<Extent>>,
 }
@@ -100,7 +107,9 @@ impl<'a, 'options> Reader<'a, 'options> {
             values: Vec::new(),
             last_domain: None,
             undefined: Vec::new(),
-            loops: Loops::new(library, options.max_expansion),
+            loops: Loops::new(library, options),
+            memory: Forecast::default(),
+            longest_formula: 0,
             allowances: Allowances { variables, values, data },
             data_extents: Vec::new(),
         }
@@ -114,7 +123,7 @@ impl<'a, 'options> Reader<'a, 'options> {
         self.outline.is_extended = !self.options.data.is_empty();
         let (bytes, finder) = (&self.text.as_str().as_bytes()[..end], Finder::new(".."));
         let mut next_range = 0;
-        while let Some(line) = self.next_line() {
+        while let Some(line) = self.next_line().filter(|_| !self.options.cancellation.is_cancelled()) {
             if self.define_like_the_last(line) {
                 continue;
             }
@@ -126,9 +135,12 @@ impl<'a, 'options> Reader<'a, 'options> {
                 self.rest.start = row_scan::skip_rows(isa, bytes, self.rest.start);
                 self.outline.lines.extend_table(self.rest.start);
             }
-            if next_range < line.end && (self.is_too_large() || self.options.cancellation.is_cancelled()) {
+            if next_range < line.end && self.is_too_large() {
                 break;
             }
+        }
+        if self.options.cancellation.is_cancelled() {
+            return (self.outline, self.variables);
         }
         self.finish_data();
         self.outline.is_extended |= !self.outline.symbols.arrays.is_empty();
@@ -166,6 +178,7 @@ impl<'a, 'options> Reader<'a, 'options> {
     fn is_too_large(&self) -> bool {
         let Allowances { variables, values, data } = self.allowances;
         [variables, values, data, self.loops.turns].iter().any(Allowance::is_exceeded)
+            || self.memory.has_failed()
     }
 
     fn fail(&mut self, error: ConstraintError) -> Previous {
@@ -184,6 +197,9 @@ impl<'a, 'options> Reader<'a, 'options> {
     fn line(&mut self, line: Span, has_range: bool) -> Result<Previous, ConstraintError> {
         let text = self.text;
         let mut statement = Statement { line, body: line, repetition: None, has_range };
+        if has_range && let Some(finding) = mistakes::leading_for(text, &self.variables, line) {
+            return Err(finding.into());
+        }
         let loops = if has_range { split_loops(text, line) } else { None };
         statement.body = loops.map_or(line, |(body, _)| body);
         self.outline.is_extended |= has_range;

@@ -1,14 +1,14 @@
 //! Runs the `for` at the end of a line, and counts what a line expands to.
 
-use std::ops::Range;
-
-use super::{Allowances, Reader, Statement};
-use crate::awk::math::Extent;
+use super::{Reader, Statement, footprint};
 use crate::base::source::Span;
-use crate::cp::errors::ConstraintError;
-use crate::cp::expand::{Allowance, Expander, Kind, Names, Pattern};
+use crate::cp::errors::{ConstraintError, inexact_literal};
+use crate::cp::expand::{Expander, Kind, Names, Pattern, Tally};
 use crate::cp::line::{fields, inside_call};
 use crate::problem::{LineKind, Repetition};
+
+/// Up to this many items in a line, an `if` need not be evaluated to forecast their memory.
+const MAX_ESTIMATED_ITEMS: u64 = 100_000;
 
 impl Statement {
     pub fn copies(&self) -> u32 {
@@ -40,12 +40,26 @@ impl<'a> Reader<'a, '_> {
         Expander { names, pattern, loops: &mut self.loops }
     }
 
-    /// Fails if `pattern` would take more turns than are left. It spends none of them.
-    pub(super) fn check_size(&mut self, pattern: &Pattern) -> Result<(), ConstraintError> {
+    /// Fails if `pattern` would take more turns than are left. It spends none of them, and returns the most items that
+    /// they can give.
+    pub(super) fn check_size(&mut self, pattern: &Pattern) -> Result<u64, ConstraintError> {
         let before = self.loops.turns;
-        self.expander(pattern).measure(pattern.root())?;
+        let items = self.expander(pattern).measure(pattern.root(), Tally::AtMost)?;
         self.loops.turns = before;
-        Ok(())
+        Ok(items)
+    }
+
+    /// Reads the fixed expression at `span`, within the loops of `statement`.
+    pub(super) fn fixed_pattern(
+        &mut self,
+        statement: &Statement,
+        span: Span,
+    ) -> Result<Pattern, ConstraintError> {
+        let pattern = Pattern::formula(self.names(), span, &statement.index_names())?;
+        if let Some(literal) = pattern.inexact_literal {
+            self.report.warn(inexact_literal(self.text, literal));
+        }
+        Ok(pattern)
     }
 
     /// The value of the fixed expression `pattern`.
@@ -60,17 +74,29 @@ impl<'a> Reader<'a, '_> {
         let Kind::Repeat(repeat) = &pattern[pattern.root()].kind else {
             unreachable!("the text starts with `for`")
         };
-        self.check_size(&pattern)?;
-        let mut values = Vec::new();
-        self.expander(&pattern).each(pattern.root(), &mut |expander, _| {
+        let (copies, mut values) = (self.check_size(&pattern)?, Vec::new());
+        let mut memory = std::mem::take(&mut self.memory);
+        let outcome = self.expander(&pattern).each(pattern.root(), &mut |expander, _| {
+            if values.len() == values.capacity() {
+                // Without an `if`, the number of copies is known.
+                let more = if repeat.condition.is_none() {
+                    copies as usize
+                } else {
+                    values.len() / repeat.loops.len() + 1
+                };
+                memory.expect(footprint::INDEX * (more * repeat.loops.len()) as u64, 0, loops)?;
+                values.reserve_exact(more * repeat.loops.len());
+            }
             values.extend(expander.loops.indexes.iter().map(|index| index.1));
             Ok(())
-        })?;
+        });
+        self.memory = memory;
+        outcome?;
         Ok(Repetition { body, indexes: repeat.loops.iter().map(|it| it.index).collect(), values })
     }
 
-    /// Spends the turns of the loops within a constraint. Its other errors are left to the second pass, which must then
-    /// not go beyond the copy that has one.
+    /// Spends the turns of the loops within a constraint, and forecasts its memory. Its other errors are left to the
+    /// second pass, which must then not go beyond the copy that has one.
     pub(super) fn measure(
         &mut self,
         statement: &mut Statement,
@@ -82,121 +108,49 @@ impl<'a> Reader<'a, '_> {
             LineKind::Shared(_) | LineKind::Objective => inside_call(text, body).into_iter().collect(),
             _ => fields(text, body).collect(),
         };
+        self.memory.expect(0, footprint::FUNCTION * u64::from(statement.copies()), statement.line)?;
         for part in parts.into_iter().filter(|&part| text[part].contains("..")) {
             let Ok(pattern) = Pattern::items(self.names(), part, &statement.index_names()) else { continue };
-            for copy in 0..statement.copies() {
-                self.loops.enter(statement.indexes(copy));
-                match self.expander(&pattern).measure(pattern.root()) {
-                    Ok(_) => continue,
-                    Err(error) if self.loops.turns.is_exceeded() => return Err(error),
-                    Err(_) => {}
+            let before = self.loops.turns;
+            let (mut items, mut longest) = self.count_items(statement, &pattern, Tally::AtMost)?;
+            if longest > MAX_ESTIMATED_ITEMS || items > 100 * MAX_ESTIMATED_ITEMS {
+                self.loops.turns = before;
+                (items, longest) = self.count_items(statement, &pattern, Tally::Exactly)?;
+            }
+            let bytes = if kind == LineKind::Objective && pattern.is_sum() {
+                footprint::FUNCTION * items
+            } else {
+                let excess = longest.saturating_sub(self.longest_formula);
+                self.longest_formula += excess;
+                footprint::ITEM * items + footprint::COMPILED_ITEM * excess
+            };
+            self.memory.expect(0, bytes, statement.line)?;
+        }
+        Ok(())
+    }
+
+    /// The items of `pattern` in all the copies of a line, and the most in one copy.
+    fn count_items(
+        &mut self,
+        statement: &mut Statement,
+        pattern: &Pattern,
+        tally: Tally,
+    ) -> Result<(u64, u64), ConstraintError> {
+        let (mut total, mut most) = (0, 0);
+        for copy in 0..statement.copies() {
+            self.loops.enter(statement.indexes(copy));
+            match self.loops.go_on().and_then(|()| self.expander(pattern).measure(pattern.root(), tally)) {
+                Ok(items) => (total, most) = (total + items, most.max(items)),
+                Err(error) if self.loops.turns.is_exceeded() => return Err(error),
+                Err(_) => {
+                    if let Some(repetition) = &mut statement.repetition {
+                        repetition.values.truncate((copy as usize + 1) * repetition.indexes.len());
+                    }
+                    break;
                 }
-                if let Some(repetition) = &mut statement.repetition {
-                    repetition.values.truncate((copy as usize + 1) * repetition.indexes.len());
-                }
-                break;
             }
         }
         self.loops.indexes.clear();
-        Ok(())
-    }
-
-    /// All that `name` stands for in the copies of a line. The turns are charged to `allowance`.
-    pub(super) fn targets(
-        &mut self,
-        statement: &Statement,
-        name: Span,
-        allowance: Allowed,
-    ) -> Result<Targets, ConstraintError> {
-        let (base, copies) =
-            (self.text[name].split('[').next().unwrap_or_default().len(), statement.copies() as usize);
-        let mut targets = Targets {
-            base: Span::new(name.start, name.start + base),
-            rank: 0,
-            count: copies,
-            subscripts: Vec::new(),
-            ends: Vec::new(),
-            has_range: false,
-        };
-        if base == name.len() {
-            return Ok(targets);
-        }
-        let pattern = Pattern::targets(self.names(), name, &statement.index_names())?;
-        let element =
-            if let Kind::Repeat(repeat) = &pattern[pattern.root()].kind { Some(repeat.item) } else { None };
-        if let Kind::Element { subscripts, .. } = &pattern[element.unwrap_or(pattern.root())].kind {
-            targets = Targets { rank: subscripts.len(), count: 0, has_range: element.is_some(), ..targets };
-        }
-        std::mem::swap(&mut self.loops.turns, allowance(&mut self.allowances));
-        let outcome = self.list_targets(statement, &pattern, &mut targets);
-        std::mem::swap(&mut self.loops.turns, allowance(&mut self.allowances));
-        outcome.map(|()| targets)
-    }
-
-    fn list_targets(
-        &mut self,
-        statement: &Statement,
-        pattern: &Pattern,
-        targets: &mut Targets,
-    ) -> Result<(), ConstraintError> {
-        let before = self.loops.turns;
-        for copy in 0..statement.copies() {
-            self.loops.enter(statement.indexes(copy));
-            self.expander(pattern).measure(pattern.root())?;
-        }
-        self.loops.turns = before;
-        for copy in 0..statement.copies() {
-            self.loops.enter(statement.indexes(copy));
-            self.expander(pattern).each(pattern.root(), &mut |expander, item| {
-                let Kind::Element { subscripts, .. } = &pattern[item].kind else {
-                    unreachable!("a target is an element")
-                };
-                for &subscript in subscripts {
-                    targets.subscripts.push(expander.whole(subscript, "a subscript")?);
-                }
-                targets.count += 1;
-                Ok(())
-            })?;
-            targets.ends.push(targets.count);
-        }
-        self.loops.indexes.clear();
-        Ok(())
-    }
-}
-
-type Allowed = fn(&mut Allowances) -> &mut Allowance;
-
-/// The names that a line defines.
-pub(super) struct Targets {
-    /// What stands before the subscripts.
-    pub base: Span,
-    /// How many subscripts each has.
-    pub rank: usize,
-    pub count: usize,
-    pub has_range: bool,
-    subscripts: Vec<i64>,
-    /// For each copy of the line, where its names end. It is empty if they have no subscripts.
-    ends: Vec<usize>,
-}
-
-impl Targets {
-    pub fn get(&self, target: usize) -> &[i64] {
-        &self.subscripts[target * self.rank..][..self.rank]
-    }
-
-    pub fn of_copy(&self, copy: u32) -> Range<usize> {
-        let copy = copy as usize;
-        self.ends
-            .get(copy)
-            .map_or(copy..copy + 1, |&end| if copy == 0 { 0..end } else { self.ends[copy - 1]..end })
-    }
-
-    /// The smallest box that has them all.
-    pub fn extents(&self) -> Vec<Extent> {
-        let extent = |dimension: usize| {
-            let all = self.subscripts.iter().copied().skip(dimension).step_by(self.rank);
-            Extent::between(all.clone().min().unwrap_or(1), all.max().unwrap_or(0))
-        };
-        (0..self.rank).map(extent).collect()
+        Ok((total, most))
     }
 }

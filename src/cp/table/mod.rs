@@ -106,7 +106,8 @@ impl TableReader {
 
         let tuples = sizes.iter().fold(1_u64, |product, &size| product.saturating_mul(size.into()));
         let row_count = self.costs.len() as u64;
-        if names.len() == 1 && text.lines(span).all(|line| without_comment(text, line).len() == 0) {
+        let is_one_name = !names.is_empty() && names.iter().all(|&name| name == names[0]);
+        if is_one_name && text.lines(span).all(|line| without_comment(text, line).len() == 0) {
             report.warn_with(head.start, || empty_unary_table(text, head, names[0], default_word));
         } else if (row_count == tuples || default.forbids(problem.ub))
             && self.costs.iter().all(|cost| cost.forbids(problem.ub))
@@ -146,6 +147,10 @@ fn empty_unary_table(text: &Text, head: Span, name: Span, default: Span) -> Find
         Some(size) => {
             ("forbids every value".to_owned(), format!("for a subtraction, write `{name} - {size}`"))
         }
+        None if name.contains("..") => (
+            format!("costs {default} for every tuple"),
+            "to fix the values, move it above the line that defines these variables".to_owned(),
+        ),
         None => (
             format!("costs {default} for every value"),
             format!("to fix the value, write `hard({name} == {default})`"),

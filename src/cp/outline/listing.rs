@@ -1,0 +1,166 @@
+//! Reads the numbers that are listed after `NAME[RANGES] =`, and notices the ways in which a spreadsheet is misread.
+
+use super::Reader;
+use super::targets::Block;
+use crate::awk::syntax::stray_character;
+use crate::base::diagnostic::{Finding, count, quote};
+use crate::base::source::{Span, Text};
+use crate::cp::errors::inexact_literal;
+use crate::cp::words::is_inexact_whole;
+
+#[derive(Default)]
+pub(super) struct Listing {
+    pub numbers: Vec<f64>,
+    /// Each line that has numbers, and how many.
+    rows: Vec<(Span, usize)>,
+    /// The first cell that is no number.
+    mistake: Option<Span>,
+    /// The first whole number that a double cannot hold.
+    inexact: Option<Span>,
+}
+
+impl Reader<'_, '_> {
+    /// The numbers at `first`, and on the lines of numbers that follow it. About so many are `wanted`.
+    pub(super) fn listing(&mut self, first: Span, wanted: u64) -> Listing {
+        let (text, mut listing) = (self.text, Listing::default());
+        listing.add_row(text, first);
+        while let Some(line) = self.peek_line() {
+            let (before, mistake) = (listing.numbers.len(), listing.mistake);
+            let is_all_numbers = listing.add_row(text, line);
+            if !is_all_numbers && !is_faulty_row(text, line, (before as u64) < wanted) {
+                listing.numbers.truncate(before);
+                listing.rows.pop_if(|row| row.0 == line);
+                listing.mistake = mistake;
+                listing.inexact = listing.inexact.filter(|cell| cell.start < line.start);
+                break;
+            }
+            self.next_line();
+        }
+        listing
+    }
+}
+
+/// Whether a line with a cell that is no number was meant as a row. That is likelier if numbers are `missing`.
+fn is_faulty_row(text: &Text, line: Span, missing: bool) -> bool {
+    let is_number: Vec<_> =
+        cells(text, line).take(2).map(|cell| parse_number(&text[cell]).is_some()).collect();
+    if missing && !text[line].contains(['(', '[', '=']) && !text[line].contains("..") {
+        return text[line].contains([',', ';']) || is_number[0] || is_number.len() == 1;
+    }
+    // A formula may start with a number too, but has no two side by side.
+    !is_number.contains(&false) && !text[line].contains(['(', '*', '+'])
+}
+
+impl Listing {
+    /// Returns whether all its cells are numbers.
+    fn add_row(&mut self, text: &Text, line: Span) -> bool {
+        let (before, mut is_all_numbers) = (self.numbers.len(), true);
+        for cell in cells(text, line) {
+            match parse_number(&text[cell]) {
+                Some(number) => {
+                    if is_inexact_whole(&text[cell], number) {
+                        self.inexact.get_or_insert(cell);
+                    }
+                    self.numbers.push(number);
+                }
+                None => (self.mistake, is_all_numbers) = (self.mistake.or(Some(cell)), false),
+            }
+        }
+        if self.numbers.len() > before {
+            self.rows.push((line, self.numbers.len() - before));
+        }
+        is_all_numbers
+    }
+
+    /// Fails unless it has a number for each element of `block`, which `name` stands for. May return a warning.
+    pub fn check(&self, text: &Text, name: Span, block: &Block) -> Result<Option<Finding>, Finding> {
+        if let Some(cell) = self.mistake {
+            return Err(not_a_number(text, cell));
+        }
+        let lengths: Vec<_> =
+            block.0.iter().map(|steps| steps.count as usize).filter(|&length| length != 1).collect();
+        let misread = self
+            .rows
+            .iter()
+            .find_map(|&(row, _)| empty_cell(text, row).or_else(|| decimal_comma(text, row, &lengths)));
+        if block.len() != self.numbers.len() as u64 {
+            let (needed, given) = (count(block.len() as usize, "number"), self.numbers.len());
+            let cause = format!("{} needs {needed}, but is given {given}", quote(&text[name]));
+            let help = "separate them with blanks, commas or semicolons, and write decimals with a point; to compute them, use `for`";
+            return Err(misread.map_or_else(
+                || Finding::new(name, &cause).help(help),
+                |it| it.and(&format!(", and {cause}")),
+            ));
+        }
+        let inexact = || self.inexact.map(|cell| inexact_literal(text, cell));
+        Ok(misread.or_else(|| self.transposed(text, name, &lengths)).or_else(inexact))
+    }
+
+    fn transposed(&self, text: &Text, name: Span, lengths: &[usize]) -> Option<Finding> {
+        let &[rows, columns] = lengths else { return None };
+        (rows != columns && self.rows.len() == columns && self.rows.iter().all(|row| row.1 == rows)).then(
+            || {
+                let cause = format!(
+                    "{} has {rows} rows of {columns}, but is given {columns} rows of {rows}",
+                    quote(&text[name])
+                );
+                Finding::new(name, cause).help(
+                    "the numbers are taken in order, which scrambles a transposed sheet: swap the ranges",
+                )
+            },
+        )
+    }
+}
+
+fn not_a_number(text: &Text, cell: Span) -> Finding {
+    match text[cell].find(|character: char| !character.is_ascii()) {
+        Some(offset) => stray_character(text, cell.start + offset),
+        None => Finding::new(cell, format!("{} is not a number", quote(&text[cell])))
+            .help("list plain numbers; to compute the elements, write `a[i] = 2 * i for i in 1..n`"),
+    }
+}
+
+/// Finds a comma or a semicolon with no number before it. Those at the end of a row are harmless.
+fn empty_cell(text: &Text, row: Span) -> Option<Finding> {
+    let bytes = text[row].trim_end_matches([' ', '\t', ',', ';']).as_bytes();
+    let follows_no_number = |&at: &usize| matches!(bytes[..at].trim_ascii_end(), [] | [.., b',' | b';']);
+    let at = row.start + memchr::memchr2_iter(b',', b';', bytes).find(follows_no_number)?;
+    Some(
+        Finding::new(Span::new(at, at + 1), "an empty cell is skipped here")
+            .help("that moves every later number: fill the cell, or remove its separator"),
+    )
+}
+
+/// Finds a cell such as `2,5` among semicolons or tabs. Rows of two such as `1,2;3,4` are pairs if the array's are.
+fn decimal_comma(text: &Text, row: Span, lengths: &[usize]) -> Option<Finding> {
+    let written = &text[row];
+    memchr::memchr2(b';', b'\t', written.as_bytes())?;
+    let has_one = |cell: &str| {
+        cell.split_once(',')
+            .is_some_and(|(whole, part)| format!("{whole}.{part}").parse::<f64>().is_ok() && !part.is_empty())
+    };
+    let cells = || written.split([';', '\t']).map(str::trim).filter(|cell| !cell.is_empty());
+    let are_pairs = matches!(lengths, [_, .., 2]) && cells().all(has_one);
+    let is_sheet = cells().all(|cell| has_one(cell) || parse_number(cell).is_some());
+    let cell = cells().find(|cell| has_one(cell)).filter(|_| is_sheet && !are_pairs)?;
+    let start = row.start + (cell.as_ptr().addr() - written.as_ptr().addr());
+    Some(
+        Finding::new(Span::new(start, start + cell.len()), format!("{} is read as two numbers", quote(cell)))
+            .help(format!("write decimals with a point, as in `{}`", cell.replace(',', "."))),
+    )
+}
+
+/// What stands between blanks, commas and semicolons.
+fn cells(text: &Text, line: Span) -> impl Iterator<Item = Span> + Clone {
+    let cells = text[line].split([' ', '\t', ',', ';']).scan(line.start, |start, cell| {
+        let span = Span::new(*start, *start + cell.len());
+        *start = span.end + 1;
+        Some(span)
+    });
+    cells.filter(|cell| cell.len() > 0)
+}
+
+/// Rust would also take `inf` and `nan`, which are good names.
+pub(super) fn parse_number(cell: &str) -> Option<f64> {
+    cell.parse().ok().filter(|_| cell.ends_with(|last: char| last.is_ascii_digit() || last == '.'))
+}
