@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use serde_json::json;
 
-use crate::support::{CPSOLVE, Folder, PAIR, Run, cases, joined, project, run};
+use crate::support::{CPSOLVE, Folder, PAIR, Run, cases, joined, lines, project, run};
 
 /// Its first solution comes at once, and its optimum is out of reach.
 pub const HARD: &str = "hard\nx[1..70] 0..5\n(x[i] * (i + j) + x[j] * (i * j % 7 + 1) + i) % 11 for i in 1..70, j in i + 1..70\n";
@@ -120,6 +120,8 @@ fn only_a_complete_search_of_the_model_proves_anything() {
         ("No solution found by initial propagation!".to_owned(), "-A", "infeasible", 3),
         ("No solution found in 5 nodes".to_owned(), "-bt=1", "unknown", 4),
         ("No solution in 0 nodes".to_owned(), "-ub=0", "unknown", 4),
+        ("No solution in 0 nodes".to_owned(), "-l=-1", "unknown", 4),
+        ("Number of solutions : =  4".to_owned(), "-a", "unknown", 4),
     ] {
         let run = with_script(&format!("printf '{log}\\n'"), &["--json", "--", options]);
         assert_eq!(
@@ -145,11 +147,11 @@ fn the_version_chooses_the_decomposition_and_options_go_through_unchanged() {
         let folder =
             with_solver(&model.replace("(100 + i * i)", "i").replace("54321", "333"), version, script);
         assert_eq!(
-            cpsolve(&folder, &["m.cp", flag, "--solver", "solver", "--", "-B=1", "$(touch x); a b"]).status,
+            cpsolve(&folder, &["m.cp", flag, "--solver", "solver", "--", "-B=1", "-w=$(touch x); a b"]).status,
             Some(3)
         );
         assert_eq!(folder.read("given").contains("knapsackv"), is_native, "{version} {flag}");
-        assert!(folder.read("arguments").contains(".wcsp\n-B=1\n$(touch x); a b\n"));
+        assert!(folder.read("arguments").contains(".wcsp\n-B=1\n-w=$(touch x); a b\n"));
     }
     cpsolve(
         &with_solver(model, "1.4.0", script),
@@ -379,4 +381,61 @@ fn a_bare_comparison_gets_a_note_that_strict_ignores() {
         "{}",
         run.stderr
     );
+}
+
+#[test]
+#[ignore = "needs toulbar2"]
+fn nothing_is_claimed_under_options_or_costs_that_give_no_proof() {
+    let pairs = folder(&lines("x[1..4] 0..4 / (3*i*x[i] + j*x[j] + i) % 7 for i in 1..4, j in i+1..4"));
+    assert_eq!(cpsolve(&pairs, &["m.cp", "--json"]).json()["cost"], 4);
+    let approximate = cpsolve(&pairs, &["m.cp", "--json", "--", "-agap=5"]);
+    assert!(
+        approximate.json()["lower_bound"].as_u64() <= Some(4) && approximate.stderr.contains("-agap"),
+        "{approximate:?}"
+    );
+    let counted = cpsolve(&pairs, &["m.cp", "--all", "--", "-B=1", "-hbfs:"]);
+    assert!(counted.status != Some(3) && !counted.stdout.contains("no other"), "{counted:?}");
+
+    let large = cpsolve(&folder(&lines("precision(9) / x 0 1 / 1000000000 + x")), &["m.cp"]);
+    assert!(large.status == Some(4) && large.stderr.contains("too large for the solver"), "{large:?}");
+}
+
+#[test]
+#[ignore = "needs toulbar2"]
+fn a_bound_that_leaves_no_solution_is_put_as_an_objective() {
+    let run = cpsolve(&folder("m 3\nx 0..9\nhard(x < 5)\nmaximize(x)\n"), &["m.cp"]);
+    assert_eq!(
+        run.stdout,
+        "there is no solution with an objective of at least 7, as the upper bound demands\n"
+    );
+    let answer = cpsolve(&folder("m 3\nx -4..9\nhard(x > 5)\nminimize(x)\n"), &["m.cp", "--json"]).json();
+    assert_eq!(answer["demanded_objective"], -2);
+}
+
+#[test]
+#[ignore = "needs toulbar2"]
+fn models_with_decimals_and_guards_have_their_answers_on_paper() {
+    let spent = "sum(price[i]*t[i] for i in 1..4)";
+    let budget = format!(
+        "price[1..4] = 17.05 5.49 8.72 1.98 / t[1..4] 0 1 / hard({spent} <= 27.75) / maximize({spent})"
+    );
+    for (model, objective) in [
+        (&*format!("precision(2) / {budget}"), json!(27.75)),
+        (&budget, json!(27.75)),
+        ("x 0..9 / hard(0.1*x <= 0.3) / maximize(x)", json!(3)),
+        ("x[1..10] 0 1 / maximize(sum(0.4*x[i] for i in 1..10))", json!(4.0)),
+    ] {
+        assert_eq!(
+            cpsolve(&folder(&lines(model)), &["m.cp", "--json"]).json()["objective"],
+            objective,
+            "{model}"
+        );
+    }
+    for (model, count) in [
+        ("w[1..3] 0 1 / hard(!w[d] || d > 1 && w[d-1] || d < 3 && w[d+1]) for d in 1..3", 4),
+        ("x 0..3 / hard(implies(x != 0, 6/x <= 3))", 3),
+    ] {
+        let all = cpsolve(&folder(&lines(model)), &["m.cp", "--all", "--json"]).json();
+        assert_eq!(all.as_array().unwrap().len(), count, "{model}");
+    }
 }

@@ -15,6 +15,7 @@ pub struct Log {
     is_listing: bool,
     /// All of them, or else the cheapest.
     pub solutions: Vec<Found>,
+    printed: u64,
     pub best_cost: Option<u64>,
     pub lower_bound: u64,
     /// The cost on a `New solution:` line, whose values come next.
@@ -71,8 +72,26 @@ impl Log {
             self.lower_bound = self.lower_bound.max(bound);
         } else if let Some(bound) = number_after("Optimality gap: [").filter(|_| !self.is_listing) {
             self.lower_bound = self.lower_bound.max(bound);
-        } else if let Some(ending) = number_after("Optimum:").map(Ending::Optimum).or_else(|| ending(line)) {
+        } else if let Some(ending) =
+            number_after("Optimum:").map(Ending::Optimum).or_else(|| self.ending_on(line))
+        {
             self.ending = Some(ending);
+        }
+    }
+
+    fn ending_on(&self, line: &str) -> Option<Ending> {
+        if let Some(rest) = line.strip_prefix("Number of solutions") {
+            // Some searches count solutions without printing them.
+            let count = rest.split_once(": =").and_then(|(_, count)| leading_number(count));
+            return Some(if count == Some(self.printed) { Ending::Exhausted } else { Ending::Incomplete });
+        }
+        let is_incomplete =
+            ["No solution found in", "Time limit expired"].iter().any(|start| line.starts_with(start))
+                || line.contains("rimal bound:");
+        if is_incomplete {
+            Some(Ending::Incomplete)
+        } else {
+            line.starts_with("No solution").then_some(Ending::Exhausted)
         }
     }
 
@@ -81,6 +100,7 @@ impl Log {
         let indexes: Option<Vec<u32>> =
             values.split_ascii_whitespace().map(|word| word.parse().ok()).collect();
         let Some(indexes) = indexes.filter(|indexes| indexes.len() >= self.variables) else { return false };
+        self.printed += 1;
         let is_best = self.best_cost.is_none_or(|best| cost < best);
         if is_best {
             self.best_cost = Some(cost);
@@ -101,18 +121,4 @@ impl Log {
 
 fn leading_number(text: &str) -> Option<u64> {
     text.trim_start().split(|letter: char| !letter.is_ascii_digit()).next()?.parse().ok()
-}
-
-fn ending(line: &str) -> Option<Ending> {
-    if let Some(count) = line.strip_prefix("Number of solutions") {
-        return Some(if count.contains(": =") { Ending::Exhausted } else { Ending::Incomplete });
-    }
-    let is_incomplete =
-        ["No solution found in", "Time limit expired"].iter().any(|start| line.starts_with(start))
-            || line.contains("rimal bound:");
-    if is_incomplete {
-        Some(Ending::Incomplete)
-    } else {
-        line.starts_with("No solution").then_some(Ending::Exhausted)
-    }
 }

@@ -10,6 +10,7 @@ mod flags;
 mod limit_flags;
 mod log;
 mod process;
+mod proof;
 mod report;
 mod solver;
 mod status_line;
@@ -97,6 +98,9 @@ fn solve(flags: &Flags, sources: Vec<Source>, mut options: Options) -> Result<Re
                 .search(conversion, goal, &flags.solver_options, None, |log| line.show_bounds(&model, log))?
         }
     };
+    if let Some(doubt) = search.doubt.as_ref().filter(|_| !flags.quiet) {
+        line.tell(format_args!("cpsolve: note: the search proves nothing, because {doubt}"));
+    }
     let mut report = Report::new(model, search, flags.explain)?;
     if flags.explain && report.status == Status::Infeasible {
         let conflict = conflict::find(report.model(), &solver, started.elapsed(), &line)?;

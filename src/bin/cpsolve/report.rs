@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use cp2wcsp::{Model, Origin};
+use cp2wcsp::{Decimal, Model, Origin};
 use serde_json::{Map, Value, json};
 
 use crate::answer::{Outcome, print};
@@ -59,7 +59,7 @@ impl Report {
 
     /// Fails if the model does not confirm a solution, or the solver has failed before it found any.
     pub fn new(model: Model, search: Search, explain: bool) -> Result<Self, Failure> {
-        let Search { solutions, is_listing, lower_bound, is_complete, crash } = search;
+        let Search { solutions, is_listing, lower_bound, is_complete, crash, .. } = search;
         let best = solutions.iter().map(|found| found.cost).min();
         let (status, lower_bound) = match best {
             None if let Some(crash) = crash => return Err(Failure::Message(crash)),
@@ -116,8 +116,15 @@ impl Report {
 
     /// The end of the sentence that says there is no solution, and the constraints that conflict.
     fn reason(&self) -> String {
-        let (Some(conflict), model) = (&self.conflict, self.model()) else { return String::new() };
+        let model = self.model();
         let ub = model.decimal(model.ub().unwrap_or(0));
+        let demand = match self.demanded_objective() {
+            Some((side, objective)) => {
+                format!(" with an objective of at {side} {objective}, as the upper bound demands")
+            }
+            None => String::new(),
+        };
+        let Some(conflict) = &self.conflict else { return demand };
         let lead = match (conflict.blames_ub, conflict.constraints.len()) {
             (true, 0) => format!(", and only the upper bound, {ub}, is to blame"),
             (true, _) => format!(", and only the upper bound, {ub}, is to blame; these constraints always cost that much:"),
@@ -126,7 +133,16 @@ impl Report {
             (false, _) if conflict.is_minimal => ", because these constraints conflict:".to_owned(),
             (false, _) => ", because these constraints conflict, or some of them; the search stopped before it could tell which:".to_owned(),
         };
-        self.culprits(conflict).fold(lead, |text, origin| text + &format!("\n{origin}"))
+        self.culprits(conflict).fold(demand + &lead, |text, origin| text + &format!("\n{origin}"))
+    }
+
+    /// A given upper bound is on the shifted total, and so it is hard to see what it asks of the objective. Returns "most"
+    /// or "least", and the worst objective that it allows.
+    fn demanded_objective(&self) -> Option<(&'static str, Decimal)> {
+        let model = self.model.as_ref().filter(|_| self.status == Status::Infeasible)?;
+        let ub = model.ub().filter(|_| self.conflict.as_ref().is_none_or(|conflict| conflict.blames_ub))?;
+        let (worst, beyond) = (model.objective(ub.checked_sub(1)?)?, model.objective(ub)?);
+        Some((if worst.units() < beyond.units() { "most" } else { "least" }, worst))
     }
 
     fn culprits<'a>(&'a self, conflict: &'a Conflict) -> impl Iterator<Item = Origin<'a>> {
@@ -156,6 +172,9 @@ impl Report {
             object[key] = value;
         }
         object["values"] = Value::Null;
+        if let Some((_, objective)) = self.demanded_objective() {
+            object["demanded_objective"] = print::number(objective);
+        }
         if let Some(conflict) = &self.conflict {
             let place = |Origin { file, line, text, indexes, .. }| print::place(file, line, text, &indexes);
             let constraints: Value = self.culprits(conflict).map(place).collect();

@@ -13,6 +13,7 @@ use crate::common::failure::Failure;
 use crate::common::interrupt;
 use crate::log::{Ending, Found, Log};
 use crate::process::{Event, Process};
+use crate::proof::SolverOptions;
 
 const USUAL_NAME: &str = "toulbar2";
 
@@ -47,6 +48,8 @@ pub struct Search {
     pub lower_bound: u64,
     /// Whether it is proved that there is no better solution or, in a listing, no other.
     pub is_complete: bool,
+    /// Why less is proved than the solver says.
+    pub doubt: Option<String>,
     /// The message, if the solver has failed.
     pub crash: Option<String>,
 }
@@ -102,7 +105,7 @@ impl Solver {
         deadline: Option<Instant>,
         watch: impl Fn(&Log),
     ) -> Result<Search, Failure> {
-        let options = SolverOptions(options);
+        let (options, ub) = (SolverOptions(options), conversion.ub());
         let mut log = Log::new(conversion.variables().len(), goal == Goal::All, options.has("-a"));
         let Some(file) = write(&mut conversion)? else { return Ok(Search::default()) };
         drop(conversion);
@@ -139,34 +142,24 @@ impl Solver {
         };
         let crash = cause.map(|cause| format!("the solver {} {cause}{}", self.program.display(), log.tail()));
 
+        let mut doubt = options.doubt(ub, goal == Goal::All || options.has("-a"));
+        let lower_bound = if doubt.is_none() { log.lower_bound } else { 0 };
         let is_complete = match log.ending {
             Some(Ending::Optimum(_)) => goal != Goal::All,
-            // The solver's own bound hides the solutions above it.
-            Some(Ending::Exhausted) => !options.has("-ub"),
+            Some(Ending::Exhausted) => {
+                doubt = doubt.or_else(|| options.doubt_of_no_more(ub));
+                true
+            }
             _ => false,
         };
-        let is_sound = !options.change_the_problem();
         Ok(Search {
             solutions: log.solutions,
             is_listing: goal == Goal::All,
-            lower_bound: if is_sound { log.lower_bound } else { 0 },
-            is_complete: is_complete && is_sound && crash.is_none(),
+            lower_bound,
+            is_complete: is_complete && doubt.is_none() && crash.is_none(),
+            doubt,
             crash,
         })
-    }
-}
-
-/// What the user has given for the solver.
-struct SolverOptions<'a>(&'a [OsString]);
-
-impl SolverOptions<'_> {
-    fn has(&self, name: &str) -> bool {
-        self.0.iter().any(|option| option.to_string_lossy().split('=').next() == Some(name))
-    }
-
-    /// With some variables fixed, or solutions kept apart, what the solver proves is not true of the model.
-    fn change_the_problem(&self) -> bool {
-        self.has("-x") || self.has("-div")
     }
 }
 

@@ -1,0 +1,58 @@
+//! When the solver's word counts as a proof about the model.
+
+use std::ffi::OsString;
+
+/// toulbar2's largest cost. It takes anything above for forbidden.
+const MAX_COST: u64 = 512_409_557_603_043_100;
+
+/// toulbar2 1.1.1 reads the upper bound as a double, and may round a larger one down to the optimum.
+const MAX_EXACT_UB: u64 = 1 << 53;
+
+/// Options that change only the order, the strength or the output of a complete search. The last few end a search early, which
+/// its log then says.
+#[rustfmt::skip]
+const HARMLESS: &[&str] = &[
+    "-v", "-s", "-w", "-seed", "-b", "-svo", "-c", "-q", "-m", "-d", "-solr", "-e", "-p", "-t", "-f", "-dec", "-n", "-mst",
+    "-nopre", "-o", "-k", "-dee", "-L", "-i", "-M", "-A", "-T", "-P", "-S", "-V", "-vacint", "-vacthr", "-rasps",
+    "-raspslds", "-raspsdeg", "-raspsini", "-trws", "-O", "-hbfs", "-open", "-a", "-ub", "-timer", "-bt",
+];
+
+/// Those of a search along a tree decomposition, which counts solutions and does not list them.
+const TREE: &[&str] = &["-B", "-j", "-r", "-X", "-E", "-R"];
+
+/// What the user has given for the solver.
+pub struct SolverOptions<'a>(pub &'a [OsString]);
+
+impl SolverOptions<'_> {
+    /// Each without its value, or the `:` that turns it off.
+    fn names(&self) -> impl Iterator<Item = String> {
+        self.0
+            .iter()
+            .map(|option| option.to_string_lossy().split(['=', ':']).next().unwrap_or_default().to_owned())
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.names().any(|given| given == name)
+    }
+
+    /// Why no bound and no verdict of the solver can be trusted, for a problem with this upper bound.
+    pub fn doubt(&self, ub: u64, is_listing: bool) -> Option<String> {
+        let is_known = |name: &str| HARMLESS.contains(&name) || TREE.contains(&name) && !is_listing;
+        match self.names().find(|name| !is_known(name)) {
+            Some(name) => Some(format!("a search with the solver's option {name} may leave solutions out")),
+            None => (ub > MAX_COST).then(|| too_large(ub)),
+        }
+    }
+
+    /// Why the solver may have missed solutions even so, when it says that there are no more.
+    pub fn doubt_of_no_more(&self, ub: u64) -> Option<String> {
+        if self.has("-ub") {
+            return Some("the solver's option -ub hides the solutions that reach it".to_owned());
+        }
+        (ub > MAX_EXACT_UB).then(|| too_large(ub))
+    }
+}
+
+fn too_large(ub: u64) -> String {
+    format!("costs up to {ub} units are too large for the solver; scale them down, or lower the precision")
+}
