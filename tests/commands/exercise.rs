@@ -1,5 +1,6 @@
 //! Tries everything that the API offers on one input. The mutation tests and the fuzz targets share this.
 
+use std::collections::HashMap;
 use std::io::sink;
 use std::num::NonZeroUsize;
 
@@ -86,21 +87,49 @@ fn check_cost(model: &Model, conversion: &Conversion, solution: &Solution) {
             indexes.push(variable.values().position(|other| other == value).unwrap() as u32);
         }
     }
-    if conversion.variables().len() > indexes.len() {
-        return;
-    }
-    let mut total = 0_u64;
+    let Some(totals) = extensions(conversion, indexes) else { return };
+    let expected = (!explanation.is_forbidden()).then_some(explanation.total);
+    assert_eq!(totals, expected.as_slice(), "{explanation:?}");
+}
+
+/// The cost of each allowed assignment of the output's variables that starts with `indexes`. Gives `None` if the output
+/// has a keyword function, or the search is too long.
+fn extensions(conversion: &Conversion, mut indexes: Vec<u32>) -> Option<Vec<u64>> {
+    const MAX_STEPS: usize = 200_000;
+    let sizes: Vec<_> = conversion.variables().map(|variable| variable.values().len() as u32).collect();
+    // Each function is paid once this many variables have values.
+    let mut due = vec![Vec::new(); sizes.len() + 1];
     for function in conversion.functions() {
-        let Some(default) = function.default() else { return };
-        let tuple: Vec<_> = function.scope().iter().map(|&variable| indexes[variable as usize]).collect();
-        let rows = function.rows().unwrap();
-        let is_its_row = |&row: &usize| rows.indexes[row * tuple.len()..].starts_with(&tuple);
-        total = total
-            .saturating_add((0..rows.costs.len()).find(is_its_row).map_or(default, |row| rows.costs[row]));
+        let (scope, default, rows) = (function.scope(), function.default()?, function.rows().unwrap());
+        let tuples =
+            (0..rows.costs.len()).map(|row| rows.indexes[row * scope.len()..][..scope.len()].to_vec());
+        let costs: HashMap<_, _> = tuples.zip(rows.costs.iter().copied()).collect();
+        let known_at = scope.iter().map(|&variable| variable as usize + 1).fold(indexes.len(), usize::max);
+        due[known_at].push((scope, default, costs));
     }
-    if explanation.is_forbidden() {
-        assert!(total >= conversion.ub(), "{explanation:?}");
-    } else {
-        assert_eq!(total, explanation.total, "{explanation:?}");
+    let (given, mut totals, mut found) = (indexes.len(), vec![0_u64], Vec::new());
+    for _ in 0..MAX_STEPS {
+        let total = due[indexes.len()].iter().fold(
+            totals[indexes.len() - given],
+            |total, (scope, default, costs)| {
+                let tuple: Vec<_> = scope.iter().map(|&variable| indexes[variable as usize]).collect();
+                total.saturating_add(*costs.get(&tuple).unwrap_or(default))
+            },
+        );
+        if total < conversion.ub() && indexes.len() < sizes.len() {
+            indexes.push(0);
+            totals.push(total);
+            continue;
+        }
+        found.extend((total < conversion.ub()).then_some(total));
+        while indexes.len() > given && indexes[indexes.len() - 1] + 1 == sizes[indexes.len() - 1] {
+            indexes.pop();
+            totals.pop();
+        }
+        match indexes[given..].last_mut() {
+            Some(last) => *last += 1,
+            None => return Some(found),
+        }
     }
+    None
 }

@@ -5,13 +5,16 @@ use fastrand::Rng;
 use crate::exercise::exercise;
 use crate::support::project_files;
 
-/// What is inserted, with `|` between one piece and the next.
-const SPLINTERS: &str = "(|)|{|}|[|]|\n| |,|;|-|-1|+|0|9223372036854775807|1e308|/|%|^|?|:|\"|\\|#|é|−|\r|shared(\
-                         | defined by |ub|x|++|=|in|return|delete |function |while(1)|..| for i in 0..2| by | if |[i]|sum(|\\\n";
+/// What is inserted.
+#[rustfmt::skip]
+const SPLINTERS: &[&str] = &[
+    "(", ")", "{", "}", "[", "]", "\n", " ", ",", ";", "-", "-1", "+", "0", "0.1", "9223372036854775807", "1e308", "/", "%", "^",
+    "?", ":", "\"", "\\", "#", "é", "−", "\r", "shared(", " defined by ", "ub", "x", "++", "=", "in", "return", "delete ",
+    "function ", "while(1)", "..", " for i in 0..2", " by ", " if ", "[i]", "sum(", "\\\n", "||", "&&", "!", "|",
+];
 
 fn mutated(rng: &mut Rng, original: &[u8]) -> Vec<u8> {
     let mut bytes = original.to_vec();
-    let splinters: Vec<_> = SPLINTERS.split('|').collect();
     for _ in 0..rng.u8(1..4) {
         let start = rng.usize(..=bytes.len());
         let end = (start + rng.usize(..4) * rng.usize(..4)).min(bytes.len());
@@ -20,7 +23,7 @@ fn mutated(rng: &mut Rng, original: &[u8]) -> Vec<u8> {
             0 => &[][..],
             1 => &[rng.u8(..)],
             2 => &original[from..original.len().min(from + rng.usize(..30))],
-            _ => splinters[rng.usize(..splinters.len())].as_bytes(),
+            _ => SPLINTERS[rng.usize(..SPLINTERS.len())].as_bytes(),
         };
         bytes.splice(start..end, replacement.iter().copied());
     }
@@ -57,4 +60,14 @@ fn mutated_libraries() {
             .count();
     }
     assert!(converted > 100, "only {converted} still convert");
+}
+
+#[test]
+fn mutated_models_with_auxiliaries() {
+    let (mut rng, mut converted) = (Rng::with_seed(2), 0);
+    let model = b"m\nx[1..9] 0..2\nsoft(3, sum(x[1..9]) == 7 || x[1] > x[9])\nabs(sum(i * x[i] for i in 1..9) - 40)\n";
+    for _ in 0..1500 {
+        converted += usize::from(exercise(&mutated(&mut rng, model), b"", 0));
+    }
+    assert!(converted > 30, "only {converted} still convert");
 }
