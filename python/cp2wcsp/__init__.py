@@ -5,7 +5,7 @@
 {'x': 2, 'y': 3}
 """
 
-from ._errors import Error, ModelError, ModelWarning, SolverError
+from ._errors import Error, ModelError, ModelNote, ModelWarning, SolverError
 from ._model import Model
 from ._native import VERSION
 from ._results import Charge, Explanation, Function, Origin, Solution
@@ -19,6 +19,7 @@ __all__ = [
     "Function",
     "Model",
     "ModelError",
+    "ModelNote",
     "ModelWarning",
     "Origin",
     "Solution",

@@ -1,4 +1,4 @@
-"""The package's exceptions and its warning."""
+"""The package's exceptions and its warnings."""
 
 Details = tuple[str, str, int, int, str | None]
 
@@ -37,6 +37,10 @@ class ModelError(_Located, Error, ValueError):
 
 class ModelWarning(_Located, UserWarning):
     """A model converts, but may not mean what its author wanted."""
+
+
+class ModelNote(_Located, UserWarning):
+    """A model has what is often meant in old models, but seldom in new ones. `strict` ignores it."""
 
 
 class SolverError(Error):

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _files, _native
-from ._errors import ModelWarning, SolverError
+from ._errors import ModelNote, ModelWarning, SolverError
 from ._network import NetworkBuilder, require_solver
 from ._results import Charge, Explanation, Function, Origin, Solution
 from ._search import search
@@ -76,6 +76,8 @@ class Model:
         """
         if not isinstance(text, str):
             raise TypeError("the text of a model must be a str; Model.read reads a file")
+        if "\n" not in text and (".cp" in Path(text).suffixes or os.path.isfile(text)):
+            raise ValueError(f"Model takes a model's text; to read a file, write Model.read({text!r})")
         self._load([(file, text)], data, libraries, ub, strict, jobs, limits)
 
     @classmethod
@@ -121,6 +123,7 @@ class Model:
         # With this, Python's default is to show each of the model's warnings once.
         self._shown: dict[Any, Any] = {}
         self._warn(self._native.check())
+        self._warn(self._native.notes(), ModelNote)
         self.name, self._places = self._native.name(), self._native.places()
         self._domains = {name: tuple(values) for name, values in self._native.variables()}
         domains = self._domains.items()
@@ -181,7 +184,7 @@ class Model:
             path = os.path.join(folder, "model.wcsp")
             builder = NetworkBuilder(self.name, self._places, None if ub is None else self._number(ub), path)
             self._native.load(_Way(decompose, self._warn), path, builder.start, builder.add)
-        return builder.network
+        return builder.finish()
 
     def solve(self, time_limit: float | None = None, *, decompose: Decompose = "native") -> Solution | None:
         """Return the best solution, or None if it is proved that there is none.
@@ -274,11 +277,11 @@ class Model:
         units = self._native.objective(cost)
         return None if units is None else self._number(units)
 
-    def _warn(self, found: Warnings) -> None:
+    def _warn(self, found: Warnings, kind: type[ModelWarning | ModelNote] = ModelWarning) -> None:
         for text, details in found:
             # Python puts the file and the line in front.
-            warning = ModelWarning(text.partition(": warning: ")[2], details)
-            warnings.warn_explicit(warning, ModelWarning, warning.file, warning.line, "cp2wcsp", self._shown)
+            warning = kind(text.partition(": warning: " if kind is ModelWarning else ": note: ")[2], details)
+            warnings.warn_explicit(warning, kind, warning.file, warning.line, "cp2wcsp", self._shown)
 
 
 def _origin(place: Place) -> Origin:
@@ -287,6 +290,13 @@ def _origin(place: Place) -> Origin:
 
 
 def _datum(name: str, value: ArrayLike) -> tuple[str, Sequence[int], bytes]:
+    if np.ma.is_masked(value):
+        position = np.argwhere(np.ma.getmaskarray(np.ma.asarray(value)))[0].tolist()
+        raise ValueError(f"{name} has a masked entry at {position}; fill it, as with .filled(0)")
+    # The axes of a pandas object may have their numbers in any order.
+    for axis, labels in enumerate(getattr(value, "axes", ())):
+        if labels.dtype.kind in "iuf":
+            value = value.sort_index(axis=axis)  # type: ignore[union-attr]
     try:
         array = np.asarray(value)
     except ValueError:

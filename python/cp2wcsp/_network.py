@@ -34,41 +34,44 @@ class NetworkBuilder:
     def start(self, variables: list[Domain], forbidden: int | None) -> None:
         """Read the file or, given the least cost that is `forbidden`, get ready for arrays."""
         self.variables = variables
+        # The values are named first, or the solver would name those of a keyword's variables by their indexes.
+        self.start_empty(self.ub)
         if forbidden is not None:
             self.forbidden = forbidden
-            self.start_empty(self.ub)
             return
+        network, domains = self.network, self.network.Variables
         # The file's costs are whole numbers, so the point is placed only after it has been read.
-        self.network = network = self.solver.CFN()
+        network.Option.decimalPoint = 0
         try:
             network.Read(self.path)
         except network.Contradiction:
             self.give_up()
             return
         network.Option.decimalPoint = self.places
-        for number, (name, values) in enumerate(variables):
-            unnamed = network.VariableNames[number]
-            if not network.GetValueName(number, 0):
-                for value in values:
-                    network.CFN.wcsp.addValueName(number, f"v{value}")
-            network.Variables.pop(unnamed, None)
-            network.VariableIndices.pop(unnamed, None)
-            network.VariableNames[number] = name
-        # The solver's own names, such as x1, may be the model's for other variables.
-        for number, (name, values) in enumerate(variables):
-            network.VariableIndices[name] = number
-            network.Variables[name] = [f"v{value}" for value in values]
+        network.Variables.update(domains)
+
+    def finish(self) -> Any:
+        """Return the network."""
+        if not self.is_unsolvable and self.ub is not None and self.network.GetLB() >= self.ub:
+            self.give_up()
+        return self.network
 
     def start_empty(self, ub: float | None) -> None:
+        # The solver applies this bound only when it solves, and so after any negative costs have been added.
         self.network = self.solver.CFN(ubinit=ub, resolution=self.places)
         self.network.SetName(self.name)
         for name, values in self.variables:
             self.network.AddVariable(name, [f"v{value}" for value in values])
 
     def give_up(self) -> None:
-        """The solver has found already that there is no solution. A bound of 0 has `Solve` say so."""
-        self.start_empty(0)
+        """Start again with a network that has no solution, whatever is added to it.
+
+        The solver raises an exception for a contradiction that it sees at once, so this one takes a search.
+        """
+        self.start_empty(None)
         self.is_unsolvable = True
+        triangle = [self.network.AddVariable(f"unsolvable@{corner}", [0, 1]) for corner in range(3)]
+        self.network.AddAllDifferent(triangle, encoding="binary")
 
     def add(self, shape: list[int], scope_bytes: bytes, cost_bytes: bytes) -> None:
         if self.is_unsolvable:

@@ -16,7 +16,7 @@ use crate::errors::{self, Details, exception};
 use crate::functions::{self, Place};
 use crate::task::{self, Caller};
 
-/// The room that a network gets above its computed upper bound, for the costs that its user adds.
+/// The room that a network gets above its upper bound, for the costs that its user adds.
 const HEADROOM: u64 = 1_000_000_000_000;
 
 #[pyclass(frozen, module = "cp2wcsp._native")]
@@ -70,6 +70,10 @@ impl Model {
 
     fn check(&self) -> PyResult<Vec<(String, Details)>> {
         self.0.check().map(|warnings| errors::warnings(&warnings)).map_err(exception)
+    }
+
+    fn notes(&self) -> Vec<(String, Details)> {
+        errors::warnings(&self.0.notes())
     }
 
     fn name(&self) -> &str {
@@ -144,7 +148,7 @@ impl Model {
                 caller.ask(move |py| start.call1(py, (variables, ub)).map(drop))?;
                 return functions::send_arrays(shapes, caller, &add);
             }
-            conversion.raise_ub(conversion.ub() + HEADROOM);
+            conversion.raise_forbidden_cost(conversion.ub() + HEADROOM);
             conversion.write(File::create(path).map_err(Error::Write)?)?;
             caller.ask(move |py| start.call1(py, (variables, py.None())).map(drop))
         })

@@ -11,9 +11,10 @@ import threading
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from cp2wcsp import Model, ModelError, ModelWarning, Origin
+from cp2wcsp import Model, ModelError, ModelNote, ModelWarning, Origin
 
 PAIR = "pair\nx 1 2\nk 7\ny 1 2\nsoft(5, x < y)\n"
 PAIR_WCSP = b"pair 2 2 1 6\n2 2\n2 0 1 5 1\n0 1 0\n"
@@ -152,3 +153,23 @@ def test_other_threads_run_and_ctrl_c_stops_a_conversion(tmp_path, slow_model):
         model.write(tmp_path / "m.wcsp")
     assert os.listdir(tmp_path) == []
     assert model.explain([0] * 5).ok
+
+
+def test_data_is_not_misread():
+    text = "m\nweight[1..3] = 0 0 0\nx 1..3\nweight[x]  # wieght"
+    model = Model(text, data={"weight": pd.Series([30, 10, 20], index=[3, 1, 2])})
+    assert [model.explain({"x": x}).total for x in (1, 2, 3)] == [10, 20, 30]
+    with pytest.raises(ValueError, match=r"masked entry at \[1\]"):
+        Model(text, data={"weight": np.ma.masked_equal([1, 2, 3], 2)})
+    with pytest.warns(ModelWarning, match="did you mean `weight`"):
+        Model(text, data={"wieght": [1, 2, 3]})
+
+
+def test_a_file_name_is_not_a_model():
+    with pytest.raises(ValueError, match=r"Model\.read"):
+        Model("plan.cp")
+
+
+def test_a_bare_comparison_gets_a_note():
+    with pytest.warns(ModelNote, match="costs 1 where it holds"):
+        Model("m\nx 0 1\nx > 0", strict=True)

@@ -145,3 +145,31 @@ def test_a_missing_solver_comes_with_advice(monkeypatch):
     for method in (Model.solve, Model.to_pytoulbar2):
         with pytest.raises(ImportError, match=r"cp2wcsp\[solve\]"):
             method(Model("m\nx 0 1"))
+
+
+@pytest.mark.parametrize("size", [4, 12])
+def test_added_constraints_see_the_models_values(size):
+    others = "".join(f"{name} 1..{size + 1}\n" for name in "yzw")
+    text = f"m\nx[1..{size}] 1..{size + 1}\n{others}hard(alldiff(x[1..{size}]))\nx[1]+y+z+w"
+    network = Model(text).to_pytoulbar2()
+    network.AddAllDifferent(["x[1]", "y", "z", "w"])
+    assert network.Solve()[1] == 10
+
+
+@pytest.mark.filterwarnings("ignore::cp2wcsp.ModelWarning")
+@pytest.mark.parametrize("text", [*UNSOLVABLE, "m 6\nx 3 4\ny 3 4\nx\ny"])
+def test_a_negative_cost_leaves_a_model_unsolvable(text):
+    network = Model(text).to_pytoulbar2()
+    network.AddFunction([], -50)
+    assert network.Solve() is None
+
+
+@pytest.mark.parametrize("extra", ["", "q[1..3] 0..2\nq[1..3] -1 salldiff var 0"])
+def test_a_negative_cost_loses_no_solution_under_a_given_bound(extra):
+    network = Model(f"m 5\nx 0..2\nx == 0 ? 5 : x + 1\n{extra}").to_pytoulbar2()
+    network.AddFunction(["x"], [-100, 0, 0])
+    indexes, cost, _ = network.Solve()
+    assert (indexes[0], cost) == (1, 2)
+    network = Model(f"m 5\nx 0..2\nx + 1\n{extra}").to_pytoulbar2()
+    network.AddFunction(["x"], [4, 4, 4])
+    assert network.Solve() is None

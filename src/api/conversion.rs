@@ -105,6 +105,12 @@ impl<'a> Conversion<'a> {
         }
     }
 
+    /// Like [`Self::raise_ub`], for a given bound too. Costs that reach that bound are still written as forbidden, but the
+    /// output no longer bounds their total, so the solver must be told the bound apart.
+    pub fn raise_forbidden_cost(&mut self, cost: u64) {
+        self.network.ub = cost.clamp(self.network.ub, i64::MAX as u64);
+    }
+
     /// The variables of the output, by [number](Variable::number). Auxiliary ones follow the model's.
     pub fn variables(&self) -> impl ExactSizeIterator<Item = Variable<'_>> {
         let variables = &self.network.problem.variables;

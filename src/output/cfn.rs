@@ -161,7 +161,7 @@ impl Dialect for Cfn<'_> {
 
     /// The cfn reader adds costs without capping them, so large ones would overflow and become free.
     fn cost_scale(&self) -> CostScale {
-        CostScale::capped(self.network.ub, self.network.problem.places())
+        CostScale::capped(self.network)
     }
 
     fn prologue(&self, out: &mut Buffer) {

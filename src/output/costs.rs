@@ -2,6 +2,7 @@
 
 use crate::awk::math::Cost;
 use crate::base::Decimal;
+use crate::tabulate::Network;
 
 #[derive(Clone, Copy)]
 pub(super) struct CostScale {
@@ -15,13 +16,17 @@ pub(super) struct CostScale {
 
 impl CostScale {
     /// Costs are written as they are.
-    pub fn uncapped(ub: u64) -> Self {
-        Self { ub, cap: i64::MAX as u64, places: 0 }
+    pub fn uncapped(network: &Network) -> Self {
+        Self { ub: network.ub, cap: network.largest_allowed().unwrap_or(i64::MAX as u64), places: 0 }
     }
 
-    /// No cost above `ub` is written.
-    pub fn capped(ub: u64, places: u8) -> Self {
-        Self { ub, cap: ub, places }
+    /// No cost above the upper bound is written.
+    pub fn capped(network: &Network) -> Self {
+        Self {
+            ub: network.ub,
+            cap: network.largest_allowed().unwrap_or(network.ub),
+            places: network.problem.places(),
+        }
     }
 
     pub fn decimal(self, cost: Cost) -> Decimal {

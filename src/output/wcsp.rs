@@ -40,7 +40,7 @@ impl Dialect for Wcsp<'_> {
     }
 
     fn cost_scale(&self) -> CostScale {
-        CostScale::uncapped(self.network.ub)
+        CostScale::uncapped(self.network)
     }
 
     fn prologue(&self, out: &mut Buffer) {
@@ -160,7 +160,7 @@ impl Dialect for Wcsp<'_> {
             out.text("-");
         }
         self.scope(out, function);
-        out.number(table.default.or(self.network.ub), b' ');
+        out.number(self.cost_scale().written(table.default), b' ');
         match group {
             Some(group) if group.first != function => out.signed(-i64::from(group.number), b'\n'),
             _ => out.number(table.rows, b'\n'),

@@ -26,7 +26,12 @@ impl Network {
 
     /// What a keyword function's hard cost is written as.
     pub fn hard_cost(&self) -> u64 {
-        self.problem.ub.filter(|&ub| ub > 0).unwrap_or(self.ub.max(USUAL_HARD_COST))
+        if self.problem.ub.is_some_and(|ub| ub > 0) { self.ub } else { self.ub.max(USUAL_HARD_COST) }
+    }
+
+    /// The largest cost that a given bound allows, if the output has a higher bound.
+    pub fn largest_allowed(&self) -> Option<u64> {
+        self.problem.ub.filter(|&given| given < self.ub).map(|given| given.saturating_sub(1))
     }
 
     /// The layout and the parts of a table, unless its rows are listed.

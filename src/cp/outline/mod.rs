@@ -143,6 +143,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             return (self.outline, self.variables);
         }
         self.finish_data();
+        self.warn_of_unused_data(Span::new(header.end.max(header.name.end).min(end), end));
         self.outline.is_extended |= !self.outline.symbols.arrays.is_empty();
         self.index_arrays();
         // Only now is it known which of them are defined further down.

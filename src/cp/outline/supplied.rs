@@ -1,15 +1,17 @@
 //! The values that the user gives from outside the model: `-D`, and a program's data.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use memchr::memmem;
 
 use super::Reader;
 use crate::awk::math::{Array, Extent};
-use crate::base::diagnostic::{Finding, quote};
+use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
 use crate::base::{Data, Error, Options};
-use crate::cp::is_name;
+use crate::cp::words::{is_name, is_name_byte, without_comment};
 use crate::problem::{Datum, DatumValue};
 
 pub(in crate::cp) struct Supplied<'a> {
@@ -110,6 +112,30 @@ impl Reader<'_, '_> {
             number = Some(value);
         }
         Ok(number)
+    }
+
+    /// Warns of supplied data whose name is nowhere in the `model`, and so is probably misspelt.
+    pub(super) fn warn_of_unused_data(&mut self, model: Span) {
+        let text = self.text;
+        let is_mentioned = |name: &str| {
+            memmem::find_iter(text[model].as_bytes(), name).any(|offset| {
+                let (start, bytes) = (model.start + offset, text.as_str().as_bytes());
+                let line = without_comment(text, text.line_around(start));
+                start < line.end
+                    && !is_name_byte(bytes[start - 1])
+                    && !is_name_byte(bytes[start + name.len()])
+            })
+        };
+        for (name, _) in self.options.data.iter().filter(|(name, _)| !is_mentioned(name)) {
+            let defined = self.outline.symbols.data.iter().filter(|(_, datum)| datum.defined_at > 0);
+            let constants = self.variables.ids().filter(|&id| self.variables[id].index.is_none());
+            let names: BTreeSet<_> =
+                defined.map(|(name, _)| &**name).chain(constants.map(|id| self.variables.name(id))).collect();
+            let help = nearest(name, names)
+                .map_or("check its name".to_owned(), |it| format!("did you mean `{it}`?"));
+            let cause = format!("data is given for {}, which the model never uses", quote(name));
+            self.report.warn(Finding::new(self.outline.name, cause).help(help));
+        }
     }
 
     /// Reports supplied arrays that the model's definitions have not used up exactly.
