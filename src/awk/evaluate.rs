@@ -1,7 +1,7 @@
 //! Evaluates a formula once, by walking its tree. Unlike the VM, this can say where and why it fails.
 
 use super::library::Interpreter;
-use super::math::{self, Cost, Plain, Unary, show, undefined_call, undefined_infix};
+use super::math::{self, Array, Cost, Plain, Unary, show, undefined_call, undefined_infix};
 use super::syntax::ast::Infix;
 use super::syntax::deeper;
 use super::tree::{Callee, ExprId, ExprKind, Link, Place, Tree, Variable};
@@ -78,10 +78,14 @@ impl Evaluator<'_, '_> {
             }
             ExprKind::Lookup(ref array, ref subscripts) => {
                 let subscripts = self.exprs(subscripts)?;
-                array.get(&subscripts).ok_or_else(|| {
-                    let (cause, help) = array.describe_missing(&subscripts);
-                    Finding::new(expr.span, cause).help(help)
-                })
+                array.get(&subscripts).ok_or_else(|| missing(array, &subscripts, expr.span))
+            }
+            ExprKind::Element(ref array, ref operands) => {
+                let operands = self.exprs(operands)?;
+                let (subscripts, candidates) = operands.split_at(array.extents().len());
+                let position = array.position(subscripts).map(|position| position as f64);
+                let chosen = candidates.chunks(2).find(|candidate| Some(candidate[0]) == position);
+                chosen.map(|candidate| candidate[1]).ok_or_else(|| missing(array, subscripts, expr.span))
             }
             _ => unreachable!("formulas are plain arithmetic"),
         })
@@ -99,6 +103,12 @@ impl Evaluator<'_, '_> {
         let result = math::infix(&mut Plain, operator, left, right);
         if result.is_nan() { Err(undefined(at, undefined_infix(operator, left, right))) } else { Ok(result) }
     }
+}
+
+/// The error for `subscripts` that choose no element.
+pub(crate) fn missing(array: &Array, subscripts: &[f64], span: Span) -> Finding {
+    let (cause, help) = array.describe_missing(subscripts);
+    Finding::new(span, cause).help(help)
 }
 
 fn undefined(span: Span, cause: String) -> Finding {

@@ -36,6 +36,8 @@ pub(crate) struct VariableArray {
     pub extents: Vec<Extent>,
     /// By position in `extents`. It is empty until all are defined, and stays so if they are too sparse.
     pub elements: Vec<Option<VariableId>>,
+    /// The place in [`Outline::data`](super::Outline::data) of its name and extents, once all are defined.
+    pub shape: Option<u32>,
     /// Whether a definition has an error, so that missing elements raise no more.
     pub is_broken: bool,
 }

@@ -51,6 +51,8 @@ const USER_FUNCTION: u8 = 5;
 const LOOKUP: u8 = 6;
 /// The argument's position follows. Only a rewritten formula takes its arguments out of order.
 const NUMBERED_ARGUMENT: u8 = 7;
+/// The number of the array's shape follows, then the number of operands.
+const ELEMENT: u8 = 8;
 
 /// A node of a packed tree.
 #[derive(Clone, Copy)]
@@ -65,6 +67,10 @@ pub(crate) enum Node<'a> {
     Lookup {
         array: usize,
         subscripts: usize,
+    },
+    Element {
+        array: usize,
+        operands: usize,
     },
 }
 
@@ -84,6 +90,7 @@ fn nodes(mut code: &[u8]) -> impl Iterator<Item = Node<'_>> {
             BUILTIN => Node::Call(Callee::Builtin(Builtin::ALL[next()].1), next()),
             USER_FUNCTION => Node::Call(Callee::Function(FunctionId(next() as u32)), next()),
             LOOKUP => Node::Lookup { array: next(), subscripts: next() },
+            ELEMENT => Node::Element { array: next(), operands: next() },
             _ => unreachable!("the writer has no other tag"),
         })
     })
@@ -155,12 +162,20 @@ impl TemplateWriter {
         self.node(LOOKUP, &[array as usize, subscripts], span);
     }
 
+    /// See [`ExprKind::Element`].
+    pub fn element(&mut self, array: u32, operands: usize, span: Span) {
+        self.node(ELEMENT, &[array as usize, operands], span);
+    }
+
     /// Writes the node `id` of a rewritten formula. Its new numbers are added to the `arguments` that it has.
     pub fn rewritten(&mut self, tree: &Tree, id: ExprId, arguments: &mut Vec<Argument>, data: &[Arc<Array>]) {
         let (kind, span) = (&tree[id].kind, tree[id].span);
         for operand in kind.operands() {
             deeper(|| self.rewritten(tree, operand, arguments, data));
         }
+        let number = |array| {
+            data.iter().position(|it| Arc::ptr_eq(it, array)).expect("the model has the array") as u32
+        };
         match kind {
             ExprKind::Number(value) => {
                 self.node(NUMBERED_ARGUMENT, &[arguments.len()], span);
@@ -174,10 +189,8 @@ impl TemplateWriter {
             ExprKind::Chain(_, links) => self.chain(links.iter().map(|link| (link.operator, link.at)), span),
             ExprKind::Conditional { .. } => self.conditional(span),
             ExprKind::Call(callee, operands) => self.call(*callee, operands.len(), span),
-            ExprKind::Lookup(array, subscripts) => {
-                let number = data.iter().position(|other| Arc::ptr_eq(other, array));
-                self.lookup(number.expect("the array is the model's") as u32, subscripts.len(), span)
-            }
+            ExprKind::Lookup(array, subscripts) => self.lookup(number(array), subscripts.len(), span),
+            ExprKind::Element(array, operands) => self.element(number(array), operands.len(), span),
             _ => unreachable!("formulas are plain arithmetic"),
         }
     }
@@ -189,6 +202,16 @@ impl TemplateWriter {
     /// Whether it has written `template`.
     pub fn is(&self, template: &Template) -> bool {
         matches!(template, Template::Tree(packed) if *packed.0 == *self.code)
+    }
+
+    /// How much has been written.
+    pub fn len(&self) -> usize {
+        self.code.len()
+    }
+
+    /// The expression that has been written since it had this `length`, without spans.
+    pub fn tree_since(&self, length: usize, data: &[Arc<Array>]) -> Tree {
+        unpack(&self.code[length..], &[], data)
     }
 
     pub fn tree(&self, data: &[Arc<Array>]) -> Tree {
@@ -243,6 +266,9 @@ fn unpack(code: &[u8], spans: &[Span], data: &[Arc<Array>]) -> Tree {
             Node::Call(callee, count) => ExprKind::Call(callee, take(count).into_boxed_slice()),
             Node::Lookup { array, subscripts } => {
                 ExprKind::Lookup(data[array].clone(), take(subscripts).into_boxed_slice())
+            }
+            Node::Element { array, operands } => {
+                ExprKind::Element(data[array].clone(), take(operands).into_boxed_slice())
             }
         };
         stack.push(tree.push(kind, span()));

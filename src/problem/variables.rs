@@ -37,6 +37,7 @@ pub(crate) struct Variables {
     /// Those that have an index.
     indexed: Vec<VariableId>,
     domains: Vec<Domain>,
+    largest_domain: u32,
     hasher: RandomState,
     by_name: HashTable<(Abbreviation, VariableId)>,
     by_values: HashTable<DomainId>,
@@ -132,6 +133,7 @@ impl Variables {
         let id = *entry.or_insert(DomainId(domains.len() as u32)).get();
         if id.0 as usize == domains.len() {
             domains.push(Domain::new(values));
+            self.largest_domain = self.largest_domain.max(values.len() as u32);
         }
         id
     }
@@ -194,7 +196,7 @@ impl Variables {
 
     /// The size of the largest domain, or 0 if there is none.
     pub fn largest_domain(&self) -> u32 {
-        self.domains.iter().map(Domain::size).max().unwrap_or(0)
+        self.largest_domain
     }
 
     /// Variables and constants.

@@ -147,7 +147,8 @@ fn the_version_chooses_the_decomposition_and_options_go_through_unchanged() {
         let folder =
             with_solver(&model.replace("(100 + i * i)", "i").replace("54321", "333"), version, script);
         assert_eq!(
-            cpsolve(&folder, &["m.cp", flag, "--solver", "solver", "--", "-B=1", "-w=$(touch x); a b"]).status,
+            cpsolve(&folder, &["m.cp", flag, "--solver", "solver", "--", "-B=1", "-w=$(touch x); a b"])
+                .status,
             Some(3)
         );
         assert_eq!(folder.read("given").contains("knapsackv"), is_native, "{version} {flag}");

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use serde_json::json;
 
 use crate::solvers::Solver;
-use crate::support::{Folder, cases, convert, joined, project, same};
+use crate::support::{Folder, cases, convert, joined, lines, project, same};
 
 #[test]
 fn ranges_in_domains() {
@@ -105,6 +105,34 @@ fn a_guard_skips_what_it_does_not_need() {
     same("x[1..2] 0 1 / 0 && x[1] + x[3] || x[2]", "a 0 1 / b 0 1 / 0 * a + b");
     convert("m\nx[1..2] 0 1\nx[1] && x[3]\n", &[]).refused(&["undefined variable `x[3]`"]);
     convert("m\nx[1..2] 0 1\n0 && y[1]\n", &[]).refused(&["undefined array `y`"]);
+}
+
+#[test]
+fn a_variable_chooses_an_element() {
+    let long = "a 0 1 / b 0 2 / c 0 3 / y 1 3";
+    let short = "x[i] 0 i for i in 1..3 / y 1 3";
+    same(&format!("{short} / x[y]"), &format!("{long} / y == 1 ? a : c"));
+    same(&format!("{short} / y < 3 ? x[y + 1] : 7"), &format!("{long} / y < 3 ? b : 7"));
+    same(
+        &format!("{short} / x[max(x[i], 1)] for i in 2..3"),
+        &format!("{long} / b == 0 ? a : b / c == 0 ? a : c"),
+    );
+    same(&format!("{short} / minimize(0.5*x[y])"), &format!("precision(1) / {long} / (y == 1 ? a : c)/2"));
+    same(
+        "g[1, 2] 1 / g[1..2, 1..2] 0 1 / y 1 2 / g[y, y] / g[1, y]",
+        "a 0 1 / c 0 1 / d 0 1 / y 1 2 / y == 1 ? a : d / y == 1 ? a : 7",
+    );
+    same("s[5] 0 1 / s[5000] 0 1 / y 5 5000 / s[y]", "a 0 1 / b 0 1 / y 5 5000 / y == 5 ? a : b");
+
+    let refused = |model: &str, words| convert(lines(model), &[]).refused(&[words]);
+    refused(&format!("{short} / x[y + 1]"), "4:1: error: `x[4]` is not a defined variable when y = 3");
+    refused("x[1] 0 1 / y 1 2 / x[y] / x[2] 0 1", "`x[2]` is not a defined variable when y = 2");
+    refused(&format!("{short} / x[y, y]"), "takes 1 subscript");
+    refused(&format!("{short} / x[y] x[1] 0"), "`y` is a variable, but this must be fixed");
+
+    let folder = Folder::new().with("m.cp", lines(&format!("{short} / x[y]")));
+    let explained = folder.solution2cp(&["m.cp", "--explain"], "x[1] 0\nx[2] 2\nx[3] 3\ny 3\n").output();
+    assert!(explained.contains("x[y] costs 3"), "{explained}");
 }
 
 #[test]

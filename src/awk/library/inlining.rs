@@ -147,6 +147,7 @@ impl Examiner<'_> {
                 | ExprKind::Call(Callee::String(_), _)
                 | ExprKind::Concatenation(_)
                 | ExprKind::Lookup(..)
+                | ExprKind::Element(..)
                 | ExprKind::In(_) => false,
             };
             if !is_plain {

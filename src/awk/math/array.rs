@@ -131,27 +131,42 @@ impl Array {
         *element
     }
 
-    #[inline]
-    pub fn get(&self, subscripts: &[f64]) -> Option<f64> {
-        let whole = |&subscript: &f64| (subscript as i64 as f64 == subscript).then_some(subscript as i64);
-        let subscripts: Subscripts = subscripts.iter().map(whole).collect::<Option<_>>()?;
-        Some(self.values[Extent::position(&self.extents, &subscripts)?]).filter(|value| !value.is_nan())
+    /// One that only numbers the elements of an array of variables, and holds nothing.
+    pub fn of_variables(name: &str, extents: Vec<Extent>) -> Self {
+        Self { extents, ..Self::filled(name, vec![Extent::between(1, 0)], Vec::new()) }
     }
 
-    /// Computes an element, and whether there is one. If there is none, the element may be any number of the array or 0.
-    pub fn look_up<A: Arithmetic>(&self, on: &mut A, subscripts: &[A::Value]) -> (A::Value, A::Value) {
-        let (mut position, mut exists) = (None, on.number((!self.values.is_empty()).into()));
-        if self.values.is_empty() {
-            return (exists, exists);
-        }
+    /// Where in the box an element lies.
+    #[inline]
+    pub fn position(&self, subscripts: &[f64]) -> Option<usize> {
+        let whole = |&subscript: &f64| (subscript as i64 as f64 == subscript).then_some(subscript as i64);
+        Extent::position(&self.extents, &subscripts.iter().map(whole).collect::<Option<Subscripts>>()?)
+    }
+
+    #[inline]
+    pub fn get(&self, subscripts: &[f64]) -> Option<f64> {
+        Some(self.values[self.position(subscripts)?]).filter(|value| !value.is_nan())
+    }
+
+    /// Computes the position of an element, and whether it lies in the box. If not, the position is another one's.
+    pub fn locate<A: Arithmetic>(&self, on: &mut A, subscripts: &[A::Value]) -> (A::Value, A::Value) {
+        let (mut position, mut is_inside) = (None, on.number((Extent::volume(&self.extents) > 0).into()));
         for (extent, &subscript) in self.extents.iter().zip(subscripts) {
             let (nearest, is_exact) = on.clamp(subscript, extent.low as f64, extent.high() as f64);
-            exists = on.binary(Binary::And, exists, is_exact);
+            is_inside = on.binary(Binary::And, is_inside, is_exact);
             let offset = on.with_number(Binary::Sub, nearest, extent.low as f64);
             let before = position.map(|position| on.with_number(Binary::Mul, position, extent.length as f64));
             position = Some(before.map_or(offset, |before| on.binary(Binary::Add, before, offset)));
         }
-        let position = position.expect("an array has a dimension");
+        (position.expect("an array has a dimension"), is_inside)
+    }
+
+    /// Computes an element, and whether there is one. If there is none, the element may be any number of the array or 0.
+    pub fn look_up<A: Arithmetic>(&self, on: &mut A, subscripts: &[A::Value]) -> (A::Value, A::Value) {
+        if self.values.is_empty() {
+            return (on.number(0.0), on.number(0.0));
+        }
+        let (position, mut exists) = self.locate(on, subscripts);
         let (values, present) = self.tables();
         if let Some(present) = present {
             let present = on.gather(present, position);
@@ -199,8 +214,10 @@ impl Array {
         let subscripts: Vec<_> = subscripts.iter().map(|&subscript| show(subscript)).collect();
         let extents: Vec<_> =
             self.extents.iter().map(|extent| format!("{}..{}", extent.low, extent.high())).collect();
+        let is_data = self.values.len() as u64 == Extent::volume(&self.extents);
+        let what = if is_data { "outside the data" } else { "not a defined variable" };
         (
-            format!("`{}[{}]` is outside the data", self.name, subscripts.join(",")),
+            format!("`{}[{}]` is {what}", self.name, subscripts.join(",")),
             format!(
                 "its elements lie within `{}[{}]`: change the subscript, or guard it with `&&` or `?:`",
                 self.name,

@@ -73,6 +73,11 @@ impl Paper<'_> {
                 builtin.apply(&mut Intervals, &ranges)
             }
             ExprKind::Lookup(array, _) => array.range(),
+            ExprKind::Element(array, _) => {
+                let candidates =
+                    operands[array.extents().len()..].chunks(2).map(|candidate| candidate[1].range);
+                candidates.reduce(Range::hull).unwrap_or(Range::ANYTHING)
+            }
             _ => Range::ANYTHING,
         };
         let ids: SmallVec<[_; 4]> = operands.iter().map(|operand| operand.id).collect();

@@ -54,6 +54,9 @@ pub(crate) enum ExprKind {
     Call(Callee, Box<[ExprId]>),
     /// An element of the model's data. Only formulas have these.
     Lookup(Arc<Array>, Box<[ExprId]>),
+    /// The variable that subscripts choose from an array. After the subscripts come the elements that they can reach,
+    /// each as its position in the array and then itself. Only formulas have these.
+    Element(Arc<Array>, Box<[ExprId]>),
     Concatenation(Box<[ExprId]>),
     In(Place),
     /// Also `++` and `--`, whose postfix forms give the old value.
@@ -144,7 +147,9 @@ impl ExprKind {
                 [*first].into_iter().chain(links.iter().map(|it| it.operand)).collect()
             }
             Self::Conditional { test, then, otherwise } => [*test, *then, *otherwise].into_iter().collect(),
-            Self::Call(_, operands) | Self::Lookup(_, operands) => operands[..].into(),
+            Self::Call(_, operands) | Self::Lookup(_, operands) | Self::Element(_, operands) => {
+                operands[..].into()
+            }
             _ => SmallVec::new(),
         }
     }
@@ -177,6 +182,7 @@ impl ExprKind {
             }
             Self::Call(callee, _) => Self::Call(*callee, operands.into()),
             Self::Lookup(array, _) => Self::Lookup(array.clone(), operands.into()),
+            Self::Element(array, _) => Self::Element(array.clone(), operands.into()),
             _ => unreachable!("a leaf has no operands"),
         }
     }

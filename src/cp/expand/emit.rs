@@ -75,9 +75,12 @@ impl Expander<'_, '_> {
     }
 
     #[inline]
-    fn emit_node(&mut self, node: NodeId, reach: Reach, out: &mut Emitted) -> Outcome<()> {
+    pub(super) fn emit_node(&mut self, node: NodeId, reach: Reach, out: &mut Emitted) -> Outcome<()> {
         let binding = match self.pattern[node].kind {
             Kind::Number(_) | Kind::Index(_) => Binding::Number(self.fixed(node)?),
+            Kind::Element { .. } if self.pattern[node].traits.has_repeat && self.is_choice(node) => {
+                return deeper(|| self.emit_choice(node, reach, out));
+            }
             Kind::Element { array: Some(_), .. } if reach == Reach::Skipped => {
                 self.attempt(|this| this.variable(node)).map_or(Binding::Number(0.0), Binding::Named)
             }

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::pattern::{Function, Kind, Loop, NodeId, Repeat, numeric_callee};
 use super::{Expander, Names};
+use crate::awk::evaluate::missing;
 use crate::awk::library::Interpreter;
 use crate::awk::math::{
     self, Binary, Builtin, MAX_EXACT, Number, OnPaper, Plain, Subscripts, show, undefined_call,
@@ -158,10 +159,10 @@ impl Expander<'_, '_> {
                 let subscripts: SmallVec<[_; 4]> =
                     self.values(subscripts)?.iter().map(|it| it.double).collect();
                 let array = &self.names.outline.data[*array as usize];
-                array.get(&subscripts).map(Number::from).ok_or_else(|| {
-                    let (cause, help) = array.describe_missing(&subscripts);
-                    Finding::new(span, cause).help(help).into()
-                })
+                array
+                    .get(&subscripts)
+                    .map(Number::from)
+                    .ok_or_else(|| missing(array, &subscripts, span).into())
             }
             Kind::Prefix(operator, operand) => {
                 Ok(math::prefix(&mut OnPaper, *operator, self.exact(*operand)?))
@@ -244,57 +245,31 @@ impl Expander<'_, '_> {
         Ok(values)
     }
 
-    /// The subscripts of an element of an array of variables.
-    #[inline]
-    pub fn subscripts(&mut self, name: Span, subscripts: &[NodeId]) -> Outcome<Subscripts> {
-        let mut values = Subscripts::new();
-        for &subscript in subscripts {
-            let value = self.whole(subscript, "a subscript");
-            if value.is_err() && self.has_true_variable(subscript) {
-                return Err(self.variable_subscript(name, subscript));
-            }
-            values.push(value?);
+    /// Whether `node` names a variable that is no constant.
+    pub(super) fn has_true_variable(&mut self, node: NodeId) -> bool {
+        let pattern = self.pattern;
+        if !pattern[node].traits.has_variable {
+            return false;
         }
-        Ok(values)
-    }
-
-    /// Whether `node` names a variable that is no constant, outside any loop of its own.
-    fn has_true_variable(&mut self, node: NodeId) -> bool {
-        let (pattern, mut operands) = (self.pattern, Vec::new());
+        let (mut operands, mut is_found) = (Vec::new(), false);
         match &pattern[node].kind {
-            Kind::Named(_) => pattern[node].traits.has_variable,
-            // Looking again into nested elements would take exponential time.
-            Kind::Element { subscripts, .. }
-                if subscripts.iter().any(|&inner| pattern[inner].traits.has_variable) =>
-            {
-                false
+            Kind::Named(_) => return true,
+            Kind::Repeat(_) => {
+                self.attempt(|this| {
+                    this.each(node, &mut |this, item| {
+                        is_found = is_found || this.has_true_variable(item);
+                        Ok(())
+                    })
+                });
+                return is_found;
             }
-            Kind::Element { .. } => {
-                self.variable(node).is_ok_and(|id| self.names.variables[id].index.is_some())
-            }
-            Kind::Repeat(_) => false,
-            kind => {
-                pattern.for_each_operand(kind, |operand| operands.push(operand));
-                operands.into_iter().any(|operand| deeper(|| self.has_true_variable(operand)))
-            }
+            kind => pattern.for_each_operand(kind, |operand| operands.push(operand)),
         }
-    }
-
-    #[cold]
-    fn variable_subscript(&self, name: Span, subscript: NodeId) -> ConstraintError {
-        let (text, span) = (self.names.text, self.pattern[subscript].span);
-        if !self.names.outline.symbols.array_numbers.contains_key(&text[name]) {
-            return self.undefined_array(name).into();
-        }
-        Finding::new(
-            span,
-            format!("a subscript of {} must be fixed, since it is an array of variables", quote(&text[name])),
-        )
-        .help(format!(
-            "to let a variable choose, write `sum(({} == i) * {}[i] for i in 1..n)`",
-            &text[span], &text[name]
-        ))
-        .into()
+        operands.into_iter().any(|operand| deeper(|| self.has_true_variable(operand)))
+            || matches!(pattern[node].kind, Kind::Element { .. })
+                && self
+                    .attempt(|this| this.variable(node))
+                    .is_some_and(|id| self.names.variables[id].index.is_some())
     }
 
     fn undefined_array(&self, name: Span) -> Finding {
@@ -340,17 +315,23 @@ impl Expander<'_, '_> {
 
     fn any_variable(&mut self, node: NodeId) -> Outcome<VariableId> {
         let (Names { text, variables, outline, .. }, span) = (self.names, self.pattern[node].span);
-        let (name, array, subscripts) = match &self.pattern[node].kind {
+        let pattern = self.pattern;
+        let (name, array, subscripts) = match &pattern[node].kind {
             Kind::Named(id) => return Ok(*id),
-            Kind::Element { name, array, subscripts } => (*name, *array, self.subscripts(*name, subscripts)?),
+            Kind::Element { name, array: None, .. } => return Err(self.undefined_array(*name).into()),
+            Kind::Element { name, array: Some(array), subscripts } => {
+                let subscripts = subscripts.iter().map(|&subscript| self.whole(subscript, "a subscript"));
+                (
+                    *name,
+                    &outline.symbols.arrays[*array as usize],
+                    subscripts.collect::<Outcome<Subscripts>>()?,
+                )
+            }
             _ => {
                 return Err(Finding::new(span, format!("{} is not a variable", quote(&text[span])))
                     .help("only variables and constants can stand in a scope")
                     .into());
             }
-        };
-        let Some(array) = array.map(|array| &outline.symbols.arrays[array as usize]) else {
-            return Err(self.undefined_array(name).into());
         };
         let spelled = || {
             let mut spelled = text[name].to_owned();

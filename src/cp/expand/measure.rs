@@ -22,7 +22,7 @@ impl Expander<'_, '_> {
             _ if !pattern[node].traits.has_repeat => Ok(0),
             Kind::Repeat(repeat) => deeper(|| self.measure_loop(repeat, 0, tally)),
             kind => {
-                let mut outcome = Ok(0);
+                let mut outcome = Ok(self.candidates(kind));
                 pattern.for_each_operand(kind, |operand| {
                     if let Ok(items) = outcome {
                         outcome = deeper(|| self.measure(operand, tally)).map(|more| items + more);
@@ -31,6 +31,27 @@ impl Expander<'_, '_> {
                 outcome
             }
         }
+    }
+
+    /// The most elements from which variables may choose, if `kind` is an element.
+    fn candidates(&self, kind: &Kind) -> u64 {
+        let Kind::Element { array: Some(array), subscripts, .. } = kind else { return 0 };
+        let extents = &self.names.outline.symbols.arrays[*array as usize].extents;
+        let chosen = subscripts
+            .iter()
+            .zip(extents)
+            .filter(|(subscript, _)| self.pattern[**subscript].traits.has_variable);
+        let volume = chosen.fold(1_u64, |volume, (_, extent)| volume.saturating_mul(extent.length as u64));
+        // A subscript such as `q[1]` may turn out to be a constant, or have few values.
+        let values = |subscript: &NodeId| match self.pattern[*subscript].kind {
+            Kind::Named(id) => self.names.variables.domain(id).size(),
+            _ => self.names.variables.largest_domain(),
+        };
+        volume.min(
+            subscripts
+                .iter()
+                .fold(1_u64, |tuples, subscript| tuples.saturating_mul(values(subscript).into())),
+        )
     }
 
     fn measure_loop(&mut self, repeat: &Repeat, depth: usize, tally: Tally) -> Outcome<u64> {

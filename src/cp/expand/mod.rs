@@ -4,6 +4,7 @@
 //! [`fixed`] evaluates its subscripts and ranges, and [`emit`] writes the formula that it stands for. [`measure`] counts
 //! the turns of its loops beforehand, so that a huge one is refused before it takes memory.
 
+mod choice;
 mod emit;
 mod fixed;
 mod guards;

@@ -42,6 +42,7 @@ pub(in crate::cp) struct Traits {
     pub has_variable: bool,
     pub has_index: bool,
     pub has_library_call: bool,
+    /// A loop, or an element that variables may choose. Either can give more or fewer leaves in another copy.
     pub has_repeat: bool,
 }
 
@@ -221,7 +222,8 @@ impl Resolver<'_> {
             traits.has_variable |= below.has_variable;
             traits.has_index |= below.has_index;
             traits.has_library_call |= below.has_library_call;
-            traits.has_repeat |= below.has_repeat;
+            traits.has_repeat |=
+                below.has_repeat || below.has_variable && matches!(kind, Kind::Element { .. });
         });
         self.pattern.nodes.push(Node { kind, span, traits });
         self.pattern.root()

@@ -1,10 +1,12 @@
 //! Defines variables, one at a time or by the array.
 
+use std::sync::Arc;
+
 use foldhash::HashSet;
 
 use super::targets::Targets;
 use super::{Previous, Reader, Statement, footprint, is_sum};
-use crate::awk::math::{Extent, MAX_EXACT, Subscripts};
+use crate::awk::math::{Array, Extent, MAX_EXACT, Subscripts};
 use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
@@ -399,6 +401,7 @@ impl Reader<'_, '_> {
             symbols.arrays.push(VariableArray {
                 extents: Vec::new(),
                 elements: Vec::new(),
+                shape: None,
                 is_broken: false,
             });
         }
@@ -410,6 +413,12 @@ impl Reader<'_, '_> {
         let (variables, symbols) = (&self.variables, &mut self.outline.symbols);
         if symbols.arrays.is_empty() {
             return;
+        }
+        let mut named: Vec<_> = symbols.array_numbers.iter().map(|(name, &number)| (number, name)).collect();
+        named.sort_unstable();
+        for (array, (_, name)) in symbols.arrays.iter_mut().zip(named) {
+            array.shape = Some(self.outline.data.len() as u32);
+            self.outline.data.push(Arc::new(Array::of_variables(name, array.extents.clone())));
         }
         let ids = variables.ids().take_while(|_| !self.options.cancellation.is_cancelled());
         let elements = ids.filter_map(|id| {

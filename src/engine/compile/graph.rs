@@ -97,14 +97,24 @@ impl Graph {
     }
 
     pub fn select(&mut self, test: ValueId, then: ValueId, otherwise: ValueId) -> ValueId {
+        if self.constant(test).is_none()
+            && then != otherwise
+            && self.is_truth(then)
+            && self.is_truth(otherwise)
+        {
+            self.select_truth(test, then, otherwise)
+        } else {
+            self.plain_select(test, then, otherwise)
+        }
+    }
+
+    /// A choice that is not rewritten as logic.
+    pub fn plain_select(&mut self, test: ValueId, then: ValueId, otherwise: ValueId) -> ValueId {
         debug_assert!(self.range(test).is_zero_or_one(), "a test is 0 or 1");
         match self.constant(test) {
             Some(0.0) => otherwise,
             Some(_) => then,
             None if then == otherwise => then,
-            None if self.is_truth(then) && self.is_truth(otherwise) => {
-                self.select_truth(test, then, otherwise)
-            }
             None => self.add(Op::Select(test, then, otherwise)),
         }
     }

@@ -8,7 +8,7 @@ use super::elements::Touched;
 use super::graph::Graph;
 use super::{Lowered, Source, all_different};
 use crate::awk::library::{Inlining, Library};
-use crate::awk::math::{self, Arithmetic, Binary, ROUNDING_ERROR, Table, Unary};
+use crate::awk::math::{self, Arithmetic, Array, Binary, ROUNDING_ERROR, Table, Unary};
 use crate::awk::syntax::ast::Infix;
 use crate::awk::syntax::deeper;
 use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
@@ -195,11 +195,12 @@ impl<'a> Lowering<'a> {
             ExprKind::Lookup(ref array, ref subscripts) => {
                 let subscripts = self.exprs(subscripts);
                 let (element, exists) = array.look_up(&mut self.graph, &subscripts);
-                if self.graph.constant(exists) != Some(1.0) {
-                    let is_missing = self.graph.not(exists);
-                    self.fail_if(is_missing);
-                }
+                self.fail_unless(exists);
                 element
+            }
+            ExprKind::Element(ref array, ref operands) => {
+                let operands = self.exprs(operands);
+                self.element(array, &operands)
             }
             ExprKind::Assign {
                 place: Place { variable: Variable::Local(local), .. },
@@ -213,6 +214,40 @@ impl<'a> Lowering<'a> {
                 if gives_old { old } else { new }
             }
             _ => unreachable!("formulas and inlined functions are plain arithmetic"),
+        }
+    }
+
+    /// A ladder of choices: `position == 3 ? x[3] : position == 4 ? x[4] : ...`.
+    fn element(&mut self, array: &Array, operands: &[ValueId]) -> ValueId {
+        let (subscripts, candidates) = operands.split_at(array.extents().len());
+        let (position, is_inside) = array.locate(&mut self.graph, subscripts);
+        let (mut chosen, mut is_found, reach) = (None, self.number(0.0), self.graph.range(position));
+        let mut reached = 0.0;
+        for candidate in candidates.chunks(2).rev() {
+            let is_chosen = self.graph.binary(Binary::Eq, position, candidate[0]);
+            is_found = self.graph.binary(Binary::Or, is_found, is_chosen);
+            reached += f64::from(
+                self.graph.constant(candidate[0]).is_some_and(|at| reach.low <= at && at <= reach.high),
+            );
+            chosen = Some(match chosen {
+                None => candidate[1],
+                // The decomposer must recognise the ladder, even if the elements are truths.
+                Some(later) if self.survey.is_some() => {
+                    self.graph.plain_select(is_chosen, candidate[1], later)
+                }
+                Some(later) => self.graph.select(is_chosen, candidate[1], later),
+            });
+        }
+        let has_gaps = reached <= reach.high - reach.low;
+        let exists = if has_gaps { self.graph.binary(Binary::And, is_inside, is_found) } else { is_inside };
+        self.fail_unless(exists);
+        chosen.unwrap_or(is_found)
+    }
+
+    fn fail_unless(&mut self, holds: ValueId) {
+        if self.graph.constant(holds) != Some(1.0) {
+            let fails = self.graph.not(holds);
+            self.fail_if(fails);
         }
     }
 

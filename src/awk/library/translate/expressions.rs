@@ -30,7 +30,9 @@ impl Emitter<'_> {
             ExprKind::Number(value) => Slot::Number(self.constant(*value)),
             ExprKind::String(text) => self.dynamic(id, Dynamic::Literal(text.clone()), Vec::new()),
             ExprKind::Read(place) if place.subscripts.is_empty() => self.read(place.variable),
-            ExprKind::Lookup(..) => unreachable!("libraries do not see the model's data"),
+            ExprKind::Lookup(..) | ExprKind::Element(..) => {
+                unreachable!("libraries do not see the model's data")
+            }
             ExprKind::Read(place) | ExprKind::In(place) => {
                 let operands = self.element(place);
                 self.dynamic(

@@ -124,7 +124,9 @@ impl Types {
             ExprKind::Number(_) | ExprKind::Prefix(..) => None,
             ExprKind::String(_) => Some(DYNAMIC),
             ExprKind::Read(place) => self.place(function, place),
-            ExprKind::Lookup(..) => unreachable!("libraries do not see the model's data"),
+            ExprKind::Lookup(..) | ExprKind::Element(..) => {
+                unreachable!("libraries do not see the model's data")
+            }
             ExprKind::In(place) => self.place(function, place).and(None),
             ExprKind::Chain(first, links) if links[0].operator.is_comparison() => {
                 self.join_all(function, &[*first, links[0].operand]).and(None)
