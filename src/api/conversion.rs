@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use super::{Function, Model, Statistics, Variable};
 use crate::base::diagnostic::{Diagnostics, Report};
 use crate::base::{Decomposition, Error, Format};
-use crate::decompose::{self, Trial};
+use crate::decompose::{self, Record, Trial};
 use crate::output;
-use crate::problem::{CostFunction, Origin};
+use crate::problem::CostFunction;
 use crate::tabulate::{self, Network, Sharing};
 
 /// A table with more rows may get a note. Only the first few are looked at.
@@ -21,7 +21,7 @@ pub struct Conversion<'a> {
     pub(super) network: Network,
     sharing: Sharing,
     pub(super) decompose_time: Duration,
-    pub(super) split_times: Vec<(Origin, Duration)>,
+    pub(super) record: Record,
     pub(super) tabulate_time: Duration,
     pub(super) written: output::Written,
     pub(super) write_time: Duration,
@@ -32,7 +32,8 @@ impl<'a> Conversion<'a> {
     pub(super) fn new(model: &'a Model) -> Result<Self, Error> {
         let Model { options, tuning, .. } = model;
         let (started, mut report, text) = (Instant::now(), model.report.clone(), &model.problem.text);
-        let (problem, split_times) = model.output_problem(&mut report);
+        let (problem, record) = model.output_problem(&mut report, false);
+        options.cancellation.check()?;
         let (decompose_time, started) = (started.elapsed(), Instant::now());
         let tables = tabulate::tabulate(&problem, options, tuning, &mut report);
         options.cancellation.check()?;
@@ -50,7 +51,7 @@ impl<'a> Conversion<'a> {
             network,
             sharing,
             decompose_time,
-            split_times,
+            record,
             tabulate_time: started.elapsed(),
             written: output::Written::default(),
             write_time: Duration::ZERO,
@@ -133,7 +134,8 @@ impl<'a> Conversion<'a> {
     /// # Ok::<(), cp2wcsp::Error>(())
     /// ```
     pub fn functions(&self) -> impl ExactSizeIterator<Item = Function<'_>> {
-        self.network.problem.functions.iter().map(|function| Function { conversion: self, function })
+        let functions = self.network.problem.functions.iter().enumerate();
+        functions.map(|(number, function)| Function { conversion: self, number, function })
     }
 
     /// Writes the problem in the format of the options, and flushes `writer`. That gets large blocks, from the

@@ -15,6 +15,7 @@ use crate::tabulate::{Replay, Table};
 #[derive(Clone, Copy)]
 pub struct Function<'a> {
     pub(super) conversion: &'a Conversion<'a>,
+    pub(super) number: usize,
     pub(super) function: CostFunction<'a>,
 }
 
@@ -67,6 +68,17 @@ impl<'a> Function<'a> {
     /// Where it comes from.
     pub fn origin(&self) -> Origin<'a> {
         Origin::new(&self.conversion.network.problem, self.function.origin)
+    }
+
+    /// All the constraints that it comes from, in order. Only decomposition merges several into one function.
+    pub fn origins(&self) -> Vec<Origin<'a>> {
+        let problem = &self.conversion.network.problem;
+        problem
+            .functions
+            .origins(self.number)
+            .into_iter()
+            .map(|origin| Origin::new(problem, origin))
+            .collect()
     }
 
     /// The keyword by which the solver knows it, such as `salldiff`. A table has none.

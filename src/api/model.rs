@@ -8,11 +8,11 @@ use super::{Conversion, Statistics, Variable, bytecode};
 use crate::base::diagnostic::{Diagnostics, Report};
 use crate::base::source::Source;
 use crate::base::tuning::Tuning;
-use crate::base::{Decimal, Error, Options};
+use crate::base::{Decimal, Decomposition, Error, Options};
 use crate::costs::{self, objective};
 use crate::cp;
-use crate::decompose::{Decomposed, Policy, decompose};
-use crate::problem::{Origin, Problem};
+use crate::decompose::{Decomposed, Job, Policy, Record};
+use crate::problem::Problem;
 use crate::review;
 use crate::solution::{self, Explanation, Solution};
 
@@ -112,21 +112,23 @@ impl Model {
         self.report.notes(&self.problem.text)
     }
 
-    /// The problem that is written, which is the model's own unless it is decomposed, with the time that each split
-    /// formula has taken. The errors of those go to `report`.
-    pub(super) fn output_problem(&self, report: &mut Report) -> (Arc<Problem>, Vec<(Origin, Duration)>) {
-        let Some(mode) = self.options.decompose else { return (self.problem.clone(), Vec::new()) };
-        let Decomposed { problem, times } =
-            decompose(&self.problem, mode, self.policy, &self.options, report);
-        (Arc::new(problem), times)
+    /// The problem that is written, which is the model's own unless it is decomposed, and the record of that. The errors of
+    /// the formulas that are split go to `report`.
+    pub(super) fn output_problem(&self, report: &mut Report, dumps: bool) -> (Arc<Problem>, Record) {
+        let Some(job) = Job::new(&self.problem, &self.options, self.policy) else {
+            return (self.problem.clone(), Record::default());
+        };
+        let Decomposed { problem, mut record } = job.run(dumps);
+        report.absorb(std::mem::take(&mut record.report));
+        (Arc::new(problem), record)
     }
 
     /// The problem that is written, for when nothing is to be tabulated.
-    fn checked_output_problem(&self) -> Result<Arc<Problem>, Error> {
+    fn checked_output_problem(&self, dumps: bool) -> Result<(Arc<Problem>, Record), Error> {
         let mut report = self.report.clone();
-        let (problem, _) = self.output_problem(&mut report);
+        let (problem, record) = self.output_problem(&mut report, dumps);
         self.options.cancellation.check()?;
-        if report.has_errors() { Err(report.into_error(&problem.text)) } else { Ok(problem) }
+        if report.has_errors() { Err(report.into_error(&problem.text)) } else { Ok((problem, record)) }
     }
 
     /// The problem's name, from the header.
@@ -217,7 +219,19 @@ impl Model {
     /// [`Error::Invalid`], before anything is written, if a constraint has a mistake that shows without
     /// evaluating it, and [`Error::Write`].
     pub fn write_bytecode(&self, writer: impl Write) -> Result<(), Error> {
-        bytecode::write(&*self.checked_output_problem()?, &self.tuning, writer).map_err(Error::Write)
+        bytecode::write(&self.checked_output_problem(false)?.0, &self.tuning, writer).map_err(Error::Write)
+    }
+
+    /// Writes the flat form after each pass of [`Options::decompose`], or of [`Decomposition::Tables`] if that is not set,
+    /// for people to read. Its form may change in any release.
+    ///
+    /// # Errors
+    /// As for [`Self::write_bytecode`].
+    pub fn write_flat(&self, mut writer: impl Write) -> Result<(), Error> {
+        let decompose = self.options.decompose.or(Some(Decomposition::Tables));
+        let (_, record) =
+            self.with_options(Options { decompose, ..self.options.clone() }).checked_output_problem(true)?;
+        writer.write_all(record.dump.unwrap_or_default().as_bytes()).map_err(Error::Write)
     }
 
     /// Reads the solutions in toulbar2's log or solution file, or in a file of `name value` lines.
@@ -237,7 +251,7 @@ impl Model {
     /// [`Error::Invalid`] if there is none, or one does not fit the model.
     pub fn read_solutions(&self, source: Source) -> Result<Vec<Solution>, Error> {
         let written = if self.options.decompose.is_some() {
-            self.checked_output_problem()?
+            self.checked_output_problem(false)?.0
         } else {
             self.problem.clone()
         };

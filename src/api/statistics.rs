@@ -41,6 +41,8 @@ pub struct Statistics {
     pub instruction_set: &'static str,
     /// The five constraints that took longest to split and tabulate, longest first.
     pub costliest: Vec<CostlyConstraint>,
+    /// The name of each rule of decomposition that has fired, and how often.
+    pub rules: Vec<(&'static str, usize)>,
 }
 
 /// How many constraints there are of each kind.
@@ -129,6 +131,7 @@ impl Statistics {
             threads: model.options.threads(),
             instruction_set: model.tuning.isa.name(),
             costliest: costliest(conversion),
+            rules: conversion.record.fired.iter().map(|&(rule, count)| (rule.name(), count)).collect(),
         }
     }
 }
@@ -158,7 +161,7 @@ fn costliest(conversion: &Conversion) -> Vec<CostlyConstraint> {
                 table.seconds;
         }
     }
-    for (origin, time) in &conversion.split_times {
+    for (origin, time) in &conversion.record.times {
         *seconds[origin.line as usize].get_or_insert(0.0) += time.as_secs_f32();
     }
     let mut slowest: Vec<(u32, f32)> = Vec::new();

@@ -1,208 +1,262 @@
-//! Merges the pieces that are on the same variables, and makes a problem of them.
+//! The last pass: merges the pieces and kept formulas that are on the same variables, and makes a problem of them.
 
-use std::sync::Arc;
+use std::hash::BuildHasher;
 
 use foldhash::HashMap;
+use foldhash::fast::FixedState;
+use hashbrown::HashTable;
 
-use super::expressions::{Extract, Scope};
-use super::formula::Checked;
-use super::pieces::{Body, Piece, TableBuilder};
+use super::Job;
+use super::encode::{Body, Encoded, Piece};
+use super::flat::{Flat, Scope, scope_of};
+use super::flatten::Flattener;
 use super::policy::MAX_EVALUATED;
-use super::splitter::Splitter;
-use crate::awk::math::{Binary, Cost, MAX_EXACT};
-use crate::engine::Survey;
-use crate::engine::dataflow::{Op, ValueId};
+use crate::awk::math::MAX_EXACT;
+use crate::base::parallel::map_many;
 use crate::problem::{
-    ArgumentList, Definition, DefinitionId, FunctionsBuilder, MAX_DENSE_ARITY, Problem, Template, VariableId,
-    Variables,
+    ArgumentList, Circuit, Definition, DefinitionId, FunctionsBuilder, MAX_DENSE_ARITY, Problem, Template,
+    Values, Variables, View, Wired,
 };
 
-impl Splitter<'_> {
-    pub fn assemble(mut self) -> Problem {
-        let pieces = self.merged_pieces();
-        let (variables, ids) = self.variables_of(&pieces);
-        let (problem, mut functions, mut arguments) =
-            (self.problem, FunctionsBuilder::default(), ArgumentList::default());
-        let mut copies: Vec<Option<DefinitionId>> = vec![None; problem.functions.definition_ids().len()];
-        let indexes = |scope: &[u32]| -> Scope {
-            scope.iter().filter_map(|&variable| variables[ids[variable as usize]].index).collect()
+/// Something that will be a function, or part of one.
+#[derive(Clone, Copy)]
+enum Part {
+    /// The problem's function with this number, as it is.
+    Kept(u32),
+    /// The piece with this number.
+    Piece(u32),
+}
+
+struct Assembler<'p, 'a> {
+    job: &'p Job<'a>,
+    pieces: &'p [Piece],
+    variables: Variables,
+    functions: FunctionsBuilder,
+    arguments: ArgumentList,
+    /// By definition of the problem: its copy, and its circuit if it is to be merged and can be.
+    copies: Vec<Option<DefinitionId>>,
+    circuits: HashMap<DefinitionId, Wired>,
+}
+
+pub(super) fn assemble(job: &Job, flat: Flat, Encoded { sizes, pieces }: Encoded) -> Problem {
+    let (problem, Flat { kept, .. }) = (job.problem, flat);
+    let (mut variables, mut name) = (problem.variables.clone(), String::new());
+    for (number, &size) in (1..).zip(&sizes[variables.indexed().len()..]) {
+        // No name in a model has an `@`.
+        name.replace_range(.., "aux@");
+        name.push_str(itoa::Buffer::new().format::<usize>(number));
+        variables.define(&name, 0, &Values::indexes(size));
+    }
+    let (functions, arguments, circuits) = Default::default();
+    let copies = vec![None; problem.functions.definition_ids().len()];
+    let mut assembler = Assembler { job, pieces: &pieces, variables, functions, arguments, copies, circuits };
+
+    let mut parts: Vec<_> =
+        kept.into_iter().map(Part::Kept).chain((0..pieces.len() as u32).map(Part::Piece)).collect();
+    parts.sort_by_key(|&part| assembler.first_source(part));
+    let mut alike = assembler.alike(&parts);
+    assembler.find_circuits(
+        alike
+            .iter()
+            .flat_map(|(&first, others)| [first].into_iter().chain(others.iter().copied()))
+            .map(|at| parts[at as usize]),
+    );
+    let mut is_merged = vec![false; parts.len()];
+    for (position, &part) in parts.iter().enumerate().take_while(|_| !job.cancellation.is_cancelled()) {
+        if is_merged[position] {
+            continue;
+        }
+        let Some(others) = alike.remove(&(position as u32)) else {
+            assembler.add(part);
+            continue;
         };
-        for Piece { origin, body } in pieces {
-            let (scope, definition, shared) = match body {
-                Body::Kept(number) => {
-                    let function = problem.functions.get(number);
-                    let copy = copies[function.definition.index()].get_or_insert_with(|| {
-                        functions.copy(problem.functions.definition(function.definition))
-                    });
-                    (function.scope.into(), *copy, function.shared)
-                }
-                Body::Cost(node) => {
-                    let cost = self.nodes.cost(node);
-                    let Extract { circuit, leaves } = self.nodes.extract(cost, None);
-                    arguments.clear();
-                    for leaf in leaves {
-                        match self.nodes.as_column(leaf) {
-                            Some(column) => {
-                                arguments.push_variable(&variables, ids[column.variable as usize])
-                            }
-                            None => arguments.push_number(
-                                self.nodes.constant(leaf).expect("a leaf is a column or a number"),
-                            ),
-                        }
-                    }
-                    let template = functions.template(Template::Piece(circuit));
-                    let definition = functions.formula(template, arguments.finish(&variables));
-                    (variables.indexes(arguments.scope()).collect(), definition, None)
-                }
-                Body::Table(scope, table) => (indexes(&scope), functions.table(table), None),
-                Body::Keyword(scope, keyword) => (indexes(&scope), functions.keyword(keyword), None),
-            };
-            functions.add(origin, scope, definition, shared);
-        }
-        problem.with(variables, functions.finish())
-    }
-
-    /// The model's variables and the auxiliaries that `pieces` have, with the id that each of the graph's has there.
-    fn variables_of(&self, pieces: &[Piece]) -> (Variables, Vec<VariableId>) {
-        let mut is_used = vec![false; self.nodes.variable_count()];
-        for piece in pieces {
-            let scope = match &piece.body {
-                Body::Kept(_) => continue,
-                Body::Cost(node) => &self.nodes.scope(*node),
-                Body::Table(scope, _) | Body::Keyword(scope, _) => scope,
-            };
-            for &variable in scope {
-                is_used[variable as usize] = true;
+        // The first part that can be merged takes in the later ones that can.
+        let group = [position as u32].into_iter().chain(others).collect();
+        match assembler.mergeable(&parts, group) {
+            merged if merged.len() > 1 && merged[0] as usize == position => {
+                merged.iter().for_each(|&at| is_merged[at as usize] = true);
+                assembler.add_merged(&merged.iter().map(|&at| parts[at as usize]).collect::<Vec<_>>());
+            }
+            merged => {
+                alike.extend(
+                    merged
+                        .split_first()
+                        .filter(|(first, _)| **first as usize > position)
+                        .map(|(&first, rest)| (first, rest.to_vec())),
+                );
+                assembler.add(part);
             }
         }
-        let mut variables = self.problem.variables.clone();
-        let mut ids = variables.indexed().to_vec();
-        let own = ids.len();
-        for (variable, &is_used) in is_used.iter().enumerate().skip(own) {
-            // No name in a model has an `@`.
-            let name = format!("aux@{}", variables.indexed().len() - own + 1);
-            ids.push(if is_used {
-                variables.define(&name, 0, self.nodes.domain(variable as u32))
-            } else {
-                VariableId(u32::MAX)
-            });
+    }
+    problem.with(assembler.variables, assembler.functions.finish())
+}
+
+impl Assembler<'_, '_> {
+    fn first_source(&self, part: Part) -> u32 {
+        match part {
+            Part::Kept(number) => number,
+            Part::Piece(number) => self.pieces[number as usize].sources[0],
         }
-        (variables, ids)
     }
 
-    /// A merged piece has the place and the origin of its first part.
-    fn merged_pieces(&mut self) -> Vec<Piece> {
-        let (mut merged, mut by_scope) = (Vec::<Piece>::new(), HashMap::<Scope, usize>::default());
-        for piece in std::mem::take(&mut self.pieces) {
-            let place = self
-                .mergeable_scope(&piece.body)
-                .map_or(merged.len(), |scope| *by_scope.entry(scope).or_insert(merged.len()));
-            match merged.get(place).and_then(|first| self.merge(&first.body, &piece.body)) {
-                Some(both) => merged[place].body = both,
-                None => merged.push(piece),
+    /// The variables of a part that may be merged, in order.
+    fn mergeable_scope(&self, part: Part) -> Option<Scope> {
+        let functions = &self.job.problem.functions;
+        let mut scope = match part {
+            Part::Kept(number) => {
+                let function = functions.get(number as usize);
+                let is_formula = matches!(functions.definition(function.definition), Definition::Formula(_));
+                (is_formula && function.shared.is_none()).then(|| Scope::from_slice(function.scope))?
             }
-        }
-        merged
-    }
-
-    /// Gives `None` for a piece that must stay as it is.
-    fn mergeable_scope(&self, body: &Body) -> Option<Scope> {
-        let mut scope = match body {
-            Body::Kept(number) => {
-                let function = self.problem.functions.get(*number);
-                let is_formula =
-                    matches!(self.problem.functions.definition(function.definition), Definition::Formula(_));
-                let is_wide = function.scope.len() > MAX_DENSE_ARITY
-                    && self.nodes.tuples(function.scope) > MAX_EVALUATED;
-                (is_formula && function.shared.is_none() && !is_wide).then(|| function.scope.into())?
+            Part::Piece(number) => {
+                Some(&self.pieces[number as usize].body).filter(|body| body.is_formula())?.scope()
             }
-            Body::Cost(node) => self.nodes.scope(*node),
-            Body::Table(scope, _) => scope.clone(),
-            Body::Keyword(..) => return None,
         };
         scope.sort_unstable();
-        Some(scope)
+        let tuples =
+            || self.variables.sizes(&scope).fold(1, |tuples: u64, size| tuples.saturating_mul(size.into()));
+        (scope.len() <= MAX_DENSE_ARITY || tuples() <= MAX_EVALUATED).then_some(scope)
     }
 
-    /// Gives `None` if the two are better left apart: one has an error or a warning to show, or the result is too large.
-    fn merge(&mut self, a: &Body, b: &Body) -> Option<Body> {
-        let scope = match (a, b) {
-            (Body::Table(scope, _), _) | (_, Body::Table(scope, _)) => scope,
-            _ => {
-                let (a, b) = (self.cost_node(a)?, self.cost_node(b)?);
-                return self.both(a, b).map(Body::Cost);
+    /// For the position of each part that later ones share their scope with, the positions of those.
+    fn alike(&self, parts: &[Part]) -> HashMap<u32, Vec<u32>> {
+        let (mut firsts, mut alike) =
+            (HashTable::<(u32, u32)>::with_capacity(parts.len()), HashMap::<_, Vec<_>>::default());
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        for (position, &part) in (0..).zip(parts) {
+            let Some(scope) = self.mergeable_scope(part) else { continue };
+            let hash = FixedState::default().hash_one(&scope[..]) as u32;
+            let is_same = |&(other, first): &(u32, u32)| {
+                other == hash && self.mergeable_scope(parts[first as usize]).as_ref() == Some(&scope)
+            };
+            let (_, first) = *firsts
+                .entry(spread(hash), is_same, |entry| spread(entry.0))
+                .or_insert((hash, position))
+                .get();
+            if first != position {
+                alike.entry(first).or_default().push(position);
             }
-        };
-        let (a, b) = (self.costs(a, scope)?, self.costs(b, scope)?);
-        let costs: Vec<_> = a.into_iter().zip(b).map(|(a, b)| a.plus(b)).collect();
-        if costs.iter().any(|cost| cost.or(0) > MAX_EXACT as u64) {
-            return None;
         }
-        Some(Body::Table(scope.clone(), Arc::new(TableBuilder::dense(self.sizes(scope), &costs))))
+        alike
     }
 
-    fn cost_node(&mut self, body: &Body) -> Option<ValueId> {
-        match *body {
-            Body::Cost(node) => Some(node),
-            Body::Kept(number) => match self.check(number, None, &mut Survey::default()) {
-                Ok(Checked { cost, result, near_miss: None }) if !self.has_warning(number, result) => {
-                    Some(cost)
-                }
+    /// Turns the kept formulas among `parts` into circuits. One that has an error or a warning to show gets none.
+    fn find_circuits(&mut self, parts: impl Iterator<Item = Part>) {
+        let all = &self.job.problem.functions;
+        let kept = parts.filter_map(|part| {
+            if let Part::Kept(number) = part { Some(all.get(number as usize)) } else { None }
+        });
+        let mut functions: Vec<_> = kept.collect();
+        functions.sort_unstable_by_key(|function| function.definition);
+        functions.dedup_by_key(|function| function.definition);
+        let mut flatteners: Vec<_> = (0..self.job.threads).map(|_| Flattener::new(self.job)).collect();
+        let circuits = map_many(&functions, 64, &mut flatteners, |flattener, &function| {
+            (!self.job.cancellation.is_cancelled())
+                .then(|| Some((function.definition, flattener.whole(function)?)))?
+        });
+        self.circuits = circuits.into_iter().flatten().collect();
+    }
+
+    /// The circuit of a part that may be merged, and the variables that its inputs stand for.
+    fn circuit(&self, part: Part) -> Option<(&Wired, Option<&[u32]>)> {
+        match part {
+            Part::Kept(number) => {
+                let function = self.job.problem.functions.get(number as usize);
+                Some((self.circuits.get(&function.definition)?, Some(function.scope)))
+            }
+            Part::Piece(number) => match &self.pieces[number as usize].body {
+                Body::Formula(wired) => Some((wired, None)),
                 _ => None,
             },
-            _ => None,
         }
     }
 
-    fn has_warning(&mut self, number: usize, result: ValueId) -> bool {
-        let formula = self.formula(number);
-        formula.is_some_and(|(function, formula)| {
-            !formula.template.means_to_forbid() && self.is_never_positive(result, function.scope)
-        })
-    }
-
-    /// The cost of paying `a` and `b`.
-    fn both(&mut self, a: ValueId, b: ValueId) -> Option<ValueId> {
-        let [(a_allows, a), (b_allows, b)] = [a, b].map(|cost| self.condition_and_price(cost));
-        let (allows, price) =
-            (self.nodes.binary(Binary::And, a_allows, b_allows), self.nodes.binary(Binary::Add, a, b));
-        (self.nodes.range(price).high < MAX_EXACT).then(|| {
-            self.nodes.build(|graph| {
-                let forbidden = graph.number(-1.0);
-                graph.select(allows, price, forbidden)
+    /// Those of the parts at the positions of `group` that can be merged: they have circuits, and their sum is exact.
+    fn mergeable(&self, parts: &[Part], mut group: Vec<u32>) -> Vec<u32> {
+        let (mut total, mut scratch) = (0.0, Vec::new());
+        group.retain(|&at| {
+            self.circuit(parts[at as usize]).is_some_and(|(Wired { circuit, inputs }, _)| {
+                let most = circuit
+                    .range(&inputs.iter().map(|input| input.values.range()).collect::<Vec<_>>(), &mut scratch)
+                    .high
+                    .max(0.0);
+                let fits = total + most < MAX_EXACT;
+                total += if fits { most } else { 0.0 };
+                fits
             })
-        })
-    }
-
-    /// Whether `cost` allows a tuple, and what the tuple then costs.
-    fn condition_and_price(&mut self, cost: ValueId) -> (ValueId, ValueId) {
-        if let Op::Select(test, price, otherwise) = self.nodes.op(cost)
-            && self.nodes.range(price).low >= 0.0
-            && self.nodes.range(otherwise).high < 0.0
-        {
-            return (test, price);
-        }
-        let zero = self.nodes.number(0.0);
-        let price =
-            if self.nodes.range(cost).low < 0.0 { self.nodes.binary(Binary::Max, cost, zero) } else { cost };
-        (self.nodes.binary(Binary::Le, zero, cost), price)
-    }
-
-    /// The cost of `body` on each tuple of `scope`, which has its variables in any order.
-    fn costs(&mut self, body: &Body, scope: &[u32]) -> Option<Vec<Cost>> {
-        let Body::Table(own, table) = body else {
-            let node = self.cost_node(body)?;
-            return Some(self.nodes.values(node, scope)?.into_iter().map(Cost::from_result).collect());
-        };
-        let tuples = Some(self.nodes.tuples(scope)).filter(|&tuples| tuples <= MAX_EVALUATED)?;
-        let run = |variable: &u32| {
-            self.nodes.tuples(scope.rsplit(|other| other == variable).next().unwrap_or_default()) as usize
-        };
-        let (runs, mut costs): (Vec<_>, _) =
-            (own.iter().map(run).collect(), vec![table.default; tuples as usize]);
-        table.rows.view().for_each(own.len(), |tuple, cost| {
-            costs[tuple.iter().zip(&runs).map(|(&index, run)| index as usize * run).sum::<usize>()] = cost;
         });
-        Some(costs)
+        group
+    }
+
+    fn add_merged(&mut self, parts: &[Part]) {
+        let (mut inputs, mut gates, mut sources) =
+            (Vec::<View>::new(), HashMap::<View, u32>::default(), Vec::new());
+        let circuit = Circuit::build(|builder| {
+            let mut costs = Vec::new();
+            for (wired, scope) in parts.iter().filter_map(|&part| self.circuit(part)) {
+                let gate = |input: &View| {
+                    let variable = scope.map_or(input.variable, |scope| scope[input.variable as usize]);
+                    *gates.entry(View { variable, values: input.values.clone() }).or_insert_with_key(|view| {
+                        inputs.push(view.clone());
+                        builder.input(inputs.len() - 1)
+                    })
+                };
+                let own: Vec<_> = wired.inputs.iter().map(gate).collect();
+                costs.push(builder.include(&wired.circuit, &own));
+            }
+            builder.total(&costs)
+        });
+        for &part in parts {
+            match part {
+                Part::Kept(number) => sources.push(number),
+                Part::Piece(number) => sources.extend_from_slice(&self.pieces[number as usize].sources),
+            }
+        }
+        sources.sort_unstable();
+        let (scope, definition) = self.define(Wired { circuit, inputs });
+        self.add_function(&sources, &scope, definition);
+    }
+
+    fn add(&mut self, part: Part) {
+        let all = &self.job.problem.functions;
+        match part {
+            Part::Kept(number) => {
+                let function = all.get(number as usize);
+                let copy = self.copies[function.definition.index()]
+                    .get_or_insert_with(|| self.functions.copy(all.definition(function.definition)));
+                self.functions.add(function.origin, function.scope.iter().copied(), *copy, function.shared);
+            }
+            Part::Piece(number) => {
+                let Piece { body, sources, .. } = &self.pieces[number as usize];
+                let (scope, definition) = match body {
+                    Body::Formula(wired) => self.define(wired.clone()),
+                    Body::Table(scope, table) => (scope.clone(), self.functions.table(table.clone())),
+                    Body::Keyword(scope, keyword) => (scope.clone(), self.functions.keyword(keyword.clone())),
+                };
+                self.add_function(sources, &scope, definition);
+            }
+        }
+    }
+
+    fn define(&mut self, mut wired: Wired) -> (Scope, DefinitionId) {
+        let scope = scope_of(&wired.inputs).0;
+        for input in &mut wired.inputs {
+            input.variable = scope.partition_point(|&other| other < input.variable) as u32;
+        }
+        let domains: Vec<_> =
+            scope.iter().map(|&variable| self.variables[self.variables.at(variable)].domain).collect();
+        let template = self.functions.template(Template::Piece(Box::new(wired)));
+        (scope, self.functions.formula(template, self.arguments.pack(&[], &domains)))
+    }
+
+    /// `sources` are in order.
+    fn add_function(&mut self, sources: &[u32], scope: &[u32], definition: DefinitionId) {
+        let mut origins: Vec<_> =
+            sources.iter().map(|&number| self.job.problem.functions.get(number as usize).origin).collect();
+        origins.dedup_by_key(|origin| (origin.line, origin.copy));
+        self.functions.add(origins[0], scope.iter().copied(), definition, None);
+        if origins.len() > 1 {
+            self.functions.set_origins(origins);
+        }
     }
 }

@@ -1,63 +1,193 @@
-//! A pass from a problem to an equivalent one whose functions are small. docs/decomposition.md has its contract.
+//! From a problem to an equivalent one whose functions are small. docs/decomposition.md has the contracts.
 //!
-//! 1. Each large formula is added to one graph of [`expressions`], and shown to have no error ([`hazards`]).
-//! 2. Its [`costs`] are split into terms, and its [`conditions`] into parts. That needs no new variable.
-//! 3. What is still too wide is [`cut`] at subexpressions, each of which gets an auxiliary variable. Sums become a
-//!    [`chain`] of states or a [`knapsack`], and `min`, `max`, `&&` and `||` get a [`witness`].
-//! 4. [`assemble`] merges the [`pieces`] that are on the same variables, and builds the problem.
+//! Four passes work on one [`flat`] form of the whole model:
 //!
-//! Every auxiliary is a function of earlier variables, so a solution extends to them in exactly one way.
+//! 1. [`flatten`] takes each formula on its own, finds its errors, and puts it in normal form.
+//! 2. [`presolve`] rewrites the form as a good modeller would, one rule after another.
+//! 3. [`encode`] turns each node and item into tables or keywords, with auxiliary variables where they are needed.
+//! 4. [`assemble`] merges the pieces that are on the same variables, and builds the problem.
 
 mod assemble;
-mod chain;
-mod conditions;
-mod context;
-mod costs;
-mod cut;
-mod expressions;
-mod formula;
-mod hazards;
-mod knapsack;
-mod linear;
-mod pieces;
+mod dump;
+mod encode;
+mod flat;
+mod flatten;
 mod policy;
-mod splitter;
+mod presolve;
 mod trial;
-mod witness;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use flat::{Flat, Kind, NodeId};
+use foldhash::HashSet;
 pub(crate) use policy::Policy;
-use splitter::Splitter;
+#[cfg(test)]
+pub(crate) use policy::Tuples;
+pub(crate) use presolve::Rule;
 pub(crate) use trial::{Trial, trial};
 
-use crate::base::diagnostic::Report;
-use crate::base::{Decomposition, Options};
-use crate::problem::{Origin, Problem};
+use crate::base::diagnostic::{Finding, Report};
+use crate::base::source::Span;
+use crate::base::{Cancellation, Decomposition, Options};
+use crate::problem::{CostFunction, Origin, Problem};
+
+/// What there is to decompose, and how.
+#[derive(Clone)]
+pub(crate) struct Job<'a> {
+    problem: &'a Problem,
+    mode: Decomposition,
+    optimum_only: bool,
+    policy: Policy,
+    threads: usize,
+    cancellation: Cancellation,
+    /// Whether nodes remember their text, so that one can be blamed.
+    keeps_spans: bool,
+}
 
 pub(crate) struct Decomposed {
     pub problem: Problem,
-    /// The time that each large formula has taken.
-    pub times: Vec<(Origin, Duration)>,
+    pub record: Record,
 }
 
-/// A formula that has an error is left out, and the error is in `report`.
-pub(crate) fn decompose(
-    problem: &Problem,
-    mode: Decomposition,
-    policy: Policy,
-    options: &Options,
-    report: &mut Report,
-) -> Decomposed {
-    let (mut splitter, mut times) = (Splitter::new(problem, mode, policy), Vec::new());
-    for number in (0..problem.functions.len()).take_while(|_| !options.cancellation.is_cancelled()) {
-        if splitter.is_worth_splitting(number) {
-            let started = Instant::now();
-            splitter.split_or_keep(number, report);
-            times.push((problem.functions.get(number).origin, started.elapsed()));
-        } else {
-            splitter.keep(number);
+/// What the passes have found and done.
+#[derive(Default)]
+pub(crate) struct Record {
+    /// A formula that has an error is left out of the problem.
+    pub report: Report,
+    /// The time that the large formulas have taken, for runs of them on one line.
+    pub times: Vec<(Origin, Duration)>,
+    /// How often each rule has fired, in the order in which they first did.
+    pub fired: Vec<(Rule, usize)>,
+    /// The form after each pass, if that is wanted.
+    pub dump: Option<String>,
+    /// The first thing that has kept a formula whole.
+    obstacle: Option<Obstacle>,
+    /// The copies of a line give one message between them.
+    reported_line: Option<u32>,
+}
+
+/// Why a formula cannot be split.
+#[derive(Clone, Copy, Debug)]
+struct Obstacle {
+    limit: Limit,
+    /// The text to blame, if that is being kept.
+    span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Limit {
+    /// It, or a partial result on the way to it, has this many values.
+    Values(u64),
+    /// It has at least this many. They have not all been counted.
+    ValuesAtLeast(u64),
+    /// Its tables would have this many tuples.
+    Tuples(u64),
+    /// It is an `alldiff` of this many arguments.
+    Pairs(usize),
+    /// It may be an error, which could be neither shown nor ruled out.
+    MayFail,
+    /// It may cost more than 2^53, which cannot be added up exactly.
+    Inexact,
+}
+
+impl<'a> Job<'a> {
+    /// Gives `None` if `options` ask for no decomposition.
+    pub fn new(problem: &'a Problem, options: &Options, policy: Policy) -> Option<Self> {
+        Some(Self {
+            problem,
+            mode: options.decompose?,
+            optimum_only: false,
+            policy,
+            threads: options.threads(),
+            cancellation: options.cancellation.clone(),
+            keeps_spans: false,
+        })
+    }
+
+    /// If the work is cancelled, the result is incomplete.
+    pub fn run(mut self, dumps: bool) -> Decomposed {
+        let mut whole = HashSet::default();
+        loop {
+            let mut record = Record { dump: dumps.then(String::new), ..Record::default() };
+            let mut flat = self.flatten(&whole, &mut record);
+            presolve::presolve(&self, &mut flat, &mut record);
+            match encode::encode(&self, &flat, &mut record) {
+                Ok(encoded) => {
+                    record.show("encode", || dump::pieces(self.problem, &encoded));
+                    return Decomposed { problem: assemble::assemble(&self, flat, encoded), record };
+                }
+                // A rule may have made what cannot be encoded. If none has, the formulas to blame stay whole.
+                Err(_) if record.fired.iter().any(|&(rule, _)| rule.may_add_size()) => {
+                    self.policy.rules &= Rule::never_adding_size()
+                }
+                Err(blamed) => whole.extend(blamed),
+            }
         }
     }
-    Decomposed { problem: splitter.assemble(), times }
+
+    fn flatten(&self, whole: &HashSet<u32>, record: &mut Record) -> Flat {
+        let functions: Vec<_> = (0..self.problem.functions.len() as u32).collect();
+        let flat = flatten::flatten(self, &functions, |number| whole.contains(&number), record);
+        record.show("flatten", || dump::flat(self.problem, &flat));
+        flat
+    }
+
+    fn is_native(&self) -> bool {
+        self.mode == Decomposition::Native
+    }
+
+    fn is_small(&self, function: CostFunction) -> bool {
+        let sizes = self.problem.variables.sizes(function.scope);
+        self.policy.is_small(
+            function.scope.len(),
+            sizes.fold(1, |tuples: u64, size| tuples.saturating_mul(size.into())),
+        )
+    }
+
+    /// Whether a node is surely best as one table on its variables.
+    fn is_narrow(&self, flat: &Flat, node: NodeId) -> bool {
+        let node = &flat.nodes[node];
+        node.scope.as_ref().is_some_and(|scope| {
+            let may_be_keyword = self.is_native()
+                && matches!(node.kind, Kind::Sum(_))
+                && node.operands.iter().all(|it| it.as_view().is_some());
+            let tuples = flat.tuples(scope);
+            self.policy.is_narrow(scope.len(), tuples)
+                && !(may_be_keyword && tuples > self.policy.largest_linear_table)
+        })
+    }
+}
+
+impl Record {
+    fn error(&mut self, origin: Origin, line: Span, describe: impl FnOnce() -> Finding) {
+        if self.reported_line.replace(origin.line) != Some(origin.line) || !self.report.has_errors() {
+            self.report.error_with(line.start, describe);
+        }
+    }
+
+    fn warn(&mut self, origin: Origin, line: Span, describe: impl FnOnce() -> Finding) {
+        if self.reported_line.replace(origin.line) != Some(origin.line) {
+            self.report.warn_with(line.start, describe);
+        }
+    }
+
+    fn spend(&mut self, origin: Origin, time: Duration) {
+        match self.times.last_mut() {
+            Some(last) if last.0.line == origin.line => last.1 += time,
+            _ => self.times.push((origin, time)),
+        }
+    }
+
+    fn fire(&mut self, rule: Rule, count: usize) {
+        match self.fired.iter_mut().find(|fired| fired.0 == rule) {
+            Some(fired) => fired.1 += count,
+            None => self.fired.extend((count > 0).then_some((rule, count))),
+        }
+    }
+
+    fn show(&mut self, pass: &str, form: impl FnOnce() -> String) {
+        if let Some(dump) = &mut self.dump {
+            *dump += &format!("{}after {pass}:\n{}", if dump.is_empty() { "" } else { "\n" }, form());
+        }
+    }
 }

@@ -1,59 +1,94 @@
-//! The sizes at which one form is chosen over another. docs/decomposition.md has the measurements behind them.
+//! The sizes at which one form is chosen over another. docs/decomposition.md has the measurements that are cited here.
 
-use crate::problem::MAX_DENSE_ARITY;
+use super::presolve::Rule;
+use crate::problem::{MAX_DENSE_ARITY, MAX_SPARSE_DOMAIN};
 
-/// The most values of an auxiliary variable, which is what the solver takes in a wide table.
-pub(super) const MAX_VALUES: usize = crate::problem::MAX_SPARSE_DOMAIN as usize;
+/// The most values of an auxiliary, or of a keyword's variable. The solver has 16 bits for an index in a wide table and in a
+/// keyword, and beyond that a keyword gives wrong answers in silence.
+pub(super) const MAX_VALUES: usize = MAX_SPARSE_DOMAIN as usize;
 
-/// The most tuples of a table on an auxiliary. The solver stores 8 bytes for each.
+/// The most tuples of one table on an auxiliary. The solver stores 8 bytes for each, so this is a GiB.
 pub(super) const MAX_DENSE_TUPLES: u64 = 1 << 27;
 
-/// The most tuples that the pass evaluates itself, for one table.
+/// The most tuples of all the tables for one maximum, which is 8 GiB in the solver.
+pub(super) const MAX_TOTAL_TUPLES: u64 = 1 << 30;
+
+/// The most tuples that are evaluated to define one auxiliary, which takes about a tenth of a second.
 pub(super) const MAX_EVALUATED: u64 = 1 << 22;
 
-/// The most tuples that are evaluated only to learn a term's range.
+/// The most tuples that are evaluated only to learn something, which takes about a millisecond.
 pub(super) const MAX_SURVEYED: u64 = 1 << 16;
+
+/// The most arguments of an `alldiff` that is split into pairs. They are then four million.
+pub(super) const MAX_PAIRED: usize = 2896;
 
 /// Only the tests use another than the default, to force splitting on formulas that brute force can check.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Policy {
-    /// A formula with no more tuples stays whole. Each pair has the limit for a dense table, then for a wider one.
-    pub small: [u64; 2],
-    /// A piece with no more tuples gets no auxiliary.
-    pub narrow: [u64; 2],
+    /// A formula with no more tuples stays whole. Splitting it would save the solver less than a tenth of a millisecond.
+    pub small: Tuples,
+    /// A piece with no more tuples gets no auxiliary, whose own table would be about as large.
+    pub narrow: Tuples,
     /// Whether auxiliaries are given up when their tables are no smaller than the one that they replace.
     pub compares_sizes: bool,
-    /// A chain whose tables may have more tuples becomes a knapsack, if the solver has those.
+    /// A chain whose tables may have more tuples becomes a knapsack, if the solver has those. See "Sums" in the docs.
     pub largest_chain: u64,
-    /// About how many values a witness may have.
+    /// So does a linear constraint on two or three variables. See "Two or three wide variables" in the docs.
+    pub largest_linear_table: u64,
+    /// About how many values a witness may have. Its tables grow with their number, and the depth of the tree falls.
     pub witness_values: usize,
+    /// The tuples that the pairs beside an `alldiff` keyword may have between them. See "All different" in the docs.
+    pub redundant_pairs: u64,
+    /// A bit for each presolve rule that may fire.
+    pub rules: u32,
+}
+
+/// A limit on a table. The solver stores one of up to three variables whole and propagates it at once, and a wider one late.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuples {
+    pub up_to_ternary: u64,
+    pub wider: u64,
 }
 
 impl Default for Policy {
     fn default() -> Self {
         Self {
-            small: [1000, 64],
-            narrow: [1 << 14, 256],
+            small: Tuples { up_to_ternary: 1000, wider: 64 },
+            narrow: Tuples { up_to_ternary: 1 << 14, wider: 256 },
             compares_sizes: true,
             largest_chain: 1 << 23,
+            largest_linear_table: 1 << 16,
             witness_values: 512,
+            redundant_pairs: 3_000_000,
+            rules: u32::MAX,
         }
     }
 }
 
+impl Tuples {
+    fn allow(self, arity: usize, tuples: u64) -> bool {
+        tuples <= if arity <= MAX_DENSE_ARITY { self.up_to_ternary } else { self.wider }
+    }
+}
+
 impl Policy {
+    pub(super) fn applies(&self, rule: Rule) -> bool {
+        self.rules & rule.bit() != 0
+    }
+
     pub(super) fn is_small(&self, arity: usize, tuples: u64) -> bool {
-        arity <= 1 || tuples <= self.small[usize::from(arity > MAX_DENSE_ARITY)]
+        arity <= 1 || self.small.allow(arity, tuples)
     }
 
     /// No auxiliary improves on a table of two variables.
     pub(super) fn is_narrow(&self, arity: usize, tuples: u64) -> bool {
-        arity <= 2 || tuples <= self.narrow[usize::from(arity > MAX_DENSE_ARITY)]
+        arity <= 2 || self.narrow.allow(arity, tuples)
     }
 
-    /// Whether tables of `split` tuples in all are better than one of `whole`. The solver propagates a wide table
-    /// late, so that one must be much the smaller to stay.
-    pub(super) fn prefers_split(&self, arity: usize, whole: u64, split: u64) -> bool {
-        !self.compares_sizes || if arity > MAX_DENSE_ARITY { split / 4 < whole } else { split < whole / 2 }
+    /// Whether tables of `split` tuples in all are better than one of `whole`. A wide table must be much the smaller to
+    /// stay, and a dense one is given up only for a clear gain.
+    pub(super) fn prefers_split(&self, arity: usize, whole: f64, split: f64) -> bool {
+        !self.compares_sizes
+            || if arity > MAX_DENSE_ARITY { split / 4.0 < whole } else { split < whole / 2.0 }
     }
 }

@@ -1,7 +1,7 @@
 //! The engine's entry points for the formulas of a problem: compile one, or evaluate it on a single tuple.
 
 use super::batching;
-use super::compile::{Source, compile};
+use super::compile::{Source, compile, compile_circuit};
 use super::vm::Program;
 use crate::awk::evaluate;
 use crate::awk::library::Interpreter;
@@ -44,11 +44,17 @@ impl<'a> Formulas<'a> {
     pub fn compile(&mut self, formula: Formula, max_lanes: usize) -> Program {
         formula.arguments.unpack(&mut self.arguments, &mut self.domains);
         let domains: Vec<_> = self.domains.iter().map(|&id| self.problem.variables[id].values()).collect();
-        let source = match formula.template {
-            Template::Tree(packed) => Source::Tree(self.trees.get(self.problem, formula.template_id, packed)),
-            Template::Piece(circuit) => Source::Cost(circuit),
-        };
-        compile(source, &self.arguments, &domains, &self.problem.library, max_lanes)
+        let library = &self.problem.library;
+        match formula.template {
+            Template::Tree(packed) => {
+                let tree = self.trees.get(self.problem, formula.template_id, packed);
+                compile(Source::Tree(tree), &self.arguments, &domains, library, max_lanes)
+            }
+            Template::Piece(piece) => {
+                let sizes: Vec<_> = domains.iter().map(|domain| domain.len() as u32).collect();
+                compile_circuit(Source::Cost(&piece.circuit), &piece.inputs, &sizes, library, max_lanes)
+            }
+        }
     }
 
     /// The cost of `function`, whose definition is `formula`, on a tuple of indexes.

@@ -12,7 +12,7 @@ mod search;
 mod side_by_side;
 pub(crate) mod vm;
 
-pub(crate) use compile::{Graph, Hazard, Source, Survey, compile, has_no_negative_zero};
+pub(crate) use compile::{Graph, Hazard, Source, Survey, compile, compile_circuit, has_no_negative_zero};
 pub(crate) use formulas::Formulas;
 pub(crate) use search::Search;
 pub(crate) use side_by_side::SideBySide;

@@ -9,6 +9,7 @@ use super::compile::{Source, compile_for_any_arguments};
 use super::vm::{Machine, Program};
 use crate::awk::library::Library;
 use crate::awk::math::{Cost, MAX_EXACT};
+use crate::awk::tree::Tree;
 use crate::problem::{Argument, Arguments, DomainId, Variables};
 
 const LANES: usize = 512;
@@ -28,14 +29,12 @@ pub(crate) struct SideBySide {
 
 impl SideBySide {
     /// Gives `None` for a template that is too large, or has a call, whose failure would be slow to find twice.
-    pub fn new(source: Source, library: &Library) -> Option<Self> {
-        // A circuit has no checks, and relies on the ranges of its own arguments.
-        let Source::Tree(tree) = source else { return None };
+    pub fn new(tree: &Tree, library: &Library) -> Option<Self> {
         let arguments = tree.ids().filter_map(|id| tree.local(id)).max().map_or(0, |last| last as usize + 1);
         if arguments > MAX_ARGUMENTS {
             return None;
         }
-        let program = compile_for_any_arguments(source, arguments, library, LANES);
+        let program = compile_for_any_arguments(Source::Tree(tree), arguments, library, LANES);
         let is_one_batch = program.flow.calls.is_empty() && program.layout.digits() == 0;
         let columns = vec![[0.0; LANES]; arguments];
         is_one_batch.then(|| Self { program, taken: 0, columns, arguments: Vec::new(), domains: Vec::new() })

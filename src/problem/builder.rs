@@ -191,6 +191,11 @@ impl FunctionsBuilder {
         }
     }
 
+    /// Says that the function which was added last comes from all these `origins`.
+    pub fn set_origins(&mut self, origins: Vec<Origin>) {
+        self.functions.merged_origins.insert(self.functions.len() - 1, origins);
+    }
+
     pub fn finish(self) -> Functions {
         self.functions
     }

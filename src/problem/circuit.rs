@@ -3,18 +3,26 @@
 //! Unlike a formula that someone wrote, a circuit has no short-circuiting and no errors. An operation that may give
 //! NaN is followed by [`Unary::NanToZero`].
 
+use std::sync::Arc;
+
+use super::View;
 use crate::awk::math::{Arithmetic, Binary, Intervals, Plain, Range, Table, Unary};
 use crate::awk::tree::FunctionId;
 
 /// The last gate gives the result.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Circuit(pub Box<[Gate]>);
+pub(crate) struct Circuit(Arc<Gates>);
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Gates(Box<[Gate]>);
 
 /// An operand is the position of an earlier gate.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Gate {
-    /// The argument with this position.
-    Argument(u32),
+    /// The input with this position.
+    Input(u32),
+    /// The bits of a double.
+    Number(u64),
     Unary(Unary, u32),
     Binary(Binary, u32, u32),
     Select(u32, u32, u32),
@@ -24,21 +32,47 @@ pub(crate) enum Gate {
     Call(FunctionId, Box<[u32]>),
 }
 
+/// A circuit with a function of one variable at each input.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Wired {
+    pub circuit: Circuit,
+    pub inputs: Vec<View>,
+}
+
 impl Circuit {
-    /// Runs the gates `on` numbers, or on a graph that is being built. `results` is scratch space.
+    /// The circuit whose result `build` returns.
+    pub fn build(build: impl FnOnce(&mut CircuitBuilder) -> u32) -> Self {
+        let mut builder = CircuitBuilder::default();
+        let result = build(&mut builder);
+        if result as usize + 1 != builder.gates.len() {
+            builder.binary(Binary::Max, result, result);
+        }
+        Self(Arc::new(Gates(builder.gates.into())))
+    }
+
+    pub fn gates(&self) -> &[Gate] {
+        &self.0.0
+    }
+
+    pub fn has_call(&self) -> bool {
+        self.gates().iter().any(|gate| matches!(gate, Gate::Call(..)))
+    }
+
+    /// Runs the gates `on` numbers, or on something that is being built. `results` is scratch space.
     pub fn apply<A: Arithmetic>(
         &self,
         on: &mut A,
-        arguments: &[A::Value],
+        inputs: &[A::Value],
         results: &mut Vec<A::Value>,
         mut call: impl FnMut(&mut A, FunctionId, &[A::Value]) -> A::Value,
     ) -> A::Value {
         results.clear();
-        for gate in &self.0 {
+        for gate in self.gates() {
             let of = |gate: &u32| results[*gate as usize];
             let all = |gates: &[u32]| gates.iter().map(of).collect::<Vec<_>>();
             let result = match gate {
-                Gate::Argument(position) => arguments[*position as usize],
+                Gate::Input(position) => inputs[*position as usize],
+                Gate::Number(bits) => on.number(f64::from_bits(*bits)),
                 Gate::Unary(operation, a) => on.unary(*operation, of(a)),
                 Gate::Binary(operation, a, b) => on.binary(*operation, of(a), of(b)),
                 Gate::Select(test, a, b) => on.select(of(test), of(a), of(b)),
@@ -52,12 +86,96 @@ impl Circuit {
     }
 
     /// The result of a circuit that has no calls.
-    pub fn value(&self, arguments: &[f64], results: &mut Vec<f64>) -> f64 {
-        self.apply(&mut Plain, arguments, results, |_, _, _| unreachable!("the circuit has no calls"))
+    pub fn value(&self, inputs: &[f64], results: &mut Vec<f64>) -> f64 {
+        self.apply(&mut Plain, inputs, results, |_, _, _| unreachable!("the circuit has no calls"))
     }
 
-    /// What the result can be, if the arguments lie in these ranges.
-    pub fn range(&self, arguments: &[Range], results: &mut Vec<Range>) -> Range {
-        self.apply(&mut Intervals, arguments, results, |_, _, _| Range::ANYTHING)
+    /// What the result can be, if the inputs lie in these ranges.
+    pub fn range(&self, inputs: &[Range], results: &mut Vec<Range>) -> Range {
+        self.apply(&mut Intervals, inputs, results, |_, _, _| Range::ANYTHING)
+    }
+}
+
+/// Adds gates. A value is the position of one.
+#[derive(Default)]
+pub(crate) struct CircuitBuilder {
+    gates: Vec<Gate>,
+}
+
+impl CircuitBuilder {
+    pub fn push(&mut self, gate: Gate) -> u32 {
+        self.gates.push(gate);
+        self.gates.len() as u32 - 1
+    }
+
+    pub fn input(&mut self, position: usize) -> u32 {
+        self.push(Gate::Input(position as u32))
+    }
+
+    /// Adds a copy of `circuit` on these `inputs`.
+    pub fn include(&mut self, circuit: &Circuit, inputs: &[u32]) -> u32 {
+        circuit.apply(self, inputs, &mut Vec::new(), |this, function, operands| {
+            this.push(Gate::Call(function, operands.into()))
+        })
+    }
+
+    /// The cost of requiring `truth`.
+    pub fn hard(&mut self, truth: u32) -> u32 {
+        let (free, forbidden) = (self.number(0.0), self.number(-1.0));
+        self.select(truth, free, forbidden)
+    }
+
+    /// Whether `value` lies from `low` to `high`, either of which may be infinite.
+    pub fn is_within(&mut self, value: u32, low: f64, high: f64) -> u32 {
+        let low = self.number(low);
+        let (above, below) = (self.binary(Binary::Le, low, value), self.with_number(Binary::Le, value, high));
+        self.binary(Binary::And, above, below)
+    }
+
+    /// The cost of paying all the `costs`, of which there is at least one. Any that is negative forbids.
+    pub fn total(&mut self, costs: &[u32]) -> u32 {
+        if let [only] = costs {
+            return *only;
+        }
+        let (zero, forbidden) = (self.number(0.0), self.number(-1.0));
+        let (mut allowed, mut total) = (self.number(1.0), zero);
+        for &cost in costs {
+            let (allows, price) = (self.binary(Binary::Le, zero, cost), self.binary(Binary::Max, cost, zero));
+            (allowed, total) =
+                (self.binary(Binary::And, allowed, allows), self.binary(Binary::Add, total, price));
+        }
+        self.select(allowed, total, forbidden)
+    }
+}
+
+impl Arithmetic for CircuitBuilder {
+    type Value = u32;
+
+    fn number(&mut self, value: f64) -> u32 {
+        self.push(Gate::Number(value.to_bits()))
+    }
+
+    fn unary(&mut self, operation: Unary, a: u32) -> u32 {
+        self.push(Gate::Unary(operation, a))
+    }
+
+    fn binary(&mut self, operation: Binary, a: u32, b: u32) -> u32 {
+        // Intervals know that a square is never negative, but not that a product is one.
+        if operation == Binary::Mul && a == b {
+            return self.with_number(Binary::Pow, a, 2.0);
+        }
+        self.push(Gate::Binary(operation, a, b))
+    }
+
+    fn select(&mut self, test: u32, then: u32, otherwise: u32) -> u32 {
+        self.push(Gate::Select(test, then, otherwise))
+    }
+
+    fn gather(&mut self, table: &Table, position: u32) -> u32 {
+        self.push(Gate::Gather(table.clone(), position))
+    }
+
+    fn all_different(&mut self, values: &[u32]) -> u32 {
+        self.push(Gate::AllDifferent(values.into()))
     }
 }

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
+use super::Values;
 use crate::awk::math::Range;
 
 /// Values may spread over this many times their number and still get a direct table.
@@ -16,8 +17,7 @@ pub(crate) struct DomainId(pub(super) u32);
 #[derive(Clone, Debug)]
 pub(crate) struct Domain {
     /// Distinct whole numbers, as the doubles that formulas compute with.
-    values: Arc<[f64]>,
-    range: Range,
+    values: Values,
     /// Built when first needed: formulas never look a value up.
     indexes: OnceLock<Indexes>,
 }
@@ -31,16 +31,21 @@ pub(crate) enum Indexes {
 
 impl Domain {
     pub(crate) fn new(values: &[f64]) -> Self {
-        Self { values: values.into(), range: Range::spanning(values), indexes: OnceLock::new() }
+        Self { values: Values::new(values.into()), indexes: OnceLock::new() }
     }
 
     pub fn values(&self) -> &Arc<[f64]> {
+        self.values.numbers()
+    }
+
+    /// The variable itself, as a function of its index.
+    pub fn identity(&self) -> &Values {
         &self.values
     }
 
     /// From its least value to its greatest.
     pub fn range(&self) -> Range {
-        self.range
+        self.values.range()
     }
 
     pub fn size(&self) -> u32 {
@@ -54,7 +59,7 @@ impl Domain {
     pub fn indexes(&self) -> &Indexes {
         self.indexes.get_or_init(|| {
             let entries = || (0..self.size()).map(|index| (self.value(index), index));
-            let (least, most) = (self.range.low as i64, self.range.high as i64);
+            let (least, most) = (self.range().low as i64, self.range().high as i64);
             if most.abs_diff(least) > MAX_SPREAD * u64::from(self.size()) {
                 return Indexes::Hashed(entries().collect());
             }

@@ -7,6 +7,8 @@
 use std::num::NonZeroU32;
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
 use super::keyword::Keyword;
 use super::{Arguments, GivenTable, Origin, Template, TemplateId};
 
@@ -22,6 +24,8 @@ pub(crate) struct Functions {
     pub(super) givens: Vec<Given>,
     /// The packed arguments of all the formulas.
     pub(super) arguments: Vec<u8>,
+    /// For each function that comes from several constraints, the origins of all of them.
+    pub merged_origins: HashMap<usize, Vec<Origin>>,
     /// Whether a formula that was read has a number that is not whole.
     pub has_fractions: bool,
 }
@@ -116,6 +120,11 @@ impl Functions {
     pub fn of_line(&self, line: u32) -> impl ExactSizeIterator<Item = CostFunction<'_>> {
         let before = |line| self.list.partition_point(|function| function.line < line);
         (before(line)..before(line + 1)).map(|number| self.get(number))
+    }
+
+    /// Where the function with this number comes from, in the model's order.
+    pub fn origins(&self, number: usize) -> Vec<Origin> {
+        self.merged_origins.get(&number).cloned().unwrap_or_else(|| vec![self.get(number).origin])
     }
 
     pub fn templates(&self) -> &[Template] {

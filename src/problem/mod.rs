@@ -16,13 +16,14 @@ mod rows;
 mod symbols;
 mod template;
 mod unpacked;
+mod values;
 mod variables;
 
 use std::sync::Arc;
 
 pub(crate) use arguments::{Argument, ArgumentList, Arguments};
 pub(crate) use builder::FunctionsBuilder;
-pub(crate) use circuit::{Circuit, Gate};
+pub(crate) use circuit::{Circuit, CircuitBuilder, Gate, Wired};
 pub(crate) use domain::{Domain, DomainId, Indexes};
 pub(crate) use functions::{CostFunction, Definition, DefinitionId, Formula, Functions};
 pub(crate) use lines::{Line, LineKind, Lines};
@@ -31,6 +32,7 @@ pub(crate) use rows::{GivenTable, RowList, WORD, Widths};
 pub(crate) use symbols::{Datum, DatumValue, Symbols, VariableArray, push_subscripts};
 pub(crate) use template::{Node, Template, TemplateId, TemplateWriter, TreeCache};
 pub(crate) use unpacked::Unpacked;
+pub(crate) use values::{Values, View};
 pub(crate) use variables::{VariableId, Variables, first_repeat};
 
 use crate::awk::library::Library;

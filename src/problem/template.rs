@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::arguments::{push_varint, take_varint};
-use super::{Argument, Circuit, Problem};
+use super::{Argument, Problem, Wired};
 use crate::awk::math::{Array, Builtin};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::syntax::deeper;
@@ -29,8 +29,8 @@ impl TemplateId {
 pub(crate) enum Template {
     /// A formula as it was written.
     Tree(PackedTree),
-    /// A piece of a decomposed formula. Its result is a cost.
-    Piece(Circuit),
+    /// A piece of a decomposed formula. Its result is a cost, and its inputs give their variables by position in the scope.
+    Piece(Box<Wired>),
 }
 
 /// The nodes in postfix order. Each is one of the tags below, and then its details.

@@ -11,9 +11,9 @@ use super::store::Finished;
 use super::table::{Effort, Failure};
 use super::tabulator::compile_work;
 use crate::awk::math::Cost;
+use crate::engine::SideBySide;
 use crate::engine::diagram::Summary;
 use crate::engine::vm::Machine;
-use crate::engine::{SideBySide, Source};
 use crate::problem::{Definition, DefinitionId, Formula, Template, TemplateId, TreeCache, small_tuples};
 
 /// A thread forgets its programs when it has more.
@@ -106,12 +106,10 @@ impl<'a> SmallTables<'a> {
             self.programs.clear();
         }
         let (started, template) = (Instant::now(), self.formula(alike[0]).template);
-        let program = self.programs.entry(id).or_insert_with(|| {
-            let source = match template {
-                Template::Tree(packed) => Source::Tree(self.trees.get(problem, id, packed)),
-                Template::Piece(circuit) => Source::Cost(circuit),
-            };
-            SideBySide::new(source, &problem.library)
+        let program = self.programs.entry(id).or_insert_with(|| match template {
+            Template::Tree(packed) => SideBySide::new(self.trees.get(problem, id, packed), &problem.library),
+            // A piece has no checks, and relies on the ranges of its own inputs.
+            Template::Piece(_) => None,
         });
         self.effort.compile += started.elapsed();
         program.take()

@@ -8,8 +8,10 @@ use crate::base::diagnostic::{Finding, Report};
 use crate::base::tuning::Tuning;
 use crate::cp::{forbids_everything, never_positive};
 use crate::engine::Search;
-use crate::problem::Unpacked;
-use crate::problem::{MAX_DENSE_ARITY, MAX_SPARSE_DOMAIN};
+use crate::problem::{MAX_DENSE_ARITY, MAX_SPARSE_DOMAIN, Origin, Problem, Unpacked, for_indexes};
+
+/// The most other constraints that a message names.
+const MAX_NAMED: usize = 20;
 
 /// toulbar2's largest cost.
 const SOLVER_MAX_COST: u64 = 512_409_557_603_043_100;
@@ -20,14 +22,14 @@ pub(crate) fn warn(network: &Network, tuning: &Tuning, report: &mut Report) {
     let problem = &network.problem;
     let has_large_domain = problem.variables.largest_domain() > MAX_SPARSE_DOMAIN;
     let mut last_forbidding = None;
-    for function in problem.functions.iter() {
+    for (number, function) in problem.functions.iter().enumerate() {
         let Some(table) = network.tables.get(function.definition) else { continue };
         let (line, arity) = (|| problem.span(function.origin), function.scope.len());
         // One line may have become many functions.
         if table.forbids_everything
             && last_forbidding.replace(function.origin.line) != Some(function.origin.line)
         {
-            report.warn_with(line().start, || problem.in_copy(function.origin, forbids_everything(line())));
+            report.warn_with(line().start, || forbid_together(problem, problem.functions.origins(number)));
         }
         if has_large_domain
             && arity > MAX_DENSE_ARITY
@@ -39,6 +41,31 @@ pub(crate) fn warn(network: &Network, tuning: &Tuning, report: &mut Report) {
             });
         }
     }
+}
+
+/// The warning for a function that allows no tuple, and comes from these `origins`. It points at the first with a `hard`.
+fn forbid_together(problem: &Problem, mut origins: Vec<Origin>) -> Finding {
+    let first = origins
+        .remove(origins.iter().position(|&it| problem.text[problem.span(it)].contains("hard")).unwrap_or(0));
+    let line = problem.span(first);
+    if origins.is_empty() {
+        return problem.in_copy(first, forbids_everything(line));
+    }
+    let name = |origin: &Origin| {
+        let place = problem.text.name_line(problem.span(*origin).start, line.start);
+        place + &for_indexes(&problem.text, problem.outline.indexes(*origin))
+    };
+    let others = origins
+        .iter()
+        .take(MAX_NAMED)
+        .map(name)
+        .chain((origins.len() > MAX_NAMED).then(|| "more".to_owned()));
+    let cause = format!(
+        "this constraint forbids every tuple together with {}",
+        others.collect::<Vec<_>>().join(" and ")
+    );
+    Finding::new(line, cause + ", so the problem has no solution")
+        .help("`cpsolve --explain` finds the constraints that conflict")
 }
 
 /// Warns of formulas such as `-7 * x`, which forbid what they were meant to reward.

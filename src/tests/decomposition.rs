@@ -9,12 +9,20 @@ use super::oracle::model::PlainModel;
 use super::oracle::network::PlainNetwork;
 use super::oracle::shapes::wide_model;
 use super::property::for_all_models;
-use crate::decompose::Policy;
+use crate::decompose::{Policy, Tuples};
 use crate::{Decomposition, Error, Model, Options, Source};
 
 /// Splits whatever can be split.
-pub(super) const FORCED: Policy =
-    Policy { small: [0; 2], narrow: [0; 2], compares_sizes: false, largest_chain: 0, witness_values: 8 };
+pub(super) const FORCED: Policy = Policy {
+    small: Tuples { up_to_ternary: 0, wider: 0 },
+    narrow: Tuples { up_to_ternary: 0, wider: 0 },
+    compares_sizes: false,
+    largest_chain: 0,
+    largest_linear_table: 0,
+    witness_values: 8,
+    redundant_pairs: 50,
+    rules: u32::MAX,
+};
 
 fn convert(text: &str, mode: Option<Decomposition>, policy: Policy, jobs: usize) -> Result<String, Error> {
     let libraries = vec![Source::new("library.awk", LIBRARY)?];
@@ -32,16 +40,23 @@ fn convert(text: &str, mode: Option<Decomposition>, policy: Policy, jobs: usize)
     Ok(String::from_utf8(wcsp).unwrap())
 }
 
-fn ways(rng: &mut Rng) -> [(Decomposition, Policy); 3] {
+fn ways(rng: &mut Rng) -> [(Decomposition, Policy); 4] {
     let mixed = Policy {
-        narrow: [30, 20],
+        small: Tuples { up_to_ternary: rng.u64(..30), wider: 0 },
+        narrow: Tuples { up_to_ternary: 30, wider: 20 },
         witness_values: 100,
         compares_sizes: rng.bool(),
         largest_chain: 300,
+        largest_linear_table: 20,
         ..FORCED
     };
-    let mode = if rng.bool() { Decomposition::Tables } else { Decomposition::Native };
-    [(Decomposition::Tables, FORCED), (Decomposition::Native, FORCED), (mode, mixed)]
+    let mut mode = || if rng.bool() { Decomposition::Tables } else { Decomposition::Native };
+    [
+        (Decomposition::Tables, FORCED),
+        (Decomposition::Native, FORCED),
+        (mode(), mixed),
+        (mode(), Policy::default()),
+    ]
 }
 
 /// Returns all that was written.

@@ -42,7 +42,11 @@ fn the_plain_evaluator_agrees_with_gawk() {
         let rounds_once = |exponent: &str| {
             ["0", "1", "2", "0.5"].contains(&exponent.split([' ', ')', ',']).next().unwrap())
         };
-        if !text.split("^ ").skip(1).all(rounds_once)
+        // An `implies` that is a function cannot guard a division.
+        let needs_guard =
+            text.contains("implies") && ["/", "%", "mod("].iter().any(|word| text.contains(word));
+        if needs_guard
+            || !text.split("^ ").skip(1).all(rounds_once)
             || ["alldiff", "hop(", "low(", "high(", "shift", "/ 0", "% 0"]
                 .iter()
                 .any(|word| text.contains(word))

@@ -229,7 +229,7 @@ impl Array {
 
 impl Table {
     /// `values` are not empty.
-    fn new(values: Box<[f64]>) -> Self {
+    pub fn new(values: Box<[f64]>) -> Self {
         let range =
             Range { whole: values.iter().all(|value| value.trunc() == *value), ..Range::spanning(&values) };
         // Comparing bits keeps -0 out of the integers.

@@ -13,7 +13,7 @@ mod undefined;
 pub(crate) use array::{Array, Entries, Extent, Subscripts, Table};
 pub(crate) use builtin::{Arithmetic, Builtin, Plain, clamp_plainly, infix, prefix};
 pub(crate) use cost::Cost;
-pub(crate) use fraction::{Fraction, MAX_PLACES, Number, OnPaper};
+pub(crate) use fraction::{Fraction, MAX_PLACES, Number, OnPaper, gcd};
 pub(crate) use operation::{Binary, Unary, whole_remainder};
 pub(crate) use range::{Intervals, Range};
 pub(crate) use undefined::{show, undefined_call, undefined_infix};

@@ -1,6 +1,9 @@
 //! Starts a thread that is to work beside this one.
 
+use std::sync::Mutex;
 use std::thread::{self, Scope, ScopedJoinHandle};
+
+use super::lock;
 
 /// Calls `work` for each of a few `items`, all at once.
 pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
@@ -14,6 +17,29 @@ pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) 
         }
         results
     })
+}
+
+/// Calls `work` for each of many `items`, and returns the results in order. Each thread has one of `states`, and takes `run`
+/// items at a time. No thread is started for less than a run.
+pub(crate) fn map_many<T: Sync, S: Send, R: Send>(
+    items: &[T],
+    run: usize,
+    states: &mut [S],
+    work: impl Fn(&mut S, &T) -> R + Sync,
+) -> Vec<R> {
+    let runs = Mutex::new(items.chunks(run).enumerate());
+    let states: Vec<_> = states.iter_mut().take(items.len().div_ceil(run)).map(Mutex::new).collect();
+    let mut results: Vec<(usize, Vec<R>)> = map(&states, |state| {
+        let (mut state, next) = (lock(state), || lock(&runs).next());
+        let done = std::iter::from_fn(next)
+            .map(|(at, run)| (at, run.iter().map(|item| work(&mut state, item)).collect()));
+        done.collect::<Vec<_>>()
+    })
+    .into_iter()
+    .flatten()
+    .collect();
+    results.sort_unstable_by_key(|(at, _)| *at);
+    results.into_iter().flat_map(|(_, run)| run).collect()
 }
 
 /// Waits for a helper, and passes its panic on.

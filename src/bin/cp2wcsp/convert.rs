@@ -65,6 +65,9 @@ pub fn convert(
         Some(destination) if flags.dump_bytecode => {
             return destination.fill(|out| flags.compressed(threads, out, |out| model.write_bytecode(out)));
         }
+        Some(destination) if flags.dump_flat => {
+            return destination.fill(|out| flags.compressed(threads, out, |out| model.write_flat(out)));
+        }
         other => other,
     };
     let mut conversion = model.tabulate()?;

@@ -41,7 +41,7 @@ pub struct Flags {
     pub output: Option<PathBuf>,
 
     /// Convert each file on its own, to DIR/NAME.wcsp
-    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, requires = "files", conflicts_with_all = ["output", "dump_bytecode"])]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, requires = "files", conflicts_with_all = ["output", "dump_bytecode", "dump_flat"])]
     pub out_dir: Option<PathBuf>,
 
     /// The format to write [default: wcsp]
@@ -61,7 +61,7 @@ pub struct Flags {
     jobs: Option<NonZeroUsize>,
 
     /// Find the errors, and write nothing
-    #[arg(long, conflicts_with = "dump_bytecode")]
+    #[arg(long, conflicts_with_all = ["dump_bytecode", "dump_flat"])]
     pub check: bool,
 
     /// Treat warnings as errors
@@ -79,6 +79,10 @@ pub struct Flags {
     /// Write each formula's bytecode instead of the problem
     #[arg(long)]
     pub dump_bytecode: bool,
+
+    /// Write the flat form after each pass of --decompose instead of the problem
+    #[arg(long, conflicts_with = "dump_bytecode")]
+    pub dump_flat: bool,
 
     #[command(flatten)]
     limits: LimitFlags,
@@ -153,7 +157,7 @@ impl Flags {
 
     /// Says so if the solver, which goes by a file's name, would take the output for another format.
     pub fn misleading_name(&self) -> Option<String> {
-        let output = self.output.as_ref().filter(|_| !self.dump_bytecode)?;
+        let output = self.output.as_ref().filter(|_| !self.dump_bytecode && !self.dump_flat)?;
         let extension = without_compression(output).extension()?.to_str()?.to_owned();
         let format = self.format().to_possible_value()?;
         (SOLVER_FORMATS.contains(&&*extension) && extension != format.get_name()).then(|| {

@@ -40,7 +40,7 @@ impl Figures {
                 "seconds": constraint.time.as_secs_f64(),
                 "tuples": count_as_json(constraint.tuples),
                 "rows": constraint.rows,
-            "functions": constraint.functions,
+                "functions": constraint.functions,
             })
         };
         json!({
@@ -49,7 +49,7 @@ impl Figures {
             "libraries": self.libraries,
             "variables": statistics.variables,
             "constants": statistics.constants,
-        "auxiliaries": statistics.auxiliaries,
+            "auxiliaries": statistics.auxiliaries,
             "functions": {
                 "formulas": functions.formulas,
                 "tables": functions.tables,
@@ -60,13 +60,13 @@ impl Figures {
             "tuples": count_as_json(statistics.tuples),
             "tuples_evaluated": statistics.tuples_evaluated,
             "functions_written": statistics.functions_written,
-        "rows": statistics.rows,
+            "rows": statistics.rows,
             "bytes": statistics.bytes,
             "ub": statistics.ub,
             "seconds": {
                 "read": times.read.as_secs_f64(),
                 "decompose": times.decompose.as_secs_f64(),
-        "tabulate": times.tabulate.as_secs_f64(),
+                "tabulate": times.tabulate.as_secs_f64(),
                 "parse": times.parse.as_secs_f64(),
                 "compile": times.compile.as_secs_f64(),
                 "evaluate": times.evaluate.as_secs_f64(),
@@ -77,6 +77,7 @@ impl Figures {
             "bytes_per_second": self.per_second(statistics.bytes as f64),
             "threads": statistics.threads,
             "instruction_set": statistics.instruction_set,
+            "rules": statistics.rules.iter().map(|&(name, count)| (name, count)).collect::<Value>(),
             "costliest": statistics.costliest.iter().map(costly).collect::<Vec<_>>(),
         })
     }
@@ -144,6 +145,11 @@ impl Figures {
             ("threads", statistics.threads.to_string()),
             ("instruction set", statistics.instruction_set.to_owned()),
         ];
+        if !statistics.rules.is_empty() {
+            let rules: Vec<_> =
+                statistics.rules.iter().map(|(name, count)| format!("{name} {count}")).collect();
+            lines.push(("rules", rules.join(", ")));
+        }
         for (rank, CostlyConstraint { file, line, time, tuples, rows, functions, .. }) in
             statistics.costliest.iter().enumerate()
         {

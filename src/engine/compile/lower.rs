@@ -29,7 +29,7 @@ pub(super) fn lower(
     let count = columns.len() as u32;
     let size = match source {
         Source::Tree(tree) | Source::Search(tree) => tree.exprs.len(),
-        Source::Cost(circuit) | Source::Fault(circuit) => circuit.0.len(),
+        Source::Cost(circuit) | Source::Fault(circuit) => circuit.gates().len(),
     };
     let mut graph = Graph::new(columns, size + 8);
     let variables: Vec<_> = (0..count).map(|column| graph.column(column)).collect();
@@ -54,7 +54,10 @@ pub(super) fn lower(
             graph = lowering.graph;
             (zero, graph.binary(Binary::And, holds, is_sound))
         }
-        Source::Cost(circuit) => (graph.circuit(circuit, &locals), zero),
+        Source::Cost(circuit) => {
+            let result = graph.circuit(circuit, &locals);
+            (graph.cost(result), zero)
+        }
         Source::Fault(circuit) => (zero, graph.circuit(circuit, &locals)),
     };
     Lowered { flow: graph.flow, cost, fault }
@@ -93,7 +96,13 @@ impl Graph {
         result
     }
 
-    pub fn circuit(&mut self, circuit: &Circuit, arguments: &[ValueId]) -> ValueId {
+    /// The cost that a result stands for, or 0 if it is none.
+    pub fn cost(&mut self, result: ValueId) -> ValueId {
+        let cost = self.unary(Unary::ToCost, result);
+        if self.range(cost).fallible { self.unary(Unary::NanToZero, cost) } else { cost }
+    }
+
+    fn circuit(&mut self, circuit: &Circuit, arguments: &[ValueId]) -> ValueId {
         circuit.apply(self, arguments, &mut Vec::new(), |graph, function, operands| {
             graph.call(Call { target: Target::Function(function), operands: operands.into() })
         })

@@ -29,7 +29,7 @@ use crate::awk::math::MAX_EXACT;
 use crate::awk::tree::Tree;
 use crate::engine::dataflow::{Dataflow, ValueId, VariableValues};
 use crate::engine::vm::{BLOCK_BYTES, LANE_STEP, Layout, Program};
-use crate::problem::{Argument, Circuit};
+use crate::problem::{Argument, Circuit, View};
 
 /// A formula that keeps thousands of columns alive gets shorter batches, to stay within this.
 const MAX_REGISTER_BYTES: usize = 4 << 20;
@@ -41,7 +41,7 @@ pub(crate) enum Source<'a> {
     Tree(&'a Tree),
     /// A formula that gives a truth. The tuples on which it holds are its only errors, so exploring stops at the first.
     Search(&'a Tree),
-    /// A circuit that gives a cost.
+    /// A circuit that gives a cost. Any negative number forbids.
     Cost(&'a Circuit),
     /// A circuit that gives a truth. The tuples on which it holds are errors, so exploring stops at the first.
     Fault(&'a Circuit),
@@ -77,6 +77,30 @@ pub(crate) fn compile(
     };
     let sizes = || domains.iter().map(|domain| domain.len() as u32).collect();
     compile_on(source, arguments, &columns, &sizes, library, max_lanes)
+}
+
+/// Compiles a circuit with these `inputs`, whose variables are positions in a scope of these `sizes`.
+pub(crate) fn compile_circuit(
+    source: Source,
+    inputs: &[View],
+    sizes: &[u32],
+    library: &Library,
+    max_lanes: usize,
+) -> Program {
+    let column = |View { variable, values }: &View| VariableValues {
+        variable: *variable,
+        values: values.numbers().clone(),
+        is_whole: values.range().whole,
+    };
+    let arguments: Vec<_> = (0..inputs.len() as u32).map(Argument::Variable).collect();
+    compile_on(
+        source,
+        &arguments,
+        &|| inputs.iter().map(column).collect(),
+        &|| sizes.to_vec(),
+        library,
+        max_lanes,
+    )
 }
 
 /// Compiles a formula of which each argument is a column of `lanes` numbers, which can be replaced before each run. They

@@ -186,6 +186,11 @@ impl Keyword {
         }
     }
 
+    /// Whether the solver computes it from the bounds of two variables, and so never lists their values.
+    pub fn is_arithmetic(&self) -> bool {
+        matches!(self, Self::Compare { .. } | Self::Disjunction { .. } | Self::SpecialDisjunction { .. })
+    }
+
     /// Whether toulbar2 makes up names for the values of its variables, if they have none.
     pub fn names_its_values(&self) -> bool {
         matches!(self.name(), "alldiff" | "gcc")

@@ -1,28 +1,48 @@
-//! What formulas are split into.
+//! What the flat form is encoded as.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use foldhash::HashMap;
 
-use super::expressions::Scope;
 use crate::awk::math::Cost;
-use crate::engine::dataflow::ValueId;
+use crate::decompose::flat::{Scope, scope_of};
 use crate::problem::keyword::Keyword;
-use crate::problem::{GivenTable, Origin, RowList};
+use crate::problem::{GivenTable, RowList, Wired};
 
-pub(super) struct Piece {
-    pub origin: Origin,
+pub(in crate::decompose) struct Piece {
     pub body: Body,
+    /// The numbers of the functions that it comes from, in order.
+    pub sources: Arc<[u32]>,
+    /// About how many numbers the solver stores for it.
+    pub size: u64,
 }
 
-pub(super) enum Body {
-    /// The problem's function with this number, as it is.
-    Kept(usize),
-    /// A node that gives a whole number, which forbids if it is negative.
-    Cost(ValueId),
+pub(in crate::decompose) enum Body {
+    /// A circuit that gives a whole number, which forbids if it is negative. The VM tabulates it.
+    Formula(Wired),
     Table(Scope, Arc<GivenTable>),
     Keyword(Scope, Arc<Keyword>),
+}
+
+impl Body {
+    pub fn is_formula(&self) -> bool {
+        matches!(self, Self::Formula(_))
+    }
+
+    pub fn scope(&self) -> Scope {
+        match self {
+            Self::Formula(wired) => scope_of(&wired.inputs).0,
+            Self::Table(scope, _) | Self::Keyword(scope, _) => scope.clone(),
+        }
+    }
+
+    pub(super) fn renumber(&mut self, renumber: impl Fn(&mut u32)) {
+        match self {
+            Self::Formula(wired) => wired.inputs.iter_mut().for_each(|input| renumber(&mut input.variable)),
+            Self::Table(scope, _) | Self::Keyword(scope, _) => scope.iter_mut().for_each(renumber),
+        }
+    }
 }
 
 /// Collects the rows of a table, by the number of each tuple. The last variable counts fastest.

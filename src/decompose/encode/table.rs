@@ -1,0 +1,64 @@
+//! Encodes a node as one table: on its own variables, or on the auxiliaries of its operands.
+
+use super::demand::Classes;
+use super::encoder::Encoder;
+use crate::awk::math::Arithmetic;
+use crate::decompose::Limit;
+use crate::decompose::flat::{Kind, Quantity, ranks, scope_of};
+use crate::decompose::policy::MAX_EVALUATED;
+use crate::problem::{Circuit, MAX_DENSE_ARITY, Wired};
+
+/// A variable gets an auxiliary for what an operation sees of it, if that has this many times fewer values.
+const MIN_CONDENSATION: usize = 4;
+
+impl Encoder<'_, '_> {
+    /// `value` computes the node.
+    pub fn table(&mut self, value: Wired, classes: &mut Classes) -> Result<Quantity, Limit> {
+        if classes.demand.readings.is_empty() {
+            let circuit = Circuit::build(|builder| {
+                let inputs: Vec<_> =
+                    (0..value.inputs.len()).map(|position| builder.input(position)).collect();
+                let value = builder.include(&value.circuit, &inputs);
+                classes.demand.cost(builder, value)
+            });
+            return self.pay_circuit(Wired { circuit, inputs: value.inputs }).map(|()| Quantity::fixed(0.0));
+        }
+        let outcomes: Vec<_> = self.evaluate(&value)?.into_iter().map(|value| classes.of(value)).collect();
+        self.conclude(&scope_of(&value.inputs).0, &outcomes, classes)
+    }
+
+    /// One table on `operands`, each of which has at most one variable.
+    pub fn operation(
+        &mut self,
+        kind: &Kind,
+        operands: &[Quantity],
+        classes: &mut Classes,
+    ) -> Result<Quantity, Limit> {
+        let mut inputs = Vec::new();
+        let circuit = Circuit::build(|builder| {
+            let operand = |operand: &Quantity| match operand {
+                Quantity::View(view) => {
+                    inputs.push(view.clone());
+                    builder.input(inputs.len() - 1)
+                }
+                _ => builder.number(operand.as_fixed().expect("an operand has at most one variable")),
+            };
+            let operands: Vec<_> = operands.iter().map(operand).collect();
+            kind.apply(builder, &operands)
+        });
+        let scope = scope_of(&inputs).0;
+        if scope.len() == inputs.len() && !self.job.policy.is_narrow(scope.len(), self.tuples(&scope)) {
+            for input in inputs
+                .iter_mut()
+                .filter(|input| MIN_CONDENSATION * ranks(&input.values).0.len() <= input.values.len())
+            {
+                *input = self.condense(input)?;
+            }
+        }
+        let tuples = self.tuples(&scope_of(&inputs).0);
+        if scope.len() > MAX_DENSE_ARITY && tuples > MAX_EVALUATED {
+            return Err(Limit::Tuples(tuples));
+        }
+        self.table(Wired { circuit, inputs }, classes)
+    }
+}

@@ -1,0 +1,162 @@
+//! The flat form: a whole model as variables, shared [`nodes`], and a list of items.
+//!
+//! Every value in it is a [`Quantity`], which is a function of one thing: of a variable, or of a node. A node combines several
+//! quantities, as a sum or a maximum does. So `soft(5, 2*x + (y == 1) + z <= 9)` is one item, a cost that is a function of
+//! the sum `2*x + (y == 1) + z`. Any other line with that sum, however it is spelled, has the same node.
+
+mod items;
+mod nodes;
+mod quantity;
+mod segments;
+mod substitution;
+mod sums;
+mod tables;
+
+pub(super) use nodes::{Kind, Node, NodeId, Nodes};
+pub(super) use quantity::{Curve, Quantity};
+pub(super) use segments::{Segment, segments};
+use smallvec::SmallVec;
+pub(super) use substitution::Substitution;
+pub(super) use sums::{MAX_REACH, Terms};
+pub(super) use tables::{Evaluator, ranks, scope_of};
+
+use crate::problem::{Values, View};
+
+/// Variables in increasing order. The model's have their indexes, and the auxiliaries follow.
+pub(super) type Scope = SmallVec<[u32; 4]>;
+
+/// The numbers of the problem's functions that something comes from.
+pub(super) type Sources = SmallVec<[u32; 2]>;
+
+#[derive(Default)]
+pub(super) struct Flat {
+    pub variables: Vec<Variable>,
+    pub nodes: Nodes,
+    pub items: Vec<Item>,
+    /// The numbers of the problem's functions that stay as they are: tables, keywords and small formulas.
+    pub kept: Vec<u32>,
+    /// Those of them that say no more than their implied items do. Both lists are in order.
+    pub fully_known: Vec<u32>,
+}
+
+#[derive(Clone)]
+pub(super) struct Variable {
+    pub domain: Values,
+    /// By index, whether it may be taken, if some may not. An item forbids the others, so encodings can leave them out.
+    pub allowed: Option<Box<[bool]>>,
+}
+
+pub(super) struct Item {
+    pub constraint: Constraint,
+    pub cause: Cause,
+}
+
+/// Why an item holds.
+#[derive(Clone)]
+pub(super) struct Cause {
+    pub sources: Sources,
+    /// Whether something else enforces it, such as a kept function. It is then known to presolve, but not encoded.
+    pub is_implied: bool,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Constraint {
+    /// A whole number is paid. If it is negative, it forbids.
+    Cost(Quantity),
+    /// A node with whole values lies between two bounds. On a sum, this is a linear constraint.
+    Within {
+        node: NodeId,
+        low: i64,
+        high: i64,
+    },
+    AllDifferent(Vec<Quantity>),
+    /// A variable of the model has the index that `image` gives, and is otherwise left out of the model.
+    Mirror {
+        variable: u32,
+        image: View,
+    },
+    /// None of these indexes is taken by one of the variables before all earlier ones have been.
+    FirstUse {
+        variables: Vec<u32>,
+        indexes: std::ops::Range<u32>,
+    },
+}
+
+impl Flat {
+    pub fn new(domains: impl IntoIterator<Item = Values>) -> Self {
+        let variables = domains.into_iter().map(|domain| Variable { domain, allowed: None }).collect();
+        Self { variables, ..Self::default() }
+    }
+
+    /// Adds an auxiliary variable, and returns its own values.
+    pub fn new_variable(&mut self, domain: Values) -> View {
+        self.variables.push(Variable { domain: domain.clone(), allowed: None });
+        View { variable: self.variables.len() as u32 - 1, values: domain }
+    }
+
+    pub fn size(&self, variable: u32) -> usize {
+        self.variables[variable as usize].domain.len()
+    }
+
+    /// It stops at the largest `u64`.
+    pub fn tuples(&self, scope: &[u32]) -> u64 {
+        scope.iter().fold(1, |tuples, &variable| tuples.saturating_mul(self.size(variable) as u64))
+    }
+
+    /// For each node, how many items and nodes use its value, leaving out what no item needs. Bounds on it do not count.
+    /// The second list says whether it is needed at all.
+    pub fn uses(&self, is_counted: impl Fn(&Item) -> bool) -> (Vec<u32>, Vec<bool>) {
+        let (mut uses, mut is_needed) = (vec![0; self.nodes.len()], vec![false; self.nodes.len()]);
+        for item in self.items.iter().filter(|item| is_counted(item)) {
+            if let Constraint::Within { node, .. } = item.constraint {
+                is_needed[node.index()] = true;
+            }
+            for node in item.constraint.quantities().iter().filter_map(Quantity::node) {
+                uses[node.index()] += 1;
+            }
+        }
+        for id in self.nodes.ids().rev() {
+            is_needed[id.index()] |= uses[id.index()] > 0;
+            if is_needed[id.index()] {
+                for node in self.nodes[id].operands.iter().filter_map(Quantity::node) {
+                    uses[node.index()] += 1;
+                }
+            }
+        }
+        (uses, is_needed)
+    }
+}
+
+impl Variable {
+    pub fn allows(&self, index: usize) -> bool {
+        self.allowed.as_ref().is_none_or(|allowed| allowed[index])
+    }
+}
+
+impl Cause {
+    pub fn of(function: usize) -> Self {
+        Self { sources: [function as u32].into_iter().collect(), is_implied: false }
+    }
+
+    /// What follows from both. The sources may repeat.
+    pub fn add(&mut self, other: &Self) {
+        self.sources.extend_from_slice(&other.sources);
+        self.is_implied &= other.is_implied;
+    }
+
+    /// The same sources, for an item that is to be encoded.
+    pub fn enforced(&self) -> Self {
+        Self { is_implied: false, ..self.clone() }
+    }
+}
+
+impl Constraint {
+    /// The quantities whose values it needs.
+    pub fn quantities(&self) -> &[Quantity] {
+        match self {
+            Self::Cost(cost) => std::slice::from_ref(cost),
+            Self::AllDifferent(operands) => operands,
+            Self::Within { .. } | Self::Mirror { .. } | Self::FirstUse { .. } => &[],
+        }
+    }
+}

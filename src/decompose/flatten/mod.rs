@@ -1,0 +1,303 @@
+//! The first pass: from a problem to the flat form.
+//!
+//! Each formula is taken on its own. It is lowered to a [`graph`], shown to have no [`errors`], and read off as [`quantities`]
+//! with the help of [`sums`] and [`elements`]. That gives a *fragment*, a flat form on the positions of its scope. Formulas
+//! with one definition have one fragment, and threads make the fragments side by side.
+
+mod elements;
+mod errors;
+mod graph;
+mod quantities;
+mod sums;
+
+use std::time::Instant;
+
+use foldhash::HashMap;
+use graph::Expressions;
+
+use super::flat::{Cause, Constraint, Evaluator, Flat, Item, Kind, Quantity, Substitution};
+use super::policy::MAX_PAIRED;
+use super::presolve::Rule;
+use super::{Job, Limit, Obstacle, Policy, Record};
+use crate::awk::syntax::ast::Infix;
+use crate::awk::tree::Tree;
+use crate::base::parallel::map_many;
+use crate::base::source::Span;
+use crate::cp;
+use crate::engine::Formulas;
+use crate::engine::dataflow::ValueId;
+use crate::engine::diagram::Explorer;
+use crate::problem::{
+    CostFunction, Definition, DefinitionId, Node, Problem, Template, TreeCache, Values, View, Wired,
+};
+
+/// So many functions are flattened at a time, which bounds the memory of the fragments that wait.
+const BLOCK: usize = 1 << 12;
+
+/// A thread forgets its views when they hold more numbers than this.
+const MAX_REMEMBERED_NUMBERS: usize = 1 << 20;
+
+/// One thread's means of flattening.
+pub(super) struct Flattener<'a> {
+    problem: &'a Problem,
+    policy: Policy,
+    trees: TreeCache,
+    pub evaluator: Evaluator<'a>,
+    /// What searches for errors. It is made when first needed.
+    explorer: Option<Explorer<'a>>,
+    /// The tables of circuits of one variable, and how many numbers they hold.
+    views: HashMap<Wired, Values>,
+    remembered: usize,
+}
+
+/// One formula on its way to a fragment.
+struct Formula<'t, 'a> {
+    tools: &'t mut Flattener<'a>,
+    nodes: Expressions,
+    flat: Flat,
+    quantities: HashMap<ValueId, Quantity>,
+    /// The text of each node, if the tree has spans.
+    spans: HashMap<ValueId, Span>,
+    /// How many elements have been recognised.
+    elements: usize,
+}
+
+struct Fragment {
+    flat: Flat,
+    /// Whether the formula stays as it is. Its items then only tell presolve what it says.
+    stays_whole: bool,
+    /// Whether they then say all of it.
+    is_complete: bool,
+    warnings: Vec<Warning>,
+    elements: usize,
+}
+
+enum Warning {
+    NeverPositive,
+    /// The result is just below zero on this tuple.
+    NearMiss(Vec<u32>),
+}
+
+enum Refusal {
+    /// This tuple is an error.
+    Error(Vec<u32>),
+    Obstacle(Obstacle),
+}
+
+/// Flattens `functions`, which are in order. Those for which `stays_whole` holds are kept as they are.
+pub(super) fn flatten(
+    job: &Job,
+    functions: &[u32],
+    stays_whole: impl Fn(u32) -> bool,
+    record: &mut Record,
+) -> Flat {
+    let Problem { variables, functions: all, .. } = job.problem;
+    let mut flat = Flat::new(variables.indexed().iter().map(|&id| variables.domain(id).identity().clone()));
+    let mut flatteners: Vec<_> = (0..job.threads).map(|_| Flattener::new(job)).collect();
+    let (mut users, mut is_wanted) = (vec![0_u32; all.definition_ids().len()], Vec::new());
+    for &number in functions {
+        let function = all.get(number as usize);
+        is_wanted.push(!stays_whole(number) && is_worth_flattening(job, function));
+        users[function.definition.index()] += u32::from(is_wanted[is_wanted.len() - 1]);
+    }
+    let mut fragments = HashMap::<DefinitionId, Option<Result<Fragment, Refusal>>>::default();
+    for (block, is_wanted) in functions.chunks(BLOCK).zip(is_wanted.chunks(BLOCK)) {
+        let wanted = block.iter().zip(is_wanted).filter(|(_, is_wanted)| **is_wanted);
+        let new: Vec<_> = wanted
+            .map(|(&number, _)| all.get(number as usize))
+            .filter(|function| {
+                !fragments.contains_key(&function.definition)
+                    && fragments.insert(function.definition, None).is_none()
+            })
+            .collect();
+        let made = map_many(&new, 4, &mut flatteners, |flattener, &function| {
+            let started = Instant::now();
+            (!job.cancellation.is_cancelled()).then(|| (flattener.fragment(job, function), started.elapsed()))
+        });
+        for (function, (fragment, time)) in
+            new.iter().zip(made).filter_map(|(function, made)| Some((function, made?)))
+        {
+            fragments.insert(function.definition, Some(fragment));
+            record.spend(function.origin, time);
+        }
+        for (&number, &is_wanted) in
+            block.iter().zip(is_wanted).take_while(|_| !job.cancellation.is_cancelled())
+        {
+            let definition = all.get(number as usize).definition;
+            match fragments.get(&definition).and_then(Option::as_ref).filter(|_| is_wanted) {
+                Some(fragment) => add(job, &mut flat, number, fragment, record),
+                None => flat.kept.push(number),
+            }
+            users[definition.index()] -= u32::from(is_wanted);
+            if is_wanted && users[definition.index()] == 0 {
+                fragments.remove(&definition);
+            }
+        }
+    }
+    flat
+}
+
+/// A small formula stays whole, and is flattened only if it may be a linear constraint that presolve should know of.
+fn is_worth_flattening(job: &Job, function: CostFunction) -> bool {
+    let Definition::Formula(formula) = job.problem.functions.definition(function.definition) else {
+        return false;
+    };
+    let compares =
+        |node| matches!(node, Node::Chain(&[operator]) if Infix::ALL[usize::from(operator)].is_comparison());
+    !job.is_small(function) || formula.template.means_to_forbid() && formula.template.nodes().any(compares)
+}
+
+/// Adds the function with this `number`, given the outcome of flattening its definition.
+fn add(job: &Job, flat: &mut Flat, number: u32, fragment: &Result<Fragment, Refusal>, record: &mut Record) {
+    let (problem, function) = (job.problem, job.problem.functions.get(number as usize));
+    let line = problem.span(function.origin);
+    let fragment = match fragment {
+        Ok(fragment) => fragment,
+        // Tabulating reports the errors of what is kept.
+        Err(Refusal::Error(tuple)) if !job.is_small(function) => {
+            let Definition::Formula(formula) = problem.functions.definition(function.definition) else {
+                unreachable!("only formulas are flattened")
+            };
+            return record.error(function.origin, line, || {
+                Formulas::new(problem)
+                    .cost(function, formula, tuple)
+                    .err()
+                    .unwrap_or_else(|| cp::unrepeatable(line))
+            });
+        }
+        Err(refusal) => {
+            if let Refusal::Obstacle(obstacle) = refusal {
+                record.obstacle.get_or_insert(*obstacle);
+            }
+            return flat.kept.push(number);
+        }
+    };
+    if fragment.stays_whole {
+        flat.kept.push(number);
+        flat.fully_known.extend(fragment.is_complete.then_some(number));
+    } else {
+        record.fire(Rule::Elements, fragment.elements);
+        for warning in &fragment.warnings {
+            record.warn(function.origin, line, || match warning {
+                Warning::NeverPositive => cp::never_positive(problem, function.origin),
+                Warning::NearMiss(tuple) => cp::near_miss(problem, function, tuple),
+            });
+        }
+    }
+    let rename = |view: &View, _: &[Quantity]| {
+        Quantity::View(View { variable: function.scope[view.variable as usize], values: view.values.clone() })
+    };
+    let cause = Cause { is_implied: fragment.stays_whole, ..Cause::of(number as usize) };
+    let mut substitution = Substitution::new(&fragment.flat.nodes, rename);
+    for item in &fragment.flat.items {
+        substitution.item(flat, Item { constraint: item.constraint.clone(), cause: cause.clone() });
+    }
+}
+
+impl<'a> Flattener<'a> {
+    pub fn new(job: &Job<'a>) -> Self {
+        let (problem, (trees, views)) = (job.problem, Default::default());
+        Self {
+            problem,
+            policy: job.policy,
+            trees,
+            evaluator: Evaluator::new(&problem.library),
+            explorer: None,
+            views,
+            remembered: 0,
+        }
+    }
+
+    fn remember_view(&mut self, wired: Wired, values: Values) -> Values {
+        if self.remembered > MAX_REMEMBERED_NUMBERS {
+            (self.views, self.remembered) = Default::default();
+        }
+        self.remembered += values.len() + wired.circuit.gates().len();
+        self.views.entry(wired).or_insert(values).clone()
+    }
+
+    /// Lowers and checks the formula of `function`. Returns its cost and its warnings too.
+    fn checked(
+        &mut self,
+        function: CostFunction,
+        located: Option<Tree>,
+    ) -> Result<(Formula<'_, 'a>, ValueId, Vec<Warning>), Refusal> {
+        let (problem, mut arguments, mut domains) = (self.problem, Vec::new(), Vec::new());
+        let Definition::Formula(written) = problem.functions.definition(function.definition) else {
+            unreachable!("only formulas are flattened")
+        };
+        let Template::Tree(packed) = written.template else { unreachable!("a model has no pieces") };
+        // A table that is reused by index keeps the values of the shared formula, whatever its own variables have.
+        written.arguments.unpack(&mut arguments, &mut domains);
+        let domains: Vec<_> =
+            domains.iter().map(|&domain| problem.variables[domain].identity().clone()).collect();
+        let mut trees = std::mem::take(&mut self.trees);
+        let tree = located.as_ref().unwrap_or_else(|| trees.get(problem, written.template_id, packed));
+        let (flat, (quantities, spans)) = (Flat::new(domains.iter().cloned()), Default::default());
+        let mut formula =
+            Formula { tools: self, nodes: Expressions::new(domains), flat, quantities, spans, elements: 0 };
+        let checked = formula.check(tree, &arguments, written.template.means_to_forbid());
+        formula.tools.trees = trees;
+        checked.map(|(cost, warnings)| (formula, cost, warnings))
+    }
+
+    /// The cost of a formula as one circuit on the positions of its scope, unless it has an error or a warning to show.
+    pub fn whole(&mut self, function: CostFunction) -> Option<Wired> {
+        let (formula, cost, warnings) = self.checked(function, None).ok()?;
+        warnings.is_empty().then(|| formula.nodes.wired(cost))
+    }
+
+    fn fragment(&mut self, job: &Job, function: CostFunction) -> Result<Fragment, Refusal> {
+        let located = job.keeps_spans.then(|| cp::tree_with_spans(job.problem, function));
+        let (mut formula, cost, warnings) = self.checked(function, located)?;
+        formula.charge(cost, &Cause::of(0))?;
+        let Formula { mut flat, elements, .. } = formula;
+
+        let (_, is_needed) = flat.uses(|_| true);
+        for node in flat.nodes.ids().filter(|id| is_needed[id.index()]).map(|id| &flat.nodes[id]) {
+            if node.kind == Kind::AllDifferent && node.operands.len() > MAX_PAIRED {
+                return Err(Refusal::Obstacle(Obstacle {
+                    limit: Limit::Pairs(node.operands.len()),
+                    span: node.span,
+                }));
+            }
+        }
+        let stays_whole = job.is_small(function) || is_one_table(job, &flat);
+        let count = flat.items.len();
+        if stays_whole {
+            let is_telling = |item: &Item| match &item.constraint {
+                Constraint::Within { node, .. } => {
+                    let node = &flat.nodes[*node];
+                    matches!(node.kind, Kind::Sum(_))
+                        && node.operands.iter().all(|operand| operand.as_view().is_some())
+                }
+                Constraint::Cost(Quantity::View(view)) => view.values.range().high <= 0.0,
+                _ => false,
+            };
+            flat.items = std::mem::take(&mut flat.items).into_iter().filter(is_telling).collect();
+        }
+        Ok(Fragment { is_complete: flat.items.len() == count, flat, stays_whole, warnings, elements })
+    }
+}
+
+/// Whether a fragment would only be encoded as the table that it has come from.
+fn is_one_table(job: &Job, fragment: &Flat) -> bool {
+    let node = match &fragment.items[..] {
+        [
+            Item {
+                constraint: Constraint::Cost(Quantity::Curve(node, _)) | Constraint::Within { node, .. },
+                ..
+            },
+        ] => *node,
+        _ => return false,
+    };
+    let has_all =
+        fragment.nodes[node].scope.as_ref().is_some_and(|scope| scope.len() == fragment.variables.len());
+    has_all && job.is_narrow(fragment, node)
+}
+
+impl Formula<'_, '_> {
+    fn obstacle(&self, limit: Limit, node: ValueId) -> Refusal {
+        Refusal::Obstacle(Obstacle { limit, span: self.spans.get(&node).copied().unwrap_or_default() })
+    }
+}

@@ -1,0 +1,157 @@
+//! The rule `groups`, which keeps every solution: Booleans of which exactly one, or at most one, is 1 become one variable.
+//!
+//! ```text
+//! before   a + b + c == 1,   3*a + 5*b + d <= 7,   cost 4*c
+//! after    g in 0..2,   g{3, 5, 0} + d <= 7,   cost g{0, 0, 4},   and a, b and c mirror g
+//! ```
+//!
+//! Groups may overlap, as the rows and the columns of a permutation do. Then one family is replaced, and the other is restated
+//! on it, where [`counts`](super::counts) may find an `alldiff`.
+
+use foldhash::{HashMap, HashSet};
+
+use super::Presolver;
+use crate::decompose::flat::{Cause, Constraint, Flat, Item, Kind, Quantity, Substitution};
+use crate::problem::{Definition, Values, View};
+
+/// Two Booleans of which one is 1 are one variable to the solver already.
+const MIN_MEMBERS: usize = 3;
+
+/// Each member has a table with twice as many tuples as there are members, so this makes two million.
+const MAX_MEMBERS: usize = 1000;
+
+/// A table on a few members is restated only if it then has no more tuples. Otherwise it stays on their mirrors.
+const MAX_RESTATED_TUPLES: u64 = 1 << 12;
+
+struct Group {
+    /// Each member's variable, and the index at which it counts.
+    members: Vec<(u32, usize)>,
+    /// Whether none of them may count.
+    may_be_empty: bool,
+    cause: Cause,
+}
+
+/// For each member, its index as a function of its group's variable.
+struct Images(HashMap<u32, View>);
+
+pub(super) fn apply(presolver: &mut Presolver) -> usize {
+    let mut groups: Vec<_> =
+        presolver.flat.items.iter().filter_map(|item| as_group(presolver.flat, item)).collect();
+    groups.sort_by_key(|group| (group.may_be_empty, std::cmp::Reverse(group.members.len())));
+    let (mut images, mut mirrors, mut count) = (Images(HashMap::default()), Vec::new(), 0);
+    for Group { members, may_be_empty, cause } in groups {
+        if members.iter().any(|member| images.0.contains_key(&member.0)) {
+            continue;
+        }
+        let own = presolver.flat.new_variable(Values::indexes(members.len() + usize::from(may_be_empty)));
+        for (position, (variable, index)) in members.into_iter().enumerate() {
+            let image = View {
+                values: own.values.map(|chosen| ((chosen == position as f64) == (index == 1)).into()),
+                ..own
+            };
+            images.0.insert(variable, image.clone());
+            mirrors
+                .push(Item { constraint: Constraint::Mirror { variable, image }, cause: cause.enforced() });
+        }
+        count += 1;
+    }
+    if count > 0 {
+        take_in_kept(presolver, &images);
+        let (flat, mut restated) = (&mut *presolver.flat, HashMap::default());
+        let (nodes, items) = (std::mem::take(&mut flat.nodes), std::mem::take(&mut flat.items));
+        let mut substitution = Substitution::new(&nodes, |view, among| {
+            let image = images
+                .0
+                .get(&view.variable)
+                .filter(|_| among.len() > 3 || images.stay_small(among.iter().filter_map(Quantity::as_view)));
+            let Some(image) = image else { return Quantity::View(view.clone()) };
+            let values = restated.entry((view.values.clone(), image.values.clone()));
+            Quantity::view(
+                image.variable,
+                values.or_insert_with(|| image.values.map(|index| view.values[index as usize])).clone(),
+            )
+        });
+        for item in items.into_iter().chain(mirrors) {
+            substitution.item(flat, item);
+        }
+    }
+    count
+}
+
+/// Recognises a linear constraint that lets at most one of its Booleans leave the index which is best for it.
+fn as_group(flat: &Flat, Item { constraint, cause }: &Item) -> Option<Group> {
+    let &Constraint::Within { node, low, high } = constraint else { return None };
+    let (node, (low, high)) = (&flat.nodes[node], (low as f64, high as f64));
+    let Kind::Sum(coefficients) = &node.kind else { return None };
+    let (sign, may_be_empty) = match (high - node.range.low, node.range.high - low) {
+        _ if !(MIN_MEMBERS..=MAX_MEMBERS).contains(&coefficients.len()) || low > high => return None,
+        (1.0, _) => (1, low < high),
+        (_, 1.0) => (-1, low < high),
+        _ => return None,
+    };
+    let member = |(&coefficient, operand): (&i64, &Quantity)| {
+        let view =
+            operand.as_view().filter(|view| view.values[..] == [0.0, 1.0] && coefficient.abs() == 1)?;
+        Some((view.variable, usize::from(coefficient == sign)))
+    };
+    Some(Group {
+        members: coefficients.iter().zip(&node.operands).map(member).collect::<Option<_>>()?,
+        may_be_empty,
+        cause: cause.clone(),
+    })
+}
+
+impl Images {
+    /// Whether a table on these `views` is still small once it is restated.
+    fn stay_small<'v>(&self, views: impl Iterator<Item = &'v View>) -> bool {
+        let mut sizes: Vec<_> = views
+            .map(|view| self.0.get(&view.variable).unwrap_or(view))
+            .map(|it| (it.variable, it.values.len() as u64))
+            .collect();
+        sizes.sort_unstable();
+        sizes.dedup();
+        sizes.len() <= 1
+            || sizes.iter().fold(1, |tuples: u64, size| tuples.saturating_mul(size.1)) <= MAX_RESTATED_TUPLES
+    }
+}
+
+/// Turns the kept formulas on members into items, so that they are restated too.
+fn take_in_kept(Presolver { job, flat, flattener, .. }: &mut Presolver, images: &Images) {
+    let (functions, mut circuits, mut taken) =
+        (&job.problem.functions, HashMap::default(), HashSet::default());
+    for number in std::mem::take(&mut flat.kept) {
+        let function = functions.get(number as usize);
+        let is_formula = matches!(functions.definition(function.definition), Definition::Formula(_))
+            && function.shared.is_none();
+        let is_wanted = is_formula
+            && job.is_small(function)
+            && function.scope.iter().any(|variable| images.0.contains_key(variable));
+        let whole = is_wanted
+            .then(|| {
+                circuits.entry(function.definition).or_insert_with(|| flattener.whole(function)).as_ref()
+            })
+            .flatten();
+        let Some(whole) = whole else {
+            flat.kept.push(number);
+            continue;
+        };
+        let inputs: Vec<_> = whole
+            .inputs
+            .iter()
+            .map(|input| View { variable: function.scope[input.variable as usize], ..input.clone() })
+            .collect();
+        if flat.fully_known.binary_search(&number).is_ok() {
+            taken.insert(number);
+        } else if images.stay_small(inputs.iter()) {
+            let cost = flat
+                .nodes
+                .add(Kind::Opaque(whole.circuit.clone()), inputs.into_iter().map(Quantity::View).collect());
+            flat.charge(cost, &Cause::of(number as usize));
+        } else {
+            flat.kept.push(number);
+        }
+    }
+    for item in &mut flat.items {
+        item.cause.is_implied &= !item.cause.sources.iter().any(|source| taken.contains(source));
+    }
+}

@@ -1,0 +1,87 @@
+//! The second pass: rewrites the flat form as a good modeller would.
+//!
+//! Each rule has a file, whose first comment shows its before and after, and says which contract it keeps. A rule that cannot
+//! prove itself safe does nothing.
+
+mod bounds;
+mod counts;
+mod groups;
+mod shared_sums;
+mod totals;
+
+use super::flat::Flat;
+use super::flatten::Flattener;
+use super::{Job, Record, dump};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rule {
+    /// This one is applied while a formula is flattened, since the flat form has no trace of its spelling.
+    Elements,
+    SharedSums,
+    Groups,
+    Counts,
+    Totals,
+    Bounds,
+}
+
+/// What the rules work on.
+struct Presolver<'p, 'a> {
+    job: &'p Job<'a>,
+    flat: &'p mut Flat,
+    flattener: Flattener<'a>,
+}
+
+/// Returns how often it has fired.
+type Apply = fn(&mut Presolver) -> usize;
+
+/// In the order in which they are applied. Sums are shared again wherever a rule may have bounded one anew.
+const SEQUENCE: &[(Rule, Apply)] = &[
+    (Rule::SharedSums, shared_sums::apply),
+    (Rule::Groups, groups::apply),
+    (Rule::Counts, counts::apply),
+    (Rule::Totals, totals::apply),
+    (Rule::Bounds, bounds::apply),
+    (Rule::SharedSums, shared_sums::apply),
+];
+
+pub(super) fn presolve(job: &Job, flat: &mut Flat, record: &mut Record) {
+    let mut presolver = Presolver { job, flat, flattener: Flattener::new(job) };
+    for &(rule, apply) in SEQUENCE.iter().take_while(|_| !job.cancellation.is_cancelled()) {
+        let count = if job.policy.applies(rule) { apply(&mut presolver) } else { 0 };
+        if count > 0 {
+            record.fire(rule, count);
+            record.show(&format!("presolve, {}", rule.name()), || dump::flat(job.problem, presolver.flat));
+        }
+    }
+}
+
+impl Rule {
+    pub const ALL: [Self; 6] =
+        [Self::Elements, Self::SharedSums, Self::Groups, Self::Counts, Self::Totals, Self::Bounds];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Elements => "elements",
+            Self::SharedSums => "shared sums",
+            Self::Groups => "groups",
+            Self::Counts => "counts",
+            Self::Totals => "totals",
+            Self::Bounds => "bounds",
+        }
+    }
+
+    /// Its bit in [`Policy::rules`](super::Policy::rules).
+    pub fn bit(self) -> u32 {
+        1 << self as u32
+    }
+
+    /// Whether what it writes may be too large to encode, where the model as it is written is not.
+    pub(super) fn may_add_size(self) -> bool {
+        !matches!(self, Self::Elements | Self::SharedSums | Self::Bounds)
+    }
+
+    /// The bits of the other rules.
+    pub(super) fn never_adding_size() -> u32 {
+        Self::ALL.into_iter().filter(|rule| !rule.may_add_size()).map(Self::bit).sum()
+    }
+}
