@@ -212,17 +212,19 @@ impl Encoder<'_, '_> {
     }
 
     /// Requires that `terms`, each a view times a factor, add up to at least `capacity`. No two have the same variable.
-    pub fn knapsack<'v>(&mut self, terms: impl IntoIterator<Item = (i64, &'v View)>, capacity: i64) {
+    pub fn knapsack<'v>(&mut self, terms: impl IntoIterator<Item = (i64, &'v View)>, mut capacity: i64) {
         let (mut scope, mut weights, mut least) = (Scope::new(), Vec::new(), 0);
         for (factor, View { variable, values }) in terms {
+            let lightest = (factor * values.range().low as i64).min(factor * values.range().high as i64);
+            // If all the values of a variable are listed and several are the lightest, toulbar2 1.4 may lose one of those,
+            // and prove a wrong optimum. So some always weigh 0, and are left out.
+            let shift = if values.contains(&0.0) { 0 } else { lightest };
             let position = scope.len() as u32;
-            let weighted = (0..).zip(values.iter()).map(|(index, &value)| WeightedValue {
-                position,
-                index,
-                weight: factor * value as i64,
-            });
-            weights.extend(weighted.filter(|value| value.weight != 0));
-            least += (factor * values.range().low as i64).min(factor * values.range().high as i64);
+            for (index, &value) in (0..).zip(values.iter()) {
+                let weight = factor * value as i64 - shift;
+                weights.extend((weight != 0).then_some(WeightedValue { position, index, weight }));
+            }
+            (capacity, least) = (capacity - shift, least + lightest - shift);
             scope.push(*variable);
         }
         debug_assert!(scope.len() >= 2, "the solver's keywords need two variables");
