@@ -72,7 +72,7 @@ impl<'a> Conversion<'a> {
         let large = problem.functions.iter().enumerate().filter(|&(_, function)| rows(function) > NOTED_ROWS);
         let mut notes = Vec::new();
         for (number, function) in
-            large.take(if self.model.options.decompose.is_none() { MAX_NOTES } else { 0 })
+            large.take(if self.model.options.decomposition().is_none() { MAX_NOTES } else { 0 })
         {
             if let Trial::Splits { tuples } = decompose::trial(problem, number, Decomposition::Tables)
                 && tuples < rows(function) / 4

@@ -1,7 +1,7 @@
 //! The first step of the API: a model that has been read.
 
 use std::io::Write;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::{Conversion, Statistics, Variable, bytecode};
@@ -11,7 +11,7 @@ use crate::base::tuning::Tuning;
 use crate::base::{Decimal, Decomposition, Error, Options};
 use crate::costs::{self, objective};
 use crate::cp;
-use crate::decompose::{Decomposed, Job, Policy, Record};
+use crate::decompose::{Decomposed, Job, Policy, Record, Recovery};
 use crate::problem::Problem;
 use crate::review;
 use crate::solution::{self, Explanation, Solution};
@@ -25,6 +25,8 @@ pub struct Model {
     pub(crate) policy: Policy,
     /// The warnings so far, and the errors of the constraints that are missing from the problem.
     pub(super) report: Report,
+    /// It is known once the model has been decomposed.
+    pub(super) recovery: OnceLock<Recovery>,
     pub(super) read_time: Duration,
     pub(super) parse_time: Duration,
 }
@@ -67,6 +69,7 @@ impl Model {
             tuning,
             policy: Policy::default(),
             report,
+            recovery: OnceLock::new(),
             read_time: started.elapsed(),
             parse_time,
         })
@@ -89,7 +92,13 @@ impl Model {
     /// # Ok::<(), cp2wcsp::Error>(())
     /// ```
     pub fn with_options(&self, options: Options) -> Self {
-        Self { problem: self.problem.clone(), options, report: self.report.clone(), ..*self }
+        Self {
+            problem: self.problem.clone(),
+            options,
+            report: self.report.clone(),
+            recovery: OnceLock::new(),
+            ..*self
+        }
     }
 
     /// Returns the warnings that reading has given. Those that take evaluating come with [`Self::tabulate`].
@@ -120,7 +129,18 @@ impl Model {
         };
         let Decomposed { problem, mut record } = job.run(dumps);
         report.absorb(std::mem::take(&mut record.report));
+        if !self.options.cancellation.is_cancelled() {
+            _ = self.recovery.set(std::mem::take(&mut record.recovery));
+        }
         (Arc::new(problem), record)
+    }
+
+    /// How to compute the variables that the output leaves free, if it may keep only the optimum.
+    fn recovery(&self) -> Result<Option<&Recovery>, Error> {
+        if self.options.optimum_only && self.recovery.get().is_none() {
+            self.checked_output_problem(false)?;
+        }
+        Ok(self.recovery.get().filter(|_| self.options.optimum_only))
     }
 
     /// The problem that is written, for when nothing is to be tabulated.
@@ -235,7 +255,8 @@ impl Model {
     }
 
     /// Reads the solutions in toulbar2's log or solution file, or in a file of `name value` lines.
-    /// There is at least one. The values of auxiliary variables are left out.
+    /// There is at least one. The values of auxiliary variables are left out. With [`Options::optimum_only`], those of
+    /// free variables are computed, and each cost is the model's own.
     ///
     /// ```
     /// # use cp2wcsp::{Model, Options, Source};
@@ -250,12 +271,12 @@ impl Model {
     /// # Errors
     /// [`Error::Invalid`] if there is none, or one does not fit the model.
     pub fn read_solutions(&self, source: Source) -> Result<Vec<Solution>, Error> {
-        let written = if self.options.decompose.is_some() {
-            self.checked_output_problem(false)?.0
+        let (written, _) = if self.options.decomposition().is_some() {
+            self.checked_output_problem(false)?
         } else {
-            self.problem.clone()
+            (self.problem.clone(), Record::default())
         };
-        solution::read(&self.problem, &written, source)
+        solution::read(&self.problem, &written, self.recovery()?, source)
     }
 
     /// Makes a solution from the name and value of each variable. Constants may be left out.
@@ -270,14 +291,17 @@ impl Model {
     }
 
     /// Makes a solution from the index of each variable's value, by [number](Variable::number), as solvers give them.
-    /// With [`Options::decompose`], those of auxiliary variables may follow, and are ignored.
+    /// With [`Options::decompose`], those of auxiliary variables may follow, and are ignored. With
+    /// [`Options::optimum_only`], those of free variables are computed.
     ///
     /// # Errors
     /// [`Error::Argument`] if an index is out of range, or there are too few or too many.
     pub fn solution_from_indexes(&self, indexes: &[u32]) -> Result<Solution, Error> {
         let own = self.problem.variables.indexed().len();
-        let indexes = indexes.get(..own).filter(|_| self.options.decompose.is_some()).unwrap_or(indexes);
-        Solution::from_indexes(&self.problem.variables, indexes).map_err(Error::Argument)
+        let indexes =
+            indexes.get(..own).filter(|_| self.options.decomposition().is_some()).unwrap_or(indexes);
+        let solution = Solution::from_indexes(&self.problem.variables, indexes).map_err(Error::Argument)?;
+        Ok(solution.recovered(&self.problem, self.recovery()?))
     }
 
     /// The name and value of each variable and constant in `solution`, in order of definition.

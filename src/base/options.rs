@@ -29,6 +29,9 @@ pub struct Options {
     pub data: Vec<(String, Data)>,
     /// Splits large formulas into small functions, with auxiliary variables where needed. The default is not to.
     pub decompose: Option<Decomposition>,
+    /// Keeps only the optimum, and not every solution, which often solves much faster. It implies
+    /// [`Decomposition::Tables`], unless [`Self::decompose`] is set. Read the solutions with the same options.
+    pub optimum_only: bool,
     /// Writes identical tables once, as shared functions.
     pub share: bool,
     /// Makes warnings errors.
@@ -96,6 +99,7 @@ impl Default for Options {
             defines: Vec::new(),
             data: Vec::new(),
             decompose: None,
+            optimum_only: false,
             share: false,
             strict: false,
             max_tuples: 100_000_000_000,
@@ -115,6 +119,11 @@ impl Options {
         self.jobs
             .or_else(|| std::thread::available_parallelism().ok())
             .map_or(1, |jobs| jobs.get().min(MAX_THREADS))
+    }
+
+    /// The form that [`Self::decompose`] and [`Self::optimum_only`] come to.
+    pub(crate) fn decomposition(&self) -> Option<Decomposition> {
+        self.decompose.or(self.optimum_only.then_some(Decomposition::Tables))
     }
 
     /// Counts saturate at 64 bits, so the limit must be lower.

@@ -14,6 +14,7 @@ mod flat;
 mod flatten;
 mod policy;
 mod presolve;
+mod recovery;
 mod trial;
 
 use std::time::Duration;
@@ -24,6 +25,7 @@ pub(crate) use policy::Policy;
 #[cfg(test)]
 pub(crate) use policy::Tuples;
 pub(crate) use presolve::Rule;
+pub(crate) use recovery::Recovery;
 pub(crate) use trial::{Trial, trial};
 
 use crate::base::diagnostic::{Finding, Report};
@@ -58,6 +60,7 @@ pub(crate) struct Record {
     pub times: Vec<(Origin, Duration)>,
     /// How often each rule has fired, in the order in which they first did.
     pub fired: Vec<(Rule, usize)>,
+    pub recovery: Recovery,
     /// The form after each pass, if that is wanted.
     pub dump: Option<String>,
     /// The first thing that has kept a formula whole.
@@ -95,8 +98,8 @@ impl<'a> Job<'a> {
     pub fn new(problem: &'a Problem, options: &Options, policy: Policy) -> Option<Self> {
         Some(Self {
             problem,
-            mode: options.decompose?,
-            optimum_only: false,
+            mode: options.decomposition()?,
+            optimum_only: options.optimum_only,
             policy,
             threads: options.threads(),
             cancellation: options.cancellation.clone(),

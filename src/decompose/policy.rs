@@ -22,6 +22,9 @@ pub(super) const MAX_SURVEYED: u64 = 1 << 16;
 /// The most arguments of an `alldiff` that is split into pairs. They are then four million.
 pub(super) const MAX_PAIRED: usize = 2896;
 
+/// The most values of a bound variable. Loading a knapsack takes time that grows with the square of a domain: about 0.1 s here.
+pub(super) const MAX_BOUND_VALUES: usize = 1 << 12;
+
 /// Only the tests use another than the default, to force splitting on formulas that brute force can check.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Policy {
@@ -39,6 +42,8 @@ pub(crate) struct Policy {
     pub witness_values: usize,
     /// The tuples that the pairs beside an `alldiff` keyword may have between them. See "All different" in the docs.
     pub redundant_pairs: u64,
+    /// A bound on a maximum that has more values is written in two digits.
+    pub bound_values: usize,
     /// A bit for each presolve rule that may fire.
     pub rules: u32,
 }
@@ -60,6 +65,7 @@ impl Default for Policy {
             largest_linear_table: 1 << 16,
             witness_values: 512,
             redundant_pairs: 3_000_000,
+            bound_values: MAX_BOUND_VALUES,
             rules: u32::MAX,
         }
     }

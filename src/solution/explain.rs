@@ -88,6 +88,16 @@ impl Explanation {
     pub fn is_forbidden(&self) -> bool {
         self.has(Charge::Broken) || self.ub.is_some_and(|ub| self.total >= ub)
     }
+
+    /// The cost to report for a solution that the solver says costs `claimed`, unless the model contradicts that. Functions that
+    /// are not checked can account for a difference upwards, and so can bound variables if the network `keeps_only_optimum`.
+    pub(crate) fn confirm(&self, claimed: u64, keeps_only_optimum: bool) -> Option<u64> {
+        match self.has(Charge::NotChecked) {
+            _ if self.is_forbidden() || claimed < self.total => None,
+            true => Some(claimed),
+            false => (claimed == self.total || keeps_only_optimum).then_some(self.total),
+        }
+    }
 }
 
 pub(crate) fn explain(problem: &Problem, solution: &Solution) -> Result<Explanation, Error> {

@@ -9,6 +9,7 @@ pub(crate) use explain::{explain, in_parentheses};
 pub(crate) use read::read;
 
 use crate::base::diagnostic::quote;
+use crate::decompose::Recovery;
 use crate::problem::{Problem, VariableId, Variables};
 use assignment::{Assignment, out_of_range, wrong_length};
 
@@ -21,7 +22,8 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// The cost that the solver gives for it. Only its log has one. See [`Model::decimal`](crate::Model::decimal).
+    /// The cost that the solver gives for it. Only its log has one. With
+    /// [`Options::optimum_only`](crate::Options::optimum_only) it is the model's own, if that is less. See [`Model::decimal`](crate::Model::decimal).
     pub fn cost(&self) -> Option<u64> {
         self.cost
     }
@@ -53,6 +55,14 @@ impl Solution {
             }
         }
         Ok(Self { indexes: indexes.to_vec(), cost: None })
+    }
+
+    /// The same, with the variables that the solver was free to choose as the model defines them.
+    pub(crate) fn recovered(mut self, problem: &Problem, recovery: Option<&Recovery>) -> Self {
+        if let Some(recovery) = recovery {
+            recovery.apply(&problem.library, &mut self.indexes);
+        }
+        self
     }
 
     pub(crate) fn values<'a>(&'a self, problem: &'a Problem) -> impl Iterator<Item = (&'a str, i64)> {

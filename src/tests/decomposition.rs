@@ -21,26 +21,27 @@ pub(super) const FORCED: Policy = Policy {
     largest_linear_table: 0,
     witness_values: 8,
     redundant_pairs: 50,
+    bound_values: 14,
     rules: u32::MAX,
 };
 
-fn convert(text: &str, mode: Option<Decomposition>, policy: Policy, jobs: usize) -> Result<String, Error> {
+pub(super) fn read(text: &str, options: Options, policy: Policy) -> Result<Model, Error> {
     let libraries = vec![Source::new("library.awk", LIBRARY)?];
-    let options = Options {
-        jobs: NonZeroUsize::new(jobs),
-        decompose: mode,
-        share: jobs > 1,
-        libraries,
-        ..Options::default()
-    };
-    let mut model = Model::read([Source::new("random.cp", text)?], options)?;
+    let mut model = Model::read([Source::new("random.cp", text)?], Options { libraries, ..options })?;
     model.policy = policy;
+    Ok(model)
+}
+
+fn convert(text: &str, mode: Option<Decomposition>, policy: Policy, jobs: usize) -> Result<String, Error> {
+    let options =
+        Options { jobs: NonZeroUsize::new(jobs), decompose: mode, share: jobs > 1, ..Options::default() };
+    let model = read(text, options, policy)?;
     let mut wcsp = Vec::new();
     model.convert(&mut wcsp)?;
     Ok(String::from_utf8(wcsp).unwrap())
 }
 
-fn ways(rng: &mut Rng) -> [(Decomposition, Policy); 4] {
+pub(super) fn ways(rng: &mut Rng) -> [(Decomposition, Policy); 4] {
     let mixed = Policy {
         small: Tuples { up_to_ternary: rng.u64(..30), wider: 0 },
         narrow: Tuples { up_to_ternary: 30, wider: 20 },
@@ -48,6 +49,7 @@ fn ways(rng: &mut Rng) -> [(Decomposition, Policy); 4] {
         compares_sizes: rng.bool(),
         largest_chain: 300,
         largest_linear_table: 20,
+        bound_values: 1000,
         ..FORCED
     };
     let mut mode = || if rng.bool() { Decomposition::Tables } else { Decomposition::Native };

@@ -9,6 +9,7 @@ mod kernels;
 #[allow(dead_code, reason = "the tests of the commands use the rest")]
 #[path = "../../tests/oracle/mod.rs"]
 mod oracle;
+mod presolve;
 mod property;
 mod ranges;
 

@@ -10,3 +10,4 @@ pub mod model;
 pub mod network;
 pub mod shapes;
 pub mod spellings;
+pub mod structures;

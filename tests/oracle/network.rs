@@ -15,10 +15,10 @@ pub enum Costs {
         default: i128,
         rows: Rc<HashMap<Vec<usize>, i128>>,
     },
-    /// Each weight has a variable and an index.
+    /// The weights are by variable and index.
     Knapsack {
         capacity: i128,
-        weights: Vec<(usize, usize, i128)>,
+        weights: HashMap<usize, Vec<i128>>,
     },
     AllDifferent,
 }
@@ -53,8 +53,16 @@ impl PlainNetwork {
             let costs = match (words.number(), words.0.next().unwrap()) {
                 (-1, "knapsackv") => {
                     let (capacity, count) = (words.number(), words.index());
-                    let weights =
-                        (0..count).map(|_| (words.index(), words.index(), words.number())).collect();
+                    let mut weights: HashMap<_, _> =
+                        scope.iter().map(|&it| (it, vec![0; sizes[it]])).collect();
+                    for _ in 0..count {
+                        let (variable, index) = (words.index(), words.index());
+                        weights.get_mut(&variable).unwrap()[index] += words.number();
+                    }
+                    assert!(
+                        weights.values().all(|all| all.contains(&0)),
+                        "toulbar2 needs a value without a weight"
+                    );
                     Costs::Knapsack { capacity, weights }
                 }
                 (-1, "alldiff") => {
@@ -82,25 +90,40 @@ impl PlainNetwork {
     /// The cost of each allowed assignment that starts with `given`.
     pub fn extensions(&self, given: &[usize]) -> Vec<i128> {
         let mut found = Vec::new();
-        self.extend(&mut given.to_vec(), 0, 0, &mut found);
+        self.extend(&mut given.to_vec(), 0, 0, &mut self.ub.clone(), &mut |total, _| found.push(total));
         found
     }
 
-    fn extend(&self, indexes: &mut Vec<usize>, mut paid: usize, mut total: i128, found: &mut Vec<i128>) {
+    /// The least cost of an allowed assignment that starts with `given`.
+    pub fn cheapest_extension(&self, given: &[usize]) -> Option<i128> {
+        let mut best = self.ub;
+        self.extend(&mut given.to_vec(), 0, 0, &mut best, &mut |total, ub| *ub = total);
+        (best < self.ub).then_some(best)
+    }
+
+    /// Calls `found` with the cost of each assignment below `ub`, which it may lower.
+    fn extend(
+        &self,
+        indexes: &mut Vec<usize>,
+        mut paid: usize,
+        mut total: i128,
+        ub: &mut i128,
+        found: &mut impl FnMut(i128, &mut i128),
+    ) {
         while let Some((scope, costs)) = self.functions.get(paid)
             && scope.iter().all(|&variable| variable < indexes.len())
-            && total < self.ub
+            && total < *ub
         {
             total += self.cost(scope, costs, indexes);
             paid += 1;
         }
-        if total >= self.ub {
+        if total >= *ub {
             return;
         }
-        let Some(&size) = self.sizes.get(indexes.len()) else { return found.push(total) };
+        let Some(&size) = self.sizes.get(indexes.len()) else { return found(total, ub) };
         for index in 0..size {
             indexes.push(index);
-            self.extend(indexes, paid, total, found);
+            self.extend(indexes, paid, total, ub, found);
             indexes.pop();
         }
     }
@@ -110,7 +133,7 @@ impl PlainNetwork {
         let holds = match costs {
             Costs::Table { default, rows } => return *rows.get(&tuple).unwrap_or(default),
             Costs::Knapsack { capacity, weights } => {
-                weights.iter().filter(|value| indexes[value.0] == value.1).map(|value| value.2).sum::<i128>()
+                weights.iter().map(|(&variable, weights)| weights[indexes[variable]]).sum::<i128>()
                     >= *capacity
             }
             Costs::AllDifferent => (1..tuple.len()).all(|at| !tuple[..at].contains(&tuple[at])),

@@ -14,6 +14,10 @@ pub struct ModelFlags {
     #[arg(short, long, value_name = "INTO", num_args = 0..=1, require_equals = true, default_missing_value = "tables")]
     pub decompose: Option<Decompose>,
 
+    /// Keep only the optimum and not every solution, which often solves much faster; implies --decompose
+    #[arg(long)]
+    pub optimum_only: bool,
+
     /// Replace the value of a constant, or of a `NAME =` line; may be repeated
     #[arg(short = 'D', long, value_name = "NAME=VALUE", value_parser = definition)]
     define: Vec<(String, f64)>,
@@ -75,6 +79,7 @@ impl ModelFlags {
             Some(Decompose::Tables) => Some(Decomposition::Tables),
             Some(Decompose::Native) => Some(Decomposition::Native),
         };
+        options.optimum_only = self.optimum_only && self.decompose != Some(Decompose::None);
         options.max_steps = self.max_steps;
         options.max_library_memory =
             self.max_lib_memory.saturating_mul(1 << 20).try_into().unwrap_or(usize::MAX);

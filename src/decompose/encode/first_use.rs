@@ -7,13 +7,18 @@ use super::demand::{Classes, DEAD, Demand};
 use super::encoder::Encoder;
 use crate::decompose::Limit;
 
+/// The tuples that the tables of one order may have between them. The solver loads these in a few milliseconds.
+const MAX_ORDER_TUPLES: usize = 1 << 18;
+
 impl Encoder<'_, '_> {
     /// See [`Constraint::FirstUse`](crate::decompose::flat::Constraint::FirstUse).
     pub fn first_use(&mut self, variables: &[u32], indexes: Range<u32>) -> Result<(), Limit> {
         let (demand, count) = (Demand::default(), indexes.len());
         let mut classes = Classes::new(&demand);
         let (mut layers, mut states) = (Vec::new(), 1);
-        for &variable in variables {
+        // The order only guides the solver, so a long one may end early.
+        let tuples = self.size(variables[0]) * (count + 1).pow(2);
+        for &variable in variables.iter().take((MAX_ORDER_TUPLES / tuples).max(1)) {
             // Symbol 0 is any other index, and symbol k the k-th of these.
             let symbol = |index: u32| if indexes.contains(&index) { index - indexes.start + 1 } else { 0 };
             let step = |used: u32| {

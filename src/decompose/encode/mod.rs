@@ -98,7 +98,7 @@ pub(super) fn encode(job: &Job, flat: &Flat, record: &mut Record) -> Result<Enco
             scope.iter().for_each(|&variable| is_weighed[variable as usize] = true);
         }
     }
-    let is_own = |item: &&Item| !item.cause.is_implied && demanded(&item.constraint).is_none();
+    let is_own = |item: &&Item| !item.cause.is_implied && item.constraint.subject().is_none();
     let (items, first): (Vec<_>, _) =
         (flat.items.iter().filter(is_own).collect(), pass.encoded.sizes.len() as u32);
     let results = map_many(&items, RUN, &mut evaluators, |evaluator, item| {
@@ -121,15 +121,6 @@ pub(super) fn encode(job: &Job, flat: &Flat, record: &mut Record) -> Result<Enco
     if blamed.is_empty() || job.cancellation.is_cancelled() { Ok(pass.encoded) } else { Err(blamed) }
 }
 
-/// The node whose demand an item is part of.
-fn demanded(constraint: &Constraint) -> Option<NodeId> {
-    match constraint {
-        Constraint::Cost(cost) => cost.node(),
-        Constraint::Within { node, .. } => Some(*node),
-        _ => None,
-    }
-}
-
 /// The functions that need one of the `nodes`.
 fn users(flat: &Flat, mut nodes: HashSet<NodeId>) -> Vec<u32> {
     let needs = |nodes: &HashSet<_>, operands: &[Quantity]| {
@@ -142,7 +133,7 @@ fn users(flat: &Flat, mut nodes: HashSet<NodeId>) -> Vec<u32> {
     }
     let is_user = |Item { constraint, cause }: &&Item| {
         !cause.is_implied
-            && (demanded(constraint).is_some_and(|it| nodes.contains(&it))
+            && (constraint.subject().is_some_and(|it| nodes.contains(&it))
                 || needs(&nodes, constraint.quantities()))
     };
     flat.items.iter().filter(is_user).flat_map(|item| item.cause.sources.clone()).collect()
@@ -164,7 +155,7 @@ fn plan(job: &Job, flat: &Flat) -> Vec<Vec<(NodeId, Plan)>> {
         }
     };
     for Item { constraint, cause } in flat.items.iter().filter(|item| !item.cause.is_implied) {
-        let Some(node) = demanded(constraint) else {
+        let Some(node) = constraint.subject() else {
             read(&mut demands, constraint.quantities(), cause.sources[0]);
             continue;
         };

@@ -19,6 +19,9 @@ use crate::problem::{MAX_DENSE_ARITY, Values, View};
 /// the square of a domain: about 0.05 s at 3,000 values, and 0.7 s at 32,000.
 const MAX_PAID_SEGMENTS: usize = 1 << 13;
 
+/// Among variables with more values than this, nearly every partial sum can be reached, so a chain finds only bounds.
+const MAX_CHAINED_VALUES: usize = 40;
+
 /// The sum of `constant`, and of each view times its coefficient. No two views have the same variable.
 struct Sum {
     terms: Vec<(i64, View)>,
@@ -65,6 +68,13 @@ impl Sum {
         };
         let mut terms: Vec<_> = self.terms.iter().map(|term| (span(term), term)).collect();
         terms.sort_by(|a, b| b.0.total_cmp(&a.0));
+        // A variable that holds or bounds the result would spread every layer over its range, so it goes last.
+        let size = |term: &(f64, &(i64, View))| term.1.1.values.len();
+        if let Some(at) = (0..terms.len()).max_by_key(|&at| size(&terms[at]))
+            && terms.iter().filter(|term| 4 * size(term) > size(&terms[at])).count() == 1
+        {
+            terms[at..].rotate_left(1);
+        }
         terms
     }
 }
@@ -122,8 +132,10 @@ impl Encoder<'_, '_> {
         let is_two_valued = |(_, view): &(i64, View)| {
             view.values.iter().all(|&it| it == view.values.range().low || it == view.values.range().high)
         };
-        let bounds_suffice =
-            found.as_ref().is_some_and(|found| found.len() <= 2 || sum.terms.iter().all(is_two_valued));
+        let is_wide = |(_, view): &(i64, View)| view.values.len() > MAX_CHAINED_VALUES;
+        let bounds_suffice = found.as_ref().is_some_and(|found| {
+            found.len() <= 2 || sum.terms.iter().all(is_two_valued) || sum.terms.iter().all(is_wide)
+        });
         if scope.len() > 2 && !bounds_suffice {
             let undecided = found
                 .as_ref()

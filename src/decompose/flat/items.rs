@@ -6,7 +6,7 @@
 //! ```
 
 use super::{Cause, Constraint, Curve, Flat, Item, Kind, NodeId, Quantity, Terms, segments};
-use crate::awk::math::{MAX_EXACT, Range};
+use crate::awk::math::Range;
 use crate::awk::syntax::deeper;
 use crate::decompose::policy::MAX_PAIRED;
 
@@ -198,10 +198,9 @@ impl Flat {
         }
         let mut sums = Vec::new();
         for operand in self.nodes[*inner].operands.to_vec() {
-            let is_small = self.nodes.range(&operand).magnitude() * (*factor as f64) < MAX_EXACT;
-            let mut terms = if is_small { self.nodes.terms(*factor, &operand) } else { return false };
-            terms.push((*own, other.clone()));
-            let Some(sum) = self.nodes.checked_sum(terms) else { return false };
+            let Some(sum) = self.nodes.expanded_sum(&[(*factor, operand), (*own, other.clone())]) else {
+                return false;
+            };
             sums.push(sum);
         }
         for sum in sums {

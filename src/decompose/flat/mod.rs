@@ -151,6 +151,15 @@ impl Cause {
 }
 
 impl Constraint {
+    /// The node that it bounds or pays for.
+    pub fn subject(&self) -> Option<NodeId> {
+        match self {
+            Self::Cost(cost) => cost.node(),
+            Self::Within { node, .. } => Some(*node),
+            _ => None,
+        }
+    }
+
     /// The quantities whose values it needs.
     pub fn quantities(&self) -> &[Quantity] {
         match self {

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
-use super::{Curve, Quantity, Scope};
+use super::{Curve, Quantity, Scope, ranks};
 use crate::awk::math::{Arithmetic, Binary, Intervals, Plain, Range};
 use crate::awk::syntax::deeper;
 use crate::base::source::Span;
@@ -163,6 +163,9 @@ impl Nodes {
         match kind {
             Kind::Sum(coefficients) => self.sum(coefficients.into_iter().zip(operands).collect()),
             Kind::Maximum => self.maximum(operands),
+            Kind::Element(keys) if let Some((keys, operands)) = in_order(&keys, &operands) => {
+                self.add(Kind::Element(keys), operands)
+            }
             _ => {
                 self.join(&kind, &operands).unwrap_or_else(|| Quantity::of_node(self.intern(kind, operands)))
             }
@@ -287,6 +290,22 @@ impl Nodes {
         let circuit = Circuit::build(|builder| inliner.quantity(builder, quantity));
         Wired { circuit, inputs: inliner.inputs }
     }
+}
+
+/// The same element with a rising selector and a case for each of its values in order, if it has as many cases and is not
+/// like that already.
+fn in_order(keys: &[u64], operands: &[Quantity]) -> Option<(Box<[u64]>, Vec<Quantity>)> {
+    let selector = operands[0].as_view().filter(|selector| selector.values.len() <= keys.len() + 1)?;
+    let sorted = ranks(&selector.values).0;
+    let ordered: Box<[_]> = sorted[..sorted.len() - 1].iter().map(|value| value.to_bits()).collect();
+    if sorted.len() < selector.values.len() || *ordered == *keys && sorted == *selector.values {
+        return None;
+    }
+    let positions: HashMap<_, _> = keys.iter().copied().zip(1..).collect();
+    let case =
+        |value: &f64| operands[positions.get(&value.to_bits()).copied().unwrap_or(keys.len() + 1)].clone();
+    let rising = Quantity::view(selector.variable, sorted.into_iter().collect());
+    Some((ordered, [rising].into_iter().chain(selector.values.iter().map(case)).collect()))
 }
 
 /// What a quantity depends on. Fixed ones come first, then variables, then nodes.

@@ -96,6 +96,17 @@ impl Nodes {
         vec![(factor, quantity.clone())]
     }
 
+    /// Like [`Self::checked_sum`], with the terms of any sum among `parts` in its place.
+    pub fn expanded_sum(&mut self, parts: &[(i64, Quantity)]) -> Option<Quantity> {
+        let mut terms = Terms::new();
+        for (factor, part) in parts {
+            for (coefficient, term) in self.terms(1, part) {
+                terms.push((coefficient.checked_mul(*factor)?, term));
+            }
+        }
+        self.checked_sum(terms)
+    }
+
     /// The sum of `terms`, unless one is not whole or they reach too far.
     pub fn checked_sum(&mut self, terms: Terms) -> Option<Quantity> {
         let mut reach = 0.0;

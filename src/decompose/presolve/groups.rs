@@ -12,7 +12,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::Presolver;
 use crate::decompose::flat::{Cause, Constraint, Flat, Item, Kind, Quantity, Substitution};
-use crate::problem::{Definition, Values, View};
+use crate::problem::{Values, View, Wired};
 
 /// Two Booleans of which one is 1 are one variable to the solver already.
 const MIN_MEMBERS: usize = 3;
@@ -116,42 +116,24 @@ impl Images {
 }
 
 /// Turns the kept formulas on members into items, so that they are restated too.
-fn take_in_kept(Presolver { job, flat, flattener, .. }: &mut Presolver, images: &Images) {
-    let (functions, mut circuits, mut taken) =
-        (&job.problem.functions, HashMap::default(), HashSet::default());
-    for number in std::mem::take(&mut flat.kept) {
-        let function = functions.get(number as usize);
-        let is_formula = matches!(functions.definition(function.definition), Definition::Formula(_))
-            && function.shared.is_none();
-        let is_wanted = is_formula
-            && job.is_small(function)
-            && function.scope.iter().any(|variable| images.0.contains_key(variable));
-        let whole = is_wanted
-            .then(|| {
-                circuits.entry(function.definition).or_insert_with(|| flattener.whole(function)).as_ref()
-            })
-            .flatten();
-        let Some(whole) = whole else {
-            flat.kept.push(number);
-            continue;
-        };
-        let inputs: Vec<_> = whole
-            .inputs
-            .iter()
-            .map(|input| View { variable: function.scope[input.variable as usize], ..input.clone() })
-            .collect();
-        if flat.fully_known.binary_search(&number).is_ok() {
-            taken.insert(number);
-        } else if images.stay_small(inputs.iter()) {
-            let cost = flat
-                .nodes
-                .add(Kind::Opaque(whole.circuit.clone()), inputs.into_iter().map(Quantity::View).collect());
-            flat.charge(cost, &Cause::of(number as usize));
-        } else {
-            flat.kept.push(number);
+fn take_in_kept(presolver: &mut Presolver, images: &Images) {
+    let (job, mut taken) = (presolver.job, HashSet::default());
+    for number in std::mem::take(&mut presolver.flat.kept) {
+        let function = job.problem.functions.get(number as usize);
+        let is_wanted =
+            job.is_small(function) && function.scope.iter().any(|variable| images.0.contains_key(variable));
+        let (whole, flat) = (if is_wanted { presolver.circuit(number) } else { None }, &mut *presolver.flat);
+        match whole {
+            Some(_) if flat.fully_known.binary_search(&number).is_ok() => _ = taken.insert(number),
+            Some(Wired { circuit, inputs }) if images.stay_small(inputs.iter()) => {
+                let cost =
+                    flat.nodes.add(Kind::Opaque(circuit), inputs.into_iter().map(Quantity::View).collect());
+                flat.charge(cost, &Cause::of(number as usize));
+            }
+            _ => flat.kept.push(number),
         }
     }
-    for item in &mut flat.items {
+    for item in &mut presolver.flat.items {
         item.cause.is_implied &= !item.cause.sources.iter().any(|source| taken.contains(source));
     }
 }

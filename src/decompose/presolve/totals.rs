@@ -72,26 +72,33 @@ pub(super) fn apply(Presolver { job, flat, .. }: &mut Presolver) -> usize {
     count
 }
 
-/// The sums that have the same items with the same weights. An item is a test for one of several values of a variable.
+/// The sums that have the same items with the same weights. An item is a test for one value of a variable.
 fn families(flat: &Flat) -> Vec<Vec<Member>> {
     let (_, is_needed) = flat.uses(|item| !item.cause.is_implied);
     let (mut families, mut places) = (Vec::<Vec<Member>>::new(), HashMap::default());
     for node in flat.nodes.ids().filter(|id| is_needed[id.index()]) {
         let Kind::Sum(coefficients) = &flat.nodes[node].kind else { continue };
-        let item = |(&weight, operand): (&i64, &Quantity)| {
-            let view = operand
-                .as_view()
-                .filter(|view| view.values.len() > 2 && view.values.as_indicator().is_some())?;
-            Some((view.variable, weight))
+        let items = |is_wanted: fn(usize) -> bool| -> Vec<_> {
+            let item = |(&weight, operand): (&i64, &Quantity)| {
+                let view = operand
+                    .as_view()
+                    .filter(|view| is_wanted(view.values.len()) && view.values.as_indicator().is_some())?;
+                Some((view.variable, weight))
+            };
+            coefficients.iter().zip(&flat.nodes[node].operands).filter_map(item).collect()
         };
-        let mut items: Vec<_> =
-            coefficients.iter().zip(&flat.nodes[node].operands).filter_map(item).collect();
+        let mut items = Some(items(|size| size > 2))
+            .filter(|it| !it.is_empty())
+            .unwrap_or_else(|| items(|size| size == 2));
         if items.len() > 2 {
+            let is_two_valued = flat.size(items[0].0) == 2;
             let sign = items[0].1.signum();
             items.iter_mut().for_each(|item| item.1 *= sign);
             let place = *places.entry(items).or_insert(families.len());
             families.resize_with(families.len().max(place + 1), Vec::new);
-            families[place].push(Member { node, sign });
+            // A test for the second of two values is written as 1 less that for the first.
+            let is_mirrored = is_two_valued && families[place].len() == 1;
+            families[place].push(Member { node, sign: if is_mirrored { -sign } else { sign } });
         }
     }
     families.retain(|members| members.len() > 1);

@@ -9,7 +9,7 @@ use crate::cp::{Integer, words};
 use crate::problem::VariableId;
 use crate::problem::keyword::Keyword;
 use crate::solution::assignment::{index_of, out_of_range, wrong_length};
-use crate::solution::{Charge, explain};
+use crate::solution::explain;
 
 /// What the number in a value's name is. In our cfn it is the value. For wcsp, toulbar2 1.4 makes up names from
 /// the indexes for the variables of an `alldiff`.
@@ -91,7 +91,8 @@ impl Reader<'_> {
         let Some(fields) = fields.get(..variables.len()) else { return Err(self.wrong_length(line)) };
         let read = |labels| {
             let indexes = variables.iter().zip(fields).map(|(&id, &field)| self.index(id, field, labels));
-            Ok(Solution { indexes: indexes.collect::<Result<_, _>>()?, cost })
+            Ok(Solution { indexes: indexes.collect::<Result<_, _>>()?, cost }
+                .recovered(self.problem, self.recovery))
         };
         let has_labels = fields.iter().any(|&field| label(&self.text[field]).is_some());
         if !has_labels || labels == Labels::Values || !self.has_keyword(Keyword::names_its_values) {
@@ -149,20 +150,23 @@ impl Reader<'_> {
         let help = match (self.has_extra_values(line), std::ptr::eq(self.problem, self.written)) {
             (false, _) => SAME_MODEL.to_owned(),
             (true, true) => format!(
-                "if it was converted with --decompose, give that flag here too; otherwise {SAME_MODEL}"
+                "if it was converted with --decompose or --optimum-only, give that flag here too; otherwise {SAME_MODEL}"
             ),
-            (true, false) => format!("give --decompose as it was given for the conversion, and {SAME_MODEL}"),
+            (true, false) => format!(
+                "give --decompose and --optimum-only as they were given for the conversion, and {SAME_MODEL}"
+            ),
         };
         Finding::new(line, cause).help(help)
     }
 
     /// Whether the model allows `solution`, at the cost that the solver gives.
     pub(super) fn is_confirmed(&self, solution: &Solution) -> bool {
-        let (Some(cost), Ok(explanation)) = (solution.cost, explain(self.problem, solution)) else {
-            return false;
-        };
-        let may_be_more = explanation.has(Charge::NotChecked);
-        !explanation.is_forbidden() && (cost == explanation.total || cost > explanation.total && may_be_more)
+        self.confirmed_cost(solution).is_some()
+    }
+
+    pub(super) fn confirmed_cost(&self, solution: &Solution) -> Option<u64> {
+        let claimed = solution.cost?;
+        explain(self.problem, solution).ok()?.confirm(claimed, self.recovery.is_some())
     }
 
     fn has_keyword(&self, is_wanted: impl Fn(&Keyword) -> bool) -> bool {

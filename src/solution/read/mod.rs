@@ -10,21 +10,33 @@ use crate::base::diagnostic::Finding;
 use crate::base::source::{Source, Span, Text};
 use crate::base::{Decimal, Error};
 use crate::cp::without_comment;
+use crate::decompose::Recovery;
 use crate::problem::Problem;
 
 const SAME_MODEL: &str = "give the model, with all its files, from which the solver's input was converted";
 
-/// Returns at least one solution. `written` is what the solver was given: `problem`, or its decomposition.
-pub(crate) fn read(problem: &Problem, written: &Problem, source: Source) -> Result<Vec<Solution>, Error> {
+/// Returns at least one solution. `written` is what the solver was given: `problem`, or its decomposition. There is a
+/// `recovery` if that keeps only the optimum.
+pub(crate) fn read(
+    problem: &Problem,
+    written: &Problem,
+    recovery: Option<&Recovery>,
+    source: Source,
+) -> Result<Vec<Solution>, Error> {
     let mut text = Text::default();
     let all = text.push(source);
-    let reader = Reader { problem, written, text: &text, lines: text.lines(all).collect() };
-    reader.solutions().map_err(|finding| finding.into_error(&text))
+    let reader = Reader { problem, written, recovery, text: &text, lines: text.lines(all).collect() };
+    let mut solutions = reader.solutions().map_err(|finding| finding.into_error(&text))?;
+    for solution in solutions.iter_mut().filter(|_| recovery.is_some()) {
+        solution.cost = reader.confirmed_cost(solution).or(solution.cost);
+    }
+    Ok(solutions)
 }
 
 struct Reader<'a> {
     problem: &'a Problem,
     written: &'a Problem,
+    recovery: Option<&'a Recovery>,
     /// The text of the solutions, not of the model.
     text: &'a Text,
     lines: Vec<Span>,
