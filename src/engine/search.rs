@@ -45,7 +45,7 @@ impl<'a> Search<'a> {
             QUOTA.work,
         ) {
             End::Finished => return None,
-            End::Fault(tuple) => return Some(tuple.into()),
+            End::Fault(tuple) => return Some(tuple),
             // A call may take seconds, and the quota would not stop it.
             End::Paused(_) if !program.flow.calls.is_empty() => return None,
             End::Paused(_) => {}

@@ -1,6 +1,6 @@
 //! Each `NAME.cp` in `tests/ok` converts to `NAME.wcsp`, and each in `tests/err` is refused. Either prints
 //! `NAME.stderr`, if there is one, and has the library `NAME.awk`, if there is one. Those named `script_`
-//! are where cp2wcsp.awk is wrong.
+//! are where cp2wcsp.awk is wrong. Each in `tests/flat` has the passes of `NAME.flat`, under the flags on its first line.
 //!
 //! `CP2WCSP_BLESS=1` rewrites the expected files. Read the difference before you keep it.
 
@@ -72,6 +72,21 @@ fn bad_models_are_refused() {
         let is_refused = run.status == Some(1) && run.stdout.is_empty() && run.stderr.contains(": error: ");
         snapshots.require(&model, is_refused, "is not refused with an error");
         snapshots.compare(&model, "stderr", &run.stderr);
+    }
+    snapshots.finish();
+}
+
+#[test]
+fn each_pass_gives_its_flat_form() {
+    let mut snapshots = Snapshots::default();
+    for model in project_files("tests/flat", "cp") {
+        let text = std::fs::read_to_string(&model).unwrap();
+        let flags = text.lines().next().unwrap().split(' ').skip(1);
+        snapshots.compare(
+            &model,
+            "flat",
+            &convert(&model, &flags.chain(["--dump-flat"]).collect::<Vec<_>>()).output(),
+        );
     }
     snapshots.finish();
 }

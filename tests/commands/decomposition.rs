@@ -4,8 +4,9 @@ use fastrand::Rng;
 
 use crate::oracle::network::PlainNetwork;
 use crate::oracle::shapes::wide_model;
+use crate::oracle::structures::structured_model;
 use crate::solvers::{Solver, optimum};
-use crate::support::{Folder, PAIR, PAIR_WCSP, cases, convert, joined, model};
+use crate::support::{Folder, PAIR, PAIR_WCSP, cases, convert, joined, lines, model};
 
 fn sum(count: usize) -> String {
     joined(count, " + ", |variable| format!("x{variable}"))
@@ -97,6 +98,48 @@ fn a_refusal_suggests_the_flag_only_if_it_helps() {
 }
 
 #[test]
+fn a_merged_function_names_all_its_lines() {
+    let run = convert(lines("x 1..3 / y 1..3 / soft(2, x < y) / hard(x > y) / hard(x == y)"), &["-d"]);
+    assert!(
+        run.stderr.starts_with(
+            "<stdin>:5:1: warning: this constraint forbids every tuple together with line 4 and line 6"
+        ),
+        "{}",
+        run.stderr
+    );
+}
+
+#[test]
+fn no_keyword_is_on_a_domain_beyond_16_bits() {
+    let model = |top: u32| lines(&format!("x 0..{top} / a 0 1 / b 0 1 / c 0 1 / hard(x+a+b+c >= {top})"));
+    assert!(convert(model(32766), &["--decompose=native"]).output().contains("knapsackv"));
+    assert!(!convert(model(32768), &["--decompose=native"]).output().contains("knapsackv"));
+    let written = convert(lines("x 0..32768 / a 0 1 / x a -1 knapsackv 1 2 x 5 1 a 1 1"), &[]);
+    assert!(written.status == Some(0) && written.stderr.contains("32767"), "{}", written.stderr);
+}
+
+#[test]
+fn a_huge_maximum_is_linear_or_refused() {
+    let text = lines("x[1..1000] 0..1000 / minimize(max(x[1..1000]))");
+    assert!(
+        convert(&text, &["--decompose=native", "--stats=json"]).stats()["bytes"].as_u64() < Some(100_000_000)
+    );
+    convert(&text, &["-d"]).refused(&["cannot be split", "--decompose=native"]);
+}
+
+#[test]
+fn a_variable_that_is_left_free_is_computed() {
+    let text =
+        lines("t[1..9] 0 1 / z 0..45 / hard(z == sum(i * t[i] for i in 1..9)) / hard(t[9]) / minimize(z)");
+    let stats = convert(&text, &["--optimum-only", "--stats=json"]).stats();
+    assert_eq!((&stats["rules"]["defined variables"], &stats["auxiliaries"]), (&1.into(), &0.into()));
+    let answer = Folder::new()
+        .with("m.cp", text)
+        .solution2cp(&["m.cp", "--optimum-only", "--json"], "0 1 0 0 0 0 0 0 1 40\n");
+    assert_eq!((&answer.json()["values"]["z"], &answer.json()["objective"]), (&11.into(), &11.into()));
+}
+
+#[test]
 fn statistics_and_bytecode_show_the_pieces() {
     let text = model(12, 2, &format!("hard({} == 4)\nx0 + x5 + x7 + x8 + x9 + x10 + x11", sum(12)));
     let (stats, network) = (convert(&text, &["-d", "--stats=json"]).stats(), decomposed(&text));
@@ -135,8 +178,8 @@ fn solutions_hide_the_auxiliaries() {
 #[ignore = "needs toulbar2 and pytoulbar2"]
 fn both_solvers_find_the_optimum_and_the_count() {
     let mut with_auxiliaries = 0;
-    for mut rng in (0..cases(90)).map(Rng::with_seed) {
-        let plain = wide_model(&mut rng, 4000);
+    for mut rng in (0..cases(160)).map(Rng::with_seed) {
+        let plain = if rng.bool() { wide_model(&mut rng, 4000) } else { structured_model(&mut rng) };
         let Ok(totals) = plain.totals() else { continue };
         let allowed: Vec<_> =
             totals.into_iter().filter_map(|(_, total)| total).map(|total| total as u64).collect();
@@ -155,6 +198,15 @@ fn both_solvers_find_the_optimum_and_the_count() {
                 let count =
                     log.lines().find_map(|line| line.strip_prefix("Number of solutions")?.rsplit(' ').next());
                 assert_eq!(count, Some(&*allowed.len().to_string()), "{context}");
+            }
+
+            folder.cp2wcsp(&["m.cp", flag, "--optimum-only", "-o", file]).output();
+            let log = solver.solve(&folder, file, &[]);
+            assert_eq!(optimum(&log), allowed.iter().copied().min(), "only the optimum, {context}");
+            if !allowed.is_empty() {
+                let answer = folder
+                    .solution2cp(&["m.cp", flag, "--optimum-only", "--all", "--explain", "--json"], &log);
+                assert_eq!(answer.status, Some(0), "{answer:?}, {context}");
             }
         }
     }

@@ -166,3 +166,17 @@ fn a_model_that_memory_cannot_hold_is_refused_at_its_line() {
     let rare = Folder::new().with("m.cp", "m\nx 0 1\nsum(x for i in 1..3000000 if i < 3)\n");
     assert!(rare.shell("ulimit -v 600000; cp2wcsp -j1 m.cp").output().ends_with("1 2\n"));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn what_needs_more_memory_than_there_is_gets_an_error_at_its_line() {
+    for (text, cause) in [
+        ("x 0 1\nhard(x < i) for i in 1..90000000", "more memory"),
+        ("x 0 1\nsum(x*i for i in 1..50000000)", "more memory"),
+        ("x 0 1\nf[i] = i for i in 1..90000000", "more memory"),
+        ("x 0 1\nf[1..90000000] = 1 2", "is given 2"),
+    ] {
+        let folder = Folder::new().with("m.cp", format!("m\n{text}\n"));
+        folder.shell("ulimit -v 600000; cp2wcsp -j2 m.cp").refused(&["m.cp:3:", cause]);
+    }
+}

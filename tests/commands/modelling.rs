@@ -119,8 +119,8 @@ fn a_variable_chooses_an_element() {
     );
     same(&format!("{short} / minimize(0.5*x[y])"), &format!("precision(1) / {long} / (y == 1 ? a : c)/2"));
     same(
-        "g[1, 2] 7 / g[1..2, 1..2] 0 1 / y 1 2 / g[y, y] / g[1, y]",
-        "a 0 1 / c 0 1 / d 0 1 / y 1 2 / y == 1 ? a : d / y == 1 ? a : 7",
+        "g[1, 2] 1 / g[1..2, 1..2] 0 1 / y 1 2 / g[y, y] / g[1, y]",
+        "a 0 1 / c 0 1 / d 0 1 / y 1 2 / y == 1 ? a : d / y == 1 ? a : 1",
     );
     same("s[5] 0 1 / s[5000] 0 1 / y 5 5000 / s[y]", "a 0 1 / b 0 1 / y 5 5000 / y == 5 ? a : b");
 

@@ -125,7 +125,7 @@ impl Flat {
     fn bound(&mut self, node: NodeId, low: i64, mut high: i64, cause: &Cause) {
         let (range, operands) = (self.nodes[node].range, |flat: &Self| flat.nodes[node].operands.to_vec());
         let (has_low, has_high) = (low > range.low as i64, high < range.high as i64);
-        match self.nodes[node].kind {
+        match self.nodes[node].kind.clone() {
             _ if low > high => return self.push(Constraint::Cost(Quantity::fixed(-1.0)), cause),
             _ if !has_low && !has_high => return,
             Kind::AllDifferent if has_low => {
@@ -140,11 +140,7 @@ impl Flat {
                 }
                 high = range.high as i64;
             }
-            Kind::Maximum => {
-                if self.distribute_escape(node, cause) {
-                    return;
-                }
-            }
+            Kind::Maximum if self.distribute_escape(node, cause) => return,
             Kind::Sum(_) if has_low != has_high => {
                 let (sign, bound) = if has_high { (1, high) } else { (-1, -low) };
                 if self.distribute_maximum(self.nodes.terms(sign, &Quantity::of_node(node)), bound, cause) {
@@ -197,7 +193,7 @@ impl Flat {
             return false;
         }
         let mut sums = Vec::new();
-        for operand in self.nodes[*inner].operands.to_vec() {
+        for operand in self.nodes[*inner].operands.clone() {
             let Some(sum) = self.nodes.expanded_sum(&[(*factor, operand), (*own, other.clone())]) else {
                 return false;
             };

@@ -199,7 +199,7 @@ fn confine(flat: &mut Flat, node: NodeId, low: View, high: View, cause: &Cause) 
         compare(flat, low.into(), Quantity::of_node(node), cause);
         return compare(flat, Quantity::of_node(node), high.into(), cause);
     }
-    for operand in flat.nodes[node].operands.to_vec() {
+    for operand in flat.nodes[node].operands.clone() {
         // An operand such as `abs(sum)` is itself a pair of bounds.
         if let Quantity::Curve(inner, curve @ Curve::General(_)) = &operand
             && matches!(flat.nodes[*inner].kind, Kind::Sum(_))
