@@ -1,5 +1,5 @@
-//! Translates weighted constraint problems from the cp format to toulbar2's wcsp and cfn formats, and reads
-//! the solver's answers back.
+//! Translates weighted constraint problems from the cp format to toulbar2's wcsp and cfn formats, has the
+//! [`Solver`] solve them, and reads its answers back.
 //!
 //! [`Model`] is the way in. The commands' dependencies come with the default feature `cli`; turn it off for the
 //! library alone.
@@ -44,6 +44,8 @@ mod solution;
 
 mod api;
 
+mod solve;
+
 pub use api::{
     Conversion, CostlyConstraint, Function, FunctionCounts, Model, Origin, Rows, Statistics, Times, Variable,
 };
@@ -55,6 +57,7 @@ pub use base::{
 };
 pub use output::Compression;
 pub use solution::{Charge, Explanation, Item, Solution};
+pub use solve::{Answer, Bounds, Conflict, SolveOptions, Solver, Status};
 
 #[cfg(test)]
 mod tests;

@@ -8,12 +8,13 @@
 from ._errors import Error, ModelError, ModelNote, ModelWarning, SolverError
 from ._model import Model
 from ._native import VERSION
-from ._results import Charge, Explanation, Function, Origin, Solution
+from ._results import Charge, Conflict, Explanation, Function, Origin, Progress, Solution, Solutions
 
 __version__ = VERSION
 
 __all__ = [
     "Charge",
+    "Conflict",
     "Error",
     "Explanation",
     "Function",
@@ -22,6 +23,8 @@ __all__ = [
     "ModelNote",
     "ModelWarning",
     "Origin",
+    "Progress",
     "Solution",
+    "Solutions",
     "SolverError",
 ]

@@ -6,9 +6,9 @@ import decimal
 import operator
 import os
 import tempfile
-import time
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -18,20 +18,21 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _files, _native
 from ._errors import ModelNote, ModelWarning, SolverError
-from ._network import NetworkBuilder, require_solver
-from ._results import Charge, Explanation, Function, Origin, Solution
-from ._search import search
+from ._network import NetworkBuilder
+from ._results import Charge, Conflict, Explanation, Function, Origin, Progress, Solution, Solutions
+from ._search import Search, SolverOptions
 
 if TYPE_CHECKING:
-    from ._native import Facts, Input, Place, Warnings
+    from ._native import Answer, Facts, Input, Place, Warnings
 
 FilePath = str | os.PathLike[str]
-Decompose = Literal["none", "tables", "native"] | None
+Decompose = Literal["none", "tables", "native", "best"] | None
 
 
-class _Way(NamedTuple):
+class _ConvertOptions(NamedTuple):
     decompose: Decompose
     warn: Callable[[Warnings], None]
+    optimum_only: bool = False
     seconds: float | None = None
 
 
@@ -40,10 +41,6 @@ class Model:
 
     name: str
     """The problem's name, from its first line."""
-    variables: Mapping[str, tuple[int, ...]]
-    """The values of each variable, in the solver's order. The position of a value is called its index."""
-    constants: Mapping[str, int]
-    """The names that have a single value, which the solver never sees."""
 
     def __init__(
         self,
@@ -125,15 +122,34 @@ class Model:
         self._warn(self._native.check())
         self._warn(self._native.notes(), ModelNote)
         self.name, self._places = self._native.name(), self._native.places()
-        self._domains = {name: tuple(values) for name, values in self._native.variables()}
-        domains = self._domains.items()
-        self.variables = MappingProxyType({name: values for name, values in domains if len(values) > 1})
-        self.constants = MappingProxyType({name: values[0] for name, values in domains if len(values) == 1})
+
+    # These take long on a large model, and so wait until they are wanted.
+    @cached_property
+    def _domains(self) -> dict[str, tuple[int, ...]]:
+        return {name: tuple(values) for name, values in self._native.variables()}
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return self._native.names()
+
+    @cached_property
+    def variables(self) -> Mapping[str, tuple[int, ...]]:
+        """The values of each variable, in the solver's order. The position of a value is called its index."""
+        return MappingProxyType({name: values for name, values in self._domains.items() if len(values) > 1})
+
+    @cached_property
+    def constants(self) -> Mapping[str, int]:
+        """The names that have a single value, which the solver never sees."""
+        return MappingProxyType(
+            {name: values[0] for name, values in self._domains.items() if len(values) == 1}
+        )
 
     def __repr__(self) -> str:
         return f"<cp2wcsp.Model {self.name}, with {len(self.variables)} variables>"
 
-    def write(self, path: FilePath, *, decompose: Decompose = None, share: bool = False) -> None:
+    def write(
+        self, path: FilePath, *, decompose: Decompose = None, share: bool = False, optimum_only: bool = False
+    ) -> None:
         """Convert the model to a file, which is replaced whole or not at all.
 
         Args:
@@ -141,12 +157,16 @@ class Model:
             decompose: "tables" splits large formulas into small tables, which solve faster. "native" also
                 uses the linear and all-different constraints of toulbar2 1.4.
             share: Writes identical tables once.
+            optimum_only: Keeps only the optimum, and not every solution, which often solves much faster. It
+                implies "tables". Give `explain` the same arguments with the solver's indexes.
         """
         form, compression = _files.format_and_compression(Path(path))
         with _files.replacement(Path(path)) as new:
-            self._native.write(_Way(decompose, self._warn), new, form, compression, share)
+            self._native.write(
+                _ConvertOptions(decompose, self._warn, optimum_only), new, form, compression, share
+            )
 
-    def functions(self, *, decompose: Decompose = None) -> list[Function]:
+    def functions(self, *, decompose: Decompose = None, optimum_only: bool = False) -> list[Function]:
         """Return the cost functions, in the order in which `write` has them."""
         listed: list[Facts] = []
         tables: dict[int, NDArray[np.int64]] = {}
@@ -156,19 +176,20 @@ class Model:
             if rows is not None:
                 tables[facts[-1]] = np.frombuffer(rows, np.int64).reshape(-1, len(facts[0]) + 1)
 
-        variables, ub = self._native.functions(_Way(decompose, self._warn), add)
+        variables, ub = self._native.functions(_ConvertOptions(decompose, self._warn, optimum_only), add)
         return [
             Function(
                 scope=np.array(scope, np.int64),
                 names=tuple(variables[number][0] for number in scope),
                 shape=tuple(len(variables[number][1]) for number in scope),
-                origin=_origin(place),
+                origin=_origin(places[0]),
                 keyword=keyword,
                 default=default,
                 rows=tables[table],
                 ub=ub,
+                origins=tuple(map(_origin, places)),
             )
-            for scope, place, keyword, default, table in listed
+            for scope, places, keyword, default, table in listed
         ]
 
     def to_pytoulbar2(self, *, decompose: Decompose = "native") -> Any:
@@ -183,62 +204,131 @@ class Model:
         with tempfile.TemporaryDirectory(prefix="cp2wcsp-") as folder:
             path = os.path.join(folder, "model.wcsp")
             builder = NetworkBuilder(self.name, self._places, None if ub is None else self._number(ub), path)
-            self._native.load(_Way(decompose, self._warn), path, builder.start, builder.add)
+            self._native.load(_ConvertOptions(decompose, self._warn), path, builder.start, builder.add)
         return builder.finish()
 
-    def solve(self, time_limit: float | None = None, *, decompose: Decompose = "native") -> Solution | None:
+    def solve(
+        self,
+        time_limit: float | None = None,
+        *,
+        decompose: Decompose = "best",
+        optimum_only: bool = True,
+        progress: Callable[[Progress], object] | None = None,
+        solver: FilePath | None = None,
+        solver_options: SolverOptions = (),
+    ) -> Solution | None:
         """Return the best solution, or None if it is proved that there is none.
 
         Args:
             time_limit: The seconds on the clock after which the best solution so far is returned.
-            decompose: As for `write`.
+            decompose: As for `write`. "best" is the best form that the solver reads.
+            optimum_only: As for `write`. It is not used with `solver_options`, or without decomposition.
+            progress: Is called whenever a bound improves. An exception that it raises stops the search.
+            solver: The toulbar2 command to run, instead of pytoulbar2.
+            solver_options: A dict of whole numbers for pytoulbar2's `Option`, such as {"vac": 1}. Or a list for
+                the command, such as ["-A"], which is then toulbar2 from the PATH unless `solver` is given.
 
         Raises:
             TimeoutError: The time ran out before any solution was found.
-            SolverError: The solver failed.
+            SolverError: The solver failed, or found nothing in a way that proves nothing.
             ImportError: The extra cp2wcsp[solve] is not installed.
         """
+        answer = self._search(
+            Search.by(solver, solver_options), time_limit, decompose, optimum_only, progress
+        )
+        return next(iter(self._solutions(answer)), None)
+
+    def solutions(
+        self,
+        time_limit: float | None = None,
+        *,
+        limit: int | None = None,
+        decompose: Decompose = "best",
+        progress: Callable[[Progress], object] | None = None,
+        solver: FilePath | None = None,
+        solver_options: SolverOptions = (),
+    ) -> Solutions:
+        """Return every solution, or those found within `limit` and the time. The rest is as for `solve`."""
+        if limit is not None and limit < 1:
+            raise ValueError("the limit must be above 0")
+        search = Search.by(solver, solver_options)._replace(all=True, limit=limit)
+        return self._solutions(self._search(search, time_limit, decompose, False, progress))
+
+    def conflict(
+        self,
+        time_limit: float | None = None,
+        *,
+        decompose: Decompose = "best",
+        solver: FilePath | None = None,
+    ) -> Conflict | None:
+        """Return a few constraints that rule out every solution, or None if there is a solution.
+
+        The arguments are as for `solve`.
+        """
+        search = Search.by(solver, ())._replace(limit=1, finds_conflict=True)
+        found = self._search(search, time_limit, decompose, True, None)["conflict"]
+        return None if found is None else Conflict([_origin(place) for place in found[0]], *found[1:])
+
+    def _search(
+        self,
+        search: Search,
+        time_limit: float | None,
+        decompose: Decompose,
+        optimum_only: bool,
+        progress: Callable[[Progress], object] | None,
+    ) -> Answer:
         if time_limit is not None and not time_limit > 0:
             raise ValueError("the time limit must be above 0")
-        require_solver()
-        deadline = None if time_limit is None else time.monotonic() + time_limit
-        with tempfile.TemporaryDirectory(prefix="cp2wcsp-") as folder:
-            path = Path(folder, "model.wcsp")
-            path.touch()
-            self._native.write(_Way(decompose, self._warn, time_limit), str(path), "wcsp", None, False)
-            found = search(str(path), deadline)
-        if found.cost is not None:
-            return self._confirmed(
-                found.indexes, found.cost, found.cost if found.is_complete else found.lower_bound
-            )
-        if found.is_complete:
-            return None
+
+        def report(cost: int | None, bound: int, count: int) -> None:
+            if progress is None:
+                return
+            bounds = self._number(bound), self._objective(bound)
+            if cost is None:
+                progress(Progress(None, None, *bounds, None, count))
+            else:
+                gap = self._native.gap(cost, bound)
+                progress(Progress(self._number(cost), self._objective(cost), *bounds, gap, count))
+
+        how = _ConvertOptions(decompose or "none", self._warn, optimum_only, time_limit)
+        answer = self._native.solve(how, search._replace(progress=report if progress else None))
+        if answer["solutions"] or answer["is_complete"]:
+            return answer
+        if answer["doubt"]:
+            raise SolverError(f"the search has found nothing and proves nothing, because {answer['doubt']}")
         raise TimeoutError("the time ran out before any solution was found")
 
-    def _confirmed(self, indexes: list[int], cost: int, lower_bound: int) -> Solution:
-        try:
-            values = self._values(indexes)
-        except ValueError as error:
-            raise SolverError(f"the solver has given a wrong answer: {error}") from None
-        items, total, is_forbidden = self._native.explain(list(values.items()))
-        # Functions that are not checked can account for a difference upwards.
-        may_be_more = any(own is None for _, own, _ in items)
-        if is_forbidden or cost < total or (cost > total and not may_be_more):
-            explanation = self.explain(values)
-            raise SolverError(
-                f"the solver has given a wrong answer, at a cost of {self._number(cost)}:\n{explanation}"
+    def _solutions(self, answer: Answer) -> Solutions:
+        bound = answer["lower_bound"]
+        found = Solutions(
+            Solution(
+                cost=self._number(cost),
+                objective=self._objective(cost),
+                optimal=cost == bound,
+                lower_bound=self._number(bound),
+                values=dict(zip(self._names, values, strict=True)),
+                objective_bound=self._objective(bound),
+                gap=self._native.gap(cost, bound),
             )
-        lower_bound = min(lower_bound, cost)
-        return Solution(
-            self._number(cost), self._objective(cost), lower_bound == cost, self._number(lower_bound), values
+            for cost, values in answer["solutions"]
         )
+        found.complete = answer["is_complete"]
+        return found
 
-    def explain(self, values: Solution | Mapping[str, int] | Iterable[int]) -> Explanation:
+    def explain(
+        self,
+        values: Solution | Mapping[str, int] | Iterable[int],
+        *,
+        decompose: Decompose = None,
+        optimum_only: bool = False,
+    ) -> Explanation:
         """Evaluate each constraint on one value for each variable. That is quick even for a huge model.
 
         Args:
             values: A solution, the values by name, or the list of indexes that pytoulbar2 returns. Constants
                 may be left out, and indexes beyond the model's variables are ignored.
+            decompose, optimum_only: For indexes from a file that was written with `optimum_only`, as they were
+                given then. The variables that it leaves free are computed.
 
         Raises:
             ValueError: The values do not fit the model.
@@ -246,7 +336,11 @@ class Model:
         if isinstance(values, Solution):
             values = values.values
         if not isinstance(values, Mapping):
-            values = self._values([operator.index(index) for index in values])
+            indexes = [operator.index(index) for index in values]
+            if not all(0 <= index < 2**32 for index in indexes):
+                raise ValueError("an index is out of range")
+            listed = self._native.values(_ConvertOptions(decompose, self._warn, optimum_only), indexes)
+            values = dict(zip(self._names, listed, strict=True))
         items, total, is_forbidden = self._native.explain(list(values.items()))
         constraints = [
             Charge(_origin(place), "broken" if is_broken else "not checked", None)
@@ -256,19 +350,6 @@ class Model:
         ]
         objective = None if is_forbidden else self._objective(total)
         return Explanation(constraints, self._number(total), objective, not is_forbidden)
-
-    def _values(self, indexes: list[int]) -> dict[str, int]:
-        if len(indexes) < len(self.variables):
-            raise ValueError(
-                f"there are {len(indexes)} indexes, but the model has {len(self.variables)} variables"
-            )
-        values, remaining = {}, iter(indexes)
-        for name, domain in self._domains.items():
-            index = next(remaining) if len(domain) > 1 else 0
-            if not 0 <= index < len(domain):
-                raise ValueError(f"the index {index} is out of range: {name} has {len(domain)} values")
-            values[name] = domain[index]
-        return values
 
     def _number(self, units: int) -> float:
         return float(f"{units}e-{self._places}") if self._places else units

@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from typing import Protocol, TypeAlias, TypedDict
 
 from ._errors import Details
+from ._search import Search
 
 VERSION: str
 
 Input: TypeAlias = tuple[str, str] | str
 Place: TypeAlias = tuple[str, int, str, list[tuple[str, int]]]
 Domain: TypeAlias = tuple[str, list[int]]
-Facts: TypeAlias = tuple[list[int], Place, str | None, int | None, int]
+Facts: TypeAlias = tuple[list[int], list[Place], str | None, int | None, int]
 Warnings: TypeAlias = list[tuple[str, Details]]
 
 class Settings(TypedDict):
@@ -21,13 +22,22 @@ class Settings(TypedDict):
     jobs: int | None
     limits: dict[str, int]
 
-class Way(Protocol):
+class ConvertOptions(Protocol):
     @property
     def decompose(self) -> str | None: ...
+    @property
+    def optimum_only(self) -> bool: ...
     @property
     def seconds(self) -> float | None: ...
     @property
     def warn(self) -> Callable[[Warnings], None]: ...
+
+class Answer(TypedDict):
+    solutions: list[tuple[int, list[int]]]
+    is_complete: bool
+    lower_bound: int
+    doubt: str | None
+    conflict: tuple[list[Place], bool, bool] | None
 
 class Model:
     def __init__(self, inputs: Sequence[Input], settings: Settings) -> None: ...
@@ -37,15 +47,23 @@ class Model:
     def places(self) -> int: ...
     def ub(self) -> int | None: ...
     def objective(self, cost: int) -> int | None: ...
+    def gap(self, cost: int, lower_bound: int) -> float: ...
+    def names(self) -> list[str]: ...
+    def solve(self, how: ConvertOptions, search: Search) -> Answer: ...
+    def values(self, how: ConvertOptions, indexes: list[int]) -> list[int]: ...
     def variables(self) -> list[Domain]: ...
     def explain(
         self, values: Sequence[tuple[str, int]]
     ) -> tuple[list[tuple[Place, int | None, bool]], int, bool]: ...
-    def write(self, way: Way, path: str, format: str, compression: str | None, share: bool) -> None: ...
-    def functions(self, way: Way, add: Callable[[Facts, bytes | None], None]) -> tuple[list[Domain], int]: ...
+    def write(
+        self, how: ConvertOptions, path: str, format: str, compression: str | None, share: bool
+    ) -> None: ...
+    def functions(
+        self, how: ConvertOptions, add: Callable[[Facts, bytes | None], None]
+    ) -> tuple[list[Domain], int]: ...
     def load(
         self,
-        way: Way,
+        how: ConvertOptions,
         path: str,
         start: Callable[[list[Domain], int | None], None],
         add: Callable[[list[int], bytes, bytes], None],

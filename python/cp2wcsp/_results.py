@@ -41,6 +41,8 @@ class Function:
     """A row has the index of each variable's value, and then a cost. The array is read-only."""
     ub: int
     """A cost of this or more is forbidden."""
+    origins: tuple[Origin, ...] = ()
+    """All the constraints that it comes from. Only decomposition merges several into one function."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,10 @@ class Solution:
     """It is proved that none costs less than this."""
     values: dict[str, int] = field(repr=False)
     """The value of each variable and constant, by a name such as "x" or "cell[2,5]"."""
+    objective_bound: float | None = None
+    """It is proved that no objective is better than this."""
+    gap: float = 0.0
+    """The distance to the bound, as a fraction of the larger objective or, without one, of the cost."""
 
     def array(self, name: str) -> NDArray[np.int64]:
         """Return the values of an array of variables, with the lowest of each subscript at position 0.
@@ -75,6 +81,41 @@ class Solution:
         is_missing = np.ones(box.shape, bool)
         box[tuple(positions.T)], is_missing[tuple(positions.T)] = list(elements.values()), False
         return np.ma.MaskedArray(box, is_missing) if is_missing.any() else box
+
+
+class Solutions(list[Solution]):
+    """Solutions in the order in which they were found."""
+
+    complete: bool = False
+    """Whether it is proved that there are no others."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How a search is going. The names are as in a `Solution`, and those of the best are None at first."""
+
+    cost: float | None
+    objective: float | None
+    lower_bound: float
+    objective_bound: float | None
+    gap: float | None
+    solutions: int
+    """How many the solver has found."""
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Why a model has no solution."""
+
+    constraints: list[Origin]
+    """They have no solution together. The list is empty if the time ran out before any was ruled out."""
+    minimal: bool
+    """Whether there is a solution without any one of them."""
+    ub_to_blame: bool
+    """Whether the model has a solution without its upper bound."""
+
+    def __str__(self) -> str:
+        return "\n".join([*map(str, self.constraints), *["the upper bound"] * self.ub_to_blame])
 
 
 @dataclass(frozen=True)

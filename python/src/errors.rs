@@ -3,10 +3,11 @@
 use std::io;
 
 use cp2wcsp::{Diagnostic, Diagnostics, Error};
-use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyValueError};
+use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 
 pyo3::import_exception!(cp2wcsp._errors, ModelError);
+pyo3::import_exception!(cp2wcsp._errors, SolverError);
 
 /// The message, file, line, column and help.
 pub type Details = (String, String, usize, usize, Option<String>);
@@ -27,7 +28,7 @@ pub fn exception(error: Error) -> PyErr {
         }
         Error::Read { name, cause } => os_error(cause, Some(name)),
         Error::Write(cause) => os_error(cause, None),
-        Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+        Error::Solver(message) => SolverError::new_err(message),
         other => PyValueError::new_err(other.to_string()),
     }
 }

@@ -6,7 +6,7 @@ use cp2wcsp::{Conversion, Error, Function, Origin};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::task::Caller;
+use crate::task::{Callback, Caller};
 
 /// toulbar2 takes tables of up to this many variables as arrays.
 const MAX_DENSE_ARITY: usize = 3;
@@ -23,26 +23,26 @@ const BATCH_TUPLES: usize = 1 << 16;
 /// The file, line, text and loop indexes.
 pub type Place = (String, usize, String, Vec<(String, i64)>);
 
-fn place(origin: Origin) -> Place {
+pub fn place(origin: Origin) -> Place {
     let indexes = origin.indexes.iter().map(|&(name, value)| (name.to_owned(), value)).collect();
     (origin.file.to_owned(), origin.line, origin.text.to_owned(), indexes)
 }
 
 /// Calls `add` for each function. Only the first with each table gets its rows.
-pub fn list<'a>(conversion: &Conversion, caller: &Caller<'a>, add: &'a Py<PyAny>) -> Result<(), Error> {
+pub fn list(conversion: &Conversion, caller: &Caller, add: &Callback) -> Result<(), Error> {
     let mut known = HashSet::new();
     for function in conversion.functions() {
         let rows = if known.insert(function.table_number()) { Some(rows(function)?) } else { None };
         let keyword = function.keyword().map(str::to_owned);
         let facts = (
             function.scope().to_vec(),
-            place(function.origin()),
+            function.origins().into_iter().map(place).collect::<Vec<_>>(),
             keyword,
             function.default(),
             function.table_number(),
         );
-        caller.ask(move |py| {
-            add.call1(py, (facts, rows.map(|rows| PyBytes::new(py, bytemuck::cast_slice(&rows))))).map(drop)
+        caller.ask(add, move |add| {
+            add.call1((facts, rows.map(|rows| PyBytes::new(add.py(), bytemuck::cast_slice(&rows))))).map(drop)
         })?;
     }
     Ok(())
@@ -80,11 +80,10 @@ pub fn by_shape<'a>(conversion: &'a Conversion) -> Option<BTreeMap<Vec<usize>, V
 }
 
 /// Calls `add` with the shape, the scopes and the costs of a few tables at a time.
-pub fn send_arrays<'a>(
+pub fn send_arrays(
     shapes: BTreeMap<Vec<usize>, Vec<Function>>,
-
-    caller: &Caller<'a>,
-    add: &'a Py<PyAny>,
+    caller: &Caller,
+    add: &Callback,
 ) -> Result<(), Error> {
     for (shape, functions) in shapes {
         let tuples: usize = shape.iter().product();
@@ -95,12 +94,13 @@ pub fn send_arrays<'a>(
                 scopes.extend(function.scope().iter().map(|&variable| i64::from(variable)));
                 costs.extend(function.costs()?);
             }
-            caller.ask(move |py| {
+            caller.ask(add, move |add| {
+                let py = add.py();
                 let (scopes, costs) = (
                     PyBytes::new(py, bytemuck::cast_slice(&scopes)),
                     PyBytes::new(py, bytemuck::cast_slice(&costs)),
                 );
-                add.call1(py, (shape, scopes, costs)).map(drop)
+                add.call1((shape, scopes, costs)).map(drop)
             })?;
         }
     }

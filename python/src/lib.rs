@@ -4,6 +4,7 @@
 mod errors;
 mod functions;
 mod model;
+mod solving;
 mod task;
 
 #[pyo3::pymodule]

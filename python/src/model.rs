@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Instant;
 
 use cp2wcsp::{
     Cancellation, Charge, Compression, Conversion, Data, Decimal, Decomposition, Error, Format, Options,
@@ -14,7 +15,8 @@ use pyo3::prelude::*;
 
 use crate::errors::{self, Details, exception};
 use crate::functions::{self, Place};
-use crate::task::{self, Caller};
+use crate::solving::{Answer, Search};
+use crate::task::{self, Callback, Caller};
 
 /// The room that a network gets above its upper bound, for the costs that its user adds.
 const HEADROOM: u64 = 1_000_000_000_000;
@@ -43,10 +45,12 @@ struct Settings {
 
 /// How to convert, and where the warnings go.
 #[derive(FromPyObject)]
-struct Way {
+struct ConvertOptions {
+    /// "best" is the best that the solver reads.
     decompose: Option<String>,
+    optimum_only: bool,
     seconds: Option<f64>,
-    warn: Py<PyAny>,
+    warn: Callback,
 }
 
 /// The name and the values of a variable.
@@ -60,9 +64,10 @@ impl Model {
     #[new]
     fn new(py: Python, inputs: Vec<Input>, settings: Settings) -> PyResult<Self> {
         let cancellation = Cancellation::default();
-        let read = |_: &Caller| {
+        let own = cancellation.clone();
+        let read = move |_: &Caller| {
             let mut options = settings.into_options()?;
-            options.cancellation = cancellation.clone();
+            options.cancellation = own;
             cp2wcsp::Model::read(sources(inputs, options.threads())?, options)
         };
         task::run(py, &cancellation, None, read).map(Self)
@@ -92,6 +97,14 @@ impl Model {
         self.0.objective(cost).map(Decimal::units)
     }
 
+    fn gap(&self, cost: u64, lower_bound: u64) -> f64 {
+        self.0.gap(cost, lower_bound)
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.0.variables().map(|variable| variable.name()).collect()
+    }
+
     fn variables(&self) -> Vec<Domain> {
         self.0.variables().map(name_and_values).collect()
     }
@@ -109,7 +122,7 @@ impl Model {
     fn write(
         &self,
         py: Python,
-        way: Way,
+        how: ConvertOptions,
         path: PathBuf,
         format: &str,
         compression: Option<&str>,
@@ -118,11 +131,13 @@ impl Model {
         let format = choice("format", format, [("wcsp", Format::Wcsp), ("cfn", Format::Cfn)])?;
         let methods = [("gz", Compression::Gz), ("xz", Compression::Xz), ("bz2", Compression::Bz2)];
         let compression = compression.map(|name| choice("compression", name, methods)).transpose()?;
-        self.convert(py, &way, format, share, |conversion, _| {
+        let mut options = self.options(&how)?;
+        (options.format, options.share) = (format, share);
+        self.convert(py, options, how, move |model, mut conversion, _| {
             let mut file = File::options().write(true).open(path).map_err(Error::Write)?;
             match compression {
                 Some(method) => {
-                    method.compress(self.0.options().threads(), &mut file, |out| conversion.write(out))
+                    method.compress(model.options().threads(), &mut file, |out| conversion.write(out))
                 }
                 None => conversion.write(file),
             }
@@ -130,55 +145,90 @@ impl Model {
     }
 
     /// Returns the variables and the upper bound.
-    fn functions(&self, py: Python, way: Way, add: Py<PyAny>) -> PyResult<(Vec<Domain>, u64)> {
-        self.convert(py, &way, Format::Wcsp, false, |conversion, caller| {
-            functions::list(conversion, caller, &add)?;
+    fn functions(&self, py: Python, how: ConvertOptions, add: Callback) -> PyResult<(Vec<Domain>, u64)> {
+        self.convert(py, self.options(&how)?, how, move |_, conversion, caller| {
+            functions::list(&conversion, caller, &add)?;
             Ok((conversion.variables().map(name_and_values).collect(), conversion.ub()))
         })
     }
 
     /// Loads a network by whichever is faster. Either `start` gets the variables and the upper bound, and `add` the tables
     /// as arrays, or the problem is written to `path`, and `start` gets only the variables.
-    fn load(&self, py: Python, way: Way, path: PathBuf, start: Py<PyAny>, add: Py<PyAny>) -> PyResult<()> {
-        let start = &start;
-        self.convert(py, &way, Format::Wcsp, true, |conversion, caller| {
+    fn load(
+        &self,
+        py: Python,
+        how: ConvertOptions,
+        path: PathBuf,
+        start: Callback,
+        add: Callback,
+    ) -> PyResult<()> {
+        let mut options = self.options(&how)?;
+        options.share = true;
+        self.convert(py, options, how, move |_, mut conversion, caller| {
             let variables: Vec<_> = conversion.variables().map(name_and_values).collect();
-            if let Some(shapes) = functions::by_shape(conversion) {
+            if let Some(shapes) = functions::by_shape(&conversion) {
                 let ub = conversion.ub();
-                caller.ask(move |py| start.call1(py, (variables, ub)).map(drop))?;
+                caller.ask(&start, move |start| start.call1((variables, ub)).map(drop))?;
                 return functions::send_arrays(shapes, caller, &add);
             }
             conversion.raise_forbidden_cost(conversion.ub() + HEADROOM);
             conversion.write(File::create(path).map_err(Error::Write)?)?;
-            caller.ask(move |py| start.call1(py, (variables, py.None())).map(drop))
+            caller.ask(&start, move |start| start.call1((variables, None::<u64>)).map(drop))
+        })
+    }
+
+    fn solve(&self, py: Python, mut how: ConvertOptions, search: Search) -> PyResult<Answer> {
+        let (started, mut options) = (Instant::now(), self.options(&how)?);
+        options.optimum_only &= search.options().needs_only_optimum();
+        if how.decompose.as_deref() == Some("best") && search.is_command() {
+            let (solver, stop) = (search.solver(), options.cancellation.clone());
+            let probe = move |_: &Caller| solver.best_decomposition(&stop);
+            options.decompose = Some(task::run(py, &options.cancellation, how.seconds, probe)?);
+            how.seconds = how.seconds.map(|seconds| seconds - started.elapsed().as_secs_f64());
+        }
+        self.convert(py, options, how, move |model, conversion, caller| search.run(model, conversion, caller))
+    }
+
+    /// The value of each variable and constant, given the indexes from a solver that has read such a conversion.
+    fn values(&self, py: Python, how: ConvertOptions, indexes: Vec<u32>) -> PyResult<Vec<i64>> {
+        let model = self.0.with_options(self.options(&how)?);
+        task::run(py, &model.options().cancellation.clone(), None, move |_| {
+            let own = model.variables().filter_map(|variable| variable.number()).count();
+            let solution = model.solution_from_indexes(&indexes[..own.min(indexes.len())])?;
+            Ok(model.values(&solution).map(|(_, value)| value).collect())
         })
     }
 }
 
 impl Model {
     /// Each call has a cancellation of its own, so that several threads can use one model.
-    fn convert<'a, R: Send>(
-        &self,
-        py: Python,
-        way: &'a Way,
-        format: Format,
-        share: bool,
-        work: impl FnOnce(&mut Conversion, &Caller<'a>) -> Result<R, Error> + Send,
-    ) -> PyResult<R> {
+    fn options(&self, how: &ConvertOptions) -> PyResult<Options> {
         let modes = [
             ("none", None),
             ("tables", Some(Decomposition::Tables)),
             ("native", Some(Decomposition::Native)),
+            ("best", Some(Decomposition::Native)),
         ];
         let mut options = self.0.options().clone();
-        options.decompose = choice("decompose", way.decompose.as_deref().unwrap_or("none"), modes)?;
-        (options.format, options.share, options.cancellation) = (format, share, Cancellation::default());
-        let model = self.0.with_options(options);
-        task::run(py, &model.options().cancellation, way.seconds, |caller| {
-            let mut conversion = model.tabulate()?;
+        options.decompose = choice("decompose", how.decompose.as_deref().unwrap_or("none"), modes)?;
+        options.optimum_only = how.optimum_only && how.decompose.as_deref() != Some("none");
+        options.cancellation = Cancellation::default();
+        Ok(options)
+    }
+
+    fn convert<R: Send + 'static>(
+        &self,
+        py: Python,
+        options: Options,
+        how: ConvertOptions,
+        work: impl FnOnce(&cp2wcsp::Model, Conversion, &Caller) -> Result<R, Error> + Send + 'static,
+    ) -> PyResult<R> {
+        let (cancellation, model) = (options.cancellation.clone(), self.0.with_options(options));
+        task::run(py, &cancellation, how.seconds, move |caller| {
+            let conversion = model.tabulate()?;
             let warnings = errors::warnings(conversion.warnings());
-            caller.ask(move |py| way.warn.call1(py, (warnings,)).map(drop))?;
-            work(&mut conversion, caller)
+            caller.ask(&how.warn, move |warn| warn.call1((warnings,)).map(drop))?;
+            work(&model, conversion, caller)
         })
     }
 }

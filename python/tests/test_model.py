@@ -173,3 +173,8 @@ def test_a_file_name_is_not_a_model():
 def test_a_bare_comparison_gets_a_note():
     with pytest.warns(ModelNote, match="costs 1 where it holds"):
         Model("m\nx 0 1\nx > 0", strict=True)
+
+
+def test_a_merged_function_has_all_its_origins():
+    (merged,) = Model("m\nx 1..3\ny 1..3\nsoft(2, x < y)\nhard(x != y)").functions(decompose="tables")
+    assert [origin.line for origin in merged.origins] == [4, 5]

@@ -27,6 +27,7 @@ def nothing_is_left(tmp_path, monkeypatch):
     folder = tmp_path / "temporary"
     folder.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.setenv("TMPDIR", str(folder))
     yield
     assert os.listdir(folder) == []
     with pytest.raises(ChildProcessError):
@@ -37,7 +38,10 @@ def nothing_is_left(tmp_path, monkeypatch):
 def test_random_models_have_the_optimum_of_brute_force(random_model):
     model = Model(random_model)
     tuples = itertools.product(*(range(len(values)) for values in model.variables.values()))
-    least = min((it.total for it in map(model.explain, tuples) if it.ok), default=None)
+    totals = sorted(it.total for it in map(model.explain, tuples) if it.ok)
+    least, listed = min(totals, default=None), model.solutions()
+    assert listed.complete and sorted(it.cost for it in listed) == totals
+    assert (model.conflict() is None) == bool(totals)
     best, result = model.solve(), model.to_pytoulbar2().Solve()
     if least is None:
         assert (best, result) == (None, None)
@@ -110,6 +114,52 @@ def test_the_time_limit(hard_model, slow_model):
         Model(slow_model).solve(time_limit=0.2, decompose=None)
 
 
+def test_progress_and_the_gap_are_in_the_users_units(hard_model):
+    head, pair = hard_model.rstrip().rsplit("\n", 1)
+    model, seen = Model(f"{head}\nmaximize(sum({pair}))"), []
+    best = model.solve(time_limit=3, progress=seen.append)
+    assert best.objective < best.objective_bound and best.gap == pytest.approx(
+        1 - best.objective / best.objective_bound
+    )
+    assert (seen[-1].objective, seen[-1].objective_bound, seen[-1].gap) == (
+        best.objective,
+        best.objective_bound,
+        best.gap,
+    )
+    with pytest.raises(ZeroDivisionError):
+        model.solve(progress=lambda _: 1 / 0)
+
+
+def test_some_solutions_and_a_conflict():
+    some = Model("m\nx[1..30] 0..9").solutions(limit=5)
+    assert (len(some), some.complete) == (5, False)
+    conflict = Model("m\nx[1..9] 1..9\nhard(x[i] < x[i + 1]) for i in 1..8\nhard(x[3] < 3)").conflict()
+    assert [(it.line, it.indexes) for it in conflict.constraints] == [(3, {"i": 1}), (3, {"i": 2}), (4, {})]
+    assert conflict.minimal and not conflict.ub_to_blame
+
+
+def test_options_for_either_solver(examples):
+    model = Model.read(examples / "knapsack.cp")
+    for how in (
+        {"solver_options": {"vac": 1, "hbfs": 0}},
+        {"solver_options": ["-A"]},
+        {"solver": "toulbar2"},
+    ):
+        best = model.solve(**how)
+        assert (best.objective, best.optimal) == (100, True)
+    assert not model.solve(solver_options={"lds": 1}).optimal
+    with pytest.raises(SolverError, match="no_such"):
+        model.solve(solver_options={"no_such": 1})
+
+
+def test_a_variable_as_a_subscript_and_one_that_holds_the_objective():
+    model = Model("m\nx[1..9] 1..9\nz 0..99\nhard(x[x[1]] == 7)\nhard(z == sum(x[1..9]))\nminimize(z)")
+    best = model.solve()
+    assert best.values["z"] == best.objective == 16 == model.solve(optimum_only=False).objective
+    indexes = [value - 1 for value in best.array("x")] + [0]
+    assert model.explain(indexes, optimum_only=True).objective == 16 and not model.explain(indexes).ok
+
+
 def test_ctrl_c_stops_the_solver(hard_model):
     model = Model(hard_model)
     with pytest.raises(KeyboardInterrupt):
@@ -129,7 +179,7 @@ def test_solving_again_on_threads_disturbs_no_network(examples):
     ("solve", "message"),
     [
         ("print('out of memory'); exit(1)", "out of memory"),
-        ("print('New solution: 0'); print(' 0')", "hard.x. is broken"),
+        ("print('New solution: 0'); print(' 0')", "breaks the hard constraint"),
     ],
 )
 def test_a_solver_that_misbehaves(tmp_path, monkeypatch, solve, message):

@@ -59,6 +59,10 @@ impl<'a> Conversion<'a> {
         })
     }
 
+    pub(crate) fn model(&self) -> &'a Model {
+        self.model
+    }
+
     /// What may not mean what the model's author wanted.
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings

@@ -181,6 +181,14 @@ impl Model {
         objective::value(&self.problem, cost)
     }
 
+    /// How far a solution of this `cost` may be from the best, given a `lower_bound`: the distance between their objectives,
+    /// or else their costs, as a fraction of the larger magnitude.
+    pub fn gap(&self, cost: u64, lower_bound: u64) -> f64 {
+        let [found, bound] =
+            [cost, lower_bound.min(cost)].map(|it| self.objective(it).unwrap_or(self.decimal(it)).units());
+        found.abs_diff(bound) as f64 / found.abs().max(bound.abs()).max(1) as f64
+    }
+
     /// The variables and constants, in order of definition.
     ///
     /// ```
@@ -333,5 +341,14 @@ impl Model {
             return Err(self.report.clone().into_error(&self.problem.text));
         }
         solution::explain(&self.problem, solution)
+    }
+
+    /// The cost of a solution that has this `explanation`, and that the solver says costs `claimed`. With
+    /// [`Options::optimum_only`], the solver may say more than the model.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if the model forbids the solution, or contradicts the solver.
+    pub fn confirm(&self, explanation: &Explanation, claimed: Option<u64>) -> Result<u64, Error> {
+        explanation.confirm(&self.problem, claimed, self.options.optimum_only).map_err(Error::Argument)
     }
 }

@@ -37,6 +37,9 @@ pub enum Error {
     /// An argument does not fit the model.
     #[error("{0}")]
     Argument(String),
+    /// The solver could not be run, has failed, or has given a wrong answer.
+    #[error("{0}")]
+    Solver(String),
     /// The [`Cancellation`](crate::Cancellation) of the options has stopped the work.
     #[error("the work was cancelled")]
     Cancelled,
@@ -58,6 +61,8 @@ pub enum ErrorKind {
     Argument,
     /// The work was cancelled.
     Cancelled,
+    /// The solver has failed.
+    Solver,
 }
 
 impl Error {
@@ -69,6 +74,7 @@ impl Error {
             Self::Invalid(_) => ErrorKind::Invalid,
             Self::Write(_) => ErrorKind::Write,
             Self::Argument(_) => ErrorKind::Argument,
+            Self::Solver(_) => ErrorKind::Solver,
             Self::Cancelled => ErrorKind::Cancelled,
         }
     }

@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::Solution;
 use crate::awk::math::Cost;
-use crate::base::Error;
 use crate::base::diagnostic::escape;
+use crate::base::{Decimal, Error};
 use crate::engine::Formulas;
 use crate::problem::{Definition, Origin, Problem};
 
@@ -89,13 +89,33 @@ impl Explanation {
         self.has(Charge::Broken) || self.ub.is_some_and(|ub| self.total >= ub)
     }
 
-    /// The cost to report for a solution that the solver says costs `claimed`, unless the model contradicts that. Functions that
-    /// are not checked can account for a difference upwards, and so can bound variables if the network `keeps_only_optimum`.
-    pub(crate) fn confirm(&self, claimed: u64, keeps_only_optimum: bool) -> Option<u64> {
-        match self.has(Charge::NotChecked) {
-            _ if self.is_forbidden() || claimed < self.total => None,
-            true => Some(claimed),
-            false => (claimed == self.total || keeps_only_optimum).then_some(self.total),
+    /// The cost to report for a solution, unless the model forbids it or contradicts the cost that the solver has `claimed`.
+    /// Functions that are not checked can account for a difference upwards, and so can bound variables if the network
+    /// `keeps_only_optimum`. Fails with the cause.
+    pub(crate) fn confirm(
+        &self,
+        problem: &Problem,
+        claimed: Option<u64>,
+        keeps_only_optimum: bool,
+    ) -> Result<u64, String> {
+        let (total, decimal) = (self.total, |cost: u64| Decimal::new(cost, problem.places()));
+        if let Some(item) = self.items.iter().find(|item| item.charge == Charge::Broken) {
+            return Err(format!("the solution breaks the hard constraint at {}:{}", item.file, item.line));
+        }
+        if let Some(ub) = self.ub.filter(|&ub| total >= ub) {
+            let (total, ub) = (decimal(total), decimal(ub));
+            return Err(format!(
+                "the solution is forbidden: its total, {total}, reaches the upper bound, {ub}"
+            ));
+        }
+        match claimed.unwrap_or(total) {
+            claimed if claimed >= total && self.has(Charge::NotChecked) => Ok(claimed),
+            claimed if claimed == total || claimed > total && keeps_only_optimum => Ok(total),
+            claimed => Err(format!(
+                "the total is {}, but the solver's cost is {}; was its input converted from this model?",
+                decimal(total),
+                decimal(claimed)
+            )),
         }
     }
 }

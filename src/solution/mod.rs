@@ -2,10 +2,12 @@
 
 mod assignment;
 mod explain;
+mod log_line;
 mod read;
 
 pub use explain::{Charge, Explanation, Item};
 pub(crate) use explain::{explain, in_parentheses};
+pub(crate) use log_line::LogLine;
 pub(crate) use read::read;
 
 use crate::base::diagnostic::quote;
@@ -55,6 +57,10 @@ impl Solution {
             }
         }
         Ok(Self { indexes: indexes.to_vec(), cost: None })
+    }
+
+    pub(crate) fn costing(self, cost: u64) -> Self {
+        Self { cost: Some(cost), ..self }
     }
 
     /// The same, with the variables that the solver was free to choose as the model defines them.

@@ -1,23 +1,25 @@
 //! Finds why a model has no solution, by solving models that have only some of its constraints.
 
+use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
-use cp2wcsp::{Error, Model};
-
-use crate::common::failure::Failure;
-use crate::solver::{Goal, Solver};
-use crate::status_line::StatusLine;
+use super::search::Runner;
+use super::{Bounds, SolveOptions};
+use crate::api::Model;
+use crate::base::Error;
 
 /// If the upper bound is to blame, that is the answer. Finding which constraints reach it is harder, and gets only this
 /// long, and so many times what the first search took.
 const EXTRA_TIME: Duration = Duration::from_secs(5);
 const EXTRA_SEARCHES: u32 = 10;
 
-#[derive(Default)]
+/// Why a model has no solution.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Conflict {
     /// Whether the model has a solution without its upper bound.
     pub blames_ub: bool,
-    /// The numbers of constraints that have no solution together, in order. It is empty if none could be ruled out.
+    /// The numbers of [constraints](Model::constraints) that have no solution together, in order. It is empty if none could be ruled out.
     pub constraints: Vec<usize>,
     /// Whether there is a solution without any one of them.
     pub is_minimal: bool,
@@ -32,17 +34,16 @@ enum Verdict {
 }
 
 /// `search_time` is how long it took to prove that `model` has no solution.
-pub fn find(
+pub(super) fn find(
     model: &Model,
-    solver: &Solver,
+    runner: Runner,
     search_time: Duration,
-    line: &StatusLine,
-) -> Result<Conflict, Failure> {
+    watch: &mut dyn FnMut(Bounds),
+) -> Result<Conflict, Error> {
     let count = model.constraints().count();
-    let mut trial = Trial { model, solver, count, ub: None, deadline: None };
+    let mut trial = Trial { model, runner, watch, count, ub: None, deadline: None };
     let mut blames_ub = false;
     if model.ub().is_some() {
-        line.show("there is no solution; trying without the upper bound".to_owned());
         match trial.run(0..count) {
             Ok(Verdict::Unsolvable) => {}
             Ok(Verdict::Solvable) => {
@@ -55,10 +56,7 @@ pub fn find(
             Err(_) => trial.ub = model.ub(),
         }
     }
-    let (constraints, is_minimal) = shrink(count, |kept| {
-        line.show(format!("there is no solution; trying {} of the {count} constraints", kept.len()));
-        trial.run(kept.iter().copied())
-    })?;
+    let (constraints, is_minimal) = shrink(count, |kept| trial.run(kept.iter().copied()))?;
     let is_worth_listing = is_minimal || !blames_ub && constraints.len() < count;
     Ok(Conflict {
         blames_ub,
@@ -90,7 +88,8 @@ fn shrink<E>(
 
 struct Trial<'a> {
     model: &'a Model,
-    solver: &'a Solver,
+    runner: Runner<'a>,
+    watch: &'a mut dyn FnMut(Bounds),
     count: usize,
     ub: Option<u64>,
     deadline: Option<Instant>,
@@ -98,7 +97,8 @@ struct Trial<'a> {
 
 impl Trial<'_> {
     /// The user's options are for the whole model, and some would write files. So the solver gets none.
-    fn run(&self, constraints: impl Iterator<Item = usize>) -> Result<Verdict, Failure> {
+    fn run(&mut self, constraints: impl ExactSizeIterator<Item = usize>) -> Result<Verdict, Error> {
+        let bounds = Bounds { suspects: Some(constraints.len()), ..Bounds::default() };
         let mut is_kept = vec![false; self.count];
         for number in constraints {
             is_kept[number] = true;
@@ -108,11 +108,14 @@ impl Trial<'_> {
         let subset = self.model.with_options(options).subset(|number| is_kept[number], self.ub);
         let search = match subset.tabulate() {
             Err(Error::Cancelled) => return Ok(Verdict::OutOfTime),
-            conversion => self.solver.search(conversion?, Goal::Any, &[], self.deadline, |_| {})?,
+            conversion => {
+                let any = SolveOptions { max_solutions: Some(NonZeroUsize::MIN), ..SolveOptions::default() };
+                self.runner.search(conversion?, &any, self.deadline, &mut |_| (self.watch)(bounds))?
+            }
         };
-        match search.crash {
-            Some(crash) => Err(Failure::Message(format!(
-                "there is no solution, but while looking for the reason {crash}"
+        match search.failure {
+            Some(failure) => Err(Error::Solver(format!(
+                "there is no solution, but while looking for the reason {failure}"
             ))),
             None if !search.solutions.is_empty() => Ok(Verdict::Solvable),
             None if search.is_complete => Ok(Verdict::Unsolvable),

@@ -2,6 +2,8 @@
 
 use std::ffi::OsString;
 
+use super::program::Program;
+
 /// toulbar2's largest cost. It takes anything above for forbidden.
 const MAX_COST: u64 = 512_409_557_603_043_100;
 
@@ -20,13 +22,26 @@ const HARMLESS: &[&str] = &[
 /// Those of a search along a tree decomposition, which counts solutions and does not list them.
 const TREE: &[&str] = &["-B", "-j", "-r", "-X", "-E", "-R"];
 
-/// What the user has given for the solver.
-pub struct SolverOptions<'a>(pub &'a [OsString]);
+/// The same two lists for the settings of pytoulbar2.
+#[rustfmt::skip]
+const HARMLESS_SETTINGS: &[&str] = &[
+    "seed", "vac", "vacValueHeuristic", "binaryBranching", "dichotomicBranching", "Static_variable_ordering", "lastConflict",
+    "weightedDegree", "weightedTightness", "solutionBasedPhaseSaving", "elimDegree", "elimDegree_preprocessing",
+    "preprocessTernaryRPC", "preprocessFunctional", "preprocessNary", "costfuncSeparate", "MSTDAC", "DEE", "restart", "hbfs",
+    "hbfsGlobalLimit", "hbfsOpenNodeLimit", "allSolutions", "backtrackLimit",
+];
+const TREE_SETTINGS: &[&str] = &["btdMode", "splitClusterMaxSize", "maxSeparatorSize", "minProperVarSize"];
 
-impl SolverOptions<'_> {
+/// What the user has given for the solver.
+pub(super) struct Arguments<'a> {
+    pub program: &'a Program,
+    pub words: &'a [OsString],
+}
+
+impl Arguments<'_> {
     /// Each without its value, or the `:` that turns it off.
     fn names(&self) -> impl Iterator<Item = String> {
-        self.0
+        self.words
             .iter()
             .map(|option| option.to_string_lossy().split(['=', ':']).next().unwrap_or_default().to_owned())
     }
@@ -37,7 +52,11 @@ impl SolverOptions<'_> {
 
     /// Why no bound and no verdict of the solver can be trusted, for a problem with this upper bound.
     pub fn doubt(&self, ub: u64, is_listing: bool) -> Option<String> {
-        let is_known = |name: &str| HARMLESS.contains(&name) || TREE.contains(&name) && !is_listing;
+        let (harmless, tree) = match self.program {
+            Program::Command(_) => (HARMLESS, TREE),
+            Program::Python { .. } => (HARMLESS_SETTINGS, TREE_SETTINGS),
+        };
+        let is_known = |name: &str| harmless.contains(&name) || tree.contains(&name) && !is_listing;
         match self.names().find(|name| !is_known(name)) {
             Some(name) => Some(format!("a search with the solver's option {name} may leave solutions out")),
             None => (ub > MAX_COST).then(|| too_large(ub)),

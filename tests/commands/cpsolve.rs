@@ -20,11 +20,9 @@ fn folder(model: &str) -> Folder {
     Folder::new().with("m.cp", model).with("tmp/kept", "")
 }
 
-/// A folder whose `solver` has this `version`, and otherwise runs `script`.
-fn with_solver(model: &str, version: &str, script: &str) -> Folder {
-    let script = format!(
-        "#!/bin/sh\n[ \"$1\" = --help ] && echo 'c toulbar2  version : {version}, copyright' && exit\n{script}\n"
-    );
+/// A folder whose `solver` fails on the probe, as an old one does, and otherwise runs `script`.
+fn with_solver(model: &str, script: &str) -> Folder {
+    let script = format!("#!/bin/sh\ngrep -q '^probe ' \"$1\" && exit 1\n{script}\n");
     // A file that this process has had open for writing may be busy in another thread's child, so a copy is run.
     let folder = folder(model).with("script", script);
     std::fs::set_permissions(folder.path("script"), std::fs::Permissions::from_mode(0o755)).unwrap();
@@ -39,7 +37,7 @@ fn cpsolve(folder: &Folder, arguments: &[&str]) -> Run {
 }
 
 fn with_script(script: &str, arguments: &[&str]) -> Run {
-    cpsolve(&with_solver(PAIR, "1.1.1", script), &[&["m.cp", "--solver", "solver"], arguments].concat())
+    cpsolve(&with_solver(PAIR, script), &[&["m.cp", "--solver", "solver"], arguments].concat())
 }
 
 fn wait_until(what: &str, is_done: impl Fn() -> bool) {
@@ -74,6 +72,7 @@ fn a_missing_solver_comes_with_advice() {
     let folder = folder(PAIR);
     run(folder.command(CPSOLVE, &["m.cp"]).env("PATH", folder.path("tmp")), "").refused(&[
         "cannot find the solver toulbar2",
+        "pip install pytoulbar2",
         "apt install toulbar2",
         "--solver",
     ]);
@@ -103,7 +102,7 @@ fn a_wrong_solution_is_not_printed() {
         with_script(&format!("printf 'New solution: {cost}\\n {values}\\nOptimum: {cost}\\n'"), &[])
             .refused(&["wrong answer", cause]);
     }
-    let folder = with_solver("m\nx 0 1\nhard(x)\n", "1.1.1", "printf 'New solution: 0\\n 0\\nOptimum: 0\\n'");
+    let folder = with_solver("m\nx 0 1\nhard(x)\n", "printf 'New solution: 0\\n 0\\nOptimum: 0\\n'");
     cpsolve(&folder, &["m.cp", "--solver", "solver"]).refused(&["breaks the hard constraint at m.cp:3"]);
 }
 
@@ -133,38 +132,61 @@ fn only_a_complete_search_of_the_model_proves_anything() {
 }
 
 #[test]
-fn the_version_chooses_the_decomposition_and_options_go_through_unchanged() {
-    let model = "m\nx[1..40] 0..9\nhard(sum((100 + i * i) * x[i] for i in 1..40) == 54321)\n";
+fn options_go_through_unchanged_and_keep_every_solution() {
     let script = "cp \"$1\" given; printf '%s\\n' \"$@\" > arguments; echo 'No solution in 0 nodes'";
-    for (version, flag, is_native) in [
-        ("1.4.0-3-gabc", "-q", true),
-        ("2.0", "-q", true),
-        ("1.3.1", "-q", false),
-        ("new", "-q", false),
-        ("1.4.0", "-d", false),
-        ("1.1.1", "-d=native", true),
-    ] {
-        let folder =
-            with_solver(&model.replace("(100 + i * i)", "i").replace("54321", "333"), version, script);
-        assert_eq!(
-            cpsolve(&folder, &["m.cp", flag, "--solver", "solver", "--", "-B=1", "-w=$(touch x); a b"])
-                .status,
-            Some(3)
-        );
-        assert_eq!(folder.read("given").contains("knapsackv"), is_native, "{version} {flag}");
-        assert!(folder.read("arguments").contains(".wcsp\n-B=1\n-w=$(touch x); a b\n"));
+    let folder = with_solver(&lines("x[1..9] 0..2 / hard(x[i] != x[i + 1]) for i in 1..8"), script);
+    let given = |arguments: &[&str]| {
+        assert_eq!(cpsolve(&folder, &[&["m.cp", "--solver", "solver"], arguments].concat()).status, Some(3));
+        folder.read("given")
+    };
+    let [every, best] = ["-d", "--optimum-only"].map(|flag| folder.cp2wcsp(&["m.cp", flag]).output());
+    assert!(every != best && given(&[]) == best && given(&["-d"]) == best);
+    for arguments in [&["--all"][..], &["--no-optimum-only"], &["--", "-A", "-w=$(touch x); a b"]] {
+        assert_eq!(given(arguments), every, "{arguments:?}");
     }
-    cpsolve(
-        &with_solver(model, "1.4.0", script),
-        &["m.cp", "--solver", "solver", "--decompose=none", "--max-rows=5"],
-    )
-    .refused(&["m.cp:3"]);
+    assert!(folder.read("arguments").contains(".wcsp\n-A\n-w=$(touch x); a b\n"));
+    assert_eq!(given(&["--decompose=none"]), folder.cp2wcsp(&["m.cp"]).output());
+    assert_eq!(cpsolve(&folder, &["m.cp", "--all", "--optimum-only"]).status, Some(2));
+}
+
+#[test]
+fn a_stopped_search_speaks_of_the_objective() {
+    let log = "printf 'New solution: 30\\n 70\\nOptimality gap: [20, 30]\\nTime limit expired\\n'";
+    let folder = with_solver("m\nx 0..100\nmaximize(x)\n", log);
+    assert_eq!(
+        cpsolve(&folder, &["m.cp", "--solver", "solver"]).output(),
+        "m\n# cost 30\n# objective 70\n# not proved optimal; the best objective is at most 80, a gap of 12.5%\nx 70\n"
+    );
+    let answer = cpsolve(&folder, &["m.cp", "--solver", "solver", "--json"]).json();
+    let keys = ["lower_bound", "objective_bound", "gap", "solver"].map(|key| answer[key].clone());
+    assert_eq!(keys, [json!(20), json!(80), json!(0.125), json!("./solver")]);
+}
+
+#[test]
+fn a_bound_variable_may_be_above_what_the_model_costs() {
+    let log = "printf 'New solution: 7\\n 2 5 1 3 4 7 0 0 0 0 0 0\\nTime limit expired\\n'";
+    let folder = with_solver(&lines("x[1..5] 0..9 / hard(x[1] < x[2]) / minimize(max(x[1..5]))"), log);
+    assert_eq!(cpsolve(&folder, &["m.cp", "--solver", "solver", "--json"]).json()["cost"], 5);
+    cpsolve(&folder, &["m.cp", "--solver", "solver", "--no-optimum-only"]).refused(&["the total is 5"]);
+}
+
+#[test]
+fn every_stage_can_be_stopped() {
+    for model in [
+        "x[1..200] 0..1000 / minimize(max(x[1..200]))",
+        "x[1..30000000] 0 1",
+        "x[1..1000] 0..99 / hard(x[i] * j + x[j] * x[k] != k) for i in 1..300, j in 301..600, k in 601..700",
+    ] {
+        let run =
+            cpsolve(&with_solver(&lines(model), "sleep 600"), &["m.cp", "--solver", "solver", "-t", "0.3"]);
+        assert_eq!(run.status, Some(4), "{model}: {run:?}");
+    }
 }
 
 #[test]
 fn ctrl_c_and_kill_print_the_best_solution_and_leave_nothing() {
     for (name, deafness) in [("INT", ""), ("TERM", ""), ("INT", "trap '' INT TERM\n")] {
-        let folder = with_solver(PAIR, "1.1.1", &format!("{deafness}{LINGERS}"));
+        let folder = with_solver(PAIR, &format!("{deafness}{LINGERS}"));
         let child = start_lingering(&folder);
         signal(&folder, name, &child);
         let output = child.wait_with_output().unwrap();
@@ -179,7 +201,7 @@ fn ctrl_c_and_kill_print_the_best_solution_and_leave_nothing() {
 
 #[test]
 fn the_solver_pauses_and_ends_with_the_command() {
-    let folder = with_solver(PAIR, "1.1.1", LINGERS);
+    let folder = with_solver(PAIR, LINGERS);
     let mut child = start_lingering(&folder);
     signal(&folder, "TSTP", &child);
     wait_until("the pause", || {
@@ -204,7 +226,6 @@ fn a_time_limit_before_any_solution() {
     // Here the time runs out in the conversion.
     let folder = with_solver(
         "m\nx[1..5] 0..99\nhard(sin(x[1] * x[2] + x[3] * x[4] / (x[5] + 0.37)) != 0.5)\n",
-        "1.1.1",
         "exit 9",
     );
     let run = cpsolve(&folder, &["m.cp", "--solver", "solver", "--decompose=none", "-t", "0.3", "--json"]);
@@ -241,10 +262,85 @@ fn every_example_solves_to_its_optimum() {
 
 #[test]
 #[ignore = "needs toulbar2"]
-fn the_real_solver_is_stopped_in_time() {
-    let answer = cpsolve(&folder(HARD), &["m.cp", "--time-limit", "3", "--json"]).json();
-    assert_eq!(answer["status"], "feasible");
-    assert!((1..answer["cost"].as_u64().unwrap()).contains(&answer["lower_bound"].as_u64().unwrap()));
+fn the_real_solvers_are_stopped_in_time() {
+    for solver in [&[][..], &["--solver=toulbar2"]] {
+        let answer =
+            cpsolve(&folder(HARD), &[&["m.cp", "--time-limit", "3", "--json"], solver].concat()).json();
+        assert_eq!(answer["status"], "feasible");
+        assert!((1..answer["cost"].as_u64().unwrap()).contains(&answer["lower_bound"].as_u64().unwrap()));
+    }
+}
+
+/// Runs it with only these `programs` on the path.
+fn with_only(programs: &[&str], folder: &Folder, arguments: &[&str]) -> Run {
+    folder.shell("rm -rf bin; mkdir bin").output();
+    for program in programs {
+        // A link would take Python out of its virtual environment.
+        folder.shell(&format!("printf '#!/bin/sh\\nexec %s \"$@\"\\n' \"$(type -P {program})\" > bin/{program}; chmod +x bin/*")).output();
+    }
+    run(folder.command(CPSOLVE, arguments).env("PATH", folder.path("bin")).env("PYTHONPATH", ".:"), "")
+}
+
+#[test]
+#[ignore = "needs toulbar2 and pytoulbar2"]
+fn the_best_solver_at_hand_is_used() {
+    let folder = ["pytoulbar2.py", "signal.py", "sitecustomize.py", "traceback.py"]
+        .into_iter()
+        .fold(folder(PAIR), |folder, module| folder.with(module, "open('imported', 'w')"));
+    for (programs, options, solver) in [
+        (&["toulbar2", "python3"][..], &[][..], "pytoulbar2"),
+        (&["python3"], &["-d"], "pytoulbar2"),
+        (&["toulbar2"], &[], "toulbar2"),
+        (&["toulbar2", "python3"], &["--", "-A"], "toulbar2"),
+    ] {
+        let answer = with_only(programs, &folder, &[&["m.cp", "--json"], options].concat()).json();
+        assert_eq!([&answer["solver"], &answer["optimal"]], [&json!(solver), &json!(true)]);
+    }
+    assert!(!folder.path("imported").exists());
+    with_only(&["python3"], &folder, &["m.cp", "--", "-A"]).refused(&["cannot find the solver toulbar2"]);
+}
+
+#[test]
+#[ignore = "needs toulbar2 and pytoulbar2"]
+fn an_old_solver_gets_the_blame_that_is_its_due() {
+    let wide = folder(&lines(
+        "x[1..30] 0..2 / hard(sum((3 ^ (i % 15) * 7 + i * 100003) * x[i] for i in 1..30) < 99000000)",
+    ));
+    with_only(&["toulbar2"], &wide, &["m.cp", "--max-rows=1000"])
+        .refused(&["cannot be split", "pip install pytoulbar2"]);
+    assert_eq!(with_only(&["python3"], &wide, &["m.cp", "--json"]).json()["cost"], 0);
+
+    let slow = folder(&format!("{HARD}hard(sum(x[1..70]) <= 150)\n"));
+    assert!(with_only(&["toulbar2"], &slow, &["m.cp", "-t", "3"]).stderr.contains("pip install pytoulbar2"));
+    assert_eq!(with_only(&["toulbar2"], &folder(PAIR), &["m.cp"]).stderr, "");
+}
+
+#[test]
+#[ignore = "needs pytoulbar2"]
+fn the_solvers_weak_spots_are_avoided() {
+    for (model, cost) in [
+        // Its keywords have 16 bits for an index.
+        ("x 0..32768 / a 0 1 / b 0 1 / c 0 1 / hard(x+a+b+c >= 32768) / x+5*a+5*b+5*c", json!(32768)),
+        // It loses a value of a knapsack's variable, if all are listed.
+        (
+            "w[0..15] = 17 93 35 39 84 57 34 29 77 49 43 95 23 36 86 55 / x[0..15] 0..2 / minimize(max(sum(w[i] * (x[i] == m) for i in 0..15) for m in 0..2))",
+            json!(284),
+        ),
+        // With a knapsack, `alldiff` and its pairs, it would take time in proportion to the costs.
+        (
+            "K = 1e12 / x[0..4] 0..4 / c[0..2, 0..4] = 305 505 384 698 307 975 19 826 375 675 654 508 149 14 809 / hard(alldiff(x[0..4])) / hard(2*x[4] + 17*x[0] + 27*x[1] + 41*x[3] + 49*x[2] <= 111) / hard(16*x[0] + 37*x[3] + 40*x[2] + 30*x[1] - 49*x[4] <= 152) / K * c[i, x[i]] for i in 0..2 / soft(559 * K, x[0] < x[1])",
+            json!(null),
+        ),
+    ] {
+        for flag in ["--optimum-only", "--no-optimum-only"] {
+            let answer =
+                with_only(&["python3"], &folder(&lines(model)), &["m.cp", flag, "--json", "-t", "60"]).json();
+            assert!(
+                answer["cost"] == cost && answer["status"] != "unknown" && answer["status"] != "feasible",
+                "{answer}"
+            );
+        }
+    }
 }
 
 #[test]
@@ -373,8 +469,7 @@ fn conflicts_among_random_clauses_are_minimal() {
 
 #[test]
 fn a_bare_comparison_gets_a_note_that_strict_ignores() {
-    let folder =
-        with_solver("m\nx 0 1\nx > 0\nx >= 1\n", "1.1.1", "printf 'New solution: 0\\n 0\\nOptimum: 0\\n'");
+    let folder = with_solver("m\nx 0 1\nx > 0\nx >= 1\n", "printf 'New solution: 0\\n 0\\nOptimum: 0\\n'");
     let run = cpsolve(&folder, &["m.cp", "--solver", "solver", "--strict"]);
     assert_eq!(run.status, Some(0));
     assert!(

@@ -40,25 +40,6 @@ impl Outcome {
 
     /// Why the explanation shows this solution to be wrong.
     pub fn objection(&self, model: &Model) -> Option<String> {
-        let explanation @ Explanation { total, .. } = self.explanation.as_ref()?;
-        if let Some(item) = explanation.items.iter().find(|item| item.charge == Charge::Broken) {
-            return Some(format!("the solution breaks the hard constraint at {}:{}", item.file, item.line));
-        }
-        if let Some(ub) = explanation.ub.filter(|ub| total >= ub) {
-            return Some(format!(
-                "the solution is forbidden: its total, {}, reaches the upper bound, {}",
-                model.decimal(*total),
-                model.decimal(ub)
-            ));
-        }
-        // Functions that are not checked can account for a difference upwards.
-        let claimed = self
-            .claimed
-            .filter(|claimed| claimed < total || claimed > total && !explanation.has(Charge::NotChecked))?;
-        Some(format!(
-            "the total is {}, but the solver's cost is {}; was its input converted from this model?",
-            model.decimal(*total),
-            model.decimal(claimed)
-        ))
+        model.confirm(self.explanation.as_ref()?, self.claimed).err().map(|error| error.to_string())
     }
 }

@@ -6,14 +6,16 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::ValueHint;
-use cp2wcsp::{Error, Options};
+use cp2wcsp::{Error, Options, SolveOptions, Solver};
 
 use crate::common::generate::Generated;
-use crate::common::model_flags::ModelFlags;
+use crate::common::model_flags::{Decompose, ModelFlags};
 use crate::limit_flags::LimitFlags;
 
 const EXAMPLES: &str = "\
-Without --decompose, formulas are split in the best way that the solver's version reads.
+The solver is toulbar2 from the PATH or, if that is missing or old, pytoulbar2 from python3.
+Without --decompose, formulas are split in the best way that it reads. --optimum-only is the
+default, except with --all or solver options.
 
 Examples:
   cpsolve model.cp                        The best solution
@@ -33,17 +35,21 @@ pub struct Flags {
     #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath, required_unless_present = "generate")]
     pub files: Vec<PathBuf>,
 
-    /// What toulbar2 is given besides the problem
+    /// What the toulbar2 command is given besides the problem
     #[arg(value_name = "SOLVER OPTIONS", last = true)]
-    pub solver_options: Vec<OsString>,
+    solver_options: Vec<OsString>,
 
     /// Stop after this long on the clock, and print the best solution so far, as Ctrl-C does
     #[arg(short, long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
 
     /// Find and print every solution, not only the best
-    #[arg(long)]
+    #[arg(long, conflicts_with = "optimum_only")]
     pub all: bool,
+
+    /// Keep every solution in the problem that the solver gets
+    #[arg(long, conflicts_with = "optimum_only")]
+    no_optimum_only: bool,
 
     /// List the constraints that cost something or, if there is no solution, a few that conflict
     #[arg(long)]
@@ -57,9 +63,9 @@ pub struct Flags {
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
 
-    /// Run FILE [default: toulbar2 from the PATH]
+    /// Run FILE as the toulbar2 command
     #[arg(long, value_name = "FILE", value_hint = ValueHint::ExecutablePath)]
-    pub solver: Option<PathBuf>,
+    solver: Option<PathBuf>,
 
     /// Convert on N threads [default: all cores]
     #[arg(short, long, value_name = "N")]
@@ -91,7 +97,25 @@ impl Flags {
         options.jobs = self.jobs;
         options.strict = self.strict;
         self.limits.apply(&mut options);
+        options.optimum_only |= self.solve_options().needs_only_optimum()
+            && !self.no_optimum_only
+            && self.model.decompose != Some(Decompose::None);
         Ok(options)
+    }
+
+    pub fn solve_options(&self) -> SolveOptions {
+        let mut options = SolveOptions::default();
+        (options.all, options.finds_conflict) = (self.all, self.explain);
+        options.arguments = self.solver_options.clone();
+        options
+    }
+
+    pub fn solver(&self) -> Solver {
+        match &self.solver {
+            Some(file) => Solver::command(file),
+            None if self.solver_options.is_empty() => Solver::at_hand(),
+            None => Solver::command("toulbar2"),
+        }
     }
 }
 

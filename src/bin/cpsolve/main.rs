@@ -4,35 +4,28 @@
 mod answer;
 #[path = "../common/mod.rs"]
 mod common;
-mod conflict;
 mod flags;
 #[path = "../common/limit_flags.rs"]
 mod limit_flags;
-mod log;
-mod process;
-mod proof;
 mod report;
-mod solver;
+mod solve;
 mod status_line;
 mod stop;
 
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Instant;
+use std::sync::Arc;
 
 use clap::{CommandFactory, Parser};
 use common::destination::{Destination, protect};
 use common::failure::{Failure, exit_status};
 use common::input;
-use cp2wcsp::{Error, Model, Options, Source};
+use cp2wcsp::{Error, Status};
 use flags::Flags;
-use report::{Report, Status};
-use solver::{Goal, Search, Solver};
-use status_line::StatusLine;
 
 fn main() -> ExitCode {
-    let flags = Flags::parse();
+    let flags = Arc::new(Flags::parse());
     if let Some(generated) = flags.generate {
         return exit_status(generated.print(Flags::command()));
     }
@@ -44,7 +37,7 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(flags: &Flags) -> Result<Status, Failure> {
+fn run(flags: &Arc<Flags>) -> Result<Status, Failure> {
     let output = flags.output.clone().unwrap_or_else(|| PathBuf::from("-"));
     protect(flags.files.iter().chain(&flags.model.libraries()), std::slice::from_ref(&output))?;
     let options = flags.options()?;
@@ -52,9 +45,12 @@ fn run(flags: &Flags) -> Result<Status, Failure> {
         flags.files.iter().map(|path| input::read(path, options.threads())).collect::<Result<Vec<_>, _>>()?;
 
     // Until here Ctrl-C ends the command, which may be waiting for someone to type.
-    stop::on_request(&options.cancellation, flags.time_limit);
+    let solver = flags.solver();
+    stop::on_request(&options.cancellation, &solver, flags.time_limit);
     let destination = Destination::open(&output)?;
-    let report = solve(flags, sources, options)?;
+    let report = solve::in_time(flags, &solver, sources, options)?;
+    // Freeing a large model takes time, and the command is about to end.
+    let report = Box::leak(Box::new(report));
 
     let written = destination.fill(|out| {
         let mut out = BufWriter::new(out);
@@ -65,46 +61,9 @@ fn run(flags: &Flags) -> Result<Status, Failure> {
         Err(Failure::ClosedPipe) => Ok(()),
         other => other,
     };
-    if let Some(crash) = report.crash {
-        Failure::Message(crash).report();
+    if let Some(failure) = report.answer.failure.take() {
+        Failure::Message(failure).report();
         return written.and(Err(Failure::Reported));
     }
-    written.map(|()| report.status)
-}
-
-fn solve(flags: &Flags, sources: Vec<Source>, mut options: Options) -> Result<Report, Failure> {
-    let (started, line) = (Instant::now(), StatusLine::new(!flags.quiet));
-    let solver = Solver::new(flags.solver.as_deref(), options.cancellation.clone());
-    if flags.model.decompose.is_none() {
-        options.decompose = Some(solver.best_decomposition()?);
-    }
-    line.show("converting".to_owned());
-    let model = match Model::read(sources, options) {
-        Err(Error::Cancelled) => return Ok(Report::without_model()),
-        read => read?,
-    };
-    let search = match model.tabulate() {
-        Err(Error::Cancelled) => Search::default(),
-        conversion => {
-            let conversion = conversion?;
-            if !flags.quiet && !conversion.warnings().is_empty() {
-                line.tell(format_args!("{:#}", conversion.warnings()));
-            }
-            if !flags.quiet && !model.notes().is_empty() {
-                line.tell(format_args!("{:#}", model.notes()));
-            }
-            let goal = if flags.all { Goal::All } else { Goal::Best };
-            solver
-                .search(conversion, goal, &flags.solver_options, None, |log| line.show_bounds(&model, log))?
-        }
-    };
-    if let Some(doubt) = search.doubt.as_ref().filter(|_| !flags.quiet) {
-        line.tell(format_args!("cpsolve: note: the search proves nothing, because {doubt}"));
-    }
-    let mut report = Report::new(model, search, flags.explain)?;
-    if flags.explain && report.status == Status::Infeasible {
-        let conflict = conflict::find(report.model(), &solver, started.elapsed(), &line)?;
-        report.conflict = Some(conflict);
-    }
-    Ok(report)
+    written.map(|()| report.answer.status)
 }

@@ -1,111 +1,120 @@
-//! The answer: checked solutions and what is proved of them, or why there are none.
+//! The answer as it is printed: the solutions and what is proved of them, or why there are none.
 
-use std::collections::HashSet;
 use std::io::{self, Write};
 
-use cp2wcsp::{Decimal, Model, Origin};
+use cp2wcsp::{Answer, Conflict, Decimal, Error, Model, Origin, Status};
 use serde_json::{Map, Value, json};
 
 use crate::answer::{Outcome, print};
-use crate::common::failure::{Failure, tell};
-use crate::conflict::Conflict;
-use crate::log::Found;
-use crate::solver::Search;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Status {
-    Optimal,
-    Feasible,
-    Infeasible,
-    Unknown,
-}
+use crate::common::failure::tell;
+use crate::flags::Flags;
 
 pub struct Report {
-    /// There is none if the time ran out while it was being read.
+    /// There is none if the time ran out before it had been read.
     model: Option<Model>,
-    pub status: Status,
+    /// Its solutions have become the outcomes.
+    pub answer: Answer,
     outcomes: Vec<Outcome>,
-    lower_bound: u64,
-    /// For a list of all the solutions, whether it is proved to be whole.
-    is_whole_list: Option<bool>,
-    pub conflict: Option<Conflict>,
-    /// The solver has failed with this message, after it had found the solutions.
-    pub crash: Option<String>,
+    solver: Option<String>,
+    is_listing: bool,
 }
 
-impl Status {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Optimal => "optimal",
-            Self::Feasible => "feasible",
-            Self::Infeasible => "infeasible",
-            Self::Unknown => "unknown",
-        }
-    }
+/// What a lower bound on the cost says of the objective, such as "at most 950".
+pub fn objective_bound(model: &Model, lower_bound: u64) -> Option<String> {
+    Some(format!(
+        "at {} {}",
+        if is_minimised(model) { "least" } else { "most" },
+        model.objective(lower_bound)?
+    ))
+}
+
+fn is_minimised(model: &Model) -> bool {
+    model.objective(0).map(Decimal::units) < model.objective(1).map(Decimal::units)
+}
+
+/// It is rounded up, so that a gap never looks closed.
+pub fn percent(fraction: f64) -> String {
+    format!("{:.1}%", (fraction * 1000.0 - 1e-9).ceil().max(0.0) / 10.0)
 }
 
 impl Report {
-    pub fn without_model() -> Self {
-        Self {
-            model: None,
-            status: Status::Unknown,
-            outcomes: Vec::new(),
-            lower_bound: 0,
-            is_whole_list: None,
-            conflict: None,
-            crash: None,
+    pub fn without_model(solver: Option<String>) -> Self {
+        Self { model: None, answer: Answer::default(), outcomes: Vec::new(), solver, is_listing: false }
+    }
+
+    pub fn new(
+        model: Model,
+        mut answer: Answer,
+        solver: Option<String>,
+        flags: &Flags,
+    ) -> Result<Self, Error> {
+        let (best, solutions) = (answer.best_cost(), std::mem::take(&mut answer.solutions));
+        let mut report =
+            Self { model: Some(model), answer, outcomes: Vec::new(), solver, is_listing: flags.all };
+        for solution in solutions {
+            let cost = solution.cost();
+            let mut outcome = Outcome::new(report.model(), solution, cost, flags.explain)?;
+            let status = if cost == best { report.answer.status } else { Status::Feasible };
+            outcome.remarks.push(match (status, cost) {
+                (Status::Optimal, _) => "proved optimal".to_owned(),
+                (_, Some(own)) if cost == best => format!("not proved optimal; {}", report.distance(own)),
+                _ => "not optimal".to_owned(),
+            });
+            outcome.keys = report.keys(status, cost);
+            report.outcomes.push(outcome);
+        }
+        Ok(report)
+    }
+
+    /// How far a solution of this `cost` may be from the best.
+    fn distance(&self, cost: u64) -> String {
+        let (model, lower_bound) = (self.model(), self.answer.lower_bound);
+        match objective_bound(model, lower_bound) {
+            Some(bound) => {
+                format!("the best objective is {bound}, a gap of {}", percent(model.gap(cost, lower_bound)))
+            }
+            None => format!("the lower bound is {}", model.decimal(lower_bound)),
         }
     }
 
-    /// Fails if the model does not confirm a solution, or the solver has failed before it found any.
-    pub fn new(model: Model, search: Search, explain: bool) -> Result<Self, Failure> {
-        let Search { solutions, is_listing, lower_bound, is_complete, crash, .. } = search;
-        let best = solutions.iter().map(|found| found.cost).min();
-        let (status, lower_bound) = match best {
-            None if let Some(crash) = crash => return Err(Failure::Message(crash)),
-            None if is_complete => (Status::Infeasible, lower_bound),
-            None => (Status::Unknown, lower_bound),
-            Some(cost) if is_complete || cost == 0 => (Status::Optimal, cost),
-            Some(cost) => (Status::Feasible, lower_bound.min(cost)),
+    /// Those of the JSON that say what is proved of a solution with this `cost`, or of none.
+    fn keys(&self, status: Status, cost: Option<u64>) -> Map<String, Value> {
+        let name = match status {
+            Status::Optimal => "optimal",
+            Status::Feasible => "feasible",
+            Status::Infeasible => "infeasible",
+            Status::Unknown => "unknown",
         };
-        let is_whole_list = is_listing.then_some(is_complete);
-
-        // Variables that the solver has added can make one solution of the model into several.
-        let (variables, mut seen) =
-            (model.variables().filter(|variable| variable.number().is_some()).count(), HashSet::new());
-        let mut outcomes = Vec::new();
-        for Found { cost, indexes } in &solutions {
-            if seen.insert(&indexes[..variables]) {
-                let mut outcome = checked(&model, &indexes[..variables], *cost)?;
-                outcome.explanation = outcome.explanation.filter(|_| explain);
-                let status = if Some(*cost) == best { status } else { Status::Feasible };
-                outcome.remarks.push(match status {
-                    Status::Optimal => "proved optimal".to_owned(),
-                    _ if *cost > best.unwrap_or(0) => "not optimal".to_owned(),
-                    _ => format!("not proved optimal; the lower bound is {}", model.decimal(lower_bound)),
-                });
-                outcome.keys = status_keys(status, print::number(model.decimal(lower_bound)));
-                outcome.keys.extend(is_whole_list.map(|is_whole| ("complete".to_owned(), is_whole.into())));
-                outcomes.push(outcome);
-            }
-        }
-        Ok(Self { model: Some(model), status, outcomes, lower_bound, is_whole_list, conflict: None, crash })
+        let (model, bound) =
+            (self.model.as_ref().filter(|_| status != Status::Infeasible), self.answer.lower_bound);
+        let mut keys = vec![
+            ("status", name.into()),
+            ("optimal", (status == Status::Optimal).into()),
+            ("lower_bound", model.map(|model| print::number(model.decimal(bound))).into()),
+        ];
+        keys.extend(
+            model.and_then(|model| Some(("objective_bound", print::number(model.objective(bound)?)))),
+        );
+        keys.push(("gap", model.zip(cost).map(|(model, cost)| model.gap(cost, bound)).into()));
+        keys.extend(self.is_listing.then(|| ("complete", self.answer.is_complete.into())));
+        keys.push(("solver", self.solver.clone().into()));
+        keys.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
     }
 
     /// There must be one.
-    pub fn model(&self) -> &Model {
+    fn model(&self) -> &Model {
         self.model.as_ref().expect("a model has been solved")
     }
 
     pub fn text(&self, out: &mut impl Write) -> io::Result<()> {
-        match self.status {
+        match self.answer.status {
             Status::Unknown => {
                 writeln!(out, "no solution was found before the search stopped; there may be one")
             }
             Status::Infeasible => writeln!(out, "there is no solution{}", self.reason()),
             Status::Optimal | Status::Feasible => {
                 print::text(out, self.model(), &self.outcomes)?;
-                match self.is_whole_list {
+                match self.is_listing.then_some(self.answer.is_complete) {
                     Some(true) => writeln!(out, "# there are no other solutions"),
                     Some(false) => writeln!(out, "# there may be other solutions"),
                     None => Ok(()),
@@ -124,7 +133,7 @@ impl Report {
             }
             None => String::new(),
         };
-        let Some(conflict) = &self.conflict else { return demand };
+        let Some(conflict) = &self.answer.conflict else { return demand };
         let lead = match (conflict.blames_ub, conflict.constraints.len()) {
             (true, 0) => format!(", and only the upper bound, {ub}, is to blame"),
             (true, _) => format!(", and only the upper bound, {ub}, is to blame; these constraints always cost that much:"),
@@ -139,10 +148,10 @@ impl Report {
     /// A given upper bound is on the shifted total, and so it is hard to see what it asks of the objective. Returns "most"
     /// or "least", and the worst objective that it allows.
     fn demanded_objective(&self) -> Option<(&'static str, Decimal)> {
-        let model = self.model.as_ref().filter(|_| self.status == Status::Infeasible)?;
-        let ub = model.ub().filter(|_| self.conflict.as_ref().is_none_or(|conflict| conflict.blames_ub))?;
-        let (worst, beyond) = (model.objective(ub.checked_sub(1)?)?, model.objective(ub)?);
-        Some((if worst.units() < beyond.units() { "most" } else { "least" }, worst))
+        let model = self.model.as_ref().filter(|_| self.answer.status == Status::Infeasible)?;
+        let ub =
+            model.ub().filter(|_| self.answer.conflict.as_ref().is_none_or(|conflict| conflict.blames_ub))?;
+        Some((if is_minimised(model) { "most" } else { "least" }, model.objective(ub.checked_sub(1)?)?))
     }
 
     fn culprits<'a>(&'a self, conflict: &'a Conflict) -> impl Iterator<Item = Origin<'a>> {
@@ -158,44 +167,25 @@ impl Report {
         }
         if as_array {
             // An empty array has no place for the reason.
-            if self.conflict.is_some() {
+            if self.answer.conflict.is_some() {
                 tell(format_args!("there is no solution{}", self.reason()));
             }
             return writeln!(out, "[]");
         }
         let model = self.model.as_ref();
         let mut object = json!({"name": model.map(Model::name), "cost": null});
-        let lower_bound = model
-            .filter(|_| self.status == Status::Unknown)
-            .map(|model| print::number(model.decimal(self.lower_bound)));
-        for (key, value) in status_keys(self.status, lower_bound.into()) {
+        for (key, value) in self.keys(self.answer.status, None) {
             object[key] = value;
         }
         object["values"] = Value::Null;
         if let Some((_, objective)) = self.demanded_objective() {
             object["demanded_objective"] = print::number(objective);
         }
-        if let Some(conflict) = &self.conflict {
+        if let Some(conflict) = &self.answer.conflict {
             let place = |Origin { file, line, text, indexes, .. }| print::place(file, line, text, &indexes);
             let constraints: Value = self.culprits(conflict).map(place).collect();
             object["conflict"] = json!({"ub_to_blame": conflict.blames_ub, "minimal": conflict.is_minimal, "constraints": constraints});
         }
         writeln!(out, "{object}")
     }
-}
-
-fn status_keys(status: Status, lower_bound: Value) -> Map<String, Value> {
-    let keys = [
-        ("status", status.name().into()),
-        ("optimal", (status == Status::Optimal).into()),
-        ("lower_bound", lower_bound),
-    ];
-    keys.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
-}
-
-fn checked(model: &Model, indexes: &[u32], cost: u64) -> Result<Outcome, Failure> {
-    let wrong = |cause: String| Failure::Message(format!("the solver has given a wrong answer: {cause}"));
-    let solution = model.solution_from_indexes(indexes).map_err(|error| wrong(error.to_string()))?;
-    let outcome = Outcome::new(model, solution, Some(cost), true)?;
-    outcome.objection(model).map_or(Ok(outcome), |objection| Err(wrong(objection)))
 }

@@ -4,13 +4,14 @@ use std::fmt::Display;
 use std::io::IsTerminal;
 use std::time::Duration;
 
-use cp2wcsp::Model;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use cp2wcsp::{Bounds, Model};
+use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::common::failure::tell;
-use crate::log::Log;
+use crate::report::{objective_bound, percent};
 
-/// Disappears when it is dropped.
+/// Clones are the same line.
+#[derive(Clone)]
 pub struct StatusLine(Option<ProgressBar>);
 
 impl StatusLine {
@@ -18,7 +19,7 @@ impl StatusLine {
         Self((is_wanted && std::io::stderr().is_terminal()).then(|| {
             let style =
                 ProgressStyle::with_template("[{elapsed}] {wide_msg}").expect("the template is valid");
-            let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
+            let bar = ProgressBar::no_length().with_style(style);
             bar.enable_steady_tick(Duration::from_millis(100));
             bar
         }))
@@ -30,23 +31,29 @@ impl StatusLine {
         }
     }
 
-    pub fn show_bounds(&self, model: &Model, log: &Log) {
+    pub fn show_bounds(&self, model: &Model, bounds: Bounds, is_listing: bool) {
         if self.0.is_none() {
             return;
         }
-        let best = match log.best_cost {
+        let Bounds { best_cost, lower_bound, solutions, suspects, .. } = bounds;
+        if let Some(count) = suspects {
+            return self.show(format!("there is no solution; trying {count} of the constraints"));
+        }
+        let count =
+            if is_listing && solutions > 1 { format!("{solutions} solutions, ") } else { String::new() };
+        let best = match best_cost.map(|cost| (cost, model.objective(cost))) {
             None => "no solution yet".to_owned(),
-            Some(cost) => {
-                let objective = model.objective(cost).map(|objective| format!(" (objective {objective})"));
-                format!("best cost {}{}", model.decimal(cost), objective.unwrap_or_default())
-            }
+            Some((_, Some(objective))) => format!("best objective {objective}"),
+            Some((cost, None)) => format!("best cost {}", model.decimal(cost)),
         };
-        let count = if log.solutions.len() > 1 {
-            format!("{} solutions, ", log.solutions.len())
-        } else {
-            String::new()
-        };
-        self.show(format!("{count}{best}, lower bound {}", model.decimal(log.lower_bound)));
+        let bound = objective_bound(model, lower_bound)
+            .unwrap_or_else(|| format!("lower bound {}", model.decimal(lower_bound)));
+        let gap = best_cost.map(|cost| format!(", gap {}", percent(model.gap(cost, lower_bound))));
+        self.show(format!("{count}{best}, {bound}{}", gap.unwrap_or_default()));
+    }
+
+    pub fn clear(&self) {
+        self.0.iter().for_each(ProgressBar::finish_and_clear);
     }
 
     /// Prints `message` above the line.

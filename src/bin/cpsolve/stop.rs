@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use cp2wcsp::Cancellation;
+use cp2wcsp::{Cancellation, Solver};
 
-pub fn on_request(stop: &Cancellation, time_limit: Option<Duration>) {
+pub fn on_request(stop: &Cancellation, solver: &Solver, time_limit: Option<Duration>) {
     if let Some(limit) = time_limit {
         let stop = stop.clone();
         std::thread::spawn(move || {
@@ -13,18 +13,15 @@ pub fn on_request(stop: &Cancellation, time_limit: Option<Duration>) {
         });
     }
     #[cfg(unix)]
-    on_signals(stop.clone());
+    on_signals(stop.clone(), solver.clone());
 }
 
 /// The solver is in a process group of its own, so the terminal's signals reach it only from here.
 #[cfg(unix)]
-fn on_signals(stop: Cancellation) {
+fn on_signals(stop: Cancellation, solver: Solver) {
     use std::time::Instant;
 
-    use rustix::process::Signal;
     use signal_hook::consts::{SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
-
-    use crate::process;
 
     /// Programs such as `timeout` send their signal twice. A person who does so later has lost patience.
     const ECHO: Duration = Duration::from_secs(1);
@@ -36,13 +33,11 @@ fn on_signals(stop: Cancellation) {
             false
         }
         SIGTSTP => {
-            process::signal_solver(Signal::STOP);
-            _ = signal_hook::low_level::emulate_default_handler(signal);
-            process::signal_solver(Signal::CONT);
+            solver.pause(|| _ = signal_hook::low_level::emulate_default_handler(signal));
             false
         }
         _ => {
-            process::kill_solver_for_good();
+            solver.abandon();
             true
         }
     });

@@ -166,7 +166,10 @@ impl Reader<'_> {
 
     pub(super) fn confirmed_cost(&self, solution: &Solution) -> Option<u64> {
         let claimed = solution.cost?;
-        explain(self.problem, solution).ok()?.confirm(claimed, self.recovery.is_some())
+        explain(self.problem, solution)
+            .ok()?
+            .confirm(self.problem, Some(claimed), self.recovery.is_some())
+            .ok()
     }
 
     fn has_keyword(&self, is_wanted: impl Fn(&Keyword) -> bool) -> bool {

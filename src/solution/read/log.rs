@@ -7,10 +7,8 @@ use super::listed::{Labels, is_listed};
 use super::{Reader, Solution};
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
-use crate::cp::{Integer, words};
-
-const NEW_SOLUTION: &str = "New solution:";
-const TIME_LIMIT: &str = "Time limit expired";
+use crate::cp::words;
+use crate::solution::LogLine;
 
 /// A line of values, and the cost that the solver gives for them.
 struct Printed {
@@ -22,9 +20,13 @@ struct Printed {
 
 /// Whether only a log has such a line. A variable may be called `c`, but its line has just a value.
 pub(super) fn is_log_line(line: &str) -> bool {
-    let starts = [NEW_SOLUTION, TIME_LIMIT, "No solution", "Optimum:", "loading ", "c "];
     let is_assignment = line.split_ascii_whitespace().count() <= 2 || line.contains('=');
-    starts.iter().any(|start| line.starts_with(start)) && !is_assignment || enumerated(line).is_some()
+    match LogLine::parse(line) {
+        Some(LogLine::Listed { .. }) => true,
+        known => {
+            !is_assignment && (known.is_some() || line.starts_with("loading ") || line.starts_with("c "))
+        }
+    }
 }
 
 impl Reader<'_> {
@@ -57,7 +59,10 @@ impl Reader<'_> {
             return Err(self.wrong_length(values));
         }
 
-        let optimum = |&line: &Span| Some((self.leading_cost(final_cost(&self.text[line])?)?, line));
+        let optimum = |&line: &Span| match LogLine::parse(&self.text[line])? {
+            LogLine::Optimum(cost) | LogLine::BestSoFar(cost) => Some((self.leading_cost(cost)?, line)),
+            _ => None,
+        };
         self.check_optimum(&solutions, &self.lines.iter().filter_map(optimum).collect::<Vec<_>>())?;
         Ok(solutions)
     }
@@ -66,18 +71,20 @@ impl Reader<'_> {
         let text = self.text;
         let mut printed = Vec::new();
         for (number, &line) in self.lines.iter().enumerate() {
-            let (cost, number, values) = if let Some((cost, values)) = enumerated(&text[line]) {
-                (cost, number, Span::new(line.end - values.len(), line.end))
-            } else if let Some(cost) = text[line].strip_prefix(NEW_SOLUTION)
-                && let Some(number) = self.values_after(number)
-            {
-                (cost, number, self.lines[number])
-            } else {
-                continue;
+            let (cost, number, values) = match LogLine::parse(&text[line]) {
+                Some(LogLine::Listed { cost, values }) => {
+                    (cost, number, Span::new(line.end - values.len(), line.end))
+                }
+                Some(LogLine::NewSolution(cost)) if let Some(number) = self.values_after(number) => {
+                    (cost, number, self.lines[number])
+                }
+                _ => continue,
             };
             // The timer ends the current line before its message, so a whole line has an empty one after it.
-            let may_be_cut =
-                self.lines.get(number + 1).is_none_or(|&next| text[next].starts_with(TIME_LIMIT));
+            let may_be_cut = self
+                .lines
+                .get(number + 1)
+                .is_none_or(|&next| LogLine::parse(&text[next]) == Some(LogLine::TimeLimit));
             printed.push(Printed { values, cost: self.leading_cost(cost), may_be_cut });
         }
         printed
@@ -95,23 +102,13 @@ impl Reader<'_> {
         let next = announcement + 1;
         if line(next)?.starts_with("Objective: [") {
             // The network ends with an empty line.
-            let before_next_solution =
-                |&number: &usize| line(number).is_some_and(|it| !it.starts_with(NEW_SOLUTION));
+            let before_next_solution = |&number: &usize| {
+                line(number).is_some_and(|it| !matches!(LogLine::parse(it), Some(LogLine::NewSolution(_))))
+            };
             let mut later = (next + 1..).take_while(before_next_solution);
             return later.find(|&number| line(number - 1) == Some("") && is_values(number));
         }
         // An indented line that makes no sense is an error, and must not pass for a missing one.
         (is_values(next) || line(next)?.starts_with(' ')).then_some(next)
     }
-}
-
-/// The cost and the values on a line of `toulbar2 -a -s`, such as `2 solution(0):  2 0 3 1`.
-fn enumerated(line: &str) -> Option<(&str, &str)> {
-    let (number, rest) = line.split_once(" solution(")?;
-    rest.split_once("):").filter(|_| Integer::parse(number).is_some())
-}
-
-/// The cost on the line with which a search ends, whether or not it was complete.
-fn final_cost(line: &str) -> Option<&str> {
-    line.strip_prefix("Optimum:").or_else(|| Some(line.split_once("rimal bound:")?.1))
 }

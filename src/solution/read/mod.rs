@@ -5,7 +5,7 @@ mod listed;
 mod log;
 mod named;
 
-use super::Solution;
+use super::{LogLine, Solution};
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Source, Span, Text};
 use crate::base::{Decimal, Error};
@@ -63,20 +63,21 @@ impl Reader<'_> {
     }
 
     fn no_solution(&self) -> Finding {
-        let line_with =
-            |words: &str| self.lines.iter().copied().find(|&line| self.text[line].contains(words));
-        if let Some(line) = line_with("No solution") {
+        let line_with = |is_wanted: fn(LogLine) -> bool| {
+            self.lines.iter().copied().find(|&line| LogLine::parse(&self.text[line]).is_some_and(is_wanted))
+        };
+        if let Some(line) = line_with(|it| matches!(it, LogLine::NoSolution | LogLine::NoneSoFar)) {
             return Finding::new(line, "there is no solution: the solver found none")
                 .help("a hard constraint, or the upper bound, rules out every assignment");
         }
-        if let Some(line) = line_with("Time limit expired") {
+        if let Some(line) = line_with(|it| it == LogLine::TimeLimit) {
             return Finding::new(
                 line,
                 "there is no solution in this log: the time ran out before one was printed",
             )
             .help("give the solver more time, and -s so that it prints the values");
         }
-        if let Some(line) = line_with("New solution:").or_else(|| line_with("Number of solutions")) {
+        if let Some(line) = line_with(|it| matches!(it, LogLine::NewSolution(_) | LogLine::Count(_))) {
             return Finding::new(line, "there is no solution in this log")
                 .help("run toulbar2 with -s, so that it prints the values");
         }

@@ -1,0 +1,91 @@
+//! Solves a conversion, and gives the answer as plain values.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use cp2wcsp::{Bounds, Conversion, Error, Model, SolveOptions, Solver};
+use pyo3::prelude::*;
+
+use crate::functions::{Place, place};
+use crate::task::{Callback, Caller};
+
+/// What to look for, and with which solver.
+#[derive(FromPyObject)]
+pub struct Search {
+    /// The toulbar2 command, or else the interpreter that has pytoulbar2.
+    program: PathBuf,
+    /// Where that interpreter finds modules. A command has none.
+    module_folders: Option<Vec<PathBuf>>,
+    arguments: Vec<OsString>,
+    all: bool,
+    limit: Option<NonZeroUsize>,
+    finds_conflict: bool,
+    progress: Option<Callback>,
+}
+
+#[derive(IntoPyObject)]
+pub struct Answer {
+    /// The cost of each, and the value of each variable and constant.
+    solutions: Vec<(u64, Vec<i64>)>,
+    is_complete: bool,
+    lower_bound: u64,
+    doubt: Option<String>,
+    /// Its constraints, whether it is minimal, and whether the upper bound is to blame.
+    conflict: Option<(Vec<Place>, bool, bool)>,
+}
+
+impl Search {
+    pub fn solver(&self) -> Solver {
+        match &self.module_folders {
+            Some(folders) => Solver::python(&self.program, folders.clone()),
+            None => Solver::command(&self.program),
+        }
+    }
+
+    pub fn is_command(&self) -> bool {
+        self.module_folders.is_none()
+    }
+
+    pub fn options(&self) -> SolveOptions {
+        let mut options = SolveOptions::default();
+        (options.all, options.max_solutions, options.finds_conflict) =
+            (self.all, self.limit, self.finds_conflict);
+        options.arguments = self.arguments.clone();
+        options
+    }
+
+    pub fn run(&self, model: &Model, conversion: Conversion, caller: &Caller) -> Result<Answer, Error> {
+        let mut last = Bounds::default();
+        let mut answer = self.solver().solve(conversion, &self.options(), |bounds| {
+            caller.insist();
+            if let Some(progress) =
+                self.progress.as_ref().filter(|_| std::mem::replace(&mut last, bounds) != bounds)
+            {
+                let Bounds { best_cost, lower_bound, solutions, .. } = bounds;
+                _ = caller.ask(progress, move |progress| {
+                    progress.call1((best_cost, lower_bound, solutions)).map(drop)
+                });
+            }
+        })?;
+        if let Some(failure) = answer.failure.take() {
+            return Err(Error::Solver(failure));
+        }
+        let solution =
+            |it| Some((cp2wcsp::Solution::cost(it)?, model.values(it).map(|(_, value)| value).collect()));
+        let conflict = answer.conflict.as_ref().map(|conflict| {
+            let culprits = model
+                .constraints()
+                .enumerate()
+                .filter(|(number, _)| conflict.constraints.binary_search(number).is_ok());
+            (culprits.map(|(_, origin)| place(origin)).collect(), conflict.is_minimal, conflict.blames_ub)
+        });
+        Ok(Answer {
+            solutions: answer.solutions.iter().filter_map(solution).collect(),
+            is_complete: answer.is_complete,
+            lower_bound: answer.lower_bound,
+            doubt: answer.doubt.clone(),
+            conflict,
+        })
+    }
+}

@@ -1,0 +1,135 @@
+//! From the sources to a report, with the messages on the way.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+use cp2wcsp::{Answer, Decomposition, Error, Model, Options, Solver, Source, Status};
+
+use crate::common::failure::Failure;
+use crate::flags::Flags;
+use crate::report::Report;
+use crate::status_line::StatusLine;
+
+const TICK: Duration = Duration::from_millis(20);
+
+/// How long a conversion gets to notice that it should stop. It has nothing to save, so it is then left behind.
+const GRACE: Duration = Duration::from_millis(400);
+
+/// As much as the main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
+/// A search that takes longer is slow enough for advice.
+const SLOW_SEARCH: Duration = Duration::from_secs(10);
+
+const NEWER_SOLVER: &str =
+    "toulbar2 1.4 has linear constraints, and this solver does not; `pip install pytoulbar2` brings it";
+
+#[derive(Clone)]
+struct Task {
+    flags: Arc<Flags>,
+    solver: Solver,
+    line: StatusLine,
+    has_started_solver: Arc<AtomicBool>,
+}
+
+/// Returns within a second of a request to stop, whatever stage the work is in.
+pub fn in_time(
+    flags: &Arc<Flags>,
+    solver: &Solver,
+    sources: Vec<Source>,
+    options: Options,
+) -> Result<Report, Failure> {
+    let (line, stop) = (StatusLine::new(!flags.quiet), options.cancellation.clone());
+    let task =
+        Task { flags: flags.clone(), solver: solver.clone(), line, has_started_solver: Arc::default() };
+    let ((sender, results), own) = (channel(), task.clone());
+    let worker = std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(move || _ = sender.send(own.run(sources, options)))
+        .map_err(|cause| Failure::Message(format!("cannot start a thread: {cause}")))?;
+    let mut stopped_at = None;
+    let result = loop {
+        match results.recv_timeout(TICK) {
+            Ok(result) => break result,
+            Err(RecvTimeoutError::Disconnected) => {
+                std::panic::resume_unwind(worker.join().expect_err("it sends a result"))
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+        let is_late = stop.is_cancelled() && stopped_at.get_or_insert_with(Instant::now).elapsed() > GRACE;
+        if is_late && !task.has_started_solver.load(Relaxed) {
+            solver.abandon();
+            break Err(Error::Cancelled);
+        }
+    };
+    task.line.clear();
+    match result {
+        Err(Error::Cancelled) => Ok(Report::without_model(solver.name())),
+        Err(error) if error.to_string().contains("--decompose=native") && task.would_be_native() => {
+            Failure::from(error).report();
+            task.note(NEWER_SOLVER);
+            Err(Failure::Reported)
+        }
+        other => Ok(other?),
+    }
+}
+
+impl Task {
+    fn run(&self, sources: Vec<Source>, mut options: Options) -> Result<Report, Error> {
+        if self.flags.model.decompose.is_none() {
+            options.decompose = Some(self.solver.best_decomposition(&options.cancellation)?);
+        }
+        self.line.show("converting".to_owned());
+        let model = Model::read(sources, options)?;
+        let answer = match self.search(&model) {
+            Err(Error::Cancelled) => Answer::default(),
+            answer => answer?,
+        };
+        if let Some(doubt) = &answer.doubt {
+            self.note(&format!("the search proves nothing, because {doubt}"));
+        }
+        Report::new(model, answer, self.solver.name(), &self.flags)
+    }
+
+    fn search(&self, model: &Model) -> Result<Answer, Error> {
+        let conversion = model.tabulate()?;
+        for diagnostics in [conversion.warnings(), &model.notes()] {
+            if !self.flags.quiet && !diagnostics.is_empty() {
+                self.line.tell(format_args!("{diagnostics:#}"));
+            }
+        }
+        // Auxiliaries are mostly for sums, which a newer solver would take whole.
+        let has_auxiliaries =
+            conversion.variables().len() > model.variables().filter_map(|it| it.number()).count();
+        let mut advice = (has_auxiliaries && self.would_be_native())
+            .then(|| format!("this may solve much faster: {NEWER_SOLVER}"));
+        let started = Instant::now();
+        let answer = self.solver.solve(conversion, &self.flags.solve_options(), |bounds| {
+            self.has_started_solver.store(true, Relaxed);
+            self.line.show_bounds(model, bounds, self.flags.all);
+            advice.take_if(|_| started.elapsed() > SLOW_SEARCH).inspect(|advice| self.note(advice));
+        })?;
+        let is_cut_short = model.options().cancellation.is_cancelled()
+            && matches!(answer.status, Status::Feasible | Status::Unknown);
+        advice.filter(|_| is_cut_short).inspect(|advice| self.note(advice));
+        Ok(answer)
+    }
+
+    /// Whether tables have been chosen only because the solver is old.
+    fn would_be_native(&self) -> bool {
+        self.flags.model.decompose.is_none()
+            && self
+                .solver
+                .best_decomposition(&Default::default())
+                .is_ok_and(|form| form == Decomposition::Tables)
+    }
+
+    fn note(&self, message: &str) {
+        if !self.flags.quiet {
+            self.line.tell(format_args!("cpsolve: note: {message}"));
+        }
+    }
+}

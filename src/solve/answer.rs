@@ -1,0 +1,92 @@
+//! The solutions that the model confirms, and what is proved of them.
+
+use foldhash::HashSet;
+
+use super::Conflict;
+use super::log::Found;
+use super::search::Search;
+use crate::api::Model;
+use crate::base::Error;
+use crate::solution::Solution;
+
+/// What a search has found out.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Answer {
+    /// What is known of the best solution.
+    pub status: Status,
+    /// The best solution or, with [`SolveOptions::all`](crate::SolveOptions::all), each one. They have their costs.
+    pub solutions: Vec<Solution>,
+    /// It is proved that no solution costs less.
+    pub lower_bound: u64,
+    /// Whether the search has run to its end. In a list of all the solutions, none is then missing.
+    pub is_complete: bool,
+    /// Why there is no solution, if [`SolveOptions::finds_conflict`](crate::SolveOptions::finds_conflict) has asked.
+    pub conflict: Option<Conflict>,
+    /// Why the search proves less than the solver says.
+    pub doubt: Option<String>,
+    /// How the solver has failed, after it had found these solutions.
+    pub failure: Option<String>,
+}
+
+/// What is known of the best solution.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Status {
+    /// It has been found, and it is proved that none costs less.
+    Optimal,
+    /// There is a solution, but there may be a better one.
+    Feasible,
+    /// It is proved that there is none.
+    Infeasible,
+    /// The search stopped before it found one.
+    #[default]
+    Unknown,
+}
+
+impl Answer {
+    /// The least cost of its solutions.
+    pub fn best_cost(&self) -> Option<u64> {
+        self.solutions.iter().filter_map(Solution::cost).min()
+    }
+
+    /// Fails if the model does not confirm a solution, or the solver has failed before it found any.
+    pub(super) fn checked(model: &Model, search: Search) -> Result<Self, Error> {
+        let Search { solutions: found, lower_bound, is_complete, doubt, failure } = search;
+        let mut answer = Self { lower_bound, is_complete, doubt, failure, ..Self::default() };
+        // Variables that the solver has added can make one solution of the model into several.
+        let (own, mut seen) =
+            (model.variables().filter(|it| it.number().is_some()).count(), HashSet::default());
+        for Found { cost, indexes } in found.iter().filter(|found| seen.insert(&found.indexes[..own])) {
+            answer.solutions.push(confirmed(
+                model,
+                &indexes[..own],
+                *cost,
+                if is_complete { *cost } else { lower_bound },
+            )?);
+        }
+        answer.status = match answer.best_cost() {
+            None if let Some(failure) = answer.failure => return Err(Error::Solver(failure)),
+            None if is_complete => Status::Infeasible,
+            None => Status::Unknown,
+            Some(cost) if is_complete || cost <= lower_bound => {
+                answer.lower_bound = cost;
+                Status::Optimal
+            }
+            Some(_) => Status::Feasible,
+        };
+        Ok(answer)
+    }
+}
+
+/// The solver has `claimed` a cost for these `indexes`, and that they cannot cost less than `least`.
+fn confirmed(model: &Model, indexes: &[u32], claimed: u64, least: u64) -> Result<Solution, Error> {
+    let wrong = |cause: String| Error::Solver(format!("the solver has given a wrong answer: {cause}"));
+    let solution = model.solution_from_indexes(indexes).map_err(|error| wrong(error.to_string()))?;
+    let cost =
+        model.confirm(&model.explain(&solution)?, Some(claimed)).map_err(|error| wrong(error.to_string()))?;
+    if cost < least {
+        let (cost, least) = (model.decimal(cost), model.decimal(least));
+        return Err(wrong(format!("the total is {cost}, but the solver says that it is at least {least}")));
+    }
+    Ok(solution.costing(cost))
+}

@@ -1,0 +1,29 @@
+"""Runs pytoulbar2 as the command would run: the arguments are a file and settings, and the output is the log."""
+
+import sys
+
+# The working directory is the user's, and may have files with the names of modules.
+sys.path[:] = [folder for folder in sys.path if folder]
+
+import signal
+
+# With the defaults, Ctrl-C ends the search at once, and so does a closed pipe if the caller is killed.
+for name in ("SIGINT", "SIGPIPE"):
+    if hasattr(signal, name):
+        signal.signal(getattr(signal, name), signal.SIG_DFL)
+
+import pytoulbar2
+
+settings = {name: int(value) for name, _, value in (setting.partition("=") for setting in sys.argv[2:])}
+count = settings.pop("allSolutions", 0)
+network = pytoulbar2.CFN(verbose=0, vac=settings.pop("vac", 0), seed=settings.pop("seed", 1))
+for name, value in settings.items():
+    if not hasattr(network.Option, name):
+        sys.exit(f"there is no option {name}")
+    setattr(network.Option, name, value)
+try:
+    network.Read(sys.argv[1])
+    network.Solve(showSolutions=1, allSolutions=count)
+except network.Contradiction:
+    pass
+print("\nThe search has ended.")
