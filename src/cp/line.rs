@@ -179,12 +179,14 @@ pub(super) fn inside_call(text: &Text, line: Span) -> Option<Span> {
 /// Cuts a line before the `for` that repeats it, if it has one.
 pub(super) fn split_loops(text: &Text, line: Span) -> Option<(Span, Span)> {
     let written = &text[line];
+    // A line of data may have megabytes, and has no letter after its name.
+    let written = &written[..memchr::memrchr(b'f', written.as_bytes())? + 1];
     let is_for = |&(at, (byte, depth)): &(usize, (u8, u32))| {
         byte == b'f'
             && depth == 0
             && at > 0
             && !is_name_byte(written.as_bytes()[at - 1])
-            && written[at..]
+            && text[line][at..]
                 .strip_prefix("for")
                 .is_some_and(|rest| rest.starts_with([' ', '\t']) && starts_loop(rest) && rest.contains(".."))
     };

@@ -88,8 +88,8 @@ pub(crate) fn read(
         return Err(report.into_error(&text));
     };
     let mut supplied = outline::Supplied::new(options)?;
-    let reader = outline::Reader::new(&text, &library, options, &mut supplied, &mut report);
-    let (outline, variables) = reader.read(&header, ub_value, model.end, tuning.isa);
+    let reader = outline::Reader::new(&text, &library, options, tuning, &mut supplied, &mut report);
+    let (outline, variables) = reader.read(&header, ub_value, model.end);
     let is_array = |name: &str| {
         outline.symbols.data.contains_key(name) || outline.symbols.array_numbers.contains_key(name)
     };

@@ -1,11 +1,10 @@
-//! Arrays of numbers with whole subscripts, and the flat tables from which the VM gathers them.
+//! Arrays of numbers with whole subscripts.
 
-use std::hash::{Hash, Hasher};
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
-use super::{Arithmetic, Binary, Fraction, Range, Unary, show};
+use super::{Arithmetic, Binary, Entries, Fraction, Range, Table, show};
 
 pub(crate) type Subscripts = SmallVec<[i64; 4]>;
 
@@ -21,29 +20,11 @@ pub(crate) struct Extent {
 pub(crate) struct Array {
     pub name: Box<str>,
     extents: Vec<Extent>,
-    /// The last subscript is fastest. A missing element is NaN.
-    values: Vec<f64>,
-    /// The values with 0 for the missing ones and, if there are any, a table that is 1 for the others.
-    tables: OnceLock<(Table, Option<Table>)>,
+    /// The last subscript is fastest. A missing element is 0.
+    values: Table,
+    /// If any is missing: a table that is 1 for the others, and how many are.
+    present: Option<(Table, usize)>,
     denominator: OnceLock<Option<i64>>,
-}
-
-/// Numbers by position. Clones are equal, and tables that were made apart are not.
-#[derive(Clone, Debug)]
-pub(crate) struct Table(Arc<TableData>);
-
-#[derive(Debug)]
-struct TableData {
-    range: Range,
-    entries: Entries,
-}
-
-#[derive(Debug)]
-pub(crate) enum Entries {
-    /// These are gathered as integers, and miss the cache less.
-    Shorts(Box<[i16]>),
-    Integers(Box<[i32]>),
-    Doubles(Box<[f64]>),
 }
 
 impl Extent {
@@ -96,13 +77,14 @@ impl Extent {
 impl Array {
     /// One whose elements are all missing.
     pub fn new(name: &str, extents: Vec<Extent>) -> Self {
-        let values = vec![f64::NAN; Extent::volume(&extents) as usize];
-        Self::filled(name, extents, values)
+        let volume = Extent::volume(&extents) as usize;
+        let zeros = || Table::new(Entries::zeros(volume));
+        Self { present: (volume > 0).then(|| (zeros(), volume)), ..Self::filled(name, extents, zeros()) }
     }
 
-    pub fn filled(name: &str, extents: Vec<Extent>, values: Vec<f64>) -> Self {
-        debug_assert_eq!(Extent::volume(&extents), values.len() as u64);
-        Self { name: name.into(), extents, values, tables: OnceLock::new(), denominator: OnceLock::new() }
+    pub fn filled(name: &str, extents: Vec<Extent>, values: Table) -> Self {
+        debug_assert_eq!(Extent::volume(&extents), values.entries().len() as u64);
+        Self { name: name.into(), extents, values, present: None, denominator: OnceLock::new() }
     }
 
     pub fn extents(&self) -> &[Extent] {
@@ -114,8 +96,10 @@ impl Array {
         if extents != self.extents {
             let resized = Self::new(&self.name, extents);
             let old = std::mem::replace(self, resized);
-            for (position, &value) in old.values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
-                self.set(&Extent::subscripts(&old.extents, position), value);
+            for position in 0..old.values.entries().len() {
+                if let Some(value) = old.at(position) {
+                    self.set(&Extent::subscripts(&old.extents, position), value);
+                }
             }
         }
     }
@@ -123,17 +107,31 @@ impl Array {
     /// An element that has a value keeps it. Returns the value that it then has.
     #[inline]
     pub fn set(&mut self, subscripts: &[i64], value: f64) -> f64 {
-        let element =
-            &mut self.values[Extent::position(&self.extents, subscripts).expect("the box has room")];
-        if element.is_nan() {
-            *element = value;
+        let position = Extent::position(&self.extents, subscripts).expect("the box has room");
+        if let Some(kept) = self.at(position) {
+            return kept;
         }
-        *element
+        self.values.entries_mut().set(position, value);
+        self.denominator.take();
+        self.present.take_if(|(present, missing)| {
+            present.entries_mut().set(position, 1.0);
+            *missing -= 1;
+            *missing == 0
+        });
+        value
+    }
+
+    /// The element at a position in the box.
+    #[inline]
+    pub fn at(&self, position: usize) -> Option<f64> {
+        let is_present =
+            self.present.as_ref().is_none_or(|(present, _)| present.entries().get(position) != 0.0);
+        is_present.then(|| self.values.entries().get(position))
     }
 
     /// One that only numbers the elements of an array of variables, and holds nothing.
     pub fn of_variables(name: &str, extents: Vec<Extent>) -> Self {
-        Self { extents, ..Self::filled(name, vec![Extent::between(1, 0)], Vec::new()) }
+        Self { extents, ..Self::new(name, vec![Extent::between(1, 0)]) }
     }
 
     /// Where in the box an element lies.
@@ -145,7 +143,7 @@ impl Array {
 
     #[inline]
     pub fn get(&self, subscripts: &[f64]) -> Option<f64> {
-        Some(self.values[self.position(subscripts)?]).filter(|value| !value.is_nan())
+        self.at(self.position(subscripts)?)
     }
 
     /// Computes the position of an element, and whether it lies in the box. If not, the position is another one's.
@@ -163,43 +161,28 @@ impl Array {
 
     /// Computes an element, and whether there is one. If there is none, the element may be any number of the array or 0.
     pub fn look_up<A: Arithmetic>(&self, on: &mut A, subscripts: &[A::Value]) -> (A::Value, A::Value) {
-        if self.values.is_empty() {
+        if self.values.entries().len() == 0 {
             return (on.number(0.0), on.number(0.0));
         }
         let (position, mut exists) = self.locate(on, subscripts);
-        let (values, present) = self.tables();
-        if let Some(present) = present {
+        if let Some((present, _)) = &self.present {
             let present = on.gather(present, position);
             let present = on.truth(present);
             exists = on.binary(Binary::And, exists, present);
         }
-        (on.gather(values, position), exists)
-    }
-
-    /// The array must not be empty.
-    fn tables(&self) -> &(Table, Option<Table>) {
-        self.tables.get_or_init(|| {
-            let has_gaps = self.values.iter().any(|value| value.is_nan());
-            let table = |operation: fn(f64) -> f64| {
-                Table::new(self.values.iter().map(|&value| operation(value)).collect())
-            };
-            (
-                table(|value| Unary::NanToZero.apply(value)),
-                has_gaps.then(|| table(|value| (!value.is_nan()).into())),
-            )
-        })
+        (on.gather(&self.values, position), exists)
     }
 
     /// What an element can be.
     pub fn range(&self) -> Range {
-        if self.values.is_empty() { Range::point(0.0) } else { self.tables().0.0.range }
+        self.values.whole_range()
     }
 
     /// The least number that makes every element whole, if they are all decimals.
     pub fn denominator(&self) -> Option<i64> {
         *self.denominator.get_or_init(|| {
             let mut denominator = 1;
-            for &value in self.values.iter().filter(|value| !value.is_nan()) {
+            for value in self.values.entries().iter().take(if self.range().whole { 0 } else { usize::MAX }) {
                 // Most elements have the denominator of those before them, which is quick to see.
                 if (value * denominator as f64).round() / denominator as f64 != value {
                     denominator = Fraction::of_decimal(value)?.common_denominator(denominator)?;
@@ -214,7 +197,7 @@ impl Array {
         let subscripts: Vec<_> = subscripts.iter().map(|&subscript| show(subscript)).collect();
         let extents: Vec<_> =
             self.extents.iter().map(|extent| format!("{}..{}", extent.low, extent.high())).collect();
-        let is_data = self.values.len() as u64 == Extent::volume(&self.extents);
+        let is_data = self.values.entries().len() as u64 == Extent::volume(&self.extents);
         let what = if is_data { "outside the data" } else { "not a defined variable" };
         (
             format!("`{}[{}]` is {what}", self.name, subscripts.join(",")),
@@ -224,57 +207,5 @@ impl Array {
                 extents.join(", ")
             ),
         )
-    }
-}
-
-impl Table {
-    /// `values` are not empty.
-    pub fn new(values: Box<[f64]>) -> Self {
-        let range =
-            Range { whole: values.iter().all(|value| value.trunc() == *value), ..Range::spanning(&values) };
-        // Comparing bits keeps -0 out of the integers.
-        let is_integer =
-            |&value: &f64| f64::from(value as i32).to_bits() == value.to_bits() && value > i32::MIN.into();
-        let entries = if !values.iter().all(is_integer) {
-            Entries::Doubles(values)
-        } else if values.iter().all(|value| value.abs() <= i16::MAX.into()) {
-            Entries::Shorts(values.iter().map(|&value| value as i16).collect())
-        } else {
-            Entries::Integers(values.iter().map(|&value| value as i32).collect())
-        };
-        Self(Arc::new(TableData { range, entries }))
-    }
-
-    pub fn entries(&self) -> &Entries {
-        &self.0.entries
-    }
-
-    /// A position beyond the table gives its nearest end.
-    #[inline]
-    pub fn at(&self, position: f64) -> f64 {
-        match self.entries() {
-            Entries::Shorts(entries) => entries[(position as usize).min(entries.len() - 1)].into(),
-            Entries::Integers(entries) => entries[(position as usize).min(entries.len() - 1)].into(),
-            Entries::Doubles(entries) => entries[(position as usize).min(entries.len() - 1)],
-        }
-    }
-
-    /// What the entry can be, at a position in this range.
-    pub fn range(&self, position: Range) -> Range {
-        position.only().map_or(self.0.range, |position| Range::point(self.at(position)))
-    }
-}
-
-impl PartialEq for Table {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-impl Eq for Table {}
-
-impl Hash for Table {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        Arc::as_ptr(&self.0).hash(hasher);
     }
 }

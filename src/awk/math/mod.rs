@@ -8,14 +8,16 @@ mod cost;
 mod fraction;
 mod operation;
 mod range;
+mod table;
 mod undefined;
 
-pub(crate) use array::{Array, Entries, Extent, Subscripts, Table};
+pub(crate) use array::{Array, Extent, Subscripts};
 pub(crate) use builtin::{Arithmetic, Builtin, Plain, clamp_plainly, infix, prefix};
 pub(crate) use cost::Cost;
 pub(crate) use fraction::{Fraction, MAX_PLACES, Number, OnPaper, gcd};
 pub(crate) use operation::{Binary, Unary, whole_remainder};
 pub(crate) use range::{Intervals, Range};
+pub(crate) use table::{Entries, Table};
 pub(crate) use undefined::{show, undefined_call, undefined_infix};
 
 /// Doubles hold every whole number up to this one, 2^53.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::listing::{self, Listing};
 use super::targets::Targets;
 use super::{Previous, Reader, Statement, footprint};
-use crate::awk::math::{Array, Extent, show};
+use crate::awk::math::{Array, Extent, Table, show};
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
@@ -55,7 +55,8 @@ impl Reader<'_, '_> {
         } else if targets.has_range {
             self.fill_with_listing(statement, &targets, name, listing)?;
         } else {
-            let (array, pattern) = (self.make_room(&targets, name)?, self.pattern(statement, name, value)?);
+            let (array, pattern) =
+                (self.make_room(&targets, name, None)?, self.pattern(statement, name, value)?);
             self.fill(statement, &targets, name, array, |this, _| this.evaluate(&pattern))?;
         }
         Ok(Previous::Other)
@@ -107,9 +108,10 @@ impl Reader<'_, '_> {
         targets: &Targets,
         name: Span,
     ) -> Result<(), ConstraintError> {
-        let (array, base) = (self.make_room(targets, name)?, &self.text[targets.base]);
+        let base = &self.text[targets.base];
+        self.claim(base, name);
         let supplied = self.supplied.data(base).expect("the caller has looked");
-        let (data, mut next) = (supplied.data, supplied.taken..);
+        let (data, first) = (supplied.data, supplied.taken);
         supplied.taken += targets.count as usize;
         let lengths: Vec<_> = targets.extents.iter().map(|extent| extent.length).collect();
         let is_whole_box =
@@ -119,9 +121,7 @@ impl Reader<'_, '_> {
                 format!("{} has the shape {lengths:?} here, but is given {:?}", quote(base), data.shape);
             return Err(Finding::new(name, cause).help("transpose it, or give a flat list").into());
         }
-        // If they are too few, that is reported once all the lines are read.
-        let mut value = || next.next().and_then(|position| data.values.get(position)).copied().unwrap_or(0.0);
-        self.fill(statement, targets, name, array, |_, _| Ok(value()))
+        self.fill_in_order(statement, targets, name, Table::new(data.values.iter().copied().collect()), first)
     }
 
     fn fill_with_listing(
@@ -136,8 +136,33 @@ impl Reader<'_, '_> {
             let warning = listing.check(self.text, name, &block)?;
             warning.into_iter().filter(|_| copy == 0).for_each(|warning| self.report.warn(warning));
         }
-        let array = self.make_room(targets, name)?;
-        self.fill(statement, targets, name, array, |_, position| Ok(listing.numbers[position]))
+        if statement.copies() == 1 {
+            return self.fill_in_order(statement, targets, name, Table::new(listing.numbers), 0);
+        }
+        let array = self.make_room(targets, name, None)?;
+        self.fill(statement, targets, name, array, |_, position| Ok(listing.numbers.get(position)))
+    }
+
+    /// Sets the `targets` to the `numbers`, from the one at `first` on.
+    fn fill_in_order(
+        &mut self,
+        statement: &Statement,
+        targets: &Targets,
+        name: Span,
+        numbers: Table,
+        first: usize,
+    ) -> Result<(), ConstraintError> {
+        let (count, is_new) = (numbers.entries().len(), !self.is_data(targets.base));
+        let is_one_box = statement.copies() == 1
+            && self.block(statement, targets, 0)?.0.iter().all(|steps| steps.step == 1);
+        if is_new && is_one_box && first == 0 && count as u64 == targets.count {
+            return self.make_room(targets, name, Some(numbers)).map(drop);
+        }
+        // If they are too few, that is reported once all the lines are read.
+        let (array, mut positions) = (self.make_room(targets, name, None)?, first..count);
+        self.fill(statement, targets, name, array, |_, _| {
+            Ok(positions.next().map_or(0.0, |at| numbers.entries().get(at)))
+        })
     }
 
     /// Sets each of the `targets` to the `value` for its position in its copy of the line.
@@ -176,8 +201,13 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// Returns the number of the array, which then has room for `targets`.
-    fn make_room(&mut self, targets: &Targets, name: Span) -> Result<usize, ConstraintError> {
+    /// Returns the number of the array, which then has room for `targets`. A new one may get all its `numbers` at once.
+    fn make_room(
+        &mut self,
+        targets: &Targets,
+        name: Span,
+        numbers: Option<Table>,
+    ) -> Result<usize, ConstraintError> {
         let (base, rank) = (&self.text[targets.base], targets.extents.len());
         self.loops.indexes.clear();
         self.claim(base, name);
@@ -212,7 +242,9 @@ impl Reader<'_, '_> {
             hull => Extent { length: hull.length.max(2 * room.length), ..hull },
         };
         let room: Vec<_> = self.outline.data[number].extents().iter().zip(&extents).map(grown).collect();
-        if room != self.outline.data[number].extents() {
+        if let Some(numbers) = numbers {
+            *self.array_mut(number) = Array::filled(base, room.clone(), numbers);
+        } else if room != self.outline.data[number].extents() {
             self.memory.expect(footprint::ELEMENT.saturating_mul(Extent::volume(&room)), 0, name)?;
         }
         self.array_mut(number).resize(room);

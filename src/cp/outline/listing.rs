@@ -1,16 +1,17 @@
 //! Reads the numbers that are listed after `NAME[RANGES] =`, and notices the ways in which a spreadsheet is misread.
 
-use super::Reader;
 use super::targets::Block;
+use super::{Reader, number_scan};
+use crate::awk::math::Entries;
 use crate::awk::syntax::stray_character;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
 use crate::cp::errors::inexact_literal;
-use crate::cp::words::is_inexact_whole;
+use crate::cp::words::{is_inexact_whole, trimmed};
 
 #[derive(Default)]
 pub(super) struct Listing {
-    pub numbers: Vec<f64>,
+    pub numbers: Entries,
     /// Each line that has numbers, and how many.
     rows: Vec<(Span, usize)>,
     /// The first cell that is no number.
@@ -23,8 +24,12 @@ impl Reader<'_, '_> {
     /// The numbers at `first`, and on the lines of numbers that follow it. About so many are `wanted`.
     pub(super) fn listing(&mut self, first: Span, wanted: u64) -> Listing {
         let (text, mut listing) = (self.text, Listing::default());
-        listing.add_row(text, first);
-        while let Some(line) = self.peek_line() {
+        if !self.take_plain_rows(first.start, &mut listing) {
+            listing.add_row(text, first);
+        }
+        loop {
+            self.take_plain_rows(self.rest.start, &mut listing);
+            let Some(line) = self.peek_line() else { break };
             let (before, mistake) = (listing.numbers.len(), listing.mistake);
             let is_all_numbers = listing.add_row(text, line);
             if !is_all_numbers && !is_faulty_row(text, line, (before as u64) < wanted) {
@@ -37,6 +42,21 @@ impl Reader<'_, '_> {
             self.next_line();
         }
         listing
+    }
+
+    /// Takes the lines from `start` on that have only plain numbers. Returns whether there is one.
+    fn take_plain_rows(&mut self, mut start: usize, listing: &mut Listing) -> bool {
+        let (bytes, rest) = (self.text.as_str().as_bytes(), Span::new(start, self.rest.end));
+        let (scanned, mut before) =
+            (number_scan::scan(bytes, rest, self.threads, self.tuning.reader_bytes), 0);
+        for &(end, count) in &scanned.lines {
+            listing.rows.extend(
+                (count > before).then(|| (trimmed(self.text, Span::new(start, end)), count - before)),
+            );
+            (start, before, self.rest.start) = (end + 1, count, end + 1);
+        }
+        listing.numbers.append(scanned.numbers);
+        !scanned.lines.is_empty()
     }
 }
 

@@ -7,6 +7,7 @@ mod directives;
 mod domains;
 mod footprint;
 mod listing;
+mod number_scan;
 mod repetition;
 mod supplied;
 mod targets;
@@ -25,9 +26,9 @@ use super::{mistakes, names, row_scan};
 use crate::awk::library::Library;
 use crate::awk::math::Extent;
 use crate::base::diagnostic::{Finding, Report};
-use crate::base::isa::Isa;
 use crate::base::memory::Forecast;
 use crate::base::source::{Span, Text};
+use crate::base::tuning::Tuning;
 use crate::base::{Decimal, Options};
 use crate::problem::{DomainId, Line, LineKind, Origin, Outline, Repetition, Variables};
 
@@ -35,6 +36,8 @@ pub(super) struct Reader<'a, 'options> {
     text: &'a Text,
     library: &'a Library,
     options: &'a Options,
+    tuning: &'a Tuning,
+    threads: usize,
     supplied: &'a mut Supplied<'options>,
     report: &'a mut Report,
     outline: Outline,
@@ -89,6 +92,7 @@ impl<'a, 'options> Reader<'a, 'options> {
         text: &'a Text,
         library: &'a Library,
         options: &'a Options,
+        tuning: &'a Tuning,
         supplied: &'a mut Supplied<'options>,
         report: &'a mut Report,
     ) -> Self {
@@ -98,6 +102,8 @@ impl<'a, 'options> Reader<'a, 'options> {
             text,
             library,
             options,
+            tuning,
+            threads: options.threads(),
             supplied,
             report,
             outline: Outline::default(),
@@ -116,7 +122,7 @@ impl<'a, 'options> Reader<'a, 'options> {
     }
 
     /// Reads from the end of the `header` up to `end`.
-    pub fn read(mut self, header: &Header, ub_value: f64, end: usize, isa: Isa) -> (Outline, Variables) {
+    pub fn read(mut self, header: &Header, ub_value: f64, end: usize) -> (Outline, Variables) {
         (self.outline.name, self.outline.ub_value, self.rest) =
             (header.name, ub_value, Span::new(header.end, end));
         self.define_supplied_data();
@@ -132,7 +138,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             }
             self.previous = self.line(line, next_range < line.end).unwrap_or_else(|error| self.fail(error));
             if self.previous == Previous::Table {
-                self.rest.start = row_scan::skip_rows(isa, bytes, self.rest.start);
+                self.rest.start = row_scan::skip_rows(self.tuning.isa, bytes, self.rest.start);
                 self.outline.lines.extend_table(self.rest.start);
             }
             if next_range < line.end && self.is_too_large() {

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use memchr::memmem;
 
 use super::Reader;
-use crate::awk::math::{Array, Extent};
+use crate::awk::math::{Array, Extent, Table};
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
 use crate::base::{Data, Error, Options};
@@ -69,7 +69,11 @@ impl Reader<'_, '_> {
                 DatumValue::Number(values[0])
             } else {
                 let extents: Vec<_> = shape.iter().map(|&length| Extent { low: 0, length }).collect();
-                self.outline.data.push(Arc::new(Array::filled(name, extents.clone(), values.to_vec())));
+                self.outline.data.push(Arc::new(Array::filled(
+                    name,
+                    extents.clone(),
+                    Table::new(values.iter().copied().collect()),
+                )));
                 self.data_extents.push(extents);
                 DatumValue::Array(self.outline.data.len() as u32 - 1)
             };

@@ -2,6 +2,7 @@
 
 use super::{Field, Kept};
 use crate::awk::math::Cost;
+use crate::cp::words::short_integer;
 use crate::problem::Indexes;
 
 /// Reads rows from `at` on, and stops at `end` or at a line with anything unusual. Returns where.
@@ -140,18 +141,7 @@ fn integer(bytes: &[u8], at: &mut usize) -> Option<(i64, u8)> {
     Some((value, after))
 }
 
-/// Up to four digits, read without a branch on their number: the value, the length and the next byte.
-#[inline(always)]
-fn short_integer(field: &[u8; 5]) -> Option<(i64, usize, u8)> {
-    let word = u32::from_le_bytes(*field.first_chunk()?) ^ 0x3030_3030;
-    // A byte above 9 has its top bit set, or gets it in the sum.
-    let length = ((word | word.wrapping_add(0x7676_7676)) & 0x8080_8080).trailing_zeros() / 8;
-    // Neighbours merge into pairs, and the pairs into the number.
-    let pairs = (word.checked_shl(32 - 8 * length)?.wrapping_mul(1 + (10 << 8)) >> 8) & 0x00ff_00ff;
-    Some(((pairs.wrapping_mul(1 + (100 << 16)) >> 16).into(), length as usize, field[length as usize]))
-}
-
-/// The same with blanks or a minus first, or with up to 18 digits.
+/// Like [`short_integer`], with blanks or a minus first, or with up to 18 digits.
 #[inline(always)]
 fn any_integer(bytes: &[u8]) -> Option<(i64, usize, u8)> {
     let start = bytes.iter().position(|byte| !matches!(byte, b' ' | b'\t'))?;

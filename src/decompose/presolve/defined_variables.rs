@@ -236,7 +236,7 @@ impl Definition {
             let value = builder.with_number(Binary::Max, value, least as f64);
             let value = builder.with_number(Binary::Min, value, most as f64);
             let position = builder.with_number(Binary::Sub, value, least as f64);
-            builder.gather(&Table::new(table.into()), position)
+            builder.gather(&Table::new(table.into_iter().collect()), position)
         })))
     }
 }
