@@ -8,7 +8,7 @@ use crate::base::diagnostic::escape;
 use crate::base::tuning::Tuning;
 use crate::engine::Formulas;
 use crate::engine::dataflow::Target;
-use crate::problem::{Definition, LineKind, Problem, Template, for_indexes};
+use crate::problem::{Definition, LineKind, Problem, Template};
 
 pub(super) fn write(problem: &Problem, tuning: &Tuning, writer: impl Write) -> io::Result<()> {
     let Problem { text, variables, functions, library, .. } = problem;
@@ -39,7 +39,7 @@ pub(super) fn write(problem: &Problem, tuning: &Tuning, writer: impl Write) -> i
         let line = problem.span(function.origin);
         let position = text.position(line.start);
         if previous.replace(function.origin) != Some(function.origin) {
-            let indexes = for_indexes(text, problem.outline.indexes(function.origin));
+            let indexes = problem.for_indexes(function.origin);
             writeln!(writer, "{}:{}: {}{indexes}", position.file, position.line, escape(&text[line]))?;
         }
         if is_piece {

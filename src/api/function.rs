@@ -5,8 +5,7 @@ use std::fmt;
 use super::Conversion;
 use crate::base::Error;
 use crate::base::diagnostic::escape;
-use crate::problem::{self, CostFunction, Definition, Problem};
-use crate::solution::in_parentheses;
+use crate::problem::{self, CostFunction, Definition, NamedIndex, Problem, list_indexes};
 use crate::tabulate::{Replay, Table};
 
 /// A cost function of the output. [`Conversion::functions`] lists them.
@@ -31,6 +30,8 @@ pub struct Origin<'a> {
     pub text: &'a str,
     /// The name and the value of each loop index, if the line is repeated.
     pub indexes: Vec<(&'a str, i64)>,
+    /// For each of those, the name of its value if its loop runs over a set.
+    pub members: Vec<Option<&'a str>>,
 }
 
 /// The tuples of a table that do not cost its default.
@@ -47,15 +48,21 @@ impl<'a> Origin<'a> {
     pub(super) fn new(problem: &'a Problem, origin: problem::Origin) -> Self {
         let (text, span) = (&problem.text, problem.span(origin));
         let position = text.position(span.start);
-        let indexes = problem.outline.indexes(origin).map(|(name, value)| (&text[name], value)).collect();
-        Self { file: position.file, line: position.line, text: &text[span], indexes }
+        let (indexes, members) = problem
+            .named_indexes(origin)
+            .iter()
+            .map(|index| ((index.name, index.value), index.member))
+            .unzip();
+        Self { file: position.file, line: position.line, text: &text[span], indexes, members }
     }
 }
 
 /// `FILE:LINE: text`, and the loop indexes in parentheses.
 impl fmt::Display for Origin<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}:{}: {}{}", self.file, self.line, escape(self.text), in_parentheses(&self.indexes))
+        let named = |(&(name, value), &member)| NamedIndex { name, value, member };
+        let indexes = list_indexes(" (", self.indexes.iter().zip(&self.members).map(named), ")");
+        write!(out, "{}:{}: {}{indexes}", self.file, self.line, escape(self.text))
     }
 }
 

@@ -78,7 +78,7 @@ impl<'a> FormulaReader<'a> {
             self.warnings.warn_with(literal.start, || inexact_literal(names.text, literal));
         }
         let outcome = work(&mut Expander { names, pattern, loops: &mut self.loops }, &mut self.emitted);
-        outcome.map_err(|error| self.loops.locate(names.text, error).located())
+        outcome.map_err(|error| self.loops.locate(names, error).located())
     }
 
     /// Leaves the formula at `span` in `self.emitted`. Returns whether its text alone says which variables it has.

@@ -4,6 +4,7 @@ use super::words::{Integer, is_name, is_name_byte, words};
 use crate::awk::syntax::starts_loop;
 use crate::base::Decimal;
 use crate::base::source::{Span, Text};
+use crate::problem::Sets;
 use smallvec::SmallVec;
 
 pub(super) enum Shape {
@@ -35,7 +36,7 @@ pub(super) enum Shape {
 
 /// `line` is trimmed and not empty. A default may have decimals if `has_decimals`.
 #[inline]
-pub(super) fn shape(text: &Text, line: Span, has_decimals: bool) -> Shape {
+pub(super) fn shape(text: &Text, line: Span, has_decimals: bool, sets: &Sets) -> Shape {
     // Most lines of a large model are formulas, which show it right after their first name.
     let bytes = text[line].as_bytes();
     let first = bytes.iter().position(|&byte| !is_name_byte(byte)).unwrap_or(bytes.len());
@@ -49,7 +50,7 @@ pub(super) fn shape(text: &Text, line: Span, has_decimals: bool) -> Shape {
     if integers.len() > 0 && is_name(&text[name]) && bytes[first..].iter().all(is_plain) {
         return Shape::NameAndIntegers { name, integers };
     }
-    shape_of_fields(text, line, has_decimals)
+    shape_of_fields(text, line, has_decimals, sets)
 }
 
 /// Whether the parenthesis after the first name, which has `length` bytes, opens a range: `x (n - 1)..n`.
@@ -60,7 +61,7 @@ fn starts_with_range(text: &Text, line: Span, length: usize) -> bool {
         && fields(text, line).skip(1).any(|field| is_range(&text[field]))
 }
 
-fn shape_of_fields(text: &Text, line: Span, has_decimals: bool) -> Shape {
+fn shape_of_fields(text: &Text, line: Span, has_decimals: bool, sets: &Sets) -> Shape {
     if let Some(data) = data(text, line) {
         return data;
     }
@@ -78,7 +79,7 @@ fn shape_of_fields(text: &Text, line: Span, has_decimals: bool) -> Shape {
         (&[name], Some(1..)) if !is_element => Shape::NameAndIntegers { name, integers: items },
         (&[.., defined, by], Some(1)) if &text[defined] == "defined" && &text[by] == "by" => Shape::Reuse,
         (_, None)
-            if (names.len() > 1 || text[names[0]].contains(".."))
+            if (names.len() > 1 || is_element && sets.may_expand(&text[names[0]]))
                 && rest.next() == Some("-1")
                 && rest.next().is_some_and(is_keyword) =>
         {
@@ -101,7 +102,9 @@ fn shape_of_fields(text: &Text, line: Span, has_decimals: bool) -> Shape {
 }
 
 fn data(text: &Text, line: Span) -> Option<Shape> {
-    let (before, after) = text[line].split_once('=')?;
+    memchr::memchr(b'=', text[line].as_bytes())?;
+    let sign = with_depths(&text[line]).position(|here| here == (b'=', 0))?;
+    let (before, after) = (&text[line][..sign], &text[line][sign + 1..]);
     let name = Span::new(line.start, line.start + before.trim_ascii_end().len());
     let value = Span::new(line.end - after.trim_ascii_start().len(), line.end);
     (is_name_or_element(&text[name]) && !after.starts_with(['=', '<', '>']))
@@ -112,34 +115,58 @@ fn is_keyword(word: &str) -> bool {
     word.starts_with(|first: char| first.is_ascii_alphabetic() || "<>=".contains(first)) && !is_range(word)
 }
 
-/// Whether a field is a number, a name, a call or in parentheses.
+/// Whether a field is a number, a name, a call, or in quotes or parentheses.
 fn is_operand(field: &str) -> bool {
     field.parse::<Decimal>().is_ok()
-        || field.starts_with(|first: char| first == '(' || first.is_ascii_alphanumeric())
+        || field.starts_with(|first: char| matches!(first, '(' | '"' | '_') || first.is_ascii_alphanumeric())
 }
 
-/// Each byte of `written`, with how many brackets are open around it. A bracket counts as outside itself.
+/// Follows the brackets and the quotes of a line.
+#[derive(Clone, Default)]
+struct Nesting {
+    /// Quotes count as brackets.
+    depth: u32,
+    is_quoted: bool,
+    is_escaped: bool,
+}
+
+impl Nesting {
+    /// Returns how many brackets are open around `byte`. A bracket counts as outside itself.
+    #[inline]
+    fn see(&mut self, byte: u8) -> u32 {
+        let (opens, closes) = match byte {
+            _ if std::mem::take(&mut self.is_escaped) => (false, false),
+            b'"' => (!self.is_quoted, self.is_quoted),
+            _ if self.is_quoted => {
+                self.is_escaped = byte == b'\\';
+                (false, false)
+            }
+            _ => (matches!(byte, b'(' | b'['), matches!(byte, b')' | b']')),
+        };
+        self.is_quoted ^= byte == b'"' && opens != closes;
+        let around = self.depth.saturating_sub(closes.into());
+        self.depth = around + u32::from(opens);
+        around
+    }
+}
+
+/// Each byte of `written`, with how many brackets are open around it.
 fn with_depths(written: &str) -> impl Iterator<Item = (u8, u32)> + Clone {
-    written.bytes().scan(0_u32, |depth, byte| {
-        *depth = depth.saturating_sub(matches!(byte, b')' | b']').into());
-        let around = *depth;
-        *depth += u32::from(matches!(byte, b'(' | b'['));
-        Some((byte, around))
-    })
+    written.bytes().scan(Nesting::default(), |nesting, byte| Some((byte, nesting.see(byte))))
 }
 
-/// The words of `span`, where blanks within brackets, or next to a `..`, separate nothing.
+/// The words of `span`, where blanks within brackets or quotes, or next to a `..`, separate nothing.
 pub(crate) fn fields(text: &Text, span: Span) -> impl Iterator<Item = Span> + Clone {
     let mut words = words(text, span).peekable();
     std::iter::from_fn(move || {
-        let (mut field, mut depth) = (None::<Span>, 0_isize);
+        let (mut field, mut nesting) = (None::<Span>, Nesting::default());
         loop {
             let Some(word) = words.next() else { return field };
             for byte in text[word].bytes() {
-                depth += isize::from(matches!(byte, b'(' | b'[')) - isize::from(matches!(byte, b')' | b']'));
+                nesting.see(byte);
             }
             field = Some(field.unwrap_or(word).to(word));
-            if depth <= 0
+            if nesting.depth == 0
                 && !text[word].ends_with("..")
                 && !words.peek().is_some_and(|&next| text[next].starts_with(".."))
             {
@@ -147,6 +174,11 @@ pub(crate) fn fields(text: &Text, span: Span) -> impl Iterator<Item = Span> + Cl
             }
         }
     })
+}
+
+/// What stands before the subscripts of `name`.
+pub(super) fn base(text: &Text, name: Span) -> Span {
+    Span::new(name.start, name.start + text[name].find('[').unwrap_or(name.len()))
 }
 
 /// Whether a field has a `..` outside all brackets.
@@ -177,7 +209,7 @@ pub(super) fn inside_call(text: &Text, line: Span) -> Option<Span> {
 }
 
 /// Cuts a line before the `for` that repeats it, if it has one.
-pub(super) fn split_loops(text: &Text, line: Span) -> Option<(Span, Span)> {
+pub(super) fn split_loops(text: &Text, line: Span, sets: &Sets) -> Option<(Span, Span)> {
     let written = &text[line];
     // A line of data may have megabytes, and has no letter after its name.
     let written = &written[..memchr::memrchr(b'f', written.as_bytes())? + 1];
@@ -186,9 +218,11 @@ pub(super) fn split_loops(text: &Text, line: Span) -> Option<(Span, Span)> {
             && depth == 0
             && at > 0
             && !is_name_byte(written.as_bytes()[at - 1])
-            && text[line][at..]
-                .strip_prefix("for")
-                .is_some_and(|rest| rest.starts_with([' ', '\t']) && starts_loop(rest) && rest.contains(".."))
+            && text[line][at..].strip_prefix("for").is_some_and(|rest| {
+                rest.starts_with([' ', '\t'])
+                    && starts_loop(rest)
+                    && (!sets.is_empty() || rest.contains(".."))
+            })
     };
     let (at, _) = with_depths(written).enumerate().find(is_for)?;
     Some((

@@ -105,7 +105,7 @@ impl FaultyDefinition {
                 let value = &text[word];
                 Finding::new(word, format!("the values of {} must be integers, and {} is a name", quote(name), quote(value)))
                     .help(format!(
-                        "number them, as in `{name} 0 1 2`, and name each with a constant: after the line `{value} 0`, a formula can say `{name} == {value}`"
+                        "list the names in a set above, as in `choices = {{{value}, other}}`, and then write `{name} choices`"
                     ))
             }
             Fault::NotAnInteger(word) => not_an_integer(text, word, "a value of a domain"),
@@ -116,6 +116,9 @@ impl FaultyDefinition {
                 let variable = format!("for a variable, write `{name} {shown}`");
                 let help = match items.len() {
                     _ if list.contains("..") => variable,
+                    _ if text[values].contains('{') => {
+                        format!("{variable}; a set's members are names, so write numbers in quotes")
+                    }
                     count => format!("for data, write `{name}[1..{count}] = {shown}`; {variable}"),
                 };
                 Finding::new(

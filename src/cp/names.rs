@@ -1,7 +1,8 @@
 //! Finds the variable that a name means at its place in the text.
 
 use super::ConstraintError;
-use crate::base::diagnostic::{Finding, quote};
+use super::expand::suggestion;
+use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::{Span, Text};
 use crate::problem::{Outline, VariableId, Variables};
 
@@ -62,8 +63,11 @@ pub(super) fn undefined(text: &Text, variables: &Variables, outline: &Outline, n
     let (written, datum) = (&text[name], outline.symbols.data.get(&text[name]));
     let defined_at =
         variables.named(written).map(|id| variables[id].defined_at).or(datum.map(|datum| datum.defined_at));
+    let members = outline.symbols.sets.iter().flat_map(|(_, set)| &set.members);
     let help = if let Some(late) = defined_at.filter(|&at| at >= name.start) {
         format!("it is defined too late, on {}: move that line up", text.name_line(late, name.start))
+    } else if outline.symbols.sets.named(written).is_some() {
+        "it is a set, and only variables and constants can stand here".to_owned()
     } else if datum.is_some() {
         "it is data, and only variables and constants can stand here".to_owned()
     } else if outline.symbols.array_numbers.contains_key(written) {
@@ -74,6 +78,8 @@ pub(super) fn undefined(text: &Text, variables: &Variables, outline: &Outline, n
         "the first line is the header, and names the problem: if the header is missing, add one".to_owned()
     } else if let Some(other) = variables.nearest(&text[name]) {
         format!("did you mean `{other}`?")
+    } else if let Some(member) = nearest(written, members.map(String::as_str)).filter(|&it| it != written) {
+        suggestion(member)
     } else {
         "define it above this line, as its name followed by its values".to_owned()
     };

@@ -21,8 +21,26 @@ pub(crate) fn words(text: &Text, span: Span) -> impl Iterator<Item = Span> + Clo
 /// A line without its comment, or blanks at either end.
 #[inline]
 pub(crate) fn without_comment(text: &Text, line: Span) -> Span {
-    let comment = memchr::memchr(b'#', &text.as_str().as_bytes()[line.start..line.end]);
-    trimmed(text, Span::new(line.start, comment.map_or(line.end, |offset| line.start + offset)))
+    let (bytes, mut at) = (&text.as_str().as_bytes()[..line.end], line.start);
+    while let Some(distance) = memchr::memchr2(b'#', b'"', &bytes[at..]) {
+        at += distance;
+        if bytes[at] == b'#' {
+            return trimmed(text, Span::new(line.start, at));
+        }
+        at += quoted_length(&bytes[at..]).unwrap_or(1);
+    }
+    trimmed(text, line)
+}
+
+/// The length of the string with which `bytes` start, with its quotes, if it is closed.
+pub(super) fn quoted_length(bytes: &[u8]) -> Option<usize> {
+    let mut is_escaped = false;
+    let closes = |&byte: &u8| {
+        let closes = byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        closes
+    };
+    Some(bytes.strip_prefix(b"\"")?.iter().position(closes)? + 2)
 }
 
 /// `span` without blanks at either end.

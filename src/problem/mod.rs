@@ -13,6 +13,7 @@ pub(crate) mod keyword;
 mod lines;
 mod origin;
 mod rows;
+mod sets;
 mod symbols;
 mod template;
 mod unpacked;
@@ -29,6 +30,7 @@ pub(crate) use functions::{CostFunction, Definition, DefinitionId, Formula, Func
 pub(crate) use lines::{Line, LineKind, Lines};
 pub(crate) use origin::{Direction, Origin, Outline, Repetition};
 pub(crate) use rows::{GivenTable, RowList, WORD, Widths};
+pub(crate) use sets::{NamedIndex, Set, SetId, Sets, list_indexes};
 pub(crate) use symbols::{Datum, DatumValue, Symbols, VariableArray, push_subscripts};
 pub(crate) use template::{Node, Template, TemplateId, TemplateWriter, TreeCache};
 pub(crate) use unpacked::Unpacked;
@@ -97,7 +99,16 @@ impl Problem {
 
     /// Says in which copy of a repeated line `finding` was met.
     pub fn in_copy(&self, origin: Origin, finding: Finding) -> Finding {
-        finding.and(&for_indexes(&self.text, self.outline.indexes(origin)))
+        finding.and(&self.for_indexes(origin))
+    }
+
+    /// The end of a message about one copy of a line: ", for i = 1, j = 2".
+    pub fn for_indexes(&self, origin: Origin) -> String {
+        list_indexes(", for ", self.named_indexes(origin), "")
+    }
+
+    pub fn named_indexes(&self, origin: Origin) -> Vec<NamedIndex<'_>> {
+        self.outline.symbols.sets.name_indexes(&self.text, self.outline.indexes(origin))
     }
 
     /// Says on which tuple of `function` the error `finding` was met, and in which line if it lies in a library.
@@ -123,12 +134,4 @@ impl Problem {
     pub fn sizes(&self, definition: DefinitionId) -> impl Iterator<Item = u32> + Clone {
         self.variables.sizes(self.functions.first_user(definition).scope)
     }
-}
-
-/// The end of a message about a repetition: ", for i = 1, j = 2". An index that has no name is left out.
-pub(crate) fn for_indexes(text: &Text, indexes: impl Iterator<Item = (Span, i64)>) -> String {
-    let named =
-        indexes.filter(|(name, _)| name.len() > 0).map(|(name, value)| format!("{} = {value}", &text[name]));
-    let list = named.collect::<Vec<_>>().join(", ");
-    if list.is_empty() { list } else { format!(", for {list}") }
 }

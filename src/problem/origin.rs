@@ -38,7 +38,7 @@ pub(crate) struct Outline {
     pub ub_value: f64,
     /// The decimals of a cost, if the model has a `precision` line.
     pub precision: Option<u8>,
-    /// Whether it has what the awk script cannot read: a range, an array, data, a precision or an objective.
+    /// Whether it has what the awk script cannot read: a range, an array, data, a set, a precision or an objective.
     pub is_extended: bool,
     /// That of its objectives, if it has any.
     pub direction: Option<Direction>,

@@ -1,8 +1,8 @@
-//! The names of a model that are not variables: its data, and its arrays of variables.
+//! The names of a model that are not variables: its data, its sets, and its arrays of variables.
 
 use foldhash::HashMap;
 
-use super::VariableId;
+use super::{SetId, Sets, VariableId};
 use crate::awk::math::Extent;
 
 #[derive(Debug, Default)]
@@ -11,6 +11,7 @@ pub(crate) struct Symbols {
     /// Each has its place in `arrays`.
     pub array_numbers: HashMap<Box<str>, u32>,
     pub arrays: Vec<VariableArray>,
+    pub sets: Sets,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +26,7 @@ pub(crate) enum DatumValue {
     Number(f64),
     /// Its place in [`Outline::data`](super::Outline::data).
     Array(u32),
+    Set(SetId),
     /// Its definition has an error, so its uses raise no more.
     Broken,
 }

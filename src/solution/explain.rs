@@ -7,7 +7,7 @@ use crate::awk::math::Cost;
 use crate::base::diagnostic::escape;
 use crate::base::{Decimal, Error};
 use crate::engine::Formulas;
-use crate::problem::{Definition, Origin, Problem};
+use crate::problem::{Definition, NamedIndex, Origin, Problem, list_indexes};
 
 /// A model evaluated on one solution.
 #[derive(Clone, Debug)]
@@ -33,6 +33,8 @@ pub struct Item {
     pub text: String,
     /// The name and the value of each loop index, if the line is repeated.
     pub indexes: Vec<(String, i64)>,
+    /// For each of those, the name of its value if its loop runs over a set.
+    pub members: Vec<Option<String>>,
     /// What it costs. The terms of an objective count together, shifted.
     pub charge: Charge,
 }
@@ -53,13 +55,15 @@ impl Item {
     pub(crate) fn at(problem: &Problem, origin: Origin, charge: Charge) -> Self {
         let (text, line) = (&problem.text, problem.span(origin));
         let position = text.position(line.start);
-        let indexes =
-            problem.outline.indexes(origin).map(|(name, value)| (text[name].to_owned(), value)).collect();
+        let owned =
+            |index: &NamedIndex| ((index.name.to_owned(), index.value), index.member.map(str::to_owned));
+        let (indexes, members) = problem.named_indexes(origin).iter().map(owned).unzip();
         Self {
             file: position.file.to_owned(),
             line: position.line,
             text: escape(&text[line]),
             indexes,
+            members,
             charge,
         }
     }
@@ -68,14 +72,14 @@ impl Item {
 /// `FILE:LINE: text`, and the loop indexes in parentheses.
 impl fmt::Display for Item {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}:{}: {}{}", self.file, self.line, self.text, in_parentheses(&self.indexes))
+        let indexes = self.indexes.iter().zip(&self.members);
+        let named = indexes.map(|((name, value), member)| NamedIndex {
+            name,
+            value: *value,
+            member: member.as_deref(),
+        });
+        write!(out, "{}:{}: {}{}", self.file, self.line, self.text, list_indexes(" (", named, ")"))
     }
-}
-
-/// Loop indexes as they follow a constraint: " (i = 1, j = 2)".
-pub(crate) fn in_parentheses(indexes: &[(impl fmt::Display, i64)]) -> String {
-    let list = indexes.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ");
-    if list.is_empty() { list } else { format!(" ({list})") }
 }
 
 impl Explanation {

@@ -5,8 +5,8 @@ mod explain;
 mod log_line;
 mod read;
 
+pub(crate) use explain::explain;
 pub use explain::{Charge, Explanation, Item};
-pub(crate) use explain::{explain, in_parentheses};
 pub(crate) use log_line::LogLine;
 pub(crate) use read::read;
 

@@ -8,7 +8,7 @@ use crate::base::diagnostic::{Finding, Report};
 use crate::base::tuning::Tuning;
 use crate::cp::{forbids_everything, never_positive};
 use crate::engine::Search;
-use crate::problem::{MAX_DENSE_ARITY, MAX_SPARSE_DOMAIN, Origin, Problem, Unpacked, for_indexes};
+use crate::problem::{MAX_DENSE_ARITY, MAX_SPARSE_DOMAIN, Origin, Problem, Unpacked};
 
 /// The most other constraints that a message names.
 const MAX_NAMED: usize = 20;
@@ -53,7 +53,7 @@ fn forbid_together(problem: &Problem, mut origins: Vec<Origin>) -> Finding {
     }
     let name = |origin: &Origin| {
         let place = problem.text.name_line(problem.span(*origin).start, line.start);
-        place + &for_indexes(&problem.text, problem.outline.indexes(*origin))
+        place + &problem.for_indexes(*origin)
     };
     let others = origins
         .iter()

@@ -47,7 +47,8 @@ fn scanned_and_parsed_numbers() {
             if has_decimals && rng.bool() {
                 number += [".", ".5", ".25", ".10"][rng.usize(..4)];
             }
-            let after = *[",", ", ", "  ", "\n", " \n\n", " # 7\n"].get(rng.usize(..6 + blanks)).unwrap_or(&" ");
+            let after =
+                *[",", ", ", "  ", "\n", " \n\n", " # 7\n"].get(rng.usize(..6 + blanks)).unwrap_or(&" ");
             plain += &format!("{number}{after}");
             with_exponents += &format!("{number}e0{after}");
         }

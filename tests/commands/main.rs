@@ -26,6 +26,7 @@ mod oracle;
 #[cfg(target_os = "linux")]
 mod output;
 mod pruning;
+mod sets;
 mod solutions;
 mod solver;
 mod solvers;

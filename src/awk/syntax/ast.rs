@@ -51,7 +51,6 @@ pub(crate) struct Range<'a> {
     pub from: &'a Expr<'a>,
     pub to: &'a Expr<'a>,
     pub step: Option<&'a Expr<'a>>,
-    pub span: Span,
 }
 
 /// `item for i in 1..n, j in 1..i if condition`.
@@ -67,7 +66,8 @@ pub(crate) struct Loops<'a> {
 
 pub(crate) struct Loop<'a> {
     pub index: Name<'a>,
-    pub range: &'a Range<'a>,
+    /// A range, or the name of a set.
+    pub range: &'a Expr<'a>,
 }
 
 #[derive(Clone, Copy)]

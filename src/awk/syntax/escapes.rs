@@ -1,7 +1,7 @@
 //! The escape sequences of string literals.
 
 /// The value of the literal with `raw` between its quotes.
-pub(super) fn unescape(raw: &str) -> String {
+pub(crate) fn unescape(raw: &str) -> String {
     let mut value = String::new();
     let mut rest = raw;
     while let Some((plain, escaped)) = rest.split_once('\\') {

@@ -84,7 +84,6 @@ fn refuse_outside_formulas(text: &Text, (start, token, end): Spanned) -> Result<
             "would change a variable, which a formula cannot do",
             "write `x + 1`, or put a space between two signs",
         ),
-        Token::String => ("is a string, and formulas have only numbers", "remove the quotes"),
         Token::OpenBrace | Token::CloseBrace => ("cannot stand in a formula", "group with parentheses"),
         Token::Semicolon => {
             ("cannot stand in a formula", "write one constraint a line, with nothing to end it")

@@ -17,10 +17,10 @@ const ONE_LINE: &str = "if the formula goes on below, end this line with `\\`";
 const REPETITION: &str =
     "a function's argument, or a whole line, is repeated with `for i in 1..n, j in 1..9 by 2 if i < j`";
 
-/// Whether the last loop among `tokens` has no `..`.
+/// Whether the last loop among `tokens` has nothing after its `in`, or no `in`.
 fn lacks_range(tokens: &[Spanned]) -> bool {
-    let last = tokens.iter().rfind(|token| matches!(token.1, Token::To | Token::RepeatFor));
-    last.is_some_and(|token| token.1 == Token::RepeatFor)
+    let last = tokens.iter().rposition(|token| token.1 == Token::RepeatFor);
+    last.is_some_and(|at| !matches!(tokens[at..], [_, _, (_, Token::RepeatIn, _), _, ..]))
 }
 
 /// Describes a failure to parse `tokens`, of which there is at least one.

@@ -16,6 +16,7 @@ lalrpop_util::lalrpop_mod!(
     "/awk.rs"
 );
 
+pub(crate) use escapes::unescape;
 pub(crate) use formula::{parse_formula, starts_loop};
 pub(crate) use items::{Item, parse_library};
 pub(crate) use mistakes::stray_character;

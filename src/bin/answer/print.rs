@@ -79,22 +79,34 @@ fn object(model: &Model, outcome: &Outcome) -> Value {
     object
 }
 
-fn item(model: &Model, Item { file, line, text, indexes, charge, .. }: &Item) -> Value {
+fn item(model: &Model, Item { file, line, text, indexes, members, charge, .. }: &Item) -> Value {
     let (status, cost) = match charge {
         Charge::Cost(cost) => ("costs", Some(number(model.decimal(*cost)))),
         Charge::Broken => ("broken", None),
         _ => ("not checked", None),
     };
-    let mut object = place(file, *line, text, indexes);
+    let mut object = place(file, *line, text, indexes, members);
     (object["status"], object["cost"]) = (status.into(), cost.into());
     object
 }
 
 /// Where a constraint is.
-pub fn place(file: &str, line: usize, text: &str, indexes: &[(impl ToString, i64)]) -> Value {
+pub fn place(
+    file: &str,
+    line: usize,
+    text: &str,
+    indexes: &[(impl ToString, i64)],
+    members: &[Option<impl ToString>],
+) -> Value {
     let mut object = json!({"file": file, "line": line, "text": text});
     if !indexes.is_empty() {
         object["indexes"] = indexes.iter().map(|(name, value)| (name.to_string(), *value)).collect();
+    }
+    if members.iter().any(Option::is_some) {
+        let named = indexes.iter().zip(members);
+        object["names"] = named
+            .filter_map(|((name, _), member)| Some((name.to_string(), member.as_ref()?.to_string())))
+            .collect();
     }
     object
 }

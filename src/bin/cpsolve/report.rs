@@ -182,7 +182,9 @@ impl Report {
             object["demanded_objective"] = print::number(objective);
         }
         if let Some(conflict) = &self.answer.conflict {
-            let place = |Origin { file, line, text, indexes, .. }| print::place(file, line, text, &indexes);
+            let place = |Origin { file, line, text, indexes, members, .. }| {
+                print::place(file, line, text, &indexes, &members)
+            };
             let constraints: Value = self.culprits(conflict).map(place).collect();
             object["conflict"] = json!({"ub_to_blame": conflict.blames_ub, "minimal": conflict.is_minimal, "constraints": constraints});
         }

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use smallvec::SmallVec;
 
-use super::pattern::{Function, Kind, Loop, NodeId, Repeat, numeric_callee};
+use super::pattern::{Function, Kind, Loop, NodeId, Repeat};
+use super::resolve::numeric_callee;
 use super::{Expander, Names};
 use crate::awk::evaluate::missing;
 use crate::awk::library::Interpreter;

@@ -1,6 +1,6 @@
 //! Expands ranges, arrays and `for`, straight to templates and their arguments.
 //!
-//! A piece of a line is parsed once, to a [`pattern`] whose names are resolved. For each value of the loop indexes,
+//! A piece of a line is parsed once, to a [`pattern`] whose names [`resolve`] has looked up. For each value of the loop indexes,
 //! [`fixed`] evaluates its subscripts and ranges, and [`emit`] writes the formula that it stands for. [`measure`] counts
 //! the turns of its loops beforehand, so that a huge one is refused before it takes memory.
 
@@ -9,12 +9,15 @@ mod emit;
 mod fixed;
 mod guards;
 mod measure;
+mod members;
 mod pattern;
+mod resolve;
 mod terms;
 
 pub(super) use emit::{Binding, Emitted};
 pub(super) use fixed::Steps;
 pub(super) use measure::Tally;
+pub(super) use members::suggestion;
 pub(super) use pattern::{Kind, Pattern};
 pub(super) use terms::Term;
 
@@ -23,7 +26,7 @@ use crate::awk::library::{Interpreter, Library};
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
 use crate::base::{Cancellation, Options};
-use crate::problem::{Outline, Problem, Variables, for_indexes};
+use crate::problem::{Outline, Problem, Variables, list_indexes};
 
 /// What the model has defined so far.
 #[derive(Clone, Copy)]
@@ -83,10 +86,12 @@ impl<'l> Loops<'l> {
     }
 
     /// Adds the values of the indexes to an error. They are as they were when it was met.
-    pub fn locate(&self, text: &Text, error: ConstraintError) -> ConstraintError {
+    pub fn locate(&self, names: Names, error: ConstraintError) -> ConstraintError {
         match error {
             ConstraintError::Finding(finding) => {
-                finding.and(&for_indexes(text, self.indexes.iter().copied())).into()
+                let indexes =
+                    names.outline.symbols.sets.name_indexes(names.text, self.indexes.iter().copied());
+                finding.and(&list_indexes(", for ", indexes, "")).into()
             }
             other => other,
         }

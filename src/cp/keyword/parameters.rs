@@ -13,6 +13,12 @@ use crate::problem::{Domain, Origin, Problem, VariableId};
 /// The solver reads every parameter but costs and weights as a 32-bit integer.
 pub(super) const MAX_INT: i64 = i32::MAX as i64;
 
+/// The words that the solver's keywords take. A member of a set that is spelled like one needs quotes there.
+const OWN_WORDS: &[&str] = &[
+    "var", "dec", "decbi", "edit", "hard", "lin", "quad", "wdec", "weight", "def", "cfg", "varfrac", "UB",
+    "ub",
+];
+
 /// A parameter, as it would be written out.
 #[derive(Clone, Copy)]
 pub(super) struct Word {
@@ -21,7 +27,7 @@ pub(super) struct Word {
     pub meaning: Option<Binding>,
 }
 
-/// The parameters after `keyword` on a `line`. Elements, data and loop indexes are expanded.
+/// The parameters after `keyword` on a `line`. Elements, data, members and loop indexes are expanded.
 pub(super) fn words(
     problem: &Problem,
     origin: Origin,
@@ -32,11 +38,16 @@ pub(super) fn words(
     let (text, symbols, mut words) = (&*problem.text, &problem.outline.symbols, Vec::new());
     let is_new_name = |name: &str| {
         let is_index = problem.outline.indexes(origin).any(|(index, _)| &text[index] == name);
-        is_index || symbols.data.contains_key(name) || symbols.array_numbers.contains_key(name)
+        let is_member =
+            || symbols.sets.iter().any(|(_, set)| set.number(name).is_some()) && !OWN_WORDS.contains(&name);
+        is_index
+            || symbols.data.contains_key(name)
+            || symbols.array_numbers.contains_key(name)
+            || is_member() && problem.variables.named(name).is_none()
     };
     for field in fields(text, Span::new(keyword.end, line.end)) {
-        if text[field].split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_').any(is_new_name)
-        {
+        let mut names = text[field].split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
+        if names.any(is_new_name) || text[field].starts_with('"') && !symbols.sets.is_empty() {
             words.extend(
                 formulas
                     .parameter(origin, field)?

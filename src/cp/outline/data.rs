@@ -43,9 +43,11 @@ impl Reader<'_, '_> {
         // The numbers are taken even after an error, so that they raise none as stray rows.
         let wanted =
             targets.as_ref().map_or(0, |targets| targets.count / u64::from(statement.copies().max(1)));
-        let listing =
-            if self.text[name].contains("..") { self.listing(value, wanted) } else { Listing::default() };
+        let may_expand = || self.outline.symbols.sets.may_expand(&self.text[name]);
+        let is_listed = targets.as_ref().map_or_else(|_| may_expand(), |targets| targets.has_range);
+        let listing = if is_listed { self.listing(value, wanted) } else { Listing::default() };
         let targets = targets?;
+        self.note_subscripts(&targets);
         if targets.extents.is_empty() {
             return self.number(statement, name, value).map(|()| Previous::Other);
         }
@@ -76,14 +78,19 @@ impl Reader<'_, '_> {
         self.fixed_pattern(statement, value)
     }
 
-    /// Like a variable, a number keeps its first definition.
+    /// Like a variable, a number or a set keeps its first definition. Returns whether `name` has one.
+    pub(super) fn warn_if_defined(&mut self, name: Span) -> bool {
+        let Some(first) = self.outline.symbols.data.get(&self.text[name]) else { return false };
+        let line = self.text.name_line(first.defined_at, name.start);
+        let cause =
+            format!("{} is already defined on {line}, so this line is ignored", quote(&self.text[name]));
+        self.report.warn(Finding::new(name, cause).help("remove one of the two, or rename one"));
+        true
+    }
+
     fn number(&mut self, statement: &Statement, name: Span, value: Span) -> Result<(), ConstraintError> {
         let (text, supplied) = (self.text, self.supplied_number(&self.text[name], name)?);
-        if let Some(first) = self.outline.symbols.data.get(&text[name]) {
-            let line = text.name_line(first.defined_at, name.start);
-            let cause =
-                format!("{} is already defined on {line}, so this line is ignored", quote(&text[name]));
-            self.report.warn(Finding::new(name, cause).help("remove one of the two, or rename one"));
+        if self.warn_if_defined(name) {
             return Ok(());
         }
         if statement.repetition.is_some() {
@@ -217,6 +224,7 @@ impl Reader<'_, '_> {
             DatumValue::Array(number) => number as usize,
             DatumValue::Broken => return Err(ConstraintError::Consequence),
             DatumValue::Number(_) => return Err(self.clash(base, name, datum, "one number").into()),
+            DatumValue::Set(_) => return Err(self.clash(base, name, datum, "a set").into()),
         };
         if number == self.outline.data.len() {
             self.data_extents.push(vec![Extent::between(1, 0); rank]);
@@ -268,7 +276,13 @@ impl Reader<'_, '_> {
 
     /// Fails if a variable would have the name of data.
     pub(super) fn refuse_data(&self, name: &str, at: Span) -> Result<(), Finding> {
-        self.outline.symbols.data.get(name).map_or(Ok(()), |&datum| Err(self.clash(name, at, datum, "data")))
+        let Some(&datum) = self.outline.symbols.data.get(name) else { return Ok(()) };
+        Err(self.clash(
+            name,
+            at,
+            datum,
+            if matches!(datum.value, DatumValue::Set(_)) { "a set" } else { "data" },
+        ))
     }
 
     /// Takes away the room that arrays have kept for growing.

@@ -12,9 +12,11 @@ use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::expand::{Kind, Pattern};
-use crate::cp::line::{Shape, fields, is_name_or_element, is_range};
+use crate::cp::line::{Shape, base, fields, is_name_or_element, is_range};
 use crate::cp::words::{Integer, is_name, not_an_integer, trimmed, words};
-use crate::problem::{Datum, DatumValue, DomainId, LineKind, VariableArray, VariableId, push_subscripts};
+use crate::problem::{
+    Datum, DatumValue, DomainId, LineKind, SetId, VariableArray, VariableId, push_subscripts,
+};
 
 /// An array gets a table of its variables if they fill this fraction of its box.
 const MIN_DENSITY: u64 = 8;
@@ -122,8 +124,9 @@ impl Reader<'_, '_> {
         items: Span,
     ) -> Result<Previous, ConstraintError> {
         let text = self.text;
-        let base = Span::new(name.start, name.start + text[name].find('[').unwrap_or(name.len()));
-        let has_range = fields(text, items).any(|field| is_range(&text[field]));
+        let base = base(text, name);
+        let is_set = |field: Span| self.outline.symbols.sets.named(&text[field]).is_some();
+        let has_range = fields(text, items).any(|field| is_range(&text[field]) || is_set(field));
         let is_variable = |field: Span| {
             let base = text[field].split('[').next().unwrap_or_default();
             let is_array = self.outline.symbols.array_numbers.contains_key(base);
@@ -184,6 +187,11 @@ impl Reader<'_, '_> {
         self.allowances.variables.spend(if targets.has_range { targets.count } else { 0 }, name)?;
         self.memory.expect(footprint::VARIABLE * targets.count, 0, name)?;
         let parsed = self.items(statement, items)?;
+        self.note_subscripts(targets);
+        // A pinned element says nothing of the others.
+        if !matches!(parsed[..], [Item::Value(_)]) {
+            self.note_values(targets.base, self.set_of_values(&parsed));
+        }
         if !targets.extents.is_empty() {
             let array = self.array(targets.base);
             if array.extents.is_empty() || array.extents.len() == targets.extents.len() {
@@ -253,6 +261,20 @@ impl Reader<'_, '_> {
             });
         }
         Ok(parsed)
+    }
+
+    /// The set whose members a domain has, if it has no other value that could be taken for one.
+    fn set_of_values(&self, parsed: &[Item]) -> Option<SetId> {
+        let set_of = |item: &Item| match item {
+            Item::Computed(pattern) => pattern[pattern.root()].set,
+            Item::Value(_) => None,
+        };
+        let set = parsed.iter().find_map(set_of)?;
+        let fits = |item: &Item| match item {
+            Item::Value(value) => self.outline.symbols.sets[set].member(*value as i64).is_none(),
+            computed => set_of(computed) == Some(set),
+        };
+        parsed.iter().all(fits).then_some(set)
     }
 
     /// Leaves the domain in `self.values`. So many `variables` will have it.
@@ -357,7 +379,7 @@ impl Reader<'_, '_> {
         else {
             return;
         };
-        let base = Span::new(name.start, name.start + self.text[name].find('[').unwrap_or(name.len()));
+        let base = base(self.text, name);
         if matches!(shape, Shape::Data { .. }) {
             let broken = Datum { defined_at: base.start, value: DatumValue::Broken };
             self.outline.symbols.data.entry(self.text[base].into()).or_insert(broken).value =

@@ -1,4 +1,4 @@
-//! The first pass over the lines. It defines the variables ([`domains`]) and the [`data`], runs the loops at the ends of
+//! The first pass over the lines. It defines the variables ([`domains`]), the [`data`] and the [`sets`], runs the loops at the ends of
 //! lines ([`repetition`]), and tells what kind of constraint each other line is.
 
 mod continuation;
@@ -9,10 +9,12 @@ mod footprint;
 mod listing;
 mod number_scan;
 mod repetition;
+mod sets;
 mod supplied;
 mod targets;
 
 pub(super) use continuation::join_continued_lines;
+use foldhash::HashMap;
 use memchr::memmem::Finder;
 pub(super) use supplied::Supplied;
 
@@ -30,7 +32,7 @@ use crate::base::memory::Forecast;
 use crate::base::source::{Span, Text};
 use crate::base::tuning::Tuning;
 use crate::base::{Decimal, Options};
-use crate::problem::{DomainId, Line, LineKind, Origin, Outline, Repetition, Variables};
+use crate::problem::{DomainId, Line, LineKind, Origin, Outline, Repetition, SetId, Variables};
 
 pub(super) struct Reader<'a, 'options> {
     text: &'a Text,
@@ -57,6 +59,8 @@ pub(super) struct Reader<'a, 'options> {
     longest_formula: u64,
     /// For each array of data, the box of its elements. The array itself may have room to grow.
     data_extents: Vec<Vec<Extent>>,
+    /// For each name of variables, the set from which all its lines so far have taken their values.
+    value_sets: HashMap<&'a str, Option<SetId>>,
 }
 
 struct Allowances {
@@ -83,7 +87,7 @@ struct Statement {
     line: Span,
     body: Span,
     repetition: Option<Repetition>,
-    /// Whether the line has a `..`, without which nothing in it expands.
+    /// Whether the line has a `..` or may have a set, without which nothing in it expands.
     has_range: bool,
 }
 
@@ -118,6 +122,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             longest_formula: 0,
             allowances: Allowances { variables, values, data },
             data_extents: Vec::new(),
+            value_sets: HashMap::default(),
         }
     }
 
@@ -136,12 +141,14 @@ impl<'a, 'options> Reader<'a, 'options> {
             if next_range <= line.start {
                 next_range = finder.find(&bytes[line.start..]).map_or(end, |distance| line.start + distance);
             }
-            self.previous = self.line(line, next_range < line.end).unwrap_or_else(|error| self.fail(error));
+            let sets = &self.outline.symbols.sets;
+            let has_range = next_range < line.end || !sets.is_empty() && sets.may_expand(&self.text[line]);
+            self.previous = self.line(line, has_range).unwrap_or_else(|error| self.fail(error));
             if self.previous == Previous::Table {
                 self.rest.start = row_scan::skip_rows(self.tuning.isa, bytes, self.rest.start);
                 self.outline.lines.extend_table(self.rest.start);
             }
-            if next_range < line.end && self.is_too_large() {
+            if has_range && self.is_too_large() {
                 break;
             }
         }
@@ -169,7 +176,11 @@ impl<'a, 'options> Reader<'a, 'options> {
             let length = memchr::memchr2(b'\n', b'#', bytes)?;
             let comment = if bytes[length] == b'#' { memchr::memchr(b'\n', &bytes[length..])? } else { 0 };
             self.rest.start += length + comment + 1;
-            let line = trimmed(self.text, Span::new(start, start + length));
+            let line = if comment == 0 {
+                trimmed(self.text, Span::new(start, start + length))
+            } else {
+                without_comment(self.text, Span::new(start, start + length + comment))
+            };
             if line.len() > 0 {
                 return Some(line);
             }
@@ -189,7 +200,7 @@ impl<'a, 'options> Reader<'a, 'options> {
     }
 
     fn fail(&mut self, error: ConstraintError) -> Previous {
-        match self.loops.locate(self.text, error) {
+        match self.loops.locate(self.names(), error) {
             ConstraintError::Finding(finding) | ConstraintError::Located(finding) => {
                 self.report.error(finding)
             }
@@ -207,11 +218,14 @@ impl<'a, 'options> Reader<'a, 'options> {
         if has_range && let Some(finding) = mistakes::leading_for(text, &self.variables, line) {
             return Err(finding.into());
         }
-        let loops = if has_range { split_loops(text, line) } else { None };
+        let loops = if has_range { split_loops(text, line, &self.outline.symbols.sets) } else { None };
         statement.body = loops.map_or(line, |(body, _)| body);
         self.outline.is_extended |= has_range;
         let (body, has_decimals) = (statement.body, self.outline.is_extended);
-        let shape = shape(text, body, has_decimals);
+        let shape = match shape(text, body, has_decimals, &self.outline.symbols.sets) {
+            shape @ (Shape::Other | Shape::TableHead) => self.as_named_domain(body, &shape).unwrap_or(shape),
+            shape => shape,
+        };
         if let Some((_, loops)) = loops {
             statement.repetition =
                 Some(self.repetition(body, loops).inspect_err(|_| self.break_definition(&shape))?);
@@ -237,6 +251,10 @@ impl<'a, 'options> Reader<'a, 'options> {
             }
             Shape::NameAndIntegers { name, integers: items } | Shape::NameAndItems { name, items } => {
                 self.name_and_items(statement, name, items).inspect_err(|_| self.break_definition(&shape))
+            }
+            Shape::Data { name, value } if self.is_set_definition(name, value) => {
+                self.outline.is_extended = true;
+                self.set(&statement, name, value).inspect_err(|_| self.break_definition(&shape))
             }
             Shape::Data { name, value } if self.is_data_definition(name, value) => {
                 self.outline.is_extended = true;

@@ -109,7 +109,10 @@ impl<'a> Reader<'a, '_> {
             _ => fields(text, body).collect(),
         };
         self.memory.expect(0, footprint::FUNCTION * u64::from(statement.copies()), statement.line)?;
-        for part in parts.into_iter().filter(|&part| text[part].contains("..")) {
+        for part in parts {
+            if !self.outline.symbols.sets.may_expand(&text[part]) {
+                continue;
+            }
             let Ok(pattern) = Pattern::items(self.names(), part, &statement.index_names()) else { continue };
             let before = self.loops.turns;
             let (mut items, mut longest) = self.count_items(statement, &pattern, Tally::AtMost)?;

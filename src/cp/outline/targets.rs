@@ -7,6 +7,8 @@ use crate::awk::math::{Extent, Subscripts};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::expand::{Kind, Pattern, Steps};
+use crate::cp::line::base;
+use crate::problem::SetId;
 
 pub(super) struct Targets {
     /// What stands before the subscripts.
@@ -16,6 +18,8 @@ pub(super) struct Targets {
     pub has_range: bool,
     /// The smallest box that has them all. There is an extent for each subscript.
     pub extents: Vec<Extent>,
+    /// For each subscript, the set whose members it takes.
+    pub sets: Vec<Option<SetId>>,
     /// A name without subscripts has none.
     pattern: Option<Pattern>,
 }
@@ -49,12 +53,20 @@ impl Block {
 impl Reader<'_, '_> {
     /// All that `name` stands for in the copies of a line.
     pub(super) fn targets(&mut self, statement: &Statement, name: Span) -> Result<Targets, ConstraintError> {
-        let base = Span::new(name.start, name.start + self.text[name].find('[').unwrap_or(name.len()));
-        let mut targets = Targets { base, count: 0, has_range: false, extents: Vec::new(), pattern: None };
+        let base = base(self.text, name);
+        let mut targets = Targets {
+            base,
+            count: 0,
+            has_range: false,
+            extents: Vec::new(),
+            sets: Vec::new(),
+            pattern: None,
+        };
         if base != name {
             let pattern = Pattern::targets(self.names(), name, &statement.index_names())?;
             targets.has_range = matches!(pattern[pattern.root()].kind, Kind::Repeat(_));
             targets.extents = vec![Extent::between(1, 0); pattern.subscripts().len()];
+            targets.sets = pattern.subscripts().iter().map(|&subscript| pattern[subscript].set).collect();
             targets.pattern = Some(pattern);
         }
         for copy in 0..statement.copies() {

@@ -1,0 +1,430 @@
+//! From the text of a piece of a line to its [`Pattern`]: looks up the names, and makes loops of ranges.
+
+use bumpalo::Bump;
+use smallvec::SmallVec;
+
+use super::Names;
+use super::pattern::{Function, Kind, Link, Loop, Node, NodeId, Pattern, Repeat, Traits};
+use crate::awk::math::Builtin;
+use crate::awk::syntax::ast::{self, ExprKind, Infix, Name, Prefix};
+use crate::awk::syntax::{deeper, parse_formula};
+use crate::awk::tree::Callee;
+use crate::base::diagnostic::{Finding, count, quote};
+use crate::base::source::Span;
+use crate::cp::errors::ConstraintError;
+use crate::cp::names::{self, Unresolved};
+use crate::cp::words::is_inexact_whole;
+use crate::problem::{DatumValue, SetId};
+
+impl Pattern {
+    /// Reads one formula, within loops that have these `indexes`.
+    pub fn formula(names: Names, span: Span, indexes: &[(Span, i64)]) -> Result<Self, ConstraintError> {
+        Self::read(names, span, indexes, |resolver, expr| resolver.expr(expr))
+    }
+
+    /// Reads what may stand for several items: a range, a name with ranges as subscripts, or loops alone.
+    pub fn items(names: Names, span: Span, indexes: &[(Span, i64)]) -> Result<Self, ConstraintError> {
+        Self::read(names, span, indexes, |resolver, expr| resolver.item(expr))
+    }
+
+    /// Reads the names that a line defines, as elements whatever they are now.
+    pub fn targets(names: Names, span: Span, indexes: &[(Span, i64)]) -> Result<Self, ConstraintError> {
+        Self::read(names, span, indexes, |resolver, expr| match expr.kind {
+            ExprKind::Read(place) => resolver.elements(place, expr.span, true),
+            _ => Err(Finding::new(expr.span, "this is not a name")),
+        })
+    }
+
+    fn read(
+        names: Names,
+        span: Span,
+        indexes: &[(Span, i64)],
+        resolve: impl FnOnce(&mut Resolver, &ast::Expr) -> Result<NodeId, Finding>,
+    ) -> Result<Self, ConstraintError> {
+        let (arena, pattern) = (Bump::new(), Self::default());
+        let indexes = indexes.iter().map(|index| index.0).collect();
+        let mut resolver = Resolver { names, pattern, indexes, unresolved: Unresolved::default() };
+        resolve(&mut resolver, parse_formula(&arena, names.text, span)?)?;
+        resolver.unresolved.finish().map(|()| resolver.pattern)
+    }
+}
+
+struct Resolver<'a> {
+    names: Names<'a>,
+    pattern: Pattern,
+    /// The names of the loops around this point.
+    indexes: Vec<Span>,
+    unresolved: Unresolved,
+}
+
+impl Resolver<'_> {
+    fn push(&mut self, kind: Kind, span: Span) -> NodeId {
+        let mut traits = Traits {
+            has_variable: match kind {
+                Kind::Named(id) => self.names.variables[id].index.is_some(),
+                _ => matches!(kind, Kind::Element { .. }),
+            },
+            has_index: matches!(kind, Kind::Index(_)),
+            has_library_call: match kind {
+                Kind::Call(Function::Named(name), _) => self.names.library.defines(&self.names.text[name]),
+                _ => matches!(kind, Kind::Call(Function::Known(Callee::Function(_)), _)),
+            },
+            has_repeat: matches!(kind, Kind::Repeat(_)),
+        };
+        self.pattern.for_each_operand(&kind, |operand| {
+            let below = self.pattern[operand].traits;
+            traits.has_variable |= below.has_variable;
+            traits.has_index |= below.has_index;
+            traits.has_library_call |= below.has_library_call;
+            traits.has_repeat |=
+                below.has_repeat || below.has_variable && matches!(kind, Kind::Element { .. });
+        });
+        let set = self.set_of(&kind);
+        self.pattern.push(Node { kind, span, traits, set })
+    }
+
+    fn set_of(&self, kind: &Kind) -> Option<SetId> {
+        let (Names { text, variables, .. }, sets) = (self.names, self.names.sets());
+        match kind {
+            _ if sets.is_empty() => None,
+            Kind::Index(depth) => sets.of_index(text, self.indexes[*depth]),
+            Kind::Named(id) => sets.of_values(variables.name(*id)),
+            Kind::Element { name, .. } => sets.of_values(&text[*name]),
+            Kind::Repeat(repeat) => self.pattern[repeat.item].set,
+            _ => None,
+        }
+    }
+
+    /// Adds a leaf whose values are members of `set`.
+    fn push_member(&mut self, kind: Kind, span: Span, set: Option<SetId>) -> NodeId {
+        let traits = Traits { has_index: matches!(kind, Kind::Index(_)), ..Traits::default() };
+        self.pattern.push(Node { kind, span, traits, set })
+    }
+
+    /// Resolves what must be one value.
+    fn expr(&mut self, expr: &ast::Expr) -> Result<NodeId, Finding> {
+        let node = self.item(expr)?;
+        if matches!(self.pattern[node].kind, Kind::Repeat(_)) {
+            return Err(Finding::new(expr.span, "this stands for several values, where one is needed").help(
+                "make it the argument of a function such as `sum`, or pick each value with `for i in 1..n`",
+            ));
+        }
+        Ok(node)
+    }
+
+    fn item(&mut self, expr: &ast::Expr) -> Result<NodeId, Finding> {
+        let kind = match expr.kind {
+            ExprKind::Number(value) => {
+                if is_inexact_whole(&self.names.text[expr.span], value) {
+                    self.pattern.inexact_literal.get_or_insert(expr.span);
+                }
+                Kind::Number(value)
+            }
+            _ if let Some(member) = self.member(expr, None)? => return Ok(member),
+            ExprKind::Read(&ast::Place { name, subscripts: [] }) if !self.is_range(expr) => {
+                self.name(name)?
+            }
+            _ => return deeper(|| self.compound(expr)),
+        };
+        Ok(self.push(kind, expr.span))
+    }
+
+    /// Resolves `expr` if it is a member of a set. As a subscript, it may be `expected` to be of a certain one.
+    fn member(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<Option<NodeId>, Finding> {
+        let (written, is_quoted) = match expr.kind {
+            ExprKind::String(written) => (written, true),
+            ExprKind::Read(&ast::Place { name, subscripts: [] }) if self.may_be_member(name) => {
+                (name.text, false)
+            }
+            _ => return Ok(None),
+        };
+        let (number, set) = match self.names.member(written, expr.span, expected, is_quoted) {
+            Ok(None) => return Ok(None),
+            Ok(Some(found)) => found,
+            Err(ConstraintError::Finding(finding)) => return Err(finding),
+            Err(consequence) => self.unresolved.note(Err(consequence)).unwrap_or((1, None)),
+        };
+        Ok(Some(self.push_member(Kind::Number(number as f64), expr.span, set)))
+    }
+
+    /// Whether there are sets, and `name` is free.
+    fn may_be_member(&self, name: Name) -> bool {
+        !self.names.sets().is_empty() && self.meaning(name).is_none()
+    }
+
+    /// The set that `expr` names.
+    fn set(&self, expr: &ast::Expr) -> Option<SetId> {
+        let ExprKind::Read(&ast::Place { name, subscripts: [] }) = expr.kind else { return None };
+        let Some(DatumValue::Set(set)) = self.datum(name) else { return None };
+        Some(set)
+    }
+
+    fn is_range(&self, expr: &ast::Expr) -> bool {
+        matches!(expr.kind, ExprKind::Range(_)) || self.set(expr).is_some()
+    }
+
+    fn compound(&mut self, expr: &ast::Expr) -> Result<NodeId, Finding> {
+        let kind = match expr.kind {
+            _ if self.is_range(expr) => {
+                let loops = vec![self.open_loop(Span::default(), expr)?];
+                let item = self.push_member(Kind::Index(self.indexes.len() - 1), expr.span, self.set(expr));
+                self.close(Repeat { item, loops, condition: None })
+            }
+            ExprKind::Read(place) => return self.elements(place, expr.span, false),
+            ExprKind::Prefix(operator, operand) => Kind::Prefix(operator, self.expr(operand)?),
+            ExprKind::Chain(first, links) => {
+                let (first, mut resolved) = (self.expr(first)?, SmallVec::with_capacity(links.len()));
+                for &ast::Link { at, operator, operand } in links {
+                    resolved.push(Link { at, operator, operand: self.expr(operand)? });
+                }
+                Kind::Chain(first, resolved)
+            }
+            ExprKind::Conditional { test, then, otherwise } => {
+                Kind::Conditional([self.expr(test)?, self.expr(then)?, self.expr(otherwise)?])
+            }
+            ExprKind::Call(&name, arguments)
+                if name.text == "count" && !self.names.library.defines("count") =>
+            {
+                let mut truths = Vec::new();
+                for argument in arguments {
+                    let item = self.item(argument)?;
+                    truths.push(self.truth_of_each(item));
+                }
+                Kind::Call(Function::Fold(Infix::Add), truths.into())
+            }
+            ExprKind::Call(&name, arguments) if name.text == "len" && !self.names.library.defines("len") => {
+                let &[set] = arguments else {
+                    return Err(Finding::new(expr.span, "`len` takes the name of one set"));
+                };
+                Kind::Number(self.length(set)?)
+            }
+            ExprKind::Call(&name, arguments) => {
+                let function = self.function(name, arguments)?;
+                let items = arguments.iter().map(|argument| self.item(argument));
+                let items: Box<[_]> = items.collect::<Result<_, _>>()?;
+                if let Function::Known(Callee::Builtin(Builtin::Implies)) = function {
+                    // As `!a || b`, the first argument guards the second.
+                    let void = self.push(Kind::Prefix(Prefix::Not, items[0]), arguments[0].span);
+                    Kind::Chain(void, [Link { at: name.span, operator: Infix::Or, operand: items[1] }].into())
+                } else {
+                    Kind::Call(function, items)
+                }
+            }
+            ExprKind::Repeat(&ast::Repeat { item, loops: &ast::Loops { list, condition } }) => {
+                let mut loops = Vec::new();
+                for &&ast::Loop { index, range } in list {
+                    self.check_index(index)?;
+                    loops.push(self.open_loop(index.span, range)?);
+                }
+                let condition = condition.map(|condition| self.expr(condition)).transpose()?;
+                let item = match item {
+                    Some(item) => self.item(item)?,
+                    None => self.push(Kind::Number(0.0), expr.span),
+                };
+                self.close(Repeat { item, loops, condition })
+            }
+            _ => unreachable!("the parser has refused the rest of awk"),
+        };
+        Ok(self.push(kind, expr.span))
+    }
+
+    /// Compares with 0 each value that `item` stands for.
+    fn truth_of_each(&mut self, item: NodeId) -> NodeId {
+        let span = self.pattern[item].span;
+        let kind = if let Kind::Repeat(repeat) = &self.pattern[item].kind {
+            let repeat = Repeat::clone(repeat);
+            Kind::Repeat(Box::new(Repeat { item: self.truth_of_each(repeat.item), ..repeat }))
+        } else {
+            let zero = self.push(Kind::Number(0.0), span);
+            Kind::Chain(item, [Link { at: span, operator: Infix::NotEqual, operand: zero }].into())
+        };
+        self.push(kind, span)
+    }
+
+    /// The number of members of the set that `expr` must name.
+    fn length(&mut self, expr: &ast::Expr) -> Result<f64, Finding> {
+        if let Some(set) = self.set(expr) {
+            return Ok(self.names.sets()[set].members.len() as f64);
+        }
+        match expr.kind {
+            ExprKind::Read(place) if matches!(self.datum(place.name), Some(DatumValue::Broken)) => {
+                Ok(self.unresolved.note(Err(ConstraintError::Consequence)).unwrap_or(0.0))
+            }
+            _ => Err(self.names.not_a_set(expr.span)),
+        }
+    }
+
+    /// `range` must be one, or the name of a set.
+    fn open_loop(&mut self, index: Span, range: &ast::Expr) -> Result<Loop, Finding> {
+        let span = range.span;
+        let (from, to, step) = if let ExprKind::Range(&ast::Range { from, to, step }) = range.kind {
+            (self.expr(from)?, self.expr(to)?, step.map(|step| self.expr(step)).transpose()?)
+        } else {
+            let length = self.length(range)?;
+            (self.push(Kind::Number(1.0), span), self.push(Kind::Number(length), span), None)
+        };
+        self.indexes.push(index);
+        Ok(Loop { index, from, to, step, span })
+    }
+
+    fn close(&mut self, repeat: Repeat) -> Kind {
+        self.indexes.truncate(self.indexes.len() - repeat.loops.len());
+        Kind::Repeat(Box::new(repeat))
+    }
+
+    fn index_named(&self, name: &str) -> Option<usize> {
+        self.indexes.iter().position(|&index| &self.names.text[index] == name)
+    }
+
+    /// What `name` stands for here, in words, unless it is free.
+    fn meaning(&self, name: Name) -> Option<&'static str> {
+        let variables = self.names.variables;
+        if self.index_named(name.text).is_some() {
+            Some("another index")
+        } else if variables.named(name.text).is_some_and(|id| variables[id].defined_at < name.span.start) {
+            Some("a variable")
+        } else if let Some(datum) = self.datum(name) {
+            Some(if matches!(datum, DatumValue::Set(_)) { "a set" } else { "data" })
+        } else {
+            (name.text == "ub").then_some("the upper bound")
+        }
+    }
+
+    fn check_index(&self, index: Name) -> Result<(), Finding> {
+        let Some(hidden) = self.meaning(index) else { return Ok(()) };
+        Err(Finding::new(
+            index.span,
+            format!("the index {} would hide {hidden} of that name", quote(index.text)),
+        )
+        .help("rename the index"))
+    }
+
+    fn name(&mut self, name: Name) -> Result<Kind, Finding> {
+        if let Some(depth) = self.index_named(name.text) {
+            return Ok(Kind::Index(depth));
+        }
+        let resolved = match names::resolve(self.names.text, self.names.variables, name.span) {
+            Err(ConstraintError::Undefined(undefined)) => match self.datum(name) {
+                Some(DatumValue::Number(value)) => Ok(Kind::Number(value)),
+                Some(DatumValue::Array(_)) => {
+                    return Err(Finding::new(name.span, format!("{} is an array", quote(name.text)))
+                        .help(format!("give it a subscript, as in `{}[1]`", name.text)));
+                }
+                Some(DatumValue::Set(_)) => unreachable!("a set is a range"),
+                Some(DatumValue::Broken) => Err(ConstraintError::Consequence),
+                None if name.text == "ub" => Ok(Kind::Number(self.names.outline.ub_value)),
+                None => Err(ConstraintError::Undefined(undefined)),
+            },
+            resolved => resolved.map(Kind::Named),
+        };
+        Ok(self.unresolved.note(resolved).unwrap_or(Kind::Number(0.0)))
+    }
+
+    fn datum(&self, name: Name) -> Option<DatumValue> {
+        let datum = self.names.outline.symbols.data.get(name.text)?;
+        (datum.defined_at < name.span.start).then_some(datum.value)
+    }
+
+    /// Resolves a name with subscripts. Each that is a range becomes a loop around it.
+    fn elements(&mut self, place: &ast::Place, span: Span, is_target: bool) -> Result<NodeId, Finding> {
+        let (name, mut loops, mut depth) = (place.name, Vec::new(), self.indexes.len());
+        for subscript in place.subscripts {
+            if self.is_range(subscript) {
+                loops.push(self.open_loop(Span::default(), subscript)?);
+            }
+        }
+        let mut subscripts = Vec::with_capacity(place.subscripts.len());
+        for (position, subscript) in place.subscripts.iter().enumerate() {
+            let expected = self.names.sets().of_subscript(name.text, position);
+            let node = if self.is_range(subscript) {
+                depth += 1;
+                self.push_member(Kind::Index(depth - 1), subscript.span, self.set(subscript))
+            } else if let Some(member) = self.member(subscript, expected)? {
+                member
+            } else {
+                self.expr(subscript)?
+            };
+            if let Some(set) = self.pattern[node].set.filter(|_| !is_target || expected.is_some()) {
+                self.names.check_subscript(name, subscript.span, set, expected)?;
+            }
+            subscripts.push(node);
+        }
+        let is_computed = |&subscript: &NodeId| {
+            !matches!(self.pattern[subscript].kind, Kind::Number(_))
+                || !self.names.text[self.pattern[subscript].span]
+                    .starts_with(|first: char| first.is_ascii_digit())
+        };
+        let is_looked_up = subscripts.iter().any(|&subscript| self.pattern[subscript].traits.has_variable);
+        let (is_computed, subscripts) = (subscripts.iter().any(is_computed), subscripts.into_boxed_slice());
+        let kind = match self.datum(name).filter(|_| !is_target) {
+            Some(DatumValue::Array(array)) => {
+                let rank = self.names.outline.data[array as usize].extents().len();
+                if rank != subscripts.len() {
+                    let cause = format!(
+                        "{} takes {}, but is given {}",
+                        quote(name.text),
+                        count(rank, "subscript"),
+                        subscripts.len()
+                    );
+                    return Err(Finding::new(span, cause)
+                        .help("write them in one pair of brackets, with commas between them"));
+                }
+                self.pattern.has_computed_subscript |= is_computed && !is_looked_up;
+                Kind::Data { array, subscripts }
+            }
+            Some(DatumValue::Number(_)) => {
+                return Err(Finding::new(span, format!("{} is a number, not an array", quote(name.text)))
+                    .help("remove the subscript"));
+            }
+            Some(DatumValue::Set(_)) => {
+                return Err(Finding::new(span, format!("{} is a set, not an array", quote(name.text)))
+                    .help("a member stands for its number, so write the member or the number alone"));
+            }
+            Some(DatumValue::Broken) => {
+                self.unresolved.note(Err(ConstraintError::Consequence)).unwrap_or(Kind::Number(0.0))
+            }
+            None => {
+                self.pattern.has_computed_subscript |= is_computed;
+                let array = self.names.outline.symbols.array_numbers.get(name.text).copied();
+                Kind::Element { name: name.span, array, subscripts }
+            }
+        };
+        let item = self.push(kind, span);
+        if loops.is_empty() {
+            return Ok(item);
+        }
+        let kind = self.close(Repeat { item, loops, condition: None });
+        Ok(self.push(kind, span))
+    }
+
+    fn function(&mut self, name: Name, arguments: &[&ast::Expr]) -> Result<Function, Finding> {
+        let library = self.names.library;
+        let fold = [("sum", Infix::Add), ("all", Infix::And), ("any", Infix::Or)]
+            .into_iter()
+            .find(|fold| fold.0 == name.text);
+        if let Some((_, operator)) = fold.filter(|_| !library.defines(name.text)) {
+            return Ok(Function::Fold(operator));
+        }
+        let is_range = |expr: &&ast::Expr| self.is_range(expr) || matches!(expr.kind, ExprKind::Repeat(_));
+        let is_several = |expr: &&ast::Expr| {
+            is_range(expr)
+                || matches!(expr.kind, ExprKind::Read(place) if place.subscripts.iter().any(is_range))
+        };
+        if arguments.iter().any(is_several) {
+            return Ok(Function::Named(name.span));
+        }
+        numeric_callee(self.names, name.span, arguments.len()).map(Function::Known)
+    }
+}
+
+/// What a formula's call to `name` means.
+pub(super) fn numeric_callee(names: Names, name: Span, arguments: usize) -> Result<Callee, Finding> {
+    let text = &names.text[name];
+    match names.library.callee(Name { text, span: name }, arguments)? {
+        Callee::String(_) => {
+            Err(Finding::new(name, format!("`{text}` works on strings, and formulas have only numbers"))
+                .help("call it from a function in a library"))
+        }
+        callee => Ok(callee),
+    }
+}

@@ -1,0 +1,154 @@
+//! Sets of names. A member stands for its number, so only reading a model and naming things need them.
+
+use foldhash::HashMap;
+
+use crate::base::diagnostic::quote;
+use crate::base::source::{Span, Text};
+
+/// The most members that a message lists.
+const MAX_LISTED: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SetId(u32);
+
+#[derive(Debug)]
+pub(crate) struct Set {
+    pub name: String,
+    /// They are distinct. A set that is written `{}` has none until a table gives them.
+    pub members: Vec<String>,
+    numbers: HashMap<String, i64>,
+}
+
+/// The sets over which the subscripts and the values of a name run, where they do.
+#[derive(Debug, Default)]
+pub(crate) struct Signature {
+    pub subscripts: Vec<Option<SetId>>,
+    pub values: Option<SetId>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Sets {
+    list: Vec<Set>,
+    by_name: HashMap<String, SetId>,
+    /// By the name of a variable, or of an array without its subscripts.
+    pub signatures: HashMap<Box<str>, Signature>,
+}
+
+/// A loop index in one copy of a line.
+pub(crate) struct NamedIndex<'a> {
+    pub name: &'a str,
+    pub value: i64,
+    /// The name of that value, if the loop runs over a set.
+    pub member: Option<&'a str>,
+}
+
+impl Set {
+    pub fn new(name: &str, members: Vec<String>) -> Self {
+        Self { name: name.to_owned(), numbers: members.iter().cloned().zip(1..).collect(), members }
+    }
+
+    pub fn number(&self, member: &str) -> Option<i64> {
+        self.numbers.get(member).copied()
+    }
+
+    pub fn member(&self, number: i64) -> Option<&str> {
+        self.members.get(usize::try_from(number.checked_sub(1)?).ok()?).map(String::as_str)
+    }
+
+    /// Its first members, for a message.
+    pub fn listing(&self) -> String {
+        let listed: Vec<_> = self.members.iter().take(MAX_LISTED).map(|member| quote(member)).collect();
+        listed.join(", ") + if self.members.len() > MAX_LISTED { ", ..." } else { "" }
+    }
+}
+
+impl Sets {
+    /// It replaces a set of the same name.
+    pub fn define(&mut self, set: Set) -> SetId {
+        let id = *self.by_name.entry(set.name.clone()).or_insert(SetId(self.list.len() as u32));
+        match self.list.get_mut(id.0 as usize) {
+            Some(old) => *old = set,
+            None => self.list.push(set),
+        }
+        id
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    /// In order of definition.
+    pub fn iter(&self) -> impl Iterator<Item = (SetId, &Set)> {
+        (0..).map(SetId).zip(&self.list)
+    }
+
+    pub fn named(&self, name: &str) -> Option<SetId> {
+        self.by_name.get(name).copied()
+    }
+
+    /// The set of the subscript at `position`, in the array `base`.
+    pub fn of_subscript(&self, base: &str, position: usize) -> Option<SetId> {
+        *self.signatures.get(base)?.subscripts.get(position)?
+    }
+
+    /// The set of the values of a variable, or of an array of them.
+    pub fn of_values(&self, base: &str) -> Option<SetId> {
+        self.signatures.get(base)?.values
+    }
+
+    /// The set over which the loop with this `index` runs. Its name follows the `in` after the index.
+    pub fn of_index(&self, text: &Text, index: Span) -> Option<SetId> {
+        if self.is_empty() || index.len() == 0 {
+            return None;
+        }
+        let after = text.as_str()[index.end..].trim_ascii_start().strip_prefix("in")?;
+        self.named(after.trim_start_matches([' ', '\t', '(']).split(separates_names).next()?)
+    }
+
+    /// Whether anything in `written` may expand: it has a range, or it may have a set, a member in quotes or a loop.
+    pub fn may_expand(&self, written: &str) -> bool {
+        let is_wanted = |word: &str| word == "for" || self.by_name.contains_key(word);
+        let mut names = written.split(separates_names).filter(|word| !word.starts_with(char::is_numeric));
+        written.contains("..") || !self.is_empty() && (written.contains('"') || names.any(is_wanted))
+    }
+
+    /// An index without a name, as a range that stands for a subscript has, is left out.
+    pub fn name_indexes<'a>(
+        &'a self,
+        text: &'a Text,
+        indexes: impl Iterator<Item = (Span, i64)>,
+    ) -> Vec<NamedIndex<'a>> {
+        let named = |(index, value): (Span, i64)| {
+            let member = self.of_index(text, index).and_then(|set| self[set].member(value));
+            NamedIndex { name: &text[index], value, member }
+        };
+        indexes.filter(|(index, _)| index.len() > 0).map(named).collect()
+    }
+}
+
+impl std::ops::Index<SetId> for Sets {
+    type Output = Set;
+
+    fn index(&self, id: SetId) -> &Set {
+        &self.list[id.0 as usize]
+    }
+}
+
+fn separates_names(character: char) -> bool {
+    !character.is_ascii_alphanumeric() && character != '_'
+}
+
+/// A list such as `i = 1, d = Mon` between two texts, or nothing if there are no indexes.
+pub(crate) fn list_indexes<'a>(
+    before: &str,
+    indexes: impl IntoIterator<Item = NamedIndex<'a>>,
+    after: &str,
+) -> String {
+    let show = |NamedIndex { name, value, member }| match member {
+        Some(member) => format!("{name} = {member}"),
+        None => format!("{name} = {value}"),
+    };
+    let list = indexes.into_iter().map(show).collect::<Vec<_>>().join(", ");
+    if list.is_empty() { list } else { format!("{before}{list}{after}") }
+}
