@@ -156,6 +156,11 @@ impl Model {
         self.problem.name()
     }
 
+    /// The name and the text of each file that it has been read from: its own, then its libraries, then its tables.
+    pub fn sources(&self) -> impl Iterator<Item = (&str, String)> {
+        self.problem.text.files()
+    }
+
     /// The upper bound that the header or the options give.
     pub fn ub(&self) -> Option<u64> {
         self.problem.ub

@@ -1,10 +1,14 @@
-//! Numbers that a program gives to a model.
+//! What a program gives to a model: numbers, a table or the members of a set.
 
 use std::sync::Arc;
 
-use super::Error;
+use foldhash::HashSet;
 
-/// A number or an array, for [`Options::data`](crate::Options::data).
+use super::Error;
+use super::diagnostic::quote;
+use super::source::Source;
+
+/// A number, an array, a table or a set, for [`Options::data`](crate::Options::data).
 ///
 /// ```
 /// use cp2wcsp::{Data, Model, Options, Source};
@@ -16,10 +20,17 @@ use super::Error;
 /// # Ok::<(), cp2wcsp::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Data {
-    /// The length of each dimension. A number has none.
-    pub(crate) shape: Vec<usize>,
-    pub(crate) values: Arc<[f64]>,
+pub struct Data(pub(crate) Content);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Content {
+    /// `shape` has the length of each dimension. One number has none.
+    Numbers {
+        shape: Vec<usize>,
+        values: Arc<[f64]>,
+    },
+    Table(Arc<Source>),
+    Members(Arc<[String]>),
 }
 
 impl Data {
@@ -43,6 +54,41 @@ impl Data {
         if values.iter().any(|value| value.is_nan()) {
             return Err(Error::Argument("data cannot be NaN".to_owned()));
         }
-        Ok(Self { shape, values })
+        Ok(Self(Content::Numbers { shape, values }))
+    }
+
+    /// A CSV file. It is read with the model, whose subscripts say how it may be laid out and what its labels mean.
+    ///
+    /// ```
+    /// use cp2wcsp::{Data, Model, Options, Source};
+    ///
+    /// let mut options = Options::default();
+    /// options.data.push(("price".to_owned(), Data::table(Source::new("prices.csv", "tea;3\ncake;5\n")?)));
+    /// let text = "m\nitem = {}\nprice[item] =\nchoice item\nprice[choice]\n";
+    /// let model = Model::read([Source::new("m.cp", text)?], options)?;
+    /// assert_eq!(model.explain(&model.solution([("choice", 2)])?)?.total, 5);
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    pub fn table(source: Source) -> Self {
+        Self(Content::Table(Arc::new(source)))
+    }
+
+    /// The members of a set, in order. Blanks around a name do not count.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if there is none, or one is empty, repeated or more than one line.
+    pub fn set<Name: AsRef<str>>(members: impl IntoIterator<Item = Name>) -> Result<Self, Error> {
+        let members: Arc<[_]> = members.into_iter().map(|name| name.as_ref().trim().to_owned()).collect();
+        let mut seen = HashSet::default();
+        let cause = match members
+            .iter()
+            .find(|&name| name.is_empty() || name.contains(char::is_control) || !seen.insert(name))
+        {
+            Some(name) if seen.contains(name) => format!("the member {} is repeated", quote(name)),
+            Some(name) => format!("the member {name:?} needs a name on one line"),
+            None if members.is_empty() => "a set needs a member".to_owned(),
+            None => return Ok(Self(Content::Members(members.clone()))),
+        };
+        Err(Error::Argument(cause))
     }
 }

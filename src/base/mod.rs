@@ -14,6 +14,7 @@ pub(crate) mod source;
 pub(crate) mod tuning;
 
 pub use cancellation::Cancellation;
+pub(crate) use data::Content;
 pub use data::Data;
 pub use decimal::{Decimal, ParseDecimalError};
 pub use error::{Error, ErrorKind};

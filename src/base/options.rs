@@ -25,7 +25,7 @@ pub struct Options {
     /// Each replaces the value of a constant or of a `NAME =` line, which the model must have. The last for a name holds.
     pub defines: Vec<(String, f64)>,
     /// Each replaces the model's definition of that name, keeping its subscripts. If there is none, it defines the name,
-    /// with subscripts from 0.
+    /// with subscripts from 0. The last for a name holds.
     pub data: Vec<(String, Data)>,
     /// Splits large formulas into small functions, with auxiliary variables where needed. The default is not to.
     pub decompose: Option<Decomposition>,

@@ -1,6 +1,6 @@
 //! Tells what kind of line this is, from its shape alone.
 
-use super::words::{Integer, is_name, is_name_byte, words};
+use super::words::{Integer, is_name, is_name_byte, trimmed, words};
 use crate::awk::syntax::starts_loop;
 use crate::base::Decimal;
 use crate::base::source::{Span, Text};
@@ -181,6 +181,23 @@ pub(super) fn base(text: &Text, name: Span) -> Span {
     Span::new(name.start, name.start + text[name].find('[').unwrap_or(name.len()))
 }
 
+/// The subscripts of `name`, which has none unless it is like `cell[i, 1..9]`.
+pub(super) fn subscripts(text: &Text, name: Span) -> Vec<Span> {
+    let (mut found, mut start) = (Vec::new(), name.start);
+    for (at, here) in (name.start..).zip(with_depths(&text[name])) {
+        match here {
+            (b'[', 0) => start = at + 1,
+            (b',', 1) => found.push(trimmed(text, Span::new(std::mem::replace(&mut start, at + 1), at))),
+            (b']', 0) => {
+                found.push(trimmed(text, Span::new(start, at)));
+                break;
+            }
+            _ => {}
+        }
+    }
+    found
+}
+
 /// Whether a field has a `..` outside all brackets.
 pub(super) fn is_range(field: &str) -> bool {
     field.contains("..")
@@ -209,7 +226,7 @@ pub(super) fn inside_call(text: &Text, line: Span) -> Option<Span> {
 }
 
 /// Cuts a line before the `for` that repeats it, if it has one.
-pub(super) fn split_loops(text: &Text, line: Span, sets: &Sets) -> Option<(Span, Span)> {
+pub(super) fn split_loops(text: &Text, line: Span, has_sets: bool) -> Option<(Span, Span)> {
     let written = &text[line];
     // A line of data may have megabytes, and has no letter after its name.
     let written = &written[..memchr::memrchr(b'f', written.as_bytes())? + 1];
@@ -219,9 +236,7 @@ pub(super) fn split_loops(text: &Text, line: Span, sets: &Sets) -> Option<(Span,
             && at > 0
             && !is_name_byte(written.as_bytes()[at - 1])
             && text[line][at..].strip_prefix("for").is_some_and(|rest| {
-                rest.starts_with([' ', '\t'])
-                    && starts_loop(rest)
-                    && (!sets.is_empty() || rest.contains(".."))
+                rest.starts_with([' ', '\t']) && starts_loop(rest) && (has_sets || rest.contains(".."))
             })
     };
     let (at, _) = with_depths(written).enumerate().find(is_for)?;

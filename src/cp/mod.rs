@@ -2,7 +2,7 @@
 //!
 //! [`outline`] makes one quick pass over the lines, which defines the variables and only finds the constraints.
 //! [`constraints`] then reads those on all threads, with the help of [`formula`], [`table`], [`keyword`] and [`reuse`].
-//! Both passes [`expand`] ranges, arrays and `for`.
+//! Both passes [`expand`] ranges, arrays and `for`. Data that is supplied as a CSV file is read by [`sheet`].
 
 mod constraints;
 mod errors;
@@ -17,6 +17,7 @@ mod outline;
 mod precision;
 mod reuse;
 mod row_scan;
+mod sheet;
 mod table;
 mod words;
 
@@ -61,7 +62,8 @@ pub(crate) fn read(
     let mut text = Text::default();
     let end = sources.into_iter().map(|source| text.push(source).end).last();
     let model = Span::new(0, end.unwrap_or_else(|| text.push(Source::empty()).end));
-    let library_files: Vec<_> = options.libraries.iter().map(|library| text.push(library.clone())).collect();
+    let library_files: Vec<_> = options.libraries.iter().map(|library| text.push_copy(library)).collect();
+    let mut supplied = outline::Supplied::new(options, &mut text)?;
 
     let mut report = Report::default();
     let mut header = header::read(&text, model).map_err(|finding| finding.into_error(&text))?;
@@ -87,7 +89,6 @@ pub(crate) fn read(
     let Some(library) = load(&|_| false, &|_| false, &mut report) else {
         return Err(report.into_error(&text));
     };
-    let mut supplied = outline::Supplied::new(options)?;
     let reader = outline::Reader::new(&text, &library, options, tuning, &mut supplied, &mut report);
     let (outline, variables) = reader.read(&header, ub_value, model.end);
     let is_array = |name: &str| {

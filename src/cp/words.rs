@@ -51,6 +51,23 @@ pub(super) fn trimmed(text: &Text, span: Span) -> Span {
     Span::new(end - content.trim_ascii_start().len(), end)
 }
 
+/// The places `within` some lines where `name` stands as a whole word, outside comments.
+pub(super) fn mentions<'a>(text: &'a Text, within: Span, name: &'a str) -> impl Iterator<Item = Span> + 'a {
+    let (bytes, mut line) = (text.as_str().as_bytes(), (Span::default(), Span::default()));
+    let places =
+        memchr::memmem::find_iter(text[within].as_bytes(), name).map(move |offset| within.start + offset);
+    places.map(|start| Span::new(start, start + name.len())).filter(move |word| {
+        if word.start > 0 && is_name_byte(bytes[word.start - 1]) || is_name_byte(bytes[word.end]) {
+            return false;
+        }
+        if line.0.end < word.end {
+            let whole = text.line_around(word.start);
+            line = (whole, without_comment(text, whole));
+        }
+        word.start < line.1.end
+    })
+}
+
 #[inline]
 pub(super) fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'

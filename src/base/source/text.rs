@@ -51,15 +51,32 @@ pub(crate) struct Text {
 impl Text {
     /// Appends a file and returns where it lies. It ends with a newline.
     pub fn push(&mut self, source: Source) -> Span {
-        let start = self.content.len();
-        if start == 0 {
-            self.content = source.text;
-        } else {
-            self.content.push_str(&source.text);
+        if !self.files.is_empty() {
+            return self.push_copy(&source);
         }
-        self.files.push((start, source.name));
+        *self = Self { content: source.text, files: vec![(0, source.name)], ..Self::default() };
+        Span::new(0, self.content.len())
+    }
+
+    /// Like [`Self::push`], for a file that is needed elsewhere too.
+    pub fn push_copy(&mut self, source: &Source) -> Span {
+        let start = self.content.len();
+        self.content.push_str(&source.text);
+        self.files.push((start, source.name.clone()));
         self.line_index.take();
         Span::new(start, self.content.len())
+    }
+
+    /// The name and the text of each file, with the lines that were joined apart again.
+    pub fn files(&self) -> impl Iterator<Item = (&str, String)> {
+        self.files.iter().enumerate().map(|(number, (start, name))| {
+            let end = self.files.get(number + 1).map_or(self.content.len(), |next| next.0);
+            let mut content = self.content[*start..end].to_owned();
+            for join in &self.joins[self.joins_before(*start)..self.joins_before(end)] {
+                content.replace_range(join - start - 1..=join - start, "\\\n");
+            }
+            (&name[..], content)
+        })
     }
 
     /// Makes one line of two, by blanking `span`, which ends with the newline between them. Positions still count

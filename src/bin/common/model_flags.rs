@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use cp2wcsp::{Decimal, Decomposition, Error, Options, Source};
+use cp2wcsp::{Data, Decimal, Decomposition, Error, Options, Source};
+
+use super::input;
 
 const DEFAULT_LIBRARY: &str = "libcp.awk";
 
@@ -21,6 +23,10 @@ pub struct ModelFlags {
     /// Replace the value of a constant, or of a `NAME =` line; may be repeated
     #[arg(short = 'D', long, value_name = "NAME=VALUE", value_parser = definition)]
     define: Vec<(String, f64)>,
+
+    /// Take the array or set NAME from a CSV file; may be repeated
+    #[arg(long, value_name = "NAME=FILE", value_parser = table)]
+    data: Vec<(String, PathBuf)>,
 
     /// Load awk functions from FILE; may be repeated [default: libcp.awk from AWKPATH or the working directory]
     #[arg(short, long = "lib", value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -58,8 +64,12 @@ pub enum Decompose {
 }
 
 impl ModelFlags {
-    /// The files that are to be loaded as libraries.
-    pub fn libraries(&self) -> Vec<PathBuf> {
+    /// The libraries and the tables that are to be read.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.libraries().into_iter().chain(self.data.iter().map(|(_, path)| path.clone())).collect()
+    }
+
+    fn libraries(&self) -> Vec<PathBuf> {
         if self.no_lib || !self.lib.is_empty() {
             return self.lib.clone();
         }
@@ -71,6 +81,9 @@ impl ModelFlags {
     pub fn options(&self) -> Result<Options, Error> {
         let mut options = Options::default();
         options.libraries = self.libraries().iter().map(Source::from_path).collect::<Result<_, _>>()?;
+        for (name, path) in &self.data {
+            options.data.push((name.clone(), Data::table(input::read(path, 1)?)));
+        }
         options.decimal_ub = self.ub;
         options.defines = self.define.clone();
         options.max_expansion = self.max_expansion;
@@ -92,6 +105,18 @@ fn definition(word: &str) -> Result<(String, f64), &'static str> {
         .split_once('=')
         .and_then(|(name, value)| Some((name.trim().to_owned(), value.trim().parse::<f64>().ok()?)));
     parsed.filter(|(_, value)| value.is_finite()).ok_or("expected a name, `=` and a number, as in n=100")
+}
+
+fn table(word: &str) -> Result<(String, PathBuf), &'static str> {
+    let is_name = |name: &str| {
+        name.starts_with(|first: char| !first.is_ascii_digit())
+            && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    };
+    let (name, file) = word
+        .split_once('=')
+        .filter(|(name, file)| is_name(name) && !file.is_empty())
+        .ok_or("expected a name, `=` and a file, as in price=prices.csv")?;
+    Ok((name.to_owned(), file.into()))
 }
 
 /// Limits are large, so `1e12` is accepted too. One beyond 64 bits means no limit.

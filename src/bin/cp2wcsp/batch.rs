@@ -22,7 +22,7 @@ pub fn convert_each(flags: &Flags, folder: &Path) -> Result<(), Failure> {
     let (files, outputs) = (&flags.files, outputs(flags, folder)?);
     let options = flags.options()?;
     if !flags.check {
-        protect(files.iter().chain(&flags.model.libraries()), &outputs)?;
+        protect(files.iter().chain(&flags.model.files()), &outputs)?;
         std::fs::create_dir_all(folder).map_err(|cause| Failure::writing(folder.display(), cause))?;
     }
 

@@ -20,7 +20,7 @@ pub fn convert_one(flags: &Flags) -> Result<(), Failure> {
     let inputs = if flags.files.is_empty() { &standard[..] } else { &flags.files };
     let output = flags.output.as_ref().unwrap_or(&standard[0]);
     if !flags.check {
-        protect(inputs.iter().chain(&flags.model.libraries()), std::slice::from_ref(output))?;
+        protect(inputs.iter().chain(&flags.model.files()), std::slice::from_ref(output))?;
     }
     match flags.misleading_name() {
         Some(cause) if flags.strict => return Err(Failure::Message(cause)),

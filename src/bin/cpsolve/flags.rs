@@ -91,7 +91,7 @@ pub struct Flags {
 }
 
 impl Flags {
-    /// Reads the libraries.
+    /// Reads the libraries and the tables.
     pub fn options(&self) -> Result<Options, Error> {
         let mut options = self.model.options()?;
         options.jobs = self.jobs;

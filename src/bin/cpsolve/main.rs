@@ -39,7 +39,7 @@ fn main() -> ExitCode {
 
 fn run(flags: &Arc<Flags>) -> Result<Status, Failure> {
     let output = flags.output.clone().unwrap_or_else(|| PathBuf::from("-"));
-    protect(flags.files.iter().chain(&flags.model.libraries()), std::slice::from_ref(&output))?;
+    protect(flags.files.iter().chain(&flags.model.files()), std::slice::from_ref(&output))?;
     let options = flags.options()?;
     let sources =
         flags.files.iter().map(|path| input::read(path, options.threads())).collect::<Result<Vec<_>, _>>()?;

@@ -28,10 +28,7 @@ fn run(flags: &Flags) -> Result<(), Failure> {
     }
     let (parts, solutions) = flags.inputs();
     let output = flags.output.clone().unwrap_or_else(|| PathBuf::from("-"));
-    protect(
-        parts.iter().chain([&solutions]).chain(&flags.meaning.libraries()),
-        std::slice::from_ref(&output),
-    )?;
+    protect(parts.iter().chain([&solutions]).chain(&flags.meaning.files()), std::slice::from_ref(&output))?;
     let destination = Destination::open(&output)?;
 
     let sources = parts.iter().map(|path| input::read(path, 1)).collect::<Result<Vec<_>, _>>()?;

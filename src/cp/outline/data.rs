@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::listing::{self, Listing};
+use super::supplied::Numbers;
 use super::targets::Targets;
 use super::{Previous, Reader, Statement, footprint};
 use crate::awk::math::{Array, Extent, Table, show};
@@ -52,8 +53,8 @@ impl Reader<'_, '_> {
             return self.number(statement, name, value).map(|()| Previous::Other);
         }
         self.allowances.data.spend(if targets.has_range { targets.count } else { 0 }, name)?;
-        if self.supplied.data(&self.text[targets.base]).is_some() {
-            self.fill_with_supplied(statement, &targets, name)?;
+        if self.supplied.data.contains_key(&self.text[targets.base]) {
+            self.fill_with_supplied(statement, targets, name)?;
         } else if targets.has_range {
             self.fill_with_listing(statement, &targets, name, listing)?;
         } else {
@@ -112,23 +113,31 @@ impl Reader<'_, '_> {
     fn fill_with_supplied(
         &mut self,
         statement: &Statement,
-        targets: &Targets,
+        mut targets: Targets,
         name: Span,
     ) -> Result<(), ConstraintError> {
-        let base = &self.text[targets.base];
+        let (base, has_loops) = (&self.text[targets.base], statement.repetition.is_some());
         self.claim(base, name);
-        let supplied = self.supplied.data(base).expect("the caller has looked");
-        let (data, first) = (supplied.data, supplied.taken);
+        self.read_table(name, &targets, has_loops)?;
+        let Numbers { shape, table } = self.supplied_numbers(base, name)?;
+        let supplied = self.supplied.data.get_mut(base).expect("the caller has looked");
+        let (first, count) = (supplied.taken, table.entries().len());
+        // A table has the whole box around a loop's elements, in the order of the subscripts.
+        if has_loops && first == 0 && supplied.file.is_some() {
+            supplied.taken = count;
+            for ((extent, set), &length) in targets.extents.iter_mut().zip(&targets.sets).zip(&shape) {
+                *extent = Extent { low: if set.is_some() { 1 } else { extent.low }, length };
+            }
+            return self.make_room(&targets, name, Some(table)).map(drop);
+        }
         supplied.taken += targets.count as usize;
         let lengths: Vec<_> = targets.extents.iter().map(|extent| extent.length).collect();
-        let is_whole_box =
-            Extent::volume(&targets.extents) == targets.count && data.values.len() as u64 == targets.count;
-        if is_whole_box && data.shape.len() > 1 && data.shape != lengths {
-            let cause =
-                format!("{} has the shape {lengths:?} here, but is given {:?}", quote(base), data.shape);
+        let is_whole_box = Extent::volume(&targets.extents) == targets.count && count as u64 == targets.count;
+        if is_whole_box && shape.len() > 1 && shape != lengths {
+            let cause = format!("{} has the shape {lengths:?} here, but is given {shape:?}", quote(base));
             return Err(Finding::new(name, cause).help("transpose it, or give a flat list").into());
         }
-        self.fill_in_order(statement, targets, name, Table::new(data.values.iter().copied().collect()), first)
+        self.fill_in_order(statement, &targets, name, table, first)
     }
 
     fn fill_with_listing(

@@ -7,6 +7,7 @@ use crate::awk::syntax::stray_character;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
 use crate::cp::errors::inexact_literal;
+use crate::cp::line::base;
 use crate::cp::words::{is_inexact_whole, trimmed};
 
 #[derive(Default)]
@@ -106,7 +107,14 @@ impl Listing {
         if block.len() != self.numbers.len() as u64 {
             let (needed, given) = (count(block.len() as usize, "number"), self.numbers.len());
             let cause = format!("{} needs {needed}, but is given {given}", quote(&text[name]));
-            let help = "separate them with blanks, commas or semicolons, and write decimals with a point; to compute them, use `for`";
+            let help = if given == 0 {
+                format!(
+                    "list them after the `=`, or give a CSV file with `--data {}=FILE`",
+                    &text[base(text, name)]
+                )
+            } else {
+                "separate them with blanks, commas or semicolons, and write decimals with a point; to compute them, use `for`".to_owned()
+            };
             return Err(misread.map_or_else(
                 || Finding::new(name, &cause).help(help),
                 |it| it.and(&format!(", and {cause}")),

@@ -11,6 +11,7 @@ mod number_scan;
 mod repetition;
 mod sets;
 mod supplied;
+mod tables;
 mod targets;
 
 pub(super) use continuation::join_continued_lines;
@@ -59,6 +60,8 @@ pub(super) struct Reader<'a, 'options> {
     longest_formula: u64,
     /// For each array of data, the box of its elements. The array itself may have room to grow.
     data_extents: Vec<Vec<Extent>>,
+    /// The sets that are written `{}`, and wait for the labels of a table.
+    open_sets: Vec<SetId>,
     /// For each name of variables, the set from which all its lines so far have taken their values.
     value_sets: HashMap<&'a str, Option<SetId>>,
 }
@@ -122,6 +125,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             longest_formula: 0,
             allowances: Allowances { variables, values, data },
             data_extents: Vec::new(),
+            open_sets: Vec::new(),
             value_sets: HashMap::default(),
         }
     }
@@ -218,7 +222,8 @@ impl<'a, 'options> Reader<'a, 'options> {
         if has_range && let Some(finding) = mistakes::leading_for(text, &self.variables, line) {
             return Err(finding.into());
         }
-        let loops = if has_range { split_loops(text, line, &self.outline.symbols.sets) } else { None };
+        let loops =
+            if has_range { split_loops(text, line, !self.outline.symbols.sets.is_empty()) } else { None };
         statement.body = loops.map_or(line, |(body, _)| body);
         self.outline.is_extended |= has_range;
         let (body, has_decimals) = (statement.body, self.outline.is_extended);
@@ -226,6 +231,10 @@ impl<'a, 'options> Reader<'a, 'options> {
             shape @ (Shape::Other | Shape::TableHead) => self.as_named_domain(body, &shape).unwrap_or(shape),
             shape => shape,
         };
+        let defines_set = matches!(shape, Shape::Data { name, value } if self.is_set_definition(name, value));
+        if has_range && !defines_set {
+            self.fill_open_sets(line);
+        }
         if let Some((_, loops)) = loops {
             statement.repetition =
                 Some(self.repetition(body, loops).inspect_err(|_| self.break_definition(&shape))?);
@@ -252,7 +261,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             Shape::NameAndIntegers { name, integers: items } | Shape::NameAndItems { name, items } => {
                 self.name_and_items(statement, name, items).inspect_err(|_| self.break_definition(&shape))
             }
-            Shape::Data { name, value } if self.is_set_definition(name, value) => {
+            Shape::Data { name, value } if defines_set => {
                 self.outline.is_extended = true;
                 self.set(&statement, name, value).inspect_err(|_| self.break_definition(&shape))
             }

@@ -46,7 +46,12 @@ impl Reader<'_, '_> {
                 .help("list its members")
                 .into());
         }
-        self.define_set(Set::new(written, members?), name.start);
+        let (own, supplied) = (members?, self.supplied_members(name)?);
+        let members = supplied.unwrap_or(own);
+        if members.is_empty() {
+            self.open_sets.extend(self.outline.symbols.sets.named(written));
+        }
+        self.define_set(Set::new(written, members), name.start);
         Ok(Previous::Other)
     }
 

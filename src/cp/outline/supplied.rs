@@ -1,35 +1,57 @@
-//! The values that the user gives from outside the model: `-D`, and a program's data.
+//! The values that the user gives from outside the model: `-D`, `--data`, and a program's data.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
-use memchr::memmem;
 
 use super::Reader;
 use crate::awk::math::{Array, Extent, Table};
 use crate::base::diagnostic::{Finding, nearest, quote};
-use crate::base::source::Span;
-use crate::base::{Data, Error, Options};
-use crate::cp::words::{is_name, is_name_byte, without_comment};
-use crate::problem::{Datum, DatumValue};
+use crate::base::source::{Span, Text};
+use crate::base::{Content, Error, Options};
+use crate::cp::errors::ConstraintError;
+use crate::cp::line::{Shape, base, shape, split_loops, subscripts};
+use crate::cp::sheet;
+use crate::cp::words::{is_name, mentions, without_comment};
+use crate::problem::{Datum, DatumValue, Set};
 
 pub(in crate::cp) struct Supplied<'a> {
     defines: HashMap<String, f64>,
     used: HashSet<String>,
-    data: HashMap<&'a str, SuppliedData<'a>>,
+    pub(super) data: BTreeMap<&'a str, SuppliedData<'a>>,
 }
 
 pub(super) struct SuppliedData<'a> {
-    pub data: &'a Data,
+    pub given: Given<'a>,
+    /// Where the CSV file lies in the text, if it is one.
+    pub file: Option<Span>,
+    /// The name with its subscripts, and the loops, of the model's first definition of a table's name.
+    pub definition: Option<(Span, Option<Span>)>,
     /// The model's first definition of the name, once that has been met.
     pub defined_at: Option<Span>,
     /// How many of its numbers the model's definitions have wanted.
     pub taken: usize,
 }
 
+#[derive(Clone)]
+pub(super) enum Given<'a> {
+    Numbers(Numbers),
+    Members(&'a [String]),
+    /// It becomes numbers once the model has said how it may be laid out.
+    File(Span),
+}
+
+#[derive(Clone)]
+pub(super) struct Numbers {
+    /// The length of each dimension. One number has none.
+    pub shape: Vec<usize>,
+    pub table: Table,
+}
+
 impl<'a> Supplied<'a> {
-    pub fn new(options: &'a Options) -> Result<Self, Error> {
+    /// Adds the CSV files to `text`, so that messages can show their cells.
+    pub fn new(options: &'a Options, text: &mut Text) -> Result<Self, Error> {
         if let Some((name, _)) = options.data.iter().find(|(name, _)| !is_name(name)) {
             return Err(Error::Argument(format!("{} is not a name that data can have", quote(name))));
         }
@@ -37,11 +59,19 @@ impl<'a> Supplied<'a> {
             return Err(Error::Argument(format!("{} cannot be defined as NaN", quote(name))));
         }
         let defines = options.defines.iter().map(|(name, value)| (name.replace(' ', ""), *value)).collect();
-        let data = options
-            .data
-            .iter()
-            .map(|(name, data)| (&**name, SuppliedData { data, defined_at: None, taken: 0 }))
-            .collect();
+        let mut data = BTreeMap::new();
+        for (name, content) in &options.data {
+            let given = match &content.0 {
+                Content::Numbers { shape, values } => Given::Numbers(Numbers {
+                    shape: shape.clone(),
+                    table: Table::new(values.iter().copied().collect()),
+                }),
+                Content::Members(members) => Given::Members(members),
+                Content::Table(source) => Given::File(text.push_copy(source)),
+            };
+            let file = if let Given::File(file) = given { Some(file) } else { None };
+            data.insert(&**name, SuppliedData { given, file, definition: None, defined_at: None, taken: 0 });
+        }
         Ok(Self { defines, used: HashSet::default(), data })
     }
 
@@ -55,35 +85,71 @@ impl<'a> Supplied<'a> {
             None => Ok(()),
         }
     }
-
-    pub(super) fn data(&mut self, name: &str) -> Option<&mut SuppliedData<'a>> {
-        self.data.get_mut(name)
-    }
 }
 
 impl Reader<'_, '_> {
-    /// Defines all the supplied data, with subscripts from 0. That holds unless the model defines the name.
+    /// Defines the supplied data, with subscripts from 0. That holds unless the model defines the name.
     pub(super) fn define_supplied_data(&mut self) {
-        for (name, Data { shape, values }) in &self.options.data {
-            let value = if shape.is_empty() {
-                DatumValue::Number(values[0])
-            } else {
-                let extents: Vec<_> = shape.iter().map(|&length| Extent { low: 0, length }).collect();
-                self.outline.data.push(Arc::new(Array::filled(
-                    name,
-                    extents.clone(),
-                    Table::new(values.iter().copied().collect()),
-                )));
-                self.data_extents.push(extents);
-                DatumValue::Array(self.outline.data.len() as u32 - 1)
-            };
-            self.outline.symbols.data.insert(name[..].into(), Datum { defined_at: 0, value });
+        for name in self.supplied.data.keys().copied().collect::<Vec<_>>() {
+            if let Given::Numbers(numbers) = &self.supplied.data[name].given {
+                self.define_from_zero(name, numbers.clone());
+            } else if let Err(finding) = self.define_if_only_used(name) {
+                self.report.error(finding);
+                self.outline
+                    .symbols
+                    .data
+                    .insert(name.into(), Datum { defined_at: 0, value: DatumValue::Broken });
+            }
         }
+    }
+
+    fn define_from_zero(&mut self, name: &str, Numbers { shape, table }: Numbers) {
+        let value = if shape.is_empty() {
+            DatumValue::Number(table.entries().get(0))
+        } else {
+            let extents: Vec<_> = shape.iter().map(|&length| Extent { low: 0, length }).collect();
+            self.outline.data.push(Arc::new(Array::filled(name, extents.clone(), table)));
+            self.data_extents.push(extents);
+            DatumValue::Array(self.outline.data.len() as u32 - 1)
+        };
+        self.outline.symbols.data.insert(name.into(), Datum { defined_at: 0, value });
+    }
+
+    /// Defines a set or a table, unless the model first has its `name` in a definition. The model's first use of a table
+    /// tells its subscripts.
+    fn define_if_only_used(&mut self, name: &str) -> Result<(), Finding> {
+        let (text, sets) = (self.text, &self.outline.symbols.sets);
+        let Some(first) = mentions(text, self.rest, name).next() else { return Ok(()) };
+        let line = without_comment(text, text.line_around(first.start));
+        let supplied = self.supplied.data.get_mut(name).expect("it is supplied");
+        if let Shape::Data { name: defined, .. } | Shape::NameAndIntegers { name: defined, .. } =
+            shape(text, line, true, sets)
+            && base(text, defined) == first
+        {
+            supplied.definition = Some((defined, split_loops(text, line, true).map(|(_, loops)| loops)));
+            return Ok(());
+        }
+        let (after, given) = (Span::new(first.end, line.end), supplied.given.clone());
+        let rank = if text[after].trim_start().starts_with('[') { subscripts(text, after).len() } else { 0 };
+        match given {
+            Given::Members(members) => self.define_set(Set::new(name, members.to_vec()), 0),
+            Given::File(file) => match self.table_from_zero(name, file, rank) {
+                Ok(numbers) => self.define_from_zero(name, numbers),
+                Err(error) if rank > 0 => return Err(error),
+                Err(error) => {
+                    self.define_set(Set::new(name, sheet::members(text, file, name).map_err(|_| error)?), 0)
+                }
+            },
+            Given::Numbers(_) => unreachable!("numbers are defined whatever the model has"),
+        }
+        Ok(())
     }
 
     /// Takes back what [`Self::define_supplied_data`] did for a name that the model defines `at` this place.
     pub(super) fn claim(&mut self, name: &str, at: Span) {
-        if let Some(supplied) = self.supplied.data(name).filter(|supplied| supplied.defined_at.is_none()) {
+        if let Some(supplied) =
+            self.supplied.data.get_mut(name).filter(|supplied| supplied.defined_at.is_none())
+        {
             supplied.defined_at = Some(at);
             self.outline.symbols.data.remove(name);
         }
@@ -94,6 +160,31 @@ impl Reader<'_, '_> {
         self.outline.symbols.data.contains_key(&self.text[name])
     }
 
+    /// Those that are supplied for the `name` that is defined `at` this place. A file must have been read.
+    pub(super) fn supplied_numbers(&self, name: &str, at: Span) -> Result<Numbers, Finding> {
+        match &self.supplied.data[name].given {
+            Given::Numbers(numbers) => Ok(numbers.clone()),
+            _ => Err(Finding::new(at, format!("{} needs numbers, but is given names", quote(name)))
+                .help(format!("names make a set, which is defined as `{name} = {{}}`"))),
+        }
+    }
+
+    /// The members that replace the model's for the set that is defined `at` this place.
+    pub(super) fn supplied_members(&mut self, at: Span) -> Result<Option<Vec<String>>, ConstraintError> {
+        let name = &self.text[at];
+        let Some(supplied) = self.supplied.data.get_mut(name) else { return Ok(None) };
+        match &supplied.given {
+            Given::Members(members) => Ok(Some(members.to_vec())),
+            Given::File(file) => Ok(Some(sheet::members(self.text, *file, name)?)),
+            Given::Numbers(numbers) => {
+                supplied.taken = numbers.table.entries().len();
+                Err(Finding::new(at, format!("{} is a set, but is given numbers", quote(name)))
+                    .help("give its members as strings")
+                    .into())
+            }
+        }
+    }
+
     /// The number that replaces the model's value for a constant or a `NAME =` line.
     pub(super) fn supplied_number(&mut self, name: &str, at: Span) -> Result<Option<f64>, Finding> {
         if self.options.defines.is_empty() && self.options.data.is_empty() {
@@ -101,15 +192,19 @@ impl Reader<'_, '_> {
         }
         self.claim(name, at);
         let mut number = None;
-        if let Some(supplied) = self.supplied.data(name) {
-            supplied.taken = supplied.data.values.len();
-            if !supplied.data.shape.is_empty() {
+        if self.supplied.data.contains_key(name) {
+            let Numbers { shape, table } = match self.supplied.data[name].given {
+                Given::File(file) => self.table_from_zero(name, file, 0)?,
+                _ => self.supplied_numbers(name, at)?,
+            };
+            self.supplied.data.get_mut(name).expect("it is supplied").taken = table.entries().len();
+            if !shape.is_empty() {
                 return Err(Finding::new(
                     at,
                     format!("{} is one number here, but an array is given for it", quote(name)),
                 ));
             }
-            number = Some(supplied.data.values[0]);
+            number = Some(table.entries().get(0));
         }
         if let Some(&value) = self.supplied.defines.get(name) {
             self.supplied.used.insert(name.to_owned());
@@ -121,15 +216,7 @@ impl Reader<'_, '_> {
     /// Warns of supplied data whose name is nowhere in the `model`, and so is probably misspelt.
     pub(super) fn warn_of_unused_data(&mut self, model: Span) {
         let text = self.text;
-        let is_mentioned = |name: &str| {
-            memmem::find_iter(text[model].as_bytes(), name).any(|offset| {
-                let (start, bytes) = (model.start + offset, text.as_str().as_bytes());
-                let line = without_comment(text, text.line_around(start));
-                start < line.end
-                    && !is_name_byte(bytes[start - 1])
-                    && !is_name_byte(bytes[start + name.len()])
-            })
-        };
+        let is_mentioned = |name: &str| mentions(text, model, name).next().is_some();
         for (name, _) in self.options.data.iter().filter(|(name, _)| !is_mentioned(name)) {
             let defined = self.outline.symbols.data.iter().filter(|(_, datum)| datum.defined_at > 0);
             let constants = self.variables.ids().filter(|&id| self.variables[id].index.is_none());
@@ -144,12 +231,13 @@ impl Reader<'_, '_> {
 
     /// Reports supplied arrays that the model's definitions have not used up exactly.
     pub(super) fn check_supplied_counts(&mut self) {
-        for (name, SuppliedData { data, defined_at, taken }) in &self.supplied.data {
-            if let Some(at) = defined_at.filter(|_| *taken != data.values.len()) {
+        for (name, SuppliedData { given, defined_at, taken, .. }) in &self.supplied.data {
+            let Given::Numbers(Numbers { table, .. }) = given else { continue };
+            let count = table.entries().len();
+            if let Some(at) = defined_at.filter(|_| *taken != count) {
                 let cause = format!(
-                    "{} has {taken} elements here, but {} numbers are given for it",
-                    quote(name),
-                    data.values.len()
+                    "{} has {taken} elements here, but {count} numbers are given for it",
+                    quote(name)
                 );
                 self.report.error(Finding::new(at, cause).help("give the sizes that its ranges use, too"));
             }

@@ -1,0 +1,180 @@
+//! Cuts a CSV file into rows and cells.
+
+use csv::{ByteRecord, ReaderBuilder};
+
+use super::numbers::is_number;
+use crate::base::diagnostic::{Finding, quote};
+use crate::base::source::{Span, Text};
+
+/// The lines from which the separator is told.
+const SNIFFED_LINES: usize = 40;
+
+#[derive(Clone, Copy)]
+pub(super) struct Rows<'a> {
+    pub text: &'a Text,
+    pub file: Span,
+    pub separator: u8,
+}
+
+/// One that is not empty. Its cells have no blanks around them, and empty ones at its end do not count.
+#[derive(Clone, Default)]
+pub(super) struct Row {
+    /// Its offset in the text.
+    pub start: usize,
+    record: ByteRecord,
+    length: usize,
+}
+
+pub(super) struct RowReader<'a> {
+    reader: csv::Reader<&'a [u8]>,
+    bytes: &'a [u8],
+    start: usize,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(text: &'a Text, mut file: Span) -> Result<Self, Finding> {
+        let first = text.line_around(file.start);
+        if text[first].starts_with("PK\x03\x04") || text[first].contains('\0') {
+            return Err(Finding::new(
+                Span::new(file.start, file.start),
+                "this is a binary file, not a table in text",
+            )
+            .help("have the spreadsheet save it as CSV"));
+        }
+        // Excel may name the separator on a line of its own.
+        if let Some(&[separator]) = text[first].trim_matches('"').strip_prefix("sep=").map(str::as_bytes) {
+            file.start = first.end + 1;
+            return Ok(Self { text, file, separator });
+        }
+        // A title may have any punctuation, and a comma may be a decimal one.
+        let lines = sniffed(text, file);
+        let has = |line: &Span, mark: u8| {
+            text[*line].split('"').step_by(2).any(|outside| outside.as_bytes().contains(&mark))
+        };
+        let is_separator = |&mark: &u8| {
+            2 * lines.iter().filter(|line| has(line, mark)).count() > lines.len()
+                || lines.last().is_some_and(|last| has(last, mark))
+        };
+        Ok(Self { text, file, separator: [b'\t', b';'].into_iter().find(is_separator).unwrap_or(b',') })
+    }
+
+    /// The same file without a separator, if its lines are then numbers with commas in them. It comes with a warning, unless
+    /// a line without a comma shows that this reading is right.
+    pub fn as_one_column(self) -> Option<(Self, Option<Finding>)> {
+        let (text, lines) = (self.text, sniffed(self.text, self.file));
+        let first = lines.iter().position(|&line| is_number(text[line].trim()))?;
+        let with_comma = *lines[first..].iter().find(|&&line| text[line].contains(','))?;
+        let has_two_headings = first > 0 && text[lines[first - 1]].contains(',');
+        let doubt = lines.iter().all(|&line| text[line].contains(',')).then(|| {
+            Finding::new(
+                with_comma,
+                format!("{} is read as one number, but could be two", quote(&text[with_comma])),
+            )
+            .help("put the name of each column above it")
+        });
+        (self.separator == b',' && !has_two_headings).then_some((Self { separator: b'\t', ..self }, doubt))
+    }
+
+    /// The rows from the one at `start` on.
+    pub fn from(self, start: usize) -> RowReader<'a> {
+        let bytes = &self.text.as_str().as_bytes()[start..self.file.end];
+        let reader = ReaderBuilder::new()
+            .has_headers(false)
+            .flexible(true)
+            .delimiter(self.separator)
+            .from_reader(bytes);
+        RowReader { reader, bytes, start }
+    }
+
+    /// The place to blame for what is wrong with the whole file.
+    pub fn start(self) -> Span {
+        self.from(self.file.start)
+            .next()
+            .map_or(Span::new(self.file.end - 1, self.file.end - 1), |row| self.cell(row.start, 0))
+    }
+
+    /// Where a cell of the row at `start` is, or where the row ends if it is shorter. Only a message needs this.
+    pub fn cell(self, start: usize, column: usize) -> Span {
+        let bytes = &self.text.as_str().as_bytes()[..self.file.end];
+        let (mut first, mut passed, mut is_quoted) = (start, 0, false);
+        for (at, &byte) in bytes.iter().enumerate().skip(start) {
+            is_quoted ^= byte == b'"' && bytes[first] == b'"';
+            if is_quoted || byte != self.separator && byte != b'\n' {
+                continue;
+            }
+            if passed == column || byte == b'\n' {
+                return Span::new(
+                    if passed == column { first } else { at },
+                    at.min(self.text.line_around(first).end).max(first),
+                );
+            }
+            (first, passed) = (at + 1, passed + 1);
+        }
+        Span::new(first, self.text.line_around(first).end)
+    }
+}
+
+fn sniffed(text: &Text, file: Span) -> Vec<Span> {
+    text.lines(file).filter(|&line| !text[line].trim().is_empty()).take(SNIFFED_LINES).collect()
+}
+
+impl RowReader<'_> {
+    /// Replaces `row` with the next one. Returns whether there is one.
+    #[inline]
+    pub fn read(&mut self, row: &mut Row) -> bool {
+        loop {
+            let offset = self.reader.position().byte() as usize;
+            // Text in memory cannot fail to be read, and rows may have any length.
+            if !self.reader.read_byte_record(&mut row.record).unwrap_or(false) {
+                return false;
+            }
+            row.start =
+                self.start + offset + self.bytes[offset..].iter().take_while(|&&byte| byte == b'\n').count();
+            row.length = (0..row.record.len())
+                .rfind(|&column| !row.bytes(column).is_empty())
+                .map_or(0, |last| last + 1);
+            if row.length > 0 {
+                return true;
+            }
+        }
+    }
+}
+
+impl Iterator for RowReader<'_> {
+    type Item = Row;
+
+    fn next(&mut self) -> Option<Row> {
+        let mut row = Row::default();
+        self.read(&mut row).then_some(row)
+    }
+}
+
+impl Row {
+    pub fn len(&self) -> usize {
+        self.length
+    }
+
+    #[inline]
+    pub fn bytes(&self, column: usize) -> &[u8] {
+        match self.record.get(column).unwrap_or_default().trim_ascii() {
+            // After a blank, the reader takes quotes for part of the cell.
+            [b'"', inside @ .., b'"'] if self.record[column].starts_with(b" ") => inside.trim_ascii(),
+            cell => cell,
+        }
+    }
+
+    pub fn cell(&self, column: usize) -> &str {
+        str::from_utf8(self.bytes(column)).expect("text is cut only at ASCII characters")
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
+        (0..self.length).map(|column| self.cell(column))
+    }
+
+    /// The column that has `name`, in any case.
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.cells()
+            .position(|cell| cell == name)
+            .or_else(|| self.cells().position(|cell| cell.eq_ignore_ascii_case(name)))
+    }
+}
