@@ -3,6 +3,7 @@
 mod bytecode;
 mod conversion;
 mod function;
+mod grid;
 mod model;
 mod statistics;
 mod subset;
@@ -10,6 +11,7 @@ mod variable;
 
 pub use conversion::Conversion;
 pub use function::{Function, Origin, Rows};
+pub use grid::{Axis, Cell, Grid, Label};
 pub use model::Model;
 pub use statistics::{CostlyConstraint, FunctionCounts, Statistics, Times};
 pub use variable::Variable;

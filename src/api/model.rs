@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::{Conversion, Statistics, Variable, bytecode};
+use super::{Conversion, Grid, Statistics, Variable, bytecode, grid};
 use crate::base::diagnostic::{Diagnostics, Report};
 use crate::base::source::Source;
 use crate::base::tuning::Tuning;
@@ -209,6 +209,11 @@ impl Model {
         variables.ids().map(|id| Variable::new(variables, id))
     }
 
+    /// The name of each set, and its members. A member's number is its position, from 1.
+    pub fn sets(&self) -> impl Iterator<Item = (&str, &[String])> {
+        self.problem.outline.symbols.sets.iter().map(|(_, set)| (&set.name[..], &set.members[..]))
+    }
+
     /// Evaluates every constraint, which finds every mistake in the model.
     ///
     /// ```
@@ -323,6 +328,23 @@ impl Model {
     /// If `solution` was read for a model with other variables.
     pub fn values<'a>(&'a self, solution: &'a Solution) -> impl Iterator<Item = (&'a str, i64)> {
         solution.values(&self.problem)
+    }
+
+    /// The same values by array, with their names.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let source = Source::new("m.cp", "m\nday = {Mon, Tue}\nduty = {off, on}\nx[day] duty\n")?;
+    /// let model = Model::read([source], Options::default())?;
+    /// let solution = model.solution([("x[1]", 2), ("x[2]", 1)])?;
+    /// assert_eq!(model.grids(&solution)[0].to_string(), "x\nMon  on\nTue  off\n");
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    /// If `solution` was read for a model with other variables.
+    pub fn grids<'a>(&'a self, solution: &'a Solution) -> Vec<Grid<'a>> {
+        grid::grids(&self.problem, solution)
     }
 
     /// Evaluates each constraint on `solution` alone.

@@ -8,6 +8,7 @@ use std::time::Duration;
 use clap::ValueHint;
 use cp2wcsp::{Error, Options, SolveOptions, Solver};
 
+use crate::answer::Form;
 use crate::common::generate::Generated;
 use crate::common::model_flags::{Decompose, ModelFlags};
 use crate::limit_flags::LimitFlags;
@@ -20,6 +21,8 @@ default, except with --all or solver options.
 Examples:
   cpsolve model.cp                        The best solution
   cpsolve model.cp -D n=50 -t 60          The best one that a minute finds
+  cpsolve model.cp --data w=w.csv         Take the array w from a spreadsheet
+  cpsolve model.cp --table                The answer as grids, with names
   cpsolve model.cp --all --json           Every solution, for a program
   cpsolve model.cp --explain              What each constraint costs, or which ones conflict
   cpsolve model.cp -- -B=1                Give toulbar2 an option
@@ -55,9 +58,8 @@ pub struct Flags {
     #[arg(long)]
     pub explain: bool,
 
-    /// Print JSON: an object, or with --all an array of them
-    #[arg(long)]
-    pub json: bool,
+    #[command(flatten)]
+    pub form: Form,
 
     /// Write to FILE instead of standard output
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]

@@ -54,7 +54,7 @@ fn run(flags: &Arc<Flags>) -> Result<Status, Failure> {
 
     let written = destination.fill(|out| {
         let mut out = BufWriter::new(out);
-        let printed = if flags.json { report.json(&mut out, flags.all) } else { report.text(&mut out) };
+        let printed = report.write(&mut out, flags);
         printed.and_then(|()| out.flush()).map_err(Error::Write)
     });
     let written = match written {

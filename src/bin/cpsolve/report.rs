@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use cp2wcsp::{Answer, Conflict, Decimal, Error, Model, Origin, Status};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
-use crate::answer::{Outcome, print};
+use crate::answer::{Outcome, json};
 use crate::common::failure::tell;
 use crate::flags::Flags;
 
@@ -90,11 +90,9 @@ impl Report {
         let mut keys = vec![
             ("status", name.into()),
             ("optimal", (status == Status::Optimal).into()),
-            ("lower_bound", model.map(|model| print::number(model.decimal(bound))).into()),
+            ("lower_bound", model.map(|model| json::number(model.decimal(bound))).into()),
         ];
-        keys.extend(
-            model.and_then(|model| Some(("objective_bound", print::number(model.objective(bound)?)))),
-        );
+        keys.extend(model.and_then(|model| Some(("objective_bound", json::number(model.objective(bound)?)))));
         keys.push(("gap", model.zip(cost).map(|(model, cost)| model.gap(cost, bound)).into()));
         keys.extend(self.is_listing.then(|| ("complete", self.answer.is_complete.into())));
         keys.push(("solver", self.solver.clone().into()));
@@ -106,21 +104,32 @@ impl Report {
         self.model.as_ref().expect("a model has been solved")
     }
 
-    pub fn text(&self, out: &mut impl Write) -> io::Result<()> {
-        match self.answer.status {
-            Status::Unknown => {
-                writeln!(out, "no solution was found before the search stopped; there may be one")
-            }
-            Status::Infeasible => writeln!(out, "there is no solution{}", self.reason()),
-            Status::Optimal | Status::Feasible => {
-                print::text(out, self.model(), &self.outcomes)?;
-                match self.is_listing.then_some(self.answer.is_complete) {
-                    Some(true) => writeln!(out, "# there are no other solutions"),
-                    Some(false) => writeln!(out, "# there may be other solutions"),
-                    None => Ok(()),
-                }
-            }
+    pub fn write(&self, out: &mut impl Write, flags: &Flags) -> io::Result<()> {
+        if !self.outcomes.is_empty() {
+            flags.form.write(out, self.model(), &self.outcomes, flags.all)?;
         }
+        if flags.form.json {
+            return if self.outcomes.is_empty() {
+                self.json_without_solution(out, flags.all)
+            } else {
+                Ok(())
+            };
+        }
+        let (answer, lead) = (&self.answer, if flags.form.csv { "cpsolve: " } else { "# " });
+        let conclusion = match answer.status {
+            Status::Unknown => "no solution was found before the search stopped; there may be one".to_owned(),
+            Status::Infeasible => format!("there is no solution{}", self.reason()),
+            _ if flags.all && !answer.is_complete => format!("{lead}there may be other solutions"),
+            _ if flags.all && !flags.form.csv => format!("{lead}there are no other solutions"),
+            Status::Feasible if flags.form.csv => format!("{lead}{}", self.outcomes[0].remarks.join("; ")),
+            _ => return Ok(()),
+        };
+        // A CSV table has no place for it.
+        if flags.form.csv {
+            tell(conclusion);
+            return Ok(());
+        }
+        writeln!(out, "{conclusion}")
     }
 
     /// The end of the sentence that says there is no solution, and the constraints that conflict.
@@ -161,10 +170,7 @@ impl Report {
             .map(|(_, origin)| origin)
     }
 
-    pub fn json(&self, out: &mut impl Write, as_array: bool) -> io::Result<()> {
-        if !self.outcomes.is_empty() {
-            return print::json(out, self.model(), &self.outcomes, as_array);
-        }
+    fn json_without_solution(&self, out: &mut impl Write, as_array: bool) -> io::Result<()> {
         if as_array {
             // An empty array has no place for the reason.
             if self.answer.conflict.is_some() {
@@ -173,20 +179,20 @@ impl Report {
             return writeln!(out, "[]");
         }
         let model = self.model.as_ref();
-        let mut object = json!({"name": model.map(Model::name), "cost": null});
+        let mut object = serde_json::json!({"name": model.map(Model::name), "cost": null});
         for (key, value) in self.keys(self.answer.status, None) {
             object[key] = value;
         }
-        object["values"] = Value::Null;
+        (object["values"], object["arrays"]) = (Value::Null, Value::Null);
         if let Some((_, objective)) = self.demanded_objective() {
-            object["demanded_objective"] = print::number(objective);
+            object["demanded_objective"] = json::number(objective);
         }
         if let Some(conflict) = &self.answer.conflict {
             let place = |Origin { file, line, text, indexes, members, .. }| {
-                print::place(file, line, text, &indexes, &members)
+                json::place(file, line, text, &indexes, &members)
             };
             let constraints: Value = self.culprits(conflict).map(place).collect();
-            object["conflict"] = json!({"ub_to_blame": conflict.blames_ub, "minimal": conflict.is_minimal, "constraints": constraints});
+            object["conflict"] = serde_json::json!({"ub_to_blame": conflict.blames_ub, "minimal": conflict.is_minimal, "constraints": constraints});
         }
         writeln!(out, "{object}")
     }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{CommandFactory, ValueHint};
 
+use crate::answer::Form;
 use crate::common::generate::Generated;
 use crate::common::input;
 use crate::common::model_flags::ModelFlags;
@@ -43,9 +44,8 @@ pub struct Flags {
     #[arg(long)]
     pub explain: bool,
 
-    /// Print JSON: an object, or with --all an array of them
-    #[arg(long)]
-    pub json: bool,
+    #[command(flatten)]
+    pub form: Form,
 
     /// Print the manual page, or completions for a shell
     #[arg(long, value_name = "WHAT", exclusive = true)]

@@ -10,7 +10,7 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use answer::{Outcome, print};
+use answer::Outcome;
 use clap::{CommandFactory, Parser};
 use common::destination::{Destination, protect};
 use common::failure::{Failure, exit_status};
@@ -38,11 +38,7 @@ fn run(flags: &Flags) -> Result<(), Failure> {
 
     let written = destination.fill(|out| {
         let mut out = BufWriter::new(out);
-        let printed = if flags.json {
-            print::json(&mut out, &model, &outcomes, flags.all)
-        } else {
-            print::text(&mut out, &model, &outcomes)
-        };
+        let printed = flags.form.write(&mut out, &model, &outcomes, flags.all);
         printed.and_then(|()| out.flush()).map_err(Error::Write)
     });
     // A wrong solution fails the command even if the reader has left.

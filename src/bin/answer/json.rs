@@ -1,56 +1,13 @@
-//! Solutions as a cp fragment, or as JSON.
+//! Solutions as JSON.
 
 use std::io::{self, Write};
 
-use cp2wcsp::{Charge, Decimal, Explanation, Item, Model};
+use cp2wcsp::{Cell, Charge, Decimal, Grid, Item, Label, Model};
 use serde_json::{Map, Value, json};
 
 use super::Outcome;
 
-/// An explanation is all comments, so the output is still a fragment that both commands read.
-pub fn text(out: &mut impl Write, model: &Model, outcomes: &[Outcome]) -> io::Result<()> {
-    for (position, Outcome { solution, cost, explanation, remarks, .. }) in outcomes.iter().enumerate() {
-        writeln!(out, "{}{}", if position > 0 { "\n" } else { "" }, model.name())?;
-        if let Some(cost) = cost {
-            writeln!(out, "# cost {}", model.decimal(*cost))?;
-            if let Some(objective) = model.objective(*cost) {
-                writeln!(out, "# objective {objective}")?;
-            }
-        }
-        for remark in remarks {
-            writeln!(out, "# {remark}")?;
-        }
-        for (name, value) in model.values(solution) {
-            writeln!(out, "{name} {value}")?;
-        }
-        if let Some(explanation) = explanation {
-            explain(out, model, explanation)?;
-        }
-    }
-    Ok(())
-}
-
-fn explain(out: &mut impl Write, model: &Model, explanation: &Explanation) -> io::Result<()> {
-    for item in &explanation.items {
-        match item.charge {
-            Charge::Cost(cost) => writeln!(out, "# {item} costs {}", model.decimal(cost))?,
-            Charge::Broken => writeln!(out, "# {item} is broken")?,
-            _ => writeln!(out, "# {item} is not checked")?,
-        }
-    }
-    let caveat = if explanation.has(Charge::Broken) {
-        ", and a hard constraint is broken"
-    } else if explanation.is_forbidden() {
-        ", which reaches the upper bound"
-    } else if explanation.has(Charge::NotChecked) {
-        ", without what is not checked"
-    } else {
-        ""
-    };
-    writeln!(out, "# total {}{caveat}", model.decimal(explanation.total))
-}
-
-pub fn json(out: &mut impl Write, model: &Model, outcomes: &[Outcome], as_array: bool) -> io::Result<()> {
+pub fn write(out: &mut impl Write, model: &Model, outcomes: &[Outcome], as_array: bool) -> io::Result<()> {
     let (open, close) = if as_array { ("[", "]") } else { ("", "") };
     write!(out, "{open}")?;
     for (position, outcome) in outcomes.iter().enumerate() {
@@ -71,12 +28,42 @@ fn object(model: &Model, outcome: &Outcome) -> Value {
         object[key] = value.clone();
     }
     object["values"] = values.into();
+    let grids = model.grids(&outcome.solution);
+    object["arrays"] =
+        grids.iter().filter(|grid| !grid.axes.is_empty()).map(|grid| (grid.name, array(grid))).collect();
     if let Some(explanation) = &outcome.explanation {
         object["constraints"] = explanation.items.iter().map(|it| item(model, it)).collect();
         object["total"] = number(model.decimal(explanation.total));
         object["ok"] = outcome.objection(model).is_none().into();
     }
     object
+}
+
+fn array(grid: &Grid) -> Value {
+    let named = |label: Label| label.member.map_or(label.number.into(), Value::from);
+    let sets: Value = grid.axes.iter().map(|axis| axis.set).collect();
+    let labels: Value =
+        grid.axes.iter().map(|axis| axis.labels.iter().copied().map(named).collect::<Value>()).collect();
+    let cells = if grid.is_sparse() { &[] } else { &grid.cells[..] };
+    let mut object =
+        json!({"sets": sets, "labels": labels, "values": nested(grid, cells, 0, &|it| it.number.into())});
+    if grid.cells.iter().any(|cell| cell.value.member.is_some()) {
+        object["names"] = nested(grid, cells, 0, &named);
+    }
+    object
+}
+
+/// The `cells` that agree on the first `depth` subscripts, as arrays within arrays. What has no cell is null.
+fn nested(grid: &Grid, mut cells: &[Cell], depth: usize, value: &dyn Fn(Label) -> Value) -> Value {
+    let Some(axis) = grid.axes.get(depth) else { return cells.first().map(|cell| value(cell.value)).into() };
+    if depth == 0 && cells.is_empty() {
+        return Value::Null;
+    }
+    let part = |place| {
+        let own = cells.split_off(..cells.partition_point(|cell| cell.position[depth] == place));
+        nested(grid, own.unwrap_or_default(), depth + 1, value)
+    };
+    (0..axis.labels.len()).map(part).collect()
 }
 
 fn item(model: &Model, Item { file, line, text, indexes, members, charge, .. }: &Item) -> Value {
