@@ -72,7 +72,7 @@ impl Reader<'_> {
             for (column, (_, at)) in body.down.iter_mut().zip(&layout.down) {
                 at.inspect(|&at| column.add(&row, at, layout.down.len() > 1));
             }
-            for column in layout.values.clone() {
+            for &column in &layout.values {
                 let value = match numbers.read(row.bytes(column)) {
                     Reading::Number(value) => value,
                     Reading::Doubtful(own, other) => {
@@ -120,7 +120,7 @@ impl Reader<'_> {
     fn no_number(&self, row: &Row, column: usize, has_other_mark: bool) -> Finding {
         let (layout, cell) = (self.layout, row.cell(column));
         let header = layout.across.as_ref().and_then(|(_, header)| header.as_ref());
-        let heading = header.map(|(header, first)| header.cell(first + column - layout.values.start));
+        let heading = header.map(|(header, shift)| header.cell(column.saturating_sub(*shift)));
         let labels: Vec<_> =
             layout.down.iter().filter_map(|&(_, at)| Some(row.cell(at?))).chain(heading).map(quote).collect();
         let place = if labels.is_empty() { String::new() } else { format!(" for {}", labels.join(", ")) };
@@ -146,8 +146,10 @@ impl Reader<'_> {
     fn arrange(&self, mut body: Body) -> Result<Sheet, Finding> {
         let Self { rows, layout, wanted } = *self;
         let mut headings = Labels::default();
-        if let Some((_, Some((header, first)))) = &layout.across {
-            (0..layout.values.len()).for_each(|offset| headings.push(header, first + offset));
+        if let Some((_, Some((header, shift)))) = &layout.across {
+            for column in &layout.values {
+                headings.push(header, column.saturating_sub(*shift));
+            }
         }
         let (mut orders, mut members, mut sets) = (Vec::new(), Vec::new(), Vec::<Set>::new());
         for (number, &axis) in wanted.axes.iter().enumerate() {
@@ -161,7 +163,7 @@ impl Reader<'_> {
                     let list = labels.as_members(rows)?;
                     sets.push(Set::new(name, list.clone()));
                     members.push((number, list));
-                    orders.push(Order::unchanged(labels.len()));
+                    orders.push(Order { doubt: labels.total(rows), ..Order::unchanged(labels.len()) });
                     continue;
                 }
                 (None, Axis::OpenSet(name)) => {
@@ -191,14 +193,13 @@ impl Reader<'_> {
 
     fn wrong_length(&self, axis: usize, wanted: usize, found: usize) -> Finding {
         let (layout, name) = (self.layout, quote(self.wanted.name));
+        let first = layout.values.first().copied().unwrap_or(0);
         let (place, things) = match layout.down.iter().find(|it| it.0 == axis) {
             Some(&(_, Some(column))) if layout.down.len() > 1 => {
                 (self.rows.cell(layout.start, column), "different label")
             }
-            Some(&(_, column)) => {
-                (self.rows.cell(self.row(wanted), column.unwrap_or(layout.values.start)), "row")
-            }
-            None => (self.rows.cell(layout.start, layout.values.start + wanted.min(found)), "column"),
+            Some(&(_, column)) => (self.rows.cell(self.row(wanted), column.unwrap_or(first)), "row"),
+            None => (self.rows.cell(layout.start, first + wanted.min(found)), "column"),
         };
         Finding::new(place, format!("{name} needs {}, but this table has {found}", count(wanted, things)))
             .help(

@@ -9,6 +9,21 @@ use crate::base::source::Span;
 use crate::cp::expand::Steps;
 use crate::problem::Set;
 
+/// What spreadsheets call a row or a column of sums.
+const TOTALS: &[&str] = &[
+    "total",
+    "totals",
+    "grand total",
+    "subtotal",
+    "sum",
+    "totaal",
+    "totale",
+    "total général",
+    "somme",
+    "summe",
+    "gesamt",
+];
+
 /// What one subscript of an array runs over.
 #[derive(Clone, Copy)]
 pub(in crate::cp) enum Axis<'a> {
@@ -145,6 +160,18 @@ impl Labels {
             Some(number) => Err(self.repeated(rows, number)),
             None => Ok(self.iter().map(str::to_owned).collect()),
         }
+    }
+
+    /// A warning if one of these members is probably the label of a sum.
+    pub fn total(&self, rows: Rows) -> Option<Finding> {
+        let is_total =
+            |label: &str| TOTALS.iter().any(|total| label.trim_end_matches(':').eq_ignore_ascii_case(total));
+        let number = self.iter().position(is_total)?;
+        let cause = format!(
+            "{} becomes a member of the set, but seems to be a sum of the others",
+            quote(self.get(number))
+        );
+        Some(Finding::new(self.place(rows, number), cause).help("remove it from the file, or rename it"))
     }
 
     /// Gives `None` if they are to be taken by position. In a long table, two spellings `may_repeat` one member.

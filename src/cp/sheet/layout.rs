@@ -15,10 +15,10 @@ pub(super) struct Layout {
     pub start: usize,
     /// The axes that run down the rows, each with the column of its labels if it has one.
     pub down: Vec<(usize, Option<usize>)>,
-    /// The axis that runs along a row, and its header with the column of the first label.
+    /// The axis that runs along a row, and its header with how far the labels stand to the left of their columns.
     pub across: Option<(usize, Option<(Row, usize)>)>,
     /// The columns of the numbers.
-    pub values: Range<usize>,
+    pub values: Vec<usize>,
     /// No row may be longer.
     pub width: usize,
     /// A warning, if another layout would fit as well.
@@ -31,7 +31,10 @@ pub(super) fn candidates(sample: &Sample, wanted: Wanted) -> Result<(Layout, Opt
     match (wanted.axes, long) {
         ([axis], _) => Ok((row(sample, wanted.name, axis).map_or_else(|| column(sample, wanted), Ok)?, None)),
         ([_, _], Some(long)) if looks_long(sample, wanted, &long) => Ok((long, None)),
-        ([_, _], long) => Ok((grid(sample, wanted.axes), long)),
+        ([_, _], long) => Ok((
+            grid_with_later_labels(sample, wanted.axes).unwrap_or_else(|| grid(sample, wanted.axes)),
+            long,
+        )),
         (_, Some(long)) => Ok((long, None)),
         (axes, None) => {
             let cause = format!(
@@ -54,9 +57,11 @@ fn long(sample: &Sample, Wanted { name, axes, .. }: Wanted) -> Option<Layout> {
         columns[at] = columns[at].filter(|column| !columns[..at].contains(&Some(*column)));
     }
     // pandas numbers the rows, in a column without a heading.
-    let has_row_numbers = sample.columns.len() > columns.len()
+    let is_unnamed = sample.columns.len() > columns.len()
         && sample.header.is_some()
         && sample.heading(sample.columns.start).is_empty();
+    let has_row_numbers =
+        is_unnamed && !sample.is_text(sample.columns.start) && !sample.has_repeats(sample.columns.start);
     let all = sample.columns.start + usize::from(has_row_numbers)..sample.columns.end;
     if columns[..axes.len()].contains(&None) && all.len() != columns.len() {
         return None;
@@ -74,7 +79,7 @@ fn long(sample: &Sample, Wanted { name, axes, .. }: Wanted) -> Option<Layout> {
     Some(Layout {
         start: sample.body[0].start,
         down,
-        values: value..value + 1,
+        values: vec![value],
         width: width_of_list(sample),
         ..Layout::default()
     })
@@ -92,8 +97,24 @@ fn looks_long(sample: &Sample, wanted: Wanted, long: &Layout) -> bool {
     let has_too_many_rows = wanted.axes[0].len().is_none_or(|rows| sample.body.len() > rows + 1);
     sample.is_text(first + 1) && long.down[0].1 == Some(first)
         || wanted.axes.iter().all(is_named) && wanted.axes[0].set_name() != wanted.axes[1].set_name()
-        || sample.named(wanted.name) == Some(long.values.start)
+        || sample.named(wanted.name) == Some(long.values[0])
         || sample.has_repeats(first) && has_too_many_rows && !matches!(wanted.axes[0], Axis::Any)
+}
+
+/// A grid whose labels are not in its first column, but in one that has the set's name or is the only one with text.
+fn grid_with_later_labels(sample: &Sample, axes: &[Axis]) -> Option<Layout> {
+    let (header, set) = (sample.header.clone()?, axes[0].set_name()?);
+    let texts: Vec<_> = sample.columns.clone().filter(|&column| sample.is_text(column)).collect();
+    let labels = sample.named(set).or(texts.first().copied().filter(|_| texts.len() == 1))?;
+    let is_later = labels > sample.columns.start && !sample.heading(sample.columns.start).is_empty();
+    (is_later && !axes[1].has(sample.heading(labels))).then(|| Layout {
+        start: sample.body[0].start,
+        down: vec![(0, Some(labels))],
+        values: (sample.columns.start..width_of_list(sample)).filter(|&column| column != labels).collect(),
+        width: width_of_list(sample),
+        across: Some((1, Some((header, sample.header_shift())))),
+        doubt: None,
+    })
 }
 
 fn grid(sample: &Sample, axes: &[Axis]) -> Layout {
@@ -169,8 +190,8 @@ fn grid(sample: &Sample, axes: &[Axis]) -> Layout {
         }
     };
     let header = match &sample.header {
-        Some(header) => Some((header.clone(), values.start.saturating_sub(sample.header_shift()))),
-        None => is_top_header.then(|| (top.clone(), values.start)),
+        Some(header) => Some((header.clone(), sample.header_shift())),
+        None => is_top_header.then(|| (top.clone(), 0)),
     };
     // If most rows lack their last cell, the header still tells how many there should be.
     let width = header.as_ref().map_or(width, |(header, _)| header.len().max(width));
@@ -178,7 +199,7 @@ fn grid(sample: &Sample, axes: &[Axis]) -> Layout {
         start: sample.body[usize::from(is_top_header)].start,
         down: vec![(down, has_labels.then_some(first))],
         across: Some((across, header)),
-        values: values.start..width,
+        values: (values.start..width).collect(),
         width,
         doubt,
     }
@@ -208,14 +229,14 @@ fn row(sample: &Sample, name: &str, axis: &Axis) -> Option<Layout> {
         _ => return None,
     };
     let header = match &sample.header {
-        Some(header) => Some((header.clone(), values.start.saturating_sub(sample.header_shift()))),
-        None => is_top_header.then(|| (top.clone(), values.start)),
+        Some(header) => Some((header.clone(), sample.header_shift())),
+        None => is_top_header.then(|| (top.clone(), 0)),
     };
     let width = header.as_ref().map_or(0, |(header, _)| header.len()).max(values.end);
     Some(Layout {
         start: sample.body[at].start,
         across: Some((0, header)),
-        values: values.start..width,
+        values: (values.start..width).collect(),
         width,
         ..Layout::default()
     })
@@ -267,7 +288,7 @@ fn column(sample: &Sample, Wanted { name, axes, is_data, .. }: Wanted) -> Result
     Ok(Layout {
         start: sample.body[0].start,
         down,
-        values: value..value + 1,
+        values: vec![value],
         width: width_of_list(sample),
         ..Layout::default()
     })
