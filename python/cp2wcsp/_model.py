@@ -8,22 +8,24 @@ import os
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from . import _files, _native
+from . import _data, _files, _native
+from ._data import Data
 from ._errors import ModelNote, ModelWarning, SolverError
+from ._grids import Grid
 from ._network import NetworkBuilder
 from ._results import Charge, Conflict, Explanation, Function, Origin, Progress, Solution, Solutions
 from ._search import Search, SolverOptions
 
 if TYPE_CHECKING:
-    from ._native import Answer, Facts, Input, Place, Warnings
+    from ._native import Answer, Facts, Input, Place, Settings, Warnings
 
 FilePath = str | os.PathLike[str]
 Decompose = Literal["none", "tables", "native", "best"] | None
@@ -37,7 +39,10 @@ class _ConvertOptions(NamedTuple):
 
 
 class Model:
-    """A weighted constraint problem in the cp format. It never changes, and threads may share it."""
+    """A weighted constraint problem in the cp format. It never changes, and threads may share it.
+
+    A pickled model has the text of all its files, and needs none of them.
+    """
 
     name: str
     """The problem's name, from its first line."""
@@ -45,7 +50,7 @@ class Model:
     def __init__(
         self,
         text: str,
-        data: Mapping[str, ArrayLike] | None = None,
+        data: Data | None = None,
         *,
         file: str = "<model>",
         libraries: Iterable[FilePath] = (),
@@ -58,8 +63,10 @@ class Model:
 
         Args:
             text: The model.
-            data: Numbers, lists and NumPy arrays. Each replaces the model's definition of that name, and
-                keeps its subscripts. If there is none, it defines the name, with subscripts from 0.
+            data: Each replaces the model's definition of that name, and keeps its subscripts. If there is
+                none, it defines the name, with subscripts from 0. Numbers, lists and NumPy arrays are taken
+                by position. A dict, a pandas object and the path of a CSV file are matched by their labels.
+                A list of strings is a set.
             file: What messages call the text.
             libraries: Files of awk functions. No libcp.awk is looked for.
             ub: Replaces the header's upper bound. A negative one has it computed.
@@ -82,7 +89,7 @@ class Model:
         cls,
         path: FilePath,
         *more: FilePath,
-        data: Mapping[str, ArrayLike] | None = None,
+        data: Data | None = None,
         libraries: Iterable[FilePath] = (),
         ub: float | None = None,
         strict: bool = False,
@@ -97,7 +104,7 @@ class Model:
     def _load(
         self,
         inputs: Sequence[Input],
-        data: Mapping[str, ArrayLike] | None,
+        data: Data | None,
         libraries: Iterable[FilePath],
         ub: float | None,
         strict: bool,
@@ -106,22 +113,34 @@ class Model:
     ) -> None:
         if isinstance(libraries, str | os.PathLike):
             libraries = [libraries]
-        self._native = _native.Model(
-            inputs,
-            {
-                "libraries": [os.fspath(library) for library in libraries],
-                "data": [_datum(name, value) for name, value in (data or {}).items()],
-                "ub": None if ub is None else format(decimal.Decimal(str(ub)), "f"),
-                "strict": strict,
-                "jobs": jobs,
-                "limits": {name: int(min(limit, 2**64 - 1)) for name, limit in (limits or {}).items()},
-            },
-        )
-        # With this, Python's default is to show each of the model's warnings once.
-        self._shown: dict[Any, Any] = {}
+        settings: Settings = {
+            "libraries": [os.fspath(library) for library in libraries],
+            "data": [(name, _data.convert(name, value)) for name, value in (data or {}).items()],
+            "ub": None if ub is None else format(decimal.Decimal(str(ub)), "f"),
+            "strict": strict,
+            "jobs": jobs,
+            "limits": {name: int(min(limit, 2**64 - 1)) for name, limit in (limits or {}).items()},
+        }
+        self.__setstate__((inputs, settings))
         self._warn(self._native.check())
         self._warn(self._native.notes(), ModelNote)
+
+    def __setstate__(self, state: tuple[Sequence[Input], Settings]) -> None:
+        inputs, self._settings = state
+        self._native, self._parts = _native.Model(*state), len(inputs)
         self.name, self._places = self._native.name(), self._native.places()
+        # With this, Python's default is to show each of the model's warnings once.
+        self._shown: dict[Any, Any] = {}
+
+    def __getstate__(self) -> tuple[Sequence[Input], Settings]:
+        # The files may have changed since they were read.
+        texts, settings = iter(self._native.sources()), self._settings.copy()
+        inputs = [next(texts) for _ in range(self._parts)]
+        settings["libraries"] = [next(texts) for _ in settings["libraries"]]
+        settings["data"] = [
+            (name, it if isinstance(it, dict) else next(texts)) for name, it in settings["data"]
+        ]
+        return inputs, settings
 
     # These take long on a large model, and so wait until they are wanted.
     @cached_property
@@ -143,6 +162,11 @@ class Model:
         return MappingProxyType(
             {name: values[0] for name, values in self._domains.items() if len(values) == 1}
         )
+
+    @cached_property
+    def sets(self) -> Mapping[str, tuple[str, ...]]:
+        """The members of each set. A member's number is its position, from 1."""
+        return MappingProxyType({name: tuple(members) for name, members in self._native.sets()})
 
     def __repr__(self) -> str:
         return f"<cp2wcsp.Model {self.name}, with {len(self.variables)} variables>"
@@ -309,7 +333,7 @@ class Model:
                 values=dict(zip(self._names, values, strict=True)),
                 objective_bound=self._objective(bound),
                 gap=self._native.gap(cost, bound),
-            )
+            )._with_grids(partial(self._grids, values))
             for cost, values in answer["solutions"]
         )
         found.complete = answer["is_complete"]
@@ -351,6 +375,9 @@ class Model:
         objective = None if is_forbidden else self._objective(total)
         return Explanation(constraints, self._number(total), objective, not is_forbidden)
 
+    def _grids(self, values: list[int]) -> list[Grid]:
+        return [Grid(*grid) for grid in self._native.grids(values)]
+
     def _number(self, units: int) -> float:
         return float(f"{units}e-{self._places}") if self._places else units
 
@@ -366,24 +393,6 @@ class Model:
 
 
 def _origin(place: Place) -> Origin:
-    file, line, text, indexes = place
-    return Origin(file, line, text, dict(indexes))
-
-
-def _datum(name: str, value: ArrayLike) -> tuple[str, Sequence[int], bytes]:
-    if np.ma.is_masked(value):
-        position = np.argwhere(np.ma.getmaskarray(np.ma.asarray(value)))[0].tolist()
-        raise ValueError(f"{name} has a masked entry at {position}; fill it, as with .filled(0)")
-    # The axes of a pandas object may have their numbers in any order.
-    for axis, labels in enumerate(getattr(value, "axes", ())):
-        if labels.dtype.kind in "iuf":
-            value = value.sort_index(axis=axis)  # type: ignore[union-attr]
-    try:
-        array = np.asarray(value)
-    except ValueError:
-        raise ValueError(f"the rows of {name} must all have the same length") from None
-    if array.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must be a number, or an array of numbers, of up to 64 bits")
-    if array.dtype.kind in "iu" and array.size and max(-int(array.min()), int(array.max())) > 2**53:
-        raise ValueError(f"{name} has a whole number beyond 2^53, which formulas would round")
-    return name, array.shape, array.astype(np.float64).tobytes()
+    file, line, text, indexes, members = place
+    names = {name: member for (name, _), member in zip(indexes, members, strict=True) if member is not None}
+    return Origin(file, line, text, dict(indexes), names)

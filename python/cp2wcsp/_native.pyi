@@ -9,14 +9,27 @@ from ._search import Search
 VERSION: str
 
 Input: TypeAlias = tuple[str, str] | str
-Place: TypeAlias = tuple[str, int, str, list[tuple[str, int]]]
+Place: TypeAlias = tuple[str, int, str, list[tuple[str, int]], list[str | None]]
 Domain: TypeAlias = tuple[str, list[int]]
 Facts: TypeAlias = tuple[list[int], list[Place], str | None, int | None, int]
 Warnings: TypeAlias = list[tuple[str, Details]]
 
+class Numbers(TypedDict):
+    shape: Sequence[int]
+    doubles: bytes
+
+class Members(TypedDict):
+    members: list[str]
+
+Datum: TypeAlias = Input | Numbers | Members
+Label: TypeAlias = int | str
+Grid: TypeAlias = tuple[
+    str, list[str | None], list[list[Label]], list[tuple[list[int], int, Label]], bool, bool, str
+]
+
 class Settings(TypedDict):
     libraries: Sequence[Input]
-    data: Sequence[tuple[str, Sequence[int], bytes]]
+    data: Sequence[tuple[str, Datum]]
     ub: str | None
     strict: bool
     jobs: int | None
@@ -48,6 +61,9 @@ class Model:
     def ub(self) -> int | None: ...
     def objective(self, cost: int) -> int | None: ...
     def gap(self, cost: int, lower_bound: int) -> float: ...
+    def sources(self) -> list[tuple[str, str]]: ...
+    def sets(self) -> list[tuple[str, list[str]]]: ...
+    def grids(self, values: list[int]) -> list[Grid]: ...
     def names(self) -> list[str]: ...
     def solve(self, how: ConvertOptions, search: Search) -> Answer: ...
     def values(self, how: ConvertOptions, indexes: list[int]) -> list[int]: ...

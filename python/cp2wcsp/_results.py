@@ -1,10 +1,14 @@
 """What a model gives: its functions, solutions and explanations."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._grids import Grid
 
 
 @dataclass(frozen=True)
@@ -16,9 +20,11 @@ class Origin:
     text: str
     indexes: dict[str, int]
     """The value of each loop index, if the line is repeated."""
+    names: dict[str, str] = field(default_factory=dict)
+    """The name of that value, for each index that runs over a set."""
 
     def __str__(self) -> str:
-        indexes = ", ".join(f"{name} = {value}" for name, value in self.indexes.items())
+        indexes = ", ".join(f"{name} = {value}" for name, value in (self.indexes | self.names).items())
         return f"{self.file}:{self.line}: {self.text}" + (f" ({indexes})" if indexes else "")
 
 
@@ -47,7 +53,10 @@ class Function:
 
 @dataclass(frozen=True)
 class Solution:
-    """A solution that the model has confirmed. Its numbers are floats if the model has a precision."""
+    """A solution that the model has confirmed. Its numbers are floats if the model has a precision.
+
+    Printing it shows its values, each array as a grid.
+    """
 
     cost: float
     objective: float | None
@@ -62,6 +71,74 @@ class Solution:
     """It is proved that no objective is better than this."""
     gap: float = 0.0
     """The distance to the bound, as a fraction of the larger objective or, without one, of the cost."""
+
+    def __getitem__(self, name: str) -> int:
+        """Return the value of a variable, such as "x[1]", "x[2, 3]" or "x[north yard, Mon]"."""
+        if not isinstance(name, str):
+            raise TypeError(f"a solution takes the name of a variable, not {name!r}")
+        if (plain := name.replace(" ", "")) in self.values:
+            return self.values[plain]
+        base, _, written = name.removesuffix("]").partition("[")
+        wanted = [word.strip().strip('"') for word in written.split(",")]
+        for grid in self._grids:
+            for labels, value in grid.entries(names=False).items() if grid.name == base else ():
+                if [word.strip() for word in ",".join(map(str, labels)).split(",")] == wanted:
+                    return int(value)
+        raise KeyError(f"the model has no variable called {name}")
+
+    def __contains__(self, name: str) -> bool:
+        try:
+            self[name]
+        except KeyError:
+            return False
+        return True
+
+    def __str__(self) -> str:
+        grids = [grid for grid in self._grids if not grid.is_constant]
+        singles = "".join(grid.text for grid in grids if not grid.labels)
+        parts = [f"{self._summary()}\n", singles, *(grid.text for grid in grids if grid.labels)]
+        return "\n".join(filter(None, parts)).rstrip()
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self._summary()}</p>" + "".join(it.to_html() for it in self._grids if not it.is_constant)
+
+    def _summary(self) -> str:
+        objective = "" if self.objective is None else f"objective {self.objective}, "
+        return f"{objective}cost {self.cost}, {'' if self.optimal else 'not '}proved optimal"
+
+    def _with_grids(self, lay_out: Callable[[], list[Grid]]) -> "Solution":
+        # Laying them out waits until they are wanted. This is no field, so that `asdict` leaves it out.
+        vars(self)["_lay_out"] = lay_out
+        return self
+
+    @cached_property
+    def _grids(self) -> list[Grid]:
+        if "_lay_out" in vars(self):
+            return list(vars(self)["_lay_out"]())
+        return [
+            Grid(name, [], [], [([], it, it)], False, False, f"{name}  {it}\n")
+            for name, it in self.values.items()
+        ]
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A copy has its grids, and needs no model.
+        return {name: it for name, it in vars(self).items() if name != "_lay_out"} | {"_grids": self._grids}
+
+    def frame(self, name: str, *, names: bool = True) -> Any:
+        """Return an array of variables with its labels: a pandas DataFrame if it has two subscripts, or else a Series.
+
+        Args:
+            name: What stands before the subscripts.
+            names: Gives each value that is a member of a set as its name, and not as its number.
+
+        Raises:
+            KeyError: There is no such array.
+            ImportError: pandas is not installed.
+        """
+        for grid in self._grids:
+            if grid.name == name and grid.labels:
+                return grid.to_pandas(names)
+        raise KeyError(f"the model has no array of variables called {name}")
 
     def array(self, name: str) -> NDArray[np.int64]:
         """Return the values of an array of variables, with the lowest of each subscript at position 0.

@@ -20,12 +20,13 @@ const MAX_DENSE_COST: u64 = 1 << 50;
 /// A batch of tables should stay in the cache.
 const BATCH_TUPLES: usize = 1 << 16;
 
-/// The file, line, text and loop indexes.
-pub type Place = (String, usize, String, Vec<(String, i64)>);
+/// The file, line, text and loop indexes, and the names of their values.
+pub type Place = (String, usize, String, Vec<(String, i64)>, Vec<Option<String>>);
 
 pub fn place(origin: Origin) -> Place {
     let indexes = origin.indexes.iter().map(|&(name, value)| (name.to_owned(), value)).collect();
-    (origin.file.to_owned(), origin.line, origin.text.to_owned(), indexes)
+    let members = origin.members.iter().map(|member| member.map(str::to_owned)).collect();
+    (origin.file.to_owned(), origin.line, origin.text.to_owned(), indexes, members)
 }
 
 /// Calls `add` for each function. Only the first with each table gets its rows.

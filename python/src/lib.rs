@@ -3,6 +3,8 @@
 
 mod errors;
 mod functions;
+mod grids;
+mod inputs;
 mod model;
 mod solving;
 mod task;

@@ -1,20 +1,19 @@
 //! A model that has been read, and all that can be done with it.
 
-use std::collections::HashMap;
 use std::fs::File;
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Instant;
 
 use cp2wcsp::{
-    Cancellation, Charge, Compression, Conversion, Data, Decimal, Decomposition, Error, Format, Options,
-    Source, Variable,
+    Cancellation, Charge, Compression, Conversion, Decimal, Decomposition, Error, Format, Options, Variable,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::errors::{self, Details, exception};
 use crate::functions::{self, Place};
+use crate::grids::{self, Grid};
+use crate::inputs::{Input, Settings, sources};
 use crate::solving::{Answer, Search};
 use crate::task::{self, Callback, Caller};
 
@@ -23,25 +22,6 @@ const HEADROOM: u64 = 1_000_000_000_000;
 
 #[pyclass(frozen, module = "cp2wcsp._native")]
 pub struct Model(cp2wcsp::Model);
-
-/// A text with its name, or a file.
-#[derive(FromPyObject)]
-enum Input {
-    Text(String, String),
-    File(PathBuf),
-}
-
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct Settings {
-    libraries: Vec<Input>,
-    /// Each has a name, a shape, and its doubles as bytes.
-    data: Vec<(String, Vec<usize>, Vec<u8>)>,
-    ub: Option<String>,
-    strict: bool,
-    jobs: Option<NonZeroUsize>,
-    limits: HashMap<String, u64>,
-}
 
 /// How to convert, and where the warnings go.
 #[derive(FromPyObject)]
@@ -105,6 +85,20 @@ impl Model {
         self.0.variables().map(|variable| variable.name()).collect()
     }
 
+    fn sources(&self) -> Vec<(&str, String)> {
+        self.0.sources().collect()
+    }
+
+    fn sets(&self) -> Vec<(&str, &[String])> {
+        self.0.sets().collect()
+    }
+
+    /// `values` has one for each variable and constant.
+    fn grids(&self, values: Vec<i64>) -> PyResult<Vec<Grid>> {
+        let solution = self.0.solution(self.names().into_iter().zip(values)).map_err(exception)?;
+        Ok(self.0.grids(&solution).iter().map(grids::plain).collect())
+    }
+
     fn variables(&self) -> Vec<Domain> {
         self.0.variables().map(name_and_values).collect()
     }
@@ -114,7 +108,11 @@ impl Model {
         let (total, is_forbidden) = (explanation.total, explanation.is_forbidden());
         let item = |item: cp2wcsp::Item| {
             let cost = if let Charge::Cost(cost) = item.charge { Some(cost) } else { None };
-            ((item.file, item.line, item.text, item.indexes), cost, item.charge == Charge::Broken)
+            (
+                (item.file, item.line, item.text, item.indexes, item.members),
+                cost,
+                item.charge == Charge::Broken,
+            )
         };
         Ok((explanation.items.into_iter().map(item).collect(), total, is_forbidden))
     }
@@ -231,47 +229,6 @@ impl Model {
             work(&model, conversion, caller)
         })
     }
-}
-
-impl Settings {
-    fn into_options(self) -> Result<Options, Error> {
-        let mut options = Options::default();
-        options.libraries = sources(self.libraries, 1)?;
-        for (name, shape, bytes) in self.data {
-            let values: Vec<_> = bytes.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes)).collect();
-            let data =
-                Data::array(shape, values).map_err(|error| Error::Argument(format!("{name}: {error}")))?;
-            options.data.push((name, data));
-        }
-        options.decimal_ub = self
-            .ub
-            .map(|ub| ub.parse())
-            .transpose()
-            .map_err(|error| Error::Argument(format!("ub: {error}")))?;
-        (options.strict, options.jobs) = (self.strict, self.jobs);
-        for (name, limit) in self.limits {
-            match name.as_str() {
-                "max_tuples" => options.max_tuples = limit,
-                "max_rows" => options.max_rows = limit,
-                "max_expansion" => options.max_expansion = limit,
-                "max_steps" => options.max_steps = limit,
-                "max_lib_memory" => {
-                    options.max_library_memory =
-                        limit.saturating_mul(1 << 20).try_into().unwrap_or(usize::MAX)
-                }
-                _ => return Err(Error::Argument(format!("there is no limit called {name}"))),
-            }
-        }
-        Ok(options)
-    }
-}
-
-fn sources(inputs: Vec<Input>, threads: usize) -> Result<Vec<Source>, Error> {
-    let source = |input| match input {
-        Input::Text(name, text) => Source::new(name, text),
-        Input::File(path) => Source::from_path_with_threads(path, threads),
-    };
-    inputs.into_iter().map(source).collect()
 }
 
 fn name_and_values(variable: Variable) -> Domain {

@@ -52,7 +52,7 @@ def test_random_models_have_the_optimum_of_brute_force(random_model):
 
 def test_the_examples(examples):
     assert Model.read(examples / "knapsack.cp").solve().objective == 100
-    assert Model.read(examples / "roster.cp").solve(decompose="tables").objective == 17.9
+    assert Model.read(examples / "shifts.cp").solve(decompose="tables").objective == 17.9
     assert Model.read(examples / "offices.cp", examples / "assignment.cp").solve().objective == 250
     queens = Model.read(examples / "queens.cp", data={"n": 20}).solve()
     assert sorted(queens.array("q")) == list(range(1, 21)) and queens.array("q")[2] == queens.values["q[3]"]

@@ -1,0 +1,128 @@
+"""Turns what a program gives as `data` into numbers, a table or the members of a set.
+
+What has labels is written as CSV, so that one reader matches them, for files and for pandas alike.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+if TYPE_CHECKING:
+    from ._native import Datum
+
+Data = Mapping[str, ArrayLike | Mapping[Any, Any] | Sequence[str] | os.PathLike[str]]
+
+
+def convert(name: str, value: Any) -> Datum:
+    """Return `value` as the native module takes it."""
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and Path(value).suffix[1:].isalpha()):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return _table(name, _long(name, [], list(_entries(value, ()))))
+    if _are_members(value):
+        return {"members": list(value)}
+    if hasattr(value, "axes") and hasattr(value, "iloc") and not _is_plain(value):
+        return _table(name, _series(name, value) if value.ndim == 1 else _frame(name, value))
+    return _numbers(name, value)
+
+
+def _are_members(value: Any) -> bool:
+    is_list = isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1
+    return is_list and len(value) > 0 and all(isinstance(item, str) for item in value)
+
+
+def _is_unlabelled(axis: Any) -> bool:
+    return axis.nlevels == 1 and axis.dtype.kind in "iu" and np.array_equal(axis, np.arange(len(axis)))
+
+
+def _is_plain(value: Any) -> bool:
+    """Whether a pandas object is no more than an array of numbers."""
+    return all(map(_is_unlabelled, value.axes)) and np.asarray(value).dtype.kind in "biuf"
+
+
+def _numbers(name: str, value: Any) -> Datum:
+    if np.ma.is_masked(value):
+        position = np.argwhere(np.ma.getmaskarray(value))[0].tolist()
+        raise ValueError(f"{name} has a masked entry at {position}; fill it, as with .filled(0)")
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"the rows of {name} must all have the same length") from None
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must be a number, or an array of numbers, of up to 64 bits")
+    if array.dtype.kind in "iu" and array.size:
+        _check_exact(name, max(-int(array.min()), int(array.max())))
+    if array.dtype.kind == "f" and np.isnan(array).any():
+        place = f", as it is at {np.argwhere(np.isnan(array))[0].tolist()}" if array.ndim else ""
+        raise ValueError(f"{name}: data cannot be NaN{place}")
+    return {"shape": array.shape, "doubles": array.astype(np.float64).tobytes()}
+
+
+def _check_exact(name: str, whole: int) -> None:
+    if abs(whole) > 2**53:
+        raise ValueError(f"{name} has a whole number beyond 2^53, which formulas would round")
+
+
+def _entries(value: Any, labels: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
+    """Give the labels and then the number of each entry. Dicts and lists may nest, and a key may be a tuple."""
+    if hasattr(value, "items"):
+        for key, inner in value.items():
+            yield from _entries(inner, labels + (key if isinstance(key, tuple) else (key,)))
+    elif isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
+        for position, inner in enumerate(value):
+            yield from _entries(inner, (*labels, position))
+    else:
+        yield (*labels, value)
+
+
+def _long(name: str, levels: Sequence[Any], rows: Sequence[Sequence[Any]]) -> list[Sequence[Any]]:
+    rank = len(rows[0]) - 1 if rows else 1
+    if any(len(row) != rank + 1 for row in rows):
+        raise ValueError(f"the entries of {name} must all have the same number of labels")
+    names = [*levels, *[None] * (rank - len(levels))]
+    headings = [it if isinstance(it, str) else f"subscript {at}" for at, it in enumerate(names, 1)]
+    return [[*(headings if rank > 1 else [""]), name], *rows]
+
+
+def _series(name: str, series: Any) -> list[Sequence[Any]]:
+    return _long(name, series.index.names, list(_entries(series, ())))
+
+
+def _frame(name: str, frame: Any) -> list[Sequence[Any]]:
+    if frame.index.nlevels > 1 and frame.shape[1] == 1:
+        return _series(name, frame.iloc[:, 0])
+    if frame.index.nlevels > 1 or frame.columns.nlevels > 1:
+        stacked = frame.T.to_dict() if frame.index.is_unique else None
+        if stacked is None:
+            raise ValueError(f"the label {frame.index[frame.index.duplicated()][0]} of {name} is repeated")
+        return _long(name, [*frame.index.names, *frame.columns.names], list(_entries(stacked, ())))
+    rows, columns = frame.to_numpy(object).tolist(), list(frame.columns)
+    # `reset_index` leaves the column of values with the heading 0.
+    if len(columns) > 1 and columns[-1] == 0 and all(isinstance(it, str) for it in columns[:-1]):
+        columns[-1] = name
+    has_text = any(isinstance(cell, str) for row in rows[:1] for cell in row)
+    # A frame that was read without `index_col` has its labels in a column, as its file has.
+    if has_text and _is_unlabelled(frame.index) and not _is_unlabelled(frame.columns):
+        return [columns, *rows]
+    return [["", *columns], *([label, *row] for label, row in zip(frame.index, rows, strict=True))]
+
+
+def _table(name: str, rows: Iterable[Sequence[Any]]) -> Datum:
+    return f"<{name}>", "".join(",".join([_cell(name, cell) for cell in row]) + "\n" for row in rows)
+
+
+def _cell(name: str, value: Any) -> str:
+    if isinstance(value, int | np.integer | np.bool_):
+        _check_exact(name, int(value))
+        return str(int(value))
+    if isinstance(value, float | np.floating):
+        return "NaN" if math.isnan(value) else repr(float(value)).replace("inf", "1e999")
+    text = "NaN" if str(value) == "<NA>" else str(value)
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;"\t\r\n') else text

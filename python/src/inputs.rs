@@ -1,0 +1,95 @@
+//! What a model is read from: its texts, its data and its limits.
+
+use std::collections::HashMap;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use cp2wcsp::{Data, Error, Options, Source};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+
+/// A text with its name, or a file.
+#[derive(FromPyObject)]
+pub enum Input {
+    Text(String, String),
+    File(PathBuf),
+}
+
+#[derive(FromPyObject)]
+enum Datum {
+    Table(Input),
+    Numbers {
+        #[pyo3(item)]
+        shape: Vec<usize>,
+        #[pyo3(item)]
+        doubles: PyBackedBytes,
+    },
+    Set {
+        #[pyo3(item)]
+        members: Vec<String>,
+    },
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Settings {
+    libraries: Vec<Input>,
+    data: Vec<(String, Datum)>,
+    ub: Option<String>,
+    strict: bool,
+    jobs: Option<NonZeroUsize>,
+    limits: HashMap<String, u64>,
+}
+
+impl Settings {
+    pub fn into_options(self) -> Result<Options, Error> {
+        let mut options = Options::default();
+        options.libraries = sources(self.libraries, 1)?;
+        for (name, datum) in self.data {
+            let data = match datum {
+                Datum::Table(input) => Ok(Data::table(input.read(1)?)),
+                Datum::Numbers { shape, doubles } => {
+                    let values = doubles.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes));
+                    Data::array(shape, values.collect::<Arc<[_]>>())
+                }
+                Datum::Set { members } => Data::set(members),
+            };
+            let data = data.map_err(|error| Error::Argument(format!("{name}: {error}")))?;
+            options.data.push((name, data));
+        }
+        options.decimal_ub = self
+            .ub
+            .map(|ub| ub.parse())
+            .transpose()
+            .map_err(|error| Error::Argument(format!("ub: {error}")))?;
+        (options.strict, options.jobs) = (self.strict, self.jobs);
+        for (name, limit) in self.limits {
+            match name.as_str() {
+                "max_tuples" => options.max_tuples = limit,
+                "max_rows" => options.max_rows = limit,
+                "max_expansion" => options.max_expansion = limit,
+                "max_steps" => options.max_steps = limit,
+                "max_lib_memory" => {
+                    options.max_library_memory =
+                        limit.saturating_mul(1 << 20).try_into().unwrap_or(usize::MAX)
+                }
+                _ => return Err(Error::Argument(format!("there is no limit called {name}"))),
+            }
+        }
+        Ok(options)
+    }
+}
+
+impl Input {
+    fn read(self, threads: usize) -> Result<Source, Error> {
+        match self {
+            Self::Text(name, text) => Source::new(name, text),
+            Self::File(path) => Source::from_path_with_threads(path, threads),
+        }
+    }
+}
+
+pub fn sources(inputs: Vec<Input>, threads: usize) -> Result<Vec<Source>, Error> {
+    inputs.into_iter().map(|input| input.read(threads)).collect()
+}
