@@ -1,5 +1,5 @@
 # A week of shifts for four people. Convert it with -d.
-roster
+shifts
 precision(1)
 
 people 4

@@ -245,7 +245,7 @@ fn every_example_solves_to_its_optimum() {
         ("sudoku.cp", "cost", json!(0)),
         ("knapsack.cp", "objective", json!(100)),
         ("gears.cp --lib gears.awk", "cost", json!(5)),
-        ("roster.cp", "cost", json!(17.9)),
+        ("shifts.cp", "cost", json!(17.9)),
         ("offices.cp assignment.cp", "objective", json!(250)),
     ] {
         let arguments: Vec<_> = arguments.split(' ').chain(["--json", "--explain"]).collect();

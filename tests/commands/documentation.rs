@@ -12,7 +12,8 @@ fn check(needs_solver: bool) {
         for block in blocks
             .filter(|block| (block.contains("$ toulbar2") || block.contains("$ cpsolve")) == needs_solver)
         {
-            let examples = [project_files("examples", "cp"), project_files("examples", "awk")].concat();
+            let examples =
+                ["cp", "awk", "csv"].map(|extension| project_files("examples", extension)).concat();
             let folder = examples.iter().fold(Folder::new(), |folder, path| {
                 folder.with(
                     &format!("examples/{}", path.file_name().unwrap().display()),

@@ -4,10 +4,11 @@ use std::collections::HashMap;
 use std::io::sink;
 use std::num::NonZeroUsize;
 
-use cp2wcsp::{Conversion, Decomposition, Error, Format, Model, Options, Solution, Source};
+use cp2wcsp::{Conversion, Data, Decomposition, Error, Format, Model, Options, Solution, Source};
 
 /// Returns whether the model converts. Panics on anything but a consistent result or a located error.
-pub fn exercise(model: &[u8], library: &[u8], variant: usize) -> bool {
+/// A `table` is the data `w`.
+pub fn exercise(model: &[u8], library: &[u8], table: Option<&[u8]>, variant: usize) -> bool {
     let mut options = Options::default();
     options.jobs = NonZeroUsize::new(1);
     options.format = if variant.is_multiple_of(2) { Format::Wcsp } else { Format::Cfn };
@@ -22,11 +23,17 @@ pub fn exercise(model: &[u8], library: &[u8], variant: usize) -> bool {
     let mut has_state = false;
     let outcome = Source::new("library", library).and_then(|library| {
         options.libraries.push(library);
+        if let Some(table) = table {
+            options.data.push(("w".to_owned(), Data::table(Source::new("table", table)?)));
+        }
         let model = Model::read([Source::new("model", model)?], options)?;
         has_state = may_have_state(&model);
         let solutions = some_solutions(&model);
         for solution in &solutions {
             _ = model.explain(solution);
+            let grids = model.grids(solution);
+            assert!(grids.iter().all(|grid| grid.to_string().starts_with(grid.name)));
+            assert_eq!(grids.iter().map(|grid| grid.cells.len()).sum::<usize>(), model.variables().len());
         }
         let mut conversion = model.tabulate()?;
         conversion.write(sink())?;

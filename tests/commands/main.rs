@@ -3,6 +3,7 @@
 //! The tests that need gawk, toulbar2 or pytoulbar2 are ignored by default: add `-- --include-ignored`.
 
 mod advice;
+mod answers;
 mod batches;
 mod cases;
 #[cfg(target_os = "linux")]
@@ -27,6 +28,7 @@ mod oracle;
 mod output;
 mod pruning;
 mod sets;
+mod sheets;
 mod solutions;
 mod solver;
 mod solvers;

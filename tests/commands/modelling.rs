@@ -296,7 +296,8 @@ fn the_examples_are_solved() {
         ("queens.cp", "-D n=30", "# cost 0\nn 30\n"),
         ("sudoku.cp", "", "# cost 0\n"),
         ("knapsack.cp", "", "# objective 100\n"),
-        ("roster.cp", "", "# objective 17.9\n"),
+        ("shifts.cp", "", "# objective 17.9\n"),
+        ("roster.cp", "--data wish=wishes.csv", "# objective 24\n"),
         ("offices.cp assignment.cp", "", "# objective 250\n"),
     ] {
         let (examples, model) = (project().join("examples"), format!("-d {flags} {files}"));

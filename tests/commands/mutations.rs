@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::exercise::exercise;
-use crate::support::project_files;
+use crate::support::{project, project_files};
 
 /// What is inserted.
 #[rustfmt::skip]
@@ -39,7 +39,7 @@ fn mutated_models() {
         let (mut rng, model) = (Rng::with_seed(seed), std::fs::read(&path).unwrap());
         let library = std::fs::read(path.with_extension("awk")).unwrap_or_default();
         for variant in 0..200 {
-            converted += usize::from(exercise(&mutated(&mut rng, &model), &library, variant));
+            converted += usize::from(exercise(&mutated(&mut rng, &model), &library, None, variant));
         }
     }
     assert!(converted > 500, "only {converted} still convert");
@@ -56,7 +56,7 @@ fn mutated_libraries() {
             .map(|rest| format!("int(t_{}(x, y))\n", rest.split('(').next().unwrap()));
         let model = format!("m 9\nx -1 0 1 2\ny 0 1 2\n{}", calls.collect::<String>());
         converted += (0..500)
-            .filter(|_| exercise(model.as_bytes(), &mutated(&mut rng, library.as_bytes()), 0))
+            .filter(|_| exercise(model.as_bytes(), &mutated(&mut rng, library.as_bytes()), None, 0))
             .count();
     }
     assert!(converted > 100, "only {converted} still convert");
@@ -67,7 +67,21 @@ fn mutated_models_with_auxiliaries() {
     let (mut rng, mut converted) = (Rng::with_seed(2), 0);
     let model = b"m\nx[1..9] 0..2\nsoft(3, sum(x[1..9]) == 7 || x[1] > x[9])\nabs(sum(i * x[i] for i in 1..9) - 40)\n";
     for _ in 0..1500 {
-        converted += usize::from(exercise(&mutated(&mut rng, model), b"", 0));
+        converted += usize::from(exercise(&mutated(&mut rng, model), b"", None, 0));
     }
     assert!(converted > 30, "only {converted} still convert");
+}
+
+#[test]
+fn mutated_sets_and_tables() {
+    let (mut rng, mut converted) = (Rng::with_seed(3), 0);
+    let model = std::fs::read_to_string(project().join("examples/roster.cp")).unwrap().replace("wish", "w");
+    let grid = std::fs::read(project().join("examples/wishes.csv")).unwrap();
+    let long = b"day;crew;w\nMon;north yard;1,5\nTue;north yard;2\nWed;north yard;3\nMon;harbour;4\nTue;harbour;5\nWed;harbour;6\n";
+    for variant in 0..1500 {
+        let table = if variant % 2 == 0 { &grid[..] } else { long };
+        converted += usize::from(exercise(&mutated(&mut rng, model.as_bytes()), b"", Some(table), variant));
+        converted += usize::from(exercise(model.as_bytes(), b"", Some(&mutated(&mut rng, table)), variant));
+    }
+    assert!(converted > 300, "only {converted} still convert");
 }

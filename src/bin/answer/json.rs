@@ -28,9 +28,11 @@ fn object(model: &Model, outcome: &Outcome) -> Value {
         object[key] = value.clone();
     }
     object["values"] = values.into();
-    let grids = model.grids(&outcome.solution);
-    object["arrays"] =
-        grids.iter().filter(|grid| !grid.axes.is_empty()).map(|grid| (grid.name, array(grid))).collect();
+    let mut grids = model.grids(&outcome.solution);
+    grids.retain(|grid| !grid.axes.is_empty());
+    if !grids.is_empty() {
+        object["arrays"] = grids.iter().map(|grid| (grid.name, array(grid))).collect();
+    }
     if let Some(explanation) = &outcome.explanation {
         object["constraints"] = explanation.items.iter().map(|it| item(model, it)).collect();
         object["total"] = number(model.decimal(explanation.total));

@@ -183,7 +183,7 @@ impl Report {
         for (key, value) in self.keys(self.answer.status, None) {
             object[key] = value;
         }
-        (object["values"], object["arrays"]) = (Value::Null, Value::Null);
+        object["values"] = Value::Null;
         if let Some((_, objective)) = self.demanded_objective() {
             object["demanded_objective"] = json::number(objective);
         }
