@@ -26,9 +26,9 @@ mod awk;
 
 mod problem;
 
-mod cp;
-
 mod engine;
+
+mod cp;
 
 mod review;
 

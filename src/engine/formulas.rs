@@ -7,9 +7,9 @@ use crate::awk::evaluate;
 use crate::awk::library::Interpreter;
 use crate::awk::math::{Builtin, Cost, Unary};
 use crate::awk::paper::Role;
+use crate::awk::tree::Tree;
 use crate::base::diagnostic::Finding;
 use crate::base::tuning::Tuning;
-use crate::cp;
 use crate::problem::{Argument, CostFunction, DomainId, Formula, Problem, Template, TreeCache};
 
 /// One thread's means of doing so.
@@ -57,8 +57,15 @@ impl<'a> Formulas<'a> {
         }
     }
 
-    /// The cost of `function`, whose definition is `formula`, on a tuple of indexes.
-    pub fn cost(&mut self, function: CostFunction, formula: Formula, tuple: &[u32]) -> Result<Cost, Finding> {
+    /// The cost of `function`, whose definition is `formula`, on a tuple of indexes. For an error, `locate` gives its tree with
+    /// the spans.
+    pub fn cost(
+        &mut self,
+        function: CostFunction,
+        formula: Formula,
+        tuple: &[u32],
+        locate: fn(&Problem, CostFunction) -> Tree,
+    ) -> Result<Cost, Finding> {
         let problem = self.problem;
         formula.arguments.unpack(&mut self.arguments, &mut self.domains);
         let value = |argument: &Argument| match *argument {
@@ -81,7 +88,7 @@ impl<'a> Formulas<'a> {
         let finding = if finding.span().len() > 0 {
             finding
         } else {
-            let mut located = cp::tree_with_spans(problem, function);
+            let mut located = locate(problem, function);
             if problem.role(function.origin) == Role::Term {
                 // A negative term forbids nothing, so it must be whole too.
                 located.call(Builtin::Unary(Unary::Abs), &[located.root_expr()]);

@@ -6,6 +6,7 @@ use super::Solution;
 use crate::awk::math::Cost;
 use crate::base::diagnostic::escape;
 use crate::base::{Decimal, Error};
+use crate::cp;
 use crate::engine::Formulas;
 use crate::problem::{Definition, NamedIndex, Origin, Problem, list_indexes};
 
@@ -134,7 +135,7 @@ pub(crate) fn explain(problem: &Problem, solution: &Solution) -> Result<Explanat
         let cost = match problem.functions.definition(function.definition) {
             Definition::Formula(formula) => Some(
                 formulas
-                    .cost(function, formula, &tuple)
+                    .cost(function, formula, &tuple, cp::tree_with_spans)
                     .map_err(|finding| finding.into_error(&problem.text))?,
             ),
             Definition::Table(table) => Some(table.cost(&tuple)),

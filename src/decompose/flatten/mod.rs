@@ -160,7 +160,7 @@ fn add(job: &Job, flat: &mut Flat, number: u32, fragment: &Result<Fragment, Refu
             };
             return record.error(function.origin, line, || {
                 Formulas::new(problem)
-                    .cost(function, formula, tuple)
+                    .cost(function, formula, tuple, cp::tree_with_spans)
                     .err()
                     .unwrap_or_else(|| cp::unrepeatable(line))
             });
