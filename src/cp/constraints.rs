@@ -112,7 +112,7 @@ impl<'a> Reader<'a> {
             errors: Vec::new(),
             warnings: Report::default(),
             arguments: ArgumentList::default(),
-            formulas: FormulaReader::new(problem, options.cancellation.clone()),
+            formulas: FormulaReader::new(problem, options.cancellation.clone(), tuning),
             tables: TableReader::new(options.threads(), 64 * tuning.reader_bytes),
             table: None,
             reuses: ReuseReader::new(problem),

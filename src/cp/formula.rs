@@ -14,6 +14,7 @@ use crate::awk::syntax::{Leaf, skim};
 use crate::base::Cancellation;
 use crate::base::diagnostic::Report;
 use crate::base::source::Span;
+use crate::base::tuning::Tuning;
 use crate::problem::{
     ArgumentList, DatumValue, Direction, FunctionsBuilder, Origin, Problem, TemplateId, VariableId,
 };
@@ -40,7 +41,7 @@ pub(super) struct FormulaReader<'a> {
 }
 
 impl<'a> FormulaReader<'a> {
-    pub fn new(problem: &'a Problem, cancellation: Cancellation) -> Self {
+    pub fn new(problem: &'a Problem, cancellation: Cancellation, tuning: &Tuning) -> Self {
         Self {
             problem,
             templates: HashMap::default(),
@@ -49,7 +50,7 @@ impl<'a> FormulaReader<'a> {
             patterns: HashMap::default(),
             line: 0,
             // The first pass has counted the turns.
-            loops: Loops::unlimited(&problem.library, cancellation),
+            loops: Loops::unlimited(&problem.library, cancellation, tuning),
             emitted: Emitted::default(),
             warnings: Report::default(),
         }

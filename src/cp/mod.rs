@@ -171,7 +171,7 @@ pub(crate) fn tree_with_spans(problem: &Problem, function: CostFunction) -> Tree
 /// The tree of the formula at `origin` as it is written, with its spans.
 pub(crate) fn written_tree(problem: &Problem, origin: Origin) -> Tree {
     let (mut reader, body, data) = (
-        formula::FormulaReader::new(problem, Cancellation::default()),
+        formula::FormulaReader::new(problem, Cancellation::default(), &Tuning::default()),
         problem.body(origin),
         &problem.outline.data,
     );

@@ -14,6 +14,7 @@ use crate::awk::tree::Tree;
 use crate::base::Cancellation;
 use crate::base::diagnostic::{Finding, Report, count, quote};
 use crate::base::source::Span;
+use crate::base::tuning::Tuning;
 use crate::problem::{
     ArgumentList, DefinitionId, DomainId, FunctionsBuilder, Origin, Problem, TemplateId, VariableId,
     Variables, first_repeat,
@@ -141,7 +142,7 @@ impl<'a> ReuseReader<'a> {
         }
         let read = || {
             let (mut reader, (span, origin)) = (
-                FormulaReader::new(self.problem, Cancellation::default()),
+                FormulaReader::new(self.problem, Cancellation::default(), &Tuning::default()),
                 self.problem.outline.shared[reuse.number as usize],
             );
             reader.emit(origin, span, true).ok()?;

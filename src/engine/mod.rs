@@ -8,11 +8,13 @@ mod compile;
 pub(crate) mod dataflow;
 pub(crate) mod diagram;
 mod formulas;
+mod loop_filter;
 mod search;
 mod side_by_side;
 pub(crate) mod vm;
 
 pub(crate) use compile::{Graph, Hazard, Source, Survey, compile, compile_circuit, has_no_negative_zero};
 pub(crate) use formulas::Formulas;
+pub(crate) use loop_filter::LoopFilter;
 pub(crate) use search::Search;
 pub(crate) use side_by_side::SideBySide;

@@ -40,6 +40,8 @@ pub(crate) struct VariableArray {
     pub elements: Vec<Option<VariableId>>,
     /// The place in [`Outline::data`](super::Outline::data) of its name and extents, once all are defined.
     pub shape: Option<u32>,
+    /// The offset in the text of its last definition.
+    pub complete_at: usize,
     /// Whether a definition has an error, so that missing elements raise no more.
     pub is_broken: bool,
 }

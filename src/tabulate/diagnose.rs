@@ -62,7 +62,7 @@ fn describe(problem: &Problem, options: &Options, number: usize, failure: &Failu
                 unreachable!("only formulas are evaluated")
             };
             return Formulas::new(problem)
-                .cost(function, formula, tuple, crate::cp::tree_with_spans)
+                .cost(function, formula, tuple, cp::tree_with_spans)
                 .err()
                 .unwrap_or_else(|| Unrepeatable.at(line));
         }

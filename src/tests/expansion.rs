@@ -2,18 +2,25 @@
 
 use std::num::NonZeroUsize;
 
+use fastrand::Rng;
+
 use super::cases;
 use super::oracle::spellings::both_spellings;
 use crate::base::isa::Isa;
 use crate::base::tuning::{PruningPolicy, Tuning};
 use crate::{Model, Options, Source};
 
-fn convert(text: &str, tuning: Tuning, jobs: usize) -> String {
+/// The output, or the errors.
+fn outcome(text: &str, tuning: Tuning, jobs: usize) -> Result<String, String> {
     let options = Options { jobs: NonZeroUsize::new(jobs), ..Options::default() };
     let mut wcsp = Vec::new();
     let model = Model::read_tuned([Source::new("m.cp", text).unwrap()], options, tuning);
-    model.and_then(|model| model.convert(&mut wcsp)).unwrap_or_else(|error| panic!("{error}\n{text}"));
-    String::from_utf8(wcsp).unwrap()
+    model.and_then(|model| model.convert(&mut wcsp)).map_err(|error| error.to_string())?;
+    Ok(String::from_utf8(wcsp).unwrap())
+}
+
+fn convert(text: &str, tuning: Tuning, jobs: usize) -> String {
+    outcome(text, tuning, jobs).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
 #[test]
@@ -27,6 +34,7 @@ fn short_and_written_out() {
                 isa,
                 max_lanes,
                 reader_bytes: 1,
+                filtered_turns: rng.u64(..3),
                 pruning: PruningPolicy::Always,
                 ..Tuning::default()
             };
@@ -57,4 +65,59 @@ fn scanned_and_parsed_numbers() {
         let expected = convert(&model(&with_exponents), Tuning::default(), 1);
         assert_eq!(convert(&model(&plain), tuning, rng.usize(1..5)), expected, "{plain}");
     }
+}
+
+/// A random fixed expression on the indexes `i` and `j`, which may be an error.
+fn condition(rng: &mut Rng, depth: u32) -> String {
+    const LEAVES: &[&str] =
+        &["i", "j", "j", "2", "7", "0", "n", "0.5", "w[j]", "w[j + i]", "h[j]", "g[i, j]"];
+    const FORMS: &[&str] = &[
+        "(A + B)",
+        "(A - B)",
+        "(A * B)",
+        "(A % B)",
+        "(A / B)",
+        "(A < B)",
+        "(A == B)",
+        "(A != B)",
+        "(A && B)",
+        "(A || B)",
+        "(!A)",
+        "(-A)",
+        "(A ^ 2)",
+        "abs(A)",
+        "min(A, B)",
+        "mod(A, B)",
+        "and(A, B)",
+        "(A ? B : j)",
+        "w[mod(A, 9)]",
+    ];
+    if depth == 0 {
+        return LEAVES[rng.usize(..LEAVES.len())].to_owned();
+    }
+    let [a, b] = [depth - 1, rng.u32(..depth)].map(|depth| condition(rng, depth));
+    FORMS[rng.usize(..FORMS.len())].replace('A', &a).replace('B', &b)
+}
+
+#[test]
+fn conditions_on_the_vm_and_one_by_one() {
+    let data = "n 3\nw[k] = k * k % 5 - 1 for k in -9..700\nh[k] = k % 3 / 10 for k in -9..700\ng[a, b] = (a + b) % 4 for a in 0..3, b in a..40";
+    let mut converted = 0;
+    for mut rng in cases(1500) {
+        let range = ["0..9", "i..30", "-5..600", "40..i by -3", "0..640 by i + 1"][rng.usize(..5)];
+        let loops = format!("for i in 0..3, j in {range} if {}", {
+            let depth = rng.u32(..4);
+            condition(&mut rng, depth)
+        });
+        let line =
+            [format!("x * abs(1000 * i + j) {loops}"), format!("abs(sum(x * (1000 * i + j) {loops}))")];
+        let text = format!("m\n{data}\nx 0 1\n{}\n", line[rng.usize(..2)]);
+        let expected = outcome(&text, Tuning { filtered_turns: u64::MAX, ..Tuning::default() }, 1);
+        converted += usize::from(expected.is_ok());
+        for isa in Isa::available() {
+            let tuning = Tuning { isa, filtered_turns: 0, reader_bytes: 1, ..Tuning::default() };
+            assert_eq!(outcome(&text, tuning, rng.usize(1..4)), expected, "{text}");
+        }
+    }
+    assert!(converted > 700, "only {converted} convert");
 }

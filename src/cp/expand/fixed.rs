@@ -1,16 +1,16 @@
-//! Evaluates fixed expressions, and runs loops.
+//! Evaluates fixed expressions, and finds the variable that an element is.
 
 use std::collections::BTreeSet;
 
 use smallvec::SmallVec;
 
-use super::pattern::{Function, Kind, Loop, NodeId, Repeat};
+use super::pattern::{Function, Kind, NodeId};
 use super::resolve::numeric_callee;
 use super::{Expander, Names};
 use crate::awk::evaluate::missing;
 use crate::awk::library::Interpreter;
 use crate::awk::math::{
-    self, Binary, Builtin, MAX_EXACT, Number, OnPaper, Plain, Subscripts, show, undefined_call,
+    self, Binary, Builtin, Extent, MAX_EXACT, Number, OnPaper, Plain, Subscripts, show, undefined_call,
     undefined_infix,
 };
 use crate::awk::syntax::ast::Infix;
@@ -23,75 +23,7 @@ use crate::problem::{VariableId, push_subscripts};
 
 pub(super) type Outcome<T> = Result<T, ConstraintError>;
 
-/// The values of a range.
-#[derive(Clone, Copy)]
-pub(in crate::cp) struct Steps {
-    pub first: i64,
-    pub step: i64,
-    pub count: u64,
-}
-
-impl Steps {
-    /// It must not be empty.
-    pub fn last(self) -> i64 {
-        self.first + (self.count as i64 - 1) * self.step
-    }
-
-    pub fn values(self) -> impl Iterator<Item = i64> {
-        (0..self.count as i64).map(move |turn| self.first + turn * self.step)
-    }
-}
-
 impl Expander<'_, '_> {
-    /// Visits each node that `item` stands for, with its loops open. After an error they stay open, for the message.
-    pub fn each(
-        &mut self,
-        item: NodeId,
-        visit: &mut dyn FnMut(&mut Self, NodeId) -> Outcome<()>,
-    ) -> Outcome<()> {
-        match &self.pattern[item].kind {
-            Kind::Repeat(repeat) => self.turn(repeat, 0, visit),
-            _ => visit(self, item),
-        }
-    }
-
-    fn turn(
-        &mut self,
-        repeat: &Repeat,
-        depth: usize,
-        visit: &mut dyn FnMut(&mut Self, NodeId) -> Outcome<()>,
-    ) -> Outcome<()> {
-        let Some(current) = repeat.loops.get(depth) else {
-            let is_wanted = repeat.condition.map_or(Ok(1.0), |condition| self.fixed(condition))? != 0.0;
-            return if is_wanted { self.each(repeat.item, visit) } else { Ok(()) };
-        };
-        let (steps, slot) = (self.steps(current)?, self.loops.indexes.len());
-        self.loops.turns.spend(steps.count, current.span)?;
-        self.loops.indexes.push((current.index, 0));
-        deeper(|| {
-            steps.values().try_for_each(|value| {
-                self.loops.go_on()?;
-                self.loops.indexes[slot].1 = value;
-                self.turn(repeat, depth + 1, visit)
-            })
-        })?;
-        self.loops.indexes.pop();
-        Ok(())
-    }
-
-    pub fn steps(&mut self, range: &Loop) -> Outcome<Steps> {
-        let (first, last) =
-            (self.whole(range.from, "the start of a range")?, self.whole(range.to, "the end of a range")?);
-        let step = range.step.map_or(Ok(1), |step| self.whole(step, "the step of a range"))?;
-        if step == 0 {
-            return Err(Finding::new(range.span, "the step of a range cannot be 0")
-                .help("to count down, write `9..1 by -1`")
-                .into());
-        }
-        let distance = (last - first) * step.signum();
-        Ok(Steps { first, step, count: if distance < 0 { 0 } else { (distance / step.abs()) as u64 + 1 } })
-    }
-
     /// The value of a fixed expression that must be whole. `what` names it in a message.
     #[inline]
     pub fn whole(&mut self, node: NodeId, what: &str) -> Outcome<i64> {
@@ -116,7 +48,7 @@ impl Expander<'_, '_> {
 
     /// The value of a leaf, or of whole arithmetic on leaves, as nearly all subscripts are. Gives `None` for an error too.
     #[inline(always)]
-    fn simple(&self, node: NodeId) -> Option<f64> {
+    pub(super) fn simple(&self, node: NodeId) -> Option<f64> {
         let Kind::Chain(first, links) = &self.pattern[node].kind else { return self.leaf(node) };
         let mut value = self.leaf(*first)?;
         for link in links {
@@ -137,8 +69,30 @@ impl Expander<'_, '_> {
             Kind::Named(id) if !self.pattern[node].traits.has_variable => {
                 Some(self.names.variables.domain(id).values()[0])
             }
+            Kind::Data { array, ref subscripts } => self.simple_datum(array, subscripts),
             _ => None,
         }
+    }
+
+    fn simple_datum(&self, array: u32, subscripts: &[NodeId]) -> Option<f64> {
+        let array = &self.names.outline.data[array as usize];
+        array.at(deeper(|| self.simple_position(array.extents(), subscripts))?)
+    }
+
+    /// Where simple `subscripts` lie in the box of `extents`.
+    #[inline(always)]
+    fn simple_position(&self, extents: &[Extent], subscripts: &[NodeId]) -> Option<usize> {
+        let mut position = 0_usize;
+        for (extent, &subscript) in extents.iter().zip(subscripts) {
+            let value = match self.pattern[subscript].kind {
+                Kind::Index(depth) => self.loops.indexes[depth].1,
+                _ => self.simple(subscript).filter(|&value| is_whole(value))? as i64,
+            };
+            let offset =
+                Some(value.wrapping_sub(extent.low) as usize).filter(|&offset| offset < extent.length)?;
+            position = position.checked_mul(extent.length)?.checked_add(offset)?;
+        }
+        (subscripts.len() == extents.len()).then_some(position)
     }
 
     fn compound(&mut self, node: NodeId) -> Outcome<Number> {
@@ -299,19 +253,11 @@ impl Expander<'_, '_> {
 
     /// The usual case of [`Self::variable`]: simple subscripts, and an array that has a table.
     #[inline(always)]
-    fn indexed_element(&self, node: NodeId) -> Option<VariableId> {
+    pub(super) fn indexed_element(&self, node: NodeId) -> Option<VariableId> {
         let Kind::Element { name, array, subscripts } = &self.pattern[node].kind else { return None };
-        let (array, mut position) = (&self.names.outline.symbols.arrays[(*array)? as usize], 0);
-        for (extent, &subscript) in array.extents.iter().zip(subscripts) {
-            let value = self.simple(subscript)?;
-            let offset = (value as i64).wrapping_sub(extent.low) as usize;
-            if value as i64 as f64 != value || offset >= extent.length || array.elements.is_empty() {
-                return None;
-            }
-            position = position * extent.length + offset;
-        }
-        let id = (*array.elements.get(position).filter(|_| subscripts.len() == array.extents.len())?)?;
-        (self.names.variables[id].defined_at < name.start).then_some(id)
+        let array = &self.names.outline.symbols.arrays[(*array)? as usize];
+        let id = (*array.elements.get(self.simple_position(&array.extents, subscripts)?)?)?;
+        (array.complete_at < name.start || self.names.variables[id].defined_at < name.start).then_some(id)
     }
 
     fn any_variable(&mut self, node: NodeId) -> Outcome<VariableId> {

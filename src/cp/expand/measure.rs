@@ -66,6 +66,14 @@ impl Expander<'_, '_> {
             return Ok(steps.count);
         }
         let mut items = 0;
+        if is_innermost {
+            return self
+                .run(repeat, depth, steps, &mut |_, _| {
+                    items += 1;
+                    Ok(())
+                })
+                .map(|()| items);
+        }
         for value in steps.values() {
             self.loops.go_on()?;
             self.loops.indexes.push((current.index, value));

@@ -1,11 +1,12 @@
 //! Expands ranges, arrays and `for`, straight to templates and their arguments.
 //!
-//! A piece of a line is parsed once, to a [`pattern`] whose names [`resolve`] has looked up. For each value of the loop indexes,
-//! [`fixed`] evaluates its subscripts and ranges, and [`emit`] writes the formula that it stands for. [`measure`] counts
+//! A piece of a line is parsed once, to a [`pattern`] whose names [`resolve`] has looked up. For each of
+//! the [`turns`] of its loops that pass their [`filter`], [`fixed`] evaluates its subscripts and ranges, and [`emit`] writes the formula that it stands for. [`measure`] counts
 //! the turns of its loops beforehand, so that a huge one is refused before it takes memory.
 
 mod choice;
 mod emit;
+mod filter;
 mod fixed;
 mod guards;
 mod measure;
@@ -13,18 +14,20 @@ mod members;
 mod pattern;
 mod resolve;
 mod terms;
+mod turns;
 
 pub(super) use emit::{Binding, Emitted};
-pub(super) use fixed::Steps;
 pub(super) use measure::Tally;
 pub(super) use members::suggestion;
 pub(super) use pattern::{Kind, Pattern};
 pub(super) use terms::Term;
+pub(super) use turns::Steps;
 
 use super::errors::ConstraintError;
 use crate::awk::library::{Interpreter, Library};
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
+use crate::base::tuning::Tuning;
 use crate::base::{Cancellation, Options};
 use crate::problem::{Outline, Problem, Variables, list_indexes};
 
@@ -53,23 +56,40 @@ pub(super) struct Loops<'l> {
     /// The name and the value of each open loop, outermost first. A range that stands as a subscript has no name.
     pub indexes: Vec<(Span, i64)>,
     pub turns: Allowance,
+    /// Whether data stays as it is while loops run. A filter holds on to the arrays that it reads.
+    pub is_data_settled: bool,
+    filters: Vec<filter::Filter<'l>>,
     library: &'l Library,
+    tuning: Tuning,
     cancellation: Cancellation,
     /// It is made when first needed, since it copies the library's globals.
     interpreter: Option<Interpreter<'l>>,
 }
 
 impl<'l> Loops<'l> {
-    pub fn new(library: &'l Library, options: &Options) -> Self {
+    pub fn new(library: &'l Library, options: &Options, tuning: &Tuning) -> Self {
         Self {
             turns: Allowance::new("turns of loops", options.max_expansion),
-            ..Self::unlimited(library, options.cancellation.clone())
+            ..Self::unlimited(library, options.cancellation.clone(), tuning)
         }
     }
 
-    pub fn unlimited(library: &'l Library, cancellation: Cancellation) -> Self {
-        let turns = Allowance { things: "turns of loops", limit: u64::MAX, used: 0 };
-        Self { indexes: Vec::new(), turns, library, cancellation, interpreter: None }
+    pub fn unlimited(library: &'l Library, cancellation: Cancellation, tuning: &Tuning) -> Self {
+        Self {
+            indexes: Vec::new(),
+            turns: Allowance::UNLIMITED,
+            is_data_settled: true,
+            filters: Vec::new(),
+            library,
+            tuning: *tuning,
+            cancellation,
+            interpreter: None,
+        }
+    }
+
+    /// Lets go of the arrays that earlier lines have read, which may now grow.
+    pub fn forget_filters(&mut self) {
+        self.filters.clear();
     }
 
     /// Fails once the work is cancelled. The reader then ends with that error, so this one needs no message.
@@ -125,6 +145,8 @@ pub(super) struct Allowance {
 }
 
 impl Allowance {
+    pub const UNLIMITED: Self = Self { things: "things", limit: u64::MAX, used: 0 };
+
     pub fn new(things: &'static str, limit: u64) -> Self {
         // Variables, functions and positions in data are numbered in 31 bits.
         Self { things, limit: limit.min(i32::MAX as u64), used: 0 }

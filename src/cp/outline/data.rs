@@ -12,6 +12,7 @@ use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::expand::Pattern;
 use crate::cp::line::{fields, is_range};
+use crate::cp::words::mentions;
 use crate::problem::{Datum, DatumValue, push_subscripts};
 
 impl Reader<'_, '_> {
@@ -60,7 +61,12 @@ impl Reader<'_, '_> {
         } else {
             let (array, pattern) =
                 (self.make_room(&targets, name, None)?, self.pattern(statement, name, value)?);
-            self.fill(statement, &targets, name, array, |this, _| this.evaluate(&pattern))?;
+            // An element may be computed from earlier ones.
+            self.loops.is_data_settled =
+                mentions(self.text, value, &self.text[targets.base]).next().is_none();
+            let filled = self.fill(statement, &targets, name, array, |this, _| this.evaluate(&pattern));
+            self.loops.is_data_settled = true;
+            filled?;
         }
         Ok(Previous::Other)
     }
@@ -226,6 +232,7 @@ impl Reader<'_, '_> {
     ) -> Result<usize, ConstraintError> {
         let (base, rank) = (&self.text[targets.base], targets.extents.len());
         self.loops.indexes.clear();
+        self.loops.forget_filters();
         self.claim(base, name);
         let new = Datum { defined_at: name.start, value: DatumValue::Array(self.outline.data.len() as u32) };
         let datum = *self.outline.symbols.data.entry(base.into()).or_insert(new);

@@ -424,9 +424,11 @@ impl Reader<'_, '_> {
                 extents: Vec::new(),
                 elements: Vec::new(),
                 shape: None,
+                complete_at: 0,
                 is_broken: false,
             });
         }
+        symbols.arrays[number].complete_at = base.start;
         &mut symbols.arrays[number]
     }
 

@@ -30,7 +30,10 @@ impl Reader<'_, '_> {
         }
         loop {
             self.take_plain_rows(self.rest.start, &mut listing);
-            let Some(line) = self.peek_line() else { break };
+            // The next definition may have megabytes of numbers too.
+            let is_definition =
+                |&line: &Span| cells(text, line).next().is_some_and(|first| text[first].contains('['));
+            let Some(line) = self.peek_line().filter(|line| !is_definition(line)) else { break };
             let (before, mistake) = (listing.numbers.len(), listing.mistake);
             let is_all_numbers = listing.add_row(text, line);
             if !is_all_numbers && !is_faulty_row(text, line, (before as u64) < wanted) {

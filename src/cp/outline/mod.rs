@@ -120,7 +120,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             values: Vec::new(),
             last_domain: None,
             undefined: Vec::new(),
-            loops: Loops::new(library, options),
+            loops: Loops::new(library, options, tuning),
             memory: Forecast::default(),
             longest_formula: 0,
             allowances: Allowances { variables, values, data },

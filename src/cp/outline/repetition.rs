@@ -1,14 +1,19 @@
 //! Runs the `for` at the end of a line, and counts what a line expands to.
 
 use super::{Reader, Statement, footprint};
+use crate::base::memory::Forecast;
+use crate::base::parallel::map_many;
 use crate::base::source::Span;
 use crate::cp::errors::{ConstraintError, inexact_literal};
-use crate::cp::expand::{Expander, Kind, Names, Pattern, Tally};
+use crate::cp::expand::{Allowance, Expander, Kind, Loops, Names, Pattern, Steps, Tally};
 use crate::cp::line::{fields, inside_call};
 use crate::problem::{LineKind, Repetition};
 
 /// Up to this many items in a line, an `if` need not be evaluated to forecast their memory.
 const MAX_ESTIMATED_ITEMS: u64 = 100_000;
+
+/// The turns of an outer loop may differ in length, as in a triangle, so threads take it in small parts.
+const PARTS_PER_THREAD: u64 = 8;
 
 impl Statement {
     pub fn copies(&self) -> u32 {
@@ -74,24 +79,61 @@ impl<'a> Reader<'a, '_> {
         let Kind::Repeat(repeat) = &pattern[pattern.root()].kind else {
             unreachable!("the text starts with `for`")
         };
-        let (copies, mut values) = (self.check_size(&pattern)?, Vec::new());
-        let mut memory = std::mem::take(&mut self.memory);
-        let outcome = self.expander(&pattern).each(pattern.root(), &mut |expander, _| {
-            if values.len() == values.capacity() {
-                // Without an `if`, the number of copies is known.
-                let more = if repeat.condition.is_none() {
-                    copies as usize
-                } else {
-                    values.len() / repeat.loops.len() + 1
-                };
-                memory.expect(footprint::INDEX * (more * repeat.loops.len()) as u64, 0, loops)?;
-                values.reserve_exact(more * repeat.loops.len());
-            }
-            values.extend(expander.loops.indexes.iter().map(|index| index.1));
-            Ok(())
-        });
-        self.memory = memory;
-        outcome?;
+        let turns = self.expander(&pattern).measure(pattern.root(), Tally::AtMost)?;
+        let (steps, width) = (self.expander(&pattern).steps(&repeat.loops[0])?, repeat.loops.len());
+        if repeat.condition.is_none() {
+            self.memory.expect(footprint::INDEX * turns * width as u64, 0, loops)?;
+        }
+        // An `if` is worth sharing, unless it calls a library, whose globals each thread would have for itself.
+        let is_shared = self.threads > 1
+            && repeat.condition.is_some()
+            && !pattern[pattern.root()].traits.has_library_call;
+        let count = if is_shared {
+            (turns / self.tuning.reader_bytes as u64).clamp(1, PARTS_PER_THREAD * self.threads as u64)
+        } else {
+            1
+        };
+        let parts: Vec<_> = (0..count)
+            .map(|part| steps.part(steps.count * part / count..steps.count * (part + 1) / count))
+            .collect();
+        let names = Names {
+            text: self.text,
+            variables: &self.variables,
+            outline: &self.outline,
+            library: self.library,
+        };
+        let list = |own: &mut Loops, steps: Steps| {
+            let (mut values, mut memory) = (Vec::new(), Forecast::default());
+            values.reserve_exact(if repeat.condition.is_none() { turns as usize * width } else { 0 });
+            own.indexes.clear();
+            let listed = Expander { names, pattern: &pattern, loops: own }.run(
+                repeat,
+                0,
+                steps,
+                &mut |expander, _| {
+                    if values.len() + width > values.capacity() {
+                        memory.expect(2 * footprint::INDEX * values.len() as u64, 0, loops)?;
+                    }
+                    values.extend(expander.loops.indexes.iter().map(|index| index.1));
+                    Ok(())
+                },
+            );
+            listed.map(|()| values).map_err(|error| own.locate(names, error).located())
+        };
+        let values = if count == 1 {
+            // The turns have been paid for.
+            let paid = std::mem::replace(&mut self.loops.turns, Allowance::UNLIMITED);
+            let listed = list(&mut self.loops, steps);
+            self.loops.turns = paid;
+            listed?
+        } else {
+            let new = |_| Loops::unlimited(self.library, self.options.cancellation.clone(), self.tuning);
+            let mut states: Vec<_> = (0..self.threads).map(new).collect();
+            map_many(&parts, 1, &mut states, |own, &steps| list(own, steps))
+                .into_iter()
+                .collect::<Result<Vec<_>, _>>()?
+                .concat()
+        };
         Ok(Repetition { body, indexes: repeat.loops.iter().map(|it| it.index).collect(), values })
     }
 

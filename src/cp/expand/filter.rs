@@ -1,0 +1,137 @@
+//! Hands the `if` of a loop to the VM.
+//!
+//! Fixed expressions have their decimals as on paper, and the VM has doubles. They agree on whole numbers, so only a
+//! condition that computes with those is handed over.
+
+use super::pattern::{Function, Kind, NodeId};
+use super::{Expander, Steps};
+use crate::awk::math::{Binary, Builtin, Unary};
+use crate::awk::syntax::ast::{Infix, Prefix};
+use crate::awk::syntax::deeper;
+use crate::awk::tree::{Callee, ExprId, ExprKind, Link, Tree};
+use crate::base::source::Span;
+use crate::engine::LoopFilter;
+
+/// A thread forgets its filters when it has more.
+const MAX_FILTERS: usize = 8;
+
+/// Compiling takes about as long as so many of the shortest runs do without the VM.
+const RUNS_PER_COMPILATION: u64 = 8;
+
+pub(super) struct Filter<'l> {
+    /// That of its condition.
+    span: Span,
+    step: i64,
+    state: State<'l>,
+}
+
+enum State<'l> {
+    /// It has had so many turns.
+    Waiting(u64),
+    Compiled(Box<LoopFilter<'l>>),
+    Unsuitable,
+}
+
+impl Expander<'_, '_> {
+    /// Appends to `passed` the turns of a `run` of the innermost open loop on which its `condition` holds. Returns false if
+    /// they must be evaluated one by one.
+    #[inline]
+    pub(super) fn filter(&mut self, condition: Option<NodeId>, run: Steps, passed: &mut Vec<u16>) -> bool {
+        let least = self.loops.tuning.filtered_turns;
+        let Some(condition) = condition.filter(|_| run.count >= least && self.loops.is_data_settled) else {
+            return false;
+        };
+        let (span, filters) = (self.pattern[condition].span, &mut self.loops.filters);
+        let at = filters.iter().position(|it| (it.span, it.step) == (span, run.step)).unwrap_or_else(|| {
+            filters.truncate(if filters.len() < MAX_FILTERS { MAX_FILTERS } else { 0 });
+            filters.push(Filter { span, step: run.step, state: State::Waiting(0) });
+            filters.len() - 1
+        });
+        if let State::Waiting(turns) = filters[at].state {
+            self.loops.filters[at].state = match turns + run.count {
+                turns if turns < RUNS_PER_COMPILATION * least => State::Waiting(turns),
+                _ => self
+                    .compile(condition, run.step)
+                    .map_or(State::Unsuitable, |it| State::Compiled(it.into())),
+            };
+        }
+        let State::Compiled(filter) = &mut self.loops.filters[at].state else { return false };
+        let outer = self.loops.indexes[..self.loops.indexes.len() - 1].iter().map(|index| index.1);
+        filter.run(outer.chain([run.first, run.count as i64]), passed)
+    }
+}
+
+impl<'l> Expander<'_, 'l> {
+    /// The digits are the outer indexes, the first value of the run, and its length.
+    fn compile(&self, condition: NodeId, step: i64) -> Option<LoopFilter<'l>> {
+        let (depth, mut tree) = (self.loops.indexes.len(), Tree::default());
+        let mut indexes: Vec<_> =
+            (0..depth as u32 + 2).map(|it| tree.push(ExprKind::local(it), Span::default())).collect();
+        let (lane, length, first) = (indexes.pop()?, indexes.pop()?, indexes.pop()?);
+        let distance = tree.with_number(lane, Infix::Multiply, step as f64);
+        indexes.push(tree.infix(first, Infix::Add, distance));
+        let (is_turn, holds) =
+            (tree.infix(lane, Infix::Less, length), self.to_tree(condition, true, &indexes, &mut tree)?);
+        tree.infix(is_turn, Infix::And, holds);
+        LoopFilter::new(&tree, depth + 1, self.loops.library, self.loops.tuning.isa)
+    }
+
+    /// Gives `None` unless `node` computes with whole numbers alone. If it `is_tested`, it may be an element that is not whole.
+    fn to_tree(&self, node: NodeId, is_tested: bool, indexes: &[ExprId], tree: &mut Tree) -> Option<ExprId> {
+        let mut all = |nodes: &[NodeId], are_tested: bool| -> Option<Vec<_>> {
+            nodes.iter().map(|&it| deeper(|| self.to_tree(it, are_tested, indexes, tree))).collect()
+        };
+        let kind = match &self.pattern[node].kind {
+            Kind::Index(depth) => return Some(indexes[*depth]),
+            Kind::Number(_) | Kind::Named(_) => {
+                ExprKind::Number(self.simple(node).filter(|it| it.fract() == 0.0)?)
+            }
+            Kind::Data { array, subscripts } => {
+                let array = Some(&self.names.outline.data[*array as usize])
+                    .filter(|it| is_tested || it.range().whole)?;
+                ExprKind::Lookup(array.clone(), all(subscripts, false)?.into())
+            }
+            Kind::Prefix(operator, operand) => {
+                ExprKind::Prefix(*operator, all(&[*operand], *operator == Prefix::Not)?[0])
+            }
+            Kind::Chain(first, links) => {
+                let keeps_whole = |link: &super::pattern::Link| match link.operator {
+                    Infix::Power => matches!(self.pattern[link.operand].kind, Kind::Number(0.0..)),
+                    operator => operator != Infix::Divide,
+                };
+                let operands: Vec<_> =
+                    [*first].into_iter().chain(links.iter().map(|link| link.operand)).collect();
+                let operands = all(&operands, links[0].operator.is_logical())
+                    .filter(|_| links.iter().all(keeps_whole))?;
+                let links = links.iter().zip(&operands[1..]).map(|(link, &operand)| Link {
+                    at: link.at,
+                    operator: link.operator,
+                    operand,
+                });
+                ExprKind::Chain(operands[0], links.collect())
+            }
+            Kind::Conditional(operands) => {
+                let operands = all(operands, false)?;
+                ExprKind::Conditional { test: operands[0], then: operands[1], otherwise: operands[2] }
+            }
+            Kind::Call(Function::Known(callee @ Callee::Builtin(builtin)), arguments)
+                if keeps_whole(*builtin) =>
+            {
+                ExprKind::Call(*callee, all(arguments, false)?.into())
+            }
+            _ => return None,
+        };
+        Some(tree.push(kind, Span::default()))
+    }
+}
+
+fn keeps_whole(builtin: Builtin) -> bool {
+    use Binary::{BitAnd, BitOr, BitXor, Max, Min, Shl, Shr};
+    matches!(
+        builtin,
+        Builtin::Mod
+            | Builtin::Equiv
+            | Builtin::Unary(Unary::Abs)
+            | Builtin::Binary(Min | Max | BitAnd | BitOr | BitXor | Shl | Shr)
+    )
+}
