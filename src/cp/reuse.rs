@@ -243,7 +243,7 @@ impl SharedFormula {
         for _ in 0..MAX_COMPARED_NODES / tree.exprs.len() {
             let mut cost = |names: &[VariableId]| {
                 let value = |binding: &Binding| match binding {
-                    Binding::Named(id) => {
+                    Binding::Named(id) | Binding::InScope(id) => {
                         let position: usize = positions[id];
                         variables.domain(names[position]).value(tuple[position]) as f64
                     }

@@ -3,8 +3,6 @@
 //! They are packed as variable-length integers, and a variable is given by its position in the scope. So two
 //! formulas with one template have the same table if their packed arguments, domains included, are equal.
 
-use foldhash::HashMap;
-
 use super::{DomainId, VariableId, Variables};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,8 +61,9 @@ pub(crate) struct ArgumentList {
     bytes: Vec<u8>,
     /// The variables that are not constants, in order of first appearance.
     scope: Vec<VariableId>,
-    /// The positions of all but the first few, which a search finds sooner.
-    positions: HashMap<VariableId, u32>,
+    /// By variable, the positions of all but the first few, which a search finds sooner. It is never cleared: an entry
+    /// counts only if the scope agrees.
+    positions: Vec<u32>,
     /// Whether a number that is not whole has ever been pushed.
     pub(super) has_had_fraction: bool,
 }
@@ -76,9 +75,6 @@ impl ArgumentList {
     pub fn clear(&mut self) {
         self.bytes.clear();
         self.scope.clear();
-        if !self.positions.is_empty() {
-            self.positions = HashMap::default();
-        }
     }
 
     #[inline(always)]
@@ -105,16 +101,34 @@ impl ArgumentList {
         if variables[id].index.is_none() {
             return self.push_number(variables.domain(id).values()[0]);
         }
-        let next = self.scope.len() as u32;
-        let position = match self.scope.iter().take(Self::SEARCHED).position(|&other| other == id) {
-            Some(position) => position as u32,
-            None if self.scope.len() < Self::SEARCHED => next,
-            None => *self.positions.entry(id).or_insert(next),
-        };
-        if position == next {
-            self.scope.push(id);
-        }
+        let position = self.position(id);
         push_varint(&mut self.bytes, 2 * u64::from(position) + 2);
+    }
+
+    /// Adds a variable that is no argument. A constant is ignored.
+    #[inline]
+    pub fn push_to_scope(&mut self, variables: &Variables, id: VariableId) {
+        if variables[id].index.is_some() {
+            self.position(id);
+        }
+    }
+
+    /// Where a variable is in the scope, to which it is added if it is new.
+    #[inline(always)]
+    fn position(&mut self, id: VariableId) -> u32 {
+        if let Some(position) = self.scope.iter().take(Self::SEARCHED).position(|&other| other == id) {
+            return position as u32;
+        }
+        let (next, number) = (self.scope.len() as u32, id.0 as usize);
+        if self.scope.len() >= Self::SEARCHED {
+            self.positions.resize(self.positions.len().max(number + 1), 0);
+            if self.scope.get(self.positions[number] as usize) == Some(&id) {
+                return self.positions[number];
+            }
+            self.positions[number] = next;
+        }
+        self.scope.push(id);
+        next
     }
 
     /// Replaces the list with `arguments`, whose variables have these `domains`. Its scope is then empty.

@@ -163,6 +163,8 @@ fn the_traps() {
         "hard(x < y)\nsoft(2, y != x + 1)\nx y 0\n0 2 7",
         "shared(soft(3, x + 2 * y + z > w))\nu w y x defined by 1",
         "shared(hard(alldiff(x, y, z, w)))\nu w y x defined by 1",
+        "hard(sum(x, (i < 0) * y * u for i in 1..2) + z + w + v > 3)",
+        "sum(x, (i < 0) * y for i in 1..2) * z + 3\nhard(x + y != z)",
         "gcd(x, w) + gcd(y, u) + gcd(w + z, u + v)",
         "hard(x == 0 || y == 0 || square(z - x - y - 2) < 0 || w > 2)",
     ] {

@@ -121,3 +121,45 @@ fn conditions_on_the_vm_and_one_by_one() {
     }
     assert!(converted > 700, "only {converted} convert");
 }
+
+/// A factor in `int(...)` is never looked at beforehand, so all its terms are built.
+#[test]
+fn terms_with_a_factor_of_zero() {
+    const TERMS: &[&str] = &[
+        "A * x[j]",
+        "x[j] * A",
+        "A * (x[j] == i) * y",
+        "A * abs(x[7 - j] - k)",
+        "A * (6 / x[j])",
+        "A * x[j + 1]",
+        "A * x[x[j] + 2]",
+    ];
+    const LINES: &[&str] = &[
+        "hard(S <= 2)",
+        "abs(S)",
+        "soft(3, S + y == 1)",
+        "1 / (S + 3)",
+        "int(9 + atan2(S, -1))",
+        "x[1 + (S > 0)] + 1",
+    ];
+    let mut converted = 0;
+    for mut rng in cases(600) {
+        let numbers: Vec<_> =
+            (0..12).map(|_| ["0", "0", "0", "-0", "1", "-2", "3"][rng.usize(..7)]).collect();
+        let line = LINES[rng.usize(..LINES.len())]
+            .replace('S', &format!("sum({} for j in 1..6)", TERMS[rng.usize(..TERMS.len())]));
+        let (pin, low) = (["", "x[3] 1\n"][rng.usize(..2)], rng.i32(-1..=0));
+        let text = format!(
+            "m\nprecision(1)\n{pin}k 1\ny 0 1\nx[1..6] {low}..1\na[1..2, 1..6] = {}\n{line} for i in 1..2\n",
+            numbers.join(" ")
+        );
+        let [skipped, built] = ["a[i, j]", "int(a[i, j])"]
+            .map(|factor| outcome(&text.replace('A', factor), Tuning::default(), 1));
+        let cause = |error: String| {
+            error.split_once("error").and_then(|(_, rest)| rest.lines().next().map(str::to_owned))
+        };
+        converted += usize::from(built.is_ok());
+        assert_eq!(skipped.map_err(cause), built.map_err(cause), "{text}");
+    }
+    assert!(converted > 300, "only {converted} convert");
+}

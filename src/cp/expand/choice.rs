@@ -58,8 +58,13 @@ impl Expander<'_, '_> {
         for &subscript in subscripts {
             let (code, leaves) = (out.template.len(), out.bindings.len());
             self.emit_node(subscript, reach, out)?;
+            let leaves = out.bindings[leaves..]
+                .iter()
+                .filter(|it| !matches!(it, Binding::InScope(_)))
+                .copied()
+                .collect();
             let tree = out.template.tree_since(code, &names.outline.data);
-            written.push(Subscript { tree, leaves: out.bindings[leaves..].to_vec() });
+            written.push(Subscript { tree, leaves });
         }
         let mut operands = subscripts.len();
         for position in self.reachable(&mut written, &array.extents, span)? {
@@ -118,7 +123,7 @@ impl Expander<'_, '_> {
             return Box::new(offsets.into_iter());
         }
         let range = |leaf: &Binding| match *leaf {
-            Binding::Named(id) => self.names.variables.domain(id).range(),
+            Binding::Named(id) | Binding::InScope(id) => self.names.variables.domain(id).range(),
             Binding::Number(value) => Range::point(value),
         };
         let (ranges, root) =
@@ -149,7 +154,7 @@ impl Expander<'_, '_> {
             }
             let value = |leaf: &Binding| match *leaf {
                 Binding::Number(value) => value,
-                Binding::Named(id) => {
+                Binding::Named(id) | Binding::InScope(id) => {
                     let index = scope.iter().position(|&other| other == id).map_or(0, |at| indexes[at]);
                     variables.domain(id).value(index) as f64
                 }

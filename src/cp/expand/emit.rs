@@ -17,6 +17,8 @@ pub(in crate::cp) enum Binding {
     /// A variable or a constant.
     Named(VariableId),
     Number(f64),
+    /// It fills no leaf, and only puts a variable in the scope.
+    InScope(VariableId),
 }
 
 /// One formula. It is used for many, to keep its memory.
@@ -24,7 +26,7 @@ pub(in crate::cp) enum Binding {
 pub(in crate::cp) struct Emitted {
     pub template: TemplateWriter,
     pub bindings: Vec<Binding>,
-    /// The node that each leaf has come from, if it has one.
+    /// The node that each leaf has come from, if it has one. These line up with the bindings if the formula has no loop.
     sources: Vec<Option<NodeId>>,
     /// Whether `j - i` and the like become one number, so that more copies have the same arguments. A shared formula must
     /// keep its constants, since a reuse may replace them.
@@ -37,6 +39,7 @@ impl Binding {
         match self {
             Self::Named(id) => arguments.push_variable(variables, id),
             Self::Number(value) => arguments.push_number(value),
+            Self::InScope(id) => arguments.push_to_scope(variables, id),
         }
     }
 }
@@ -91,7 +94,7 @@ impl Expander<'_, '_> {
             },
         };
         out.leaf(binding, self.pattern[node].span);
-        out.sources[out.bindings.len() - 1] = Some(node);
+        *out.sources.last_mut().expect("a leaf has been added") = Some(node);
         Ok(())
     }
 
@@ -107,7 +110,7 @@ impl Expander<'_, '_> {
                 (Binding::Number(_), Some(node)) => {
                     Binding::Number(self.exact(node).ok().filter(|it| it.is_plain())?.double)
                 }
-                (same, None) => same,
+                (same, _) => same,
             };
             Some(())
         };
@@ -195,7 +198,16 @@ impl Expander<'_, '_> {
     ) -> Outcome<usize> {
         let mut count = 0;
         for &item in items {
+            let weighted = if operator == Some(Infix::Add) && out.folds {
+                self.pattern.weighted_term(item)
+            } else {
+                None
+            };
             self.each(item, &mut |this, item| {
+                // The first term stays, so that the sum is not mistaken for a fixed one.
+                if count > 0 && weighted.as_ref().is_some_and(|term| this.skip_if_zero(term, out)) {
+                    return Ok(());
+                }
                 count += 1;
                 this.emit_node(item, reach, out)?;
                 reach = operator.map_or(reach, |operator| this.after(reach, item, operator));

@@ -15,6 +15,7 @@ mod pattern;
 mod resolve;
 mod terms;
 mod turns;
+mod zero_terms;
 
 pub(super) use emit::{Binding, Emitted};
 pub(super) use measure::Tally;

@@ -15,6 +15,8 @@ pub(in crate::cp) struct Pattern {
     nodes: Vec<Node>,
     /// Whether a subscript that picks a variable or a number is more than digits.
     pub has_computed_subscript: bool,
+    /// Whether it has an operation that can tell -0 from 0.
+    pub may_see_sign_of_zero: bool,
     /// The first whole number in it that a double cannot hold.
     pub inexact_literal: Option<Span>,
 }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::Names;
 use super::pattern::{Function, Kind, Link, Loop, Node, NodeId, Pattern, Repeat, Traits};
-use crate::awk::math::Builtin;
+use crate::awk::math::{Binary, Builtin};
 use crate::awk::syntax::ast::{self, ExprKind, Infix, Name, Prefix};
 use crate::awk::syntax::{deeper, parse_formula};
 use crate::awk::tree::Callee;
@@ -79,6 +79,18 @@ impl Resolver<'_> {
             traits.has_repeat |=
                 below.has_repeat || below.has_variable && matches!(kind, Kind::Element { .. });
         });
+        self.pattern.may_see_sign_of_zero |= traits.has_library_call
+            || match &kind {
+                Kind::Call(Function::Named(name), _) => &self.names.text[*name] == "atan2",
+                Kind::Call(Function::Known(callee), _) => {
+                    *callee == Callee::Builtin(Builtin::Binary(Binary::Atan2))
+                }
+                Kind::Chain(_, links) => {
+                    links[0].operator == Infix::Power
+                        && !matches!(self.pattern[links[0].operand].kind, Kind::Number(0.0..))
+                }
+                _ => false,
+            };
         let set = self.set_of(&kind);
         self.pattern.push(Node { kind, span, traits, set })
     }

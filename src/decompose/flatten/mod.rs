@@ -28,7 +28,7 @@ use crate::engine::Formulas;
 use crate::engine::dataflow::ValueId;
 use crate::engine::diagram::Explorer;
 use crate::problem::{
-    CostFunction, Definition, DefinitionId, Node, Problem, Template, TreeCache, Values, View, Wired,
+    Argument, CostFunction, Definition, DefinitionId, Node, Problem, Template, TreeCache, Values, View, Wired,
 };
 
 /// So many functions are flattened at a time, which bounds the memory of the fragments that wait.
@@ -53,6 +53,8 @@ pub(super) struct Flattener<'a> {
 /// One formula on its way to a fragment.
 struct Formula<'t, 'a> {
     tools: &'t mut Flattener<'a>,
+    /// The positions in its scope of the variables that it reads, in order. They are numbered by their place here.
+    positions: Vec<u32>,
     nodes: Expressions,
     flat: Flat,
     quantities: HashMap<ValueId, Quantity>,
@@ -64,6 +66,8 @@ struct Formula<'t, 'a> {
 
 struct Fragment {
     flat: Flat,
+    /// For each of its variables, the position in the formula's scope.
+    positions: Vec<u32>,
     /// Whether the formula stays as it is. Its items then only tell presolve what it says.
     stays_whole: bool,
     /// Whether they then say all of it.
@@ -185,7 +189,10 @@ fn add(job: &Job, flat: &mut Flat, number: u32, fragment: &Result<Fragment, Refu
         }
     }
     let rename = |view: &View, _: &[Quantity]| {
-        Quantity::View(View { variable: function.scope[view.variable as usize], values: view.values.clone() })
+        Quantity::View(View {
+            variable: function.scope[fragment.positions[view.variable as usize] as usize],
+            values: view.values.clone(),
+        })
     };
     let cause = Cause { is_implied: fragment.stays_whole, ..Cause::of(number as usize) };
     let mut substitution = Substitution::new(&fragment.flat.nodes, rename);
@@ -229,29 +236,57 @@ impl<'a> Flattener<'a> {
         let Template::Tree(packed) = written.template else { unreachable!("a model has no pieces") };
         // A table that is reused by index keeps the values of the shared formula, whatever its own variables have.
         written.arguments.unpack(&mut arguments, &mut domains);
+        let positions = renumber_variables(&mut arguments);
         let domains: Vec<_> =
-            domains.iter().map(|&domain| problem.variables[domain].identity().clone()).collect();
+            positions.iter().map(|&at| problem.variables[domains[at as usize]].identity().clone()).collect();
         let mut trees = std::mem::take(&mut self.trees);
         let tree = located.as_ref().unwrap_or_else(|| trees.get(problem, written.template_id, packed));
         let (flat, (quantities, spans)) = (Flat::new(domains.iter().cloned()), Default::default());
-        let mut formula =
-            Formula { tools: self, nodes: Expressions::new(domains), flat, quantities, spans, elements: 0 };
-        let checked = formula.check(tree, &arguments, written.template.means_to_forbid());
+        let mut formula = Formula {
+            tools: self,
+            positions,
+            nodes: Expressions::new(domains),
+            flat,
+            quantities,
+            spans,
+            elements: 0,
+        };
+        let mut checked = formula.check(tree, &arguments, written.template.means_to_forbid());
         formula.tools.trees = trees;
+        let in_scope = |own: &mut Vec<u32>| {
+            let mut tuple = vec![0; function.scope.len()];
+            for (&position, &index) in formula.positions.iter().zip(&*own) {
+                tuple[position as usize] = index;
+            }
+            *own = tuple;
+        };
+        match &mut checked {
+            Err(Refusal::Error(tuple)) => in_scope(tuple),
+            Ok((_, warnings)) => {
+                if let Some(Warning::NearMiss(tuple)) = warnings.last_mut() {
+                    in_scope(tuple);
+                }
+            }
+            _ => {}
+        }
         checked.map(|(cost, warnings)| (formula, cost, warnings))
     }
 
     /// The cost of a formula as one circuit on the positions of its scope, unless it has an error or a warning to show.
     pub fn whole(&mut self, function: CostFunction) -> Option<Wired> {
         let (formula, cost, warnings) = self.checked(function, None).ok()?;
-        warnings.is_empty().then(|| formula.nodes.wired(cost))
+        let mut wired = warnings.is_empty().then(|| formula.nodes.wired(cost))?;
+        for input in &mut wired.inputs {
+            input.variable = formula.positions[input.variable as usize];
+        }
+        Some(wired)
     }
 
     fn fragment(&mut self, job: &Job, function: CostFunction) -> Result<Fragment, Refusal> {
         let located = job.keeps_spans.then(|| cp::tree_with_spans(job.problem, function));
         let (mut formula, cost, warnings) = self.checked(function, located)?;
         formula.charge(cost, &Cause::of(0))?;
-        let Formula { mut flat, elements, .. } = formula;
+        let Formula { mut flat, positions, elements, .. } = formula;
 
         let (_, is_needed) = flat.uses(|_| true);
         for node in flat.nodes.ids().filter(|id| is_needed[id.index()]).map(|id| &flat.nodes[id]) {
@@ -262,7 +297,8 @@ impl<'a> Flattener<'a> {
                 }));
             }
         }
-        let stays_whole = job.is_small(function) || is_one_table(job, &flat);
+        let stays_whole =
+            job.is_small(function) || positions.len() == function.scope.len() && is_one_table(job, &flat);
         let count = flat.items.len();
         if stays_whole {
             let is_telling = |item: &Item| match &item.constraint {
@@ -276,8 +312,33 @@ impl<'a> Flattener<'a> {
             };
             flat.items = std::mem::take(&mut flat.items).into_iter().filter(is_telling).collect();
         }
-        Ok(Fragment { is_complete: flat.items.len() == count, flat, stays_whole, warnings, elements })
+        Ok(Fragment {
+            is_complete: flat.items.len() == count,
+            flat,
+            positions,
+            stays_whole,
+            warnings,
+            elements,
+        })
     }
+}
+
+/// Numbers the variables of `arguments` without gaps, and returns their old numbers.
+fn renumber_variables(arguments: &mut [Argument]) -> Vec<u32> {
+    let position = |argument: &Argument| {
+        if let Argument::Variable(position) = *argument { Some(position) } else { None }
+    };
+    let mut positions: Vec<_> = arguments.iter().filter_map(position).collect();
+    positions.sort_unstable();
+    positions.dedup();
+    if positions.last().is_some_and(|&last| last as usize >= positions.len()) {
+        for argument in arguments {
+            if let Argument::Variable(position) = argument {
+                *position = positions.partition_point(|other| other < position) as u32;
+            }
+        }
+    }
+    positions
 }
 
 /// Whether a fragment would only be encoded as the table that it has come from.
