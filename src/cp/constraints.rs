@@ -1,9 +1,12 @@
-//! Turns the constraint lines into cost functions. Each thread takes a run of consecutive lines, or of their copies.
+//! Turns the constraint lines into cost functions. Each thread takes a run of consecutive lines, or of their shares.
+//!
+//! The *shares* of a line are its copies or, for one long objective, the parts of its terms.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::errors::{self, ConstraintError};
+use super::expand::PARTS;
 use super::formula::FormulaReader;
 use super::keyword;
 use super::line::{fields, inside_call};
@@ -17,22 +20,42 @@ use crate::problem::{
     Problem, Repetition,
 };
 
+/// Expanding an item of a loop takes about as long as reading so much text.
+const ITEM_BYTES: usize = 16;
+
+/// The parts of an objective may differ in size, as in a triangle, so each thread takes several runs of them.
+const RUNS_PER_THREAD: usize = 4;
+
+/// A line, and one of its shares.
+type Place = (u32, u32);
+
 /// `problem` has everything but its functions. The result is the same for any number of threads.
 pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report: &mut Report) -> Functions {
-    let outline = &problem.outline;
-    let runs = split(outline, options.threads(), tuning.reader_bytes);
-    let copies = |line: u32| outline.repetition(line).map_or(1, Repetition::copies);
+    read_on(options.threads(), problem, options, tuning, report)
+}
+
+fn read_on(
+    threads: usize,
+    problem: &Problem,
+    options: &Options,
+    tuning: &Tuning,
+    report: &mut Report,
+) -> Functions {
+    let outline = &*problem.outline;
+    let has_parts = threads > 1 && outline.items.keys().any(|&line| is_in_parts(outline, line));
+    let runs =
+        split(outline, if has_parts { RUNS_PER_THREAD * threads } else { threads }, tuning.reader_bytes);
     let total = outline.lines.len()
         + outline.repetitions.values().map(|repetition| repetition.copies() as usize).sum::<usize>();
-    let mut readers = parallel::map(&runs, |Range { start, end }| {
+    let mut readers = parallel::map_many(&runs, 1, &mut vec![(); threads], |(), &Range { start, end }| {
         let mut reader = Reader::new(problem, options, tuning);
         // The first run's lists take in the others.
-        reader.functions.reserve(if *start == Origin::default() { total } else { total / runs.len() });
-        for line in (start.line..end.line + u32::from(end.copy > 0))
-            .take_while(|_| !options.cancellation.is_cancelled())
+        reader.functions.reserve(if start == (0, 0) { total } else { total / runs.len() });
+        for line in
+            (start.0..end.0 + u32::from(end.1 > 0)).take_while(|_| !options.cancellation.is_cancelled())
         {
-            let first = if line == start.line { start.copy } else { 0 };
-            reader.line(line, first..if line == end.line { end.copy } else { copies(line) });
+            let first = if line == start.0 { start.1 } else { 0 };
+            reader.line(line, first..if line == end.0 { end.1 } else { shares(outline, line) });
         }
         reader.warnings.absorb(reader.formulas.warnings);
         (reader.functions, reader.errors, reader.warnings)
@@ -41,6 +64,13 @@ pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report
 
     if options.cancellation.is_cancelled() {
         return Functions::default();
+    }
+    // A line ends at its first error, which the threads that take its later shares cannot know.
+    let is_cut =
+        |&(origin, _): &(Origin, _)| runs.iter().any(|run| run.start.0 == origin.line && run.start.1 > 0);
+    if readers.as_slice().iter().any(|(_, errors, _)| errors.iter().any(is_cut)) {
+        drop(readers);
+        return read_on(1, problem, options, tuning, report);
     }
     let (mut functions, mut all_errors, mut all_warnings) = readers.next().unwrap_or_default();
     for (later, errors, warnings) in readers {
@@ -53,39 +83,51 @@ pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report
     functions.finish()
 }
 
-/// Cuts the lines into at most `threads` runs with about the same amount of text, at least `least_bytes`. Each copy of a
-/// line counts for its text.
-fn split(outline: &Outline, threads: usize, least_bytes: usize) -> Vec<Range<Origin>> {
-    // Only formulas are cut between their copies. Other lines would give their warnings twice.
-    let size = |number: usize, line: Line| {
-        let bytes =
+#[inline]
+fn is_in_parts(outline: &Outline, line: u32) -> bool {
+    !outline.items.is_empty()
+        && outline.lines.get(line).kind == LineKind::Objective
+        && outline.items.contains_key(&line)
+        && outline.repetition(line).is_none()
+}
+
+#[inline]
+fn shares(outline: &Outline, line: u32) -> u32 {
+    if is_in_parts(outline, line) { PARTS } else { outline.repetition(line).map_or(1, Repetition::copies) }
+}
+
+/// Cuts the lines into at most `most` runs with about the same amount of text, at least `least_bytes`. Each copy of a line
+/// counts for its text, and so do the items of its loops.
+fn split(outline: &Outline, most: usize, least_bytes: usize) -> Vec<Range<Place>> {
+    // The bytes of each piece of a line, and how many there are.
+    let size = |(number, line): (u32, Line)| {
+        let text =
             (if let LineKind::Table { end } = line.kind { end } else { line.span.end }) - line.span.start;
-        let copies = outline.repetition(number as u32).map_or(1, Repetition::copies) as usize;
-        if matches!(line.kind, LineKind::Expanding | LineKind::Objective) {
-            (bytes, copies)
-        } else {
-            (bytes * copies, 1)
+        if line.kind == LineKind::Formula {
+            return (text, 1);
         }
+        let (copies, items) =
+            (outline.repetition(number).map_or(1, Repetition::copies), outline.items.get(&number));
+        let bytes = text * copies as usize + ITEM_BYTES * items.map_or(0, |&items| items as usize);
+        // Only formulas are cut. Other lines would give their warnings twice.
+        let is_cut = matches!(line.kind, LineKind::Expanding | LineKind::Objective);
+        let pieces = if is_cut { shares(outline, number) as usize } else { 1 };
+        (bytes.div_ceil(pieces.max(1)), pieces)
     };
-    let sizes = outline.lines.iter().enumerate().map(|(number, line)| size(number, line));
-    let total: usize =
-        if threads > 1 { sizes.clone().map(|(bytes, copies)| bytes * copies).sum() } else { 0 };
-    let runs = threads.min(total / least_bytes).max(1);
-    let (mut starts, mut passed) = (vec![Origin::default()], 0);
-    for (line, (bytes, copies)) in (0..).zip(sizes) {
+    let sizes = (0..).zip(outline.lines.iter()).map(size);
+    let total: usize = if most > 1 { sizes.clone().map(|(bytes, pieces)| bytes * pieces).sum() } else { 0 };
+    let runs = most.min(total / least_bytes).max(1);
+    let (mut starts, mut passed) = (vec![(0, 0)], 0);
+    for (line, (bytes, pieces)) in (0..).zip(sizes) {
         if starts.len() == runs {
             break;
         }
-        while starts.len() < runs && starts.len() * (total / runs) < passed + bytes * copies {
-            starts.push(Origin {
-                line,
-                copy: ((starts.len() * (total / runs) - passed) / bytes) as u32,
-                term: 0,
-            });
+        while starts.len() < runs && starts.len() * (total / runs) < passed + bytes * pieces {
+            starts.push((line, ((starts.len() * (total / runs) - passed) / bytes) as u32));
         }
-        passed += bytes * copies;
+        passed += bytes * pieces;
     }
-    starts.push(Origin { line: outline.lines.len() as u32, ..Origin::default() });
+    starts.push((outline.lines.len() as u32, 0));
     starts.windows(2).map(|pair| pair[0]..pair[1]).filter(|run| !run.is_empty()).collect()
 }
 
@@ -119,22 +161,23 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Reads some `copies` of a line, up to the first that has an error.
+    /// Reads some `shares` of a line, up to the first that has an error.
     #[inline]
-    fn line(&mut self, line: u32, copies: Range<u32>) {
+    fn line(&mut self, line: u32, shares: Range<u32>) {
         let (problem, origin) = (self.problem, Origin { line, ..Origin::default() });
         let Self { functions, arguments, formulas, .. } = self;
         let outcome = match problem.line(origin) {
             Line { kind: LineKind::Formula, span } => formulas
                 .read_plain(origin, span, functions, arguments)
                 .map(|template| functions.add_formula(origin, template, arguments, &problem.variables, None)),
-            _ if copies.is_empty() => Ok(()),
+            _ if shares.is_empty() => Ok(()),
             Line { kind: LineKind::Expanding, .. } => {
-                formulas.emit_copies(line, copies, |origin, formula| {
+                formulas.emit_copies(line, shares, |origin, formula| {
                     formula.add_to(problem, origin, None, functions, arguments)
                 })
             }
-            _ => self.other_line(line, copies),
+            _ if is_in_parts(&problem.outline, line) => self.objective(origin, shares),
+            _ => self.other_line(line, shares),
         };
         if let Err(error) = outcome {
             self.errors.push((origin, error));
@@ -161,8 +204,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn constraint(&mut self, mut origin: Origin, warnings: &mut Report) -> Result<(), ConstraintError> {
-        let (problem, body) = (self.problem, self.problem.body(origin));
+    fn constraint(&mut self, origin: Origin, warnings: &mut Report) -> Result<(), ConstraintError> {
+        let problem = self.problem;
         let Self { functions, arguments, formulas, .. } = self;
         match problem.line(origin).kind {
             LineKind::Formula | LineKind::Expanding => unreachable!("`line` reads these"),
@@ -171,12 +214,7 @@ impl<'a> Reader<'a> {
                 formulas.emit(origin, problem.outline.shared[number as usize].0, true)?;
                 formulas.emitted.add_to(problem, origin, Some(number), functions, arguments);
             }
-            LineKind::Objective => {
-                formulas.emit_terms(origin, inside_call(&problem.text, body).unwrap_or(body), |term| {
-                    term.add_to(problem, origin, None, functions, arguments);
-                    origin.term += 1;
-                })?
-            }
+            LineKind::Objective => self.objective(origin, 0..PARTS)?,
             LineKind::Reuse => self.reuses.read(origin, formulas, functions, warnings)?,
             LineKind::Keyword => {
                 let (scope, keyword) = keyword::read(problem, origin, formulas, warnings)?;
@@ -186,6 +224,16 @@ impl<'a> Reader<'a> {
             LineKind::Table { end } => self.table(origin, end, warnings)?,
         }
         Ok(())
+    }
+
+    /// The terms of these `parts` are numbered from 0, until they are appended to the earlier ones.
+    fn objective(&mut self, mut origin: Origin, parts: Range<u32>) -> Result<(), ConstraintError> {
+        let (problem, body) = (self.problem, self.problem.body(origin));
+        let Self { functions, arguments, formulas, .. } = self;
+        formulas.emit_terms(origin, inside_call(&problem.text, body).unwrap_or(body), parts, |term| {
+            term.add_to(problem, origin, None, functions, arguments);
+            origin.term += 1;
+        })
     }
 
     /// Copies on the same domains have one definition.

@@ -45,12 +45,7 @@ pub(super) fn report(problem: &Problem, errors: Vec<(Origin, ConstraintError)>, 
     let (mut reported_names, mut reported_places) = (HashSet::default(), HashSet::default());
     // The latest line with an error, if it seems to be a formula that goes on below.
     let mut cut_off = None;
-    let mut last_line = None;
     for (origin, error) in errors {
-        // The copies of one line may have been read by several threads.
-        if last_line.replace(origin.line) == Some(origin.line) {
-            continue;
-        }
         match error {
             ConstraintError::Consequence => {}
             ConstraintError::Undefined(undefined) => {

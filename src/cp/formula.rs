@@ -74,8 +74,8 @@ impl<'a> FormulaReader<'a> {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(read(names, span, &self.loops.indexes)?),
         };
-        // Other threads may read the later copies.
-        if let Some(literal) = pattern.inexact_literal.filter(|_| origin.copy == 0) {
+        // Other threads may read the later copies and terms.
+        if let Some(literal) = pattern.inexact_literal.filter(|_| origin.copy == 0 && origin.term == 0) {
             self.warnings.warn_with(literal.start, || inexact_literal(names.text, literal));
         }
         let outcome = work(&mut Expander { names, pattern, loops: &mut self.loops }, &mut self.emitted);
@@ -115,19 +115,22 @@ impl<'a> FormulaReader<'a> {
         })
     }
 
-    /// Visits each term of the objective at `span`, as a formula.
+    /// Visits each term in some `parts` of the objective at `span`, as a formula.
     pub fn emit_terms(
         &mut self,
         origin: Origin,
         span: Span,
+        parts: Range<u32>,
         mut visit: impl FnMut(&Emitted),
     ) -> Result<(), ConstraintError> {
         let factor = if self.problem.outline.direction == Some(Direction::Maximize) { -1.0 } else { 1.0 };
-        self.expand(origin, span, Pattern::formula, |expander, out| {
+        self.expand(Origin { term: parts.start, ..origin }, span, Pattern::formula, |expander, out| {
             out.folds = true;
-            expander.each_term(Term { node: expander.pattern.root(), factor }, &mut |expander, term| {
-                expander.emit_term(term, out).map(|()| visit(out))
-            })
+            expander.each_term(
+                Term { node: expander.pattern.root(), factor },
+                parts,
+                &mut |expander, term| expander.emit_term(term, out).map(|()| visit(out)),
+            )
         })
     }
 

@@ -184,10 +184,15 @@ pub(crate) fn written_tree(problem: &Problem, origin: Origin) -> Tree {
         }
         LineKind::Objective => {
             let (mut terms, mut tree) = (0, None);
-            _ = reader.emit_terms(origin, line::inside_call(&problem.text, body).unwrap_or(body), |term| {
-                tree = tree.take().or_else(|| (terms == origin.term).then(|| term.template.tree(data)));
-                terms += 1;
-            });
+            _ = reader.emit_terms(
+                origin,
+                line::inside_call(&problem.text, body).unwrap_or(body),
+                0..expand::PARTS,
+                |term| {
+                    tree = tree.take().or_else(|| (terms == origin.term).then(|| term.template.tree(data)));
+                    terms += 1;
+                },
+            );
             return tree.expect("the term has been read before");
         }
         _ => ((body, origin), false),

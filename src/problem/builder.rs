@@ -11,11 +11,11 @@ use super::formula_index::FormulaIndex;
 use super::functions::{Details, Given, StoredDefinition, StoredFunction};
 use super::keyword::Keyword;
 use super::{
-    ArgumentList, Arguments, Definition, DefinitionId, Functions, GivenTable, Origin, Template, TemplateId,
-    TemplateWriter, Variables, small_tuples,
+    ArgumentList, Arguments, CostFunction, Definition, DefinitionId, Functions, GivenTable, Origin, Template,
+    TemplateId, TemplateWriter, Variables, small_tuples,
 };
 
-/// A new definition must be given to the next function that is added.
+/// A new definition must be given to the next function that is added, unless [`Self::redefine`] adds them all.
 #[derive(Default)]
 pub(crate) struct FunctionsBuilder {
     functions: Functions,
@@ -122,7 +122,6 @@ impl FunctionsBuilder {
 
     fn define(&mut self, body: u32) -> DefinitionId {
         let Functions { list, definitions, arguments, .. } = &mut self.functions;
-        debug_assert!(definitions.last().is_none_or(|last| (last.first_user as usize) < list.len()));
         definitions.push(StoredDefinition {
             body,
             first_user: list.len() as u32,
@@ -156,8 +155,18 @@ impl FunctionsBuilder {
         list.push(StoredFunction { line: origin.line, definition, scope_end: scopes.len() });
     }
 
-    /// Adds all the functions of `later`.
-    pub fn append(&mut self, later: Functions, variables: &Variables) {
+    /// Adds all the functions of `later`. If it goes on with an objective, so do the numbers of the terms.
+    pub fn append(&mut self, mut later: Functions, variables: &Variables) {
+        if let Some(last) = self.functions.len().checked_sub(1).map(|last| self.functions.get(last).origin) {
+            let is_same = |function: &CostFunction| {
+                (function.origin.line, function.origin.copy) == (last.line, last.copy)
+            };
+            let count = later.iter().take_while(is_same).count();
+            later.details.resize(later.details.len().max(count), Details::default());
+            for details in &mut later.details[..count] {
+                details.term += last.term + 1;
+            }
+        }
         let templates: Vec<_> =
             later.templates.iter().map(|template| self.template(template.clone())).collect();
         let (mut renumbered, scopes_start) = (Vec::new(), self.functions.scopes.len());
@@ -196,7 +205,36 @@ impl FunctionsBuilder {
         self.functions.merged_origins.insert(self.functions.len() - 1, origins);
     }
 
+    /// Gives each function of `old` the `definition` for its number, and leaves out those that get none. They must use
+    /// this builder's definitions in order, and it must have no functions of its own.
+    pub fn redefine(
+        mut self,
+        mut old: Functions,
+        definition: impl Fn(usize) -> Option<DefinitionId>,
+    ) -> Functions {
+        debug_assert_eq!(self.functions.len(), 0);
+        if (0..old.len()).all(|number| definition(number).is_some()) {
+            for (number, function) in old.list.iter_mut().enumerate() {
+                function.definition = definition(number).unwrap_or(function.definition);
+            }
+            (self.functions.list, self.functions.details, self.functions.scopes) =
+                (old.list, old.details, old.scopes);
+        } else {
+            for (function, new) in
+                old.iter().enumerate().filter_map(|(number, it)| Some((it, definition(number)?)))
+            {
+                self.add(function.origin, function.scope.iter().copied(), new, function.shared);
+            }
+        }
+        let Functions { list, definitions, .. } = &mut self.functions;
+        for (number, function) in list.iter().enumerate().rev() {
+            definitions[function.definition.index()].first_user = number as u32;
+        }
+        self.functions
+    }
+
     pub fn finish(self) -> Functions {
+        debug_assert!(self.functions.definitions.is_sorted_by(|a, b| a.first_user < b.first_user));
         self.functions
     }
 }

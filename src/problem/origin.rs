@@ -28,6 +28,8 @@ pub(crate) struct Outline {
     pub lines: Lines,
     /// For each line that ends with a `for`, its copies.
     pub repetitions: HashMap<u32, Repetition>,
+    /// For each line that has loops within it, about how many items they give in all its copies.
+    pub items: HashMap<u32, u64>,
     /// What stands between the parentheses of each `shared(...)`, and where that is.
     pub shared: Vec<(Span, Origin)>,
     /// The names of data and of arrays of variables.

@@ -163,3 +163,36 @@ fn terms_with_a_factor_of_zero() {
     }
     assert!(converted > 300, "only {converted} convert");
 }
+
+#[test]
+fn objectives_in_parts() {
+    const SUMMANDS: &[&str] = &[
+        "x[2]",
+        "sum(x[1..N])",
+        "3 * sum(i * x[i] - x[j] for i in 1..N, j in i..N if i + j > 4)",
+        "sum(x[i] for i in 5..1)",
+        "sum(sum(x[i] * x[j] / 4 for j in 1..i) for i in N..1 by -2)",
+        "sum(6 / (x[i] + i - 7) for i in 1..N)",
+        "sum(x[i + 2] for i in 1..N)",
+        "sum(x[1..N / 2])",
+        "sum(x[i] / 3 for i in 1..N)",
+    ];
+    let mut converted = 0;
+    for mut rng in cases(400) {
+        let mut summand = || SUMMANDS[rng.usize(..SUMMANDS.len())].replace('N', &rng.u8(..10).to_string());
+        let text = format!(
+            "m\nx[1..9] -1..1\nx[1] + 1\nmaximize({} - {} + {})\nx[3] + 1\n",
+            summand(),
+            summand(),
+            summand()
+        );
+        let expected = outcome(&text, Tuning::default(), 1);
+        converted += usize::from(expected.is_ok());
+        assert_eq!(
+            outcome(&text, Tuning { reader_bytes: 1, ..Tuning::default() }, rng.usize(2..6)),
+            expected,
+            "{text}"
+        );
+    }
+    assert!(converted > 100, "only {converted} convert");
+}

@@ -21,7 +21,7 @@ pub(super) use emit::{Binding, Emitted};
 pub(super) use measure::Tally;
 pub(super) use members::suggestion;
 pub(super) use pattern::{Kind, Pattern};
-pub(super) use terms::Term;
+pub(super) use terms::{PARTS, Term};
 pub(super) use turns::Steps;
 
 use super::errors::ConstraintError;

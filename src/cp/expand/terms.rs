@@ -1,8 +1,10 @@
 //! Takes an objective apart into its terms.
 
+use std::ops::Range;
+
 use super::fixed::Outcome;
 use super::pattern::{Function, Kind, NodeId};
-use super::{Emitted, Expander};
+use super::{Emitted, Expander, Steps};
 use crate::awk::math::{self, Number, OnPaper};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::syntax::deeper;
@@ -14,16 +16,61 @@ pub(in crate::cp) struct Term {
     pub factor: f64,
 }
 
+/// So many parts make a whole objective. Threads share them.
+pub(in crate::cp) const PARTS: u32 = 256;
+
+type Visit<'v, This> = &'v mut dyn FnMut(&mut This, Term) -> Outcome<()>;
+
 impl Expander<'_, '_> {
-    /// Visits the terms of a sum, through parentheses, signs and whole factors.
-    pub fn each_term(
-        &mut self,
-        term: Term,
-        visit: &mut dyn FnMut(&mut Self, Term) -> Outcome<()>,
-    ) -> Outcome<()> {
+    /// Visits the terms in some `parts` of the objective `whole`. Each part has about as many turns of the outermost loops.
+    pub fn each_term(&mut self, whole: Term, parts: Range<u32>, visit: Visit<Self>) -> Outcome<()> {
+        if parts == (0..PARTS) {
+            return self.all_terms(whole, visit);
+        }
+        let (pattern, mut summands) = (self.pattern, Vec::new());
+        self.each_summand(whole, &mut |this, summand| {
+            let Kind::Repeat(repeat) = &pattern[summand.node].kind else {
+                summands.push((summand, None));
+                return Ok(());
+            };
+            // An error in the range is met in its own turn.
+            summands.push((
+                summand,
+                this.attempt(|this| this.steps(&repeat.loops[0])).map(|steps| (repeat, steps)),
+            ));
+            Ok(())
+        })?;
+        let turns = |own: Option<(_, Steps)>| own.map_or(1, |(_, steps)| steps.count);
+        let total: u64 = summands.iter().map(|summand| turns(summand.1)).sum();
+        let [mut start, mut end] =
+            [parts.start, parts.end].map(|part| total * u64::from(part) / u64::from(PARTS));
+        for (summand, own) in summands {
+            match own {
+                Some((repeat, steps)) => self.run(repeat, 0, steps.part(start..end), &mut |this, node| {
+                    this.all_terms(Term { node, ..summand }, visit)
+                })?,
+                None if start == 0 && end > 0 => self.all_terms(summand, visit)?,
+                None => {}
+            }
+            [start, end] = [start, end].map(|turn| turn.saturating_sub(turns(own)));
+        }
+        Ok(())
+    }
+
+    fn all_terms(&mut self, sum: Term, visit: Visit<Self>) -> Outcome<()> {
+        self.each_summand(sum, &mut |this, summand| match this.pattern[summand.node].kind {
+            Kind::Repeat(_) => {
+                this.each(summand.node, &mut |this, node| this.all_terms(Term { node, ..summand }, visit))
+            }
+            _ => visit(this, summand),
+        })
+    }
+
+    /// Visits the terms and the repetitions of a sum, through parentheses, signs and whole factors.
+    fn each_summand(&mut self, term: Term, visit: Visit<Self>) -> Outcome<()> {
         let (pattern, Term { node, factor }) = (self.pattern, term);
         let mut part = |this: &mut Self, node, sign: f64| {
-            deeper(|| this.each_term(Term { node, factor: sign * factor }, visit))
+            deeper(|| this.each_summand(Term { node, factor: sign * factor }, visit))
         };
         match &pattern[node].kind {
             Kind::Prefix(Prefix::Plus, operand) => part(self, *operand, 1.0),
@@ -34,9 +81,9 @@ impl Expander<'_, '_> {
                     part(self, link.operand, if link.operator == Infix::Add { 1.0 } else { -1.0 })
                 })
             }
-            Kind::Call(Function::Fold(Infix::Add), arguments) => arguments
-                .iter()
-                .try_for_each(|&argument| self.each(argument, &mut |this, item| part(this, item, 1.0))),
+            Kind::Call(Function::Fold(Infix::Add), arguments) => {
+                arguments.iter().try_for_each(|&argument| part(self, argument, 1.0))
+            }
             _ => match self.whole_factor(node) {
                 Some((by, sum)) => part(self, sum, by),
                 None => visit(self, term),

@@ -170,6 +170,9 @@ impl<'a> Reader<'a, '_> {
                 footprint::ITEM * items + footprint::COMPILED_ITEM * excess
             };
             self.memory.expect(0, bytes, statement.line)?;
+            if items > 0 && !pattern[pattern.root()].traits.has_library_call {
+                *self.outline.items.entry(self.outline.lines.len() as u32).or_default() += items;
+            }
         }
         Ok(())
     }
