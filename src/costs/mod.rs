@@ -15,11 +15,16 @@ use crate::awk::paper::{Precision, Role};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::base::Options;
 use crate::base::diagnostic::{Finding, Report};
+use crate::base::parallel::map_many;
 use crate::base::tuning::Tuning;
 use crate::problem::{
-    Argument, ArgumentList, CostFunction, Definition, DefinitionId, Formula, FunctionsBuilder, Node, Problem,
-    Template, TemplateWriter, Unpacked,
+    Argument, ArgumentList, CostFunction, Definition, Formula, FunctionsBuilder, Node, PackedArguments,
+    Problem, Template, TemplateWriter, Unpacked,
 };
+
+/// So many definitions are rewritten at a time, which bounds the memory of those that wait, and so many make a thread's turn.
+const BLOCK: usize = 1 << 13;
+const RUN: usize = if cfg!(test) { 2 } else { 64 };
 
 /// A term that has an error is left out, and the error is in `report`.
 pub(crate) fn count_in_units(problem: &mut Problem, options: &Options, tuning: &Tuning, report: &mut Report) {
@@ -36,67 +41,117 @@ pub(crate) fn count_in_units(problem: &mut Problem, options: &Options, tuning: &
     {
         return;
     }
-    let (functions, writer, list) = Default::default();
-    let mut rewriter =
-        Rewriter { problem, fractions, shifter: Shifter::new(problem, tuning), functions, writer, list };
-    let (mut total, mut failed_line) = (0, None);
-    // By definition and role: what it has become, and its shift.
-    let mut copies = vec![[None; 2]; problem.functions.definition_ids().len()];
-    for function in problem.functions.iter().take_while(|_| !options.cancellation.is_cancelled()) {
-        let (origin, role) = (function.origin, problem.role(function.origin));
-        let copy = &mut copies[function.definition.index()][role as usize];
-        if copy.is_none() && failed_line != Some(origin.line) {
-            match rewriter.definition(function, role) {
-                Ok(rewritten) => *copy = Some(rewritten),
-                Err(finding) => {
-                    failed_line = Some(origin.line);
-                    report.error(finding);
-                }
-            }
+    // The first function of each definition in each role.
+    let (mut places, mut firsts) =
+        (vec![[u32::MAX; 2]; problem.functions.definition_ids().len()], Vec::new());
+    let mut place_of = Vec::with_capacity(problem.functions.len());
+    for (number, function) in problem.functions.iter().enumerate() {
+        let place = &mut places[function.definition.index()][problem.role(function.origin) as usize];
+        if *place == u32::MAX {
+            *place = firsts.len() as u32;
+            firsts.push(number);
         }
-        if let Some((definition, shift)) = *copy {
-            total += i128::from(shift);
-            rewriter.functions.add(origin, function.scope.iter().copied(), definition, function.shared);
+        place_of.push(*place);
+    }
+
+    let new = |_| Rewriter {
+        problem,
+        fractions: &fractions,
+        shifter: Shifter::new(problem, tuning),
+        writer: TemplateWriter::default(),
+        list: ArgumentList::default(),
+        failed_line: None,
+    };
+    let mut rewriters: Vec<_> = (0..options.threads()).map(new).collect();
+    let (mut definitions, mut outcomes, mut failed_line) = (FunctionsBuilder::default(), Vec::new(), None);
+    for block in firsts.chunks(BLOCK).take_while(|_| !options.cancellation.is_cancelled()) {
+        let rewritten = map_many(block, RUN, &mut rewriters, |rewriter, &number| {
+            if options.cancellation.is_cancelled() {
+                Rewritten::Failed(None)
+            } else {
+                rewriter.rewrite(problem.functions.get(number))
+            }
+        });
+        for (&number, rewritten) in block.iter().zip(rewritten) {
+            let function = problem.functions.get(number);
+            outcomes.push(match rewritten {
+                _ if failed_line == Some(function.origin.line) => None,
+                Rewritten::Same => {
+                    Some((definitions.copy(problem.functions.definition(function.definition)), 0))
+                }
+                Rewritten::Formula { template, arguments, shift } => {
+                    let template = definitions.template(template);
+                    Some((definitions.formula(template, arguments.packed()), shift))
+                }
+                Rewritten::Failed(finding) => {
+                    failed_line = Some(function.origin.line);
+                    finding.into_iter().for_each(|finding| report.error(*finding));
+                    None
+                }
+            });
         }
     }
-    let functions = rewriter.into_functions().finish();
-    (problem.functions, problem.shift) = (functions, total);
+    drop(rewriters);
+    let outcome = |number: usize| *outcomes.get(place_of[number] as usize)?;
+    problem.shift = (0..place_of.len()).filter_map(outcome).map(|(_, shift)| i128::from(shift)).sum();
+    problem.functions =
+        definitions.redefine(std::mem::take(&mut problem.functions), |number| Some(outcome(number)?.0));
 }
 
+enum Rewritten {
+    Same,
+    Formula {
+        template: Template,
+        arguments: PackedArguments,
+        shift: u64,
+    },
+    /// Only the first error of a line is described.
+    Failed(Option<Box<Finding>>),
+}
+
+/// One thread's state.
 struct Rewriter<'a> {
     problem: &'a Problem,
-    fractions: Fractions,
+    fractions: &'a Fractions,
     shifter: Shifter<'a>,
-    functions: FunctionsBuilder,
     writer: TemplateWriter,
     list: ArgumentList,
+    failed_line: Option<u32>,
 }
 
 impl Rewriter<'_> {
-    /// Adds the new definition of `function`, and returns it with its shift.
-    fn definition(&mut self, function: CostFunction, role: Role) -> Result<(DefinitionId, u64), Finding> {
-        let problem = self.problem;
+    fn rewrite(&mut self, function: CostFunction) -> Rewritten {
+        let (problem, role) = (self.problem, self.problem.role(function.origin));
         let changes = |formula| {
             role == Role::Term
                 || problem.precision != Precision::default()
                 || self.fractions.may_be_in(formula)
         };
         let mut formula = match problem.functions.definition(function.definition) {
+            _ if self.failed_line == Some(function.origin.line) => return Rewritten::Failed(None),
             Definition::Formula(formula) if changes(formula) => Unpacked::new(problem, formula),
-            other => return Ok((self.functions.copy(other), 0)),
+            _ => return Rewritten::Same,
         };
         let range = formula.on_paper(&problem.variables).count_in_units(role, problem.precision);
-        let shift = if role == Role::Term { self.shifter.shift(function, &mut formula, range)? } else { 0 };
-
+        let shift = match if role == Role::Term {
+            self.shifter.shift(function, &mut formula, range)
+        } else {
+            Ok(0)
+        } {
+            Ok(shift) => shift,
+            Err(finding) => {
+                self.failed_line = Some(function.origin.line);
+                return Rewritten::Failed(Some(finding.into()));
+            }
+        };
         let Unpacked { tree, mut arguments, domains } = formula;
         self.writer.clear();
         self.writer.rewritten(&tree, tree.root_expr(), &mut arguments, &problem.outline.data);
-        let template = self.functions.written_template(&self.writer);
-        Ok((self.functions.formula(template, self.list.pack(&arguments, &domains)), shift))
-    }
-
-    fn into_functions(self) -> FunctionsBuilder {
-        self.functions
+        Rewritten::Formula {
+            template: self.writer.template(),
+            arguments: self.list.pack(&arguments, &domains).into(),
+            shift,
+        }
     }
 }
 

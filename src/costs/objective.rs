@@ -4,14 +4,14 @@
 
 use crate::awk::evaluate;
 use crate::awk::library::Interpreter;
-use crate::awk::math::{Binary, Builtin, Cost, MAX_EXACT, Range};
+use crate::awk::math::{Binary, Builtin, MAX_EXACT, Range};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::tree::{ExprId, ExprKind, Tree};
 use crate::base::Decimal;
 use crate::base::diagnostic::Finding;
 use crate::base::tuning::{Quota, Tuning};
 use crate::cp;
-use crate::engine::diagram::{CounterRange, Counting, End, Explorer, Histogram};
+use crate::engine::diagram::{CounterRange, End, Explorer};
 use crate::engine::vm::Machine;
 use crate::engine::{Source, compile};
 use crate::problem::{CostFunction, Direction, Problem, Unpacked};
@@ -36,13 +36,12 @@ pub(super) struct Shifter<'a> {
     problem: &'a Problem,
     tuning: &'a Tuning,
     explorer: Explorer<'a>,
-    histogram: Histogram,
 }
 
 impl<'a> Shifter<'a> {
     pub fn new(problem: &'a Problem, tuning: &'a Tuning) -> Self {
         let explorer = Explorer::new(Machine::new(tuning.isa, &problem.library), tuning.pruning);
-        Self { problem, tuning, explorer, histogram: Histogram::default() }
+        Self { problem, tuning, explorer }
     }
 
     /// Adds its shift to `term`, whose values lie in `range`, and returns that shift.
@@ -80,7 +79,7 @@ impl<'a> Shifter<'a> {
                 .help(help))
         };
         match self.explorer.explore(&program, &CounterRange::default(), QUOTA, QUOTA.work) {
-            End::Finished => self.histogram.count(self.explorer.diagram(), &program.layout, Counting::Exact),
+            End::Finished => {}
             End::Paused(_) => {
                 return refuse(
                     "the best value of this term cannot be found",
@@ -99,14 +98,14 @@ impl<'a> Shifter<'a> {
                 ));
             }
         }
-        let largest = self.histogram.summary().largest;
-        if self.histogram.has(Cost::FORBIDDEN) || largest.or(0) as f64 >= MAX_EXACT {
+        let largest = self.explorer.diagram().largest_cost().map_or(u64::MAX, |cost| cost.or(0));
+        if largest as f64 >= MAX_EXACT {
             return refuse(
                 "this term can gain 2^53 or more",
                 "scale the objective down, or lower the precision",
             );
         }
-        Ok(largest.or(0))
+        Ok(largest)
     }
 }
 

@@ -3,6 +3,8 @@
 //! They are packed as variable-length integers, and a variable is given by its position in the scope. So two
 //! formulas with one template have the same table if their packed arguments, domains included, are equal.
 
+use smallvec::SmallVec;
+
 use super::{DomainId, VariableId, Variables};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,6 +22,21 @@ const DOUBLE: u64 = 1;
 /// Packed arguments.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Arguments<'a>(pub(super) &'a [u8]);
+
+/// The same, on their way to a list of functions.
+pub(crate) struct PackedArguments(SmallVec<[u8; 24]>);
+
+impl From<Arguments<'_>> for PackedArguments {
+    fn from(arguments: Arguments) -> Self {
+        Self(SmallVec::from_slice(arguments.0))
+    }
+}
+
+impl PackedArguments {
+    pub fn packed(&self) -> Arguments<'_> {
+        Arguments(&self.0)
+    }
+}
 
 impl Arguments<'_> {
     pub fn iter(self) -> impl Iterator<Item = Argument> {

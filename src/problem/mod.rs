@@ -22,7 +22,7 @@ mod variables;
 
 use std::sync::Arc;
 
-pub(crate) use arguments::{Argument, ArgumentList, Arguments};
+pub(crate) use arguments::{Argument, ArgumentList, Arguments, PackedArguments};
 pub(crate) use builder::FunctionsBuilder;
 pub(crate) use circuit::{Circuit, CircuitBuilder, Gate, Wired};
 pub(crate) use domain::{Domain, DomainId, Indexes};

@@ -176,10 +176,6 @@ impl Histogram {
         self.hashed.len()
     }
 
-    pub fn has(&self, cost: Cost) -> bool {
-        self.entries().any(|(ordinal, _)| ordinal == cost.ordinal())
-    }
-
     pub fn summary(&self) -> Summary {
         let mut summary = Summary { default: Cost::ZERO, rows: 0, largest: Cost::FORBIDDEN, least: None };
         let mut best = Count::default();

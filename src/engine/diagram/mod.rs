@@ -95,6 +95,20 @@ impl Diagram {
             + size_of_val(&dense[..])
     }
 
+    /// Gives `None` if a tuple is forbidden.
+    pub fn largest_cost(&self) -> Option<Cost> {
+        let uniform = self
+            .nodes
+            .iter()
+            .filter_map(|node| if let Node::Uniform(cost) = node { Some(*cost) } else { None });
+        let dense = [self.dense.iter().min(), self.dense.iter().max()]
+            .into_iter()
+            .flatten()
+            .map(|&it| Cost::from(it));
+        let mut all = uniform.chain(self.costs.iter().copied()).chain(dense);
+        all.try_fold(Cost::ZERO, |largest, cost| (cost != Cost::FORBIDDEN).then(|| largest.max(cost)))
+    }
+
     /// How many costs it lists.
     pub fn costs(&self) -> usize {
         self.costs.len() + self.dense.len()
