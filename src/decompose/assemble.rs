@@ -61,12 +61,16 @@ pub(super) fn assemble(job: &Job, flat: Flat, Encoded { sizes, pieces }: Encoded
             .flat_map(|(&first, others)| [first].into_iter().chain(others.iter().copied()))
             .map(|at| parts[at as usize]),
     );
-    let mut is_merged = vec![false; parts.len()];
+    let (mut is_merged, mut is_alike) = (vec![false; parts.len()], vec![false; parts.len()]);
+    for &position in alike.keys().chain(alike.values().flatten()) {
+        is_alike[position as usize] = true;
+    }
+    assembler.functions.reserve(parts.len());
     for (position, &part) in parts.iter().enumerate().take_while(|_| !job.cancellation.is_cancelled()) {
         if is_merged[position] {
             continue;
         }
-        let Some(others) = alike.remove(&(position as u32)) else {
+        let Some(others) = is_alike[position].then(|| alike.remove(&(position as u32))).flatten() else {
             assembler.add(part);
             continue;
         };
@@ -118,12 +122,40 @@ impl Assembler<'_, '_> {
         (scope.len() <= MAX_DENSE_ARITY || tuples() <= MAX_EVALUATED).then_some(scope)
     }
 
+    /// The positions of the parts whose variables another part may have too, in order. Most have theirs alone, and two small
+    /// sets of bits show that sooner than a hash table of them all.
+    fn suspects(&self, parts: &[Part]) -> Vec<u32> {
+        const BITS_PER_PART: usize = 16;
+        let words = (BITS_PER_PART * parts.len()).div_ceil(64).next_power_of_two();
+        let bit = |part: &Part| {
+            let mix = |sum: u64, variable: &u32| sum.wrapping_add(FixedState::default().hash_one(variable));
+            let hash = match *part {
+                Part::Kept(number) => {
+                    self.job.problem.functions.get(number as usize).scope.iter().fold(0, mix)
+                }
+                Part::Piece(number) => Some(&self.pieces[number as usize].body)
+                    .filter(|body| body.is_formula())?
+                    .scope()
+                    .iter()
+                    .fold(0, mix),
+            };
+            Some(((hash >> 6) as usize & (words - 1), 1_u64 << (hash % 64)))
+        };
+        let (mut once, mut twice) = (vec![0; words], vec![0; words]);
+        for (word, mask) in parts.iter().filter_map(bit) {
+            twice[word] |= once[word] & mask;
+            once[word] |= mask;
+        }
+        let is_suspect = |part| bit(part).is_some_and(|(word, mask)| twice[word] & mask != 0);
+        (0..).zip(parts).filter(|(_, part)| is_suspect(part)).map(|(position, _)| position).collect()
+    }
+
     /// For the position of each part that later ones share their scope with, the positions of those.
     fn alike(&self, parts: &[Part]) -> HashMap<u32, Vec<u32>> {
-        let (mut firsts, mut alike) =
-            (HashTable::<(u32, u32)>::with_capacity(parts.len()), HashMap::<_, Vec<_>>::default());
+        let (mut firsts, mut alike) = (HashTable::<(u32, u32)>::new(), HashMap::<_, Vec<_>>::default());
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        for (position, &part) in (0..).zip(parts) {
+        for position in self.suspects(parts) {
+            let part = parts[position as usize];
             let Some(scope) = self.mergeable_scope(part) else { continue };
             let hash = FixedState::default().hash_one(&scope[..]) as u32;
             let is_same = |&(other, first): &(u32, u32)| {

@@ -141,10 +141,10 @@ impl<'a> Job<'a> {
 
     fn is_small(&self, function: CostFunction) -> bool {
         let sizes = self.problem.variables.sizes(function.scope);
-        self.policy.is_small(
-            function.scope.len(),
-            sizes.fold(1, |tuples: u64, size| tuples.saturating_mul(size.into())),
-        )
+        // Each variable has at least two values, so the product of a long scope has saturated by then.
+        let tuples =
+            sizes.take(u64::BITS as usize).fold(1, |tuples: u64, size| tuples.saturating_mul(size.into()));
+        self.policy.is_small(function.scope.len(), tuples)
     }
 
     /// Whether a node is surely best as one table on its variables.

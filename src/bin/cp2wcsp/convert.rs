@@ -87,5 +87,10 @@ pub fn convert(
         statistics.times.read += load_time;
         bar.tell(Figures { files, libraries, statistics, total_time: started.elapsed() }.render(form));
     }
+    // Freeing a large model takes time, and the command is about to end.
+    if flags.out_dir.is_none() {
+        std::mem::forget(conversion);
+        std::mem::forget(model);
+    }
     Ok(())
 }

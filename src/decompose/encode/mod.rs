@@ -3,7 +3,7 @@
 //! From the items down, each node learns its [`demand`]: all that is paid for it and read of it. Then, from the variables up,
 //! each is encoded once for all those uses, in the way that its kind and the [`estimate`]s choose. Nodes of one height do not
 //! depend on each other, so threads take them side by side. Each numbers its auxiliaries from the same start, and they are
-//! renumbered in order.
+//! renumbered in order. Of [`twins`], only the first is encoded.
 //!
 //! Every auxiliary that is made here is a function of earlier variables, so a solution extends to them in exactly one way.
 
@@ -18,6 +18,7 @@ mod maximum;
 mod pieces;
 mod sum;
 mod table;
+mod twins;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -71,16 +72,24 @@ pub(super) fn encode(job: &Job, flat: &Flat, record: &mut Record) -> Result<Enco
     let mut evaluators: Vec<_> = (0..job.threads).map(|_| Evaluator::new(&job.problem.library)).collect();
     let (mut failed_nodes, mut blamed) = (HashSet::default(), Vec::new());
     for level in plan(job, flat) {
-        let results = map_many(&level, RUN, &mut evaluators, |evaluator, (id, plan)| {
+        let twins = twins::find(job, flat, &level);
+        let originals: Vec<_> =
+            level.iter().zip(&twins).filter(|(_, twin)| !twin.is_copy).map(|(node, _)| node).collect();
+        let results = map_many(&originals, RUN, &mut evaluators, |evaluator, (id, plan)| {
             let started = Instant::now();
             (pass.with_encoder(evaluator, |encoder| pass.node(encoder, *id, plan)), started.elapsed())
         });
         let first = pass.encoded.sizes.len() as u32;
-        for ((id, plan), (result, time)) in level.iter().zip(results) {
-            record.spend(job.problem.functions.get(plan.demand.sources[0] as usize).origin, time);
-            match result {
-                Ok((output, value)) => {
-                    pass.values[id.index()] = pass.take(output, value, first, &plan.demand.sources)
+        for ((id, plan), twin) in level.iter().zip(twins) {
+            let (result, time) = &results[twin.original];
+            if !twin.is_copy {
+                record.spend(job.problem.functions.get(plan.demand.sources[0] as usize).origin, *time);
+            }
+            match *result {
+                Ok((ref output, ref value)) => {
+                    let rename = twins::renaming(flat, originals[twin.original].0, *id);
+                    pass.values[id.index()] =
+                        pass.take(output, value.clone(), first, rename, &plan.demand.sources)
                 }
                 Err(limit) => {
                     record.obstacle.get_or_insert(Obstacle { limit, span: flat.nodes[*id].span });
@@ -108,7 +117,7 @@ pub(super) fn encode(job: &Job, flat: &Flat, record: &mut Record) -> Result<Enco
     });
     for (item, result) in items.iter().zip(results) {
         match result {
-            Ok((output, value)) => _ = pass.take(output, value, first, &item.cause.sources),
+            Ok((output, value)) => _ = pass.take(&output, value, first, |same| same, &item.cause.sources),
             Err(limit) => {
                 record.obstacle.get_or_insert(Obstacle { limit, span: Span::default() });
                 blamed.extend(&item.cause.sources);
@@ -209,15 +218,25 @@ impl<'a> Pass<'_, 'a> {
     }
 
     /// Adds what an encoder has made, whose own variables are numbered from `first`. Returns its `value`, renumbered.
-    fn take(&mut self, output: Output, mut value: Quantity, first: u32, sources: &Sources) -> Quantity {
+    /// `rename` gives each earlier variable.
+    fn take(
+        &mut self,
+        output: &Output,
+        mut value: Quantity,
+        first: u32,
+        rename: impl Fn(u32) -> u32,
+        sources: &Sources,
+    ) -> Quantity {
         let shift = self.encoded.sizes.len() as u32 - first;
-        let renumber = |variable: &mut u32| *variable += if *variable >= first { shift } else { 0 };
-        let mut sources = sources.to_vec();
+        let renumber = |variable: &mut u32| {
+            *variable = if *variable >= first { *variable + shift } else { rename(*variable) }
+        };
+        let mut sources = sources.clone();
         sources.sort_unstable();
         sources.dedup();
-        let sources: Arc<[u32]> = sources.into();
-        self.encoded.sizes.extend(output.sizes);
-        for (mut body, size) in output.pieces {
+        let sources: Arc<[u32]> = sources[..].into();
+        self.encoded.sizes.extend(&output.sizes);
+        for (mut body, size) in output.pieces.iter().cloned() {
             body.renumber(renumber);
             self.encoded.pieces.push(Piece { body, sources: sources.clone(), size });
         }

@@ -18,6 +18,7 @@ pub(in crate::decompose) struct Piece {
     pub size: u64,
 }
 
+#[derive(Clone)]
 pub(in crate::decompose) enum Body {
     /// A circuit that gives a whole number, which forbids if it is negative. The VM tabulates it.
     Formula(Wired),

@@ -271,13 +271,24 @@ impl Nodes {
 
     /// The node with exactly these operands.
     pub(super) fn intern(&mut self, kind: Kind, operands: Vec<Quantity>) -> NodeId {
+        self.intern_within(kind, operands, None)
+    }
+
+    /// The same, for a node whose `range` may be known.
+    pub(super) fn intern_within(
+        &mut self,
+        kind: Kind,
+        operands: Vec<Quantity>,
+        range: Option<Range>,
+    ) -> NodeId {
         let (hash, list) = (FixedState::default().hash_one((&kind, &operands[..])), &self.list);
         let is_it = |id: &NodeId| list[id.index()].kind == kind && *list[id.index()].operands == *operands;
         if let Some(&known) = self.known.find(hash, is_it) {
             return known;
         }
-        let ranges: Vec<_> = operands.iter().map(|operand| self.range(operand)).collect();
-        let (range, scope, id) = (kind.range(&ranges), self.scope(&operands), NodeId(list.len() as u32));
+        let ranges = || operands.iter().map(|operand| self.range(operand)).collect::<Vec<_>>();
+        let range = range.unwrap_or_else(|| kind.range(&ranges()));
+        let (scope, id) = (self.scope(&operands), NodeId(list.len() as u32));
         self.list.push(Node { kind, operands: operands.into(), range, scope, span: self.place, hash });
         self.known.insert_unique(hash, id, |id| self.list[id.index()].hash);
         id

@@ -1,6 +1,6 @@
 //! Copies items into another flat form, with other views in place of theirs.
 
-use super::{Constraint, Flat, Item, Kind, Node, NodeId, Nodes, Quantity};
+use super::{Cause, Constraint, Flat, Item, Kind, Node, NodeId, Nodes, Quantity};
 use crate::awk::syntax::deeper;
 use crate::problem::View;
 
@@ -10,6 +10,43 @@ pub(in crate::decompose) struct Substitution<'a, F> {
     replace: F,
     /// What each node has become.
     images: Vec<Option<Quantity>>,
+}
+
+impl Flat {
+    /// Adds the items of `fragment`, with these `variables` in place of its own.
+    pub fn add_renamed(&mut self, fragment: &Self, variables: &[u32], cause: &Cause) {
+        let rename = |view: &View, _: &[Quantity]| {
+            Quantity::View(View { variable: variables[view.variable as usize], values: view.values.clone() })
+        };
+        let mut substitution = Substitution::new(&fragment.nodes, rename);
+        // A sum of views is still in normal form if its variables keep their order, and so is an item on it.
+        let is_linear = |id: NodeId| {
+            let Node { kind, operands, .. } = &fragment.nodes[id];
+            let variable = |operand: &Quantity| Some(variables[operand.as_view()?.variable as usize]);
+            matches!(kind, Kind::Sum(_))
+                && operands.iter().map(variable).is_sorted_by(|a, b| a.is_some() && a < b)
+        };
+        for Item { constraint, .. } in &fragment.items {
+            let Some(node) = constraint.subject().filter(|&node| is_linear(node)) else {
+                substitution.item(self, Item { constraint: constraint.clone(), cause: cause.clone() });
+                continue;
+            };
+            let old = &fragment.nodes[node];
+            let operands = old.operands.iter().filter_map(Quantity::as_view).map(|view| rename(view, &[]));
+            let mut renamed = Vec::with_capacity(old.operands.len());
+            renamed.extend(operands);
+            self.nodes.place = old.span;
+            let node = self.nodes.intern_within(old.kind.clone(), renamed, Some(old.range));
+            let constraint = match constraint {
+                Constraint::Cost(Quantity::Curve(_, curve)) => {
+                    Constraint::Cost(Quantity::Curve(node, curve.clone()))
+                }
+                &Constraint::Within { low, high, .. } => Constraint::Within { node, low, high },
+                _ => unreachable!("only these have a subject"),
+            };
+            self.push(constraint, cause);
+        }
+    }
 }
 
 impl<'a, F: FnMut(&View, &[Quantity]) -> Quantity> Substitution<'a, F> {

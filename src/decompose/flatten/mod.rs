@@ -15,7 +15,7 @@ use std::time::Instant;
 use foldhash::HashMap;
 use graph::Expressions;
 
-use super::flat::{Cause, Constraint, Evaluator, Flat, Item, Kind, Quantity, Substitution};
+use super::flat::{Cause, Constraint, Evaluator, Flat, Item, Kind, Quantity, Scope};
 use super::policy::MAX_PAIRED;
 use super::presolve::Rule;
 use super::{Job, Limit, Obstacle, Policy, Record};
@@ -28,7 +28,7 @@ use crate::engine::Formulas;
 use crate::engine::dataflow::ValueId;
 use crate::engine::diagram::Explorer;
 use crate::problem::{
-    Argument, CostFunction, Definition, DefinitionId, Node, Problem, Template, TreeCache, Values, View, Wired,
+    Argument, CostFunction, Definition, DefinitionId, Node, Problem, Template, TreeCache, Values, Wired,
 };
 
 /// So many functions are flattened at a time, which bounds the memory of the fragments that wait.
@@ -98,17 +98,27 @@ pub(super) fn flatten(
     let Problem { variables, functions: all, .. } = job.problem;
     let mut flat = Flat::new(variables.indexed().iter().map(|&id| variables.domain(id).identity().clone()));
     let mut flatteners: Vec<_> = (0..job.threads).map(|_| Flattener::new(job)).collect();
-    let (mut users, mut is_wanted) = (vec![0_u32; all.definition_ids().len()], Vec::new());
+    // By definition: whether it is worth flattening, and how many functions still need its fragment.
+    let (mut is_worth, mut users) =
+        (vec![None; all.definition_ids().len()], vec![0_u32; all.definition_ids().len()]);
+    let mut wanted = Vec::new();
     for &number in functions {
         let function = all.get(number as usize);
-        is_wanted.push(!stays_whole(number) && is_worth_flattening(job, function));
-        users[function.definition.index()] += u32::from(is_wanted[is_wanted.len() - 1]);
+        let definition = function.definition.index();
+        if *is_worth[definition].get_or_insert_with(|| is_worth_flattening(job, function))
+            && !stays_whole(number)
+        {
+            wanted.push(number);
+            users[definition] += 1;
+        } else {
+            flat.kept.push(number);
+        }
     }
     let mut fragments = HashMap::<DefinitionId, Option<Result<Fragment, Refusal>>>::default();
-    for (block, is_wanted) in functions.chunks(BLOCK).zip(is_wanted.chunks(BLOCK)) {
-        let wanted = block.iter().zip(is_wanted).filter(|(_, is_wanted)| **is_wanted);
-        let new: Vec<_> = wanted
-            .map(|(&number, _)| all.get(number as usize))
+    for block in wanted.chunks(BLOCK) {
+        let new: Vec<_> = block
+            .iter()
+            .map(|&number| all.get(number as usize))
             .filter(|function| {
                 !fragments.contains_key(&function.definition)
                     && fragments.insert(function.definition, None).is_none()
@@ -124,20 +134,18 @@ pub(super) fn flatten(
             fragments.insert(function.definition, Some(fragment));
             record.spend(function.origin, time);
         }
-        for (&number, &is_wanted) in
-            block.iter().zip(is_wanted).take_while(|_| !job.cancellation.is_cancelled())
-        {
+        for &number in block.iter().take_while(|_| !job.cancellation.is_cancelled()) {
             let definition = all.get(number as usize).definition;
-            match fragments.get(&definition).and_then(Option::as_ref).filter(|_| is_wanted) {
-                Some(fragment) => add(job, &mut flat, number, fragment, record),
-                None => flat.kept.push(number),
-            }
-            users[definition.index()] -= u32::from(is_wanted);
-            if is_wanted && users[definition.index()] == 0 {
+            let fragment = fragments[&definition].as_ref().expect("the work has not been cancelled");
+            add(job, &mut flat, number, fragment, record);
+            users[definition.index()] -= 1;
+            if users[definition.index()] == 0 {
                 fragments.remove(&definition);
             }
         }
     }
+    // They are two sorted runs, which this merges.
+    flat.kept.sort();
     flat
 }
 
@@ -188,17 +196,13 @@ fn add(job: &Job, flat: &mut Flat, number: u32, fragment: &Result<Fragment, Refu
             });
         }
     }
-    let rename = |view: &View, _: &[Quantity]| {
-        Quantity::View(View {
-            variable: function.scope[fragment.positions[view.variable as usize] as usize],
-            values: view.values.clone(),
-        })
-    };
-    let cause = Cause { is_implied: fragment.stays_whole, ..Cause::of(number as usize) };
-    let mut substitution = Substitution::new(&fragment.flat.nodes, rename);
-    for item in &fragment.flat.items {
-        substitution.item(flat, Item { constraint: item.constraint.clone(), cause: cause.clone() });
-    }
+    let variables: Scope =
+        fragment.positions.iter().map(|&position| function.scope[position as usize]).collect();
+    flat.add_renamed(
+        &fragment.flat,
+        &variables,
+        &Cause { is_implied: fragment.stays_whole, ..Cause::of(number as usize) },
+    );
 }
 
 impl<'a> Flattener<'a> {
