@@ -44,6 +44,8 @@ pub(crate) struct Policy {
     pub redundant_pairs: u64,
     /// A bound on a maximum that has more values is written in two digits.
     pub bound_values: usize,
+    /// A sum with so many terms skips the graph. Below that, it takes microseconds either way.
+    pub long_sum: usize,
     /// A bit for each presolve rule that may fire.
     pub rules: u32,
 }
@@ -66,6 +68,7 @@ impl Default for Policy {
             witness_values: 512,
             redundant_pairs: 3_000_000,
             bound_values: MAX_BOUND_VALUES,
+            long_sum: 16,
             rules: u32::MAX,
         }
     }

@@ -55,7 +55,7 @@ const NUMBERED_ARGUMENT: u8 = 7;
 const ELEMENT: u8 = 8;
 
 /// A node of a packed tree.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Node<'a> {
     Argument(Option<u32>),
     Prefix(Prefix),
@@ -72,6 +72,21 @@ pub(crate) enum Node<'a> {
         array: usize,
         operands: usize,
     },
+}
+
+impl Node<'_> {
+    /// How many it has.
+    pub fn operands(self) -> usize {
+        match self {
+            Self::Argument(_) => 0,
+            Self::Prefix(_) => 1,
+            Self::Chain(operators) => operators.len() + 1,
+            Self::Conditional => 3,
+            Self::Call(_, count)
+            | Self::Lookup { subscripts: count, .. }
+            | Self::Element { operands: count, .. } => count,
+        }
+    }
 }
 
 fn nodes(mut code: &[u8]) -> impl Iterator<Item = Node<'_>> {
@@ -165,6 +180,22 @@ impl TemplateWriter {
     /// See [`ExprKind::Element`].
     pub fn element(&mut self, array: u32, operands: usize, span: Span) {
         self.node(ELEMENT, &[array as usize, operands], span);
+    }
+
+    /// Writes a node of another formula. An argument becomes the next one.
+    pub fn copy(&mut self, node: Node) {
+        let span = Span::default();
+        match node {
+            Node::Argument(_) => self.argument(span),
+            Node::Prefix(operator) => self.prefix(operator, span),
+            Node::Chain(operators) => {
+                self.chain(operators.iter().map(|&it| (Infix::ALL[usize::from(it)], span)), span)
+            }
+            Node::Conditional => self.conditional(span),
+            Node::Call(callee, count) => self.call(callee, count, span),
+            Node::Lookup { array, subscripts } => self.lookup(array as u32, subscripts, span),
+            Node::Element { array, operands } => self.element(array as u32, operands, span),
+        }
     }
 
     /// Writes the node `id` of a rewritten formula. Its new numbers are added to the `arguments` that it has.

@@ -22,6 +22,7 @@ pub(super) const FORCED: Policy = Policy {
     witness_values: 8,
     redundant_pairs: 50,
     bound_values: 14,
+    long_sum: 2,
     rules: u32::MAX,
 };
 
@@ -50,6 +51,7 @@ pub(super) fn ways(rng: &mut Rng) -> [(Decomposition, Policy); 4] {
         largest_chain: 300,
         largest_linear_table: 20,
         bound_values: 1000,
+        long_sum: [3, usize::MAX][rng.usize(..2)],
         ..FORCED
     };
     let mut mode = || if rng.bool() { Decomposition::Tables } else { Decomposition::Native };

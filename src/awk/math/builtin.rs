@@ -114,7 +114,7 @@ pub(crate) fn infix<A: Arithmetic>(on: &mut A, operator: Infix, a: A::Value, b: 
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Builtin {
     Hard,
     Soft,

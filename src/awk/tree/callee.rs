@@ -6,7 +6,7 @@ use crate::awk::math::Builtin;
 use crate::awk::syntax::ast::Name;
 use crate::base::diagnostic::{Finding, count, nearest, quote};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Callee {
     Builtin(Builtin),
     String(StringFunction),
@@ -18,7 +18,7 @@ pub(crate) enum Callee {
 pub(crate) struct FunctionId(pub u32);
 
 /// The built-ins that only libraries have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum StringFunction {
     Length,
     Substr,

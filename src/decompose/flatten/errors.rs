@@ -148,6 +148,10 @@ impl Formula<'_, '_> {
         if self.nodes.range(truth).only() == Some(0.0) {
             return Verdict::Never;
         }
+        if !self.long_sums.is_empty() && self.nodes.arity(truth) == usize::MAX {
+            self.needs_terms = true;
+            return Verdict::Never;
+        }
         let Wired { circuit, mut inputs } = self.nodes.wired(truth);
         let rank = |variable: u32| (first.binary_search(&variable).is_err(), variable);
         let mut order: Vec<_> = inputs.iter().map(|input| rank(input.variable)).collect();

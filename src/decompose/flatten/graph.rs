@@ -13,9 +13,10 @@ use crate::problem::{Argument, Circuit, Gate, Values, View, Wired};
 /// A node with more variables only counts as wide.
 const MAX_KNOWN_ARITY: usize = 4;
 
-/// Its variables are the positions in the formula's scope.
+/// Its variables are those that the formula reads, and then a stand-in for each of its [long sums](super::long_sums).
 pub(super) struct Expressions {
     graph: Graph,
+    /// Those of the true variables.
     pub domains: Vec<Values>,
     /// By node.
     facts: Vec<Facts>,
@@ -30,10 +31,12 @@ pub(super) struct Facts {
 }
 
 impl Expressions {
-    pub fn new(domains: Vec<Values>) -> Self {
-        let columns = (0..)
-            .zip(&domains)
-            .map(|(variable, values)| VariableValues::wholes(variable, values.numbers().clone()));
+    pub fn new(domains: Vec<Values>, sums: impl Iterator<Item = Range>) -> Self {
+        let all = domains
+            .iter()
+            .map(|values| values.numbers().clone())
+            .chain(sums.map(|sum| [sum.low, sum.high].into()));
+        let columns = (0..).zip(all).map(|(variable, values)| VariableValues::wholes(variable, values));
         Self { graph: Graph::new(columns.collect(), 4 * domains.len() + 16), domains, facts: Vec::new() }
     }
 
@@ -120,7 +123,18 @@ impl Expressions {
     /// The variable itself, if the node is one.
     pub fn as_variable(&self, id: ValueId) -> Option<View> {
         let Op::Column(variable) = self.op(id) else { return None };
-        Some(View { variable, values: self.domains[variable as usize].clone() })
+        Some(View { variable, values: self.domains.get(variable as usize)?.clone() })
+    }
+
+    /// The number of the long sum, if the node stands for one.
+    pub fn as_long_sum(&self, id: ValueId) -> Option<usize> {
+        let Op::Column(variable) = self.op(id) else { return None };
+        (variable as usize).checked_sub(self.domains.len())
+    }
+
+    /// Whether it has a node whose result can tell -0 from 0.
+    pub fn may_see_sign_of_zero(&self) -> bool {
+        (0..self.facts.len() as u32).any(|id| self.sees_sign_of_zero(ValueId(id)))
     }
 
     /// Whether its result can tell -0 from 0 in an operand.
@@ -136,6 +150,9 @@ impl Expressions {
         let (op, operands) = (self.op(id), self.operands(id));
         let own = if let Op::Column(variable) = op { Some(variable) } else { None };
         let mut facts = Facts { scope: Some(own.into_iter().collect()), ..Facts::default() };
+        if self.as_long_sum(id).is_some() {
+            facts.scope = None;
+        }
         facts.has_call = matches!(self.call_target(id), Some(Target::Function(_)));
         for &operand in &operands {
             let of_operand = self.facts(operand);

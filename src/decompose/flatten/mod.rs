@@ -1,12 +1,13 @@
 //! The first pass: from a problem to the flat form.
 //!
-//! Each formula is taken on its own. It is lowered to a [`graph`], shown to have no [`errors`], and read off as [`quantities`]
+//! Each formula is taken on its own. But for its [`long_sums`], it is lowered to a [`graph`], shown to have no [`errors`], and read off as [`quantities`]
 //! with the help of [`sums`] and [`elements`]. That gives a *fragment*, a flat form on the positions of its scope. Formulas
 //! with one definition have one fragment, and threads make the fragments side by side.
 
 mod elements;
 mod errors;
 mod graph;
+mod long_sums;
 mod quantities;
 mod sums;
 
@@ -14,6 +15,7 @@ use std::time::Instant;
 
 use foldhash::HashMap;
 use graph::Expressions;
+use long_sums::LongSum;
 
 use super::flat::{Cause, Constraint, Evaluator, Flat, Item, Kind, Quantity, Scope};
 use super::policy::MAX_PAIRED;
@@ -56,6 +58,11 @@ struct Formula<'t, 'a> {
     /// The positions in its scope of the variables that it reads, in order. They are numbered by their place here.
     positions: Vec<u32>,
     nodes: Expressions,
+    /// For each variable of the graph, its number in the fragment.
+    variables: Vec<u32>,
+    long_sums: Vec<LongSum>,
+    /// Whether the range of a long sum has not been enough. The result then counts for nothing.
+    needs_terms: bool,
     flat: Flat,
     quantities: HashMap<ValueId, Quantity>,
     /// The text of each node, if the tree has spans.
@@ -81,6 +88,9 @@ enum Warning {
     /// The result is just below zero on this tuple.
     NearMiss(Vec<u32>),
 }
+
+/// The cost of a formula that has no error, and its warnings.
+type Checked = Result<(ValueId, Vec<Warning>), Refusal>;
 
 enum Refusal {
     /// This tuple is an error.
@@ -227,12 +237,14 @@ impl<'a> Flattener<'a> {
         self.views.entry(wired).or_insert(values).clone()
     }
 
-    /// Lowers and checks the formula of `function`. Returns its cost and its warnings too.
+    /// Lowers and checks the formula of `function`, less its sums of at least `long_sum` terms. Returns its cost and its
+    /// warnings too.
     fn checked(
         &mut self,
         function: CostFunction,
         located: Option<Tree>,
-    ) -> Result<(Formula<'_, 'a>, ValueId, Vec<Warning>), Refusal> {
+        long_sum: usize,
+    ) -> (Formula<'_, 'a>, Checked) {
         let (problem, mut arguments, mut domains) = (self.problem, Vec::new(), Vec::new());
         let Definition::Formula(written) = problem.functions.definition(function.definition) else {
             unreachable!("only formulas are flattened")
@@ -243,13 +255,32 @@ impl<'a> Flattener<'a> {
         let positions = renumber_variables(&mut arguments);
         let domains: Vec<_> =
             positions.iter().map(|&at| problem.variables[domains[at as usize]].identity().clone()).collect();
+        let long_sums = if domains.len() < long_sum {
+            Vec::new()
+        } else {
+            long_sums::find(problem, written.template, &arguments, &domains, long_sum)
+        };
+        let mut own_tree = located;
+        if !long_sums.is_empty() {
+            let (tree, rest) =
+                long_sums::rest(problem, written.template, &arguments, &long_sums, domains.len() as u32);
+            (own_tree, arguments) = (Some(tree), rest);
+        }
+        let mut variables = renumber_variables(&mut arguments);
+        variables.truncate(variables.len() - long_sums.len());
+        let columns = variables.iter().map(|&variable| domains[variable as usize].clone()).collect();
+        let nodes = Expressions::new(columns, long_sums.iter().map(|sum| sum.range));
+
         let mut trees = std::mem::take(&mut self.trees);
-        let tree = located.as_ref().unwrap_or_else(|| trees.get(problem, written.template_id, packed));
-        let (flat, (quantities, spans)) = (Flat::new(domains.iter().cloned()), Default::default());
+        let tree = own_tree.as_ref().unwrap_or_else(|| trees.get(problem, written.template_id, packed));
+        let (flat, (quantities, spans)) = (Flat::new(domains), Default::default());
         let mut formula = Formula {
             tools: self,
             positions,
-            nodes: Expressions::new(domains),
+            nodes,
+            variables,
+            long_sums,
+            needs_terms: false,
             flat,
             quantities,
             spans,
@@ -257,28 +288,27 @@ impl<'a> Flattener<'a> {
         };
         let mut checked = formula.check(tree, &arguments, written.template.means_to_forbid());
         formula.tools.trees = trees;
-        let in_scope = |own: &mut Vec<u32>| {
-            let mut tuple = vec![0; function.scope.len()];
-            for (&position, &index) in formula.positions.iter().zip(&*own) {
-                tuple[position as usize] = index;
-            }
-            *own = tuple;
+        formula.needs_terms |= !formula.long_sums.is_empty() && formula.nodes.may_see_sign_of_zero();
+        let tuple = match &mut checked {
+            Err(Refusal::Error(tuple)) => Some(tuple),
+            Ok((_, warnings)) => warnings
+                .iter_mut()
+                .find_map(|it| if let Warning::NearMiss(tuple) = it { Some(tuple) } else { None }),
+            Err(Refusal::Obstacle(_)) => None,
         };
-        match &mut checked {
-            Err(Refusal::Error(tuple)) => in_scope(tuple),
-            Ok((_, warnings)) => {
-                if let Some(Warning::NearMiss(tuple)) = warnings.last_mut() {
-                    in_scope(tuple);
-                }
+        if let Some(tuple) = tuple {
+            let own = std::mem::replace(tuple, vec![0; function.scope.len()]);
+            for (&variable, index) in formula.variables.iter().zip(own) {
+                tuple[formula.positions[variable as usize] as usize] = index;
             }
-            _ => {}
         }
-        checked.map(|(cost, warnings)| (formula, cost, warnings))
+        (formula, checked)
     }
 
     /// The cost of a formula as one circuit on the positions of its scope, unless it has an error or a warning to show.
     pub fn whole(&mut self, function: CostFunction) -> Option<Wired> {
-        let (formula, cost, warnings) = self.checked(function, None).ok()?;
+        let (formula, checked) = self.checked(function, None, usize::MAX);
+        let (cost, warnings) = checked.ok()?;
         let mut wired = warnings.is_empty().then(|| formula.nodes.wired(cost))?;
         for input in &mut wired.inputs {
             input.variable = formula.positions[input.variable as usize];
@@ -287,9 +317,24 @@ impl<'a> Flattener<'a> {
     }
 
     fn fragment(&mut self, job: &Job, function: CostFunction) -> Result<Fragment, Refusal> {
+        self.fragment_with(job, function, if job.keeps_spans { usize::MAX } else { job.policy.long_sum })
+    }
+
+    fn fragment_with(
+        &mut self,
+        job: &Job,
+        function: CostFunction,
+        long_sum: usize,
+    ) -> Result<Fragment, Refusal> {
         let located = job.keeps_spans.then(|| cp::tree_with_spans(job.problem, function));
-        let (mut formula, cost, warnings) = self.checked(function, located)?;
-        formula.charge(cost, &Cause::of(0))?;
+        let (mut formula, checked) = self.checked(function, located, long_sum);
+        let charged =
+            checked.and_then(|(cost, warnings)| formula.charge(cost, &Cause::of(0)).map(|()| warnings));
+        if formula.needs_terms {
+            drop(formula);
+            return self.fragment_with(job, function, usize::MAX);
+        }
+        let warnings = charged?;
         let Formula { mut flat, positions, elements, .. } = formula;
 
         let (_, is_needed) = flat.uses(|_| true);

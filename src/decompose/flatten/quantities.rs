@@ -14,7 +14,7 @@ use crate::awk::syntax::deeper;
 use crate::decompose::Limit;
 use crate::decompose::flat::{Cause, Curve, Kind, MAX_REACH, Quantity};
 use crate::engine::dataflow::{Op, Target, ValueId};
-use crate::problem::CircuitBuilder;
+use crate::problem::{CircuitBuilder, View};
 
 /// The search for a deeper core stops after this many nodes without one.
 const MAX_DETOUR: usize = 32;
@@ -81,6 +81,7 @@ impl Formula<'_, '_> {
         let mut parts = Vec::new();
         for (factor, sum) in products {
             let Sum { terms, constant, .. } = self.distributed(sum, depth + 1)?;
+            self.needs_terms |= terms.iter().any(|term| self.nodes.as_long_sum(term.node).is_some());
             parts.push(Term { coefficient: constant, node: factor });
             parts.extend(
                 terms
@@ -96,12 +97,19 @@ impl Formula<'_, '_> {
             return Ok(Quantity::fixed(value));
         }
         if let Some(variable) = self.nodes.as_variable(id) {
-            return Ok(Quantity::View(variable));
+            return Ok(Quantity::View(View {
+                variable: self.variables[variable.variable as usize],
+                ..variable
+            }));
         }
         if let Some(known) = self.quantities.get(&id) {
             return Ok(known.clone());
         }
-        let quantity = if self.nodes.arity(id) <= 1 { self.view(id)? } else { deeper(|| self.compound(id))? };
+        let quantity = match self.nodes.as_long_sum(id) {
+            Some(number) => self.flat.nodes.sum(self.long_sums[number].terms.clone()),
+            None if self.nodes.arity(id) <= 1 => self.view(id)?,
+            None => deeper(|| self.compound(id))?,
+        };
         self.quantities.insert(id, quantity.clone());
         Ok(quantity)
     }
@@ -113,7 +121,10 @@ impl Formula<'_, '_> {
     /// Tabulates a node of at most one variable. Long sums have many equal tables, of which only one is kept.
     fn view(&mut self, id: ValueId) -> Result<Quantity, Refusal> {
         let mut wired = self.nodes.wired(id);
-        let variable = wired.inputs.first_mut().map_or(0, |input| std::mem::take(&mut input.variable));
+        let variable = wired
+            .inputs
+            .first_mut()
+            .map_or(0, |input| self.variables[std::mem::take(&mut input.variable) as usize]);
         if let Some(values) = self.tools.views.get(&wired) {
             return Ok(Quantity::view(variable, values.clone()));
         }
@@ -174,7 +185,16 @@ impl Formula<'_, '_> {
         let unit = f64::from(1 << places);
         let mut whole = vec![(1, Quantity::fixed(constant * unit))];
         for Term { coefficient, node } in self.without_elements(terms, &mut whole, unit)? {
-            let (quantity, coefficient) = (self.quantity(node)?, coefficient * unit);
+            let coefficient = coefficient * unit;
+            if let Some(number) = self.nodes.as_long_sum(node) {
+                let terms = &self.long_sums[number].terms;
+                self.needs_terms |= coefficient.fract() != 0.0;
+                whole.extend(
+                    terms.iter().map(|(own, term)| (own.saturating_mul(coefficient as i64), term.clone())),
+                );
+                continue;
+            }
+            let quantity = self.quantity(node)?;
             whole.push(if coefficient.fract() == 0.0 && self.flat.nodes.range(&quantity).whole {
                 (coefficient as i64, quantity)
             } else {
