@@ -97,13 +97,27 @@ impl Sets {
         self.signatures.get(base)?.values
     }
 
-    /// The set over which the loop with this `index` runs. Its name follows the `in` after the index.
-    pub fn of_index(&self, text: &Text, index: Span) -> Option<SetId> {
+    /// The text from the range of the loop with this `index` on, unless there are no sets to find in it.
+    fn range_of<'t>(&self, text: &'t Text, index: Span) -> Option<&'t str> {
         if self.is_empty() || index.len() == 0 {
             return None;
         }
         let after = text.as_str()[index.end..].trim_ascii_start().strip_prefix("in")?;
-        self.named(after.trim_start_matches([' ', '\t', '(']).split(separates_names).next()?)
+        Some(after.trim_start_matches([' ', '\t', '(']))
+    }
+
+    /// The set over which the loop with this `index` runs.
+    pub fn of_index(&self, text: &Text, index: Span) -> Option<SetId> {
+        self.named(self.range_of(text, index)?.split(separates_names).next()?)
+    }
+
+    /// The only set that has both ends of a loop such as `d in Mon..Wed`.
+    fn of_ends(&self, text: &Text, index: Span) -> Option<SetId> {
+        let (first, rest) = split_member(self.range_of(text, index)?)?;
+        let (last, _) = split_member(rest.trim_ascii_start().strip_prefix("..")?.trim_ascii_start())?;
+        let mut sets = self.iter().filter(|(_, set)| set.number(first).and(set.number(last)).is_some());
+        let (id, _) = sets.next()?;
+        sets.next().is_none().then_some(id)
     }
 
     /// Whether anything in `written` may expand: it has a range, or it may have a set, a member in quotes or a loop.
@@ -120,7 +134,8 @@ impl Sets {
         indexes: impl Iterator<Item = (Span, i64)>,
     ) -> Vec<NamedIndex<'a>> {
         let named = |(index, value): (Span, i64)| {
-            let member = self.of_index(text, index).and_then(|set| self[set].member(value));
+            let set = self.of_index(text, index).or_else(|| self.of_ends(text, index));
+            let member = set.and_then(|set| self[set].member(value));
             NamedIndex { name: &text[index], value, member }
         };
         indexes.filter(|(index, _)| index.len() > 0).map(named).collect()
@@ -137,6 +152,15 @@ impl std::ops::Index<SetId> for Sets {
 
 fn separates_names(character: char) -> bool {
     !character.is_ascii_alphanumeric() && character != '_'
+}
+
+/// Splits a name, bare or in quotes, from the text that follows it.
+fn split_member(text: &str) -> Option<(&str, &str)> {
+    match text.strip_prefix('"') {
+        Some(quoted) => quoted.split_once('"'),
+        None if text.starts_with(char::is_numeric) => None,
+        None => Some(text.split_at(text.find(separates_names).unwrap_or(text.len()))),
+    }
 }
 
 /// A list such as `i = 1, d = Mon` between two texts, or nothing if there are no indexes.

@@ -98,6 +98,8 @@ fn mistakes_with_sets() {
 #[test]
 fn messages_and_explanations_give_names() {
     refused_with_days("x[day] 0 1 / 1/(x[d] + d - 3) for d in day", &["for d = Tue"]);
+    refused_with_days("x 0 1 / 1/(x + s - 4) for s in early..\"late shift\"", &["for s = late shift"]);
+    refused_with_days("x 0 1 / 1/(x + s - 3) for s in early..3", &["for s = 2"]);
     let model = lines(&format!("{DAYS} / x[day] duty / soft(4, x[d] != s) for d in day, s in 3..3"));
     let (folder, values) = (Folder::new().with("m.cp", model), "x[1] 1\nx[2] 1\nx[3] 3\n");
     assert!(
