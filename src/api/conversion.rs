@@ -74,10 +74,10 @@ impl<'a> Conversion<'a> {
         let Network { problem, tables, .. } = &self.network;
         let rows = |function: CostFunction| tables.get(function.definition).map_or(0, |table| table.rows);
         let large = problem.functions.iter().enumerate().filter(|&(_, function)| rows(function) > NOTED_ROWS);
+        let is_wanted = self.model.options.decomposition().is_none()
+            && tables.distinct().any(|table| table.rows > NOTED_ROWS);
         let mut notes = Vec::new();
-        for (number, function) in
-            large.take(if self.model.options.decomposition().is_none() { MAX_NOTES } else { 0 })
-        {
+        for (number, function) in large.take(if is_wanted { MAX_NOTES } else { 0 }) {
             if let Trial::Splits { tuples } = decompose::trial(problem, number, Decomposition::Tables)
                 && tuples < rows(function) / 4
             {

@@ -37,10 +37,11 @@ impl FormulaIndex {
         let (next, mut short) = (DefinitionId(functions.definitions.len() as u32), [0; 16]);
         if let Some(start) = short.get_mut(..arguments.0.len()) {
             start.copy_from_slice(arguments.0);
-            if self.whole.len() < MAX_WHOLE {
-                return *self.whole.entry((template, short)).or_insert(next);
-            } else if let Some(&known) = self.whole.get(&(template, short)) {
+            if let Some(&known) = self.whole.get(&(template, short)) {
                 return known;
+            } else if self.whole.len() < MAX_WHOLE {
+                self.whole.insert((template, short), next);
+                return next;
             } else if is_small() {
                 return next;
             }

@@ -69,10 +69,20 @@ impl Tables {
         }
     }
 
+    /// Each table once, however many functions have it.
+    pub fn distinct(&self) -> impl Iterator<Item = Table<'_>> {
+        self.by_definition.iter().filter_map(|entry| self.table(entry))
+    }
+
     /// Gives `None` for a keyword function.
     #[inline(always)]
     pub fn get(&self, definition: DefinitionId) -> Option<Table<'_>> {
-        Some(match self.by_definition[definition.index()] {
+        self.table(&self.by_definition[definition.index()])
+    }
+
+    #[inline(always)]
+    fn table<'a>(&'a self, entry: &'a Entry) -> Option<Table<'a>> {
+        Some(match *entry {
             Entry::Missing => return None,
             Entry::Listed { start, rows, widths, forbids_everything, seconds } => {
                 let mut fields = widths.costs(&self.bytes[start..]);

@@ -1,6 +1,7 @@
 //! What is worth a warning only once the tables are known.
 
 use super::network::Network;
+use super::table::Table;
 use crate::awk::math::Cost;
 use crate::awk::math::MAX_EXACT;
 use crate::awk::syntax::ast::Infix;
@@ -21,6 +22,9 @@ pub(crate) fn warn(network: &Network, tuning: &Tuning, report: &mut Report) {
     warn_of_rewards(network, tuning, report);
     let problem = &network.problem;
     let has_large_domain = problem.variables.largest_domain() > MAX_SPARSE_DOMAIN;
+    if !has_large_domain && !network.tables.distinct().any(|table| table.forbids_everything) {
+        return;
+    }
     let mut last_forbidding = None;
     for (number, function) in problem.functions.iter().enumerate() {
         let Some(table) = network.tables.get(function.definition) else { continue };
@@ -70,11 +74,15 @@ fn forbid_together(problem: &Problem, mut origins: Vec<Origin>) -> Finding {
 
 /// Warns of formulas such as `-7 * x`, which forbid what they were meant to reward.
 fn warn_of_rewards(Network { problem, tables, .. }: &Network, tuning: &Tuning, report: &mut Report) {
+    let only_forbids =
+        |table: &Table| table.largest == 0 && (table.rows > 0 || table.default == Cost::FORBIDDEN);
+    if !tables.distinct().any(|table| only_forbids(&table)) {
+        return;
+    }
     let (mut search, mut warned_line) = (Search::new(problem, tuning), None);
     for (function, formula) in problem.functions.formulas() {
         let (Some(table), origin) = (tables.get(function.definition), function.origin) else { continue };
-        let only_forbids = table.largest == 0 && (table.rows > 0 || table.default == Cost::FORBIDDEN);
-        if !only_forbids || warned_line == Some(origin.line) || formula.template.means_to_forbid() {
+        if !only_forbids(&table) || warned_line == Some(origin.line) || formula.template.means_to_forbid() {
             continue;
         }
         let mut formula = Unpacked::new(problem, formula);
