@@ -375,6 +375,39 @@ fn a_table_read_by_several_threads() {
 }
 
 #[test]
+fn runs_of_formulas_on_several_threads() {
+    const PLAIN: [&str; 5] =
+        ["soft(2, x < y)", "hard(x != a_long_name_9)", "(x + y) * 3", "max(x, 2.5e0 * 2)", "min(y,x)"];
+    const OTHERS: [&str; 12] = [
+        "soft(3, x > y) # note",
+        "soft(4, x > 1) ",
+        " abs(x - y)",
+        "",
+        "shared(x * y)",
+        "sum(i * x for i in 1..2)",
+        "minimize(x)",
+        "precision(1)",
+        "x y 0\n1 1 4",
+        "x + y",
+        "1 1 4",
+        "soft(1, nothing)",
+    ];
+    for mut rng in cases(300) {
+        let line = |_| if rng.u8(..12) == 0 { rng.choice(OTHERS) } else { rng.choice(PLAIN) }.unwrap();
+        let lines: Vec<_> = (0..25).map(line).collect();
+        let text = format!("m\nx 0 1 2\ny 0 1\na_long_name_9 1 2\n{}\n", lines.join("\n"));
+        let outcome = |reader_bytes, jobs| {
+            let source = Source::new("m.cp", text.clone()).unwrap();
+            let options = Options { jobs: NonZeroUsize::new(jobs), ..Options::default() };
+            let model = Model::read_tuned([source], options, Tuning { reader_bytes, ..Tuning::default() });
+            model.and_then(|model| convert(&model)).map(|it| it.0).map_err(|error| error.to_string())
+        };
+        // The text is too short for the default to scan it.
+        assert_eq!(outcome(1, 3), outcome(Tuning::default().reader_bytes, 1), "{text}");
+    }
+}
+
+#[test]
 fn gathers_of_every_width() {
     for factor in ["1", "1057", "1058", "69000000", "70000000", "0.25"] {
         let model = |element: &str| {

@@ -6,6 +6,7 @@ mod data;
 mod directives;
 mod domains;
 mod footprint;
+mod formula_scan;
 mod listing;
 mod number_scan;
 mod repetition;
@@ -48,6 +49,8 @@ pub(super) struct Reader<'a, 'options> {
     /// What is left of the model's text.
     rest: Span,
     previous: Previous,
+    /// The bytes of the formulas that have been read one by one, since the last other line or scan.
+    formula_bytes: usize,
     values: Vec<f64>,
     /// The values on the line before, and their domain, if it was a plain definition of a variable.
     last_domain: Option<(Span, DomainId)>,
@@ -117,6 +120,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             variables: Variables::default(),
             rest: Span::default(),
             previous: Previous::Other,
+            formula_bytes: 0,
             values: Vec::new(),
             last_domain: None,
             undefined: Vec::new(),
@@ -152,6 +156,7 @@ impl<'a, 'options> Reader<'a, 'options> {
                 self.rest.start = row_scan::skip_rows(self.tuning.isa, bytes, self.rest.start);
                 self.outline.lines.extend_table(self.rest.start);
             }
+            self.note_run(line, next_range);
             if has_range && self.is_too_large() {
                 break;
             }
