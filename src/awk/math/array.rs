@@ -78,8 +78,12 @@ impl Array {
     /// One whose elements are all missing.
     pub fn new(name: &str, extents: Vec<Extent>) -> Self {
         let volume = Extent::volume(&extents) as usize;
-        let zeros = || Table::new(Entries::zeros(volume));
-        Self { present: (volume > 0).then(|| (zeros(), volume)), ..Self::filled(name, extents, zeros()) }
+        Self::filled(name, extents, Table::new(Entries::zeros(volume))).only(Entries::zeros(volume), volume)
+    }
+
+    /// Keeps the elements for which `present` is 1. The others are 0, and there are `missing` of them.
+    pub fn only(self, present: Entries, missing: usize) -> Self {
+        Self { present: (missing > 0).then(|| (Table::new(present), missing)), ..self }
     }
 
     pub fn filled(name: &str, extents: Vec<Extent>, values: Table) -> Self {

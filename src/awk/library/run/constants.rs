@@ -4,7 +4,7 @@ use super::number_text::number_text;
 use super::store::Store;
 use super::value::{Key, Value};
 use crate::awk::library::globals::SUBSEP;
-use crate::awk::math::{Array, Extent, Subscripts};
+use crate::awk::math::{Array, Entries, Extent, Subscripts, Table};
 
 /// An array becomes a table if that has at most this many entries for each element, or is small anyway.
 const MAX_SPREAD: u64 = 16;
@@ -42,21 +42,26 @@ impl Store {
         if Extent::volume(&extents) > SMALL.max(MAX_SPREAD * elements.len() as u64).min(i32::MAX as u64) {
             return None;
         }
-        let mut constant = ConstantArray { array: Array::new("", extents), holds_keys: true };
+        let (volume, mut holds_keys) = (Extent::volume(&extents) as usize, true);
+        let (mut values, mut present) = (Entries::zeros(volume), Entries::zeros(volume));
         for (key, value) in elements.iter() {
             let number = value.number().ok()?;
-            constant.holds_keys &= match value {
+            holds_keys &= match value {
                 Value::Number(_) => true,
                 Value::NumericString(text) => number_text(number) == **text,
                 Value::Unset => false,
                 _ => return None,
             };
-            constant.array.set(&subscripts(&key)?, number);
+            let position = Extent::position(&extents, &subscripts(&key)?)?;
+            values.set(position, number);
+            present.set(position, 1.0);
         }
-        Some(constant)
+        let array = Array::filled("", extents, Table::new(values)).only(present, volume - elements.len());
+        Some(ConstantArray { array, holds_keys })
     }
 }
 
+#[inline]
 fn subscripts(key: &Key) -> Option<Subscripts> {
     match key {
         Key::Whole(whole) => Some(Subscripts::from_buf_and_len([*whole; 4], 1)),

@@ -85,6 +85,7 @@ impl<'a> Interpreter<'a> {
         for &block in blocks {
             self.execute(block, &[])?;
         }
+        self.store.share();
         Ok(self.store)
     }
 

@@ -16,15 +16,41 @@ pub(in crate::awk::library) struct Store {
     /// Every global has a place in both lists, and uses the one of its type.
     pub numbers: Vec<f64>,
     pub(super) values: Vec<Value>,
-    /// Global arrays, then those of each frame. Threads share the tables of `BEGIN` until they write to them.
-    arrays: Vec<Arc<Array>>,
+    /// Global arrays, then those of each frame.
+    arrays: Vec<Held>,
     bytes: usize,
+}
+
+/// Threads share the arrays of `BEGIN` until they write to them. Writing to one's own takes no atomic instruction.
+#[derive(Clone, Debug)]
+enum Held {
+    Own(Array),
+    Shared(Arc<Array>),
 }
 
 #[derive(Clone, Debug, Default)]
 struct Array {
     elements: Elements,
     bytes: usize,
+}
+
+impl Held {
+    #[inline]
+    fn get(&self) -> &Array {
+        match self {
+            Self::Own(array) => array,
+            Self::Shared(array) => array,
+        }
+    }
+
+    #[inline]
+    fn get_mut(&mut self) -> &mut Array {
+        if let Self::Shared(array) = self {
+            *self = Self::Own(Array::clone(array));
+        }
+        let Self::Own(array) = self else { unreachable!("it has just been copied") };
+        array
+    }
 }
 
 impl Store {
@@ -39,6 +65,15 @@ impl Store {
         store.values[SUBSEP as usize] = Value::String("\x1c".into());
         store.bytes += store.values[SUBSEP as usize].text_bytes();
         store
+    }
+
+    /// Lets clones share the arrays.
+    pub(super) fn share(&mut self) {
+        for held in &mut self.arrays {
+            if let Held::Own(array) = held {
+                *held = Held::Shared(Arc::new(std::mem::take(array)));
+            }
+        }
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -58,16 +93,16 @@ impl Store {
 
     pub(super) fn new_array(&mut self) -> Value {
         self.bytes += ARRAY_BYTES;
-        self.arrays.push(Arc::default());
+        self.arrays.push(Held::Own(Array::default()));
         Value::Array(self.arrays.len() as u32 - 1)
     }
 
     pub(super) fn drop_arrays_from(&mut self, first: usize) {
-        self.bytes -= self.arrays.drain(first..).map(|array| ARRAY_BYTES + array.bytes).sum::<usize>();
+        self.bytes -= self.arrays.drain(first..).map(|array| ARRAY_BYTES + array.get().bytes).sum::<usize>();
     }
 
     pub(super) fn elements(&self, array: &Value) -> Result<&Elements, Trap> {
-        Ok(&self.arrays[index(array)?].elements)
+        Ok(&self.arrays[index(array)?].get().elements)
     }
 
     /// awk's `length`: of a string in characters, or of an array in elements.
@@ -80,6 +115,7 @@ impl Store {
         } as f64)
     }
 
+    #[inline]
     pub(super) fn set(&mut self, array: &Value, key: Key, value: Value) -> Result<(), Trap> {
         let (of_key, of_value) = (key_bytes(&key), value.text_bytes());
         self.change(array, |array| {
@@ -97,13 +133,13 @@ impl Store {
     pub(super) fn clear(&mut self, array: &Value) -> Result<(), Trap> {
         self.change(array, |array| {
             array.elements.clear();
-
             array.bytes = 0;
         })
     }
 
+    #[inline]
     fn change(&mut self, array: &Value, edit: impl FnOnce(&mut Array)) -> Result<(), Trap> {
-        let array = Arc::make_mut(&mut self.arrays[index(array)?]);
+        let array = self.arrays[index(array)?].get_mut();
         self.bytes -= array.bytes;
         edit(array);
         self.bytes += array.bytes;
