@@ -84,7 +84,7 @@ pub enum Decomposition {
     /// Plain tables, which every wcsp solver reads.
     #[default]
     Tables,
-    /// Also toulbar2 1.4's `knapsackv` and `alldiff`.
+    /// Also toulbar2 1.4's `knapsackv`, `alldiff` and `gcc`.
     Native,
 }
 

@@ -107,6 +107,9 @@ impl Printer<'_> {
                 }
             }
             Constraint::AllDifferent(operands) => format!("alldiff({})", self.all(operands).join(", ")),
+            Constraint::Capacities { variables, most } => {
+                format!("{} take each index at most {most:?} times", scope(self.problem, variables))
+            }
             Constraint::Mirror { variable, image } => {
                 format!("{} mirrors {}", name(self.problem, *variable), self.view(image))
             }

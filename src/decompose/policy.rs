@@ -22,6 +22,9 @@ pub(super) const MAX_SURVEYED: u64 = 1 << 16;
 /// The most arguments of an `alldiff` that is split into pairs. They are then four million.
 pub(super) const MAX_PAIRED: usize = 2896;
 
+/// The fewest variables of the keywords `alldiff` and `gcc`. On fewer, they find hardly more than tables do.
+pub(super) const MIN_KEYWORD_ARITY: usize = 4;
+
 /// The most values of a bound variable. Loading a knapsack takes time that grows with the square of a domain: about 0.1 s here.
 pub(super) const MAX_BOUND_VALUES: usize = 1 << 12;
 

@@ -132,6 +132,10 @@ impl Cfn<'_> {
             Keyword::AllDifferent { excepted } => {
                 json!({"exceptedvalues": excepted, "deltacosts": []}).to_string()
             }
+            Keyword::Capacities { most } => {
+                let bounds: Vec<_> = (0..).zip(most).map(|(index, &most)| [index, 0, most]).collect();
+                json!({"bounds": bounds, "deltacosts": []}).to_string()
+            }
             Keyword::Passed(_) => {
                 self.parameters(keyword.meaning().expect("`check` has refused the others"), scope)
             }

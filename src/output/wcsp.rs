@@ -136,6 +136,13 @@ impl Dialect for Wcsp<'_> {
                 }
                 word(out, "0");
             }
+            Keyword::Capacities { most } => {
+                out.number(most.len() as u64, b' ');
+                for (index, &most) in (0..).zip(most) {
+                    integers(out, &[index, 0, most.into()]);
+                }
+                word(out, "0");
+            }
             Keyword::Passed(passed) => {
                 for parameter in &passed.parameters {
                     match parameter {

@@ -17,15 +17,20 @@ const HOW_TO_INSTALL: &str = "\
 install it with `pip install pytoulbar2`, or put the command on the PATH or name it with --solver;
   it comes with `apt install toulbar2`, or from https://github.com/toulbar2/toulbar2/releases";
 
-/// Three variables of three values, which must differ, and of which the first two add up to at least 3. The last has 0, so
-/// the optimum is 7. A solver that skipped either keyword would find 0.
+/// Each keyword forbids the tuple of zeros, on variables of its own, and so costs 1, 2 or 4. A solver that skipped one would
+/// find less than 7.
 const PROBE: &str = "\
-probe 3 3 3 9
-3 3 3
+probe 8 3 6 9
+3 3 3 2 2 2 2 2
 3 0 1 2 -1 alldiff 0 0
-2 0 1 -1 knapsackv 3 4 0 1 1 0 2 2 1 1 1 1 2 2
-1 2 0 1
-0 7
+2 3 4 -1 knapsackv 2 2 3 1 1 4 1 1
+3 5 6 7 -1 gcc 2 0 0 0 1 0 3 0
+3 0 1 2 1 1
+0 0 0 0
+1 3 2 1
+0 0
+1 5 4 1
+0 0
 ";
 const PROBE_OPTIMUM: u64 = 7;
 
@@ -129,7 +134,7 @@ pub(super) fn choose(
 fn reads_native(runner: Runner, stop: &Cancellation) -> Result<bool, Error> {
     let file = runner.write(|file| file.write_all(PROBE.as_bytes()).map_err(Error::Write))?;
     let request = Request {
-        variables: 3,
+        variables: 8,
         ub: 9,
         options: &Default::default(),
         stop,

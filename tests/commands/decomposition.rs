@@ -70,6 +70,22 @@ fn native_uses_the_solvers_own_constraints() {
 }
 
 #[test]
+fn limits_on_counts_become_gcc_if_they_need_no_lower_bounds() {
+    let keywords = |limit: &str, teams: &str| {
+        let text =
+            format!("m\nx[1..12] 1..4\nhard(count(x[p] == t for p in 1..12) {limit}) for t in {teams}\n");
+        let wcsp = convert(&text, &["--decompose=native"]).output();
+        wcsp.lines().filter_map(|line| Some(line.split_once(" -1 gcc ")?.1.to_owned())).collect::<Vec<_>>()
+    };
+    assert_eq!(keywords("<= 4", "1..4"), ["4 0 0 4 1 0 4 2 0 4 3 0 4 0"]);
+    assert_eq!(keywords(">= 3", "1..4"), ["4 0 0 3 1 0 3 2 0 3 3 0 3 0"]);
+    assert_eq!(keywords("== 1", "2..4"), ["4 0 0 9 1 0 1 2 0 1 3 0 1 0"]);
+    for (limit, teams) in [(">= 2", "1..4"), ("== 3", "1..2"), ("<= 4", "1..1"), ("<= 2", "1..4")] {
+        assert!(keywords(limit, teams).is_empty(), "{limit} for {teams}");
+    }
+}
+
+#[test]
 fn an_error_is_shown_with_its_tuple_however_wide_the_formula() {
     let text = model(60, 2, &format!("hard(100 / ({} - 59) < 0)", sum(60)));
     convert(text, &["-d"]).refused(&["<stdin>:62:10: error: division by zero when x0 = 0, x1 = 1, x2 = 1"]);
@@ -177,7 +193,7 @@ fn solutions_hide_the_auxiliaries() {
 #[test]
 #[ignore = "needs toulbar2 and pytoulbar2"]
 fn both_solvers_find_the_optimum_and_the_count() {
-    let mut with_auxiliaries = 0;
+    let (mut with_auxiliaries, mut with_gcc) = (0, 0);
     for mut rng in (0..cases(160)).map(Rng::with_seed) {
         let plain = if rng.bool() { wide_model(&mut rng, 4000) } else { structured_model(&mut rng) };
         let Ok(totals) = plain.totals() else { continue };
@@ -188,6 +204,7 @@ fn both_solvers_find_the_optimum_and_the_count() {
             let file = if rng.bool() { "m.wcsp" } else { "m.cfn" };
             let stats = folder.cp2wcsp(&["m.cp", flag, "--share", "--stats=json", "-o", file]).stats();
             with_auxiliaries += usize::from(stats["auxiliaries"] != 0);
+            with_gcc += usize::from(folder.read(file).contains("gcc"));
             let (log, context) =
                 (solver.solve(&folder, file, &[]), format!("{solver:?} on {file} of\n{}", plain.text()));
             assert_eq!(optimum(&log), allowed.iter().copied().min(), "{context}");
@@ -211,4 +228,5 @@ fn both_solvers_find_the_optimum_and_the_count() {
         }
     }
     assert!(with_auxiliaries > 25, "only {with_auxiliaries} had auxiliaries");
+    assert!(with_gcc > 1, "only {with_gcc} had gcc");
 }

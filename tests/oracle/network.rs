@@ -21,6 +21,8 @@ pub enum Costs {
         weights: HashMap<usize, Vec<i128>>,
     },
     AllDifferent,
+    /// By index, how often it may be taken.
+    Capacities(Vec<usize>),
 }
 
 struct Words<'a>(std::str::SplitAsciiWhitespace<'a>);
@@ -68,6 +70,16 @@ impl PlainNetwork {
                 (-1, "alldiff") => {
                     assert_eq!(words.indexes(2), [0, 0]);
                     Costs::AllDifferent
+                }
+                (-1, "gcc") => {
+                    assert_eq!(words.indexes(1), [sizes[scope[0]]]);
+                    let bound = |index| {
+                        assert_eq!(words.indexes(2), [index, 0], "toulbar2 fails on lower bounds");
+                        words.number() as usize
+                    };
+                    let most: Vec<_> = (0..sizes[scope[0]]).map(bound).collect();
+                    assert_eq!(words.number(), 0);
+                    Costs::Capacities(most)
                 }
                 (_, rows) if rows.starts_with('-') => shared[rows[1..].parse::<usize>().unwrap() - 1].clone(),
                 (default, rows) => {
@@ -137,6 +149,10 @@ impl PlainNetwork {
                     >= *capacity
             }
             Costs::AllDifferent => (1..tuple.len()).all(|at| !tuple[..at].contains(&tuple[at])),
+            Costs::Capacities(most) => most
+                .iter()
+                .enumerate()
+                .all(|(index, &most)| tuple.iter().filter(|&&it| it == index).count() <= most),
         };
         if holds { 0 } else { self.ub }
     }

@@ -5,15 +5,16 @@ use fastrand::Rng;
 use super::formula::Formula;
 use super::model::PlainModel;
 
-/// One with at most a few hundred assignments.
+/// One with at most about a thousand assignments.
 pub fn structured_model(rng: &mut Rng) -> PlainModel {
     let mut builder =
         Builder { rng, model: PlainModel { ub: None, domains: Vec::new(), formulas: Vec::new() } };
-    match builder.rng.u8(..10) {
+    match builder.rng.u8(..12) {
         0..=3 => builder.bins(),
         4..=5 => builder.booleans(),
         6..=7 => builder.defined(),
         8 => builder.colours(),
+        9..=10 => builder.teams(),
         _ => builder.elements(),
     }
     if builder.rng.u8(..3) == 0 {
@@ -205,6 +206,33 @@ impl Builder<'_> {
                     number(1),
                 )
             }),
+        }
+    }
+
+    /// Limits on the sizes of teams, whose lower bounds may or may not follow from the upper ones.
+    fn teams(&mut self) {
+        let (count, teams) = [(4, 3), (6, 3), (5, 4)][self.rng.usize(..3)];
+        let x = self.variables(count, 1..=teams);
+        let size = |team: i64| joined("+", x.iter().map(|x| is(x, team)));
+        let (plan, form) = (self.weights(count, teams), self.rng.u8(..5));
+        for team in self.rng.i64(1..3)..=teams {
+            let planned = plan.iter().filter(|&&own| own == team).count() as i64;
+            let [below, above] = [(); 2].map(|()| self.rng.i64(0..2));
+            match form {
+                0 | 1 => self.require(size(team), "==", number(planned)),
+                2 => self.require(size(team), "<=", number(planned + above)),
+                3 => self.require(size(team), ">=", number(planned - below)),
+                _ => {
+                    self.require(size(team), ">=", number(planned - below));
+                    self.require(size(team), "<=", number(planned + above));
+                }
+            }
+        }
+        let prices = self.weights(count, 9);
+        match self.rng.u8(..3) {
+            0 => self.pay(size(teams).infix("^", number(2))),
+            1 => self.pay(joined("+", x.windows(2).map(|pair| joined("!=", pair.to_vec())))),
+            _ => self.pay(weighted(&prices, x.clone())),
         }
     }
 

@@ -11,12 +11,9 @@ use super::pieces::Body;
 use crate::awk::math::{Arithmetic, Binary};
 use crate::decompose::Limit;
 use crate::decompose::flat::{Curve, MAX_REACH, Quantity, ranks};
-use crate::decompose::policy::{MAX_PAIRED, MAX_VALUES};
+use crate::decompose::policy::{MAX_PAIRED, MAX_VALUES, MIN_KEYWORD_ARITY};
 use crate::problem::keyword::Keyword;
 use crate::problem::{Circuit, Values, View, Wired};
-
-/// On fewer variables, the keyword finds hardly more than the pairs.
-const MIN_KEYWORD_ARITY: usize = 4;
 
 impl Encoder<'_, '_> {
     /// Each of the `operands` has at most one variable. `domain` gives that of a variable, unless an encoding has made it,

@@ -311,6 +311,11 @@ impl<'a> Pass<'_, 'a> {
                     is_weighed[it as usize]
                 })
             }
+            Constraint::Capacities { variables, most } => {
+                let keyword = Keyword::Capacities { most: most.clone() };
+                encoder.push(Body::Keyword(variables[..].into(), Arc::new(keyword)));
+                Ok(())
+            }
             Constraint::Mirror { variable, image } => {
                 let circuit = Circuit::build(|builder| {
                     let (own, image) = (builder.input(0), builder.input(1));

@@ -70,6 +70,11 @@ pub(super) enum Constraint {
         high: i64,
     },
     AllDifferent(Vec<Quantity>),
+    /// The variables have one domain, and take each of its indexes at `most` so many times.
+    Capacities {
+        variables: Vec<u32>,
+        most: Vec<u32>,
+    },
     /// A variable of the model has the index that `image` gives, and is otherwise left out of the model.
     Mirror {
         variable: u32,
@@ -165,7 +170,9 @@ impl Constraint {
         match self {
             Self::Cost(cost) => std::slice::from_ref(cost),
             Self::AllDifferent(operands) => operands,
-            Self::Within { .. } | Self::Mirror { .. } | Self::FirstUse { .. } => &[],
+            Self::Within { .. } | Self::Capacities { .. } | Self::Mirror { .. } | Self::FirstUse { .. } => {
+                &[]
+            }
         }
     }
 }

@@ -69,7 +69,9 @@ impl<'a, F: FnMut(&View, &[Quantity]) -> Quantity> Substitution<'a, F> {
                 let operands = self.all(&mut to.nodes, &operands);
                 to.push(Constraint::AllDifferent(operands), &cause);
             }
-            Constraint::Mirror { .. } | Constraint::FirstUse { .. } => to.push(constraint, &cause),
+            Constraint::Capacities { .. } | Constraint::Mirror { .. } | Constraint::FirstUse { .. } => {
+                to.push(constraint, &cause)
+            }
         }
     }
 

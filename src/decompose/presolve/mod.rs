@@ -57,13 +57,14 @@ const SEQUENCE: &[(Rule, Apply)] = &[
     (Rule::DefinedVariables, defined_variables::apply),
     (Rule::SharedSums, shared_sums::apply),
     (Rule::Groups, groups::apply),
-    (Rule::Counts, counts::apply),
+    (Rule::Counts, counts::all_different),
     (Rule::Symmetry, symmetry::apply),
     (Rule::BoundVariables, bound_variables::apply),
     (Rule::UsedValues, used_values::apply),
     (Rule::Totals, totals::apply),
     (Rule::Bounds, bounds::apply),
     (Rule::SharedSums, shared_sums::apply),
+    (Rule::Counts, counts::capacities),
 ];
 
 pub(super) fn presolve(job: &Job, flat: &mut Flat, record: &mut Record) {

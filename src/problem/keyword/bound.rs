@@ -28,7 +28,11 @@ impl Keyword {
             Self::Regular { cost, automaton, .. } => {
                 soft(*cost) * arity.max(most_edits(automaton, sizes).into())
             }
-            Self::Knapsack { .. } | Self::Linear { .. } | Self::AllDifferent { .. } | Self::Passed(_) => 0,
+            Self::Knapsack { .. }
+            | Self::Linear { .. }
+            | Self::AllDifferent { .. }
+            | Self::Capacities { .. }
+            | Self::Passed(_) => 0,
         }
     }
 }

@@ -64,6 +64,9 @@ impl Keyword {
             Self::AllDifferent { ref excepted } => {
                 hard(counts.iter().all(|(index, &count)| count == 1 || excepted.contains(index)))
             }
+            Self::Capacities { ref most } => {
+                hard(counts.iter().all(|(&index, &count)| count <= most[index as usize].into()))
+            }
             Self::Passed(ref passed) => passed.meaning.as_ref()?.cost(tuple)?,
         })
     }

@@ -61,6 +61,10 @@ pub(crate) enum Keyword {
     AllDifferent {
         excepted: Vec<u32>,
     },
+    /// Hard: each index is taken at `most` so many times.
+    Capacities {
+        most: Vec<u32>,
+    },
     Passed(Box<Passed>),
 }
 
@@ -174,6 +178,7 @@ impl Keyword {
             Self::Knapsack { .. } => "knapsack",
             Self::Linear { .. } => "knapsackv",
             Self::AllDifferent { .. } => "alldiff",
+            Self::Capacities { .. } => "gcc",
             Self::Passed(passed) => &passed.name,
         }
     }
