@@ -30,9 +30,11 @@ fn remainders_next_to_multiples_of_the_divisor() {
         let signed = if rng.bool() { divisor } else { -divisor };
         let by = |divisor| Formula::Variable(0).infix("%", divisor);
         let remainders = [by(Formula::signed(signed as f64)), by(Formula::Variable(1))];
-        let formulas = remainders
-            .into_iter()
-            .flat_map(|remainder| [Formula::Prefix("-", Box::new(remainder.clone())), remainder]);
+        let formulas = remainders.into_iter().flat_map(|remainder| {
+            let wanted = Formula::signed([0, 1, divisor / 2, divisor - 1][rng.usize(..4)] as f64);
+            let compared = remainder.clone().infix(if rng.bool() { "==" } else { "!=" }, wanted);
+            [Formula::Prefix("-", Box::new(remainder.clone())), remainder, compared]
+        });
         let plain = PlainModel {
             ub: Some(1),
             domains: vec![dividends, vec![divisor, -divisor]],

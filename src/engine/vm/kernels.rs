@@ -233,6 +233,15 @@ fn has_remainder(out: &mut [i8], dividends: Input<i32>, divisor: i32, remainder:
     let inverse =
         (0..4).fold(odd, |inverse, _| inverse.wrapping_mul(2_u32.wrapping_sub(odd.wrapping_mul(inverse))));
     let most = (u32::MAX - remainder) / divisor;
+    if twos == 0 {
+        // AVX2 can neither rotate nor compare without a sign. With the sign bit folded into the sum, this is twice as fast.
+        let offset = (1_u32 << 31).wrapping_sub(remainder.wrapping_mul(inverse));
+        let limit = (most ^ 1 << 31).cast_signed();
+        return map(out, dividends, |dividend| {
+            let quotient = dividend.cast_unsigned().wrapping_mul(inverse).wrapping_add(offset);
+            ((quotient.cast_signed() > limit) == negated).into()
+        });
+    }
     map(out, dividends, |dividend| {
         let quotient =
             dividend.cast_unsigned().wrapping_sub(remainder).wrapping_mul(inverse).rotate_right(twos);
