@@ -8,6 +8,7 @@ mod error;
 pub(crate) mod isa;
 pub(crate) mod memory;
 mod options;
+pub(crate) mod pages;
 pub(crate) mod parallel;
 mod progress;
 pub(crate) mod source;

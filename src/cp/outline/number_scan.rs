@@ -1,6 +1,7 @@
 //! Reads many lines of plain numbers at once, on all threads. [`listing`](super::listing) takes whatever else there is.
 
 use crate::awk::math::Entries;
+use crate::base::pages::ask_for_huge_pages;
 use crate::base::parallel;
 use crate::base::source::Span;
 use crate::cp::words::{short_integer, short_number};
@@ -38,7 +39,9 @@ pub(super) fn scan(text: &[u8], span: Span, threads: usize, thread_bytes: usize)
     };
     let stretches: Vec<_> = (0..parts).map(|part| Span::new(boundary(part), boundary(part + 1))).collect();
     let mut all = Scanned::default();
-    for part in parallel::map(&stretches, |&stretch| scan_stretch(text, stretch)) {
+    // The first list gets room for them all, since the others are appended to it.
+    let room = |stretch: Span| if stretch.start == span.start { end - span.start } else { stretch.len() };
+    for part in parallel::map(&stretches, |&stretch| scan_stretch(text, stretch, room(stretch))) {
         let before = all.numbers.len();
         all.lines.extend(part.lines.iter().map(|&(end, count)| (end, before + count)));
         all.numbers.append(part.numbers);
@@ -50,8 +53,13 @@ pub(super) fn scan(text: &[u8], span: Span, threads: usize, thread_bytes: usize)
     all
 }
 
-fn scan_stretch(text: &[u8], stretch: Span) -> Scanned {
-    let (mut scanned, mut at) = (Scanned::default(), stretch.start);
+/// Makes room for the numbers of so many `bytes`. Growing the list would copy it, and pages that stay unused cost nothing.
+fn scan_stretch(text: &[u8], stretch: Span, bytes: usize) -> Scanned {
+    let mut shorts = Vec::new();
+    _ = shorts.try_reserve_exact(bytes / 2);
+    ask_for_huge_pages(shorts.spare_capacity_mut());
+    let (mut scanned, mut at) =
+        (Scanned { numbers: Entries::Shorts(shorts), ..Scanned::default() }, stretch.start);
     while at < stretch.end {
         if let Entries::Shorts(shorts) = &mut scanned.numbers {
             at = scan_shorts(&text[..stretch.end], at, shorts);
