@@ -33,6 +33,8 @@ fn grids_as_spreadsheets_save_them() {
         "a,1.5,-2,3000\nb c,4,5.25,6\n",
         ",Mon,Tue,Wed\r\na,1.5,-2,\"3,000\"\r\n\"b c\",4,5.25,6\r\n",
         "\u{feff}Wishes, May;;;\n;;;\ncrew;Mon;Tue;Wed;\na;1,5;-2;3.000;\n;;;\nb c;4;5,25;6;\n",
+        "crew,Mon,Tue,Wed,Remarks\na,1.5,-2,3000,checked\nb c,4,5.25,6,\n",
+        "crew,Mon,Tue,Wed,Remarks\na,1.5,-2,3000,checked\nb c,4,5.25,6,to ask\n",
         "sep=|\ncrew|Mon|Tue|Wed\na|1.5|-2|3 000\nb c|4|5.25|6\n",
         "\tMon\tTue\tWed\ra\t1,5\t−2\t3000\rb c\t4\t5,25\t6\r",
     ];

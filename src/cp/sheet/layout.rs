@@ -195,11 +195,20 @@ fn grid(sample: &Sample, axes: &[Axis]) -> Layout {
     };
     // If most rows lack their last cell, the header still tells how many there should be.
     let width = header.as_ref().map_or(width, |(header, _)| header.len().max(width));
+    // Columns of notes may follow those that fill the array.
+    let is_note = |column| {
+        sample.column(column).all(|cell| cell.is_empty() || is_text(cell))
+            && !columns.has(sample.heading(column))
+    };
+    let end = columns
+        .len()
+        .map(|count| values.start + count)
+        .filter(|&end| end < width && (end..width).all(is_note));
     Layout {
         start: sample.body[usize::from(is_top_header)].start,
         down: vec![(down, has_labels.then_some(first))],
         across: Some((across, header)),
-        values: (values.start..width).collect(),
+        values: (values.start..end.unwrap_or(width)).collect(),
         width,
         doubt,
     }
