@@ -11,11 +11,13 @@ use std::time::Duration;
 
 use cp2wcsp::{Statistics, Times};
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
-use support::workloads::{self, Workload};
+use support::loops::*;
+use support::workloads::*;
 
 type Measure = fn(&Workload, &Statistics) -> Throughput;
 
-const INPUT: Measure = |workload, _| Throughput::BytesDecimal(workload.text.len() as u64);
+const INPUT: Measure =
+    |workload, _| Throughput::BytesDecimal((workload.text.len() + workload.table.len()) as u64);
 const TUPLES: Measure = |_, statistics| Throughput::Elements(statistics.tuples as u64);
 const OUTPUT: Measure = |_, statistics| Throughput::BytesDecimal(statistics.bytes);
 
@@ -37,8 +39,14 @@ fn stage(
 }
 
 fn stages(criterion: &mut Criterion) {
-    use workloads::*;
     stage(criterion, "parse", |times| times.read, INPUT, &[long_formulas, given_tables, shuffled_table]);
+    stage(
+        criterion,
+        "expand",
+        |times| times.read,
+        INPUT,
+        &[rare_pairs, sparse_rows, long_objective, looked_up, spreadsheet],
+    );
     stage(criterion, "decompose", |times| times.decompose, INPUT, &[queens, cost_terms, cardinality]);
     stage(criterion, "compile", |times| times.compile, INPUT, &[long_formulas]);
     stage(
@@ -58,7 +66,6 @@ fn stages(criterion: &mut Criterion) {
 }
 
 fn end_to_end(criterion: &mut Criterion) {
-    use workloads::*;
     let mut group = criterion.benchmark_group("end_to_end");
     group.sampling_mode(SamplingMode::Flat);
     let by_tuples = [
@@ -74,17 +81,33 @@ fn end_to_end(criterion: &mut Criterion) {
         ranks,
         permutations,
         repeated,
+        windows,
     ]
     .map(|generate| (generate, TUPLES));
-    let by_input =
-        [long_formulas, clauses, pixels, given_tables, shuffled_table, queens, cost_terms, cardinality]
-            .map(|generate| (generate, INPUT));
+    let by_input = [
+        long_formulas,
+        clauses,
+        pixels,
+        given_tables,
+        shuffled_table,
+        queens,
+        cost_terms,
+        cardinality,
+        rare_pairs,
+        sparse_rows,
+        long_objective,
+        looked_up,
+        spreadsheet,
+    ]
+    .map(|generate| (generate, INPUT));
     for (generate, measure) in by_tuples.into_iter().chain(by_input) {
         let workload = generate();
         let saved = Path::new(env!("CARGO_TARGET_TMPDIR")).join(workload.name);
         std::fs::write(saved.with_extension("cp"), &workload.text).unwrap();
-        if !workload.library.is_empty() {
-            std::fs::write(saved.with_extension("awk"), workload.library).unwrap();
+        for (extension, text) in [("awk", workload.library), ("csv", &workload.table)] {
+            if !text.is_empty() {
+                std::fs::write(saved.with_extension(extension), text).unwrap();
+            }
         }
         group.throughput(measure(&workload, &workload.convert(1)));
         for jobs in [1, 2] {

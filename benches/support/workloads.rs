@@ -2,13 +2,17 @@
 
 use std::fmt::Write;
 
+use cp2wcsp::Decomposition;
 use fastrand::Rng;
 
+#[derive(Default)]
 pub struct Workload {
     pub name: &'static str,
     pub text: String,
     pub library: &'static str,
-    pub decompose: bool,
+    /// A CSV file for the array `data`.
+    pub table: String,
+    pub decompose: Option<Decomposition>,
     /// Of every variable.
     pub values: Vec<i32>,
     pub variables: usize,
@@ -27,7 +31,11 @@ fn shape(variables: usize, values: impl IntoIterator<Item = i32>, constraints: u
     Shape { variables, values: values.into_iter().collect(), constraints, arity }
 }
 
-fn joined<T>(items: impl IntoIterator<Item = T>, separator: &str, text: impl FnMut(T) -> String) -> String {
+pub fn joined<T>(
+    items: impl IntoIterator<Item = T>,
+    separator: &str,
+    text: impl FnMut(T) -> String,
+) -> String {
     items.into_iter().map(text).collect::<Vec<_>>().join(separator)
 }
 
@@ -57,7 +65,7 @@ fn generate(
         _ = writeln!(text, "{}", line(&names, &numbers));
         instances.push((scope, numbers));
     }
-    Workload { name, text, library: "", decompose: false, values, variables, instances }
+    Workload { name, text, values, variables, instances, ..Workload::default() }
 }
 
 /// Many small tables, of which many are the same.
@@ -252,7 +260,7 @@ pub fn given_tables() -> Workload {
 fn natural(name: &'static str, variables: usize, size: i32, formula: &str) -> Workload {
     let mut workload = generate(name, shape(variables, 0..size, 0, 0), |_| Vec::new(), |_, _| String::new());
     _ = writeln!(workload.text, "{formula}");
-    Workload { decompose: true, ..workload }
+    Workload { decompose: Some(Decomposition::Tables), ..workload }
 }
 
 pub fn queens() -> Workload {
@@ -269,19 +277,4 @@ pub fn cost_terms() -> Workload {
 
 pub fn cardinality() -> Workload {
     natural("cardinality", 2000, 2, &format!("hard({} <= 1000)", joined(0..2000, " + ", |x| format!("x{x}"))))
-}
-
-/// A million small constraints from one line.
-pub fn repeated() -> Workload {
-    let text = "repeated\nx[1..2000] 0..3\nsoft(j % 9, x[i] != x[i + j]) for i in 1..1000, j in 1..1000\n"
-        .to_owned();
-    Workload {
-        name: "repeated",
-        text,
-        library: "",
-        decompose: false,
-        values: Vec::new(),
-        variables: 2000,
-        instances: Vec::new(),
-    }
 }
