@@ -138,6 +138,8 @@ fn a_mistake_is_at_its_cell() {
         ("1,2,3\n4,5,6\n7,8,9\n", "3:1", "needs 2 rows, but this table has 3"),
         ("a,Mon,1\na,Tue,1\na,Wed,1\nb c,Mon,1\nb c,Wed,1\n", "5:1", "no row for `b c`, `Tue`"),
         ("a,Mon,1\na,Tue,1\na,Wed,1\nb c,Mon,1\na,Tue,2\n", "5:1", "this row repeats `a`, `Tue`"),
+        (",Mon,Tue,Wed\na,1,2,3\n\"b\nc\",4,5\n", "4:7", "is empty"),
+        (",Mon,Tue,Wed\na,1,2,3\n\"b\" \"c,4,x,6\n", "3:10", "`x` for"),
         ("", "1:1", "no numbers"),
         ("PK\x03\x04\0\0", "1:1", "save it as CSV"),
     ] {

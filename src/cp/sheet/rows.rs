@@ -96,19 +96,21 @@ impl<'a> Rows<'a> {
     /// Where a cell of the row at `start` is, or where the row ends if it is shorter. Only a message needs this.
     pub fn cell(self, start: usize, column: usize) -> Span {
         let bytes = &self.text.as_str().as_bytes()[..self.file.end];
-        let (mut first, mut passed, mut is_quoted) = (start, 0, false);
+        let (mut first, mut opening, mut passed, mut is_quoted) = (start, start, 0, false);
         for (at, &byte) in bytes.iter().enumerate().skip(start) {
-            is_quoted ^= byte == b'"' && bytes[first] == b'"';
+            // A quote opens a cell only at its start, or as the second of a pair within it.
+            if byte == b'"' && (is_quoted || at == opening) {
+                (is_quoted, opening) = (!is_quoted, at + 1);
+            }
             if is_quoted || byte != self.separator && byte != b'\n' {
                 continue;
             }
-            if passed == column || byte == b'\n' {
-                return Span::new(
-                    if passed == column { first } else { at },
-                    at.min(self.text.line_around(first).end).max(first),
-                );
+            if passed == column {
+                return Span::new(first, at.min(self.text.line_around(first).end));
+            } else if byte == b'\n' {
+                return Span::new(at, at);
             }
-            (first, passed) = (at + 1, passed + 1);
+            (first, opening, passed) = (at + 1, at + 1, passed + 1);
         }
         Span::new(first, self.text.line_around(first).end)
     }
