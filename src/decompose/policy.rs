@@ -43,7 +43,7 @@ pub(crate) struct Policy {
     pub largest_linear_table: u64,
     /// About how many values a witness may have. Its tables grow with their number, and the depth of the tree falls.
     pub witness_values: usize,
-    /// The tuples that the pairs beside an `alldiff` keyword may have between them. See "All different" in the docs.
+    /// The tuples that the pairs beside an `alldiff` keyword may have between them. See "Pairs or keyword" in the docs.
     pub redundant_pairs: u64,
     /// A bound on a maximum that has more values is written in two digits.
     pub bound_values: usize,
