@@ -49,9 +49,9 @@ PROBLEMS = {
 
 def with_cp2wcsp(problem: Problem) -> Any:
     text = f"m\nx[0..n - 1] 0..{VALUES - 1}\n{problem.formula} for i in 0..n - 1, j in i + 1..n - 1"
-    return cp2wcsp.Model(
-        text, {"n": VARIABLES, "weight": WEIGHT, "gap": GAP, "distance": DISTANCE}
-    ).to_pytoulbar2()
+    arrays = {"weight": WEIGHT, "gap": GAP, "distance": DISTANCE}
+    used = {name: array for name, array in arrays.items() if name in problem.formula}
+    return cp2wcsp.Model(text, {"n": VARIABLES, **used}).to_pytoulbar2()
 
 
 def with_loops(problem: Problem) -> Any:
