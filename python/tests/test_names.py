@@ -106,7 +106,8 @@ def test_a_solution_shows_its_names(roster):
     assert "<tr><th>harbour</th><td>late shift</td>" in solution._repr_html_()
     assert list(dataclasses.asdict(solution)) == [field.name for field in dataclasses.fields(solution)]
     broken = roster.explain(solution.values | {"x[2,1]": 1}).constraints[0]
-    assert str(broken).endswith("(d = Mon, s = 3) is broken") and broken.origin.names == {"d": "Mon"}
+    assert str(broken).endswith("(d = Mon, s = late shift) is broken")
+    assert broken.origin.names == {"d": "Mon", "s": "late shift"}
 
 
 def test_frames_of_other_ranks_and_markup_in_names():
