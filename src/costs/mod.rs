@@ -133,11 +133,9 @@ impl Rewriter<'_> {
             _ => return Rewritten::Same,
         };
         let range = formula.on_paper(&problem.variables).count_in_units(role, problem.precision);
-        let shift = match if role == Role::Term {
-            self.shifter.shift(function, &mut formula, range)
-        } else {
-            Ok(0)
-        } {
+        let shift =
+            if role == Role::Term { self.shifter.shift(function, &mut formula, range) } else { Ok(0) };
+        let shift = match shift {
             Ok(shift) => shift,
             Err(finding) => {
                 self.failed_line = Some(function.origin.line);

@@ -65,7 +65,7 @@ pub(super) fn undefined(text: &Text, variables: &Variables, outline: &Outline, n
         variables.named(written).map(|id| variables[id].defined_at).or(datum.map(|datum| datum.defined_at));
     let members = outline.symbols.sets.iter().flat_map(|(_, set)| &set.members);
     let help = if let Some(late) = defined_at.filter(|&at| at >= name.start) {
-        format!("it is defined too late, on {}: move that line up", text.name_line(late, name.start))
+        too_late(text, late, name)
     } else if outline.symbols.sets.named(written).is_some() {
         "it is a set, and only variables and constants can stand here".to_owned()
     } else if datum.is_some() {
@@ -84,4 +84,9 @@ pub(super) fn undefined(text: &Text, variables: &Variables, outline: &Outline, n
         "define it above this line, as its name followed by its values".to_owned()
     };
     Finding::new(name, format!("undefined variable {}", quote(&text[name]))).help(help)
+}
+
+/// The cure for a name that is `used` before it is `defined_at`.
+pub(super) fn too_late(text: &Text, defined_at: usize, used: Span) -> String {
+    format!("it is defined too late, on {}: move that line up", text.name_line(defined_at, used.start))
 }

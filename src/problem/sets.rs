@@ -63,6 +63,11 @@ impl Set {
 }
 
 impl Sets {
+    /// Whether one of them has a member of this `name`.
+    pub fn has_member(&self, name: &str) -> bool {
+        self.iter().any(|(_, set)| set.number(name).is_some())
+    }
+
     /// It replaces a set of the same name.
     pub fn define(&mut self, set: Set) -> SetId {
         let id = *self.by_name.entry(set.name.clone()).or_insert(SetId(self.list.len() as u32));

@@ -43,7 +43,9 @@ impl Expander<'_, '_> {
         };
         let (span, filters) = (self.pattern[condition].span, &mut self.loops.filters);
         let at = filters.iter().position(|it| (it.span, it.step) == (span, run.step)).unwrap_or_else(|| {
-            filters.truncate(if filters.len() < MAX_FILTERS { MAX_FILTERS } else { 0 });
+            if filters.len() >= MAX_FILTERS {
+                filters.clear();
+            }
             filters.push(Filter { span, step: run.step, state: State::Waiting(0) });
             filters.len() - 1
         });

@@ -5,6 +5,7 @@ use crate::awk::syntax::ast::Name;
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
+use crate::cp::names::too_late;
 use crate::cp::words::is_name;
 use crate::problem::{DatumValue, Set, SetId, Sets};
 
@@ -125,12 +126,7 @@ impl<'a> Names<'a> {
         let datum = self.outline.symbols.data.get(written);
         let is_free = is_name(written) && datum.is_none() && self.variables.named(written).is_none();
         let help = match (datum, nearest(written, self.sets_before(at).map(|(_, set)| &*set.name))) {
-            (Some(late), _) if late.defined_at >= at.start => {
-                format!(
-                    "it is defined too late, on {}: move that line up",
-                    self.text.name_line(late.defined_at, at.start)
-                )
-            }
+            (Some(late), _) if late.defined_at >= at.start => too_late(self.text, late.defined_at, at),
             (_, Some(other)) if is_free => format!("did you mean `{other}`?"),
             _ if is_free => format!("define it above this line, as in `{written} = {{first, second}}`"),
             _ => {

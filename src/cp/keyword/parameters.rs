@@ -38,8 +38,7 @@ pub(super) fn words(
     let (text, symbols, mut words) = (&*problem.text, &problem.outline.symbols, Vec::new());
     let is_new_name = |name: &str| {
         let is_index = problem.outline.indexes(origin).any(|(index, _)| &text[index] == name);
-        let is_member =
-            || symbols.sets.iter().any(|(_, set)| set.number(name).is_some()) && !OWN_WORDS.contains(&name);
+        let is_member = || symbols.sets.has_member(name) && !OWN_WORDS.contains(&name);
         is_index
             || symbols.data.contains_key(name)
             || symbols.array_numbers.contains_key(name)

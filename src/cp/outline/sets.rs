@@ -116,7 +116,7 @@ impl Reader<'_, '_> {
             |name: &str| self.variables.named(name).map(|id| self.variables[id].index.is_some());
         let (mut has_set, mut has_constant) = (false, false);
         for item in fields(text, items).map(|field| &text[field]) {
-            let is_member = || symbols.sets.iter().any(|(_, set)| set.number(item).is_some());
+            let is_member = || symbols.sets.has_member(item);
             match (is_true_variable(item), symbols.data.get(item).map(|datum| datum.value)) {
                 (Some(false), _) | (_, Some(DatumValue::Number(_))) => has_constant = true,
                 (_, Some(DatumValue::Set(_) | DatumValue::Broken)) => has_set = true,

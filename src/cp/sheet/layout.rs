@@ -90,6 +90,14 @@ fn width_of_list(sample: &Sample) -> usize {
     sample.header.as_ref().map_or(0, Row::len).max(sample.columns.end)
 }
 
+/// The row of labels with its shift: the sample's header, or else its top row if that `is_top_header`.
+fn header_row(sample: &Sample, is_top_header: bool) -> Option<(Row, usize)> {
+    match &sample.header {
+        Some(header) => Some((header.clone(), sample.header_shift())),
+        None => is_top_header.then(|| (sample.body[0].clone(), 0)),
+    }
+}
+
 /// Three columns could also be a grid.
 fn looks_long(sample: &Sample, wanted: Wanted, long: &Layout) -> bool {
     let (first, is_named) =
@@ -189,10 +197,7 @@ fn grid(sample: &Sample, axes: &[Axis]) -> Layout {
             is_header
         }
     };
-    let header = match &sample.header {
-        Some(header) => Some((header.clone(), sample.header_shift())),
-        None => is_top_header.then(|| (top.clone(), 0)),
-    };
+    let header = header_row(sample, is_top_header);
     // If most rows lack their last cell, the header still tells how many there should be.
     let width = header.as_ref().map_or(width, |(header, _)| header.len().max(width));
     // Columns of notes may follow those that fill the array.
@@ -237,10 +242,7 @@ fn row(sample: &Sample, name: &str, axis: &Axis) -> Option<Layout> {
         1 if is_top_header && values.len() > 2 => 1,
         _ => return None,
     };
-    let header = match &sample.header {
-        Some(header) => Some((header.clone(), sample.header_shift())),
-        None => is_top_header.then(|| (top.clone(), 0)),
-    };
+    let header = header_row(sample, is_top_header);
     let width = header.as_ref().map_or(0, |(header, _)| header.len()).max(values.end);
     Some(Layout {
         start: sample.body[at].start,
