@@ -7,8 +7,8 @@ use super::model::PlainModel;
 
 /// One with at most about a thousand assignments.
 pub fn structured_model(rng: &mut Rng) -> PlainModel {
-    let mut builder =
-        Builder { rng, model: PlainModel { ub: None, domains: Vec::new(), formulas: Vec::new() } };
+    let model = PlainModel { ub: None, domains: Vec::new(), formulas: Vec::new() };
+    let mut builder = Builder { rng, model, conditions: Vec::new() };
     match builder.rng.u8(..12) {
         0..=3 => builder.bins(),
         4..=5 => builder.booleans(),
@@ -20,6 +20,9 @@ pub fn structured_model(rng: &mut Rng) -> PlainModel {
     if builder.rng.u8(..3) == 0 {
         builder.spoil();
     }
+    if builder.rng.u8(..6) == 0 {
+        builder.contradict();
+    }
     builder.model.ub = (builder.rng.u8(..6) == 0).then(|| builder.rng.i64(2..40));
     builder.model
 }
@@ -27,6 +30,8 @@ pub fn structured_model(rng: &mut Rng) -> PlainModel {
 struct Builder<'a> {
     rng: &'a mut Rng,
     model: PlainModel,
+    /// The comparisons that have been required.
+    conditions: Vec<(Formula, &'static str, Formula)>,
 }
 
 fn number(value: i64) -> Formula {
@@ -65,6 +70,7 @@ impl Builder<'_> {
     }
 
     fn require(&mut self, left: Formula, comparison: &'static str, right: Formula) {
+        self.conditions.push((left.clone(), comparison, right.clone()));
         self.pay(call("hard", [left.infix(comparison, right)]));
     }
 
@@ -261,6 +267,18 @@ impl Builder<'_> {
         }
         self.require(selectors[0].clone(), "!=", selectors[1].clone());
         self.pay(joined("+", cases));
+    }
+
+    /// Adds a bound that contradicts another, so that nothing is a solution.
+    fn contradict(&mut self) {
+        let Some((left, comparison, right)) = self.rng.choice(self.conditions.clone()) else { return };
+        let opposite = match comparison {
+            "<=" => ">",
+            ">=" => "<",
+            "!=" => "==",
+            _ => ["<", ">"][self.rng.usize(..2)],
+        };
+        self.require(left, opposite, right);
     }
 
     /// Adds one thing that tells two values apart: a pin, a price, a hole in a domain, or an order.

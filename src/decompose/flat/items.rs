@@ -89,9 +89,7 @@ impl Flat {
             return;
         }
         match quantity {
-            _ if high < range.low || range.high < low => {
-                self.push(Constraint::Cost(Quantity::fixed(-1.0)), cause)
-            }
+            _ if low > high || high < range.low || range.high < low => self.push(Constraint::impossible(), cause),
             Quantity::Curve(node, ref curve)
                 if let Some((least, most)) = self.preimage(node, curve, low, high) =>
             {
@@ -126,7 +124,7 @@ impl Flat {
         let (range, operands) = (self.nodes[node].range, |flat: &Self| flat.nodes[node].operands.to_vec());
         let (has_low, has_high) = (low > range.low as i64, high < range.high as i64);
         match self.nodes[node].kind.clone() {
-            _ if low > high => return self.push(Constraint::Cost(Quantity::fixed(-1.0)), cause),
+            _ if low > high => return self.push(Constraint::impossible(), cause),
             _ if !has_low && !has_high => return,
             Kind::AllDifferent if has_low => {
                 return self.push(Constraint::AllDifferent(operands(self)), cause);

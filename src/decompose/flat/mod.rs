@@ -63,7 +63,7 @@ pub(super) struct Cause {
 pub(super) enum Constraint {
     /// A whole number is paid. If it is negative, it forbids.
     Cost(Quantity),
-    /// A node with whole values lies between two bounds. On a sum, this is a linear constraint.
+    /// A node with whole values lies between two bounds, with `low <= high`. On a sum, this is a linear constraint.
     Within {
         node: NodeId,
         low: i64,
@@ -156,6 +156,11 @@ impl Cause {
 }
 
 impl Constraint {
+    /// The constraint that forbids everything.
+    pub fn impossible() -> Self {
+        Self::Cost(Quantity::fixed(-1.0))
+    }
+
     /// The node that it bounds or pays for.
     pub fn subject(&self) -> Option<NodeId> {
         match self {

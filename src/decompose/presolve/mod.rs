@@ -17,7 +17,7 @@ mod used_values;
 use foldhash::HashMap;
 use used_values::Switch;
 
-use super::flat::Flat;
+use super::flat::{Constraint, Flat, Item};
 use super::flatten::Flattener;
 use super::{Job, Record, Recovery, dump};
 use crate::problem::{DefinitionId, Wired};
@@ -73,12 +73,17 @@ pub(super) fn presolve(job: &Job, flat: &mut Flat, record: &mut Record) {
     for &(rule, apply) in SEQUENCE.iter().take_while(|_| !job.cancellation.is_cancelled()) {
         let is_allowed = job.policy.applies(rule) && (job.optimum_only || rule.keeps_every_solution());
         let count = if is_allowed { apply(&mut presolver) } else { 0 };
+        debug_assert!(presolver.flat.items.iter().all(has_ordered_bounds), "after {}", rule.name());
         if count > 0 {
             record.fire(rule, count);
             record.show(&format!("presolve, {}", rule.name()), || dump::flat(job.problem, presolver.flat));
         }
     }
     record.recovery = presolver.recovery;
+}
+
+fn has_ordered_bounds(item: &Item) -> bool {
+    !matches!(item.constraint, Constraint::Within { low, high, .. } if low > high)
 }
 
 impl Rule {

@@ -27,6 +27,12 @@ pub(super) fn apply(Presolver { flat, .. }: &mut Presolver) -> usize {
             _ => items.push(item),
         }
     }
+    for item in &mut items {
+        // The other rules take for granted that some value lies within the bounds.
+        if matches!(item.constraint, Constraint::Within { low, high, .. } if low > high) {
+            *item = Item { constraint: Constraint::impossible(), cause: item.cause.enforced() };
+        }
+    }
     flat.items = items;
     count - flat.items.len()
 }
