@@ -68,7 +68,9 @@ impl<'a> Shifter<'a> {
         let program = compile(source, &term.arguments, &columns, library, self.tuning.max_lanes);
         let range = program.flow[program.cost].range;
         let is_bounded = range.low >= 0.0 && range.high < MAX_EXACT;
-        if is_bounded && (range.high == 0.0 || program.layout.tuples() > MAX_EXACT_TUPLES) {
+        // A gain that is no whole number is an error, and is not in the range.
+        let never_gains = range.high == 0.0 && !range.fallible;
+        if is_bounded && (never_gains || program.layout.tuples() > MAX_EXACT_TUPLES) {
             return Ok(range.high as u64);
         }
         let refuse = |cause: &str, help: &str| {
