@@ -1,9 +1,12 @@
 //! Random models with decimals against exact arithmetic: whole, decomposed and explained.
 
+use fastrand::Rng;
+
 use super::cases;
 use super::decomposition::FORCED;
 use super::oracle::decimals::{Decimals, Ratio};
 use super::oracle::network::PlainNetwork;
+use crate::awk::math::Builtin;
 use crate::{Decomposition, Model, Options, Source};
 
 const VARIABLES: usize = 4;
@@ -12,6 +15,47 @@ const VARIABLES: usize = 4;
 fn tuples() -> Vec<Vec<usize>> {
     let tuple = |number: usize| (0..VARIABLES as u32).map(|digit| number / 3_usize.pow(digit) % 3).collect();
     (0..3_usize.pow(VARIABLES as u32)).map(tuple).collect()
+}
+
+/// An expression of the loop index `I`, decimals and the variable `x`, under any operation.
+fn any_expression(rng: &mut Rng, depth: u8) -> String {
+    let Some(below) = depth.checked_sub(1) else {
+        return ["I", "(0.1*I)", "(I/3)", "(0.7*I)", "0.3", "0.1", "2", "x", "d[I]"][rng.usize(..9)].into();
+    };
+    let [a, b, c] = [(); 3].map(|()| any_expression(rng, below));
+    let operators = ["+", "-", "*", "/", "%", "^", "<", "<=", "==", "!=", "&&", "||"];
+    let (name, _, arity) = &Builtin::ALL[rng.usize(..Builtin::ALL.len())];
+    match rng.u8(..8) {
+        0..=3 => format!("({a} {} {b})", operators[rng.usize(..operators.len())]),
+        4 => format!("({a} ? {b} : {c})"),
+        _ if name.contains(' ') => a,
+        _ if arity.contains(&2) => format!("{name}({a}, {b})"),
+        _ => format!("{name}({a})"),
+    }
+}
+
+#[test]
+fn a_loop_equals_its_lines_written_out() {
+    let convert = |lines: &str| {
+        let text = format!("m\nprecision(9)\nx 0..3\nd[1..6] = 0.1 0.2 0.3 0.6 1.1 2.1\n{lines}\n");
+        let mut wcsp = Vec::new();
+        Model::read([Source::new("m.cp", text).unwrap()], Options::default())
+            .ok()?
+            .convert(&mut wcsp)
+            .ok()?;
+        String::from_utf8(wcsp).ok()
+    };
+    let mut converted = 0;
+    for mut rng in cases(1500) {
+        let depth = rng.u8(1..4);
+        let (a, b) = (any_expression(&mut rng, depth), any_expression(&mut rng, 1));
+        let line = format!("abs({a}) + ({a} == {b}) + !{a} + x");
+        let written: Vec<_> = (1..=6).map(|index| line.replace('I', &index.to_string())).collect();
+        let looped = convert(&format!("{} for i in 1..6", line.replace('I', "i")));
+        assert_eq!(looped, convert(&written.join("\n")), "{line}");
+        converted += usize::from(looped.is_some());
+    }
+    assert!(converted > 500, "only {converted} were converted");
 }
 
 #[test]

@@ -23,6 +23,26 @@ fn fixed_expressions_are_exact_too() {
 }
 
 #[test]
+fn remainders_and_powers_are_exact() {
+    same("x 0..1 / soft(5, (0.1 * i) % 0.3 == 0) + x for i in 3..3", "x 0 1 / x");
+    same("x 0..1 / soft(5, (0.1 * 3) % 0.3 == 0) + x", "x 0 1 / x");
+    same(
+        "x 0..9 / hard(0.1*x % 0.3 == 0) / hard(mod(-0.1*x, 0.3) == 0.1)",
+        "x 0..9 / hard(x % 3 == 0) / hard(x % 3 == 2)",
+    );
+    same("x 0..9 / hard(x % 4 * 0.1 <= 0.2 + 0.1) / hard((0.1*x)^2 <= 0.09)", "x 0..9 / 0*x / hard(x <= 3)");
+    convert(lines("x 0..1 / 0.3 % (0.1*x)"), &[]).refused(&["division by zero", "x = 0"]);
+}
+
+#[test]
+fn subscripts_are_exact() {
+    let expected = "x[28..30] 0 1 / y 100 104 / hard(x[y == 100 ? 29 : 30] == 1)";
+    same("x[28..30] 0 1 / y 100 104 / hard(x[int(0.29 * y)] == 1)", expected);
+    same("w[29..58] = 1..30 / y 100 200 / w[0.29 * y]", "y 100 200 / y == 100 ? 1 : 30");
+    same("x[29..58] 0 1 / y 100 200 / x[0.29 * y]", "x[29..58] 0 1 / y 100 200 / x[29 * y / 100]");
+}
+
+#[test]
 fn what_could_pass_53_bits_stays_in_doubles() {
     same("x 0..1 / soft(1, x*1e16 + 0.1 > 1e16)", "x 0 1 / 1 + 0*x");
 }
@@ -42,6 +62,7 @@ fn the_fewest_places_are_inferred() {
     assert!(convert(lines(&wide), &["-d", "--format", "cfn"]).output().contains("\"<59.02\""));
     convert(lines("x 0..2 / x/4 / x/3"), &[])
         .refused(&["the cost 0.333", "is not a whole number when x = 1"]);
+    convert(lines("x 0..1 / x / maximize(obj(1/3))"), &[]).refused(&["is not a whole number"]);
     convert(lines("x 0 1 / x/4"), &[]).refused(&["the cost 0.25 is not a whole number"]);
 }
 

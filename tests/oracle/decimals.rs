@@ -96,7 +96,7 @@ impl Decimals<'_> {
         let Some(below) = depth.checked_sub(1) else { return self.leaf() };
         let (a, b) = (self.number(below), self.number(below));
         let (x, y) = (&a.text, &b.text);
-        match self.rng.u8(..14) {
+        match self.rng.u8(..17) {
             0..=2 => a.zip(&b, format!("({x} + {y})"), Ratio::plus),
             3..=4 => a.zip(&b, format!("({x} - ({y}))"), |a, b| a.plus(Ratio(-b.0, b.1))),
             5 if depth == 1 => a.zip(&b, format!("{x}*{y}"), Ratio::times),
@@ -127,6 +127,16 @@ impl Decimals<'_> {
                     Ratio(whole, 1)
                 })
             }
+            13..=14 => {
+                let ((divisor, value), is_floored) = (self.decimal(), self.rng.bool());
+                let text =
+                    if is_floored { format!("mod({x}, {divisor})") } else { format!("(({x}) % {divisor})") };
+                a.map(text, |it| {
+                    let (top, bottom) = (it.0 * value.1, value.0 * it.1);
+                    Ratio::new(if is_floored { top.rem_euclid(bottom) } else { top % bottom }, it.1 * value.1)
+                })
+            }
+            15 if depth == 1 => a.map(format!("(({x})^2)"), |it| it.times(it)),
             _ => self.sum(below),
         }
     }

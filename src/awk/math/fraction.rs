@@ -84,6 +84,12 @@ impl Fraction {
         Self::new(a * d, b * c)
     }
 
+    pub fn power(self, exponent: i64) -> Option<Self> {
+        let ((a, b), times) = (self.wide(), exponent.unsigned_abs().try_into().ok()?);
+        let (a, b) = (a.checked_pow(times)?, b.checked_pow(times)?);
+        if exponent < 0 { Self::new(b, a) } else { Self::new(a, b) }
+    }
+
     /// The number times a whole `factor`.
     pub fn scaled(self, factor: i64) -> Option<Self> {
         self.times(Self::new(factor.into(), 1)?)
@@ -115,6 +121,8 @@ impl Fraction {
             Binary::Sub => self.plus(other.negated()),
             Binary::Mul => self.times(other),
             Binary::Div => self.over(other),
+            Binary::Rem => Self::new((a * d).checked_rem(c * b)?, b * d),
+            Binary::Pow if other.is_whole() => self.power(other.numerator),
             Binary::Min => Some(if order.is_lt() { self } else { other }),
             Binary::Max => Some(if order.is_gt() { self } else { other }),
             _ if operation.is_comparison() => {
@@ -164,7 +172,7 @@ impl Number {
         self.fraction.is_none() && self.double as i64 as f64 == self.double
     }
 
-    fn exact(self) -> Option<Fraction> {
+    pub fn exact(self) -> Option<Fraction> {
         self.fraction.or_else(|| Fraction::of_decimal(self.double))
     }
 
@@ -201,7 +209,8 @@ impl Arithmetic for OnPaper {
     #[inline]
     fn binary(&mut self, operation: Binary, a: Number, b: Number) -> Number {
         let double = operation.apply(a.double, b.double);
-        if a.is_whole() && b.is_whole() && operation != Binary::Div {
+        let divides = operation == Binary::Div || operation == Binary::Pow && b.double < 0.0;
+        if a.is_whole() && b.is_whole() && !divides {
             return double.into();
         }
         Number::best(a.exact().zip(b.exact()).and_then(|(a, b)| a.binary(operation, b)), double)

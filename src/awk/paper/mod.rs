@@ -11,12 +11,13 @@
 //!
 //! The new nodes are added to the formula's own tree, so that what does not change is not copied.
 
+mod fixed;
 mod nodes;
 mod rules;
 
 use nodes::Node;
 
-use super::math::{Builtin, Fraction, Range, Unary};
+use super::math::{Builtin, Fraction, Number, Range, Unary};
 use super::syntax::ast::Infix;
 use super::tree::{Callee, ExprId, ExprKind, Tree};
 
@@ -61,6 +62,8 @@ struct Value {
     exact: Option<Exact>,
     /// Whether `double` is the nearest double to the exact value, and so compares as that does.
     is_nearest: bool,
+    /// Its value, if no variable has a part in it.
+    fixed: Option<Number>,
 }
 
 /// `factor * whole`. Without a whole-valued part, it is the fixed number `factor`.
@@ -88,6 +91,13 @@ impl<'a> Paper<'a> {
 
     fn value(&self, id: ExprId) -> Value {
         self.values[id.0 as usize]
+    }
+
+    /// Makes the tree give the value that it has as a subscript. Returns what that value can be.
+    pub fn into_subscript(mut self) -> Range {
+        let subscript = self.nearest(self.root());
+        self.tree.set_root(subscript.id);
+        subscript.range
     }
 
     /// What a node of the formula can be.

@@ -5,7 +5,8 @@ use smallvec::SmallVec;
 use super::{Exact, Paper};
 use crate::awk::math::{self, Arithmetic, Builtin, Fraction, Intervals, MAX_EXACT, Range};
 use crate::awk::syntax::ast::Infix;
-use crate::awk::tree::{Callee, ExprId, ExprKind};
+use crate::awk::tree::{Callee, ExprId, ExprKind, Link};
+use crate::base::source::Span;
 
 /// Ranges are rounded too, so a bound of exactly 2^53 may stand for a little more.
 pub(super) const MAX_WHOLE: f64 = MAX_EXACT - 1.0;
@@ -38,8 +39,14 @@ impl Paper<'_> {
     }
 
     pub(super) fn infix(&mut self, a: Node, operator: Infix, b: Node) -> Node {
+        self.infix_at(a, operator, b, self.tree[a.id].span)
+    }
+
+    /// The same with an operator that can fail, and so has the place `at`.
+    pub(super) fn infix_at(&mut self, a: Node, operator: Infix, b: Node, at: Span) -> Node {
         let range = unless_error(math::infix(&mut Intervals, operator, a.range, b.range));
-        Node { id: self.tree.infix(a.id, operator, b.id), range }
+        let kind = ExprKind::Chain(a.id, [Link { at, operator, operand: b.id }].into());
+        Node { id: self.tree.push(kind, self.tree[a.id].span), range }
     }
 
     pub(super) fn with_number(&mut self, a: Node, operator: Infix, number: f64) -> Node {

@@ -18,10 +18,11 @@ use crate::problem::{VariableId, push_subscripts};
 /// Subscripts are evaluated on at most so many tuples. With more, they may reach whatever their ranges allow.
 const MAX_TUPLES: u64 = 1 << 16;
 
-/// A subscript as a formula of its own.
+/// A subscript as a formula of its own, with decimals as on paper.
 struct Subscript {
     tree: Tree,
     leaves: Vec<Binding>,
+    range: Range,
 }
 
 impl Expander<'_, '_> {
@@ -58,16 +59,21 @@ impl Expander<'_, '_> {
         for &subscript in subscripts {
             let (code, leaves) = (out.template.len(), out.bindings.len());
             self.emit_node(subscript, reach, out)?;
-            let leaves = out.bindings[leaves..]
+            let leaves: Vec<_> = out.bindings[leaves..]
                 .iter()
                 .filter(|it| !matches!(it, Binding::InScope(_)))
                 .copied()
                 .collect();
-            let tree = out.template.tree_since(code, &names.outline.data);
-            written.push(Subscript { tree, leaves });
+            let range = |leaf: &Binding| match *leaf {
+                Binding::Named(id) | Binding::InScope(id) => names.variables.domain(id).range(),
+                Binding::Number(value) => Range::point(value),
+            };
+            let mut tree = out.template.tree_since(code, &names.outline.data);
+            let range = Paper::new(&mut tree, &leaves.iter().map(range).collect::<Vec<_>>()).into_subscript();
+            written.push(Subscript { tree, leaves, range });
         }
         let mut operands = subscripts.len();
-        for position in self.reachable(&mut written, &array.extents, span)? {
+        for position in self.reachable(&written, &array.extents, span)? {
             let id = array.elements.get(position).copied().unwrap_or_else(|| {
                 let mut spelled = name.to_owned();
                 push_subscripts(&mut spelled, &Extent::subscripts(&array.extents, position));
@@ -84,18 +90,13 @@ impl Expander<'_, '_> {
     }
 
     /// The positions in the box of `extents` that the `subscripts` can give, in order.
-    fn reachable(
-        &mut self,
-        subscripts: &mut [Subscript],
-        extents: &[Extent],
-        span: Span,
-    ) -> Outcome<Vec<usize>> {
+    fn reachable(&mut self, subscripts: &[Subscript], extents: &[Extent], span: Span) -> Outcome<Vec<usize>> {
         let position = |values: Vec<i64>| Extent::position(extents, &values);
         let mut positions: Vec<_> = match self.each_tuple(subscripts) {
             Some(tuples) => tuples.into_iter().filter_map(position).collect(),
             None => {
                 let mut positions = vec![0];
-                for (subscript, extent) in subscripts.iter_mut().zip(extents) {
+                for (subscript, extent) in subscripts.iter().zip(extents) {
                     let offsets = self.offsets(subscript, *extent);
                     let count = (positions.len() as u64).saturating_mul(offsets.size_hint().0 as u64);
                     Forecast::default().expect(count.saturating_mul(size_of::<usize>() as u64), 0, span)?;
@@ -114,7 +115,7 @@ impl Expander<'_, '_> {
     }
 
     /// How far into `extent` one subscript can lie.
-    fn offsets(&mut self, subscript: &mut Subscript, extent: Extent) -> Box<dyn Iterator<Item = usize>> {
+    fn offsets(&mut self, subscript: &Subscript, extent: Extent) -> Box<dyn Iterator<Item = usize>> {
         if let Some(tuples) = self.each_tuple(std::slice::from_ref(subscript)) {
             let mut offsets: Vec<_> =
                 tuples.iter().filter_map(|values| Extent::position(&[extent], values)).collect();
@@ -122,13 +123,7 @@ impl Expander<'_, '_> {
             offsets.dedup();
             return Box::new(offsets.into_iter());
         }
-        let range = |leaf: &Binding| match *leaf {
-            Binding::Named(id) | Binding::InScope(id) => self.names.variables.domain(id).range(),
-            Binding::Number(value) => Range::point(value),
-        };
-        let (ranges, root) =
-            (subscript.leaves.iter().map(range).collect::<Vec<_>>(), subscript.tree.root_expr());
-        let Range { low, high, .. } = Paper::new(&mut subscript.tree, &ranges).range(root);
+        let Range { low, high, .. } = subscript.range;
         let offset = |value: f64| (value - extent.low as f64).clamp(0.0, extent.length as f64) as usize;
         Box::new(offset(low.ceil())..offset(high.floor() + 1.0))
     }
@@ -160,7 +155,7 @@ impl Expander<'_, '_> {
                 }
             };
             let mut values = Vec::new();
-            for Subscript { tree, leaves } in subscripts {
+            for Subscript { tree, leaves, .. } in subscripts {
                 match evaluate::value(tree, &leaves.iter().map(value).collect::<Vec<_>>(), interpreter) {
                     Ok(value) => values.extend((value.fract() == 0.0).then_some(value as i64)),
                     // A library function may have run for seconds, and would again.
