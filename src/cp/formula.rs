@@ -6,7 +6,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::errors::{ConstraintError, inexact_literal};
+use super::errors::ConstraintError;
 use super::expand::{Binding, Emitted, Expander, Kind, Loops, Names, Pattern, Term};
 use super::names;
 use crate::awk::math::MAX_EXACT;
@@ -75,8 +75,8 @@ impl<'a> FormulaReader<'a> {
             Entry::Vacant(new) => new.insert(read(names, span, &self.loops.indexes)?),
         };
         // Other threads may read the later copies and terms.
-        if let Some(literal) = pattern.inexact_literal.filter(|_| origin.copy == 0 && origin.term == 0) {
-            self.warnings.warn_with(literal.start, || inexact_literal(names.text, literal));
+        if let Some(warning) = pattern.warning.as_ref().filter(|_| origin.copy == 0 && origin.term == 0) {
+            self.warnings.warn_with(warning.span().start, || warning.clone());
         }
         let outcome = work(&mut Expander { names, pattern, loops: &mut self.loops }, &mut self.emitted);
         outcome.map_err(|error| self.loops.locate(names, error).located())

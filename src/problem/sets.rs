@@ -55,6 +55,12 @@ impl Set {
         self.members.get(usize::try_from(number.checked_sub(1)?).ok()?).map(String::as_str)
     }
 
+    /// The number that each of its members has in `other`, if it is a subset of that.
+    pub fn numbers_in(&self, other: &Self) -> Option<Vec<i64>> {
+        let numbers = self.members.iter().map(|member| other.number(member)).collect();
+        if self.members.is_empty() { None } else { numbers }
+    }
+
     /// Its first members, for a message.
     pub fn listing(&self) -> String {
         let listed: Vec<_> = self.members.iter().take(MAX_LISTED).map(|member| quote(member)).collect();

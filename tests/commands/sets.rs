@@ -67,6 +67,45 @@ fn a_member_of_two_sets() {
 }
 
 #[test]
+fn a_subset_is_matched_by_name() {
+    let with_subsets = |short: &str, long: &str| {
+        let sets =
+            "duty = {off, early, noon, late} / shift = {early, late} / back = {late, noon, early, off}";
+        same(&format!("{sets} / {short}"), long);
+    };
+    with_subsets(
+        "x[1..2] duty / hard(count(x[p] == s for p in 1..2) >= 1) for s in shift",
+        "x[1..2] 1..4 / hard(x[1] == s || x[2] == s) for s in 2..4 by 2",
+    );
+    with_subsets("x duty / hard(x != late) / hard(early <= x)", "x 1..4 / hard(x != 4) / hard(2 <= x)");
+    with_subsets("y shift / hard(y != late) / hard(y > off)", "y 1..2 / hard(y != 2) / 0 * y");
+    with_subsets(
+        "x duty / y shift / hard(y < x) / hard(alldiff(x, y))",
+        "x 1..4 / y 1..2 / hard(2*y < x) / hard(x != 2*y)",
+    );
+    with_subsets("w[duty] = 5 6 7 8 / y shift / z back / w[y] / w[z]", "y 1..2 / z 1..4 / 4 + 2*y / 9 - z");
+    with_subsets(
+        "x[duty] 0 1 / sum(x[shift]) / x[s] for s in back",
+        "x[1..4] 0 1 / x[2] + x[4] / x[5 - s] for s in 1..4",
+    );
+    with_subsets(
+        "w[duty] = 0 0 0 0 / v[d] = d for d in duty / y 0 1 / y * v[s] for s in shift",
+        "y 0 1 / y * 2 / y * 4",
+    );
+}
+
+#[test]
+fn comparing_unrelated_sets_is_warned_of() {
+    for formula in ["x[d] == d for d in day", "x[Mon] != Tue", "hard(alldiff(x[day], Mon))"] {
+        let run = convert(lines(&format!("{DAYS} / x[day] duty / {formula}")), &[]);
+        assert!(
+            run.stderr.contains("warning: this compares a member of `duty` with one of `day`"),
+            "{run:?}"
+        );
+    }
+}
+
+#[test]
 fn a_subscript_from_the_wrong_set() {
     let wrong = ["this subscript of `x` runs over `day`, but is given a member of `duty`"];
     for formula in ["x[s] for s in duty", "sum(x[duty])", "y duty / x[y]", "x[x[1]]", "x[duty] 0 1"] {

@@ -83,6 +83,16 @@ impl<'a> Names<'a> {
         Err(finding.into())
     }
 
+    /// `set` if it has this `member`, or else the first set before `at` that has it and all of `set`.
+    pub(super) fn superset_with(self, set: SetId, member: &str, at: Span) -> Option<SetId> {
+        let own = &self.sets()[set];
+        if own.number(member).is_some() {
+            return Some(set);
+        }
+        let is_wanted = |other: &Set| other.number(member).is_some() && own.numbers_in(other).is_some();
+        self.sets_before(at).find(|(_, other)| is_wanted(other)).map(|(id, _)| id)
+    }
+
     /// Fails unless a member of `given` may be the subscript `at` this place, where `array` has the `expected` set.
     pub(super) fn check_subscript(
         self,
@@ -106,8 +116,7 @@ impl<'a> Names<'a> {
             }
             return Ok(());
         };
-        // The test of the names saves comparing long lists.
-        if given.name == expected.name || given.members == expected.members || expected.members.is_empty() {
+        if given.name == expected.name || expected.members.is_empty() {
             return Ok(());
         }
         let cause = format!(
@@ -117,7 +126,7 @@ impl<'a> Names<'a> {
             quote(&given.name)
         );
         Err(Finding::new(at, cause)
-            .help("check the order of the subscripts; each set numbers its own members from 1"))
+            .help("check the order of the subscripts; only a subset can stand for a set"))
     }
 
     /// The error for what stands `at` the place of a set.

@@ -13,6 +13,7 @@ mod measure;
 mod members;
 mod pattern;
 mod resolve;
+mod subsets;
 mod terms;
 mod turns;
 mod zero_terms;

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::tree::Callee;
+use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::problem::{SetId, VariableId};
 
@@ -17,8 +18,8 @@ pub(in crate::cp) struct Pattern {
     pub has_computed_subscript: bool,
     /// Whether it has an operation that can tell -0 from 0.
     pub may_see_sign_of_zero: bool,
-    /// The first whole number in it that a double cannot hold.
-    pub inexact_literal: Option<Span>,
+    /// The first thing in it that is probably a mistake.
+    pub warning: Option<Finding>,
 }
 
 #[derive(Clone, Copy)]
@@ -103,6 +104,11 @@ impl Pattern {
     pub(super) fn push(&mut self, node: Node) -> NodeId {
         self.nodes.push(node);
         self.root()
+    }
+
+    /// Notes that the values of `node` are members of `set`.
+    pub(super) fn assign_set(&mut self, node: NodeId, set: SetId) {
+        self.nodes[node.0 as usize].set = Some(set);
     }
 
     pub fn root(&self) -> NodeId {

@@ -11,7 +11,7 @@ use crate::awk::syntax::{deeper, parse_formula};
 use crate::awk::tree::Callee;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::Span;
-use crate::cp::errors::ConstraintError;
+use crate::cp::errors::{ConstraintError, inexact_literal};
 use crate::cp::names::{self, Unresolved};
 use crate::cp::words::is_inexact_whole;
 use crate::problem::{DatumValue, SetId};
@@ -49,16 +49,16 @@ impl Pattern {
     }
 }
 
-struct Resolver<'a> {
-    names: Names<'a>,
-    pattern: Pattern,
+pub(super) struct Resolver<'a> {
+    pub names: Names<'a>,
+    pub pattern: Pattern,
     /// The names of the loops around this point.
     indexes: Vec<Span>,
     unresolved: Unresolved,
 }
 
 impl Resolver<'_> {
-    fn push(&mut self, kind: Kind, span: Span) -> NodeId {
+    pub fn push(&mut self, kind: Kind, span: Span) -> NodeId {
         let mut traits = Traits {
             has_variable: match kind {
                 Kind::Named(id) => self.names.variables[id].index.is_some(),
@@ -128,7 +128,7 @@ impl Resolver<'_> {
         let kind = match expr.kind {
             ExprKind::Number(value) => {
                 if is_inexact_whole(&self.names.text[expr.span], value) {
-                    self.pattern.inexact_literal.get_or_insert(expr.span);
+                    self.pattern.warning.get_or_insert_with(|| inexact_literal(self.names.text, expr.span));
                 }
                 Kind::Number(value)
             }
@@ -141,15 +141,36 @@ impl Resolver<'_> {
         Ok(self.push(kind, expr.span))
     }
 
-    /// Resolves `expr` if it is a member of a set. As a subscript, it may be `expected` to be of a certain one.
-    fn member(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<Option<NodeId>, Finding> {
-        let (written, is_quoted) = match expr.kind {
-            ExprKind::String(written) => (written, true),
+    /// The name in `expr`, if that may be a member of a set, and whether it is in quotes.
+    fn written_member<'e>(&self, expr: &ast::Expr<'e>) -> Option<(&'e str, bool)> {
+        match expr.kind {
+            ExprKind::String(written) => Some((written, true)),
             ExprKind::Read(&ast::Place { name, subscripts: [] }) if self.may_be_member(name) => {
-                (name.text, false)
+                Some((name.text, false))
             }
-            _ => return Ok(None),
+            _ => None,
+        }
+    }
+
+    /// Resolves the two sides of a comparison. A member on one side is looked for in the set of the other side first.
+    fn compared(&mut self, sides: [&ast::Expr; 2]) -> Result<[NodeId; 2], Finding> {
+        let is_swapped = self.written_member(sides[0]).is_some() && self.written_member(sides[1]).is_none();
+        let (first, second) = if is_swapped { (sides[1], sides[0]) } else { (sides[0], sides[1]) };
+        let first = self.expr(first)?;
+        let written = self.written_member(second).zip(self.pattern[first].set);
+        let expected = written.and_then(|((name, _), set)| self.names.superset_with(set, name, second.span));
+        let second = match self.member(second, expected)? {
+            Some(member) => member,
+            None => self.expr(second)?,
         };
+        let mut nodes = if is_swapped { [second, first] } else { [first, second] };
+        self.match_by_name(&mut nodes);
+        Ok(nodes)
+    }
+
+    /// Resolves `expr` if it is a member of a set. It may be `expected` to be of a certain one.
+    fn member(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<Option<NodeId>, Finding> {
+        let Some((written, is_quoted)) = self.written_member(expr) else { return Ok(None) };
         let (number, set) = match self.names.member(written, expr.span, expected, is_quoted) {
             Ok(None) => return Ok(None),
             Ok(Some(found)) => found,
@@ -184,6 +205,10 @@ impl Resolver<'_> {
             }
             ExprKind::Read(place) => return self.elements(place, expr.span, false),
             ExprKind::Prefix(operator, operand) => Kind::Prefix(operator, self.expr(operand)?),
+            ExprKind::Chain(first, &[ast::Link { at, operator, operand }]) if operator.is_comparison() => {
+                let [first, operand] = self.compared([first, operand])?;
+                Kind::Chain(first, [Link { at, operator, operand }].into())
+            }
             ExprKind::Chain(first, links) => {
                 let (first, mut resolved) = (self.expr(first)?, SmallVec::with_capacity(links.len()));
                 for &ast::Link { at, operator, operand } in links {
@@ -213,7 +238,10 @@ impl Resolver<'_> {
             ExprKind::Call(&name, arguments) => {
                 let function = self.function(name, arguments)?;
                 let items = arguments.iter().map(|argument| self.item(argument));
-                let items: Box<[_]> = items.collect::<Result<_, _>>()?;
+                let mut items: Box<[_]> = items.collect::<Result<_, _>>()?;
+                if name.text == "alldiff" {
+                    self.match_by_name(&mut items);
+                }
                 if let Function::Known(Callee::Builtin(Builtin::Implies)) = function {
                     // As `!a || b`, the first argument guards the second.
                     let void = self.push(Kind::Prefix(Prefix::Not, items[0]), arguments[0].span);
@@ -348,7 +376,7 @@ impl Resolver<'_> {
         let mut subscripts = Vec::with_capacity(place.subscripts.len());
         for (position, subscript) in place.subscripts.iter().enumerate() {
             let expected = self.names.sets().of_subscript(name.text, position);
-            let node = if self.is_range(subscript) {
+            let mut node = if self.is_range(subscript) {
                 depth += 1;
                 self.push_member(Kind::Index(depth - 1), subscript.span, self.set(subscript))
             } else if let Some(member) = self.member(subscript, expected)? {
@@ -356,6 +384,7 @@ impl Resolver<'_> {
             } else {
                 self.expr(subscript)?
             };
+            node = expected.and_then(|set| self.as_member_of(node, set)).unwrap_or(node);
             if let Some(set) = self.pattern[node].set.filter(|_| !is_target || expected.is_some()) {
                 self.names.check_subscript(name, subscript.span, set, expected)?;
             }

@@ -4,7 +4,7 @@ use super::{Reader, Statement, footprint};
 use crate::base::memory::Forecast;
 use crate::base::parallel::map_many;
 use crate::base::source::Span;
-use crate::cp::errors::{ConstraintError, inexact_literal};
+use crate::cp::errors::ConstraintError;
 use crate::cp::expand::{Allowance, Expander, Kind, Loops, Names, Pattern, Steps, Tally};
 use crate::cp::line::{fields, inside_call};
 use crate::problem::{LineKind, Repetition};
@@ -60,9 +60,9 @@ impl<'a> Reader<'a, '_> {
         statement: &Statement,
         span: Span,
     ) -> Result<Pattern, ConstraintError> {
-        let pattern = Pattern::formula(self.names(), span, &statement.index_names())?;
-        if let Some(literal) = pattern.inexact_literal {
-            self.report.warn(inexact_literal(self.text, literal));
+        let mut pattern = Pattern::formula(self.names(), span, &statement.index_names())?;
+        if let Some(warning) = pattern.warning.take() {
+            self.report.warn(warning);
         }
         Ok(pattern)
     }
