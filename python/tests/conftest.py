@@ -1,4 +1,5 @@
 import random
+import signal
 from pathlib import Path
 
 import pytest
@@ -45,3 +46,11 @@ def random_model(request):
             line = line.replace(letter, f"x{number}")
         lines.append(line)
     return "\n".join(lines)
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_raises():
+    """The tests themselves may have been started with the signal ignored."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)

@@ -25,6 +25,7 @@ impl Failure {
     }
 
     pub fn report(&self) {
+        super::interrupt::give_way();
         let red = AnsiColor::Red.on_default().bold();
         match self {
             Self::Invalid(diagnostics) => tell(format_args!("{diagnostics:#}")),

@@ -17,6 +17,11 @@ pub fn create_removable(create: impl FnOnce() -> io::Result<NamedTempFile>) -> i
     create().inspect(|file| temporary.push(file.path().to_owned()))
 }
 
+/// Never returns if a signal is ending the command. What that signal has made fail is then not reported as a failure.
+pub fn give_way() {
+    drop(TEMPORARY.lock());
+}
+
 /// Catches the signals that usually end a command, and `others`. One ends it only if `is_fatal` says so. Only the first
 /// call has any effect.
 pub fn watch(others: &'static [i32], is_fatal: impl FnMut(i32) -> bool + Send + 'static) {
@@ -43,14 +48,17 @@ fn start_watcher(
     std::thread::Builder::new().spawn(move || {
         let mut signals = signal_hook::iterator::Signals::new(wanted)?;
         _ = ready.send(());
-        let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ && is_fatal(signal)) else {
-            return Ok(());
-        };
-        let temporary = TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner);
-        for path in temporary.iter() {
-            _ = std::fs::remove_file(path);
+        for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
+            // The lock is held to the end, for `give_way`.
+            let temporary = TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner);
+            if is_fatal(signal) {
+                for path in temporary.iter() {
+                    _ = std::fs::remove_file(path);
+                }
+                return signal_hook::low_level::emulate_default_handler(signal);
+            }
         }
-        signal_hook::low_level::emulate_default_handler(signal)
+        Ok(())
     })?;
     started.recv().map_err(io::Error::other)
 }
