@@ -39,7 +39,7 @@ pub struct Statistics {
     pub threads: usize,
     /// `avx512`, `avx2` or `portable`.
     pub instruction_set: &'static str,
-    /// The five constraints that took longest to split and tabulate, longest first.
+    /// The five constraints that took longest to split, tabulate and write, longest first.
     pub costliest: Vec<CostlyConstraint>,
     /// The name of each rule of decomposition that has fired, and how often.
     pub rules: Vec<(&'static str, usize)>,
@@ -89,13 +89,13 @@ pub struct CostlyConstraint {
     pub file: String,
     /// Its line, from 1.
     pub line: usize,
-    /// The time that it took, summed over the threads.
+    /// The time that it took, summed over the threads. Its share of the time to write is that of its rows.
     pub time: Duration,
     /// The size of its Cartesian product.
     pub tuples: f64,
     /// The rows of its tables.
     pub rows: u64,
-    /// The functions that it has become. One that is merged from several lines counts for the first.
+    /// The functions that it has become. One that is merged from several lines counts for each.
     pub functions: usize,
 }
 
@@ -151,38 +151,61 @@ fn formula_tuples(problem: &Problem) -> f64 {
     total.min(f64::MAX)
 }
 
-/// A table's time goes to the first function that has it.
-fn costliest(conversion: &Conversion) -> Vec<CostlyConstraint> {
-    let (model, Network { problem, tables, .. }) = (&conversion.model.problem, &conversion.network);
-    let mut seconds: Vec<Option<f32>> = vec![None; problem.outline.lines.len()];
-    for id in problem.functions.definition_ids() {
-        if let Some(table) = tables.get(id) {
-            *seconds[problem.functions.first_user(id).origin.line as usize].get_or_insert(0.0) +=
-                table.seconds;
+/// What the functions of one line have taken.
+#[derive(Clone, Copy, Default)]
+struct Share {
+    /// A line that has only tables or keywords, and so is neither split nor tabulated, has none.
+    seconds: Option<f64>,
+    rows: u64,
+    functions: usize,
+}
+
+/// A table's time goes to the first function that has it, and a merged function's is divided among its lines.
+fn shares(conversion: &Conversion) -> Vec<Share> {
+    let Network { problem, tables, .. } = &conversion.network;
+    let seconds_per_row = conversion.write_time.as_secs_f64() / conversion.written.rows.max(1) as f64;
+    let mut shares = vec![Share::default(); problem.outline.lines.len()];
+    let mut is_counted = vec![false; problem.functions.definition_ids().len()];
+    for (number, function) in problem.functions.iter().enumerate() {
+        let mut lines: Vec<_> = problem.functions.origins(number).iter().map(|origin| origin.line).collect();
+        lines.dedup();
+        let is_first = !std::mem::replace(&mut is_counted[function.definition.index()], true);
+        for &line in &lines {
+            let share = &mut shares[line as usize];
+            share.functions += 1;
+            if let Some(table) = tables.get(function.definition) {
+                let tabulating = if is_first { table.seconds.into() } else { 0.0 };
+                let seconds = tabulating + table.rows as f64 * seconds_per_row;
+                *share.seconds.get_or_insert(0.0) += seconds / lines.len() as f64;
+                share.rows = share.rows.saturating_add(table.rows);
+            }
         }
     }
     for (origin, time) in &conversion.record.times {
-        *seconds[origin.line as usize].get_or_insert(0.0) += time.as_secs_f32();
+        *shares[origin.line as usize].seconds.get_or_insert(0.0) += time.as_secs_f64();
     }
-    let mut slowest: Vec<(u32, f32)> = Vec::new();
-    for (line, seconds) in (0..).zip(seconds).filter_map(|(line, seconds)| Some((line, seconds?))) {
+    shares
+}
+
+fn costliest(conversion: &Conversion) -> Vec<CostlyConstraint> {
+    let (model, shares) = (&conversion.model.problem, shares(conversion));
+    let mut slowest: Vec<(u32, f64)> = Vec::new();
+    for (line, seconds) in (0..).zip(&shares).filter_map(|(line, share)| Some((line, share.seconds?))) {
         slowest.insert(slowest.partition_point(|&(_, other)| other >= seconds), (line, seconds));
         slowest.truncate(COSTLIEST);
     }
-    let describe = |(line, seconds): (u32, f32)| {
-        let position = problem.text.position(problem.outline.lines.get(line).span.start);
+    let describe = |(line, seconds): (u32, f64)| {
+        let position = model.text.position(model.outline.lines.get(line).span.start);
         let tuples =
             model.functions.of_line(line).map(|function| product(model.variables.sizes(function.scope)));
-        let written = problem.functions.of_line(line);
+        let Share { rows, functions, .. } = shares[line as usize];
         CostlyConstraint {
             file: position.file.to_owned(),
             line: position.line,
-            time: Duration::from_secs_f32(seconds),
+            time: Duration::from_secs_f64(seconds),
             tuples: tuples.sum::<f64>().min(f64::MAX),
-            functions: written.len(),
-            rows: written
-                .filter_map(|function| tables.get(function.definition))
-                .fold(0, |rows, table| table.rows.saturating_add(rows)),
+            functions,
+            rows,
         }
     };
     slowest.into_iter().map(describe).collect()

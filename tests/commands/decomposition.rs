@@ -156,6 +156,20 @@ fn a_variable_that_is_left_free_is_computed() {
 }
 
 #[test]
+fn statistics_count_a_shared_sum_for_each_of_its_lines() {
+    let text = lines("x[1..400] 0 1 / hard(sum(x[1..400]) <= 9) / soft(3, sum(x[1..400]) >= 4)");
+    let stats = convert(text, &["-d", "--stats=json"]).stats();
+    let costliest = stats["costliest"].as_array().unwrap();
+    assert!(
+        costliest.len() == 2 && costliest.iter().all(|it| it["functions"].as_u64() > Some(100)),
+        "{stats}"
+    );
+    let evaluated =
+        stats["tuples_per_second"].as_f64().unwrap() * stats["seconds"]["total"].as_f64().unwrap();
+    assert_eq!(evaluated.round(), stats["tuples_evaluated"].as_f64().unwrap());
+}
+
+#[test]
 fn statistics_and_bytecode_show_the_pieces() {
     let text = model(12, 2, &format!("hard({} == 4)\nx0 + x5 + x7 + x8 + x9 + x10 + x11", sum(12)));
     let (stats, network) = (convert(&text, &["-d", "--stats=json"]).stats(), decomposed(&text));

@@ -73,7 +73,7 @@ impl Figures {
                 "write": times.write.as_secs_f64(),
                 "total": self.total_time.as_secs_f64(),
             },
-            "tuples_per_second": self.per_second(statistics.tuples),
+            "tuples_per_second": self.per_second(statistics.tuples_evaluated as f64),
             "bytes_per_second": self.per_second(statistics.bytes as f64),
             "threads": statistics.threads,
             "instruction_set": statistics.instruction_set,
@@ -138,7 +138,7 @@ impl Figures {
                 "throughput",
                 format!(
                     "{:.2e} tuples/s, {:.1} MB/s",
-                    self.per_second(statistics.tuples),
+                    self.per_second(statistics.tuples_evaluated as f64),
                     self.per_second(statistics.bytes as f64) / 1e6
                 ),
             ),
