@@ -199,3 +199,22 @@ fn a_variable_caps_the_instruction_set() {
     assert_eq!(with("portable"), ("portable".to_owned(), wcsp.clone()));
     assert_eq!(with("avx2"), (best.replace("avx512", "avx2"), wcsp));
 }
+
+#[test]
+fn two_whole_models_are_told_of_out_dir() {
+    let folder =
+        Folder::new().with("a.cp", "a\nx 0 1\nx\n").with("b.cp", "b\ny 0 1\ny\n").with("c.cp", "x + z\n");
+    folder.cp2wcsp(&["--check", "a.cp", "b.cp"]).refused(&["b.cp:1:1", "--out-dir"]);
+    assert!(!folder.cp2wcsp(&["--check", "a.cp", "c.cp"]).stderr.contains("--out-dir"));
+}
+
+#[test]
+fn a_name_that_is_given_two_values_is_warned_of() {
+    let model = "m\nn = 3\nx 0..n\n";
+    let run = convert(model, &["-D", "n=10", "-D", "n=20"]);
+    assert!(
+        run.stdout.starts_with("m 1 21 ") && run.stderr.contains("given as 10 and then as 20"),
+        "{run:?}"
+    );
+    assert_eq!(convert(model, &["-D", "n=10", "-D", "n=10", "--strict"]).stderr, "");
+}

@@ -44,6 +44,16 @@ pub fn convert_one(flags: &Flags) -> Result<(), Failure> {
     convert(flags, options, inputs, output, &bar)
 }
 
+/// Whether there are several `inputs`, and each has no error when it is read alone.
+fn are_whole_models(inputs: &[PathBuf], options: &Options) -> bool {
+    // A pipe cannot be read again.
+    let is_whole = |path: &PathBuf| {
+        path.is_file()
+            && input::read(path, options.threads()).and_then(|it| Model::read([it], options.clone())).is_ok()
+    };
+    inputs.len() > 1 && inputs.iter().all(is_whole)
+}
+
 pub fn convert(
     flags: &Flags,
     options: Options,
@@ -59,7 +69,16 @@ pub fn convert(
     let (load_time, threads) = (started.elapsed(), options.threads());
     let names = |sources: &[cp2wcsp::Source]| sources.iter().map(|source| source.name().to_owned()).collect();
     let (files, libraries) = (names(&sources), names(&options.libraries));
-    let model = Model::read(sources, options)?;
+    let model = match Model::read(sources, options.clone()) {
+        Err(error) if are_whole_models(inputs, &options) => {
+            Failure::from(error).report();
+            tell(
+                "cp2wcsp: note: these files are read as one model, but each is a model alone; --out-dir DIR takes each apart",
+            );
+            return Err(Failure::Reported);
+        }
+        model => model?,
+    };
 
     let destination = match destination {
         Some(destination) if flags.dump_bytecode => {

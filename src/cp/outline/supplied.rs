@@ -207,7 +207,14 @@ impl Reader<'_, '_> {
             number = Some(table.entries().get(0));
         }
         if let Some(&value) = self.supplied.defines.get(name) {
-            self.supplied.used.insert(name.to_owned());
+            let differs =
+                |(other, earlier): &&(String, f64)| *earlier != value && other.replace(' ', "") == name;
+            if self.supplied.used.insert(name.to_owned())
+                && let Some(&(_, earlier)) = self.options.defines.iter().find(differs)
+            {
+                let cause = format!("{} is given as {earlier} and then as {value}, which holds", quote(name));
+                self.report.warn(Finding::new(at, cause).help("give it once"));
+            }
             number = Some(value);
         }
         Ok(number)
