@@ -178,7 +178,10 @@ impl Model {
     fn solve(&self, py: Python, mut how: ConvertOptions, search: Search) -> PyResult<Answer> {
         let (started, mut options) = (Instant::now(), self.options(&how)?);
         options.optimum_only &= search.options().needs_only_optimum();
-        if how.decompose.as_deref() == Some("best") && search.is_command() {
+        let is_best = how.decompose.as_deref() == Some("best");
+        if is_best && search.options().needs_tables() {
+            options.decompose = Some(Decomposition::Tables);
+        } else if is_best && search.is_command() {
             let (solver, stop) = (search.solver(), options.cancellation.clone());
             let probe = move |_: &Caller| solver.best_decomposition(&stop);
             options.decompose = Some(task::run(py, &options.cancellation, how.seconds, probe)?);

@@ -63,6 +63,10 @@ impl<'a> Conversion<'a> {
         self.model
     }
 
+    pub(crate) fn has_keywords(&self) -> bool {
+        self.network.problem.functions.keywords().next().is_some()
+    }
+
     /// What may not mean what the model's author wanted.
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings

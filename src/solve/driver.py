@@ -5,6 +5,7 @@ import sys
 # The working directory is the user's, and may have files with the names of modules.
 sys.path[:] = [folder for folder in sys.path if folder]
 
+import contextlib
 import signal
 
 # With the defaults, Ctrl-C ends the search at once, and so does a closed pipe if the caller is killed.
@@ -12,13 +13,28 @@ for name in ("SIGINT", "SIGPIPE"):
     if hasattr(signal, name):
         signal.signal(getattr(signal, name), signal.SIG_DFL)
 
-import pytoulbar2
+try:
+    import pytoulbar2
+except ModuleNotFoundError as error:
+    if error.name != "pytoulbar2":
+        raise
+    sys.exit("This Python has no pytoulbar2.")
 
-settings = {name: int(value) for name, _, value in (setting.partition("=") for setting in sys.argv[2:])}
+
+def parse(value: str) -> object:
+    """Return the value of a setting as the first type that it can be."""
+    for kind in (int, float):
+        with contextlib.suppress(ValueError):
+            return kind(value)
+    return value
+
+
+settings = {name: parse(value) for name, _, value in (setting.partition("=") for setting in sys.argv[2:])}
 count = settings.pop("allSolutions", 0)
 network = pytoulbar2.CFN(verbose=0, vac=settings.pop("vac", 0), seed=settings.pop("seed", 1))
 for name, value in settings.items():
-    if not hasattr(network.Option, name):
+    # Some options, such as LcLevel, can be set but not read.
+    if name not in dir(network.Option):
         sys.exit(f"there is no option {name}")
     setattr(network.Option, name, value)
 try:

@@ -1,11 +1,13 @@
 //! Has toulbar2 solve a conversion, and decides what its answer proves of the model.
 //!
-//! [`program`] knows the two forms of the solver, and [`process`] runs one. A [`search`] follows its [`log`], and takes its word
-//! only where [`proof`] allows. The [`answer`] has the solutions that the model confirms, or a [`conflict`] if there are none.
+//! [`program`] knows the two forms of the solver, a [`probe`] finds the best at hand, and [`process`] runs it. A [`search`]
+//! follows its [`log`], and takes its word only where [`proof`] allows. The [`answer`] has the solutions that the model confirms,
+//! or a [`conflict`] if there are none.
 
 mod answer;
 mod conflict;
 mod log;
+mod probe;
 mod process;
 mod program;
 mod proof;
@@ -19,6 +21,7 @@ use std::time::Instant;
 
 pub use answer::{Answer, Status};
 pub use conflict::Conflict;
+use probe::Choice;
 use process::Running;
 use program::Program;
 
@@ -45,8 +48,7 @@ pub struct Solver(Arc<Shared>);
 struct Shared {
     /// In the order in which they are tried.
     candidates: Vec<Program>,
-    /// The position of the best of them, and what it reads.
-    choice: OnceLock<(usize, Decomposition)>,
+    choice: OnceLock<Choice>,
     running: Running,
 }
 
@@ -60,7 +62,7 @@ pub struct SolveOptions {
     pub max_solutions: Option<NonZeroUsize>,
     /// If there is no solution, finds constraints that conflict.
     pub finds_conflict: bool,
-    /// For the command, its options, such as `-B=1`. For pytoulbar2, whole numbers for its `Option`, such as `hbfs=0`.
+    /// For the command, its options, such as `-B=1`. For pytoulbar2, values for its `Option`, such as `hbfs=0`.
     pub arguments: Vec<OsString>,
 }
 
@@ -83,6 +85,11 @@ impl SolveOptions {
     pub fn needs_only_optimum(&self) -> bool {
         !self.all && self.arguments.is_empty()
     }
+
+    /// Whether the arguments ask for a search that proves nothing under [`Decomposition::Native`].
+    pub fn needs_tables(&self) -> bool {
+        proof::asks_for_tree(&self.arguments)
+    }
 }
 
 impl Solver {
@@ -92,12 +99,25 @@ impl Solver {
 
     /// `toulbar2` from the `PATH`. If that is missing or old, pytoulbar2 from the `python3` on the `PATH`, if it is there.
     pub fn at_hand() -> Self {
-        Self::among(vec![Program::command(Path::new(program::COMMAND)), Program::python_on_path()])
+        Self::among([program::COMMAND, program::PYTHON].map(|name| Program::named(Path::new(name))).into())
     }
 
-    /// The toulbar2 command in `file`, or of that name on the `PATH`.
+    /// The one at hand that takes the arguments of `options`: pytoulbar2 if all are `NAME=VALUE`, and otherwise the command.
+    pub fn at_hand_for(options: &SolveOptions) -> Self {
+        let is_setting = |word: &OsString| {
+            let word = word.to_string_lossy();
+            word.starts_with(char::is_alphabetic) && word.contains('=')
+        };
+        match &options.arguments[..] {
+            [] => Self::at_hand(),
+            words if words.iter().all(is_setting) => Self::command(program::PYTHON),
+            _ => Self::command(program::COMMAND),
+        }
+    }
+
+    /// The toulbar2 command in `file`, or of that name on the `PATH`. If the name starts with `python`, its pytoulbar2.
     pub fn command(file: impl AsRef<Path>) -> Self {
-        Self::among(vec![Program::command(file.as_ref())])
+        Self::among(vec![Program::named(file.as_ref())])
     }
 
     /// pytoulbar2, in this Python `interpreter`, which looks for it in these `folders` first.
@@ -110,16 +130,21 @@ impl Solver {
     /// # Errors
     /// [`Error::Solver`] if it cannot be run, and [`Error::Cancelled`].
     pub fn best_decomposition(&self, cancellation: &Cancellation) -> Result<Decomposition, Error> {
-        Ok(self.choose(cancellation)?.1)
+        Ok(self.choose(cancellation)?.form)
     }
 
-    fn choose(&self, cancellation: &Cancellation) -> Result<(usize, Decomposition), Error> {
+    /// How to get a newer solver, if [`Self::best_decomposition`] has found this one to be old.
+    pub fn advice(&self) -> Option<&str> {
+        self.0.choice.get()?.advice.as_deref()
+    }
+
+    fn choose(&self, cancellation: &Cancellation) -> Result<&Choice, Error> {
         let Shared { candidates, choice, running } = &*self.0;
-        if let Some(&known) = choice.get() {
+        if let Some(known) = choice.get() {
             return Ok(known);
         }
-        let chosen = program::choose(candidates, running, cancellation)?;
-        Ok(*choice.get_or_init(|| chosen))
+        let chosen = probe::choose(candidates, running, cancellation)?;
+        Ok(choice.get_or_init(|| chosen))
     }
 
     /// The command, or `pytoulbar2`. Gives `None` while there is still a choice to make.
@@ -130,7 +155,7 @@ impl Solver {
     fn known_program(&self) -> Option<&Program> {
         match &self.0.candidates[..] {
             [only] => Some(only),
-            several => Some(&several[self.0.choice.get()?.0]),
+            several => Some(&several[self.0.choice.get()?.position]),
         }
     }
 
@@ -150,7 +175,7 @@ impl Solver {
             Some(known) => known,
             None => match self.choose(&model.options().cancellation) {
                 Err(Error::Cancelled) => return Ok(Answer::default()),
-                chosen => &self.0.candidates[chosen?.0],
+                chosen => &self.0.candidates[chosen?.position],
             },
         };
         let runner = search::Runner { program, running: &self.0.running };

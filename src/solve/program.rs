@@ -1,41 +1,25 @@
-//! The two forms of toulbar2, how each is started, and which of several is the best.
+//! The two forms of toulbar2, and how each is started.
 
 use std::ffi::OsString;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::{Duration, Instant};
-use std::{env, fmt};
+use std::{env, fmt, io};
 
-use super::process::Running;
-use super::search::{Request, Runner};
-use crate::base::{Cancellation, Decomposition, Error};
+use crate::base::Error;
 
 pub(super) const COMMAND: &str = "toulbar2";
 
-const HOW_TO_INSTALL: &str = "\
-install it with `pip install pytoulbar2`, or put the command on the PATH or name it with --solver;
-  it comes with `apt install toulbar2`, or from https://github.com/toulbar2/toulbar2/releases";
+/// A virtual environment on Windows has no `python3`.
+pub(super) const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };
 
-/// Each keyword forbids the tuple of zeros, on variables of its own, and so costs 1, 2 or 4. A solver that skipped one would
-/// find less than 7.
-const PROBE: &str = "\
-probe 8 3 6 9
-3 3 3 2 2 2 2 2
-3 0 1 2 -1 alldiff 0 0
-2 3 4 -1 knapsackv 2 2 3 1 1 4 1 1
-3 5 6 7 -1 gcc 2 0 0 0 1 0 3 0
-3 0 1 2 1 1
-0 0 0 0
-1 3 2 1
-0 0
-1 5 4 1
-0 0
-";
-const PROBE_OPTIMUM: u64 = 7;
+/// Debian and others refuse `pip install` outside a virtual environment.
+pub(super) const HOW_TO_INSTALL: &str = "run `python3 -m venv solvers && solvers/bin/pip install pytoulbar2`, and add `--solver solvers/bin/python`";
 
-/// A solver that has not answered the probe by then is taken for an old one. Python may start slowly from a cold disk.
-const PROBE_TIME: Duration = Duration::from_secs(10);
+const HOW_TO_GET_THE_COMMAND: &str =
+    "the command comes with `apt install toulbar2`, or from https://github.com/toulbar2/toulbar2/releases";
+
+const ONLY_THE_COMMAND: &str =
+    "options such as -a=100 are for the command; pytoulbar2 takes settings, such as `-- allSolutions=100`";
 
 #[derive(Debug)]
 pub(super) enum Program {
@@ -48,23 +32,18 @@ pub(super) enum Program {
 }
 
 impl Program {
-    pub fn command(file: &Path) -> Self {
+    /// A Python if the name of `file` says so, and otherwise the command.
+    pub fn named(file: &Path) -> Self {
         // A bare name would be looked for only on the PATH.
-        Self::Command(if file.is_file() && file != Path::new(COMMAND) {
-            Path::new(".").join(file)
-        } else {
-            file.to_owned()
-        })
-    }
-
-    pub fn python_on_path() -> Self {
+        let is_here = file.is_file() && file != Path::new(COMMAND) && file != Path::new(PYTHON);
+        let path = if is_here { Path::new(".").join(file) } else { file.to_owned() };
+        if !file.file_name().is_some_and(|name| name.to_string_lossy().starts_with("python")) {
+            return Self::Command(path);
+        }
         let (given, here) =
             (env::var_os("PYTHONPATH").unwrap_or_default(), Path::new(".").canonicalize().ok());
         let is_elsewhere = |folder: &PathBuf| folder.canonicalize().is_ok_and(|folder| Some(folder) != here);
-        Self::Python {
-            interpreter: "python3".into(),
-            folders: env::split_paths(&given).filter(is_elsewhere).collect(),
-        }
+        Self::Python { interpreter: path, folders: env::split_paths(&given).filter(is_elsewhere).collect() }
     }
 
     /// Its option to list solutions.
@@ -94,10 +73,17 @@ impl Program {
         }
     }
 
-    pub fn cannot_run(&self, cause: &io::Error) -> Error {
+    pub fn cannot_run(&self, cause: &io::Error, arguments: &[OsString]) -> Error {
+        let (file, help) = match self {
+            Self::Command(file) if !arguments.is_empty() => (file, ONLY_THE_COMMAND),
+            Self::Command(file) | Self::Python { interpreter: file, .. } => (file, HOW_TO_INSTALL),
+        };
         Error::Solver(match cause.kind() {
-            io::ErrorKind::NotFound => format!("cannot find the solver {self}\n  help: {HOW_TO_INSTALL}"),
-            _ => format!("cannot run the solver {self}: {cause}"),
+            io::ErrorKind::NotFound => format!(
+                "cannot find the solver {}\n  help: {help};\n  {HOW_TO_GET_THE_COMMAND}",
+                file.display()
+            ),
+            _ => format!("cannot run the solver {}: {cause}", file.display()),
         })
     }
 }
@@ -109,37 +95,4 @@ impl fmt::Display for Program {
             Self::Python { .. } => out.write_str("pytoulbar2"),
         }
     }
-}
-
-/// The position of the first candidate that reads the native form. Failing that, the first of all gets tables, if it runs.
-pub(super) fn choose(
-    candidates: &[Program],
-    running: &Running,
-    stop: &Cancellation,
-) -> Result<(usize, Decomposition), Error> {
-    let mut failure = None;
-    for (position, program) in candidates.iter().enumerate() {
-        let outcome = reads_native(Runner { program, running }, stop);
-        stop.check()?;
-        match outcome {
-            Ok(true) => return Ok((position, Decomposition::Native)),
-            Err(error) if position == 0 => failure = Some(error),
-            _ => {}
-        }
-    }
-    failure.map_or(Ok((0, Decomposition::Tables)), Err)
-}
-
-/// Version strings are no guide: current commands print none, and pytoulbar2 1.4 reports 1.2.1.
-fn reads_native(runner: Runner, stop: &Cancellation) -> Result<bool, Error> {
-    let file = runner.write(|file| file.write_all(PROBE.as_bytes()).map_err(Error::Write))?;
-    let request = Request {
-        variables: 8,
-        ub: 9,
-        options: &Default::default(),
-        stop,
-        deadline: Some(Instant::now() + PROBE_TIME),
-    };
-    let search = runner.run(file.path(), &request, &mut |_| {})?;
-    Ok(search.is_complete && search.solutions.first().is_some_and(|found| found.cost == PROBE_OPTIMUM))
 }

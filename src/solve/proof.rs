@@ -28,9 +28,17 @@ const HARMLESS_SETTINGS: &[&str] = &[
     "seed", "vac", "vacValueHeuristic", "binaryBranching", "dichotomicBranching", "Static_variable_ordering", "lastConflict",
     "weightedDegree", "weightedTightness", "solutionBasedPhaseSaving", "elimDegree", "elimDegree_preprocessing",
     "preprocessTernaryRPC", "preprocessFunctional", "preprocessNary", "costfuncSeparate", "MSTDAC", "DEE", "restart", "hbfs",
-    "hbfsGlobalLimit", "hbfsOpenNodeLimit", "allSolutions", "backtrackLimit",
+    "LcLevel", "hbfsGlobalLimit", "hbfsOpenNodeLimit", "allSolutions", "backtrackLimit",
 ];
 const TREE_SETTINGS: &[&str] = &["btdMode", "splitClusterMaxSize", "maxSeparatorSize", "minProperVarSize"];
+
+/// Whether `words` ask for a search along a tree decomposition, which can prove a wrong optimum where there are keywords.
+pub(super) fn asks_for_tree(words: &[OsString]) -> bool {
+    words.iter().any(|word| match word.to_string_lossy().split_once('=') {
+        Some((name, value)) => matches!(name, "-B" | "btdMode") && value != "0",
+        None => word == "-B",
+    })
+}
 
 /// What the user has given for the solver.
 pub(super) struct Arguments<'a> {
@@ -51,7 +59,12 @@ impl Arguments<'_> {
     }
 
     /// Why no bound and no verdict of the solver can be trusted, for a problem with this upper bound.
-    pub fn doubt(&self, ub: u64, is_listing: bool) -> Option<String> {
+    pub fn doubt(&self, ub: u64, has_keywords: bool, is_listing: bool) -> Option<String> {
+        if has_keywords && asks_for_tree(self.words) {
+            return Some(
+                "the solver's tree decomposition may miss solutions where there are keyword functions".into(),
+            );
+        }
         let (harmless, tree) = match self.program {
             Program::Command(_) => (HARMLESS, TREE),
             Program::Python { .. } => (HARMLESS_SETTINGS, TREE_SETTINGS),

@@ -1,7 +1,7 @@
 //! One run of the solver.
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use tempfile::NamedTempFile;
@@ -24,6 +24,7 @@ pub(super) struct Runner<'a> {
 pub(super) struct Request<'a> {
     pub variables: usize,
     pub ub: u64,
+    pub has_keywords: bool,
     pub options: &'a SolveOptions,
     pub stop: &'a Cancellation,
     pub deadline: Option<Instant>,
@@ -43,6 +44,19 @@ pub(super) struct Search {
     pub failure: Option<String>,
 }
 
+/// toulbar2 looks for these anywhere in a path, and takes the file for one of that kind.
+#[rustfmt::skip]
+const EXTENSIONS: &[&str] = &[
+    ".bep", ".bz2", ".cfn", ".clusters", ".cnf", ".cov", ".dec", ".evid", ".gz", ".lb", ".LG", ".lp", ".map", ".opb", ".order",
+    ".pre", ".qpbo", ".res", ".sol", ".uai", ".ub", ".wbo", ".wcnf", ".wcsp", ".xml", ".xz",
+];
+
+fn temporary_folder() -> PathBuf {
+    let folder = std::env::temp_dir();
+    let misleads = EXTENSIONS.iter().any(|extension| folder.to_string_lossy().contains(extension));
+    if misleads && cfg!(unix) { "/tmp".into() } else { folder }
+}
+
 impl Runner<'_> {
     pub fn search(
         self,
@@ -52,8 +66,8 @@ impl Runner<'_> {
         watch: &mut dyn FnMut(Bounds),
     ) -> Result<Search, Error> {
         let stop = &conversion.model().options().cancellation;
-        let request =
-            Request { variables: conversion.variables().len(), ub: conversion.ub(), options, stop, deadline };
+        let (variables, has_keywords) = (conversion.variables().len(), conversion.has_keywords());
+        let request = Request { variables, ub: conversion.ub(), has_keywords, options, stop, deadline };
         let file = match self.write(|file| conversion.write_as(crate::base::Format::Wcsp, file)) {
             Err(Error::Cancelled) => return Ok(Search::default()),
             file => file?,
@@ -64,7 +78,7 @@ impl Runner<'_> {
     }
 
     pub fn write(self, write: impl FnOnce(&mut File) -> Result<(), Error>) -> Result<NamedTempFile, Error> {
-        let folder = std::env::temp_dir();
+        let folder = temporary_folder();
         let file = self.running.create_file(&folder).map_err(Error::Write);
         file.and_then(|mut file| write(file.as_file_mut()).map(|()| file)).map_err(|error| match error {
             Error::Write(cause) => {
@@ -79,7 +93,7 @@ impl Runner<'_> {
         let arguments = Arguments { program, words: &options.arguments };
         let is_asked_to_list = arguments.has(program.listing_option());
         let mut log = Log::new(request.variables, options.all, is_asked_to_list);
-        let mut doubt = arguments.doubt(ub, options.all || is_asked_to_list);
+        let mut doubt = arguments.doubt(ub, request.has_keywords, options.all || is_asked_to_list);
         let is_trusted = doubt.is_none();
         let bounds = |log: &Log| Bounds {
             lower_bound: if is_trusted { log.bounds.lower_bound } else { 0 },
@@ -89,7 +103,7 @@ impl Runner<'_> {
         let invocation = program.invocation(file, &options.arguments, options.all && !is_asked_to_list);
         let mut process = invocation
             .and_then(|command| running.start(command))
-            .map_err(|cause| program.cannot_run(&cause))?;
+            .map_err(|cause| program.cannot_run(&cause, &options.arguments))?;
         let status = loop {
             watch(bounds(&log));
             if options.max_solutions.is_some_and(|most| log.bounds.solutions >= most.get()) {
@@ -105,7 +119,7 @@ impl Runner<'_> {
             {
                 process.interrupt();
             }
-            match process.next_event().map_err(|cause| program.cannot_run(&cause))? {
+            match process.next_event().map_err(|cause| program.cannot_run(&cause, &options.arguments))? {
                 Event::Line(line) => log.read(&line),
                 Event::Silence => {}
                 Event::Ended(status) => break status,

@@ -49,7 +49,8 @@ fn wait_until(what: &str, is_done: impl Fn() -> bool) {
 }
 
 fn start_lingering(folder: &Folder) -> Child {
-    let mut command = folder.command(CPSOLVE, &["m.cp", "--solver", "solver"]);
+    // The tests themselves may have been started with signals ignored.
+    let mut command = folder.command("env", &["--default-signal", CPSOLVE, "m.cp", "--solver", "solver"]);
     let child = command.env("TMPDIR", folder.path("tmp")).stdout(Stdio::piped()).spawn().unwrap();
     wait_until("the solver's start", || folder.path("started").exists());
     child
@@ -79,6 +80,57 @@ fn a_missing_solver_comes_with_advice() {
     cpsolve(&folder, &["m.cp", "--solver", "nowhere/tb2", "-d"])
         .refused(&["cannot find the solver nowhere/tb2"]);
     cpsolve(&folder, &["m.cp", "--solver", "m.cp"]).refused(&["cannot run the solver"]);
+}
+
+#[test]
+fn an_old_or_broken_pytoulbar2_is_named() {
+    let with_python = |script: &str, arguments: &[&str]| {
+        let folder = with_solver(PAIR, "");
+        folder
+            .shell(&format!("mkdir bin; printf '#!/bin/sh\\n{script}\\n' > bin/python3; chmod +x bin/*"))
+            .output();
+        run(folder.command(CPSOLVE, &[&["m.cp"], arguments].concat()).env("PATH", folder.path("bin")), "")
+    };
+    for arguments in [&[][..], &["--solver", "bin/python3"]] {
+        with_python("echo ImportError: libgmp; exit 1", arguments).refused(&[
+            "old or broken",
+            "| ImportError: libgmp",
+            "python3 -m pip install -U pytoulbar2",
+        ]);
+        with_python("echo This Python has no pytoulbar2.; exit 1", arguments).refused(&["-m venv"]);
+    }
+    let options = with_python("exit 1", &["--all", "--", "-a=100"]);
+    options.refused(&["cannot find the solver toulbar2", "allSolutions=100"]);
+    assert!(!options.stderr.contains("pip install"));
+}
+
+#[test]
+#[ignore = "needs toulbar2 and pytoulbar2"]
+fn settings_and_odd_folders_reach_the_solver() {
+    let folder = folder(PAIR).with("a.lp.cfn/kept", "");
+    for (arguments, solver) in [
+        (&["--solver=toulbar2"][..], "toulbar2"),
+        (&["--solver=python3"], "pytoulbar2"),
+        (&["--", "LcLevel=1"], "pytoulbar2"),
+    ] {
+        let mut command = folder.command(CPSOLVE, &[&["m.cp", "--json"], arguments].concat());
+        let answer = run(command.env("TMPDIR", folder.path("a.lp.cfn")), "").json();
+        assert_eq!([&answer["solver"], &answer["optimal"]], [&json!(solver), &json!(true)]);
+    }
+    let listed = cpsolve(&folder, &["m.cp", "--all", "--json", "--", "allSolutions=2"]).json();
+    assert_eq!(listed.as_array().unwrap().len(), 2);
+}
+
+#[test]
+#[ignore = "needs pytoulbar2"]
+fn a_tree_decomposition_proves_nothing_of_keywords() {
+    let folder = folder(&lines(
+        "x[1..7] 0..3 / c[1..7, 0..3] = 5 3 1 8 3 7 6 9 8 3 6 2 9 4 3 5 0 2 8 4 4 3 6 2 5 4 9 3 / hard(alldiff(x[1..4])) / hard(alldiff(x[4..7])) / minimize(sum(c[i, x[i]] for i in 1..7))",
+    ));
+    let answer = cpsolve(&folder, &["m.cp", "--json", "--", "btdMode=1"]).json();
+    assert_eq!([&answer["objective"], &answer["optimal"]], [&json!(17), &json!(true)]);
+    let native = cpsolve(&folder, &["m.cp", "--json", "--decompose=native", "--", "btdMode=1"]);
+    assert!(native.json()["optimal"] == false && native.stderr.contains("keyword"), "{native:?}");
 }
 
 #[test]

@@ -25,7 +25,7 @@ Examples:
   cpsolve model.cp --table                The answer as grids, with names
   cpsolve model.cp --all --json           Every solution, for a program
   cpsolve model.cp --explain              What each constraint costs, or which ones conflict
-  cpsolve model.cp -- -B=1                Give toulbar2 an option
+  cpsolve model.cp -- -A                  Give toulbar2 an option
 
 Exit status: 0 for a solution, proved optimal or not; 1 for an error; 2 for bad usage;
 3 if there is no solution; 4 if the search stopped before it found one.";
@@ -38,7 +38,7 @@ pub struct Flags {
     #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath, required_unless_present = "generate")]
     pub files: Vec<PathBuf>,
 
-    /// What the toulbar2 command is given besides the problem
+    /// Options for the toulbar2 command, or NAME=VALUE settings for pytoulbar2
     #[arg(value_name = "SOLVER OPTIONS", last = true)]
     solver_options: Vec<OsString>,
 
@@ -65,7 +65,7 @@ pub struct Flags {
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
 
-    /// Run FILE as the toulbar2 command
+    /// Run FILE as the toulbar2 command, or as the Python that has pytoulbar2
     #[arg(long, value_name = "FILE", value_hint = ValueHint::ExecutablePath)]
     solver: Option<PathBuf>,
 
@@ -115,8 +115,7 @@ impl Flags {
     pub fn solver(&self) -> Solver {
         match &self.solver {
             Some(file) => Solver::command(file),
-            None if self.solver_options.is_empty() => Solver::at_hand(),
-            None => Solver::command("toulbar2"),
+            None => Solver::at_hand_for(&self.solve_options()),
         }
     }
 }

@@ -24,9 +24,6 @@ const STACK_BYTES: usize = 8 << 20;
 /// A search that takes longer is slow enough for advice.
 const SLOW_SEARCH: Duration = Duration::from_secs(10);
 
-const NEWER_SOLVER: &str =
-    "toulbar2 1.4 has linear constraints, and this solver does not; `pip install pytoulbar2` brings it";
-
 #[derive(Clone)]
 struct Task {
     flags: Arc<Flags>,
@@ -68,9 +65,12 @@ pub fn in_time(
     task.line.clear();
     match result {
         Err(Error::Cancelled) => Ok(Report::without_model(solver.name())),
-        Err(error) if error.to_string().contains("--decompose=native") && task.would_be_native() => {
+        Err(error)
+            if error.to_string().contains("--decompose=native")
+                && let Some(advice) = task.newer_solver() =>
+        {
             Failure::from(error).report();
-            task.note(NEWER_SOLVER);
+            task.note(advice);
             Err(Failure::Reported)
         }
         other => Ok(other?),
@@ -80,7 +80,11 @@ pub fn in_time(
 impl Task {
     fn run(&self, sources: Vec<Source>, mut options: Options) -> Result<Report, Error> {
         if self.flags.model.decompose.is_none() {
-            options.decompose = Some(self.solver.best_decomposition(&options.cancellation)?);
+            options.decompose = Some(if self.flags.solve_options().needs_tables() {
+                Decomposition::Tables
+            } else {
+                self.solver.best_decomposition(&options.cancellation)?
+            });
         }
         self.line.show("converting".to_owned());
         let model = Model::read(sources, options)?;
@@ -104,8 +108,8 @@ impl Task {
         // Auxiliaries are mostly for sums, which a newer solver would take whole.
         let has_auxiliaries =
             conversion.variables().len() > model.variables().filter_map(|it| it.number()).count();
-        let mut advice = (has_auxiliaries && self.would_be_native())
-            .then(|| format!("this may solve much faster: {NEWER_SOLVER}"));
+        let newer_solver = self.newer_solver().filter(|_| has_auxiliaries);
+        let mut advice = newer_solver.map(|advice| format!("this may solve much faster: {advice}"));
         let started = Instant::now();
         let answer = self.solver.solve(conversion, &self.flags.solve_options(), |bounds| {
             self.has_started_solver.store(true, Relaxed);
@@ -118,13 +122,9 @@ impl Task {
         Ok(answer)
     }
 
-    /// Whether tables have been chosen only because the solver is old.
-    fn would_be_native(&self) -> bool {
-        self.flags.model.decompose.is_none()
-            && self
-                .solver
-                .best_decomposition(&Default::default())
-                .is_ok_and(|form| form == Decomposition::Tables)
+    /// How to get a newer solver, if tables have been chosen only because this one is old.
+    fn newer_solver(&self) -> Option<&str> {
+        self.solver.advice().filter(|_| self.flags.model.decompose.is_none())
     }
 
     fn note(&self, message: &str) {

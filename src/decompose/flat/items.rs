@@ -89,7 +89,9 @@ impl Flat {
             return;
         }
         match quantity {
-            _ if low > high || high < range.low || range.high < low => self.push(Constraint::impossible(), cause),
+            _ if low > high || high < range.low || range.high < low => {
+                self.push(Constraint::impossible(), cause)
+            }
             Quantity::Curve(node, ref curve)
                 if let Some((least, most)) = self.preimage(node, curve, low, high) =>
             {

@@ -1,0 +1,116 @@
+//! Finds the best of several solvers, by giving each a tiny problem.
+//!
+//! Version strings are no guide: current commands print none, and pytoulbar2 1.4 reports 1.2.1.
+
+use std::io::Write;
+use std::time::{Duration, Instant};
+
+use super::process::Running;
+use super::program::{HOW_TO_INSTALL, Program};
+use super::search::{Request, Runner};
+use crate::base::{Cancellation, Decomposition, Error};
+
+/// Each keyword forbids the tuple of zeros, on variables of its own, and so costs 1, 2 or 4. A solver that skipped one would
+/// find less than 7.
+const WITH_KEYWORDS: &str = "\
+probe 8 3 6 9
+3 3 3 2 2 2 2 2
+3 0 1 2 -1 alldiff 0 0
+2 3 4 -1 knapsackv 2 2 3 1 1 4 1 1
+3 5 6 7 -1 gcc 2 0 0 0 1 0 3 0
+3 0 1 2 1 1
+0 0 0 0
+1 3 2 1
+0 0
+1 5 4 1
+0 0
+";
+const WITHOUT_KEYWORDS: &str = "probe 8 3 1 9\n3 3 3 2 2 2 2 2\n1 0 8 1\n0 7\n";
+const OPTIMUM: u64 = 7;
+
+/// A solver that has not answered by then is taken for an old one. Python may start slowly from a cold disk.
+const TIME_LIMIT: Duration = Duration::from_secs(10);
+
+/// What `driver.py` says if the package is not installed.
+const NO_PACKAGE: &str = "This Python has no pytoulbar2.";
+
+#[derive(Debug)]
+pub(super) struct Choice {
+    /// The solver's position among the candidates.
+    pub position: usize,
+    /// The best form that it reads.
+    pub form: Decomposition,
+    /// How to get a newer one, if it is old.
+    pub advice: Option<String>,
+}
+
+enum Verdict {
+    Current,
+    /// It reads only tables.
+    Old,
+    /// It is installed, but fails with this message.
+    Broken(String),
+    Missing(Error),
+}
+
+/// The first candidate that reads the native form or, failing that, the first that reads tables.
+pub(super) fn choose(
+    candidates: &[Program],
+    running: &Running,
+    stop: &Cancellation,
+) -> Result<Choice, Error> {
+    let (mut old, mut upgrade, mut failure) = (None, None, None);
+    for (position, program) in candidates.iter().enumerate() {
+        let verdict = examine(Runner { program, running }, stop).unwrap_or_else(Verdict::Missing);
+        stop.check()?;
+        if let (Program::Python { interpreter, .. }, Verdict::Old | Verdict::Broken(_)) = (program, &verdict)
+        {
+            let python = interpreter.display();
+            upgrade = Some(format!(
+                "the pytoulbar2 of {python} is old or broken; run `{python} -m pip install -U pytoulbar2`"
+            ));
+        }
+        match verdict {
+            Verdict::Current => return Ok(Choice { position, form: Decomposition::Native, advice: None }),
+            Verdict::Old => old = old.or(Some(position)),
+            Verdict::Broken(message) => {
+                failure =
+                    upgrade.as_ref().map(|upgrade| Error::Solver(format!("{message}\n  help: {upgrade}")))
+            }
+            Verdict::Missing(error) => failure = failure.or(Some(error)),
+        }
+    }
+    let Some(position) = old else { return Err(failure.expect("there is a candidate")) };
+    let cure = upgrade.as_deref().unwrap_or(HOW_TO_INSTALL);
+    let advice = format!("toulbar2 1.4 has linear constraints, and this solver does not; {cure}");
+    Ok(Choice { position, form: Decomposition::Tables, advice: Some(advice) })
+}
+
+fn examine(runner: Runner, stop: &Cancellation) -> Result<Verdict, Error> {
+    let Err(message) = solves(runner, WITH_KEYWORDS, stop)? else { return Ok(Verdict::Current) };
+    Ok(match runner.program {
+        // What else may be wrong with a command is seen when it gets the model.
+        Program::Command(_) => Verdict::Old,
+        Program::Python { interpreter, .. } if message.contains(NO_PACKAGE) => {
+            let python = interpreter.display();
+            Verdict::Missing(Error::Solver(format!("{python} has no pytoulbar2\n  help: {HOW_TO_INSTALL}")))
+        }
+        Program::Python { .. } => {
+            solves(runner, WITHOUT_KEYWORDS, stop)?.map_or_else(Verdict::Broken, |()| Verdict::Old)
+        }
+    })
+}
+
+/// The inner error is that of a solver which runs, but does not find the optimum.
+fn solves(runner: Runner, problem: &str, stop: &Cancellation) -> Result<Result<(), String>, Error> {
+    let file = runner.write(|file| file.write_all(problem.as_bytes()).map_err(Error::Write))?;
+    let (options, deadline) = (&Default::default(), Some(Instant::now() + TIME_LIMIT));
+    let request = Request { variables: 8, ub: 9, has_keywords: true, options, stop, deadline };
+    let search = runner.run(file.path(), &request, &mut |_| {})?;
+    if search.is_complete && search.solutions.first().is_some_and(|found| found.cost == OPTIMUM) {
+        return Ok(Ok(()));
+    }
+    Ok(Err(search
+        .failure
+        .unwrap_or_else(|| format!("the solver {} cannot solve a tiny problem", runner.program))))
+}
