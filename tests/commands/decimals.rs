@@ -38,8 +38,8 @@ fn remainders_and_powers_are_exact() {
 fn subscripts_are_exact() {
     let expected = "x[28..30] 0 1 / y 100 104 / hard(x[y == 100 ? 29 : 30] == 1)";
     same("x[28..30] 0 1 / y 100 104 / hard(x[int(0.29 * y)] == 1)", expected);
-    same("w[29..58] = 1..30 / y 100 200 / w[0.29 * y]", "y 100 200 / y == 100 ? 1 : 30");
-    same("x[29..58] 0 1 / y 100 200 / x[0.29 * y]", "x[29..58] 0 1 / y 100 200 / x[29 * y / 100]");
+    same("w[i] = i - 28 for i in 29..58 / y 100 200 / w[0.29 * y]", "y 100 200 / y == 100 ? 1 : 30");
+    same("x[29..58] 0 1 / y 100 200 / x[0.29 * y]", "x[29..58] 0 1 / y 100 200 / x[29*y/100]");
 }
 
 #[test]

@@ -63,7 +63,7 @@ fn statistics() {
     let mut lines: Vec<_> =
         stats["costliest"].as_array().unwrap().iter().map(|constraint| constraint["line"].as_u64()).collect();
     lines.sort_unstable();
-    assert_eq!(lines, [4, 6, 8].map(Some));
+    assert_eq!(lines, [4, 6, 7, 8, 11].map(Some));
     assert!(["avx512", "avx2", "portable"].contains(&stats["instruction_set"].as_str().unwrap()));
     ["read", "tabulate", "parse", "compile", "evaluate", "write", "total"]
         .iter()
