@@ -16,9 +16,10 @@ impl Encoder<'_, '_> {
         let (demand, count) = (Demand::default(), indexes.len());
         let mut classes = Classes::new(&demand);
         let (mut layers, mut states) = (Vec::new(), 1);
-        // The order only guides the solver, so a long one may end early.
+        // The order only guides the solver, so it may end early. With about one variable for each index it has done nearly all
+        // that it can, and the states of a longer chain only lead the search astray.
         let tuples = self.size(variables[0]) * (count + 1).pow(2);
-        for &variable in variables.iter().take((MAX_ORDER_TUPLES / tuples).max(1)) {
+        for &variable in variables.iter().take((MAX_ORDER_TUPLES / tuples).clamp(1, count)) {
             // Symbol 0 is any other index, and symbol k the k-th of these.
             let symbol = |index: u32| if indexes.contains(&index) { index - indexes.start + 1 } else { 0 };
             let step = |used: u32| {
