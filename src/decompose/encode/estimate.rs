@@ -9,6 +9,9 @@ use crate::problem::MAX_DENSE_ARITY;
 /// The most terms for one witness. Its tables grow with their square.
 const MAX_FAN_IN: usize = 64;
 
+/// A wide table on domains up to this size costs the solver no more than its tuples do.
+const USUAL_DOMAIN: f64 = 16.0;
+
 /// The tuples of a chain's tables. Each of the `terms` has a number of values and a span, and the sum is `undecided` over so
 /// long a range. The states of a layer are limited by the tuples before it, by the span of the terms before it, and by what
 /// can still end in that range.
@@ -121,9 +124,12 @@ impl Estimates {
             // Alone, a large piece may have far more rows than the formula that it comes from.
             let (arity, tuples) = (scope.len(), flat.tuples(scope));
             let is_tabulable = arity <= MAX_DENSE_ARITY || tuples <= MAX_EVALUATED;
+            // Before its search, toulbar2 1.1.1 tries to split each wide table, in time that grows with the largest domain.
+            let largest = scope.iter().map(|&variable| flat.size(variable)).max().unwrap_or(0) as f64;
+            let weight = if arity > MAX_DENSE_ARITY { (largest / USUAL_DOMAIN).max(1.0) } else { 1.0 };
             arity > 2
                 && is_tabulable
-                && !job.policy.prefers_split(arity, tuples as f64, self.0[id.index()].split)
+                && !job.policy.prefers_split(arity, weight * tuples as f64, self.0[id.index()].split)
         })
     }
 }
