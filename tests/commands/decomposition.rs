@@ -156,6 +156,16 @@ fn a_variable_that_is_left_free_is_computed() {
 }
 
 #[test]
+fn another_bound_on_each_load_does_not_hide_their_total() {
+    let load = "sum((2 + i % 3) * (x[i] == b) for i in 1..30)";
+    let model =
+        format!("x[1..30] 1..6 / hard({load} >= 10) for b in 1..6 / minimize(max({load} for b in 1..6))");
+    let flat = convert(lines(&model), &["--decompose=native", "--optimum-only", "--dump-flat"]).output();
+    let (_, after) = flat.split_once("after presolve, totals").unwrap();
+    assert!(after.contains("cost aux@1{-1, -1"), "{after}");
+}
+
+#[test]
 fn statistics_count_a_shared_sum_for_each_of_its_lines() {
     let text = lines("x[1..400] 0 1 / hard(sum(x[1..400]) <= 9) / soft(3, sum(x[1..400]) >= 4)");
     let stats = convert(text, &["-d", "--stats=json"]).stats();

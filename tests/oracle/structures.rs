@@ -85,6 +85,9 @@ impl Builder<'_> {
         for bin in (0..bins).filter(|_| capacity % 4 > 0) {
             self.require(load(bin), "<=", number(capacity - i64::from(bin == smaller)));
         }
+        for bin in (0..bins).filter(|_| capacity % 5 == 0) {
+            self.require(load(bin), ">=", number(2));
+        }
         let (all, mean) =
             (|part: &dyn Fn(i64) -> Formula| (0..bins).map(part).collect::<Vec<_>>(), number(total / bins));
         let deviation = |bin: i64| call("abs", [load(bin).infix("-", mean.clone())]);

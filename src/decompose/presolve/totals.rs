@@ -76,7 +76,11 @@ pub(super) fn apply(Presolver { job, flat, .. }: &mut Presolver) -> usize {
 fn families(flat: &Flat) -> Vec<Vec<Member>> {
     let (_, is_needed) = flat.uses(|item| !item.cause.is_implied);
     let (mut families, mut places) = (Vec::<Vec<Member>>::new(), HashMap::default());
-    for node in flat.nodes.ids().filter(|id| is_needed[id.index()]) {
+    // A bin may have several sums, such as its load, and its load less a bound. The longest of each bin are one family.
+    let (mut nodes, mut seen): (Vec<_>, _) =
+        (flat.nodes.ids().filter(|id| is_needed[id.index()]).collect(), HashMap::default());
+    nodes.sort_by_key(|&id| std::cmp::Reverse(flat.nodes[id].operands.len()));
+    for node in nodes {
         let Kind::Sum(coefficients) = &flat.nodes[node].kind else { continue };
         let items = |is_wanted: fn(usize) -> bool| -> Vec<_> {
             let item = |(&weight, operand): (&i64, &Quantity)| {
@@ -94,7 +98,12 @@ fn families(flat: &Flat) -> Vec<Vec<Member>> {
             let is_two_valued = flat.size(items[0].0) == 2;
             let sign = items[0].1.signum();
             items.iter_mut().for_each(|item| item.1 *= sign);
-            let place = *places.entry(items).or_insert(families.len());
+            let mut views = flat.nodes[node].operands.iter().filter_map(Quantity::as_view);
+            let bin =
+                views.find(|view| view.variable == items[0].0).and_then(|view| view.values.as_indicator());
+            let earlier: &mut usize = seen.entry((items.clone(), bin)).or_default();
+            let rank = std::mem::replace(earlier, *earlier + 1) / if is_two_valued { 2 } else { 1 };
+            let place = *places.entry((items, rank)).or_insert(families.len());
             families.resize_with(families.len().max(place + 1), Vec::new);
             // A test for the second of two values is written as 1 less that for the first.
             let is_mirrored = is_two_valued && families[place].len() == 1;
