@@ -124,6 +124,11 @@ impl Model {
     /// The problem that is written, which is the model's own unless it is decomposed, and the record of that. The errors of
     /// the formulas that are split go to `report`.
     pub(super) fn output_problem(&self, report: &mut Report, dumps: bool) -> (Arc<Problem>, Record) {
+        if let Some(finding) = &self.problem.outline.too_many_values {
+            report.error(finding.clone());
+            let nothing = self.problem.with(self.problem.variables.clone(), Default::default());
+            return (Arc::new(nothing), Record::default());
+        }
         let Some(job) = Job::new(&self.problem, &self.options, self.policy) else {
             return (self.problem.clone(), Record::default());
         };

@@ -23,7 +23,8 @@ impl<'a> Variable<'a> {
 
     /// Its domain. The solver knows each value by its position here, which is called its *index*.
     pub fn values(&self) -> impl ExactSizeIterator<Item = i64> + use<'a> {
-        self.variables.domain(self.id).values().iter().map(|&value| value as i64)
+        let domain = self.variables.domain(self.id);
+        (0..domain.size()).map(|index| domain.value(index))
     }
 
     /// Its number in the output, and in a function's scope. A constant has none.

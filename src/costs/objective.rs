@@ -65,12 +65,13 @@ impl<'a> Shifter<'a> {
         let Problem { variables, library, .. } = self.problem;
         gain(&mut term.tree);
         let (source, columns) = (Source::Tree(&term.tree), term.columns(variables));
+        let (columns, is_wide): (Vec<_>, _) = (columns.iter().collect(), term.has_wide_domain(variables));
         let program = compile(source, &term.arguments, &columns, library, self.tuning.max_lanes);
         let range = program.flow[program.cost].range;
         let is_bounded = range.low >= 0.0 && range.high < MAX_EXACT;
         // A gain that is no whole number is an error, and is not in the range.
-        let never_gains = range.high == 0.0 && !range.fallible;
-        if is_bounded && (never_gains || program.layout.tuples() > MAX_EXACT_TUPLES) {
+        let never_gains = range.high == 0.0 && program.flow[program.fault].range.high == 0.0;
+        if is_bounded && (never_gains || is_wide || program.layout.tuples() > MAX_EXACT_TUPLES) {
             return Ok(range.high as u64);
         }
         let refuse = |cause: &str, help: &str| {
@@ -81,14 +82,8 @@ impl<'a> Shifter<'a> {
                 .help(help))
         };
         match self.explorer.explore(&program, &CounterRange::default(), QUOTA, QUOTA.work) {
-            End::Finished => {}
-            End::Paused(_) => {
-                return refuse(
-                    "the best value of this term cannot be found",
-                    "bound it with `min` and `max`, or split it into terms on fewer variables",
-                );
-            }
-            End::Fault(tuple) => {
+            End::Finished if !is_wide => {}
+            End::Fault(tuple) if !is_wide => {
                 let (mut tree, problem) = (cp::tree_with_spans(self.problem, function), self.problem);
                 gain(&mut tree);
                 let values = term.values(variables, &tuple);
@@ -98,6 +93,12 @@ impl<'a> Shifter<'a> {
                     || cp::unrepeatable(problem.span(function.origin)),
                     |finding| problem.on_tuple(function, &tuple, finding),
                 ));
+            }
+            _ => {
+                return refuse(
+                    "the best value of this term cannot be found",
+                    "bound it with `min` and `max`, or split it into terms on fewer variables",
+                );
             }
         }
         let largest = self.explorer.diagram().largest_cost().map_or(u64::MAX, |cost| cost.or(0));

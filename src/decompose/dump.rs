@@ -110,8 +110,9 @@ impl Printer<'_> {
             Constraint::Capacities { variables, most } => {
                 format!("{} take each index at most {most:?} times", scope(self.problem, variables))
             }
-            Constraint::Mirror { variable, image } => {
-                format!("{} mirrors {}", name(self.problem, *variable), self.view(image))
+            Constraint::Mirrors { group, members } => {
+                let members: Vec<_> = members.iter().map(|member| member.0).collect();
+                format!("{} mirror {}", scope(self.problem, &members), name(self.problem, *group))
             }
             Constraint::FirstUse { variables, indexes } => {
                 format!(
@@ -174,18 +175,18 @@ impl Printer<'_> {
     /// As arithmetic on the variable or as a test of it, if it is that simple, and otherwise as `x{3, 0, 7}`.
     fn view(&self, View { variable, values }: &View) -> String {
         let (name, domain) = (name(self.problem, *variable), &self.flat.variables[*variable as usize].domain);
-        let factor = (values[1] - values[0]) / (domain[1] - domain[0]);
-        let offset = values[0] - factor * domain[0];
+        let factor = (values.at(1) - values.at(0)) / (domain.at(1) - domain.at(0));
+        let offset = values.at(0) - factor * domain.at(0);
         if factor.fract() == 0.0
             && offset.fract() == 0.0
-            && domain.map(|value| factor * value + offset) == *values
+            && domain.map_affine(|value| factor * value + offset) == *values
         {
             return affine(factor as i64, name, offset as i64);
         }
         if let Some(index) = values.as_indicator() {
-            return format!("({name} == {})", show(domain[index]));
+            return format!("({name} == {})", show(domain.at(index)));
         }
-        let shown: Vec<_> = values.iter().take(MAX_VALUES).map(|&value| show(value)).collect();
+        let shown: Vec<_> = (0..values.len().min(MAX_VALUES)).map(|index| show(values.at(index))).collect();
         format!("{name}{{{}{}}}", shown.join(", "), if values.len() > MAX_VALUES { ", ..." } else { "" })
     }
 }

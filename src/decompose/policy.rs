@@ -49,6 +49,8 @@ pub(crate) struct Policy {
     pub bound_values: usize,
     /// A sum with so many terms skips the graph. Below that, it takes microseconds either way.
     pub long_sum: usize,
+    /// The tables of an element whose selector has more values, or of a group that has more members, list only a few rows.
+    pub short_selector: usize,
     /// A bit for each presolve rule that may fire.
     pub rules: u32,
 }
@@ -72,6 +74,7 @@ impl Default for Policy {
             redundant_pairs: 3_000_000,
             bound_values: MAX_BOUND_VALUES,
             long_sum: 16,
+            short_selector: 100,
             rules: u32::MAX,
         }
     }

@@ -71,7 +71,7 @@ impl<'a> Formulas<'a> {
         let value = |argument: &Argument| match *argument {
             Argument::Number(value) => value,
             Argument::Variable(at) => {
-                problem.variables[self.domains[at as usize]].values()[tuple[at as usize] as usize]
+                problem.variables[self.domains[at as usize]].value(tuple[at as usize]) as f64
             }
         };
         let values: Vec<_> = self.arguments.iter().map(value).collect();

@@ -33,6 +33,7 @@ impl<'a> Search<'a> {
         let Problem { variables, library, .. } = self.problem;
         formula.tree.set_root(condition);
         let (tree, columns) = (&formula.tree, formula.columns(variables));
+        let columns: Vec<_> = columns.iter().collect();
         let program = compile(Source::Search(tree), &formula.arguments, &columns, library, MAX_LANES);
         if program.flow[program.fault].range.high == 0.0 {
             return None;
@@ -44,6 +45,8 @@ impl<'a> Search<'a> {
             QUOTA,
             QUOTA.work,
         ) {
+            _ if formula.has_wide_domain(variables) && program.flow.calls.is_empty() => {}
+            _ if formula.has_wide_domain(variables) => return None,
             End::Finished => return None,
             End::Fault(tuple) => return Some(tuple),
             // A call may take seconds, and the quota would not stop it.
@@ -51,7 +54,8 @@ impl<'a> Search<'a> {
             End::Paused(_) => {}
         }
         let (mut rng, mut interpreter) = (fastrand::Rng::with_seed(0), Interpreter::new(library));
-        let mut draw = || columns.iter().map(|values| rng.u32(..values.len() as u32)).collect::<Vec<_>>();
+        let mut draw =
+            || formula.domains.iter().map(|&id| rng.u32(..variables[id].size())).collect::<Vec<_>>();
         (0..SAMPLES).map(|_| draw()).find(|tuple| {
             evaluate::value(tree, &formula.values(variables, tuple), &mut interpreter)
                 .is_ok_and(|it| it != 0.0)

@@ -5,9 +5,12 @@
 
 use std::sync::Arc;
 
-use super::View;
+use super::{Piecewise, Values, View};
 use crate::awk::math::{Arithmetic, Binary, Intervals, Plain, Range, Table, Unary};
 use crate::awk::tree::FunctionId;
+
+/// How often a circuit is run in search of its runs. Each end of one takes a few dozen tries.
+const MAX_TRIES: i64 = 1 << 13;
 
 /// The last gate gives the result.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -93,6 +96,20 @@ impl Circuit {
     /// What the result can be, if the inputs lie in these ranges.
     pub fn range(&self, inputs: &[Range], results: &mut Vec<Range>) -> Range {
         self.apply(&mut Intervals, inputs, results, |_, _, _| Range::ANYTHING)
+    }
+
+    /// The result at each index of the `inputs`, if that is whole and has few runs.
+    pub fn piecewise(&self, inputs: &[&Piecewise]) -> Option<Piecewise> {
+        let (tries, mut results) = ((4 * inputs.first()?.len() + 1).min(MAX_TRIES), Vec::new());
+        Piecewise::combine(inputs, if self.has_call() { 0 } else { tries as usize }, |stretch, lines| {
+            self.apply(stretch, lines, &mut results, |_, _, _| unreachable!("the circuit has no calls"))
+        })
+    }
+
+    /// The same for functions of one variable, if they are compact.
+    pub fn compact<'v>(&self, inputs: impl IntoIterator<Item = &'v Values>) -> Option<Values> {
+        let inputs: Vec<_> = inputs.into_iter().map(Values::compact).collect::<Option<_>>()?;
+        self.piecewise(&inputs).map(Values::from)
     }
 }
 

@@ -10,6 +10,9 @@ use crate::awk::math::Range;
 /// Values may spread over this many times their number and still get a direct table.
 const MAX_SPREAD: u64 = 32;
 
+/// A domain with more values is *wide*. Only a range can be, and nothing lists its values unless a table needs them.
+pub(crate) const MAX_LISTED_VALUES: usize = 1 << 22;
+
 /// Equal domains have the same number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct DomainId(pub(super) u32);
@@ -27,11 +30,12 @@ pub(crate) struct Domain {
 pub(crate) enum Indexes {
     Direct { least: i64, table: Box<[u32]> },
     Hashed(HashMap<i64, u32>),
+    Searched(Values),
 }
 
 impl Domain {
-    pub(crate) fn new(values: &[f64]) -> Self {
-        Self { values: Values::new(values.into()), indexes: OnceLock::new() }
+    pub(crate) fn new(values: Values) -> Self {
+        Self { values, indexes: OnceLock::new() }
     }
 
     pub fn values(&self) -> &Arc<[f64]> {
@@ -53,11 +57,18 @@ impl Domain {
     }
 
     pub fn value(&self, index: u32) -> i64 {
-        self.values[index as usize] as i64
+        self.values.at(index as usize) as i64
+    }
+
+    pub fn is_wide(&self) -> bool {
+        self.values.len() > MAX_LISTED_VALUES && self.values.compact().is_some()
     }
 
     pub fn indexes(&self) -> &Indexes {
         self.indexes.get_or_init(|| {
+            if self.is_wide() {
+                return Indexes::Searched(self.values.clone());
+            }
             let entries = || (0..self.size()).map(|index| (self.value(index), index));
             let (least, most) = (self.range().low as i64, self.range().high as i64);
             if most.abs_diff(least) > MAX_SPREAD * u64::from(self.size()) {
@@ -78,6 +89,7 @@ impl Indexes {
         match self {
             Self::Direct { least, table } => Self::look_up(*least, table, value),
             Self::Hashed(map) => map.get(&value).copied(),
+            Self::Searched(values) => values.index_of(value).map(|index| index as u32),
         }
     }
 

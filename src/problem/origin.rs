@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::{Lines, Symbols};
 use crate::awk::math::Array;
+use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 
 /// The line that gave a function. One line may give several.
@@ -42,7 +43,9 @@ pub(crate) struct Outline {
     pub precision: Option<u8>,
     /// Whether it has what the awk script cannot read: a range, an array, data, a set, a precision or an objective.
     pub is_extended: bool,
-    /// That of its objectives, if it has any.
+    /// Why its ranges have too many values for tables. A format that keeps a range as it is can still be written.
+    pub too_many_values: Option<Finding>,
+    /// The direction of its objectives, if it has any.
     pub direction: Option<Direction>,
 }
 

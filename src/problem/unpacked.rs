@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Argument, DomainId, Formula, LineKind, Origin, Problem, Template, Variables};
+use super::{Argument, Domain, DomainId, Formula, LineKind, Origin, Problem, Template, Variables};
 use crate::awk::math::Range;
 use crate::awk::paper::{Paper, Role};
 use crate::awk::tree::Tree;
@@ -37,16 +37,22 @@ impl Unpacked {
     pub fn values(&self, variables: &Variables, tuple: &[u32]) -> Vec<f64> {
         let value = |argument: &Argument| match *argument {
             Argument::Number(value) => value,
-            Argument::Variable(at) => {
-                variables[self.domains[at as usize]].values()[tuple[at as usize] as usize]
-            }
+            Argument::Variable(at) => variables[self.domains[at as usize]].value(tuple[at as usize]) as f64,
         };
         self.arguments.iter().map(value).collect()
     }
 
-    /// The values of each variable of its scope.
-    pub fn columns<'a>(&self, variables: &'a Variables) -> Vec<&'a Arc<[f64]>> {
-        self.domains.iter().map(|&domain| variables[domain].values()).collect()
+    /// The values of each variable of its scope. A wide domain gives only its least and its greatest.
+    pub fn columns(&self, variables: &Variables) -> Vec<Arc<[f64]>> {
+        let column = |domain: &Domain| match domain.is_wide() {
+            true => [domain.range().low, domain.range().high].into(),
+            false => domain.values().clone(),
+        };
+        self.domains.iter().map(|&domain| column(&variables[domain])).collect()
+    }
+
+    pub fn has_wide_domain(&self, variables: &Variables) -> bool {
+        self.domains.iter().any(|&domain| variables[domain].is_wide())
     }
 
     pub fn on_paper(&mut self, variables: &Variables) -> Paper<'_> {

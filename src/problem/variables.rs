@@ -7,7 +7,8 @@ use std::ops::Index;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::{Domain, DomainId};
+use super::values::MAX_SHORT;
+use super::{Domain, DomainId, Values};
 use crate::base::diagnostic::nearest;
 use crate::base::source::Span;
 
@@ -125,14 +126,26 @@ impl Variables {
         id
     }
 
+    /// A short list is looked up as it is, since most are known already.
     pub fn domain_id(&mut self, values: &[f64]) -> DomainId {
+        let is_it =
+            |id: &DomainId| self[*id].size() as usize == values.len() && **self[*id].values() == *values;
+        let known = Some(values)
+            .filter(|values| values.len() <= MAX_SHORT)
+            .and_then(|values| self.by_values.find(hash_short(&self.hasher, values), is_it));
+        known.copied().unwrap_or_else(|| self.domain_of(&Values::new(values.into())))
+    }
+
+    pub fn domain_of(&mut self, values: &Values) -> DomainId {
         let Self { domains, hasher, by_values, .. } = self;
-        let hash = |values: &[f64]| hasher.hash_one(bytemuck::cast_slice::<_, u8>(values));
-        let values_of = |id: &DomainId| &domains[id.0 as usize].values()[..];
+        let hash = |values: &Values| {
+            if values.len() <= MAX_SHORT { hash_short(hasher, values) } else { hasher.hash_one(values) }
+        };
+        let values_of = |id: &DomainId| domains[id.0 as usize].identity();
         let entry = by_values.entry(hash(values), |id| values_of(id) == values, |id| hash(values_of(id)));
         let id = *entry.or_insert(DomainId(domains.len() as u32)).get();
         if id.0 as usize == domains.len() {
-            domains.push(Domain::new(values));
+            domains.push(Domain::new(values.clone()));
             self.largest_domain = self.largest_domain.max(values.len() as u32);
         }
         id
@@ -237,6 +250,10 @@ impl Variables {
         }
         text
     }
+}
+
+fn hash_short(hasher: &RandomState, values: &[f64]) -> u64 {
+    hasher.hash_one(bytemuck::cast_slice::<_, u8>(values))
 }
 
 #[inline]

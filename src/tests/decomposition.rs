@@ -23,6 +23,7 @@ pub(super) const FORCED: Policy = Policy {
     redundant_pairs: 50,
     bound_values: 14,
     long_sum: 2,
+    short_selector: 0,
     rules: u32::MAX,
 };
 
@@ -51,6 +52,7 @@ pub(super) fn ways(rng: &mut Rng) -> [(Decomposition, Policy); 4] {
         largest_chain: 300,
         largest_linear_table: 20,
         bound_values: 1000,
+        short_selector: 100,
         long_sum: [3, usize::MAX][rng.usize(..2)],
         ..FORCED
     };

@@ -29,6 +29,8 @@ mod output;
 mod pruning;
 mod sets;
 mod sheets;
+#[cfg(target_os = "linux")]
+mod sizes;
 mod solutions;
 mod solver;
 mod solvers;

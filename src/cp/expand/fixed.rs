@@ -100,8 +100,8 @@ impl Expander<'_, '_> {
         match &pattern[node].kind {
             Kind::Named(_) | Kind::Element { .. } => {
                 let (id, variables) = (self.variable(node)?, self.names.variables);
-                match variables.domain(id).values()[..] {
-                    [value] => Ok(value.into()),
+                match variables.domain(id).identity().single() {
+                    Some(value) => Ok(value.into()),
                     _ => Err(Finding::new(
                         span,
                         format!("{} is a variable, but this must be fixed", quote(variables.name(id))),

@@ -166,7 +166,7 @@ impl Allowance {
     }
 
     #[cold]
-    fn refusal(&self, at: Span) -> Finding {
+    pub fn refusal(&self, at: Span) -> Finding {
         Finding::new(at, format!("with this, the model expands to more than {} {}", self.limit, self.things))
             .help("check the ranges; or raise --max-expansion, if the machine has the memory")
             .limit()

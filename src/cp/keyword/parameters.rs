@@ -89,9 +89,7 @@ impl<'a> Parameters<'a> {
         let variables = &self.problem.variables;
         match word.meaning.or_else(|| variables.named(&self.text[word.span]).map(Binding::Named))? {
             Binding::Number(value) => Some(value),
-            Binding::Named(id) | Binding::InScope(id) => {
-                <[f64; 1]>::try_from(&variables.domain(id).values()[..]).ok().map(|[value]| value)
-            }
+            Binding::Named(id) | Binding::InScope(id) => variables.domain(id).identity().single(),
         }
     }
 

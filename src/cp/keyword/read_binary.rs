@@ -6,8 +6,8 @@
 use super::parameters::{MAX_INT, Parameters};
 use super::scope::KeywordScope;
 use crate::base::diagnostic::Finding;
-use crate::problem::Domain;
 use crate::problem::keyword::{Keyword, Relation};
+use crate::problem::{Domain, Piecewise};
 
 pub(super) fn compare(
     parameters: &mut Parameters,
@@ -71,7 +71,7 @@ fn check_scope(parameters: &Parameters, scope: &KeywordScope, domain: &Domain) -
             format!("`{symbol}` takes two variables, but is given {}", scope.ids.len()),
         ));
     }
-    if domain.values().windows(2).any(|pair| pair[1] - pair[0] != 1.0) {
+    if *domain.identity() != Piecewise::progression(domain.size().into(), domain.value(0), 1).into() {
         return Err(Finding::new(
             keyword,
             format!("`{symbol}` needs domains of consecutive increasing values"),

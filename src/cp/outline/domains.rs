@@ -9,17 +9,22 @@ use super::{Previous, Reader, Statement, footprint, is_sum};
 use crate::awk::math::{Array, Extent, MAX_EXACT, Subscripts};
 use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, quote};
+use crate::base::memory::Forecast;
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
-use crate::cp::expand::{Kind, Pattern};
+use crate::cp::expand::{Allowance, Kind, Pattern, Steps};
 use crate::cp::line::{Shape, base, fields, is_name_or_element, is_range};
 use crate::cp::words::{Integer, is_name, not_an_integer, trimmed, words};
 use crate::problem::{
-    Datum, DatumValue, DomainId, LineKind, SetId, VariableArray, VariableId, push_subscripts,
+    Datum, DatumValue, DomainId, LineKind, Piecewise, SetId, Values, VariableArray, VariableId,
+    push_subscripts,
 };
 
 /// An array gets a table of its variables if they fill this fraction of its box.
 const MIN_DENSITY: u64 = 8;
+
+/// The values of a shorter range are listed, as any others are.
+const MIN_LONG_RANGE: u64 = 1000;
 
 /// One item of a domain.
 enum Item {
@@ -64,7 +69,7 @@ impl Reader<'_, '_> {
             }
         }
         if let Some(known) = known {
-            self.redefine(known, name);
+            self.redefine(known, name, None);
             return Ok(Previous::Other);
         }
         let repeat = self.drop_repeated_values();
@@ -105,7 +110,7 @@ impl Reader<'_, '_> {
     ) -> Result<Previous, ConstraintError> {
         let is_same = self
             .value(trimmed(self.text, default))
-            .is_ok_and(|value| self.variables.domain(known).values()[..] == [value]);
+            .is_ok_and(|value| self.variables.domain(known).identity().single() == Some(value));
         if is_same && !self.outline.symbols.arrays.is_empty() {
             let next = self.peek_line().and_then(|line| words(self.text, line).next());
             if next.is_none_or(|word| Integer::parse(&self.text[word]).is_none()) {
@@ -212,7 +217,10 @@ impl Reader<'_, '_> {
             if block.len() == 0 {
                 continue;
             }
-            self.list_values(&parsed, block.len(), items)?;
+            let range = self.long_range(&parsed, block.len(), items)?;
+            if range.is_none() {
+                self.list_values(&parsed, block.len(), items)?;
+            }
             if let Some((_, value)) = self.drop_repeated_values().filter(|_| !has_warned) {
                 self.warn_of_repeat(name, trimmed(self.text, items), value);
                 has_warned = true;
@@ -223,10 +231,13 @@ impl Reader<'_, '_> {
                 spell(&mut spelled, &self.text[targets.base], subscripts);
                 match self.variables.named(&spelled) {
                     None => {
-                        let domain = *domain.get_or_insert_with(|| self.variables.domain_id(&self.values));
+                        let domain = *domain.get_or_insert_with(|| match &range {
+                            Some(range) => self.variables.domain_of(range),
+                            None => self.variables.domain_id(&self.values),
+                        });
                         self.define(&spelled, name, domain)?;
                     }
-                    Some(known) => has_warned = has_warned || self.redefine(known, name),
+                    Some(known) => has_warned = has_warned || self.redefine(known, name, range.as_ref()),
                 }
                 self.loops.go_on()
             })?;
@@ -277,6 +288,42 @@ impl Reader<'_, '_> {
         parsed.iter().all(fits).then_some(set)
     }
 
+    /// The domain of so many `variables`, if it is one range that is too long to be worth listing.
+    fn long_range(
+        &mut self,
+        parsed: &[Item],
+        variables: u64,
+        items: Span,
+    ) -> Result<Option<Values>, ConstraintError> {
+        let ([Item::Computed(pattern)], items) = (parsed, trimmed(self.text, items)) else { return Ok(None) };
+        let Some(Steps { first, step, count: count @ MIN_LONG_RANGE.. }) = self.steps_of_range(pattern)?
+        else {
+            return Ok(None);
+        };
+        if count > i32::MAX as u64 {
+            let refusal = Allowance::new("values", self.options.max_expansion).refusal(items);
+            return Err(refusal.help("check the range: whatever --max-expansion says, a variable has at most 2^31 - 1 values").into());
+        }
+        let spent = self.allowances.ranges.spend(count.saturating_mul(variables), items);
+        if let Err(finding) =
+            spent.and_then(|()| Forecast::default().expect(footprint::VALUE * count, 0, items))
+        {
+            let help = "check the ranges; or give --format cpsat or lp, which keep a range as it is; or raise --max-expansion";
+            self.outline.too_many_values.get_or_insert(finding.help(help));
+        }
+        self.values.clear();
+        Ok(Some(Piecewise::progression(count as i64, first, step).into()))
+    }
+
+    fn steps_of_range(&mut self, pattern: &Pattern) -> Result<Option<Steps>, ConstraintError> {
+        match &pattern[pattern.root()].kind {
+            Kind::Repeat(repeat) if matches!(pattern[repeat.item].kind, Kind::Index(_)) => {
+                self.expander(pattern).steps(&repeat.loops[0]).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
     /// Leaves the domain in `self.values`. So many `variables` will have it.
     fn list_values(&mut self, parsed: &[Item], variables: u64, items: Span) -> Result<(), ConstraintError> {
         let (mut values, items) = (std::mem::take(&mut self.values), trimmed(self.text, items));
@@ -289,10 +336,7 @@ impl Reader<'_, '_> {
                 }
                 Item::Computed(pattern) => pattern,
             };
-            if let Kind::Repeat(repeat) = &pattern[pattern.root()].kind
-                && matches!(pattern[repeat.item].kind, Kind::Index(_))
-            {
-                let steps = self.expander(pattern).steps(&repeat.loops[0])?;
+            if let Some(steps) = self.steps_of_range(pattern)? {
                 self.allowances.values.spend(steps.count.saturating_mul(variables), items)?;
                 self.memory.expect(footprint::VALUE * steps.count, 0, items)?;
                 values.extend(steps.values().map(|value| value as f64));
@@ -392,13 +436,14 @@ impl Reader<'_, '_> {
     }
 
     /// The first definition wins. That is how a solution, read first, pins the variables. Returns whether it warns.
-    fn redefine(&mut self, first: VariableId, name: Span) -> bool {
+    /// The new domain is `range`, or else has been listed.
+    fn redefine(&mut self, first: VariableId, name: Span, range: Option<&Values>) -> bool {
         let (text, variables) = (self.text, &self.variables);
-        let is_harmless = match variables.domain(first).values()[..] {
-            [] => true,
-            [pinned] => self.values.contains(&pinned),
-            _ => false,
+        let is_allowed = |pinned: f64| {
+            range.map_or(self.values.contains(&pinned), |range| range.index_of(pinned as i64).is_some())
         };
+        let old = variables.domain(first);
+        let is_harmless = old.size() == 0 || old.identity().single().is_some_and(is_allowed);
         if !is_harmless {
             self.report.warn_with(name.start, || {
                 let line = text.name_line(variables[first].defined_at, name.start);

@@ -72,6 +72,8 @@ pub(super) struct Reader<'a, 'options> {
 struct Allowances {
     variables: Allowance,
     values: Allowance,
+    /// The values of long ranges, which count only where tables are written.
+    ranges: Allowance,
     data: Allowance,
 }
 
@@ -127,7 +129,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             loops: Loops::new(library, options, tuning),
             memory: Forecast::default(),
             longest_formula: 0,
-            allowances: Allowances { variables, values, data },
+            allowances: Allowances { variables, values, ranges: values, data },
             data_extents: Vec::new(),
             open_sets: Vec::new(),
             value_sets: HashMap::default(),
@@ -203,7 +205,7 @@ impl<'a, 'options> Reader<'a, 'options> {
     }
 
     fn is_too_large(&self) -> bool {
-        let Allowances { variables, values, data } = self.allowances;
+        let Allowances { variables, values, data, .. } = self.allowances;
         [variables, values, data, self.loops.turns].iter().any(Allowance::is_exceeded)
             || self.memory.has_failed()
     }

@@ -1,12 +1,16 @@
 //! Encodes an element with a table on the selector and each case. Its result gets a variable only if something reads it.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 
 use super::demand::{Classes, DEAD};
 use super::encoder::Encoder;
-use crate::awk::math::{Arithmetic, Binary, MAX_EXACT};
+use super::pieces::{Body, TableBuilder};
+use crate::awk::math::{Arithmetic, Binary, Cost, MAX_EXACT};
 use crate::decompose::Limit;
-use crate::decompose::flat::{Quantity, ranks};
+use crate::decompose::flat::{Quantity, Scope, ranks};
+use crate::decompose::policy::MAX_DENSE_TUPLES;
 use crate::problem::{Circuit, Values, View, Wired};
 
 impl Encoder<'_, '_> {
@@ -25,15 +29,14 @@ impl Encoder<'_, '_> {
             return self.conclude_with(&cases[case_of(operands[0].as_fixed().unwrap_or_default())], classes);
         };
         let chosen: Vec<_> = selector.values.iter().map(|&key| case_of(key)).collect();
-        let mut met = chosen.clone();
-        met.sort_unstable();
-        met.dedup();
+        let mut by_case: Vec<_> = (0..chosen.len()).collect();
+        by_case.sort_by_key(|&index| chosen[index]);
 
         // Each choice is when it applies, a view of the selector, and the class that it then gives. The cases that need
         // no other variable make one choice between them.
         let view = |values: Values| View { variable: selector.variable, values };
         let own = |index: usize| match &cases[chosen[index]] {
-            Quantity::View(case) => (case.variable == selector.variable).then(|| case.values[index]),
+            Quantity::View(case) => (case.variable == selector.variable).then(|| case.values.at(index)),
             fixed => fixed.as_fixed(),
         };
         let mut choices = Vec::new();
@@ -44,13 +47,14 @@ impl Encoder<'_, '_> {
                 view(outcomes.collect()),
             ));
         }
-        for case in met {
-            if let Some(other) = cases[case].as_view().filter(|other| other.variable != selector.variable) {
-                let outcomes = View {
-                    variable: other.variable,
-                    values: other.values.map(|value| classes.of(value).into()),
-                };
-                choices.push((view(chosen.iter().map(|&it| (it == case).into()).collect()), outcomes));
+        let mut classes_of = HashMap::default();
+        for indexes in by_case.chunk_by(|&a, &b| chosen[a] == chosen[b]) {
+            let case = cases[chosen[indexes[0]]].as_view();
+            if let Some(View { variable, values }) = case.filter(|case| case.variable != selector.variable) {
+                let outcomes =
+                    classes_of.entry(values).or_insert_with(|| values.map(|value| classes.of(value).into()));
+                let applies = view(Values::indicator(chosen.len(), indexes.iter().copied()));
+                choices.push((applies, View { variable: *variable, values: outcomes.clone() }));
             }
         }
 
@@ -83,11 +87,41 @@ impl Encoder<'_, '_> {
         });
         for (applies, outcomes) in choices {
             let costs = View { values: outcomes.values.map(|class| classes.cost(class as u32)), ..outcomes };
-            if costs.values.range().only() != Some(0.0) {
+            if costs.values.range().only() == Some(0.0) {
+                continue;
+            }
+            if self.is_long_choice(&applies, &costs) {
+                let rows = costs.values.other_than(0).map(|(index, cost)| ([index as u32], Cost::new(cost)));
+                self.pay_where(&applies, [costs.variable], rows);
+            } else {
                 self.pay_circuit(Wired { circuit: circuit.clone(), inputs: vec![applies, costs] })?;
             }
         }
         Ok(())
+    }
+
+    /// Whether the selector has so many values that the table for one case is better built from its rows.
+    fn is_long_choice(&self, applies: &View, case: &View) -> bool {
+        applies.values.len() > self.job.policy.short_selector && applies.variable != case.variable
+    }
+
+    /// Pays for `rows` on the `others`, where `applies` is 1.
+    fn pay_where<const N: usize>(
+        &mut self,
+        applies: &View,
+        others: [u32; N],
+        rows: impl Iterator<Item = ([u32; N], Cost)>,
+    ) {
+        let (scope, rows): (Scope, Vec<_>) =
+            ([applies.variable].into_iter().chain(others).collect(), rows.collect());
+        let mut table =
+            TableBuilder::new(scope.iter().map(|&variable| self.size(variable)).collect(), Cost::ZERO);
+        for (index, _) in applies.values.other_than(0) {
+            for &(rest, cost) in &rows {
+                table.set_indexes([index as u32].into_iter().chain(rest), cost);
+            }
+        }
+        self.push(Body::Table(scope, Arc::new(table.finish())));
     }
 
     /// Requires that `case` equals `result` where `applies` is 1.
@@ -102,6 +136,17 @@ impl Encoder<'_, '_> {
             for sign in [1, -1] {
                 self.knapsack([(-slack, &applies), (sign, &case), (-sign, result)], -slack);
             }
+            return Ok(());
+        }
+        if self.is_long_choice(&applies, &case) && tuples <= MAX_DENSE_TUPLES {
+            let pairs = (0..).zip(case.values.iter()).flat_map(|(index, &value)| {
+                (0..slack as u32).filter(move |&rank| f64::from(rank) != value).map(move |rank| [index, rank])
+            });
+            self.pay_where(
+                &applies,
+                [case.variable, result.variable],
+                pairs.map(|pair| (pair, Cost::FORBIDDEN)),
+            );
             return Ok(());
         }
         let circuit = Circuit::build(|builder| {

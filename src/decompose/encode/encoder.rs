@@ -215,14 +215,17 @@ impl Encoder<'_, '_> {
     pub fn knapsack<'v>(&mut self, terms: impl IntoIterator<Item = (i64, &'v View)>, mut capacity: i64) {
         let (mut scope, mut weights, mut least) = (Scope::new(), Vec::new(), 0);
         for (factor, View { variable, values }) in terms {
+            if factor == 0 {
+                scope.push(*variable);
+                continue;
+            }
             let lightest = (factor * values.range().low as i64).min(factor * values.range().high as i64);
             // If all the values of a variable are listed and several are the lightest, toulbar2 1.4 may lose one of those,
             // and prove a wrong optimum. So some always weigh 0, and are left out.
-            let shift = if values.contains(&0.0) { 0 } else { lightest };
-            let position = scope.len() as u32;
-            for (index, &value) in (0..).zip(values.iter()) {
-                let weight = factor * value as i64 - shift;
-                weights.extend((weight != 0).then_some(WeightedValue { position, index, weight }));
+            let unlisted = if values.index_of(0).is_some() { 0 } else { lightest / factor };
+            let (shift, position) = (factor * unlisted, scope.len() as u32);
+            for (index, value) in values.other_than(unlisted) {
+                weights.push(WeightedValue { position, index: index as u32, weight: factor * value - shift });
             }
             (capacity, least) = (capacity - shift, least + lightest - shift);
             scope.push(*variable);

@@ -15,6 +15,7 @@ mod encoder;
 mod estimate;
 mod first_use;
 mod maximum;
+mod mirrors;
 mod pieces;
 mod sum;
 mod table;
@@ -32,11 +33,11 @@ pub(super) use pieces::{Body, Piece};
 
 use super::flat::{Constraint, Evaluator, Flat, Item, Kind, NodeId, Quantity, Sources};
 use super::{Job, Limit, Obstacle, Record};
-use crate::awk::math::{Arithmetic, Binary};
+use crate::awk::math::Binary;
 use crate::base::parallel::map_many;
 use crate::base::source::Span;
+use crate::problem::View;
 use crate::problem::keyword::Keyword;
-use crate::problem::{Circuit, Values, View, Wired};
 
 /// So many nodes or items make a thread's turn. Most take microseconds.
 const RUN: usize = 8;
@@ -316,15 +317,7 @@ impl<'a> Pass<'_, 'a> {
                 encoder.push(Body::Keyword(variables[..].into(), Arc::new(keyword)));
                 Ok(())
             }
-            Constraint::Mirror { variable, image } => {
-                let circuit = Circuit::build(|builder| {
-                    let (own, image) = (builder.input(0), builder.input(1));
-                    let is_equal = builder.binary(Binary::Eq, own, image);
-                    builder.hard(is_equal)
-                });
-                let own = View { variable: *variable, values: Values::indexes(self.flat.size(*variable)) };
-                encoder.pay_circuit(Wired { circuit, inputs: vec![own, image.clone()] })
-            }
+            Constraint::Mirrors { group, members } => encoder.mirrors(*group, members),
             Constraint::FirstUse { variables, indexes } => encoder.first_use(variables, indexes.clone()),
             Constraint::Within { .. } => unreachable!("this is part of a demand"),
         }

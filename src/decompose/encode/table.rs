@@ -2,7 +2,6 @@
 
 use super::demand::Classes;
 use super::encoder::Encoder;
-use crate::awk::math::Arithmetic;
 use crate::decompose::Limit;
 use crate::decompose::flat::{Kind, Quantity, ranks, scope_of};
 use crate::decompose::policy::MAX_EVALUATED;
@@ -34,18 +33,7 @@ impl Encoder<'_, '_> {
         operands: &[Quantity],
         classes: &mut Classes,
     ) -> Result<Quantity, Limit> {
-        let mut inputs = Vec::new();
-        let circuit = Circuit::build(|builder| {
-            let operand = |operand: &Quantity| match operand {
-                Quantity::View(view) => {
-                    inputs.push(view.clone());
-                    builder.input(inputs.len() - 1)
-                }
-                _ => builder.number(operand.as_fixed().expect("an operand has at most one variable")),
-            };
-            let operands: Vec<_> = operands.iter().map(operand).collect();
-            kind.apply(builder, &operands)
-        });
+        let Wired { circuit, mut inputs } = kind.wired(operands);
         let scope = scope_of(&inputs).0;
         if scope.len() == inputs.len() && !self.job.policy.is_narrow(scope.len(), self.tuples(&scope)) {
             for input in inputs

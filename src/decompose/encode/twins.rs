@@ -1,8 +1,8 @@
-//! Finds the sums that differ only in their variables, as those of a repeated line do. They have one encoding between them.
+//! Finds the sums and elements that differ only in their variables, as those of a repeated line do. They have one encoding between them.
 
 use std::hash::{Hash, Hasher};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::Plan;
 use crate::decompose::Job;
@@ -16,7 +16,7 @@ pub(super) struct Twin {
     pub is_copy: bool,
 }
 
-/// A sum of views and its plan, compared without their variables.
+/// A node on views of distinct variables and its plan, compared without their variables.
 struct Shape<'a>(&'a Node, &'a Plan);
 
 /// Returns one for each of `nodes`.
@@ -31,7 +31,10 @@ pub(super) fn find(job: &Job, flat: &Flat, nodes: &[(NodeId, Plan)]) -> Vec<Twin
     let mut twins = Vec::with_capacity(nodes.len());
     for (id, plan) in nodes {
         let node = &flat.nodes[*id];
-        let has_shape = matches!(node.kind, Kind::Sum(_)) && node.operands.iter().all(is_plain);
+        let are_distinct =
+            || node.operands.iter().map(variable_of).collect::<HashSet<_>>().len() == node.operands.len();
+        let has_shape = node.operands.iter().all(is_plain)
+            && (matches!(node.kind, Kind::Sum(_)) || matches!(node.kind, Kind::Element(_)) && are_distinct());
         let original =
             if has_shape { *known.entry(Shape(node, plan)).or_insert(originals) } else { originals };
         twins.push(Twin { original, is_copy: original < originals });
@@ -43,14 +46,16 @@ pub(super) fn find(job: &Job, flat: &Flat, nodes: &[(NodeId, Plan)]) -> Vec<Twin
 /// Gives the variable of `copy` for one of `original`.
 pub(super) fn renaming(flat: &Flat, original: NodeId, copy: NodeId) -> impl Fn(u32) -> u32 {
     let [from, to] = [original, copy].map(|id| &flat.nodes[id].operands);
-    let variable_of = |operand: &Quantity| operand.as_view().expect("a twin has only views").variable;
-    move |variable| {
-        if original == copy {
-            variable
-        } else {
-            variable_of(&to[from.partition_point(|it| variable_of(it) < variable)])
-        }
+    let mut pairs = Vec::new();
+    if original != copy {
+        pairs.extend(from.iter().map(variable_of).zip(to.iter().map(variable_of)));
+        pairs.sort_unstable();
     }
+    move |variable| pairs.get(pairs.partition_point(|pair| pair.0 < variable)).map_or(variable, |pair| pair.1)
+}
+
+fn variable_of(operand: &Quantity) -> u32 {
+    operand.as_view().expect("a twin has only views").variable
 }
 
 impl<'a> Shape<'a> {

@@ -9,6 +9,7 @@ use super::{Cause, Constraint, Curve, Flat, Item, Kind, NodeId, Quantity, Terms,
 use crate::awk::math::Range;
 use crate::awk::syntax::deeper;
 use crate::decompose::policy::MAX_PAIRED;
+use crate::problem::MAX_LISTED_VALUES;
 
 impl Flat {
     pub fn push(&mut self, constraint: Constraint, cause: &Cause) {
@@ -73,7 +74,7 @@ impl Flat {
     fn raised(&self, (coefficient, quantity): &(i64, Quantity), floor: f64) -> Option<Quantity> {
         let (term, range) = (quantity.affine(*coefficient, 0), self.nodes.range(quantity));
         match &term {
-            Quantity::View(view) => {
+            Quantity::View(view) if view.values.len() <= MAX_LISTED_VALUES => {
                 let least =
                     view.values.iter().copied().filter(|&value| value >= floor).fold(f64::INFINITY, f64::min);
                 Some(Quantity::view(view.variable, view.values.map(|value| value.max(least))))

@@ -75,10 +75,11 @@ pub(super) enum Constraint {
         variables: Vec<u32>,
         most: Vec<u32>,
     },
-    /// A variable of the model has the index that `image` gives, and is otherwise left out of the model.
-    Mirror {
-        variable: u32,
-        image: View,
+    /// The k-th of these Booleans has its index exactly where the variable `group` has index k. They are otherwise left out of
+    /// the model.
+    Mirrors {
+        group: u32,
+        members: Vec<(u32, usize)>,
     },
     /// None of these indexes is taken by one of the variables before all earlier ones have been.
     FirstUse {
@@ -175,7 +176,7 @@ impl Constraint {
         match self {
             Self::Cost(cost) => std::slice::from_ref(cost),
             Self::AllDifferent(operands) => operands,
-            Self::Within { .. } | Self::Capacities { .. } | Self::Mirror { .. } | Self::FirstUse { .. } => {
+            Self::Within { .. } | Self::Capacities { .. } | Self::Mirrors { .. } | Self::FirstUse { .. } => {
                 &[]
             }
         }

@@ -11,7 +11,7 @@ use super::{Curve, Quantity, Scope, ranks};
 use crate::awk::math::{Arithmetic, Binary, Intervals, Plain, Range};
 use crate::awk::syntax::deeper;
 use crate::base::source::Span;
-use crate::problem::{Circuit, CircuitBuilder, View, Wired};
+use crate::problem::{Circuit, CircuitBuilder, MAX_LISTED_VALUES, View, Wired};
 
 /// Keeping longer scopes for every node would take quadratic time on a deep formula.
 const MAX_KNOWN_SCOPE: usize = 8;
@@ -102,6 +102,23 @@ impl Kind {
         } else {
             self.combine(builder, operands)
         }
+    }
+
+    /// Its circuit on `operands` that have at most one variable each.
+    pub fn wired(&self, operands: &[Quantity]) -> Wired {
+        let mut inputs = Vec::new();
+        let circuit = Circuit::build(|builder| {
+            let operand = |operand: &Quantity| match operand {
+                Quantity::View(view) => {
+                    inputs.push(view.clone());
+                    builder.input(inputs.len() - 1)
+                }
+                _ => builder.number(operand.as_fixed().expect("an operand has at most one variable")),
+            };
+            let operands: Vec<_> = operands.iter().map(operand).collect();
+            self.apply(builder, &operands)
+        });
+        Wired { circuit, inputs }
     }
 
     pub fn range(&self, operands: &[Range]) -> Range {
@@ -252,11 +269,20 @@ impl Nodes {
             });
             return Some(Quantity::Curve(node, curve));
         }
+        if let Some(View { variable, values }) = first.and_then(Quantity::as_view)
+            && values.compact().is_some()
+        {
+            let Wired { circuit, inputs } = kind.wired(operands);
+            let joined = circuit.compact(inputs.iter().map(|input| &input.values));
+            if joined.is_some() || values.len() > MAX_LISTED_VALUES {
+                return Some(Quantity::view(*variable, joined?));
+            }
+        }
         let (mut numbers, mut scratch) = (Vec::new(), Vec::new());
         let mut at = |index: usize| {
             numbers.clear();
             numbers.extend(operands.iter().map(|it| {
-                it.as_view().map_or_else(|| it.as_fixed().unwrap_or_default(), |view| view.values[index])
+                it.as_view().map_or_else(|| it.as_fixed().unwrap_or_default(), |view| view.values.at(index))
             }));
             match kind {
                 Kind::Opaque(circuit) => circuit.value(&numbers, &mut scratch),

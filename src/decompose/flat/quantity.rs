@@ -1,6 +1,6 @@
 //! A function of one variable, or of one node.
 
-use super::NodeId;
+use super::{MAX_REACH, NodeId};
 use crate::awk::math::{Arithmetic, Binary, Range};
 use crate::problem::{Circuit, CircuitBuilder, Values, View};
 
@@ -53,8 +53,9 @@ impl Quantity {
         match self {
             _ if *curve == Curve::IDENTITY => self.clone(),
             Self::Fixed(bits) => Self::fixed(curve.value(f64::from_bits(*bits), &mut scratch)),
-            Self::View(view) => {
-                Self::view(view.variable, view.values.map(|value| curve.value(value, &mut scratch)))
+            Self::View(View { variable, values }) => {
+                let plainly = || values.iter().map(|&value| curve.value(value, &mut scratch)).collect();
+                Self::view(*variable, curve.compact(values).unwrap_or_else(plainly))
             }
             Self::Curve(node, inner) => Self::Curve(*node, inner.then(curve)),
         }
@@ -109,6 +110,26 @@ impl Curve {
                 if offset == 0 { scaled } else { builder.with_number(Binary::Add, scaled, offset as f64) }
             }
             Self::General(ref circuit) => builder.include(circuit, &[input]),
+        }
+    }
+
+    pub fn circuit(&self) -> Circuit {
+        Circuit::build(|builder| {
+            let input = builder.input(0);
+            self.apply(builder, input)
+        })
+    }
+
+    /// The curve of each of `values`, if they are compact and the result is piecewise.
+    pub fn compact(&self, values: &Values) -> Option<Values> {
+        values.compact()?;
+        match *self {
+            Self::Affine { factor, offset }
+                if factor.abs() as f64 * values.range().magnitude() < MAX_REACH =>
+            {
+                Some(values.map_affine(|value| factor as f64 * value + offset as f64))
+            }
+            _ => self.circuit().compact([values]),
         }
     }
 

@@ -69,8 +69,8 @@ impl<'a, F: FnMut(&View, &[Quantity]) -> Quantity> Substitution<'a, F> {
                 let operands = self.all(&mut to.nodes, &operands);
                 to.push(Constraint::AllDifferent(operands), &cause);
             }
-            Constraint::Capacities { .. } | Constraint::Mirror { .. } | Constraint::FirstUse { .. } => {
-                to.push(constraint, &cause)
+            Constraint::Capacities { .. } | Constraint::Mirrors { .. } | Constraint::FirstUse { .. } => {
+                unreachable!("these name variables and not views, so no rule substitutes after one is made")
             }
         }
     }

@@ -13,7 +13,7 @@ use crate::engine::dataflow::{Op, ValueId};
 use crate::engine::diagram::{CounterRange, End, Explorer};
 use crate::engine::vm::Machine;
 use crate::engine::{Hazard, Source, Survey, compile_circuit};
-use crate::problem::{Argument, Wired};
+use crate::problem::{Argument, MAX_LISTED_VALUES, Wired};
 
 /// What one search may take: a tenth of a second or so.
 const QUOTA: Quota = Quota { work: if cfg!(fuzzing) { 1 << 22 } else { 1 << 28 }, bytes: 64 << 20 };
@@ -153,6 +153,9 @@ impl Formula<'_, '_> {
             return Verdict::Never;
         }
         let Wired { circuit, mut inputs } = self.nodes.wired(truth);
+        if inputs.iter().any(|input| input.values.len() > MAX_LISTED_VALUES) {
+            return Verdict::GaveUp;
+        }
         let rank = |variable: u32| (first.binary_search(&variable).is_err(), variable);
         let mut order: Vec<_> = inputs.iter().map(|input| rank(input.variable)).collect();
         order.sort_unstable();

@@ -32,12 +32,16 @@ pub(super) struct Facts {
 
 impl Expressions {
     pub fn new(domains: Vec<Values>, sums: impl Iterator<Item = Range>) -> Self {
-        let all = domains
-            .iter()
-            .map(|values| values.numbers().clone())
-            .chain(sums.map(|sum| [sum.low, sum.high].into()));
-        let columns = (0..).zip(all).map(|(variable, values)| VariableValues::wholes(variable, values));
-        Self { graph: Graph::new(columns.collect(), 4 * domains.len() + 16), domains, facts: Vec::new() }
+        // This graph is never run, and needs only the range of each variable.
+        let ranges = domains.iter().map(Values::range).chain(sums);
+        let column = |(variable, range): (u32, Range)| {
+            VariableValues::wholes(variable, [range.low, range.high].into())
+        };
+        Self {
+            graph: Graph::new((0..).zip(ranges).map(column).collect(), 4 * domains.len() + 16),
+            domains,
+            facts: Vec::new(),
+        }
     }
 
     /// Adds a formula, and returns its result.

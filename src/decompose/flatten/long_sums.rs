@@ -16,7 +16,9 @@ use crate::awk::syntax::ast::Infix;
 use crate::awk::tree::{Callee, Tree};
 use crate::base::source::Span;
 use crate::decompose::flat::{MAX_REACH, Quantity, Terms};
-use crate::problem::{Argument, Node, Problem, Template, TemplateWriter, Values, View};
+use crate::problem::{
+    Argument, Circuit, MAX_LISTED_VALUES, Node, Problem, Template, TemplateWriter, Values, View,
+};
 
 /// Equal parts of terms share their values, up to so many different parts.
 const MAX_REMEMBERED: usize = 1 << 12;
@@ -160,7 +162,7 @@ impl<'a> Finder<'a> {
         let (problem, size) = (self.problem, operands.iter().find_map(|it| Some(it.1.as_ref()?.len())));
         let at = |operands: &[Operand], index: usize| {
             let value = |(factor, values): &Operand| {
-                *factor as f64 * values.as_ref().map_or(1.0, |values| values[index])
+                *factor as f64 * values.as_ref().map_or(1.0, |values| values.at(index))
             };
             apply(problem, node, &operands.iter().map(value).collect::<SmallVec<[_; MAX_OPERANDS]>>())
                 .filter(|&result| Range::point(result).is_whole_within(MAX_REACH))
@@ -171,10 +173,10 @@ impl<'a> Finder<'a> {
         if self.known.len() > MAX_REMEMBERED {
             self.known.clear();
         }
-        let values = self
-            .known
-            .entry((node, operands))
-            .or_insert_with_key(|(_, operands)| (0..size).map(|index| at(operands, index)).collect());
+        let values = self.known.entry((node, operands)).or_insert_with_key(|(_, operands)| {
+            let plainly = || (0..size).map(|index| at(operands, index)).collect();
+            compact(node, operands).or_else(|| (size <= MAX_LISTED_VALUES).then(plainly)?)
+        });
         Some(Part::Term(1, View { variable, values: values.clone()? }))
     }
 
@@ -213,6 +215,33 @@ impl<'a> Finder<'a> {
         }
         Some(Part::Sum(Box::new(LongSum { terms, range, nodes })))
     }
+}
+
+/// A comparison, a sum or a product of compact `operands`, if that is piecewise.
+fn compact(node: Node, operands: &[Operand]) -> Option<Values> {
+    let (Node::Chain(operators), inputs) = (node, operands.iter().filter_map(|operand| operand.1.as_ref()))
+    else {
+        return None;
+    };
+    let operators = operators.iter().map(|&operator| Infix::ALL[usize::from(operator)]);
+    let can_fail = |operator| matches!(operator, Infix::Divide | Infix::Remainder | Infix::Power);
+    if inputs.clone().any(|values| values.compact().is_none()) || operators.clone().any(can_fail) {
+        return None;
+    }
+    let circuit = Circuit::build(|builder| {
+        let (mut gates, mut positions) = (Vec::new(), 0..);
+        for (factor, values) in operands {
+            let own = match values.as_ref().and_then(|_| positions.next()) {
+                Some(position) => builder.input(position),
+                None => builder.number(1.0),
+            };
+            gates.push(builder.with_number(Binary::Mul, own, *factor as f64));
+        }
+        operators
+            .zip(&gates[1..])
+            .fold(gates[0], |left, (operator, &right)| math::infix(builder, operator, left, right))
+    });
+    circuit.compact(inputs).filter(|values| values.range().is_whole_within(MAX_REACH))
 }
 
 /// Gives `None` for an error, and for an operation that is slow, or may tell -0 from 0.

@@ -233,7 +233,8 @@ impl<'a> Flattener<'a> {
         if self.remembered > MAX_REMEMBERED_NUMBERS {
             (self.views, self.remembered) = Default::default();
         }
-        self.remembered += values.len() + wired.circuit.gates().len();
+        self.remembered +=
+            values.compact().map_or(values.len(), |it| it.runs().len()) + wired.circuit.gates().len();
         self.views.entry(wired).or_insert(values).clone()
     }
 

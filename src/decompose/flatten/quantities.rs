@@ -128,6 +128,9 @@ impl Formula<'_, '_> {
         if let Some(values) = self.tools.views.get(&wired) {
             return Ok(Quantity::view(variable, values.clone()));
         }
+        if let Some(values) = wired.circuit.compact(wired.inputs.iter().map(|input| &input.values)) {
+            return Ok(Quantity::view(variable, self.tools.remember_view(wired, values)));
+        }
         let table = self
             .tools
             .evaluator

@@ -11,13 +11,13 @@
 use foldhash::{HashMap, HashSet};
 
 use super::Presolver;
-use crate::decompose::flat::{Cause, Constraint, Flat, Item, Kind, Quantity, Substitution};
+use crate::decompose::flat::{Cause, Constraint, Flat, Item, Kind, MAX_REACH, Quantity, Substitution};
 use crate::problem::{Values, View, Wired};
 
 /// Two Booleans of which one is 1 are one variable to the solver already.
 const MIN_MEMBERS: usize = 3;
 
-/// Each member has a table with twice as many tuples as there are members, so this makes two million.
+/// The solver stores a table for each member, with twice as many tuples as there are members, so this makes two million.
 const MAX_MEMBERS: usize = 1000;
 
 /// A table on a few members is restated only if it then has no more tuples. Otherwise it stays on their mirrors.
@@ -44,15 +44,15 @@ pub(super) fn apply(presolver: &mut Presolver) -> usize {
             continue;
         }
         let own = presolver.flat.new_variable(Values::indexes(members.len() + usize::from(may_be_empty)));
-        for (position, (variable, index)) in members.into_iter().enumerate() {
-            let image = View {
-                values: own.values.map(|chosen| ((chosen == position as f64) == (index == 1)).into()),
-                ..own
-            };
-            images.0.insert(variable, image.clone());
-            mirrors
-                .push(Item { constraint: Constraint::Mirror { variable, image }, cause: cause.enforced() });
+        for (position, &(variable, index)) in members.iter().enumerate() {
+            let counts = Values::indicator(own.values.len(), [position]);
+            let values = if index == 1 { counts } else { counts.map_affine(|it| 1.0 - it) };
+            images.0.insert(variable, View { values, ..own });
         }
+        mirrors.push(Item {
+            constraint: Constraint::Mirrors { group: own.variable, members },
+            cause: cause.enforced(),
+        });
         count += 1;
     }
     if count > 0 {
@@ -66,16 +66,45 @@ pub(super) fn apply(presolver: &mut Presolver) -> usize {
                 .filter(|_| among.len() > 3 || images.stay_small(among.iter().filter_map(Quantity::as_view)));
             let Some(image) = image else { return Quantity::View(view.clone()) };
             let values = restated.entry((view.values.clone(), image.values.clone()));
-            Quantity::view(
-                image.variable,
-                values.or_insert_with(|| image.values.map(|index| view.values[index as usize])).clone(),
-            )
+            let restate = || match view.values[..] {
+                [no, yes] if view.values.range().is_whole_within(MAX_REACH) => {
+                    image.values.map_affine(|index| no + (yes - no) * index)
+                }
+                _ => image.values.map(|index| view.values[index as usize]),
+            };
+            Quantity::view(image.variable, values.or_insert_with(restate).clone())
         });
-        for item in items.into_iter().chain(mirrors) {
+        for item in items {
             substitution.item(flat, item);
         }
+        add_up_unary_costs(flat, flat.variables.len() - count);
+        flat.items.extend(mirrors);
     }
     count
+}
+
+/// Gives each variable from `first` on one unary cost, in place of one from each of its members.
+fn add_up_unary_costs(flat: &mut Flat, first: usize) {
+    let mut totals: Vec<Option<(Vec<i64>, Cause)>> = vec![None; flat.variables.len() - first];
+    let mut reach = 0.0;
+    flat.items.retain(|Item { constraint, cause }| {
+        let Constraint::Cost(Quantity::View(View { variable, values })) = constraint else { return true };
+        reach += values.range().magnitude();
+        if (*variable as usize) < first || cause.is_implied || reach >= MAX_REACH {
+            return true;
+        }
+        let new = || (vec![0; values.len()], cause.clone());
+        let (costs, causes) = totals[*variable as usize - first].get_or_insert_with(new);
+        for (index, cost) in values.other_than(0) {
+            costs[index] = if cost.min(costs[index]) < 0 { -1 } else { costs[index] + cost };
+        }
+        causes.add(cause);
+        false
+    });
+    for (variable, total) in (first as u32..).zip(totals) {
+        let Some((costs, cause)) = total else { continue };
+        flat.charge(Quantity::view(variable, costs.into_iter().map(|cost| cost as f64).collect()), &cause);
+    }
 }
 
 /// Recognises a linear constraint that lets at most one of its Booleans leave the index which is best for it.

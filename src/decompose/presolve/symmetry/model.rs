@@ -77,7 +77,7 @@ impl Model {
         for (position, item) in flat.items.iter().enumerate().filter(|(_, item)| !item.cause.is_implied) {
             let cost = match &item.constraint {
                 _ if job.cancellation.is_cancelled() => return None,
-                Constraint::Mirror { .. } => continue,
+                Constraint::Mirrors { .. } => continue,
                 Constraint::Cost(cost) => Some(cost.clone()),
                 &Constraint::Within { node, low, high } => {
                     Some(Quantity::Curve(node, Curve::hard_within(low as f64, high as f64)))
@@ -104,10 +104,11 @@ impl Model {
         }
         // A mirror follows its group's variable through a swap, which nothing else may then see.
         for item in &flat.items {
-            if let Constraint::Mirror { variable, image } = &item.constraint
-                && (model.weight(*variable) > 0.0 || model.variables[*variable as usize].is_pinned)
-            {
-                model.pin(&[*variable, image.variable]);
+            let Constraint::Mirrors { group, members } = &item.constraint else { continue };
+            for &(variable, _) in members {
+                if model.weight(variable) > 0.0 || model.variables[variable as usize].is_pinned {
+                    model.pin(&[variable, *group]);
+                }
             }
         }
         Some(model)
