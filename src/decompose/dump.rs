@@ -1,7 +1,7 @@
 //! The listing of `--dump-flat`.
 
-use super::encode::{Body, Encoded};
 use super::flat::{Constraint, Curve, Flat, Item, Kind, NodeId, Quantity};
+use super::target::network::{Body, Encoded};
 use crate::awk::math::{Binary, show};
 use crate::problem::{Circuit, Gate, Problem, View};
 

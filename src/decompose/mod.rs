@@ -7,14 +7,13 @@
 //! 3. [`encode`] turns each node and item into tables or keywords, with auxiliary variables where they are needed.
 //! 4. [`assemble`] merges the pieces that are on the same variables, and builds the problem.
 
-mod assemble;
 mod dump;
-mod encode;
 mod flat;
 mod flatten;
 mod policy;
 mod presolve;
 mod recovery;
+mod target;
 mod trial;
 
 use std::time::Duration;
@@ -26,6 +25,7 @@ pub(crate) use policy::Policy;
 pub(crate) use policy::Tuples;
 pub(crate) use presolve::Rule;
 pub(crate) use recovery::Recovery;
+use target::network;
 pub(crate) use trial::{Trial, trial};
 
 use crate::base::diagnostic::{Finding, Report};
@@ -114,10 +114,10 @@ impl<'a> Job<'a> {
             let mut record = Record { dump: dumps.then(String::new), ..Record::default() };
             let mut flat = self.flatten(&whole, &mut record);
             presolve::presolve(&self, &mut flat, &mut record);
-            match encode::encode(&self, &flat, &mut record) {
+            match network::encode(&self, &flat, &mut record) {
                 Ok(encoded) => {
                     record.show("encode", || dump::pieces(self.problem, &encoded));
-                    return Decomposed { problem: assemble::assemble(&self, flat, encoded), record };
+                    return Decomposed { problem: network::assemble(&self, flat, encoded), record };
                 }
                 // A rule may have made what cannot be encoded. If none has, the formulas to blame stay whole.
                 Err(_) if record.fired.iter().any(|&(rule, _)| rule.may_add_size()) => {

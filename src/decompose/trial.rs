@@ -1,6 +1,7 @@
 //! Tries to split one formula, only to tell the user what would come of it.
 
-use super::{Job, Limit, Obstacle, Policy, Record, encode, flatten, presolve};
+use super::target::network;
+use super::{Job, Limit, Obstacle, Policy, Record, flatten, presolve};
 use crate::base::source::Span;
 use crate::base::{Cancellation, Decomposition};
 use crate::cp;
@@ -29,7 +30,7 @@ pub(crate) fn trial(problem: &Problem, number: usize, mode: Decomposition) -> Tr
     let mut record = Record::default();
     let mut flat = flatten::flatten(&job, &[number as u32], |_| false, &mut record);
     presolve::presolve(&job, &mut flat, &mut record);
-    let pieces = encode::encode(&job, &flat, &mut record).map(|encoded| encoded.pieces).unwrap_or_default();
+    let pieces = network::encode(&job, &flat, &mut record).map(|encoded| encoded.pieces).unwrap_or_default();
     if let Some(Obstacle { limit, span }) = record.obstacle {
         // A node may lie in a library, or have been made by a pass.
         let tree = cp::written_tree(problem, function.origin);
@@ -38,7 +39,7 @@ pub(crate) fn trial(problem: &Problem, number: usize, mode: Decomposition) -> Tr
         return Trial::Blocked { blamed: if is_within { span } else { whole }, reason: reason(limit) };
     }
     let is_as_wide =
-        |piece: &encode::Piece| piece.body.is_formula() && piece.body.scope().len() == function.scope.len();
+        |piece: &network::Piece| piece.body.is_formula() && piece.body.scope().len() == function.scope.len();
     if !flat.kept.is_empty() || record.report.has_errors() || pieces.iter().any(is_as_wide) {
         return Trial::NoGain;
     }

@@ -302,7 +302,11 @@ impl Reader<'_, '_> {
         };
         if count > i32::MAX as u64 {
             let refusal = Allowance::new("values", self.options.max_expansion).refusal(items);
-            return Err(refusal.help("check the range: whatever --max-expansion says, a variable has at most 2^31 - 1 values").into());
+            return Err(refusal
+                .help(
+                    "check the range: whatever --max-expansion says, a variable has at most 2^31 - 1 values",
+                )
+                .into());
         }
         let spent = self.allowances.ranges.spend(count.saturating_mul(variables), items);
         if let Err(finding) =

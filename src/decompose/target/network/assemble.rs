@@ -6,13 +6,13 @@ use foldhash::HashMap;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
-use super::Job;
-use super::encode::{Body, Encoded, Piece};
-use super::flat::{Flat, Scope, scope_of};
-use super::flatten::Flattener;
-use super::policy::MAX_EVALUATED;
+use super::{Body, Encoded, Piece};
 use crate::awk::math::MAX_EXACT;
 use crate::base::parallel::map_many;
+use crate::decompose::Job;
+use crate::decompose::flat::{Flat, Scope, scope_of};
+use crate::decompose::flatten::Flattener;
+use crate::decompose::policy::MAX_EVALUATED;
 use crate::problem::{
     ArgumentList, Circuit, Definition, DefinitionId, FunctionsBuilder, MAX_DENSE_ARITY, Problem, Template,
     Values, Variables, View, Wired,
@@ -38,7 +38,7 @@ struct Assembler<'p, 'a> {
     circuits: HashMap<DefinitionId, Wired>,
 }
 
-pub(super) fn assemble(job: &Job, flat: Flat, Encoded { sizes, pieces }: Encoded) -> Problem {
+pub(in crate::decompose) fn assemble(job: &Job, flat: Flat, Encoded { sizes, pieces }: Encoded) -> Problem {
     let (problem, Flat { kept, .. }) = (job.problem, flat);
     let (mut variables, mut name) = (problem.variables.clone(), String::new());
     for (number, &size) in (1..).zip(&sizes[variables.indexed().len()..]) {

@@ -8,6 +8,7 @@
 //! Every auxiliary that is made here is a function of earlier variables, so a solution extends to them in exactly one way.
 
 mod all_different;
+mod assemble;
 mod chain;
 mod demand;
 mod element;
@@ -24,25 +25,26 @@ mod twins;
 use std::sync::Arc;
 use std::time::Instant;
 
+pub(in crate::decompose) use assemble::assemble;
 use chain::Step;
 use demand::{Classes, Demand};
 use encoder::{Encoder, Output};
 use estimate::Estimates;
 use foldhash::HashSet;
-pub(super) use pieces::{Body, Piece};
+pub(in crate::decompose) use pieces::{Body, Piece};
 
-use super::flat::{Constraint, Evaluator, Flat, Item, Kind, NodeId, Quantity, Sources};
-use super::{Job, Limit, Obstacle, Record};
 use crate::awk::math::Binary;
 use crate::base::parallel::map_many;
 use crate::base::source::Span;
+use crate::decompose::flat::{Constraint, Evaluator, Flat, Item, Kind, NodeId, Quantity, Sources};
+use crate::decompose::{Job, Limit, Obstacle, Record};
 use crate::problem::View;
 use crate::problem::keyword::Keyword;
 
 /// So many nodes or items make a thread's turn. Most take microseconds.
 const RUN: usize = 8;
 
-pub(super) struct Encoded {
+pub(in crate::decompose) struct Encoded {
     /// The size of every variable: the flat form's, and then the new ones.
     pub sizes: Vec<usize>,
     pub pieces: Vec<Piece>,
@@ -64,7 +66,7 @@ struct Pass<'p, 'a> {
 }
 
 /// Fails with the numbers of the functions that cannot be encoded, and notes the first obstacle in `record`.
-pub(super) fn encode(job: &Job, flat: &Flat, record: &mut Record) -> Result<Encoded, Vec<u32>> {
+pub(in crate::decompose) fn encode(job: &Job, flat: &Flat, record: &mut Record) -> Result<Encoded, Vec<u32>> {
     let encoded = Encoded {
         sizes: flat.variables.iter().map(|variable| variable.domain.len()).collect(),
         pieces: Vec::new(),

@@ -1,0 +1,3 @@
+//! What the flat form is written for.
+
+pub(super) mod network;
