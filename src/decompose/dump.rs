@@ -204,7 +204,7 @@ fn circuit(circuit: &Circuit, inputs: &[String]) -> String {
             Gate::Binary(operation, a, b) => binary(*operation, of(a), of(b)),
             Gate::Select(test, a, b) => format!("({} ? {} : {})", of(test), of(a), of(b)),
             Gate::Gather(_, position) => format!("data[{}]", of(position)),
-            Gate::AllDifferent(operands) => format!("alldiff({})", list(operands)),
+            Gate::Global(global, operands) => format!("{}({})", global.name(), list(operands)),
             Gate::Call(_, operands) => format!("call({})", list(&operands[1..])),
         };
         texts.push(if text.len() > MAX_TEXT { "(...)".to_owned() } else { text });

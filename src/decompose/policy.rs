@@ -22,6 +22,9 @@ pub(super) const MAX_SURVEYED: u64 = 1 << 16;
 /// The most arguments of an `alldiff` that is split into pairs. They are then four million.
 pub(super) const MAX_PAIRED: usize = 2896;
 
+/// The most tasks or places of a condition that is decomposed. Their pairs then take about a gigabyte in the flat form.
+pub(super) const MAX_DECOMPOSED: usize = 500;
+
 /// The fewest variables of the keywords `alldiff` and `gcc`. On fewer, they find hardly more than tables do.
 pub(super) const MIN_KEYWORD_ARITY: usize = 4;
 

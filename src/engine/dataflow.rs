@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Index;
 use std::sync::Arc;
 
-use crate::awk::math::{Binary, Range, Table, Unary};
+use crate::awk::math::{Binary, Global, Range, Table, Unary};
 use crate::awk::tree::FunctionId;
 
 /// Every value comes after its operands.
@@ -76,8 +76,8 @@ pub(crate) struct Call {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Target {
     Function(FunctionId),
-    /// With too many arguments to compare in pairs.
-    AllDifferent,
+    /// A condition with too many arguments to decompose, or one that the decomposer must see whole.
+    Global(Global),
 }
 
 impl ValueId {
@@ -146,7 +146,7 @@ impl Dataflow {
             Op::Gather(table, position) => self.tables[table as usize].range(of(position)),
             Op::Call(call) => match &self.calls[call as usize] {
                 Call { operands, .. } if of(operands[0]).only() == Some(0.0) => Range::point(0.0),
-                Call { target: Target::AllDifferent, .. } => Range::wholes(0.0, 1.0),
+                Call { target: Target::Global(_), .. } => Range::wholes(0.0, 1.0),
                 Call { target: Target::Function(_), .. } => Range::ANYTHING,
             },
         }

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::{Piecewise, Values, View};
-use crate::awk::math::{Arithmetic, Binary, Intervals, Plain, Range, Table, Unary};
+use crate::awk::math::{Arithmetic, Binary, Global, Intervals, Plain, Range, Table, Unary};
 use crate::awk::tree::FunctionId;
 
 /// How often a circuit is run in search of its runs. Each end of one takes a few dozen tries.
@@ -30,7 +30,7 @@ pub(crate) enum Gate {
     Binary(Binary, u32, u32),
     Select(u32, u32, u32),
     Gather(Table, u32),
-    AllDifferent(Box<[u32]>),
+    Global(Global, Box<[u32]>),
     /// The first operand is a guard. Where it is 0 there is no call, and the result is 0.
     Call(FunctionId, Box<[u32]>),
 }
@@ -80,7 +80,7 @@ impl Circuit {
                 Gate::Binary(operation, a, b) => on.binary(*operation, of(a), of(b)),
                 Gate::Select(test, a, b) => on.select(of(test), of(a), of(b)),
                 Gate::Gather(table, position) => on.gather(table, of(position)),
-                Gate::AllDifferent(operands) => on.all_different(&all(operands)),
+                Gate::Global(global, operands) => on.global(*global, &all(operands)),
                 Gate::Call(function, operands) => call(on, *function, &all(operands)),
             };
             results.push(result);
@@ -192,7 +192,7 @@ impl Arithmetic for CircuitBuilder {
         self.push(Gate::Gather(table.clone(), position))
     }
 
-    fn all_different(&mut self, values: &[u32]) -> u32 {
-        self.push(Gate::AllDifferent(values.into()))
+    fn global(&mut self, global: Global, values: &[u32]) -> u32 {
+        self.push(Gate::Global(global, values.into()))
     }
 }

@@ -219,8 +219,4 @@ impl Arithmetic for Stretch {
     fn gather(&mut self, table: &Table, position: Line) -> Line {
         position.constant().map_or(Line::Unknown, |position| self.number(table.at(position)))
     }
-
-    fn all_different(&mut self, _: &[Line]) -> Line {
-        Line::Unknown
-    }
 }

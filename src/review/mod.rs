@@ -5,7 +5,7 @@
 
 mod hard;
 
-use crate::awk::math::Builtin;
+use crate::awk::math::{Builtin, Global};
 use crate::awk::paper::Role;
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::tree::{Callee, ExprId, ExprKind};
@@ -30,7 +30,8 @@ struct Suspicions {
     inner_hard: bool,
     /// The arguments that are the whole condition of a `soft`.
     bare_conditions: Vec<usize>,
-    only_all_different: bool,
+    /// The condition that is the whole formula.
+    only_global: Option<Global>,
     only_comparison: bool,
 }
 
@@ -48,7 +49,9 @@ impl Suspicions {
             }
             last = Some(node);
         }
-        found.only_all_different = matches!(last, Some(Node::Call(Callee::Builtin(Builtin::AllDiff), _)));
+        if let Some(Node::Call(Callee::Builtin(Builtin::Global(global)), _)) = last {
+            found.only_global = Some(global);
+        }
         found.only_comparison = matches!(last, Some(Node::Chain(&[operator])) if Infix::ALL[usize::from(operator)].is_comparison());
         found
     }
@@ -76,11 +79,17 @@ pub(crate) fn review(problem: &Problem, options: &Options, tuning: &Tuning, repo
         if found.inner_hard {
             slip = slip.or_else(|| hard::find(problem, function, formula, &mut search));
         }
-        if found.only_all_different && problem.role(origin) == Role::Constraint {
+        if let Some(global) = found.only_global.filter(|_| problem.role(origin) == Role::Constraint) {
+            let (holds, cure) = match global {
+                Global::AllDifferent => {
+                    ("the values are all different", "to require that, write `hard(alldiff(...))`")
+                }
+                _ => ("its condition holds", "to require it, put the line in `hard(...)`"),
+            };
             slip = Some(Slip {
                 at: Unpacked::new(problem, formula).tree.root_expr(),
-                cause: "this line costs 1 where the values are all different, and forbids nothing".to_owned(),
-                cure: "to require that, write `hard(alldiff(...))`",
+                cause: format!("this line costs 1 where {holds}, and forbids nothing"),
+                cure,
             });
         }
         if let Some(Slip { at, cause, cure }) = slip {
@@ -134,7 +143,7 @@ fn is_truth(kind: &ExprKind) -> bool {
     match kind {
         ExprKind::Prefix(operator, _) => *operator == Prefix::Not,
         ExprKind::Chain(_, links) => links[0].operator.is_logical() || links[0].operator.is_comparison(),
-        ExprKind::Call(Callee::Builtin(builtin), _) => matches!(builtin, Builtin::AllDiff | Builtin::Equiv),
+        ExprKind::Call(Callee::Builtin(builtin), _) => matches!(builtin, Builtin::Global(_) | Builtin::Equiv),
         _ => false,
     }
 }

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 
 use fastrand::Rng;
 
+use super::oracle::conditions::model_with_condition;
 use super::oracle::evaluate::LIBRARY;
 use super::oracle::model::PlainModel;
 use super::oracle::network::PlainNetwork;
@@ -130,6 +131,16 @@ fn any_formula() {
     };
     for_all_models(2500, generate, |plain, rng| converted += check(plain, rng).len());
     assert!(converted > 3000, "only {converted} were free of errors");
+}
+
+#[test]
+fn scheduling_and_routing_in_every_form() {
+    let mut converted = 0;
+    for_all_models(250, model_with_condition, |plain, rng| {
+        assert_eq!(convert(&plain.text(), None, FORCED, 1).ok(), plain.wcsp().ok().flatten());
+        converted += check(plain, rng).len();
+    });
+    assert!(converted > 800, "only {converted} were free of errors");
 }
 
 /// Compares with the same model converted whole, which lets it have tables and shared formulas.

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use crate::oracle::conditions::model_with_condition;
 use crate::oracle::network::PlainNetwork;
 use crate::oracle::shapes::wide_model;
 use crate::oracle::structures::structured_model;
@@ -219,7 +220,11 @@ fn solutions_hide_the_auxiliaries() {
 fn both_solvers_find_the_optimum_and_the_count() {
     let (mut with_auxiliaries, mut with_gcc) = (0, 0);
     for mut rng in (0..cases(160)).map(Rng::with_seed) {
-        let plain = if rng.bool() { wide_model(&mut rng, 4000) } else { structured_model(&mut rng) };
+        let plain = match rng.u8(..5) {
+            0 => model_with_condition(&mut rng),
+            1 | 2 => wide_model(&mut rng, 4000),
+            _ => structured_model(&mut rng),
+        };
         let Ok(totals) = plain.totals() else { continue };
         let allowed: Vec<_> =
             totals.into_iter().filter_map(|(_, total)| total).map(|total| total as u64).collect();

@@ -7,6 +7,33 @@ use crate::solvers::Solver;
 use crate::support::{Folder, cases, convert, joined, lines, project, same};
 
 #[test]
+fn tasks_and_circuits() {
+    same(
+        "s[1..2] 0..3 / hard(nooverlap((s[i], i) for i in 1..2))",
+        "s[1..2] 0..3 / hard(s[1] + 1 <= s[2] || s[2] + 2 <= s[1])",
+    );
+    same("s 0..3 / hard(nooverlap((0.1, 0.2), (s * 0.1, 0.1)))", "s 0..3 / hard(s == 0 || s == 3)");
+    same(
+        "s 0..3 / soft(2, cumulative(0.3, (s, 2, 0.1), (1, 1, 0.2), (3, 1, 0.3)))",
+        "s 0..3 / soft(2, s < 2)",
+    );
+    same(
+        "x 0 1 / x + nooverlap((i, 1) for i in 1..0) + circuit(2, 3, 1) + circuit(1, 3, 2)",
+        "x 0 1 / x + 2",
+    );
+    // So many tasks are not decomposed for the VM.
+    same("s 0..90 / hard(nooverlap((s, 1), (2 * i, 1) for i in 0..45))", "s 0..90 / hard(s % 2)");
+    for (line, words) in [
+        ("hard(nooverlap(s, 1))", "a task of `nooverlap` is 2 values"),
+        ("hard(cumulative((s, 1, 1)))", "takes its capacity first"),
+        ("hard(cumulative(2, (s, 1, s - 1), (0, 1, 1)))", "is negative when s = 0"),
+        ("max((s, 1), 2)", "stand only for a task"),
+    ] {
+        convert(lines(&format!("s 0..3 / {line}")), &[]).refused(&[":3:", words]);
+    }
+}
+
+#[test]
 fn ranges_in_domains() {
     same("x 1..3 20 30..40 by 5 / x", "x 1 2 3 20 30 35 40 / x");
     same(

@@ -98,6 +98,7 @@ fn call(name: &str, arguments: &[f64]) -> Option<f64> {
         ("max", _) => arguments.iter().copied().reduce(|a, b| if a > b { a } else { b })?,
         ("equiv", &[a, b]) => truth((a == 0.0) == (b == 0.0)),
         ("alldiff", _) => truth((0..arguments.len()).all(|i| !arguments[..i].contains(&arguments[i]))),
+        ("nooverlap" | "cumulative" | "circuit", _) => truth(super::conditions::holds(name, arguments)?),
         ("celar", &[x]) if x >= 652.0 || (254.0..=408.0).contains(&x) || x == 478.0 => x - 238.0,
         ("celar", &[x]) => x + 238.0,
         ("low", &[g, n]) => alleles(g, n).0,

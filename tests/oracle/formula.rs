@@ -131,6 +131,16 @@ impl fmt::Display for Formula {
                 write!(out, "{} {operator} {}", left.at_least(on_left), right.at_least(on_right))
             }
             Self::Conditional(parts) => write!(out, "{} ? {} : {}", parts[0].at_least(1), parts[1], parts[2]),
+            Self::Call(name @ ("nooverlap" | "cumulative"), arguments) => {
+                let (leading, parts) = if *name == "nooverlap" { (0, 2) } else { (1, 3) };
+                let texts: Vec<_> = arguments.iter().map(ToString::to_string).collect();
+                let tasks = texts[leading..].chunks(parts).map(|task| format!("({})", task.join(", ")));
+                write!(
+                    out,
+                    "{name}({})",
+                    texts[..leading].iter().cloned().chain(tasks).collect::<Vec<_>>().join(", ")
+                )
+            }
             Self::Call(name, arguments) => {
                 write!(
                     out,

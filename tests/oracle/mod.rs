@@ -1,6 +1,7 @@
 //! The specification done the plain way: random formulas, a tree-walking evaluator, and tables by brute force.
 //! It shares no code with the translator.
 
+pub mod conditions;
 pub mod decimals;
 pub mod evaluate;
 pub mod formula;

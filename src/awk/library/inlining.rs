@@ -8,7 +8,7 @@ use super::UserFunction;
 use super::globals::{SUBSEP, Storage};
 use super::reach::{assigned_globals, callers, reached_from};
 use super::run::{ConstantArray, Store};
-use crate::awk::math::{Binary, Builtin};
+use crate::awk::math::{Binary, Builtin, Global};
 use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Place, Statement, Tree, Variable};
 
 /// The most nodes that one call may expand to, its own calls included.
@@ -129,7 +129,7 @@ impl Examiner<'_> {
                 ExprKind::Chain(_, links) => !(links[0].operator.is_logical() && expr.assigns),
                 ExprKind::Conditional { .. } => !expr.assigns,
                 ExprKind::Call(Callee::Builtin(builtin), _) => {
-                    inlining.has_all_different |= *builtin == Builtin::AllDiff;
+                    inlining.has_all_different |= *builtin == Builtin::Global(Global::AllDifferent);
                     true
                 }
                 ExprKind::Call(Callee::Function(id), arguments) => {

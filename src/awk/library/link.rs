@@ -7,6 +7,7 @@ use super::globals::PRESET;
 use super::reach::{refuse_model_variables, spread_unsupported};
 use super::stock::is_stock;
 use super::{Directory, ModelFacts, UserFunction};
+use crate::awk::math::{Builtin, Global};
 use crate::awk::syntax::ast::{self, Name};
 use crate::awk::syntax::{Item, parse_library};
 use crate::awk::tree::{Callee, FunctionId, Names, Tree, Variable, is_awk_function, resolve_body};
@@ -125,6 +126,13 @@ impl Names for NameTable<'_> {
     }
 
     fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Finding> {
-        self.directory.callee(name, arguments)
+        match self.directory.callee(name, arguments)? {
+            Callee::Builtin(Builtin::Global(global)) if global != Global::AllDifferent => Err(Finding::new(
+                name.span,
+                format!("`{}` is a condition of models, and not of libraries", name.text),
+            )
+            .help("write it in the model's formula")),
+            callee => Ok(callee),
+        }
     }
 }

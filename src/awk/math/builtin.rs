@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Binary, Table, Unary};
+use super::{Binary, Global, Range, Table, Unary};
 use crate::awk::syntax::ast::{Infix, Prefix};
 
 /// Something that computes: on numbers at once, or by building code that will.
@@ -14,9 +14,21 @@ pub(crate) trait Arithmetic {
     fn binary(&mut self, operation: Binary, a: Self::Value, b: Self::Value) -> Self::Value;
     /// `test` is 0 or 1.
     fn select(&mut self, test: Self::Value, then: Self::Value, otherwise: Self::Value) -> Self::Value;
-    fn all_different(&mut self, values: &[Self::Value]) -> Self::Value;
-
     fn gather(&mut self, table: &Table, position: Self::Value) -> Self::Value;
+
+    fn global(&mut self, global: Global, values: &[Self::Value]) -> Self::Value {
+        global.decompose(self, values)
+    }
+
+    /// What is known of `a`, from which a decomposition may choose a simpler form.
+    fn range_of(&self, _: Self::Value) -> Range {
+        Range::ANYTHING
+    }
+
+    /// A value, perhaps simpler, that is `a` wherever `a` is positive.
+    fn where_positive(&mut self, a: Self::Value) -> Self::Value {
+        a
+    }
 
     /// A whole number from `low` to `high` that is near `a`, and whether it is `a`.
     fn clamp(&mut self, a: Self::Value, low: f64, high: f64) -> (Self::Value, Self::Value) {
@@ -76,10 +88,8 @@ impl Arithmetic for Plain {
         table.at(position)
     }
 
-    fn all_different(&mut self, values: &[f64]) -> f64 {
-        let mut sorted = values.to_vec();
-        sorted.sort_unstable_by(f64::total_cmp);
-        sorted.windows(2).all(|pair| pair[0] != pair[1]).into()
+    fn global(&mut self, global: Global, values: &[f64]) -> f64 {
+        global.holds(values).into()
     }
 }
 
@@ -121,7 +131,7 @@ pub(crate) enum Builtin {
     Obj,
     Implies,
     Equiv,
-    AllDiff,
+    Global(Global),
     Celar,
     Ceil,
     /// A remainder with the sign of the divisor.
@@ -146,7 +156,7 @@ impl Builtin {
         ("max", Self::Binary(Binary::Max), 2..=MANY),
         ("implies", Self::Implies, 2..=2),
         ("equiv", Self::Equiv, 2..=2),
-        ("alldiff", Self::AllDiff, 0..=MANY),
+        ("alldiff", Self::Global(Global::AllDifferent), 0..=MANY),
         ("celar", Self::Celar, 1..=1),
         ("low", Self::Binary(Binary::Low), 2..=2),
         ("high", Self::Binary(Binary::High), 2..=2),
@@ -167,6 +177,9 @@ impl Builtin {
         ("ceil", Self::Ceil, 1..=1),
         ("mod", Self::Mod, 2..=2),
         ("the rounding of a cost", Self::RoundCost, 1..=1),
+        ("nooverlap", Self::Global(Global::NoOverlap), 0..=MANY),
+        ("cumulative", Self::Global(Global::Cumulative), 1..=MANY),
+        ("circuit", Self::Global(Global::Circuit), 0..=MANY),
     ];
 
     /// Its place in [`Self::ALL`].
@@ -198,7 +211,7 @@ impl Builtin {
                 let (a, b) = (on.truth(arguments[0]), on.truth(arguments[1]));
                 on.binary(Binary::Eq, a, b)
             }
-            Self::AllDiff => on.all_different(arguments),
+            Self::Global(global) => global.checked(on, arguments),
             Self::Celar => celar(on, arguments[0]),
             Self::Ceil => {
                 let (zero, negated) = (on.number(0.0), on.unary(Unary::Neg, arguments[0]));

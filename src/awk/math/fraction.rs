@@ -1,6 +1,6 @@
 //! Numbers as they are on paper, where 0.1 is one tenth and not the nearest double.
 
-use super::{Arithmetic, Binary, MAX_EXACT, Plain, Table, Unary};
+use super::{Arithmetic, Binary, Global, MAX_EXACT, Plain, Table, Unary};
 
 /// The most places that a decimal, and so a cost, may have.
 pub(crate) const MAX_PLACES: u8 = 9;
@@ -220,9 +220,12 @@ impl Arithmetic for OnPaper {
         if test.double != 0.0 { then } else { otherwise }
     }
 
-    fn all_different(&mut self, values: &[Number]) -> Number {
+    fn global(&mut self, global: Global, values: &[Number]) -> Number {
+        if global.signature().is_some() && !values.iter().all(|value| value.is_whole()) {
+            return global.decompose(self, values);
+        }
         let nearest = |value: &Number| value.exact().map_or(value.double, Fraction::to_f64);
-        Plain.all_different(&values.iter().map(nearest).collect::<Vec<_>>()).into()
+        Plain.global(global, &values.iter().map(nearest).collect::<Vec<_>>()).into()
     }
 
     fn gather(&mut self, table: &Table, position: Number) -> Number {

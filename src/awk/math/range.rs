@@ -5,7 +5,7 @@
 use std::f64::consts::PI;
 
 use super::operation::TWO_TO_64;
-use super::{Arithmetic, Binary, MAX_EXACT, Table, Unary};
+use super::{Arithmetic, Binary, Global, MAX_EXACT, Table, Unary};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Range {
@@ -256,7 +256,7 @@ impl Arithmetic for Intervals {
         table.range(position)
     }
 
-    fn all_different(&mut self, _: &[Range]) -> Range {
+    fn global(&mut self, _: Global, _: &[Range]) -> Range {
         Range::wholes(0.0, 1.0)
     }
 }

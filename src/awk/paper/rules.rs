@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::nodes::{MAX_WHOLE, Node, Nodes};
 use super::{Exact, Paper, Value};
-use crate::awk::math::{Binary, Builtin, Fraction, Range, Unary};
+use crate::awk::math::{Binary, Builtin, Fraction, Global, Range, Unary};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::tree::{Callee, ExprId, ExprKind};
 use crate::base::source::Span;
@@ -17,7 +17,7 @@ const MAX_DISTINCT: f64 = (1_u64 << 50) as f64;
 enum Rule {
     /// Scaling them all scales the result: `+`, `-`, `abs`, `min`, `max`, `mod` and the branches of a choice.
     Scales,
-    /// Scaling them all changes nothing: comparisons and `alldiff`.
+    /// Scaling them all changes nothing: comparisons, `alldiff` and the conditions on tasks.
     Compares,
     /// A chain of `*`, `/` and `%`, or a power.
     Multiplies,
@@ -39,7 +39,7 @@ fn rule(kind: &ExprKind) -> Rule {
         ExprKind::Call(Callee::Builtin(builtin), _) => match builtin {
             Builtin::Soft | Builtin::Obj | Builtin::Unary(Unary::Abs) => Rule::Scales,
             Builtin::Binary(Binary::Min | Binary::Max) | Builtin::Mod => Rule::Scales,
-            Builtin::AllDiff => Rule::Compares,
+            Builtin::Global(Global::AllDifferent | Global::NoOverlap | Global::Cumulative) => Rule::Compares,
             Builtin::Ceil | Builtin::Unary(Unary::Trunc | Unary::Floor | Unary::Round) => Rule::Rounds,
             _ => Rule::Other,
         },
@@ -53,9 +53,11 @@ fn chooses(kind: &ExprKind) -> bool {
         && !matches!(kind, ExprKind::Chain(..) | ExprKind::Call(Callee::Builtin(Builtin::Mod), _))
 }
 
+/// How many of its first operands name something, and so must be whole.
 fn subscript_count(kind: &ExprKind) -> usize {
     match kind {
         ExprKind::Lookup(array, _) | ExprKind::Element(array, _) => array.extents().len(),
+        ExprKind::Call(Callee::Builtin(Builtin::Global(Global::Circuit)), places) => places.len(),
         _ => 0,
     }
 }

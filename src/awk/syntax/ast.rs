@@ -44,6 +44,7 @@ pub(crate) enum ExprKind<'a> {
     },
     Range(&'a Range<'a>),
     Repeat(&'a Repeat<'a>),
+    Tuple(&'a [&'a Expr<'a>]),
 }
 
 /// `from..to by step`.
@@ -314,7 +315,9 @@ impl ExprKind<'_> {
                 links.iter().map(|link| link.operand.nesting).fold(first.nesting, u32::max)
             }
             Self::Conditional { test, then, otherwise } => deepest(&[test, then, otherwise]),
-            Self::Call(_, operands) | Self::Concatenation(operands) => deepest(operands),
+            Self::Call(_, operands) | Self::Concatenation(operands) | Self::Tuple(operands) => {
+                deepest(operands)
+            }
             Self::Range(range) => deepest(&[range.from, range.to]),
             Self::Repeat(repeat) => deepest(repeat.item.as_slice()),
             Self::Assign { place, value, .. } => deepest(place.subscripts).max(value.nesting),

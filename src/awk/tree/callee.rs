@@ -39,7 +39,7 @@ const STRING_FUNCTIONS: &[(&str, StringFunction, RangeInclusive<usize>)] = &[
     ("toupper", StringFunction::ToUpper, 1..=1),
 ];
 
-const NOT_IN_AWK: &[&str] = &["round", "floor", "ceil", "mod"];
+const NOT_IN_AWK: &[&str] = &["round", "floor", "ceil", "mod", "nooverlap", "cumulative", "circuit"];
 
 const RANDOM: &[&str] = &["rand", "srand"];
 
@@ -107,6 +107,9 @@ fn undefined<'a>(Name { text, span }: Name, defined: impl Iterator<Item = &'a st
         _ if ["minimise", "maximise"].contains(&text) => format!("write `{}`", text.replace('s', "z")),
         _ if text.to_ascii_lowercase().replace('_', "").starts_with("alldiff") || text == "distinct" => {
             "write `alldiff`".to_owned()
+        }
+        _ if ["nooverlap", "disjunctive"].contains(&&*text.to_ascii_lowercase().replace('_', "")) => {
+            "write `nooverlap`".to_owned()
         }
         _ if text == "forall" => "write `all(... for i in 1..n)`".to_owned(),
         _ if text == "exists" => "write `any(... for i in 1..n)`".to_owned(),

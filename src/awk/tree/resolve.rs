@@ -97,6 +97,9 @@ impl<'a> Resolver<'a> {
             ast::ExprKind::Call(&name, arguments) => {
                 ExprKind::Call(self.names.callee(name, arguments.len())?, self.exprs(arguments)?)
             }
+            ast::ExprKind::Tuple(_) => {
+                return Err(Finding::new(expr.span, "several values in parentheses stand only before `in`"));
+            }
             ast::ExprKind::Range(_) | ast::ExprKind::Repeat(_) => {
                 return Err(Finding::new(expr.span, "only a model has ranges").help("write a `for` loop"));
             }

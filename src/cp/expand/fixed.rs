@@ -174,7 +174,9 @@ impl Expander<'_, '_> {
                     Some(Callee::String(_)) => unreachable!("formulas have no strings"),
                 }
             }
-            Kind::Number(_) | Kind::Index(_) | Kind::Repeat(_) => unreachable!("this is one compound value"),
+            Kind::Number(_) | Kind::Index(_) | Kind::Repeat(_) | Kind::Tuple(_) => {
+                unreachable!("this is one compound value")
+            }
         }
     }
 

@@ -14,6 +14,7 @@ mod members;
 mod pattern;
 mod resolve;
 mod subsets;
+mod tasks;
 mod terms;
 mod turns;
 mod zero_terms;

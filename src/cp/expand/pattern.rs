@@ -66,6 +66,8 @@ pub(in crate::cp) enum Kind {
     Call(Function, Box<[NodeId]>),
     /// It stands for any number of items, and so is only an argument or a whole pattern.
     Repeat(Box<Repeat>),
+    /// The parts of a task, each of which is an argument.
+    Tuple(Box<[NodeId]>),
 }
 
 #[derive(Clone, Copy)]
@@ -151,6 +153,7 @@ impl Pattern {
             Kind::Conditional(operands) => operands.iter().copied().for_each(visit),
             Kind::Element { subscripts: operands, .. }
             | Kind::Data { subscripts: operands, .. }
+            | Kind::Tuple(operands)
             | Kind::Call(_, operands) => operands.iter().copied().for_each(visit),
             Kind::Repeat(repeat) => {
                 let bounds = repeat.loops.iter().flat_map(|it| [it.from, it.to].into_iter().chain(it.step));

@@ -114,7 +114,7 @@ impl Resolver<'_> {
     }
 
     /// Resolves what must be one value.
-    fn expr(&mut self, expr: &ast::Expr) -> Result<NodeId, Finding> {
+    pub fn expr(&mut self, expr: &ast::Expr) -> Result<NodeId, Finding> {
         let node = self.item(expr)?;
         if matches!(self.pattern[node].kind, Kind::Repeat(_)) {
             return Err(Finding::new(expr.span, "this stands for several values, where one is needed").help(
@@ -235,6 +235,13 @@ impl Resolver<'_> {
                 };
                 Kind::Number(self.length(set)?)
             }
+            ExprKind::Call(&name, arguments) if let Some((callee, signature)) = self.takes_tasks(name) => {
+                Kind::Call(Function::Known(callee), self.tasks(name, arguments, &signature)?)
+            }
+            ExprKind::Tuple(_) => {
+                return Err(Finding::new(expr.span, "several values in parentheses stand only for a task")
+                    .help("`nooverlap` and `cumulative` take tasks; elsewhere, remove the parentheses; decimals are written with a point"));
+            }
             ExprKind::Call(&name, arguments) => {
                 let function = self.function(name, arguments)?;
                 let items = arguments.iter().map(|argument| self.item(argument));
@@ -250,22 +257,29 @@ impl Resolver<'_> {
                     Kind::Call(function, items)
                 }
             }
-            ExprKind::Repeat(&ast::Repeat { item, loops: &ast::Loops { list, condition } }) => {
-                let mut loops = Vec::new();
-                for &&ast::Loop { index, range } in list {
-                    self.check_index(index)?;
-                    loops.push(self.open_loop(index.span, range)?);
-                }
-                let condition = condition.map(|condition| self.expr(condition)).transpose()?;
-                let item = match item {
-                    Some(item) => self.item(item)?,
-                    None => self.push(Kind::Number(0.0), expr.span),
-                };
-                self.close(Repeat { item, loops, condition })
-            }
+            ExprKind::Repeat(&ast::Repeat { item, loops }) => self.repeat(loops, |this| match item {
+                Some(item) => this.item(item),
+                None => Ok(this.push(Kind::Number(0.0), expr.span)),
+            })?,
             _ => unreachable!("the parser has refused the rest of awk"),
         };
         Ok(self.push(kind, expr.span))
+    }
+
+    /// Resolves an `item` within some loops.
+    pub fn repeat(
+        &mut self,
+        &ast::Loops { list, condition }: &ast::Loops,
+        item: impl FnOnce(&mut Self) -> Result<NodeId, Finding>,
+    ) -> Result<Kind, Finding> {
+        let mut loops = Vec::new();
+        for &&ast::Loop { index, range } in list {
+            self.check_index(index)?;
+            loops.push(self.open_loop(index.span, range)?);
+        }
+        let condition = condition.map(|condition| self.expr(condition)).transpose()?;
+        let item = item(self)?;
+        Ok(self.close(Repeat { item, loops, condition }))
     }
 
     /// Compares with 0 each value that `item` stands for.

@@ -41,6 +41,7 @@ impl Expander<'_, '_> {
     pub fn each(&mut self, item: NodeId, visit: Visit<Self>) -> Outcome<()> {
         match &self.pattern[item].kind {
             Kind::Repeat(repeat) => self.open(repeat, 0, visit),
+            Kind::Tuple(parts) => parts.iter().try_for_each(|&part| visit(self, part)),
             _ => visit(self, item),
         }
     }

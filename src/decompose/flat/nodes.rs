@@ -8,7 +8,7 @@ use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
 use super::{Curve, Quantity, Scope, ranks};
-use crate::awk::math::{Arithmetic, Binary, Intervals, Plain, Range};
+use crate::awk::math::{Arithmetic, Binary, Global, Intervals, Plain, Range};
 use crate::awk::syntax::deeper;
 use crate::base::source::Span;
 use crate::problem::{Circuit, CircuitBuilder, MAX_LISTED_VALUES, View, Wired};
@@ -90,7 +90,7 @@ impl Kind {
                 .iter()
                 .zip(rest)
                 .fold(first, |left, (&operation, &right)| on.binary(operation, left, right)),
-            Self::AllDifferent => on.all_different(operands),
+            Self::AllDifferent => on.global(Global::AllDifferent, operands),
             Self::Opaque(_) => unreachable!("the caller runs the circuit"),
         }
     }

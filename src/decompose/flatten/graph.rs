@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use crate::awk::library::Library;
-use crate::awk::math::{Arithmetic, Binary, Entries, Range, Unary};
+use crate::awk::math::{Arithmetic, Binary, Entries, Global, Range, Unary};
 use crate::awk::tree::Tree;
 use crate::engine::dataflow::{Op, Target, ValueId, VariableValues};
 use crate::engine::{Graph, Survey, has_no_negative_zero};
@@ -37,11 +37,9 @@ impl Expressions {
         let column = |(variable, range): (u32, Range)| {
             VariableValues::wholes(variable, [range.low, range.high].into())
         };
-        Self {
-            graph: Graph::new((0..).zip(ranges).map(column).collect(), 4 * domains.len() + 16),
-            domains,
-            facts: Vec::new(),
-        }
+        let mut graph = Graph::new((0..).zip(ranges).map(column).collect(), 4 * domains.len() + 16);
+        graph.keeps_globals = true;
+        Self { graph, domains, facts: Vec::new() }
     }
 
     /// Adds a formula, and returns its result.
@@ -122,6 +120,12 @@ impl Expressions {
     pub fn call_target(&self, id: ValueId) -> Option<Target> {
         let Op::Call(call) = self.op(id) else { return None };
         Some(self.graph.flow.calls[call as usize].target)
+    }
+
+    /// The condition and its arguments, if the node is a global one.
+    pub fn as_global(&self, id: ValueId) -> Option<(Global, Vec<ValueId>)> {
+        let Target::Global(global) = self.call_target(id)? else { return None };
+        Some((global, self.operands(id)[1..].to_vec()))
     }
 
     /// The variable itself, if the node is one.
@@ -216,8 +220,8 @@ impl Expressions {
                     (_, Some(Target::Function(function))) => {
                         builder.push(Gate::Call(function, (0..operands.len()).map(at).collect()))
                     }
-                    (_, Some(Target::AllDifferent)) => {
-                        builder.push(Gate::AllDifferent((1..operands.len()).map(at).collect()))
+                    (_, Some(Target::Global(global))) => {
+                        builder.push(Gate::Global(global, (1..operands.len()).map(at).collect()))
                     }
                     _ => builder.select(at(0), at(1), at(2)),
                 };

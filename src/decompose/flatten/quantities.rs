@@ -9,11 +9,12 @@ use foldhash::HashSet;
 
 use super::sums::{Sum, Term};
 use super::{Formula, Refusal};
-use crate::awk::math::{Arithmetic, Binary, Unary};
+use crate::awk::math::{Arithmetic, Binary, Global, Unary};
 use crate::awk::syntax::deeper;
 use crate::decompose::Limit;
 use crate::decompose::flat::{Cause, Curve, Kind, MAX_REACH, Quantity};
-use crate::engine::dataflow::{Op, Target, ValueId};
+use crate::decompose::policy::MAX_DECOMPOSED;
+use crate::engine::dataflow::{Op, ValueId};
 use crate::problem::{CircuitBuilder, View};
 
 /// The search for a deeper core stops after this many nodes without one.
@@ -226,13 +227,24 @@ impl Formula<'_, '_> {
                 return self.extremum(id, operation);
             }
             _ if let Some(element) = self.ladder(id) => return self.element(element),
-            _ if self.nodes.call_target(id) == Some(Target::AllDifferent) => {
-                (Kind::AllDifferent, self.nodes.operands(id)[1..].to_vec())
-            }
+            _ if let Some((global, operands)) = self.nodes.as_global(id) => match global {
+                Global::AllDifferent => (Kind::AllDifferent, operands),
+                _ => return self.decomposed(id, global, &operands),
+            },
             _ => self.left_to_right(id).unwrap_or_else(|| self.opaque(id)),
         };
         let operands = self.all(&operands)?;
         Ok(self.flat.nodes.add(kind, operands))
+    }
+
+    /// The truth of the node `id`, which is a `global` on these `operands`.
+    fn decomposed(&mut self, id: ValueId, global: Global, operands: &[ValueId]) -> Result<Quantity, Refusal> {
+        let count = operands.len() / global.signature().map_or(1, |signature| signature.parts);
+        if count > MAX_DECOMPOSED {
+            return Err(self.obstacle(Limit::Pairs(count), id));
+        }
+        let truth = self.nodes.build(|graph| global.decompose(graph, operands));
+        self.quantity(truth)
     }
 
     fn extremum(&mut self, id: ValueId, operation: Binary) -> Result<Quantity, Refusal> {

@@ -1,7 +1,7 @@
 //! Lowers `alldiff` to logic in which a repeat among the first variables shows at once.
 
 use super::graph::Graph;
-use crate::awk::math::Binary;
+use crate::awk::math::{Binary, Global};
 use crate::engine::dataflow::{Op, ValueId, VariableValues};
 
 /// Up to this many arguments, comparing pairs is the cheapest way.
@@ -20,18 +20,7 @@ pub(super) fn lower(graph: &mut Graph, arguments: &[ValueId]) -> Option<ValueId>
     {
         return Some(with_set(graph, &bits));
     }
-    (arguments.len() <= MANY).then(|| with_pairs(graph, &arguments))
-}
-
-fn with_pairs(graph: &mut Graph, arguments: &[ValueId]) -> ValueId {
-    let mut distinct = graph.number(1.0);
-    for (position, &later) in arguments.iter().enumerate() {
-        for &earlier in &arguments[..position] {
-            let differs = graph.binary(Binary::Ne, earlier, later);
-            distinct = graph.binary(Binary::And, distinct, differs);
-        }
-    }
-    distinct
+    (arguments.len() <= MANY).then(|| Global::AllDifferent.decompose(graph, &arguments))
 }
 
 /// Carries the set of values taken. Prefixes that take the same ones in any order then have the same state.

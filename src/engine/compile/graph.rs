@@ -5,7 +5,7 @@
 use foldhash::{HashMap, HashMapExt};
 
 use super::all_different;
-use crate::awk::math::{Arithmetic, Binary, MAX_EXACT, Range, Table, Unary, clamp_plainly};
+use crate::awk::math::{Arithmetic, Binary, Global, MAX_EXACT, Range, Table, Unary, clamp_plainly};
 use crate::engine::dataflow::{Call, Dataflow, Op, Target, Value, ValueId, VariableValues};
 
 #[derive(Default)]
@@ -13,6 +13,8 @@ pub(crate) struct Graph {
     pub flow: Dataflow,
     known: HashMap<Op, ValueId>,
     known_calls: HashMap<Call, u32>,
+    /// Whether a global condition stays one operation, as the decomposer needs.
+    pub keeps_globals: bool,
 }
 
 impl Graph {
@@ -20,7 +22,12 @@ impl Graph {
         // Large formulas repeat themselves, and need far less room than their size suggests.
         let capacity = capacity.min(1 << 12);
         let flow = Dataflow { values: Vec::with_capacity(capacity), columns, ..Dataflow::default() };
-        Self { flow, known: HashMap::with_capacity(capacity), known_calls: HashMap::new() }
+        Self {
+            flow,
+            known: HashMap::with_capacity(capacity),
+            known_calls: HashMap::new(),
+            keeps_globals: false,
+        }
     }
 
     pub fn range(&self, id: ValueId) -> Range {
@@ -59,6 +66,16 @@ impl Graph {
     pub fn unguarded_call(&mut self, target: Target, arguments: &[ValueId]) -> ValueId {
         let operands = [&[self.number(1.0)], arguments].concat().into();
         self.call(Call { target, operands })
+    }
+
+    /// Gives `None` if it is kept, or its arguments are so many that a call for each tuple is better.
+    pub(super) fn decomposed(&mut self, global: Global, arguments: &[ValueId]) -> Option<ValueId> {
+        const MAX_DECOMPOSED: usize = 64;
+        match global {
+            _ if self.keeps_globals && arguments.len() > 2 => None,
+            Global::AllDifferent => all_different::lower(self, arguments),
+            _ => (arguments.len() <= MAX_DECOMPOSED).then(|| global.decompose(self, arguments)),
+        }
     }
 
     pub fn unary(&mut self, operation: Unary, a: ValueId) -> ValueId {
@@ -179,9 +196,9 @@ impl Graph {
     /// Whether it is always 1 or 0, and never -0.
     pub fn is_truth(&self, id: ValueId) -> bool {
         let Value { op, range, .. } = self.flow[id];
-        let is_all_different = |call: u32| self.flow.calls[call as usize].target == Target::AllDifferent;
+        let is_global = |call: u32| matches!(self.flow.calls[call as usize].target, Target::Global(_));
         range.is_zero_or_one()
-            && (has_no_negative_zero(op) || matches!(op, Op::Call(call) if is_all_different(call)))
+            && (has_no_negative_zero(op) || matches!(op, Op::Call(call) if is_global(call)))
     }
 
     #[inline]
@@ -256,9 +273,26 @@ impl Arithmetic for Graph {
         }
     }
 
-    fn all_different(&mut self, values: &[ValueId]) -> ValueId {
-        all_different::lower(self, values)
-            .unwrap_or_else(|| self.unguarded_call(Target::AllDifferent, values))
+    fn global(&mut self, global: Global, values: &[ValueId]) -> ValueId {
+        self.decomposed(global, values).unwrap_or_else(|| self.unguarded_call(Target::Global(global), values))
+    }
+
+    fn range_of(&self, a: ValueId) -> Range {
+        self.range(a)
+    }
+
+    /// A length that is a number times a truth is that number.
+    fn where_positive(&mut self, a: ValueId) -> ValueId {
+        let is_nothing = |id| self.range(id).high <= 0.0;
+        match self.flow[a].op {
+            Op::Select(_, length, other) | Op::Select(_, other, length) if is_nothing(other) => length,
+            Op::Binary(Binary::Mul, truth, length) | Op::Binary(Binary::Mul, length, truth)
+                if self.is_truth(truth) =>
+            {
+                length
+            }
+            _ => a,
+        }
     }
 }
 

@@ -6,9 +6,9 @@
 
 use super::elements::Touched;
 use super::graph::Graph;
-use super::{Lowered, Source, all_different};
+use super::{Lowered, Source};
 use crate::awk::library::{Inlining, Library};
-use crate::awk::math::{self, Arithmetic, Array, Binary, ROUNDING_ERROR, Table, Unary};
+use crate::awk::math::{self, Arithmetic, Array, Binary, Global, ROUNDING_ERROR, Table, Unary};
 use crate::awk::syntax::ast::Infix;
 use crate::awk::syntax::deeper;
 use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
@@ -82,7 +82,7 @@ pub(crate) struct Hazard {
 }
 
 impl Graph {
-    /// Adds the formula `tree`, and returns its result. `alldiff` stays one operation.
+    /// Adds the formula `tree`, and returns its result.
     pub fn formula(
         &mut self,
         tree: &Tree,
@@ -404,11 +404,10 @@ impl Arithmetic for Lowering<'_> {
         if self.graph.is_truth(a) { a } else { self.with_number(Binary::Ne, a, 0.0) }
     }
 
-    fn all_different(&mut self, values: &[ValueId]) -> ValueId {
-        if self.survey.is_some() && values.len() > 2 {
-            return self.graph.unguarded_call(Target::AllDifferent, values);
+    fn global(&mut self, global: Global, values: &[ValueId]) -> ValueId {
+        if self.graph.keeps_globals {
+            return self.graph.global(global, values);
         }
-        all_different::lower(&mut self.graph, values)
-            .unwrap_or_else(|| self.call(Target::AllDifferent, values))
+        self.graph.decomposed(global, values).unwrap_or_else(|| self.call(Target::Global(global), values))
     }
 }

@@ -5,7 +5,6 @@ use smallvec::SmallVec;
 use super::registers::Input;
 use super::work;
 use crate::awk::library::{Argument, BatchCaller, Calls, Library};
-use crate::awk::math::{Arithmetic, Plain};
 use crate::base::isa::Isa;
 use crate::engine::dataflow::Target;
 
@@ -42,12 +41,12 @@ impl<'a> Caller<'a> {
         let lanes = out.len();
         let wanted = |lanes: std::ops::Range<usize>| lanes.filter(move |&lane| guard.at(lane) != 0);
         let steps = match target {
-            Target::AllDifferent => {
+            Target::Global(global) => {
                 let mut values = Vec::with_capacity(arguments.len());
                 for lane in wanted(0..lanes) {
                     values.clear();
                     values.extend(arguments.iter().map(|argument| argument.at(lane)));
-                    out[lane] = Plain.all_different(&values);
+                    out[lane] = global.holds(&values).into();
                 }
                 (20 * arguments.len() * lanes) as u64
             }

@@ -140,7 +140,7 @@ impl Lister<'_> {
     fn target(&self, call: u32) -> &str {
         match self.program.flow.calls[call as usize].target {
             Target::Function(function) => &self.library.function(function).name,
-            Target::AllDifferent => "alldiff",
+            Target::Global(global) => global.name(),
         }
     }
 }

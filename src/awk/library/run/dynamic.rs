@@ -7,7 +7,7 @@ use super::value::{Key, Value};
 use super::{Trap, sprintf, strings};
 use crate::awk::library::code::Dynamic;
 use crate::awk::library::globals::SUBSEP;
-use crate::awk::math::{self, Plain};
+use crate::awk::math::{self, Global, Plain};
 use crate::awk::tree::{Stop, StringFunction};
 
 /// The steps charged for each key that is sorted, piece that is split off or number that is formatted.
@@ -182,7 +182,7 @@ fn all_different(operands: &[Value]) -> Result<bool, Trap> {
     let given: Vec<_> = operands.iter().take_while(is_given).collect();
     if given.iter().all(|value| matches!(value, Value::Number(_))) {
         let numbers = given.into_iter().map(Value::number).collect::<Result<Vec<_>, _>>()?;
-        return Ok(math::Builtin::AllDiff.apply(&mut Plain, &numbers) != 0.0);
+        return Ok(math::Builtin::Global(Global::AllDifferent).apply(&mut Plain, &numbers) != 0.0);
     }
     let mut keys = given.into_iter().map(Value::key).collect::<Result<Vec<_>, _>>()?;
     keys.sort_unstable();

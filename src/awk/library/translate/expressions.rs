@@ -2,7 +2,7 @@
 
 use super::emitter::Emitter;
 use crate::awk::library::code::{Dynamic, Instruction, Number, Slot};
-use crate::awk::math::{Binary, Builtin};
+use crate::awk::math::{Binary, Builtin, Global};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::syntax::deeper;
 use crate::awk::tree::{Callee, ExprId, ExprKind, Link, Place, StringFunction, Variable};
@@ -172,7 +172,9 @@ impl Emitter<'_> {
             }
             Callee::String(function) => self.dynamic(id, Dynamic::Function(function), operands),
             Callee::Builtin(Builtin::Obj) => operands[0],
-            Callee::Builtin(Builtin::AllDiff) => self.dynamic(id, Dynamic::AllDifferent, operands),
+            Callee::Builtin(Builtin::Global(Global::AllDifferent)) => {
+                self.dynamic(id, Dynamic::AllDifferent, operands)
+            }
             Callee::Builtin(Builtin::Binary(Binary::Min)) if is_dynamic => {
                 self.dynamic(id, Dynamic::Least, operands)
             }

@@ -5,7 +5,7 @@
 
 use crate::awk::library::globals::SUBSEP;
 use crate::awk::library::link::Linked;
-use crate::awk::math::{Binary, Builtin};
+use crate::awk::math::{Binary, Builtin, Global};
 use crate::awk::tree::{Callee, ExprId, ExprKind, Place, Statement, StringFunction, Tree, Variable};
 
 /// A variable, a function's result, or [`DYNAMIC`].
@@ -148,7 +148,9 @@ impl Types {
             Callee::Builtin(Builtin::Obj | Builtin::Binary(Binary::Min | Binary::Max)) => {
                 self.join_all(function, arguments)
             }
-            Callee::Builtin(Builtin::AllDiff) => self.force_all_dynamic(function, arguments).and(None),
+            Callee::Builtin(Builtin::Global(Global::AllDifferent)) => {
+                self.force_all_dynamic(function, arguments).and(None)
+            }
             Callee::Builtin(_) => None,
             Callee::String(string_function) => {
                 if string_function == StringFunction::Split
