@@ -1,9 +1,9 @@
 //! The listing of `--dump-flat`.
 
-use super::flat::{Constraint, Curve, Flat, Item, Kind, NodeId, Quantity};
-use super::target::network::{Body, Encoded};
+use super::flat::{Constraint, Curve, Flat, Item, Kind, NodeId, Objective, Quantity};
 use crate::awk::math::{Binary, show};
-use crate::problem::{Circuit, Gate, Problem, View};
+use crate::base::Decimal;
+use crate::problem::{Circuit, Definition, Direction, Gate, Problem, View};
 
 /// A longer list of values, or text of a circuit, is cut short.
 const MAX_VALUES: usize = 12;
@@ -16,9 +16,9 @@ struct Printer<'a> {
     numbers: Vec<usize>,
 }
 
-/// The auxiliaries, the nodes that are needed, the items and the kept functions, one on each line.
+/// The auxiliaries, the nodes that are needed, the items and the objective, one on each line.
 pub(super) fn flat(problem: &Problem, flat: &Flat) -> String {
-    let (_, is_needed) = flat.uses(|_| true);
+    let (_, is_needed) = flat.uses();
     let numbers =
         is_needed.iter().scan(0, |count, &is| Some(std::mem::replace(count, *count + usize::from(is)) + 1));
     let (printer, mut lines) = (Printer { problem, flat, numbers: numbers.collect() }, Vec::new());
@@ -29,31 +29,34 @@ pub(super) fn flat(problem: &Problem, flat: &Flat) -> String {
         lines.push(format!("{} = {}", printer.label(id), printer.node(id)));
     }
     for Item { constraint, cause } in &flat.items {
-        let note = if cause.is_implied { "known: " } else { "" };
-        lines.push(format!("{}: {note}{}", place(problem, &cause.sources), printer.constraint(constraint)));
+        let Constraint::Whole(numbers) = constraint else {
+            lines.push(format!("{}: {}", place(problem, &cause.sources), printer.constraint(constraint)));
+            continue;
+        };
+        for number in numbers.clone() {
+            let function = problem.functions.get(number as usize);
+            let kind = match problem.functions.definition(function.definition) {
+                Definition::Formula(_) => "formula",
+                Definition::Table(_) => "table",
+                Definition::Keyword(keyword) => keyword.name(),
+            };
+            lines.push(format!(
+                "{}: whole {kind} {}",
+                place(problem, &[number]),
+                scope(problem, function.scope)
+            ));
+        }
     }
-    for &number in &flat.kept {
-        lines.push(format!(
-            "{}: kept {}",
-            place(problem, &[number]),
-            scope(problem, problem.functions.get(number as usize).scope)
-        ));
-    }
+    let Objective { direction, offset, places, ub } = flat.objective;
+    lines.extend(ub.map(|ub| format!("total cost < {}", Decimal::new(ub, places))));
+    lines.extend(direction.map(|direction| match direction {
+        Direction::Minimize => format!("minimize {} + total cost", Decimal::new(offset, places)),
+        Direction::Maximize => format!("maximize {} - total cost", Decimal::new(-offset, places)),
+    }));
     lines.iter().map(|line| format!("  {line}\n")).collect()
 }
 
-pub(super) fn pieces(problem: &Problem, Encoded { sizes, pieces }: &Encoded) -> String {
-    let own = problem.variables.indexed().len();
-    let variables = (own..sizes.len())
-        .map(|variable| format!("  {} in 0..{}\n", name(problem, variable as u32), sizes[variable] - 1));
-    let pieces = pieces.iter().map(|piece| {
-        let kind = if let Body::Keyword(_, keyword) = &piece.body { keyword.name() } else { "table" };
-        format!("  {}: {kind} {}\n", place(problem, &piece.sources), scope(problem, &piece.body.scope()))
-    });
-    variables.chain(pieces).collect()
-}
-
-fn name(problem: &Problem, variable: u32) -> String {
+pub(super) fn name(problem: &Problem, variable: u32) -> String {
     let own = problem.variables.indexed();
     own.get(variable as usize).map_or_else(
         || format!("aux@{}", variable as usize - own.len() + 1),
@@ -61,11 +64,11 @@ fn name(problem: &Problem, variable: u32) -> String {
     )
 }
 
-fn scope(problem: &Problem, scope: &[u32]) -> String {
+pub(super) fn scope(problem: &Problem, scope: &[u32]) -> String {
     format!("({})", scope.iter().map(|&variable| name(problem, variable)).collect::<Vec<_>>().join(", "))
 }
 
-fn place(problem: &Problem, sources: &[u32]) -> String {
+pub(super) fn place(problem: &Problem, sources: &[u32]) -> String {
     let line = |&number: &u32| {
         problem.text.position(problem.span(problem.functions.get(number as usize).origin).start).line
     };
@@ -106,7 +109,10 @@ impl Printer<'_> {
                     _ => format!("{low} <= {label} <= {high}"),
                 }
             }
-            Constraint::AllDifferent(operands) => format!("alldiff({})", self.all(operands).join(", ")),
+            Constraint::Whole(_) => unreachable!("each function has a line of its own"),
+            Constraint::Global(global, operands) => {
+                format!("{}({})", global.name(), self.all(operands).join(", "))
+            }
             Constraint::Capacities { variables, most } => {
                 format!("{} take each index at most {most:?} times", scope(self.problem, variables))
             }
@@ -167,6 +173,18 @@ impl Printer<'_> {
             Quantity::View(view) => self.view(view),
             &Quantity::Curve(node, Curve::Affine { factor, offset }) => {
                 affine(factor, self.label(node), offset)
+            }
+            &Quantity::Curve(node, Curve::Bound { low, high, inside, outside }) => {
+                let label = self.label(node);
+                let test = match low {
+                    i64::MIN => format!("{label} <= {high}"),
+                    _ if low == high => format!("{label} == {low}"),
+                    _ => format!("{low} <= {label} <= {high}"),
+                };
+                match [inside, outside].map(f64::from_bits) {
+                    [1.0, 0.0] => format!("({test})"),
+                    [inside, outside] => format!("({test} ? {} : {})", show(inside), show(outside)),
+                }
             }
             Quantity::Curve(node, Curve::General(curve)) => circuit(curve, &[self.label(*node)]),
         }

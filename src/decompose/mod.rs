@@ -1,11 +1,10 @@
 //! From a problem to an equivalent one whose functions are small. docs/decomposition.md has the contracts.
 //!
-//! Four passes work on one [`flat`] form of the whole model:
+//! Three passes work on one [`flat`] form of the whole model:
 //!
 //! 1. [`flatten`] takes each formula on its own, finds its errors, and puts it in normal form.
 //! 2. [`presolve`] rewrites the form as a good modeller would, one rule after another.
-//! 3. [`encode`] turns each node and item into tables or keywords, with auxiliary variables where they are needed.
-//! 4. [`assemble`] merges the pieces that are on the same variables, and builds the problem.
+//! 3. A [`target`] turns each node and item into what its solvers take, with auxiliary variables where they are needed.
 
 mod dump;
 mod flat;
@@ -13,6 +12,7 @@ mod flatten;
 mod policy;
 mod presolve;
 mod recovery;
+mod rule;
 mod target;
 mod trial;
 
@@ -23,21 +23,22 @@ use foldhash::HashSet;
 pub(crate) use policy::Policy;
 #[cfg(test)]
 pub(crate) use policy::Tuples;
-pub(crate) use presolve::Rule;
 pub(crate) use recovery::Recovery;
+pub(crate) use rule::Rule;
+pub(crate) use target::Target;
 use target::network;
 pub(crate) use trial::{Trial, trial};
 
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::source::Span;
-use crate::base::{Cancellation, Decomposition, Options};
+use crate::base::{Cancellation, Options};
 use crate::problem::{CostFunction, Origin, Problem};
 
 /// What there is to decompose, and how.
 #[derive(Clone)]
 pub(crate) struct Job<'a> {
     problem: &'a Problem,
-    mode: Decomposition,
+    target: Target,
     optimum_only: bool,
     policy: Policy,
     threads: usize,
@@ -79,17 +80,17 @@ struct Obstacle {
 
 #[derive(Clone, Copy, Debug)]
 enum Limit {
-    /// It, or a partial result on the way to it, has this many values.
+    /// The part to blame, or a partial result on the way to it, has this many values.
     Values(u64),
-    /// It has at least this many. They have not all been counted.
+    /// The part has at least this many values, which have not all been counted.
     ValuesAtLeast(u64),
-    /// Its tables would have this many tuples.
+    /// The tables of the part would have this many tuples.
     Tuples(u64),
-    /// It is an `alldiff` of this many arguments.
+    /// The part is a condition on all pairs of this many things.
     Pairs(usize),
-    /// It may be an error, which could be neither shown nor ruled out.
+    /// The part may be an error, which could be neither shown nor ruled out.
     MayFail,
-    /// It may cost more than 2^53, which cannot be added up exactly.
+    /// The part may cost more than 2^53, which cannot be added up exactly.
     Inexact,
 }
 
@@ -98,7 +99,7 @@ impl<'a> Job<'a> {
     pub fn new(problem: &'a Problem, options: &Options, policy: Policy) -> Option<Self> {
         Some(Self {
             problem,
-            mode: options.decomposition()?,
+            target: options.decomposition()?.into(),
             optimum_only: options.optimum_only,
             policy,
             threads: options.threads(),
@@ -116,7 +117,7 @@ impl<'a> Job<'a> {
             presolve::presolve(&self, &mut flat, &mut record);
             match network::encode(&self, &flat, &mut record) {
                 Ok(encoded) => {
-                    record.show("encode", || dump::pieces(self.problem, &encoded));
+                    record.show("encode", || encoded.listing(self.problem));
                     return Decomposed { problem: network::assemble(&self, flat, encoded), record };
                 }
                 // A rule may have made what cannot be encoded. If none has, the formulas to blame stay whole.
@@ -135,23 +136,19 @@ impl<'a> Job<'a> {
         flat
     }
 
-    fn is_native(&self) -> bool {
-        self.mode == Decomposition::Native
-    }
-
     fn is_small(&self, function: CostFunction) -> bool {
         let sizes = self.problem.variables.sizes(function.scope);
         // Each variable has at least two values, so the product of a long scope has saturated by then.
         let tuples =
             sizes.take(u64::BITS as usize).fold(1, |tuples: u64, size| tuples.saturating_mul(size.into()));
-        self.policy.is_small(function.scope.len(), tuples)
+        self.target.likes_tables && self.policy.is_small(function.scope.len(), tuples)
     }
 
     /// Whether a node is surely best as one table on its variables.
     fn is_narrow(&self, flat: &Flat, node: NodeId) -> bool {
         let node = &flat.nodes[node];
-        node.scope.as_ref().is_some_and(|scope| {
-            let may_be_keyword = self.is_native()
+        node.scope.as_ref().filter(|_| self.target.likes_tables).is_some_and(|scope| {
+            let may_be_keyword = self.target.takes_sums
                 && matches!(node.kind, Kind::Sum(_))
                 && node.operands.iter().all(|it| it.as_view().is_some());
             let tuples = flat.tuples(scope);

@@ -1,6 +1,6 @@
 //! The sizes at which one form is chosen over another. docs/decomposition.md has the measurements that are cited here.
 
-use super::presolve::Rule;
+use super::Rule;
 use crate::problem::{MAX_DENSE_ARITY, MAX_SPARSE_DOMAIN};
 
 /// The most values of an auxiliary, or of a keyword's variable. The solver has 16 bits for an index in a wide table and in a

@@ -26,7 +26,15 @@ pub(crate) fn trial(problem: &Problem, number: usize, mode: Decomposition) -> Tr
         return Trial::NoGain;
     }
     let (policy, cancellation) = (Policy::default(), Cancellation::default());
-    let job = Job { problem, mode, optimum_only: false, policy, threads: 1, cancellation, keeps_spans: true };
+    let job = Job {
+        problem,
+        target: mode.into(),
+        optimum_only: false,
+        policy,
+        threads: 1,
+        cancellation,
+        keeps_spans: true,
+    };
     let mut record = Record::default();
     let mut flat = flatten::flatten(&job, &[number as u32], |_| false, &mut record);
     presolve::presolve(&job, &mut flat, &mut record);
@@ -40,7 +48,8 @@ pub(crate) fn trial(problem: &Problem, number: usize, mode: Decomposition) -> Tr
     }
     let is_as_wide =
         |piece: &network::Piece| piece.body.is_formula() && piece.body.scope().len() == function.scope.len();
-    if !flat.kept.is_empty() || record.report.has_errors() || pieces.iter().any(is_as_wide) {
+    if flat.whole_functions().next().is_some() || record.report.has_errors() || pieces.iter().any(is_as_wide)
+    {
         return Trial::NoGain;
     }
     Trial::Splits { tuples: pieces.iter().fold(0, |tuples, piece| tuples.saturating_add(piece.size)) }

@@ -9,7 +9,8 @@ use super::model::PlainModel;
 pub fn structured_model(rng: &mut Rng) -> PlainModel {
     let model = PlainModel { ub: None, domains: Vec::new(), formulas: Vec::new() };
     let mut builder = Builder { rng, model, conditions: Vec::new() };
-    match builder.rng.u8(..12) {
+    match builder.rng.u8(..13) {
+        12 => builder.timetable(),
         0..=3 => builder.bins(),
         4..=5 => builder.booleans(),
         6..=7 => builder.defined(),
@@ -130,7 +131,11 @@ impl Builder<'_> {
         let (x, weights) = (self.variables(rows * columns, 0..2), self.weights(rows, 4));
         let comparisons = [(); 2].map(|()| ["==", "==", "<=", ">="][self.rng.usize(..4)]);
         for row in x.chunks(columns) {
-            self.require(joined("+", row.to_vec()), comparisons[0], number(1));
+            let holds = joined("+", row.to_vec()).infix(comparisons[0], number(1));
+            match self.rng.u8(..5) {
+                0 => self.pay(Formula::Conditional(Box::new([holds, number(0), number(-1)]))),
+                _ => self.require(joined("+", row.to_vec()), comparisons[0], number(1)),
+            }
         }
         let is_weighted = self.rng.bool();
         for column in (0..columns).map(|first| x[first..].iter().step_by(columns).cloned()) {
@@ -216,6 +221,21 @@ impl Builder<'_> {
                 )
             }),
         }
+    }
+
+    /// Events of which nearly each two differ in their slot or, if they have one, in their room.
+    fn timetable(&mut self) {
+        let has_rooms = self.rng.bool();
+        let slots = if has_rooms { self.variables(4, 1..3) } else { self.variables(4, 0..4) };
+        let rooms = self.variables(if has_rooms { 4 } else { 0 }, 0..2);
+        for (a, b) in [(0, 1), (0, 2), (0, 3), (1, 2), (3, 1), (2, 3)] {
+            let differ = |of: &Vec<Formula>| Some(of.get(a)?.clone().infix("!=", of[b].clone()));
+            if self.rng.u8(..20) > 0 {
+                self.pay(call("hard", [joined("||", [&slots, &rooms].into_iter().filter_map(differ))]));
+            }
+        }
+        let prices = self.weights(4, 5);
+        self.pay(weighted(&prices, slots));
     }
 
     /// Limits on the sizes of teams, whose lower bounds may or may not follow from the upper ones.

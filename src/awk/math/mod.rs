@@ -16,7 +16,7 @@ pub(crate) use array::{Array, Extent, Subscripts};
 pub(crate) use builtin::{Arithmetic, Builtin, Plain, clamp_plainly, infix, prefix};
 pub(crate) use cost::Cost;
 pub(crate) use fraction::{Fraction, MAX_PLACES, Number, OnPaper, gcd};
-pub(crate) use global::{Global, Signature};
+pub(crate) use global::{Global, Signature, lowest_place};
 pub(crate) use operation::{Binary, Unary, whole_remainder};
 pub(crate) use range::{Intervals, Range};
 pub(crate) use table::{Entries, Table};

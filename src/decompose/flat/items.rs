@@ -6,7 +6,7 @@
 //! ```
 
 use super::{Cause, Constraint, Curve, Flat, Item, Kind, NodeId, Quantity, Terms, segments};
-use crate::awk::math::Range;
+use crate::awk::math::{Global, Range};
 use crate::awk::syntax::deeper;
 use crate::decompose::policy::MAX_PAIRED;
 use crate::problem::MAX_LISTED_VALUES;
@@ -130,7 +130,7 @@ impl Flat {
             _ if low > high => return self.push(Constraint::impossible(), cause),
             _ if !has_low && !has_high => return,
             Kind::AllDifferent if has_low => {
-                return self.push(Constraint::AllDifferent(operands(self)), cause);
+                return self.push(Constraint::Global(Global::AllDifferent, operands(self)), cause);
             }
             Kind::Maximum if has_high => {
                 for operand in operands(self) {

@@ -1,4 +1,4 @@
-//! The flat form: a whole model as variables, shared [`nodes`], and a list of items.
+//! The flat form: a whole model as variables, shared [`nodes`], a list of items, and an objective. It knows no solver.
 //!
 //! Every value in it is a [`Quantity`], which is a function of one thing: of a variable, or of a node. A node combines several
 //! quantities, as a sum or a maximum does. So `soft(5, 2*x + (y == 1) + z <= 9)` is one item, a cost that is a function of
@@ -20,7 +20,8 @@ pub(super) use substitution::Substitution;
 pub(super) use sums::{MAX_REACH, Terms};
 pub(super) use tables::{Evaluator, ranks, scope_of};
 
-use crate::problem::{Values, View};
+use crate::awk::math::Global;
+use crate::problem::{Direction, Values, View};
 
 /// Variables in increasing order. The model's have their indexes, and the auxiliaries follow.
 pub(super) type Scope = SmallVec<[u32; 4]>;
@@ -33,10 +34,19 @@ pub(super) struct Flat {
     pub variables: Vec<Variable>,
     pub nodes: Nodes,
     pub items: Vec<Item>,
-    /// The numbers of the problem's functions that stay as they are: tables, keywords and small formulas.
-    pub kept: Vec<u32>,
-    /// Those of them that say no more than their implied items do. Both lists are in order.
-    pub fully_known: Vec<u32>,
+    pub objective: Objective,
+}
+
+/// What the total of all the costs means. Every number is in units of the last of so many decimal `places`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Objective {
+    /// A model without one minimises its total cost.
+    pub direction: Option<Direction>,
+    /// The total plus this is the value to minimise, which for `maximize` is the negated objective.
+    pub offset: i128,
+    pub places: u8,
+    /// The total must stay below this.
+    pub ub: Option<u64>,
 }
 
 #[derive(Clone)]
@@ -52,11 +62,9 @@ pub(super) struct Item {
 }
 
 /// Why an item holds.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Cause {
     pub sources: Sources,
-    /// Whether something else enforces it, such as a kept function. It is then known to presolve, but not encoded.
-    pub is_implied: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -64,28 +72,19 @@ pub(super) enum Constraint {
     /// A whole number is paid. If it is negative, it forbids.
     Cost(Quantity),
     /// A node with whole values lies between two bounds, with `low <= high`. On a sum, this is a linear constraint.
-    Within {
-        node: NodeId,
-        low: i64,
-        high: i64,
-    },
-    AllDifferent(Vec<Quantity>),
+    Within { node: NodeId, low: i64, high: i64 },
+    /// The condition holds. Any but `alldiff` is here only if the target takes it, and then its operands are whole.
+    Global(Global, Vec<Quantity>),
+    /// The problem's functions with these numbers, each as it is: given tables, keywords, and the formulas that the target
+    /// prefers whole. A run of them is one item, since a model may have millions.
+    Whole(std::ops::Range<u32>),
     /// The variables have one domain, and take each of its indexes at `most` so many times.
-    Capacities {
-        variables: Vec<u32>,
-        most: Vec<u32>,
-    },
+    Capacities { variables: Vec<u32>, most: Vec<u32> },
     /// The k-th of these Booleans has its index exactly where the variable `group` has index k. They are otherwise left out of
     /// the model.
-    Mirrors {
-        group: u32,
-        members: Vec<(u32, usize)>,
-    },
+    Mirrors { group: u32, members: Vec<(u32, usize)> },
     /// None of these indexes is taken by one of the variables before all earlier ones have been.
-    FirstUse {
-        variables: Vec<u32>,
-        indexes: std::ops::Range<u32>,
-    },
+    FirstUse { variables: Vec<u32>, indexes: std::ops::Range<u32> },
 }
 
 impl Flat {
@@ -100,20 +99,49 @@ impl Flat {
         View { variable: self.variables.len() as u32 - 1, values: domain }
     }
 
+    /// The variable itself.
+    pub fn value(&self, variable: u32) -> Quantity {
+        Quantity::view(variable, self.variables[variable as usize].domain.clone())
+    }
+
+    pub fn add_whole_function(&mut self, number: u32) {
+        match self.items.last_mut() {
+            Some(Item { constraint: Constraint::Whole(run), .. }) if run.end == number => run.end += 1,
+            _ => self.push(Constraint::Whole(number..number + 1), &Cause::of(number as usize)),
+        }
+    }
+
+    pub fn whole_functions(&self) -> impl Iterator<Item = u32> {
+        self.items
+            .iter()
+            .flat_map(|item| if let Constraint::Whole(run) = &item.constraint { run.clone() } else { 0..0 })
+    }
+
+    pub fn remove_whole_functions(&mut self, is_removed: impl Fn(u32) -> bool) {
+        for item in std::mem::take(&mut self.items) {
+            match item.constraint {
+                Constraint::Whole(run) => {
+                    run.filter(|&it| !is_removed(it)).for_each(|it| self.add_whole_function(it))
+                }
+                _ => self.items.push(item),
+            }
+        }
+    }
+
     pub fn size(&self, variable: u32) -> usize {
         self.variables[variable as usize].domain.len()
     }
 
-    /// It stops at the largest `u64`.
+    /// The number of tuples in the scope, saturating.
     pub fn tuples(&self, scope: &[u32]) -> u64 {
         scope.iter().fold(1, |tuples, &variable| tuples.saturating_mul(self.size(variable) as u64))
     }
 
     /// For each node, how many items and nodes use its value, leaving out what no item needs. Bounds on it do not count.
     /// The second list says whether it is needed at all.
-    pub fn uses(&self, is_counted: impl Fn(&Item) -> bool) -> (Vec<u32>, Vec<bool>) {
+    pub fn uses(&self) -> (Vec<u32>, Vec<bool>) {
         let (mut uses, mut is_needed) = (vec![0; self.nodes.len()], vec![false; self.nodes.len()]);
-        for item in self.items.iter().filter(|item| is_counted(item)) {
+        for item in &self.items {
             if let Constraint::Within { node, .. } = item.constraint {
                 is_needed[node.index()] = true;
             }
@@ -141,18 +169,12 @@ impl Variable {
 
 impl Cause {
     pub fn of(function: usize) -> Self {
-        Self { sources: [function as u32].into_iter().collect(), is_implied: false }
+        Self { sources: [function as u32].into_iter().collect() }
     }
 
     /// What follows from both. The sources may repeat.
     pub fn add(&mut self, other: &Self) {
         self.sources.extend_from_slice(&other.sources);
-        self.is_implied &= other.is_implied;
-    }
-
-    /// The same sources, for an item that is to be encoded.
-    pub fn enforced(&self) -> Self {
-        Self { is_implied: false, ..self.clone() }
     }
 }
 
@@ -175,10 +197,8 @@ impl Constraint {
     pub fn quantities(&self) -> &[Quantity] {
         match self {
             Self::Cost(cost) => std::slice::from_ref(cost),
-            Self::AllDifferent(operands) => operands,
-            Self::Within { .. } | Self::Capacities { .. } | Self::Mirrors { .. } | Self::FirstUse { .. } => {
-                &[]
-            }
+            Self::Global(_, operands) => operands,
+            _ => &[],
         }
     }
 }

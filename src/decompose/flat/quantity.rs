@@ -18,6 +18,9 @@ pub(in crate::decompose) enum Quantity {
 pub(in crate::decompose) enum Curve {
     /// `factor * x + offset`, which is exact: either x is whole, or this only changes its sign. The factor is not 0.
     Affine { factor: i64, offset: i64 },
+    /// The bits `inside` where a whole x lies from `low` to `high`, and the bits `outside` elsewhere. Only `low` may be
+    /// unlimited, as `i64::MIN`, so that a condition and its negation have the same limits.
+    Bound { low: i64, high: i64, inside: u64, outside: u64 },
     /// A circuit with one input, and no calls.
     General(Circuit),
 }
@@ -57,8 +60,29 @@ impl Quantity {
                 let plainly = || values.iter().map(|&value| curve.value(value, &mut scratch)).collect();
                 Self::view(*variable, curve.compact(values).unwrap_or_else(plainly))
             }
-            Self::Curve(node, inner) => Self::Curve(*node, inner.then(curve)),
+            Self::Curve(node, inner) => match inner.then(curve) {
+                Curve::Bound { inside, outside, .. } if inside == outside => Self::Fixed(inside),
+                both => Self::Curve(*node, both),
+            },
         }
+    }
+
+    /// The truth of `self COMPARISON 0`, for an exact sum.
+    pub fn compared_with_zero(&self, comparison: Binary) -> Self {
+        let &Self::Curve(node, Curve::Affine { factor, offset }) = self else {
+            return self.then(&Curve::build(|builder, value| builder.with_number(comparison, value, 0.0)));
+        };
+        let most = -offset - i64::from(comparison == Binary::Lt);
+        let (low, high, holds_inside) = match comparison {
+            Binary::Eq | Binary::Ne if offset % factor != 0 => {
+                return Self::fixed((comparison == Binary::Ne).into());
+            }
+            Binary::Eq | Binary::Ne => (-offset / factor, -offset / factor, comparison == Binary::Eq),
+            _ if factor > 0 => (i64::MIN, most.div_euclid(factor), true),
+            _ => (i64::MIN, -most.div_euclid(-factor) - 1, false),
+        };
+        let [inside, outside] = [holds_inside, !holds_inside].map(|holds| f64::from(holds).to_bits());
+        Self::Curve(node, Curve::Bound { low, high, inside, outside })
     }
 
     /// See [`Curve::Affine`].
@@ -109,6 +133,15 @@ impl Curve {
                     if factor == 1 { input } else { builder.with_number(Binary::Mul, input, factor as f64) };
                 if offset == 0 { scaled } else { builder.with_number(Binary::Add, scaled, offset as f64) }
             }
+            Self::Bound { low, high, inside, outside } => {
+                let is_inside = match low {
+                    i64::MIN => builder.with_number(Binary::Le, input, high as f64),
+                    _ if low == high => builder.with_number(Binary::Eq, input, high as f64),
+                    _ => builder.is_within(input, low as f64, high as f64),
+                };
+                let [inside, outside] = [inside, outside].map(|bits| builder.number(f64::from_bits(bits)));
+                builder.select(is_inside, inside, outside)
+            }
             Self::General(ref circuit) => builder.include(circuit, &[input]),
         }
     }
@@ -140,6 +173,11 @@ impl Curve {
             (&Self::Affine { factor: a, offset: b }, &Self::Affine { factor, offset }) => {
                 Self::Affine { factor: factor * a, offset: factor * b + offset }
             }
+            (&Self::Bound { low, high, inside, outside }, _) => {
+                let [inside, outside] = [inside, outside]
+                    .map(|bits| (outer.value(f64::from_bits(bits), &mut Vec::new()) + 0.0).to_bits());
+                Self::Bound { low, high, inside, outside }
+            }
             _ => Self::build(|builder, input| {
                 let inner = self.apply(builder, input);
                 outer.apply(builder, inner)
@@ -151,6 +189,9 @@ impl Curve {
     pub fn value(&self, input: f64, scratch: &mut Vec<f64>) -> f64 {
         match self {
             Self::Affine { factor, offset } => *factor as f64 * input + *offset as f64,
+            &Self::Bound { low, high, inside, outside } => {
+                f64::from_bits(if low as f64 <= input && input <= high as f64 { inside } else { outside })
+            }
             Self::General(circuit) => circuit.value(&[input], scratch) + 0.0,
         }
     }
@@ -160,6 +201,12 @@ impl Curve {
             Self::Affine { factor, offset } => {
                 let scaled = Range::binary(Binary::Mul, input, Range::point(*factor as f64));
                 Range::binary(Binary::Add, scaled, Range::point(*offset as f64))
+            }
+            &Self::Bound { low, high, inside, outside } => {
+                let is_below = Range::binary(Binary::Le, input, Range::point(high as f64));
+                let is_above = Range::binary(Binary::Le, Range::point(low as f64), input);
+                let [inside, outside] = [inside, outside].map(|bits| Range::point(f64::from_bits(bits)));
+                Range::select(Range::binary(Binary::And, is_below, is_above), inside, outside)
             }
             Self::General(circuit) => circuit.range(&[input], scratch),
         }

@@ -65,10 +65,12 @@ impl<'a, F: FnMut(&View, &[Quantity]) -> Quantity> Substitution<'a, F> {
                 let image = self.node(&mut to.nodes, node);
                 to.require(image, low as f64, high as f64, &cause);
             }
-            Constraint::AllDifferent(operands) => {
+            Constraint::Global(global, operands) => {
                 let operands = self.all(&mut to.nodes, &operands);
-                to.push(Constraint::AllDifferent(operands), &cause);
+                to.push(Constraint::Global(global, operands), &cause);
             }
+            // A whole function goes on reading the variables that it has.
+            Constraint::Whole(_) => to.push(constraint, &cause),
             Constraint::Capacities { .. } | Constraint::Mirrors { .. } | Constraint::FirstUse { .. } => {
                 unreachable!("these name variables and not views, so no rule substitutes after one is made")
             }

@@ -12,8 +12,8 @@ use foldhash::{HashMap, HashSet};
 use super::sums::Term;
 use super::{Formula, Refusal};
 use crate::awk::math::Binary;
+use crate::decompose::Rule;
 use crate::decompose::flat::{Kind, Quantity, Terms};
-use crate::decompose::presolve::Rule;
 use crate::engine::dataflow::{Op, ValueId};
 
 /// A choice among nodes of the graph.

@@ -40,11 +40,12 @@ impl Formula<'_, '_> {
         let (library, mut survey) = (&*self.tools.problem.library, Survey::default());
         let mut result = self.nodes.formula(tree, arguments, library, &mut survey);
         // Calls that can fail must not be made where the formula would skip them.
-        if survey
-            .hazards
-            .iter()
-            .any(|hazard| self.nodes.facts(hazard.failed).has_call && !self.never_holds(hazard.failed))
-        {
+        let mut calls_fail = false;
+        for hazard in &survey.hazards {
+            calls_fail =
+                calls_fail || self.nodes.facts(hazard.failed).has_call && !self.never_holds(hazard.failed)?;
+        }
+        if calls_fail {
             survey = Survey { guards_calls: true, ..Survey::default() };
             result = self.nodes.formula(tree, arguments, library, &mut survey);
         }
@@ -58,7 +59,7 @@ impl Formula<'_, '_> {
         }
 
         let (range, mut warnings) = (self.nodes.range(result), Vec::new());
-        if !means_to_forbid && self.is_never_positive(result) {
+        if !means_to_forbid && self.is_never_positive(result)? {
             warnings.push(Warning::NeverPositive);
         }
         if let Some(cost) =
@@ -78,7 +79,7 @@ impl Formula<'_, '_> {
         });
         self.rule_out(Hazard { reached, failed })?;
         if !range.whole
-            && let Verdict::Found(tuple) = self.find(is_near_miss, &[])
+            && let Verdict::Found(tuple) = self.find(is_near_miss, &[])?
         {
             warnings.push(Warning::NearMiss(tuple));
         }
@@ -86,17 +87,17 @@ impl Formula<'_, '_> {
     }
 
     /// Whether `result` is never positive, and somewhere below a cost of -1.
-    fn is_never_positive(&mut self, result: ValueId) -> bool {
+    fn is_never_positive(&mut self, result: ValueId) -> Result<bool, Refusal> {
         let minus_one = -self.tools.problem.scale();
         if self.nodes.range(result).low >= minus_one {
-            return false;
+            return Ok(false);
         }
         let zero = self.nodes.number(0.0);
         let (is_positive, is_reward) = (
             self.nodes.binary(Binary::Lt, zero, result),
             self.nodes.with_number(Binary::Lt, result, minus_one),
         );
-        self.never_holds(is_positive) && matches!(self.find(is_reward, &[]), Verdict::Found(_))
+        Ok(self.never_holds(is_positive)? && matches!(self.find(is_reward, &[])?, Verdict::Found(_)))
     }
 
     fn rule_out(&mut self, Hazard { reached, failed }: Hazard) -> Result<(), Refusal> {
@@ -105,14 +106,14 @@ impl Formula<'_, '_> {
         for test in self.nearest_tests(reached) {
             guarded = self.nodes.binary(Binary::And, guarded, test);
         }
-        if failed != whole && self.never_holds(failed)
-            || guarded != failed && guarded != whole && self.never_holds(guarded)
+        if failed != whole && self.never_holds(failed)?
+            || guarded != failed && guarded != whole && self.never_holds(guarded)?
         {
             return Ok(());
         }
         let mut first: Vec<_> = self.nodes.wired(failed).inputs.iter().map(|input| input.variable).collect();
         first.sort_unstable();
-        match self.find(whole, &first) {
+        match self.find(whole, &first)? {
             Verdict::Never => Ok(()),
             Verdict::Found(tuple) => Err(Refusal::Error(tuple)),
             Verdict::GaveUp => {
@@ -125,8 +126,8 @@ impl Formula<'_, '_> {
         }
     }
 
-    fn never_holds(&mut self, truth: ValueId) -> bool {
-        matches!(self.find(truth, &[]), Verdict::Never)
+    fn never_holds(&mut self, truth: ValueId) -> Result<bool, Refusal> {
+        Ok(matches!(self.find(truth, &[])?, Verdict::Never))
     }
 
     /// Some narrow truths that `reached` implies, the latest first.
@@ -144,17 +145,16 @@ impl Formula<'_, '_> {
     }
 
     /// Looks for a tuple on which `truth` holds. The counter starts with the variables of `first`, which are in order.
-    fn find(&mut self, truth: ValueId, first: &[u32]) -> Verdict {
+    fn find(&mut self, truth: ValueId, first: &[u32]) -> Result<Verdict, Refusal> {
         if self.nodes.range(truth).only() == Some(0.0) {
-            return Verdict::Never;
+            return Ok(Verdict::Never);
         }
         if !self.long_sums.is_empty() && self.nodes.arity(truth) == usize::MAX {
-            self.needs_terms = true;
-            return Verdict::Never;
+            return Err(Refusal::NeedsTerms);
         }
         let Wired { circuit, mut inputs } = self.nodes.wired(truth);
         if inputs.iter().any(|input| input.values.len() > MAX_LISTED_VALUES) {
-            return Verdict::GaveUp;
+            return Ok(Verdict::GaveUp);
         }
         let rank = |variable: u32| (first.binary_search(&variable).is_err(), variable);
         let mut order: Vec<_> = inputs.iter().map(|input| rank(input.variable)).collect();
@@ -168,21 +168,23 @@ impl Formula<'_, '_> {
         let library = &*self.tools.problem.library;
         let program = compile_circuit(Source::Fault(&circuit), &inputs, &sizes, library, MAX_LANES);
         let new = || Explorer::new(Machine::new(Isa::best(), library), PruningPolicy::WhereItPays);
-        match self.tools.explorer.get_or_insert_with(new).explore(
-            &program,
-            &CounterRange::default(),
-            QUOTA,
-            QUOTA.work,
-        ) {
-            End::Finished => Verdict::Never,
-            End::Paused(_) => Verdict::GaveUp,
-            End::Fault(found) => {
-                let mut tuple = vec![0; self.nodes.domains.len()];
-                for (&(_, variable), index) in order.iter().zip(found) {
-                    tuple[variable as usize] = index;
+        Ok(
+            match self.tools.explorer.get_or_insert_with(new).explore(
+                &program,
+                &CounterRange::default(),
+                QUOTA,
+                QUOTA.work,
+            ) {
+                End::Finished => Verdict::Never,
+                End::Paused(_) => Verdict::GaveUp,
+                End::Fault(found) => {
+                    let mut tuple = vec![0; self.nodes.domains.len()];
+                    for (&(_, variable), index) in order.iter().zip(found) {
+                        tuple[variable as usize] = index;
+                    }
+                    Verdict::Found(tuple)
                 }
-                Verdict::Found(tuple)
-            }
-        }
+            },
+        )
     }
 }

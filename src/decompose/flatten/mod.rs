@@ -17,10 +17,10 @@ use foldhash::HashMap;
 use graph::Expressions;
 use long_sums::LongSum;
 
-use super::flat::{Cause, Constraint, Evaluator, Flat, Item, Kind, Quantity, Scope};
+use super::Rule;
+use super::flat::{Cause, Constraint, Evaluator, Flat, Item, Kind, Objective, Quantity, Scope};
 use super::policy::MAX_PAIRED;
-use super::presolve::Rule;
-use super::{Job, Limit, Obstacle, Policy, Record};
+use super::{Job, Limit, Obstacle, Policy, Record, Target};
 use crate::awk::syntax::ast::Infix;
 use crate::awk::tree::Tree;
 use crate::base::parallel::map_many;
@@ -42,6 +42,7 @@ const MAX_REMEMBERED_NUMBERS: usize = 1 << 20;
 /// One thread's means of flattening.
 pub(super) struct Flattener<'a> {
     problem: &'a Problem,
+    target: Target,
     policy: Policy,
     trees: TreeCache,
     pub evaluator: Evaluator<'a>,
@@ -61,8 +62,6 @@ struct Formula<'t, 'a> {
     /// For each variable of the graph, its number in the fragment.
     variables: Vec<u32>,
     long_sums: Vec<LongSum>,
-    /// Whether the range of a long sum has not been enough. The result then counts for nothing.
-    needs_terms: bool,
     flat: Flat,
     quantities: HashMap<ValueId, Quantity>,
     /// The text of each node, if the tree has spans.
@@ -75,10 +74,6 @@ struct Fragment {
     flat: Flat,
     /// For each of its variables, the position in the formula's scope.
     positions: Vec<u32>,
-    /// Whether the formula stays as it is. Its items then only tell presolve what it says.
-    stays_whole: bool,
-    /// Whether they then say all of it.
-    is_complete: bool,
     warnings: Vec<Warning>,
     elements: usize,
 }
@@ -96,6 +91,10 @@ enum Refusal {
     /// This tuple is an error.
     Error(Vec<u32>),
     Obstacle(Obstacle),
+    /// The target prefers the formula as one table.
+    BetterWhole,
+    /// The range of a long sum has not been enough, so the formula must be flattened again with its terms.
+    NeedsTerms,
 }
 
 /// Flattens `functions`, which are in order. Those for which `stays_whole` holds are kept as they are.
@@ -107,21 +106,32 @@ pub(super) fn flatten(
 ) -> Flat {
     let Problem { variables, functions: all, .. } = job.problem;
     let mut flat = Flat::new(variables.indexed().iter().map(|&id| variables.domain(id).identity().clone()));
+    let Problem { ub, shift, outline, .. } = job.problem;
+    flat.objective =
+        Objective { direction: outline.direction, offset: -shift, places: job.problem.places(), ub: *ub };
     let mut flatteners: Vec<_> = (0..job.threads).map(|_| Flattener::new(job)).collect();
-    // By definition: whether it is worth flattening, and how many functions still need its fragment.
-    let (mut is_worth, mut users) =
+    // By definition: what it is, and how many functions still need its fragment.
+    let (mut sorts, mut users) =
         (vec![None; all.definition_ids().len()], vec![0_u32; all.definition_ids().len()]);
+    let mut is_in_large = vec![false; flat.variables.len()];
+    for function in functions.iter().map(|&number| all.get(number as usize)) {
+        if *sorts[function.definition.index()].get_or_insert_with(|| Sort::of(job, function)) == Sort::Large {
+            function.scope.iter().for_each(|&variable| is_in_large[variable as usize] = true);
+        }
+    }
     let mut wanted = Vec::new();
     for &number in functions {
-        let function = all.get(number as usize);
-        let definition = function.definition.index();
-        if *is_worth[definition].get_or_insert_with(|| is_worth_flattening(job, function))
-            && !stays_whole(number)
-        {
+        let CostFunction { definition, scope, .. } = all.get(number as usize);
+        let is_wanted = match sorts[definition.index()] {
+            Some(Sort::Large) => true,
+            Some(Sort::SmallCondition) => scope.len() > 2 || scope.iter().any(|&it| is_in_large[it as usize]),
+            _ => false,
+        };
+        if is_wanted && !stays_whole(number) {
             wanted.push(number);
-            users[definition] += 1;
+            users[definition.index()] += 1;
         } else {
-            flat.kept.push(number);
+            flat.add_whole_function(number);
         }
     }
     let mut fragments = HashMap::<DefinitionId, Option<Result<Fragment, Refusal>>>::default();
@@ -154,19 +164,36 @@ pub(super) fn flatten(
             }
         }
     }
-    // They are two sorted runs, which this merges.
-    flat.kept.sort();
     flat
 }
 
-/// A small formula stays whole, and is flattened only if it may be a linear constraint that presolve should know of.
-fn is_worth_flattening(job: &Job, function: CostFunction) -> bool {
-    let Definition::Formula(formula) = job.problem.functions.definition(function.definition) else {
-        return false;
-    };
-    let compares =
-        |node| matches!(node, Node::Chain(&[operator]) if Infix::ALL[usize::from(operator)].is_comparison());
-    !job.is_small(function) || formula.template.means_to_forbid() && formula.template.nodes().any(compares)
+/// What a function is, as far as that decides whether it is flattened.
+#[derive(Clone, Copy, PartialEq)]
+enum Sort {
+    Large,
+    /// A small formula that may be a linear constraint. Presolve can use one that makes a group, or narrows a variable of a
+    /// large formula.
+    SmallCondition,
+    /// Any other small formula, a table or a keyword.
+    Whole,
+}
+
+impl Sort {
+    fn of(job: &Job, function: CostFunction) -> Self {
+        let Definition::Formula(formula) = job.problem.functions.definition(function.definition) else {
+            return Self::Whole;
+        };
+        let nodes = || formula.template.nodes();
+        let compares =
+            |node| matches!(node, Node::Chain(&[it]) if Infix::ALL[usize::from(it)].is_comparison());
+        let may_forbid =
+            || formula.template.means_to_forbid() || nodes().any(|node| node == Node::Conditional);
+        match job.is_small(function) {
+            false => Self::Large,
+            true if may_forbid() && nodes().any(compares) => Self::SmallCondition,
+            true => Self::Whole,
+        }
+    }
 }
 
 /// Adds the function with this `number`, given the outcome of flattening its definition.
@@ -175,7 +202,7 @@ fn add(job: &Job, flat: &mut Flat, number: u32, fragment: &Result<Fragment, Refu
     let line = problem.span(function.origin);
     let fragment = match fragment {
         Ok(fragment) => fragment,
-        // Tabulating reports the errors of what is kept.
+        // Tabulating reports the errors of what stays whole.
         Err(Refusal::Error(tuple)) if !job.is_small(function) => {
             let Definition::Formula(formula) = problem.functions.definition(function.definition) else {
                 unreachable!("only formulas are flattened")
@@ -191,28 +218,19 @@ fn add(job: &Job, flat: &mut Flat, number: u32, fragment: &Result<Fragment, Refu
             if let Refusal::Obstacle(obstacle) = refusal {
                 record.obstacle.get_or_insert(*obstacle);
             }
-            return flat.kept.push(number);
+            return flat.add_whole_function(number);
         }
     };
-    if fragment.stays_whole {
-        flat.kept.push(number);
-        flat.fully_known.extend(fragment.is_complete.then_some(number));
-    } else {
-        record.fire(Rule::Elements, fragment.elements);
-        for warning in &fragment.warnings {
-            record.warn(function.origin, line, || match warning {
-                Warning::NeverPositive => cp::never_positive(problem, function.origin),
-                Warning::NearMiss(tuple) => cp::near_miss(problem, function, tuple),
-            });
-        }
+    record.fire(Rule::Elements, fragment.elements);
+    for warning in &fragment.warnings {
+        record.warn(function.origin, line, || match warning {
+            Warning::NeverPositive => cp::never_positive(problem, function.origin),
+            Warning::NearMiss(tuple) => cp::near_miss(problem, function, tuple),
+        });
     }
     let variables: Scope =
         fragment.positions.iter().map(|&position| function.scope[position as usize]).collect();
-    flat.add_renamed(
-        &fragment.flat,
-        &variables,
-        &Cause { is_implied: fragment.stays_whole, ..Cause::of(number as usize) },
-    );
+    flat.add_renamed(&fragment.flat, &variables, &Cause::of(number as usize));
 }
 
 impl<'a> Flattener<'a> {
@@ -220,6 +238,7 @@ impl<'a> Flattener<'a> {
         let (problem, (trees, views)) = (job.problem, Default::default());
         Self {
             problem,
+            target: job.target,
             policy: job.policy,
             trees,
             evaluator: Evaluator::new(&problem.library),
@@ -281,7 +300,6 @@ impl<'a> Flattener<'a> {
             nodes,
             variables,
             long_sums,
-            needs_terms: false,
             flat,
             quantities,
             spans,
@@ -289,13 +307,15 @@ impl<'a> Flattener<'a> {
         };
         let mut checked = formula.check(tree, &arguments, written.template.means_to_forbid());
         formula.tools.trees = trees;
-        formula.needs_terms |= !formula.long_sums.is_empty() && formula.nodes.may_see_sign_of_zero();
+        if !formula.long_sums.is_empty() && formula.nodes.may_see_sign_of_zero() {
+            checked = Err(Refusal::NeedsTerms);
+        }
         let tuple = match &mut checked {
             Err(Refusal::Error(tuple)) => Some(tuple),
             Ok((_, warnings)) => warnings
                 .iter_mut()
                 .find_map(|it| if let Warning::NearMiss(tuple) = it { Some(tuple) } else { None }),
-            Err(Refusal::Obstacle(_)) => None,
+            Err(_) => None,
         };
         if let Some(tuple) = tuple {
             let own = std::mem::replace(tuple, vec![0; function.scope.len()]);
@@ -318,7 +338,14 @@ impl<'a> Flattener<'a> {
     }
 
     fn fragment(&mut self, job: &Job, function: CostFunction) -> Result<Fragment, Refusal> {
-        self.fragment_with(job, function, if job.keeps_spans { usize::MAX } else { job.policy.long_sum })
+        match self.fragment_with(
+            job,
+            function,
+            if job.keeps_spans { usize::MAX } else { job.policy.long_sum },
+        ) {
+            Err(Refusal::NeedsTerms) => self.fragment_with(job, function, usize::MAX),
+            outcome => outcome,
+        }
     }
 
     fn fragment_with(
@@ -329,16 +356,11 @@ impl<'a> Flattener<'a> {
     ) -> Result<Fragment, Refusal> {
         let located = job.keeps_spans.then(|| cp::tree_with_spans(job.problem, function));
         let (mut formula, checked) = self.checked(function, located, long_sum);
-        let charged =
-            checked.and_then(|(cost, warnings)| formula.charge(cost, &Cause::of(0)).map(|()| warnings));
-        if formula.needs_terms {
-            drop(formula);
-            return self.fragment_with(job, function, usize::MAX);
-        }
-        let warnings = charged?;
-        let Formula { mut flat, positions, elements, .. } = formula;
+        let (cost, warnings) = checked?;
+        formula.charge(cost, &Cause::of(0))?;
+        let Formula { flat, positions, elements, .. } = formula;
 
-        let (_, is_needed) = flat.uses(|_| true);
+        let (_, is_needed) = flat.uses();
         for node in flat.nodes.ids().filter(|id| is_needed[id.index()]).map(|id| &flat.nodes[id]) {
             if node.kind == Kind::AllDifferent && node.operands.len() > MAX_PAIRED {
                 return Err(Refusal::Obstacle(Obstacle {
@@ -347,29 +369,12 @@ impl<'a> Flattener<'a> {
                 }));
             }
         }
-        let stays_whole =
+        let is_table =
             job.is_small(function) || positions.len() == function.scope.len() && is_one_table(job, &flat);
-        let count = flat.items.len();
-        if stays_whole {
-            let is_telling = |item: &Item| match &item.constraint {
-                Constraint::Within { node, .. } => {
-                    let node = &flat.nodes[*node];
-                    matches!(node.kind, Kind::Sum(_))
-                        && node.operands.iter().all(|operand| operand.as_view().is_some())
-                }
-                Constraint::Cost(Quantity::View(view)) => view.values.range().high <= 0.0,
-                _ => false,
-            };
-            flat.items = std::mem::take(&mut flat.items).into_iter().filter(is_telling).collect();
+        if is_table && (function.shared.is_some() || !flat.items.iter().all(|item| is_linear(&flat, item))) {
+            return Err(Refusal::BetterWhole);
         }
-        Ok(Fragment {
-            is_complete: flat.items.len() == count,
-            flat,
-            positions,
-            stays_whole,
-            warnings,
-            elements,
-        })
+        Ok(Fragment { flat, positions, warnings, elements })
     }
 }
 
@@ -389,6 +394,19 @@ fn renumber_variables(arguments: &mut [Argument]) -> Vec<u32> {
         }
     }
     positions
+}
+
+/// Whether an `item` bounds a sum of views, or only takes values from a variable.
+fn is_linear(flat: &Flat, item: &Item) -> bool {
+    match &item.constraint {
+        Constraint::Within { node, .. } => {
+            let node = &flat.nodes[*node];
+            matches!(node.kind, Kind::Sum(_))
+                && node.operands.iter().all(|operand| operand.as_view().is_some())
+        }
+        Constraint::Cost(Quantity::View(view)) => view.values.range().high <= 0.0,
+        _ => false,
+    }
 }
 
 /// Whether a fragment would only be encoded as the table that it has come from.

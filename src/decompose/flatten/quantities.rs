@@ -9,10 +9,10 @@ use foldhash::HashSet;
 
 use super::sums::{Sum, Term};
 use super::{Formula, Refusal};
-use crate::awk::math::{Arithmetic, Binary, Global, Unary};
+use crate::awk::math::{Arithmetic, Binary, Global, Unary, lowest_place};
 use crate::awk::syntax::deeper;
 use crate::decompose::Limit;
-use crate::decompose::flat::{Cause, Curve, Kind, MAX_REACH, Quantity};
+use crate::decompose::flat::{Cause, Constraint, Curve, Kind, MAX_REACH, Quantity};
 use crate::decompose::policy::MAX_DECOMPOSED;
 use crate::engine::dataflow::{Op, ValueId};
 use crate::problem::{CircuitBuilder, View};
@@ -32,11 +32,13 @@ impl Formula<'_, '_> {
                 [false, true] => (1.0, then),
                 [true, _] => (0.0, otherwise),
             };
-            let condition = self.quantity(test)?;
-            self.flat.require(condition, wanted, wanted, cause);
+            for truth in if wanted == 1.0 { self.without_globals(test, cause)? } else { vec![test] } {
+                let condition = self.quantity(truth)?;
+                self.flat.require(condition, wanted, wanted, cause);
+            }
             cost = rest;
         }
-        let quantity = match self.distributed(cost, 0).filter(|_| self.nodes.arity(cost) > 2) {
+        let quantity = match self.distributed(cost, 0)?.filter(|_| self.nodes.arity(cost) > 2) {
             Some(sum) => self.of_sum(sum)?,
             None => None,
         };
@@ -45,13 +47,46 @@ impl Formula<'_, '_> {
         Ok(())
     }
 
+    /// Adds the conditions that `truth` requires and the target takes as they are. Returns the truths that are left.
+    fn without_globals(&mut self, truth: ValueId, cause: &Cause) -> Result<Vec<ValueId>, Refusal> {
+        let (mut pending, mut others, before) = (vec![truth], Vec::new(), self.flat.items.len());
+        let mut seen = HashSet::default();
+        while let Some(id) = pending.pop() {
+            match (self.nodes.op(id), self.nodes.as_global(id)) {
+                _ if !seen.insert(id) => {}
+                (Op::Binary(Binary::And, a, b), _) => pending.extend([b, a]),
+                (_, Some((global, operands))) if self.is_taken(global, &operands) => {
+                    let operands = self.all(&operands)?;
+                    self.flat.push(Constraint::Global(global, operands), cause);
+                }
+                _ => others.push(id),
+            }
+        }
+        Ok(if self.flat.items.len() == before { vec![truth] } else { others })
+    }
+
+    /// An `alldiff` is a node at first, and becomes an item where that node is required.
+    fn is_taken(&self, global: Global, operands: &[ValueId]) -> bool {
+        let ranges = || operands.iter().map(|&operand| self.nodes.range(operand));
+        self.tools.target.takes(global)
+            && ranges().all(|range| range.is_whole_within(MAX_REACH))
+            && match global {
+                Global::AllDifferent => false,
+                Global::Circuit => lowest_place(ranges()).is_some(),
+                Global::NoOverlap | Global::Cumulative => true,
+            }
+    }
+
     /// `node` as an exact sum of whole terms, in which `x * (a + b)` has become `x * a + x * b`, and likewise `x ? a + b : c`,
     /// if `x` has one variable.
-    fn distributed(&mut self, node: ValueId, depth: u32) -> Option<Sum> {
-        let mut sum = self.as_sum(&[(node, 1.0)]).filter(|sum| sum.is_exact() && sum.places == 0)?;
+    fn distributed(&mut self, node: ValueId, depth: u32) -> Result<Option<Sum>, Refusal> {
+        let Some(mut sum) = self.as_sum(&[(node, 1.0)]).filter(|sum| sum.is_exact() && sum.places == 0)
+        else {
+            return Ok(None);
+        };
         let mut terms = Vec::with_capacity(sum.terms.len());
         for term in sum.terms {
-            match self.distribute(term.node, depth) {
+            match self.distribute(term.node, depth)? {
                 Some(parts) => terms.extend(
                     parts
                         .iter()
@@ -61,13 +96,13 @@ impl Formula<'_, '_> {
             }
         }
         sum.terms = terms;
-        Some(sum)
+        Ok(Some(sum))
     }
 
-    fn distribute(&mut self, product: ValueId, depth: u32) -> Option<Vec<Term>> {
+    fn distribute(&mut self, product: ValueId, depth: u32) -> Result<Option<Vec<Term>>, Refusal> {
         if self.nodes.arity(product) <= 2 || depth == MAX_DISTRIBUTED_DEPTH || self.ladder(product).is_some()
         {
-            return None;
+            return Ok(None);
         }
         let is_factor =
             |node| self.nodes.arity(node) <= 1 && self.nodes.range(node).is_whole_within(MAX_REACH);
@@ -77,12 +112,16 @@ impl Formula<'_, '_> {
             Op::Select(test, a, b) if is_factor(test) => {
                 vec![(test, a), (self.nodes.build(|graph| graph.not(test)), b)]
             }
-            _ => return None,
+            _ => return Ok(None),
         };
         let mut parts = Vec::new();
         for (factor, sum) in products {
-            let Sum { terms, constant, .. } = self.distributed(sum, depth + 1)?;
-            self.needs_terms |= terms.iter().any(|term| self.nodes.as_long_sum(term.node).is_some());
+            let Some(Sum { terms, constant, .. }) = self.distributed(sum, depth + 1)? else {
+                return Ok(None);
+            };
+            if terms.iter().any(|term| self.nodes.as_long_sum(term.node).is_some()) {
+                return Err(Refusal::NeedsTerms);
+            }
             parts.push(Term { coefficient: constant, node: factor });
             parts.extend(
                 terms
@@ -90,7 +129,7 @@ impl Formula<'_, '_> {
                     .map(|term| Term { node: self.nodes.binary(Binary::Mul, factor, term.node), ..*term }),
             );
         }
-        Some(parts)
+        Ok(Some(parts))
     }
 
     pub(super) fn quantity(&mut self, id: ValueId) -> Result<Quantity, Refusal> {
@@ -192,7 +231,9 @@ impl Formula<'_, '_> {
             let coefficient = coefficient * unit;
             if let Some(number) = self.nodes.as_long_sum(node) {
                 let terms = &self.long_sums[number].terms;
-                self.needs_terms |= coefficient.fract() != 0.0;
+                if coefficient.fract() != 0.0 {
+                    return Err(Refusal::NeedsTerms);
+                }
                 whole.extend(
                     terms.iter().map(|(own, term)| (own.saturating_mul(coefficient as i64), term.clone())),
                 );
@@ -220,8 +261,7 @@ impl Formula<'_, '_> {
                 if comparison.is_comparison()
                     && let Some(difference) = self.linear(&[(a, 1.0), (b, -1.0)])? =>
             {
-                return Ok(difference
-                    .then(&Curve::build(|builder, value| builder.with_number(comparison, value, 0.0))));
+                return Ok(difference.compared_with_zero(comparison));
             }
             Op::Binary(operation @ (Binary::Max | Binary::Min | Binary::Or | Binary::And), ..) => {
                 return self.extremum(id, operation);
@@ -316,7 +356,9 @@ impl Formula<'_, '_> {
             let sign_matters = sign_matters || self.nodes.sees_sign_of_zero(node);
             for operand in self.nodes.operands(node) {
                 let keeps_sign = sign_matters && self.nodes.facts(operand).may_be_negative_zero;
-                let is_narrow = self.nodes.arity(id) <= 2 && self.nodes.arity(operand) == 2;
+                let is_narrow = self.tools.target.likes_tables
+                    && self.nodes.arity(id) <= 2
+                    && self.nodes.arity(operand) == 2;
                 if keeps_sign && signed.insert(operand)
                     || (self.nodes.range(operand).fallible || is_narrow) && !inside.contains(&operand)
                 {

@@ -30,10 +30,10 @@ struct Valley {
 
 pub(super) fn apply(presolver: &mut Presolver) -> usize {
     let flat = &mut *presolver.flat;
-    let ((uses, _), before) = (flat.uses(|item| !item.cause.is_implied), flat.variables.len());
+    let ((uses, _), before) = (flat.uses(), flat.variables.len());
     let mut by_node: Vec<Vec<Item>> = flat.nodes.ids().map(|_| Vec::new()).collect();
     for item in std::mem::take(&mut flat.items) {
-        match item.constraint.subject().filter(|_| !item.cause.is_implied) {
+        match item.constraint.subject() {
             Some(node) => by_node[node.index()].push(item),
             None => flat.items.push(item),
         }
@@ -128,7 +128,7 @@ impl Presolver<'_, '_> {
     fn bound(&mut self, node: NodeId, curve: &Curve, is_cost: bool, cause: &Cause) -> Option<Quantity> {
         let own = &self.flat.nodes[node];
         let is_worth_it =
-            own.kind == Kind::Maximum || matches!(own.kind, Kind::Sum(_)) && self.job.is_native();
+            own.kind == Kind::Maximum || matches!(own.kind, Kind::Sum(_)) && self.job.target.takes_sums;
         if !is_worth_it || self.job.is_narrow(self.flat, node) {
             return None;
         }
@@ -162,7 +162,7 @@ impl Presolver<'_, '_> {
                 return false;
             }
         }
-        is_comparable(self.flat, node) && (self.job.is_native() || tuples <= MAX_DENSE_TUPLES)
+        is_comparable(self.flat, node) && (self.job.target.takes_sums || tuples <= MAX_DENSE_TUPLES)
     }
 
     /// For a maximum with many values and a cost that rises evenly: a bound in two digits. Returns its cost.
@@ -175,7 +175,7 @@ impl Presolver<'_, '_> {
         let fits = base <= self.job.policy.bound_values
             && self.flat.nodes.range(&cost).high < MAX_COMPARED
             && self.can_compare(node, base);
-        if !is_plain || !fits || !self.job.is_native() || self.job.is_narrow(self.flat, node) {
+        if !is_plain || !fits || !self.job.target.takes_sums || self.job.is_narrow(self.flat, node) {
             return None;
         }
         let [tens, units] = [(); 2].map(|()| self.flat.new_variable(Values::indexes(base)).into());
@@ -201,7 +201,7 @@ fn confine(flat: &mut Flat, node: NodeId, low: View, high: View, cause: &Cause) 
     }
     for operand in flat.nodes[node].operands.clone() {
         // An operand such as `abs(sum)` is itself a pair of bounds.
-        if let Quantity::Curve(inner, curve @ Curve::General(_)) = &operand
+        if let Quantity::Curve(inner, curve @ (Curve::General(_) | Curve::Bound { .. })) = &operand
             && matches!(flat.nodes[*inner].kind, Kind::Sum(_))
             && is_comparable(flat, *inner)
             && let Some(valley) = Valley::of(curve, flat.nodes[*inner].range, false)

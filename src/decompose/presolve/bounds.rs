@@ -36,7 +36,7 @@ struct Propagator<'p> {
 }
 
 pub(super) fn apply(Presolver { flat, job, .. }: &mut Presolver) -> usize {
-    let ((uses, is_needed), (_, is_known)) = (flat.uses(|item| !item.cause.is_implied), flat.uses(|_| true));
+    let (uses, is_needed) = flat.uses();
     if !is_needed.contains(&true) {
         return 0;
     }
@@ -47,7 +47,7 @@ pub(super) fn apply(Presolver { flat, job, .. }: &mut Presolver) -> usize {
     let mut propagator =
         Propagator { bounds: vec![None; flat.nodes.len()], flat, ranges, narrowed_by, has_changed: false };
     propagator.take_items();
-    let known: Vec<_> = propagator.flat.nodes.ids().filter(|id| is_known[id.index()]).collect();
+    let known: Vec<_> = propagator.flat.nodes.ids().filter(|id| is_needed[id.index()]).collect();
     for _ in (0..MAX_ROUNDS).take_while(|_| !job.cancellation.is_cancelled()) {
         propagator.has_changed = false;
         for &id in &known {
@@ -195,7 +195,7 @@ impl Propagator<'_> {
             if let Some(allowed) = own.allowed.as_ref().filter(|_| !sources.is_empty()) {
                 let cost =
                     Quantity::view(variable, allowed.iter().map(|&is| if is { 0.0 } else { -1.0 }).collect());
-                flat.push(Constraint::Cost(cost), &Cause { sources, is_implied: false });
+                flat.push(Constraint::Cost(cost), &Cause { sources });
                 count += 1;
             }
         }

@@ -13,6 +13,7 @@
 use foldhash::HashMap;
 
 use super::Presolver;
+use crate::awk::math::Global;
 use crate::decompose::Job;
 use crate::decompose::flat::{Cause, Constraint, Flat, Item, Kind, NodeId, Quantity};
 use crate::decompose::policy::{MAX_VALUES, MIN_KEYWORD_ARITY};
@@ -40,7 +41,7 @@ pub(super) fn all_different(Presolver { job, flat, .. }: &mut Presolver) -> usiz
     for family in families(flat, |high| high == 1) {
         // One index may be left out, as the one that means "none" is. Its pairs then get no keyword, so `gcc` is better.
         let missing = family.counts.iter().filter(|count| count.is_none()).count();
-        let has_keyword = job.is_native() && missing == 0;
+        let has_keyword = job.target.takes(Global::AllDifferent) && missing == 0;
         if missing > 1
             || !has_keyword
                 && (family.variables.len() > MAX_PAIRED_VARIABLES || family.capacities(job, flat).is_some())
@@ -62,7 +63,10 @@ pub(super) fn all_different(Presolver { job, flat, .. }: &mut Presolver) -> usiz
             };
             Quantity::view(variable, counts.iter().enumerate().map(value).collect())
         };
-        flat.push(Constraint::AllDifferent(variables.iter().enumerate().map(operand).collect()), &cause);
+        flat.push(
+            Constraint::Global(Global::AllDifferent, variables.iter().enumerate().map(operand).collect()),
+            &cause,
+        );
         fired += 1;
     }
     remove(flat, is_replaced);
@@ -70,11 +74,11 @@ pub(super) fn all_different(Presolver { job, flat, .. }: &mut Presolver) -> usiz
 }
 
 pub(super) fn capacities(Presolver { job, flat, .. }: &mut Presolver) -> usize {
-    let families = families(flat, |_| job.is_native());
+    let families = families(flat, |_| job.target.takes_capacities);
     if families.is_empty() {
         return 0;
     }
-    let (uses, _) = flat.uses(|item| !item.cause.is_implied);
+    let (uses, _) = flat.uses();
     let (mut is_replaced, mut fired) = (vec![false; flat.items.len()], 0);
     for family in families {
         let Some(most) = family.capacities(job, flat) else { continue };
@@ -93,7 +97,7 @@ pub(super) fn capacities(Presolver { job, flat, .. }: &mut Presolver) -> usize {
 
 impl Family {
     fn cause(&self, flat: &Flat) -> Cause {
-        let mut cause = Cause { sources: Default::default(), is_implied: false };
+        let mut cause = Cause::default();
         for count in self.counts.iter().flatten() {
             cause.add(&flat.items[count.item].cause);
         }
@@ -110,7 +114,7 @@ impl Family {
         // The keyword's work grows with all the values, and that of knapsacks only with the limited ones.
         let is_worth_it =
             self.variables.len() >= MIN_KEYWORD_ARITY && 2 * self.counts.iter().flatten().count() >= size;
-        if !job.is_native() || !is_alike || !is_worth_it || size > MAX_VALUES {
+        if !job.target.takes_capacities || !is_alike || !is_worth_it || size > MAX_VALUES {
             return None;
         }
         let bounds = || self.counts.iter().map(|count| count.map_or((0, arity), |it| (it.low, it.high)));
@@ -127,9 +131,8 @@ impl Family {
 /// `is_wanted` chooses among the counts, by their upper bound.
 fn families(flat: &Flat, is_wanted: impl Fn(i64) -> bool) -> Vec<Family> {
     let (mut families, mut places) = (Vec::<Family>::new(), HashMap::default());
-    for (item, Item { constraint, cause }) in flat.items.iter().enumerate() {
+    for (item, Item { constraint, .. }) in flat.items.iter().enumerate() {
         if let &Constraint::Within { node, low, high } = constraint
-            && !cause.is_implied
             && is_wanted(high)
             && let Some((variables, index)) = as_count(flat, node)
         {

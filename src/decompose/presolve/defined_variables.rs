@@ -22,16 +22,16 @@ const MAX_ROUNDS: usize = 8;
 /// Each other use of the variable gets a copy of its definition.
 const MAX_COPIES: u32 = 4;
 
-/// How the items and kept functions use a variable.
+/// How the items and whole functions use a variable.
 #[derive(Clone, Default)]
 struct Uses {
     equations: u32,
     /// The bounds and costs in which its definition could stand instead.
     copies: u32,
     is_needed_itself: bool,
-    /// The positions of its unary items, and the numbers of its unary kept functions.
+    /// The positions of its unary items, and the numbers of its unary whole functions.
     items: Vec<usize>,
-    kept: Vec<u32>,
+    functions: Vec<u32>,
 }
 
 struct Definition {
@@ -66,7 +66,7 @@ fn eliminate(presolver: &mut Presolver) -> Option<()> {
         .filter_map(|(item, own)| define(presolver, item, &uses[own.variable as usize], own))
         .collect();
     let by_variable: HashMap<_, _> = definitions.iter().map(|it| (it.own.variable, it)).collect();
-    let (mut dropped, mut dropped_kept) = (HashSet::<usize>::default(), HashSet::<u32>::default());
+    let (mut dropped, mut dropped_functions) = (HashSet::<usize>::default(), HashSet::<u32>::default());
 
     // Each is a quantity, the bounds on it unless it is a cost, and its cause.
     let (flat, mut new) = (&mut *presolver.flat, Vec::new());
@@ -77,10 +77,10 @@ fn eliminate(presolver: &mut Presolver) -> Option<()> {
             flat.items[*item].cause.clone(),
         ));
         for (costs, cause) in costs {
-            new.push((definition.restate(flat, costs)?, None, cause.enforced()));
+            new.push((definition.restate(flat, costs)?, None, cause.clone()));
         }
         dropped.extend(uses[own.variable as usize].items.iter().chain([item]));
-        dropped_kept.extend(&uses[own.variable as usize].kept);
+        dropped_functions.extend(&uses[own.variable as usize].functions);
     }
     for position in 0..flat.items.len() {
         let Item { constraint, cause } = &flat.items[position];
@@ -104,7 +104,7 @@ fn eliminate(presolver: &mut Presolver) -> Option<()> {
 
     let mut positions = 0..;
     flat.items.retain(|_| positions.next().is_some_and(|position| !dropped.contains(&position)));
-    flat.kept.retain(|number| !dropped_kept.contains(number));
+    flat.remove_whole_functions(|number| dropped_functions.contains(&number));
     for (quantity, bounds, cause) in new {
         match bounds {
             Some((low, high)) => flat.require(quantity, low as f64, high as f64, &cause),
@@ -125,7 +125,7 @@ fn widest_term(presolver: &Presolver, item: &Item) -> Option<View> {
     else {
         return None;
     };
-    if low != high || item.cause.is_implied || presolver.job.is_narrow(presolver.flat, node) {
+    if low != high || presolver.job.is_narrow(presolver.flat, node) {
         return None;
     }
     let views =
@@ -136,7 +136,7 @@ fn widest_term(presolver: &Presolver, item: &Item) -> Option<View> {
 }
 
 fn uses(Presolver { job, flat, .. }: &Presolver) -> Vec<Uses> {
-    let (mut uses, (_, is_needed)) = (vec![Uses::default(); flat.variables.len()], flat.uses(|_| true));
+    let (mut uses, (_, is_needed)) = (vec![Uses::default(); flat.variables.len()], flat.uses());
     let variables = |operands: &'_ [Quantity]| -> Vec<usize> {
         operands.iter().filter_map(Quantity::as_view).map(|view| view.variable as usize).collect()
     };
@@ -161,7 +161,7 @@ fn uses(Presolver { job, flat, .. }: &Presolver) -> Vec<Uses> {
                     uses[variable].equations += 1
                 }
                 // With tables, each copy of a sum would be a chain of its own.
-                (Kind::Sum(_), _) if job.is_native() => uses[variable].copies += 1,
+                (Kind::Sum(_), _) if job.target.takes_sums => uses[variable].copies += 1,
                 (Kind::Maximum, Constraint::Cost(_)) => uses[variable].copies += 1,
                 _ => uses[variable].is_needed_itself = true,
             }
@@ -170,9 +170,9 @@ fn uses(Presolver { job, flat, .. }: &Presolver) -> Vec<Uses> {
     for variable in nested.into_iter().flat_map(|node| variables(&flat.nodes[node].operands)) {
         uses[variable].is_needed_itself = true;
     }
-    for &number in &flat.kept {
+    for number in flat.whole_functions() {
         match *job.problem.functions.get(number as usize).scope {
-            [variable] => uses[variable as usize].kept.push(number),
+            [variable] => uses[variable as usize].functions.push(number),
             ref scope => scope.iter().for_each(|&variable| uses[variable as usize].is_needed_itself = true),
         }
     }
@@ -185,7 +185,7 @@ fn define(presolver: &mut Presolver, item: usize, uses: &Uses, own: View) -> Opt
         return None;
     }
     let mut costs = Vec::new();
-    for &number in &uses.kept {
+    for &number in &uses.functions {
         let (_, table) = presolver.costs(number)?;
         // A formula that does not depend on its variable has one tuple.
         let cost = |index: usize| table[index % table.len()];

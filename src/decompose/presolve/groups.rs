@@ -51,12 +51,12 @@ pub(super) fn apply(presolver: &mut Presolver) -> usize {
         }
         mirrors.push(Item {
             constraint: Constraint::Mirrors { group: own.variable, members },
-            cause: cause.enforced(),
+            cause: cause.clone(),
         });
         count += 1;
     }
     if count > 0 {
-        take_in_kept(presolver, &images);
+        take_in_whole(presolver, &images);
         let (flat, mut restated) = (&mut *presolver.flat, HashMap::default());
         let (nodes, items) = (std::mem::take(&mut flat.nodes), std::mem::take(&mut flat.items));
         let mut substitution = Substitution::new(&nodes, |view, among| {
@@ -90,7 +90,7 @@ fn add_up_unary_costs(flat: &mut Flat, first: usize) {
     flat.items.retain(|Item { constraint, cause }| {
         let Constraint::Cost(Quantity::View(View { variable, values })) = constraint else { return true };
         reach += values.range().magnitude();
-        if (*variable as usize) < first || cause.is_implied || reach >= MAX_REACH {
+        if (*variable as usize) < first || reach >= MAX_REACH {
             return true;
         }
         let new = || (vec![0; values.len()], cause.clone());
@@ -144,25 +144,22 @@ impl Images {
     }
 }
 
-/// Turns the kept formulas on members into items, so that they are restated too.
-fn take_in_kept(presolver: &mut Presolver, images: &Images) {
+/// Turns the small formulas on members into nodes, so that they are restated too.
+fn take_in_whole(presolver: &mut Presolver, images: &Images) {
     let (job, mut taken) = (presolver.job, HashSet::default());
-    for number in std::mem::take(&mut presolver.flat.kept) {
+    for number in Vec::from_iter(presolver.flat.whole_functions()) {
         let function = job.problem.functions.get(number as usize);
-        let is_wanted =
-            job.is_small(function) && function.scope.iter().any(|variable| images.0.contains_key(variable));
-        let (whole, flat) = (if is_wanted { presolver.circuit(number) } else { None }, &mut *presolver.flat);
-        match whole {
-            Some(_) if flat.fully_known.binary_search(&number).is_ok() => _ = taken.insert(number),
-            Some(Wired { circuit, inputs }) if images.stay_small(inputs.iter()) => {
-                let cost =
-                    flat.nodes.add(Kind::Opaque(circuit), inputs.into_iter().map(Quantity::View).collect());
-                flat.charge(cost, &Cause::of(number as usize));
-            }
-            _ => flat.kept.push(number),
+        if job.is_small(function)
+            && function.scope.iter().any(|variable| images.0.contains_key(variable))
+            && let Some(Wired { circuit, inputs }) = presolver.circuit(number)
+            && images.stay_small(inputs.iter())
+        {
+            let flat = &mut *presolver.flat;
+            let cost =
+                flat.nodes.add(Kind::Opaque(circuit), inputs.into_iter().map(Quantity::View).collect());
+            flat.charge(cost, &Cause::of(number as usize));
+            taken.insert(number);
         }
     }
-    for item in &mut presolver.flat.items {
-        item.cause.is_implied &= !item.cause.sources.iter().any(|source| taken.contains(source));
-    }
+    presolver.flat.remove_whole_functions(|number| taken.contains(&number));
 }

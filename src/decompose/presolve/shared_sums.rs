@@ -30,7 +30,7 @@ pub(super) fn apply(Presolver { flat, .. }: &mut Presolver) -> usize {
     for item in &mut items {
         // The other rules take for granted that some value lies within the bounds.
         if matches!(item.constraint, Constraint::Within { low, high, .. } if low > high) {
-            *item = Item { constraint: Constraint::impossible(), cause: item.cause.enforced() };
+            *item = Item { constraint: Constraint::impossible(), cause: item.cause.clone() };
         }
     }
     flat.items = items;

@@ -39,7 +39,7 @@ pub(super) fn apply(Presolver { job, flat, .. }: &mut Presolver) -> usize {
     let (families, mut count) = (families(flat), 0);
     let facts = if families.is_empty() { Vec::new() } else { facts(flat, &families) };
     for members in families {
-        let mut cause = Cause { sources: Default::default(), is_implied: false };
+        let mut cause = Cause::default();
         let (mut low, mut high, mut all_terms) = (0.0, 0.0, Terms::new());
         for &Member { node, sign } in &members {
             let Facts { low: least, high: most, cause: own, .. } = &facts[node.index()];
@@ -62,7 +62,7 @@ pub(super) fn apply(Presolver { job, flat, .. }: &mut Presolver) -> usize {
         let range = flat.nodes.range(&total);
         let tuples = (range.high - range.low + 1.0).max(high - low).powi(3) * members.len() as f64;
         let is_worth_it = members.iter().all(|member| facts[member.node.index()].is_held)
-            && (job.is_native() || tuples < MAX_DENSE_TUPLES as f64);
+            && (job.target.takes_sums || tuples < MAX_DENSE_TUPLES as f64);
         let of_nodes = members.iter().map(|member| (member.sign, Quantity::of_node(member.node))).collect();
         if let Some(sum) = flat.nodes.checked_sum(of_nodes).filter(|_| is_worth_it) {
             flat.require(sum, range.low, range.high, &cause);
@@ -74,7 +74,7 @@ pub(super) fn apply(Presolver { job, flat, .. }: &mut Presolver) -> usize {
 
 /// The sums that have the same items with the same weights. An item is a test for one value of a variable.
 fn families(flat: &Flat) -> Vec<Vec<Member>> {
-    let (_, is_needed) = flat.uses(|item| !item.cause.is_implied);
+    let (_, is_needed) = flat.uses();
     let (mut families, mut places) = (Vec::<Vec<Member>>::new(), HashMap::default());
     // A bin may have several sums, such as its load, and its load less a bound. The longest of each bin are one family.
     let (mut nodes, mut seen): (Vec<_>, _) =
@@ -133,7 +133,7 @@ fn facts(flat: &Flat, families: &[Vec<Member>]) -> Vec<Facts> {
             own.is_held |= is_member[node.index()] && is_fine(curve, flat, *node);
         }
     };
-    for Item { constraint, cause } in flat.items.iter().filter(|item| !item.cause.is_implied) {
+    for Item { constraint, cause } in flat.items.iter() {
         read(&mut facts, constraint.quantities(), cause);
         if let &Constraint::Within { node, low, high } = constraint {
             let own = &mut facts[node.index()];

@@ -77,7 +77,8 @@ pub(super) fn apply(Presolver { flat, switches, job, .. }: &mut Presolver) -> us
     }
     for item in std::mem::take(&mut flat.items) {
         // With tables, a last term on the switch would only lengthen the chain.
-        let is_tied = job.is_native() && tie(flat, &item, &by_variable).is_some();
+        let is_wide = item.constraint.subject().is_some_and(|node| !job.is_narrow(flat, node));
+        let is_tied = job.target.takes_sums && is_wide && tie(flat, &item, &by_variable).is_some();
         count += usize::from(is_tied);
         if let Constraint::FirstUse { variables, indexes } = &item.constraint {
             let mut variables = variables.clone();
@@ -113,8 +114,7 @@ fn tie(
     let &Constraint::Within { node: id, low, high } = constraint else { return None };
     let node = &flat.nodes[id];
     let (Kind::Sum(coefficients), least) = (&node.kind, node.range.low as i64) else { return None };
-    let candidates =
-        switches.get(&node.operands[0].as_view()?.variable).filter(|_| low <= least && !cause.is_implied)?;
+    let candidates = switches.get(&node.operands[0].as_view()?.variable).filter(|_| low <= least)?;
     let used =
         |(&coefficient, operand): (&i64, &Quantity)| Some(above_least(coefficient, operand.as_view()?));
     let used: Vec<_> = coefficients.iter().zip(&node.operands).map(used).collect::<Option<_>>()?;

@@ -8,6 +8,8 @@ mod circuit;
 mod cumulative;
 mod no_overlap;
 
+pub(crate) use circuit::lowest_place;
+
 use super::{Arithmetic, Binary, Unary};
 
 /// The parts of the tuples among its arguments come one after another.

@@ -6,7 +6,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::family::{Family, Swap};
-use crate::awk::math::MAX_EXACT;
+use crate::awk::math::{Global, MAX_EXACT};
 use crate::decompose::flat::{
     Constraint, Curve, Flat, Item, Kind, NodeId, Quantity, Scope, Substitution, scope_of,
 };
@@ -66,7 +66,7 @@ impl Model {
             tuples <= MAX_SURVEYED
                 && room.checked_sub(tuples + OPERAND_WORK).map(|left| room = left).is_some()
         };
-        for number in presolver.flat.kept.clone() {
+        for number in Vec::from_iter(presolver.flat.whole_functions()) {
             let scope = presolver.job.problem.functions.get(number as usize).scope;
             match fits(presolver.flat, scope).then(|| presolver.costs(number)).flatten() {
                 Some((scope, costs)) => model.add_table(scope, &costs, number),
@@ -74,10 +74,10 @@ impl Model {
             }
         }
         let Presolver { flat, flattener, job, .. } = presolver;
-        for (position, item) in flat.items.iter().enumerate().filter(|(_, item)| !item.cause.is_implied) {
+        for (position, item) in flat.items.iter().enumerate() {
             let cost = match &item.constraint {
                 _ if job.cancellation.is_cancelled() => return None,
-                Constraint::Mirrors { .. } => continue,
+                Constraint::Mirrors { .. } | Constraint::Whole(_) => continue,
                 Constraint::Cost(cost) => Some(cost.clone()),
                 &Constraint::Within { node, low, high } => {
                     Some(Quantity::Curve(node, Curve::hard_within(low as f64, high as f64)))
@@ -196,7 +196,7 @@ impl Model {
             .flat_map(|it| self.wide[it].nodes.iter().copied())
     }
 
-    /// Whether it is proved that `swap` changes nothing that renaming in the order of first use could make worse.
+    /// Whether `swap` is a symmetry, apart from costs that favour low indexes.
     pub fn is_unchanged(&mut self, flat: &Flat, swap: &Swap) -> bool {
         let mut budget = self.budget;
         let mut spend = |work: u64| budget.checked_sub(work).map(|left| budget = left).is_some();
@@ -297,7 +297,7 @@ fn have_images(flat: &Flat, items: &[&Item], swap: &Swap) -> bool {
 
 /// An `alldiff` of views only asks which values are equal. This numbers them as they come, so that nothing else shows.
 fn relabelled(constraint: Constraint) -> Constraint {
-    let Constraint::AllDifferent(operands) = &constraint else { return constraint };
+    let Constraint::Global(Global::AllDifferent, operands) = &constraint else { return constraint };
     let Some(mut views) = operands.iter().map(Quantity::as_view).collect::<Option<Vec<_>>>() else {
         return constraint;
     };
@@ -307,7 +307,8 @@ fn relabelled(constraint: Constraint) -> Constraint {
         let next = labels.len() as f64;
         *labels.entry(value.to_bits()).or_insert(next)
     };
-    Constraint::AllDifferent(
+    Constraint::Global(
+        Global::AllDifferent,
         views.iter().map(|view| Quantity::view(view.variable, view.values.map(&mut label))).collect(),
     )
 }

@@ -8,7 +8,7 @@ use foldhash::HashSet;
 
 use super::encoder::Encoder;
 use super::pieces::Body;
-use crate::awk::math::{Arithmetic, Binary};
+use crate::awk::math::{Arithmetic, Binary, Global};
 use crate::decompose::Limit;
 use crate::decompose::flat::{Curve, MAX_REACH, Quantity, ranks};
 use crate::decompose::policy::{MAX_PAIRED, MAX_VALUES, MIN_KEYWORD_ARITY};
@@ -24,7 +24,8 @@ impl Encoder<'_, '_> {
         domain: impl Fn(u32) -> Option<&'d Values>,
         is_weighed: impl Fn(u32) -> bool,
     ) -> Result<(), Limit> {
-        let covered = if self.job.is_native() { self.keyword(&mut operands, domain) } else { 0 };
+        let covered =
+            if self.job.target.takes(Global::AllDifferent) { self.keyword(&mut operands, domain) } else { 0 };
         let views = || operands[..covered].iter().filter_map(Quantity::as_view);
         // With a knapsack, the keyword and its pairs together, toulbar2 1.4 can stall for a time that grows with the costs.
         let redundant = match views().next() {

@@ -1,4 +1,4 @@
-//! The last pass: merges the pieces and kept formulas that are on the same variables, and makes a problem of them.
+//! Merges the pieces and whole formulas that are on the same variables, and makes a problem of them.
 
 use std::hash::BuildHasher;
 
@@ -22,7 +22,7 @@ use crate::problem::{
 #[derive(Clone, Copy)]
 enum Part {
     /// The problem's function with this number, as it is.
-    Kept(u32),
+    Whole(u32),
     /// The piece with this number.
     Piece(u32),
 }
@@ -39,7 +39,7 @@ struct Assembler<'p, 'a> {
 }
 
 pub(in crate::decompose) fn assemble(job: &Job, flat: Flat, Encoded { sizes, pieces }: Encoded) -> Problem {
-    let (problem, Flat { kept, .. }) = (job.problem, flat);
+    let (problem, whole) = (job.problem, Vec::from_iter({ flat }.whole_functions()));
     let (mut variables, mut name) = (problem.variables.clone(), String::new());
     for (number, &size) in (1..).zip(&sizes[variables.indexed().len()..]) {
         // No name in a model has an `@`.
@@ -52,7 +52,7 @@ pub(in crate::decompose) fn assemble(job: &Job, flat: Flat, Encoded { sizes, pie
     let mut assembler = Assembler { job, pieces: &pieces, variables, functions, arguments, copies, circuits };
 
     let mut parts: Vec<_> =
-        kept.into_iter().map(Part::Kept).chain((0..pieces.len() as u32).map(Part::Piece)).collect();
+        whole.into_iter().map(Part::Whole).chain((0..pieces.len() as u32).map(Part::Piece)).collect();
     parts.sort_by_key(|&part| assembler.first_source(part));
     let mut alike = assembler.alike(&parts);
     assembler.find_circuits(
@@ -98,7 +98,7 @@ pub(in crate::decompose) fn assemble(job: &Job, flat: Flat, Encoded { sizes, pie
 impl Assembler<'_, '_> {
     fn first_source(&self, part: Part) -> u32 {
         match part {
-            Part::Kept(number) => number,
+            Part::Whole(number) => number,
             Part::Piece(number) => self.pieces[number as usize].sources[0],
         }
     }
@@ -107,7 +107,7 @@ impl Assembler<'_, '_> {
     fn mergeable_scope(&self, part: Part) -> Option<Scope> {
         let functions = &self.job.problem.functions;
         let mut scope = match part {
-            Part::Kept(number) => {
+            Part::Whole(number) => {
                 let function = functions.get(number as usize);
                 let is_formula = matches!(functions.definition(function.definition), Definition::Formula(_));
                 (is_formula && function.shared.is_none()).then(|| Scope::from_slice(function.scope))?
@@ -130,7 +130,7 @@ impl Assembler<'_, '_> {
         let bit = |part: &Part| {
             let mix = |sum: u64, variable: &u32| sum.wrapping_add(FixedState::default().hash_one(variable));
             let hash = match *part {
-                Part::Kept(number) => {
+                Part::Whole(number) => {
                     self.job.problem.functions.get(number as usize).scope.iter().fold(0, mix)
                 }
                 Part::Piece(number) => Some(&self.pieces[number as usize].body)
@@ -172,13 +172,13 @@ impl Assembler<'_, '_> {
         alike
     }
 
-    /// Turns the kept formulas among `parts` into circuits. One that has an error or a warning to show gets none.
+    /// Turns the whole formulas among `parts` into circuits. One that has an error or a warning to show gets none.
     fn find_circuits(&mut self, parts: impl Iterator<Item = Part>) {
         let all = &self.job.problem.functions;
-        let kept = parts.filter_map(|part| {
-            if let Part::Kept(number) = part { Some(all.get(number as usize)) } else { None }
+        let whole = parts.filter_map(|part| {
+            if let Part::Whole(number) = part { Some(all.get(number as usize)) } else { None }
         });
-        let mut functions: Vec<_> = kept.collect();
+        let mut functions: Vec<_> = whole.collect();
         functions.sort_unstable_by_key(|function| function.definition);
         functions.dedup_by_key(|function| function.definition);
         let mut flatteners: Vec<_> = (0..self.job.threads).map(|_| Flattener::new(self.job)).collect();
@@ -192,7 +192,7 @@ impl Assembler<'_, '_> {
     /// The circuit of a part that may be merged, and the variables that its inputs stand for.
     fn circuit(&self, part: Part) -> Option<(&Wired, Option<&[u32]>)> {
         match part {
-            Part::Kept(number) => {
+            Part::Whole(number) => {
                 let function = self.job.problem.functions.get(number as usize);
                 Some((self.circuits.get(&function.definition)?, Some(function.scope)))
             }
@@ -203,7 +203,7 @@ impl Assembler<'_, '_> {
         }
     }
 
-    /// Those of the parts at the positions of `group` that can be merged: they have circuits, and their sum is exact.
+    /// The positions in `group` of the parts that can be merged: they have circuits, and their sum is exact.
     fn mergeable(&self, parts: &[Part], mut group: Vec<u32>) -> Vec<u32> {
         let (mut total, mut scratch) = (0.0, Vec::new());
         group.retain(|&at| {
@@ -240,7 +240,7 @@ impl Assembler<'_, '_> {
         });
         for &part in parts {
             match part {
-                Part::Kept(number) => sources.push(number),
+                Part::Whole(number) => sources.push(number),
                 Part::Piece(number) => sources.extend_from_slice(&self.pieces[number as usize].sources),
             }
         }
@@ -252,7 +252,7 @@ impl Assembler<'_, '_> {
     fn add(&mut self, part: Part) {
         let all = &self.job.problem.functions;
         match part {
-            Part::Kept(number) => {
+            Part::Whole(number) => {
                 let function = all.get(number as usize);
                 let copy = self.copies[function.definition.index()]
                     .get_or_insert_with(|| self.functions.copy(all.definition(function.definition)));

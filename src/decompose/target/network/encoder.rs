@@ -38,7 +38,7 @@ impl Encoder<'_, '_> {
             .unwrap_or_else(|| self.output.sizes[variable as usize - self.sizes.len()])
     }
 
-    /// It stops at the largest `u64`.
+    /// The number of tuples in the scope, saturating.
     pub fn tuples(&self, scope: &[u32]) -> u64 {
         scope.iter().fold(1, |tuples, &variable| tuples.saturating_mul(self.size(variable) as u64))
     }
@@ -208,7 +208,7 @@ impl Encoder<'_, '_> {
             reach += factor.abs() as f64 * values.range().magnitude();
             values.len() <= MAX_VALUES && values.range().whole && reach <= MAX_TOTAL_WEIGHT
         };
-        self.job.is_native() && terms.into_iter().all(fits)
+        self.job.target.takes_sums && terms.into_iter().all(fits)
     }
 
     /// Requires that `terms`, each a view times a factor, add up to at least `capacity`. No two have the same variable.

@@ -84,7 +84,7 @@ impl Estimates {
         let (product, largest) = (sizes().product::<f64>(), sizes().fold(1.0, f64::max));
         let values = product.min(span(node.range) + 1.0);
         let (paid, defined) = match &node.kind {
-            Kind::Sum(_) if job.is_native() && operands.len() > 2 => {
+            Kind::Sum(_) if job.target.takes_sums && operands.len() > 2 => {
                 (sizes().sum(), sizes().sum::<f64>() + values)
             }
             Kind::Sum(_) | Kind::Fold(_) if operands.len() > 2 => {

@@ -1,4 +1,4 @@
-//! The third pass: from the flat form to tables and keywords.
+//! From the flat form to a network of tables and keywords, for wcsp, cfn and wcnf.
 //!
 //! From the items down, each node learns its [`demand`]: all that is paid for it and read of it. Then, from the variables up,
 //! each is encoded once for all those uses, in the way that its kind and the [`estimate`]s choose. Nodes of one height do not
@@ -33,13 +33,13 @@ use estimate::Estimates;
 use foldhash::HashSet;
 pub(in crate::decompose) use pieces::{Body, Piece};
 
-use crate::awk::math::Binary;
+use crate::awk::math::{Binary, Global};
 use crate::base::parallel::map_many;
 use crate::base::source::Span;
 use crate::decompose::flat::{Constraint, Evaluator, Flat, Item, Kind, NodeId, Quantity, Sources};
-use crate::decompose::{Job, Limit, Obstacle, Record};
-use crate::problem::View;
+use crate::decompose::{Job, Limit, Obstacle, Record, dump};
 use crate::problem::keyword::Keyword;
+use crate::problem::{Problem, View};
 
 /// So many nodes or items make a thread's turn. Most take microseconds.
 const RUN: usize = 8;
@@ -48,6 +48,25 @@ pub(in crate::decompose) struct Encoded {
     /// The size of every variable: the flat form's, and then the new ones.
     pub sizes: Vec<usize>,
     pub pieces: Vec<Piece>,
+}
+
+impl Encoded {
+    /// The auxiliaries and the pieces, for `--dump-flat`.
+    pub fn listing(&self, problem: &Problem) -> String {
+        let mut listing = String::new();
+        for (variable, size) in self.sizes.iter().enumerate().skip(problem.variables.indexed().len()) {
+            listing += &format!("  {} in 0..{}\n", dump::name(problem, variable as u32), size - 1);
+        }
+        for Piece { body, sources, .. } in &self.pieces {
+            let kind = if let Body::Keyword(_, keyword) = body { keyword.name() } else { "table" };
+            listing += &format!(
+                "  {}: {kind} {}\n",
+                dump::place(problem, sources),
+                dump::scope(problem, &body.scope())
+            );
+        }
+        listing
+    }
 }
 
 /// How a node that something needs is encoded.
@@ -110,7 +129,9 @@ pub(in crate::decompose) fn encode(job: &Job, flat: &Flat, record: &mut Record) 
             scope.iter().for_each(|&variable| is_weighed[variable as usize] = true);
         }
     }
-    let is_own = |item: &&Item| !item.cause.is_implied && item.constraint.subject().is_none();
+    let is_own = |item: &&Item| {
+        item.constraint.subject().is_none() && !matches!(item.constraint, Constraint::Whole(_))
+    };
     let (items, first): (Vec<_>, _) =
         (flat.items.iter().filter(is_own).collect(), pass.encoded.sizes.len() as u32);
     let results = map_many(&items, RUN, &mut evaluators, |evaluator, item| {
@@ -143,10 +164,8 @@ fn users(flat: &Flat, mut nodes: HashSet<NodeId>) -> Vec<u32> {
             nodes.insert(id);
         }
     }
-    let is_user = |Item { constraint, cause }: &&Item| {
-        !cause.is_implied
-            && (constraint.subject().is_some_and(|it| nodes.contains(&it))
-                || needs(&nodes, constraint.quantities()))
+    let is_user = |Item { constraint, .. }: &&Item| {
+        constraint.subject().is_some_and(|it| nodes.contains(&it)) || needs(&nodes, constraint.quantities())
     };
     flat.items.iter().filter(is_user).flat_map(|item| item.cause.sources.clone()).collect()
 }
@@ -166,7 +185,7 @@ fn plan(job: &Job, flat: &Flat) -> Vec<Vec<(NodeId, Plan)>> {
             }
         }
     };
-    for Item { constraint, cause } in flat.items.iter().filter(|item| !item.cause.is_implied) {
+    for Item { constraint, cause } in flat.items.iter() {
         let Some(node) = constraint.subject() else {
             read(&mut demands, constraint.quantities(), cause.sources[0]);
             continue;
@@ -306,7 +325,7 @@ impl<'a> Pass<'_, 'a> {
                 encoder.pay(cost);
                 Ok(())
             }
-            Constraint::AllDifferent(operands) => {
+            Constraint::Global(Global::AllDifferent, operands) => {
                 // The keyword needs the views as they are, to see that they are alike.
                 let operand = |it: &Quantity| if it.node().is_some() { self.resolve(it) } else { it.clone() };
                 let domain = |variable: u32| Some(&self.flat.variables.get(variable as usize)?.domain);
@@ -321,7 +340,10 @@ impl<'a> Pass<'_, 'a> {
             }
             Constraint::Mirrors { group, members } => encoder.mirrors(*group, members),
             Constraint::FirstUse { variables, indexes } => encoder.first_use(variables, indexes.clone()),
-            Constraint::Within { .. } => unreachable!("this is part of a demand"),
+            Constraint::Global(..) => unreachable!("a network takes no other condition"),
+            Constraint::Within { .. } | Constraint::Whole(_) => {
+                unreachable!("this needs no encoding of its own")
+            }
         }
     }
 }

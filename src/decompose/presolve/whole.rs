@@ -1,4 +1,4 @@
-//! Lets a rule see what a kept function costs.
+//! Lets a rule see what a whole function costs.
 
 use super::Presolver;
 use crate::awk::math::Cost;
