@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
+use super::model::Output;
 use super::{Function, Model, Statistics, Variable};
 use crate::base::diagnostic::{Diagnostics, Report};
 use crate::base::{Decomposition, Error, Format};
-use crate::decompose::{self, Record, Trial};
+use crate::decompose::{self, Record, Target, Trial, linear};
 use crate::output;
 use crate::problem::CostFunction;
 use crate::tabulate::{self, Network, Sharing};
@@ -19,6 +20,9 @@ const MAX_NOTES: usize = 3;
 pub struct Conversion<'a> {
     pub(super) model: &'a Model,
     pub(super) network: Network,
+    /// The whole model, for `cpsat` and `lp`. The network then has only the tables that went into it.
+    pub(crate) program: Option<linear::Program>,
+    target: Option<Target>,
     sharing: Sharing,
     pub(super) decompose_time: Duration,
     pub(super) record: Record,
@@ -29,10 +33,11 @@ pub struct Conversion<'a> {
 }
 
 impl<'a> Conversion<'a> {
-    pub(super) fn new(model: &'a Model) -> Result<Self, Error> {
+    pub(super) fn new(model: &'a Model, format: Format) -> Result<Self, Error> {
         let Model { options, tuning, .. } = model;
         let (started, mut report, text) = (Instant::now(), model.report.clone(), &model.problem.text);
-        let (problem, record) = model.output_problem(&mut report, false);
+        let target = Target::of(format, options);
+        let Output { problem, program, record } = model.output(target, &mut report, false);
         options.cancellation.check()?;
         let (decompose_time, started) = (started.elapsed(), Instant::now());
         let tables = tabulate::tabulate(&problem, options, tuning, &mut report);
@@ -40,15 +45,23 @@ impl<'a> Conversion<'a> {
         if report.has_errors() {
             return Err(report.into_error(text));
         }
-        let network = Network::new(problem.clone(), tables).map_err(|finding| finding.into_error(text))?;
-        let sharing =
-            Sharing::find(&network, options.share, tuning).map_err(|finding| finding.into_error(text))?;
-        tabulate::warn(&network, tuning, &mut report);
-        output::check(&problem, options.format, &mut report);
+        let mut network =
+            Network::new(problem.clone(), tables).map_err(|finding| finding.into_error(text))?;
+        let shares = options.share && matches!(format, Format::Wcsp | Format::Cfn);
+        let sharing = Sharing::find(&network, shares, tuning).map_err(|finding| finding.into_error(text))?;
+        tabulate::warn(&network, matches!(format, Format::Wcsp | Format::Cfn), tuning, &mut report);
+        output::check(&network, format, &mut report);
+        let program = program.map(|program| tabulate::complete(program, &network, tuning)).transpose();
+        let program = program.map_err(|finding| finding.into_error(text))?;
+        if let Some(program) = &program {
+            network.ub = problem.ub.unwrap_or(program.cost.high as u64 + 1);
+        }
         let warnings = report.finish(text, options.strict).map_err(Error::Invalid)?;
         Ok(Self {
             model,
             network,
+            program,
+            target,
             sharing,
             decompose_time,
             record,
@@ -78,8 +91,7 @@ impl<'a> Conversion<'a> {
         let Network { problem, tables, .. } = &self.network;
         let rows = |function: CostFunction| tables.get(function.definition).map_or(0, |table| table.rows);
         let large = problem.functions.iter().enumerate().filter(|&(_, function)| rows(function) > NOTED_ROWS);
-        let is_wanted = self.model.options.decomposition().is_none()
-            && tables.distinct().any(|table| table.rows > NOTED_ROWS);
+        let is_wanted = self.target.is_none() && tables.distinct().any(|table| table.rows > NOTED_ROWS);
         let mut notes = Vec::new();
         for (number, function) in large.take(if is_wanted { MAX_NOTES } else { 0 }) {
             if let Trial::Splits { tuples } = decompose::trial(problem, number, Decomposition::Tables)
@@ -126,7 +138,7 @@ impl<'a> Conversion<'a> {
         variables.indexed().iter().map(|&id| Variable::new(variables, id))
     }
 
-    /// The functions of the output, in order.
+    /// The functions of the output, in order. For `cpsat` and `lp`, they are only those that have been tabulated whole.
     ///
     /// ```
     /// # use cp2wcsp::{Model, Options, Source};
@@ -156,7 +168,8 @@ impl<'a> Conversion<'a> {
         self.write_as(self.model.options.format, writer)
     }
 
-    /// Like [`Self::write`], in any format. One conversion can be written many times.
+    /// Like [`Self::write`], in any format. One conversion can be written many times. wcsp and cfn share their tables,
+    /// and for any other format the model is converted again.
     ///
     /// ```
     /// # use cp2wcsp::{Format, Model, Options, Source};
@@ -176,10 +189,19 @@ impl<'a> Conversion<'a> {
     pub fn write_as(&mut self, format: Format, mut writer: impl Write) -> Result<(), Error> {
         let (Model { options, tuning, .. }, problem, started) =
             (self.model, &self.network.problem, Instant::now());
+        if Target::of(format, options) != self.target {
+            let mut other = Self::new(self.model, format)?;
+            other.write_as(format, &mut writer as &mut dyn Write)?;
+            (self.written, self.write_time) = (other.written, started.elapsed());
+            return Ok(());
+        }
         let mut report = Report::default();
-        output::check(problem, format, &mut report);
+        output::check(&self.network, format, &mut report);
         report.finish(&problem.text, false).map_err(Error::Invalid)?;
-        self.written = output::write(&self.network, &self.sharing, format, options, tuning, &mut writer)?;
+        self.written = match &self.program {
+            Some(program) => output::write_program(problem, program, format, options, &mut writer)?,
+            None => output::write(&self.network, &self.sharing, format, options, tuning, &mut writer)?,
+        };
         self.write_time = started.elapsed();
         Ok(())
     }

@@ -11,7 +11,7 @@ use crate::base::tuning::Tuning;
 use crate::base::{Decimal, Decomposition, Error, Options};
 use crate::costs::{self, objective};
 use crate::cp;
-use crate::decompose::{Decomposed, Job, Policy, Record, Recovery};
+use crate::decompose::{Decomposed, Job, Policy, Record, Recovery, Target, linear};
 use crate::problem::Problem;
 use crate::review;
 use crate::solution::{self, Explanation, Solution};
@@ -29,6 +29,13 @@ pub struct Model {
     pub(super) recovery: OnceLock<Recovery>,
     pub(super) read_time: Duration,
     pub(super) parse_time: Duration,
+}
+
+/// See [`Decomposed`].
+pub(super) struct Output {
+    pub problem: Arc<Problem>,
+    pub program: Option<linear::Builder>,
+    pub record: Record,
 }
 
 impl Model {
@@ -121,23 +128,28 @@ impl Model {
         self.report.notes(&self.problem.text)
     }
 
-    /// The problem that is written, which is the model's own unless it is decomposed, and the record of that. The errors of
-    /// the formulas that are split go to `report`.
-    pub(super) fn output_problem(&self, report: &mut Report, dumps: bool) -> (Arc<Problem>, Record) {
-        if let Some(finding) = &self.problem.outline.too_many_values {
+    /// What is written for `target`, which without one is the model's own problem. The errors of the formulas that are split
+    /// go to `report`.
+    pub(super) fn output(&self, target: Option<Target>, report: &mut Report, dumps: bool) -> Output {
+        let (own, record) = (self.problem.clone(), Record::default());
+        if let Some(finding) = &own.outline.too_many_values
+            && target.is_none_or(|target| target.likes_tables)
+        {
             report.error(finding.clone());
-            let nothing = self.problem.with(self.problem.variables.clone(), Default::default());
-            return (Arc::new(nothing), Record::default());
+            return Output { problem: Arc::new(own.with_only(0..0)), program: None, record };
         }
-        let Some(job) = Job::new(&self.problem, &self.options, self.policy) else {
-            return (self.problem.clone(), Record::default());
-        };
-        let Decomposed { problem, mut record } = job.run(dumps);
+        let Some(target) = target else { return Output { problem: own, program: None, record } };
+        let Decomposed { problem, program, mut record } =
+            Job::new(&own, target, &self.options, self.policy).run(dumps);
         report.absorb(std::mem::take(&mut record.report));
-        if !self.options.cancellation.is_cancelled() {
+        if !self.options.cancellation.is_cancelled() && Some(target) == self.target() {
             _ = self.recovery.set(std::mem::take(&mut record.recovery));
         }
-        (Arc::new(problem), record)
+        Output { problem: Arc::new(problem), program, record }
+    }
+
+    pub(super) fn target(&self) -> Option<Target> {
+        Target::of(self.options.format, &self.options)
     }
 
     /// How to compute the variables that the output leaves free, if it may keep only the optimum.
@@ -151,7 +163,7 @@ impl Model {
     /// The problem that is written, for when nothing is to be tabulated.
     fn checked_output_problem(&self, dumps: bool) -> Result<(Arc<Problem>, Record), Error> {
         let mut report = self.report.clone();
-        let (problem, record) = self.output_problem(&mut report, dumps);
+        let Output { problem, record, .. } = self.output(self.target(), &mut report, dumps);
         self.options.cancellation.check()?;
         if report.has_errors() { Err(report.into_error(&problem.text)) } else { Ok((problem, record)) }
     }
@@ -233,7 +245,7 @@ impl Model {
     /// [`Error::Invalid`] if a constraint has a mistake or exceeds a limit, or the format cannot express it.
     /// [`Error::Cancelled`].
     pub fn tabulate(&self) -> Result<Conversion<'_>, Error> {
-        Conversion::new(self)
+        Conversion::new(self, self.options.format)
     }
 
     /// [`Self::tabulate`] and [`Conversion::write`] in one, for when the warnings do not matter.

@@ -104,6 +104,10 @@ impl Statistics {
         let (model, network) = (conversion.model, &conversion.network);
         let (problem, effort) = (&model.problem, network.tables.effort);
         let variables = &problem.variables;
+        let (variables_written, functions_written) = match &conversion.program {
+            Some(program) => (program.variables.len(), program.constraints.len()),
+            None => (network.problem.variables.indexed().len(), network.problem.functions.len()),
+        };
         let mut functions = FunctionCounts::default();
         for function in problem.functions.iter() {
             *functions.of_kind(problem.line(function.origin).kind) += 1;
@@ -111,8 +115,8 @@ impl Statistics {
         Self {
             variables: variables.indexed().len(),
             constants: variables.ids().len() - variables.indexed().len(),
-            auxiliaries: network.problem.variables.indexed().len() - variables.indexed().len(),
-            functions_written: network.problem.functions.len(),
+            auxiliaries: variables_written - variables.indexed().len(),
+            functions_written,
             functions,
             tuples: formula_tuples(problem),
             tuples_evaluated: effort.tuples,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Model, Origin};
-use crate::problem::{CostFunction, FunctionsBuilder, Problem};
+use crate::problem::{CostFunction, Problem};
 
 impl Model {
     /// The constraints, in order. Each copy of a repeated line is one, and so is a whole objective.
@@ -26,17 +26,9 @@ impl Model {
     /// # Ok::<(), cp2wcsp::Error>(())
     /// ```
     pub fn subset(&self, is_kept: impl Fn(usize) -> bool, ub: Option<u64>) -> Self {
-        let (whole, mut functions) = (&*self.problem, FunctionsBuilder::default());
-        let mut copies = vec![None; whole.functions.definition_ids().len()];
-        for (_, function) in numbered(whole).filter(|&(number, _)| is_kept(number)) {
-            let definition = *copies[function.definition.index()]
-                .get_or_insert_with(|| functions.copy(whole.functions.definition(function.definition)));
-            functions.add(function.origin, function.scope.iter().copied(), definition, function.shared);
-        }
-        let problem = Problem {
-            ub: ub.map(|ub| ub.min(i64::MAX as u64)),
-            ..whole.with(whole.variables.clone(), functions.finish())
-        };
+        let kept = numbered(&self.problem).enumerate().filter(|(_, (constraint, _))| is_kept(*constraint));
+        let ub = ub.map(|ub| ub.min(i64::MAX as u64));
+        let problem = Problem { ub, ..self.problem.with_only(kept.map(|(function, _)| function)) };
         Self { problem: Arc::new(problem), ..self.with_options(self.options.clone()) }
     }
 }

@@ -64,6 +64,12 @@ pub enum Format {
     Wcsp,
     /// toulbar2's JSON format, which keeps the names of variables and values.
     Cfn,
+    /// A model for OR-Tools CP-SAT: a `CpModelProto` as text.
+    Cpsat,
+    /// An integer linear program in the CPLEX LP format.
+    Lp,
+    /// Weighted clauses, in the Max-SAT format of 2022.
+    Wcnf,
 }
 
 /// What large formulas may be split into.

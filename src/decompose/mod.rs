@@ -25,14 +25,14 @@ pub(crate) use policy::Policy;
 pub(crate) use policy::Tuples;
 pub(crate) use recovery::Recovery;
 pub(crate) use rule::Rule;
-pub(crate) use target::Target;
 use target::network;
+pub(crate) use target::{Target, linear};
 pub(crate) use trial::{Trial, trial};
 
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::source::Span;
 use crate::base::{Cancellation, Options};
-use crate::problem::{CostFunction, Origin, Problem};
+use crate::problem::{CostFunction, MAX_LISTED_VALUES, Origin, Problem};
 
 /// What there is to decompose, and how.
 #[derive(Clone)]
@@ -48,7 +48,9 @@ pub(crate) struct Job<'a> {
 }
 
 pub(crate) struct Decomposed {
+    /// The network or, beside a program, the functions whose tables are still to be added to that.
     pub problem: Problem,
+    pub program: Option<linear::Builder>,
     pub record: Record,
 }
 
@@ -95,17 +97,10 @@ enum Limit {
 }
 
 impl<'a> Job<'a> {
-    /// Gives `None` if `options` ask for no decomposition.
-    pub fn new(problem: &'a Problem, options: &Options, policy: Policy) -> Option<Self> {
-        Some(Self {
-            problem,
-            target: options.decomposition()?.into(),
-            optimum_only: options.optimum_only,
-            policy,
-            threads: options.threads(),
-            cancellation: options.cancellation.clone(),
-            keeps_spans: false,
-        })
+    pub fn new(problem: &'a Problem, target: Target, options: &Options, policy: Policy) -> Self {
+        let (optimum_only, threads, cancellation) =
+            (options.optimum_only, options.threads(), options.cancellation.clone());
+        Self { problem, target, optimum_only, policy, threads, cancellation, keeps_spans: false }
     }
 
     /// If the work is cancelled, the result is incomplete.
@@ -115,11 +110,8 @@ impl<'a> Job<'a> {
             let mut record = Record { dump: dumps.then(String::new), ..Record::default() };
             let mut flat = self.flatten(&whole, &mut record);
             presolve::presolve(&self, &mut flat, &mut record);
-            match network::encode(&self, &flat, &mut record) {
-                Ok(encoded) => {
-                    record.show("encode", || encoded.listing(self.problem));
-                    return Decomposed { problem: network::assemble(&self, flat, encoded), record };
-                }
+            match self.write(flat, &mut record) {
+                Ok((problem, program)) => return Decomposed { problem, program, record },
                 // A rule may have made what cannot be encoded. If none has, the formulas to blame stay whole.
                 Err(_) if record.fired.iter().any(|&(rule, _)| rule.may_add_size()) => {
                     self.policy.rules &= Rule::never_adding_size()
@@ -127,6 +119,31 @@ impl<'a> Job<'a> {
                 Err(blamed) => whole.extend(blamed),
             }
         }
+    }
+
+    /// The last pass. Fails with the numbers of the functions that the target cannot take in pieces.
+    fn write(&self, flat: Flat, record: &mut Record) -> Result<(Problem, Option<linear::Builder>), Vec<u32>> {
+        if self.target.likes_tables {
+            let encoded = network::encode(self, &flat, record)?;
+            record.show("encode", || encoded.listing(self.problem));
+            return Ok((network::assemble(self, flat, encoded), None));
+        }
+        let (program, mut whole) =
+            (linear::lower(self, &flat, record)?, Vec::from_iter(flat.whole_functions()));
+        whole.sort_unstable();
+        whole.retain(|&number| {
+            let CostFunction { origin, scope, .. } = self.problem.functions.get(number as usize);
+            let is_wide = scope.iter().any(|&variable| flat.size(variable) > MAX_LISTED_VALUES);
+            if is_wide {
+                let line = self.problem.span(origin);
+                record.error(origin, line, || {
+                    Finding::new(line, "this constraint needs a table, and has a variable of millions of values")
+                        .help("narrow its range; or use only sums, products, comparisons, `min`, `max` and `abs` on it")
+                });
+            }
+            !is_wide
+        });
+        Ok((self.problem.with_only(whole.into_iter().map(|number| number as usize)), Some(program)))
     }
 
     fn flatten(&self, whole: &HashSet<u32>, record: &mut Record) -> Flat {

@@ -2,21 +2,25 @@
 //!
 //! A [`Dialect`] writes what surrounds the rows. The rows, which are nearly all the bytes, are the same in
 //! both formats but for their punctuation, and are written by [`rows`]. [`jobs`] cuts the work up for threads,
-//! and each has a [`worker`].
+//! and each has a [`worker`]. The formats of other solvers, [`cpsat`], [`lp`] and [`wcnf`], are each written straight through.
 
 mod buffer;
 mod cfn;
 mod compression;
 mod context;
 mod costs;
+mod cpsat;
 mod dialect;
 mod group;
 mod jobs;
+mod lp;
 mod numbers;
 mod rows;
 mod sink;
 mod suffixes;
 mod tails;
+mod text;
+mod wcnf;
 mod wcsp;
 mod worker;
 
@@ -26,12 +30,14 @@ use buffer::Buffer;
 pub use compression::Compression;
 use context::WriteContext;
 use dialect::Dialect;
+use text::Text;
 use worker::WriteWorker;
 
 use crate::base::diagnostic::Report;
 use crate::base::parallel::{HandOn, write_in_order};
 use crate::base::tuning::Tuning;
 use crate::base::{Error, Format, Options};
+use crate::decompose::linear::Program;
 use crate::problem::Problem;
 use crate::tabulate::{Network, Sharing};
 
@@ -42,10 +48,25 @@ pub(crate) struct Written {
 }
 
 /// Reports what `format` cannot express.
-pub(crate) fn check(problem: &Problem, format: Format, report: &mut Report) {
-    if format == Format::Cfn {
-        cfn::check(problem, report);
+pub(crate) fn check(network: &Network, format: Format, report: &mut Report) {
+    match format {
+        Format::Cfn => cfn::check(&network.problem, report),
+        Format::Wcnf => wcnf::check(network, report),
+        _ => {}
     }
+}
+
+/// Writes the `program` of `problem` as `cpsat` or `lp`.
+pub(crate) fn write_program(
+    problem: &Problem,
+    program: &Program,
+    format: Format,
+    options: &Options,
+    writer: &mut dyn Write,
+) -> Result<Written, Error> {
+    let mut out = Text::new(writer, &options.cancellation);
+    let write = if format == Format::Lp { lp::write } else { cpsat::write };
+    write(problem, program, &mut out).and_then(|()| out.finish())
 }
 
 /// The problem has passed [`check`] for `format`.
@@ -60,6 +81,11 @@ pub(crate) fn write(
     let dialect: &dyn Dialect = match format {
         Format::Wcsp => &wcsp::Wcsp { network, sharing },
         Format::Cfn => &cfn::Cfn { network, sharing },
+        Format::Wcnf => {
+            let mut out = Text::new(writer, &options.cancellation);
+            return wcnf::write(network, tuning, &mut out).and_then(|()| out.finish());
+        }
+        Format::Cpsat | Format::Lp => unreachable!("these are written from a program"),
     };
     let context = WriteContext::new(network, dialect, options, tuning);
     let lines = context.rows.saturating_add(network.problem.functions.len() as u64);

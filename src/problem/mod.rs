@@ -17,6 +17,7 @@ mod rows;
 mod sets;
 mod symbols;
 mod template;
+mod tuples;
 mod unpacked;
 mod values;
 mod variables;
@@ -35,6 +36,7 @@ pub(crate) use rows::{GivenTable, RowList, WORD, Widths};
 pub(crate) use sets::{NamedIndex, Set, SetId, Sets, list_indexes};
 pub(crate) use symbols::{Datum, DatumValue, Symbols, VariableArray, push_subscripts};
 pub(crate) use template::{Node, Template, TemplateId, TemplateWriter, TreeCache};
+pub(crate) use tuples::{for_each_tuple, next_tuple};
 pub(crate) use unpacked::Unpacked;
 pub(crate) use values::{Values, View};
 pub(crate) use variables::{VariableId, Variables, first_repeat};
@@ -78,6 +80,18 @@ impl Problem {
     pub fn with(&self, variables: Variables, functions: Functions) -> Self {
         let (library, text, outline) = (self.library.clone(), self.text.clone(), self.outline.clone());
         Self { variables, functions, library, text, outline, ..*self }
+    }
+
+    /// The same problem with only the functions that have these `numbers`, which rise.
+    pub fn with_only(&self, numbers: impl Iterator<Item = usize>) -> Self {
+        let (mut functions, mut copies) =
+            (FunctionsBuilder::default(), vec![None; self.functions.definition_ids().len()]);
+        for function in numbers.map(|number| self.functions.get(number)) {
+            let definition = *copies[function.definition.index()]
+                .get_or_insert_with(|| functions.copy(self.functions.definition(function.definition)));
+            functions.add(function.origin, function.scope.iter().copied(), definition, function.shared);
+        }
+        self.with(self.variables.clone(), functions.finish())
     }
 
     pub fn name(&self) -> &str {

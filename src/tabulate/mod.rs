@@ -7,6 +7,7 @@
 mod context;
 mod diagnose;
 mod network;
+mod program;
 mod replay;
 mod sharing;
 mod small;
@@ -19,6 +20,7 @@ mod warnings;
 mod worker;
 
 pub(crate) use network::Network;
+pub(crate) use program::complete;
 pub(crate) use replay::{Replay, Unrepeatable};
 pub(crate) use sharing::{Group, Sharing};
 pub(crate) use store::Tables;

@@ -17,11 +17,13 @@ const MAX_NAMED: usize = 20;
 /// toulbar2's largest cost.
 const SOLVER_MAX_COST: u64 = 512_409_557_603_043_100;
 
-pub(crate) fn warn(network: &Network, tuning: &Tuning, report: &mut Report) {
-    warn_of_bound(network, report);
+pub(crate) fn warn(network: &Network, is_for_toulbar2: bool, tuning: &Tuning, report: &mut Report) {
+    if is_for_toulbar2 {
+        warn_of_bound(network, report);
+    }
     warn_of_rewards(network, tuning, report);
     let problem = &network.problem;
-    let has_large_domain = problem.variables.largest_domain() > MAX_SPARSE_DOMAIN;
+    let has_large_domain = is_for_toulbar2 && problem.variables.largest_domain() > MAX_SPARSE_DOMAIN;
     if !has_large_domain && !network.tables.distinct().any(|table| table.forbids_everything) {
         return;
     }

@@ -9,15 +9,15 @@ use crate::support::{Folder, convert, joined, model};
 
 const KNAPSACK: usize = 7;
 
-struct RandomModel {
-    text: String,
+pub struct RandomModel {
+    pub text: String,
     first: i64,
     /// The indexes of every assignment, and its cost unless it is forbidden.
     assignments: Vec<(Vec<i64>, Option<u64>)>,
 }
 
 /// A function of `kind`, perhaps another that the old solver has, and a cost for each value of each variable.
-fn random_model(rng: &mut Rng, kind: usize) -> RandomModel {
+pub fn random_model(rng: &mut Rng, kind: usize) -> RandomModel {
     // The old solver's knapsack is for Booleans only.
     let (variables, size) = (rng.usize(2..=5), if kind == KNAPSACK { 2 } else { rng.i64(2..=4) });
     let first = rng.i64(-1..3);

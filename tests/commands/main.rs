@@ -14,6 +14,7 @@ mod documentation;
 mod encodings;
 mod exercise;
 mod flags;
+mod formats;
 mod gawk;
 mod keywords;
 mod layers;

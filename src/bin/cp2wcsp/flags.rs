@@ -16,6 +16,7 @@ Examples:
   cp2wcsp model.cp > model.wcsp           Convert a model
   cp2wcsp -d model.cp -o model.wcsp       Split large formulas, so that it solves faster
   cp2wcsp model.cp -o model.cfn.xz        Keep the names, and compress
+  cp2wcsp model.cp -o model.lp            Write for another solver: .lp, .pbtxt or .wcnf
   cp2wcsp --lib mine.awk model.cp         Use your own awk functions
   cp2wcsp --check --strict model.cp       Only look for mistakes
   cp2wcsp --out-dir WCSP CP/*             Convert each file on its own
@@ -28,7 +29,7 @@ Exit status: 0 on success, 1 for bad input or a failure to read or write, 2 for 
 const SOLVER_FORMATS: &[&str] =
     &["wcsp", "cfn", "uai", "LG", "xml", "wcnf", "cnf", "qpbo", "opb", "wbo", "lp", "pre", "bep"];
 
-/// Convert weighted constraint problems from the cp format to wcsp or cfn
+/// Convert weighted constraint problems from the cp format to wcsp, or to another solver's format
 #[derive(clap::Parser)]
 #[command(name = "cp2wcsp", version, after_help = EXAMPLES)]
 pub struct Flags {
@@ -99,6 +100,25 @@ pub struct Flags {
 enum Format {
     Wcsp,
     Cfn,
+    /// For OR-Tools CP-SAT; its extension is pbtxt
+    #[value(alias = "pbtxt")]
+    Cpsat,
+    /// For solvers of integer linear programs
+    Lp,
+    /// For Max-SAT solvers
+    Wcnf,
+}
+
+impl Format {
+    fn extension(self) -> &'static str {
+        match self {
+            Self::Wcsp => "wcsp",
+            Self::Cfn => "cfn",
+            Self::Cpsat => "pbtxt",
+            Self::Lp => "lp",
+            Self::Wcnf => "wcnf",
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -121,6 +141,9 @@ impl Flags {
         options.format = match self.format() {
             Format::Wcsp => cp2wcsp::Format::Wcsp,
             Format::Cfn => cp2wcsp::Format::Cfn,
+            Format::Cpsat => cp2wcsp::Format::Cpsat,
+            Format::Lp => cp2wcsp::Format::Lp,
+            Format::Wcnf => cp2wcsp::Format::Wcnf,
         };
         options.jobs = self.jobs;
         options.share = self.share;
@@ -159,9 +182,9 @@ impl Flags {
     pub fn misleading_name(&self) -> Option<String> {
         let output = self.output.as_ref().filter(|_| !self.dump_bytecode && !self.dump_flat)?;
         let extension = without_compression(output).extension()?.to_str()?.to_owned();
-        let format = self.format().to_possible_value()?;
-        (SOLVER_FORMATS.contains(&&*extension) && extension != format.get_name()).then(|| {
-            let (output, format) = (output.display(), format.get_name());
+        let format = self.format().extension();
+        (SOLVER_FORMATS.contains(&&*extension) && extension != format).then(|| {
+            let output = output.display();
             format!("{output} is written as {format}, but toulbar2 would read it as {extension}; name it .{format}")
         })
     }
@@ -170,8 +193,10 @@ impl Flags {
     pub fn output_name(&self, input: &Path) -> PathBuf {
         let mut name = without_compression(input).file_stem().unwrap_or_default().to_owned();
         let compression = self.compression().and_then(|compression| compression.to_possible_value());
-        for extension in self.format().to_possible_value().into_iter().chain(compression) {
-            name.push(format!(".{}", extension.get_name()));
+        for extension in
+            [self.format().extension()].into_iter().chain(compression.as_ref().map(|it| it.get_name()))
+        {
+            name.push(format!(".{extension}"));
         }
         name.into()
     }

@@ -39,7 +39,7 @@ pub(super) struct Flat {
 
 /// What the total of all the costs means. Every number is in units of the last of so many decimal `places`.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Objective {
+pub(crate) struct Objective {
     /// A model without one minimises its total cost.
     pub direction: Option<Direction>,
     /// The total plus this is the value to minimise, which for `maximize` is the negated objective.

@@ -296,7 +296,7 @@ impl Nodes {
     }
 
     /// The node with exactly these operands.
-    pub(super) fn intern(&mut self, kind: Kind, operands: Vec<Quantity>) -> NodeId {
+    pub fn intern(&mut self, kind: Kind, operands: Vec<Quantity>) -> NodeId {
         self.intern_within(kind, operands, None)
     }
 

@@ -4,7 +4,7 @@ use super::Scope;
 use crate::awk::library::{Interpreter, Library};
 use crate::awk::math::Plain;
 use crate::decompose::policy::MAX_EVALUATED;
-use crate::problem::{View, Wired};
+use crate::problem::{View, Wired, next_tuple};
 
 /// One thread's state.
 pub(in crate::decompose) struct Evaluator<'a> {
@@ -40,7 +40,7 @@ impl<'a> Evaluator<'a> {
         let (mut table, mut ran_away) = (Vec::with_capacity(count), false);
         for _ in 0..count {
             for ((number, input), &position) in numbers.iter_mut().zip(inputs).zip(&positions) {
-                *number = input.values[tuple[position]];
+                *number = input.values.at(tuple[position] as usize);
             }
             let value = circuit.apply(&mut Plain, &numbers, &mut scratch, |_, function, operands| {
                 if operands[0] == 0.0 || ran_away {
@@ -56,13 +56,7 @@ impl<'a> Evaluator<'a> {
             }
             // Auxiliaries may be given values that never occur together, and only those can give NaN.
             table.push(if value.is_nan() { 0.0 } else { value + 0.0 });
-            for (index, &size) in tuple.iter_mut().zip(&sizes).rev() {
-                *index += 1;
-                if *index < size {
-                    break;
-                }
-                *index = 0;
-            }
+            next_tuple(&mut tuple, &sizes);
         }
         Some(table)
     }

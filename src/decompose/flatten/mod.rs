@@ -7,6 +7,7 @@
 mod elements;
 mod errors;
 mod graph;
+mod keywords;
 mod long_sums;
 mod quantities;
 mod sums;
@@ -23,6 +24,7 @@ use super::policy::MAX_PAIRED;
 use super::{Job, Limit, Obstacle, Policy, Record, Target};
 use crate::awk::syntax::ast::Infix;
 use crate::awk::tree::Tree;
+use crate::base::diagnostic::Finding;
 use crate::base::parallel::map_many;
 use crate::base::source::Span;
 use crate::cp;
@@ -130,6 +132,22 @@ pub(super) fn flatten(
         if is_wanted && !stays_whole(number) {
             wanted.push(number);
             users[definition.index()] += 1;
+        } else if let Definition::Keyword(keyword) = all.definition(definition)
+            && !job.target.takes_keywords
+        {
+            if stays_whole(number)
+                || keywords::add(&mut flat, keyword, scope, Cause::of(number as usize)).is_none()
+            {
+                let (origin, known) = (all.get(number as usize).origin, keyword.meaning().is_some());
+                let (line, why) = (
+                    job.problem.span(origin),
+                    if known { "is too large" } else { "has no meaning that is known" },
+                );
+                record.error(origin, line, || {
+                    Finding::new(line, format!("this `{}` {why} for this format", keyword.name()))
+                        .help("write it as formulas, or convert to wcsp")
+                });
+            }
         } else {
             flat.add_whole_function(number);
         }

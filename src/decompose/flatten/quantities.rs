@@ -13,7 +13,7 @@ use crate::awk::math::{Arithmetic, Binary, Global, Unary, lowest_place};
 use crate::awk::syntax::deeper;
 use crate::decompose::Limit;
 use crate::decompose::flat::{Cause, Constraint, Curve, Kind, MAX_REACH, Quantity};
-use crate::decompose::policy::MAX_DECOMPOSED;
+use crate::decompose::policy::{MAX_DECOMPOSED, MAX_SURVEYED};
 use crate::engine::dataflow::{Op, ValueId};
 use crate::problem::{CircuitBuilder, View};
 
@@ -170,6 +170,15 @@ impl Formula<'_, '_> {
         }
         if let Some(values) = wired.circuit.compact(wired.inputs.iter().map(|input| &input.values)) {
             return Ok(Quantity::view(variable, self.tools.remember_view(wired, values)));
+        }
+        if let [View { values, .. }] = &wired.inputs[..]
+            && values.len() as u64 > MAX_SURVEYED
+            && !self.tools.target.likes_tables
+            && !wired.circuit.has_call()
+        {
+            // A function of so many values is left as a circuit, which the target may be able to compute.
+            let own = Quantity::view(variable, values.clone());
+            return Ok(Quantity::of_node(self.flat.nodes.intern(Kind::Opaque(wired.circuit), vec![own])));
         }
         let table = self
             .tools

@@ -1,10 +1,11 @@
 //! What the flat form is written for. A target says what it can take, and the passes ask only that.
 
+pub(crate) mod linear;
 pub(super) mod network;
 
 use super::Rule;
 use crate::awk::math::Global;
-use crate::base::Decomposition;
+use crate::base::{Decomposition, Format, Options};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Target {
@@ -12,6 +13,10 @@ pub(crate) struct Target {
     pub likes_tables: bool,
     /// Whether it takes a linear constraint of any length.
     pub takes_sums: bool,
+    /// Whether it takes maximums, products, tables and domains with holes as they are.
+    pub takes_nonlinear: bool,
+    /// Whether functions on the same variables are better as one.
+    pub merges: bool,
     /// Whether it takes limits on how often each value is taken, as one constraint.
     pub takes_capacities: bool,
     /// Whether it takes the model's keyword functions.
@@ -27,6 +32,8 @@ impl Target {
     pub const TABLES: Self = Self {
         likes_tables: true,
         takes_sums: false,
+        takes_nonlinear: false,
+        merges: true,
         takes_capacities: false,
         takes_keywords: true,
         globals: &[],
@@ -36,6 +43,47 @@ impl Target {
     /// toulbar2 1.4.
     pub const NATIVE: Self =
         Self { takes_sums: true, takes_capacities: true, globals: &[Global::AllDifferent], ..Self::TABLES };
+
+    /// Max-SAT solvers. The model's Booleans and clauses stay as they are, and no variable is left free.
+    pub const CLAUSES: Self = Self {
+        merges: false,
+        takes_keywords: false,
+        rules: &[
+            Rule::Elements,
+            Rule::SharedSums,
+            Rule::Counts,
+            Rule::Totals,
+            Rule::Bounds,
+            Rule::Symmetry,
+            Rule::BoundVariables,
+        ],
+        ..Self::TABLES
+    };
+
+    /// Solvers of integer linear programs. They have a presolve of their own.
+    pub const LP: Self = Self {
+        likes_tables: false,
+        takes_sums: true,
+        globals: &[Global::AllDifferent, Global::Circuit],
+        rules: &[Rule::Elements, Rule::SharedSums, Rule::Cliques],
+        ..Self::CLAUSES
+    };
+
+    pub const CP_SAT: Self = Self {
+        takes_nonlinear: true,
+        globals: &[Global::AllDifferent, Global::Circuit, Global::NoOverlap, Global::Cumulative],
+        ..Self::LP
+    };
+
+    /// The target for a `format`. Gives `None` if that takes the model as it is written.
+    pub fn of(format: Format, options: &Options) -> Option<Self> {
+        match format {
+            Format::Wcsp | Format::Cfn => options.decomposition().map(Self::from),
+            Format::Cpsat => Some(Self::CP_SAT),
+            Format::Lp => Some(Self::LP),
+            Format::Wcnf => Some(Self::CLAUSES),
+        }
+    }
 
     pub fn takes(&self, global: Global) -> bool {
         self.globals.contains(&global)

@@ -1,6 +1,6 @@
 //! The automaton of `sregular`, and how far a word is from those that it accepts.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use foldhash::{HashMap, HashSet};
 
@@ -65,6 +65,21 @@ impl Automaton {
             }
         }
         None
+    }
+
+    /// For each two states, the fewest symbols that lead from the first to the second, if any do.
+    pub fn insertions(&self) -> Vec<(i64, i64, i64)> {
+        let (leaving, mut found) = (self.leaving(), Vec::new());
+        for from in self.transitions.iter().map(|transition| transition[0]).collect::<BTreeSet<_>>() {
+            let (mut queue, mut seen) = (VecDeque::from([(from, 0)]), HashSet::from_iter([from]));
+            while let Some((state, count)) = queue.pop_front() {
+                for &(_, to) in leaving.get(&state).into_iter().flatten().filter(|arc| seen.insert(arc.1)) {
+                    found.push((from, to, count + 1));
+                    queue.push_back((to, count + 1));
+                }
+            }
+        }
+        found
     }
 
     fn leaving(&self) -> Leaving {

@@ -54,7 +54,7 @@ pub(in crate::decompose) fn assemble(job: &Job, flat: Flat, Encoded { sizes, pie
     let mut parts: Vec<_> =
         whole.into_iter().map(Part::Whole).chain((0..pieces.len() as u32).map(Part::Piece)).collect();
     parts.sort_by_key(|&part| assembler.first_source(part));
-    let mut alike = assembler.alike(&parts);
+    let mut alike = if job.target.merges { assembler.alike(&parts) } else { HashMap::default() };
     assembler.find_circuits(
         alike
             .iter()

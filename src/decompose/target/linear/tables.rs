@@ -1,0 +1,144 @@
+//! Functions that are given by their tuples.
+
+use foldhash::{HashMap, HashSet};
+
+use super::builder::Builder;
+use super::program::{Constraint, Linear, Literal, Literals, Side};
+use super::set::Set;
+use super::views::Carrier;
+use crate::problem::for_each_tuple;
+
+/// A variable with more values gets Booleans only for those that a table names.
+const MAX_ENUMERATED: usize = 1 << 12;
+
+/// A value for each tuple. `None` forbids it.
+#[derive(Default)]
+pub(crate) struct Rows {
+    pub default: Option<i64>,
+    /// The indexes of one row after another.
+    pub indexes: Vec<u32>,
+    pub values: Vec<Option<i64>>,
+}
+
+impl Rows {
+    fn iter(&self, arity: usize) -> impl Iterator<Item = (&[u32], Option<i64>)> + Clone {
+        self.values
+            .iter()
+            .enumerate()
+            .map(move |(row, &value)| (&self.indexes[row * arity..][..arity], value))
+    }
+
+    /// The same table with a row for each tuple that it allows.
+    fn listed(&self, sizes: &[usize]) -> Self {
+        let (given, mut rows): (HashMap<_, _>, _) = (self.iter(sizes.len()).collect(), Self::default());
+        for_each_tuple(sizes, |tuple| {
+            if let value @ Some(_) = given.get(tuple).copied().unwrap_or(self.default) {
+                rows.indexes.extend_from_slice(tuple);
+                rows.values.push(value);
+            }
+        });
+        rows
+    }
+}
+
+impl Builder {
+    /// Pays a table of costs on some variables of the model.
+    pub fn pay_table(&mut self, scope: &[u32], rows: &Rows) {
+        let carriers: Vec<_> = scope.iter().map(|&variable| self.carrier(variable).clone()).collect();
+        let cost = self.table(&carriers, rows, Side::AtLeast);
+        self.program.cost.add(1, &cost);
+    }
+
+    pub(super) fn table(&mut self, scope: &[Carrier], rows: &Rows, side: Side) -> Linear {
+        let sizes: Vec<_> = scope.iter().map(|carrier| carrier.values.len()).collect();
+        let tuples = sizes.iter().fold(1_usize, |tuples, &size| tuples.saturating_mul(size));
+        let Some(default) = rows.default else { return self.allowed_tuples(scope, rows) };
+        // A Boolean for each tuple gives the solver far better bounds, and takes no more room than this many rows.
+        if scope.len() > 1 && rows.values.iter().flatten().count() > 2 && tuples <= 2 * rows.values.len() {
+            return self.allowed_tuples(scope, &rows.listed(&sizes));
+        }
+        let is_listed = |this: &Self| scope.iter().all(|carrier| this.is_enumerated(carrier.variable));
+        let (mut sum, mut ends, mut forbidden) = (Linear::fixed(default), (default, default), Vec::new());
+        let has_own_table = !self.is_linear && scope.len() > 1 && !is_listed(self);
+        for (tuple, value) in rows.iter(scope.len()) {
+            match value {
+                None if has_own_table => forbidden.extend(values(scope, tuple)),
+                None => {
+                    let literals = self.literals(scope, tuple);
+                    self.clause(literals.into_iter().map(|literal| !literal));
+                }
+                Some(value) => {
+                    let literals = self.literals(scope, tuple);
+                    sum.add(value - default, &self.all(literals, side.times(value - default)).into());
+                    ends = (ends.0.min(value), ends.1.max(value));
+                }
+            }
+        }
+        if !forbidden.is_empty() {
+            let variables = scope.iter().map(|carrier| carrier.variable).collect();
+            self.push(Constraint::Table { variables, values: forbidden, is_forbidden: true });
+        }
+        sum.within(ends)
+    }
+
+    /// Whether each variable has its index in `tuple`.
+    fn literals(&mut self, scope: &[Carrier], tuple: &[u32]) -> Literals {
+        let literal = |(carrier, value): (&Carrier, i64)| {
+            if carrier.values.len() <= MAX_ENUMERATED {
+                self.enumerate(carrier.variable);
+            }
+            self.is_in(carrier.variable, &Set::point(value))
+        };
+        scope.iter().zip(values(scope, tuple)).map(literal).collect()
+    }
+
+    /// A table that allows only its `rows`. Each gets a Boolean, and each value holds exactly where one of its rows does.
+    fn allowed_tuples(&mut self, scope: &[Carrier], rows: &Rows) -> Linear {
+        let allowed = || rows.iter(scope.len()).filter_map(|(tuple, value)| Some((tuple, value?)));
+        let ends =
+            allowed().fold((i64::MAX, i64::MIN), |ends, (_, value)| (ends.0.min(value), ends.1.max(value)));
+        if ends.0 > ends.1 {
+            self.clause([]);
+            return Linear::default();
+        }
+        if ends.0 == ends.1
+            && !self.is_linear
+            && scope.len() > 1
+            && !scope.iter().any(|it| self.enumerations.contains_key(&it.variable))
+        {
+            let variables = scope.iter().map(|carrier| carrier.variable).collect();
+            let values = allowed().flat_map(|(tuple, _)| values(scope, tuple)).collect();
+            self.push(Constraint::Table { variables, values, is_forbidden: false });
+            return Linear::fixed(ends.0);
+        }
+        // Where a variable has another value in each row, the Booleans of its values are those of the rows.
+        let is_key = |position: &usize| {
+            let mut seen = HashSet::default();
+            allowed().all(|(tuple, _)| seen.insert(tuple[*position]))
+        };
+        let key = (0..scope.len()).find(is_key);
+        let (mut sum, mut chosen, mut supports) = (Linear::fixed(ends.0), Literals::new(), Vec::new());
+        for (tuple, value) in allowed() {
+            let literals = self.literals(scope, tuple);
+            let is_chosen = key.map_or_else(|| self.new_literal(), |key| literals[key]);
+            sum.add(value - ends.0, &is_chosen.into());
+            chosen.push(is_chosen);
+            for (position, &literal) in
+                literals.iter().enumerate().filter(|(position, _)| Some(*position) != key)
+            {
+                supports.push(((position, tuple[position]), literal, is_chosen));
+            }
+        }
+        self.at_most_one(chosen, true);
+        supports.sort_by_key(|support| support.0);
+        for alike in supports.chunk_by(|a, b| a.0 == b.0) {
+            let literals: Vec<Literal> = alike.iter().map(|support| support.2).chain([!alike[0].1]).collect();
+            self.at_most_one(literals.into(), true);
+        }
+        sum.within(ends)
+    }
+}
+
+fn values<'a>(scope: &'a [Carrier], tuple: &'a [u32]) -> impl Iterator<Item = i64> + 'a {
+    scope.iter().zip(tuple).map(|(carrier, &index)| carrier.at(index as usize))
+}

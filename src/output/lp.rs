@@ -1,0 +1,148 @@
+//! The CPLEX LP format, as far as HiGHS, SCIP, Gurobi, CPLEX, CBC and GLPK all read it.
+
+use super::text::Text;
+use crate::base::{Decimal, Error};
+use crate::decompose::linear::{Constraint, LIMIT, Linear, Literal, Program};
+use crate::problem::{Direction, Problem};
+
+/// Some readers take no constant in the objective and no empty row, so there is a variable that is always 1.
+const ONE: &str = "@one";
+
+/// CPLEX limits the length of a line.
+const TERMS_PER_LINE: usize = 4;
+
+/// The words of the format.
+#[rustfmt::skip]
+const RESERVED: &[&str] = &[
+    "bin", "binaries", "binary", "bound", "bounds", "end", "free", "gen", "general", "generals", "int", "integer", "integers",
+    "max", "maximise", "maximize", "maximum", "min", "minimise", "minimize", "minimum", "obj", "semi", "semis", "sos", "st",
+    "subject", "such", "that", "to",
+];
+
+/// A reader may take a name that starts with one of these for a number.
+const NUMBERS: &[&str] = &["inf", "nan"];
+
+struct Writer<'w, 'a> {
+    out: &'w mut Text<'a>,
+    /// The names of the model's variables in the file.
+    names: Vec<String>,
+}
+
+/// The name `cell[2,-1]` becomes `cell(2,~1)`, and one that a reader would misread gets an `@` before it.
+fn name_in_file(name: &str) -> String {
+    let lower = name.to_ascii_lowercase();
+    let is_exponent = lower
+        .strip_prefix('e')
+        .is_some_and(|rest| !rest.starts_with(|it: char| it.is_ascii_alphabetic() && it != 'e'));
+    let is_misread =
+        is_exponent || RESERVED.contains(&&*lower) || NUMBERS.iter().any(|start| lower.starts_with(start));
+    format!(
+        "{}{}",
+        if is_misread { "@" } else { "" },
+        name.replace('[', "(").replace(']', ")").replace('-', "~")
+    )
+}
+
+pub(super) fn write(problem: &Problem, program: &Program, out: &mut Text) -> Result<(), Error> {
+    let names =
+        problem.variables.indexed().iter().map(|&id| name_in_file(problem.variables.name(id))).collect();
+    let mut writer = Writer { out, names };
+    writer.out.put("\\ ").put(problem.name()).end_line()?;
+    writer.objective(program)?;
+    writer.out.put("Subject To\n ").put(ONE).put(" = 1").end_line()?;
+    for constraint in &program.constraints {
+        writer.constraint(constraint)?;
+    }
+    writer.out.put("Bounds").end_line()?;
+    for (variable, domain) in (0..).zip(&program.variables) {
+        writer.out.put(" ").number(domain.ends().0).put(" <= ");
+        writer.name(variable);
+        writer.out.put(" <= ").number(domain.ends().1).end_line()?;
+    }
+    writer.out.put("Generals").end_line()?;
+    for variable in 0..program.variables.len() as u32 {
+        writer.out.put(" ");
+        writer.name(variable);
+        writer.out.end_line()?;
+    }
+    writer.out.put(" ").put(ONE).put("\nEnd").end_line()
+}
+
+fn count(literals: &[Literal]) -> Linear {
+    literals.iter().fold(Linear::default(), |sum, &literal| sum.plus(1, &literal.into()))
+}
+
+impl Writer<'_, '_> {
+    fn name(&mut self, variable: u32) {
+        match self.names.get(variable as usize) {
+            Some(name) => self.out.put(name),
+            None => self.out.put("aux@").number(variable as usize - self.names.len() + 1),
+        };
+    }
+
+    fn term(&mut self, position: usize, coefficient: Decimal) -> Result<(), Error> {
+        if position % TERMS_PER_LINE == TERMS_PER_LINE - 1 {
+            self.out.end_line()?;
+        }
+        self.out.put(if coefficient.units() < 0 { " - " } else { " + " });
+        match (coefficient.units().abs(), coefficient.places()) {
+            (1, 0) => self.out.put(""),
+            (units, 0) => self.out.number(units).put(" "),
+            (units, places) => self.out.put(&Decimal::new(units, places).to_string()).put(" "),
+        };
+        Ok(())
+    }
+
+    /// Readers number the variables as they meet them, so all the model's are here.
+    fn objective(&mut self, Program { cost, objective, .. }: &Program) -> Result<(), Error> {
+        let sign = if objective.direction == Some(Direction::Maximize) { -1 } else { 1 };
+        self.out.put(if sign < 0 { "Maximize\n obj:" } else { "Minimize\n obj:" });
+        let unused = (0..self.names.len() as u32).map(|variable| (variable, 0));
+        let mut terms: Vec<_> = cost.terms.iter().copied().chain(unused).collect();
+        terms.sort_by_key(|term| term.0);
+        terms.dedup_by_key(|term| term.0);
+        for (position, &(variable, coefficient)) in terms.iter().enumerate() {
+            self.term(position, Decimal::new(sign * i128::from(coefficient), objective.places))?;
+            self.name(variable);
+        }
+        self.term(
+            terms.len(),
+            Decimal::new(sign * (i128::from(cost.constant) + objective.offset), objective.places),
+        )?;
+        self.out.put(ONE).end_line()
+    }
+
+    fn constraint(&mut self, constraint: &Constraint) -> Result<(), Error> {
+        let (conditions, sum, (low, high)) = match constraint {
+            Constraint::Clause(literals) => return self.row(count(literals), " >= ", 1),
+            Constraint::AtMostOne(literals) => return self.row(count(literals), " <= ", 1),
+            Constraint::ExactlyOne(literals) => return self.row(count(literals), " = ", 1),
+            Constraint::Linear { conditions, sum, allowed } => (conditions, sum, allowed.ends()),
+            _ => unreachable!("a linear program has no other constraints"),
+        };
+        if low == high && conditions.is_empty() {
+            return self.row(sum.clone(), " = ", low);
+        }
+        // Each condition that fails gives the sum as much room as it could need.
+        let failures = count(conditions).affine(-1, conditions.len() as i64);
+        if low > -LIMIT {
+            self.row(sum.clone().plus(low - sum.low, &failures), " >= ", low)?;
+        }
+        if high < LIMIT {
+            self.row(sum.clone().plus(high - sum.high, &failures), " <= ", high)?;
+        }
+        Ok(())
+    }
+
+    fn row(&mut self, sum: Linear, relation: &str, bound: i64) -> Result<(), Error> {
+        let sum = sum.merged();
+        for (position, &(variable, coefficient)) in sum.terms.iter().enumerate() {
+            self.term(position, Decimal::new(coefficient, 0))?;
+            self.name(variable);
+        }
+        if sum.terms.is_empty() {
+            self.out.put(" + ").put(ONE);
+        }
+        self.out.put(relation).number(bound - sum.constant + i64::from(sum.terms.is_empty())).end_row()
+    }
+}
