@@ -58,7 +58,7 @@ pub use base::{
 };
 pub use output::Compression;
 pub use solution::{Charge, Explanation, Item, Solution};
-pub use solve::{Answer, Bounds, Conflict, SolveOptions, Solver, Status};
+pub use solve::{Answer, Bounds, Conflict, Engine, Event, SolveOptions, Solver, Status};
 
 #[cfg(test)]
 mod tests;

@@ -148,6 +148,10 @@ impl Model {
         Output { problem: Arc::new(problem), program, record }
     }
 
+    pub(crate) fn problem(&self) -> &Arc<Problem> {
+        &self.problem
+    }
+
     pub(super) fn target(&self) -> Option<Target> {
         Target::of(self.options.format, &self.options)
     }

@@ -27,6 +27,12 @@ pub struct Answer {
     pub doubt: Option<String>,
     /// How the solver has failed, after it had found these solutions.
     pub failure: Option<String>,
+    /// The solver that has found the answer: the command, `pytoulbar2` or `cpsat`.
+    pub solver: Option<String>,
+    /// What has gone wrong with one engine, while another has gone on.
+    pub warnings: Vec<String>,
+    /// If nothing is proved: why an engine has taken no part, and how to get it.
+    pub notes: Vec<String>,
 }
 
 /// What is known of the best solution.

@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
-use super::search::Runner;
-use super::{Bounds, SolveOptions};
+use super::race::{self, Plan};
+use super::{Answer, Bounds, Engine, Event, SolveOptions, Solver, Status};
 use crate::api::Model;
 use crate::base::Error;
 
@@ -12,6 +12,9 @@ use crate::base::Error;
 /// long, and so many times what the first search took.
 const EXTRA_TIME: Duration = Duration::from_secs(5);
 const EXTRA_SEARCHES: u32 = 10;
+
+/// toulbar2 starts sooner than CP-SAT, and answers most trials within this.
+const HEAD_START: Duration = Duration::from_millis(150);
 
 /// Why a model has no solution.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -33,15 +36,32 @@ enum Verdict {
     OutOfTime,
 }
 
-/// `search_time` is how long it took to prove that `model` has no solution.
-pub(super) fn find(
+/// Adds a conflict to an `answer` that there is no solution, if the `options` ask for one. That answer has taken `search_time`.
+pub(super) fn explained(
+    solver: &Solver,
     model: &Model,
-    runner: Runner,
+    options: &SolveOptions,
+    mut answer: Answer,
     search_time: Duration,
     watch: &mut dyn FnMut(Bounds),
-) -> Result<Conflict, Error> {
-    let count = model.constraints().count();
-    let mut trial = Trial { model, runner, watch, count, ub: None, deadline: None };
+) -> Result<Answer, Error> {
+    if options.finds_conflict && answer.status == Status::Infeasible {
+        // The user's arguments are for the whole model, and some would write files. So the solver gets none.
+        let engine =
+            if options.all || !options.arguments.is_empty() { Engine::Toulbar2 } else { options.engine };
+        let (max_solutions, keeps_form) = (Some(NonZeroUsize::MIN), options.keeps_form);
+        let options = SolveOptions { max_solutions, engine, keeps_form, ..SolveOptions::default() };
+        let count = model.constraints().count();
+        answer.conflict = Some(find(
+            Trial { solver, model, options, watch, count, ub: None, deadline: None },
+            search_time,
+        )?);
+    }
+    Ok(answer)
+}
+
+fn find(mut trial: Trial, search_time: Duration) -> Result<Conflict, Error> {
+    let Trial { model, count, .. } = trial;
     let mut blames_ub = false;
     if model.ub().is_some() {
         match trial.run(0..count) {
@@ -87,8 +107,9 @@ fn shrink<E>(
 }
 
 struct Trial<'a> {
+    solver: &'a Solver,
     model: &'a Model,
-    runner: Runner<'a>,
+    options: SolveOptions,
     watch: &'a mut dyn FnMut(Bounds),
     count: usize,
     ub: Option<u64>,
@@ -96,7 +117,6 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    /// The user's options are for the whole model, and some would write files. So the solver gets none.
     fn run(&mut self, constraints: impl ExactSizeIterator<Item = usize>) -> Result<Verdict, Error> {
         let bounds = Bounds { suspects: Some(constraints.len()), ..Bounds::default() };
         let mut is_kept = vec![false; self.count];
@@ -106,20 +126,17 @@ impl Trial<'_> {
         let mut options = self.model.options().clone();
         options.strict = false;
         let subset = self.model.with_options(options).subset(|number| is_kept[number], self.ub);
-        let search = match subset.tabulate() {
-            Err(Error::Cancelled) => return Ok(Verdict::OutOfTime),
-            conversion => {
-                let any = SolveOptions { max_solutions: Some(NonZeroUsize::MIN), ..SolveOptions::default() };
-                self.runner.search(conversion?, &any, self.deadline, &mut |_| (self.watch)(bounds))?
-            }
-        };
-        match search.failure {
-            Some(failure) => Err(Error::Solver(format!(
-                "there is no solution, but while looking for the reason {failure}"
-            ))),
-            None if !search.solutions.is_empty() => Ok(Verdict::Solvable),
-            None if search.is_complete => Ok(Verdict::Unsolvable),
-            None => Ok(Verdict::OutOfTime),
+        let plan = Plan { deadline: self.deadline, is_hurried: true, head_start: HEAD_START };
+        let failed =
+            |cause| Error::Solver(format!("there is no solution, but while looking for the reason {cause}"));
+        match race::run(self.solver, &subset, &self.options, plan, &mut |_: Event| (self.watch)(bounds)) {
+            Err(Error::Solver(cause)) | Ok(Answer { failure: Some(cause), .. }) => Err(failed(cause)),
+            Err(error) => Err(error),
+            Ok(answer) => Ok(match answer.status {
+                Status::Optimal | Status::Feasible => Verdict::Solvable,
+                Status::Infeasible => Verdict::Unsolvable,
+                Status::Unknown => Verdict::OutOfTime,
+            }),
         }
     }
 }

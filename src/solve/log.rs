@@ -1,21 +1,26 @@
-//! Follows toulbar2's log while it is being written.
+//! Follows toulbar2's log while it is being written. The drivers of the other solvers write the same lines.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use super::Bounds;
+use super::search::Input;
+use crate::problem::Problem;
 use crate::solution::LogLine;
 
 /// A message shows this many of the last lines, and this much of each.
 const SHOWN_LINES: usize = 8;
 const SHOWN_CHARACTERS: usize = 200;
 
-/// The last line of `driver.py`. Unlike the command, pytoulbar2 says nothing of a problem that it refutes at once.
+/// The last line of `toulbar2.py`. Unlike the command, pytoulbar2 says nothing of a problem that it refutes at once.
 const DRIVER_END: &str = "The search has ended.\n";
 
 #[derive(Default)]
 pub(super) struct Log {
     /// How many variables the solver has been given.
     variables: usize,
+    /// See [`Input::values_of`].
+    values_of: Option<Arc<Problem>>,
     keeps_all: bool,
     /// Whether the solver lists solutions. Its gap is then only that of those still to come.
     is_listing: bool,
@@ -44,8 +49,14 @@ pub(super) enum Ending {
 }
 
 impl Log {
-    pub fn new(variables: usize, keeps_all: bool, is_listing: bool) -> Self {
-        Self { variables, keeps_all, is_listing: is_listing || keeps_all, ..Self::default() }
+    pub fn new(input: &Input, keeps_all: bool, is_listing: bool) -> Self {
+        Self {
+            variables: input.variables,
+            values_of: input.values_of.clone(),
+            keeps_all,
+            is_listing: is_listing || keeps_all,
+            ..Self::default()
+        }
     }
 
     pub fn read(&mut self, line: &str) {
@@ -84,8 +95,13 @@ impl Log {
 
     /// Returns whether `values` are a whole solution. Those of a subproblem are not, and the solver may add variables.
     fn add(&mut self, cost: u64, values: &str) -> bool {
-        let indexes: Option<Vec<u32>> =
-            values.split_ascii_whitespace().map(|word| word.parse().ok()).collect();
+        let index = |(variable, word): (usize, &str)| match self.values_of.as_deref() {
+            Some(Problem { variables, .. }) => {
+                variables.domain(*variables.indexed().get(variable)?).indexes().of(word.parse().ok()?)
+            }
+            None => word.parse().ok(),
+        };
+        let indexes: Option<Vec<u32>> = values.split_ascii_whitespace().enumerate().map(index).collect();
         let Some(indexes) = indexes.filter(|indexes| indexes.len() >= self.variables) else { return false };
         self.bounds.solutions += 1;
         let is_best = self.bounds.best_cost.is_none_or(|best| cost < best);

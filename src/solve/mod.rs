@@ -1,16 +1,19 @@
-//! Has toulbar2 solve a conversion, and decides what its answer proves of the model.
+//! Has the engines, toulbar2 and CP-SAT, solve a model, and decides what their answers prove of it.
 //!
-//! [`program`] knows the two forms of the solver, a [`probe`] finds the best at hand, and [`process`] runs it. A [`search`]
-//! follows its [`log`], and takes its word only where [`proof`] allows. The [`answer`] has the solutions that the model confirms,
-//! or a [`conflict`] if there are none.
+//! [`program`] knows the solvers, a [`probe`] finds those at hand, and [`process`] runs one. A [`search`] follows its [`log`],
+//! and takes its word only where [`proof`] allows. The [`answer`] has the solutions that the model confirms. A [`race`] has an
+//! [`entrant`] for each search, and one [`result`], with a [`conflict`] if there is no solution.
 
 mod answer;
 mod conflict;
+mod entrant;
 mod log;
 mod probe;
 mod process;
 mod program;
 mod proof;
+mod race;
+mod result;
 mod search;
 
 use std::ffi::OsString;
@@ -21,23 +24,23 @@ use std::time::Instant;
 
 pub use answer::{Answer, Status};
 pub use conflict::Conflict;
-use probe::Choice;
+use probe::{Choice, Unavailable};
 use process::Running;
 use program::Program;
 
-use crate::api::Conversion;
+use crate::api::{Conversion, Model};
+use crate::base::diagnostic::Diagnostics;
 use crate::base::{Cancellation, Decomposition, Error};
 
-/// toulbar2, which runs in a process of its own. Clones are the same solver.
+/// toulbar2 and CP-SAT, each of which runs in a process of its own. Clones are the same solver.
 ///
 /// ```no_run
 /// use cp2wcsp::{Model, Options, SolveOptions, Solver, Source};
 ///
-/// let (solver, mut options) = (Solver::at_hand(), Options::default());
-/// options.decompose = Some(solver.best_decomposition(&options.cancellation)?);
+/// let mut options = Options::default();
 /// options.optimum_only = true;
 /// let model = Model::read([Source::from_path("knapsack.cp")?], options)?;
-/// let answer = solver.solve(model.tabulate()?, &SolveOptions::default(), |_| {})?;
+/// let answer = Solver::at_hand().solve_model(&model, &SolveOptions::default(), |_| {})?;
 /// println!("{:?} at a cost of {:?}", answer.status, answer.best_cost());
 /// # Ok::<(), cp2wcsp::Error>(())
 /// ```
@@ -46,9 +49,11 @@ pub struct Solver(Arc<Shared>);
 
 #[derive(Debug)]
 struct Shared {
-    /// In the order in which they are tried.
+    /// The forms of toulbar2, in the order in which they are tried.
     candidates: Vec<Program>,
     choice: OnceLock<Choice>,
+    cp_sat: Program,
+    has_cp_sat: OnceLock<()>,
     running: Running,
 }
 
@@ -64,6 +69,36 @@ pub struct SolveOptions {
     pub finds_conflict: bool,
     /// For the command, its options, such as `-B=1`. For pytoulbar2, values for its `Option`, such as `hbfs=0`.
     pub arguments: Vec<OsString>,
+    /// The engines of [`Solver::solve_model`]. With [`Self::all`] or [`Self::arguments`], only toulbar2 runs.
+    pub engine: Engine,
+    /// Whether [`Solver::solve_model`] gives toulbar2 the model's own [`Options::decompose`](crate::Options::decompose), and
+    /// not the best form that it reads.
+    pub keeps_form: bool,
+}
+
+/// What searches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Each that is installed, side by side.
+    #[default]
+    All,
+    /// toulbar2, as its command or as pytoulbar2.
+    Toulbar2,
+    /// CP-SAT, from the Python package ortools.
+    CpSat,
+}
+
+/// What [`Solver::solve_model`] tells on its way.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// The warnings of converting the model. They come at most once.
+    Warnings(&'a Diagnostics),
+    /// How to get a newer toulbar2, which would suit this model better.
+    Advice(&'a str),
+    /// This comes many times a second.
+    Bounds(Bounds),
 }
 
 /// How a search is going.
@@ -94,10 +129,15 @@ impl SolveOptions {
 
 impl Solver {
     fn among(candidates: Vec<Program>) -> Self {
-        Self(Arc::new(Shared { candidates, choice: OnceLock::new(), running: Running::default() }))
+        let python = candidates.iter().find_map(Program::python).cloned();
+        let cp_sat =
+            Program::CpSat(python.unwrap_or_else(|| program::Python::named(Path::new(program::PYTHON))));
+        let (choice, has_cp_sat, running) = Default::default();
+        Self(Arc::new(Shared { candidates, choice, cp_sat, has_cp_sat, running }))
     }
 
     /// `toulbar2` from the `PATH`. If that is missing or old, pytoulbar2 from the `python3` on the `PATH`, if it is there.
+    /// CP-SAT comes from that Python too, unless another is named.
     pub fn at_hand() -> Self {
         Self::among([program::COMMAND, program::PYTHON].map(|name| Program::named(Path::new(name))).into())
     }
@@ -120,9 +160,9 @@ impl Solver {
         Self::among(vec![Program::named(file.as_ref())])
     }
 
-    /// pytoulbar2, in this Python `interpreter`, which looks for it in these `folders` first.
+    /// pytoulbar2 and CP-SAT, in this Python `interpreter`, which looks for them in these `folders` first.
     pub fn python(interpreter: impl Into<PathBuf>, folders: Vec<PathBuf>) -> Self {
-        Self::among(vec![Program::Python { interpreter: interpreter.into(), folders }])
+        Self::among(vec![Program::Pytoulbar2(program::Python { interpreter: interpreter.into(), folders })])
     }
 
     /// The best form that it reads. The first call finds out, by giving it a tiny problem.
@@ -130,7 +170,7 @@ impl Solver {
     /// # Errors
     /// [`Error::Solver`] if it cannot be run, and [`Error::Cancelled`].
     pub fn best_decomposition(&self, cancellation: &Cancellation) -> Result<Decomposition, Error> {
-        Ok(self.choose(cancellation)?.form)
+        Ok(self.choose(cancellation).map_err(Unavailable::into_error)?.form)
     }
 
     /// How to get a newer solver, if [`Self::best_decomposition`] has found this one to be old.
@@ -138,8 +178,20 @@ impl Solver {
         self.0.choice.get()?.advice.as_deref()
     }
 
-    fn choose(&self, cancellation: &Cancellation) -> Result<&Choice, Error> {
-        let Shared { candidates, choice, running } = &*self.0;
+    fn running(&self) -> &Running {
+        &self.0.running
+    }
+
+    fn cp_sat(&self, cancellation: &Cancellation) -> Result<&Program, Unavailable> {
+        if self.0.has_cp_sat.get().is_none() {
+            probe::find_cp_sat(&self.0.cp_sat, self.running(), cancellation)?;
+            _ = self.0.has_cp_sat.set(());
+        }
+        Ok(&self.0.cp_sat)
+    }
+
+    fn choose(&self, cancellation: &Cancellation) -> Result<&Choice, Unavailable> {
+        let Shared { candidates, choice, running, .. } = &*self.0;
         if let Some(known) = choice.get() {
             return Ok(known);
         }
@@ -159,7 +211,26 @@ impl Solver {
         }
     }
 
-    /// Searches until it is done, or the model's [`Cancellation`] stops it. Every solution is checked against the model.
+    /// Converts `model` for each engine, and has them search side by side until the best solution of any meets the best bound,
+    /// or the model's [`Cancellation`] stops them. Every solution is checked against the model.
+    ///
+    /// # Errors
+    /// As for [`Model::tabulate`] and [`Self::solve`], if no engine has an answer. What has gone wrong with one of several is in
+    /// [`Answer::warnings`].
+    pub fn solve_model(
+        &self,
+        model: &Model,
+        options: &SolveOptions,
+        mut watch: impl FnMut(Event),
+    ) -> Result<Answer, Error> {
+        let started = Instant::now();
+        let answer = race::run(self, model, options, race::Plan::default(), &mut watch)?;
+        conflict::explained(self, model, options, answer, started.elapsed(), &mut |bounds| {
+            watch(Event::Bounds(bounds))
+        })
+    }
+
+    /// Has toulbar2 search one conversion until it is done, or the model's [`Cancellation`] stops it. Every solution is checked against the model.
     /// `watch` is called as soon as the solver has started, and then many times a second.
     ///
     /// # Errors
@@ -171,19 +242,21 @@ impl Solver {
         mut watch: impl FnMut(Bounds),
     ) -> Result<Answer, Error> {
         let (model, started) = (conversion.model(), Instant::now());
-        let program = match self.known_program() {
-            Some(known) => known,
-            None => match self.choose(&model.options().cancellation) {
-                Err(Error::Cancelled) => return Ok(Answer::default()),
-                chosen => &self.0.candidates[chosen?.position],
-            },
+        let stop = &model.options().cancellation;
+        let search = || {
+            if self.known_program().is_none() {
+                self.best_decomposition(stop)?;
+            }
+            let program = self.known_program().expect("the choice has been made");
+            let runner = search::Runner { program, running: self.running() };
+            runner.run(&runner.write_input(conversion)?, options, stop, &mut watch)
         };
-        let runner = search::Runner { program, running: &self.0.running };
-        let mut answer = Answer::checked(model, runner.search(conversion, options, None, &mut watch)?)?;
-        if options.finds_conflict && answer.status == Status::Infeasible {
-            answer.conflict = Some(conflict::find(model, runner, started.elapsed(), &mut watch)?);
-        }
-        Ok(answer)
+        let answer = match { search }() {
+            Err(Error::Cancelled) => Answer::default(),
+            search => Answer { solver: self.name(), ..Answer::checked(model, search?)? },
+        };
+        let alone = SolveOptions { engine: Engine::Toulbar2, keeps_form: true, ..options.clone() };
+        conflict::explained(self, model, &alone, answer, started.elapsed(), &mut watch)
     }
 
     /// Runs `meanwhile` with the solver's process paused. It is in a process group of its own, which Ctrl-Z does not reach.

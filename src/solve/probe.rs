@@ -3,11 +3,12 @@
 //! Version strings are no guide: current commands print none, and pytoulbar2 1.4 reports 1.2.1.
 
 use std::io::Write;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::process::Running;
-use super::program::{HOW_TO_INSTALL, Program};
-use super::search::{Request, Runner};
+use super::process::{Event, Running};
+use super::program::{HOW_TO_INSTALL, Program, Python};
+use super::search::{Input, Runner};
 use crate::base::{Cancellation, Decomposition, Error};
 
 /// Each keyword forbids the tuple of zeros, on variables of its own, and so costs 1, 2 or 4. A solver that skipped one would
@@ -31,7 +32,7 @@ const OPTIMUM: u64 = 7;
 /// A solver that has not answered by then is taken for an old one. Python may start slowly from a cold disk.
 const TIME_LIMIT: Duration = Duration::from_secs(10);
 
-/// What `driver.py` says if the package is not installed.
+/// What `toulbar2.py` says if the package is not installed.
 const NO_PACKAGE: &str = "This Python has no pytoulbar2.";
 
 #[derive(Debug)]
@@ -42,6 +43,40 @@ pub(super) struct Choice {
     pub form: Decomposition,
     /// How to get a newer one, if it is old.
     pub advice: Option<String>,
+}
+
+/// Why an engine cannot be used.
+pub(super) enum Unavailable {
+    Missing(Error),
+    Failed(Error),
+}
+
+impl Unavailable {
+    pub fn into_error(self) -> Error {
+        let (Self::Missing(error) | Self::Failed(error)) = self;
+        error
+    }
+}
+
+/// Only looks for the package, since loading it takes long.
+pub(super) fn find_cp_sat(
+    program: &Program,
+    running: &Running,
+    stop: &Cancellation,
+) -> Result<(), Unavailable> {
+    let python = program.python().expect("CP-SAT is in a Python").interpreter.display();
+    let missing =
+        || Unavailable::Missing(Error::Solver(format!("{python} has no ortools\n  help: {HOW_TO_INSTALL}")));
+    let mut process = program
+        .invocation(Path::new(""), &[], false)
+        .and_then(|it| running.start(it))
+        .map_err(|_| missing())?;
+    loop {
+        stop.check().map_err(Unavailable::Failed)?;
+        if let Event::Ended(status) = process.next_event().map_err(|_| missing())? {
+            return if status.success() { Ok(()) } else { Err(missing()) };
+        }
+    }
 }
 
 enum Verdict {
@@ -58,12 +93,13 @@ pub(super) fn choose(
     candidates: &[Program],
     running: &Running,
     stop: &Cancellation,
-) -> Result<Choice, Error> {
+) -> Result<Choice, Unavailable> {
     let (mut old, mut upgrade, mut failure) = (None, None, None);
     for (position, program) in candidates.iter().enumerate() {
         let verdict = examine(Runner { program, running }, stop).unwrap_or_else(Verdict::Missing);
-        stop.check()?;
-        if let (Program::Python { interpreter, .. }, Verdict::Old | Verdict::Broken(_)) = (program, &verdict)
+        stop.check().map_err(Unavailable::Failed)?;
+        if let (Program::Pytoulbar2(Python { interpreter, .. }), Verdict::Old | Verdict::Broken(_)) =
+            (program, &verdict)
         {
             let python = interpreter.display();
             upgrade = Some(format!(
@@ -74,10 +110,10 @@ pub(super) fn choose(
             Verdict::Current => return Ok(Choice { position, form: Decomposition::Native, advice: None }),
             Verdict::Old => old = old.or(Some(position)),
             Verdict::Broken(message) => {
-                failure =
-                    upgrade.as_ref().map(|upgrade| Error::Solver(format!("{message}\n  help: {upgrade}")))
+                let error = |upgrade| Error::Solver(format!("{message}\n  help: {upgrade}"));
+                failure = upgrade.as_ref().map(error).map(Unavailable::Failed);
             }
-            Verdict::Missing(error) => failure = failure.or(Some(error)),
+            Verdict::Missing(error) => failure = failure.or(Some(Unavailable::Missing(error))),
         }
     }
     let Some(position) = old else { return Err(failure.expect("there is a candidate")) };
@@ -91,22 +127,24 @@ fn examine(runner: Runner, stop: &Cancellation) -> Result<Verdict, Error> {
     Ok(match runner.program {
         // What else may be wrong with a command is seen when it gets the model.
         Program::Command(_) => Verdict::Old,
-        Program::Python { interpreter, .. } if message.contains(NO_PACKAGE) => {
+        Program::Pytoulbar2(Python { interpreter, .. }) if message.contains(NO_PACKAGE) => {
             let python = interpreter.display();
             Verdict::Missing(Error::Solver(format!("{python} has no pytoulbar2\n  help: {HOW_TO_INSTALL}")))
         }
-        Program::Python { .. } => {
-            solves(runner, WITHOUT_KEYWORDS, stop)?.map_or_else(Verdict::Broken, |()| Verdict::Old)
-        }
+        _ => solves(runner, WITHOUT_KEYWORDS, stop)?.map_or_else(Verdict::Broken, |()| Verdict::Old),
     })
 }
 
 /// The inner error is that of a solver which runs, but does not find the optimum.
 fn solves(runner: Runner, problem: &str, stop: &Cancellation) -> Result<Result<(), String>, Error> {
     let file = runner.write(|file| file.write_all(problem.as_bytes()).map_err(Error::Write))?;
-    let (options, deadline) = (&Default::default(), Some(Instant::now() + TIME_LIMIT));
-    let request = Request { variables: 8, ub: 9, has_keywords: true, options, stop, deadline };
-    let search = runner.run(file.path(), &request, &mut |_| {})?;
+    let input = Input { file, variables: 8, ub: 9, has_keywords: true, constant: 0, values_of: None };
+    let (deadline, give_up) = (Instant::now() + TIME_LIMIT, Cancellation::default());
+    let search = runner.run(&input, &Default::default(), &give_up, &mut |_| {
+        if stop.is_cancelled() || Instant::now() > deadline {
+            give_up.cancel();
+        }
+    })?;
     if search.is_complete && search.solutions.first().is_some_and(|found| found.cost == OPTIMUM) {
         return Ok(Ok(()));
     }

@@ -1,4 +1,4 @@
-//! The two forms of toulbar2, and how each is started.
+//! The two forms of toulbar2, and CP-SAT, and how each is started.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -13,7 +13,7 @@ pub(super) const COMMAND: &str = "toulbar2";
 pub(super) const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };
 
 /// Debian and others refuse `pip install` outside a virtual environment.
-pub(super) const HOW_TO_INSTALL: &str = "run `python3 -m venv solvers && solvers/bin/pip install pytoulbar2`, and add `--solver solvers/bin/python`";
+pub(super) const HOW_TO_INSTALL: &str = "run `python3 -m venv solvers && solvers/bin/pip install pytoulbar2 ortools`, and then `. solvers/bin/activate`";
 
 const HOW_TO_GET_THE_COMMAND: &str =
     "the command comes with `apt install toulbar2`, or from https://github.com/toulbar2/toulbar2/releases";
@@ -21,40 +21,85 @@ const HOW_TO_GET_THE_COMMAND: &str =
 const ONLY_THE_COMMAND: &str =
     "options such as -a=100 are for the command; pytoulbar2 takes settings, such as `-- allSolutions=100`";
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Program {
     Command(PathBuf),
-    /// `folders` are its `PYTHONPATH`.
-    Python {
-        interpreter: PathBuf,
-        folders: Vec<PathBuf>,
-    },
+    Pytoulbar2(Python),
+    CpSat(Python),
 }
 
-impl Program {
-    /// A Python if the name of `file` says so, and otherwise the command.
+#[derive(Clone, Debug)]
+pub(super) struct Python {
+    pub interpreter: PathBuf,
+    /// Its `PYTHONPATH`.
+    pub folders: Vec<PathBuf>,
+}
+
+/// A bare name would be looked for only on the PATH.
+fn located(file: &Path) -> PathBuf {
+    let is_here = file.is_file() && file != Path::new(COMMAND) && file != Path::new(PYTHON);
+    if is_here { Path::new(".").join(file) } else { file.to_owned() }
+}
+
+impl Python {
     pub fn named(file: &Path) -> Self {
-        // A bare name would be looked for only on the PATH.
-        let is_here = file.is_file() && file != Path::new(COMMAND) && file != Path::new(PYTHON);
-        let path = if is_here { Path::new(".").join(file) } else { file.to_owned() };
-        if !file.file_name().is_some_and(|name| name.to_string_lossy().starts_with("python")) {
-            return Self::Command(path);
-        }
         let (given, here) =
             (env::var_os("PYTHONPATH").unwrap_or_default(), Path::new(".").canonicalize().ok());
         let is_elsewhere = |folder: &PathBuf| folder.canonicalize().is_ok_and(|folder| Some(folder) != here);
-        Self::Python { interpreter: path, folders: env::split_paths(&given).filter(is_elsewhere).collect() }
+        Self { interpreter: located(file), folders: env::split_paths(&given).filter(is_elsewhere).collect() }
+    }
+
+    fn running(&self, script: &str) -> io::Result<Command> {
+        let mut command = Command::new(&self.interpreter);
+        command
+            .env("PYTHONPATH", env::join_paths(&self.folders).map_err(io::Error::other)?)
+            .args(["-c", script]);
+        Ok(command)
+    }
+}
+
+impl Program {
+    /// pytoulbar2 if the name of `file` is that of a Python, and otherwise the command.
+    pub fn named(file: &Path) -> Self {
+        let is_python = file.file_name().is_some_and(|name| name.to_string_lossy().starts_with("python"));
+        if is_python { Self::Pytoulbar2(Python::named(file)) } else { Self::Command(located(file)) }
+    }
+
+    pub fn python(&self) -> Option<&Python> {
+        match self {
+            Self::Command(_) => None,
+            Self::Pytoulbar2(python) | Self::CpSat(python) => Some(python),
+        }
+    }
+
+    /// toulbar2's arguments for a search of neighbourhoods, which starts from the first solution of a tree search.
+    pub fn local_search(&self, seed: u32, keeps_order: bool) -> Vec<OsString> {
+        let (always, order, seed) = match self {
+            Self::Command(_) => (&["-vns", "-vnsini=-4", "-k=1"][..], "-svo", format!("-seed={seed}")),
+            _ => (&["vns=-4", "LcLevel=1"][..], "Static_variable_ordering=1", format!("seed={seed}")),
+        };
+        always
+            .iter()
+            .copied()
+            .chain(keeps_order.then_some(order))
+            .chain([&*seed])
+            .map(OsString::from)
+            .collect()
+    }
+
+    pub fn weak_propagation(&self) -> [OsString; 1] {
+        [if self.python().is_some() { "LcLevel=1" } else { "-k=1" }.into()]
     }
 
     /// Its option to list solutions.
     pub fn listing_option(&self) -> &'static str {
         match self {
             Self::Command(_) => "-a",
-            Self::Python { .. } => "allSolutions",
+            _ => "allSolutions",
         }
     }
 
-    /// What solves `file`, and prints each solution as indexes. If `lists`, it finds them all.
+    /// What solves `file`, and prints each solution. If `lists`, it finds them all.
     pub fn invocation(&self, file: &Path, arguments: &[OsString], lists: bool) -> io::Result<Command> {
         match self {
             Self::Command(program) => {
@@ -63,11 +108,14 @@ impl Program {
                 command.arg(file).args(arguments).args(["-s=1", "-v=0"]).args(lists.then_some("-a"));
                 Ok(command)
             }
-            Self::Python { interpreter, folders } => {
-                let mut command = Command::new(interpreter);
-                command.env("PYTHONPATH", env::join_paths(folders).map_err(io::Error::other)?);
-                command.args(["-c", include_str!("driver.py")]).arg(file).args(arguments);
-                command.args(lists.then(|| format!("allSolutions={}", i64::MAX)));
+            Self::Pytoulbar2(python) => {
+                let mut command = python.running(include_str!("toulbar2.py"))?;
+                command.arg(file).args(arguments).args(lists.then(|| format!("allSolutions={}", i64::MAX)));
+                Ok(command)
+            }
+            Self::CpSat(python) => {
+                let mut command = python.running(include_str!("cpsat.py"))?;
+                command.args(arguments.first().map(|_| file)).args(arguments);
                 Ok(command)
             }
         }
@@ -76,7 +124,8 @@ impl Program {
     pub fn cannot_run(&self, cause: &io::Error, arguments: &[OsString]) -> Error {
         let (file, help) = match self {
             Self::Command(file) if !arguments.is_empty() => (file, ONLY_THE_COMMAND),
-            Self::Command(file) | Self::Python { interpreter: file, .. } => (file, HOW_TO_INSTALL),
+            Self::Command(file) => (file, HOW_TO_INSTALL),
+            Self::Pytoulbar2(python) | Self::CpSat(python) => (&python.interpreter, HOW_TO_INSTALL),
         };
         Error::Solver(match cause.kind() {
             io::ErrorKind::NotFound => format!(
@@ -92,7 +141,8 @@ impl fmt::Display for Program {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Command(file) => file.display().fmt(out),
-            Self::Python { .. } => out.write_str("pytoulbar2"),
+            Self::Pytoulbar2(_) => out.write_str("pytoulbar2"),
+            Self::CpSat(_) => out.write_str("cpsat"),
         }
     }
 }

@@ -67,7 +67,9 @@ impl Arguments<'_> {
         }
         let (harmless, tree) = match self.program {
             Program::Command(_) => (HARMLESS, TREE),
-            Program::Python { .. } => (HARMLESS_SETTINGS, TREE_SETTINGS),
+            Program::Pytoulbar2(_) => (HARMLESS_SETTINGS, TREE_SETTINGS),
+            // Its arguments are our own, and it tells costs and bounds as doubles.
+            Program::CpSat(_) => return (ub > MAX_EXACT_UB / 2).then(|| too_large(ub)),
         };
         let is_known = |name: &str| harmless.contains(&name) || tree.contains(&name) && !is_listing;
         match self.names().find(|name| !is_known(name)) {

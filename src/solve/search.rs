@@ -1,8 +1,8 @@
 //! One run of the solver.
 
 use std::fs::File;
-use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use tempfile::NamedTempFile;
 
@@ -12,7 +12,8 @@ use super::program::Program;
 use super::proof::Arguments;
 use super::{Bounds, SolveOptions};
 use crate::api::Conversion;
-use crate::base::{Cancellation, Error};
+use crate::base::{Cancellation, Error, Format};
+use crate::problem::Problem;
 
 #[derive(Clone, Copy)]
 pub(super) struct Runner<'a> {
@@ -20,14 +21,17 @@ pub(super) struct Runner<'a> {
     pub running: &'a Running,
 }
 
-/// A problem with so many `variables` and this `ub` is to be searched, until `stop` or the `deadline` says otherwise.
-pub(super) struct Request<'a> {
+/// The solver's file, and what must be known of it to read the log.
+pub(super) struct Input {
+    pub file: NamedTempFile,
+    /// How many numbers a solution has.
     pub variables: usize,
     pub ub: u64,
     pub has_keywords: bool,
-    pub options: &'a SolveOptions,
-    pub stop: &'a Cancellation,
-    pub deadline: Option<Instant>,
+    /// The part of the cost that CP-SAT does not count.
+    pub constant: i64,
+    /// If the solver prints values and not indexes, the problem whose variables those are.
+    pub values_of: Option<Arc<Problem>>,
 }
 
 /// What a run has shown, before any solution is checked.
@@ -58,23 +62,20 @@ fn temporary_folder() -> PathBuf {
 }
 
 impl Runner<'_> {
-    pub fn search(
-        self,
-        mut conversion: Conversion,
-        options: &SolveOptions,
-        deadline: Option<Instant>,
-        watch: &mut dyn FnMut(Bounds),
-    ) -> Result<Search, Error> {
-        let stop = &conversion.model().options().cancellation;
-        let (variables, has_keywords) = (conversion.variables().len(), conversion.has_keywords());
-        let request = Request { variables, ub: conversion.ub(), has_keywords, options, stop, deadline };
-        let file = match self.write(|file| conversion.write_as(crate::base::Format::Wcsp, file)) {
-            Err(Error::Cancelled) => return Ok(Search::default()),
-            file => file?,
-        };
-        // The solver may need the memory.
-        drop(conversion);
-        self.run(file.path(), &request, watch)
+    /// This takes the conversion, since the solver may need its memory.
+    pub fn write_input(self, mut conversion: Conversion) -> Result<Input, Error> {
+        let is_for_cp_sat = matches!(self.program, Program::CpSat(_));
+        let file = self.write(|file| {
+            conversion.write_as(if is_for_cp_sat { Format::Cpsat } else { Format::Wcsp }, file)
+        })?;
+        Ok(Input {
+            file,
+            variables: conversion.variables().len(),
+            ub: conversion.program.as_ref().map_or(conversion.ub(), |program| program.cost.high as u64),
+            has_keywords: conversion.has_keywords(),
+            constant: conversion.program.as_ref().map_or(0, |program| program.cost.constant),
+            values_of: is_for_cp_sat.then(|| conversion.model().problem().clone()),
+        })
     }
 
     pub fn write(self, write: impl FnOnce(&mut File) -> Result<(), Error>) -> Result<NamedTempFile, Error> {
@@ -88,12 +89,19 @@ impl Runner<'_> {
         })
     }
 
-    pub fn run(self, file: &Path, request: &Request, watch: &mut dyn FnMut(Bounds)) -> Result<Search, Error> {
-        let (Self { program, running }, &Request { options, ub, .. }) = (self, request);
+    /// Searches until the solver ends, or `stop` says otherwise.
+    pub fn run(
+        self,
+        input: &Input,
+        options: &SolveOptions,
+        stop: &Cancellation,
+        watch: &mut dyn FnMut(Bounds),
+    ) -> Result<Search, Error> {
+        let (Self { program, running }, &Input { ub, .. }, file) = (self, input, input.file.path());
         let arguments = Arguments { program, words: &options.arguments };
         let is_asked_to_list = arguments.has(program.listing_option());
-        let mut log = Log::new(request.variables, options.all, is_asked_to_list);
-        let mut doubt = arguments.doubt(ub, request.has_keywords, options.all || is_asked_to_list);
+        let mut log = Log::new(input, options.all, is_asked_to_list);
+        let mut doubt = arguments.doubt(ub, input.has_keywords, options.all || is_asked_to_list);
         let is_trusted = doubt.is_none();
         let bounds = |log: &Log| Bounds {
             lower_bound: if is_trusted { log.bounds.lower_bound } else { 0 },
@@ -114,9 +122,7 @@ impl Runner<'_> {
                     ..Search::default()
                 });
             }
-            if request.stop.is_cancelled()
-                || request.deadline.is_some_and(|deadline| Instant::now() > deadline)
-            {
+            if stop.is_cancelled() {
                 process.interrupt();
             }
             match process.next_event().map_err(|cause| program.cannot_run(&cause, &options.arguments))? {

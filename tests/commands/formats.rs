@@ -144,7 +144,8 @@ fn check_with_the_real_solver(format: Format, extension: &str) {
         };
         let mut costs: Vec<_> = assignments.iter().map(|values| (cost(values), values)).collect();
         rng.shuffle(&mut costs);
-        let (allowed, forbidden): (Vec<(Option<u64>, _)>, Vec<_>) = costs.into_iter().partition(|entry| entry.0.is_some());
+        let (allowed, forbidden): (Vec<(Option<u64>, _)>, Vec<_>) =
+            costs.into_iter().partition(|entry| entry.0.is_some());
         let (mut pins, mut expected) =
             (vec![json!([])], vec![allowed.iter().filter_map(|entry| entry.0).min()]);
         for (cost, values) in allowed.into_iter().take(2).chain(forbidden.into_iter().take(2)) {

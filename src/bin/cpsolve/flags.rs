@@ -14,9 +14,10 @@ use crate::common::model_flags::{Decompose, ModelFlags};
 use crate::limit_flags::LimitFlags;
 
 const EXAMPLES: &str = "\
-The solver is toulbar2 from the PATH or, if that is missing or old, pytoulbar2 from python3.
-Without --decompose, formulas are split in the best way that it reads. --optimum-only is the
-default, except with --all or solver options.
+Two engines search side by side, and either is enough: toulbar2, from the PATH or else as pytoulbar2
+from python3, and CP-SAT, as ortools from python3. --solver, --decompose, --all and solver options
+mean toulbar2. Without --decompose, formulas are split in the best way that it reads.
+--optimum-only is the default, except with --all or solver options.
 
 Examples:
   cpsolve model.cp                        The best solution
@@ -30,7 +31,7 @@ Examples:
 Exit status: 0 for a solution, proved optimal or not; 1 for an error; 2 for bad usage;
 3 if there is no solution; 4 if the search stopped before it found one.";
 
-/// Solve a weighted constraint problem in the cp format, with toulbar2
+/// Solve a weighted constraint problem in the cp format, with toulbar2 and CP-SAT
 #[derive(clap::Parser)]
 #[command(name = "cpsolve", version, after_help = EXAMPLES)]
 pub struct Flags {
@@ -65,7 +66,11 @@ pub struct Flags {
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
 
-    /// Run FILE as the toulbar2 command, or as the Python that has pytoulbar2
+    /// The engines to run [default: all that are installed]
+    #[arg(long)]
+    engine: Option<Engine>,
+
+    /// Run FILE as the toulbar2 command, or as the Python that has the engines
     #[arg(long, value_name = "FILE", value_hint = ValueHint::ExecutablePath)]
     solver: Option<PathBuf>,
 
@@ -92,6 +97,13 @@ pub struct Flags {
     pub model: ModelFlags,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Engine {
+    All,
+    Toulbar2,
+    Cpsat,
+}
+
 impl Flags {
     /// Reads the libraries and the tables.
     pub fn options(&self) -> Result<Options, Error> {
@@ -109,6 +121,13 @@ impl Flags {
         let mut options = SolveOptions::default();
         (options.all, options.finds_conflict) = (self.all, self.explain);
         options.arguments = self.solver_options.clone();
+        options.keeps_form = self.model.decompose.is_some();
+        options.engine = match self.engine {
+            Some(Engine::Cpsat) => cp2wcsp::Engine::CpSat,
+            Some(Engine::Toulbar2) => cp2wcsp::Engine::Toulbar2,
+            None if self.solver.is_some() || options.keeps_form => cp2wcsp::Engine::Toulbar2,
+            _ => cp2wcsp::Engine::All,
+        };
         options
     }
 

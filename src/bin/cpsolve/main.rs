@@ -1,4 +1,4 @@
-//! The `cpsolve` command: converts a model, has toulbar2 solve it, and prints the answer.
+//! The `cpsolve` command: converts a model, has the engines solve it, and prints the answer.
 
 #[path = "../answer/mod.rs"]
 mod answer;
@@ -16,6 +16,7 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
+use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
 use common::destination::{Destination, protect};
@@ -38,6 +39,7 @@ fn main() -> ExitCode {
 }
 
 fn run(flags: &Arc<Flags>) -> Result<Status, Failure> {
+    let started = Instant::now();
     let output = flags.output.clone().unwrap_or_else(|| PathBuf::from("-"));
     protect(flags.files.iter().chain(&flags.model.files()), std::slice::from_ref(&output))?;
     let options = flags.options()?;
@@ -48,7 +50,7 @@ fn run(flags: &Arc<Flags>) -> Result<Status, Failure> {
     let solver = flags.solver();
     stop::on_request(&options.cancellation, &solver, flags.time_limit);
     let destination = Destination::open(&output)?;
-    let report = solve::in_time(flags, &solver, sources, options)?;
+    let report = solve::in_time(flags, &solver, sources, options, started)?;
     // Freeing a large model takes time, and the command is about to end.
     let report = Box::leak(Box::new(report));
 

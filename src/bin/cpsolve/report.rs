@@ -1,6 +1,7 @@
 //! The answer as it is printed: the solutions and what is proved of them, or why there are none.
 
 use std::io::{self, Write};
+use std::time::Instant;
 
 use cp2wcsp::{Answer, Conflict, Decimal, Error, Model, Origin, Status};
 use serde_json::{Map, Value};
@@ -15,7 +16,7 @@ pub struct Report {
     /// Its solutions have become the outcomes.
     pub answer: Answer,
     outcomes: Vec<Outcome>,
-    solver: Option<String>,
+    seconds: f64,
     is_listing: bool,
 }
 
@@ -38,19 +39,21 @@ pub fn percent(fraction: f64) -> String {
 }
 
 impl Report {
-    pub fn without_model(solver: Option<String>) -> Self {
-        Self { model: None, answer: Answer::default(), outcomes: Vec::new(), solver, is_listing: false }
+    pub fn without_model(solver: Option<String>, started: Instant) -> Self {
+        let (mut answer, seconds) = (Answer::default(), started.elapsed().as_secs_f64());
+        answer.solver = solver;
+        Self { model: None, answer, outcomes: Vec::new(), seconds, is_listing: false }
     }
 
-    pub fn new(
-        model: Model,
-        mut answer: Answer,
-        solver: Option<String>,
-        flags: &Flags,
-    ) -> Result<Self, Error> {
+    pub fn new(model: Model, mut answer: Answer, started: Instant, flags: &Flags) -> Result<Self, Error> {
         let (best, solutions) = (answer.best_cost(), std::mem::take(&mut answer.solutions));
-        let mut report =
-            Self { model: Some(model), answer, outcomes: Vec::new(), solver, is_listing: flags.all };
+        let mut report = Self {
+            model: Some(model),
+            answer,
+            outcomes: Vec::new(),
+            seconds: started.elapsed().as_secs_f64(),
+            is_listing: flags.all,
+        };
         for solution in solutions {
             let cost = solution.cost();
             let mut outcome = Outcome::new(report.model(), solution, cost, flags.explain)?;
@@ -95,7 +98,8 @@ impl Report {
         keys.extend(model.and_then(|model| Some(("objective_bound", json::number(model.objective(bound)?)))));
         keys.push(("gap", model.zip(cost).map(|(model, cost)| model.gap(cost, bound)).into()));
         keys.extend(self.is_listing.then(|| ("complete", self.answer.is_complete.into())));
-        keys.push(("solver", self.solver.clone().into()));
+        keys.push(("solver", self.answer.solver.clone().into()));
+        keys.push(("seconds", ((self.seconds * 1000.0).round() / 1000.0).into()));
         keys.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
     }
 

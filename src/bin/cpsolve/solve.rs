@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use cp2wcsp::{Answer, Decomposition, Error, Model, Options, Solver, Source, Status};
+use cp2wcsp::{Answer, Error, Event, Model, Options, Solver, Source, Status};
 
 use crate::common::failure::Failure;
 use crate::flags::Flags;
@@ -15,7 +15,7 @@ use crate::status_line::StatusLine;
 
 const TICK: Duration = Duration::from_millis(20);
 
-/// How long a conversion gets to notice that it should stop. It has nothing to save, so it is then left behind.
+/// How long reading gets to notice that it should stop. It has nothing to save, so it is then left behind.
 const GRACE: Duration = Duration::from_millis(400);
 
 /// As much as the main thread has.
@@ -29,6 +29,7 @@ struct Task {
     flags: Arc<Flags>,
     solver: Solver,
     line: StatusLine,
+    started: Instant,
     has_started_solver: Arc<AtomicBool>,
 }
 
@@ -38,10 +39,16 @@ pub fn in_time(
     solver: &Solver,
     sources: Vec<Source>,
     options: Options,
+    started: Instant,
 ) -> Result<Report, Failure> {
     let (line, stop) = (StatusLine::new(!flags.quiet), options.cancellation.clone());
-    let task =
-        Task { flags: flags.clone(), solver: solver.clone(), line, has_started_solver: Arc::default() };
+    let task = Task {
+        flags: flags.clone(),
+        solver: solver.clone(),
+        line,
+        started,
+        has_started_solver: Arc::default(),
+    };
     let ((sender, results), own) = (channel(), task.clone());
     let worker = std::thread::Builder::new()
         .stack_size(STACK_BYTES)
@@ -64,7 +71,7 @@ pub fn in_time(
     };
     task.line.clear();
     match result {
-        Err(Error::Cancelled) => Ok(Report::without_model(solver.name())),
+        Err(Error::Cancelled) => Ok(Report::without_model(solver.name(), started)),
         Err(error)
             if error.to_string().contains("--decompose=native")
                 && let Some(advice) = task.newer_solver() =>
@@ -78,43 +85,39 @@ pub fn in_time(
 }
 
 impl Task {
-    fn run(&self, sources: Vec<Source>, mut options: Options) -> Result<Report, Error> {
-        if self.flags.model.decompose.is_none() {
-            options.decompose = Some(if self.flags.solve_options().needs_tables() {
-                Decomposition::Tables
-            } else {
-                self.solver.best_decomposition(&options.cancellation)?
-            });
-        }
+    fn run(&self, sources: Vec<Source>, options: Options) -> Result<Report, Error> {
         self.line.show("converting".to_owned());
         let model = Model::read(sources, options)?;
-        let answer = match self.search(&model) {
-            Err(Error::Cancelled) => Answer::default(),
-            answer => answer?,
-        };
+        let mut answer = self.search(&model)?;
+        for warning in answer.warnings.iter().filter(|_| !self.flags.quiet) {
+            self.line.tell(format_args!("cpsolve: warning: {warning}"));
+        }
         if let Some(doubt) = &answer.doubt {
             self.note(&format!("the search proves nothing, because {doubt}"));
         }
-        Report::new(model, answer, self.solver.name(), &self.flags)
+        answer.notes.iter().for_each(|note| self.note(note));
+        answer.solver = answer.solver.or_else(|| self.solver.name());
+        Report::new(model, answer, self.started, &self.flags)
     }
 
     fn search(&self, model: &Model) -> Result<Answer, Error> {
-        let conversion = model.tabulate()?;
-        for diagnostics in [conversion.warnings(), &model.notes()] {
-            if !self.flags.quiet && !diagnostics.is_empty() {
-                self.line.tell(format_args!("{diagnostics:#}"));
+        let (started, mut advice, mut has_converted) = (Instant::now(), None, false);
+        self.has_started_solver.store(true, Relaxed);
+        let answer = self.solver.solve_model(model, &self.flags.solve_options(), |event| match event {
+            Event::Warnings(warnings) => {
+                has_converted = true;
+                for diagnostics in
+                    [warnings, &model.notes()].into_iter().filter(|it| !self.flags.quiet && !it.is_empty())
+                {
+                    self.line.tell(format_args!("{diagnostics:#}"));
+                }
             }
-        }
-        // Auxiliaries are mostly for sums, which a newer solver would take whole.
-        let has_auxiliaries =
-            conversion.variables().len() > model.variables().filter_map(|it| it.number()).count();
-        let newer_solver = self.newer_solver().filter(|_| has_auxiliaries);
-        let mut advice = newer_solver.map(|advice| format!("this may solve much faster: {advice}"));
-        let started = Instant::now();
-        let answer = self.solver.solve(conversion, &self.flags.solve_options(), |bounds| {
-            self.has_started_solver.store(true, Relaxed);
-            self.line.show_bounds(model, bounds, self.flags.all);
-            advice.take_if(|_| started.elapsed() > SLOW_SEARCH).inspect(|advice| self.note(advice));
+            Event::Advice(cure) => advice = Some(format!("this may solve much faster: {cure}")),
+            Event::Bounds(bounds) if has_converted || bounds.best_cost.is_some() => {
+                self.line.show_bounds(model, bounds, self.flags.all);
+                advice.take_if(|_| started.elapsed() > SLOW_SEARCH).inspect(|advice| self.note(advice));
+            }
+            _ => {}
         })?;
         let is_cut_short = model.options().cancellation.is_cancelled()
             && matches!(answer.status, Status::Feasible | Status::Unknown);

@@ -31,7 +31,9 @@ def parse(value: str) -> object:
 
 settings = {name: parse(value) for name, _, value in (setting.partition("=") for setting in sys.argv[2:])}
 count = settings.pop("allSolutions", 0)
-network = pytoulbar2.CFN(verbose=0, vac=settings.pop("vac", 0), seed=settings.pop("seed", 1))
+network = pytoulbar2.CFN(
+    verbose=0, vac=settings.pop("vac", 0), seed=settings.pop("seed", 1), vns=settings.pop("vns", None)
+)
 for name, value in settings.items():
     # Some options, such as LcLevel, can be set but not read.
     if name not in dir(network.Option):

@@ -1,0 +1,83 @@
+"""Runs CP-SAT, and prints its progress as toulbar2's log would have it.
+
+The arguments are a file, the number of the model's own variables, the constant part of the cost, and how much to yield to
+other processes. Without arguments, this only tells whether the package is there.
+"""
+
+import sys
+
+# The working directory is the user's, and may have files with the names of modules.
+sys.path[:] = [folder for folder in sys.path if folder]
+
+import importlib.util
+import math
+import os
+import signal
+
+# With the defaults, Ctrl-C ends the search at once, and so does a closed pipe if the caller is killed.
+for name in ("SIGINT", "SIGPIPE"):
+    if hasattr(signal, name):
+        signal.signal(getattr(signal, name), signal.SIG_DFL)
+
+if importlib.util.find_spec("ortools") is None:
+    sys.exit("This Python has no ortools.")
+if len(sys.argv) == 1:
+    sys.exit()
+
+try:
+    # This loads in a quarter of the time that cp_model takes.
+    from ortools.sat.python import cp_model_helper as sat
+
+    model = sat.CpModelProto()
+except (ImportError, AttributeError) as error:
+    sys.exit(f"Its ortools is old or broken ({error}); run `{sys.executable} -m pip install -U ortools`.")
+
+count, constant, niceness = map(int, sys.argv[2:])
+if hasattr(os, "nice"):
+    os.nice(niceness)
+with open(sys.argv[1], encoding="utf-8") as file:
+    if not model.parse_text_format(file.read()):
+        sys.exit("CP-SAT cannot read the model.")
+if model.has_objective():
+    model.objective.offset, model.objective.scaling_factor = 0, 1
+
+
+def say(text: str) -> None:
+    """Print whole lines, since several threads do."""
+    sys.stdout.write(text + "\n")
+    sys.stdout.flush()
+
+
+def say_bound(bound: float) -> None:
+    say(f"Optimality gap: [{max(0, math.ceil(bound - 1e-6) + constant)}, ]")
+
+
+def say_solution(response: sat.CpSolverResponse) -> int:
+    """Return its cost."""
+    solution, cost = response.solution, round(response.objective_value) + constant
+    say(f"New solution: {cost}\n {' '.join(str(solution[variable]) for variable in range(count))}")
+    return cost
+
+
+class Listener(sat.SolutionCallback):
+    def OnSolutionCallback(self) -> None:
+        say_solution(self.Response())
+
+
+parameters, solver, listener = sat.SatParameters(), sat.SolveWrapper(), Listener()
+# With fewer workers it has a weak relaxation and no local search. With a gap it can call a poor solution optimal.
+parameters.num_workers = max(8, os.cpu_count() or 1)
+parameters.absolute_gap_limit = 0
+parameters.catch_sigint_signal = False
+solver.set_parameters(parameters)
+solver.add_solution_callback(listener)
+solver.add_best_bound_callback(say_bound)
+response = solver.solve(model)
+if response.status.name == "OPTIMAL":
+    say(f"Optimum: {say_solution(response)}")
+elif response.status.name == "INFEASIBLE":
+    say("No solution")
+else:
+    sys.exit(f"CP-SAT ends with {response.status.name}: {response.solution_info}")
+# Freeing a large model takes time.
+os._exit(0)
