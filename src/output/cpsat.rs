@@ -78,8 +78,10 @@ fn write_constraint(out: &mut Text, constraint: &Constraint) {
             list(out, "intervals", tasks.iter().copied());
             expressions(out, "demands", uses);
         }
-        Constraint::Circuit(arcs) => {
-            list(out.put(" circuit {"), "tails", arcs.iter().map(|arc| arc.0));
+        Constraint::Circuit(arcs) | Constraint::Routes(arcs) => {
+            let opening =
+                if matches!(constraint, Constraint::Circuit(_)) { " circuit {" } else { " routes {" };
+            list(out.put(opening), "tails", arcs.iter().map(|arc| arc.0));
             list(out, "heads", arcs.iter().map(|arc| arc.1));
             list(out, "literals", arcs.iter().map(|arc| reference(arc.2)));
         }

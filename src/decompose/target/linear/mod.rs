@@ -11,6 +11,7 @@ mod globals;
 mod nodes;
 mod opaque;
 mod program;
+mod routes;
 mod set;
 mod tables;
 mod views;
@@ -78,6 +79,7 @@ pub(in crate::decompose) fn lower(job: &Job, flat: &Flat, record: &mut Record) -
             blamed.extend(&cause.sources);
         }
     }
+    lowering.out.add_routes();
     if blamed.is_empty() { Ok(lowering.out) } else { Err(blamed) }
 }
 

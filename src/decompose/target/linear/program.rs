@@ -61,6 +61,8 @@ pub(crate) enum Constraint {
     },
     /// From, to, and whether that arc is taken.
     Circuit(Vec<(u32, u32, Literal)>),
+    /// Any number of circuits, each through place 0.
+    Routes(Vec<(u32, u32, Literal)>),
 }
 
 /// A variable that is 0 or 1, or its negation.
