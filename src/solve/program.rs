@@ -15,8 +15,7 @@ pub(super) const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" }
 /// Debian and others refuse `pip install` outside a virtual environment.
 pub(super) const HOW_TO_INSTALL: &str = "run `python3 -m venv solvers && solvers/bin/pip install pytoulbar2 ortools`, and then `. solvers/bin/activate`";
 
-const HOW_TO_GET_THE_COMMAND: &str =
-    "the command comes with `apt install toulbar2`, or from https://github.com/toulbar2/toulbar2/releases";
+const HOW_TO_GET_THE_COMMAND: &str = "the command comes with `apt install toulbar2`, or from https://github.com/toulbar2/toulbar2/releases; --solver names one that is not on the PATH";
 
 const ONLY_THE_COMMAND: &str =
     "options such as -a=100 are for the command; pytoulbar2 takes settings, such as `-- allSolutions=100`";
@@ -104,8 +103,10 @@ impl Program {
         match self {
             Self::Command(program) => {
                 let mut command = Command::new(program);
+                // Its attempt to split wide tables takes version 1.1.1 minutes if a domain is large, and we have split them.
+                command.arg(file).args(arguments.is_empty().then_some("-dec:"));
                 // The last of two options holds, and the log is read by these.
-                command.arg(file).args(arguments).args(["-s=1", "-v=0"]).args(lists.then_some("-a"));
+                command.args(arguments).args(["-s=1", "-v=0"]).args(lists.then_some("-a"));
                 Ok(command)
             }
             Self::Pytoulbar2(python) => {

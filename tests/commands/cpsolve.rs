@@ -544,7 +544,8 @@ fn nothing_is_claimed_under_options_or_costs_that_give_no_proof() {
     let counted = cpsolve(&pairs, &["m.cp", "--all", "--", "-B=1", "-hbfs:"]);
     assert!(counted.status != Some(3) && !counted.stdout.contains("no other"), "{counted:?}");
 
-    let large = cpsolve(&folder(&lines("precision(9) / x 0 1 / 1000000000 + x")), &["m.cp"]);
+    let large =
+        cpsolve(&folder(&lines("precision(9) / x 0 1 / 1000000000 + x")), &["m.cp", "--engine=toulbar2"]);
     assert!(large.status == Some(4) && large.stderr.contains("too large for the solver"), "{large:?}");
 }
 

@@ -28,6 +28,8 @@ mod oracle;
 #[cfg(target_os = "linux")]
 mod output;
 mod pruning;
+#[cfg(target_os = "linux")]
+mod race;
 mod sets;
 mod sheets;
 #[cfg(target_os = "linux")]
