@@ -22,7 +22,7 @@ from ._errors import ModelNote, ModelWarning, SolverError
 from ._grids import Grid
 from ._network import NetworkBuilder
 from ._results import Charge, Conflict, Explanation, Function, Origin, Progress, Solution, Solutions
-from ._search import Search, SolverOptions
+from ._search import Engine, Search, SolverOptions
 
 if TYPE_CHECKING:
     from ._native import Answer, Facts, Input, Place, Settings, Warnings
@@ -172,12 +172,20 @@ class Model:
         return f"<cp2wcsp.Model {self.name}, with {len(self.variables)} variables>"
 
     def write(
-        self, path: FilePath, *, decompose: Decompose = None, share: bool = False, optimum_only: bool = False
+        self,
+        path: FilePath,
+        *,
+        format: Literal["wcsp", "cfn", "cpsat", "lp", "wcnf"] | None = None,
+        decompose: Decompose = None,
+        share: bool = False,
+        optimum_only: bool = False,
     ) -> None:
         """Convert the model to a file, which is replaced whole or not at all.
 
         Args:
-            path: Its extensions choose the format, .wcsp or .cfn, and the compression, .gz, .xz or .bz2.
+            path: Its extensions choose the format, .wcsp, .cfn, .pbtxt for CP-SAT, .lp or .wcnf, and the
+                compression, .gz, .xz or .bz2.
+            format: Overrules the extension.
             decompose: "tables" splits large formulas into small tables, which solve faster. "native" also
                 uses the linear and all-different constraints of toulbar2 1.4.
             share: Writes identical tables once.
@@ -187,7 +195,7 @@ class Model:
         form, compression = _files.format_and_compression(Path(path))
         with _files.replacement(Path(path)) as new:
             self._native.write(
-                _ConvertOptions(decompose, self._warn, optimum_only), new, form, compression, share
+                _ConvertOptions(decompose, self._warn, optimum_only), new, format or form, compression, share
             )
 
     def functions(self, *, decompose: Decompose = None, optimum_only: bool = False) -> list[Function]:
@@ -240,6 +248,7 @@ class Model:
         progress: Callable[[Progress], object] | None = None,
         solver: FilePath | None = None,
         solver_options: SolverOptions = (),
+        engine: Engine | None = None,
     ) -> Solution | None:
         """Return the best solution, or None if it is proved that there is none.
 
@@ -251,15 +260,16 @@ class Model:
             solver: The toulbar2 command to run, instead of pytoulbar2.
             solver_options: A dict of whole numbers for pytoulbar2's `Option`, such as {"vac": 1}. Or a list for
                 the command, such as ["-A"], which is then toulbar2 from the PATH unless `solver` is given.
+            engine: "toulbar2", "cpsat", or "all" that are installed, side by side. That is the default, unless
+                `decompose`, `solver` or `solver_options` is given, which are for toulbar2.
 
         Raises:
             TimeoutError: The time ran out before any solution was found.
             SolverError: The solver failed, or found nothing in a way that proves nothing.
             ImportError: The extra cp2wcsp[solve] is not installed.
         """
-        answer = self._search(
-            Search.by(solver, solver_options), time_limit, decompose, optimum_only, progress
-        )
+        search = Search.by(solver, solver_options, engine or _usual_engine(decompose, solver, solver_options))
+        answer = self._search(search, time_limit, decompose, optimum_only, progress)
         return next(iter(self._solutions(answer)), None)
 
     def solutions(
@@ -275,7 +285,7 @@ class Model:
         """Return every solution, or those found within `limit` and the time. The rest is as for `solve`."""
         if limit is not None and limit < 1:
             raise ValueError("the limit must be above 0")
-        search = Search.by(solver, solver_options)._replace(all=True, limit=limit)
+        search = Search.by(solver, solver_options, "toulbar2")._replace(all=True, limit=limit)
         return self._solutions(self._search(search, time_limit, decompose, False, progress))
 
     def conflict(
@@ -284,12 +294,14 @@ class Model:
         *,
         decompose: Decompose = "best",
         solver: FilePath | None = None,
+        engine: Engine | None = None,
     ) -> Conflict | None:
         """Return a few constraints that rule out every solution, or None if there is a solution.
 
         The arguments are as for `solve`.
         """
-        search = Search.by(solver, ())._replace(limit=1, finds_conflict=True)
+        search = Search.by(solver, (), engine or _usual_engine(decompose, solver, ()))
+        search = search._replace(limit=1, finds_conflict=True)
         found = self._search(search, time_limit, decompose, True, None)["conflict"]
         return None if found is None else Conflict([_origin(place) for place in found[0]], *found[1:])
 
@@ -316,11 +328,13 @@ class Model:
 
         how = _ConvertOptions(decompose or "none", self._warn, optimum_only, time_limit)
         answer = self._native.solve(how, search._replace(progress=report if progress else None))
+        for text in answer["warnings"]:
+            warnings.warn(text, RuntimeWarning, stacklevel=3)
         if answer["solutions"] or answer["is_complete"]:
             return answer
         if answer["doubt"]:
             raise SolverError(f"the search has found nothing and proves nothing, because {answer['doubt']}")
-        raise TimeoutError("the time ran out before any solution was found")
+        raise TimeoutError("; ".join(["the time ran out before any solution was found", *answer["notes"]]))
 
     def _solutions(self, answer: Answer) -> Solutions:
         bound = answer["lower_bound"]
@@ -333,6 +347,7 @@ class Model:
                 values=dict(zip(self._names, values, strict=True)),
                 objective_bound=self._objective(bound),
                 gap=self._native.gap(cost, bound),
+                solver=answer["solver"],
             )._with_grids(partial(self._grids, values))
             for cost, values in answer["solutions"]
         )
@@ -390,6 +405,10 @@ class Model:
             # Python puts the file and the line in front.
             warning = kind(text.partition(": warning: " if kind is ModelWarning else ": note: ")[2], details)
             warnings.warn_explicit(warning, kind, warning.file, warning.line, "cp2wcsp", self._shown)
+
+
+def _usual_engine(decompose: Decompose, solver: FilePath | None, options: SolverOptions) -> Engine:
+    return "all" if decompose == "best" and solver is None and not options else "toulbar2"
 
 
 def _origin(place: Place) -> Origin:

@@ -50,6 +50,9 @@ class Answer(TypedDict):
     is_complete: bool
     lower_bound: int
     doubt: str | None
+    solver: str | None
+    warnings: list[str]
+    notes: list[str]
     conflict: tuple[list[Place], bool, bool] | None
 
 class Model:

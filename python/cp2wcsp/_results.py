@@ -71,6 +71,8 @@ class Solution:
     """It is proved that no objective is better than this."""
     gap: float = 0.0
     """The distance to the bound, as a fraction of the larger objective or, without one, of the cost."""
+    solver: str | None = field(default=None, compare=False)
+    """The engine that has found it: "pytoulbar2", "cpsat" or the toulbar2 command."""
 
     def __getitem__(self, name: str) -> int:
         """Return the value of a variable, such as "x[1]", "x[2, 3]" or "x[north yard, Mon]"."""

@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::path::PathBuf;
-use std::time::Instant;
 
 use cp2wcsp::{
     Cancellation, Charge, Compression, Conversion, Decimal, Decomposition, Error, Format, Options, Variable,
@@ -126,7 +125,14 @@ impl Model {
         compression: Option<&str>,
         share: bool,
     ) -> PyResult<()> {
-        let format = choice("format", format, [("wcsp", Format::Wcsp), ("cfn", Format::Cfn)])?;
+        let formats = [
+            ("wcsp", Format::Wcsp),
+            ("cfn", Format::Cfn),
+            ("cpsat", Format::Cpsat),
+            ("lp", Format::Lp),
+            ("wcnf", Format::Wcnf),
+        ];
+        let format = choice("format", format, formats)?;
         let methods = [("gz", Compression::Gz), ("xz", Compression::Xz), ("bz2", Compression::Bz2)];
         let compression = compression.map(|name| choice("compression", name, methods)).transpose()?;
         let mut options = self.options(&how)?;
@@ -175,19 +181,16 @@ impl Model {
         })
     }
 
-    fn solve(&self, py: Python, mut how: ConvertOptions, search: Search) -> PyResult<Answer> {
-        let (started, mut options) = (Instant::now(), self.options(&how)?);
-        options.optimum_only &= search.options().needs_only_optimum();
-        let is_best = how.decompose.as_deref() == Some("best");
-        if is_best && search.options().needs_tables() {
-            options.decompose = Some(Decomposition::Tables);
-        } else if is_best && search.is_command() {
-            let (solver, stop) = (search.solver(), options.cancellation.clone());
-            let probe = move |_: &Caller| solver.best_decomposition(&stop);
-            options.decompose = Some(task::run(py, &options.cancellation, how.seconds, probe)?);
-            how.seconds = how.seconds.map(|seconds| seconds - started.elapsed().as_secs_f64());
-        }
-        self.convert(py, options, how, move |model, conversion, caller| search.run(model, conversion, caller))
+    fn solve(&self, py: Python, how: ConvertOptions, search: Search) -> PyResult<Answer> {
+        let (mut options, mut wanted) = (self.options(&how)?, search.options()?);
+        options.optimum_only &= wanted.needs_only_optimum();
+        // The extra `solve` brings a pytoulbar2 that reads the best form, so only a command has to be asked.
+        wanted.keeps_form =
+            how.decompose.as_deref() != Some("best") || !(search.is_command() || wanted.needs_tables());
+        let (cancellation, model) = (options.cancellation.clone(), self.0.with_options(options));
+        task::run(py, &cancellation, how.seconds, move |caller| {
+            search.run(&model, &wanted, &how.warn, caller)
+        })
     }
 
     /// The value of each variable and constant, given the indexes from a solver that has read such a conversion.
@@ -238,7 +241,7 @@ fn name_and_values(variable: Variable) -> Domain {
     (variable.name().to_owned(), variable.values().collect())
 }
 
-fn choice<T: Copy, const N: usize>(what: &str, name: &str, choices: [(&str, T); N]) -> PyResult<T> {
+pub fn choice<T: Copy, const N: usize>(what: &str, name: &str, choices: [(&str, T); N]) -> PyResult<T> {
     let refuse = || {
         PyValueError::new_err(format!(
             "{what} must be one of {:?}, not {name:?}",

@@ -1,23 +1,27 @@
-//! Solves a conversion, and gives the answer as plain values.
+//! Solves a model, and gives the answer as plain values.
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use cp2wcsp::{Bounds, Conversion, Error, Model, SolveOptions, Solver};
+use cp2wcsp::{Bounds, Engine, Error, Event, Model, SolveOptions, Solver};
 use pyo3::prelude::*;
 
+use crate::errors;
 use crate::functions::{Place, place};
+
+use crate::model::choice;
 use crate::task::{Callback, Caller};
 
 /// What to look for, and with which solver.
 #[derive(FromPyObject)]
 pub struct Search {
-    /// The toulbar2 command, or else the interpreter that has pytoulbar2.
+    /// The toulbar2 command, or else the interpreter that has the engines.
     program: PathBuf,
     /// Where that interpreter finds modules. A command has none.
     module_folders: Option<Vec<PathBuf>>,
     arguments: Vec<OsString>,
+    engine: String,
     all: bool,
     limit: Option<NonZeroUsize>,
     finds_conflict: bool,
@@ -31,12 +35,15 @@ pub struct Answer {
     is_complete: bool,
     lower_bound: u64,
     doubt: Option<String>,
+    solver: Option<String>,
+    warnings: Vec<String>,
+    notes: Vec<String>,
     /// Its constraints, whether it is minimal, and whether the upper bound is to blame.
     conflict: Option<(Vec<Place>, bool, bool)>,
 }
 
 impl Search {
-    pub fn solver(&self) -> Solver {
+    fn solver(&self) -> Solver {
         match &self.module_folders {
             Some(folders) => Solver::python(&self.program, folders.clone()),
             None => Solver::command(&self.program),
@@ -47,27 +54,40 @@ impl Search {
         self.module_folders.is_none()
     }
 
-    pub fn options(&self) -> SolveOptions {
+    pub fn options(&self) -> PyResult<SolveOptions> {
         let mut options = SolveOptions::default();
+        let engines = [("all", Engine::All), ("toulbar2", Engine::Toulbar2), ("cpsat", Engine::CpSat)];
+        options.engine = choice("engine", &self.engine, engines)?;
         (options.all, options.max_solutions, options.finds_conflict) =
             (self.all, self.limit, self.finds_conflict);
         options.arguments = self.arguments.clone();
-        options
+        Ok(options)
     }
 
-    pub fn run(&self, model: &Model, conversion: Conversion, caller: &Caller) -> Result<Answer, Error> {
+    pub fn run(
+        &self,
+        model: &Model,
+        options: &SolveOptions,
+        warn: &Callback,
+        caller: &Caller,
+    ) -> Result<Answer, Error> {
         let mut last = Bounds::default();
-        let mut answer = self.solver().solve(conversion, &self.options(), |bounds| {
-            caller.insist();
-            if let Some(progress) =
-                self.progress.as_ref().filter(|_| std::mem::replace(&mut last, bounds) != bounds)
-            {
-                let Bounds { best_cost, lower_bound, solutions, .. } = bounds;
-                _ = caller.ask(progress, move |progress| {
-                    progress.call1((best_cost, lower_bound, solutions)).map(drop)
-                });
-            }
-        })?;
+        caller.insist();
+        let mut answer =
+            self.solver().solve_model(model, options, |event| match (event, &self.progress) {
+                (Event::Warnings(found), _) => {
+                    let warnings = errors::warnings(found);
+                    _ = caller.ask(warn, move |warn| warn.call1((warnings,)).map(drop));
+                }
+                (Event::Bounds(bounds), Some(progress)) if bounds != last => {
+                    last = bounds;
+                    let Bounds { best_cost, lower_bound, solutions, .. } = bounds;
+                    _ = caller.ask(progress, move |progress| {
+                        progress.call1((best_cost, lower_bound, solutions)).map(drop)
+                    });
+                }
+                _ => {}
+            })?;
         if let Some(failure) = answer.failure.take() {
             return Err(Error::Solver(failure));
         }
@@ -85,6 +105,9 @@ impl Search {
             is_complete: answer.is_complete,
             lower_bound: answer.lower_bound,
             doubt: answer.doubt.clone(),
+            solver: answer.solver.clone(),
+            warnings: answer.warnings.clone(),
+            notes: answer.notes.clone(),
             conflict,
         })
     }

@@ -186,12 +186,38 @@ def test_a_solver_that_misbehaves(tmp_path, monkeypatch, solve, message):
     fake = f"class CFN:\n Contradiction = KeyError\n Read = __init__ = lambda *_, **__: None\n def Solve(self, **_): {solve}\n"
     (tmp_path / "pytoulbar2.py").write_text(fake)
     monkeypatch.syspath_prepend(tmp_path)
+    model = Model("m\nx 0 1\nhard(x)")
     with pytest.raises(SolverError, match=message):
-        Model("m\nx 0 1\nhard(x)").solve()
+        model.solve(engine="toulbar2")
+    with pytest.warns(RuntimeWarning, match=message):
+        assert model.solve().solver == "cpsat"
+
+
+@pytest.mark.parametrize(("engine", "name"), [("toulbar2", "pytoulbar2"), ("cpsat", "cpsat")])
+def test_either_engine_takes_the_conditions(engine, name):
+    tasks = "(s[i], i) for i in 1..3"
+    shop = Model(f"m\ns[1..3] 0..9\nhard(nooverlap({tasks}))\nminimize(sum(s[1..3]))").solve(engine=engine)
+    assert (shop.objective, shop.optimal, shop.solver) == (4, True, name)
+    tour = Model("m\nn[1..4] 1..4\nhard(circuit(n[1..4]))\nminimize(sum(abs(n[i] - i) for i in 1..4))")
+    assert tour.solve(engine=engine).objective == 6
+    assert not tour.explain({"n[1]": 2, "n[2]": 1, "n[3]": 4, "n[4]": 3}).ok
+
+
+@pytest.mark.parametrize(
+    ("name", "mark"), [("m.pbtxt", "variables"), ("m.lp", "Maximize"), ("m.wcnf", "\nh ")]
+)
+def test_the_formats_of_other_solvers(examples, tmp_path, name, mark):
+    model, path = Model.read(examples / "knapsack.cp"), tmp_path / name
+    model.write(path)
+    assert mark in path.read_text()
+    model.write(path, format="wcsp")
+    assert mark not in path.read_text()
 
 
 def test_a_missing_solver_comes_with_advice(monkeypatch):
     monkeypatch.setitem(sys.modules, "pytoulbar2", None)
+    assert Model("m\nx 0 1").solve().solver == "cpsat"
+    monkeypatch.setitem(sys.modules, "ortools", None)
     for method in (Model.solve, Model.to_pytoulbar2):
         with pytest.raises(ImportError, match=r"cp2wcsp\[solve\]"):
             method(Model("m\nx 0 1"))

@@ -16,7 +16,9 @@ def cpsat(file, pin):
         assert model.parse_text_format(text.read()), file
     for number, (name, value) in enumerate(pin):
         assert model.variables[number].name == name
-        assert model.merge_text_format(f"constraints {{ linear {{ vars: {number} coeffs: 1 domain: [{value}, {value}] }} }}")
+        assert model.merge_text_format(
+            f"constraints {{ linear {{ vars: {number} coeffs: 1 domain: [{value}, {value}] }} }}"
+        )
     parameters.num_workers, parameters.absolute_gap_limit = 1, 0
     solver.set_parameters(parameters)
     response = solver.solve(model)
@@ -28,7 +30,11 @@ def lp(file, pin):
     import highspy
 
     solver = highspy.Highs()
-    for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9}.items():
+    for option, value in {
+        "output_flag": False,
+        "mip_rel_gap": 0.0,
+        "mip_feasibility_tolerance": 1e-9,
+    }.items():
         solver.setOptionValue(option, value)
     assert solver.readModel(file) != highspy.HighsStatus.kError, file
     for number, (_, value) in enumerate(pin):
