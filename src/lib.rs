@@ -53,8 +53,8 @@ pub use api::{
 pub use base::diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use base::source::Source;
 pub use base::{
-    Cancellation, Data, Decimal, Decomposition, Error, ErrorKind, Format, Options, ParseDecimalError, Phase,
-    Progress,
+    Cancellation, Data, Decimal, Decomposition, Error, ErrorKind, Format, Location, Options,
+    ParseDecimalError, Phase, Progress,
 };
 pub use output::Compression;
 pub use solution::{Charge, Explanation, Item, Solution};

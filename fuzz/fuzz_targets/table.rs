@@ -14,6 +14,11 @@ const DEFINITIONS: &[&str] = &[
     "p 0 1\nminimize(w[p, p])",
     "w = 1\np 0 1\nminimize(w * p)",
     "w = {}\np w\np",
+    "w[s] day =\np s\nminimize(w[p])",
+    "w[s, day] open = default off\np s\nminimize(w[p, Tue])",
+    "w[open, open] = default 0\np open\nminimize(w[p, p])",
+    "w[1..3, day] = default -1\np 1..3\nminimize(w[p, Mon])",
+    "w[1..3] = default 0\np 1..3\nminimize(w[p])",
 ];
 
 libfuzzer_sys::fuzz_target!(|table: &[u8]| {

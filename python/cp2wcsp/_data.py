@@ -14,28 +14,65 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _native
+
 if TYPE_CHECKING:
     from ._native import Datum
 
-Data = Mapping[str, ArrayLike | Mapping[Any, Any] | Sequence[str] | os.PathLike[str]]
+Table = str | os.PathLike[str] | ArrayLike
+Named = Mapping[str, ArrayLike | Mapping[Any, Any] | Sequence[str] | os.PathLike[str]]
+Data = Named | Table | Sequence[Named | Table]
+
+
+def convert_all(data: Any) -> list[tuple[str, Datum]]:
+    """Return the data that has names, and then the tables that have none, under an empty name."""
+    parts = [] if data is None else list(data) if isinstance(data, list | tuple) else [data]
+    named, tables = [], []
+    for part in parts:
+        if isinstance(part, str | os.PathLike):
+            tables.append(("", _file(part)))
+        elif getattr(part, "ndim", 0) == 2 and hasattr(part, "iloc"):
+            tables.append(("", _table("table", _frame("table", part))))
+        elif hasattr(part, "items"):
+            named += [(name, convert(name, value)) for name, value in part.items()]
+        else:
+            raise TypeError(
+                "data must be a dict by name, the path of a table, a DataFrame, or a list of those"
+            )
+    return named + tables
 
 
 def convert(name: str, value: Any) -> Datum:
     """Return `value` as the native module takes it."""
-    if isinstance(value, os.PathLike) or (isinstance(value, str) and Path(value).suffix[1:].isalpha()):
-        return os.fspath(value)
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and _is_path(value)):
+        return _file(value)
     if isinstance(value, Mapping):
         return _table(name, _long(name, [], list(_entries(value, ()))))
-    if _are_members(value):
-        return {"members": list(value)}
-    if hasattr(value, "axes") and hasattr(value, "iloc") and not _is_plain(value):
+    is_pandas = hasattr(value, "axes") and hasattr(value, "iloc")
+    if is_pandas and not _is_plain(value):
         return _table(name, _series(name, value) if value.ndim == 1 else _frame(name, value))
+    if not is_pandas and _has_only_names(value):
+        # Only the model knows whether they are a set's members or an array's values, which may repeat.
+        if np.ndim(value) == 1 and len({it.strip() for it in value}) == len(value):
+            return {"members": list(value)}
+        if np.ndim(value) == 1:
+            return _table(name, [[name], *([it] for it in value)])
+        return _table(name, _long(name, [], list(_entries(value, ()))))
     return _numbers(name, value)
 
 
-def _are_members(value: Any) -> bool:
-    is_list = isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1
-    return is_list and len(value) > 0 and all(isinstance(item, str) for item in value)
+def _is_path(text: str) -> bool:
+    return Path(_native.locate(text)[0]).suffix[1:].isalpha()
+
+
+def _file(path: str | os.PathLike[str]) -> Datum:
+    columns = _native.locate(os.fspath(path))[1]
+    return {"table": os.fspath(path), "columns": columns} if columns else os.fspath(path)
+
+
+def _has_only_names(value: Any) -> bool:
+    is_list = isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+    return is_list and len(value) > 0 and all(isinstance(it, str) or _has_only_names(it) for it in value)
 
 
 def _is_unlabelled(axis: Any) -> bool:
@@ -44,7 +81,8 @@ def _is_unlabelled(axis: Any) -> bool:
 
 def _is_plain(value: Any) -> bool:
     """Whether a pandas object is no more than an array of numbers."""
-    return all(map(_is_unlabelled, value.axes)) and np.asarray(value).dtype.kind in "biuf"
+    is_bare = all(_is_unlabelled(axis) and (value.ndim == 1 or axis.name is None) for axis in value.axes)
+    return is_bare and np.asarray(value).dtype.kind in "biuf"
 
 
 def _numbers(name: str, value: Any) -> Datum:
@@ -62,6 +100,9 @@ def _numbers(name: str, value: Any) -> Datum:
     if array.dtype.kind == "f" and np.isnan(array).any():
         place = f", as it is at {np.argwhere(np.isnan(array))[0].tolist()}" if array.ndim else ""
         raise ValueError(f"{name}: data cannot be NaN{place}")
+    if array.dtype.kind == "f" and array.dtype.itemsize < 8:
+        # A short float stands for the shortest decimal that gives it.
+        array = array.astype(str)
     return {"shape": array.shape, "doubles": array.astype(np.float64).tobytes()}
 
 
@@ -88,30 +129,49 @@ def _long(name: str, levels: Sequence[Any], rows: Sequence[Sequence[Any]]) -> li
         raise ValueError(f"the entries of {name} must all have the same number of labels")
     names = [*levels, *[None] * (rank - len(levels))]
     headings = [it if isinstance(it, str) else f"subscript {at}" for at, it in enumerate(names, 1)]
-    return [[*(headings if rank > 1 else [""]), name], *rows]
+    return [[*(headings if rank > 1 else [_corner(names[0], None)]), name], *rows]
+
+
+def _corner(down: Any, across: Any) -> str:
+    """Return the heading that marks a column as labels, with the names of both axes."""
+    return "\\".join(it if isinstance(it, str) else "" for it in (down, across))
 
 
 def _series(name: str, series: Any) -> list[Sequence[Any]]:
-    return _long(name, series.index.names, list(_entries(series, ())))
+    if _is_unlabelled(series.index):
+        return [[name], *([cell] for cell in _cells(series))]
+    labels = [label if isinstance(label, tuple) else (label,) for label in series.index]
+    rows = [(*label, cell) for label, cell in zip(labels, _cells(series), strict=True)]
+    return _long(name, series.index.names, rows)
+
+
+def _cells(column: Any) -> list[Any]:
+    is_short = str(column.dtype).lower() in ("float16", "float32")
+    return list(column.to_numpy(column.dtype.type, na_value=np.nan) if is_short else column.to_numpy(object))
 
 
 def _frame(name: str, frame: Any) -> list[Sequence[Any]]:
     if frame.index.nlevels > 1 and frame.shape[1] == 1:
         return _series(name, frame.iloc[:, 0])
+    rows = list(zip(*(_cells(frame.iloc[:, at]) for at in range(frame.shape[1])), strict=True))
     if frame.index.nlevels > 1 or frame.columns.nlevels > 1:
-        stacked = frame.T.to_dict() if frame.index.is_unique else None
-        if stacked is None:
+        if not frame.index.is_unique:
             raise ValueError(f"the label {frame.index[frame.index.duplicated()][0]} of {name} is repeated")
+        stacked = {
+            at: dict(zip(frame.columns, row, strict=True)) for at, row in zip(frame.index, rows, strict=True)
+        }
         return _long(name, [*frame.index.names, *frame.columns.names], list(_entries(stacked, ())))
-    rows, columns = frame.to_numpy(object).tolist(), list(frame.columns)
+    columns = list(frame.columns)
     # `reset_index` leaves the column of values with the heading 0.
     if len(columns) > 1 and columns[-1] == 0 and all(isinstance(it, str) for it in columns[:-1]):
         columns[-1] = name
     has_text = any(isinstance(cell, str) for row in rows[:1] for cell in row)
     # A frame that was read without `index_col` has its labels in a column, as its file has.
-    if has_text and _is_unlabelled(frame.index) and not _is_unlabelled(frame.columns):
+    is_bare = _is_unlabelled(frame.index) and frame.index.name is None
+    if has_text and is_bare and not _is_unlabelled(frame.columns):
         return [columns, *rows]
-    return [["", *columns], *([label, *row] for label, row in zip(frame.index, rows, strict=True))]
+    corner = "" if is_bare and frame.columns.name is None else _corner(frame.index.name, frame.columns.name)
+    return [[corner, *columns], *([label, *row] for label, row in zip(frame.index, rows, strict=True))]
 
 
 def _table(name: str, rows: Iterable[Sequence[Any]]) -> Datum:
@@ -123,6 +183,6 @@ def _cell(name: str, value: Any) -> str:
         _check_exact(name, int(value))
         return str(int(value))
     if isinstance(value, float | np.floating):
-        return "NaN" if math.isnan(value) else repr(float(value)).replace("inf", "1e999")
-    text = "NaN" if str(value) == "<NA>" else str(value)
-    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;"\t\r\n') else text
+        return "NaN" if math.isnan(value) else repr(float(str(value))).replace("inf", "1e999")
+    text = "NaN" if value is None or str(value) == "<NA>" else str(value)
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;" \t\r\n') else text

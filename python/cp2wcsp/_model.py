@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +25,7 @@ from ._results import Charge, Conflict, Explanation, Function, Origin, Progress,
 from ._search import Engine, Search, SolverOptions
 
 if TYPE_CHECKING:
-    from ._native import Answer, Facts, Input, Place, Settings, Warnings
+    from ._native import Answer, Datum, Facts, Input, Place, Settings, Warnings
 
 FilePath = str | os.PathLike[str]
 Decompose = Literal["none", "tables", "native", "best"] | None
@@ -65,8 +65,9 @@ class Model:
             text: The model.
             data: Each replaces the model's definition of that name, and keeps its subscripts. If there is
                 none, it defines the name, with subscripts from 0. Numbers, lists and NumPy arrays are taken
-                by position. A dict, a pandas object and the path of a CSV file are matched by their labels.
-                A list of strings is a set.
+                by position. A dict, a pandas object and the path of a table, as in "plan.xlsx#May[price]", are
+                matched by their labels. Strings are a set's members, or an array's names. In place of the
+                dict, a path or a DataFrame gives each array whose name is a heading; a list may have several.
             file: What messages call the text.
             libraries: Files of awk functions. No libcp.awk is looked for.
             ub: Replaces the header's upper bound. A negative one has it computed.
@@ -115,7 +116,7 @@ class Model:
             libraries = [libraries]
         settings: Settings = {
             "libraries": [os.fspath(library) for library in libraries],
-            "data": [(name, _data.convert(name, value)) for name, value in (data or {}).items()],
+            "data": _data.convert_all(data),
             "ub": None if ub is None else format(decimal.Decimal(str(ub)), "f"),
             "strict": strict,
             "jobs": jobs,
@@ -137,9 +138,17 @@ class Model:
         texts, settings = iter(self._native.sources()), self._settings.copy()
         inputs = [next(texts) for _ in range(self._parts)]
         settings["libraries"] = [next(texts) for _ in settings["libraries"]]
-        settings["data"] = [
-            (name, it if isinstance(it, dict) else next(texts)) for name, it in settings["data"]
-        ]
+
+        def with_text(datum: Any) -> Datum:
+            if not isinstance(datum, dict):
+                return next(texts)
+            return (
+                {"table": next(texts), "columns": datum["columns"]}
+                if "table" in datum
+                else cast("Datum", datum)
+            )
+
+        settings["data"] = [(name, with_text(datum)) for name, datum in settings["data"]]
         return inputs, settings
 
     # These take long on a large model, and so wait until they are wanted.
@@ -167,6 +176,11 @@ class Model:
     def sets(self) -> Mapping[str, tuple[str, ...]]:
         """The members of each set. A member's number is its position, from 1."""
         return MappingProxyType({name: tuple(members) for name, members in self._native.sets()})
+
+    @property
+    def readings(self) -> list[str]:
+        """For each table in the data, one line that says how it was read."""
+        return self._native.readings()
 
     def __repr__(self) -> str:
         return f"<cp2wcsp.Model {self.name}, with {len(self.variables)} variables>"

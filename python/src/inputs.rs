@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use cp2wcsp::{Data, Error, Options, Source};
+use cp2wcsp::{Data, Error, Location, Options, Source};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -19,6 +19,12 @@ pub enum Input {
 #[derive(FromPyObject)]
 enum Datum {
     Table(Input),
+    Columns {
+        #[pyo3(item)]
+        table: Input,
+        #[pyo3(item)]
+        columns: Vec<String>,
+    },
     Numbers {
         #[pyo3(item)]
         shape: Vec<usize>,
@@ -35,6 +41,7 @@ enum Datum {
 #[pyo3(from_item_all)]
 pub struct Settings {
     libraries: Vec<Input>,
+    /// A table for several arrays has an empty name.
     data: Vec<(String, Datum)>,
     ub: Option<String>,
     strict: bool,
@@ -48,7 +55,8 @@ impl Settings {
         options.libraries = sources(self.libraries, 1)?;
         for (name, datum) in self.data {
             let data = match datum {
-                Datum::Table(input) => Ok(Data::table(input.read(1)?)),
+                Datum::Table(input) => Ok(input.into_table()?),
+                Datum::Columns { table, columns } => Ok(table.into_table()?.columns(columns)),
                 Datum::Numbers { shape, doubles } => {
                     let values = doubles.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes));
                     Data::array(shape, values.collect::<Arc<[_]>>())
@@ -56,7 +64,7 @@ impl Settings {
                 Datum::Set { members } => Data::set(members),
             };
             let data = data.map_err(|error| Error::Argument(format!("{name}: {error}")))?;
-            options.data.push((name, data));
+            if name.is_empty() { options.tables.push(data) } else { options.data.push((name, data)) }
         }
         options.decimal_ub = self
             .ub
@@ -81,7 +89,21 @@ impl Settings {
     }
 }
 
+/// The file and the columns in what is `written` for a table.
+#[pyfunction]
+pub fn locate(written: PathBuf) -> (std::ffi::OsString, Vec<String>) {
+    let Location { path, columns, .. } = Location::parse(written);
+    (path.into(), columns)
+}
+
 impl Input {
+    fn into_table(self) -> Result<Data, Error> {
+        match self {
+            Self::File(path) => Location::parse(path).read(),
+            text => text.read(1).map(Data::table),
+        }
+    }
+
     fn read(self, threads: usize) -> Result<Source, Error> {
         match self {
             Self::Text(name, text) => Source::new(name, text),

@@ -12,6 +12,8 @@ mod task;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
+    use crate::inputs::locate;
+    #[pymodule_export]
     use crate::model::Model;
 
     #[pymodule_export]

@@ -88,6 +88,10 @@ impl Model {
         self.0.sources().collect()
     }
 
+    fn readings(&self) -> Vec<&str> {
+        self.0.readings().collect()
+    }
+
     fn sets(&self) -> Vec<(&str, &[String])> {
         self.0.sets().collect()
     }

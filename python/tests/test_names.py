@@ -62,7 +62,7 @@ def test_sets_come_from_labels_and_lists(tmp_path):
     assert costs(text, w=FRAME, crew=["b, c", "a"], day=FRAME.columns) == NUMBERS[::-1]
     FRAME.to_csv(tmp_path / "w.csv", sep=";")
     assert costs(text, w=tmp_path / "w.csv") == costs(text, w=str(tmp_path / "w.csv")) == NUMBERS
-    with pytest.raises(ValueError, match="crew: the member `a` is repeated"):
+    with pytest.raises(ValueError, match="<crew>:3:1: .* `a` is repeated"):
         Model(text, {"w": FRAME, "crew": ["a", "a"]})
 
 
@@ -143,3 +143,42 @@ def test_a_pickled_solution_keeps_its_names(roster):
     solution = roster.solve()
     copied = pickle.loads(pickle.dumps(solution))
     assert copied == solution and str(copied) == str(solution)
+
+
+def holds(text, claim, data):
+    model = Model(f"m\n{text}\np 0 1\n7 * p * ({claim})", data)
+    return all(it.explain({"p": 1}).total == 7 for it in (model, pickle.loads(pickle.dumps(model))))
+
+
+def test_frames_as_people_have_them():
+    grid = "a = {}\nb = {}\nw[a, b] ="
+    turned = pd.DataFrame([[1, 2, 3], [4, 5, 6]], pd.Index([10, 20], name="b"), ["x", "y", "z"])
+    assert holds(grid, 'len(a) == 3 && w[z, "10"] == 3', {"w": turned})
+    assert holds(grid, "len(a) == 3", {"w": turned.rename_axis(index=None, columns="a")})
+    noted = pd.DataFrame({"kind": ["hot", "cold"], "w": np.float32([3.2, 1])}, [7, 9])
+    assert holds("s = {}\nw[s] =", 'w["7"] == 3.2', {"w": noted})
+    assert holds("w[1..2] =", "w[1] == 3.2", {"w": np.float32([3.2, 1])})
+    assert holds("s = {}\nt = {}\nw[s] =\nkind[s] t =", 'kind["9"] == cold && w[2] == 1', noted)
+    leave = pd.DataFrame({"Mon": [np.nan, 2]}, ["A", "B"])
+    assert holds("s = {}\nd = {Mon, Tue}\nw[s, d] = default 5", "sum(w[s, d]) == 17", {"w": leave})
+
+
+def test_names_as_values():
+    text, grades = "s = {A, B, C}\nrank = {}\ng[s] rank =", ["senior", "junior", "senior"]
+    for given in (
+        grades,
+        pd.Series(grades),
+        pd.Series(grades, list("ABC")),
+        dict(zip("ABC", grades, strict=True)),
+    ):
+        assert holds(text, "len(rank) == 2 && g[C] == senior", {"g": given})
+    with pytest.raises(ModelError, match="`senior`.* is not a number"):
+        Model("m\nw[1..3] =", {"w": pd.Series(grades)})
+
+
+def test_columns_of_a_file_and_an_answer_as_data(tmp_path):
+    (tmp_path / "t.csv").write_text("item,net,gross\ntea,3,4\n cake,5,6\n")
+    assert holds("item = {}\nw[item] =", "w[cake] == 6", {"w": f"{tmp_path}/t.csv[gross]"})
+    sets = "s = {A, B}\nd = {Mon, Tue}\nduty = {off, on}"
+    old = Model(f"m\n{sets}\nx[s, d] duty\nmaximize(sum(x[s, d]))").solve().frame("x")
+    assert holds(f"{sets}\nold[s, d] duty =", "old[B, Tue] == on", {"old": old})

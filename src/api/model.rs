@@ -182,6 +182,11 @@ impl Model {
         self.problem.text.files()
     }
 
+    /// For each table that it has taken data from, one line that says how. The wording may change between releases.
+    pub fn readings(&self) -> impl Iterator<Item = &str> {
+        self.problem.outline.readings.iter().map(String::as_str)
+    }
+
     /// The upper bound that the header or the options give.
     pub fn ub(&self) -> Option<u64> {
         self.problem.ub

@@ -29,7 +29,10 @@ pub(crate) enum Content {
         shape: Vec<usize>,
         values: Arc<[f64]>,
     },
-    Table(Arc<Source>),
+    Table {
+        source: Arc<Source>,
+        columns: Vec<String>,
+    },
     Members(Arc<[String]>),
 }
 
@@ -70,7 +73,16 @@ impl Data {
     /// # Ok::<(), cp2wcsp::Error>(())
     /// ```
     pub fn table(source: Source) -> Self {
-        Self(Content::Table(Arc::new(source)))
+        Self(Content::Table { source: Arc::new(source), columns: Vec::new() })
+    }
+
+    /// Chooses columns of a table, by heading or by number from 1: that of the values, perhaps after one for each subscript.
+    /// For a set it is that of the members, and for an answer in CSV the name of a variable. Other data is left as it is.
+    pub fn columns<Name: AsRef<str>>(mut self, chosen: impl IntoIterator<Item = Name>) -> Self {
+        if let Content::Table { columns, .. } = &mut self.0 {
+            *columns = chosen.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        }
+        self
     }
 
     /// The members of a set, in order. Blanks around a name do not count.

@@ -27,6 +27,8 @@ pub struct Options {
     /// Each replaces the model's definition of that name, keeping its subscripts. If there is none, it defines the name,
     /// with subscripts from 0. The last for a name holds.
     pub data: Vec<(String, Data)>,
+    /// Each is a table that gives values to the arrays that have none yet, and whose names it has as headings.
+    pub tables: Vec<Data>,
     /// Splits large formulas into small functions, with auxiliary variables where needed. The default is not to.
     pub decompose: Option<Decomposition>,
     /// Keeps only the optimum, and not every solution, which often solves much faster. It implies
@@ -104,6 +106,7 @@ impl Default for Options {
             decimal_ub: None,
             defines: Vec::new(),
             data: Vec::new(),
+            tables: Vec::new(),
             decompose: None,
             optimum_only: false,
             share: false,

@@ -20,9 +20,10 @@ pub(super) enum Shape {
         name: Span,
         items: Span,
     },
-    /// A name, perhaps with subscripts, then `=`.
+    /// A name, perhaps with subscripts and the set of its values, then `=`.
     Data {
         name: Span,
+        set: Option<Span>,
         value: Span,
     },
     /// Several names, then one number.
@@ -105,10 +106,16 @@ fn data(text: &Text, line: Span) -> Option<Shape> {
     memchr::memchr(b'=', text[line].as_bytes())?;
     let sign = with_depths(&text[line]).position(|here| here == (b'=', 0))?;
     let (before, after) = (&text[line][..sign], &text[line][sign + 1..]);
-    let name = Span::new(line.start, line.start + before.trim_ascii_end().len());
+    let left = Span::new(line.start, line.start + before.trim_ascii_end().len());
+    let set = text[left].rsplit_once(']').map(|(_, set)| set.trim_ascii_start()).filter(|set| is_name(set));
+    let set = set.map(|set| Span::new(left.end - set.len(), left.end));
+    let name = trimmed(text, Span::new(left.start, set.map_or(left.end, |set| set.start)));
     let value = Span::new(line.end - after.trim_ascii_start().len(), line.end);
-    (is_name_or_element(&text[name]) && !after.starts_with(['=', '<', '>']))
-        .then_some(Shape::Data { name, value })
+    (is_name_or_element(&text[name]) && !after.starts_with(['=', '<', '>'])).then_some(Shape::Data {
+        name,
+        set,
+        value,
+    })
 }
 
 fn is_keyword(word: &str) -> bool {

@@ -37,6 +37,8 @@ pub(crate) struct Outline {
     pub symbols: Symbols,
     /// The arrays of data, by number.
     pub data: Vec<Arc<Array>>,
+    /// For each table that has been supplied, one line that says how it was read.
+    pub readings: Vec<String>,
     /// What `ub` means in a formula or a library.
     pub ub_value: f64,
     /// The decimals of a cost, if the model has a `precision` line.

@@ -1,6 +1,10 @@
 //! Sets of names. A member stands for its number, so only reading a model and naming things need them.
 
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
 use foldhash::HashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::base::diagnostic::quote;
 use crate::base::source::{Span, Text};
@@ -16,7 +20,10 @@ pub(crate) struct Set {
     pub name: String,
     /// They are distinct. A set that is written `{}` has none until a table gives them.
     pub members: Vec<String>,
-    numbers: HashMap<String, i64>,
+    /// By name as it is written, and as it is [`normalised`]. A set of the rows of a table needs none.
+    numbers: Option<HashMap<Box<str>, i64>>,
+    /// By [`folded`] name, where only one member has it.
+    in_any_case: OnceLock<HashMap<String, Option<i64>>>,
 }
 
 /// The sets over which the subscripts and the values of a name run, where they do.
@@ -42,13 +49,56 @@ pub(crate) struct NamedIndex<'a> {
     pub member: Option<&'a str>,
 }
 
+/// One spelling for each letter with an accent, which can be written as one character or as two.
+pub(crate) fn normalised(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }
+}
+
+/// One spelling for a name in any case, and with any form of its letters.
+pub(crate) fn folded(name: &str) -> String {
+    name.nfkc().collect::<String>().to_lowercase()
+}
+
 impl Set {
     pub fn new(name: &str, members: Vec<String>) -> Self {
-        Self { name: name.to_owned(), numbers: members.iter().cloned().zip(1..).collect(), members }
+        let mut numbers: HashMap<Box<str>, _> =
+            members.iter().map(|member| member[..].into()).zip(1..).collect();
+        for (member, number) in members.iter().zip(1..).filter(|(member, _)| !member.is_ascii()) {
+            numbers.entry(normalised(member).into()).or_insert(number);
+        }
+        Self { name: name.to_owned(), members, numbers: Some(numbers), in_any_case: OnceLock::new() }
+    }
+
+    /// One whose members are called 1, 2 and so on.
+    pub fn numbered(name: &str, count: usize) -> Self {
+        let members = (1..=count).map(|number| itoa::Buffer::new().format(number).to_owned()).collect();
+        Self { name: name.to_owned(), members, numbers: None, in_any_case: OnceLock::new() }
+    }
+
+    pub fn is_numbered(&self) -> bool {
+        self.numbers.is_none()
     }
 
     pub fn number(&self, member: &str) -> Option<i64> {
-        self.numbers.get(member).copied()
+        let Some(numbers) = &self.numbers else {
+            return member.parse().ok().filter(|&it| self.member(it) == Some(member));
+        };
+        numbers
+            .get(member)
+            .or_else(|| numbers.get(&*normalised(Some(member).filter(|it| !it.is_ascii())?)))
+            .copied()
+    }
+
+    /// Like [`Self::number`], for a label in a table, whose case counts only where it must.
+    pub fn find(&self, label: &str) -> Option<i64> {
+        let index = || {
+            let mut known = HashMap::default();
+            for (member, number) in self.members.iter().zip(1..).filter(|_| !self.is_numbered()) {
+                known.entry(folded(member)).and_modify(|only| *only = None).or_insert(Some(number));
+            }
+            known
+        };
+        self.number(label).or_else(|| *self.in_any_case.get_or_init(index).get(&folded(label))?)
     }
 
     pub fn member(&self, number: i64) -> Option<&str> {

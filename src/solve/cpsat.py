@@ -61,7 +61,7 @@ def say_solution(response: sat.CpSolverResponse) -> int:
 
 class Listener(sat.SolutionCallback):
     def OnSolutionCallback(self) -> None:
-        say_solution(self.Response())
+        say_solution(self.Response())  # type: ignore[no-untyped-call]
 
 
 parameters, solver, listener = sat.SatParameters(), sat.SolveWrapper(), Listener()
@@ -72,7 +72,7 @@ parameters.catch_sigint_signal = False
 solver.set_parameters(parameters)
 solver.add_solution_callback(listener)
 solver.add_best_bound_callback(say_bound)
-response = solver.solve(model)
+response = solver.solve(model)  # type: ignore[no-untyped-call]
 if response.status.name == "OPTIMAL":
     say(f"Optimum: {say_solution(response)}")
 elif response.status.name == "INFEASIBLE":

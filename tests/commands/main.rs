@@ -30,6 +30,7 @@ mod output;
 mod pruning;
 #[cfg(target_os = "linux")]
 mod race;
+mod readings;
 mod sets;
 mod sheets;
 #[cfg(target_os = "linux")]

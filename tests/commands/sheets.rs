@@ -167,5 +167,5 @@ fn a_table_is_never_overwritten() {
     let folder = Folder::new().with("m.cp", lines(COLUMN)).with("t.csv", "1,2,3");
     folder.cp2wcsp(&["m.cp", "--data", "w=t.csv", "-o", "t.csv"]).refused(&["t.csv"]);
     assert_eq!(folder.read("t.csv"), "1,2,3");
-    assert_eq!(folder.cp2wcsp(&["m.cp", "--data", "t.csv"]).status, Some(2));
+    assert_eq!(folder.cp2wcsp(&["m.cp", "--data", "1=t.csv"]).status, Some(2));
 }

@@ -4,11 +4,13 @@ mod decode;
 mod decompress;
 mod file;
 mod text;
+mod workbook;
 
 use std::io::Read;
 use std::path::Path;
 
 pub(crate) use text::{Span, Text};
+pub(crate) use workbook::Workbook;
 
 use crate::base::Error;
 

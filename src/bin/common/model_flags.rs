@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use cp2wcsp::{Data, Decimal, Decomposition, Error, Options, Source};
+use cp2wcsp::{Data, Decimal, Decomposition, Error, Location, Options, Source};
 
 use super::input;
 
@@ -24,9 +24,10 @@ pub struct ModelFlags {
     #[arg(short = 'D', long, value_name = "NAME=VALUE", value_parser = definition)]
     define: Vec<(String, f64)>,
 
-    /// Take the array or set NAME from a CSV file; may be repeated
+    /// Take the array or set NAME from a CSV file or a workbook, as in price=shop.xlsx#May[Unit price]; without NAME=,
+    /// each array whose name is a heading; may be repeated
     #[arg(long, value_name = "NAME=FILE", value_parser = table)]
-    data: Vec<(String, PathBuf)>,
+    data: Vec<(Option<String>, Location)>,
 
     /// Load awk functions from FILE; may be repeated [default: libcp.awk from AWKPATH or the working directory]
     #[arg(short, long = "lib", value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -66,7 +67,7 @@ pub enum Decompose {
 impl ModelFlags {
     /// The libraries and the tables that are to be read.
     pub fn files(&self) -> Vec<PathBuf> {
-        self.libraries().into_iter().chain(self.data.iter().map(|(_, path)| path.clone())).collect()
+        self.libraries().into_iter().chain(self.data.iter().map(|(_, table)| table.path.clone())).collect()
     }
 
     fn libraries(&self) -> Vec<PathBuf> {
@@ -81,8 +82,17 @@ impl ModelFlags {
     pub fn options(&self) -> Result<Options, Error> {
         let mut options = Options::default();
         options.libraries = self.libraries().iter().map(Source::from_path).collect::<Result<_, _>>()?;
-        for (name, path) in &self.data {
-            options.data.push((name.clone(), Data::table(input::read(path, 1)?)));
+        for (name, table) in &self.data {
+            let is_piped = input::is_standard(&table.path);
+            let data = if is_piped {
+                Data::table(input::read(&table.path, 1)?).columns(&table.columns)
+            } else {
+                table.read()?
+            };
+            match name {
+                Some(name) => options.data.push((name.clone(), data)),
+                None => options.tables.push(data),
+            }
         }
         options.decimal_ub = self.ub;
         options.defines = self.define.clone();
@@ -107,16 +117,20 @@ fn definition(word: &str) -> Result<(String, f64), &'static str> {
     parsed.filter(|(_, value)| value.is_finite()).ok_or("expected a name, `=` and a number, as in n=100")
 }
 
-fn table(word: &str) -> Result<(String, PathBuf), &'static str> {
+fn table(word: &str) -> Result<(Option<String>, Location), &'static str> {
     let is_name = |name: &str| {
         name.starts_with(|first: char| !first.is_ascii_digit())
             && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
     };
-    let (name, file) = word
-        .split_once('=')
-        .filter(|(name, file)| is_name(name) && !file.is_empty())
-        .ok_or("expected a name, `=` and a file, as in price=prices.csv")?;
-    Ok((name.to_owned(), file.into()))
+    match word.split_once('=') {
+        Some((name, file)) if is_name(name) && !file.is_empty() => {
+            Ok((Some(name.to_owned()), Location::parse(file)))
+        }
+        Some(_) if !std::path::Path::new(word).exists() => {
+            Err("expected a name, `=` and a file, as in price=prices.csv")
+        }
+        _ => Ok((None, Location::parse(word))),
+    }
 }
 
 /// Limits are large, so `1e12` is accepted too. One beyond 64 bits means no limit.

@@ -80,6 +80,9 @@ pub fn convert(
         model => model?,
     };
 
+    if flags.check && !flags.quiet {
+        model.readings().for_each(|reading| bar.tell(reading));
+    }
     let destination = match destination {
         Some(destination) if flags.dump_bytecode => {
             return destination.fill(|out| flags.compressed(threads, out, |out| model.write_bytecode(out)));

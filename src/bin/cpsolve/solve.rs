@@ -1,5 +1,6 @@
 //! From the sources to a report, with the messages on the way.
 
+use std::io::IsTerminal;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -88,6 +89,9 @@ impl Task {
     fn run(&self, sources: Vec<Source>, options: Options) -> Result<Report, Error> {
         self.line.show("converting".to_owned());
         let model = Model::read(sources, options)?;
+        if !self.flags.quiet && std::io::stderr().is_terminal() {
+            model.readings().for_each(|reading| self.line.tell(reading));
+        }
         let mut answer = self.search(&model)?;
         for warning in answer.warnings.iter().filter(|_| !self.flags.quiet) {
             self.line.tell(format_args!("cpsolve: warning: {warning}"));

@@ -130,7 +130,7 @@ impl<'a> Names<'a> {
     }
 
     /// The error for what stands `at` the place of a set.
-    pub(super) fn not_a_set(self, at: Span) -> Finding {
+    pub fn not_a_set(self, at: Span) -> Finding {
         let written = &self.text[at];
         let datum = self.outline.symbols.data.get(written);
         let is_free = is_name(written) && datum.is_none() && self.variables.named(written).is_none();

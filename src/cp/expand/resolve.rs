@@ -102,6 +102,7 @@ impl Resolver<'_> {
             Kind::Index(depth) => sets.of_index(text, self.indexes[*depth]),
             Kind::Named(id) => sets.of_values(variables.name(*id)),
             Kind::Element { name, .. } => sets.of_values(&text[*name]),
+            Kind::Data { array, .. } => sets.of_values(&self.names.outline.data[*array as usize].name),
             Kind::Repeat(repeat) => self.pattern[repeat.item].set,
             _ => None,
         }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::declarations::Declaration;
 use super::listing::{self, Listing};
 use super::supplied::Numbers;
 use super::targets::Targets;
@@ -13,7 +14,7 @@ use crate::cp::errors::ConstraintError;
 use crate::cp::expand::Pattern;
 use crate::cp::line::{fields, is_range};
 use crate::cp::words::mentions;
-use crate::problem::{Datum, DatumValue, push_subscripts};
+use crate::problem::{Datum, DatumValue, SetId, push_subscripts};
 
 impl Reader<'_, '_> {
     /// Whether `name = value` defines data. If not, it is a misspelt comparison or domain, which get their own errors.
@@ -38,24 +39,46 @@ impl Reader<'_, '_> {
     pub(super) fn data(
         &mut self,
         statement: &Statement,
-        name: Span,
-        value: Span,
+        declaration: Declaration,
     ) -> Result<Previous, ConstraintError> {
-        let targets = self.targets(statement, name);
+        let Declaration { name, value, .. } = declaration;
+        let (targets, default) = (self.targets(statement, name), declaration.default(self.text));
         // The numbers are taken even after an error, so that they raise none as stray rows.
         let wanted =
             targets.as_ref().map_or(0, |targets| targets.count / u64::from(statement.copies().max(1)));
         let may_expand = || self.outline.symbols.sets.may_expand(&self.text[name]);
         let is_listed = targets.as_ref().map_or_else(|_| may_expand(), |targets| targets.has_range);
-        let listing = if is_listed { self.listing(value, wanted) } else { Listing::default() };
-        let targets = targets?;
+        let default = default.filter(|_| is_listed);
+        let has_numbers = is_listed && default.is_none() && declaration.set.is_none();
+        let listing = if has_numbers { self.listing(value, wanted) } else { Listing::default() };
+        let (targets, set) = (targets?, declaration.set.map(|set| self.set_at(set)).transpose()?);
         self.note_subscripts(&targets);
+        if set.is_some() {
+            self.note_values(targets.base, set);
+        }
+        let names = set
+            .filter(|_| is_listed && default.is_none())
+            .map(|set| self.listed_members(name, value, set, wanted))
+            .transpose()?;
         if targets.extents.is_empty() {
             return self.number(statement, name, value).map(|()| Previous::Other);
         }
         self.allowances.data.spend(if targets.has_range { targets.count } else { 0 }, name)?;
+        let default = default.map(|default| self.default(statement, &targets, default, set)).transpose()?;
         if self.supplied.data.contains_key(&self.text[targets.base]) {
+            self.read_table(declaration, &targets, default)?;
             self.fill_with_supplied(statement, targets, name)?;
+        } else if let Some(default) = default {
+            let (base, everywhere) =
+                (&self.text[targets.base], std::iter::repeat_n(default, targets.count as usize));
+            let cause = format!("no table is given for {}, so it has its default everywhere", quote(base));
+            self.report.note(Finding::new(name, cause).help(format!("give one with `--data {base}=FILE`")));
+            self.fill_in_order(statement, &targets, name, Table::new(everywhere.collect()), 0)?;
+        } else if let Some(names) = names {
+            let array = self.make_room(&targets, name, None)?;
+            self.fill(statement, &targets, name, array, |_, position| {
+                Ok(if position < names.len() { names.get(position) } else { 0.0 })
+            })?;
         } else if targets.has_range {
             self.fill_with_listing(statement, &targets, name, listing)?;
         } else {
@@ -69,6 +92,23 @@ impl Reader<'_, '_> {
             filled?;
         }
         Ok(Previous::Other)
+    }
+
+    /// The value that is `written` for the `targets` that a table lacks. It is a member if they have a `set`.
+    fn default(
+        &mut self,
+        statement: &Statement,
+        targets: &Targets,
+        written: Span,
+        set: Option<SetId>,
+    ) -> Result<f64, ConstraintError> {
+        // A short list may stand for a huge array.
+        self.memory.expect(footprint::ELEMENT.saturating_mul(targets.count), 0, targets.base)?;
+        let Some(set) = set else {
+            return self.fixed_pattern(statement, written).and_then(|pattern| self.evaluate(&pattern));
+        };
+        let member = super::sets::member(self.text, written)?;
+        Ok(self.numbers_of([(member.as_str(), written)].into_iter(), set)?.get(0))
     }
 
     fn pattern(
@@ -124,7 +164,6 @@ impl Reader<'_, '_> {
     ) -> Result<(), ConstraintError> {
         let (base, has_loops) = (&self.text[targets.base], statement.repetition.is_some());
         self.claim(base, name);
-        self.read_table(name, &targets, has_loops)?;
         let Numbers { shape, table } = self.supplied_numbers(base, name)?;
         let supplied = self.supplied.data.get_mut(base).expect("the caller has looked");
         let (first, count) = (supplied.taken, table.entries().len());
@@ -307,5 +346,6 @@ impl Reader<'_, '_> {
             self.array_mut(number).resize(extents);
         }
         self.check_supplied_counts();
+        self.check_named_values();
     }
 }

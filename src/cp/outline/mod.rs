@@ -3,19 +3,26 @@
 
 mod continuation;
 mod data;
+mod declarations;
 mod directives;
 mod domains;
 mod footprint;
 mod formula_scan;
 mod listing;
+mod named_values;
 mod number_scan;
+mod open_sets;
 mod repetition;
 mod sets;
 mod supplied;
 mod tables;
 mod targets;
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+
 pub(super) use continuation::join_continued_lines;
+use declarations::Declaration;
 use foldhash::HashMap;
 use memchr::memmem::Finder;
 pub(super) use supplied::Supplied;
@@ -25,6 +32,7 @@ use super::expand::{Allowance, Loops};
 use super::header::Header;
 use super::line::{Shape, inside_call, shape, split_loops};
 use super::mistakes::FaultyDefinition;
+use super::sheet::Body;
 use super::words::{trimmed, without_comment, words};
 use super::{mistakes, names, row_scan};
 use crate::awk::library::Library;
@@ -46,7 +54,8 @@ pub(super) struct Reader<'a, 'options> {
     report: &'a mut Report,
     outline: Outline,
     variables: Variables,
-    /// What is left of the model's text.
+    /// The model's text after its header, and what is left of it.
+    model: Span,
     rest: Span,
     previous: Previous,
     /// The bytes of the formulas that have been read one by one, since the last other line or scan.
@@ -65,6 +74,9 @@ pub(super) struct Reader<'a, 'options> {
     data_extents: Vec<Vec<Extent>>,
     /// The sets that are written `{}`, and wait for the labels of a table.
     open_sets: Vec<SetId>,
+    declarations: OnceCell<Rc<[Declaration]>>,
+    /// The tables that have been read for an open set, by the name of their array.
+    bodies: HashMap<&'a str, Body<'a>>,
     /// For each name of variables, the set from which all its lines so far have taken their values.
     value_sets: HashMap<&'a str, Option<SetId>>,
 }
@@ -120,6 +132,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             report,
             outline: Outline::default(),
             variables: Variables::default(),
+            model: Span::default(),
             rest: Span::default(),
             previous: Previous::Other,
             formula_bytes: 0,
@@ -132,6 +145,8 @@ impl<'a, 'options> Reader<'a, 'options> {
             allowances: Allowances { variables, values, ranges: values, data },
             data_extents: Vec::new(),
             open_sets: Vec::new(),
+            declarations: OnceCell::new(),
+            bodies: HashMap::default(),
             value_sets: HashMap::default(),
         }
     }
@@ -140,6 +155,7 @@ impl<'a, 'options> Reader<'a, 'options> {
     pub fn read(mut self, header: &Header, ub_value: f64, end: usize) -> (Outline, Variables) {
         (self.outline.name, self.outline.ub_value, self.rest) =
             (header.name, ub_value, Span::new(header.end, end));
+        self.model = self.rest;
         self.define_supplied_data();
         self.outline.is_extended = !self.options.data.is_empty();
         let (bytes, finder) = (&self.text.as_str().as_bytes()[..end], Finder::new(".."));
@@ -238,7 +254,8 @@ impl<'a, 'options> Reader<'a, 'options> {
             shape @ (Shape::Other | Shape::TableHead) => self.as_named_domain(body, &shape).unwrap_or(shape),
             shape => shape,
         };
-        let defines_set = matches!(shape, Shape::Data { name, value } if self.is_set_definition(name, value));
+        let defines_set =
+            matches!(shape, Shape::Data { name, value, .. } if self.is_set_definition(name, value));
         if has_range && !defines_set {
             self.fill_open_sets(line);
         }
@@ -268,13 +285,14 @@ impl<'a, 'options> Reader<'a, 'options> {
             Shape::NameAndIntegers { name, integers: items } | Shape::NameAndItems { name, items } => {
                 self.name_and_items(statement, name, items).inspect_err(|_| self.break_definition(&shape))
             }
-            Shape::Data { name, value } if defines_set => {
+            Shape::Data { name, value, .. } if defines_set => {
                 self.outline.is_extended = true;
                 self.set(&statement, name, value).inspect_err(|_| self.break_definition(&shape))
             }
-            Shape::Data { name, value } if self.is_data_definition(name, value) => {
+            Shape::Data { name, set, value } if self.is_data_definition(name, value) => {
                 self.outline.is_extended = true;
-                self.data(&statement, name, value).inspect_err(|_| self.break_definition(&shape))
+                let declaration = Declaration { name, set, value, loops: loops.map(|(_, loops)| loops) };
+                self.data(&statement, declaration).inspect_err(|_| self.break_definition(&shape))
             }
             Shape::TableHead => self.add(statement, LineKind::Table { end: line.end }),
             Shape::Reuse => self.add(statement, LineKind::Reuse),

@@ -166,7 +166,7 @@ fn may_list_members(line: &str) -> bool {
 }
 
 /// The name of the member that is written at `span`.
-fn member(text: &Text, span: Span) -> Result<String, Finding> {
+pub(super) fn member(text: &Text, span: Span) -> Result<String, Finding> {
     let written = &text[span];
     if quoted_length(written.as_bytes()) == Some(written.len()) {
         let name = unescape(&written[1..written.len() - 1]);

@@ -7,27 +7,27 @@ use foldhash::{HashMap, HashSet};
 
 use super::Reader;
 use crate::awk::math::{Array, Extent, Table};
-use crate::base::diagnostic::{Finding, nearest, quote};
+use crate::base::diagnostic::{Finding, escape, nearest, quote};
 use crate::base::source::{Span, Text};
 use crate::base::{Content, Error, Options};
 use crate::cp::errors::ConstraintError;
-use crate::cp::line::{Shape, base, shape, split_loops, subscripts};
-use crate::cp::sheet;
+use crate::cp::line::{Shape, base, shape, subscripts};
+use crate::cp::sheet::{self, File};
 use crate::cp::words::{is_name, mentions, without_comment};
 use crate::problem::{Datum, DatumValue, Set};
 
 pub(in crate::cp) struct Supplied<'a> {
     defines: HashMap<String, f64>,
     used: HashSet<String>,
-    pub(super) data: BTreeMap<&'a str, SuppliedData<'a>>,
+    pub(super) data: BTreeMap<String, SuppliedData<'a>>,
+    /// The tables that are given without a name.
+    pub(super) shared: Vec<File<'a>>,
 }
 
 pub(super) struct SuppliedData<'a> {
     pub given: Given<'a>,
-    /// Where the CSV file lies in the text, if it is one.
-    pub file: Option<Span>,
-    /// The name with its subscripts, and the loops, of the model's first definition of a table's name.
-    pub definition: Option<(Span, Option<Span>)>,
+    /// Its table, even after that has been read.
+    pub file: Option<File<'a>>,
     /// The model's first definition of the name, once that has been met.
     pub defined_at: Option<Span>,
     /// How many of its numbers the model's definitions have wanted.
@@ -39,7 +39,7 @@ pub(super) enum Given<'a> {
     Numbers(Numbers),
     Members(&'a [String]),
     /// It becomes numbers once the model has said how it may be laid out.
-    File(Span),
+    File(File<'a>),
 }
 
 #[derive(Clone)]
@@ -47,6 +47,13 @@ pub(super) struct Numbers {
     /// The length of each dimension. One number has none.
     pub shape: Vec<usize>,
     pub table: Table,
+}
+
+impl<'a> SuppliedData<'a> {
+    pub fn new(given: Given<'a>) -> Self {
+        let file = if let Given::File(file) = given { Some(file) } else { None };
+        Self { given, file, defined_at: None, taken: 0 }
+    }
 }
 
 impl<'a> Supplied<'a> {
@@ -67,12 +74,27 @@ impl<'a> Supplied<'a> {
                     table: Table::new(values.iter().copied().collect()),
                 }),
                 Content::Members(members) => Given::Members(members),
-                Content::Table(source) => Given::File(text.push_copy(source)),
+                Content::Table { source, columns } => {
+                    Given::File(File { span: text.push_copy(source), columns })
+                }
             };
-            let file = if let Given::File(file) = given { Some(file) } else { None };
-            data.insert(&**name, SuppliedData { given, file, definition: None, defined_at: None, taken: 0 });
+            data.insert(name.clone(), SuppliedData::new(given));
         }
-        Ok(Self { defines, used: HashSet::default(), data })
+        let mut shared = Vec::new();
+        for table in &options.tables {
+            match &table.0 {
+                Content::Table { source, columns } if columns.is_empty() => {
+                    shared.push(File { span: text.push_copy(source), columns })
+                }
+                _ => {
+                    return Err(Error::Argument(
+                        "data without a name must be a whole table; to choose columns, name the array"
+                            .to_owned(),
+                    ));
+                }
+            }
+        }
+        Ok(Self { defines, used: HashSet::default(), data, shared })
     }
 
     /// Fails if a define has replaced nothing.
@@ -90,7 +112,8 @@ impl<'a> Supplied<'a> {
 impl Reader<'_, '_> {
     /// Defines the supplied data, with subscripts from 0. That holds unless the model defines the name.
     pub(super) fn define_supplied_data(&mut self) {
-        for name in self.supplied.data.keys().copied().collect::<Vec<_>>() {
+        self.share_tables();
+        for name in &self.supplied.data.keys().cloned().collect::<Vec<_>>() {
             if let Given::Numbers(numbers) = &self.supplied.data[name].given {
                 self.define_from_zero(name, numbers.clone());
             } else if let Err(finding) = self.define_if_only_used(name) {
@@ -98,7 +121,7 @@ impl Reader<'_, '_> {
                 self.outline
                     .symbols
                     .data
-                    .insert(name.into(), Datum { defined_at: 0, value: DatumValue::Broken });
+                    .insert(name[..].into(), Datum { defined_at: 0, value: DatumValue::Broken });
             }
         }
     }
@@ -121,12 +144,11 @@ impl Reader<'_, '_> {
         let (text, sets) = (self.text, &self.outline.symbols.sets);
         let Some(first) = mentions(text, self.rest, name).next() else { return Ok(()) };
         let line = without_comment(text, text.line_around(first.start));
-        let supplied = self.supplied.data.get_mut(name).expect("it is supplied");
+        let supplied = &self.supplied.data[name];
         if let Shape::Data { name: defined, .. } | Shape::NameAndIntegers { name: defined, .. } =
             shape(text, line, true, sets)
             && base(text, defined) == first
         {
-            supplied.definition = Some((defined, split_loops(text, line, true).map(|(_, loops)| loops)));
             return Ok(());
         }
         let (after, given) = (Span::new(first.end, line.end), supplied.given.clone());
@@ -137,7 +159,8 @@ impl Reader<'_, '_> {
                 Ok(numbers) => self.define_from_zero(name, numbers),
                 Err(error) if rank > 0 => return Err(error),
                 Err(error) => {
-                    self.define_set(Set::new(name, sheet::members(text, file, name).map_err(|_| error)?), 0)
+                    let members = self.members_from(file, name).map_err(|_| error)?;
+                    self.define_set(Set::new(name, members), 0)
                 }
             },
             Given::Numbers(_) => unreachable!("numbers are defined whatever the model has"),
@@ -164,8 +187,12 @@ impl Reader<'_, '_> {
     pub(super) fn supplied_numbers(&self, name: &str, at: Span) -> Result<Numbers, Finding> {
         match &self.supplied.data[name].given {
             Given::Numbers(numbers) => Ok(numbers.clone()),
+            Given::Members(names) if let Some(set) = self.outline.symbols.sets.of_values(name) => {
+                let numbers = self.numbers_of(names.iter().map(|name| (name.as_str(), at)), set)?;
+                Ok(Numbers { shape: vec![names.len()], table: Table::new(numbers) })
+            }
             _ => Err(Finding::new(at, format!("{} needs numbers, but is given names", quote(name)))
-                .help(format!("names make a set, which is defined as `{name} = {{}}`"))),
+                .help(format!("names make a set, as in `{name} = {{}}`, or are values from one, as in `{name}[...] SET =`"))),
         }
     }
 
@@ -175,7 +202,7 @@ impl Reader<'_, '_> {
         let Some(supplied) = self.supplied.data.get_mut(name) else { return Ok(None) };
         match &supplied.given {
             Given::Members(members) => Ok(Some(members.to_vec())),
-            Given::File(file) => Ok(Some(sheet::members(self.text, *file, name)?)),
+            &Given::File(file) => Ok(Some(self.members_from(file, name)?)),
             Given::Numbers(numbers) => {
                 supplied.taken = numbers.table.entries().len();
                 Err(Finding::new(at, format!("{} is a set, but is given numbers", quote(name)))
@@ -183,6 +210,14 @@ impl Reader<'_, '_> {
                     .into())
             }
         }
+    }
+
+    fn members_from(&mut self, file: File, name: &str) -> Result<Vec<String>, Finding> {
+        let (members, doubt) = sheet::members(self.text, file, name)?;
+        doubt.into_iter().for_each(|doubt| self.report.warn(doubt));
+        let (count, first, last) = (members.len(), &members[0], &members[members.len() - 1]);
+        self.outline.readings.push(escape(&format!("{name}: {count} members ({first} ... {last})")));
+        Ok(members)
     }
 
     /// The number that replaces the model's value for a constant or a `NAME =` line.
@@ -239,8 +274,11 @@ impl Reader<'_, '_> {
     /// Reports supplied arrays that the model's definitions have not used up exactly.
     pub(super) fn check_supplied_counts(&mut self) {
         for (name, SuppliedData { given, defined_at, taken, .. }) in &self.supplied.data {
-            let Given::Numbers(Numbers { table, .. }) = given else { continue };
-            let count = table.entries().len();
+            let count = match given {
+                Given::Numbers(Numbers { table, .. }) => table.entries().len(),
+                Given::Members(names) if *taken > 0 => names.len(),
+                _ => continue,
+            };
             if let Some(at) = defined_at.filter(|_| *taken != count) {
                 let cause = format!(
                     "{} has {taken} elements here, but {count} numbers are given for it",

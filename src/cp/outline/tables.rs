@@ -1,135 +1,143 @@
-//! Reads the supplied CSV files, as the lines that define their names ask, and fills the sets that are written `{}`.
+//! Reads the supplied tables, as the lines that define their names ask.
 
 use super::Reader;
-use super::supplied::{Given, Numbers};
+use super::declarations::Declaration;
+use super::supplied::{Given, Numbers, SuppliedData};
 use super::targets::Targets;
 use crate::awk::math::Table;
-use crate::base::diagnostic::{Finding, quote};
+use crate::base::diagnostic::{Finding, escape, quote};
 use crate::base::source::Span;
 use crate::cp::expand::{Kind, Pattern, Steps};
-use crate::cp::line::{base, is_range, subscripts};
-use crate::cp::sheet::{self, Axis, Sheet, Wanted};
+use crate::cp::line::{is_range, subscripts};
+use crate::cp::sheet::{self, Axis, Body, File, Sheet, Use, Wanted};
 use crate::cp::words::mentions;
-use crate::problem::{DatumValue, Set, SetId};
+use crate::problem::{DatumValue, SetId};
 
 /// What is known of one subscript of a definition.
 #[derive(Clone, Copy)]
-enum Subscript {
+pub(super) enum Subscript {
     Set(SetId),
     Range(Steps),
     /// A single one, after which other lines may go on; or one that needs a later line.
     Unknown,
 }
 
-impl Reader<'_, '_> {
+impl Subscript {
+    pub fn set(&self) -> Option<SetId> {
+        if let Self::Set(set) = *self { Some(set) } else { None }
+    }
+}
+
+impl<'a> Reader<'a, '_> {
+    /// Gives each table without a name to the arrays that have no values yet, and whose names it has as headings.
+    pub(super) fn share_tables(&mut self) {
+        let (text, declarations) =
+            (self.text, if self.supplied.shared.is_empty() { [].into() } else { self.declarations() });
+        let is_empty = |it: &&Declaration| it.value.len() == 0 || it.default(text).is_some();
+        let waiting: Vec<_> = declarations
+            .iter()
+            .filter(is_empty)
+            .filter(|it| !self.supplied.data.contains_key(it.base(text)))
+            .collect();
+        for file in self.supplied.shared.clone() {
+            let mut is_used = false;
+            for declaration in &waiting {
+                let name = declaration.base(text);
+                match sheet::has_heading(text, file.span, name) {
+                    Ok(false) => continue,
+                    Ok(true)
+                        if self
+                            .supplied
+                            .data
+                            .insert(name.to_owned(), SuppliedData::new(Given::File(file)))
+                            .is_none() => {}
+                    Ok(true) => {
+                        let cause = format!("several tables have a column for {}", quote(name));
+                        self.report.error(
+                            Finding::new(declaration.name, cause)
+                                .help(format!("choose one with `--data {name}=FILE`")),
+                        );
+                    }
+                    Err(finding) => return self.report.error(finding),
+                }
+                is_used = true;
+            }
+            if !is_used {
+                let at = text.line_around(file.span.start);
+                self.report.warn(
+                    Finding::new(at, "no heading of this table is the name of an array that needs values")
+                        .help("give it to one with `--data NAME=FILE`"),
+                );
+            }
+        }
+    }
+
     /// Reads a table for a name that has `rank` subscripts, each from 0.
     pub(super) fn table_from_zero(
         &mut self,
         name: &str,
-        file: Span,
+        file: File,
         rank: usize,
     ) -> Result<Numbers, Finding> {
-        let sheet = self.sheet(name, file, &vec![Subscript::Unknown; rank])?;
+        let subscripts = vec![Subscript::Unknown; rank];
+        let read = |wanted: Wanted| sheet::read(self.text, file, wanted)?.arrange(wanted, None);
+        let sheet = self.with_wanted(name, None, &subscripts, read)?;
         Ok(self.accept(sheet))
     }
 
-    /// Reads the table for the `targets` that `name` stands for, unless it has been read.
+    /// Reads the table for the `targets` of a `declaration`, unless it has been read or there is none.
     pub(super) fn read_table(
         &mut self,
-        name: Span,
+        declaration: Declaration,
         targets: &Targets,
-        has_loops: bool,
+        default: Option<f64>,
     ) -> Result<(), Finding> {
-        let base = &self.text[targets.base];
-        let Given::File(file) = self.supplied.data[base].given else { return Ok(()) };
-        let mut known = self.subscripts(name, None);
+        let name = declaration.base(self.text);
+        if !matches!(self.supplied.data[name].given, Given::File(_)) {
+            return Ok(());
+        }
+        let mut known = self.subscripts(declaration.name, None);
         for ((subscript, set), extent) in
-            known.iter_mut().zip(&targets.sets).zip(&targets.extents).filter(|_| has_loops)
+            known.iter_mut().zip(&targets.sets).zip(&targets.extents).filter(|_| declaration.loops.is_some())
         {
             let hull = Subscript::Range(Steps { first: extent.low, step: 1, count: extent.length as u64 });
             *subscript = set.map_or(hull, Subscript::Set);
         }
-        let sheet = self.sheet(base, file, &known)?;
-        self.keep(base, sheet);
+        let (has_filled_sets, body) = (self.bodies.contains_key(name), self.body(declaration, &known)?);
+        let sheet = self.with_wanted(name, Some(declaration), &known, |wanted| body.arrange(wanted, default));
+        if sheet.is_err() && has_filled_sets {
+            // The members that a faulty table has given may be wrong too.
+            known.iter().filter_map(Subscript::set).for_each(|set| self.break_set(set));
+        }
+        let numbers = self.accept(sheet?);
+        self.supplied.data.get_mut(name).expect("it is supplied").given = Given::Numbers(numbers);
         Ok(())
     }
 
-    /// Gives members to each open set that `line` may need. Its table may be defined further down.
-    #[inline]
-    pub(super) fn fill_open_sets(&mut self, line: Span) {
-        for set in self.open_sets.clone() {
-            let name = self.outline.symbols.sets[set].name.clone();
-            let quotes = self.text[line].find('"').map(|at| Span::new(line.start + at, line.start + at + 1));
-            let Some(mention) = mentions(self.text, line, &name).next().or(quotes) else { continue };
-            // The table of another set may have filled it.
-            if !self.open_sets.contains(&set) {
-                continue;
-            }
-            let (finding, failed) = match self.first_table_of(set) {
-                Some((defined, file, known)) => match self.fill_from(defined, file, &known) {
-                    Ok(()) => continue,
-                    Err(finding) => (finding, known),
-                },
-                None if self.text[mention] != name => continue,
-                None => (self.no_members(mention, line), vec![Subscript::Set(set)]),
-            };
-            self.report.error(finding);
-            let has_failed =
-                |open: &mut SetId| failed.iter().any(|it| matches!(it, Subscript::Set(set) if set == open));
-            for broken in self.open_sets.extract_if(.., has_failed) {
-                let symbols = &mut self.outline.symbols;
-                symbols
-                    .data
-                    .entry(symbols.sets[broken].name[..].into())
-                    .and_modify(|it| it.value = DatumValue::Broken);
-            }
+    /// The cells of the table that is supplied for a `declaration`.
+    pub(super) fn body(
+        &mut self,
+        declaration: Declaration,
+        known: &[Subscript],
+    ) -> Result<Body<'a>, Finding> {
+        let name = declaration.base(self.text);
+        let Given::File(file) = self.supplied.data[name].given else { unreachable!("the caller has looked") };
+        match self.bodies.remove(name) {
+            Some(body) => Ok(body),
+            None => self
+                .with_wanted(name, Some(declaration), known, |wanted| sheet::read(self.text, file, wanted)),
         }
     }
 
-    fn no_members(&self, mention: Span, line: Span) -> Finding {
-        let (set, array) = (&self.text[mention], base(self.text, line));
-        let is_data = self.text[line].ends_with('=') && array.end < mention.start;
-        let array = if is_data { &self.text[array] } else { "NAME" };
-        Finding::new(
-            mention,
-            format!("the set {} has no members, and no table with labels is given for it", quote(set)),
-        )
-        .help(format!("give one with `--data {array}=FILE`, or list the members between the braces"))
-    }
-
-    /// The first definition that has `set` as a subscript and is given a table: its name, its file and its subscripts.
-    fn first_table_of(&mut self, set: SetId) -> Option<(Span, Span, Vec<Subscript>)> {
-        let tables =
-            self.supplied.data.values().filter_map(|supplied| Some((supplied.definition?, supplied.file?)));
-        let mut tables: Vec<_> = tables.collect();
-        tables.sort_unstable();
-        tables.into_iter().find_map(|((name, loops), file)| {
-            let known = self.subscripts(name, loops);
-            known
-                .iter()
-                .any(|it| matches!(it, Subscript::Set(own) if *own == set))
-                .then_some((name, file, known))
-        })
-    }
-
-    fn fill_from(&mut self, name: Span, file: Span, known: &[Subscript]) -> Result<(), Finding> {
-        let base = &self.text[base(self.text, name)];
-        let mut sheet = self.sheet(base, file, known)?;
-        for (position, members) in std::mem::take(&mut sheet.members) {
-            let Subscript::Set(set) = known[position] else { unreachable!("only a set gets members") };
-            let sets = &mut self.outline.symbols.sets;
-            sets.define(Set::new(&sets[set].name, members));
-            self.open_sets.retain(|&open| open != set);
-        }
-        // Otherwise its own line will know more, and read it again.
+    /// Saves reading the table again, unless its own line will know more of its subscripts.
+    pub(super) fn keep_body(&mut self, declaration: Declaration, known: &[Subscript], body: Body<'a>) {
         if !known.iter().any(|it| matches!(it, Subscript::Unknown)) {
-            self.keep(base, sheet);
+            self.bodies.insert(declaration.base(self.text), body);
         }
-        Ok(())
     }
 
     /// What the lines so far tell of the subscripts of `name`, on a line that may end with `loops`.
-    fn subscripts(&mut self, name: Span, loops: Option<Span>) -> Vec<Subscript> {
+    pub(super) fn subscripts(&mut self, name: Span, loops: Option<Span>) -> Vec<Subscript> {
         let (text, mut known) = (self.text, Vec::new());
         for subscript in subscripts(text, name) {
             let sets = &self.outline.symbols.sets;
@@ -157,37 +165,68 @@ impl Reader<'_, '_> {
         steps
     }
 
-    fn sheet(&self, name: &str, file: Span, known: &[Subscript]) -> Result<Sheet, Finding> {
-        let symbols = &self.outline.symbols;
+    fn with_wanted<R>(
+        &self,
+        name: &str,
+        declaration: Option<Declaration>,
+        known: &[Subscript],
+        work: impl FnOnce(Wanted) -> R,
+    ) -> R {
+        let (text, sets) = (self.text, &self.outline.symbols.sets);
+        let of_set = |set: SetId| {
+            if sets[set].members.is_empty() { Axis::OpenSet(&sets[set].name) } else { Axis::Set(&sets[set]) }
+        };
         let axis = |subscript: &Subscript| match *subscript {
-            Subscript::Set(set) if symbols.sets[set].members.is_empty() => {
-                Axis::OpenSet(&symbols.sets[set].name)
-            }
-            Subscript::Set(set) => Axis::Set(&symbols.sets[set]),
+            Subscript::Set(set) => of_set(set),
             Subscript::Range(steps) => Axis::Range(steps),
             Subscript::Unknown => Axis::Any,
         };
-        let is_data = |name: &str| {
-            symbols.sets.named(name).is_none()
-                && (self.supplied.data.contains_key(name) || symbols.data.contains_key(name))
-        };
         let axes: Vec<_> = known.iter().map(axis).collect();
-        sheet::read(
-            self.text,
-            file,
-            Wanted { name, axes: &axes, is_data: &is_data, cancellation: &self.options.cancellation },
-        )
+        // The set of its values may be defined further down than the set for which it is read.
+        let names = declaration
+            .and_then(|it| it.set)
+            .map(|set| sets.named(&text[set]).map_or(Axis::OpenSet(&text[set]), of_set));
+        let has_default = declaration.is_some_and(|it| it.default(text).is_some());
+        let use_of = |heading: &str| self.use_of(heading, name);
+        work(Wanted {
+            name,
+            axes: &axes,
+            names,
+            has_default,
+            use_of: &use_of,
+            cancellation: &self.options.cancellation,
+        })
     }
 
-    fn keep(&mut self, name: &str, sheet: Sheet) {
-        let numbers = self.accept(sheet);
-        self.supplied.data.get_mut(name).expect("it is supplied").given = Given::Numbers(numbers);
+    /// What data other than `own` has to do with a column that has this `heading`.
+    fn use_of(&self, heading: &str, own: &str) -> Use {
+        let symbols = &self.outline.symbols;
+        let is_list = |name: &str| {
+            let declarations = self.declarations();
+            declarations
+                .iter()
+                .any(|it| it.base(self.text) == name && subscripts(self.text, it.name).len() == 1)
+        };
+        let takes_it = |(name, supplied): (&String, &SuppliedData)| {
+            let column = supplied.file.map(|file| file.columns.last().unwrap_or(name).trim());
+            name != own && column.is_some_and(|column| column.eq_ignore_ascii_case(heading)) && is_list(name)
+        };
+        let is_data = symbols
+            .data
+            .get(heading)
+            .map_or(self.supplied.data.contains_key(heading), |it| !matches!(it.value, DatumValue::Set(_)));
+        match self.supplied.data.iter().any(takes_it) {
+            true => Use::Column,
+            false if is_data && heading != own => Use::Name,
+            false => Use::None,
+        }
     }
 
-    fn accept(&mut self, Sheet { shape, numbers, warnings, .. }: Sheet) -> Numbers {
+    fn accept(&mut self, Sheet { shape, numbers, warnings, summary }: Sheet) -> Numbers {
         for warning in warnings {
             self.report.warn(warning);
         }
+        self.outline.readings.push(escape(&summary));
         Numbers { shape, table: Table::new(numbers) }
     }
 }

@@ -1,298 +1,232 @@
-//! Reads the rows of a table whose layout is known, and puts its numbers in the array's order.
+//! Reads all the rows of a table whose reading has been chosen.
 
 use foldhash::HashMap;
 
-use super::labels::{Labels, Order};
-use super::layout::Layout;
-use super::numbers::{Mark, NumberReader, Reading};
+use super::Wanted;
+use super::answer::without_guard;
+use super::labels::Labels;
+use super::numbers::{Mark, NumberReader, Parsed};
+use super::readings::Reading;
 use super::rows::{Row, Rows};
-use super::{Axis, Sheet, Wanted};
 use crate::awk::math::{Entries, MAX_EXACT, show};
-use crate::base::diagnostic::{Finding, count, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::cp::errors::inexact_literal;
 use crate::cp::words::is_inexact_whole;
-use crate::problem::Set;
 
-/// The cells of a table, in the order of the file.
-#[derive(Default)]
-struct Body {
-    numbers: Entries,
-    rows: usize,
+/// The cells of a table, in the order of the file. They do not depend on the members that open sets are to get.
+pub(in crate::cp) struct Body<'a> {
+    pub(super) file: Rows<'a>,
+    pub(super) reading: Reading,
+    pub(super) rows: usize,
     /// For each axis that runs down.
-    down: Vec<Column>,
-    warnings: Vec<Finding>,
+    pub(super) down: Vec<Column>,
+    /// The labels of the axis that runs across.
+    pub(super) headings: Labels,
+    /// The values. A name is its position among the `names`.
+    pub(super) values: Entries,
+    pub(super) names: Column,
+    /// The positions of the values whose cells are empty.
+    pub(super) gaps: Vec<usize>,
+    pub(super) warnings: Vec<Finding>,
 }
 
 #[derive(Default)]
-struct Column {
-    labels: Labels,
-    /// In a long table labels recur. This has the number of each row's, and that the number of each label.
-    by_row: Vec<u32>,
+pub(super) struct Column {
+    pub labels: Labels,
+    /// Where labels recur, this has the number of each row's, and `known` the number of each label.
+    pub by_row: Vec<u32>,
     known: HashMap<Box<[u8]>, u32>,
+    last: Option<u32>,
 }
 
-struct Reader<'a> {
-    rows: Rows<'a>,
-    layout: &'a Layout,
-    wanted: Wanted<'a>,
+/// A number that would be another with the other decimal mark.
+struct Doubtful {
+    row: usize,
+    column: usize,
+    values: [f64; 2],
 }
 
-pub(super) fn read(rows: Rows, mut layout: Layout, wanted: Wanted) -> Result<Sheet, Finding> {
-    let (doubt, reader) = (layout.doubt.take(), Reader { rows, layout: &layout, wanted });
-    // Semicolons are used where the comma is taken.
-    let usual = if rows.separator == b';' { Mark::Comma } else { Mark::Point };
-    let mut body = match reader.cells(NumberReader { mark: usual, is_proved: false })? {
-        Some(body) => body,
-        None => {
-            reader.cells(NumberReader { mark: usual.other(), is_proved: true })?.expect("this mark is proved")
+impl<'a> Body<'a> {
+    pub(super) fn read(
+        file: Rows<'a>,
+        reading: Reading,
+        wanted: Wanted,
+        doubts: Vec<Finding>,
+    ) -> Result<Self, Finding> {
+        // Semicolons are used where the comma is taken.
+        let usual = if file.separator == b';' { Mark::Comma } else { Mark::Point };
+        for numbers in [NumberReader::new(usual, false), NumberReader::new(usual.other(), true)] {
+            let down = reading.down.iter().map(|_| Column::default()).collect();
+            let (headings, values, names, gaps) = Default::default();
+            let mut body = Self {
+                file,
+                reading: reading.clone(),
+                rows: 0,
+                down,
+                headings,
+                values,
+                names,
+                gaps,
+                warnings: doubts.clone(),
+            };
+            if body.take_rows(wanted, numbers)? {
+                if let Some(header) = reading.header.as_ref().filter(|_| reading.across.is_some()) {
+                    reading.values.iter().for_each(|column| {
+                        body.headings.push(&header.row, column.saturating_sub(header.shift))
+                    });
+                }
+                return Ok(body);
+            }
         }
-    };
-    body.warnings.extend(doubt);
-    reader.arrange(body)
-}
+        unreachable!("the second mark is proved")
+    }
 
-impl Reader<'_> {
-    /// Gives `None` if a cell shows that the file has the other decimal mark.
-    fn cells(&self, mut numbers: NumberReader) -> Result<Option<Body>, Finding> {
-        let Self { rows, layout, wanted } = *self;
-        let mut body =
-            Body { down: layout.down.iter().map(|_| Column::default()).collect(), ..Body::default() };
-        let (mut reader, mut row, mut doubt) = (rows.from(layout.start), Row::default(), None);
+    /// Returns `false` if a cell shows that the file has the other decimal mark.
+    fn take_rows(&mut self, wanted: Wanted, mut numbers: NumberReader) -> Result<bool, Finding> {
+        let (file, reading) = (self.file, self.reading.clone());
+        let (mut reader, mut row, mut doubtful) = (file.from(reading.start), Row::default(), None);
+        let is_answer = reading.only.is_some();
         while reader.read(&mut row) && !wanted.cancellation.is_cancelled() {
-            if row.len() > layout.width {
-                let column = (layout.width..row.len())
-                    .find(|&column| !row.cell(column).is_empty())
-                    .unwrap_or(layout.width);
+            if !reading.has_row(&row) {
+                continue;
+            }
+            if row.len() > reading.width {
+                let column = (reading.width..row.len()).find(|&column| !row.cell(column).is_empty());
                 return Err(Finding::new(
-                    rows.cell(row.start, column),
-                    "this row has more cells than the others",
+                    file.cell(row.start, column.unwrap_or(reading.width)),
+                    "this row has more cells than the table has columns",
                 )
                 .help("a cell that has the separator in it needs quotes around it"));
             }
-            for (column, (_, at)) in body.down.iter_mut().zip(&layout.down) {
-                at.inspect(|&at| column.add(&row, at, layout.down.len() > 1));
-            }
-            for &column in &layout.values {
-                let value = match numbers.read(row.bytes(column)) {
-                    Reading::Number(value) => value,
-                    Reading::Doubtful(own, other) => {
-                        doubt.get_or_insert((row.start, column, own, other));
-                        own
+            for (column, &(_, at)) in self.down.iter_mut().zip(&reading.down) {
+                match at {
+                    Some(at) if reading.is_long() || is_answer => {
+                        let number = column.number(&row, at, is_answer);
+                        column.by_row.push(number);
                     }
-                    Reading::OtherMark if !numbers.is_proved => return Ok(None),
-                    reading => {
-                        return Err(self.no_number(&row, column, matches!(reading, Reading::OtherMark)));
+                    Some(at) => column.labels.push(&row, at),
+                    None => {}
+                }
+            }
+            for &column in &reading.values {
+                let cell = row.bytes(column);
+                // pandas has NaN where nothing is.
+                let value = if cell.is_empty()
+                    || cell == b"NaN" && (wanted.has_default || wanted.names.is_some())
+                {
+                    if !wanted.has_default {
+                        return Err(self.faulty(&row, column, wanted, Parsed::NoNumber));
+                    }
+                    self.gaps.push(self.values.len());
+                    0.0
+                } else if wanted.names.is_some() {
+                    self.names.number(&row, column, is_answer).into()
+                } else {
+                    match numbers.read(cell, column) {
+                        Parsed::Number(value) => value,
+                        Parsed::Doubtful(own, other) => {
+                            doubtful.get_or_insert(Doubtful { row: row.start, column, values: [own, other] });
+                            own
+                        }
+                        Parsed::OtherMark if !numbers.is_proved => return Ok(false),
+                        parsed => return Err(self.faulty(&row, column, wanted, parsed)),
                     }
                 };
                 if value.abs() >= MAX_EXACT
-                    && body.warnings.is_empty()
+                    && self.warnings.is_empty()
                     && is_inexact_whole(row.cell(column), value)
                 {
-                    body.warnings.push(inexact_literal(rows.text, rows.cell(row.start, column)));
+                    self.warnings.push(inexact_literal(file.text, file.cell(row.start, column)));
                 }
-                body.numbers.push(value);
+                self.values.push(value);
             }
-            body.rows += 1;
-            if layout.down.is_empty() {
+            if reading.values.is_empty() {
+                self.values.push(1.0);
+            }
+            self.rows += 1;
+            if reading.down.is_empty() {
                 break;
             }
         }
-        // Among commas, a point can only be a decimal one.
-        let is_plain = |&(row, column, ..): &(usize, usize, f64, f64)| {
-            rows.separator == b',' && !rows.text[rows.cell(row, column)].contains(',')
-        };
-        if let Some((row, column, own, other)) = doubt.filter(|doubt| !numbers.is_proved && !is_plain(doubt))
-        {
-            let cell = rows.cell(row, column);
-            let cause = format!(
-                "{} is read as {}, but could be {}",
-                quote(rows.text[cell].trim_matches('"')),
-                show(own),
-                show(other)
-            );
-            body.warnings.push(Finding::new(cell, cause).help(
-                "save the file without thousands separators, and not with three decimals in every cell",
-            ));
-        }
-        Ok(Some(body))
+        self.warnings.extend(doubtful.filter(|_| !numbers.is_proved).and_then(|it| it.warning(file)));
+        Ok(true)
     }
 
-    fn no_number(&self, row: &Row, column: usize, has_other_mark: bool) -> Finding {
-        let (layout, cell) = (self.layout, row.cell(column));
-        let header = layout.across.as_ref().and_then(|(_, header)| header.as_ref());
-        let heading = header.map(|(header, shift)| header.cell(column.saturating_sub(*shift)));
+    fn faulty(&self, row: &Row, column: usize, wanted: Wanted, parsed: Parsed) -> Finding {
+        let (reading, cell) = (&self.reading, row.cell(column));
+        let heading =
+            reading.header.as_ref().filter(|_| reading.across.is_some()).map(|header| header.above(column));
         let labels: Vec<_> =
-            layout.down.iter().filter_map(|&(_, at)| Some(row.cell(at?))).chain(heading).map(quote).collect();
+            reading.label_columns().map(|at| row.cell(at)).chain(heading).map(quote).collect();
         let place = if labels.is_empty() { String::new() } else { format!(" for {}", labels.join(", ")) };
-        let (cause, help) = match cell {
-            "" => (format!("the cell{place} is empty"), "fill it, with 0 if that is meant"),
-            _ if has_other_mark => (
-                format!("{}{place} has another decimal mark than other cells", quote(cell)),
-                "use the same in all of them",
+        let (shown, name) = (quote(cell), wanted.name);
+        let (cause, help) = match parsed {
+            _ if cell.is_empty() || wanted.names.is_some() => (
+                format!("the cell{place} is empty"),
+                format!("fill it, or give a value for such cells, as in `{name}[...] = default 0`"),
+            ),
+            Parsed::OtherMark => (
+                format!("{shown}{place} has another decimal mark than other cells"),
+                "use the same in all of them".to_owned(),
+            ),
+            Parsed::OtherCurrency => (
+                format!("{shown}{place} has another currency than the cells above it"),
+                "convert them to one".to_owned(),
+            ),
+            _ if self.values.len() == 0 && super::numbers::Kind::of(cell) == super::numbers::Kind::Text => (
+                format!("{shown}{place} is not a number"),
+                format!("if the values are names, give their set before the `=`, as in `{name}[...] SET =`"),
             ),
             _ => (
-                format!("{}{place} is not a number", quote(cell)),
-                "give plain numbers, without units or formulas",
+                format!("{shown}{place} is not a number"),
+                "give plain numbers, without units or formulas".to_owned(),
             ),
         };
-        Finding::new(self.rows.cell(row.start, column), cause).help(help)
+        Finding::new(self.file.cell(row.start, column), cause).help(help)
     }
 
     /// The offset of the row with this `number`, or of the last.
-    fn row(&self, number: usize) -> usize {
-        self.rows.from(self.layout.start).take(number + 1).last().map_or(self.layout.start, |row| row.start)
+    pub(super) fn row(&self, number: usize) -> usize {
+        let rows = self.file.from(self.reading.start).filter(|row| self.reading.has_row(row));
+        rows.take(number + 1).last().map_or(self.reading.start, |row| row.start)
     }
+}
 
-    fn arrange(&self, mut body: Body) -> Result<Sheet, Finding> {
-        let Self { rows, layout, wanted } = *self;
-        let mut headings = Labels::default();
-        if let Some((_, Some((header, shift)))) = &layout.across {
-            for column in &layout.values {
-                headings.push(header, column.saturating_sub(*shift));
-            }
-        }
-        let (mut orders, mut members, mut sets) = (Vec::new(), Vec::new(), Vec::<Set>::new());
-        for (number, &axis) in wanted.axes.iter().enumerate() {
-            let down = layout.down.iter().position(|it| it.0 == number);
-            let labels =
-                Some(down.map_or(&headings, |at| &body.down[at].labels)).filter(|labels| labels.len() > 0);
-            // A set that stands twice gets its members from its first place.
-            let axis = sets.iter().find(|set| axis.set_name() == Some(&set.name)).map_or(axis, Axis::Set);
-            let order = match (labels, axis) {
-                (Some(labels), Axis::OpenSet(name)) => {
-                    let list = labels.as_members(rows)?;
-                    sets.push(Set::new(name, list.clone()));
-                    members.push((number, list));
-                    orders.push(Order { doubt: labels.total(rows), ..Order::unchanged(labels.len()) });
-                    continue;
-                }
-                (None, Axis::OpenSet(name)) => {
-                    let cause = format!(
-                        "{} takes its members from this file, which has no labels for it",
-                        quote(name)
-                    );
-                    return Err(
-                        Finding::new(rows.start(), cause).help("add them, or list the members in the model")
-                    );
-                }
-                (Some(labels), _) => labels
-                    .order(rows, axis, layout.down.len() > 1)?
-                    .map_or_else(|| labels.by_position(rows), Ok)?,
-                (None, _) => Order::unchanged(if down.is_some() { body.rows } else { layout.values.len() }),
-            };
-            if let Some(length) = axis.len().filter(|&length| length != order.length) {
-                return Err(self.wrong_length(number, length, order.length));
-            }
-            orders.push(order);
-        }
-        body.warnings.extend(orders.iter_mut().filter_map(|order| order.doubt.take()));
-        let (shape, warnings) =
-            (orders.iter().map(|order| order.length).collect(), std::mem::take(&mut body.warnings));
-        Ok(Sheet { shape, numbers: self.scatter(body, &orders)?, members, warnings })
+impl Reading {
+    #[inline]
+    fn has_row(&self, row: &Row) -> bool {
+        self.only.as_ref().is_none_or(|(column, name)| row.cell(*column) == name)
     }
+}
 
-    fn wrong_length(&self, axis: usize, wanted: usize, found: usize) -> Finding {
-        let (layout, name) = (self.layout, quote(self.wanted.name));
-        let first = layout.values.first().copied().unwrap_or(0);
-        let (place, things) = match layout.down.iter().find(|it| it.0 == axis) {
-            Some(&(_, Some(column))) if layout.down.len() > 1 => {
-                (self.rows.cell(layout.start, column), "different label")
-            }
-            Some(&(_, column)) => (self.rows.cell(self.row(wanted), column.unwrap_or(first)), "row"),
-            None => (self.rows.cell(layout.start, first + wanted.min(found)), "column"),
-        };
-        Finding::new(place, format!("{name} needs {}, but this table has {found}", count(wanted, things)))
-            .help(
-                "its first subscript runs down the rows, and its second along them; a row of totals must go",
-            )
-    }
-
-    /// Puts each number where its labels say.
-    fn scatter(&self, body: Body, orders: &[Order]) -> Result<Entries, Finding> {
-        let layout = self.layout;
-        let is_long = layout.down.len() > 1;
-        if !is_long
-            && layout.down.first().is_none_or(|it| it.0 == 0)
-            && orders.iter().all(|order| order.positions.is_sorted())
-        {
-            return Ok(body.numbers);
+impl Doubtful {
+    fn warning(&self, file: Rows) -> Option<Finding> {
+        let (cell, [own, other]) = (file.cell(self.row, self.column), self.values.map(show));
+        // Among commas or blanks, a point can only be a decimal one.
+        if matches!(file.separator, b',' | b' ') && !file.text[cell].contains(',') {
+            return None;
         }
-        let stride = |axis: usize| {
-            orders[axis + 1..].iter().fold(1_usize, |stride, order| stride.saturating_mul(order.length))
-        };
-        let strides: Vec<_> = (0..orders.len()).map(stride).collect();
-        let position = |row: usize| {
-            let along = |(&(axis, _), column): (&(usize, _), &Column)| {
-                strides[axis].saturating_mul(
-                    orders[axis].positions[column.by_row.get(row).map_or(row, |&label| label as usize)],
-                )
-            };
-            layout.down.iter().zip(&body.down).map(along).fold(0, usize::saturating_add)
-        };
-        let volume = strides[0].saturating_mul(orders[0].length);
-        if is_long {
-            self.check_complete(&body, orders, &strides, (0..body.rows).map(position), volume)?;
-        }
-        let offsets: Vec<_> = layout.across.as_ref().map_or(vec![0], |&(axis, _)| {
-            orders[axis].positions.iter().map(|at| at * strides[axis]).collect()
-        });
-        let mut numbers = Entries::zeros(volume);
-        for row in 0..body.rows {
-            let start = position(row);
-            for (column, offset) in offsets.iter().enumerate() {
-                numbers.set(start + offset, body.numbers.get(row * offsets.len() + column));
-            }
-        }
-        Ok(numbers)
-    }
-
-    /// Fails unless the `positions` of a long table's rows are each below `volume` once.
-    fn check_complete(
-        &self,
-        body: &Body,
-        orders: &[Order],
-        strides: &[usize],
-        positions: impl Iterator<Item = usize>,
-        volume: usize,
-    ) -> Result<(), Finding> {
-        let labels = |position: usize| {
-            let label = |((order, stride), column): ((&Order, &usize), &Column)| {
-                let number = order.positions.iter().position(|&at| at == position / stride % order.length);
-                quote(column.labels.get(number.expect("every position has a label")))
-            };
-            orders.iter().zip(strides).zip(&body.down).map(label).collect::<Vec<_>>().join(", ")
-        };
-        let place = |row: usize| self.rows.cell(self.row(row), 0);
-        // If the rows are too few, one of the first positions is missing.
-        let mut is_met = vec![false; volume.min(body.rows + 1)];
-        for (row, position) in positions.enumerate() {
-            if is_met.get_mut(position).is_some_and(|is| std::mem::replace(is, true)) {
-                return Err(Finding::new(place(row), format!("this row repeats {}", labels(position)))
-                    .help("give each combination once"));
-            }
-        }
-        is_met.iter().position(|&is| !is).map_or(Ok(()), |missing| {
-            Err(Finding::new(
-                place(body.rows),
-                format!("the table ends here, and has no row for {}", labels(missing)),
-            )
-            .help("add it, with 0 if that is meant"))
-        })
+        let cause =
+            format!("{} is read as {own}, but could be {other}", quote(file.text[cell].trim_matches('"')));
+        Some(
+            Finding::new(cell, cause).help(
+                "save the file without thousands separators, and not with three decimals in every cell",
+            ),
+        )
     }
 }
 
 impl Column {
+    /// The number of a cell among the distinct ones so far.
     #[inline]
-    fn add(&mut self, row: &Row, column: usize, is_long: bool) {
-        if !is_long {
-            return self.labels.push(row, column);
-        }
+    fn number(&mut self, row: &Row, column: usize, is_answer: bool) -> u32 {
         let cell = row.bytes(column);
-        let last = self.by_row.last().filter(|&&last| self.labels.get(last as usize).as_bytes() == cell);
-        let number = last.or_else(|| self.known.get(cell)).copied().unwrap_or_else(|| {
-            self.labels.push(row, column);
+        let last = self.last.filter(|&last| self.labels.get(last as usize).as_bytes() == cell);
+        let number = last.or_else(|| self.known.get(cell).copied()).unwrap_or_else(|| {
+            let label = if is_answer { without_guard(row.cell(column)) } else { row.cell(column) };
+            self.labels.push_text(label, row.start, column);
             *self.known.entry(cell.into()).or_insert(self.labels.len() as u32 - 1)
         });
-        self.by_row.push(number);
+        *self.last.insert(number)
     }
 }

@@ -1,13 +1,13 @@
 //! Matches the labels of rows and columns with the subscripts of an array.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::numbers::whole;
 use super::rows::{Row, Rows};
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
 use crate::cp::expand::Steps;
-use crate::problem::Set;
+use crate::problem::{Set, folded, normalised};
 
 /// What spreadsheets call a row or a column of sums.
 const TOTALS: &[&str] = &[
@@ -75,26 +75,60 @@ impl Axis<'_> {
         }
     }
 
-    /// Whether it is known to have this label.
-    pub(super) fn has(&self, label: &str) -> bool {
+    pub(super) fn is_called(&self, heading: &str) -> bool {
+        self.set_name().is_some_and(|name| name.eq_ignore_ascii_case(heading))
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        matches!(self, Self::OpenSet(_))
+    }
+
+    /// Whether its subscripts have no names.
+    pub(super) fn is_numbered(&self) -> bool {
         match self {
-            Self::Set(set) => {
-                set.number(label).is_some()
-                    || set.members.iter().any(|it| it.to_lowercase() == label.to_lowercase())
-            }
-            Self::Range(steps) => position_in(*steps, label).is_some(),
-            Self::OpenSet(_) | Self::Any => false,
+            Self::Set(set) => set.is_numbered(),
+            _ => !self.is_open(),
         }
+    }
+
+    /// Where it is known to have this label.
+    pub(super) fn position(&self, label: &str) -> Option<usize> {
+        match self {
+            Self::Set(set) if set.is_numbered() => {
+                position_in(Steps { first: 1, step: 1, count: set.members.len() as u64 }, label)
+            }
+            Self::Set(set) => set.find(label).map(|number| number as usize - 1),
+            Self::Range(steps) => position_in(*steps, label),
+            Self::OpenSet(_) | Self::Any => None,
+        }
+    }
+
+    pub(super) fn has(&self, label: &str) -> bool {
+        self.position(label).is_some()
     }
 
     /// The label at a `position`.
     pub(super) fn label(&self, position: usize) -> String {
         match self {
-            Self::Set(set) => set.members[position].clone(),
+            Self::Set(set) => set.members.get(position).cloned().unwrap_or_default(),
             Self::Range(steps) => (steps.first + position as i64 * steps.step).to_string(),
             Self::OpenSet(_) | Self::Any => position.to_string(),
         }
     }
+}
+
+/// Whether two names differ at most in case, and in how their letters are composed.
+pub(super) fn is_alike(a: &str, b: &str) -> bool {
+    if a.is_ascii() && b.is_ascii() { a.eq_ignore_ascii_case(b) } else { folded(a) == folded(b) }
+}
+
+/// The error for a `name` that stands `at` the place of a member of `set`.
+pub(in crate::cp) fn not_a_member(name: &str, at: Span, set: &Set) -> Finding {
+    let help = nearest(name, set.members.iter().map(String::as_str)).map_or_else(
+        || format!("its members are {}", set.listing()),
+        |it| format!("did you mean {}?", quote(it)),
+    );
+    Finding::new(at, format!("{} is not a member of {}", quote(name), quote(&set.name))).help(help)
 }
 
 /// Whether the labels are 0, 1, 2 and so on, as pandas writes where there are none.
@@ -113,9 +147,12 @@ impl Labels {
         self.list.len()
     }
 
-    /// A cell may have line breaks, but a label is one line.
     pub fn push(&mut self, row: &Row, column: usize) {
-        let cell = row.cell(column);
+        self.push_text(row.cell(column), row.start, column);
+    }
+
+    /// A cell may have line breaks, but a label is one line.
+    pub fn push_text(&mut self, cell: &str, row: usize, column: usize) {
         if cell.contains(char::is_control) {
             self.text += &cell
                 .split(char::is_control)
@@ -126,14 +163,14 @@ impl Labels {
         } else {
             self.text += cell;
         }
-        self.list.push((self.text.len(), row.start, column));
+        self.list.push((self.text.len(), row, column));
     }
 
     pub fn get(&self, number: usize) -> &str {
         &self.text[number.checked_sub(1).map_or(0, |before| self.list[before].0)..self.list[number].0]
     }
 
-    fn iter(&self) -> impl Iterator<Item = &str> + Clone {
+    pub fn iter(&self) -> impl Iterator<Item = &str> + Clone {
         (0..self.len()).map(|number| self.get(number))
     }
 
@@ -152,14 +189,18 @@ impl Labels {
             .map_or(Ok(()), |number| Err(Finding::new(self.place(rows, number), "this label is empty")))
     }
 
-    /// Fails if one is empty or repeated.
-    pub fn as_members(&self, rows: Rows) -> Result<Vec<String>, Finding> {
+    /// Fails if one is empty, or is repeated unless it `may_repeat`.
+    pub fn members(&self, rows: Rows, may_repeat: bool) -> Result<Vec<String>, Finding> {
         self.check_filled(rows)?;
-        let mut seen = HashSet::default();
-        match self.iter().position(|label| !seen.insert(label)) {
-            Some(number) => Err(self.repeated(rows, number)),
-            None => Ok(self.iter().map(str::to_owned).collect()),
+        let (mut seen, mut members) = (HashSet::default(), Vec::new());
+        for (number, label) in self.iter().enumerate() {
+            if seen.insert(normalised(label)) {
+                members.push(label.to_owned());
+            } else if !may_repeat {
+                return Err(self.repeated(rows, number));
+            }
         }
+        Ok(members)
     }
 
     /// A warning if one of these members is probably the label of a sum.
@@ -174,81 +215,79 @@ impl Labels {
         Some(Finding::new(self.place(rows, number), cause).help("remove it from the file, or rename it"))
     }
 
-    /// Gives `None` if they are to be taken by position. In a long table, two spellings `may_repeat` one member.
-    pub fn order(&self, rows: Rows, axis: Axis, may_repeat: bool) -> Result<Option<Order>, Finding> {
+    /// In a long table, two spellings `may_repeat` one member. With a default, the labels `may_lack` some.
+    pub fn order(&self, rows: Rows, axis: Axis, may_repeat: bool, may_lack: bool) -> Result<Order, Finding> {
         let length = axis.len().unwrap_or(self.len());
-        let in_range = |steps| self.iter().map(|label| position_in(steps, label)).collect::<Option<Vec<_>>>();
-        let positions = match axis {
-            Axis::Set(_) if counts_from_zero(self.iter()) && !self.iter().any(|label| axis.has(label)) => {
-                None
-            }
-            Axis::Set(set) => Some(self.among(rows, set)?),
-            Axis::Range(steps) => in_range(steps),
-            Axis::Any => in_range(Steps { first: 0, step: 1, count: length as u64 }),
-            Axis::OpenSet(_) => None,
+        let axis = if axis.len().is_none() {
+            Axis::Range(Steps { first: 0, step: 1, count: length as u64 })
+        } else {
+            axis
         };
-        let Some(positions) = positions else { return Ok(None) };
-        let mut is_met = vec![false; length];
+        let are_ignored = match axis.is_numbered() {
+            true => !self.iter().all(|label| axis.has(label)),
+            false => counts_from_zero(self.iter()) && !self.iter().any(|label| axis.has(label)),
+        };
+        // Labels that may lack some must say which they are.
+        if are_ignored
+            && !(may_lack
+                && (self.len() < length
+                    || self.iter().any(|label| whole(label).is_some() && axis.has(label))
+                        && !counts_from_zero(self.iter())))
+        {
+            return self.by_position(rows, axis);
+        }
+        let (positions, mut is_met) = (self.positions(rows, axis)?, vec![false; length]);
         if let Some(number) =
             positions.iter().position(|&at| std::mem::replace(&mut is_met[at], true) && !may_repeat)
         {
             return Err(self.repeated(rows, number));
         }
-        if let Some(missing) = is_met.iter().position(|&is| !is) {
+        if let Some(missing) = is_met.iter().position(|&is| !is).filter(|_| !may_lack) {
             let cause = format!("the labels end here, and {} is not among them", quote(&axis.label(missing)));
             return Err(Finding::new(self.place(rows, self.len().wrapping_sub(1)), cause)
-                .help("add it, with its numbers"));
+                .help("add it, or give the array a value for what is missing, as in `= default 0`"));
         }
-        Ok(Some(Order { positions, length, doubt: None }))
+        Ok(Order { positions, length, doubt: None })
     }
 
-    /// The order of labels that say nothing of their positions. Fails if one is repeated.
-    pub fn by_position(&self, rows: Rows) -> Result<Order, Finding> {
+    /// The order of labels that say nothing of their positions on the `axis`. Fails if one is repeated.
+    fn by_position(&self, rows: Rows, axis: Axis) -> Result<Order, Finding> {
         let numbers: Vec<_> = self.iter().map(whole).collect::<Option<_>>().unwrap_or_default();
         let fall = numbers.windows(2).position(|pair| pair[0] >= pair[1]);
         if numbers.is_empty() || fall.is_some() {
-            self.as_members(rows)?;
+            self.members(rows, false)?;
         }
-        let doubt = fall.map(|at| {
-            Finding::new(
-                self.place(rows, at + 1),
-                "these labels are out of order, but are not the array's subscripts",
-            )
-            .help("they are ignored, and the numbers are taken by position: sort them, or change the range")
-        });
+        let are_most_its_own = 2 * self.iter().filter(|label| axis.has(label)).count() > self.len();
+        let stray = self.iter().position(|label| !axis.has(label)).filter(|_| are_most_its_own);
+        let doubt = match (stray, fall) {
+            (Some(stray), _) if fall.is_some() || numbers.is_empty() => Some(
+                Finding::new(self.place(rows, stray), format!("{} is not a subscript of the array, though most labels are", quote(self.get(stray))))
+                    .help("the labels are ignored, and the numbers are taken by position: mend it, or change the range"),
+            ),
+            _ => fall.map(|at| {
+                Finding::new(self.place(rows, at + 1), "these labels are out of order, but are not the array's subscripts")
+                    .help("they are ignored, and the numbers are taken by position: sort them, or change the range")
+            }),
+        };
         Ok(Order { doubt, ..Order::unchanged(self.len()) })
     }
 
-    fn among(&self, rows: Rows, set: &Set) -> Result<Vec<usize>, Finding> {
+    /// Fails unless the `axis` has them all.
+    pub fn positions(&self, rows: Rows, axis: Axis) -> Result<Vec<usize>, Finding> {
         self.check_filled(rows)?;
-        let mut by_lowercase = None::<HashMap<String, Option<usize>>>;
-        let mut in_any_case = |label: &str| {
-            let known = by_lowercase.get_or_insert_with(|| {
-                let mut known = HashMap::default();
-                for (position, member) in set.members.iter().enumerate() {
-                    known
-                        .entry(member.to_lowercase())
-                        .and_modify(|only| *only = None)
-                        .or_insert(Some(position));
-                }
-                known
-            });
-            *known.get(&label.to_lowercase())?
-        };
         let position = |(number, label): (usize, &str)| {
-            set.number(label).map(|number| number as usize - 1).or_else(|| in_any_case(label)).ok_or_else(
-                || {
-                    let help = nearest(label, set.members.iter().map(String::as_str)).map_or_else(
-                        || format!("its members are {}", set.listing()),
-                        |it| format!("did you mean {}?", quote(it)),
-                    );
-                    Finding::new(
-                        self.place(rows, number),
-                        format!("{} is not a member of {}", quote(label), quote(&set.name)),
-                    )
-                    .help(help)
-                },
-            )
+            axis.position(label).ok_or_else(|| match axis {
+                Axis::Set(set) => not_a_member(label, self.place(rows, number), set),
+                _ => Finding::new(
+                    self.place(rows, number),
+                    format!("{} is not a subscript of the array", quote(label)),
+                )
+                .help(format!(
+                    "those run from {} to {}",
+                    axis.label(0),
+                    axis.label(axis.len().unwrap_or(0).saturating_sub(1))
+                )),
+            })
         };
         self.iter().enumerate().map(position).collect()
     }

@@ -1,24 +1,41 @@
-//! Reads an array of data from a CSV file, as spreadsheets save them.
+//! Reads an array of data from a table, as people keep them.
 //!
-//! [`rows`] cuts the file into cells. The first few, the [`sample`], suggest a [`layout`]: a grid, a row, a column or a long
-//! table. The [`body`] is then read in that layout, with its [`numbers`], and put in the order that its [`labels`] give.
+//! [`rows`] cuts the file into cells, and the first rows are its [`sample`]. Each way in which the array could lie in them is one
+//! of the [`readings`]. The one with the best [`evidence`] is the [`choice`], which may come with [`doubts`]. Only that one is
+//! tried: the [`body`] is read, with its [`numbers`], and [`arrange`] puts the values where their [`labels`] say.
 
+mod answer;
+mod arrange;
 mod body;
+mod choice;
+mod doubts;
+mod evidence;
 mod labels;
-mod layout;
+mod members;
 mod numbers;
+mod readings;
 mod rows;
 mod sample;
+mod view;
 
-pub(super) use labels::Axis;
+pub(super) use arrange::Sheet;
+pub(super) use body::Body;
+pub(super) use labels::{Axis, not_a_member};
+pub(super) use members::members;
 use rows::Rows;
 use sample::Sample;
 
 use super::expand::Steps;
-use crate::awk::math::Entries;
 use crate::base::Cancellation;
-use crate::base::diagnostic::{Finding, quote};
+use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
+
+/// A table, and the columns that the user has chosen in it.
+#[derive(Clone, Copy)]
+pub(super) struct File<'a> {
+    pub span: Span,
+    pub columns: &'a [String],
+}
 
 /// What the model expects of a file.
 #[derive(Clone, Copy)]
@@ -26,65 +43,77 @@ pub(super) struct Wanted<'a> {
     pub name: &'a str,
     /// One for each subscript.
     pub axes: &'a [Axis<'a>],
-    /// Whether the model has data of this name, so that a column of that name holds no labels.
-    pub is_data: &'a dyn Fn(&str) -> bool,
+    /// The set whose members the values are, unless they are numbers.
+    pub names: Option<Axis<'a>>,
+    /// Whether cells and rows may be missing.
+    pub has_default: bool,
+    /// What other use the model has for a column with this heading.
+    pub use_of: &'a dyn Fn(&str) -> Use,
     pub cancellation: &'a Cancellation,
 }
 
-pub(super) struct Sheet {
-    pub shape: Vec<usize>,
-    /// In the order of the axes, the last fastest.
-    pub numbers: Entries,
-    /// For each axis that is an open set, its position and its labels.
-    pub members: Vec<(usize, Vec<String>)>,
-    pub warnings: Vec<Finding>,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Use {
+    None,
+    /// Other data has that name, so the column holds no labels.
+    Name,
+    /// Another array takes its values from such a column.
+    Column,
 }
 
-pub(super) fn read(text: &Text, file: Span, wanted: Wanted) -> Result<Sheet, Finding> {
-    if wanted.axes.is_empty() {
-        let one = [Axis::Range(Steps { first: 1, step: 1, count: 1 })];
-        return read(text, file, Wanted { axes: &one, ..wanted })
-            .map(|sheet| Sheet { shape: Vec::new(), ..sheet });
-    }
-    let rows = Rows::new(text, file)?;
-    let (column, cut) = (rows.as_one_column(), in_any_layout(rows, wanted));
-    match (column.filter(|_| wanted.axes.len() == 1), cut) {
-        // One column needs no separator, so its commas may be decimal ones.
-        (Some((column, doubt)), Err(error)) => {
-            let mut sheet =
-                in_any_layout(column, wanted).map_err(|own| if doubt.is_some() { error } else { own })?;
-            sheet.warnings.extend(doubt);
-            Ok(sheet)
-        }
-        (_, cut) => cut,
+/// One number is read as an array of one.
+const ONLY_ONE: [Axis; 1] = [Axis::Range(Steps { first: 1, step: 1, count: 1 })];
+
+impl Wanted<'_> {
+    fn with_an_axis(self) -> Self {
+        if self.axes.is_empty() { Self { axes: &ONLY_ONE, ..self } } else { self }
     }
 }
 
-/// If no layout fits, the error is that of the likeliest.
-fn in_any_layout(rows: Rows, wanted: Wanted) -> Result<Sheet, Finding> {
-    let (likeliest, other) = layout::candidates(&Sample::of(rows, wanted)?, wanted)?;
-    body::read(rows, likeliest, wanted)
-        .or_else(|error| other.and_then(|other| body::read(rows, other, wanted).ok()).ok_or(error))
-}
-
-/// The members of the set `name`: the cells of the column that has that name, or else of the only row or the first column.
-pub(super) fn members(text: &Text, file: Span, name: &str) -> Result<Vec<String>, Finding> {
-    let rows = Rows::new(text, file)?;
-    let all: Vec<_> = rows.from(file.start).collect();
-    let header = all.iter().enumerate().find_map(|(at, row)| Some((at, row.position(name)?)));
-    let cells: Vec<_> = match (&all[..], header) {
-        ([only], _) => {
-            (header.map_or(0, |(_, column)| column + 1)..only.len()).map(|column| (only, column)).collect()
+pub(super) fn read<'t>(text: &'t Text, file: File, wanted: Wanted) -> Result<Body<'t>, Finding> {
+    let mut rows = Rows::new(text, file.span)?;
+    if wanted.names.is_none() {
+        rows = rows.perhaps_cut_at_blanks(wanted.axes.len());
+    }
+    let choose = |rows: Rows<'t>| {
+        let sample = Sample::of(rows, wanted, file.columns)?;
+        if let Some(reading) = readings::without_rows(&sample, wanted) {
+            return Ok((rows, reading, Vec::new()));
         }
-        (_, Some((at, column))) => all[at + 1..].iter().map(|row| (row, column)).collect(),
-        _ => all.iter().map(|row| (row, 0)).collect(),
+        match answer::reading(&sample, wanted, file.columns)? {
+            Some(reading) => Ok((rows, reading, Vec::new())),
+            None => {
+                choice::best(&sample, wanted, file.columns).map(|(reading, doubts)| (rows, reading, doubts))
+            }
+        }
     };
-    let mut labels = labels::Labels::default();
-    for (row, column) in cells {
-        labels.push(row, column);
-    }
-    if labels.len() == 0 {
-        return Err(Finding::new(rows.start(), format!("this file has no member for {}", quote(name))));
-    }
-    labels.as_members(rows)
+    // One column needs no separator, so its commas may be decimal ones.
+    let (rows, reading, doubts) =
+        match rows.as_one_column().filter(|_| wanted.axes.len() <= 1 && file.columns.is_empty()) {
+            None => choose(rows)?,
+            Some((column, None)) => choose(column)?,
+            Some((column, Some(doubt))) => match choose(rows) {
+                Ok(labelled) => labelled,
+                Err(question) => choose(column)
+                    .map(|(rows, reading, _)| (rows, reading, vec![doubt]))
+                    .map_err(|_| question)?,
+            },
+        };
+    Body::read(rows, reading, wanted, doubts)
+}
+
+/// Whether a table has a column for the array `name`.
+pub(super) fn has_heading(text: &Text, file: Span, name: &str) -> Result<bool, Finding> {
+    let wanted = Wanted {
+        name,
+        axes: &[],
+        names: None,
+        has_default: false,
+        use_of: &|_| Use::None,
+        cancellation: &Cancellation::default(),
+    };
+    Ok(Sample::of(Rows::new(text, file)?.perhaps_cut_at_blanks(1), wanted, &[])?
+        .top()
+        .position(name)
+        .is_some())
 }

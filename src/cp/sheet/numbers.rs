@@ -1,4 +1,6 @@
-//! Reads the numbers in cells, which may have decimal commas and thousands separators.
+//! Reads the numbers in cells, which may have decimal commas, thousands separators and currencies.
+
+use foldhash::HashMap;
 
 use crate::cp::words::short_number;
 
@@ -15,16 +17,39 @@ pub(super) enum Mark {
 
 /// Reads all the numbers of a file with one mark, and notices whether they prove it right.
 pub(super) struct NumberReader {
-    pub mark: Mark,
+    mark: Mark,
     pub is_proved: bool,
+    /// By column, the currency of the first cell that has one.
+    currencies: HashMap<usize, char>,
 }
 
-pub(super) enum Reading {
+/// What a cell is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// A plain one, or what stands for a missing one.
+    Number,
+    /// A number with a currency, a per cent sign or parentheses.
+    Dressed,
+    Truth,
+    /// It starts like a number, as `1:30` and `5 kg` do.
+    Faulty,
+    Text,
+    Empty,
+}
+
+/// A cell without what stands around its digits.
+struct Undressed {
+    number: String,
+    currency: Option<char>,
+}
+
+pub(super) enum Parsed {
     Number(f64),
     /// It would be this other number with the other mark, which nothing has ruled out so far.
     Doubtful(f64, f64),
     /// It is a number only with the other mark.
     OtherMark,
+    OtherCurrency,
     NoNumber,
 }
 
@@ -66,30 +91,70 @@ impl Mark {
 }
 
 impl NumberReader {
+    pub fn new(mark: Mark, is_proved: bool) -> Self {
+        Self { mark, is_proved, currencies: HashMap::default() }
+    }
+
     #[inline]
-    pub fn read(&mut self, cell: &[u8]) -> Reading {
+    pub fn read(&mut self, cell: &[u8], column: usize) -> Parsed {
         match short_number(cell, self.mark.byte()) {
             Some((value, length))
                 if length == cell.len() && (self.is_proved || !cell.contains(&self.mark.byte())) =>
             {
-                Reading::Number(value)
+                Parsed::Number(value)
             }
-            _ => self.read_any(&String::from_utf8_lossy(cell)),
+            _ => self.read_any(&String::from_utf8_lossy(cell), column),
         }
     }
 
-    fn read_any(&mut self, cell: &str) -> Reading {
-        let own = self.mark.parse(cell);
-        match (own, if self.is_proved && own.is_some() { own } else { self.mark.other().parse(cell) }) {
-            (Some(own), Some(other)) if own != other => Reading::Doubtful(own, other),
+    fn read_any(&mut self, cell: &str, column: usize) -> Parsed {
+        if let Some(is_true) = truth(cell) {
+            return Parsed::Number(is_true.into());
+        }
+        let Undressed { number, currency } = Undressed::of(cell);
+        if currency.is_some_and(|own| *self.currencies.entry(column).or_insert(own) != own) {
+            return Parsed::OtherCurrency;
+        }
+        let own = self.mark.parse(&number);
+        match (own, if self.is_proved && own.is_some() { own } else { self.mark.other().parse(&number) }) {
+            (Some(own), Some(other)) if own != other => Parsed::Doubtful(own, other),
             (Some(own), other) => {
                 self.is_proved |= other.is_none();
-                Reading::Number(own)
+                Parsed::Number(own)
             }
-            (None, Some(_)) => Reading::OtherMark,
-            (None, None) => Reading::NoNumber,
+            (None, Some(_)) => Parsed::OtherMark,
+            (None, None) => Parsed::NoNumber,
         }
     }
+}
+
+impl Undressed {
+    fn of(cell: &str) -> Self {
+        let is_currency = |sign: char| matches!(sign, '$' | '¢' | '£' | '¥' | '\u{20a0}'..='\u{20c0}');
+        let currency = cell.chars().find(|&sign| is_currency(sign));
+        // The currency may stand on either side of a minus or a parenthesis, but not among the digits.
+        let bare = match currency.and_then(|sign| cell.split_once(sign)) {
+            Some((before, after))
+                if [before, after].iter().any(|side| !side.contains(|it: char| it.is_ascii_digit())) =>
+            {
+                [before.trim(), after.trim()].concat()
+            }
+            _ => cell.to_owned(),
+        };
+        let loss = bare.strip_prefix('(').and_then(|inside| inside.strip_suffix(')'));
+        let signed = loss.map_or_else(|| bare.clone(), |inside| format!("-{}", inside.trim()));
+        // With an exponent, 15% is the double that is nearest to 0.15.
+        let share = signed
+            .strip_suffix('%')
+            .filter(|_| currency.is_none())
+            .map(|share| format!("{}e-2", share.trim_end()));
+        Self { number: share.unwrap_or(signed), currency }
+    }
+}
+
+fn truth(cell: &str) -> Option<bool> {
+    let words = [("true", true), ("yes", true), ("false", false), ("no", false)];
+    words.into_iter().find(|word| cell.eq_ignore_ascii_case(word.0)).map(|word| word.1)
 }
 
 pub(super) fn is_number(cell: &str) -> bool {
@@ -99,9 +164,45 @@ pub(super) fn is_number(cell: &str) -> bool {
             || [Mark::Point, Mark::Comma].iter().any(|mark| mark.parse(cell).is_some()))
 }
 
-/// Whether a cell is neither empty nor meant as a number.
-pub(super) fn is_text(cell: &str) -> bool {
-    !cell.is_empty() && !is_number(cell) && !PLACEHOLDERS.iter().any(|it| cell.eq_ignore_ascii_case(it))
+impl Kind {
+    pub fn of(cell: &str) -> Self {
+        match cell {
+            "" => Self::Empty,
+            _ if is_number(cell) || PLACEHOLDERS.iter().any(|it| cell.eq_ignore_ascii_case(it)) => {
+                Self::Number
+            }
+            _ if truth(cell).is_some() => Self::Truth,
+            _ if is_number(&Undressed::of(cell).number) => Self::Dressed,
+            _ if cell
+                .trim_start_matches(['-', '+', '<', '>', '~', '$', '€', '£', ' '])
+                .starts_with(|first: char| first.is_ascii_digit()) =>
+            {
+                Self::Faulty
+            }
+            _ => Self::Text,
+        }
+    }
+
+    /// That of most of the `cells` that are not empty. Values of any kind count together against words.
+    pub fn of_most<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
+        let mut counts = [0; 6];
+        cells.for_each(|cell| counts[Self::of(cell) as usize] += 1);
+        let most = |kinds: &[Self]| {
+            kinds
+                .iter()
+                .copied()
+                .rev()
+                .max_by_key(|&kind| counts[kind as usize])
+                .filter(|&it| counts[it as usize] > 0)
+        };
+        let (values, words) = ([Self::Number, Self::Dressed, Self::Truth], [Self::Text, Self::Faulty]);
+        let sum = |kinds: &[Self]| kinds.iter().map(|&kind| counts[kind as usize]).sum::<usize>();
+        most(if sum(&values) >= sum(&words) { &values } else { &words }).unwrap_or(Self::Empty)
+    }
+
+    pub fn is_value(self) -> bool {
+        matches!(self, Self::Number | Self::Dressed | Self::Truth)
+    }
 }
 
 /// The value of a label such as `7`, `07` or `7.0`.

@@ -2,9 +2,10 @@
 
 use csv::{ByteRecord, ReaderBuilder};
 
-use super::numbers::is_number;
+use super::numbers::{Kind, is_number};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
+use crate::cp::words::words;
 
 /// The lines from which the separator is told.
 const SNIFFED_LINES: usize = 40;
@@ -29,6 +30,8 @@ pub(super) struct RowReader<'a> {
     reader: csv::Reader<&'a [u8]>,
     bytes: &'a [u8],
     start: usize,
+    /// If blanks separate the cells, the offset of the next line.
+    next_line: Option<usize>,
 }
 
 impl<'a> Rows<'a> {
@@ -39,40 +42,120 @@ impl<'a> Rows<'a> {
                 Span::new(file.start, file.start),
                 "this is a binary file, not a table in text",
             )
-            .help("have the spreadsheet save it as CSV"));
+            .help("have the spreadsheet save it as CSV, or as a workbook whose name ends in .xlsx or .ods"));
         }
         // Excel may name the separator on a line of its own.
         if let Some(&[separator]) = text[first].trim_matches('"').strip_prefix("sep=").map(str::as_bytes) {
             file.start = first.end + 1;
-            return Ok(Self { text, file, separator });
+            return Self { text, file, separator }.with_closed_quotes();
         }
         // A title may have any punctuation, and a comma may be a decimal one.
         let lines = sniffed(text, file);
         let has = |line: &Span, mark: u8| {
             text[*line].split('"').step_by(2).any(|outside| outside.as_bytes().contains(&mark))
         };
-        let is_separator = |&mark: &u8| {
-            2 * lines.iter().filter(|line| has(line, mark)).count() > lines.len()
-                || lines.last().is_some_and(|last| has(last, mark))
+        let gives_numbers = |mark: u8| {
+            lines.iter().any(|&line| {
+                text[line]
+                    .split(char::from(mark))
+                    .any(|cell| Kind::of(cell.trim_matches([' ', '"'])).is_value())
+            })
         };
-        Ok(Self { text, file, separator: [b'\t', b';'].into_iter().find(is_separator).unwrap_or(b',') })
+        let is_separator = |&mark: &u8| {
+            let with = |mark: u8| lines.iter().filter(|line| has(line, mark)).count();
+            let is_usual = 2 * with(mark) > lines.len() || lines.last().is_some_and(|last| has(last, mark));
+            // Where all lines have commas and only some have this mark, it is part of a note, unless it sets numbers apart.
+            let is_in_notes = with(b',') == lines.len() && with(mark) < lines.len();
+            is_usual
+                && (!is_in_notes
+                    || gives_numbers(mark) && 2 * with(mark) > lines.len()
+                    || 2 * with(mark) >= lines.len() && !gives_numbers(b','))
+        };
+        Self { text, file, separator: [b'\t', b';'].into_iter().find(is_separator).unwrap_or(b',') }
+            .with_closed_quotes()
+    }
+
+    /// Fails if a quote that opens a cell is not closed at the end of one, and so would swallow rows.
+    fn with_closed_quotes(self) -> Result<Self, Finding> {
+        let bytes = self.text[self.file].as_bytes();
+        let (mut quotes, ends_cell) =
+            (memchr::memchr_iter(b'"', bytes), |byte: u8| byte == self.separator || byte == b'\n');
+        while let Some(open) = quotes.next() {
+            if open > 0 && !ends_cell(bytes[open - 1]) {
+                continue;
+            }
+            let mut close = quotes.next();
+            while close.is_some_and(|at| bytes[at + 1] == b'"') {
+                close = quotes.nth(1);
+            }
+            let is_at_the_end = |at: usize| {
+                bytes[at + 1..].iter().find(|&&byte| byte != b' ').is_some_and(|&byte| ends_cell(byte))
+            };
+            if !close.is_some_and(|at| is_at_the_end(at) || !bytes[open..at].contains(&b'\n')) {
+                let at = self.file.start + open;
+                return Err(Finding::new(
+                    Span::new(at, at + 1),
+                    "this quote is never closed, and would swallow the rows below",
+                )
+                .help("close it; a quote within a cell is written twice, inside quotes"));
+            }
+        }
+        Ok(self)
+    }
+
+    /// The same file with blanks as its separator, if it has no other and its lines have several numbers. An array with one
+    /// subscript may have one number on each line, with blanks between its thousands.
+    pub fn perhaps_cut_at_blanks(self, rank: usize) -> Self {
+        let lines: Vec<_> =
+            sniffed(self.text, self.file).into_iter().map(|line| self.text[line].trim()).collect();
+        let has_cells = |line: &&&str| {
+            let mut words = line.split_ascii_whitespace();
+            let is_one_number = is_number(line) && (rank == 0 || rank == 1 && lines.len() > 1);
+            words.clone().nth(1).is_some() && words.next_back().is_some_and(is_number) && !is_one_number
+        };
+        let is_cut = self.separator == b','
+            && !lines.iter().any(|line| line.contains([',', '"']))
+            && lines.iter().any(|line| has_cells(&line))
+            && 2 * lines.iter().filter(|line| line.contains(' ')).count() > lines.len()
+            && lines.last().is_some_and(|last| last.contains(' '));
+        if is_cut { Self { separator: b' ', ..self } } else { self }
+    }
+
+    /// How many rows there are, from the one at `start` on.
+    pub fn count_from(self, start: usize) -> usize {
+        let rest = Span::new(start, self.file.end);
+        if self.text[rest].contains('"') {
+            let (mut reader, mut row) = (self.from(start), Row::default());
+            return std::iter::from_fn(|| reader.read(&mut row).then_some(())).count();
+        }
+        let is_filled = |line: &Span| {
+            self.text[*line].bytes().any(|byte| byte != self.separator && !byte.is_ascii_whitespace())
+        };
+        self.text.lines(rest).filter(is_filled).count()
     }
 
     /// The same file without a separator, if its lines are then numbers with commas in them. It comes with a warning, unless
-    /// a line without a comma shows that this reading is right.
+    /// a number without a comma, or one heading, shows that this reading is right.
     pub fn as_one_column(self) -> Option<(Self, Option<Finding>)> {
         let (text, lines) = (self.text, sniffed(self.text, self.file));
         let first = lines.iter().position(|&line| is_number(text[line].trim()))?;
         let with_comma = *lines[first..].iter().find(|&&line| text[line].contains(','))?;
+        let has_one_heading = first > 0
+            && lines[first - 1].end + 1 == lines[first].start
+            && !text[lines[first - 1]].trim().contains(' ');
         let has_two_headings = first > 0 && text[lines[first - 1]].contains(',');
-        let doubt = lines.iter().all(|&line| text[line].contains(',')).then(|| {
-            Finding::new(
-                with_comma,
-                format!("{} is read as one number, but could be two", quote(&text[with_comma])),
-            )
-            .help("put the name of each column above it")
-        });
-        (self.separator == b',' && !has_two_headings).then_some((Self { separator: b'\t', ..self }, doubt))
+        let doubt =
+            (!has_one_heading && lines[first..].iter().all(|&line| text[line].contains(','))).then(|| {
+                Finding::new(
+                    with_comma,
+                    format!("{} is read as one number, but could be two", quote(&text[with_comma])),
+                )
+                .help("put the name of each column above it")
+            });
+        let are_numbers = lines[first..].iter().filter(|&&line| is_number(text[line].trim())).count() * 2
+            > lines.len() - first;
+        (self.separator == b',' && !has_two_headings && are_numbers)
+            .then_some((Self { separator: b'\t', ..self }, doubt))
     }
 
     /// The rows from the one at `start` on.
@@ -83,7 +166,7 @@ impl<'a> Rows<'a> {
             .flexible(true)
             .delimiter(self.separator)
             .from_reader(bytes);
-        RowReader { reader, bytes, start }
+        RowReader { reader, bytes, start, next_line: (self.separator == b' ').then_some(0) }
     }
 
     /// The place to blame for what is wrong with the whole file.
@@ -95,6 +178,10 @@ impl<'a> Rows<'a> {
 
     /// Where a cell of the row at `start` is, or where the row ends if it is shorter. Only a message needs this.
     pub fn cell(self, start: usize, column: usize) -> Span {
+        if self.separator == b' ' {
+            let line = self.text.line_around(start);
+            return words(self.text, line).nth(column).unwrap_or(Span::new(line.end, line.end));
+        }
         let bytes = &self.text.as_str().as_bytes()[..self.file.end];
         let (mut first, mut opening, mut passed, mut is_quoted) = (start, start, 0, false);
         for (at, &byte) in bytes.iter().enumerate().skip(start) {
@@ -125,9 +212,18 @@ impl RowReader<'_> {
     #[inline]
     pub fn read(&mut self, row: &mut Row) -> bool {
         loop {
-            let offset = self.reader.position().byte() as usize;
+            let offset = self.next_line.unwrap_or(self.reader.position().byte() as usize);
+            if self.next_line.is_some() {
+                let Some(length) = memchr::memchr(b'\n', &self.bytes[offset..]) else { return false };
+                row.record.clear();
+                row.record.extend(
+                    self.bytes[offset..offset + length]
+                        .split(u8::is_ascii_whitespace)
+                        .filter(|word| !word.is_empty()),
+                );
+                self.next_line = Some(offset + length + 1);
             // Text in memory cannot fail to be read, and rows may have any length.
-            if !self.reader.read_byte_record(&mut row.record).unwrap_or(false) {
+            } else if !self.reader.read_byte_record(&mut row.record).unwrap_or(false) {
                 return false;
             }
             row.start =
@@ -156,6 +252,11 @@ impl Row {
         self.length
     }
 
+    /// Its length with the empty cells at its end.
+    pub fn written(&self) -> usize {
+        self.record.len()
+    }
+
     #[inline]
     pub fn bytes(&self, column: usize) -> &[u8] {
         match self.record.get(column).unwrap_or_default().trim_ascii() {
@@ -177,6 +278,6 @@ impl Row {
     pub fn position(&self, name: &str) -> Option<usize> {
         self.cells()
             .position(|cell| cell == name)
-            .or_else(|| self.cells().position(|cell| cell.eq_ignore_ascii_case(name)))
+            .or_else(|| self.cells().position(|cell| super::labels::is_alike(cell, name)))
     }
 }

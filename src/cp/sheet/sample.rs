@@ -1,109 +1,112 @@
-//! The first rows of a file, which show where its table starts and what each column holds.
+//! The first rows of a file, which show where its table starts and how wide it is.
 
 use std::ops::Range;
 
-use foldhash::HashSet;
-
 use super::Wanted;
-use super::numbers::is_text;
+use super::numbers::Kind;
 use super::rows::{Row, Rows};
+use super::view::is_usual_heading;
 use crate::base::diagnostic::{Finding, quote};
 
 const SAMPLED_ROWS: usize = 50;
 
 pub(super) struct Sample<'a> {
-    pub rows: Rows<'a>,
-    /// A row of headings, none of which is a number.
-    pub header: Option<Row>,
-    /// The rows after it, or after any titles. There is at least one.
-    pub body: Vec<Row>,
-    /// Those that the table has. The columns before it are empty.
+    pub file: Rows<'a>,
+    /// From the first row that is no title, which may be the header. There is at least one.
+    pub rows: Vec<Row>,
+    /// How many rows the whole table has, from that one on.
+    pub count: usize,
+    /// Those that most rows have. The columns before them are empty.
     pub columns: Range<usize>,
 }
 
-fn has_value(row: &Row) -> bool {
-    row.cells().any(|cell| !cell.is_empty() && !is_text(cell))
+fn has_number(row: &Row) -> bool {
+    row.cells().any(|cell| matches!(Kind::of(cell), Kind::Number | Kind::Dressed))
 }
 
 fn filled(row: &Row) -> usize {
     row.cells().filter(|cell| !cell.is_empty()).count()
 }
 
+fn indent(row: &Row) -> usize {
+    row.cells().take_while(|cell| cell.is_empty()).count()
+}
+
+/// The most frequent length, or else the greater.
+fn usual_length<'r>(rows: impl Iterator<Item = &'r Row> + Clone) -> Option<usize> {
+    let frequency = |length: usize| rows.clone().filter(|row| row.len() == length).count();
+    rows.clone().map(Row::len).max_by_key(|&length| (frequency(length), length))
+}
+
 impl<'a> Sample<'a> {
-    pub fn of(rows: Rows<'a>, wanted: Wanted) -> Result<Self, Finding> {
-        let mut all: Vec<_> = rows.from(rows.file.start).take(SAMPLED_ROWS).collect();
-        let lengths: Vec<_> = all.iter().filter(|row| has_value(row)).map(Row::len).collect();
-        let frequency = |&length: &usize| (lengths.iter().filter(|&&other| other == length).count(), length);
-        let Some(width) = lengths.iter().copied().max_by_key(frequency) else {
-            let last = all.last().map_or(rows.start(), |row| rows.cell(row.start, row.len() - 1));
-            return Err(Finding::new(last, format!("this file has no numbers for {}", quote(wanted.name)))
-                .help("separate the cells with commas, semicolons or tabs, and leave units out of them"));
+    /// The header has the `chosen` columns, if there are any.
+    pub fn of(file: Rows<'a>, wanted: Wanted, chosen: &[String]) -> Result<Self, Finding> {
+        let mut all: Vec<_> = file.from(file.file.start).take(SAMPLED_ROWS).collect();
+        let numeric_width = usual_length(all.iter().filter(|row| has_number(row)));
+        let Some(mut width) = numeric_width.or_else(|| usual_length(all.iter())) else {
+            let things = if wanted.names.is_some() { "names" } else { "numbers" };
+            let cause = format!("this file is empty, and so has no {things} for {}", quote(wanted.name));
+            return Err(Finding::new(file.start(), cause));
         };
-        let first_full =
-            all.iter().position(|row| row.len() == width && has_value(row)).expect("a row has that width");
-        let indent = |row: &Row| row.cells().take_while(|cell| cell.is_empty()).count();
-        let first = all[first_full..].iter().map(indent).min().unwrap_or(0);
+        if wanted.has_default {
+            // Where cells may be empty, most rows may be short.
+            width = all.iter().map(Row::len).max().unwrap_or(width);
+        }
+        let is_full = |row: &Row| match numeric_width {
+            Some(_) if wanted.has_default => has_number(row),
+            Some(_) => row.len() == width && has_number(row),
+            None => row.len() >= width,
+        };
+        let first_full = all.iter().position(is_full).expect("a row has that width");
+        let mut first = all[first_full..].iter().map(indent).min().unwrap_or(0);
 
         // A title is short. A header may be one cell short too, if it has nothing above the labels.
-        let is_header = |at: &usize| {
-            let row = &all[*at];
-            !has_value(row)
-                && row.len() + 1 >= width
-                && (filled(row) > 1 || indent(row) > first || width == first + 1)
+        let is_wide = |row: &Row| filled(row) > 1 || indent(row) > first || width == first + 1;
+        let is_header = |row: &Row| !has_number(row) && row.len() + 1 >= width && is_wide(row);
+        let has_name = |row: &Row| {
+            let sets = wanted.axes.iter().filter_map(|axis| axis.set_name());
+            let is_named = sets.chain([wanted.name]).any(|name| row.position(name).is_some());
+            is_wide(row) && (is_named || row.cells().any(is_usual_heading))
         };
-        let has_name = |at: &usize| {
-            let names = wanted.axes.iter().filter_map(|axis| axis.set_name()).chain([wanted.name]);
-            indent(&all[*at]) > first || names.into_iter().any(|name| all[*at].position(name).is_some())
+        let (above, whole) = (&all[..first_full], chosen.join(","));
+        let has_number_chosen = chosen.iter().any(|name| Kind::of(name.trim()) == Kind::Number);
+        let is_chosen = |row: &Row| {
+            let is_name = |name: &String| {
+                name.trim().parse::<usize>().map_or(true, |number| number > row.len())
+                    && row.position(name.trim()).is_some()
+            };
+            !chosen.is_empty() && is_wide(row) && chosen.iter().chain([&whole]).any(is_name)
         };
-        let headers = || (0..first_full).filter(is_header);
-        let header = headers()
-            .rfind(has_name)
-            .or_else(|| headers().find(|&at| all[at].len() == width && width > first + 1))
-            .or_else(|| headers().next_back());
-        // Without a header, a short row with a number may be a title, but is more likely one with a cell missing.
-        let start = header.map_or_else(
-            || all.iter().position(|row| has_value(row) && filled(row) > 1).unwrap_or(first_full),
-            |at| at + 1,
-        );
-        let body = all.split_off(start.min(first_full));
-        Ok(Self { rows, header: header.map(|at| all.swap_remove(at)), body, columns: first..width })
+        // A row with a number may have what is chosen as a label, as an answer has its variables.
+        let top = all
+            .iter()
+            .take(first_full + 3)
+            .position(|row| is_chosen(row) && (!has_number(row) || has_number_chosen))
+            .filter(|_| all[0].cell(0) != "variable")
+            .or_else(|| match numeric_width {
+                None => all.iter().take(first_full + 3).position(has_name),
+                Some(_) => above
+                    .iter()
+                    .rposition(|row| has_name(row) && is_header(row))
+                    .or_else(|| above.iter().rposition(|row| is_header(row) && indent(row) > first))
+                    .or_else(|| above.iter().rposition(|row| has_name(row) && !has_number(row)))
+                    .or_else(|| {
+                        above.iter().position(|row| is_header(row) && row.len() == width && width > first + 1)
+                    })
+                    .or_else(|| above.iter().position(|row| is_header(row) && row.len() > width))
+                    .or_else(|| above.iter().rposition(is_header)),
+            });
+        // Without a header, a short row may be a title, but with a number or among names it more likely lacks a cell.
+        let is_short = |row: &Row| filled(row) > 1 && (has_number(row) || numeric_width.is_none());
+        let top = top.or_else(|| above.iter().position(is_short)).unwrap_or(first_full);
+
+        let count = if all.len() < SAMPLED_ROWS { all.len() - top } else { file.count_from(all[top].start) };
+        let rows = all.split_off(top);
+        first = rows.iter().map(indent).fold(first, usize::min);
+        Ok(Self { file, rows, count, columns: first..width.max(first + 1) })
     }
 
-    pub fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
-        self.body.iter().map(move |row| row.cell(column))
-    }
-
-    /// Whether most of its cells are.
-    pub fn is_text(&self, column: usize) -> bool {
-        2 * self.column(column).filter(|cell| is_text(cell)).count() > self.body.len()
-    }
-
-    pub fn has_numbers(&self, column: usize) -> bool {
-        !self.is_text(column) && self.column(column).any(|cell| !cell.is_empty())
-    }
-
-    pub fn has_repeats(&self, column: usize) -> bool {
-        self.column(column).collect::<HashSet<_>>().len() < self.body.len()
-    }
-
-    /// How far the headings stand to the left of their columns.
-    pub fn header_shift(&self) -> usize {
-        self.header.as_ref().map_or(0, |header| self.columns.end.saturating_sub(header.len()))
-    }
-
-    pub fn heading(&self, column: usize) -> &str {
-        let cell = || Some(self.header.as_ref()?.cell(column.checked_sub(self.header_shift())?));
-        cell().unwrap_or_default()
-    }
-
-    /// The column that has this heading.
-    pub fn named(&self, name: &str) -> Option<usize> {
-        Some(self.header.as_ref()?.position(name)? + self.header_shift())
-    }
-
-    /// Whether the body has so many rows. This may take reading them all.
-    pub fn has_rows(&self, count: usize) -> bool {
-        let (mut reader, mut row) = (self.rows.from(self.body[0].start), Row::default());
-        std::iter::from_fn(|| reader.read(&mut row).then_some(())).take(count + 1).count() == count
+    pub fn top(&self) -> &Row {
+        &self.rows[0]
     }
 }
