@@ -12,6 +12,7 @@ mod functions;
 pub(crate) mod keyword;
 mod lines;
 mod origin;
+pub(crate) mod pattern;
 mod piecewise;
 mod rows;
 mod sets;

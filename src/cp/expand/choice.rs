@@ -2,7 +2,6 @@
 
 use super::fixed::Outcome;
 use super::guards::Reach;
-use super::pattern::{Kind, NodeId};
 use super::{Binding, Emitted, Expander};
 use crate::awk::evaluate;
 use crate::awk::library::Interpreter;
@@ -13,6 +12,7 @@ use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::memory::Forecast;
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
+use crate::problem::pattern::{Kind, NodeId};
 use crate::problem::{VariableId, push_subscripts};
 
 /// Subscripts are evaluated on at most so many tuples. With more, they may reach whatever their ranges allow.

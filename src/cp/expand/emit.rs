@@ -5,10 +5,10 @@ use std::iter::repeat_n;
 use super::Expander;
 use super::fixed::{Outcome, callee, neutral};
 use super::guards::Reach;
-use super::pattern::{Function, Kind, NodeId};
 use crate::awk::syntax::ast::Infix;
 use crate::awk::syntax::deeper;
 use crate::base::source::Span;
+use crate::problem::pattern::{Function, Kind, NodeId};
 use crate::problem::{ArgumentList, TemplateWriter, VariableId, Variables};
 
 /// What a leaf of a formula stands for.

@@ -3,7 +3,6 @@
 //! Fixed expressions have their decimals as on paper, and the VM has doubles. They agree on whole numbers, so only a
 //! condition that computes with those is handed over.
 
-use super::pattern::{Function, Kind, NodeId};
 use super::{Expander, Steps};
 use crate::awk::math::{Binary, Builtin, Unary};
 use crate::awk::syntax::ast::{Infix, Prefix};
@@ -11,6 +10,7 @@ use crate::awk::syntax::deeper;
 use crate::awk::tree::{Callee, ExprId, ExprKind, Link, Tree};
 use crate::base::source::Span;
 use crate::engine::LoopFilter;
+use crate::problem::pattern::{Function, Kind, NodeId};
 
 /// A thread forgets its filters when it has more.
 const MAX_FILTERS: usize = 8;
@@ -97,7 +97,7 @@ impl<'l> Expander<'_, 'l> {
                 ExprKind::Prefix(*operator, all(&[*operand], *operator == Prefix::Not)?[0])
             }
             Kind::Chain(first, links) => {
-                let keeps_whole = |link: &super::pattern::Link| match link.operator {
+                let keeps_whole = |link: &crate::problem::pattern::Link| match link.operator {
                     Infix::Power => matches!(self.pattern[link.operand].kind, Kind::Number(0.0..)),
                     operator => operator != Infix::Divide,
                 };

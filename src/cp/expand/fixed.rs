@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use smallvec::SmallVec;
 
-use super::pattern::{Function, Kind, NodeId};
 use super::resolve::numeric_callee;
 use super::{Expander, Names};
 use crate::awk::evaluate::missing;
@@ -19,6 +18,7 @@ use crate::awk::tree::Callee;
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
+use crate::problem::pattern::{Function, Kind, NodeId};
 use crate::problem::{VariableId, push_subscripts};
 
 pub(super) type Outcome<T> = Result<T, ConstraintError>;

@@ -4,9 +4,9 @@
 //! without that, and only if it then has an error is it written again.
 
 use super::Expander;
-use super::pattern::{Kind, NodeId};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::syntax::deeper;
+use crate::problem::pattern::{Kind, NodeId};
 
 /// What is known of whether evaluation gets to a node.
 #[derive(Clone, Copy, PartialEq, Eq)]

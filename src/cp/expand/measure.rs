@@ -2,8 +2,8 @@
 
 use super::Expander;
 use super::fixed::Outcome;
-use super::pattern::{Kind, NodeId, Repeat};
 use crate::awk::syntax::deeper;
+use crate::problem::pattern::{Kind, NodeId, Repeat};
 
 /// How the items of an innermost loop with an `if` are counted.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Expands ranges, arrays and `for`, straight to templates and their arguments.
 //!
-//! A piece of a line is parsed once, to a [`pattern`] whose names [`resolve`] has looked up. For each of
+//! A piece of a line is parsed once, to a [`Pattern`] whose names [`resolve`] has looked up. For each of
 //! the [`turns`] of its loops that pass their [`filter`], [`fixed`] evaluates its subscripts and ranges, and [`emit`] writes the formula that it stands for. [`measure`] counts
 //! the turns of its loops beforehand, so that a huge one is refused before it takes memory.
 
@@ -11,7 +11,6 @@ mod fixed;
 mod guards;
 mod measure;
 mod members;
-mod pattern;
 mod resolve;
 mod subsets;
 mod tasks;
@@ -19,10 +18,10 @@ mod terms;
 mod turns;
 mod zero_terms;
 
+pub(super) use crate::problem::pattern::{Kind, Pattern};
 pub(super) use emit::{Binding, Emitted};
 pub(super) use measure::Tally;
 pub(super) use members::suggestion;
-pub(super) use pattern::{Kind, Pattern};
 pub(super) use terms::{PARTS, Term};
 pub(super) use turns::Steps;
 

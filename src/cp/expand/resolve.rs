@@ -4,7 +4,6 @@ use bumpalo::Bump;
 use smallvec::SmallVec;
 
 use super::Names;
-use super::pattern::{Function, Kind, Link, Loop, Node, NodeId, Pattern, Repeat, Traits};
 use crate::awk::math::{Binary, Builtin};
 use crate::awk::syntax::ast::{self, ExprKind, Infix, Name, Prefix};
 use crate::awk::syntax::{deeper, parse_formula};
@@ -14,21 +13,34 @@ use crate::base::source::Span;
 use crate::cp::errors::{ConstraintError, inexact_literal};
 use crate::cp::names::{self, Unresolved};
 use crate::cp::words::is_inexact_whole;
+use crate::problem::pattern::{Function, Kind, Link, Loop, Node, NodeId, Pattern, Repeat, Traits};
 use crate::problem::{DatumValue, SetId};
 
 impl Pattern {
     /// Reads one formula, within loops that have these `indexes`.
-    pub fn formula(names: Names, span: Span, indexes: &[(Span, i64)]) -> Result<Self, ConstraintError> {
+    pub(in crate::cp) fn formula(
+        names: Names,
+        span: Span,
+        indexes: &[(Span, i64)],
+    ) -> Result<Self, ConstraintError> {
         Self::read(names, span, indexes, |resolver, expr| resolver.expr(expr))
     }
 
     /// Reads what may stand for several items: a range, a name with ranges as subscripts, or loops alone.
-    pub fn items(names: Names, span: Span, indexes: &[(Span, i64)]) -> Result<Self, ConstraintError> {
+    pub(in crate::cp) fn items(
+        names: Names,
+        span: Span,
+        indexes: &[(Span, i64)],
+    ) -> Result<Self, ConstraintError> {
         Self::read(names, span, indexes, |resolver, expr| resolver.item(expr))
     }
 
     /// Reads the names that a line defines, as elements whatever they are now.
-    pub fn targets(names: Names, span: Span, indexes: &[(Span, i64)]) -> Result<Self, ConstraintError> {
+    pub(in crate::cp) fn targets(
+        names: Names,
+        span: Span,
+        indexes: &[(Span, i64)],
+    ) -> Result<Self, ConstraintError> {
         Self::read(names, span, indexes, |resolver, expr| match expr.kind {
             ExprKind::Read(place) => resolver.elements(place, expr.span, true),
             _ => Err(Finding::new(expr.span, "this is not a name")),

@@ -1,10 +1,10 @@
 //! Matches the members of a subset by name where they meet a larger set, which numbers them differently.
 
-use super::pattern::{Kind, Link, Node, NodeId, Repeat};
 use super::resolve::Resolver;
 use crate::awk::syntax::ast::Infix;
 use crate::base::diagnostic::{Finding, quote};
 use crate::problem::SetId;
+use crate::problem::pattern::{Kind, Link, Node, NodeId, Repeat};
 
 /// From the member numbered `first` on, the larger set's numbers are `offset` higher.
 #[derive(Clone, Copy)]

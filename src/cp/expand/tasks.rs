@@ -1,11 +1,11 @@
 //! Resolves the arguments of the conditions that take tasks, such as `nooverlap((start, length), ...)`.
 
-use super::pattern::{Kind, NodeId};
 use super::resolve::Resolver;
 use crate::awk::math::{Builtin, Signature};
 use crate::awk::syntax::ast::{self, ExprKind, Name};
 use crate::awk::tree::Callee;
 use crate::base::diagnostic::Finding;
+use crate::problem::pattern::{Kind, NodeId};
 
 impl Resolver<'_> {
     /// What `name` calls, if that is such a condition.

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::Expander;
 use super::fixed::Outcome;
-use super::pattern::{Kind, Loop, NodeId, Repeat};
 use crate::awk::syntax::deeper;
 use crate::base::diagnostic::Finding;
 use crate::engine::LoopFilter;
+use crate::problem::pattern::{Kind, Loop, NodeId, Repeat};
 
 type Visit<'v, This> = &'v mut dyn FnMut(&mut This, NodeId) -> Outcome<()>;
 

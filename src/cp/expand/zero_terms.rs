@@ -4,11 +4,11 @@
 
 use smallvec::SmallVec;
 
-use super::pattern::{Function, Kind, NodeId, Pattern};
 use super::{Binding, Emitted, Expander};
 use crate::awk::math::{Binary, Builtin, MAX_EXACT, Unary};
 use crate::awk::syntax::ast::Infix;
 use crate::awk::tree::Callee;
+use crate::problem::pattern::{Function, Kind, NodeId, Pattern};
 
 /// So few numbers within 2^53 cannot multiply to infinity, which 0 times is an error.
 const MAX_NODES: usize = 16;

@@ -4,15 +4,15 @@ use std::ops::Index;
 
 use smallvec::SmallVec;
 
+use super::{SetId, VariableId};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::tree::Callee;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
-use crate::problem::{SetId, VariableId};
 
 /// Each node comes after its operands.
 #[derive(Default)]
-pub(in crate::cp) struct Pattern {
+pub(crate) struct Pattern {
     nodes: Vec<Node>,
     /// Whether a subscript that picks a variable or a number is more than digits.
     pub has_computed_subscript: bool,
@@ -23,9 +23,9 @@ pub(in crate::cp) struct Pattern {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::cp) struct NodeId(u32);
+pub(crate) struct NodeId(u32);
 
-pub(in crate::cp) struct Node {
+pub(crate) struct Node {
     pub kind: Kind,
     pub span: Span,
     pub traits: Traits,
@@ -35,7 +35,7 @@ pub(in crate::cp) struct Node {
 
 /// What a node, or anything below it, has.
 #[derive(Clone, Copy, Default)]
-pub(in crate::cp) struct Traits {
+pub(crate) struct Traits {
     /// A variable, or an element that may be one.
     pub has_variable: bool,
     pub has_index: bool,
@@ -44,7 +44,7 @@ pub(in crate::cp) struct Traits {
     pub has_repeat: bool,
 }
 
-pub(in crate::cp) enum Kind {
+pub(crate) enum Kind {
     Number(f64),
     /// The index of the loop at this depth.
     Index(usize),
@@ -71,14 +71,14 @@ pub(in crate::cp) enum Kind {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::cp) struct Link {
+pub(crate) struct Link {
     pub at: Span,
     pub operator: Infix,
     pub operand: NodeId,
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::cp) enum Function {
+pub(crate) enum Function {
     Known(Callee),
     /// One with this name, which cannot be checked before the number of its arguments is known.
     Named(Span),
@@ -87,14 +87,14 @@ pub(in crate::cp) enum Function {
 }
 
 #[derive(Clone)]
-pub(in crate::cp) struct Repeat {
+pub(crate) struct Repeat {
     pub item: NodeId,
     pub loops: Vec<Loop>,
     pub condition: Option<NodeId>,
 }
 
 #[derive(Clone)]
-pub(in crate::cp) struct Loop {
+pub(crate) struct Loop {
     pub index: Span,
     pub from: NodeId,
     pub to: NodeId,
@@ -103,13 +103,13 @@ pub(in crate::cp) struct Loop {
 }
 
 impl Pattern {
-    pub(super) fn push(&mut self, node: Node) -> NodeId {
+    pub fn push(&mut self, node: Node) -> NodeId {
         self.nodes.push(node);
         self.root()
     }
 
     /// Notes that the values of `node` are members of `set`.
-    pub(super) fn assign_set(&mut self, node: NodeId, set: SetId) {
+    pub fn assign_set(&mut self, node: NodeId, set: SetId) {
         self.nodes[node.0 as usize].set = Some(set);
     }
 
