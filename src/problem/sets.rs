@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::base::diagnostic::quote;
@@ -12,7 +13,10 @@ use crate::base::source::{Span, Text};
 /// The most members that a message lists.
 const MAX_LISTED: usize = 8;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A set with more members is asked for each name, which is cheaper than listing them all a second time.
+const MAX_INDEXED: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct SetId(u32);
 
 #[derive(Debug)]
@@ -36,7 +40,12 @@ pub(crate) struct Signature {
 #[derive(Debug, Default)]
 pub(crate) struct Sets {
     list: Vec<Set>,
+    /// The offset in the model's text from which on each may be used.
+    defined_at: Vec<usize>,
     by_name: HashMap<String, SetId>,
+    /// By [`normalised`] name, the sets that have had such a member, apart from the `large` ones.
+    by_member: HashMap<Box<str>, SmallVec<[SetId; 2]>>,
+    large: Vec<SetId>,
     /// By the name of a variable, or of an array without its subscripts.
     pub signatures: HashMap<Box<str>, Signature>,
 }
@@ -121,17 +130,40 @@ impl Set {
 impl Sets {
     /// Whether one of them has a member of this `name`.
     pub fn has_member(&self, name: &str) -> bool {
-        self.iter().any(|(_, set)| set.number(name).is_some())
+        self.with_member(name, usize::MAX).next().is_some()
+    }
+
+    /// The sets defined `before` an offset that have a member of this `name`, in order, each with its number there.
+    pub fn with_member(&self, name: &str, before: usize) -> impl Iterator<Item = (SetId, i64)> {
+        let indexed = self.by_member.get(&*normalised(name)).into_iter().flatten();
+        let mut ids: SmallVec<[_; 4]> = indexed.chain(&self.large).copied().collect();
+        ids.sort_unstable();
+        ids.dedup();
+        ids.retain(|id| self.defined_at[id.0 as usize] < before);
+        ids.into_iter().filter_map(move |id| Some((id, self[id].number(name)?)))
     }
 
     /// It replaces a set of the same name.
-    pub fn define(&mut self, set: Set) -> SetId {
+    pub fn define(&mut self, set: Set, defined_at: usize) -> SetId {
         let id = *self.by_name.entry(set.name.clone()).or_insert(SetId(self.list.len() as u32));
-        match self.list.get_mut(id.0 as usize) {
-            Some(old) => *old = set,
-            None => self.list.push(set),
+        if id.0 as usize == self.list.len() {
+            self.list.push(Set::new(&set.name, Vec::new()));
+            self.defined_at.push(defined_at);
         }
+        self.defined_at[id.0 as usize] = defined_at;
+        self.replace(id, set);
         id
+    }
+
+    pub fn replace(&mut self, id: SetId, set: Set) {
+        if set.members.len() > MAX_INDEXED {
+            self.large.push(id);
+        } else {
+            for member in &set.members {
+                self.by_member.entry(normalised(member).into()).or_default().push(id);
+            }
+        }
+        self.list[id.0 as usize] = set;
     }
 
     #[inline]
@@ -176,7 +208,7 @@ impl Sets {
     fn of_ends(&self, text: &Text, index: Span) -> Option<SetId> {
         let (first, rest) = split_member(self.range_of(text, index)?)?;
         let (last, _) = split_member(rest.trim_ascii_start().strip_prefix("..")?.trim_ascii_start())?;
-        let mut sets = self.iter().filter(|(_, set)| set.number(first).and(set.number(last)).is_some());
+        let mut sets = self.with_member(first, usize::MAX).filter(|&(id, _)| self[id].number(last).is_some());
         let (id, _) = sets.next()?;
         sets.next().is_none().then_some(id)
     }

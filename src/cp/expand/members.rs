@@ -36,8 +36,9 @@ impl<'a> Names<'a> {
             return Ok(Some((number, expected)));
         }
         let found: Vec<_> = self
-            .sets_before(at)
-            .filter_map(|(id, set)| Some((set.number(written)?, id, quote(&set.name))))
+            .sets()
+            .with_member(written, at.start)
+            .map(|(id, number)| (number, id, quote(&self.sets()[id].name)))
             .collect();
         let is_broken = |set: &Set| matches!(self.outline.symbols.data[&*set.name].value, DatumValue::Broken);
         let finding = match (&found[..], expected_set) {
@@ -89,8 +90,8 @@ impl<'a> Names<'a> {
         if own.number(member).is_some() {
             return Some(set);
         }
-        let is_wanted = |other: &Set| other.number(member).is_some() && own.numbers_in(other).is_some();
-        self.sets_before(at).find(|(_, other)| is_wanted(other)).map(|(id, _)| id)
+        let mut others = self.sets().with_member(member, at.start).map(|(id, _)| id);
+        others.find(|&other| own.numbers_in(&self.sets()[other]).is_some())
     }
 
     /// Fails unless a member of `given` may be the subscript `at` this place, where `array` has the `expected` set.

@@ -65,7 +65,7 @@ impl Reader<'_, '_> {
     }
 
     fn close(&mut self, id: SetId, set: Set) {
-        self.outline.symbols.sets.define(set);
+        self.outline.symbols.sets.replace(id, set);
         self.open_sets.retain(|&open| open != id);
     }
 

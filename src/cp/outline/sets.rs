@@ -57,7 +57,9 @@ impl Reader<'_, '_> {
 
     pub(super) fn define_set(&mut self, set: Set, defined_at: usize) {
         let (symbols, name) = (&mut self.outline.symbols, set.name[..].into());
-        symbols.data.insert(name, Datum { defined_at, value: DatumValue::Set(symbols.sets.define(set)) });
+        symbols
+            .data
+            .insert(name, Datum { defined_at, value: DatumValue::Set(symbols.sets.define(set, defined_at)) });
     }
 
     /// Reads from the `{` at the start of `first` to its `}`, which may be on a later line.

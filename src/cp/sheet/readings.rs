@@ -287,10 +287,10 @@ impl View<'_> {
                 continue;
             }
             let mut known = vec![None; axes.len()];
-            let tests: [&dyn Fn(usize, Axis) -> bool; 2] =
-                [&|column, axis| self.is_headed_by(column, axis), &|column, axis| {
-                    membership(axis, self.cells(column)) > 1
-                }];
+            type Test<'t> = &'t dyn Fn(usize, Axis) -> bool;
+            let tests: [Test; 2] = [&|column, axis| self.is_headed_by(column, axis), &|column, axis| {
+                membership(axis, self.cells(column)) > 1
+            }];
             for test in tests {
                 for (number, &axis) in axes.iter().enumerate() {
                     // Two sets may share members, so the column in a subscript's own place is tried first.

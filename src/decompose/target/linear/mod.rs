@@ -41,8 +41,10 @@ struct Lowering<'a> {
     /// The literal for a node being in a set, and whether it implies that, and follows from that.
     truths: HashMap<(NodeId, Set), (Literal, [bool; 2])>,
     /// Curves on the whole numbers between two ends.
-    functions: HashMap<(Curve, (i64, i64)), Option<Rc<Piecewise>>>,
+    functions: HashMap<(Curve, Ends), Option<Rc<Piecewise>>>,
 }
+
+type Ends = (i64, i64);
 
 /// Lowers every item but the whole functions, whose tables are added later. Fails with the numbers of the functions that
 /// cannot be lowered, and notes the first obstacle in `record`.
