@@ -243,7 +243,9 @@ pub(super) fn split_loops(text: &Text, line: Span, has_sets: bool) -> Option<(Sp
             && at > 0
             && !is_name_byte(written.as_bytes()[at - 1])
             && text[line][at..].strip_prefix("for").is_some_and(|rest| {
-                rest.starts_with([' ', '\t']) && starts_loop(rest) && (has_sets || rest.contains(".."))
+                rest.starts_with([' ', '\t'])
+                    && starts_loop(rest)
+                    && (has_sets || rest.contains("..") || rest.contains('{'))
             })
     };
     let (at, _) = with_depths(written).enumerate().find(is_for)?;

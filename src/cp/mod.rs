@@ -70,7 +70,7 @@ pub(crate) fn read(
     if let Some(mistake) = header.mistake.take() {
         report.error(mistake);
     }
-    outline::join_continued_lines(&mut text, Span::new(header.end, model.end));
+    outline::join_continued_lines(&mut text, Span::new(header.end, model.end), tuning.isa);
 
     // Fixed expressions need the library before the variables are known. It is loaded again if it uses one's name.
     let (ub_value, limits) = (

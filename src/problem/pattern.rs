@@ -42,6 +42,8 @@ pub(crate) struct Traits {
     pub has_library_call: bool,
     /// A loop, or an element that variables may choose. Either can give more or fewer leaves in another copy.
     pub has_repeat: bool,
+    /// How many nodes it has when one that is an operand twice counts twice. It stops at the largest `u32`.
+    pub size: u32,
 }
 
 pub(crate) enum Kind {
@@ -96,10 +98,14 @@ pub(crate) struct Repeat {
 #[derive(Clone)]
 pub(crate) struct Loop {
     pub index: Span,
-    pub from: NodeId,
-    pub to: NodeId,
-    pub step: Option<NodeId>,
+    pub range: LoopRange,
     pub span: Span,
+}
+
+#[derive(Clone)]
+pub(crate) enum LoopRange {
+    Steps { from: NodeId, to: NodeId, step: Option<NodeId> },
+    List(Box<[NodeId]>),
 }
 
 impl Pattern {
@@ -111,6 +117,10 @@ impl Pattern {
     /// Notes that the values of `node` are members of `set`.
     pub fn assign_set(&mut self, node: NodeId, set: SetId) {
         self.nodes[node.0 as usize].set = Some(set);
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
     }
 
     pub fn root(&self) -> NodeId {
@@ -156,8 +166,15 @@ impl Pattern {
             | Kind::Tuple(operands)
             | Kind::Call(_, operands) => operands.iter().copied().for_each(visit),
             Kind::Repeat(repeat) => {
-                let bounds = repeat.loops.iter().flat_map(|it| [it.from, it.to].into_iter().chain(it.step));
-                bounds.chain(repeat.condition).chain([repeat.item]).for_each(visit);
+                for current in &repeat.loops {
+                    match current.range {
+                        LoopRange::Steps { from, to, step } => {
+                            [from, to].into_iter().chain(step).for_each(&mut visit)
+                        }
+                        LoopRange::List(ref items) => items.iter().copied().for_each(&mut visit),
+                    }
+                }
+                repeat.condition.into_iter().chain([repeat.item]).for_each(visit);
             }
         }
     }

@@ -201,7 +201,26 @@ impl Sets {
 
     /// The set over which the loop with this `index` runs.
     pub fn of_index(&self, text: &Text, index: Span) -> Option<SetId> {
-        self.named(self.range_of(text, index)?.split(separates_names).next()?)
+        let range = self.range_of(text, index)?;
+        self.named(range.split(separates_names).next()?)
+            .or_else(|| self.of_list(text, text.as_str().len() - range.len()))
+    }
+
+    /// If a list of members starts `at` this offset: the largest set that has them all, or the first of the largest.
+    pub fn of_list(&self, text: &Text, at: usize) -> Option<SetId> {
+        let (mut rest, mut members) = (text.as_str()[at..].strip_prefix('{')?, Vec::new());
+        loop {
+            let (member, after) = split_member(rest.trim_ascii_start())?;
+            members.push(member);
+            match after.trim_ascii_start().split_at_checked(1)? {
+                (",", after) => rest = after,
+                ("}", _) => break,
+                _ => return None,
+            }
+        }
+        let has_all = |&id: &SetId| members.iter().all(|member| self[id].number(member).is_some());
+        let sets = self.with_member(members[0], at).map(|(id, _)| id).filter(has_all);
+        sets.min_by_key(|&id| std::cmp::Reverse(self[id].members.len()))
     }
 
     /// The only set that has both ends of a loop such as `d in Mon..Wed`.
@@ -213,11 +232,13 @@ impl Sets {
         sets.next().is_none().then_some(id)
     }
 
-    /// Whether anything in `written` may expand: it has a range, or it may have a set, a member in quotes or a loop.
+    /// Whether anything in `written` may expand: it has a range or a list, or it may have a set, a member in quotes or a loop.
     pub fn may_expand(&self, written: &str) -> bool {
         let is_wanted = |word: &str| word == "for" || self.by_name.contains_key(word);
         let mut names = written.split(separates_names).filter(|word| !word.starts_with(char::is_numeric));
-        written.contains("..") || !self.is_empty() && (written.contains('"') || names.any(is_wanted))
+        written.contains("..")
+            || written.contains('{')
+            || !self.is_empty() && (written.contains('"') || names.any(is_wanted))
     }
 
     /// An index without a name, as a range that stands for a subscript has, is left out.

@@ -20,6 +20,7 @@ mod keywords;
 mod layers;
 mod libraries;
 mod limits;
+mod lists;
 mod modelling;
 mod mutations;
 #[allow(dead_code, reason = "the unit tests use the rest")]

@@ -45,6 +45,13 @@ pub(crate) enum ExprKind<'a> {
     Range(&'a Range<'a>),
     Repeat(&'a Repeat<'a>),
     Tuple(&'a [&'a Expr<'a>]),
+    /// `{1, 5, 9}`.
+    List(&'a [&'a Expr<'a>]),
+    /// `value in range`, where that is a range, a list or the name of a set.
+    Member {
+        value: &'a Expr<'a>,
+        range: &'a Expr<'a>,
+    },
 }
 
 /// `from..to by step`.
@@ -67,7 +74,7 @@ pub(crate) struct Loops<'a> {
 
 pub(crate) struct Loop<'a> {
     pub index: Name<'a>,
-    /// A range, or the name of a set.
+    /// A range, a list, or the name of a set.
     pub range: &'a Expr<'a>,
 }
 
@@ -315,9 +322,11 @@ impl ExprKind<'_> {
                 links.iter().map(|link| link.operand.nesting).fold(first.nesting, u32::max)
             }
             Self::Conditional { test, then, otherwise } => deepest(&[test, then, otherwise]),
-            Self::Call(_, operands) | Self::Concatenation(operands) | Self::Tuple(operands) => {
-                deepest(operands)
-            }
+            Self::Call(_, operands)
+            | Self::Concatenation(operands)
+            | Self::Tuple(operands)
+            | Self::List(operands) => deepest(operands),
+            Self::Member { value, range } => deepest(&[value, range]),
             Self::Range(range) => deepest(&[range.from, range.to]),
             Self::Repeat(repeat) => deepest(repeat.item.as_slice()),
             Self::Assign { place, value, .. } => deepest(place.subscripts).max(value.nesting),

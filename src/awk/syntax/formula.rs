@@ -2,6 +2,7 @@
 
 use bumpalo::Bump;
 use logos::Logos;
+use smallvec::SmallVec;
 
 use super::ast::{Builder, Expr};
 use super::mistakes::{self, Language};
@@ -21,9 +22,11 @@ pub(crate) fn parse_formula<'a>(
         brackets.see(token)?;
         let (start, kind, end) = token;
         let before =
-            std::mem::replace(&mut operand_before, kind.ends_operand().then(|| Span::new(start, end)));
+            std::mem::replace(&mut operand_before, ends_operand(kind).then(|| Span::new(start, end)));
         if let Some(before) = before.filter(|_| kind.starts_unsigned_operand()) {
-            return Err(mistakes::side_by_side(text, before, Span::new(start, end)));
+            let earlier: Vec<_> = tokens(text, Span::new(span.start, start)).collect();
+            return Err(mistakes::left_open(text, &earlier, start)
+                .unwrap_or_else(|| mistakes::side_by_side(text, before, Span::new(start, end))));
         }
         Ok(token)
     });
@@ -32,33 +35,66 @@ pub(crate) fn parse_formula<'a>(
     })
 }
 
+/// In a library, `}` ends a block.
+fn ends_operand(token: Token) -> bool {
+    token.ends_operand() || token == Token::CloseBrace
+}
+
+/// What has been opened within one pair of brackets, which decides what a comma and a `..` are.
+#[derive(Clone, Copy, Default)]
+struct Level {
+    has_loop: bool,
+    is_in_membership: bool,
+}
+
 fn tokens(text: &Text, span: Span) -> impl Iterator<Item = Spanned> {
     let (mut offset, mut lexer) = (span.start, Token::lexer(&text[span]));
-    let mut previous = None::<Token>;
+    let (mut previous, mut before_previous) = (None::<Token>, None);
+    let (mut level, mut outer) = (Level::default(), SmallVec::<[Level; 8]>::new());
     std::iter::from_fn(move || {
         let token = lexer.next()?.unwrap_or(Token::Stray);
         let (start, mut end) = (offset + lexer.span().start, offset + lexer.span().end);
         let (word, rest) = (lexer.slice(), lexer.remainder());
-        let follows_operand = previous.is_some_and(Token::ends_operand);
-        let token = match token {
-            // In `1..9` the first point is not the number's.
-            Token::Number if word.ends_with('.') && rest.starts_with('.') => {
-                end -= 1;
-                (offset, lexer) = (end, Token::lexer(&text[Span::new(end, span.end)]));
-                token
+        let follows_operand = previous.is_some_and(ends_operand);
+        let token =
+            match token {
+                // In `1..9` the first point is not the number's.
+                Token::Number if word.ends_with('.') && rest.starts_with('.') => {
+                    end -= 1;
+                    (offset, lexer) = (end, Token::lexer(&text[Span::new(end, span.end)]));
+                    token
+                }
+                // These are good names for variables, and are keywords only where a name cannot stand.
+                Token::Name
+                    if word == "for" && (follows_operand || previous.is_none() && starts_loop(rest)) =>
+                {
+                    Token::RepeatFor
+                }
+                Token::Name if word == "in" && follows_operand => {
+                    if before_previous == Some(Token::RepeatFor) { Token::RepeatIn } else { Token::MemberOf }
+                }
+                Token::Name if word == "by" && follows_operand && level.is_in_membership => Token::MemberBy,
+                Token::Name if word == "by" && follows_operand => Token::RangeBy,
+                Token::Name if word == "if" && follows_operand => Token::RepeatIf,
+                Token::Name if rest.trim_ascii_start().starts_with('(') => Token::Callee,
+                Token::Comma if level.has_loop && starts_loop(rest) => Token::RepeatFor,
+                Token::To if level.is_in_membership => Token::MemberTo,
+                Token::OpenBrace => Token::OpenList,
+                _ => token,
+            };
+        match token {
+            Token::OpenParen | Token::OpenBracket | Token::OpenList => outer.push(std::mem::take(&mut level)),
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => {
+                level = outer.pop().unwrap_or_default()
             }
-            // These are good names for variables, and are keywords only where a name cannot stand.
-            Token::Name if word == "for" && (follows_operand || previous.is_none() && starts_loop(rest)) => {
-                Token::RepeatFor
+            Token::RepeatFor => level = Level { has_loop: true, is_in_membership: false },
+            Token::MemberOf => level.is_in_membership = true,
+            Token::Comma | Token::RepeatIf | Token::And | Token::Or | Token::Question | Token::Colon => {
+                level.is_in_membership = false;
             }
-            Token::Name if word == "in" && follows_operand => Token::RepeatIn,
-            Token::Name if word == "by" && follows_operand => Token::RangeBy,
-            Token::Name if word == "if" && follows_operand => Token::RepeatIf,
-            Token::Name if rest.trim_ascii_start().starts_with('(') => Token::Callee,
-            Token::Comma if starts_loop(rest) => Token::RepeatFor,
-            _ => token,
-        };
-        previous = Some(token);
+            _ => {}
+        }
+        before_previous = previous.replace(token);
         Some((start, token, end))
     })
 }
@@ -84,7 +120,6 @@ fn refuse_outside_formulas(text: &Text, (start, token, end): Spanned) -> Result<
             "would change a variable, which a formula cannot do",
             "write `x + 1`, or put a space between two signs",
         ),
-        Token::OpenBrace | Token::CloseBrace => ("cannot stand in a formula", "group with parentheses"),
         Token::Semicolon => {
             ("cannot stand in a formula", "write one constraint a line, with nothing to end it")
         }

@@ -12,7 +12,9 @@ pub(super) enum Language {
     Library,
 }
 
-const ONE_LINE: &str = "if the formula goes on below, end this line with `\\`";
+const ONE_LINE: &str = "if the formula goes on below, put it in parentheses, or end this line with `\\`";
+
+const LIST: &str = "group with parentheses; a list stands after `in`, as in `x in {1, 5}`";
 
 const REPETITION: &str =
     "a function's argument, or a whole line, is repeated with `for i in 1..n, j in 1..9 by 2 if i < j`";
@@ -51,13 +53,14 @@ pub(super) fn explain(
             Finding::new(Span::new(end - arrow.len(), end), format!("`{arrow}` is not an operator"))
                 .help(format!("write `{function}(a, b)`"))
         }
-        (Token::Comparison(_), _) if after_operand => Finding::new(span, "comparisons cannot be chained")
-            .help("write `a < b && b < c`, or add parentheses"),
+        (Token::OpenList, _) => Finding::new(span, "a list cannot stand here").help(LIST),
+        (Token::Comparison(_) | Token::MemberOf, _) if after_operand => {
+            Finding::new(span, "comparisons cannot be chained")
+                .help("write `a < b && b < c`, or add parentheses")
+        }
         (Token::CloseParen, None) => Finding::new(span, "unbalanced parenthesis: this `)` closes nothing")
             .help("remove it, or add its `(`"),
-        (Token::Semicolon | Token::OpenBrace, Some(open)) if after_operand => {
-            never_closed(text, open, language)
-        }
+        (Token::Semicolon | Token::OpenBrace, Some(open)) if after_operand => never_closed(text, open),
         (Token::Semicolon, _) if &text[span] != ";" => Finding::new(span, "the statement ends too early")
             .help("to go on with it on the next line, end this one with `\\`"),
         (Token::OpenBracket, _) if language == Language::Formula && preceding.ends_with(']') => {
@@ -91,10 +94,10 @@ fn ends_early(text: &Text, tokens: &[Spanned], language: Language) -> Finding {
         (_, Language::Formula) if lacks_range(tokens) => {
             Finding::new(span, "this loop has no range").help(REPETITION)
         }
-        (_, Language::Formula) if !last.ends_operand() => {
+        (None, Language::Formula) if !last.ends_operand() && last != Token::CloseBrace => {
             Finding::new(span, format!("the formula ends after {}", quote(&text[span]))).help(ONE_LINE)
         }
-        (Some(open), _) => never_closed(text, open, language),
+        (Some(open), _) => never_closed(text, open),
         (None, Language::Formula) => {
             Finding::new(span, "the formula ends too early").help("every `?` needs a `:` and a second value")
         }
@@ -109,7 +112,9 @@ fn unclosed(tokens: &[Spanned]) -> Option<Span> {
     let mut open = Vec::new();
     for &(start, token, end) in tokens {
         match token {
-            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => open.push(Span::new(start, end)),
+            Token::OpenParen | Token::OpenBracket | Token::OpenBrace | Token::OpenList => {
+                open.push(Span::new(start, end))
+            }
             Token::CloseParen | Token::CloseBracket | Token::CloseBrace => drop(open.pop()),
             _ => {}
         }
@@ -117,17 +122,22 @@ fn unclosed(tokens: &[Spanned]) -> Option<Span> {
     open.pop()
 }
 
-fn never_closed(text: &Text, open: Span, language: Language) -> Finding {
+fn never_closed(text: &Text, open: Span) -> Finding {
     let (kind, close) = match &text[open] {
         "(" => ("parenthesis", ')'),
         "[" => ("bracket", ']'),
         _ => ("brace", '}'),
     };
-    let finding = Finding::new(open, format!("unbalanced {kind}: this `{}` is never closed", &text[open]));
-    match language {
-        Language::Formula => finding.help(format!("add the `{close}`; {ONE_LINE}")),
-        Language::Library => finding.help(format!("add the `{close}`")),
-    }
+    Finding::new(open, format!("unbalanced {kind}: this `{}` is never closed", &text[open]))
+        .help(format!("add the `{close}`"))
+}
+
+/// If what starts `at` this offset, after `tokens`, looks like a line of its own, blames the bracket that has joined it to them.
+pub(super) fn left_open(text: &Text, tokens: &[Spanned], at: usize) -> Option<Finding> {
+    let open = unclosed(tokens).filter(|_| text.written_line_around(at).start == at)?;
+    let cause =
+        format!("this `{}` is still open at the start of {}", &text[open], text.name_line(at, open.start));
+    Some(Finding::new(open, cause).help("close it, or put an operator or a comma between the two lines"))
 }
 
 /// Describes the character at `offset`, which starts no token.

@@ -97,6 +97,12 @@ pub(crate) enum Token {
     RepeatFor,
     RepeatIn,
     RepeatIf,
+    /// A formula's `{`.
+    OpenList,
+    /// The words of the condition `x in 1..9 by 2`, whose range ends where a comparison would.
+    MemberOf,
+    MemberTo,
+    MemberBy,
     Begin,
     Function,
     If,
@@ -140,7 +146,7 @@ impl Brackets {
     #[inline]
     pub fn see(&mut self, (start, token, end): Spanned) -> Result<(), Finding> {
         match token {
-            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => self.depth += 1,
+            Token::OpenParen | Token::OpenBracket | Token::OpenBrace | Token::OpenList => self.depth += 1,
             Token::CloseParen | Token::CloseBracket | Token::CloseBrace => {
                 self.depth = self.depth.saturating_sub(1)
             }

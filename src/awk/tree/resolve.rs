@@ -100,7 +100,10 @@ impl<'a> Resolver<'a> {
             ast::ExprKind::Tuple(_) => {
                 return Err(Finding::new(expr.span, "several values in parentheses stand only before `in`"));
             }
-            ast::ExprKind::Range(_) | ast::ExprKind::Repeat(_) => {
+            ast::ExprKind::Range(_)
+            | ast::ExprKind::Repeat(_)
+            | ast::ExprKind::List(_)
+            | ast::ExprKind::Member { .. } => {
                 return Err(Finding::new(expr.span, "only a model has ranges").help("write a `for` loop"));
             }
             ast::ExprKind::Concatenation(parts) => ExprKind::Concatenation(self.exprs(parts)?),

@@ -44,6 +44,8 @@ pub(crate) struct Text {
     files: Vec<(usize, String)>,
     /// The offsets of the newlines that [`Self::join`] has hidden, in order.
     joins: Vec<usize>,
+    /// Those of them that have had a backslash before them.
+    backslashes: Vec<usize>,
     /// The newlines before every `INDEX_STEP`th byte. A clean conversion never needs them.
     line_index: OnceLock<Vec<usize>>,
 }
@@ -73,17 +75,23 @@ impl Text {
             let end = self.files.get(number + 1).map_or(self.content.len(), |next| next.0);
             let mut content = self.content[*start..end].to_owned();
             for join in &self.joins[self.joins_before(*start)..self.joins_before(end)] {
-                content.replace_range(join - start - 1..=join - start, "\\\n");
+                let ending = if self.backslashes.binary_search(join).is_ok() { "\\\n" } else { "\n" };
+                content.replace_range(join - start + 1 - ending.len()..=join - start, ending);
             }
             (&name[..], content)
         })
     }
 
-    /// Makes one line of two, by blanking `span`, which ends with the newline between them. Positions still count
-    /// both. Joins must come in order.
-    pub fn join(&mut self, span: Span) {
-        self.content.replace_range(span.start..span.end, &" ".repeat(span.len()));
-        self.joins.push(span.end - 1);
+    /// Makes one line of two, by blanking each of `spans`, which ends with the newline between them. Positions still
+    /// count both.
+    pub fn join(&mut self, spans: &[Span]) {
+        for &span in spans {
+            self.backslashes.extend(self[span].starts_with('\\').then_some(span.end - 1));
+            self.content.replace_range(span.start..span.end, &" ".repeat(span.len()));
+            self.joins.push(span.end - 1);
+        }
+        self.joins.sort_unstable();
+        self.backslashes.sort_unstable();
         self.line_index.take();
     }
 
@@ -101,6 +109,11 @@ impl Text {
     /// Where the file that holds `offset` starts.
     pub fn file_start(&self, offset: usize) -> usize {
         self.file_at(offset).0
+    }
+
+    /// Where that file ends.
+    pub fn file_end(&self, offset: usize) -> usize {
+        self.files.iter().map(|file| file.0).find(|&start| start > offset).unwrap_or(self.content.len())
     }
 
     fn file_at(&self, offset: usize) -> &(usize, String) {

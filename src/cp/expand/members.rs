@@ -139,9 +139,8 @@ impl<'a> Names<'a> {
             (Some(late), _) if late.defined_at >= at.start => too_late(self.text, late.defined_at, at),
             (_, Some(other)) if is_free => format!("did you mean `{other}`?"),
             _ if is_free => format!("define it above this line, as in `{written} = {{first, second}}`"),
-            _ => {
-                "a loop runs over a set or a range, as in `for i in 1..n`; `len` takes only a set".to_owned()
-            }
+            _ => "`in` takes a set, a list or a range, as in `for i in 1..n`; `len` takes only a set"
+                .to_owned(),
         };
         Finding::new(at, format!("{} is not a set", quote(written))).help(help)
     }

@@ -11,6 +11,7 @@ mod fixed;
 mod guards;
 mod measure;
 mod members;
+mod membership;
 mod resolve;
 mod subsets;
 mod tasks;

@@ -13,8 +13,11 @@ use crate::base::source::Span;
 use crate::cp::errors::{ConstraintError, inexact_literal};
 use crate::cp::names::{self, Unresolved};
 use crate::cp::words::is_inexact_whole;
-use crate::problem::pattern::{Function, Kind, Link, Loop, Node, NodeId, Pattern, Repeat, Traits};
+use crate::problem::pattern::{Function, Kind, Link, Loop, LoopRange, Node, NodeId, Pattern, Repeat, Traits};
 use crate::problem::{DatumValue, SetId};
+
+/// A value that `in` tests stands once for each item, so nested tests grow exponentially. They may add so many nodes.
+const MAX_COPIED_NODES: usize = 1 << 24;
 
 impl Pattern {
     /// Reads one formula, within loops that have these `indexes`.
@@ -56,7 +59,12 @@ impl Pattern {
         let (arena, pattern) = (Bump::new(), Self::default());
         let indexes = indexes.iter().map(|index| index.0).collect();
         let mut resolver = Resolver { names, pattern, indexes, unresolved: Unresolved::default() };
-        resolve(&mut resolver, parse_formula(&arena, names.text, span)?)?;
+        let root = resolve(&mut resolver, parse_formula(&arena, names.text, span)?)?;
+        if resolver.pattern[root].traits.size as usize > resolver.pattern.len() + MAX_COPIED_NODES {
+            return Err(Finding::new(span, "written out, this formula is too large")
+                .help("`in` repeats what it tests for each item: give that a variable of its own")
+                .into());
+        }
         resolver.unresolved.finish().map(|()| resolver.pattern)
     }
 }
@@ -82,9 +90,11 @@ impl Resolver<'_> {
                 _ => matches!(kind, Kind::Call(Function::Known(Callee::Function(_)), _)),
             },
             has_repeat: matches!(kind, Kind::Repeat(_)),
+            size: 1,
         };
         self.pattern.for_each_operand(&kind, |operand| {
             let below = self.pattern[operand].traits;
+            traits.size = traits.size.saturating_add(below.size);
             traits.has_variable |= below.has_variable;
             traits.has_index |= below.has_index;
             traits.has_library_call |= below.has_library_call;
@@ -122,7 +132,7 @@ impl Resolver<'_> {
 
     /// Adds a leaf whose values are members of `set`.
     fn push_member(&mut self, kind: Kind, span: Span, set: Option<SetId>) -> NodeId {
-        let traits = Traits { has_index: matches!(kind, Kind::Index(_)), ..Traits::default() };
+        let traits = Traits { has_index: matches!(kind, Kind::Index(_)), size: 1, ..Traits::default() };
         self.pattern.push(Node { kind, span, traits, set })
     }
 
@@ -137,7 +147,7 @@ impl Resolver<'_> {
         Ok(node)
     }
 
-    fn item(&mut self, expr: &ast::Expr) -> Result<NodeId, Finding> {
+    pub fn item(&mut self, expr: &ast::Expr) -> Result<NodeId, Finding> {
         let kind = match expr.kind {
             ExprKind::Number(value) => {
                 if is_inexact_whole(&self.names.text[expr.span], value) {
@@ -155,7 +165,7 @@ impl Resolver<'_> {
     }
 
     /// The name in `expr`, if that may be a member of a set, and whether it is in quotes.
-    fn written_member<'e>(&self, expr: &ast::Expr<'e>) -> Option<(&'e str, bool)> {
+    pub fn written_member<'e>(&self, expr: &ast::Expr<'e>) -> Option<(&'e str, bool)> {
         match expr.kind {
             ExprKind::String(written) => Some((written, true)),
             ExprKind::Read(&ast::Place { name, subscripts: [] }) if self.may_be_member(name) => {
@@ -170,15 +180,27 @@ impl Resolver<'_> {
         let is_swapped = self.written_member(sides[0]).is_some() && self.written_member(sides[1]).is_none();
         let (first, second) = if is_swapped { (sides[1], sides[0]) } else { (sides[0], sides[1]) };
         let first = self.expr(first)?;
-        let written = self.written_member(second).zip(self.pattern[first].set);
-        let expected = written.and_then(|((name, _), set)| self.names.superset_with(set, name, second.span));
-        let second = match self.member(second, expected)? {
-            Some(member) => member,
-            None => self.expr(second)?,
-        };
-        let mut nodes = if is_swapped { [second, first] } else { [first, second] };
+        let mut nodes = [first, self.compared_with(first, second)?];
+        if is_swapped {
+            nodes.reverse();
+        }
         self.match_by_name(&mut nodes);
         Ok(nodes)
+    }
+
+    /// Resolves what is compared with `other`.
+    pub fn compared_with(&mut self, other: NodeId, expr: &ast::Expr) -> Result<NodeId, Finding> {
+        let written = self.written_member(expr).zip(self.pattern[other].set);
+        let expected = written.and_then(|((name, _), set)| self.names.superset_with(set, name, expr.span));
+        self.value_in(expr, expected)
+    }
+
+    /// Resolves one value. If it is a member, it may be `expected` to be of a certain set.
+    fn value_in(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<NodeId, Finding> {
+        match self.member(expr, expected)? {
+            Some(member) => Ok(member),
+            None => self.expr(expr),
+        }
     }
 
     /// Resolves `expr` if it is a member of a set. It may be `expected` to be of a certain one.
@@ -199,24 +221,32 @@ impl Resolver<'_> {
     }
 
     /// The set that `expr` names.
-    fn set(&self, expr: &ast::Expr) -> Option<SetId> {
+    pub fn set(&self, expr: &ast::Expr) -> Option<SetId> {
         let ExprKind::Read(&ast::Place { name, subscripts: [] }) = expr.kind else { return None };
         let Some(DatumValue::Set(set)) = self.datum(name) else { return None };
         Some(set)
     }
 
     fn is_range(&self, expr: &ast::Expr) -> bool {
-        matches!(expr.kind, ExprKind::Range(_)) || self.set(expr).is_some()
+        matches!(expr.kind, ExprKind::Range(_) | ExprKind::List(_)) || self.set(expr).is_some()
+    }
+
+    /// The set whose members a range has: itself, or that of the members in a list, which may be `expected`.
+    fn set_of_range(&self, range: &ast::Expr, expected: Option<SetId>) -> Option<SetId> {
+        let listed = || self.names.sets().of_list(self.names.text, range.span.start);
+        self.set(range).or_else(|| listed().map(|own| expected.unwrap_or(own)))
     }
 
     fn compound(&mut self, expr: &ast::Expr) -> Result<NodeId, Finding> {
         let kind = match expr.kind {
             _ if self.is_range(expr) => {
-                let loops = vec![self.open_loop(Span::default(), expr)?];
-                let item = self.push_member(Kind::Index(self.indexes.len() - 1), expr.span, self.set(expr));
+                let (loops, set) =
+                    (vec![self.open_loop(Span::default(), expr, None)?], self.set_of_range(expr, None));
+                let item = self.push_member(Kind::Index(self.indexes.len() - 1), expr.span, set);
                 self.close(Repeat { item, loops, condition: None })
             }
             ExprKind::Read(place) => return self.elements(place, expr.span, false),
+            ExprKind::Member { value, range } => return self.membership(value, range),
             ExprKind::Prefix(operator, operand) => Kind::Prefix(operator, self.expr(operand)?),
             ExprKind::Chain(first, &[ast::Link { at, operator, operand }]) if operator.is_comparison() => {
                 let [first, operand] = self.compared([first, operand])?;
@@ -288,7 +318,7 @@ impl Resolver<'_> {
         let mut loops = Vec::new();
         for &&ast::Loop { index, range } in list {
             self.check_index(index)?;
-            loops.push(self.open_loop(index.span, range)?);
+            loops.push(self.open_loop(index.span, range, None)?);
         }
         let condition = condition.map(|condition| self.expr(condition)).transpose()?;
         let item = item(self)?;
@@ -309,7 +339,7 @@ impl Resolver<'_> {
     }
 
     /// The number of members of the set that `expr` must name.
-    fn length(&mut self, expr: &ast::Expr) -> Result<f64, Finding> {
+    pub fn length(&mut self, expr: &ast::Expr) -> Result<f64, Finding> {
         if let Some(set) = self.set(expr) {
             return Ok(self.names.sets()[set].members.len() as f64);
         }
@@ -321,17 +351,38 @@ impl Resolver<'_> {
         }
     }
 
-    /// `range` must be one, or the name of a set.
-    fn open_loop(&mut self, index: Span, range: &ast::Expr) -> Result<Loop, Finding> {
-        let span = range.span;
-        let (from, to, step) = if let ExprKind::Range(&ast::Range { from, to, step }) = range.kind {
-            (self.expr(from)?, self.expr(to)?, step.map(|step| self.expr(step)).transpose()?)
-        } else {
-            let length = self.length(range)?;
-            (self.push(Kind::Number(1.0), span), self.push(Kind::Number(length), span), None)
+    /// `written` must be a range, a list, or the name of a set. The members of a list may be `expected` to be of a set.
+    fn open_loop(
+        &mut self,
+        index: Span,
+        written: &ast::Expr,
+        expected: Option<SetId>,
+    ) -> Result<Loop, Finding> {
+        let span = written.span;
+        let range = match written.kind {
+            ExprKind::Range(&ast::Range { from, to, step }) => LoopRange::Steps {
+                from: self.expr(from)?,
+                to: self.expr(to)?,
+                step: step.map(|step| self.expr(step)).transpose()?,
+            },
+            ExprKind::List(items) => {
+                let (set, mut nodes) = (self.set_of_range(written, expected), Vec::new());
+                for item in items {
+                    nodes.push(match self.member(item, set)? {
+                        Some(member) => member,
+                        None => self.item(item)?,
+                    });
+                }
+                LoopRange::List(nodes.into())
+            }
+            _ => {
+                let length = self.length(written)?;
+                let [from, to] = [1.0, length].map(|end| self.push(Kind::Number(end), span));
+                LoopRange::Steps { from, to, step: None }
+            }
         };
         self.indexes.push(index);
-        Ok(Loop { index, from, to, step, span })
+        Ok(Loop { index, range, span })
     }
 
     fn close(&mut self, repeat: Repeat) -> Kind {
@@ -395,9 +446,17 @@ impl Resolver<'_> {
     /// Resolves a name with subscripts. Each that is a range becomes a loop around it.
     fn elements(&mut self, place: &ast::Place, span: Span, is_target: bool) -> Result<NodeId, Finding> {
         let (name, mut loops, mut depth) = (place.name, Vec::new(), self.indexes.len());
-        for subscript in place.subscripts {
+        for (position, subscript) in place.subscripts.iter().enumerate() {
+            if is_target && matches!(subscript.kind, ExprKind::List(_)) {
+                return Err(Finding::new(subscript.span, "a definition cannot have a list as a subscript")
+                    .help(format!(
+                        "write `{}[i] ... for i in {}`",
+                        name.text, &self.names.text[subscript.span]
+                    )));
+            }
             if self.is_range(subscript) {
-                loops.push(self.open_loop(Span::default(), subscript)?);
+                let expected = self.names.sets().of_subscript(name.text, position);
+                loops.push(self.open_loop(Span::default(), subscript, expected)?);
             }
         }
         let mut subscripts = Vec::with_capacity(place.subscripts.len());
@@ -405,11 +464,13 @@ impl Resolver<'_> {
             let expected = self.names.sets().of_subscript(name.text, position);
             let mut node = if self.is_range(subscript) {
                 depth += 1;
-                self.push_member(Kind::Index(depth - 1), subscript.span, self.set(subscript))
-            } else if let Some(member) = self.member(subscript, expected)? {
-                member
+                self.push_member(
+                    Kind::Index(depth - 1),
+                    subscript.span,
+                    self.set_of_range(subscript, expected),
+                )
             } else {
-                self.expr(subscript)?
+                self.value_in(subscript, expected)?
             };
             node = expected.and_then(|set| self.as_member_of(node, set)).unwrap_or(node);
             if let Some(set) = self.pattern[node].set.filter(|_| !is_target || expected.is_some()) {

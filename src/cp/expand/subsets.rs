@@ -72,7 +72,7 @@ impl Resolver<'_> {
         renumbered
     }
 
-    fn with_number(&mut self, node: NodeId, operator: Infix, number: i64) -> Kind {
+    pub(super) fn with_number(&mut self, node: NodeId, operator: Infix, number: i64) -> Kind {
         let at = self.pattern[node].span;
         let operand = self.push(Kind::Number(number as f64), at);
         Kind::Chain(node, [Link { at, operator, operand }].into())

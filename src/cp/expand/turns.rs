@@ -7,11 +7,11 @@ use super::fixed::Outcome;
 use crate::awk::syntax::deeper;
 use crate::base::diagnostic::Finding;
 use crate::engine::LoopFilter;
-use crate::problem::pattern::{Kind, Loop, NodeId, Repeat};
+use crate::problem::pattern::{Kind, Loop, LoopRange, NodeId, Repeat};
 
 type Visit<'v, This> = &'v mut dyn FnMut(&mut This, NodeId) -> Outcome<()>;
 
-/// The values of a range.
+/// The values of a range, or the positions in a list, from 0.
 #[derive(Clone, Copy)]
 pub(in crate::cp) struct Steps {
     pub first: i64,
@@ -57,11 +57,12 @@ impl Expander<'_, '_> {
     pub fn run(&mut self, repeat: &Repeat, depth: usize, steps: Steps, visit: Visit<Self>) -> Outcome<()> {
         const RUN: u64 = LoopFilter::LANES as u64;
         let (slot, is_innermost) = (self.loops.indexes.len(), depth + 1 == repeat.loops.len());
+        let listed = self.listed(&repeat.loops[depth])?;
         self.loops.indexes.push((repeat.loops[depth].index, 0));
         let mut passed = Vec::new();
         for start in (0..steps.count).step_by(RUN as usize) {
             let run = steps.part(start..start + RUN);
-            if is_innermost && self.filter(repeat.condition, run, &mut passed) {
+            if is_innermost && listed.is_none() && self.filter(repeat.condition, run, &mut passed) {
                 self.loops.go_on()?;
                 for turn in passed.drain(..) {
                     self.loops.indexes[slot].1 = run.first + i64::from(turn) * run.step;
@@ -71,7 +72,7 @@ impl Expander<'_, '_> {
             }
             for value in run.values() {
                 self.loops.go_on()?;
-                self.loops.indexes[slot].1 = value;
+                self.loops.indexes[slot].1 = listed.as_ref().map_or(value, |listed| listed[value as usize]);
                 if !is_innermost {
                     self.open(repeat, depth + 1, visit)?;
                 } else if repeat.condition.map_or(Ok(1.0), |condition| self.fixed(condition))? != 0.0 {
@@ -83,10 +84,27 @@ impl Expander<'_, '_> {
         Ok(())
     }
 
+    /// The values of a loop over a list.
+    #[inline]
+    pub(super) fn listed(&mut self, range: &Loop) -> Outcome<Option<Vec<i64>>> {
+        let LoopRange::List(items) = &range.range else { return Ok(None) };
+        let mut values = Vec::new();
+        for &item in items {
+            self.each(item, &mut |this, item| {
+                this.whole(item, "an item of a list").map(|it| values.push(it))
+            })?;
+        }
+        Ok(Some(values))
+    }
+
     pub fn steps(&mut self, range: &Loop) -> Outcome<Steps> {
+        let LoopRange::Steps { from, to, step } = range.range else {
+            let count = self.listed(range)?.map_or(0, |values| values.len() as u64);
+            return Ok(Steps { first: 0, step: 1, count });
+        };
         let (first, last) =
-            (self.whole(range.from, "the start of a range")?, self.whole(range.to, "the end of a range")?);
-        let step = range.step.map_or(Ok(1), |step| self.whole(step, "the step of a range"))?;
+            (self.whole(from, "the start of a range")?, self.whole(to, "the end of a range")?);
+        let step = step.map_or(Ok(1), |step| self.whole(step, "the step of a range"))?;
         if step == 0 {
             return Err(Finding::new(range.span, "the step of a range cannot be 0")
                 .help("to count down, write `9..1 by -1`")

@@ -23,14 +23,14 @@ impl Reader<'_, '_> {
         match text[name].split_once('[') {
             Some((base, _)) => !symbols.array_numbers.contains_key(base),
             None => {
-                let mut items = fields(text, value).map(|field| text[field].trim_end_matches(','));
+                let items = fields(text, value).map(|field| text[field].trim_end_matches(','));
                 let is_list = items.clone().count() > 1
                     && items
                         .clone()
                         .all(|item| listing::parse_number(item).is_some() && !item.starts_with(['+', '-']));
                 let is_domain = is_list
                     || text[value].starts_with(['{', '['])
-                    || !text[value].contains("for") && items.any(is_range);
+                    || !text[value].contains("for") && items.take_while(|&item| item != "in").any(is_range);
                 !is_domain && self.variables.named(&text[name]).is_none()
             }
         }

@@ -15,6 +15,7 @@ use crate::cp::errors::ConstraintError;
 use crate::cp::expand::{Allowance, Kind, Pattern, Steps};
 use crate::cp::line::{Shape, base, fields, is_name_or_element, is_range};
 use crate::cp::words::{Integer, is_name, not_an_integer, trimmed, words};
+use crate::problem::pattern::LoopRange;
 use crate::problem::{
     Datum, DatumValue, DomainId, LineKind, Piecewise, SetId, Values, VariableArray, VariableId,
     push_subscripts,
@@ -321,7 +322,12 @@ impl Reader<'_, '_> {
 
     fn steps_of_range(&mut self, pattern: &Pattern) -> Result<Option<Steps>, ConstraintError> {
         match &pattern[pattern.root()].kind {
-            Kind::Repeat(repeat) if matches!(pattern[repeat.item].kind, Kind::Index(_)) => {
+            Kind::Repeat(repeat)
+                if matches!(
+                    (&pattern[repeat.item].kind, &repeat.loops[0].range),
+                    (Kind::Index(_), LoopRange::Steps { .. })
+                ) =>
+            {
                 self.expander(pattern).steps(&repeat.loops[0]).map(Some)
             }
             _ => Ok(None),

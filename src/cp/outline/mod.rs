@@ -107,7 +107,7 @@ struct Statement {
     line: Span,
     body: Span,
     repetition: Option<Repetition>,
-    /// Whether the line has a `..` or may have a set, without which nothing in it expands.
+    /// Whether the line has a `..` or a `{`, or may have a set, without which nothing in it expands.
     has_range: bool,
 }
 
@@ -159,14 +159,19 @@ impl<'a, 'options> Reader<'a, 'options> {
         self.define_supplied_data();
         self.outline.is_extended = !self.options.data.is_empty();
         let (bytes, finder) = (&self.text.as_str().as_bytes()[..end], Finder::new(".."));
-        let mut next_range = 0;
+        let (mut next_dots, mut next_brace) = (0, 0);
         while let Some(line) = self.next_line().filter(|_| !self.options.cancellation.is_cancelled()) {
             if self.define_like_the_last(line) {
                 continue;
             }
-            if next_range <= line.start {
-                next_range = finder.find(&bytes[line.start..]).map_or(end, |distance| line.start + distance);
+            if next_dots <= line.start {
+                next_dots = finder.find(&bytes[line.start..]).map_or(end, |distance| line.start + distance);
             }
+            if next_brace <= line.start {
+                next_brace =
+                    memchr::memchr(b'{', &bytes[line.start..]).map_or(end, |distance| line.start + distance);
+            }
+            let next_range = next_dots.min(next_brace);
             let sets = &self.outline.symbols.sets;
             let has_range = next_range < line.end || !sets.is_empty() && sets.may_expand(&self.text[line]);
             self.previous = self.line(line, has_range).unwrap_or_else(|error| self.fail(error));
