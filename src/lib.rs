@@ -47,8 +47,8 @@ mod api;
 mod solve;
 
 pub use api::{
-    Axis, Cell, Conversion, CostlyConstraint, Function, FunctionCounts, Grid, Label, Model, Origin, Rows,
-    Statistics, Times, Variable,
+    Axis, Cell, Computed, Conversion, CostlyConstraint, Expression, Function, FunctionCounts, Grid, Label,
+    Model, Origin, Rows, Statistics, Times, Variable,
 };
 pub use base::diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use base::source::Source;

@@ -3,15 +3,12 @@
 use std::fmt;
 
 use foldhash::HashMap;
-use unicode_width::UnicodeWidthStr;
 
 use super::Variable;
+use super::layout::{Layout, is_sparse};
 use crate::awk::math::Subscripts;
-use crate::problem::{Problem, Set, VariableId};
+use crate::problem::{Problem, Set, Sets, VariableId};
 use crate::solution::Solution;
-
-/// A box is too empty to be laid out if it has more than this many places, and so many for each variable.
-const SPARSE_PLACES: (usize, usize) = (10_000, 16);
 
 /// The values of one array, or of a variable without subscripts. [`Model::grids`](crate::Model::grids) lists them.
 ///
@@ -78,23 +75,10 @@ impl<'a> Grid<'a> {
     fn new(problem: &'a Problem, name: &'a str, mut elements: Vec<(Subscripts, VariableId, i64)>) -> Self {
         let sets = &problem.outline.symbols.sets;
         elements.sort_unstable();
-        let axis = |dimension: usize| {
-            let set = sets.of_subscript(name, dimension).map(|id| &sets[id]);
-            let mut numbers: Vec<_> = elements.iter().map(|element| element.0[dimension]).collect();
-            numbers.sort_unstable();
-            numbers.dedup();
-            Axis {
-                set: set.map(|set| &*set.name),
-                labels: numbers.into_iter().map(|it| Label::new(it, set)).collect(),
-            }
-        };
-        let axes: Vec<_> = (0..elements[0].0.len()).map(axis).collect();
+        let axes = Axis::all_of(sets, name, elements.iter().map(|element| &element.0));
         let values = sets.of_values(name).map(|id| &sets[id]);
         let cell = |(subscripts, id, value): (Subscripts, _, _)| {
-            let place = |(axis, subscript): (&Axis, i64)| {
-                axis.labels.partition_point(|label| label.number < subscript)
-            };
-            let position = axes.iter().zip(subscripts).map(place).collect();
+            let position = Axis::position(&axes, &subscripts);
             Cell {
                 variable: Variable::new(&problem.variables, id),
                 position,
@@ -111,8 +95,7 @@ impl<'a> Grid<'a> {
 
     /// Whether its box is large and nearly empty, as that of a long diagonal is. It is then displayed as a list.
     pub fn is_sparse(&self) -> bool {
-        let places = self.axes.iter().fold(1_usize, |places, axis| places.saturating_mul(axis.labels.len()));
-        places > SPARSE_PLACES.0.max(SPARSE_PLACES.1 * self.cells.len())
+        is_sparse(&self.axes, self.cells.len())
     }
 
     /// The subscripts of one of its cells.
@@ -120,76 +103,46 @@ impl<'a> Grid<'a> {
         self.axes.iter().zip(&cell.position).map(|(axis, &place)| axis.labels[place])
     }
 
-    /// The first `count` subscripts of `cell`, with commas between them.
-    fn first_labels(&self, cell: &Cell, count: usize) -> String {
-        self.labels(cell).take(count).map(|label| label.to_string()).collect::<Vec<_>>().join(", ")
-    }
-
-    /// The rows of the cells that differ only in their last two subscripts, under a header.
-    fn slice(&self, cells: &[Cell]) -> Vec<Vec<String>> {
-        let (down, across) = (self.axes.len() - 2, self.axes.len() - 1);
-        let corner = if down > 0 {
-            format!("{}[{}]", self.name, self.first_labels(&cells[0], down))
-        } else {
-            self.name.to_owned()
-        };
-        let mut rows = vec![
-            [corner]
-                .into_iter()
-                .chain(self.axes[across].labels.iter().map(Label::to_string))
-                .collect::<Vec<_>>(),
-        ];
-        for line in cells.chunk_by(|a, b| a.position[down] == b.position[down]) {
-            let mut row = vec![String::new(); rows[0].len()];
-            row[0] = self.axes[down].labels[line[0].position[down]].to_string();
-            for cell in line {
-                row[1 + cell.position[across]] = cell.value.to_string();
-            }
-            rows.push(row);
-        }
-        rows
+    pub(super) fn layout(&self) -> Layout<'_> {
+        let has_names = self.cells.iter().any(|cell| cell.value.member.is_some());
+        let cells = self.cells.iter().map(|cell| (&cell.position[..], cell.value.to_string())).collect();
+        Layout { name: self.name, axes: &self.axes, cells, has_names }
     }
 }
 
 /// Every line ends with a newline. An array of more than two subscripts has a table for each of its first ones.
 impl fmt::Display for Grid<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (rank, has_names) = (self.axes.len(), self.cells.iter().any(|cell| cell.value.member.is_some()));
-        if rank == 0 {
-            return writeln!(out, "{}  {}", self.name, self.cells[0].value);
-        }
-        if rank == 1 || self.is_sparse() {
-            writeln!(out, "{}", self.name)?;
-            let row = |cell| vec![self.first_labels(cell, rank), cell.value.to_string()];
-            return align(out, &self.cells.iter().map(row).collect::<Vec<_>>(), has_names);
-        }
-        for (number, cells) in
-            self.cells.chunk_by(|a, b| a.position[..rank - 2] == b.position[..rank - 2]).enumerate()
-        {
-            out.write_str(if number > 0 { "\n" } else { "" })?;
-            align(out, &self.slice(cells), has_names)?;
-        }
-        Ok(())
+        self.layout().fmt(out)
     }
 }
 
-/// The first column stands to the left, and so do the others if they have names.
-fn align(out: &mut fmt::Formatter<'_>, rows: &[Vec<String>], has_names: bool) -> fmt::Result {
-    let width = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
-    let widths: Vec<_> = (0..rows[0].len()).map(width).collect();
-    for row in rows {
-        let mut line = String::new();
-        for (column, (cell, width)) in row.iter().zip(&widths).enumerate() {
-            let gap = " ".repeat(width - cell.width());
-            line.extend(if column == 0 || has_names {
-                [&cell[..], &gap, "  "]
-            } else {
-                [&gap[..], cell, "  "]
-            });
-        }
-        writeln!(out, "{}", line.trim_end())?;
+impl<'a> Axis<'a> {
+    /// Those of the array `name`, whose elements have these subscripts. There is at least one element.
+    pub(super) fn all_of<'s>(
+        sets: &'a Sets,
+        name: &str,
+        elements: impl Iterator<Item = &'s Subscripts> + Clone,
+    ) -> Vec<Self> {
+        let axis = |dimension: usize| {
+            let set = sets.of_subscript(name, dimension).map(|id| &sets[id]);
+            let mut numbers: Vec<_> = elements.clone().map(|subscripts| subscripts[dimension]).collect();
+            numbers.sort_unstable();
+            numbers.dedup();
+            Axis {
+                set: set.map(|set| &*set.name),
+                labels: numbers.into_iter().map(|it| Label::new(it, set)).collect(),
+            }
+        };
+        (0..elements.clone().next().map_or(0, Subscripts::len)).map(axis).collect()
     }
-    Ok(())
+
+    /// The place of each of `subscripts` among the labels of its axis.
+    pub(super) fn position(axes: &[Self], subscripts: &[i64]) -> Vec<usize> {
+        let place =
+            |(axis, &subscript): (&Axis, &i64)| axis.labels.partition_point(|label| label.number < subscript);
+        axes.iter().zip(subscripts).map(place).collect()
+    }
 }
 
 impl<'a> Label<'a> {

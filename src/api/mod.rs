@@ -2,14 +2,17 @@
 
 mod bytecode;
 mod conversion;
+mod expression;
 mod function;
 mod grid;
+mod layout;
 mod model;
 mod statistics;
 mod subset;
 mod variable;
 
 pub use conversion::Conversion;
+pub use expression::{Computed, Expression};
 pub use function::{Function, Origin, Rows};
 pub use grid::{Axis, Cell, Grid, Label};
 pub use model::Model;

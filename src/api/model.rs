@@ -4,7 +4,8 @@ use std::io::Write;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::{Conversion, Grid, Statistics, Variable, bytecode, grid};
+use super::layout::Page;
+use super::{Conversion, Expression, Grid, Statistics, Variable, bytecode, expression, grid};
 use crate::base::diagnostic::{Diagnostics, Report};
 use crate::base::source::Source;
 use crate::base::tuning::Tuning;
@@ -371,6 +372,31 @@ impl Model {
     /// If `solution` was read for a model with other variables.
     pub fn grids<'a>(&'a self, solution: &'a Solution) -> Vec<Grid<'a>> {
         grid::grids(&self.problem, solution)
+    }
+
+    /// The values of the names that the model gives to expressions.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let model = Model::read([Source::new("m.cp", "m\nx 1..9\nhalf = x / 2\n")?], Options::default())?;
+    /// assert_eq!(model.expressions(&model.solution([("x", 3)])?)[0].values[0].number, 1.5);
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    /// If `solution` was read for a model with other variables.
+    pub fn expressions(&self, solution: &Solution) -> Vec<Expression<'_>> {
+        expression::expressions(&self.problem, solution)
+    }
+
+    /// The variables and expressions of `solution` as tables for people, with an empty line before each.
+    ///
+    /// # Panics
+    /// If `solution` was read for a model with other variables.
+    pub fn tables(&self, solution: &Solution) -> String {
+        let (grids, expressions) = (self.grids(solution), self.expressions(solution));
+        let chosen = grids.iter().filter(|grid| !grid.is_constant()).map(Grid::layout);
+        Page(chosen.chain(expressions.iter().map(Expression::layout)).collect()).to_string()
     }
 
     /// Evaluates each constraint on `solution` alone.

@@ -126,11 +126,9 @@ impl<'a> FormulaReader<'a> {
         let factor = if self.problem.outline.direction == Some(Direction::Maximize) { -1.0 } else { 1.0 };
         self.expand(Origin { term: parts.start, ..origin }, span, Pattern::formula, |expander, out| {
             out.folds = true;
-            expander.each_term(
-                Term { node: expander.pattern.root(), factor },
-                parts,
-                &mut |expander, term| expander.emit_term(term, out).map(|()| visit(out)),
-            )
+            expander.each_term(Term::new(expander.pattern.root(), factor), parts, &mut |expander, term| {
+                expander.emit_term(term, out).map(|()| visit(out))
+            })
         })
     }
 

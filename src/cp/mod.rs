@@ -26,6 +26,7 @@ use std::time::{Duration, Instant};
 
 use errors::ConstraintError;
 pub(crate) use errors::{EXACT_DECIMALS, forbids_everything, near_miss, never_positive, unrepeatable};
+use expand::{Expander, Following, Loops, Names, Pattern};
 pub(crate) use keyword::keyword_span;
 pub(crate) use line::{fields, is_name_or_element};
 pub(crate) use words::{Integer, is_name, without_comment, words};
@@ -151,6 +152,24 @@ pub(crate) fn read(
     } else {
         Err(report.into_error(&problem.text))
     }
+}
+
+/// The value of each element of the named expressions, where the variables have the values with these `indexes`. One that
+/// is an error has none.
+pub(crate) fn values_of_expressions(problem: &Problem, indexes: &[u32]) -> Vec<Option<f64>> {
+    let mut loops = Loops::unlimited(&problem.library, Cancellation::default(), &Tuning::default());
+    loops.following = Following::ToValues { indexes: indexes.to_vec(), values: Vec::new() };
+    let mut expander =
+        Expander { names: Names::of(problem), pattern: &Pattern::default(), loops: &mut loops };
+    let mut doubles = Vec::new();
+    for element in 0..problem.outline.symbols.expressions.elements.len() {
+        let value = expander.value_of_element(element as u32).ok();
+        doubles.push(value.map(|value| value.double));
+        if let Following::ToValues { values, .. } = &mut expander.loops.following {
+            values.push(value);
+        }
+    }
+    doubles
 }
 
 /// The tree of a formula, with the spans that a message needs. It fits the formula's arguments, and gives its cost in

@@ -66,10 +66,8 @@ pub(super) fn undefined(text: &Text, variables: &Variables, outline: &Outline, n
     let members = outline.symbols.sets.iter().flat_map(|(_, set)| &set.members);
     let help = if let Some(late) = defined_at.filter(|&at| at >= name.start) {
         too_late(text, late, name)
-    } else if outline.symbols.sets.named(written).is_some() {
-        "it is a set, and only variables and constants can stand here".to_owned()
-    } else if datum.is_some() {
-        "it is data, and only variables and constants can stand here".to_owned()
+    } else if let Some(datum) = datum {
+        format!("it is {}, and only variables and constants can stand here", datum.value.description())
     } else if outline.symbols.array_numbers.contains_key(written) {
         format!(
             "it is an array: write `{written}[1]` for one of its variables, or `{written}[1..n]` for several"

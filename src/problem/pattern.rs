@@ -4,14 +4,14 @@ use std::ops::Index;
 
 use smallvec::SmallVec;
 
-use super::{SetId, VariableId};
+use super::{ExpressionName, SetId, VariableId};
 use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::awk::tree::Callee;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 
 /// Each node comes after its operands.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Pattern {
     nodes: Vec<Node>,
     /// Whether a subscript that picks a variable or a number is more than digits.
@@ -22,9 +22,10 @@ pub(crate) struct Pattern {
     pub warning: Option<Finding>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct NodeId(u32);
 
+#[derive(Debug)]
 pub(crate) struct Node {
     pub kind: Kind,
     pub span: Span,
@@ -34,18 +35,19 @@ pub(crate) struct Node {
 }
 
 /// What a node, or anything below it, has.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Traits {
     /// A variable, or an element that may be one.
     pub has_variable: bool,
     pub has_index: bool,
     pub has_library_call: bool,
-    /// A loop, or an element that variables may choose. Either can give more or fewer leaves in another copy.
+    /// A loop, a reference, or an element that variables may choose. Each can give more or fewer leaves in another copy.
     pub has_repeat: bool,
     /// How many nodes it has when one that is an operand twice counts twice. It stops at the largest `u32`.
     pub size: u32,
 }
 
+#[derive(Debug)]
 pub(crate) enum Kind {
     Number(f64),
     /// The index of the loop at this depth.
@@ -62,6 +64,11 @@ pub(crate) enum Kind {
         array: u32,
         subscripts: Box<[NodeId]>,
     },
+    /// A use of the name of an expression.
+    Reference {
+        name: ExpressionName,
+        subscripts: Box<[NodeId]>,
+    },
     Prefix(Prefix, NodeId),
     Chain(NodeId, SmallVec<[Link; 1]>),
     Conditional([NodeId; 3]),
@@ -72,14 +79,14 @@ pub(crate) enum Kind {
     Tuple(Box<[NodeId]>),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Link {
     pub at: Span,
     pub operator: Infix,
     pub operand: NodeId,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Function {
     Known(Callee),
     /// One with this name, which cannot be checked before the number of its arguments is known.
@@ -88,21 +95,21 @@ pub(crate) enum Function {
     Fold(Infix),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Repeat {
     pub item: NodeId,
     pub loops: Vec<Loop>,
     pub condition: Option<NodeId>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Loop {
     pub index: Span,
     pub range: LoopRange,
     pub span: Span,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) enum LoopRange {
     Steps { from: NodeId, to: NodeId, step: Option<NodeId> },
     List(Box<[NodeId]>),
@@ -142,7 +149,7 @@ impl Pattern {
         let mut pending = vec![self.root()];
         while let Some(node) = pending.pop() {
             match &self[node].kind {
-                Kind::Call(Function::Fold(Infix::Add), _) => return true,
+                Kind::Call(Function::Fold(Infix::Add), _) | Kind::Reference { .. } => return true,
                 kind @ (Kind::Chain(..) | Kind::Prefix(..)) => {
                     self.for_each_operand(kind, |it| pending.push(it))
                 }
@@ -163,6 +170,7 @@ impl Pattern {
             Kind::Conditional(operands) => operands.iter().copied().for_each(visit),
             Kind::Element { subscripts: operands, .. }
             | Kind::Data { subscripts: operands, .. }
+            | Kind::Reference { subscripts: operands, .. }
             | Kind::Tuple(operands)
             | Kind::Call(_, operands) => operands.iter().copied().for_each(visit),
             Kind::Repeat(repeat) => {

@@ -264,7 +264,7 @@ impl std::ops::Index<SetId> for Sets {
     }
 }
 
-fn separates_names(character: char) -> bool {
+pub(super) fn separates_names(character: char) -> bool {
     !character.is_ascii_alphanumeric() && character != '_'
 }
 

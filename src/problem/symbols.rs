@@ -1,8 +1,9 @@
-//! The names of a model that are not variables: its data, its sets, and its arrays of variables.
+//! The names of a model that are not variables: its data, its sets, its expressions, and its arrays of variables.
 
 use foldhash::HashMap;
 
-use super::{SetId, Sets, VariableId};
+use super::sets::separates_names;
+use super::{ExpressionName, Expressions, SetId, Sets, VariableId};
 use crate::awk::math::Extent;
 
 #[derive(Debug, Default)]
@@ -12,6 +13,29 @@ pub(crate) struct Symbols {
     pub array_numbers: HashMap<Box<str>, u32>,
     pub arrays: Vec<VariableArray>,
     pub sets: Sets,
+    pub expressions: Expressions,
+}
+
+impl Symbols {
+    pub fn expression(&self, name: &str) -> Option<ExpressionName> {
+        match self.data.get(name)?.value {
+            DatumValue::Expression(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// Whether a line may expand even if it has no range and no list.
+    #[inline]
+    pub fn has_names_that_expand(&self) -> bool {
+        !self.sets.is_empty() || !self.expressions.lines.is_empty()
+    }
+
+    /// Whether anything in `written` may expand.
+    pub fn may_expand(&self, written: &str) -> bool {
+        self.sets.may_expand(written)
+            || !self.expressions.lines.is_empty()
+                && written.split(separates_names).any(|word| self.expression(word).is_some())
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -27,8 +51,20 @@ pub(crate) enum DatumValue {
     /// Its place in [`Outline::data`](super::Outline::data).
     Array(u32),
     Set(SetId),
+    Expression(ExpressionName),
     /// Its definition has an error, so its uses raise no more.
     Broken,
+}
+
+impl DatumValue {
+    /// What it is, for a message.
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Set(_) => "a set",
+            Self::Expression(_) => "an expression",
+            _ => "data",
+        }
+    }
 }
 
 /// The variables such as `q[1]` that have one name before their subscripts. Each is also known by its whole name, so this

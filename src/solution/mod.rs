@@ -59,6 +59,10 @@ impl Solution {
         Ok(Self { indexes: indexes.to_vec(), cost: None })
     }
 
+    pub(crate) fn indexes(&self) -> &[u32] {
+        &self.indexes
+    }
+
     pub(crate) fn costing(self, cost: u64) -> Self {
         Self { cost: Some(cost), ..self }
     }

@@ -13,6 +13,7 @@ mod decomposition;
 mod documentation;
 mod encodings;
 mod exercise;
+mod expressions;
 mod flags;
 mod formats;
 mod gawk;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use cp2wcsp::{Cell, Charge, Decimal, Grid, Item, Label, Model};
+use cp2wcsp::{Axis, Charge, Computed, Decimal, Item, Label, Model};
 use serde_json::{Map, Value, json};
 
 use super::Outcome;
@@ -28,10 +28,27 @@ fn object(model: &Model, outcome: &Outcome) -> Value {
         object[key] = value.clone();
     }
     object["values"] = values.into();
-    let mut grids = model.grids(&outcome.solution);
-    grids.retain(|grid| !grid.axes.is_empty());
-    if !grids.is_empty() {
-        object["arrays"] = grids.iter().map(|grid| (grid.name, array(grid))).collect();
+    let (expressions, mut arrays) = (model.expressions(&outcome.solution), Map::new());
+    for grid in model.grids(&outcome.solution).iter().filter(|grid| !grid.axes.is_empty()) {
+        let cells =
+            grid.cells.iter().map(|cell| (&cell.position[..], cell.value.number.into(), cell.value.member));
+        arrays.insert(grid.name.to_owned(), array(&grid.axes, cells.collect(), grid.is_sparse()));
+    }
+    for expression in &expressions {
+        for value in &expression.values {
+            object["expressions"][expression.name_of(value)] = computed(value);
+        }
+        if !expression.axes.is_empty() {
+            let cells =
+                expression.values.iter().map(|value| (&value.position[..], computed(value), value.member));
+            arrays.insert(
+                expression.name.to_owned(),
+                array(&expression.axes, cells.collect(), expression.is_sparse()),
+            );
+        }
+    }
+    if !arrays.is_empty() {
+        object["arrays"] = arrays.into();
     }
     if let Some(explanation) = &outcome.explanation {
         object["constraints"] = explanation.items.iter().map(|it| item(model, it)).collect();
@@ -41,29 +58,41 @@ fn object(model: &Model, outcome: &Outcome) -> Value {
     object
 }
 
-fn array(grid: &Grid) -> Value {
+/// An integer if it is whole.
+fn computed(value: &Computed) -> Value {
+    if value.number as i64 as f64 == value.number {
+        (value.number as i64).into()
+    } else {
+        value.number.into()
+    }
+}
+
+/// A value's place among the labels of each axis, its number, and its name.
+type Cell<'a> = (&'a [usize], Value, Option<&'a str>);
+
+fn array(axes: &[Axis], cells: Vec<Cell>, is_sparse: bool) -> Value {
     let named = |label: Label| label.member.map_or(label.number.into(), Value::from);
-    let sets: Value = grid.axes.iter().map(|axis| axis.set).collect();
+    let sets: Value = axes.iter().map(|axis| axis.set).collect();
     let labels: Value =
-        grid.axes.iter().map(|axis| axis.labels.iter().copied().map(named).collect::<Value>()).collect();
-    let cells = if grid.is_sparse() { &[] } else { &grid.cells[..] };
+        axes.iter().map(|axis| axis.labels.iter().copied().map(named).collect::<Value>()).collect();
+    let shown = if is_sparse { &[] } else { &cells[..] };
     let mut object =
-        json!({"sets": sets, "labels": labels, "values": nested(grid, cells, 0, &|it| it.number.into())});
-    if grid.cells.iter().any(|cell| cell.value.member.is_some()) {
-        object["names"] = nested(grid, cells, 0, &named);
+        json!({"sets": sets, "labels": labels, "values": nested(axes, shown, 0, &|it| it.1.clone())});
+    if cells.iter().any(|cell| cell.2.is_some()) {
+        object["names"] = nested(axes, shown, 0, &|it| it.2.map_or_else(|| it.1.clone(), Value::from));
     }
     object
 }
 
 /// The `cells` that agree on the first `depth` subscripts, as arrays within arrays. What has no cell is null.
-fn nested(grid: &Grid, mut cells: &[Cell], depth: usize, value: &dyn Fn(Label) -> Value) -> Value {
-    let Some(axis) = grid.axes.get(depth) else { return cells.first().map(|cell| value(cell.value)).into() };
+fn nested(axes: &[Axis], mut cells: &[Cell], depth: usize, value: &dyn Fn(&Cell) -> Value) -> Value {
+    let Some(axis) = axes.get(depth) else { return cells.first().map(value).into() };
     if depth == 0 && cells.is_empty() {
         return Value::Null;
     }
     let part = |place| {
-        let own = cells.split_off(..cells.partition_point(|cell| cell.position[depth] == place));
-        nested(grid, own.unwrap_or_default(), depth + 1, value)
+        let own = cells.split_off(..cells.partition_point(|cell| cell.0[depth] == place));
+        nested(axes, own.unwrap_or_default(), depth + 1, value)
     };
     (0..axis.labels.len()).map(part).collect()
 }

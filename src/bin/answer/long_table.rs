@@ -1,8 +1,8 @@
-//! Solutions as one CSV table, with a row for each variable.
+//! Solutions as one CSV table, with a row for each variable and each named expression.
 
 use std::io::{self, Write};
 
-use cp2wcsp::{Grid, Label, Model};
+use cp2wcsp::{Axis, Label, Model};
 
 use super::{Outcome, text};
 
@@ -12,16 +12,27 @@ pub fn write(out: &mut impl Write, model: &Model, outcomes: &[Outcome], is_listi
     for (number, outcome) in (1..).zip(outcomes) {
         let mut grids = model.grids(&outcome.solution);
         grids.retain(|grid| !grid.is_constant());
-        let headings = headings(&grids);
+        let expressions = model.expressions(&outcome.solution);
+        let axes = grids.iter().map(|grid| &grid.axes[..]).chain(expressions.iter().map(|it| &it.axes[..]));
+        let headings = headings(&axes.collect::<Vec<_>>());
         if number == 1 {
             let first = is_listing.then_some("solution").into_iter().chain(["variable"]);
             table.write_record(first.chain(headings.iter().map(String::as_str)).chain(["value"]))?;
         }
+        let mut write_row = |name: &str, labels: &mut dyn Iterator<Item = Label>, value: String| {
+            let first = is_listing.then(|| number.to_string()).into_iter().chain([name.to_owned()]);
+            let labels =
+                labels.map(|label| as_text(label.member, label)).chain(std::iter::repeat(String::new()));
+            table.write_record(first.chain(labels.take(headings.len())).chain([value]))
+        };
         for grid in &grids {
             for cell in &grid.cells {
-                let first = is_listing.then(|| number.to_string()).into_iter().chain([grid.name.to_owned()]);
-                let labels = grid.labels(cell).map(as_text).chain(std::iter::repeat(String::new()));
-                table.write_record(first.chain(labels.take(headings.len())).chain([as_text(cell.value)]))?;
+                write_row(grid.name, &mut grid.labels(cell), as_text(cell.value.member, cell.value))?;
+            }
+        }
+        for expression in &expressions {
+            for value in &expression.values {
+                write_row(expression.name, &mut expression.labels(value), as_text(value.member, value))?;
             }
         }
         if let Some(explanation) = &outcome.explanation {
@@ -32,10 +43,10 @@ pub fn write(out: &mut impl Write, model: &Model, outcomes: &[Outcome], is_listi
 }
 
 /// A column of subscripts has the name of its set, if all the arrays agree on it and no earlier column has it.
-fn headings(grids: &[Grid]) -> Vec<String> {
+fn headings(arrays: &[&[Axis]]) -> Vec<String> {
     let mut headings = Vec::new();
-    for column in 0..grids.iter().map(|grid| grid.axes.len()).max().unwrap_or(0) {
-        let sets = grids.iter().filter_map(|grid| Some(grid.axes.get(column)?.set));
+    for column in 0..arrays.iter().map(|axes| axes.len()).max().unwrap_or(0) {
+        let sets = arrays.iter().filter_map(|axes| Some(axes.get(column)?.set));
         let agreed = sets.reduce(|a, b| a.filter(|_| a == b)).flatten().map(str::to_owned);
         let is_free =
             |name: &String| !headings.contains(name) && !["solution", "variable", "value"].contains(&&**name);
@@ -45,9 +56,9 @@ fn headings(grids: &[Grid]) -> Vec<String> {
 }
 
 /// A spreadsheet would run a name that starts like a formula. An apostrophe before it keeps it text.
-fn as_text(label: Label) -> String {
-    match label.member {
+fn as_text(member: Option<&str>, value: impl ToString) -> String {
+    match member {
         Some(name) if name.starts_with(['=', '+', '-', '@']) => format!("'{name}"),
-        _ => label.to_string(),
+        _ => value.to_string(),
     }
 }

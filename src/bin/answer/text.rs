@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-use cp2wcsp::{Charge, Explanation, Model, Solution};
+use cp2wcsp::{Charge, Explanation, Item, Model, Solution};
 
 use super::Outcome;
 
@@ -20,7 +20,7 @@ pub fn write(out: &mut impl Write, model: &Model, outcomes: &[Outcome], as_table
         for remark in remarks {
             writeln!(out, "# {remark}")?;
         }
-        if as_tables { tables(out, model, solution) } else { plain(out, model, solution) }?;
+        if as_tables { write!(out, "{}", model.tables(solution)) } else { plain(out, model, solution) }?;
         if let Some(explanation) = explanation {
             write!(out, "{}", if as_tables { "\n" } else { "" })?;
             explain(out, model, explanation)?;
@@ -49,25 +49,35 @@ fn plain(out: &mut impl Write, model: &Model, solution: &Solution) -> io::Result
             None => writeln!(out, "{name} {value}")?,
         }
     }
-    Ok(())
-}
-
-fn tables(out: &mut impl Write, model: &Model, solution: &Solution) -> io::Result<()> {
-    let mut follows_single = false;
-    for grid in model.grids(solution).iter().filter(|grid| !grid.is_constant()) {
-        write!(out, "{}{grid}", if follows_single && grid.axes.is_empty() { "" } else { "\n" })?;
-        follows_single = grid.axes.is_empty();
+    for expression in model.expressions(solution) {
+        for value in &expression.values {
+            let labels: Vec<_> = expression.labels(value).map(|label| label.to_string()).collect();
+            let subscripts =
+                if labels.is_empty() { String::new() } else { format!("[{}]", labels.join(",")) };
+            writeln!(out, "# {}{subscripts} {value}", expression.name)?;
+        }
     }
     Ok(())
 }
 
+fn explain_item(out: &mut impl Write, model: &Model, item: &Item) -> io::Result<()> {
+    match item.charge {
+        Charge::Cost(cost) => writeln!(out, "# {item} costs {}", model.decimal(cost)),
+        Charge::Broken => writeln!(out, "# {item} is broken"),
+        _ => writeln!(out, "# {item} is not checked"),
+    }
+}
+
 pub fn explain(out: &mut impl Write, model: &Model, explanation: &Explanation) -> io::Result<()> {
-    for item in &explanation.items {
-        match item.charge {
-            Charge::Cost(cost) => writeln!(out, "# {item} costs {}", model.decimal(cost))?,
-            Charge::Broken => writeln!(out, "# {item} is broken")?,
-            _ => writeln!(out, "# {item} is not checked")?,
+    for copies in explanation.items.chunk_by(|a, b| (&a.file, a.line) == (&b.file, b.line)) {
+        let cost = |item: &Item| if let Charge::Cost(cost) = item.charge { Some(cost) } else { None };
+        let (costs, Item { file, line, .. }) =
+            (copies.iter().filter_map(cost).collect::<Vec<_>>(), &copies[0]);
+        if !costs.is_empty() && !copies[0].indexes.is_empty() {
+            let subtotal = model.decimal(costs.iter().fold(0, |sum, &cost| sum.saturating_add(cost)));
+            writeln!(out, "# {file}:{line}: subtotal {subtotal}")?;
         }
+        copies.iter().try_for_each(|item| explain_item(out, model, item))?;
     }
     let caveat = if explanation.has(Charge::Broken) {
         ", and a hard constraint is broken"

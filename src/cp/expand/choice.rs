@@ -2,7 +2,7 @@
 
 use super::fixed::Outcome;
 use super::guards::Reach;
-use super::{Binding, Emitted, Expander};
+use super::{Binding, Emitted, Expander, Following};
 use crate::awk::evaluate;
 use crate::awk::library::Interpreter;
 use crate::awk::math::{Extent, MAX_EXACT, Range};
@@ -28,7 +28,11 @@ struct Subscript {
 impl Expander<'_, '_> {
     /// Whether `node` is an element with a subscript that a variable decides.
     pub(super) fn is_choice(&mut self, node: NodeId) -> bool {
-        let Kind::Element { array: Some(_), subscripts, .. } = &self.pattern[node].kind else { return false };
+        let (Kind::Element { array: Some(_), subscripts, .. } | Kind::Reference { subscripts, .. }) =
+            &self.pattern[node].kind
+        else {
+            return false;
+        };
         subscripts.iter().any(|&subscript| self.has_true_variable(subscript))
     }
 
@@ -38,6 +42,10 @@ impl Expander<'_, '_> {
             unreachable!("a choice is an element")
         };
         let (array, name) = (&names.outline.symbols.arrays[*array as usize], &names.text[*name]);
+        if matches!(self.loops.following, Following::Not) {
+            // The array may not be complete yet.
+            return self.emit_all(subscripts, None, reach, out).map(drop);
+        }
         let Some(shape) = array.shape.filter(|_| !array.is_broken) else {
             return Err(ConstraintError::Consequence);
         };
@@ -55,7 +63,36 @@ impl Expander<'_, '_> {
             return Err(Finding::new(span, cause).into());
         }
 
-        let mut written = Vec::new();
+        let mut operands = subscripts.len();
+        for position in self.emit_subscripts(subscripts, &array.extents, span, reach, out)? {
+            let id = array.elements.get(position).copied().unwrap_or_else(|| {
+                let mut spelled = name.to_owned();
+                push_subscripts(&mut spelled, &Extent::subscripts(&array.extents, position));
+                names.variables.named(&spelled)
+            });
+            if let Some(id) = id.filter(|&id| names.variables[id].defined_at < span.start) {
+                out.leaf(Binding::Number(position as f64), span);
+                out.leaf(Binding::Named(id), span);
+                operands += 2;
+            }
+        }
+        out.template.element(shape, operands, span);
+        Ok(())
+    }
+
+    /// Writes `subscripts`, and returns the positions in the box of `extents` that they can give.
+    pub(super) fn emit_subscripts(
+        &mut self,
+        subscripts: &[NodeId],
+        extents: &[Extent],
+        span: Span,
+        reach: Reach,
+        out: &mut Emitted,
+    ) -> Outcome<Vec<usize>> {
+        if matches!(self.loops.following, Following::Not) {
+            return self.emit_all(subscripts, None, reach, out).map(|_| Vec::new());
+        }
+        let (names, mut written) = (self.names, Vec::new());
         for &subscript in subscripts {
             let (code, leaves) = (out.template.len(), out.bindings.len());
             self.emit_node(subscript, reach, out)?;
@@ -72,21 +109,7 @@ impl Expander<'_, '_> {
             let range = Paper::new(&mut tree, &leaves.iter().map(range).collect::<Vec<_>>()).into_subscript();
             written.push(Subscript { tree, leaves, range });
         }
-        let mut operands = subscripts.len();
-        for position in self.reachable(&written, &array.extents, span)? {
-            let id = array.elements.get(position).copied().unwrap_or_else(|| {
-                let mut spelled = name.to_owned();
-                push_subscripts(&mut spelled, &Extent::subscripts(&array.extents, position));
-                names.variables.named(&spelled)
-            });
-            if let Some(id) = id.filter(|&id| names.variables[id].defined_at < span.start) {
-                out.leaf(Binding::Number(position as f64), span);
-                out.leaf(Binding::Named(id), span);
-                operands += 2;
-            }
-        }
-        out.template.element(shape, operands, span);
-        Ok(())
+        self.reachable(&written, extents, span)
     }
 
     /// The positions in the box of `extents` that the `subscripts` can give, in order.

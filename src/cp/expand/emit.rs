@@ -84,6 +84,7 @@ impl Expander<'_, '_> {
             Kind::Element { .. } if self.pattern[node].traits.has_repeat && self.is_choice(node) => {
                 return deeper(|| self.emit_choice(node, reach, out));
             }
+            Kind::Reference { .. } => return deeper(|| self.emit_reference(node, reach, out)),
             Kind::Element { array: Some(_), .. } if reach == Reach::Skipped => {
                 self.attempt(|this| this.variable(node)).map_or(Binding::Number(0.0), Binding::Named)
             }
@@ -189,7 +190,7 @@ impl Expander<'_, '_> {
 
     /// Returns how many values `items` stand for. `operator` will stand between them, if anything.
     #[inline]
-    fn emit_all(
+    pub(super) fn emit_all(
         &mut self,
         items: &[NodeId],
         operator: Option<Infix>,
@@ -198,7 +199,7 @@ impl Expander<'_, '_> {
     ) -> Outcome<usize> {
         let mut count = 0;
         for &item in items {
-            let weighted = if operator == Some(Infix::Add) && out.folds {
+            let weighted = if operator == Some(Infix::Add) && out.folds && !self.loops.may_see_sign_of_zero {
                 self.pattern.weighted_term(item)
             } else {
                 None

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use smallvec::SmallVec;
 
 use super::resolve::numeric_callee;
-use super::{Expander, Names};
+use super::{Expander, Following, Names};
 use crate::awk::evaluate::missing;
 use crate::awk::library::Interpreter;
 use crate::awk::math::{
@@ -100,6 +100,11 @@ impl Expander<'_, '_> {
         match &pattern[node].kind {
             Kind::Named(_) | Kind::Element { .. } => {
                 let (id, variables) = (self.variable(node)?, self.names.variables);
+                if let (Following::ToValues { indexes, .. }, Some(number)) =
+                    (&self.loops.following, variables[id].index)
+                {
+                    return Ok((variables.domain(id).value(indexes[number as usize]) as f64).into());
+                }
                 match variables.domain(id).identity().single() {
                     Some(value) => Ok(value.into()),
                     _ => Err(Finding::new(
@@ -119,6 +124,7 @@ impl Expander<'_, '_> {
                     .map(Number::from)
                     .ok_or_else(|| missing(array, &subscripts, span).into())
             }
+            Kind::Reference { .. } => self.value_of_reference(node),
             Kind::Prefix(operator, operand) => {
                 Ok(math::prefix(&mut OnPaper, *operator, self.exact(*operand)?))
             }
@@ -203,14 +209,14 @@ impl Expander<'_, '_> {
     }
 
     /// Whether `node` names a variable that is no constant.
-    pub(super) fn has_true_variable(&mut self, node: NodeId) -> bool {
+    pub fn has_true_variable(&mut self, node: NodeId) -> bool {
         let pattern = self.pattern;
         if !pattern[node].traits.has_variable {
             return false;
         }
         let (mut operands, mut is_found) = (Vec::new(), false);
         match &pattern[node].kind {
-            Kind::Named(_) => return true,
+            Kind::Named(_) | Kind::Reference { .. } => return true,
             Kind::Repeat(_) => {
                 self.attempt(|this| {
                     this.each(node, &mut |this, item| {

@@ -1,7 +1,7 @@
 //! Counts the turns of a pattern's loops without taking the innermost ones.
 
-use super::Expander;
 use super::fixed::Outcome;
+use super::{Expander, Following};
 use crate::awk::syntax::deeper;
 use crate::problem::pattern::{Kind, NodeId, Repeat};
 
@@ -23,6 +23,12 @@ impl Expander<'_, '_> {
             Kind::Repeat(repeat) => deeper(|| self.measure_loop(repeat, 0, tally)),
             kind => {
                 let mut outcome = Ok(self.candidates(kind));
+                if matches!(kind, Kind::Reference { .. }) && matches!(self.loops.following, Following::Fully)
+                {
+                    let size = self.size_of_reference(node);
+                    self.loops.turns.spend(size, pattern[node].span)?;
+                    outcome = Ok(size);
+                }
                 pattern.for_each_operand(kind, |operand| {
                     if let Ok(items) = outcome {
                         outcome = deeper(|| self.measure(operand, tally)).map(|more| items + more);

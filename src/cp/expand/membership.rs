@@ -147,6 +147,7 @@ impl Resolver<'_> {
             Kind::Chain(_, links) => {
                 links.iter().all(|link| !matches!(link.operator, Infix::Divide | Infix::Power))
             }
+            Kind::Reference { .. } => false,
             Kind::Call(function, _) => matches!(function, Function::Fold(_)),
             _ => true,
         };

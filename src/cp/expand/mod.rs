@@ -12,6 +12,7 @@ mod guards;
 mod measure;
 mod members;
 mod membership;
+mod references;
 mod resolve;
 mod subsets;
 mod tasks;
@@ -23,6 +24,7 @@ pub(super) use crate::problem::pattern::{Kind, Pattern};
 pub(super) use emit::{Binding, Emitted};
 pub(super) use measure::Tally;
 pub(super) use members::suggestion;
+pub(super) use references::{Following, refers_to_itself};
 pub(super) use terms::{PARTS, Term};
 pub(super) use turns::Steps;
 
@@ -61,6 +63,11 @@ pub(super) struct Loops<'l> {
     pub turns: Allowance,
     /// Whether data stays as it is while loops run. A filter holds on to the arrays that it reads.
     pub is_data_settled: bool,
+    pub following: Following,
+    /// The element of a named expression whose definition is being expanded.
+    element: Option<u32>,
+    /// Whether a formula that refers to that element can tell -0 from 0.
+    may_see_sign_of_zero: bool,
     filters: Vec<filter::Filter<'l>>,
     library: &'l Library,
     tuning: Tuning,
@@ -82,6 +89,9 @@ impl<'l> Loops<'l> {
             indexes: Vec::new(),
             turns: Allowance::UNLIMITED,
             is_data_settled: true,
+            following: Following::Fully,
+            element: None,
+            may_see_sign_of_zero: false,
             filters: Vec::new(),
             library,
             tuning: *tuning,

@@ -14,7 +14,7 @@ use crate::cp::errors::{ConstraintError, inexact_literal};
 use crate::cp::names::{self, Unresolved};
 use crate::cp::words::is_inexact_whole;
 use crate::problem::pattern::{Function, Kind, Link, Loop, LoopRange, Node, NodeId, Pattern, Repeat, Traits};
-use crate::problem::{DatumValue, SetId};
+use crate::problem::{DatumValue, ExpressionName, SetId};
 
 /// A value that `in` tests stands once for each item, so nested tests grow exponentially. They may add so many nodes.
 const MAX_COPIED_NODES: usize = 1 << 24;
@@ -82,14 +82,15 @@ impl Resolver<'_> {
         let mut traits = Traits {
             has_variable: match kind {
                 Kind::Named(id) => self.names.variables[id].index.is_some(),
-                _ => matches!(kind, Kind::Element { .. }),
+                _ => matches!(kind, Kind::Element { .. } | Kind::Reference { .. }),
             },
             has_index: matches!(kind, Kind::Index(_)),
             has_library_call: match kind {
                 Kind::Call(Function::Named(name), _) => self.names.library.defines(&self.names.text[name]),
+                Kind::Reference { .. } => self.names.outline.symbols.expressions.has_library_call,
                 _ => matches!(kind, Kind::Call(Function::Known(Callee::Function(_)), _)),
             },
-            has_repeat: matches!(kind, Kind::Repeat(_)),
+            has_repeat: matches!(kind, Kind::Repeat(_) | Kind::Reference { .. }),
             size: 1,
         };
         self.pattern.for_each_operand(&kind, |operand| {
@@ -113,11 +114,11 @@ impl Resolver<'_> {
                 }
                 _ => false,
             };
-        let set = self.set_of(&kind);
+        let set = self.set_of(&kind, span);
         self.pattern.push(Node { kind, span, traits, set })
     }
 
-    fn set_of(&self, kind: &Kind) -> Option<SetId> {
+    fn set_of(&self, kind: &Kind, span: Span) -> Option<SetId> {
         let (Names { text, variables, .. }, sets) = (self.names, self.names.sets());
         match kind {
             _ if sets.is_empty() => None,
@@ -125,6 +126,9 @@ impl Resolver<'_> {
             Kind::Named(id) => sets.of_values(variables.name(*id)),
             Kind::Element { name, .. } => sets.of_values(&text[*name]),
             Kind::Data { array, .. } => sets.of_values(&self.names.outline.data[*array as usize].name),
+            Kind::Reference { .. } => {
+                sets.of_values(text[span].split('[').next()?.trim_matches(['(', ')', ' ']))
+            }
             Kind::Repeat(repeat) => self.pattern[repeat.item].set,
             _ => None,
         }
@@ -402,7 +406,7 @@ impl Resolver<'_> {
         } else if variables.named(name.text).is_some_and(|id| variables[id].defined_at < name.span.start) {
             Some("a variable")
         } else if let Some(datum) = self.datum(name) {
-            Some(if matches!(datum, DatumValue::Set(_)) { "a set" } else { "data" })
+            Some(datum.description())
         } else {
             (name.text == "ub").then_some("the upper bound")
         }
@@ -424,7 +428,10 @@ impl Resolver<'_> {
         let resolved = match names::resolve(self.names.text, self.names.variables, name.span) {
             Err(ConstraintError::Undefined(undefined)) => match self.datum(name) {
                 Some(DatumValue::Number(value)) => Ok(Kind::Number(value)),
-                Some(DatumValue::Array(_)) => {
+                Some(DatumValue::Expression(name @ ExpressionName::Single(_))) => {
+                    Ok(Kind::Reference { name, subscripts: [].into() })
+                }
+                Some(DatumValue::Array(_) | DatumValue::Expression(_)) => {
                     return Err(Finding::new(name.span, format!("{} is an array", quote(name.text)))
                         .help(format!("give it a subscript, as in `{}[1]`", name.text)));
                 }
@@ -486,7 +493,9 @@ impl Resolver<'_> {
         let is_looked_up = subscripts.iter().any(|&subscript| self.pattern[subscript].traits.has_variable);
         let (is_computed, subscripts) = (subscripts.iter().any(is_computed), subscripts.into_boxed_slice());
         let kind = match self.datum(name).filter(|_| !is_target) {
-            Some(DatumValue::Array(array)) => {
+            Some(
+                datum @ (DatumValue::Array(array) | DatumValue::Expression(ExpressionName::Array(array))),
+            ) => {
                 let rank = self.names.outline.data[array as usize].extents().len();
                 if rank != subscripts.len() {
                     let cause = format!(
@@ -499,9 +508,12 @@ impl Resolver<'_> {
                         .help("write them in one pair of brackets, with commas between them"));
                 }
                 self.pattern.has_computed_subscript |= is_computed && !is_looked_up;
-                Kind::Data { array, subscripts }
+                match datum {
+                    DatumValue::Expression(name) => Kind::Reference { name, subscripts },
+                    _ => Kind::Data { array, subscripts },
+                }
             }
-            Some(DatumValue::Number(_)) => {
+            Some(DatumValue::Number(_) | DatumValue::Expression(_)) => {
                 return Err(Finding::new(span, format!("{} is a number, not an array", quote(name.text)))
                     .help("remove the subscript"));
             }

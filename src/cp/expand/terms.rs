@@ -14,6 +14,14 @@ use crate::problem::pattern::{Function, Kind, NodeId};
 pub(in crate::cp) struct Term {
     pub node: NodeId,
     pub factor: f64,
+    /// Whether `node` is a reference to a sum times fixed factors, which are in `factor` already.
+    is_factored: bool,
+}
+
+impl Term {
+    pub fn new(node: NodeId, factor: f64) -> Self {
+        Self { node, factor, is_factored: false }
+    }
 }
 
 /// So many parts make a whole objective. Threads share them.
@@ -62,15 +70,24 @@ impl Expander<'_, '_> {
             Kind::Repeat(_) => {
                 this.each(summand.node, &mut |this, node| this.all_terms(Term { node, ..summand }, visit))
             }
+            _ if let Some(element) = this.written_referent(summand.node) => {
+                this.inside(element, |this, root| {
+                    let inner = match summand.is_factored.then(|| this.factor_and_sum(root)).flatten() {
+                        Some((_, sum)) => this.factored(sum, summand.factor),
+                        None => Term::new(root, summand.factor),
+                    };
+                    this.all_terms(inner, visit)
+                })
+            }
             _ => visit(this, summand),
         })
     }
 
     /// Visits the terms and the repetitions of a sum, through parentheses, signs and whole factors.
     fn each_summand(&mut self, term: Term, visit: Visit<Self>) -> Outcome<()> {
-        let (pattern, Term { node, factor }) = (self.pattern, term);
+        let (pattern, Term { node, factor, .. }) = (self.pattern, term);
         let mut part = |this: &mut Self, node, sign: f64| {
-            deeper(|| this.each_summand(Term { node, factor: sign * factor }, visit))
+            deeper(|| this.each_summand(Term::new(node, sign * factor), visit))
         };
         match &pattern[node].kind {
             Kind::Prefix(Prefix::Plus, operand) => part(self, *operand, 1.0),
@@ -84,11 +101,17 @@ impl Expander<'_, '_> {
             Kind::Call(Function::Fold(Infix::Add), arguments) => {
                 arguments.iter().try_for_each(|&argument| part(self, argument, 1.0))
             }
+            Kind::Reference { .. } => visit(self, term),
             _ => match self.whole_factor(node) {
-                Some((by, sum)) => part(self, sum, by),
+                Some((by, sum)) => deeper(|| self.each_summand(self.factored(sum, by * factor), visit)),
                 None => visit(self, term),
             },
         }
+    }
+
+    /// The term for a `sum` that [`Self::factor_and_sum`] has found.
+    fn factored(&self, sum: NodeId, factor: f64) -> Term {
+        Term { node: sum, factor, is_factored: matches!(self.pattern[sum].kind, Kind::Reference { .. }) }
     }
 
     /// The whole factor and the sum of a product such as `3 * (a + b)` or `2 * sum(...) * n`.
@@ -110,6 +133,11 @@ impl Expander<'_, '_> {
                 return Some((1.0, node));
             }
             Kind::Chain(first, links) => (*first, links),
+            Kind::Reference { .. } => {
+                let element = self.written_referent(node)?;
+                let (factor, _) = self.inside(element, |this, root| Ok(this.factor_and_sum(root))).ok()??;
+                return Some((factor, node));
+            }
             _ => return None,
         };
         let (mut factor, mut found) = (Number::from(1.0), None);
@@ -134,7 +162,7 @@ impl Expander<'_, '_> {
     }
 
     /// Writes `TERM * factor`.
-    pub fn emit_term(&mut self, Term { node, factor }: Term, out: &mut Emitted) -> Outcome<()> {
+    pub fn emit_term(&mut self, Term { node, factor, .. }: Term, out: &mut Emitted) -> Outcome<()> {
         self.emit(node, out)?;
         out.with_number(Infix::Multiply, factor, self.pattern[node].span);
         Ok(())

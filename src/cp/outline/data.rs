@@ -38,9 +38,10 @@ impl Reader<'_, '_> {
 
     pub(super) fn data(
         &mut self,
-        statement: &Statement,
+        whole: Statement,
         declaration: Declaration,
     ) -> Result<Previous, ConstraintError> {
+        let statement = &whole;
         let Declaration { name, value, .. } = declaration;
         let (targets, default) = (self.targets(statement, name), declaration.default(self.text));
         // The numbers are taken even after an error, so that they raise none as stray rows.
@@ -60,6 +61,9 @@ impl Reader<'_, '_> {
             .filter(|_| is_listed && default.is_none())
             .map(|set| self.listed_members(name, value, set, wanted))
             .transpose()?;
+        if self.is_expression(statement, &targets, value)? {
+            return self.expression(whole, declaration, &targets);
+        }
         if targets.extents.is_empty() {
             return self.number(statement, name, value).map(|()| Previous::Other);
         }
@@ -135,15 +139,22 @@ impl Reader<'_, '_> {
         true
     }
 
-    fn number(&mut self, statement: &Statement, name: Span, value: Span) -> Result<(), ConstraintError> {
-        let (text, supplied) = (self.text, self.supplied_number(&self.text[name], name)?);
+    /// Whether `name`, which has no subscripts, is new.
+    pub(super) fn may_define_single(&mut self, statement: &Statement, name: Span) -> Result<bool, Finding> {
         if self.warn_if_defined(name) {
-            return Ok(());
+            return Ok(false);
         }
         if statement.repetition.is_some() {
             return Err(Finding::new(name, "one number cannot be defined in a loop")
-                .help(format!("give it a subscript, as in `{}[i]`", &text[name]))
-                .into());
+                .help(format!("give it a subscript, as in `{}[i]`", &self.text[name])));
+        }
+        Ok(true)
+    }
+
+    fn number(&mut self, statement: &Statement, name: Span, value: Span) -> Result<(), ConstraintError> {
+        let (text, supplied) = (self.text, self.supplied_number(&self.text[name], name)?);
+        if !self.may_define_single(statement, name)? {
+            return Ok(());
         }
         let value = match supplied {
             Some(value) => value,
@@ -263,15 +274,13 @@ impl Reader<'_, '_> {
     }
 
     /// Returns the number of the array, which then has room for `targets`. A new one may get all its `numbers` at once.
-    fn make_room(
+    pub(super) fn make_room(
         &mut self,
         targets: &Targets,
         name: Span,
         numbers: Option<Table>,
     ) -> Result<usize, ConstraintError> {
         let (base, rank) = (&self.text[targets.base], targets.extents.len());
-        self.loops.indexes.clear();
-        self.loops.forget_filters();
         self.claim(base, name);
         let new = Datum { defined_at: name.start, value: DatumValue::Array(self.outline.data.len() as u32) };
         let datum = *self.outline.symbols.data.entry(base.into()).or_insert(new);
@@ -279,13 +288,27 @@ impl Reader<'_, '_> {
             DatumValue::Array(number) => number as usize,
             DatumValue::Broken => return Err(ConstraintError::Consequence),
             DatumValue::Number(_) => return Err(self.clash(base, name, datum, "one number").into()),
-            DatumValue::Set(_) => return Err(self.clash(base, name, datum, "a set").into()),
+            other => return Err(self.clash(base, name, datum, other.description()).into()),
         };
         if number == self.outline.data.len() {
             self.data_extents.push(vec![Extent::between(1, 0); rank]);
             self.outline.data.push(Arc::new(Array::new(base, self.data_extents[number].clone())));
         }
-        let old = &self.data_extents[number];
+        self.grow(number, targets, name, numbers)
+    }
+
+    /// The same for an array that is known by its `number`.
+    pub(super) fn grow(
+        &mut self,
+        number: usize,
+        targets: &Targets,
+        name: Span,
+        numbers: Option<Table>,
+    ) -> Result<usize, ConstraintError> {
+        let (base, rank) = (&self.text[targets.base], targets.extents.len());
+        self.loops.indexes.clear();
+        self.loops.forget_filters();
+        let (old, datum) = (&self.data_extents[number], self.outline.symbols.data[base]);
         if old.len() != rank {
             return Err(self
                 .clash(base, name, datum, &format!("an array with {}", count(old.len(), "subscript")))
@@ -315,7 +338,7 @@ impl Reader<'_, '_> {
         Ok(number)
     }
 
-    fn array_mut(&mut self, number: usize) -> &mut Array {
+    pub(super) fn array_mut(&mut self, number: usize) -> &mut Array {
         Arc::make_mut(&mut self.outline.data[number])
     }
 
@@ -332,12 +355,7 @@ impl Reader<'_, '_> {
     /// Fails if a variable would have the name of data.
     pub(super) fn refuse_data(&self, name: &str, at: Span) -> Result<(), Finding> {
         let Some(&datum) = self.outline.symbols.data.get(name) else { return Ok(()) };
-        Err(self.clash(
-            name,
-            at,
-            datum,
-            if matches!(datum.value, DatumValue::Set(_)) { "a set" } else { "data" },
-        ))
+        Err(self.clash(name, at, datum, datum.value.description()))
     }
 
     /// Takes away the room that arrays have kept for growing.

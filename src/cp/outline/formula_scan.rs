@@ -14,7 +14,8 @@ impl Reader<'_, '_> {
     /// up to `limit`.
     #[inline]
     pub(super) fn note_run(&mut self, line: Span, limit: usize) {
-        let is_plain = matches!(self.previous, Previous::Formula(_)) && self.outline.symbols.sets.is_empty();
+        let is_plain =
+            matches!(self.previous, Previous::Formula(_)) && !self.outline.symbols.has_names_that_expand();
         self.formula_bytes = if is_plain { self.formula_bytes + line.len() } else { 0 };
         if self.formula_bytes >= LEAST_RUN.min(self.tuning.reader_bytes) {
             let length = std::mem::take(&mut self.formula_bytes);

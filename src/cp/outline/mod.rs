@@ -6,6 +6,7 @@ mod data;
 mod declarations;
 mod directives;
 mod domains;
+mod expressions;
 mod footprint;
 mod formula_scan;
 mod listing;
@@ -70,6 +71,8 @@ pub(super) struct Reader<'a, 'options> {
     memory: Forecast,
     /// The most items that the loops of one formula have given.
     longest_formula: u64,
+    /// The nodes of the named expressions so far, without those that they refer to.
+    expression_nodes: u64,
     /// For each array of data, the box of its elements. The array itself may have room to grow.
     data_extents: Vec<Vec<Extent>>,
     /// The sets that are written `{}`, and wait for the labels of a table.
@@ -107,7 +110,7 @@ struct Statement {
     line: Span,
     body: Span,
     repetition: Option<Repetition>,
-    /// Whether the line has a `..` or a `{`, or may have a set, without which nothing in it expands.
+    /// Whether the line has a `..` or a `{`, or may have a set or the name of an expression, without which nothing in it expands.
     has_range: bool,
 }
 
@@ -142,6 +145,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             loops: Loops::new(library, options, tuning),
             memory: Forecast::default(),
             longest_formula: 0,
+            expression_nodes: 0,
             allowances: Allowances { variables, values, ranges: values, data },
             data_extents: Vec::new(),
             open_sets: Vec::new(),
@@ -172,8 +176,9 @@ impl<'a, 'options> Reader<'a, 'options> {
                     memchr::memchr(b'{', &bytes[line.start..]).map_or(end, |distance| line.start + distance);
             }
             let next_range = next_dots.min(next_brace);
-            let sets = &self.outline.symbols.sets;
-            let has_range = next_range < line.end || !sets.is_empty() && sets.may_expand(&self.text[line]);
+            let symbols = &self.outline.symbols;
+            let has_range = next_range < line.end
+                || symbols.has_names_that_expand() && symbols.may_expand(&self.text[line]);
             self.previous = self.line(line, has_range).unwrap_or_else(|error| self.fail(error));
             if self.previous == Previous::Table {
                 self.rest.start = row_scan::skip_rows(self.tuning.isa, bytes, self.rest.start);
@@ -297,7 +302,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             Shape::Data { name, set, value } if self.is_data_definition(name, value) => {
                 self.outline.is_extended = true;
                 let declaration = Declaration { name, set, value, loops: loops.map(|(_, loops)| loops) };
-                self.data(&statement, declaration).inspect_err(|_| self.break_definition(&shape))
+                self.data(statement, declaration).inspect_err(|_| self.break_definition(&shape))
             }
             Shape::TableHead => self.add(statement, LineKind::Table { end: line.end }),
             Shape::Reuse => self.add(statement, LineKind::Reuse),

@@ -152,7 +152,7 @@ impl<'a> Reader<'a, '_> {
         };
         self.memory.expect(0, footprint::FUNCTION * u64::from(statement.copies()), statement.line)?;
         for part in parts {
-            if !self.outline.symbols.sets.may_expand(&text[part]) {
+            if !self.outline.symbols.may_expand(&text[part]) {
                 continue;
             }
             let Ok(pattern) = Pattern::items(self.names(), part, &statement.index_names()) else { continue };
