@@ -48,7 +48,7 @@ mod solve;
 
 pub use api::{
     Axis, Cell, Computed, Conversion, CostlyConstraint, Expression, Function, FunctionCounts, Grid, Label,
-    Model, Origin, Rows, Statistics, Times, Variable,
+    Model, Origin, Priority, Rows, Statistics, Times, Variable,
 };
 pub use base::diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use base::source::Source;

@@ -15,6 +15,6 @@ pub use conversion::Conversion;
 pub use expression::{Computed, Expression};
 pub use function::{Function, Origin, Rows};
 pub use grid::{Axis, Cell, Grid, Label};
-pub use model::Model;
+pub use model::{Model, Priority};
 pub use statistics::{CostlyConstraint, FunctionCounts, Statistics, Times};
 pub use variable::Variable;

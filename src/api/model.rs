@@ -10,10 +10,10 @@ use crate::base::diagnostic::{Diagnostics, Report};
 use crate::base::source::Source;
 use crate::base::tuning::Tuning;
 use crate::base::{Decimal, Decomposition, Error, Options};
-use crate::costs::{self, objective};
+use crate::costs;
 use crate::cp;
 use crate::decompose::{Decomposed, Job, Policy, Record, Recovery, Target, linear};
-use crate::problem::Problem;
+use crate::problem::{Direction, Problem, values_of_goals};
 use crate::review;
 use crate::solution::{self, Explanation, Solution};
 
@@ -30,6 +30,18 @@ pub struct Model {
     pub(super) recovery: OnceLock<Recovery>,
     pub(super) read_time: Duration,
     pub(super) parse_time: Duration,
+}
+
+/// What a solution achieves at one priority. [`Model::priorities`] lists them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Priority {
+    /// The number in its `priority` line.
+    pub priority: i64,
+    /// The objective of its lines alone, or else their cost.
+    pub objective: Decimal,
+    /// Whether more is better.
+    pub is_maximized: bool,
 }
 
 /// See [`Decomposed`].
@@ -208,16 +220,42 @@ impl Model {
         Decimal::new(cost, self.problem.places())
     }
 
-    /// The objective of a solution that has this `cost`. Gives `None` unless the model has `minimize` or `maximize`.
+    /// The objective of a solution that has this `cost`. With priorities it is that of the highest. Gives `None` unless the
+    /// model has those, `minimize` or `maximize`.
     pub fn objective(&self, cost: u64) -> Option<Decimal> {
-        objective::value(&self.problem, cost)
+        let (goal, value) = values_of_goals(&self.problem.goals, cost).next()?;
+        (goal.direction.is_some() || !self.problem.outline.priorities.is_empty())
+            .then(|| Decimal::new(value, self.problem.places()))
+    }
+
+    /// What a solution that has this `cost` achieves at each priority, the highest first. It is empty unless the model has
+    /// a `priority` line.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let source = Source::new("m.cp", "m\nx 1..3\nminimize(x)\npriority(1)\nmaximize(x % 2)\n")?;
+    /// let model = Model::read([source], Options::default())?;
+    /// let priorities = model.priorities(model.explain(&model.solution([("x", 3)])?)?.total);
+    /// assert_eq!(priorities.iter().map(|it| it.objective.units()).collect::<Vec<_>>(), [1, 3]);
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    pub fn priorities(&self, cost: u64) -> Vec<Priority> {
+        let goals = if self.problem.outline.priorities.is_empty() { &[] } else { &self.problem.goals[..] };
+        let values = values_of_goals(goals, cost).map(|(goal, value)| Priority {
+            priority: goal.priority,
+            objective: Decimal::new(value, self.problem.places()),
+            is_maximized: goal.direction == Some(Direction::Maximize),
+        });
+        values.collect()
     }
 
     /// How far a solution of this `cost` may be from the best, given a `lower_bound`: the distance between their objectives,
-    /// or else their costs, as a fraction of the larger magnitude.
+    /// or else their costs, as a fraction of the larger magnitude. With priorities, it is that of the highest that differs.
     pub fn gap(&self, cost: u64, lower_bound: u64) -> f64 {
-        let [found, bound] =
-            [cost, lower_bound.min(cost)].map(|it| self.objective(it).unwrap_or(self.decimal(it)).units());
+        let [found, bound] = [cost, lower_bound.min(cost)].map(|it| values_of_goals(&self.problem.goals, it));
+        let Some((found, bound)) = found.zip(bound).map(|(a, b)| (a.1, b.1)).find(|(a, b)| a != b) else {
+            return 0.0;
+        };
         found.abs_diff(bound) as f64 / found.abs().max(bound.abs()).max(1) as f64
     }
 

@@ -1,12 +1,14 @@
 //! Makes each formula give its cost as the output has it: a whole number of units that is not negative.
 //!
 //! In an extended model, decimals are rewritten as whole numbers ([`crate::awk::paper`]), at a precision that is given or
-//! found ([`places`]), and the terms of the [`objective`] are shifted. Any other model keeps awk's doubles, and is only
+//! found ([`places`]), and the terms of the [`objective`] are shifted. Then [`priorities`] become factors. Any other model keeps awk's doubles, and is only
 //! warned where they make a difference ([`doubles`]).
 
 mod doubles;
-pub(crate) mod objective;
+mod largest;
+mod objective;
 mod places;
+mod priorities;
 
 use objective::Shifter;
 pub(crate) use places::places_needed;
@@ -35,12 +37,26 @@ pub(crate) fn count_in_units(problem: &mut Problem, options: &Options, tuning: &
     if problem.precision.rounds {
         places::warn_of_rounding(problem, &fractions, options, tuning, report);
     }
-    if fractions.are_absent()
-        && problem.precision == Precision::default()
-        && problem.outline.direction.is_none()
+    if !fractions.are_absent()
+        || problem.precision != Precision::default()
+        || !problem.outline.directions.is_empty()
     {
-        return;
+        rewrite(problem, &fractions, options, tuning, report);
     }
+    if !report.has_errors()
+        && let Err(finding) = priorities::weigh(problem, options, tuning)
+    {
+        report.error(finding);
+    }
+}
+
+fn rewrite(
+    problem: &mut Problem,
+    fractions: &Fractions,
+    options: &Options,
+    tuning: &Tuning,
+    report: &mut Report,
+) {
     // The first function of each definition in each role.
     let (mut places, mut firsts) =
         (vec![[u32::MAX; 2]; problem.functions.definition_ids().len()], Vec::new());
@@ -56,7 +72,7 @@ pub(crate) fn count_in_units(problem: &mut Problem, options: &Options, tuning: &
 
     let new = |_| Rewriter {
         problem,
-        fractions: &fractions,
+        fractions,
         shifter: Shifter::new(problem, tuning),
         writer: TemplateWriter::default(),
         list: ArgumentList::default(),
@@ -93,7 +109,12 @@ pub(crate) fn count_in_units(problem: &mut Problem, options: &Options, tuning: &
     }
     drop(rewriters);
     let outcome = |number: usize| *outcomes.get(place_of[number] as usize)?;
-    problem.shift = (0..place_of.len()).filter_map(outcome).map(|(_, shift)| i128::from(shift)).sum();
+    let mut goals = problem.goals.to_vec();
+    for (number, function) in problem.functions.iter().enumerate() {
+        goals[problem.goal_of(function.origin)].shift +=
+            outcome(number).map_or(0, |(_, shift)| i128::from(shift));
+    }
+    problem.goals = goals.into();
     problem.functions =
         definitions.redefine(std::mem::take(&mut problem.functions), |number| Some(outcome(number)?.0));
 }

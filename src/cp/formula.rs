@@ -123,7 +123,8 @@ impl<'a> FormulaReader<'a> {
         parts: Range<u32>,
         mut visit: impl FnMut(&Emitted),
     ) -> Result<(), ConstraintError> {
-        let factor = if self.problem.outline.direction == Some(Direction::Maximize) { -1.0 } else { 1.0 };
+        let factor =
+            if self.problem.outline.direction(origin.line) == Some(Direction::Maximize) { -1.0 } else { 1.0 };
         self.expand(Origin { term: parts.start, ..origin }, span, Pattern::formula, |expander, out| {
             out.folds = true;
             expander.each_term(Term::new(expander.pattern.root(), factor), parts, &mut |expander, term| {

@@ -116,7 +116,7 @@ pub(crate) fn read(
     let mut problem = Problem {
         ub: None,
         precision,
-        shift: 0,
+        goals: outline.goals(),
         variables,
         functions: Functions::default(),
         library,

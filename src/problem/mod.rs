@@ -10,6 +10,7 @@ mod domain;
 mod expressions;
 mod formula_index;
 mod functions;
+mod goals;
 pub(crate) mod keyword;
 mod lines;
 mod origin;
@@ -32,8 +33,9 @@ pub(crate) use circuit::{Circuit, CircuitBuilder, Gate, Wired};
 pub(crate) use domain::{Domain, DomainId, Indexes, MAX_LISTED_VALUES};
 pub(crate) use expressions::{Expression, ExpressionLine, ExpressionName, Expressions};
 pub(crate) use functions::{CostFunction, Definition, DefinitionId, Formula, Functions};
+pub(crate) use goals::{Direction, Goal, values_of_goals};
 pub(crate) use lines::{Line, LineKind, Lines};
-pub(crate) use origin::{Direction, Origin, Outline, Repetition};
+pub(crate) use origin::{Origin, Outline, PriorityLine, Repetition};
 pub(crate) use piecewise::{Piecewise, Run};
 pub(crate) use rows::{GivenTable, RowList, WORD, Widths};
 pub(crate) use sets::{NamedIndex, Set, SetId, Sets, folded, list_indexes, normalised};
@@ -67,8 +69,8 @@ pub(crate) struct Problem {
     /// The bound that the header, or the user, gives. Like every cost here, it is in units of the last decimal.
     pub ub: Option<u64>,
     pub precision: Precision,
-    /// What has been added to the terms of the objectives, so that none is negative.
-    pub shift: i128,
+    /// The highest priority comes first. There is at least one.
+    pub goals: Arc<[Goal]>,
     pub variables: Variables,
     pub functions: Functions,
     /// The functions that formulas call.
@@ -82,7 +84,7 @@ impl Problem {
     /// A problem from the same model, with other variables and functions.
     pub fn with(&self, variables: Variables, functions: Functions) -> Self {
         let (library, text, outline) = (self.library.clone(), self.text.clone(), self.outline.clone());
-        Self { variables, functions, library, text, outline, ..*self }
+        Self { variables, functions, library, text, outline, goals: self.goals.clone(), ..*self }
     }
 
     /// The same problem with only the functions that have these `numbers`, which rise.

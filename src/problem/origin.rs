@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::{Lines, Symbols};
+use super::{Direction, Lines, Symbols};
 use crate::awk::math::Array;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
@@ -47,14 +47,18 @@ pub(crate) struct Outline {
     pub is_extended: bool,
     /// Why its ranges have too many values for tables. A format that keeps a range as it is can still be written.
     pub too_many_values: Option<Finding>,
-    /// The direction of its objectives, if it has any.
-    pub direction: Option<Direction>,
+    /// The lines `priority(N)`, in order.
+    pub priorities: Vec<PriorityLine>,
+    /// For each priority that has objectives, their direction.
+    pub directions: HashMap<i64, Direction>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Direction {
-    Minimize,
-    Maximize,
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PriorityLine {
+    pub span: Span,
+    pub number: i64,
+    /// The place in [`Outline::lines`] of the first constraint after it.
+    pub first_line: u32,
 }
 
 /// The copies that a `for` makes of what stands before it.

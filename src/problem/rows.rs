@@ -21,6 +21,17 @@ pub(crate) struct GivenTable {
 }
 
 impl GivenTable {
+    /// The same table of so many variables, with each cost multiplied by `factor`, which is not 0.
+    pub fn times(&self, factor: u64, arity: usize) -> Self {
+        let (mut indexes, mut costs) = (Vec::new(), Vec::new());
+        self.rows.view().for_each(arity, |tuple, cost| {
+            indexes.extend_from_slice(tuple);
+            costs.push(cost.times(factor));
+        });
+        let (default, largest) = (self.default.times(factor), self.largest.saturating_mul(factor));
+        Self { default, largest, rows: RowList::new(&indexes, &costs), ..*self }
+    }
+
     pub fn cost(&self, tuple: &[u32]) -> Cost {
         let mut cost = self.default;
         self.rows.view().for_each(tuple.len(), |indexes, of_row| {

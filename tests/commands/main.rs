@@ -29,6 +29,7 @@ mod mutations;
 mod oracle;
 #[cfg(target_os = "linux")]
 mod output;
+mod priorities;
 mod pruning;
 #[cfg(target_os = "linux")]
 mod race;

@@ -177,6 +177,7 @@ impl Builtin {
         ("ceil", Self::Ceil, 1..=1),
         ("mod", Self::Mod, 2..=2),
         ("the rounding of a cost", Self::RoundCost, 1..=1),
+        ("the check of a cost", Self::Unary(Unary::ToCost), 1..=1),
         ("nooverlap", Self::Global(Global::NoOverlap), 0..=MANY),
         ("cumulative", Self::Global(Global::Cumulative), 1..=MANY),
         ("circuit", Self::Global(Global::Circuit), 0..=MANY),

@@ -101,7 +101,7 @@ fn undefined<'a>(Name { text, span }: Name, defined: impl Iterator<Item = &'a st
             .help("there is no input, output or regular expression, and few of gawk's extensions");
     }
     let help = match nearest(text, defined.chain(built_ins().map(|entry| entry.0 as &str))) {
-        _ if ["shared", "minimize", "maximize", "precision"].contains(&text) => {
+        _ if ["shared", "minimize", "maximize", "precision", "priority"].contains(&text) => {
             format!("`{text}(...)` must enclose a whole line")
         }
         _ if ["minimise", "maximise"].contains(&text) => format!("write `{}`", text.replace('s', "z")),

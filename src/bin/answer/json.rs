@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use cp2wcsp::{Axis, Charge, Computed, Decimal, Item, Label, Model};
+use cp2wcsp::{Axis, Charge, Computed, Decimal, Item, Label, Model, Priority};
 use serde_json::{Map, Value, json};
 
 use super::Outcome;
@@ -23,6 +23,11 @@ fn object(model: &Model, outcome: &Outcome) -> Value {
         json!({"name": model.name(), "cost": outcome.cost.map(|cost| number(model.decimal(cost)))});
     if model.objective(0).is_some() {
         object["objective"] = outcome.cost.and_then(|cost| model.objective(cost)).map(number).into();
+    }
+    if !model.priorities(0).is_empty() {
+        let level = |it: Priority| json!({"priority": it.priority, "objective": number(it.objective)});
+        object["priorities"] =
+            outcome.cost.map(|cost| model.priorities(cost).into_iter().map(level).collect::<Value>()).into();
     }
     for (key, value) in &outcome.keys {
         object[key] = value.clone();

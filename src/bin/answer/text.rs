@@ -16,6 +16,9 @@ pub fn write(out: &mut impl Write, model: &Model, outcomes: &[Outcome], as_table
             if let Some(objective) = model.objective(*cost) {
                 writeln!(out, "# objective {objective}")?;
             }
+            for level in model.priorities(*cost) {
+                writeln!(out, "# priority {}: {}", level.priority, level.objective)?;
+            }
         }
         for remark in remarks {
             writeln!(out, "# {remark}")?;

@@ -30,7 +30,7 @@ pub fn objective_bound(model: &Model, lower_bound: u64) -> Option<String> {
 }
 
 fn is_minimised(model: &Model) -> bool {
-    model.objective(0).map(Decimal::units) < model.objective(1).map(Decimal::units)
+    model.objective(0).map(Decimal::units) < model.objective(u64::MAX).map(Decimal::units)
 }
 
 /// It is rounded up, so that a gap never looks closed.
@@ -72,6 +72,15 @@ impl Report {
     /// How far a solution of this `cost` may be from the best.
     fn distance(&self, cost: u64) -> String {
         let (model, lower_bound) = (self.model(), self.answer.lower_bound);
+        let mut levels = model.priorities(cost).into_iter().zip(model.priorities(lower_bound));
+        if let Some((_, bound)) = levels.find(|(found, bound)| found != bound) {
+            let (side, gap) =
+                (if bound.is_maximized { "most" } else { "least" }, percent(model.gap(cost, lower_bound)));
+            return format!(
+                "the best at priority {} is at {side} {}, a gap of {gap}",
+                bound.priority, bound.objective
+            );
+        }
         match objective_bound(model, lower_bound) {
             Some(bound) => {
                 format!("the best objective is {bound}, a gap of {}", percent(model.gap(cost, lower_bound)))

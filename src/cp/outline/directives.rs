@@ -1,4 +1,4 @@
-//! The lines `precision(P)`, `minimize(E)` and `maximize(E)`.
+//! The lines `precision(P)`, `priority(N)`, `minimize(E)` and `maximize(E)`.
 
 use super::{Previous, Reader, Statement};
 use crate::awk::math::MAX_PLACES;
@@ -6,7 +6,7 @@ use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::line::inside_call;
-use crate::problem::{Direction, LineKind};
+use crate::problem::{Direction, LineKind, PriorityLine};
 
 impl Reader<'_, '_> {
     /// Reads a line that starts with a call of one of those, which is `name`. A library may define it instead.
@@ -24,14 +24,30 @@ impl Reader<'_, '_> {
         let direction = match &text[name] {
             "minimize" => Direction::Minimize,
             "maximize" => Direction::Maximize,
+            "priority" => return self.priority(&statement, argument).map(|()| Previous::Other),
             _ => return self.precision(name, &statement, argument).map(|()| Previous::Other),
         };
-        if *self.outline.direction.get_or_insert(direction) != direction {
-            return Err(Finding::new(name, "a model cannot both minimize and maximize")
-                .help("negate one of the objectives")
+        let priority = self.outline.priority(self.outline.lines.len() as u32);
+        if *self.outline.directions.entry(priority).or_insert(direction) != direction {
+            return Err(Finding::new(name, "a model cannot both minimize and maximize at one priority")
+                .help("negate one of the objectives, or put a line such as `priority(1)` before the one that matters more")
                 .into());
         }
         self.add(statement, LineKind::Objective)
+    }
+
+    fn priority(&mut self, statement: &Statement, argument: Span) -> Result<(), ConstraintError> {
+        if statement.repetition.is_some() {
+            return Err(Finding::new(statement.line, "a priority cannot be set in a loop")
+                .help("write one line for each, before its costs")
+                .into());
+        }
+        let pattern = self.fixed_pattern(statement, argument)?;
+        self.check_size(&pattern)?;
+        let number = self.expander(&pattern).whole(pattern.root(), "a priority")?;
+        let first_line = self.outline.lines.len() as u32;
+        self.outline.priorities.push(PriorityLine { span: statement.line, number, first_line });
+        Ok(())
     }
 
     fn precision(

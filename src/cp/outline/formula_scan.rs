@@ -70,5 +70,5 @@ fn is_plain_call(line: &[u8]) -> bool {
     let name = line.iter().position(|&byte| !is_name_byte(byte)).unwrap_or(0);
     line.get(name) == Some(&b'(')
         && !line[line.len() - 1].is_ascii_whitespace()
-        && !matches!(&line[..name], b"shared" | b"precision" | b"minimize" | b"maximize")
+        && !matches!(&line[..name], b"shared" | b"precision" | b"priority" | b"minimize" | b"maximize")
 }

@@ -282,7 +282,7 @@ impl<'a, 'options> Reader<'a, 'options> {
         match shape {
             Shape::Call(name) => match &text[name] {
                 "shared" if let Some(formula) = inside_call(text, body) => self.share(statement, formula),
-                "precision" | "minimize" | "maximize" => self.directive(name, statement),
+                "precision" | "priority" | "minimize" | "maximize" => self.directive(name, statement),
                 _ => self.add(statement, LineKind::Formula),
             },
             Shape::Integers(_) if loops.is_some() => self.add(statement, LineKind::Formula),

@@ -108,9 +108,10 @@ pub(super) fn flatten(
 ) -> Flat {
     let Problem { variables, functions: all, .. } = job.problem;
     let mut flat = Flat::new(variables.indexed().iter().map(|&id| variables.domain(id).identity().clone()));
-    let Problem { ub, shift, outline, .. } = job.problem;
-    flat.objective =
-        Objective { direction: outline.direction, offset: -shift, places: job.problem.places(), ub: *ub };
+    // Several goals have no objective but their weighted total.
+    let (direction, offset) =
+        if let [only] = *job.problem.goals { (only.direction, -only.shift) } else { (None, 0) };
+    flat.objective = Objective { direction, offset, places: job.problem.places(), ub: job.problem.ub };
     let mut flatteners: Vec<_> = (0..job.threads).map(|_| Flattener::new(job)).collect();
     // By definition: what it is, and how many functions still need its fragment.
     let (mut sorts, mut users) =

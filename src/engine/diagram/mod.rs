@@ -95,8 +95,8 @@ impl Diagram {
             + size_of_val(&dense[..])
     }
 
-    /// Gives `None` if a tuple is forbidden.
-    pub fn largest_cost(&self) -> Option<Cost> {
+    /// Its least cost and its largest, with 0 among them.
+    pub fn extremes(&self) -> (Cost, Cost) {
         let uniform = self
             .nodes
             .iter()
@@ -105,8 +105,8 @@ impl Diagram {
             .into_iter()
             .flatten()
             .map(|&it| Cost::from(it));
-        let mut all = uniform.chain(self.costs.iter().copied()).chain(dense);
-        all.try_fold(Cost::ZERO, |largest, cost| (cost != Cost::FORBIDDEN).then(|| largest.max(cost)))
+        let all = uniform.chain(self.costs.iter().copied()).chain(dense);
+        all.fold((Cost::ZERO, Cost::ZERO), |(least, largest), cost| (least.min(cost), largest.max(cost)))
     }
 
     /// How many costs it lists.

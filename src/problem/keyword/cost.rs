@@ -6,6 +6,35 @@ use super::{Keyword, Metric, Occurrences};
 use crate::awk::math::Cost;
 
 impl Keyword {
+    /// The same with each cost multiplied by `factor`, which is not 0. Gives `None` if no parameters say that.
+    pub fn times(&self, factor: u64) -> Option<Self> {
+        let mut scaled = self.clone();
+        let costs = match &mut scaled {
+            Self::Compare { delta: 0, .. } => Vec::new(),
+            Self::Compare { .. } => return None,
+            Self::Passed(passed) if passed.meaning.is_some() || passed.has_unknown_costs() => return None,
+            Self::Disjunction { cost, .. }
+            | Self::SoftAllDifferent { cost, .. }
+            | Self::Same { cost, .. }
+            | Self::Regular { cost, .. } => vec![cost],
+            Self::SpecialDisjunction { costs, .. } => costs.iter_mut().collect(),
+            Self::Cardinality { cost, bounds, .. } => bounds
+                .iter_mut()
+                .flat_map(|bound| [&mut bound.shortage, &mut bound.excess])
+                .chain([cost])
+                .collect(),
+            Self::Knapsack { .. }
+            | Self::Linear { .. }
+            | Self::AllDifferent { .. }
+            | Self::Capacities { .. }
+            | Self::Passed(_) => Vec::new(),
+        };
+        for cost in costs {
+            *cost = cost.times(factor);
+        }
+        Some(scaled)
+    }
+
     /// `tuple` has an index for each variable of the scope. Gives `None` for a keyword that we do not know.
     pub fn cost(&self, tuple: &[u32]) -> Option<Cost> {
         let (x, y) = (i128::from(tuple[0]), i128::from(tuple[1]));

@@ -1,0 +1,144 @@
+//! Multiplies the costs of each priority by one more than the most that all the lower ones can add up to.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::largest::{Finder, Unknown};
+use crate::awk::math::{Builtin, MAX_EXACT, Unary};
+use crate::awk::syntax::ast::Infix;
+use crate::base::Options;
+use crate::base::diagnostic::Finding;
+use crate::base::tuning::Tuning;
+use crate::cp;
+use crate::engine::Formulas;
+use crate::problem::{
+    ArgumentList, CostFunction, Definition, DefinitionId, FunctionsBuilder, Problem, TemplateWriter, Unpacked,
+};
+
+/// The costs of `problem` are in units already, and each of its goals has the factor 1.
+pub(super) fn weigh(problem: &mut Problem, options: &Options, tuning: &Tuning) -> Result<(), Finding> {
+    let Some(first) = problem.outline.priorities.first().map(|it| it.span) else { return Ok(()) };
+    let listed: Vec<_> = problem.goals.iter().map(|goal| goal.priority.to_string()).collect();
+    let priorities =
+        format!("{} {}", if listed.len() > 1 { "priorities" } else { "priority" }, listed.join(", "));
+    if problem.ub.is_some() {
+        return Err(Finding::new(
+            first,
+            format!("a model with the {priorities} cannot have a given upper bound"),
+        )
+        .help("remove the bound; to limit one goal, write `hard(... <= LIMIT)`"));
+    }
+    let (mut finder, mut largest) = (Finder::new(problem, tuning), Vec::new());
+    for id in problem.functions.definition_ids().take_while(|_| !options.cancellation.is_cancelled()) {
+        largest.push(largest_cost(problem, problem.functions.first_user(id), &mut finder)?);
+    }
+    drop(finder);
+    if options.cancellation.is_cancelled() {
+        return Ok(());
+    }
+    let mut totals = vec![0_u128; problem.goals.len()];
+    for function in problem.functions.iter() {
+        totals[problem.goal_of(function.origin)] += largest[function.definition.index()];
+    }
+    let (mut goals, mut below) = (problem.goals.to_vec(), 0_u128);
+    for (goal, &total) in goals.iter_mut().zip(&totals).rev() {
+        goal.factor = below as u64 + 1;
+        below = below.saturating_add(total.saturating_mul(goal.factor.into()));
+        if below >= MAX_EXACT as u128 {
+            let most: Vec<_> = totals.iter().map(u128::to_string).collect();
+            return Err(Finding::new(
+                first,
+                format!("weighted by the {priorities}, the total cost could pass 2^53"),
+            )
+            .help(format!(
+                "their costs reach {} units: scale some down, lower the precision, or merge two priorities",
+                most.join(", ")
+            )));
+        }
+    }
+    problem.goals = goals.into();
+    scale(problem, &largest)?;
+    // The lines before the first `priority` often only forbid, and are then no goal.
+    let is_named = |priority: i64| problem.outline.priorities.iter().any(|it| it.number == priority);
+    let goals = problem.goals.iter().zip(totals);
+    problem.goals = goals
+        .filter(|(goal, total)| *total > 0 || goal.direction.is_some() || is_named(goal.priority))
+        .map(|it| *it.0)
+        .collect();
+    Ok(())
+}
+
+/// No tuple that `function` allows costs more than this.
+fn largest_cost(problem: &Problem, function: CostFunction, finder: &mut Finder) -> Result<u128, Finding> {
+    let unknown = |help: &str| {
+        let finding = Finding::new(
+            problem.span(function.origin),
+            "priorities need the largest cost of this line, which cannot be found",
+        );
+        problem.in_copy(function.origin, finding).help(help)
+    };
+    match problem.functions.definition(function.definition) {
+        Definition::Table(table) => Ok(table.largest.into()),
+        Definition::Keyword(keyword) => match keyword.meaning() {
+            Some(known) => {
+                Ok(known.largest_cost(&problem.variables.sizes(function.scope).collect::<Vec<_>>()))
+            }
+            None if keyword.times(1).is_some() => Ok(0),
+            None => Err(unknown("write it as formulas")),
+        },
+        Definition::Formula(formula) => match finder.largest_cost(&Unpacked::new(problem, formula), true) {
+            Ok(cost) => Ok(cost.into()),
+            Err(Unknown::Fault(tuple)) => Err(Formulas::new(problem)
+                .cost(function, formula, &tuple, cp::tree_with_spans)
+                .err()
+                .unwrap_or_else(|| cp::unrepeatable(problem.span(function.origin)))),
+            Err(Unknown::TooHard) => {
+                Err(unknown("bound it with `min`, or split it into lines on fewer variables"))
+            }
+        },
+    }
+}
+
+/// Gives each function the factor of its goal. `largest` has the largest cost of each definition.
+fn scale(problem: &mut Problem, largest: &[u128]) -> Result<(), Finding> {
+    let (mut functions, mut known) = (FunctionsBuilder::default(), HashMap::<_, DefinitionId>::default());
+    let (mut writer, mut list) = (TemplateWriter::default(), ArgumentList::default());
+    for function in problem.functions.iter() {
+        let has_costs = largest[function.definition.index()] > 0;
+        let factor = if has_costs { problem.goals[problem.goal_of(function.origin)].factor } else { 1 };
+        let definition = match problem.functions.definition(function.definition) {
+            _ if let Some(&scaled) = known.get(&(function.definition, factor)) => scaled,
+            same if factor == 1 => functions.copy(same),
+            Definition::Table(table) => functions.table(Arc::new(table.times(factor, function.scope.len()))),
+            Definition::Keyword(keyword) => {
+                functions.keyword(Arc::new(keyword.times(factor).ok_or_else(|| {
+                    let cause = format!(
+                        "the costs of this `{}` cannot be multiplied for its priority",
+                        keyword.name()
+                    );
+                    Finding::new(problem.span(function.origin), cause)
+                        .help("write it as formulas, or give it the lowest priority")
+                })?))
+            }
+            Definition::Formula(formula) => {
+                let mut scaled = Unpacked::new(problem, formula);
+                let mut cost = scaled.tree.root_expr();
+                // A result that is not whole must stay an error, which the factor could hide.
+                if !scaled.on_paper(&problem.variables).range(cost).whole {
+                    cost = scaled.tree.call(Builtin::Unary(Unary::ToCost), &[cost]);
+                }
+                let product = scaled.tree.with_number(cost, Infix::Multiply, factor as f64);
+                writer.clear();
+                writer.rewritten(&scaled.tree, product, &mut scaled.arguments, &problem.outline.data);
+                let template = functions.written_template(&writer);
+                functions.formula(template, list.pack(&scaled.arguments, &scaled.domains))
+            }
+        };
+        known.insert((function.definition, factor), definition);
+        // A shared formula may be reused at another priority, where it has another table.
+        functions.add(function.origin, function.scope.iter().copied(), definition, None);
+    }
+    problem.functions = functions.finish();
+    Ok(())
+}
