@@ -57,7 +57,7 @@ pub use base::{
     ParseDecimalError, Phase, Progress,
 };
 pub use output::Compression;
-pub use solution::{Charge, Explanation, Item, Solution};
+pub use solution::{Charge, Explanation, Item, Solution, Start};
 pub use solve::{Answer, Bounds, Conflict, Engine, Event, SolveOptions, Solver, Status};
 
 #[cfg(test)]

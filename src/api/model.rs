@@ -15,7 +15,7 @@ use crate::cp;
 use crate::decompose::{Decomposed, Job, Policy, Record, Recovery, Target, linear};
 use crate::problem::{Direction, Problem, values_of_goals};
 use crate::review;
-use crate::solution::{self, Explanation, Solution};
+use crate::solution::{self, Explanation, Solution, Start};
 
 /// A cp model with its libraries, read but not yet evaluated.
 #[derive(Debug)]
@@ -337,7 +337,8 @@ impl Model {
         writer.write_all(record.dump.unwrap_or_default().as_bytes()).map_err(Error::Write)
     }
 
-    /// Reads the solutions in toulbar2's log or solution file, or in a file of `name value` lines.
+    /// Reads the solutions in toulbar2's log or solution file, in a file of `name value` lines, or in JSON or CSV as the
+    /// commands print them.
     /// There is at least one. The values of auxiliary variables are left out. With [`Options::optimum_only`], those of
     /// free variables are computed, and each cost is the model's own.
     ///
@@ -362,7 +363,7 @@ impl Model {
         solution::read(&self.problem, &written, self.recovery()?, source)
     }
 
-    /// Makes a solution from the name and value of each variable. Constants may be left out.
+    /// Makes a solution from the name and value of each variable. Constants may be left out, and a subscript may be a member of a set.
     ///
     /// # Errors
     /// [`Error::Argument`] if a name or a value is not the model's, or a variable is missing or given twice.
@@ -370,7 +371,53 @@ impl Model {
         &self,
         values: impl IntoIterator<Item = (Name, i64)>,
     ) -> Result<Solution, Error> {
-        Solution::from_values(&self.problem.variables, values).map_err(Error::Argument)
+        Solution::from_values(&self.problem, values).map_err(Error::Argument)
+    }
+
+    /// The value of a `variable` that a `member` of a set stands for.
+    ///
+    /// ```
+    /// # use cp2wcsp::{Model, Options, Source};
+    /// let source = Source::new("m.cp", "m\nday = {Mon, Tue}\nduty = {off, on}\nx[day] duty\n")?;
+    /// let model = Model::read([source], Options::default())?;
+    /// let start = model.start([("x[Mon]", model.number("x[Mon]", "on")?)])?;
+    /// assert_eq!(start.notes(), ["the start has no value for `x[2]`"]);
+    /// # Ok::<(), cp2wcsp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if the model has no such variable or member.
+    pub fn number(&self, variable: &str, member: &str) -> Result<i64, Error> {
+        solution::number_of(&self.problem, variable, member).map_err(Error::Argument)
+    }
+
+    /// Like [`Self::solution`], for values from which a search is to begin. They may leave variables out, or break the model.
+    ///
+    /// # Errors
+    /// [`Error::Argument`] if a name is not the model's, and otherwise as for [`Self::explain`].
+    pub fn start<Name: AsRef<str>>(
+        &self,
+        values: impl IntoIterator<Item = (Name, i64)>,
+    ) -> Result<Start, Error> {
+        self.check_constraints()?;
+        solution::start(&self.problem, values)
+    }
+
+    /// The same from a file in any form that [`Self::read_solutions`] reads.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if it has no solution, or a variable that is not the model's, and as for [`Self::explain`].
+    pub fn read_start(&self, source: Source) -> Result<Start, Error> {
+        self.check_constraints()?;
+        solution::read_start(&self.problem, source)
+    }
+
+    fn check_constraints(&self) -> Result<(), Error> {
+        if self.report.has_errors() {
+            Err(self.report.clone().into_error(&self.problem.text))
+        } else {
+            Ok(())
+        }
     }
 
     /// Makes a solution from the index of each variable's value, by [number](Variable::number), as solvers give them.
@@ -454,9 +501,7 @@ impl Model {
     /// # Panics
     /// If `solution` was read for a model with other variables.
     pub fn explain(&self, solution: &Solution) -> Result<Explanation, Error> {
-        if self.report.has_errors() {
-            return Err(self.report.clone().into_error(&self.problem.text));
-        }
+        self.check_constraints()?;
         solution::explain(&self.problem, solution)
     }
 

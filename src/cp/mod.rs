@@ -17,7 +17,7 @@ mod outline;
 mod precision;
 mod reuse;
 mod row_scan;
-mod sheet;
+pub(crate) mod sheet;
 mod table;
 mod words;
 

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Solution;
+use super::assignment::MISSING;
 use crate::awk::math::Cost;
 use crate::base::diagnostic::escape;
 use crate::base::{Decimal, Error};
@@ -132,6 +133,9 @@ pub(crate) fn explain(problem: &Problem, solution: &Solution) -> Result<Explanat
     for function in problem.functions.iter() {
         tuple.clear();
         tuple.extend(function.scope.iter().map(|&variable| solution.indexes[variable as usize]));
+        if tuple.contains(&MISSING) {
+            continue;
+        }
         let cost = match problem.functions.definition(function.definition) {
             Definition::Formula(formula) => Some(
                 formulas

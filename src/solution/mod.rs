@@ -3,13 +3,17 @@
 mod assignment;
 mod explain;
 mod log_line;
+mod names;
 mod read;
+mod start;
 
 pub(crate) use explain::explain;
 pub use explain::{Charge, Explanation, Item};
 pub(crate) use log_line::LogLine;
-pub(crate) use read::read;
+pub(crate) use read::{read, read_start};
+pub use start::Start;
 
+use crate::base::Error;
 use crate::base::diagnostic::quote;
 use crate::decompose::Recovery;
 use crate::problem::{Problem, VariableId, Variables};
@@ -23,6 +27,36 @@ pub struct Solution {
     cost: Option<u64>,
 }
 
+fn assigned<Name: AsRef<str>>(
+    problem: &Problem,
+    values: impl IntoIterator<Item = (Name, i64)>,
+    is_start: bool,
+) -> Result<Assignment<'_>, String> {
+    let mut assignment = Assignment::new(&problem.variables, is_start);
+    for (name, value) in values {
+        assignment.set(known_variable(problem, name.as_ref())?, Ok(value))?;
+    }
+    Ok(assignment)
+}
+
+fn known_variable(problem: &Problem, name: &str) -> Result<VariableId, String> {
+    names::variable(problem, name).ok_or_else(|| format!("the model has no variable {}", quote(name)))
+}
+
+/// The value of the variable `name` that a `member` of a set stands for. Fails with the cause.
+pub(crate) fn number_of(problem: &Problem, name: &str, member: &str) -> Result<i64, String> {
+    names::value(problem, known_variable(problem, name)?, member, names::Digits::Member)
+}
+
+pub(crate) fn start<Name: AsRef<str>>(
+    problem: &Problem,
+    values: impl IntoIterator<Item = (Name, i64)>,
+) -> Result<Start, Error> {
+    let assignment = assigned(problem, values, true).map_err(Error::Argument)?;
+    let values = assignment.finish(None).map_err(Error::Argument)?;
+    Start::new(problem, values, assignment.doubts.unwrap_or_default())
+}
+
 impl Solution {
     /// The cost that the solver gives for it. Only its log has one. With
     /// [`Options::optimum_only`](crate::Options::optimum_only) it is the model's own, if that is less. See [`Model::decimal`](crate::Model::decimal).
@@ -32,18 +66,10 @@ impl Solution {
 
     /// Fails with the cause.
     pub(crate) fn from_values<Name: AsRef<str>>(
-        variables: &Variables,
+        problem: &Problem,
         values: impl IntoIterator<Item = (Name, i64)>,
     ) -> Result<Self, String> {
-        let mut assignment = Assignment::new(variables);
-        for (name, value) in values {
-            let name = name.as_ref();
-            let id = variables
-                .spelled(name)
-                .ok_or_else(|| format!("the model has no variable {}", quote(name)))?;
-            assignment.set(id, value)?;
-        }
-        assignment.finish(None)
+        assigned(problem, values, false)?.finish(None)
     }
 
     /// Fails with the cause.

@@ -27,7 +27,7 @@ pub struct Answer {
     pub doubt: Option<String>,
     /// How the solver has failed, after it had found these solutions.
     pub failure: Option<String>,
-    /// The solver that has found the answer: the command, `pytoulbar2` or `cpsat`.
+    /// The solver that has found the answer: the command, `pytoulbar2` or `cpsat`. It is `start` if none has done better than that.
     pub solver: Option<String>,
     /// What has gone wrong with one engine, while another has gone on.
     pub warnings: Vec<String>,

@@ -113,7 +113,7 @@ impl Entrant {
         let has_auxiliaries = conversion.variables().len() > model.problem().variables.indexed().len();
         self.tell(Message::Converted(conversion.warnings().clone(), has_auxiliaries));
         self.become_busy()?;
-        let input = self.runner(&program).write_input(conversion)?;
+        let input = self.runner(&program).write_input(conversion, self.options.start.as_ref())?;
         Ok(Prepared { model, program, input })
     }
 

@@ -31,6 +31,7 @@ use program::Program;
 use crate::api::{Conversion, Model};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::{Cancellation, Decomposition, Error};
+use crate::solution::Start;
 
 /// toulbar2 and CP-SAT, each of which runs in a process of its own. Clones are the same solver.
 ///
@@ -74,6 +75,9 @@ pub struct SolveOptions {
     /// Whether [`Solver::solve_model`] gives toulbar2 the model's own [`Options::decompose`](crate::Options::decompose), and
     /// not the best form that it reads.
     pub keeps_form: bool,
+    /// Where the search of [`Solver::solve_model`] begins, unless it lists [`Self::all`]. If that is a whole solution which the
+    /// model allows, the answer is never worse.
+    pub start: Option<Start>,
 }
 
 /// What searches.
@@ -119,6 +123,11 @@ impl SolveOptions {
     /// Whether [`Options::optimum_only`](crate::Options::optimum_only) is safe. An argument may list or pin solutions.
     pub fn needs_only_optimum(&self) -> bool {
         !self.all && self.arguments.is_empty()
+    }
+
+    /// The start, with its cost in `model`, which may have other constraints than the one that it was made for.
+    fn checked_start(&self, model: &Model) -> Result<Option<Start>, Error> {
+        self.start.as_ref().filter(|_| !self.all).map(|start| start.in_model(model.problem())).transpose()
     }
 
     /// Whether the arguments ask for a search that proves nothing under [`Decomposition::Native`].
@@ -224,6 +233,7 @@ impl Solver {
         mut watch: impl FnMut(Event),
     ) -> Result<Answer, Error> {
         let started = Instant::now();
+        let options = &SolveOptions { start: options.checked_start(model)?, ..options.clone() };
         let answer = race::run(self, model, options, race::Plan::default(), &mut watch)?;
         conflict::explained(self, model, options, answer, started.elapsed(), &mut |bounds| {
             watch(Event::Bounds(bounds))
@@ -249,7 +259,7 @@ impl Solver {
             }
             let program = self.known_program().expect("the choice has been made");
             let runner = search::Runner { program, running: self.running() };
-            runner.run(&runner.write_input(conversion)?, options, stop, &mut watch)
+            runner.run(&runner.write_input(conversion, None)?, options, stop, &mut watch)
         };
         let answer = match { search }() {
             Err(Error::Cancelled) => Answer::default(),

@@ -122,6 +122,15 @@ impl Program {
         }
     }
 
+    /// Has toulbar2 try the values in the file `hint` first, and look only for costs below `bound`.
+    pub fn with_start(&self, mut command: Command, hint: Option<&Path>, bound: Option<u64>) -> Command {
+        command
+            .args(hint.map(|path| [OsString::from("start="), path.into()].into_iter().collect::<OsString>()));
+        command
+            .args(bound.map(|bound| format!("{}ub={bound}", if self.python().is_some() { "" } else { "-" })));
+        command
+    }
+
     pub fn cannot_run(&self, cause: &io::Error, arguments: &[OsString]) -> Error {
         let (file, help) = match self {
             Self::Command(file) if !arguments.is_empty() => (file, ONLY_THE_COMMAND),

@@ -8,7 +8,7 @@ use super::program::Program;
 const MAX_COST: u64 = 512_409_557_603_043_100;
 
 /// toulbar2 1.1.1 reads the upper bound as a double, and may round a larger one down to the optimum.
-const MAX_EXACT_UB: u64 = 1 << 53;
+pub(super) const MAX_EXACT_UB: u64 = 1 << 53;
 
 /// Options that change only the order, the strength or the output of a complete search. The last few end a search early, which
 /// its log then says.

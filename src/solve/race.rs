@@ -218,7 +218,7 @@ impl Race<'_> {
         };
         let counts = || all().map(|bounds| bounds.solutions);
         Bounds {
-            best_cost: all().filter_map(|bounds| bounds.best_cost).min(),
+            best_cost: all().filter_map(|bounds| bounds.best_cost).chain(self.options.start_cost()).min(),
             lower_bound: all().map(|bounds| bounds.lower_bound).max().unwrap_or(0),
             solutions: if self.options.all { counts().max().unwrap_or(0) } else { counts().sum() },
             suspects: None,
@@ -238,7 +238,8 @@ impl Race<'_> {
             _ => false,
         };
         // One search that has closed its own gap is about to say so.
-        let have_met = self.lanes.len() > 1 && !self.options.all && best_cost == Some(lower_bound);
+        let is_shared = self.lanes.len() > 1 || best_cost == self.options.start_cost();
+        let have_met = is_shared && !self.options.all && best_cost == Some(lower_bound);
         have_met || self.lanes.iter().any(is_final)
     }
 
@@ -270,6 +271,10 @@ impl Race<'_> {
 }
 
 impl SolveOptions {
+    fn start_cost(&self) -> Option<u64> {
+        self.start.as_ref()?.solution()?.cost()
+    }
+
     /// Whether toulbar2 is to run, and whether CP-SAT is.
     fn engines(&self) -> Result<(bool, bool), Error> {
         let needs_toulbar2 = self.all || !self.arguments.is_empty();

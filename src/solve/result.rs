@@ -4,6 +4,10 @@ use super::entrant::Role;
 use super::{Answer, SolveOptions, Status};
 use crate::api::Model;
 use crate::base::{Error, ErrorKind};
+use crate::solution::Start;
+
+/// What [`Answer::solver`] is if no engine has done better than the start.
+const START: &str = "start";
 
 pub(super) enum Outcome {
     Answered(Answer),
@@ -41,9 +45,34 @@ pub(super) fn combine(
         let first = failures.into_iter().map(|failure| failure.1).chain(missing).next();
         return Err(first.expect("an engine has been entered"));
     }
+    // The start comes first among equals, so that a plan does not change without a gain.
+    if let Some(solution) = options.start.as_ref().and_then(Start::solution) {
+        let is_as_good =
+            |answer: &Answer| answer.best_cost().is_none() || answer.best_cost() >= solution.cost();
+        if answers.iter().all(is_as_good) {
+            let (solutions, is_complete) = (vec![solution.clone()], solution.cost() == Some(0));
+            let status = if is_complete { Status::Optimal } else { Status::Feasible };
+            let doubt = answers.iter().find_map(|answer| answer.doubt.clone());
+            answers.insert(
+                0,
+                Answer {
+                    solutions,
+                    is_complete,
+                    status,
+                    doubt,
+                    solver: Some(START.to_owned()),
+                    ..Answer::default()
+                },
+            );
+        }
+    }
     let rank = |answer: &Answer| match options.all {
         true => (!answer.is_complete, u64::MAX - answer.solutions.len() as u64, false),
-        false => (answer.solutions.is_empty(), answer.best_cost().unwrap_or(0), !answer.is_complete),
+        false => (
+            answer.solutions.is_empty(),
+            answer.best_cost().unwrap_or(0),
+            !answer.is_complete && answer.solver.as_deref() != Some(START),
+        ),
     };
     answers.sort_by_key(rank);
     let mut others = answers.into_iter();

@@ -1,6 +1,7 @@
 //! One run of the solver.
 
 use std::fs::File;
+use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -9,11 +10,12 @@ use tempfile::NamedTempFile;
 use super::log::{Ending, Found, Log};
 use super::process::{Event, Running};
 use super::program::Program;
-use super::proof::Arguments;
+use super::proof::{Arguments, MAX_EXACT_UB};
 use super::{Bounds, SolveOptions};
 use crate::api::Conversion;
 use crate::base::{Cancellation, Error, Format};
 use crate::problem::Problem;
+use crate::solution::Start;
 
 #[derive(Clone, Copy)]
 pub(super) struct Runner<'a> {
@@ -32,6 +34,9 @@ pub(super) struct Input {
     pub constant: i64,
     /// If the solver prints values and not indexes, the problem whose variables those are.
     pub values_of: Option<Arc<Problem>>,
+    /// The values of a start, for pytoulbar2. CP-SAT has them in its file. The command would take a bound from them, even
+    /// if they are no solution.
+    pub hint: Option<NamedTempFile>,
 }
 
 /// What a run has shown, before any solution is checked.
@@ -61,15 +66,37 @@ fn temporary_folder() -> PathBuf {
     if misleads && cfg!(unix) { "/tmp".into() } else { folder }
 }
 
+/// The field of CP-SAT's model that has a start. Its first variables are those of `problem`.
+fn solution_hint(start: &Start, Problem { variables, .. }: &Problem) -> String {
+    let entry = |(number, index): (usize, u32)| {
+        format!(" vars: {number} values: {}", variables.domain(variables.indexed()[number]).value(index))
+    };
+    format!("solution_hint {{{} }}\n", start.indexes().map(entry).collect::<String>())
+}
+
 impl Runner<'_> {
     /// This takes the conversion, since the solver may need its memory.
-    pub fn write_input(self, mut conversion: Conversion) -> Result<Input, Error> {
+    pub fn write_input(self, mut conversion: Conversion, start: Option<&Start>) -> Result<Input, Error> {
         let is_for_cp_sat = matches!(self.program, Program::CpSat(_));
-        let file = self.write(|file| {
+        let mut file = self.write(|file| {
             conversion.write_as(if is_for_cp_sat { Format::Cpsat } else { Format::Wcsp }, file)
         })?;
+        let hint = match (start, self.program) {
+            (Some(start), Program::CpSat(_)) => {
+                file.write_all(solution_hint(start, conversion.model().problem()).as_bytes())
+                    .map_err(Error::Write)?;
+                None
+            }
+            (Some(start), Program::Pytoulbar2(_)) => {
+                let pairs: String =
+                    start.indexes().map(|(variable, index)| format!("{variable} {index}\n")).collect();
+                Some(self.write(|file| file.write_all(pairs.as_bytes()).map_err(Error::Write))?)
+            }
+            _ => None,
+        };
         Ok(Input {
             file,
+            hint,
             variables: conversion.variables().len(),
             ub: conversion.program.as_ref().map_or(conversion.ub(), |program| program.cost.high as u64),
             has_keywords: conversion.has_keywords(),
@@ -109,7 +136,13 @@ impl Runner<'_> {
         };
 
         let invocation = program.invocation(file, &options.arguments, options.all && !is_asked_to_list);
+        // Other searches have a bound of their own, or need a first solution that is easy to find.
+        let known = options.start.as_ref().and_then(Start::solution).filter(|_| options.arguments.is_empty());
+        let bound = known
+            .and_then(|solution| Some(solution.cost()? + 1))
+            .filter(|&bound| bound < ub && ub <= MAX_EXACT_UB);
         let mut process = invocation
+            .map(|command| program.with_start(command, input.hint.as_ref().map(NamedTempFile::path), bound))
             .and_then(|command| running.start(command))
             .map_err(|cause| program.cannot_run(&cause, &options.arguments))?;
         let status = loop {

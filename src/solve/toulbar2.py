@@ -30,7 +30,7 @@ def parse(value: str) -> object:
 
 
 settings = {name: parse(value) for name, _, value in (setting.partition("=") for setting in sys.argv[2:])}
-count = settings.pop("allSolutions", 0)
+count, start, bound = settings.pop("allSolutions", 0), settings.pop("start", None), settings.pop("ub", None)
 network = pytoulbar2.CFN(
     verbose=0, vac=settings.pop("vac", 0), seed=settings.pop("seed", 1), vns=settings.pop("vns", None)
 )
@@ -41,6 +41,12 @@ for name, value in settings.items():
     setattr(network.Option, name, value)
 try:
     network.Read(sys.argv[1])
+    if bound is not None:
+        network.CFN.wcsp.updateUb(bound)
+    if start is not None:
+        with open(str(start), encoding="ascii") as pairs:
+            for pair in pairs:
+                network.CFN.wcsp.setBestValue(*map(int, pair.split()))
     network.Solve(showSolutions=1, allSolutions=count)
 except network.Contradiction:
     pass

@@ -41,6 +41,8 @@ mod sizes;
 mod solutions;
 mod solver;
 mod solvers;
+#[cfg(target_os = "linux")]
+mod starts;
 mod support;
 mod tables;
 #[cfg(target_os = "linux")]

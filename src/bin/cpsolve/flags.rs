@@ -26,6 +26,7 @@ Examples:
   cpsolve model.cp --table                The answer as grids, with names
   cpsolve model.cp --all --json           Every solution, for a program
   cpsolve model.cp --explain              What each constraint costs, or which ones conflict
+  cpsolve model.cp --start old.csv        Begin at an earlier answer
   cpsolve model.cp -- -A                  Give toulbar2 an option
 
 Exit status: 0 for a solution, proved optimal or not; 1 for an error; 2 for bad usage;
@@ -50,6 +51,10 @@ pub struct Flags {
     /// Find and print every solution, not only the best
     #[arg(long, conflicts_with = "optimum_only")]
     pub all: bool,
+
+    /// Begin the search at this solution, in the plain, JSON or CSV form; if it is allowed, the answer is never worse
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, conflicts_with = "all")]
+    pub start: Option<PathBuf>,
 
     /// Keep every solution in the problem that the solver gets
     #[arg(long, conflicts_with = "optimum_only")]

@@ -45,12 +45,13 @@ fn run(flags: &Arc<Flags>) -> Result<Status, Failure> {
     let options = flags.options()?;
     let sources =
         flags.files.iter().map(|path| input::read(path, options.threads())).collect::<Result<Vec<_>, _>>()?;
+    let start = flags.start.as_ref().map(|path| input::read(path, 1)).transpose()?;
 
     // Until here Ctrl-C ends the command, which may be waiting for someone to type.
     let solver = flags.solver();
     stop::on_request(&options.cancellation, &solver, flags.time_limit);
     let destination = Destination::open(&output)?;
-    let report = solve::in_time(flags, &solver, sources, options, started)?;
+    let report = solve::in_time(flags, &solver, sources, start, options, started)?;
     // Freeing a large model takes time, and the command is about to end.
     let report = Box::leak(Box::new(report));
 

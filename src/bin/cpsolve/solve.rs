@@ -7,7 +7,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use cp2wcsp::{Answer, Error, Event, Model, Options, Solver, Source, Status};
+use cp2wcsp::{
+    Answer, Cancellation, Error, Event, Model, Options, SolveOptions, Solver, Source, Start, Status,
+};
 
 use crate::common::failure::Failure;
 use crate::flags::Flags;
@@ -31,14 +33,17 @@ struct Task {
     solver: Solver,
     line: StatusLine,
     started: Instant,
-    has_started_solver: Arc<AtomicBool>,
+    /// Whether the work has something to save, and so must be waited for.
+    is_awaited: Arc<AtomicBool>,
 }
 
-/// Returns within a second of a request to stop, whatever stage the work is in.
+/// Returns within a second of a request to stop, whatever stage the work is in. Only a `start`, which may be the
+/// answer, has the model read to its end.
 pub fn in_time(
     flags: &Arc<Flags>,
     solver: &Solver,
     sources: Vec<Source>,
+    start: Option<Source>,
     options: Options,
     started: Instant,
 ) -> Result<Report, Failure> {
@@ -48,12 +53,12 @@ pub fn in_time(
         solver: solver.clone(),
         line,
         started,
-        has_started_solver: Arc::default(),
+        is_awaited: Arc::new(start.is_some().into()),
     };
     let ((sender, results), own) = (channel(), task.clone());
     let worker = std::thread::Builder::new()
         .stack_size(STACK_BYTES)
-        .spawn(move || _ = sender.send(own.run(sources, options)))
+        .spawn(move || _ = sender.send(own.run(sources, start, options)))
         .map_err(|cause| Failure::Message(format!("cannot start a thread: {cause}")))?;
     let mut stopped_at = None;
     let result = loop {
@@ -65,7 +70,7 @@ pub fn in_time(
             Err(RecvTimeoutError::Timeout) => {}
         }
         let is_late = stop.is_cancelled() && stopped_at.get_or_insert_with(Instant::now).elapsed() > GRACE;
-        if is_late && !task.has_started_solver.load(Relaxed) {
+        if is_late && !task.is_awaited.load(Relaxed) {
             solver.abandon();
             break Err(Error::Cancelled);
         }
@@ -86,13 +91,20 @@ pub fn in_time(
 }
 
 impl Task {
-    fn run(&self, sources: Vec<Source>, options: Options) -> Result<Report, Error> {
+    fn run(&self, sources: Vec<Source>, start: Option<Source>, options: Options) -> Result<Report, Error> {
         self.line.show("converting".to_owned());
-        let model = Model::read(sources, options)?;
+        let mut for_reading = options.clone();
+        if start.is_some() {
+            for_reading.cancellation = Cancellation::default();
+        }
+        let model = Model::read(sources, for_reading)?.with_options(options);
         if !self.flags.quiet && std::io::stderr().is_terminal() {
             model.readings().for_each(|reading| self.line.tell(reading));
         }
-        let mut answer = self.search(&model)?;
+        let mut wanted = self.flags.solve_options();
+        wanted.start = start.map(|source| model.read_start(source)).transpose()?;
+        wanted.start.iter().flat_map(Start::notes).for_each(|note| self.note(note));
+        let mut answer = self.search(&model, &wanted)?;
         for warning in answer.warnings.iter().filter(|_| !self.flags.quiet) {
             self.line.tell(format_args!("cpsolve: warning: {warning}"));
         }
@@ -104,10 +116,10 @@ impl Task {
         Report::new(model, answer, self.started, &self.flags)
     }
 
-    fn search(&self, model: &Model) -> Result<Answer, Error> {
+    fn search(&self, model: &Model, wanted: &SolveOptions) -> Result<Answer, Error> {
         let (started, mut advice, mut has_converted) = (Instant::now(), None, false);
-        self.has_started_solver.store(true, Relaxed);
-        let answer = self.solver.solve_model(model, &self.flags.solve_options(), |event| match event {
+        self.is_awaited.store(true, Relaxed);
+        let answer = self.solver.solve_model(model, wanted, |event| match event {
             Event::Warnings(warnings) => {
                 has_converted = true;
                 for diagnostics in

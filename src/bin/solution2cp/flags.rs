@@ -27,7 +27,7 @@ pub struct Flags {
     #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath, required_unless_present = "generate")]
     model: Option<PathBuf>,
 
-    /// The solver's log, its -w file, or `name value` lines; none, or -, is standard input.
+    /// The solver's log, its -w file, `name value` lines, or what --json or --csv has printed; none, or -, is standard input.
     /// If there are several files, all but the last continue the model
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,

@@ -18,11 +18,12 @@ mod rows;
 mod sample;
 mod view;
 
+pub(crate) use answer::without_guard;
 pub(super) use arrange::Sheet;
 pub(super) use body::Body;
 pub(super) use labels::{Axis, not_a_member};
 pub(super) use members::members;
-use rows::Rows;
+pub(crate) use rows::{Row, Rows};
 use sample::Sample;
 
 use super::expand::Steps;

@@ -11,7 +11,7 @@ use crate::cp::words::words;
 const SNIFFED_LINES: usize = 40;
 
 #[derive(Clone, Copy)]
-pub(super) struct Rows<'a> {
+pub(crate) struct Rows<'a> {
     pub text: &'a Text,
     pub file: Span,
     pub separator: u8,
@@ -19,14 +19,14 @@ pub(super) struct Rows<'a> {
 
 /// One that is not empty. Its cells have no blanks around them, and empty ones at its end do not count.
 #[derive(Clone, Default)]
-pub(super) struct Row {
+pub(crate) struct Row {
     /// Its offset in the text.
     pub start: usize,
     record: ByteRecord,
     length: usize,
 }
 
-pub(super) struct RowReader<'a> {
+pub(crate) struct RowReader<'a> {
     reader: csv::Reader<&'a [u8]>,
     bytes: &'a [u8],
     start: usize,

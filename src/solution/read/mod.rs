@@ -1,11 +1,15 @@
 //! Reads solutions, in whichever form they come: the solver's [`log`], [`listed`] values such as its `-w` file has,
-//! or [`named`] values such as people type.
+//! [`named`] values such as people type, or our own [`answers`] in JSON and CSV.
 
+mod answers;
 mod listed;
 mod log;
 mod named;
 
-use super::{LogLine, Solution};
+use std::cell::RefCell;
+
+use super::assignment::Assignment;
+use super::{LogLine, Solution, Start};
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Source, Span, Text};
 use crate::base::{Decimal, Error};
@@ -25,12 +29,22 @@ pub(crate) fn read(
 ) -> Result<Vec<Solution>, Error> {
     let mut text = Text::default();
     let all = text.push(source);
-    let reader = Reader { problem, written, recovery, text: &text, lines: text.lines(all).collect() };
+    let reader = Reader { written, recovery, ..Reader::new(problem, &text, all) };
     let mut solutions = reader.solutions().map_err(|finding| finding.into_error(&text))?;
     for solution in solutions.iter_mut().filter(|_| recovery.is_some()) {
         solution.cost = reader.confirmed_cost(solution).or(solution.cost);
     }
     Ok(solutions)
+}
+
+/// Of several solutions, this takes the first of those that the file says are cheapest.
+pub(crate) fn read_start(problem: &Problem, source: Source) -> Result<Start, Error> {
+    let mut text = Text::default();
+    let all = text.push(source);
+    let reader = Reader { is_start: true, ..Reader::new(problem, &text, all) };
+    let solutions = reader.solutions().map_err(|finding| finding.into_error(&text))?;
+    let best = solutions.into_iter().min_by_key(Solution::cost).expect("there is at least one");
+    Start::new(problem, best, reader.doubts.take().unwrap_or_default())
 }
 
 struct Reader<'a> {
@@ -40,13 +54,40 @@ struct Reader<'a> {
     /// The text of the solutions, not of the model.
     text: &'a Text,
     lines: Vec<Span>,
+    is_start: bool,
+    /// Those of the first solution, if that is a start.
+    doubts: RefCell<Option<Vec<String>>>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    fn new(problem: &'a Problem, text: &'a Text, all: Span) -> Self {
+        let (lines, doubts) = (text.lines(all).collect(), RefCell::default());
+        Self { problem, written: problem, recovery: None, text, lines, is_start: false, doubts }
+    }
+
+    fn assignment(&self) -> Assignment<'a> {
+        Assignment::new(&self.problem.variables, self.is_start)
+    }
+
+    /// If a variable has no value, the error is at the `end` of the solution.
+    fn complete(
+        &self,
+        values: &Assignment,
+        cost: Option<u64>,
+        end: impl FnOnce() -> Span,
+    ) -> Result<Solution, Finding> {
+        self.doubts.borrow_mut().get_or_insert_with(|| values.doubts.clone().unwrap_or_default());
+        values.finish(cost).map_err(|cause| {
+            Finding::new(end(), cause).help("every variable needs a line; only constants may be left out")
+        })
+    }
+
     fn solutions(&self) -> Result<Vec<Solution>, Finding> {
         let content: Vec<_> = self.content().collect();
         let solutions = match content.first() {
             None => Vec::new(),
+            Some(&first) if self.starts_json(first) => self.json()?,
+            Some(&first) if let Some(solutions) = self.csv(first) => solutions?,
             Some(_) if content.iter().any(|&line| log::is_log_line(&self.text[line])) => self.log()?,
             Some(&first) if self.starts_named_values(first) => self.named_solutions()?,
             Some(_) => self.solution_file(&content)?,

@@ -1,12 +1,13 @@
-//! Reads values that are given by name: `x 3` or `x = 3`. People type these, `solution2cp` prints them, and
+//! Reads values that are given by name: `x 3`, `x = 3` or `x[Mon] off`. People type these, `solution2cp` prints them, and
 //! solution2cp.awk saves them in a `.sol` file.
 
 use super::listed::is_listed;
-use super::{Reader, SAME_MODEL, Solution};
+use super::{Reader, Solution};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
-use crate::cp::{Integer, fields, is_name_or_element, without_comment, words};
+use crate::cp::{Integer, fields, is_name, is_name_or_element, without_comment, words};
 use crate::solution::assignment::Assignment;
+use crate::solution::names::{self, Digits};
 
 /// The values of one solution, so far.
 struct Partial<'a> {
@@ -67,9 +68,14 @@ impl Reader<'_> {
     }
 
     /// Whether this is the problem's name, perhaps with a bound, and no variable's.
-    fn is_header(&self, line: Span) -> bool {
+    pub(super) fn is_header(&self, line: Span) -> bool {
         let first = words(self.text, line).next().unwrap_or(line);
         let is_variable = first != line && self.problem.variables.named(&self.text[first]).is_some();
+        // A start may come from an earlier version of the model, with another name.
+        if self.is_start && first == line && self.content().next() == Some(line) && is_name(&self.text[line])
+        {
+            return true;
+        }
         // The name may have a `#` in it.
         !is_variable && self.problem.name().split('#').next() == Some(&self.text[first])
     }
@@ -84,10 +90,13 @@ impl Reader<'_> {
         let mut tokens = Vec::new();
         let mut start = line.start;
         let has_signs = self.text[line].contains('=');
-        let mut is_in_brackets = false;
+        let (mut is_in_brackets, mut is_quoted) = (false, false);
         let is_separator = |character: char| {
             is_in_brackets = character == '[' || is_in_brackets && character != ']';
-            !is_in_brackets && (" \t".contains(character) || has_signs && "=,;".contains(character))
+            is_quoted ^= character == '"';
+            !is_in_brackets
+                && !is_quoted
+                && (" \t".contains(character) || has_signs && "=,;".contains(character))
         };
         for token in self.text[line].split(is_separator) {
             if !token.is_empty() {
@@ -106,7 +115,7 @@ impl Reader<'_> {
     }
 
     fn start(&self, cost: Option<u64>) -> Partial<'_> {
-        Partial { values: Assignment::new(&self.problem.variables), cost, last_line: None }
+        Partial { values: self.assignment(), cost, last_line: None }
     }
 
     fn is_given(&self, partial: &Partial, name: Span) -> bool {
@@ -115,17 +124,11 @@ impl Reader<'_> {
     }
 
     fn assign(&self, partial: &mut Partial, name: Span, value: Span) -> Result<(), Finding> {
-        let (text, variables) = (self.text, &self.problem.variables);
-        let Some(id) = variables.spelled(&text[name]) else {
-            let help = match variables.nearest(&text[name]) {
-                Some(other) => format!("did you mean `{other}`?"),
-                None => SAME_MODEL.to_owned(),
-            };
-            return Err(
-                Finding::new(name, format!("the model has no variable {}", quote(&text[name]))).help(help)
-            );
-        };
-        if Integer::parse(&text[value]).is_none() && is_listed(&text[value]) {
+        let text = self.text;
+        let id =
+            names::variable(self.problem, &text[name]).ok_or_else(|| self.no_variable(&text[name], name))?;
+        let number = names::value(self.problem, id, &text[value], Digits::Number);
+        if number.is_err() && Integer::parse(&text[value]).is_none() && is_listed(&text[value]) {
             let cause = format!(
                 "{} is the solver's name for a value, but it stands among plain values",
                 quote(&text[value])
@@ -134,18 +137,15 @@ impl Reader<'_> {
                 .help("give the solver's line as it printed it, or only plain values"));
         }
         let blamed = if partial.values.has(id) { name } else { value };
-        partial
-            .values
-            .set(id, Integer::expect(text, value, "a value")?)
-            .map_err(|cause| Finding::new(blamed, cause))
+        if number.is_err() && !text[value].starts_with(|first: char| first.is_alphabetic() || first == '"') {
+            Integer::expect(text, value, "a value")?;
+        }
+        partial.values.set(id, number).map_err(|cause| Finding::new(blamed, cause))
     }
 
     /// Gives `None` if the solution has no line yet.
     fn finish(&self, partial: &Partial) -> Result<Option<Solution>, Finding> {
         let Some(last_line) = partial.last_line else { return Ok(None) };
-        let incomplete = |cause| {
-            Finding::new(last_line, cause).help("every variable needs a line; only constants may be left out")
-        };
-        partial.values.finish(partial.cost).map(Some).map_err(incomplete)
+        self.complete(&partial.values, partial.cost, || last_line).map(Some)
     }
 }

@@ -1,0 +1,112 @@
+//! Reads what `--json` and `--csv` print.
+
+use serde_json::Value;
+
+use super::{Reader, SAME_MODEL, Solution};
+use crate::base::diagnostic::{Finding, quote};
+use crate::base::source::Span;
+use crate::cp::sheet::{Row, Rows, without_guard};
+use crate::solution::names::{self, Digits};
+
+impl Reader<'_> {
+    /// Whether a file with this first line is an object, or an array of them.
+    pub(super) fn starts_json(&self, line: Span) -> bool {
+        let rest = self.text.as_str()[line.start..].trim_start_matches(['[', ' ', '\t', '\n']);
+        rest.starts_with('{') && !self.is_header(line)
+    }
+
+    /// An object has its `values`, or is no more than those.
+    pub(super) fn json(&self) -> Result<Vec<Solution>, Finding> {
+        let text = self.text.as_str();
+        let parsed: Value = serde_json::from_str(text).map_err(|error| {
+            let line = self.lines[error.line().clamp(1, self.lines.len()) - 1];
+            let cause = error.to_string();
+            Finding::new(
+                line,
+                format!("this is not valid JSON: {}", cause.split(" at line").next().unwrap_or_default()),
+            )
+            .help("give the whole of what --json has printed")
+        })?;
+        let place = |key: &str| {
+            let written = Value::from(key).to_string();
+            text.find(&written).map_or(self.lines[0], |start| Span::new(start, start + written.len()))
+        };
+        let mut solutions = Vec::new();
+        for object in parsed.as_array().map_or(std::slice::from_ref(&parsed), Vec::as_slice) {
+            let own = object.get("values").filter(|values| values.is_object() || values.is_null());
+            let Some(values) = own.unwrap_or(object).as_object() else { continue };
+            let mut assignment = self.assignment();
+            for (name, value) in values {
+                let id =
+                    names::variable(self.problem, name).ok_or_else(|| self.no_variable(name, place(name)))?;
+                let value = match value {
+                    Value::String(member) => names::value(self.problem, id, member, Digits::Member),
+                    number => names::value(self.problem, id, &number.to_string(), Digits::Number),
+                };
+                assignment.set(id, value).map_err(|cause| Finding::new(place(name), cause))?;
+            }
+            solutions.push(self.complete(&assignment, None, || place("values"))?);
+        }
+        Ok(solutions)
+    }
+
+    /// Gives `None` unless the file has the headings of `--csv`.
+    pub(super) fn csv(&self, first: Span) -> Option<Result<Vec<Solution>, Finding>> {
+        let written = self.text[first].trim_start_matches('"');
+        if !["variable", "solution", "sep="].iter().any(|start| written.starts_with(start)) {
+            return None;
+        }
+        let rows = Rows::new(self.text, Span::new(first.start, self.text.as_str().len())).ok()?;
+        let mut top = Row::default();
+        rows.from(rows.file.start).read(&mut top).then_some(())?;
+        let (names, values) = (usize::from(top.cell(0) == "solution"), top.position("value")?);
+        (top.cell(names) == "variable" && names < values).then(|| self.rows(rows, names, values))
+    }
+
+    /// The subscripts stand between the columns of the `names` and of the `values`. One before them numbers the solutions.
+    fn rows(&self, rows: Rows, names: usize, values: usize) -> Result<Vec<Solution>, Finding> {
+        let (mut reader, mut row) = (rows.from(rows.file.start), Row::default());
+        let (mut solutions, mut assignment, mut last) =
+            (Vec::new(), self.assignment(), None::<(String, usize)>);
+        reader.read(&mut row);
+        while reader.read(&mut row) {
+            let number = if names > 0 { row.cell(0) } else { "" };
+            if let Some((_, start)) =
+                last.replace((number.to_owned(), row.start)).filter(|last| last.0 != number)
+            {
+                let full = std::mem::replace(&mut assignment, self.assignment());
+                solutions.push(self.complete(&full, None, || rows.cell(start, names))?);
+            }
+            let base = row.cell(names);
+            let labels =
+                (names + 1..values).map(|column| without_guard(row.cell(column))).filter(|it| !it.is_empty());
+            let id = match names::element(self.problem, base, labels.clone(), Digits::Member) {
+                Some(id) => id,
+                None if self.problem.outline.symbols.expression(base).is_some() => continue,
+                None => {
+                    let labels = labels.collect::<Vec<_>>().join(", ");
+                    let name = if labels.is_empty() { base.to_owned() } else { format!("{base}[{labels}]") };
+                    return Err(self.no_variable(&name, rows.cell(row.start, names)));
+                }
+            };
+            let value = names::value(self.problem, id, without_guard(row.cell(values)), Digits::Member);
+            assignment.set(id, value).map_err(|cause| Finding::new(rows.cell(row.start, values), cause))?;
+        }
+        if let Some((_, start)) = last {
+            solutions.push(self.complete(&assignment, None, || rows.cell(start, names))?);
+        }
+        Ok(solutions)
+    }
+
+    pub(super) fn no_variable(&self, name: &str, at: Span) -> Finding {
+        let help =
+            match self.problem.variables.nearest(name).filter(|_| !self.is_start || !name.ends_with(']')) {
+                Some(other) => format!("did you mean `{other}`?"),
+                None if self.is_start => {
+                    "give a solution of this model, or remove what it no longer has".to_owned()
+                }
+                None => SAME_MODEL.to_owned(),
+            };
+        Finding::new(at, format!("the model has no variable {}", quote(name))).help(help)
+    }
+}
