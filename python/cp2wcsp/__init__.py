@@ -1,4 +1,4 @@
-"""Write weighted constraint problems in the cp format, and solve them with toulbar2.
+"""Write weighted constraint problems in the cp format, and solve them with toulbar2 and CP-SAT.
 
 >>> model = Model("pair\\nx 1..3\\ny 1..3\\nhard(x < y)\\nmaximize(x + y)")
 >>> model.solve().values

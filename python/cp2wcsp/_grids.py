@@ -12,18 +12,18 @@ _MAX_SHOWN = 60
 
 
 class Grid(NamedTuple):
-    """The values of one array, or of a variable without subscripts."""
+    """The values of one array, or of a variable or an expression without subscripts."""
 
     name: str
     sets: list[str | None]
     labels: list[list[Label]]
-    cells: list[tuple[list[int], int, Label]]
+    cells: list[tuple[list[int], float, float | str]]
     """Each has its place among the labels of each axis, its value, and the name of that or else itself."""
     is_constant: bool
     is_sparse: bool
     text: str
 
-    def entries(self, names: bool) -> dict[tuple[Label, ...], Label]:
+    def entries(self, names: bool) -> dict[tuple[Label, ...], float | str]:
         """Return the values by their labels."""
         return {
             tuple(axis[at] for axis, at in zip(self.labels, place, strict=True)): name if names else value
@@ -51,7 +51,7 @@ class Grid(NamedTuple):
         """Return a table whose columns are the last subscript, if there are several."""
         has_columns = len(self.labels) > 1 and not self.is_sparse
         columns: list[Label] = self.labels[-1] if has_columns else [""]
-        rows: dict[tuple[Label, ...], dict[Label, Label]] = {}
+        rows: dict[tuple[Label, ...], dict[Label, float | str]] = {}
         for labels, value in self.entries(names=True).items():
             row, column = (labels[:-1], labels[-1]) if has_columns else (labels, "")
             rows.setdefault(row, {})[column] = value
@@ -65,5 +65,5 @@ class Grid(NamedTuple):
         return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + f"</table>{rest}"
 
 
-def _tags(tag: str, *contents: Label) -> str:
+def _tags(tag: str, *contents: float | str) -> str:
     return "".join(f"<{tag}>{html.escape(str(content))}</{tag}>" for content in contents)

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from ._native import Answer, Datum, Facts, Input, Place, Settings, Warnings
 
 FilePath = str | os.PathLike[str]
+Values = Solution | Mapping[str, int | str] | FilePath
 Decompose = Literal["none", "tables", "native", "best"] | None
 
 
@@ -263,6 +264,7 @@ class Model:
         solver: FilePath | None = None,
         solver_options: SolverOptions = (),
         engine: Engine | None = None,
+        start: Values | None = None,
     ) -> Solution | None:
         """Return the best solution, or None if it is proved that there is none.
 
@@ -276,6 +278,9 @@ class Model:
                 the command, such as ["-A"], which is then toulbar2 from the PATH unless `solver` is given.
             engine: "toulbar2", "cpsat", or "all" that are installed, side by side. That is the default, unless
                 `decompose`, `solver` or `solver_options` is given, which are for toulbar2.
+            start: Where the search begins: a solution, values by name, or a file with an answer in the plain, JSON
+                or CSV form. It may leave variables out or break the model, which gives a warning. If it does
+                neither, the result is never worse.
 
         Raises:
             TimeoutError: The time ran out before any solution was found.
@@ -283,6 +288,8 @@ class Model:
             ImportError: The extra cp2wcsp[solve] is not installed.
         """
         search = Search.by(solver, solver_options, engine or _usual_engine(decompose, solver, solver_options))
+        if start is not None:
+            search = search._replace(start=self._start(start))
         answer = self._search(search, time_limit, decompose, optimum_only, progress)
         return next(iter(self._solutions(answer)), None)
 
@@ -318,6 +325,22 @@ class Model:
         search = search._replace(limit=1, finds_conflict=True)
         found = self._search(search, time_limit, decompose, True, None)["conflict"]
         return None if found is None else Conflict([_origin(place) for place in found[0]], *found[1:])
+
+    def _start(self, values: Values) -> _native.Start:
+        if isinstance(values, Solution):
+            values = values._named_values()
+        start = self._native.start(
+            self._numbers(values) if isinstance(values, Mapping) else os.fspath(values)
+        )
+        for note in start.notes():
+            warnings.warn(note, RuntimeWarning, stacklevel=3)
+        return start
+
+    def _numbers(self, values: Mapping[str, int | str]) -> list[tuple[str, int]]:
+        return [
+            (name, self._native.number(name, value) if isinstance(value, str) else operator.index(value))
+            for name, value in values.items()
+        ]
 
     def _search(
         self,
@@ -362,15 +385,17 @@ class Model:
                 objective_bound=self._objective(bound),
                 gap=self._native.gap(cost, bound),
                 solver=answer["solver"],
+                priorities=self._priorities(cost),
+                expressions=dict(expressions),
             )._with_grids(partial(self._grids, values))
-            for cost, values in answer["solutions"]
+            for cost, values, expressions in answer["solutions"]
         )
         found.complete = answer["is_complete"]
         return found
 
     def explain(
         self,
-        values: Solution | Mapping[str, int] | Iterable[int],
+        values: Values | Iterable[int],
         *,
         decompose: Decompose = None,
         optimum_only: bool = False,
@@ -378,8 +403,9 @@ class Model:
         """Evaluate each constraint on one value for each variable. That is quick even for a huge model.
 
         Args:
-            values: A solution, the values by name, or the list of indexes that pytoulbar2 returns. Constants
-                may be left out, and indexes beyond the model's variables are ignored.
+            values: A solution, the values by name as in {"x[Mon]": "off"}, a file with an answer, or the list of
+                indexes that pytoulbar2 returns. Constants may be left out, and indexes beyond the model's
+                variables are ignored.
             decompose, optimum_only: For indexes from a file that was written with `optimum_only`, as they were
                 given then. The variables that it leaves free are computed.
 
@@ -388,13 +414,15 @@ class Model:
         """
         if isinstance(values, Solution):
             values = values.values
+        if isinstance(values, str | os.PathLike):
+            values = dict(zip(self._names, self._native.read_solution(os.fspath(values)), strict=True))
         if not isinstance(values, Mapping):
             indexes = [operator.index(index) for index in values]
             if not all(0 <= index < 2**32 for index in indexes):
                 raise ValueError("an index is out of range")
             listed = self._native.values(_ConvertOptions(decompose, self._warn, optimum_only), indexes)
             values = dict(zip(self._names, listed, strict=True))
-        items, total, is_forbidden = self._native.explain(list(values.items()))
+        items, total, is_forbidden = self._native.explain(self._numbers(values))
         constraints = [
             Charge(_origin(place), "broken" if is_broken else "not checked", None)
             if cost is None
@@ -402,7 +430,13 @@ class Model:
             for place, cost, is_broken in items
         ]
         objective = None if is_forbidden else self._objective(total)
-        return Explanation(constraints, self._number(total), objective, not is_forbidden)
+        return Explanation(
+            constraints,
+            self._number(total),
+            objective,
+            not is_forbidden,
+            {} if is_forbidden else self._priorities(total),
+        )
 
     def _grids(self, values: list[int]) -> list[Grid]:
         return [Grid(*grid) for grid in self._native.grids(values)]
@@ -413,6 +447,9 @@ class Model:
     def _objective(self, cost: int) -> float | None:
         units = self._native.objective(cost)
         return None if units is None else self._number(units)
+
+    def _priorities(self, cost: int) -> dict[int, float]:
+        return {priority: self._number(units) for priority, units in self._native.priorities(cost)}
 
     def _warn(self, found: Warnings, kind: type[ModelWarning | ModelNote] = ModelWarning) -> None:
         for text, details in found:

@@ -1,9 +1,10 @@
 """What a model gives: its functions, solutions and explanations."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,20 +73,26 @@ class Solution:
     gap: float = 0.0
     """The distance to the bound, as a fraction of the larger objective or, without one, of the cost."""
     solver: str | None = field(default=None, compare=False)
-    """The engine that has found it: "pytoulbar2", "cpsat" or the toulbar2 command."""
+    """The engine that has found it: "pytoulbar2", "cpsat" or the toulbar2 command. It is "start" if none has done better."""
+    priorities: dict[int, float] = field(default_factory=dict, repr=False)
+    """The objective, or else the cost, of each priority that the model has, the highest first."""
+    expressions: dict[str, float] = field(default_factory=dict, repr=False)
+    """The value of each named expression, by a name such as "load[2]"."""
 
-    def __getitem__(self, name: str) -> int:
-        """Return the value of a variable, such as "x[1]", "x[2, 3]" or "x[north yard, Mon]"."""
+    def __getitem__(self, name: str) -> Any:
+        """Return the value of a variable or a named expression, such as "x[1]", "x[2, 3]" or "x[north yard, Mon]"."""
         if not isinstance(name, str):
             raise TypeError(f"a solution takes the name of a variable, not {name!r}")
         if (plain := name.replace(" ", "")) in self.values:
             return self.values[plain]
+        if plain in self.expressions:
+            return self.expressions[plain]
         base, _, written = name.removesuffix("]").partition("[")
         wanted = [word.strip().strip('"') for word in written.split(",")]
         for grid in self._grids:
             for labels, value in grid.entries(names=False).items() if grid.name == base else ():
                 if [word.strip() for word in ",".join(map(str, labels)).split(",")] == wanted:
-                    return int(value)
+                    return value
         raise KeyError(f"the model has no variable called {name}")
 
     def __contains__(self, name: str) -> bool:
@@ -106,6 +113,7 @@ class Solution:
 
     def _summary(self) -> str:
         objective = "" if self.objective is None else f"objective {self.objective}, "
+        objective = "".join(f"priority {level}: {it}, " for level, it in self.priorities.items()) or objective
         return f"{objective}cost {self.cost}, {'' if self.optimal else 'not '}proved optimal"
 
     def _with_grids(self, lay_out: Callable[[], list[Grid]]) -> "Solution":
@@ -126,8 +134,21 @@ class Solution:
         # A copy has its grids, and needs no model.
         return {name: it for name, it in vars(self).items() if name != "_lay_out"} | {"_grids": self._grids}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An earlier release has pickled fewer fields.
+        vars(self).update({"priorities": {}, "expressions": {}} | state)
+
+    def _named_values(self) -> dict[str, int | str]:
+        """Return the variables with the members of their sets, which keep their meaning if a set changes."""
+        bases, named = {name.partition("[")[0] for name in self.values}, {}
+        for grid in self._grids:
+            for labels, value in grid.entries(names=True).items() if grid.name in bases else ():
+                subscripts = ",".join(json.dumps(label, ensure_ascii=False) for label in labels)
+                named[f"{grid.name}[{subscripts}]" if labels else grid.name] = cast("int | str", value)
+        return named or dict(self.values)
+
     def frame(self, name: str, *, names: bool = True) -> Any:
-        """Return an array of variables with its labels: a pandas DataFrame if it has two subscripts, or else a Series.
+        """Return an array of variables or expressions with its labels: a pandas DataFrame if it has two subscripts, or else a Series.
 
         Args:
             name: What stands before the subscripts.
@@ -222,6 +243,8 @@ class Explanation:
     """The value of the model's `minimize` or `maximize`, if it has one and the values are allowed."""
     ok: bool
     """Whether the values are allowed: no constraint is broken, and the total is below the upper bound."""
+    priorities: dict[int, float] = field(default_factory=dict, repr=False)
+    """As in a `Solution`, if the values are allowed."""
 
     def __str__(self) -> str:
         total = f"total {self.total}" + ("" if self.ok else ", and these values are forbidden")

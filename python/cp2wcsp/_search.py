@@ -29,6 +29,7 @@ class Search(NamedTuple):
     limit: int | None = None
     finds_conflict: bool = False
     progress: Callable[[int | None, int, int], None] | None = None
+    start: object = None
 
     @classmethod
     def by(cls, solver: str | os.PathLike[str] | None, options: SolverOptions, engine: Engine) -> Search:

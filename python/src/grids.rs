@@ -5,23 +5,41 @@ use pyo3::prelude::*;
 #[derive(IntoPyObject)]
 pub enum Label {
     Number(i64),
+    Fraction(f64),
     Member(String),
 }
 
-type Cell = (Vec<usize>, i64, Label);
+/// A position, a number, and its name or else the number again.
+type Cell = (Vec<usize>, Label, Label);
 
 pub type Grid = (String, Vec<Option<String>>, Vec<Vec<Label>>, Vec<Cell>, bool, bool, String);
 
-pub fn plain(grid: &cp2wcsp::Grid) -> Grid {
-    let label = |it: &cp2wcsp::Label| {
-        it.member.map_or(Label::Number(it.number), |name| Label::Member(name.to_owned()))
-    };
-    let sets = grid.axes.iter().map(|axis| axis.set.map(str::to_owned)).collect();
-    let labels = grid.axes.iter().map(|axis| axis.labels.iter().map(label).collect()).collect();
-    let cells = grid
-        .cells
-        .iter()
-        .map(|cell| (cell.position.clone(), cell.value.number, label(&cell.value)))
-        .collect();
+fn label(label: &cp2wcsp::Label) -> Label {
+    label.member.map_or(Label::Number(label.number), |name| Label::Member(name.to_owned()))
+}
+
+fn sets_and_labels(axes: &[cp2wcsp::Axis]) -> (Vec<Option<String>>, Vec<Vec<Label>>) {
+    axes.iter().map(|axis| (axis.set.map(str::to_owned), axis.labels.iter().map(label).collect())).unzip()
+}
+
+pub fn of_variables(grid: &cp2wcsp::Grid) -> Grid {
+    let (sets, labels) = sets_and_labels(&grid.axes);
+    let cell =
+        |cell: &cp2wcsp::Cell| (cell.position.clone(), Label::Number(cell.value.number), label(&cell.value));
+    let cells = grid.cells.iter().map(cell).collect();
     (grid.name.to_owned(), sets, labels, cells, grid.is_constant(), grid.is_sparse(), grid.to_string())
+}
+
+pub fn of_expression(expression: &cp2wcsp::Expression) -> Grid {
+    let (sets, labels) = sets_and_labels(&expression.axes);
+    let cell = |value: &cp2wcsp::Computed| {
+        let named = value.member.map_or_else(|| number(value.number), |name| Label::Member(name.to_owned()));
+        (value.position.clone(), number(value.number), named)
+    };
+    let cells = expression.values.iter().map(cell).collect();
+    (expression.name.to_owned(), sets, labels, cells, false, expression.is_sparse(), expression.to_string())
+}
+
+pub fn number(value: f64) -> Label {
+    if value as i64 as f64 == value { Label::Number(value as i64) } else { Label::Fraction(value) }
 }

@@ -4,7 +4,8 @@ use std::fs::File;
 use std::path::PathBuf;
 
 use cp2wcsp::{
-    Cancellation, Charge, Compression, Conversion, Decimal, Decomposition, Error, Format, Options, Variable,
+    Cancellation, Charge, Compression, Conversion, Decimal, Decomposition, Error, Format, Options, Source,
+    Variable,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -13,7 +14,7 @@ use crate::errors::{self, Details, exception};
 use crate::functions::{self, Place};
 use crate::grids::{self, Grid};
 use crate::inputs::{Input, Settings, sources};
-use crate::solving::{Answer, Search};
+use crate::solving::{Answer, Given, Search, Start};
 use crate::task::{self, Callback, Caller};
 
 /// The room that a network gets above its upper bound, for the costs that its user adds.
@@ -76,6 +77,10 @@ impl Model {
         self.0.objective(cost).map(Decimal::units)
     }
 
+    fn priorities(&self, cost: u64) -> Vec<(i64, i128)> {
+        self.0.priorities(cost).iter().map(|it| (it.priority, it.objective.units())).collect()
+    }
+
     fn gap(&self, cost: u64, lower_bound: u64) -> f64 {
         self.0.gap(cost, lower_bound)
     }
@@ -99,7 +104,31 @@ impl Model {
     /// `values` has one for each variable and constant.
     fn grids(&self, values: Vec<i64>) -> PyResult<Vec<Grid>> {
         let solution = self.0.solution(self.names().into_iter().zip(values)).map_err(exception)?;
-        Ok(self.0.grids(&solution).iter().map(grids::plain).collect())
+        let (variables, expressions) = (self.0.grids(&solution), self.0.expressions(&solution));
+        Ok(variables
+            .iter()
+            .map(grids::of_variables)
+            .chain(expressions.iter().map(grids::of_expression))
+            .collect())
+    }
+
+    fn number(&self, variable: &str, member: &str) -> PyResult<i64> {
+        self.0.number(variable, member).map_err(exception)
+    }
+
+    /// The values of the first solution in a file.
+    fn read_solution(&self, py: Python, path: PathBuf) -> PyResult<Vec<i64>> {
+        let solutions = py.detach(|| self.0.read_solutions(Source::from_path(path)?)).map_err(exception)?;
+        let best = solutions.iter().min_by_key(|solution| solution.cost()).expect("there is at least one");
+        Ok(self.0.values(best).map(|(_, value)| value).collect())
+    }
+
+    fn start(&self, py: Python, given: Given) -> PyResult<Start> {
+        let read = || match given {
+            Given::Values(values) => self.0.start(values),
+            Given::File(path) => self.0.read_start(Source::from_path(path)?),
+        };
+        py.detach(read).map(Start).map_err(exception)
     }
 
     fn variables(&self) -> Vec<Domain> {

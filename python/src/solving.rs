@@ -9,9 +9,26 @@ use pyo3::prelude::*;
 
 use crate::errors;
 use crate::functions::{Place, place};
-
+use crate::grids::{Label, number};
 use crate::model::choice;
 use crate::task::{Callback, Caller};
+
+#[pyclass(frozen, module = "cp2wcsp._native")]
+pub struct Start(pub cp2wcsp::Start);
+
+#[pymethods]
+impl Start {
+    fn notes(&self) -> &[String] {
+        self.0.notes()
+    }
+}
+
+/// What a start is made from.
+#[derive(FromPyObject)]
+pub enum Given {
+    File(PathBuf),
+    Values(Vec<(String, i64)>),
+}
 
 /// What to look for, and with which solver.
 #[derive(FromPyObject)]
@@ -26,12 +43,15 @@ pub struct Search {
     limit: Option<NonZeroUsize>,
     finds_conflict: bool,
     progress: Option<Callback>,
+    start: Option<Py<Start>>,
 }
+
+/// A solution's cost, the value of each variable and constant, and the name and value of each expression.
+type Found = (u64, Vec<i64>, Vec<(String, Label)>);
 
 #[derive(IntoPyObject)]
 pub struct Answer {
-    /// The cost of each, and the value of each variable and constant.
-    solutions: Vec<(u64, Vec<i64>)>,
+    solutions: Vec<Found>,
     is_complete: bool,
     lower_bound: u64,
     doubt: Option<String>,
@@ -61,6 +81,7 @@ impl Search {
         (options.all, options.max_solutions, options.finds_conflict) =
             (self.all, self.limit, self.finds_conflict);
         options.arguments = self.arguments.clone();
+        options.start = self.start.as_ref().map(|start| start.get().0.clone());
         Ok(options)
     }
 
@@ -91,8 +112,14 @@ impl Search {
         if let Some(failure) = answer.failure.take() {
             return Err(Error::Solver(failure));
         }
-        let solution =
-            |it| Some((cp2wcsp::Solution::cost(it)?, model.values(it).map(|(_, value)| value).collect()));
+        let solution = |found: &cp2wcsp::Solution| {
+            let mut computed = Vec::new();
+            for expression in model.expressions(found) {
+                computed
+                    .extend(expression.values.iter().map(|it| (expression.name_of(it), number(it.number))));
+            }
+            Some((found.cost()?, model.values(found).map(|(_, value)| value).collect(), computed))
+        };
         let conflict = answer.conflict.as_ref().map(|conflict| {
             let culprits = model
                 .constraints()

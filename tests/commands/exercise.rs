@@ -31,6 +31,8 @@ pub fn exercise(model: &[u8], library: &[u8], table: Option<&[u8]>, variant: usi
         let solutions = some_solutions(&model);
         for solution in &solutions {
             _ = model.explain(solution);
+            let tables = model.tables(solution);
+            assert!(model.expressions(solution).iter().all(|expression| tables.contains(expression.name)));
             let grids = model.grids(solution);
             assert!(grids.iter().all(|grid| grid.to_string().starts_with(grid.name)));
             assert_eq!(grids.iter().map(|grid| grid.cells.len()).sum::<usize>(), model.variables().len());
@@ -38,6 +40,10 @@ pub fn exercise(model: &[u8], library: &[u8], table: Option<&[u8]>, variant: usi
         let mut conversion = model.tabulate()?;
         conversion.write(sink())?;
         assert_eq!(solutions.len(), 3, "a model that converts has its solutions read");
+        let mut other = model.options().clone();
+        other.format = [Format::Cpsat, Format::Lp, Format::Wcnf][variant % 3];
+        let written = model.with_options(other).convert(sink());
+        assert!(matches!(written, Ok(_) | Err(Error::Invalid(_))), "{written:?}");
         if !has_state {
             for solution in &solutions {
                 check_cost(&model, &conversion, solution);
