@@ -14,11 +14,12 @@ mod presolve;
 mod recovery;
 mod rule;
 mod target;
+mod terms;
 mod trial;
 
 use std::time::Duration;
 
-use flat::{Flat, Kind, NodeId};
+use flat::{Flat, Kind, NodeId, Quantity};
 use foldhash::HashSet;
 pub(crate) use policy::Policy;
 #[cfg(test)]
@@ -104,7 +105,14 @@ impl<'a> Job<'a> {
     }
 
     /// If the work is cancelled, the result is incomplete.
-    pub fn run(mut self, dumps: bool) -> Decomposed {
+    pub fn run(self, dumps: bool) -> Decomposed {
+        match terms::apart(self.problem, self.policy.many_terms) {
+            Some(problem) => Job { problem: &problem, ..self }.run_passes(dumps),
+            None => self.run_passes(dumps),
+        }
+    }
+
+    fn run_passes(mut self, dumps: bool) -> Decomposed {
         let mut whole = HashSet::default();
         loop {
             let mut record = Record { dump: dumps.then(String::new), ..Record::default() };
@@ -159,6 +167,23 @@ impl<'a> Job<'a> {
         let tuples =
             sizes.take(u64::BITS as usize).fold(1, |tuples: u64, size| tuples.saturating_mul(size.into()));
         self.target.likes_tables && self.policy.is_small(function.scope.len(), tuples)
+    }
+
+    /// Whether a node whose value is read is best defined by one table on its variables. That has a row for each of their
+    /// tuples, which is a waste if it sees only a few classes of each one's values, as `x == 3 || y == 3` does.
+    fn is_narrow_to_read(&self, flat: &Flat, id: NodeId) -> bool {
+        let is_coarse = |operand: &Quantity| {
+            operand.as_view().map(|view| (view.values.range(), view.values.len())).is_some_and(
+                |(range, size)| {
+                    range.whole
+                        && policy::MIN_CONDENSATION as f64 * (range.high - range.low + 1.0) <= size as f64
+                },
+            )
+        };
+        let node = &flat.nodes[id];
+        let is_large =
+            || node.scope.as_ref().is_some_and(|scope| flat.tuples(scope) > self.policy.largest_definition);
+        self.is_narrow(flat, id) && !(is_large() && node.operands.iter().all(is_coarse))
     }
 
     /// Whether a node is surely best as one table on its variables.

@@ -25,6 +25,9 @@ pub(super) const MAX_PAIRED: usize = 2896;
 /// The most tasks or places of a condition that is decomposed. Their pairs then take about a gigabyte in the flat form.
 pub(super) const MAX_DECOMPOSED: usize = 500;
 
+/// A variable gets an auxiliary for what an operation sees of it, if that has this many times fewer values.
+pub(super) const MIN_CONDENSATION: usize = 4;
+
 /// The fewest variables of the keywords `alldiff` and `gcc`. On fewer, they find hardly more than tables do.
 pub(super) const MIN_KEYWORD_ARITY: usize = 4;
 
@@ -52,6 +55,10 @@ pub(crate) struct Policy {
     pub bound_values: usize,
     /// A sum with so many terms skips the graph. Below that, it takes microseconds either way.
     pub long_sum: usize,
+    /// A sum of so many costs, on as many variables, becomes a function for each before it is flattened.
+    pub many_terms: usize,
+    /// An auxiliary that is a function of more tuples is defined in steps, if those are much smaller.
+    pub largest_definition: u64,
     /// The tables of an element whose selector has more values, or of a group that has more members, list only a few rows.
     pub short_selector: usize,
     /// A bit for each presolve rule that may fire.
@@ -77,6 +84,8 @@ impl Default for Policy {
             redundant_pairs: 3_000_000,
             bound_values: MAX_BOUND_VALUES,
             long_sum: 16,
+            many_terms: 256,
+            largest_definition: 1 << 10,
             short_selector: 100,
             rules: u32::MAX,
         }

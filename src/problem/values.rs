@@ -31,6 +31,8 @@ struct Shared {
     range: Range,
     /// What [`Values::as_multiple`] gives. The basis is `None` if it is these values.
     multiple: OnceLock<(i64, i64, Option<Values>)>,
+    /// What [`Values::as_indicator`] gives.
+    indicator: OnceLock<Option<u32>>,
 }
 
 fn is_worth_compacting(len: usize, list: &Piecewise) -> bool {
@@ -51,7 +53,8 @@ impl Values {
         debug_assert!(
             numbers.iter().all(|number| !number.is_nan() && number.to_bits() != (-0.0_f64).to_bits())
         );
-        let whole = numbers.iter().all(|number| number.trunc() == *number);
+        let whole =
+            numbers.iter().all(|number| *number as i64 as f64 == *number || number.trunc() == *number);
         let (len, range) = (numbers.len(), Range { whole, ..Range::spanning(&numbers) });
         if len > MAX_SHORT && range.is_whole_within(MAX_EXACT) {
             let mut list = Piecewise::default();
@@ -64,13 +67,15 @@ impl Values {
             }
         }
         let hash = FixedState::default().hash_one(bytemuck::cast_slice::<_, u8>(&numbers));
+        let (multiple, indicator) = Default::default();
         Self(Arc::new(Shared {
             len,
             compact: None,
             numbers: numbers.into(),
             hash,
             range,
-            multiple: OnceLock::new(),
+            multiple,
+            indicator,
         }))
     }
 
@@ -141,7 +146,10 @@ impl Values {
     }
 
     pub fn map(&self, mut function: impl FnMut(f64) -> f64) -> Self {
-        (0..self.len()).map(|index| function(self.at(index))).collect()
+        match self.compact() {
+            Some(_) => (0..self.len()).map(|index| function(self.at(index))).collect(),
+            None => self.iter().copied().map(function).collect(),
+        }
     }
 
     /// Like [`Self::map`], for a `function` that is `a * x + b` and gives exact whole numbers for whole ones.
@@ -156,8 +164,11 @@ impl Values {
 
     /// The index that has 1, if all the others have 0.
     pub fn as_indicator(&self) -> Option<usize> {
-        let mut ones = Some(self).filter(|_| self.range().is_zero_or_one())?.other_than(0);
-        ones.next().filter(|_| ones.next().is_none()).map(|(index, _)| index)
+        let index = self.0.indicator.get_or_init(|| {
+            let mut ones = Some(self).filter(|_| self.range().is_zero_or_one())?.other_than(0);
+            ones.next().filter(|_| ones.next().is_none()).map(|(index, _)| index as u32)
+        });
+        index.map(|index| index as usize)
     }
 
     /// Writes whole values that are not all the same as `factor * basis + offset`.
@@ -172,7 +183,9 @@ impl Values {
             let lean = |number: i64| i128::from(2 * number - low - high);
             let (mut divisor, mut total_lean, mut first_lean) = (0, 0, 0);
             for run in self.runs() {
-                divisor = gcd(gcd(divisor, (run.first - low).into()), run.step.into());
+                if divisor != 1 && (run.first, run.step) != (low, 0) {
+                    divisor = gcd(gcd(divisor, (run.first - low).into()), run.step.into());
+                }
                 total_lean += (lean(run.first) + lean(run.last())) * i128::from(run.count);
                 if first_lean == 0 {
                     first_lean = if lean(run.first) != 0 { lean(run.first) } else { run.step.into() };
@@ -194,9 +207,9 @@ impl From<Piecewise> for Values {
         if !is_worth_compacting(len, &list) {
             return Self::new(written_out(&list));
         }
-        let (hash, range, (numbers, multiple)) =
+        let (hash, range, (numbers, multiple, indicator)) =
             (FixedState::default().hash_one(&list), list.range(), Default::default());
-        Self(Arc::new(Shared { len, compact: Some(list), numbers, hash, range, multiple }))
+        Self(Arc::new(Shared { len, compact: Some(list), numbers, hash, range, multiple, indicator }))
     }
 }
 

@@ -24,6 +24,8 @@ pub(super) const FORCED: Policy = Policy {
     redundant_pairs: 50,
     bound_values: 14,
     long_sum: 2,
+    many_terms: 2,
+    largest_definition: 0,
     short_selector: 0,
     rules: u32::MAX,
 };
@@ -55,6 +57,8 @@ pub(super) fn ways(rng: &mut Rng) -> [(Decomposition, Policy); 4] {
         bound_values: 1000,
         short_selector: 100,
         long_sum: [3, usize::MAX][rng.usize(..2)],
+        many_terms: [2, usize::MAX][rng.usize(..2)],
+        largest_definition: [0, u64::MAX][rng.usize(..2)],
         ..FORCED
     };
     let mut mode = || if rng.bool() { Decomposition::Tables } else { Decomposition::Native };

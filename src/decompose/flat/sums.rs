@@ -17,6 +17,19 @@ pub(in crate::decompose) const MAX_REACH: f64 = MAX_EXACT / 4.0;
 /// Quantities with whole values, each with its coefficient.
 pub(in crate::decompose) type Terms = Vec<(i64, Quantity)>;
 
+/// Adds up many functions of one variable, in a time that follows their values other than 0, as the tests of a group have
+/// few. A few long ones are better added by their runs.
+fn sum_of_views(terms: &[(i64, Quantity)]) -> Option<Quantity> {
+    let first = terms[0].1.as_view().filter(|first| first.values.len() <= terms.len() * terms.len())?;
+    let mut totals = vec![0; first.values.len()];
+    for (coefficient, term) in terms {
+        for (index, value) in term.as_view()?.values.other_than(0) {
+            totals[index] += coefficient * value;
+        }
+    }
+    Some(Quantity::view(first.variable, totals.into_iter().map(|total| total as f64).collect()))
+}
+
 impl Nodes {
     /// The sum of `terms`, which must be within [`MAX_REACH`].
     ///
@@ -76,6 +89,9 @@ impl Nodes {
             (alike.iter().try_fold((0, 0), affine), alike[0].1.node())
         {
             return [(1, Quantity::of_node(node).affine(factor, offset))].into();
+        }
+        if let Some(total) = sum_of_views(alike) {
+            return [(1, total)].into();
         }
         let (coefficients, operands): (Vec<_>, Vec<_>) = alike.iter().cloned().unzip();
         self.join(&Kind::Sum(coefficients.into()), &operands)

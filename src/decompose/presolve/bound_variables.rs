@@ -129,7 +129,12 @@ impl Presolver<'_, '_> {
         let own = &self.flat.nodes[node];
         let is_worth_it =
             own.kind == Kind::Maximum || matches!(own.kind, Kind::Sum(_)) && self.job.target.takes_sums;
-        if !is_worth_it || self.job.is_narrow(self.flat, node) {
+        let is_one_table = if is_cost || own.kind != Kind::Maximum {
+            self.job.is_narrow(self.flat, node)
+        } else {
+            self.job.is_narrow_to_read(self.flat, node)
+        };
+        if !is_worth_it || is_one_table {
             return None;
         }
         let valley = Valley::of(curve, own.range, is_cost)?;

@@ -8,7 +8,7 @@
 //! Groups may overlap, as the rows and the columns of a permutation do. Then one family is replaced, and the other is restated
 //! on it, where [`counts`](super::counts) may find an `alldiff`.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::Presolver;
 use crate::decompose::flat::{Cause, Constraint, Flat, Item, Kind, MAX_REACH, Quantity, Substitution};
@@ -31,23 +31,38 @@ struct Group {
     cause: Cause,
 }
 
-/// For each member, its index as a function of its group's variable.
-struct Images(HashMap<u32, View>);
+/// What a member has become.
+struct Image {
+    /// Its index, as a function of its group's variable.
+    view: View,
+    /// The index of that variable at which the member counts, and the member's own index then.
+    position: usize,
+    index: usize,
+}
+
+/// By the member's variable.
+struct Images(HashMap<u32, Image>);
 
 pub(super) fn apply(presolver: &mut Presolver) -> usize {
     let mut groups: Vec<_> =
         presolver.flat.items.iter().filter_map(|item| as_group(presolver.flat, item)).collect();
     groups.sort_by_key(|group| (group.may_be_empty, std::cmp::Reverse(group.members.len())));
     let (mut images, mut mirrors, mut count) = (Images(HashMap::default()), Vec::new(), 0);
+    // Groups of one size have the same images, and sharing those keeps all that is made of them shared too.
+    let mut shared = HashMap::default();
     for Group { members, may_be_empty, cause } in groups {
         if members.iter().any(|member| images.0.contains_key(&member.0)) {
             continue;
         }
         let own = presolver.flat.new_variable(Values::indexes(members.len() + usize::from(may_be_empty)));
         for (position, &(variable, index)) in members.iter().enumerate() {
-            let counts = Values::indicator(own.values.len(), [position]);
-            let values = if index == 1 { counts } else { counts.map_affine(|it| 1.0 - it) };
-            images.0.insert(variable, View { values, ..own });
+            let values = shared.entry((own.values.len(), position, index)).or_insert_with(|| {
+                let counts = Values::indicator(own.values.len(), [position]);
+                if index == 1 { counts } else { counts.map_affine(|it| 1.0 - it) }
+            });
+            images
+                .0
+                .insert(variable, Image { view: View { values: values.clone(), ..own }, position, index });
         }
         mirrors.push(Item {
             constraint: Constraint::Mirrors { group: own.variable, members },
@@ -58,13 +73,14 @@ pub(super) fn apply(presolver: &mut Presolver) -> usize {
     if count > 0 {
         take_in_whole(presolver, &images);
         let (flat, mut restated) = (&mut *presolver.flat, HashMap::default());
+        let unary_costs = take_unary_costs(flat, &images, count);
         let (nodes, items) = (std::mem::take(&mut flat.nodes), std::mem::take(&mut flat.items));
         let mut substitution = Substitution::new(&nodes, |view, among| {
             let image = images
                 .0
                 .get(&view.variable)
                 .filter(|_| among.len() > 3 || images.stay_small(among.iter().filter_map(Quantity::as_view)));
-            let Some(image) = image else { return Quantity::View(view.clone()) };
+            let Some(Image { view: image, .. }) = image else { return Quantity::View(view.clone()) };
             let values = restated.entry((view.values.clone(), image.values.clone()));
             let restate = || match view.values[..] {
                 [no, yes] if view.values.range().is_whole_within(MAX_REACH) => {
@@ -77,34 +93,49 @@ pub(super) fn apply(presolver: &mut Presolver) -> usize {
         for item in items {
             substitution.item(flat, item);
         }
-        add_up_unary_costs(flat, flat.variables.len() - count);
+        for (cost, cause) in unary_costs {
+            flat.charge(cost, &cause);
+        }
         flat.items.extend(mirrors);
     }
     count
 }
 
-/// Gives each variable from `first` on one unary cost, in place of one from each of its members.
-fn add_up_unary_costs(flat: &mut Flat, first: usize) {
-    let mut totals: Vec<Option<(Vec<i64>, Cause)>> = vec![None; flat.variables.len() - first];
-    let mut reach = 0.0;
+/// The unary costs of a group's members, added up.
+#[derive(Clone)]
+struct Total {
+    /// What is paid if no member counts.
+    base: f64,
+    /// By position, what is paid on top of that, or infinity if that member may not count.
+    extras: Vec<f64>,
+    cause: Cause,
+}
+
+/// Removes the unary costs of the members, and returns one cost for each of the last `count` variables that has any.
+fn take_unary_costs(flat: &mut Flat, images: &Images, count: usize) -> Vec<(Quantity, Cause)> {
+    let (first, mut totals, mut reach) = (flat.variables.len() - count, vec![None::<Total>; count], 0.0);
     flat.items.retain(|Item { constraint, cause }| {
         let Constraint::Cost(Quantity::View(View { variable, values })) = constraint else { return true };
+        let Some(image) = images.0.get(variable) else { return true };
+        let (counting, otherwise) = (values[image.index], values[1 - image.index]);
         reach += values.range().magnitude();
-        if (*variable as usize) < first || reach >= MAX_REACH {
+        if otherwise < 0.0 || reach >= MAX_REACH {
             return true;
         }
-        let new = || (vec![0; values.len()], cause.clone());
-        let (costs, causes) = totals[*variable as usize - first].get_or_insert_with(new);
-        for (index, cost) in values.other_than(0) {
-            costs[index] = if cost.min(costs[index]) < 0 { -1 } else { costs[index] + cost };
-        }
-        causes.add(cause);
+        let new = || Total { base: 0.0, extras: vec![0.0; image.view.values.len()], cause: Cause::default() };
+        let total = totals[image.view.variable as usize - first].get_or_insert_with(new);
+        total.base += otherwise;
+        total.extras[image.position] += if counting < 0.0 { f64::INFINITY } else { counting - otherwise };
+        total.cause.add(cause);
         false
     });
+    let mut costs = Vec::new();
     for (variable, total) in (first as u32..).zip(totals) {
-        let Some((costs, cause)) = total else { continue };
-        flat.charge(Quantity::view(variable, costs.into_iter().map(|cost| cost as f64).collect()), &cause);
+        let Some(Total { base, extras, cause }) = total else { continue };
+        let values = extras.iter().map(|extra| if extra.is_finite() { base + extra } else { -1.0 });
+        costs.push((Quantity::view(variable, values.collect()), cause));
     }
+    costs
 }
 
 /// Recognises a linear constraint that lets at most one of its Booleans leave the index which is best for it.
@@ -134,7 +165,7 @@ impl Images {
     /// Whether a table on these `views` is still small once it is restated.
     fn stay_small<'v>(&self, views: impl Iterator<Item = &'v View>) -> bool {
         let mut sizes: Vec<_> = views
-            .map(|view| self.0.get(&view.variable).unwrap_or(view))
+            .map(|view| self.0.get(&view.variable).map_or(view, |image| &image.view))
             .map(|it| (it.variable, it.values.len() as u64))
             .collect();
         sizes.sort_unstable();
@@ -146,20 +177,32 @@ impl Images {
 
 /// Turns the small formulas on members into nodes, so that they are restated too.
 fn take_in_whole(presolver: &mut Presolver, images: &Images) {
-    let (job, mut taken) = (presolver.job, HashSet::default());
+    let job = presolver.job;
+    let (mut is_taken, mut unary_costs) = (vec![false; job.problem.functions.len()], HashMap::default());
     for number in Vec::from_iter(presolver.flat.whole_functions()) {
         let function = job.problem.functions.get(number as usize);
-        if job.is_small(function)
-            && function.scope.iter().any(|variable| images.0.contains_key(variable))
-            && let Some(Wired { circuit, inputs }) = presolver.circuit(number)
-            && images.stay_small(inputs.iter())
-        {
-            let flat = &mut *presolver.flat;
-            let cost =
-                flat.nodes.add(Kind::Opaque(circuit), inputs.into_iter().map(Quantity::View).collect());
-            flat.charge(cost, &Cause::of(number as usize));
-            taken.insert(number);
+        if !job.is_small(function) || !function.scope.iter().any(|variable| images.0.contains_key(variable)) {
+            continue;
         }
+        let cost = match (function.scope, unary_costs.get(&function.definition)) {
+            (&[variable], Some(values)) if function.shared.is_none() => {
+                Quantity::view(variable, Values::clone(values))
+            }
+            _ => {
+                let Some(Wired { circuit, inputs }) = presolver.circuit(number) else { continue };
+                if !images.stay_small(inputs.iter()) {
+                    continue;
+                }
+                let operands = inputs.into_iter().map(Quantity::View).collect();
+                let cost = presolver.flat.nodes.add(Kind::Opaque(circuit), operands);
+                if let ([_], Quantity::View(view)) = (function.scope, &cost) {
+                    unary_costs.insert(function.definition, view.values.clone());
+                }
+                cost
+            }
+        };
+        presolver.flat.charge(cost, &Cause::of(number as usize));
+        is_taken[number as usize] = true;
     }
-    presolver.flat.remove_whole_functions(|number| taken.contains(&number));
+    presolver.flat.remove_whole_functions(|number| is_taken[number as usize]);
 }

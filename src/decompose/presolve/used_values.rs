@@ -31,6 +31,7 @@ impl Switch {
                 Kind::Sum(coefficients) if run == (node.range.low, node.range.low) => {
                     Some(above_least(coefficients[position], view))
                 }
+                Kind::Maximum if run.1 == 0.0 && view.values.range().is_zero_or_one() => Some(view.clone()),
                 Kind::Maximum => {
                     Some(View { values: view.values.map(|value| (value > run.1).into()), ..*view })
                 }
@@ -45,7 +46,9 @@ impl Switch {
     fn covers(&self, view: &View) -> bool {
         let found = self.triggers.binary_search_by_key(&view.variable, |trigger| trigger.variable);
         found.is_ok_and(|at| {
-            view.values.iter().zip(self.triggers[at].values.iter()).all(|(own, trigger)| own <= trigger)
+            let trigger = &self.triggers[at].values;
+            view.values == *trigger
+                || view.values.iter().zip(trigger.iter()).all(|(own, trigger)| own <= trigger)
         })
     }
 
@@ -63,6 +66,9 @@ impl Switch {
 
 /// 1 where `coefficient * view` is above its least value.
 fn above_least(coefficient: i64, view: &View) -> View {
+    if coefficient > 0 && view.values.range().is_zero_or_one() {
+        return view.clone();
+    }
     let least = if coefficient > 0 { view.values.range().low } else { view.values.range().high };
     View { values: view.values.map(|value| (value != least).into()), ..*view }
 }

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::model::Model;
 use crate::decompose::flat::{Flat, Kind, Quantity};
-use crate::problem::View;
+use crate::problem::Values;
 
 /// Variables with one domain.
 pub(super) struct Family {
@@ -129,13 +129,11 @@ impl Swap<'_> {
         }
     }
 
-    pub fn view(&self, View { variable, values }: &View) -> View {
-        if self.family.has(*variable) && values[self.index] != values[self.index + 1] {
-            return View {
-                variable: *variable,
-                values: (0..values.len()).map(|index| values[self.image(index)]).collect(),
-            };
+    /// What a function of a variable of the family becomes.
+    pub fn values(&self, values: &Values) -> Values {
+        if values.at(self.index) == values.at(self.index + 1) {
+            return values.clone();
         }
-        View { variable: self.variable(*variable), values: values.clone() }
+        (0..values.len()).map(|index| values.at(self.image(index))).collect()
     }
 }

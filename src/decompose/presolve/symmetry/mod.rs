@@ -23,13 +23,13 @@ pub(super) fn apply(presolver: &mut Presolver) -> usize {
     let mut count = 0;
     for mut family in Family::all(presolver.flat, &model) {
         family.attach(presolver.flat, &model);
-        let (mut start, size) = (0, family.size as u32);
+        let (mut start, size, survey) = (0, family.size as u32, model.survey(presolver.flat, &family));
         for end in 1..=size {
             let is_alike = end < size
                 && !presolver.job.cancellation.is_cancelled()
                 && family
                     .swap(presolver.flat, end as usize - 1)
-                    .is_some_and(|swap| model.is_unchanged(presolver.flat, &swap));
+                    .is_some_and(|swap| model.is_unchanged(presolver.flat, &swap, &survey));
             if !is_alike {
                 if end - start > 1 {
                     let order =

@@ -3,6 +3,9 @@
 //! What has few tuples is added up by scope into tables, so its spelling does not matter. The other items are compared in
 //! their normal form. A cost may differ from its image by a constant, since those constants cancel over the whole model.
 
+use std::hash::BuildHasher;
+
+use foldhash::fast::FixedState;
 use foldhash::{HashMap, HashSet};
 
 use super::family::{Family, Swap};
@@ -12,7 +15,7 @@ use crate::decompose::flat::{
 };
 use crate::decompose::policy::MAX_SURVEYED;
 use crate::decompose::presolve::Presolver;
-use crate::problem::{MAX_DENSE_ARITY, View};
+use crate::problem::{MAX_DENSE_ARITY, Values, View};
 
 /// The numbers that may be tabulated, and then compared. Either takes about half a second.
 const MAX_TABULATED: u64 = 1 << 23;
@@ -40,6 +43,35 @@ struct Wide {
     item: usize,
     nodes: Vec<NodeId>,
     work: u64,
+}
+
+/// What is known of a family before any swap is tried, which spares most of the work on each.
+pub(super) struct Survey {
+    /// The position of each wide item that has one of its variables, and the functions of those that it has.
+    wide: Vec<(usize, Vec<Values>)>,
+    /// The terms that sums have on its first variable, each with its [`fingerprint`].
+    terms: Vec<(Values, u64)>,
+    /// Those, and the fingerprints of their mirror images.
+    fingerprints: HashSet<u64>,
+}
+
+/// A hash that a swap of two whole `values` changes in a way that is quick to compute.
+fn fingerprint(values: impl Iterator<Item = (usize, f64)>) -> u64 {
+    let weighted =
+        |(index, value): (usize, f64)| FixedState::default().hash_one(index).wrapping_mul(value as u64);
+    values.map(weighted).fold(0, u64::wrapping_add)
+}
+
+impl Survey {
+    /// A symmetry turns each term of a sum into another. That never holds of the variable itself, however wide its range.
+    fn rules_out(&self, swap: &Swap) -> bool {
+        self.terms.iter().any(|(values, whole)| {
+            let pair = [swap.index, swap.index + 1].into_iter();
+            let old = fingerprint(pair.clone().map(|index| (index, values.at(index))));
+            let new = fingerprint(pair.map(|index| (index, values.at(swap.image(index)))));
+            !self.fingerprints.contains(&whole.wrapping_sub(old).wrapping_add(new))
+        })
+    }
 }
 
 #[derive(Clone, Default)]
@@ -196,8 +228,45 @@ impl Model {
             .flat_map(|it| self.wide[it].nodes.iter().copied())
     }
 
-    /// Whether `swap` is a symmetry, apart from costs that favour low indexes.
-    pub fn is_unchanged(&mut self, flat: &Flat, swap: &Swap) -> bool {
+    /// It leaves out the costs that favour low indexes.
+    pub fn survey(&self, flat: &Flat, family: &Family) -> Survey {
+        let (mut wide, mut terms) = (Vec::new(), HashSet::default());
+        for place in self.positions(family.variables.iter().copied(), |it| &it.wide) {
+            let (own, mut functions) = (&self.wide[place], HashSet::default());
+            let constraint = &flat.items[own.item].constraint;
+            if prefers_low_indexes(flat, constraint, family) {
+                continue;
+            }
+            let nodes = own
+                .nodes
+                .iter()
+                .map(|&id| (matches!(flat.nodes[id].kind, Kind::Sum(_)), &flat.nodes[id].operands[..]));
+            for (is_sum, operands) in nodes.chain([(false, constraint.quantities())]) {
+                for view in
+                    operands.iter().filter_map(Quantity::as_view).filter(|view| family.has(view.variable))
+                {
+                    functions.insert(&view.values);
+                    terms.extend((is_sum && view.variable == family.variables[0]).then_some(&view.values));
+                }
+            }
+            wide.push((place, functions.into_iter().cloned().collect()));
+        }
+        let print = |values: &Values, sign: f64, shift: f64| {
+            fingerprint((0..values.len()).map(|index| (index, shift + sign * values.at(index))))
+        };
+        let mut fingerprints: HashSet<_> =
+            terms.iter().map(|values| print(values, -1.0, values.range().high)).collect();
+        let terms: Vec<_> =
+            terms.into_iter().map(|values| (values.clone(), print(values, 1.0, 0.0))).collect();
+        fingerprints.extend(terms.iter().map(|term| term.1));
+        Survey { wide, terms, fingerprints }
+    }
+
+    /// Whether `swap` is a symmetry of what its family's `survey` has.
+    pub fn is_unchanged(&mut self, flat: &Flat, swap: &Swap, survey: &Survey) -> bool {
+        if survey.rules_out(swap) {
+            return false;
+        }
         let mut budget = self.budget;
         let mut spend = |work: u64| budget.checked_sub(work).map(|left| budget = left).is_some();
         let mut seen = HashSet::default();
@@ -210,12 +279,19 @@ impl Model {
             };
             !facts.is_pinned && facts.tables.iter().all(is_same)
         }) && {
-            let wide = self.positions(swap.moved(), |it| &it.wide);
-            let items = wide.iter().map(|&place| &flat.items[self.wide[place].item]);
-            let items: Vec<_> =
-                items.filter(|item| !prefers_low_indexes(flat, &item.constraint, swap.family)).collect();
-            spend(wide.iter().map(|&place| 2 * self.wide[place].work).sum::<u64>() + flat.nodes.len() as u64)
-                && have_images(flat, &items, swap)
+            // An item that the swap does not change is its own image.
+            let differs = |values: &Values| values.at(swap.index) != values.at(swap.index + 1);
+            let mut wide = self.positions(swap.partners.keys().copied(), |it| &it.wide);
+            wide.extend(
+                survey.wide.iter().filter(|(_, functions)| functions.iter().any(differs)).map(|it| it.0),
+            );
+            wide.sort_unstable();
+            wide.dedup();
+            let items: Vec<_> = wide.iter().map(|&place| &flat.items[self.wide[place].item]).collect();
+            spend(
+                wide.iter().map(|&place| 2 * self.wide[place].work).sum::<u64>()
+                    + (flat.nodes.len() + survey.wide.len()) as u64,
+            ) && have_images(flat, &items, swap)
         };
         self.budget = budget;
         is_unchanged
@@ -267,8 +343,17 @@ fn prefers_low_indexes(flat: &Flat, constraint: &Constraint, family: &Family) ->
 fn have_images(flat: &Flat, items: &[&Item], swap: &Swap) -> bool {
     let (mut scratch, mut balance) = (Flat::default(), HashMap::<Constraint, i64>::default());
     for sign in [1, -1] {
+        let mut images = HashMap::default();
         let image = |view: &View, _: &[Quantity]| {
-            Quantity::View(if sign > 0 { view.clone() } else { swap.view(view) })
+            if sign > 0 {
+                return Quantity::View(view.clone());
+            }
+            let values = if swap.family.has(view.variable) {
+                images.entry(view.values.clone()).or_insert_with(|| swap.values(&view.values))
+            } else {
+                &view.values
+            };
+            Quantity::View(View { variable: swap.variable(view.variable), values: values.clone() })
         };
         let mut substitution = Substitution::new(&flat.nodes, image);
         for Item { constraint, cause } in items {

@@ -208,7 +208,7 @@ fn plan(job: &Job, flat: &Flat) -> Vec<Vec<(NodeId, Plan)>> {
         let is_whole = if demand.readings.is_empty() {
             job.is_narrow(flat, id) || estimates.prefers_whole(job, flat, id)
         } else {
-            job.is_narrow(flat, id) && node.scope.as_ref().is_some_and(|scope| scope.len() <= 2)
+            job.is_narrow_to_read(flat, id) && node.scope.as_ref().is_some_and(|scope| scope.len() <= 2)
         };
         if !is_whole {
             read(&mut demands, &node.operands, demand.sources[0]);

@@ -4,11 +4,8 @@ use super::demand::Classes;
 use super::encoder::Encoder;
 use crate::decompose::Limit;
 use crate::decompose::flat::{Kind, Quantity, ranks, scope_of};
-use crate::decompose::policy::MAX_EVALUATED;
+use crate::decompose::policy::{MAX_EVALUATED, MIN_CONDENSATION};
 use crate::problem::{Circuit, MAX_DENSE_ARITY, Wired};
-
-/// A variable gets an auxiliary for what an operation sees of it, if that has this many times fewer values.
-const MIN_CONDENSATION: usize = 4;
 
 impl Encoder<'_, '_> {
     /// `value` computes the node.
@@ -35,7 +32,10 @@ impl Encoder<'_, '_> {
     ) -> Result<Quantity, Limit> {
         let Wired { circuit, mut inputs } = kind.wired(operands);
         let scope = scope_of(&inputs).0;
-        if scope.len() == inputs.len() && !self.job.policy.is_narrow(scope.len(), self.tuples(&scope)) {
+        let (policy, tuples) = (&self.job.policy, self.tuples(&scope));
+        let is_large = !policy.is_narrow(scope.len(), tuples)
+            || !classes.demand.readings.is_empty() && scope.len() > 1 && tuples > policy.largest_definition;
+        if scope.len() == inputs.len() && is_large {
             for input in inputs
                 .iter_mut()
                 .filter(|input| MIN_CONDENSATION * ranks(&input.values).0.len() <= input.values.len())
