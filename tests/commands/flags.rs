@@ -164,7 +164,9 @@ fn extensions_choose_format_and_compression() {
 #[test]
 fn a_name_that_the_solver_would_misread() {
     let folder = Folder::new().with("m.cp", PAIR);
-    for flags in [&["-o", "m.uai"][..], &["-o", "m.wcnf.gz"], &["-o", "m.wcsp", "--format", "cfn"]] {
+    for flags in
+        [&["-o", "m.uai"][..], &["-o", "m.wcnf.gz", "--format", "wcsp"], &["-o", "m.wcsp", "--format", "cfn"]]
+    {
         let with = |more: &[&str]| folder.cp2wcsp(&[&["m.cp"], flags, more].concat());
         with(&["--strict"]).refused(&["toulbar2 would read it as"]);
         assert!(with(&[]).stderr.contains("warning") && with(&["-q"]).stderr.is_empty());

@@ -9,8 +9,8 @@ use super::model::PlainModel;
 pub fn structured_model(rng: &mut Rng) -> PlainModel {
     let model = PlainModel { ub: None, domains: Vec::new(), formulas: Vec::new() };
     let mut builder = Builder { rng, model, conditions: Vec::new() };
-    match builder.rng.u8(..13) {
-        12 => builder.timetable(),
+    match builder.rng.u8(..15) {
+        12.. => builder.timetable(),
         0..=3 => builder.bins(),
         4..=5 => builder.booleans(),
         6..=7 => builder.defined(),
