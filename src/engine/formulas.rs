@@ -2,12 +2,13 @@
 
 use super::batching;
 use super::compile::{Source, compile, compile_circuit};
+use super::multiple::{self, Core, Scaling};
 use super::vm::Program;
 use crate::awk::evaluate;
 use crate::awk::library::Interpreter;
 use crate::awk::math::{Builtin, Cost, Unary};
 use crate::awk::paper::Role;
-use crate::awk::tree::Tree;
+use crate::awk::tree::{ExprId, Tree};
 use crate::base::diagnostic::Finding;
 use crate::base::tuning::Tuning;
 use crate::problem::{Argument, CostFunction, DomainId, Formula, Problem, Template, TreeCache};
@@ -55,6 +56,24 @@ impl<'a> Formulas<'a> {
                 compile_circuit(Source::Cost(&piece.circuit), &piece.inputs, &sizes, library, max_lanes)
             }
         }
+    }
+
+    /// Gives `None` if `formula` is no multiple of anything but itself.
+    pub fn as_multiple(&mut self, formula: Formula) -> Option<(Core, Scaling)> {
+        let Template::Tree(packed) = formula.template else { return None };
+        formula.arguments.unpack(&mut self.arguments, &mut self.domains);
+        let tree = self.trees.get(self.problem, formula.template_id, packed);
+        multiple::split(formula.template_id, tree, &self.arguments, &self.domains)
+    }
+
+    /// Compiles the `core` of `formula`.
+    pub fn compile_core(&mut self, formula: Formula, core: &Core, max_lanes: usize) -> Program {
+        let Template::Tree(packed) = formula.template else { unreachable!("a piece has no core") };
+        formula.arguments.unpack(&mut self.arguments, &mut self.domains);
+        let domains: Vec<_> = self.domains.iter().map(|&id| self.problem.variables[id].values()).collect();
+        let mut tree = packed.unpack(&self.problem.outline.data);
+        multiple::keep_core(&mut tree, ExprId(core.node));
+        compile(Source::Tree(&tree), &self.arguments, &domains, &self.problem.library, max_lanes)
     }
 
     /// The cost of `function`, whose definition is `formula`, on a tuple of indexes. For an error, `locate` gives its tree with

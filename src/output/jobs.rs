@@ -131,6 +131,7 @@ impl<'a> Jobs<'a> {
                         };
                         self.planned.extend(cut(counts.total).map(slice));
                     }
+                    PartRows::Multiple(..) => unreachable!("a large table is never kept as a multiple"),
                     PartRows::Dropped { costs } => {
                         let mut ranges = vec![range_of_part(parts, part)];
                         for _ in 0..(u64::from(*costs) / step).next_power_of_two().ilog2() {

@@ -6,6 +6,7 @@
 
 mod context;
 mod diagnose;
+mod multiples;
 mod network;
 mod program;
 mod replay;

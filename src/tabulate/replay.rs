@@ -23,6 +23,8 @@ pub(crate) struct Replay<'a> {
     explorer: Explorer<'a>,
     /// The latest program, and the definition that it is for.
     program: Option<(DefinitionId, Program)>,
+    /// The latest diagram that is a multiple of another.
+    multiple: Diagram,
 }
 
 /// A formula gave other results the second time. Only a library function that breaks the rule against
@@ -38,7 +40,8 @@ impl Unrepeatable {
 impl<'a> Replay<'a> {
     pub fn new(network: &'a Network, tuning: &'a Tuning) -> Self {
         let explorer = Explorer::new(Machine::new(tuning.isa, &network.problem.library), tuning.pruning);
-        Self { network, tuning, formulas: Formulas::new(&network.problem), explorer, program: None }
+        let (formulas, multiple) = (Formulas::new(&network.problem), Diagram::default());
+        Self { network, tuning, formulas, explorer, program: None, multiple }
     }
 
     /// The diagram of one part. `layout` and `parts` are those of `definition`.
@@ -51,6 +54,10 @@ impl<'a> Replay<'a> {
     ) -> Result<&'b Diagram, Unrepeatable> {
         match &parts[part].rows {
             PartRows::Kept(diagram) => Ok(diagram),
+            PartRows::Multiple(core, scaling) => {
+                self.multiple.set_to_multiple(core, *scaling);
+                Ok(&self.multiple)
+            }
             PartRows::Dropped { .. } => self.explore(definition, layout, &range_of_part(parts, part)),
         }
     }

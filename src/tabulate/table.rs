@@ -1,8 +1,10 @@
 //! A table that is ready to be written, or the reason why there is none.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::awk::math::Cost;
+use crate::engine::Scaling;
 use crate::engine::diagram::{CounterRange, Diagram};
 use crate::problem::RowList;
 
@@ -44,6 +46,8 @@ pub(crate) struct Part {
 
 pub(crate) enum PartRows {
     Kept(Box<Diagram>),
+    /// Its costs follow from those of a diagram that many tables share.
+    Multiple(Arc<Diagram>, Scaling),
     /// It is to be computed again. Its diagram listed this many costs, which tells how much text it gives.
     Dropped {
         costs: u32,

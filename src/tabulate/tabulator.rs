@@ -9,7 +9,7 @@ use super::store::{Finished, InParts};
 use super::table::{Effort, Failure, Part, PartRows};
 use super::task::Task;
 use crate::awk::math::Cost;
-use crate::engine::diagram::{CounterRange, Counting, End, Explorer, Histogram};
+use crate::engine::diagram::{CounterRange, Counting, Diagram, End, Explorer, Histogram, Summary};
 use crate::engine::vm::{Machine, Program};
 use crate::problem::DefinitionId;
 
@@ -21,6 +21,13 @@ const KEPT_OVERHEAD: usize = 192;
 /// The work of compiling `program`: about 2 µs, and 100 ns for each value.
 pub(super) fn compile_work(program: &Program) -> u64 {
     300 * (20 + program.flow.values.len() as u64)
+}
+
+/// The table of a core, which allows every tuple.
+pub(super) struct CoreTable {
+    pub diagram: Arc<Diagram>,
+    pub summary: Summary,
+    pub max_lanes: u16,
 }
 
 pub(super) struct Tabulator<'a> {
@@ -65,6 +72,24 @@ impl<'a> Tabulator<'a> {
             }
         }
         self.explorer.work()
+    }
+
+    pub fn max_lanes(&self) -> usize {
+        self.context.tuning.max_lanes
+    }
+
+    /// Gives `None` if a tuple is an error or is forbidden, or if threads would share the table.
+    pub fn core_table(&mut self, program: &Program) -> Option<CoreTable> {
+        let (context, quota) = (self.context, self.context.tuning.part);
+        let end = self.explorer.explore(program, &CounterRange::default(), quota, quota.work);
+        self.effort.tuples += self.explorer.evaluated();
+        let diagram = matches!(end, End::Finished).then(|| self.explorer.diagram())?;
+        self.histogram.count(diagram, &program.layout, Counting::Exact);
+        let (summary, max_lanes) = (self.histogram.summary(), program.layout.max_lanes() as u16);
+        let is_suitable = diagram.extremes().0 != Cost::FORBIDDEN
+            && summary.rows <= context.tuning.job_rows.min(context.options.row_limit())
+            && context.reserve(diagram.bytes() + KEPT_OVERHEAD);
+        is_suitable.then(|| CoreTable { diagram: Arc::new(diagram.clone()), summary, max_lanes })
     }
 
     /// Goes on with one range of a table that has been split.

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::context::TabulateContext;
+use super::multiples::Multiples;
 use super::small::SmallTables;
 use super::table::Effort;
 use super::tabulator::{Tabulator, compile_work};
@@ -19,13 +20,15 @@ pub(super) struct Worker<'a> {
     formulas: Formulas<'a>,
     tabulator: Tabulator<'a>,
     small: SmallTables<'a>,
+    multiples: Multiples,
     compile_time: Duration,
 }
 
 impl<'a> Worker<'a> {
     pub fn new(context: &'a TabulateContext<'a>) -> Self {
         let (formulas, tabulator) = (Formulas::new(context.problem), Tabulator::new(context));
-        Self { context, formulas, tabulator, small: SmallTables::new(context), compile_time: Duration::ZERO }
+        let (small, multiples) = (SmallTables::new(context), Multiples::default());
+        Self { context, formulas, tabulator, small, multiples, compile_time: Duration::ZERO }
     }
 
     pub fn effort(&self) -> Effort {
@@ -87,6 +90,10 @@ impl<'a> Worker<'a> {
                 0
             }
             Definition::Formula(formula) => {
+                if let Some(table) = self.multiples.table(formula, &mut self.formulas, &mut self.tabulator) {
+                    self.tabulator.finished.in_parts(id, table);
+                    return SMALL_WORK;
+                }
                 let started = Instant::now();
                 let program = self.formulas.compile_fastest(formula, self.context.tuning);
                 let (time, work) = (started.elapsed(), compile_work(&program));

@@ -110,6 +110,31 @@ fn every_lane_type_and_instruction_set() {
 }
 
 #[test]
+fn multiples_of_one_core() {
+    let mut spared = 0;
+    let multiples = |rng: &mut Rng| {
+        let mut plain = PlainModel::random(rng, 600, 1, true);
+        let core = plain.formulas.remove(0);
+        for _ in 0..5 {
+            let mut number = |most: i32| match rng.u8(..30) {
+                0 => Formula::signed([0.0, 0.5, 2e6, 3e9][rng.usize(..4)]),
+                _ => Formula::Number(rng.i32(1..most).into()),
+            };
+            let (factor, offset, scaled) = (number(9), number(900), number(3).infix("*", core.clone()));
+            let sign = if plain.domains.len().is_multiple_of(3) { "-" } else { "+" };
+            plain.formulas.push(offset.infix(sign, scaled.infix("*", factor)));
+        }
+        plain
+    };
+    for_all_models(500, multiples, |plain, rng| {
+        let unpruned = Tuning { pruning: PruningPolicy::Never, ..Tuning::default() };
+        let figures = check(plain, [(unpruned, 1), (few_lanes(rng), 2), (in_pieces(rng), 1)]);
+        spared += figures.iter().take(1).filter(|it| 2.0 * (it.tuples_evaluated as f64) < it.tuples).count();
+    });
+    assert!(spared > 30, "only {spared} models had their core tabulated");
+}
+
+#[test]
 fn pruning_forced_on() {
     let (mut tuples, mut evaluated) = (0.0, 0.0);
     for_all_models(

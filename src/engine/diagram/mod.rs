@@ -22,6 +22,7 @@ pub(crate) use stream::CostStream;
 pub(crate) use walk::{RowCounts, Slice};
 
 use crate::awk::math::Cost;
+use crate::engine::Scaling;
 use crate::engine::vm::Batch;
 
 /// Nodes come after their children, and the root last.
@@ -107,6 +108,21 @@ impl Diagram {
             .map(|&it| Cost::from(it));
         let all = uniform.chain(self.costs.iter().copied()).chain(dense);
         all.fold((Cost::ZERO, Cost::ZERO), |(least, largest), cost| (least.min(cost), largest.max(cost)))
+    }
+
+    /// Becomes a copy of `core` with other costs. The `scaling` must have been checked on the least of them and the largest.
+    pub fn set_to_multiple(&mut self, core: &Self, Scaling { factor, offset }: Scaling) {
+        let scale = |cost: i32| cost.wrapping_mul(factor).wrapping_add(offset);
+        let scale_cost = |cost: Cost| Cost::new(scale(cost.or(0) as i32).into());
+        self.clear();
+        self.nodes.extend(core.nodes.iter().map(|&node| match node {
+            Node::Uniform(cost) => Node::Uniform(scale_cost(cost)),
+            other => other,
+        }));
+        self.children.extend_from_slice(&core.children);
+        self.lanes.extend_from_slice(&core.lanes);
+        self.costs.extend(core.costs.iter().copied().map(scale_cost));
+        self.dense.extend(core.dense.iter().copied().map(scale));
     }
 
     /// How many costs it lists.
