@@ -1,7 +1,7 @@
 //! Finds the variable that a name means at its place in the text.
 
 use super::ConstraintError;
-use super::expand::suggestion;
+use super::words::is_name;
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::{Span, Text};
 use crate::problem::{Outline, VariableId, Variables};
@@ -87,4 +87,12 @@ pub(super) fn undefined(text: &Text, variables: &Variables, outline: &Outline, n
 /// The cure for a name that is `used` before it is `defined_at`.
 pub(super) fn too_late(text: &Text, defined_at: usize, used: Span) -> String {
     format!("it is defined too late, on {}: move that line up", text.name_line(defined_at, used.start))
+}
+
+/// Suggests a member, as a formula has it.
+pub(super) fn suggestion(member: &str) -> String {
+    format!(
+        "did you mean {}?",
+        quote(&if is_name(member) { member.to_owned() } else { format!("\"{member}\"") })
+    )
 }

@@ -5,7 +5,7 @@ use crate::awk::syntax::ast::Name;
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
-use crate::cp::names::too_late;
+use crate::cp::names::{suggestion, too_late};
 use crate::cp::words::is_name;
 use crate::problem::{DatumValue, Set, SetId, Sets};
 
@@ -144,12 +144,4 @@ impl<'a> Names<'a> {
         };
         Finding::new(at, format!("{} is not a set", quote(written))).help(help)
     }
-}
-
-/// Suggests a member, as a formula has it.
-pub(in crate::cp) fn suggestion(member: &str) -> String {
-    format!(
-        "did you mean {}?",
-        quote(&if is_name(member) { member.to_owned() } else { format!("\"{member}\"") })
-    )
 }

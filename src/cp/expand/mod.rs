@@ -23,7 +23,6 @@ mod zero_terms;
 pub(super) use crate::problem::pattern::{Kind, Pattern};
 pub(super) use emit::{Binding, Emitted};
 pub(super) use measure::Tally;
-pub(super) use members::suggestion;
 pub(super) use references::{Following, refers_to_itself};
 pub(super) use terms::{PARTS, Term};
 pub(super) use turns::Steps;
