@@ -26,11 +26,11 @@ pub struct Expression<'a> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Computed<'a> {
-    /// Its place among the labels of each axis.
+    /// The element's place among the labels of each axis.
     pub position: Vec<usize>,
     /// What formulas compute with.
     pub number: f64,
-    /// Its name, if it is a member of a set.
+    /// The value's name, if it is a member of a set.
     pub member: Option<&'a str>,
 }
 

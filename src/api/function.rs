@@ -24,7 +24,7 @@ pub struct Function<'a> {
 pub struct Origin<'a> {
     /// The name of its [`Source`](crate::Source).
     pub file: &'a str,
-    /// Its line, from 1.
+    /// The constraint's line, from 1.
     pub line: usize,
     /// That line's text, without its comment.
     pub text: &'a str,
@@ -111,7 +111,7 @@ impl<'a> Function<'a> {
         self.table().map_or(0, |table| table.rows)
     }
 
-    /// Its rows, in the order of the output. A large table is evaluated again for this.
+    /// The function's rows, in the order of the output. A large table is evaluated again for this.
     ///
     /// # Errors
     /// [`Error::Invalid`] if a library function is caught giving different results for the same arguments, and

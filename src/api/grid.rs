@@ -40,9 +40,9 @@ pub struct Axis<'a> {
 pub struct Cell<'a> {
     /// The variable or constant.
     pub variable: Variable<'a>,
-    /// Its place among the labels of each axis.
+    /// The cell's place among the labels of each axis.
     pub position: Vec<usize>,
-    /// Its value.
+    /// The cell's value.
     pub value: Label<'a>,
 }
 
@@ -52,7 +52,7 @@ pub struct Cell<'a> {
 pub struct Label<'a> {
     /// What formulas compute with.
     pub number: i64,
-    /// Its name, if it is a member of a set.
+    /// The number's name, if it is a member of a set.
     pub member: Option<&'a str>,
 }
 
@@ -118,7 +118,7 @@ impl fmt::Display for Grid<'_> {
 }
 
 impl<'a> Axis<'a> {
-    /// Those of the array `name`, whose elements have these subscripts. There is at least one element.
+    /// The axes of the array `name`, whose elements have these subscripts. There is at least one element.
     pub(super) fn all_of<'s>(
         sets: &'a Sets,
         name: &str,

@@ -26,7 +26,7 @@ pub struct Model {
     pub(crate) policy: Policy,
     /// The warnings so far, and the errors of the constraints that are missing from the problem.
     pub(super) report: Report,
-    /// It is known once the model has been decomposed.
+    /// The way to recover a solution is known once the model has been decomposed.
     pub(super) recovery: OnceLock<Recovery>,
     pub(super) read_time: Duration,
     pub(super) parse_time: Duration,

@@ -87,7 +87,7 @@ pub struct Times {
 pub struct CostlyConstraint {
     /// The name of its [`Source`](crate::Source).
     pub file: String,
-    /// Its line, from 1.
+    /// The constraint's line, from 1.
     pub line: usize,
     /// The time that it took, summed over the threads. Its share of the time to write is that of its rows.
     pub time: Duration,

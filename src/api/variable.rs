@@ -16,18 +16,18 @@ impl<'a> Variable<'a> {
         Self { variables, id }
     }
 
-    /// Its name.
+    /// The variable's name.
     pub fn name(&self) -> &'a str {
         self.variables.name(self.id)
     }
 
-    /// Its domain. The solver knows each value by its position here, which is called its *index*.
+    /// The variable's domain. The solver knows each value by its position here, which is called its *index*.
     pub fn values(&self) -> impl ExactSizeIterator<Item = i64> + use<'a> {
         let domain = self.variables.domain(self.id);
         (0..domain.size()).map(|index| domain.value(index))
     }
 
-    /// Its number in the output, and in a function's scope. A constant has none.
+    /// The variable's number in the output, and in a function's scope. A constant has none.
     pub fn number(&self) -> Option<u32> {
         self.variables[self.id].index
     }

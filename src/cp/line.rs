@@ -30,7 +30,7 @@ pub(super) enum Shape {
     TableHead,
     Reuse,
     Keyword,
-    /// It starts with a call of this name.
+    /// The line starts with a call of this name.
     Call(Span),
     Other,
 }

@@ -77,9 +77,9 @@ struct SharedFormula {
     /// What each of its leaves stands for.
     leaves: Vec<Binding>,
     template: TemplateId,
-    /// Its variables and constants, in order of first appearance.
+    /// The formula's variables and constants, in order of first appearance.
     names: Vec<VariableId>,
-    /// Its own definition, once that has been needed.
+    /// The formula's own definition, once that has been needed.
     definition: Option<DefinitionId>,
     /// For other domains of its names, whether they give the same table.
     is_same_on: HashMap<Vec<DomainId>, bool>,
@@ -172,7 +172,7 @@ impl<'a> ReuseReader<'a> {
 }
 
 impl SharedFormula {
-    /// Its leaves, with one of `given` in place of each of its names.
+    /// The formula's leaves, with one of `given` in place of each of its names.
     fn bindings(&self, given: &[VariableId]) -> Vec<Binding> {
         let replacements: HashMap<_, _> = self.names.iter().zip(given).collect();
         let rename = |binding: &Binding| match binding {

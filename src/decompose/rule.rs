@@ -52,7 +52,7 @@ impl Rule {
         !matches!(self, Self::DefinedVariables | Self::Symmetry | Self::BoundVariables | Self::UsedValues)
     }
 
-    /// Its bit in [`Policy::rules`](super::Policy::rules).
+    /// The rule's bit in [`Policy::rules`](super::Policy::rules).
     pub fn bit(self) -> u32 {
         1 << self as u32
     }

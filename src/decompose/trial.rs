@@ -8,11 +8,11 @@ use crate::cp;
 use crate::problem::{Definition, Problem, Template};
 
 pub(crate) enum Trial {
-    /// It becomes functions with this many tuples between them.
+    /// The formula becomes functions with this many tuples between them.
     Splits { tuples: u64 },
     /// The subexpression at `blamed` prevents it, for this `reason`.
     Blocked { blamed: Span, reason: String },
-    /// It stays whole, or has an error.
+    /// The formula stays whole, or has an error.
     NoGain,
 }
 

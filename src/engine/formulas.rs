@@ -17,10 +17,10 @@ use crate::problem::{Argument, CostFunction, DomainId, Formula, Problem, Templat
 pub(crate) struct Formulas<'a> {
     problem: &'a Problem,
     trees: TreeCache,
-    /// Those of the latest formula.
+    /// The arguments of the latest formula.
     arguments: Vec<Argument>,
     domains: Vec<DomainId>,
-    /// It is made when first needed, since it copies the library's globals.
+    /// The interpreter is made when first needed, since it copies the library's globals.
     interpreter: Option<Interpreter<'a>>,
 }
 

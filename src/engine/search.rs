@@ -19,7 +19,7 @@ const SAMPLES: usize = 64;
 pub(crate) struct Search<'a> {
     problem: &'a Problem,
     tuning: &'a Tuning,
-    /// It is made when first needed, since it copies the library's globals.
+    /// The explorer is made when first needed, since it copies the library's globals.
     explorer: Option<Explorer<'a>>,
 }
 

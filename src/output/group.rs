@@ -41,7 +41,7 @@ impl Prefix {
         self.starts[self.starts.len() - 1]
     }
 
-    /// Its text, and whatever follows that.
+    /// The prefix's text, and whatever follows that.
     #[inline(always)]
     pub fn piece<const PIECE: usize>(&self) -> [u8; PIECE] {
         *self.text.first_chunk().expect("the prefix has spare bytes")

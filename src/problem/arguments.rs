@@ -174,7 +174,7 @@ impl ArgumentList {
         self.packed()
     }
 
-    /// It must be finished.
+    /// The list must be finished.
     #[inline]
     pub fn packed(&self) -> Arguments<'_> {
         Arguments(&self.bytes)

@@ -15,7 +15,7 @@ pub(crate) enum Direction {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Goal {
     pub priority: i64,
-    /// That of its objectives, if it has any.
+    /// The direction of its objectives, if it has any.
     pub direction: Option<Direction>,
     /// What has been added to the terms of those, so that none is negative.
     pub shift: i128,
@@ -24,7 +24,7 @@ pub(crate) struct Goal {
 }
 
 impl Goal {
-    /// Its objective, or else its cost, in units, if its own share of the total is `cost`.
+    /// The goal's objective, or else its cost, in units, if its own share of the total is `cost`.
     pub fn value(self, cost: u64) -> i128 {
         let unshifted = i128::from(cost) - self.shift;
         if self.direction == Some(Direction::Maximize) { -unshifted } else { unshifted }
@@ -49,7 +49,7 @@ impl Problem {
 }
 
 impl Outline {
-    /// Its goals as they are written, the highest first.
+    /// The model's goals as they are written, the highest first.
     pub fn goals(&self) -> Arc<[Goal]> {
         let priorities: BTreeSet<_> = self.priorities.iter().map(|it| it.number).chain([0]).collect();
         let goal = |priority| Goal {

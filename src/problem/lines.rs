@@ -15,11 +15,11 @@ pub(crate) enum LineKind {
     /// A formula with a range or a `for` within it.
     Expanding,
     Objective,
-    /// Its first copy has this entry of [`Outline::shared`](super::Outline::shared).
+    /// The line's first copy has this entry of [`Outline::shared`](super::Outline::shared).
     Shared(u32),
     Reuse,
     Keyword,
-    /// Its rows run up to this offset.
+    /// The table's rows run up to this offset.
     Table {
         end: usize,
     },

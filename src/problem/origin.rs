@@ -12,7 +12,7 @@ use crate::base::source::Span;
 /// The line that gave a function. One line may give several.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Origin {
-    /// Its place in [`Outline::lines`].
+    /// The line's place in [`Outline::lines`].
     pub line: u32,
     /// Which of the copies that the line's `for` makes, from 0.
     pub copy: u32,
@@ -67,7 +67,7 @@ pub(crate) struct Repetition {
     pub body: Span,
     /// The names of the loop indexes. There is at least one.
     pub indexes: Vec<Span>,
-    /// Their values, for one copy after another.
+    /// The indexes' values, for one copy after another.
     pub values: Vec<i64>,
 }
 

@@ -73,7 +73,7 @@ pub(crate) enum Kind {
     Chain(NodeId, SmallVec<[Link; 1]>),
     Conditional([NodeId; 3]),
     Call(Function, Box<[NodeId]>),
-    /// It stands for any number of items, and so is only an argument or a whole pattern.
+    /// A repeat stands for any number of items, and so is only an argument or a whole pattern.
     Repeat(Box<Repeat>),
     /// The parts of a task, each of which is an argument.
     Tuple(Box<[NodeId]>),
@@ -134,7 +134,7 @@ impl Pattern {
         NodeId(self.nodes.len() as u32 - 1)
     }
 
-    /// Those of the names that a line defines.
+    /// The subscripts of the names that a line defines.
     pub fn subscripts(&self) -> &[NodeId] {
         let root = self.root();
         let element = if let Kind::Repeat(repeat) = &self[root].kind { repeat.item } else { root };

@@ -22,7 +22,7 @@ pub(crate) struct SetId(u32);
 #[derive(Debug)]
 pub(crate) struct Set {
     pub name: String,
-    /// They are distinct. A set that is written `{}` has none until a table gives them.
+    /// The members are distinct. A set that is written `{}` has none until a table gives them.
     pub members: Vec<String>,
     /// By name as it is written, and as it is [`normalised`]. A set of the rows of a table needs none.
     numbers: Option<HashMap<Box<str>, i64>>,
@@ -120,7 +120,7 @@ impl Set {
         if self.members.is_empty() { None } else { numbers }
     }
 
-    /// Its first members, for a message.
+    /// The set's first members, for a message.
     pub fn listing(&self) -> String {
         let listed: Vec<_> = self.members.iter().take(MAX_LISTED).map(|member| quote(member)).collect();
         listed.join(", ") + if self.members.len() > MAX_LISTED { ", ..." } else { "" }
@@ -143,7 +143,7 @@ impl Sets {
         ids.into_iter().filter_map(move |id| Some((id, self[id].number(name)?)))
     }
 
-    /// It replaces a set of the same name.
+    /// The new set replaces a set of the same name.
     pub fn define(&mut self, set: Set, defined_at: usize) -> SetId {
         let id = *self.by_name.entry(set.name.clone()).or_insert(SetId(self.list.len() as u32));
         if id.0 as usize == self.list.len() {

@@ -48,11 +48,11 @@ pub(crate) struct Datum {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum DatumValue {
     Number(f64),
-    /// Its place in [`Outline::data`](super::Outline::data).
+    /// The array's place in [`Outline::data`](super::Outline::data).
     Array(u32),
     Set(SetId),
     Expression(ExpressionName),
-    /// Its definition has an error, so its uses raise no more.
+    /// The datum's definition has an error, so its uses raise no more.
     Broken,
 }
 

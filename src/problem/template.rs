@@ -115,7 +115,7 @@ fn nodes(mut code: &[u8]) -> impl Iterator<Item = Node<'_>> {
 #[derive(Default)]
 pub(crate) struct TemplateWriter {
     code: Vec<u8>,
-    /// Those of the nodes, each after those of its operators. They are kept only for a message.
+    /// The spans of the nodes, each after those of its operators. They are kept only for a message.
     spans: Option<Vec<Span>>,
 }
 

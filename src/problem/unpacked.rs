@@ -8,10 +8,10 @@ use crate::awk::paper::{Paper, Role};
 use crate::awk::tree::Tree;
 
 pub(crate) struct Unpacked {
-    /// Its local variable k is the argument k.
+    /// The tree's local variable k is the argument k.
     pub tree: Tree,
     pub arguments: Vec<Argument>,
-    /// Those of its scope.
+    /// The domains of the formula's scope.
     pub domains: Vec<DomainId>,
 }
 

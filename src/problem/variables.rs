@@ -22,7 +22,7 @@ pub(crate) struct VariableId(pub u32);
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
     pub domain: DomainId,
-    /// Its number in the output. A constant has none.
+    /// The variable's number in the output. A constant has none.
     pub index: Option<u32>,
     /// The offset in the model's text from which on it may be used.
     pub defined_at: usize,
@@ -169,7 +169,7 @@ impl Variables {
         &self.names[name.start..name.end]
     }
 
-    /// Its name where brackets are not allowed: `cell.2.5` for `cell[2,5]`. No other name has a point.
+    /// The variable's name where brackets are not allowed: `cell.2.5` for `cell[2,5]`. No other name has a point.
     pub fn plain_name(&self, id: VariableId) -> Cow<'_, str> {
         let name = self.name(id);
         name.strip_suffix(']').map_or(name.into(), |open| open.replace(['[', ','], ".").into())

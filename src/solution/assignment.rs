@@ -7,7 +7,7 @@ use crate::problem::{VariableId, Variables};
 /// The index of a variable that a [`Start`](super::Start) leaves out.
 pub(super) const MISSING: u32 = u32::MAX;
 
-/// Its methods fail with the cause, in words.
+/// An assignment's methods fail with the cause, in words.
 pub(super) struct Assignment<'a> {
     variables: &'a Variables,
     /// By variable or constant.

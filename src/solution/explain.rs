@@ -29,7 +29,7 @@ pub struct Explanation {
 pub struct Item {
     /// The name of its [`Source`](crate::Source).
     pub file: String,
-    /// Its line, from 1.
+    /// The constraint's line, from 1.
     pub line: usize,
     /// That line's text.
     pub text: String,
@@ -47,9 +47,9 @@ pub struct Item {
 pub enum Charge {
     /// More than zero.
     Cost(u64),
-    /// It forbids the solution, or costs the header's upper bound or more.
+    /// The constraint forbids the solution, or costs the header's upper bound or more.
     Broken,
-    /// It is a keyword function that is only passed through.
+    /// The constraint is a keyword function that is only passed through.
     NotChecked,
 }
 

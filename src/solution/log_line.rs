@@ -3,7 +3,7 @@
 /// Each number is given as the text that starts with it, since it may have decimals.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum LogLine<'a> {
-    /// Its cost. With `-s`, its values follow on a later line.
+    /// A solution's cost. With `-s`, its values follow on a later line.
     NewSolution(&'a str),
     /// With `-a`, a solution is one line, such as `2 solution(0):  2 0 3 1`.
     Listed {

@@ -17,7 +17,7 @@ pub struct Answer {
     pub status: Status,
     /// The best solution or, with [`SolveOptions::all`](crate::SolveOptions::all), each one. They have their costs.
     pub solutions: Vec<Solution>,
-    /// It is proved that no solution costs less.
+    /// No solution costs less, and that is proved.
     pub lower_bound: u64,
     /// Whether the search has run to its end. In a list of all the solutions, none is then missing.
     pub is_complete: bool,
@@ -38,11 +38,11 @@ pub struct Answer {
 /// What is known of the best solution.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Status {
-    /// It has been found, and it is proved that none costs less.
+    /// A solution has been found, and it is proved that none costs less.
     Optimal,
     /// There is a solution, but there may be a better one.
     Feasible,
-    /// It is proved that there is none.
+    /// There is no solution, and that is proved.
     Infeasible,
     /// The search stopped before it found one.
     #[default]

@@ -116,7 +116,7 @@ impl Log {
         true
     }
 
-    /// Its last lines, each after a newline.
+    /// The log's last lines, each after a newline.
     pub fn tail(&self) -> String {
         self.last_lines.iter().map(|line| format!("\n  | {line}")).collect()
     }

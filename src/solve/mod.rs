@@ -111,7 +111,7 @@ pub enum Event<'a> {
 pub struct Bounds {
     /// What the solver says that its best solution costs.
     pub best_cost: Option<u64>,
-    /// It is proved that none costs less.
+    /// No solution costs less, and that is proved.
     pub lower_bound: u64,
     /// How many solutions it has printed.
     pub solutions: usize,

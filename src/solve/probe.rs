@@ -81,9 +81,9 @@ pub(super) fn find_cp_sat(
 
 enum Verdict {
     Current,
-    /// It reads only tables.
+    /// The solver reads only tables.
     Old,
-    /// It is installed, but fails with this message.
+    /// The package is installed, but fails with this message.
     Broken(String),
     Missing(Error),
 }

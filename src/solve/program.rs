@@ -30,7 +30,7 @@ pub(super) enum Program {
 #[derive(Clone, Debug)]
 pub(super) struct Python {
     pub interpreter: PathBuf,
-    /// Its `PYTHONPATH`.
+    /// The interpreter's `PYTHONPATH`.
     pub folders: Vec<PathBuf>,
 }
 
@@ -90,7 +90,7 @@ impl Program {
         [if self.python().is_some() { "LcLevel=1" } else { "-k=1" }.into()]
     }
 
-    /// Its option to list solutions.
+    /// The program's option to list solutions.
     pub fn listing_option(&self) -> &'static str {
         match self {
             Self::Command(_) => "-a",
@@ -103,7 +103,7 @@ impl Program {
         match self {
             Self::Command(program) => {
                 let mut command = Command::new(program);
-                // Its attempt to split wide tables takes version 1.1.1 minutes if a domain is large, and we have split them.
+                // The solver's attempt to split wide tables takes version 1.1.1 minutes if a domain is large, and we have split them.
                 command.arg(file).args(arguments.is_empty().then_some("-dec:"));
                 // The last of two options holds, and the log is read by these.
                 command.args(arguments).args(["-s=1", "-v=0"]).args(lists.then_some("-a"));

@@ -19,7 +19,7 @@ const HARMLESS: &[&str] = &[
     "-raspslds", "-raspsdeg", "-raspsini", "-trws", "-O", "-hbfs", "-open", "-a", "-ub", "-timer", "-bt",
 ];
 
-/// Those of a search along a tree decomposition, which counts solutions and does not list them.
+/// The options of a search along a tree decomposition, which counts solutions and does not list them.
 const TREE: &[&str] = &["-B", "-j", "-r", "-X", "-E", "-R"];
 
 /// The same two lists for the settings of pytoulbar2.
@@ -68,7 +68,7 @@ impl Arguments<'_> {
         let (harmless, tree) = match self.program {
             Program::Command(_) => (HARMLESS, TREE),
             Program::Pytoulbar2(_) => (HARMLESS_SETTINGS, TREE_SETTINGS),
-            // Its arguments are our own, and it tells costs and bounds as doubles.
+            // CP-SAT's arguments are our own, and it tells costs and bounds as doubles.
             Program::CpSat(_) => return (ub > MAX_EXACT_UB / 2).then(|| too_large(ub)),
         };
         let is_known = |name: &str| harmless.contains(&name) || tree.contains(&name) && !is_listing;

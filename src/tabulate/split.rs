@@ -43,7 +43,7 @@ pub(super) enum Pass {
 pub(super) enum Counted {
     Counts(Counts),
     TooMany,
-    /// They are for the stream.
+    /// The costs are for the stream.
     Uncounted(Diagram),
 }
 

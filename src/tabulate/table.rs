@@ -46,9 +46,9 @@ pub(crate) struct Part {
 
 pub(crate) enum PartRows {
     Kept(Box<Diagram>),
-    /// Its costs follow from those of a diagram that many tables share.
+    /// The part's costs follow from those of a diagram that many tables share.
     Multiple(Arc<Diagram>, Scaling),
-    /// It is to be computed again. Its diagram listed this many costs, which tells how much text it gives.
+    /// The part is to be computed again. Its diagram listed this many costs, which tells how much text it gives.
     Dropped {
         costs: u32,
     },
@@ -74,7 +74,7 @@ impl Effort {
 }
 
 impl<'a> Table<'a> {
-    /// Its rows, unless they are in diagrams.
+    /// The table's rows, unless they are in diagrams.
     #[inline]
     pub fn row_list(&self) -> Option<RowList<&'a [u8]>> {
         match self.body {

@@ -53,7 +53,7 @@ struct Models<'a>(&'a dyn Fn(&mut Rng) -> PlainModel);
 struct Shrinker {
     current: Case,
     smallest_failure: PlainModel,
-    /// Its untried forms. They are made when first needed.
+    /// The model's untried forms. They are made when first needed.
     untried: Option<std::vec::IntoIter<PlainModel>>,
 }
 

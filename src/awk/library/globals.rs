@@ -7,9 +7,9 @@ pub(super) const SUBSEP: u32 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Storage {
-    /// It only ever holds a number.
+    /// The global only ever holds a number.
     Number,
-    /// It may hold a string.
+    /// The global may hold a string.
     Value,
     Array,
 }

@@ -16,7 +16,7 @@ const MAX_SIZE: usize = 50_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Inlining {
-    /// Its nodes, with those of its calls.
+    /// The function's nodes, with those of its calls.
     pub size: usize,
     /// With fewer arguments than this, a parameter that must be a number would be unset.
     pub required_arguments: usize,

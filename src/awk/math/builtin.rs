@@ -183,7 +183,7 @@ impl Builtin {
         ("circuit", Self::Global(Global::Circuit), 0..=MANY),
     ];
 
-    /// Its place in [`Self::ALL`].
+    /// The built-in's place in [`Self::ALL`].
     pub fn number(self) -> u32 {
         Self::ALL.iter().position(|entry| entry.1 == self).expect("every built-in is listed") as u32
     }

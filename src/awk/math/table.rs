@@ -15,7 +15,7 @@ struct TableData {
     range: OnceLock<Range>,
 }
 
-/// It starts narrow, and widens when a number needs it.
+/// A list of entries starts narrow, and widens when a number needs it.
 #[derive(Clone, Debug)]
 pub(crate) enum Entries {
     /// These are gathered as integers, and miss the cache less.
@@ -164,7 +164,7 @@ impl Table {
         &self.0.entries
     }
 
-    /// Its clones keep the old numbers.
+    /// The table's clones keep the old numbers.
     #[inline]
     pub fn entries_mut(&mut self) -> &mut Entries {
         let data = Arc::make_mut(&mut self.0);

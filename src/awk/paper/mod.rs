@@ -42,7 +42,7 @@ impl Precision {
 pub(crate) enum Role {
     /// A negative result forbids.
     Constraint,
-    /// It is a term of an objective times its whole factor, `TERM * factor`, and may be negative.
+    /// The formula is a term of an objective times its whole factor, `TERM * factor`, and may be negative.
     Term,
 }
 
@@ -62,7 +62,7 @@ struct Value {
     exact: Option<Exact>,
     /// Whether `double` is the nearest double to the exact value, and so compares as that does.
     is_nearest: bool,
-    /// Its value, if no variable has a part in it.
+    /// The expression's value, if no variable has a part in it.
     fixed: Option<Number>,
 }
 

@@ -22,7 +22,7 @@ enum Rule {
     /// A chain of `*`, `/` and `%`, or a power.
     Multiplies,
     Rounds,
-    /// It is not exact, or needs only the truth of its operands.
+    /// The operation is not exact, or needs only the truth of its operands.
     Other,
 }
 

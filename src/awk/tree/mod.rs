@@ -245,7 +245,7 @@ impl Tree {
         }
     }
 
-    /// Its expressions, each after its operands.
+    /// The tree's expressions, each after its operands.
     pub fn ids(&self) -> impl Iterator<Item = ExprId> + use<> {
         (0..self.exprs.len() as u32).map(ExprId)
     }

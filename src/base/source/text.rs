@@ -44,7 +44,7 @@ pub(crate) struct Text {
     files: Vec<(usize, String)>,
     /// The offsets of the newlines that [`Self::join`] has hidden, in order.
     joins: Vec<usize>,
-    /// Those of them that have had a backslash before them.
+    /// The joins that have had a backslash before them.
     backslashes: Vec<usize>,
     /// The newlines before every `INDEX_STEP`th byte. A clean conversion never needs them.
     line_index: OnceLock<Vec<usize>>,

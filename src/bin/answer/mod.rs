@@ -27,7 +27,7 @@ pub struct Form {
 }
 
 impl Form {
-    /// It `is_listing` if every solution was asked for, however many there are.
+    /// The answer `is_listing` if every solution was asked for, however many there are.
     pub fn write(
         self,
         out: &mut impl Write,

@@ -13,7 +13,7 @@ use crate::flags::Flags;
 pub struct Report {
     /// There is none if the time ran out before it had been read.
     model: Option<Model>,
-    /// Its solutions have become the outcomes.
+    /// The answer's solutions have become the outcomes.
     pub answer: Answer,
     outcomes: Vec<Outcome>,
     seconds: f64,
@@ -33,7 +33,7 @@ fn is_minimised(model: &Model) -> bool {
     model.objective(0).map(Decimal::units) < model.objective(u64::MAX).map(Decimal::units)
 }
 
-/// It is rounded up, so that a gap never looks closed.
+/// A percentage is rounded up, so that a gap never looks closed.
 pub fn percent(fraction: f64) -> String {
     format!("{:.1}%", (fraction * 1000.0 - 1e-9).ceil().max(0.0) / 10.0)
 }
@@ -89,7 +89,7 @@ impl Report {
         }
     }
 
-    /// Those of the JSON that say what is proved of a solution with this `cost`, or of none.
+    /// The keys of the JSON that say what is proved of a solution with this `cost`, or of none.
     fn keys(&self, status: Status, cost: Option<u64>) -> Map<String, Value> {
         let name = match status {
             Status::Optimal => "optimal",

@@ -17,7 +17,7 @@ pub(in crate::cp) enum Binding {
     /// A variable or a constant.
     Named(VariableId),
     Number(f64),
-    /// It fills no leaf, and only puts a variable in the scope.
+    /// This binding fills no leaf, and only puts a variable in the scope.
     InScope(VariableId),
 }
 

@@ -19,14 +19,14 @@ const MAX_FILTERS: usize = 8;
 const RUNS_PER_COMPILATION: u64 = 8;
 
 pub(super) struct Filter<'l> {
-    /// That of its condition.
+    /// The span of the loop's condition.
     span: Span,
     step: i64,
     state: State<'l>,
 }
 
 enum State<'l> {
-    /// It has had so many turns.
+    /// The loop has had so many turns.
     Waiting(u64),
     Compiled(Box<LoopFilter<'l>>),
     Unsuitable,

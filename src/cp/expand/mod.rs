@@ -71,7 +71,7 @@ pub(super) struct Loops<'l> {
     library: &'l Library,
     tuning: Tuning,
     cancellation: Cancellation,
-    /// It is made when first needed, since it copies the library's globals.
+    /// The interpreter is made when first needed, since it copies the library's globals.
     interpreter: Option<Interpreter<'l>>,
 }
 

@@ -19,7 +19,7 @@ use crate::problem::{Expression, ExpressionName};
 pub(in crate::cp) enum Following {
     #[default]
     Fully,
-    /// They are only looked up, which checks one definition in a time that follows its own length.
+    /// The names are only looked up, which checks one definition in a time that follows its own length.
     Not,
     /// The variables have the values with these `indexes`, and the elements so far have these `values`.
     ToValues { indexes: Vec<u32>, values: Vec<Option<Number>> },

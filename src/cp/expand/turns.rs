@@ -20,12 +20,12 @@ pub(in crate::cp) struct Steps {
 }
 
 impl Steps {
-    /// It must not be empty.
+    /// The last value. There must be at least one step.
     pub fn last(self) -> i64 {
         self.first + (self.count as i64 - 1) * self.step
     }
 
-    /// Those of these `turns`, from 0, as far as it has them.
+    /// The steps of these `turns`, from 0, as far as there are any.
     pub fn part(self, turns: Range<u64>) -> Self {
         let (start, end) = (turns.start.min(self.count), turns.end.min(self.count));
         Self { first: self.first + start as i64 * self.step, count: end - start, ..self }

@@ -49,7 +49,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// Its uses then raise no more errors.
+    /// The set's uses then raise no more errors.
     pub(super) fn break_set(&mut self, set: SetId) {
         let symbols = &mut self.outline.symbols;
         symbols.data.entry(symbols.sets[set].name[..].into()).and_modify(|it| it.value = DatumValue::Broken);

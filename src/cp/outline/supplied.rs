@@ -26,7 +26,7 @@ pub(in crate::cp) struct Supplied<'a> {
 
 pub(super) struct SuppliedData<'a> {
     pub given: Given<'a>,
-    /// Its table, even after that has been read.
+    /// The data's table, even after that has been read.
     pub file: Option<File<'a>>,
     /// The model's first definition of the name, once that has been met.
     pub defined_at: Option<Span>,
@@ -38,7 +38,7 @@ pub(super) struct SuppliedData<'a> {
 pub(super) enum Given<'a> {
     Numbers(Numbers),
     Members(&'a [String]),
-    /// It becomes numbers once the model has said how it may be laid out.
+    /// A table becomes numbers once the model has said how it may be laid out.
     File(File<'a>),
 }
 

@@ -28,7 +28,7 @@ pub(super) struct Targets {
 pub(super) struct Block(pub SmallVec<[Steps; 4]>);
 
 impl Block {
-    /// It stops at the largest `u64`.
+    /// The number of elements in the block, saturating.
     pub fn len(&self) -> u64 {
         self.0.iter().fold(1, |count, steps| count.saturating_mul(steps.count))
     }

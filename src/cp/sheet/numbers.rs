@@ -31,7 +31,7 @@ pub(super) enum Kind {
     /// A number with a currency, a per cent sign or parentheses.
     Dressed,
     Truth,
-    /// It starts like a number, as `1:30` and `5 kg` do.
+    /// The cell starts like a number, as `1:30` and `5 kg` do.
     Faulty,
     Text,
     Empty,
@@ -45,9 +45,9 @@ struct Undressed {
 
 pub(super) enum Parsed {
     Number(f64),
-    /// It would be this other number with the other mark, which nothing has ruled out so far.
+    /// The cell would be this other number with the other mark, which nothing has ruled out so far.
     Doubtful(f64, f64),
-    /// It is a number only with the other mark.
+    /// The cell is a number only with the other mark.
     OtherMark,
     OtherCurrency,
     NoNumber,
@@ -183,7 +183,7 @@ impl Kind {
         }
     }
 
-    /// That of most of the `cells` that are not empty. Values of any kind count together against words.
+    /// The kind of most of the `cells` that are not empty. Values of any kind count together against words.
     pub fn of_most<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
         let mut counts = [0; 6];
         cells.for_each(|cell| counts[Self::of(cell) as usize] += 1);

@@ -329,7 +329,7 @@ impl View<'_> {
     }
 }
 
-/// That of a list which has a header and nothing else, if the array may lack everything.
+/// The reading of a list which has a header and nothing else, if the array may lack everything.
 pub(super) fn without_rows(sample: &Sample, wanted: Wanted) -> Option<Reading> {
     let is_header = sample
         .top()

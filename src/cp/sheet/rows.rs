@@ -20,7 +20,7 @@ pub(crate) struct Rows<'a> {
 /// One that is not empty. Its cells have no blanks around them, and empty ones at its end do not count.
 #[derive(Clone, Default)]
 pub(crate) struct Row {
-    /// Its offset in the text.
+    /// The row's offset in the text.
     pub start: usize,
     record: ByteRecord,
     length: usize,
@@ -252,7 +252,7 @@ impl Row {
         self.length
     }
 
-    /// Its length with the empty cells at its end.
+    /// The row's length with the empty cells at its end.
     pub fn written(&self) -> usize {
         self.record.len()
     }

@@ -42,7 +42,7 @@ pub(super) struct TableReader {
 #[derive(Clone, Copy)]
 pub(super) struct Head<'a> {
     pub line: Span,
-    /// Its variables and constants, and where each is named.
+    /// The table's variables and constants, and where each is named.
     pub scope: &'a [VariableId],
     pub names: &'a [Span],
     pub default: Span,

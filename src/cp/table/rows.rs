@@ -20,7 +20,7 @@ pub(super) struct Rows<'a> {
 /// What a line among the rows turns out to be.
 enum Row {
     Kept(Cost),
-    /// It has no content, or is about another value of a constant.
+    /// The row has no content, or is about another value of a constant.
     Ignored,
     /// The word of this column is not in the variable's domain.
     Outside(Span, usize),

@@ -45,7 +45,7 @@ pub(in crate::decompose) struct Node {
     pub operands: Box<[Quantity]>,
     /// What it can be, on the domains as they are given.
     pub range: Range,
-    /// Its variables, unless they are many.
+    /// The node's variables, unless they are many.
     pub scope: Option<Scope>,
     /// The text to blame for it, if that is being kept.
     pub span: Span,
@@ -104,7 +104,7 @@ impl Kind {
         }
     }
 
-    /// Its circuit on `operands` that have at most one variable each.
+    /// The node's circuit on `operands` that have at most one variable each.
     pub fn wired(&self, operands: &[Quantity]) -> Wired {
         let mut inputs = Vec::new();
         let circuit = Circuit::build(|builder| {

@@ -8,7 +8,7 @@ use crate::problem::{Circuit, CircuitBuilder, Values, View};
 pub(in crate::decompose) enum Quantity {
     /// The bits of a double.
     Fixed(u64),
-    /// It has at least two different values.
+    /// A view has at least two different values.
     View(View),
     Curve(NodeId, Curve),
 }

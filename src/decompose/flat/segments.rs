@@ -43,7 +43,7 @@ pub(in crate::decompose) fn segments<T: PartialEq>(
 }
 
 impl Curve {
-    /// Its value on `range`, if that is sure to be constant.
+    /// The curve's value on `range`, if that is sure to be constant.
     pub fn constant_on(&self, range: Range, scratch: &mut (Vec<f64>, Vec<Range>)) -> Option<f64> {
         match range.only() {
             Some(input) => Some(self.value(input, &mut scratch.0)),
@@ -51,7 +51,7 @@ impl Curve {
         }
     }
 
-    /// Its segments on `range`, unless there are more than `most`.
+    /// The curve's segments on `range`, unless there are more than `most`.
     pub fn segments(&self, range: Range, most: usize) -> Option<Vec<Segment<f64>>> {
         let mut scratch = Default::default();
         segments(range, most, |part| self.constant_on(part, &mut scratch))

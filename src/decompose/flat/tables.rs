@@ -9,7 +9,7 @@ use crate::problem::{View, Wired, next_tuple};
 /// One thread's state.
 pub(in crate::decompose) struct Evaluator<'a> {
     library: &'a Library,
-    /// It is made when first needed, since it copies the library's globals.
+    /// The interpreter is made when first needed, since it copies the library's globals.
     interpreter: Option<Interpreter<'a>>,
 }
 

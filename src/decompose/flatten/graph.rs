@@ -13,10 +13,10 @@ use crate::problem::{Argument, Circuit, Gate, Values, View, Wired};
 /// A node with more variables only counts as wide.
 const MAX_KNOWN_ARITY: usize = 4;
 
-/// Its variables are those that the formula reads, and then a stand-in for each of its [long sums](super::long_sums).
+/// The graph's variables are those that the formula reads, and then a stand-in for each of its [long sums](super::long_sums).
 pub(super) struct Expressions {
     graph: Graph,
-    /// Those of the true variables.
+    /// The domains of the true variables.
     pub domains: Vec<Values>,
     /// By node.
     facts: Vec<Facts>,
@@ -24,7 +24,7 @@ pub(super) struct Expressions {
 
 #[derive(Clone, Default)]
 pub(super) struct Facts {
-    /// Its variables in increasing order, unless they are many.
+    /// The expression's variables in increasing order, unless they are many.
     pub scope: Option<SmallVec<[u32; MAX_KNOWN_ARITY]>>,
     pub has_call: bool,
     pub may_be_negative_zero: bool,

@@ -41,7 +41,7 @@ struct Definition {
     value: Quantity,
     /// The least and the most of them that are allowed. So are all between.
     allowed: (usize, usize),
-    /// Its unary functions.
+    /// The variable's unary functions.
     costs: Vec<(Values, Cause)>,
     /// The position of the equation.
     item: usize,

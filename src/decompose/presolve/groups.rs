@@ -33,7 +33,7 @@ struct Group {
 
 /// What a member has become.
 struct Image {
-    /// Its index, as a function of its group's variable.
+    /// The Boolean's index, as a function of its group's variable.
     view: View,
     /// The index of that variable at which the member counts, and the member's own index then.
     position: usize,

@@ -26,7 +26,7 @@ impl Presolver<'_, '_> {
         Some(Wired { circuit: whole.circuit.clone(), inputs: whole.inputs.iter().map(rename).collect() })
     }
 
-    /// Its variables in increasing order, and its cost on each of their tuples, unless those are many.
+    /// The function's variables in increasing order, and its cost on each of their tuples, unless those are many.
     pub(super) fn costs(&mut self, number: u32) -> Option<(Scope, Vec<f64>)> {
         let functions = &self.job.problem.functions;
         let function = functions.get(number as usize);

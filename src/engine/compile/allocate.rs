@@ -41,7 +41,7 @@ pub(super) fn allocate(vector: &mut Vector, layout: &Layout) {
 struct Lifetime {
     section: usize,
     reads: u32,
-    /// It is a result, or is read by a later section, which may run again without this one.
+    /// The value is a result, or is read by a later section, which may run again without this one.
     is_pinned: bool,
     assigned: u32,
 }

@@ -40,7 +40,7 @@ pub(crate) struct Histogram {
     /// has nothing yet, and otherwise one more than the tuples that are still to go there.
     singles: Vec<u32>,
     hashed: HashMap<u64, Count>,
-    /// It has a tick for every cost that is added, and runs backwards through a diagram.
+    /// The clock has a tick for every cost that is added, and runs backwards through a diagram.
     clock: u64,
     /// The sum and the largest of the counts that have been absorbed.
     total: u128,

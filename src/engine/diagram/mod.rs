@@ -57,7 +57,7 @@ enum Node {
         lanes: u32,
         costs: u32,
     },
-    /// Its costs are the usual one, then one for each exception.
+    /// The node's costs are the usual one, then one for each exception.
     Sparse {
         length: u16,
         count: u16,
@@ -96,7 +96,7 @@ impl Diagram {
             + size_of_val(&dense[..])
     }
 
-    /// Its least cost and its largest, with 0 among them.
+    /// The diagram's least cost and its largest, with 0 among them.
     pub fn extremes(&self) -> (Cost, Cost) {
         let uniform = self
             .nodes

@@ -24,7 +24,7 @@ pub(crate) struct CostStream {
     class: Class,
     later: Vec<Class>,
     best: Best,
-    /// It ticks for every cost that is added.
+    /// The clock ticks for every cost that is added.
     clock: u64,
     largest: Cost,
     /// `u64::MAX` if all are forbidden.

@@ -224,7 +224,7 @@ impl Diagram {
 }
 
 impl Subtree {
-    /// It tells the subtrees of one depth apart.
+    /// This number tells the subtrees of one depth apart.
     #[inline]
     pub fn number(self) -> usize {
         self.node.index()

@@ -55,7 +55,7 @@ struct Reader<'a> {
     text: &'a Text,
     lines: Vec<Span>,
     is_start: bool,
-    /// Those of the first solution, if that is a start.
+    /// The doubts about the first solution, if that is a start.
     doubts: RefCell<Option<Vec<String>>>,
 }
 

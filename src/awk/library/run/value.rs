@@ -82,7 +82,7 @@ impl Value {
         if let Self::Number(number) = *self { Some(number) } else { None }
     }
 
-    /// Its text, if it is a string.
+    /// The value's text, if it is a string.
     #[inline(always)]
     pub fn string(&self) -> Option<&str> {
         match self {
@@ -122,7 +122,7 @@ impl Value {
         }
     }
 
-    /// Its part of the memory that it shares with its copies.
+    /// The value's part of the memory that it shares with its copies.
     pub fn share_of_memory(&self) -> usize {
         match self {
             Self::String(text) | Self::NumericString(text) => text.len() / Arc::strong_count(text),

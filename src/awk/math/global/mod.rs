@@ -68,7 +68,7 @@ impl Global {
         }
     }
 
-    /// Its truth, or NaN if an argument is negative and may not be.
+    /// The condition's truth, or NaN if an argument is negative and may not be.
     pub(super) fn checked<A: Arithmetic>(self, on: &mut A, values: &[A::Value]) -> A::Value {
         let mut truth = on.global(self, values);
         if self == Self::Cumulative {
@@ -93,7 +93,7 @@ fn join<A: Arithmetic + ?Sized>(on: &mut A, operation: Binary, truths: &[A::Valu
 #[derive(Clone, Copy)]
 struct Task<V> {
     start: V,
-    /// Its end, where it is not absent.
+    /// The task's end, where it is not absent.
     end: V,
     is_absent: V,
 }

@@ -39,7 +39,7 @@ pub(super) struct Model {
 
 /// An item that is in no table.
 struct Wide {
-    /// Its position in the flat form.
+    /// The item's position in the flat form.
     item: usize,
     nodes: Vec<NodeId>,
     work: u64,
@@ -198,7 +198,7 @@ impl Model {
         variables.iter().for_each(|&variable| self.variables[variable as usize].is_pinned = true);
     }
 
-    /// It is 0 if nothing that can be compared has the variable.
+    /// The weight is 0 if nothing that can be compared has the variable.
     pub fn weight(&self, variable: u32) -> f64 {
         self.variables[variable as usize].weight
     }
@@ -228,7 +228,7 @@ impl Model {
             .flat_map(|it| self.wide[it].nodes.iter().copied())
     }
 
-    /// It leaves out the costs that favour low indexes.
+    /// A survey leaves out the costs that favour low indexes.
     pub fn survey(&self, flat: &Flat, family: &Family) -> Survey {
         let (mut wide, mut terms) = (Vec::new(), HashSet::default());
         for place in self.positions(family.variables.iter().copied(), |it| &it.wide) {

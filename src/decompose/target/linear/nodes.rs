@@ -265,7 +265,7 @@ impl Lowering<'_> {
             Quantity::Curve(node, curve) if let Some(inputs) = self.on_node(*node, curve, set) => {
                 let is_shared = self.uses[node.index()] > 1 && self.has_structure(*node);
                 if is_shared || conditions.len() > MAX_CONDITIONS {
-                    // Its parts would otherwise be written again for each of its uses.
+                    // The condition's parts would otherwise be written again for each of its uses.
                     let holds = self.literal(quantity, set, Side::AtMost)?;
                     self.out.clause(conditions.iter().map(|&it| !it).chain([holds]));
                 } else {

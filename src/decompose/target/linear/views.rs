@@ -23,7 +23,7 @@ const MAX_LISTED_DOMAIN: usize = 4096;
 #[derive(Clone)]
 pub(super) struct Carrier {
     pub variable: u32,
-    /// Its value for each index.
+    /// The carrier's value for each index.
     pub values: Values,
     /// Whether those rise by one, so that a run of indexes is a run of values.
     is_range: bool,
@@ -39,7 +39,7 @@ impl Carrier {
         self.values.at(index) as i64
     }
 
-    /// Its values where `view`, which is whole, is in `set`.
+    /// The carrier's values where `view`, which is whole, is in `set`.
     fn where_in(&self, view: &Values, set: &Set) -> Set {
         let indexes = preimage(view.runs(), set);
         if self.is_range {

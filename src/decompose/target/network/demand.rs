@@ -13,7 +13,7 @@ use crate::problem::{CircuitBuilder, Gate};
 /// All the uses of one node.
 #[derive(Clone)]
 pub(super) struct Demand {
-    /// Its bounds, which are infinite if it has none.
+    /// The node's bounds, which are infinite if it has none.
     pub low: f64,
     pub high: f64,
     /// What is paid for it.
