@@ -24,6 +24,7 @@ mod limits;
 mod lists;
 mod modelling;
 mod mutations;
+mod operations;
 #[allow(dead_code, reason = "the unit tests use the rest")]
 #[path = "../oracle/mod.rs"]
 mod oracle;
