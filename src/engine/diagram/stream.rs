@@ -133,6 +133,53 @@ impl CostStream {
         (self.bytes / BYTES_PER_HASHED).max(2)
     }
 
+    /// Adds a tuple to the packed count of each of the first `costs`, and returns how many those are. It stops at one that
+    /// would become the best or outgrow its bits, so the loop needs no call.
+    #[inline(never)]
+    fn add_ordinary(&mut self, costs: &[impl Copy + Into<Cost>]) -> usize {
+        let Method::Packing { ref mut words, bits } = self.method else { return 0 };
+        let (words, full) = (&mut words[..], (1_u64 << bits) - 1);
+        let limit = full.min(self.best.count);
+        for (position, &cost) in costs.iter().enumerate() {
+            let at = cost.into().ordinal() * bits;
+            let word = &mut words[(at / 64) as usize];
+            if *word >> (at % 64) & full >= limit {
+                return position;
+            }
+            *word += 1 << (at % 64);
+        }
+        costs.len()
+    }
+
+    /// Adds `tuples` to the count of `cost`, which comes at `clock`.
+    #[inline(always)]
+    fn add_one(&mut self, cost: Cost, tuples: u64, clock: u64) {
+        let ordinal = cost.ordinal();
+        let count = match &mut self.method {
+            Method::Packing { words, bits } => {
+                let (full, at) = ((1_u64 << *bits) - 1, ordinal * *bits);
+                let word = &mut words[(at / 64) as usize];
+                let before = *word >> (at % 64) & full;
+                let stored = tuples.min(full - before);
+                *word += stored << (at % 64);
+                before + stored + if stored < tuples { self.add_hashed(ordinal, tuples - stored) } else { 0 }
+            }
+            // This is its count if it does not recur, and otherwise a later pass finds more.
+            Method::Sieving(sieve) => {
+                sieve.add(ordinal, tuples);
+                tuples
+            }
+            Method::Hashing(repeated) if self.class.has(ordinal) && repeated.has(ordinal) => {
+                self.add_hashed(ordinal, tuples)
+            }
+            Method::Hashing(_) => return,
+        };
+        // An earlier pass may have found the same count at a later place.
+        if count > self.best.count || clock < self.best.clock && count == self.best.count {
+            self.best = Best { cost, count, clock };
+        }
+    }
+
     #[inline(never)]
     fn add_hashed(&mut self, ordinal: u64, tuples: u64) -> u64 {
         let count = self.hashed.entry(ordinal).or_default();
@@ -152,35 +199,20 @@ impl Tally for CostStream {
     const BACKWARDS: bool = false;
 
     fn add(&mut self, costs: &[impl Copy + Into<Cost>], tuples: u64) {
-        let (mut largest, mut least) = (self.largest, self.least);
-        for (clock, &cost) in (self.clock..).zip(costs) {
-            let (cost, ordinal): (Cost, _) = (cost.into(), cost.into().ordinal());
-            (largest, least) = (largest.max(cost), least.min(cost.or(u64::MAX)));
-            let count = match &mut self.method {
-                Method::Packing { words, bits } => {
-                    let (full, at) = ((1_u64 << *bits) - 1, ordinal * *bits);
-                    let word = &mut words[(at / 64) as usize];
-                    let before = *word >> (at % 64) & full;
-                    let stored = tuples.min(full - before);
-                    *word += stored << (at % 64);
-                    before
-                        + stored
-                        + if stored < tuples { self.add_hashed(ordinal, tuples - stored) } else { 0 }
-                }
-                // This is its count if it does not recur, and otherwise a later pass finds more.
-                Method::Sieving(sieve) => {
-                    sieve.add(ordinal, tuples);
-                    tuples
-                }
-                Method::Hashing(repeated) if self.class.has(ordinal) && repeated.has(ordinal) => {
-                    self.add_hashed(ordinal, tuples)
-                }
-                Method::Hashing(_) => continue,
-            };
-            // An earlier pass may have found the same count at a later place.
-            if count > self.best.count || clock < self.best.clock && count == self.best.count {
-                self.best = Best { cost, count, clock };
+        let is_quick = tuples == 1 && matches!(self.method, Method::Packing { .. });
+        let mut position = 0;
+        while position < costs.len() {
+            if is_quick {
+                position += self.add_ordinary(&costs[position..]);
             }
+            if let Some(&cost) = costs.get(position) {
+                self.add_one(cost.into(), tuples, self.clock + position as u64);
+                position += 1;
+            }
+        }
+        let (mut largest, mut least) = (self.largest, self.least);
+        for &cost in costs {
+            (largest, least) = (largest.max(cost.into()), least.min(cost.into().or(u64::MAX)));
         }
         (self.largest, self.least) = (largest, least);
         self.clock += costs.len() as u64;
