@@ -30,9 +30,14 @@ impl Rows {
 
     /// The same table with a row for each tuple that it allows.
     fn listed(&self, sizes: &[usize]) -> Self {
-        let (given, mut rows): (HashMap<_, _>, _) = (self.iter(sizes.len()).collect(), Self::default());
+        let rank =
+            |tuple: &[u32]| tuple.iter().zip(sizes).fold(0, |rank, (&at, size)| rank * size + at as usize);
+        let (mut all, mut rows) = (vec![self.default; sizes.iter().product()], Self::default());
+        for (tuple, value) in self.iter(sizes.len()) {
+            all[rank(tuple)] = value;
+        }
         for_each_tuple(sizes, |tuple| {
-            if let value @ Some(_) = given.get(tuple).copied().unwrap_or(self.default) {
+            if let value @ Some(_) = all[rank(tuple)] {
                 rows.indexes.extend_from_slice(tuple);
                 rows.values.push(value);
             }
@@ -83,13 +88,14 @@ impl Builder {
 
     /// Whether each variable has its index in `tuple`.
     fn literals(&mut self, scope: &[Carrier], tuple: &[u32]) -> Literals {
-        let literal = |(carrier, value): (&Carrier, i64)| {
-            if carrier.values.len() <= MAX_ENUMERATED {
-                self.enumerate(carrier.variable);
-            }
-            self.is_in(carrier.variable, &Set::point(value))
-        };
-        scope.iter().zip(values(scope, tuple)).map(literal).collect()
+        scope.iter().zip(tuple).map(|(carrier, &index)| self.has_index(carrier, index)).collect()
+    }
+
+    fn has_index(&mut self, carrier: &Carrier, index: u32) -> Literal {
+        if carrier.values.len() <= MAX_ENUMERATED {
+            self.enumerate(carrier.variable);
+        }
+        self.is_in(carrier.variable, &Set::point(carrier.at(index as usize)))
     }
 
     /// A table that allows only its `rows`. Each gets a Boolean, and each value holds exactly where one of its rows does.
@@ -117,23 +123,33 @@ impl Builder {
             allowed().all(|(tuple, _)| seen.insert(tuple[*position]))
         };
         let key = (0..scope.len()).find(is_key);
-        let (mut sum, mut chosen, mut supports) = (Linear::fixed(ends.0), Literals::new(), Vec::new());
+        let (mut sum, mut chosen) = (Linear::fixed(ends.0), Literals::new());
+        // By position and index: the Boolean of that value, and those of the rows that have it.
+        let mut supports = HashMap::<(usize, u32), (Literal, Literals)>::default();
         for (tuple, value) in allowed() {
-            let literals = self.literals(scope, tuple);
-            let is_chosen = key.map_or_else(|| self.new_literal(), |key| literals[key]);
+            let mut own = None;
+            for (position, (carrier, &index)) in scope.iter().zip(tuple).enumerate() {
+                if Some(position) == key {
+                    own = Some(self.has_index(carrier, index));
+                } else {
+                    let support = supports.entry((position, index));
+                    support.or_insert_with(|| (self.has_index(carrier, index), Literals::new()));
+                }
+            }
+            let is_chosen = own.unwrap_or_else(|| self.new_literal());
             sum.add(value - ends.0, &is_chosen.into());
             chosen.push(is_chosen);
-            for (position, &literal) in
-                literals.iter().enumerate().filter(|(position, _)| Some(*position) != key)
-            {
-                supports.push(((position, tuple[position]), literal, is_chosen));
+            for place in tuple.iter().copied().enumerate() {
+                supports.entry(place).and_modify(|(_, rows)| rows.push(is_chosen));
             }
         }
         self.at_most_one(chosen, true);
-        supports.sort_by_key(|support| support.0);
-        for alike in supports.chunk_by(|a, b| a.0 == b.0) {
-            let literals: Vec<Literal> = alike.iter().map(|support| support.2).chain([!alike[0].1]).collect();
-            self.at_most_one(literals.into(), true);
+        let mut supports: Vec<_> = supports.into_iter().collect();
+        supports.sort_unstable_by_key(|support| support.0);
+        for (_, (has_value, mut rows)) in supports {
+            rows.push(!has_value);
+            rows.shrink_to_fit();
+            self.at_most_one(rows, true);
         }
         sum.within(ends)
     }
