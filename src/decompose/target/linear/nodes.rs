@@ -19,6 +19,9 @@ use crate::problem::{Piecewise, View};
 /// A curve with more runs is irregular. On two variables it is better as their table.
 const FEW_RUNS: usize = 16;
 
+/// On so few inputs, evaluating a curve at each is quicker than looking for its runs.
+const FEW_INPUTS: i64 = 256;
+
 /// In a short sum, a view with more terms gets a variable, which the other sums on it share.
 const SHORT_SUM: usize = 3;
 
@@ -173,7 +176,8 @@ impl Lowering<'_> {
                 }
                 Some(list)
             };
-            curve.circuit().piecewise(&[&inputs]).or_else(plainly).map(Rc::new)
+            let by_runs = (inputs.len() > FEW_INPUTS).then(|| curve.circuit().piecewise(&[&inputs]));
+            by_runs.flatten().or_else(plainly).map(Rc::new)
         };
         self.functions.entry((curve.clone(), (low, high))).or_insert_with(find).clone()
     }
