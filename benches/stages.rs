@@ -1,4 +1,4 @@
-//! Each stage on the models that it dominates, then every model from end to end.
+//! Each stage on the models that it dominates, then every model from end to end, and some in every format.
 //!
 //! The stages are private, so their times are those that `--stats` reports. Each model is also saved under
 //! `target/tmp`, for a profiler or another translator.
@@ -9,7 +9,7 @@ mod support;
 use std::path::Path;
 use std::time::Duration;
 
-use cp2wcsp::{Statistics, Times};
+use cp2wcsp::{Format, Statistics, Times};
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use support::loops::*;
 use support::workloads::*;
@@ -47,7 +47,13 @@ fn stages(criterion: &mut Criterion) {
         INPUT,
         &[rare_pairs, sparse_rows, long_objective, looked_up, spreadsheet],
     );
-    stage(criterion, "decompose", |times| times.decompose, INPUT, &[queens, cost_terms, cardinality]);
+    stage(
+        criterion,
+        "decompose",
+        |times| times.decompose,
+        INPUT,
+        &[queens, cost_terms, cardinality, assignment, chosen],
+    );
     stage(criterion, "compile", |times| times.compile, INPUT, &[long_formulas]);
     stage(
         criterion,
@@ -98,6 +104,10 @@ fn end_to_end(criterion: &mut Criterion) {
         long_objective,
         looked_up,
         spreadsheet,
+        assignment,
+        chosen,
+        many_sets,
+        flow_shop,
     ]
     .map(|generate| (generate, INPUT));
     for (generate, measure) in by_tuples.into_iter().chain(by_input) {
@@ -118,9 +128,24 @@ fn end_to_end(criterion: &mut Criterion) {
     }
 }
 
+/// The same models for each kind of solver.
+fn formats(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("formats");
+    group.sampling_mode(SamplingMode::Flat);
+    for generate in [clauses, windows, long_objective] {
+        for format in [Format::Wcsp, Format::Cfn, Format::Cpsat, Format::Lp, Format::Wcnf] {
+            let workload = Workload { format, ..generate() };
+            group.throughput(INPUT(&workload, &workload.convert(1)));
+            group.bench_function(format!("{}/{format:?}", workload.name), |bencher| {
+                bencher.iter(|| workload.convert(1))
+            });
+        }
+    }
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default().sample_size(15).warm_up_time(Duration::from_millis(500)).measurement_time(Duration::from_secs(2));
-    targets = stages, end_to_end
+    targets = stages, end_to_end, formats
 }
 criterion_main!(benches);

@@ -1,6 +1,6 @@
 //! Seeded models that are written with loops and data, each bound by one step of expanding them.
 
-use cp2wcsp::Decomposition;
+use cp2wcsp::{Decomposition, Format};
 use fastrand::Rng;
 
 use super::workloads::{Workload, joined};
@@ -57,6 +57,36 @@ pub fn looked_up() -> Workload {
 pub fn windows() -> Workload {
     let limit = "soft(3, count(x[m, k] == 2 for k in t..t+5) <= 2) for m in 1..500, t in 1..30";
     decomposed("windows", &["x[1..500, 1..35] 0..2", limit])
+}
+
+/// An assignment of 300 by 300 in Booleans, whose rows become variables.
+pub fn assignment() -> Workload {
+    let price = data("price[1..300, 1..300]", 90_000, |rng| rng.i32(1..1000));
+    let rows = "hard(sum(gets[p, 1..300]) == 1) for p in 1..300";
+    let columns = "hard(sum(gets[1..300, t]) <= 1) for t in 1..300";
+    let objective = "minimize(sum(price[p, t] * gets[p, t] for p in 1..300, t in 1..300))";
+    decomposed("assignment", &[&price, "gets[1..300, 1..300] 0 1", rows, columns, objective])
+}
+
+/// One of 20,000 variables, which another variable chooses.
+pub fn chosen() -> Workload {
+    decomposed("chosen", &["level[1..20000] 0..7", "pick 1..20000", "hard(level[pick] > 3)"])
+}
+
+/// 10,000 sets, each with a variable that a formula compares with a member.
+pub fn many_sets() -> Workload {
+    let set = |k| format!("kind{k} = {{low{k}, high{k}}}\npart{k} kind{k}\nsoft(2, part{k} == low{k})");
+    decomposed("many_sets", &[&joined(0..10_000, "\n", set)])
+}
+
+/// A flow shop of 2,000 jobs on 20 machines, whose times have a million values each.
+pub fn flow_shop() -> Workload {
+    let lasts = data("lasts[1..2000, 1..20]", 40_000, |rng| rng.i32(1..100));
+    let order = "hard(start[j, m] + lasts[j, m] <= start[j, m + 1]) for j in 1..2000, m in 1..19";
+    let apart = "hard(nooverlap((start[j, m], lasts[j, m]) for j in 1..2000)) for m in 1..20";
+    let objective = "minimize(max(start[j, 20] + lasts[j, 20] for j in 1..2000))";
+    let lines = [&lasts, "start[1..2000, 1..20] 0..1000000", order, apart, objective];
+    Workload { format: Format::Cpsat, ..decomposed("flow_shop", &lines) }
 }
 
 /// A CSV file of four million prices, with names for its rows and columns.

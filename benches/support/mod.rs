@@ -14,6 +14,7 @@ impl Workload {
         let mut options = Options::default();
         options.jobs = NonZeroUsize::new(jobs);
         options.decompose = self.decompose;
+        options.format = self.format;
         if !self.table.is_empty() {
             let table = Source::new("data.csv", self.table.as_str()).unwrap();
             options.data.push(("data".to_owned(), Data::table(table)));

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use cp2wcsp::Decomposition;
+use cp2wcsp::{Decomposition, Format};
 use fastrand::Rng;
 
 #[derive(Default)]
@@ -13,6 +13,7 @@ pub struct Workload {
     /// A CSV file for the array `data`.
     pub table: String,
     pub decompose: Option<Decomposition>,
+    pub format: Format,
     /// Of every variable.
     pub values: Vec<i32>,
     pub variables: usize,
