@@ -120,6 +120,8 @@ fn a_message_names_the_cell_and_the_cure() {
     for (model, rows, data, words) in [
         (ITEMS, "item,w,note / tea,3,\"5 inch / cake,2,x", "w=t.csv", &["t.csv:2:7", "never closed"][..]),
         (ITEMS, "item,w,w / tea,1,5", "w=t.csv", &["t.csv:1:8", "repeated"]),
+        ("staff = {} / rank = {} / w[staff] rank =", "staff,w", "w=t.csv", &["t.csv:1:1", "no rows"]),
+        (GRID, "crew,Mon,Tue", "w=t.csv", &["t.csv:1:1", "no rows"]),
         (ITEMS, "item,w / tea,hot / cake,cold", "w=t.csv", &["t.csv:2:5", "`hot`", "SET ="]),
         (ITEMS, "item,w / tea,$3 / cake,€2", "w=t.csv", &["t.csv:3:6", "another currency"]),
         (ITEMS, "item,w / tea,3,20 / cake,2,75", "w=t.csv", &["t.csv:2:7", "quotes"]),

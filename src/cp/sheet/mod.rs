@@ -78,7 +78,7 @@ pub(super) fn read<'t>(text: &'t Text, file: File, wanted: Wanted) -> Result<Bod
     }
     let choose = |rows: Rows<'t>| {
         let sample = Sample::of(rows, wanted, file.columns)?;
-        if let Some(reading) = readings::without_rows(&sample, wanted) {
+        if let Some(reading) = readings::without_rows(&sample, wanted)? {
             return Ok((rows, reading, Vec::new()));
         }
         match answer::reading(&sample, wanted, file.columns)? {

@@ -6,6 +6,7 @@ use super::rows::Row;
 use super::sample::Sample;
 use super::view::{View, counts_up, is_usual_heading};
 use super::{Axis, Use, Wanted};
+use crate::base::diagnostic::{Finding, quote};
 
 /// What people write above a column of notes.
 const NOTES: &[&str] = &["note", "notes", "remark", "remarks", "comment", "comments"];
@@ -329,18 +330,27 @@ impl View<'_> {
     }
 }
 
-/// The reading of a list which has a header and nothing else, if the array may lack everything.
-pub(super) fn without_rows(sample: &Sample, wanted: Wanted) -> Option<Reading> {
-    let is_header = sample
-        .top()
-        .cells()
-        .any(|cell| is_usual_heading(cell) || wanted.axes.iter().any(|axis| axis.is_called(cell)));
-    let down = (0..wanted.axes.len()).map(|axis| (axis, None)).collect();
-    (wanted.has_default && sample.count == 1 && is_header).then(|| Reading {
-        start: sample.file.file.end,
-        down,
-        ..Reading::default()
-    })
+/// The reading of a table which has a header and nothing else. That is an error unless the array may lack everything.
+pub(super) fn without_rows(sample: &Sample, wanted: Wanted) -> Result<Option<Reading>, Finding> {
+    let cells = || sample.top().cells();
+    let is_heading = |cell| is_usual_heading(cell) || wanted.axes.iter().any(|axis| axis.is_called(cell));
+    if sample.count > 1 || !cells().any(is_heading) {
+        return Ok(None);
+    }
+    if wanted.has_default {
+        let down = (0..wanted.axes.len()).map(|axis| (axis, None)).collect();
+        return Ok(Some(Reading { start: sample.file.file.end, down, ..Reading::default() }));
+    }
+    let is_value = |cell| {
+        !matches!(Kind::of(cell), Kind::Text | Kind::Empty)
+            || wanted.names.is_some_and(|set| !set.is_open() && set.has(cell))
+    };
+    if cells().any(is_value) {
+        return Ok(None);
+    }
+    let cause = format!("this table has a header, but no rows for {}", quote(wanted.name));
+    Err(Finding::new(sample.file.start(), cause)
+        .help("add the rows, or give the array a value for what is missing, as in `= default 0`"))
 }
 
 fn is_note(heading: &str) -> bool {
