@@ -59,9 +59,9 @@ impl Location {
             return Ok(Data::table(Source::from_path(&self.path)?).columns(&self.columns));
         };
         let name = self.path.display().to_string();
-        let text = std::fs::read(&self.path).and_then(|bytes| workbook.sheet(&bytes, self.sheet.as_deref()));
-        let text = text.map_err(|cause| Error::Read { name: name.clone(), cause })?;
-        let name = self.sheet.as_ref().map_or(name.clone(), |sheet| format!("{name}#{sheet}"));
-        Ok(Data::table(Source::new(name, text)?).columns(&self.columns))
+        let sheet = std::fs::read(&self.path).and_then(|bytes| workbook.sheet(&bytes, self.sheet.as_deref()));
+        let sheet = sheet.map_err(|cause| Error::Read { name: name.clone(), cause })?;
+        let name = sheet.name.map_or(name.clone(), |sheet| format!("{name}#{sheet}"));
+        Ok(Data::table(Source::new(name, sheet.csv)?).columns(&self.columns))
     }
 }

@@ -214,7 +214,7 @@ fn workbooks() {
     let saved = with("t.xlsx", xlsx(&row("<v>0.30000000000000004</v>")), "#May");
     assert!(holds(&saved), "{}", saved.stderr);
     with("t.xlsx", xlsx(&row("")), "#May").refused(&["t.xlsx#May:3:", "`=0.1+0.2`"]);
-    with("t.xlsx", xlsx(""), "").refused(&["is empty"]);
+    with("t.xlsx", xlsx(""), "").refused(&["t.xlsx#April", "is empty"]);
     with("t.xlsx", xlsx(""), "#June").refused(&["no sheet `June`", "`April`, `May`"]);
     with("t.xlsx", b"item,w".to_vec(), "").refused(&["not a workbook"]);
 

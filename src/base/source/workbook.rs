@@ -18,6 +18,12 @@ pub(crate) enum Workbook {
     Ods,
 }
 
+pub(crate) struct Sheet {
+    /// Messages give the name where the workbook has other sheets, since one of those may be the one meant.
+    pub name: Option<String>,
+    pub csv: String,
+}
+
 fn invalid(cause: impl ToString) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, cause.to_string())
 }
@@ -40,13 +46,13 @@ impl Workbook {
     }
 
     /// Takes the first sheet, unless one is `wanted`.
-    pub fn sheet(self, bytes: &[u8], wanted: Option<&str>) -> io::Result<String> {
+    pub fn sheet(self, bytes: &[u8], wanted: Option<&str>) -> io::Result<Sheet> {
         self.check_size(bytes)?;
         let mut csv = Csv::default();
-        match self {
+        let (name, sheets) = match self {
             Self::Xlsx => {
                 let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-                let name = choose(book.sheet_names(), wanted)?;
+                let (name, sheets) = (choose(book.sheet_names(), wanted)?, book.sheets_metadata().len());
                 // Cell by cell, since one far away would make the sheet's box huge.
                 let mut cells = book.worksheet_cells_reader(&name).map_err(damaged)?;
                 while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
@@ -58,17 +64,20 @@ impl Workbook {
                         (value, _) => csv.put(cell.pos, &value.into())?,
                     }
                 }
+                (name, sheets)
             }
             Self::Ods => {
                 let mut book = Ods::new(Cursor::new(bytes)).map_err(damaged)?;
-                let range = book.worksheet_range(&choose(book.sheet_names(), wanted)?).map_err(damaged)?;
+                let (name, sheets) = (choose(book.sheet_names(), wanted)?, book.sheets_metadata().len());
+                let range = book.worksheet_range(&name).map_err(damaged)?;
                 let (top, left) = range.start().unwrap_or_default();
                 for (row, column, value) in range.used_cells() {
                     csv.put((top + row as u32, left + column as u32), value)?;
                 }
+                (name, sheets)
             }
-        }
-        Ok(csv.text)
+        };
+        Ok(Sheet { name: (sheets > 1 || wanted.is_some()).then_some(name), csv: csv.text })
     }
 
     /// The sizes that an archive states may be untrue, so it is also unpacked for a trial.
