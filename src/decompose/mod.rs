@@ -28,7 +28,7 @@ pub(crate) use recovery::Recovery;
 pub(crate) use rule::Rule;
 use target::network;
 pub(crate) use target::{Target, linear};
-pub(crate) use trial::{Trial, trial};
+pub(crate) use trial::{Trial, suits_cp_sat, trial};
 
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::source::Span;

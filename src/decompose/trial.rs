@@ -1,6 +1,7 @@
 //! Tries to split one formula, only to tell the user what would come of it.
 
-use super::target::network;
+use super::flat::Flat;
+use super::target::{Target, linear, network};
 use super::{Job, Limit, Obstacle, Policy, Record, flatten, presolve};
 use crate::base::source::Span;
 use crate::base::{Cancellation, Decomposition};
@@ -19,25 +20,7 @@ pub(crate) enum Trial {
 /// `number` is that of a function of `problem`.
 pub(crate) fn trial(problem: &Problem, number: usize, mode: Decomposition) -> Trial {
     let function = problem.functions.get(number);
-    let Definition::Formula(formula) = problem.functions.definition(function.definition) else {
-        return Trial::NoGain;
-    };
-    if matches!(formula.template, Template::Piece(_)) {
-        return Trial::NoGain;
-    }
-    let (policy, cancellation) = (Policy::default(), Cancellation::default());
-    let job = Job {
-        problem,
-        target: mode.into(),
-        optimum_only: false,
-        policy,
-        threads: 1,
-        cancellation,
-        keeps_spans: true,
-    };
-    let mut record = Record::default();
-    let mut flat = flatten::flatten(&job, &[number as u32], |_| false, &mut record);
-    presolve::presolve(&job, &mut flat, &mut record);
+    let Some((job, flat, mut record)) = presolved(problem, number, mode.into()) else { return Trial::NoGain };
     let pieces = network::encode(&job, &flat, &mut record).map(|encoded| encoded.pieces).unwrap_or_default();
     if let Some(Obstacle { limit, span }) = record.obstacle {
         // A node may lie in a library, or have been made by a pass.
@@ -53,6 +36,29 @@ pub(crate) fn trial(problem: &Problem, number: usize, mode: Decomposition) -> Tr
         return Trial::NoGain;
     }
     Trial::Splits { tuples: pieces.iter().fold(0, |tuples, piece| tuples.saturating_add(piece.size)) }
+}
+
+/// Whether the function with this `number` can be written for CP-SAT without its table.
+pub(crate) fn suits_cp_sat(problem: &Problem, number: usize) -> bool {
+    presolved(problem, number, Target::CP_SAT).is_some_and(|(job, flat, mut record)| {
+        flat.whole_functions().next().is_none()
+            && linear::lower(&job, &flat, &mut record).is_ok()
+            && !record.report.has_errors()
+    })
+}
+
+/// The flat form of one function, if that is a formula as the user wrote it.
+fn presolved(problem: &Problem, number: usize, target: Target) -> Option<(Job<'_>, Flat, Record)> {
+    let definition = problem.functions.definition(problem.functions.get(number).definition);
+    if !matches!(definition, Definition::Formula(formula) if matches!(formula.template, Template::Tree(_))) {
+        return None;
+    }
+    let (policy, cancellation, mut record) = (Policy::default(), Cancellation::default(), Record::default());
+    let job =
+        Job { problem, target, optimum_only: false, policy, threads: 1, cancellation, keeps_spans: true };
+    let mut flat = flatten::flatten(&job, &[number as u32], |_| false, &mut record);
+    presolve::presolve(&job, &mut flat, &mut record);
+    Some((job, flat, record))
 }
 
 fn reason(limit: Limit) -> String {

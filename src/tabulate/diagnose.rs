@@ -17,6 +17,7 @@ use crate::problem::{Definition, LineKind, Problem};
 const BY_HAND: &str =
     "split it into constraints on fewer variables, or use a keyword function such as `salldiff`";
 const NATIVE: &str = "give --decompose=native, which leaves it to toulbar2 1.4's own constraints";
+const CP_SAT: &str = "give --format cpsat, or cpsolve --engine cpsat, since CP-SAT needs no table for it";
 
 pub(super) fn diagnose(problem: &Problem, options: &Options, incidents: &Incidents, report: &mut Report) {
     if incidents.failures.is_empty() && incidents.near_misses.is_empty() {
@@ -70,6 +71,7 @@ fn describe(problem: &Problem, options: &Options, number: usize, failure: &Failu
     let cause =
         format!("this formula has {tuples} tuples over {} variables, and {excess}", function.scope.len());
     let splits_in = |mode| matches!(decompose::trial(problem, number, mode), Trial::Splits { .. });
+    let otherwise = || if decompose::suits_cp_sat(problem, number) { CP_SAT } else { BY_HAND };
     let mut finding = Finding::new(line, cause);
     let advice =
         match (options.decompose, decompose::trial(problem, number, options.decompose.unwrap_or_default())) {
@@ -83,10 +85,10 @@ fn describe(problem: &Problem, options: &Options, number: usize, failure: &Failu
                 if mode == Decomposition::Tables && splits_in(Decomposition::Native) {
                     NATIVE
                 } else {
-                    BY_HAND
+                    otherwise()
                 }
             }
-            _ => BY_HAND,
+            _ => otherwise(),
         };
     problem.in_copy(function.origin, finding).help(format!("{advice}; or raise {flag}")).limit()
 }
