@@ -20,6 +20,8 @@ pub(super) struct TabulateContext<'a> {
     pub problem: &'a Problem,
     pub options: &'a Options,
     pub tuning: &'a Tuning,
+    /// Whether the model is known to be refused. Only the first part of each table is then searched for errors.
+    pub is_hopeless: bool,
     tables: Mutex<Tables>,
     incidents: Mutex<Incidents>,
     /// The bytes that are left for keeping diagrams.
@@ -46,6 +48,7 @@ impl<'a> TabulateContext<'a> {
             problem,
             options,
             tuning,
+            is_hopeless: false,
             tables: Mutex::new(Tables::new(definitions.len(), problem.ub)),
             incidents: Mutex::default(),
             budget: tuning.kept_bytes.saturating_sub(excess).max(tuning.kept_bytes / 4).into(),

@@ -10,6 +10,7 @@ mod multiples;
 mod network;
 mod program;
 mod replay;
+mod sampling;
 mod sharing;
 mod small;
 mod split;
@@ -38,7 +39,11 @@ use crate::problem::Problem;
 /// `report`, or if the work is cancelled.
 pub(crate) fn tabulate(problem: &Problem, options: &Options, tuning: &Tuning, report: &mut Report) -> Tables {
     let count = problem.functions.definition_ids().len();
-    let context = context::TabulateContext::new(problem, options, tuning);
+    let mut context = context::TabulateContext::new(problem, options, tuning);
+    if let Some(definition) = sampling::hopeless(problem, options.row_limit()) {
+        context.fail(definition, table::Failure::TooManyRows);
+        context.is_hopeless = true;
+    }
     options.progress.start_counting(count);
     let all = task::Task::Definitions(0..count as u32);
     let workers = work_through(options.threads(), all, || worker::Worker::new(&context), worker::Worker::run);

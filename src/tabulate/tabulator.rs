@@ -66,6 +66,7 @@ impl<'a> Tabulator<'a> {
         let started = Instant::now();
         match self.explore(definition, &program, &CounterRange::default()) {
             End::Finished => self.whole_table(definition, &program, compile_time, started),
+            End::Paused(_) if self.context.is_hopeless => {}
             end => {
                 let split = SplitTable::new(definition, Arc::new(program), compile_time);
                 self.submit(&Arc::new(split), CounterRange::default(), end, started, added);

@@ -24,6 +24,17 @@ fn a_large_assignment_in_booleans() {
 }
 
 #[test]
+fn a_schedule_that_is_too_wide_for_tables() {
+    // Counting the rows of these 780 pairs before the objective's would take most of an hour.
+    let apart = "hard(s[a] + 500 + a <= s[b] || s[b] + 500 + b <= s[a]) for a in 1..40, b in a+1..40";
+    let model = format!("s[1..40] 0..100000 / {apart} / minimize(max(s[a] + a for a in 1..40))");
+    for flags in ["", "-d", "--decompose=native"] {
+        convert_in_little_memory(&model, flags).refused(&["m.cp:4:", "--format cpsat"]);
+    }
+    assert!(convert_in_little_memory(&model, "--format cpsat").output().len() < 1_000_000);
+}
+
+#[test]
 fn a_range_that_is_too_wide_for_tables() {
     convert_in_little_memory("x 0..1000000000 / maximize(x)", "").refused(&["m.cp:2:3", "--format cpsat"]);
     convert_in_little_memory("x 0..10000000000", "").refused(&["m.cp:2:3", "at most 2^31 - 1"]);
