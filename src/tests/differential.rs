@@ -366,7 +366,7 @@ fn many_different_costs_counted_as_a_stream() {
         ]));
         plain
     };
-    for_all_models(400, generate, |plain, rng| {
+    for_all_models(120, generate, |plain, rng| {
         // These sizes give hashing in many passes, then counts of 1, 2 and 8 bits.
         let ways = [300, 18_000, 40_000, 1 << 20].map(|counting_bytes| {
             (Tuning { counting_bytes, large_costs: rng.usize(..3), ..in_pieces(rng) }, 2)

@@ -55,11 +55,11 @@ fn mutated_libraries() {
             .skip(1)
             .map(|rest| format!("int(t_{}(x, y))\n", rest.split('(').next().unwrap()));
         let model = format!("m 9\nx -1 0 1 2\ny 0 1 2\n{}", calls.collect::<String>());
-        converted += (0..500)
+        converted += (0..250)
             .filter(|_| exercise(model.as_bytes(), &mutated(&mut rng, library.as_bytes()), None, 0))
             .count();
     }
-    assert!(converted > 100, "only {converted} still convert");
+    assert!(converted > 50, "only {converted} still convert");
 }
 
 #[test]

@@ -1,12 +1,16 @@
 //! Reads a wcsp file back, and solves it by brute force.
 
-use std::collections::HashMap;
+use std::cell::RefCell;
 use std::rc::Rc;
+
+use foldhash::HashMap;
 
 pub struct PlainNetwork {
     pub sizes: Vec<usize>,
     pub ub: i128,
     pub functions: Vec<(Vec<usize>, Costs)>,
+    /// The tests spend most of their time in [`Self::cost`], which therefore reuses this.
+    tuple: RefCell<Vec<usize>>,
 }
 
 #[derive(Clone)]
@@ -18,7 +22,7 @@ pub enum Costs {
     /// The weights are by variable and index.
     Knapsack {
         capacity: i128,
-        weights: HashMap<usize, Vec<i128>>,
+        weights: Vec<(usize, Vec<i128>)>,
     },
     AllDifferent,
     /// By index, how often it may be taken.
@@ -65,7 +69,7 @@ impl PlainNetwork {
                         weights.values().all(|all| all.contains(&0)),
                         "toulbar2 needs a value without a weight"
                     );
-                    Costs::Knapsack { capacity, weights }
+                    Costs::Knapsack { capacity, weights: weights.into_iter().collect() }
                 }
                 (-1, "alldiff") => {
                     assert_eq!(words.indexes(2), [0, 0]);
@@ -96,7 +100,7 @@ impl PlainNetwork {
         assert_eq!(words.0.next(), None);
         // `extensions` pays each function as soon as its last variable has a value.
         functions.sort_by_key(|(scope, _)| scope.iter().max().copied());
-        Self { sizes, ub, functions }
+        Self { sizes, ub, functions, tuple: RefCell::default() }
     }
 
     /// The cost of each allowed assignment that starts with `given`.
@@ -141,12 +145,19 @@ impl PlainNetwork {
     }
 
     fn cost(&self, scope: &[usize], costs: &Costs, indexes: &[usize]) -> i128 {
-        let tuple: Vec<_> = scope.iter().map(|&variable| indexes[variable]).collect();
+        let tuple = &mut *self.tuple.borrow_mut();
+        tuple.clear();
+        for &variable in scope {
+            tuple.push(indexes[variable]);
+        }
         let holds = match costs {
-            Costs::Table { default, rows } => return *rows.get(&tuple).unwrap_or(default),
+            Costs::Table { default, rows } => return *rows.get(tuple).unwrap_or(default),
             Costs::Knapsack { capacity, weights } => {
-                weights.iter().map(|(&variable, weights)| weights[indexes[variable]]).sum::<i128>()
-                    >= *capacity
+                let mut sum = 0;
+                for (variable, weights) in weights {
+                    sum += weights[indexes[*variable]];
+                }
+                sum >= *capacity
             }
             Costs::AllDifferent => (1..tuple.len()).all(|at| !tuple[..at].contains(&tuple[at])),
             Costs::Capacities(most) => most
