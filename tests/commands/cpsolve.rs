@@ -225,7 +225,7 @@ fn a_bound_variable_may_be_above_what_the_model_costs() {
 #[test]
 fn every_stage_can_be_stopped() {
     for model in [
-        "x[1..200] 0..1000 / minimize(max(x[1..200]))",
+        "x[1..2] 0..200000 / hard((x[1] * x[2] + x[1]) % 1000003 != 5)",
         "x[1..30000000] 0 1",
         "x[1..1000] 0..99 / hard(x[i] * j + x[j] * x[k] != k) for i in 1..300, j in 301..600, k in 601..700",
     ] {

@@ -70,7 +70,7 @@ fn too_many_tuples() {
         format!("x{variable} * x{} * {}", (variable + 1) % 9, 37 * variable + 11)
     });
     let run = convert(model(9, 30, &format!("hard(int(9 * sin({products})) != 9 - x8 % 2 * 18)")), &[]);
-    run.refused(&["<stdin>:11:1", "19683000000000 tuples", "split it", "keyword function", "--max-tuples"]);
+    run.refused(&["<stdin>:11:1", "19683000000000 tuples", "--format cpsat", "--max-tuples"]);
 }
 
 #[test]
@@ -94,6 +94,14 @@ fn too_many_rows() {
     ]);
     convert(model(2, 10, "x0 + x1"), &["--max-rows", "89"]).refused(&["100 tuples", "more than 89 rows"]);
     assert_eq!(convert(model(2, 10, "x0 + x1"), &["--max-rows", "90", "--stats=json"]).stats()["rows"], 90);
+}
+
+#[test]
+fn what_no_format_takes_must_be_split_by_hand() {
+    let library = "function mix(a, b, c,  i) { for (i = 0; i < 2; i++) a = (a * b + c) % 97; return a }";
+    let folder =
+        Folder::new().with("libcp.awk", library).with("m", "m\nx[1..3] 0..99999\nmix(x[1], x[2], x[3])\n");
+    folder.cp2wcsp(&["m"]).refused(&["m:3:1", "split it", "keyword function", "--max-rows"]);
 }
 
 #[test]

@@ -25,13 +25,13 @@ fn a_large_assignment_in_booleans() {
 
 #[test]
 fn a_schedule_that_is_too_wide_for_tables() {
-    // Counting the rows of these 780 pairs before the objective's would take most of an hour.
-    let apart = "hard(s[a] + 500 + a <= s[b] || s[b] + 500 + b <= s[a]) for a in 1..40, b in a+1..40";
-    let model = format!("s[1..40] 0..100000 / {apart} / minimize(max(s[a] + a for a in 1..40))");
+    // The pairs have too many rows as well, but only counting shows that. So the objective is blamed, at once.
+    let apart = "hard(s[a] + 9000 <= s[b] || s[b] + 9000 <= s[a]) for a in 1..4, b in a+1..4";
+    let model = format!("s[1..4] 0..100000 / {apart} / minimize(max(s[a] + 9000 for a in 1..4))");
     for flags in ["", "-d", "--decompose=native"] {
         convert_in_little_memory(&model, flags).refused(&["m.cp:4:", "--format cpsat"]);
     }
-    assert!(convert_in_little_memory(&model, "--format cpsat").output().len() < 1_000_000);
+    assert!(convert_in_little_memory(&model, "--format cpsat").output().len() < 10_000);
 }
 
 #[test]
