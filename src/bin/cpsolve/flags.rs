@@ -27,7 +27,7 @@ Examples:
   cpsolve model.cp --all --json           Every solution, for a program
   cpsolve model.cp --explain              What each constraint costs, or which ones conflict
   cpsolve model.cp --start old.csv        Begin at an earlier answer
-  cpsolve model.cp -- -A                  Give toulbar2 an option
+  cpsolve model.cp -- -A -B=1             Give toulbar2 options
 
 Exit status: 0 for a solution, proved optimal or not; 1 for an error; 2 for bad usage;
 3 if there is no solution; 4 if the search stopped before it found one.";
