@@ -136,8 +136,7 @@ fn scale(problem: &mut Problem, largest: &[u128]) -> Result<(), Finding> {
             }
         };
         known.insert((function.definition, factor), definition);
-        // A shared formula may be reused at another priority, where it has another table.
-        functions.add(function.origin, function.scope.iter().copied(), definition, None);
+        functions.add(function.origin, function.scope.iter().copied(), definition, function.shared);
     }
     problem.functions = functions.finish();
     Ok(())

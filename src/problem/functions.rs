@@ -40,7 +40,8 @@ pub(crate) struct CostFunction<'a> {
     /// The indexes of distinct variables.
     pub scope: &'a [u32],
     pub definition: DefinitionId,
-    /// The number, from 0, of the `shared` formula that this is, or whose table it reuses.
+    /// The number, from 0, of the `shared` formula that this is, or whose table it reuses. A reuse goes by index,
+    /// so its formula says nothing of the values of its own variables.
     pub shared: Option<u32>,
 }
 

@@ -50,10 +50,8 @@ impl Sharing {
         let mut is_shared = HashMap::default();
         for (function, key) in functions.zip(keys.clone()) {
             if let Some(key) = key {
-                is_shared
-                    .entry(key)
-                    .and_modify(|is_shared| *is_shared = true)
-                    .or_insert(function.shared.is_some());
+                let is_declared = declared(network, function).is_some();
+                is_shared.entry(key).and_modify(|is_shared| *is_shared = true).or_insert(is_declared);
             }
         }
         let mut group_of_key = HashMap::default();
@@ -89,8 +87,13 @@ fn key(network: &Network, function: CostFunction, first_identical: Option<&[Defi
     }
     match first_identical {
         Some(first) if table.rows > 0 => Some(Key::Identical(first[function.definition.index()])),
-        _ => function.shared.map(Key::Declared),
+        _ => declared(network, function).map(Key::Declared),
     }
+}
+
+/// The `shared` formula whose table `function` has. A reuse at another priority has other costs, so priorities share nothing.
+fn declared(network: &Network, function: CostFunction) -> Option<u32> {
+    function.shared.filter(|_| network.problem.outline.priorities.is_empty())
 }
 
 /// For each definition, the first whose table has the same domain sizes, default and rows.

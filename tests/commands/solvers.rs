@@ -53,6 +53,26 @@ impl Solver {
     }
 }
 
+/// Checks that `cpsolve` proves this `optimum` of a model in the form of [`lines`], with each engine alone.
+#[cfg(target_os = "linux")]
+#[track_caller]
+pub fn each_engine_proves(model: &str, optimum: Option<i64>) {
+    for engine in ["toulbar2", "cpsat"] {
+        proves(model, &["--engine", engine], optimum);
+    }
+}
+
+/// The same with these `flags`.
+#[cfg(target_os = "linux")]
+#[track_caller]
+pub fn proves(model: &str, flags: &[&str], optimum: Option<i64>) {
+    let mut command = Folder::new().command(crate::support::CPSOLVE, &["-", "--json", "-t", "120"]);
+    let answer = run(command.current_dir(".").args(flags), crate::support::lines(model)).json();
+    let found = answer.get("objective").unwrap_or(&answer["cost"]).as_i64();
+    let status = if optimum.is_some() { "optimal" } else { "infeasible" };
+    assert_eq!((answer["status"].as_str(), found), (Some(status), optimum), "{flags:?} {model}");
+}
+
 /// Gives `None` if the log says that there is no solution.
 pub fn optimum(log: &str) -> Option<u64> {
     let found = log.lines().find_map(|line| line.strip_prefix("Optimum: ")?.split(' ').next()?.parse().ok());
