@@ -10,7 +10,7 @@ use crate::base::{Decomposition, Error, Format};
 use crate::decompose::{self, Record, Target, Trial, linear};
 use crate::output;
 use crate::problem::CostFunction;
-use crate::tabulate::{self, Network, Sharing};
+use crate::tabulate::{self, Network, Sharing, UnknownCosts};
 
 /// A table with more rows may get a note. Only the first few are looked at.
 const NOTED_ROWS: u64 = 100_000;
@@ -33,7 +33,17 @@ pub struct Conversion<'a> {
 }
 
 impl<'a> Conversion<'a> {
+    /// A conversion whose bytes nobody keeps, and which therefore need not be those of cp2wcsp.awk.
+    pub(crate) fn for_solving(model: &'a Model) -> Result<Self, Error> {
+        Self::with(model, model.options.format, UnknownCosts::Bounded)
+    }
+
     pub(super) fn new(model: &'a Model, format: Format) -> Result<Self, Error> {
+        let is_classic = !model.problem.outline.is_extended && Target::of(format, &model.options).is_none();
+        Self::with(model, format, if is_classic { UnknownCosts::Ignored } else { UnknownCosts::Bounded })
+    }
+
+    fn with(model: &'a Model, format: Format, unknown: UnknownCosts) -> Result<Self, Error> {
         let Model { options, tuning, .. } = model;
         let (started, mut report, text) = (Instant::now(), model.report.clone(), &model.problem.text);
         let target = Target::of(format, options);
@@ -46,7 +56,10 @@ impl<'a> Conversion<'a> {
             return Err(report.into_error(text));
         }
         let mut network =
-            Network::new(problem.clone(), tables).map_err(|finding| finding.into_error(text))?;
+            Network::new(problem.clone(), tables, unknown).map_err(|finding| finding.into_error(text))?;
+        if unknown == UnknownCosts::Ignored {
+            tabulate::warn_of_unknown_costs(&problem, &mut report);
+        }
         let shares = options.share && matches!(format, Format::Wcsp | Format::Cfn);
         let sharing = Sharing::find(&network, shares, tuning).map_err(|finding| finding.into_error(text))?;
         tabulate::warn(&network, matches!(format, Format::Wcsp | Format::Cfn), tuning, &mut report);

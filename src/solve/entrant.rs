@@ -10,7 +10,7 @@ use super::probe::Unavailable;
 use super::program::Program;
 use super::search::{Input, Runner};
 use super::{Answer, Bounds, SolveOptions, Solver};
-use crate::api::Model;
+use crate::api::{Conversion, Model};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::{Cancellation, Decomposition, Error, Format, Options};
 
@@ -109,7 +109,7 @@ impl Entrant {
 
     fn prepare(&self, model: Model, program: Program) -> Result<Prepared, Error> {
         self.is_busy.store(false, SeqCst);
-        let conversion = model.tabulate()?;
+        let conversion = Conversion::for_solving(&model)?;
         let has_auxiliaries = conversion.variables().len() > model.problem().variables.indexed().len();
         self.tell(Message::Converted(conversion.warnings().clone(), has_auxiliaries));
         self.become_busy()?;

@@ -21,13 +21,13 @@ mod task;
 mod warnings;
 mod worker;
 
-pub(crate) use network::Network;
+pub(crate) use network::{Network, UnknownCosts};
 pub(crate) use program::complete;
 pub(crate) use replay::{Replay, Unrepeatable};
 pub(crate) use sharing::{Group, Sharing};
 pub(crate) use store::Tables;
 pub(crate) use table::{Body, PartRows, Table, range_of_part};
-pub(crate) use warnings::warn;
+pub(crate) use warnings::{warn, warn_of_unknown_costs};
 
 use crate::base::Options;
 use crate::base::diagnostic::Report;

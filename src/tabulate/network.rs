@@ -17,10 +17,18 @@ pub(crate) struct Network {
     pub ub: u64,
 }
 
+/// What a computed upper bound makes of a soft keyword that is passed through.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum UnknownCosts {
+    Bounded,
+    /// As in cp2wcsp.awk, whose bytes a classic model keeps.
+    Ignored,
+}
+
 impl Network {
     /// `tables` have no errors. Fails if the upper bound overflows.
-    pub fn new(problem: Arc<Problem>, tables: Tables) -> Result<Self, Finding> {
-        let ub = problem.ub.map_or_else(|| computed_ub(&problem, &tables), Ok)?;
+    pub fn new(problem: Arc<Problem>, tables: Tables, unknown: UnknownCosts) -> Result<Self, Finding> {
+        let ub = problem.ub.map_or_else(|| computed_ub(&problem, &tables, unknown), Ok)?;
         Ok(Self { problem, tables, ub })
     }
 
@@ -42,13 +50,17 @@ impl Network {
 }
 
 /// One more than the sum of every function's largest cost.
-fn computed_ub(problem: &Problem, tables: &Tables) -> Result<u64, Finding> {
+fn computed_ub(problem: &Problem, tables: &Tables, unknown: UnknownCosts) -> Result<u64, Finding> {
     let mut ub = 1;
     for function in problem.functions.iter() {
         if let Some(table) = tables.get(function.definition) {
             ub += u128::from(table.largest);
         } else if let Definition::Keyword(keyword) = problem.functions.definition(function.definition) {
-            ub += keyword.largest_cost(&problem.variables.sizes(function.scope).collect::<Vec<_>>());
+            let sizes: Vec<_> = problem.variables.sizes(function.scope).collect();
+            ub += keyword.largest_cost(&sizes);
+            if unknown == UnknownCosts::Bounded {
+                ub = ub.saturating_add(keyword.unknown_cost(&sizes));
+            }
         }
         if ub > i64::MAX as u128 {
             return Err(Finding::new(problem.span(function.origin), "with this constraint, the upper bound overflows 64 bits")

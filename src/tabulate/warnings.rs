@@ -5,10 +5,11 @@ use super::table::Table;
 use crate::awk::math::Cost;
 use crate::awk::math::MAX_EXACT;
 use crate::awk::syntax::ast::Infix;
-use crate::base::diagnostic::{Finding, Report};
+use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::tuning::Tuning;
-use crate::cp::{forbids_everything, never_positive};
+use crate::cp::{forbids_everything, keyword_span, never_positive};
 use crate::engine::Search;
+use crate::problem::keyword::Keyword;
 use crate::problem::{MAX_DENSE_ARITY, MAX_SPARSE_DOMAIN, Origin, Problem, Unpacked};
 
 /// The most other constraints that a message names.
@@ -45,6 +46,17 @@ pub(crate) fn warn(network: &Network, is_for_toulbar2: bool, tuning: &Tuning, re
                 Finding::new(line(), format!("toulbar2 refuses a table of {arity} variables with a domain of {size} values"))
                     .help(format!("above {MAX_DENSE_ARITY} variables, it takes at most {MAX_SPARSE_DOMAIN} values: split the constraint, or the variable"))
             });
+        }
+    }
+}
+
+/// Warns of the keywords whose costs a computed upper bound has [ignored](super::UnknownCosts::Ignored).
+pub(crate) fn warn_of_unknown_costs(problem: &Problem, report: &mut Report) {
+    for (function, keyword) in problem.functions.keywords().filter(|_| problem.ub.is_none()) {
+        if matches!(keyword, Keyword::Passed(passed) if passed.has_unknown_costs()) {
+            let cause = format!("the costs of {} are not counted in the upper bound", quote(keyword.name()));
+            let at = keyword_span(&problem.text, problem.span(function.origin));
+            report.warn(Finding::new(at, cause).help("give a bound after the problem's name"));
         }
     }
 }

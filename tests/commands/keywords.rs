@@ -172,3 +172,20 @@ fn a_wide_table_on_a_domain_that_the_solver_refuses() {
     assert!(convert(with_values(32_768), &[]).stderr.contains("4 variables with a domain of 32768 values"));
     assert_eq!(convert(with_values(32_767), &[]).stderr, "");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs toulbar2 and pytoulbar2"]
+fn a_computed_bound_has_room_for_a_keyword_that_is_passed_through() {
+    for (keyword, optimum) in
+        [("wsum lin 3 == 9", 15), ("wsum quad 7 >= 30", 4732), ("wamong lin 5 1 7 2 2", 10)]
+    {
+        let classic = format!("a 0 1 2 / b 0 1 2 / a b -1 {keyword}");
+        for flags in [&[][..], &["--decompose=none"], &["--solver", "toulbar2"]] {
+            crate::solvers::proves(&classic, flags, Some(optimum));
+        }
+        let folder = Folder::new().with("m.cp", crate::support::lines(&classic.replace("0 1 2", "0..2")));
+        folder.cp2wcsp(&["m.cp", "--strict", "-o", "m.wcsp"]).output();
+        assert_eq!(crate::solvers::optimum(&Solver::New.solve(&folder, "m.wcsp", &[])), Some(optimum as u64));
+    }
+}

@@ -48,12 +48,6 @@ pub(super) fn warn(
     report: &mut Report,
 ) {
     let (variables, name) = (&problem.variables, quote(&passed.name));
-    if problem.ub.is_none() && passed.has_unknown_costs() {
-        report.warn(
-            Finding::new(keyword, format!("the costs of {name} are not counted in the upper bound"))
-                .help("give a bound after the problem's name"),
-        );
-    }
     if matches!(&passed.meaning, Some(Keyword::AllDifferent { excepted }) if excepted.is_empty()) {
         return;
     }

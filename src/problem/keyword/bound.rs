@@ -2,7 +2,7 @@
 //!
 //! That is the figure of cp2wcsp.awk, so that the output is the same, unless the function can cost more.
 
-use super::{Automaton, Keyword, Metric, Occurrences};
+use super::{Automaton, Keyword, Metric, Occurrences, Parameter};
 use crate::awk::math::Cost;
 
 /// Up to this many steps are spent on trying every word of an `sregular`.
@@ -33,6 +33,27 @@ impl Keyword {
             | Self::AllDifferent { .. }
             | Self::Capacities { .. }
             | Self::Passed(_) => 0,
+        }
+    }
+
+    /// A generous bound on the costs that [`Self::largest_cost`] leaves out: those of a keyword that is passed through.
+    pub fn unknown_cost(&self, sizes: &[u32]) -> u128 {
+        let Self::Passed(passed) = self else { return 0 };
+        let magnitude = |parameter: &Parameter| match parameter {
+            Parameter::Word(word) => word.parse().map_or(0, |number: i64| number.unsigned_abs().into()),
+            Parameter::HardCost => 0,
+        };
+        let (magnitudes, values): (Vec<u128>, u128) =
+            (passed.parameters.iter().map(magnitude).collect(), sizes.iter().copied().map(u128::from).sum());
+        let violation = |counts: &[u128]| values + counts.iter().sum::<u128>();
+        match &magnitudes[..] {
+            _ if !passed.has_unknown_costs() => 0,
+            // A measure counts variables, values or the distance from a parameter. `quad` squares that, and `wsamegcc` has three.
+            [_, cost, counts @ ..] if passed.has_one_cost => {
+                (3 * cost).saturating_mul(violation(counts).saturating_pow(2))
+            }
+            // An automaton or a grammar pays at most two of its weights for each variable, and one at each end.
+            weights => weights.iter().max().map_or(0, |largest| largest * (2 * sizes.len() as u128 + 2)),
         }
     }
 }
