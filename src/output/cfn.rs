@@ -126,7 +126,9 @@ impl Cfn<'_> {
                 let triple = |value: &WeightedValue| {
                     json!([scope[value.position as usize], value.index, value.weight])
                 };
-                json!({"capacity": capacity, "weightedvalues": weights.iter().map(triple).collect::<Value>()})
+                // The last three are the state of a search, which the reader requires since pytoulbar2 1.4.0.3.
+                let values: Value = weights.iter().map(triple).collect();
+                json!({"capacity": capacity, "weightedvalues": values, "deltacosts": [], "lb": 0, "assigneddeltas": 0})
                     .to_string()
             }
             Keyword::AllDifferent { excepted } => {

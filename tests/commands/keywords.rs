@@ -189,3 +189,13 @@ fn a_computed_bound_has_room_for_a_keyword_that_is_passed_through() {
         assert_eq!(crate::solvers::optimum(&Solver::New.solve(&folder, "m.wcsp", &[])), Some(optimum as u64));
     }
 }
+
+#[test]
+#[ignore = "needs pytoulbar2"]
+fn the_solver_reads_a_linear_constraint_in_cfn() {
+    let model = "x[1..3] 0..100 / hard(3 * x[1] + 5 * x[2] + 2 * x[3] <= 90) / 100 - x[1] / 100 - x[3]";
+    let folder = Folder::new().with("m.cp", crate::support::lines(model));
+    folder.cp2wcsp(&["m.cp", "--decompose=native", "-o", "m.cfn"]).output();
+    assert!(folder.read("m.cfn").contains("knapsackv"));
+    assert_eq!(optimum(&Solver::New.solve(&folder, "m.cfn", &[])), Some(155));
+}
