@@ -22,10 +22,10 @@ pub struct Options {
     pub ub: Option<i64>,
     /// Like [`Self::ub`], for a bound with decimals. It takes precedence.
     pub decimal_ub: Option<Decimal>,
-    /// Each replaces the value of a constant or of a `NAME =` line, which the model must have. The last for a name holds.
+    /// Each replaces the value of a constant or of a `NAME =` line, which the model must have.
     pub defines: Vec<(String, f64)>,
     /// Each replaces the model's definition of that name, keeping its subscripts. If there is none, it defines the name,
-    /// with subscripts from 0. The last for a name holds.
+    /// with subscripts from 0. No name may be given twice, here or in [`Self::defines`].
     pub data: Vec<(String, Data)>,
     /// Each is a table that gives values to the arrays that have none yet, and whose names it has as headings.
     pub tables: Vec<Data>,

@@ -211,12 +211,11 @@ fn two_whole_models_are_told_of_out_dir() {
 }
 
 #[test]
-fn a_name_that_is_given_two_values_is_warned_of() {
-    let model = "m\nn = 3\nx 0..n\n";
-    let run = convert(model, &["-D", "n=10", "-D", "n=20"]);
-    assert!(
-        run.stdout.starts_with("m 1 21 ") && run.stderr.contains("given as 10 and then as 20"),
-        "{run:?}"
-    );
-    assert_eq!(convert(model, &["-D", "n=10", "-D", "n=10", "--strict"]).stderr, "");
+fn a_name_that_is_given_twice_is_refused() {
+    let folder = Folder::new().with("m.cp", "m\nn = 3\nw[1..2] =\nx 0..n\n").with("a.csv", "1\n2\n");
+    let with = |flags: &str| folder.shell(&format!("cp2wcsp m.cp --data w=a.csv {flags}"));
+    with("--data w=a.csv").refused(&["`w` is given twice"]);
+    with("-D n=10 -D n=20").refused(&["`n` is given twice"]);
+    with("-D w=1").refused(&["`w` is given twice"]);
+    assert!(with("-D n=10").output().starts_with("m 1 11 "));
 }

@@ -65,7 +65,11 @@ impl<'a> Supplied<'a> {
         if let Some((name, _)) = options.defines.iter().find(|(_, value)| value.is_nan()) {
             return Err(Error::Argument(format!("{} cannot be defined as NaN", quote(name))));
         }
-        let defines = options.defines.iter().map(|(name, value)| (name.replace(' ', ""), *value)).collect();
+        let defines = options.defines.iter().map(|(name, value)| (name.replace(' ', ""), *value));
+        let (names, mut seen) = (options.data.iter().map(|(name, _)| name.clone()), HashSet::default());
+        if let Some(name) = names.chain(defines.clone().map(|it| it.0)).find(|it| !seen.insert(it.clone())) {
+            return Err(Error::Argument(format!("{} is given twice; give it once", quote(&name))));
+        }
         let mut data = BTreeMap::new();
         for (name, content) in &options.data {
             let given = match &content.0 {
@@ -94,7 +98,7 @@ impl<'a> Supplied<'a> {
                 }
             }
         }
-        Ok(Self { defines, used: HashSet::default(), data, shared })
+        Ok(Self { defines: defines.collect(), used: HashSet::default(), data, shared })
     }
 
     /// Fails if a define has replaced nothing.
@@ -242,14 +246,7 @@ impl Reader<'_, '_> {
             number = Some(table.entries().get(0));
         }
         if let Some(&value) = self.supplied.defines.get(name) {
-            let differs =
-                |(other, earlier): &&(String, f64)| *earlier != value && other.replace(' ', "") == name;
-            if self.supplied.used.insert(name.to_owned())
-                && let Some(&(_, earlier)) = self.options.defines.iter().find(differs)
-            {
-                let cause = format!("{} is given as {earlier} and then as {value}, which holds", quote(name));
-                self.report.warn(Finding::new(at, cause).help("give it once"));
-            }
+            self.supplied.used.insert(name.to_owned());
             number = Some(value);
         }
         Ok(number)
