@@ -23,7 +23,7 @@ pub struct Conversion<'a> {
     /// The whole model, for `cpsat` and `lp`. The network then has only the tables that went into it.
     pub(crate) program: Option<linear::Program>,
     target: Option<Target>,
-    sharing: Sharing,
+    pub(super) sharing: Sharing,
     pub(super) decompose_time: Duration,
     pub(super) record: Record,
     pub(super) tabulate_time: Duration,

@@ -167,7 +167,14 @@ struct Share {
 /// A table's time goes to the first function that has it, and a merged function's is divided among its lines.
 fn shares(conversion: &Conversion) -> Vec<Share> {
     let Network { problem, tables, .. } = &conversion.network;
-    let seconds_per_row = conversion.write_time.as_secs_f64() / conversion.written.rows.max(1) as f64;
+    // A shared table is written once.
+    let rows_of = |number: usize| {
+        let has_own_rows = conversion.sharing.group(number).is_none_or(|group| group.first == number);
+        let table = tables.get(problem.functions.get(number).definition);
+        table.filter(|_| has_own_rows).map_or(0, |table| table.rows)
+    };
+    let rows: f64 = (0..problem.functions.len()).map(|number| rows_of(number) as f64).sum();
+    let seconds_per_row = conversion.write_time.as_secs_f64() / rows.max(1.0);
     let mut shares = vec![Share::default(); problem.outline.lines.len()];
     let mut is_counted = vec![false; problem.functions.definition_ids().len()];
     for (number, function) in problem.functions.iter().enumerate() {
@@ -179,9 +186,9 @@ fn shares(conversion: &Conversion) -> Vec<Share> {
             share.functions += 1;
             if let Some(table) = tables.get(function.definition) {
                 let tabulating = if is_first { table.seconds.into() } else { 0.0 };
-                let seconds = tabulating + table.rows as f64 * seconds_per_row;
+                let seconds = tabulating + rows_of(number) as f64 * seconds_per_row;
                 *share.seconds.get_or_insert(0.0) += seconds / lines.len() as f64;
-                share.rows = share.rows.saturating_add(table.rows);
+                share.rows = share.rows.saturating_add(rows_of(number));
             }
         }
     }

@@ -219,3 +219,12 @@ fn a_name_that_is_given_twice_is_refused() {
     with("-D w=1").refused(&["`w` is given twice"]);
     assert!(with("-D n=10").output().starts_with("m 1 11 "));
 }
+
+#[test]
+fn a_shared_table_is_charged_once() {
+    let model = "m\nx[1..60] 1..30\nabs(x[i] - x[j]) for i in 1..60, j in i+1..60\n";
+    let stats = convert(model, &["--share", "--stats=json", "-j1"]).stats();
+    let line = &stats["costliest"][0];
+    assert_eq!((&line["rows"], &line["functions"]), (&stats["rows"], &1770.into()));
+    assert!(line["seconds"].as_f64() <= stats["seconds"]["total"].as_f64(), "{stats}");
+}
