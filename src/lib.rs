@@ -46,6 +46,10 @@ mod api;
 
 mod solve;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+
 pub use api::{
     Axis, Cell, Computed, Conversion, CostlyConstraint, Expression, Function, FunctionCounts, Grid, Label,
     Model, Origin, Priority, Rows, Statistics, Times, Variable,

@@ -10,13 +10,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use clap::CommandFactory;
 use cp2wcsp::Progress;
 
-use crate::common::destination::protect;
-use crate::common::failure::{Failure, tell};
-use crate::common::input;
 use crate::convert::convert;
 use crate::flags::{Flags, StatsForm};
 use crate::progress_bar::ProgressBar;
 use crate::stats;
+use cp2wcsp::cli::destination::protect;
+use cp2wcsp::cli::failure::{Failure, tell};
+use cp2wcsp::cli::input;
 
 pub fn convert_each(flags: &Flags, folder: &Path) -> Result<(), Failure> {
     let (files, outputs) = (&flags.files, outputs(flags, folder)?);

@@ -7,12 +7,12 @@ use std::time::Instant;
 use anstyle::AnsiColor;
 use cp2wcsp::{Model, Options, Phase};
 
-use crate::common::destination::{Destination, protect};
-use crate::common::failure::{Failure, tell};
-use crate::common::input;
 use crate::flags::Flags;
 use crate::progress_bar::ProgressBar;
 use crate::stats::Figures;
+use cp2wcsp::cli::destination::{Destination, protect};
+use cp2wcsp::cli::failure::{Failure, tell};
+use cp2wcsp::cli::input;
 
 /// All the files are one model.
 pub fn convert_one(flags: &Flags) -> Result<(), Failure> {

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use clap::{ValueEnum, ValueHint};
 use cp2wcsp::{Error, Options};
 
-use crate::common::generate::Generated;
-use crate::common::model_flags::ModelFlags;
-use crate::limit_flags::LimitFlags;
+use cp2wcsp::cli::generate::Generated;
+use cp2wcsp::cli::limit_flags::LimitFlags;
+use cp2wcsp::cli::model_flags::ModelFlags;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,23 +1,19 @@
 //! The `cp2wcsp` command.
 
 mod batch;
-#[path = "../common/mod.rs"]
-mod common;
 mod convert;
 mod flags;
-#[path = "../common/limit_flags.rs"]
-mod limit_flags;
 mod progress_bar;
 mod stats;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
-use common::failure::{Failure, exit_status};
+use clap::CommandFactory;
+use cp2wcsp::cli::failure::{Failure, exit_status};
 use flags::Flags;
 
 fn main() -> ExitCode {
-    exit_status(run(&Flags::parse()))
+    exit_status(run(&cp2wcsp::cli::start(env!("CARGO_BIN_NAME"))))
 }
 
 fn run(flags: &Flags) -> Result<(), Failure> {

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressDrawTarget, ProgressStyle};
 
-use crate::common::failure::tell;
+use cp2wcsp::cli::failure::tell;
 
 const DELAY: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(100);

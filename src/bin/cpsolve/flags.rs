@@ -8,10 +8,10 @@ use std::time::Duration;
 use clap::ValueHint;
 use cp2wcsp::{Error, Options, SolveOptions, Solver};
 
-use crate::answer::Form;
-use crate::common::generate::Generated;
-use crate::common::model_flags::{Decompose, ModelFlags};
-use crate::limit_flags::LimitFlags;
+use cp2wcsp::cli::answer::Form;
+use cp2wcsp::cli::generate::Generated;
+use cp2wcsp::cli::limit_flags::LimitFlags;
+use cp2wcsp::cli::model_flags::{Decompose, ModelFlags};
 
 const EXAMPLES: &str = "\
 Two engines search side by side, and either is enough: toulbar2, from the PATH or else as pytoulbar2

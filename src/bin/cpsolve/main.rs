@@ -1,12 +1,6 @@
 //! The `cpsolve` command: converts a model, has the engines solve it, and prints the answer.
 
-#[path = "../answer/mod.rs"]
-mod answer;
-#[path = "../common/mod.rs"]
-mod common;
 mod flags;
-#[path = "../common/limit_flags.rs"]
-mod limit_flags;
 mod report;
 mod solve;
 mod status_line;
@@ -18,15 +12,15 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
 
-use clap::{CommandFactory, Parser};
-use common::destination::{Destination, protect};
-use common::failure::{Failure, exit_status};
-use common::input;
+use clap::CommandFactory;
+use cp2wcsp::cli::destination::{Destination, protect};
+use cp2wcsp::cli::failure::{Failure, exit_status};
+use cp2wcsp::cli::input;
 use cp2wcsp::{Error, Status};
 use flags::Flags;
 
 fn main() -> ExitCode {
-    let flags = Arc::new(Flags::parse());
+    let flags = Arc::new(cp2wcsp::cli::start::<Flags>(env!("CARGO_BIN_NAME")));
     if let Some(generated) = flags.generate {
         return exit_status(generated.print(Flags::command()));
     }

@@ -6,9 +6,9 @@ use std::time::Instant;
 use cp2wcsp::{Answer, Conflict, Decimal, Error, Model, Origin, Status};
 use serde_json::{Map, Value};
 
-use crate::answer::{Outcome, json};
-use crate::common::failure::tell;
 use crate::flags::Flags;
+use cp2wcsp::cli::answer::{Outcome, json};
+use cp2wcsp::cli::failure::tell;
 
 pub struct Report {
     /// There is none if the time ran out before it had been read.

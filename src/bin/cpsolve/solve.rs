@@ -11,10 +11,10 @@ use cp2wcsp::{
     Answer, Cancellation, Error, Event, Model, Options, SolveOptions, Solver, Source, Start, Status,
 };
 
-use crate::common::failure::Failure;
 use crate::flags::Flags;
 use crate::report::Report;
 use crate::status_line::StatusLine;
+use cp2wcsp::cli::failure::Failure;
 
 const TICK: Duration = Duration::from_millis(20);
 

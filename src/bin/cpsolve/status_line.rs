@@ -7,8 +7,8 @@ use std::time::Duration;
 use cp2wcsp::{Bounds, Model};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::common::failure::tell;
 use crate::report::{objective_bound, percent};
+use cp2wcsp::cli::failure::tell;
 
 /// Clones are the same line.
 #[derive(Clone)]

@@ -27,7 +27,7 @@ fn on_signals(stop: Cancellation, solver: Solver) {
     const ECHO: Duration = Duration::from_secs(1);
 
     let mut first_request = None;
-    crate::common::interrupt::watch(&[SIGQUIT, SIGTSTP], move |signal| match signal {
+    cp2wcsp::cli::interrupt::watch(&[SIGQUIT, SIGTSTP], move |signal| match signal {
         SIGINT | SIGTERM if first_request.get_or_insert_with(Instant::now).elapsed() < ECHO => {
             stop.cancel();
             false

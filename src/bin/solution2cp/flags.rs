@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::{CommandFactory, ValueHint};
 
-use crate::answer::Form;
-use crate::common::generate::Generated;
-use crate::common::input;
-use crate::common::model_flags::ModelFlags;
+use cp2wcsp::cli::answer::Form;
+use cp2wcsp::cli::generate::Generated;
+use cp2wcsp::cli::input;
+use cp2wcsp::cli::model_flags::ModelFlags;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,25 +1,21 @@
 //! The `solution2cp` command.
 
-#[path = "../answer/mod.rs"]
-mod answer;
-#[path = "../common/mod.rs"]
-mod common;
 mod flags;
 
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use answer::Outcome;
-use clap::{CommandFactory, Parser};
-use common::destination::{Destination, protect};
-use common::failure::{Failure, exit_status};
-use common::input;
+use clap::CommandFactory;
+use cp2wcsp::cli::answer::Outcome;
+use cp2wcsp::cli::destination::{Destination, protect};
+use cp2wcsp::cli::failure::{Failure, exit_status};
+use cp2wcsp::cli::input;
 use cp2wcsp::{Error, Model, Solution};
 use flags::Flags;
 
 fn main() -> ExitCode {
-    exit_status(run(&Flags::parse()))
+    exit_status(run(&cp2wcsp::cli::start(env!("CARGO_BIN_NAME"))))
 }
 
 fn run(flags: &Flags) -> Result<(), Failure> {

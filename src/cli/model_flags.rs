@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::{Data, Decimal, Decomposition, Error, Location, Options, Source};
 use clap::ValueHint;
-use cp2wcsp::{Data, Decimal, Decomposition, Error, Location, Options, Source};
 
 use super::input;
 

@@ -1,8 +1,8 @@
 //! The flags that limit tabulating, for the commands that do it.
 
-use cp2wcsp::Options;
+use crate::Options;
 
-use crate::common::model_flags::limit;
+use super::model_flags::limit;
 
 #[derive(clap::Args)]
 pub struct LimitFlags {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use cp2wcsp::{Error, Source};
+use crate::{Error, Source};
 
 pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use cp2wcsp::{Axis, Charge, Computed, Decimal, Item, Label, Model, Priority};
+use crate::{Axis, Charge, Computed, Decimal, Item, Label, Model, Priority};
 use serde_json::{Map, Value, json};
 
 use super::Outcome;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-use cp2wcsp::{Charge, Explanation, Item, Model, Solution};
+use crate::{Charge, Explanation, Item, Model, Solution};
 
 use super::Outcome;
 

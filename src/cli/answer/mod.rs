@@ -7,7 +7,7 @@ mod text;
 
 use std::io::{self, Write};
 
-use cp2wcsp::Model;
+use crate::Model;
 pub use outcome::Outcome;
 
 #[derive(Clone, Copy, clap::Args)]

@@ -1,6 +1,6 @@
 //! What is known of a solution.
 
-use cp2wcsp::{Charge, Error, Explanation, Model, Solution};
+use crate::{Charge, Error, Explanation, Model, Solution};
 use serde_json::{Map, Value};
 
 pub struct Outcome {

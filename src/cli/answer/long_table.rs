@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use cp2wcsp::{Axis, Label, Model};
+use crate::{Axis, Label, Model};
 
 use super::{Outcome, text};
 

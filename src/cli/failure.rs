@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use crate::{Diagnostics, Error};
 use anstyle::AnsiColor;
-use cp2wcsp::{Diagnostics, Error};
 
 pub enum Failure {
     Invalid(Diagnostics),
@@ -30,7 +30,7 @@ impl Failure {
         match self {
             Self::Invalid(diagnostics) => tell(format_args!("{diagnostics:#}")),
             Self::Message(message) => {
-                tell(format_args!("{}: {red}error{red:#}: {message}", env!("CARGO_BIN_NAME")))
+                tell(format_args!("{}: {red}error{red:#}: {message}", super::command_name()))
             }
             Self::ClosedPipe | Self::Reported => {}
         }

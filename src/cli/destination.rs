@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use cp2wcsp::Error;
+use crate::Error;
 use same_file::Handle;
 use tempfile::NamedTempFile;
 

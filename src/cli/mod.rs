@@ -1,0 +1,27 @@
+//! What the commands share. It is public only so that they can reach it, and may change in any release.
+
+#![allow(missing_docs)]
+
+pub mod answer;
+pub mod destination;
+pub mod failure;
+pub mod generate;
+pub mod input;
+pub mod interrupt;
+pub mod limit_flags;
+pub mod model_flags;
+
+use std::sync::OnceLock;
+
+/// The name of the command that is running.
+static COMMAND: OnceLock<&str> = OnceLock::new();
+
+/// Parses the command line of the command with this `name`.
+pub fn start<Flags: clap::Parser>(name: &'static str) -> Flags {
+    COMMAND.get_or_init(|| name);
+    Flags::parse()
+}
+
+fn command_name() -> &'static str {
+    COMMAND.get().copied().unwrap_or(env!("CARGO_PKG_NAME"))
+}
