@@ -57,10 +57,9 @@ pub use api::{
 pub use base::diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use base::source::Source;
 pub use base::{
-    Cancellation, Data, Decimal, Decomposition, Error, ErrorKind, Format, Location, Options,
+    Cancellation, Compression, Data, Decimal, Decomposition, Error, ErrorKind, Format, Location, Options,
     ParseDecimalError, Phase, Progress,
 };
-pub use output::Compression;
 pub use solution::{Charge, Explanation, Item, Solution, Start};
 pub use solve::{Answer, Bounds, Conflict, Engine, Event, SolveOptions, Solver, Status};
 

@@ -7,15 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-_FORMATS = {"cfn": "cfn", "pbtxt": "cpsat", "lp": "lp", "wcnf": "wcnf"}
-
-
-def format_and_compression(path: Path) -> tuple[str, str | None]:
-    """Return those that the extensions of `path` ask for."""
-    extensions = path.name.lower().split(".")[1:]
-    compression = extensions.pop() if extensions and extensions[-1] in ("gz", "xz", "bz2") else None
-    return _FORMATS.get(extensions[-1] if extensions else "", "wcsp"), compression
-
 
 @contextmanager
 def replacement(path: Path) -> Iterator[str]:

@@ -207,11 +207,9 @@ class Model:
             optimum_only: Keeps only the optimum, and not every solution, which often solves much faster. It
                 implies "tables". Give `explain` the same arguments with the solver's indexes.
         """
-        form, compression = _files.format_and_compression(Path(path))
+        how = _ConvertOptions(decompose, self._warn, optimum_only)
         with _files.replacement(Path(path)) as new:
-            self._native.write(
-                _ConvertOptions(decompose, self._warn, optimum_only), new, format or form, compression, share
-            )
+            self._native.write(how, new, os.fspath(path), format, share)
 
     def functions(self, *, decompose: Decompose = None, optimum_only: bool = False) -> list[Function]:
         """Return the cost functions, in the order in which `write` has them."""

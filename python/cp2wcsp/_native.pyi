@@ -89,7 +89,7 @@ class Model:
         self, values: Sequence[tuple[str, int]]
     ) -> tuple[list[tuple[Place, int | None, bool]], int, bool]: ...
     def write(
-        self, how: ConvertOptions, path: str, format: str, compression: str | None, share: bool
+        self, how: ConvertOptions, path: str, name: str, format: str | None, share: bool
     ) -> None: ...
     def functions(
         self, how: ConvertOptions, add: Callable[[Facts, bytes | None], None]

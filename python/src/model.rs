@@ -149,13 +149,14 @@ impl Model {
         Ok((explanation.items.into_iter().map(item).collect(), total, is_forbidden))
     }
 
+    /// Fills the file at `path`, which is to get this `name`.
     fn write(
         &self,
         py: Python,
         how: ConvertOptions,
         path: PathBuf,
-        format: &str,
-        compression: Option<&str>,
+        name: PathBuf,
+        format: Option<&str>,
         share: bool,
     ) -> PyResult<()> {
         let formats = [
@@ -165,9 +166,11 @@ impl Model {
             ("lp", Format::Lp),
             ("wcnf", Format::Wcnf),
         ];
-        let format = choice("format", format, formats)?;
-        let methods = [("gz", Compression::Gz), ("xz", Compression::Xz), ("bz2", Compression::Bz2)];
-        let compression = compression.map(|name| choice("compression", name, methods)).transpose()?;
+        let format = match format {
+            Some(format) => choice("format", format, formats)?,
+            None => Format::for_path(&name).map_err(exception)?,
+        };
+        let compression = Compression::for_path(&name);
         let mut options = self.options(&how)?;
         (options.format, options.share) = (format, share);
         self.convert(py, options, how, move |model, mut conversion, _| {

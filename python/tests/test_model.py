@@ -178,3 +178,11 @@ def test_a_bare_comparison_gets_a_note():
 def test_a_merged_function_has_all_its_origins():
     (merged,) = Model("m\nx 1..3\ny 1..3\nsoft(2, x < y)\nhard(x != y)").functions(decompose="tables")
     assert [origin.line for origin in merged.origins] == [4, 5]
+
+
+def test_the_name_of_a_format_that_is_not_written(tmp_path):
+    with pytest.raises(ValueError, match="cannot write the format .mps"):
+        Model("m\nx 0 1\n").write(tmp_path / "m.mps")
+    assert not list(tmp_path.iterdir())
+    Model("m\nx 0 1\n").write(tmp_path / "m.mps", format="wcsp")
+    assert (tmp_path / "m.mps").read_text().startswith("m 1 2 0")

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use super::{Cancellation, Data, Decimal, Progress};
+use super::{Cancellation, Data, Decimal, Format, Progress};
 use crate::base::source::Source;
 
 /// More threads than this only take memory.
@@ -55,23 +55,6 @@ pub struct Options {
     pub progress: Progress,
     /// Keep a clone of this to stop a conversion from another thread.
     pub cancellation: Cancellation,
-}
-
-/// An output format.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// Numbers only, which most solvers read.
-    #[default]
-    Wcsp,
-    /// toulbar2's JSON format, which keeps the names of variables and values.
-    Cfn,
-    /// A model for OR-Tools CP-SAT: a `CpModelProto` as text.
-    Cpsat,
-    /// An integer linear program in the CPLEX LP format.
-    Lp,
-    /// Weighted clauses, in the Max-SAT format of 2022.
-    Wcnf,
 }
 
 /// What large formulas may be split into.

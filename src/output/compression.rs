@@ -9,7 +9,7 @@ use bzip2::write::BzEncoder;
 use flate2::write::DeflateEncoder;
 use lzma_rust2::{XzOptions, XzWriterMt};
 
-use crate::base::Error;
+use crate::base::{Compression, Error};
 
 const GZIP_BLOCK: usize = 1 << 20;
 /// A little less than bzip2's own largest block, so that each of ours is one of those.
@@ -23,18 +23,6 @@ const XZ_PRESET: u32 = 1;
 /// Deflate, no name, no time, no particular system.
 const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
 const EMPTY_LAST_DEFLATE_BLOCK: [u8; 2] = [3, 0];
-
-/// A method of compression that toulbar2 reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Compression {
-    /// gzip.
-    Gz,
-    /// xz.
-    Xz,
-    /// bzip2, which needs toulbar2 1.4.
-    Bz2,
-}
 
 impl Compression {
     /// Compresses what `write` writes, on so many `threads`, and flushes `out`.

@@ -27,7 +27,6 @@ mod worker;
 use std::io::{self, Write};
 
 use buffer::Buffer;
-pub use compression::Compression;
 use context::WriteContext;
 use dialect::Dialect;
 use text::Text;

@@ -164,15 +164,26 @@ fn extensions_choose_format_and_compression() {
 #[test]
 fn a_name_that_the_solver_would_misread() {
     let folder = Folder::new().with("m.cp", PAIR);
-    for flags in
-        [&["-o", "m.uai"][..], &["-o", "m.wcnf.gz", "--format", "wcsp"], &["-o", "m.wcsp", "--format", "cfn"]]
-    {
+    for flags in [
+        &["-o", "m.uai", "--format", "wcsp"][..],
+        &["-o", "m.wcnf.gz", "--format", "wcsp"],
+        &["-o", "m.wcsp", "--format", "cfn"],
+    ] {
         let with = |more: &[&str]| folder.cp2wcsp(&[&["m.cp"], flags, more].concat());
         with(&["--strict"]).refused(&["toulbar2 would read it as"]);
         assert!(with(&[]).stderr.contains("warning") && with(&["-q"]).stderr.is_empty());
     }
     assert_eq!(folder.read("m.uai"), PAIR_WCSP);
     assert_eq!(folder.cp2wcsp(&["m.cp", "-o", "m.txt", "--strict"]).stderr, "");
+}
+
+#[test]
+fn the_name_of_a_format_that_is_not_written() {
+    let folder = Folder::new().with("m.cp", PAIR);
+    for name in ["m.mps", "m.FZN", "m.uai.gz"] {
+        folder.cp2wcsp(&["m.cp", "-o", name]).refused(&["cannot write the format", ".lp"]);
+    }
+    assert_eq!(folder.list(""), ["m.cp"]);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::{ValueEnum, ValueHint};
-use cp2wcsp::{Error, Options};
+use cp2wcsp::{Compression, Error, Format, Options};
 
 use cp2wcsp::cli::generate::Generated;
 use cp2wcsp::cli::limit_flags::LimitFlags;
@@ -24,10 +24,6 @@ Examples:
                                           Read the solver's answer
 
 Exit status: 0 on success, 1 for bad input or a failure to read or write, 2 for bad usage.";
-
-/// The extensions of the formats in which toulbar2 reads a problem.
-const SOLVER_FORMATS: &[&str] =
-    &["wcsp", "cfn", "uai", "LG", "xml", "wcnf", "cnf", "qpbo", "opb", "wbo", "lp", "pre", "bep"];
 
 /// Convert weighted constraint problems from the cp format to wcsp, or to another solver's format
 #[derive(clap::Parser)]
@@ -97,38 +93,6 @@ pub struct Flags {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    Wcsp,
-    Cfn,
-    /// For OR-Tools CP-SAT; its extension is pbtxt
-    #[value(alias = "pbtxt")]
-    Cpsat,
-    /// For solvers of integer linear programs
-    Lp,
-    /// For Max-SAT solvers
-    Wcnf,
-}
-
-impl Format {
-    fn extension(self) -> &'static str {
-        match self {
-            Self::Wcsp => "wcsp",
-            Self::Cfn => "cfn",
-            Self::Cpsat => "pbtxt",
-            Self::Lp => "lp",
-            Self::Wcnf => "wcnf",
-        }
-    }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Compression {
-    Gz,
-    Xz,
-    Bz2,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
 pub enum StatsForm {
     Text,
     Json,
@@ -138,13 +102,7 @@ impl Flags {
     /// Reads the libraries.
     pub fn options(&self) -> Result<Options, Error> {
         let mut options = self.model.options()?;
-        options.format = match self.format() {
-            Format::Wcsp => cp2wcsp::Format::Wcsp,
-            Format::Cfn => cp2wcsp::Format::Cfn,
-            Format::Cpsat => cp2wcsp::Format::Cpsat,
-            Format::Lp => cp2wcsp::Format::Lp,
-            Format::Wcnf => cp2wcsp::Format::Wcnf,
-        };
+        options.format = self.format()?;
         options.jobs = self.jobs;
         options.share = self.share;
         options.strict = self.strict;
@@ -159,31 +117,29 @@ impl Flags {
         out: &mut dyn Write,
         write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let compression = match self.compression() {
-            None => return write(out).and_then(|()| out.flush().map_err(Error::Write)),
-            Some(Compression::Gz) => cp2wcsp::Compression::Gz,
-            Some(Compression::Xz) => cp2wcsp::Compression::Xz,
-            Some(Compression::Bz2) => cp2wcsp::Compression::Bz2,
-        };
-        compression.compress(threads, out, write)
+        match self.compression() {
+            None => write(out).and_then(|()| out.flush().map_err(Error::Write)),
+            Some(compression) => compression.compress(threads, out, write),
+        }
     }
 
     fn compression(&self) -> Option<Compression> {
-        self.compress.or_else(|| by_extension(self.output.as_ref()?))
+        self.compress.or_else(|| Compression::for_path(self.output.as_ref()?))
     }
 
-    fn format(&self) -> Format {
-        self.format
-            .or_else(|| by_extension(&without_compression(self.output.as_ref()?)))
-            .unwrap_or(Format::Wcsp)
+    fn format(&self) -> Result<Format, Error> {
+        match (self.format, &self.output) {
+            (None, Some(output)) => Format::for_path(output),
+            (given, _) => Ok(given.unwrap_or_default()),
+        }
     }
 
-    /// Says so if the solver, which goes by a file's name, would take the output for another format.
+    /// Says so if a solver, which goes by a file's name, would take the output for another format than the given one.
     pub fn misleading_name(&self) -> Option<String> {
-        let output = self.output.as_ref().filter(|_| !self.dump_bytecode && !self.dump_flat)?;
-        let extension = without_compression(output).extension()?.to_str()?.to_owned();
-        let format = self.format().extension();
-        (SOLVER_FORMATS.contains(&&*extension) && extension != format).then(|| {
+        let (format, output) = (self.format?.extension(), self.output.as_ref()?);
+        let extension = Compression::stripped(output).extension()?.to_str()?.to_ascii_lowercase();
+        let is_known = Format::for_path(output).map_or(true, |named| named.extension() == extension);
+        (is_known && extension != format && !self.dump_bytecode && !self.dump_flat).then(|| {
             let output = output.display();
             format!("{output} is written as {format}, but toulbar2 would read it as {extension}; name it .{format}")
         })
@@ -191,22 +147,11 @@ impl Flags {
 
     /// The name of the output for `input` in a batch.
     pub fn output_name(&self, input: &Path) -> PathBuf {
-        let mut name = without_compression(input).file_stem().unwrap_or_default().to_owned();
-        let compression = self.compression().and_then(|compression| compression.to_possible_value());
-        for extension in
-            [self.format().extension()].into_iter().chain(compression.as_ref().map(|it| it.get_name()))
-        {
+        let mut name = Compression::stripped(input).file_stem().unwrap_or_default().to_owned();
+        let format = self.format.unwrap_or_default().extension();
+        for extension in [format].into_iter().chain(self.compress.map(Compression::extension)) {
             name.push(format!(".{extension}"));
         }
         name.into()
     }
-}
-
-/// Formats and methods of compression are named as their extensions are.
-fn by_extension<T: ValueEnum>(path: &Path) -> Option<T> {
-    T::from_str(path.extension()?.to_str()?, true).ok()
-}
-
-fn without_compression(path: &Path) -> PathBuf {
-    if by_extension::<Compression>(path).is_some() { path.with_extension("") } else { path.to_owned() }
 }
