@@ -32,8 +32,9 @@ const OPTIMUM: u64 = 7;
 /// A solver that has not answered by then is taken for an old one. Python may start slowly from a cold disk.
 const TIME_LIMIT: Duration = Duration::from_secs(10);
 
-/// What `toulbar2.py` says if the package is not installed.
-const NO_PACKAGE: &str = "This Python has no pytoulbar2.";
+/// What the drivers say if their package is not installed.
+const NO_PYTOULBAR2: &str = "This Python has no pytoulbar2.";
+const NO_ORTOOLS: &str = "This Python has no ortools.";
 
 #[derive(Debug)]
 pub(super) struct Choice {
@@ -73,8 +74,11 @@ pub(super) fn find_cp_sat(
         .map_err(|_| missing())?;
     loop {
         stop.check().map_err(Unavailable::Failed)?;
-        if let Event::Ended(status) = process.next_event().map_err(|_| missing())? {
-            return if status.success() { Ok(()) } else { Err(missing()) };
+        match process.next_event() {
+            Event::Line(line) if line.contains(NO_ORTOOLS) => return Err(missing()),
+            Event::Ended(status) if status.is_none_or(|status| status.success()) => return Ok(()),
+            Event::Ended(_) => return Err(missing()),
+            _ => {}
         }
     }
 }
@@ -127,7 +131,7 @@ fn examine(runner: Runner, stop: &Cancellation) -> Result<Verdict, Error> {
     Ok(match runner.program {
         // What else may be wrong with a command is seen when it gets the model.
         Program::Command(_) => Verdict::Old,
-        Program::Pytoulbar2(Python { interpreter, .. }) if message.contains(NO_PACKAGE) => {
+        Program::Pytoulbar2(Python { interpreter, .. }) if message.contains(NO_PYTOULBAR2) => {
             let python = interpreter.display();
             Verdict::Missing(Error::Solver(format!("{python} has no pytoulbar2\n  help: {HOW_TO_INSTALL}")))
         }

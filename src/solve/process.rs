@@ -1,4 +1,4 @@
-//! The solver's process and its input file. Neither outlives its handle.
+//! The solver's process and its input file. Neither outlives its handle, or this program.
 
 use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -18,6 +18,10 @@ const GRACE: Duration = Duration::from_millis(300);
 /// The lines that may wait to be taken.
 const BACKLOG: usize = 256;
 
+/// Leads a solver's process group, and ends it when standard input closes, as it does however this program ends. The arguments
+/// are the files to remove.
+const WARDEN: &str = r#"trap '' HUP INT; read -r line; command -p rm -f -- "$@"; kill -s KILL 0"#;
+
 /// What a solver has started, so that another thread can pause or end it.
 #[derive(Debug, Default)]
 pub(super) struct Running(Mutex<Started>);
@@ -33,16 +37,21 @@ struct Started {
 pub(super) struct Process<'a> {
     running: &'a Running,
     child: Child,
+    group: Group,
     lines: Receiver<String>,
     interrupted_at: Option<Instant>,
     ended_at: Option<Instant>,
 }
 
+/// A process group, with the shell that runs [`WARDEN`] in it. Only Unix has them.
+struct Group(Option<Child>);
+
 pub(super) enum Event {
     /// From its standard output or its standard error. Only a last line that is cut short has no newline.
     Line(String),
     Silence,
-    Ended(ExitStatus),
+    /// The status is lost to a program that ignores SIGCHLD.
+    Ended(Option<ExitStatus>),
 }
 
 #[derive(Clone, Copy)]
@@ -84,12 +93,11 @@ impl Running {
             }
         })?;
         command.stdin(Stdio::null()).stdout(input.try_clone()?).stderr(input);
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut started = self.unless_abandoned()?;
+        let group = Group::new(&mut command, &started.files)?;
         let child = command.spawn()?;
-        started.groups.push(child.id());
-        Ok(Process { running: self, child, lines, interrupted_at: None, ended_at: None })
+        started.groups.extend(group.id());
+        Ok(Process { running: self, child, group, lines, interrupted_at: None, ended_at: None })
     }
 
     pub fn pause(&self, meanwhile: impl FnOnce()) {
@@ -117,6 +125,41 @@ impl Started {
     }
 }
 
+impl Group {
+    /// A new group, which `member` will join.
+    #[cfg(unix)]
+    fn new(member: &mut Command, files: &[PathBuf]) -> io::Result<Self> {
+        use std::os::unix::process::CommandExt;
+
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-c", WARDEN, "cpsolve-warden"]).args(files).process_group(0);
+        let warden = shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+        member.process_group(warden.id() as i32);
+        Ok(Self(Some(warden)))
+    }
+
+    #[cfg(not(unix))]
+    fn new(_: &mut Command, _: &[PathBuf]) -> io::Result<Self> {
+        Ok(Self(None))
+    }
+
+    fn id(&self) -> Option<u32> {
+        self.0.as_ref().map(Child::id)
+    }
+
+    fn send(&self, signal: Signal) {
+        self.id().inspect(|&group| signal.send(group));
+    }
+}
+
+impl Drop for Group {
+    /// The warden is killed before its input is closed, since other searches may still need the files.
+    fn drop(&mut self) {
+        self.send(Signal::Kill);
+        _ = self.0.as_mut().map(Child::wait);
+    }
+}
+
 impl Signal {
     #[cfg(unix)]
     fn send(self, group: u32) {
@@ -137,17 +180,18 @@ impl Signal {
 }
 
 impl Process<'_> {
-    pub fn next_event(&mut self) -> io::Result<Event> {
+    pub fn next_event(&mut self) -> Event {
         if self.interrupted_at.is_some_and(|at| at.elapsed() > GRACE) {
             self.kill();
         }
         let is_closed = match self.lines.recv_timeout(TICK) {
-            Ok(line) => return Ok(Event::Line(line)),
+            Ok(line) => return Event::Line(line),
             Err(cause) => cause == RecvTimeoutError::Disconnected,
         };
-        match self.child.try_wait()? {
+        // Waiting fails only if the system has reaped the process already.
+        match self.child.try_wait().map_or(Some(None), |status| status.map(Some)) {
             Some(status) if is_closed || self.ended_at.is_some_and(|at| at.elapsed() > GRACE) => {
-                return Ok(Event::Ended(status));
+                return Event::Ended(status);
             }
             // A script may have left a process behind that holds the output open.
             Some(_) => {
@@ -158,14 +202,14 @@ impl Process<'_> {
             None if is_closed => std::thread::sleep(Duration::from_millis(1)),
             None => {}
         }
-        Ok(Event::Silence)
+        Event::Silence
     }
 
     /// Asks it to stop, and makes it if that takes long.
     pub fn interrupt(&mut self) {
         if self.interrupted_at.is_none() {
             self.interrupted_at = Some(Instant::now());
-            Signal::Interrupt.send(self.child.id());
+            self.group.send(Signal::Interrupt);
         }
     }
 
@@ -174,7 +218,7 @@ impl Process<'_> {
     }
 
     fn kill(&mut self) {
-        Signal::Kill.send(self.child.id());
+        self.group.send(Signal::Kill);
         _ = self.child.kill();
     }
 }
@@ -182,7 +226,7 @@ impl Process<'_> {
 impl Drop for Process<'_> {
     fn drop(&mut self) {
         self.kill();
-        self.running.lock().groups.retain(|&group| group != self.child.id());
+        self.running.lock().groups.retain(|&group| Some(group) != self.group.id());
         _ = self.child.wait();
     }
 }

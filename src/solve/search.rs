@@ -158,7 +158,7 @@ impl Runner<'_> {
             if stop.is_cancelled() {
                 process.interrupt();
             }
-            match process.next_event().map_err(|cause| program.cannot_run(&cause, &options.arguments))? {
+            match process.next_event() {
                 Event::Line(line) => log.read(&line),
                 Event::Silence => {}
                 Event::Ended(status) => break status,
@@ -170,7 +170,9 @@ impl Runner<'_> {
                 Some("has not printed the solution that it calls optimal".to_owned())
             }
             _ if process.was_interrupted() => None,
-            _ if !status.success() => Some(format!("failed ({status})")),
+            _ if let Some(status) = status.filter(|status| !status.success()) => {
+                Some(format!("failed ({status})"))
+            }
             None => Some("ended without an answer".to_owned()),
             Some(_) => None,
         };

@@ -588,3 +588,21 @@ fn models_with_decimals_and_guards_have_their_answers_on_paper() {
         assert_eq!(all.as_array().unwrap().len(), count, "{model}");
     }
 }
+
+#[test]
+fn the_solver_and_its_file_do_not_outlive_a_kill() {
+    let folder = with_solver(PAIR, LINGERS);
+    let mut child = start_lingering(&folder);
+    assert_eq!(solver_states(&folder).len(), 2);
+    signal(&folder, "KILL", &child);
+    child.wait().unwrap();
+    wait_until("the solver's end", || solver_states(&folder).is_empty());
+    assert_eq!(folder.list("tmp"), ["kept"]);
+}
+
+#[test]
+fn a_caller_may_ignore_the_end_of_its_children() {
+    let folder = with_solver(PAIR, "printf 'New solution: 0\\n 0 1\\nOptimum: 0\\n'");
+    let answer = folder.shell("env --ignore-signal=CHLD cpsolve m.cp --solver solver --json").json();
+    assert_eq!(answer["status"], "optimal");
+}
