@@ -246,7 +246,8 @@ class Model:
             ImportError: The extra cp2wcsp[solve] is not installed.
         """
         ub = self._native.ub()
-        with tempfile.TemporaryDirectory(prefix="cp2wcsp-") as folder:
+        parent = _native.input_folder(tempfile.gettempdir())
+        with tempfile.TemporaryDirectory(prefix="cp2wcsp-", dir=parent) as folder:
             path = os.path.join(folder, "model.wcsp")
             builder = NetworkBuilder(self.name, self._places, None if ub is None else self._number(ub), path)
             self._native.load(_ConvertOptions(decompose, self._warn), path, builder.start, builder.add)

@@ -59,6 +59,7 @@ class Answer(TypedDict):
     notes: list[str]
     conflict: tuple[list[Place], bool, bool] | None
 
+def input_folder(preferred: str) -> str: ...
 def locate(written: str) -> tuple[str, list[str]]: ...
 
 class Start:

@@ -15,6 +15,8 @@ mod _native {
     use crate::inputs::locate;
     #[pymodule_export]
     use crate::model::Model;
+    #[pymodule_export]
+    use crate::solving::input_folder;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -23,6 +23,11 @@ impl Start {
     }
 }
 
+#[pyfunction]
+pub fn input_folder(preferred: PathBuf) -> OsString {
+    Solver::input_folder(preferred).into()
+}
+
 /// What a start is made from.
 #[derive(FromPyObject)]
 pub enum Given {

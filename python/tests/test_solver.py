@@ -249,3 +249,19 @@ def test_a_negative_cost_loses_no_solution_under_a_given_bound(extra):
     network = Model(f"m 5\nx 0..2\nx + 1\n{extra}").to_pytoulbar2()
     network.AddFunction(["x"], [4, 4, 4])
     assert network.Solve() is None
+
+
+@pytest.mark.parametrize("engine", ["toulbar2", "cpsat"])
+def test_a_colon_in_the_module_path_and_an_ignored_sigchld(monkeypatch, engine):
+    monkeypatch.setattr(sys, "path", ["/no:where", *sys.path])
+    inherited = signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    try:
+        assert Model("m\nx 1..5\nmaximize(x)\n").solve(engine=engine).objective == 5
+    finally:
+        signal.signal(signal.SIGCHLD, inherited)
+
+
+def test_a_temporary_folder_that_is_named_like_a_format(tmp_path_factory, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path_factory.mktemp("my.lp")))
+    network = Model("m\nx[1..4] 1..4\nhard(alldiff(x[1..4]))\nx[1] + x[2]\n").to_pytoulbar2()
+    assert network.Solve()[1] == 3

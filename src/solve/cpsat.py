@@ -4,20 +4,10 @@ The arguments are a file, the number of the model's own variables, the constant 
 other processes. Without arguments, this only tells whether the package is there.
 """
 
-import sys
-
-# The working directory is the user's, and may have files with the names of modules.
-sys.path[:] = [folder for folder in sys.path if folder]
-
 import importlib.util
 import math
 import os
-import signal
-
-# With the defaults, Ctrl-C ends the search at once, and so does a closed pipe if the caller is killed.
-for name in ("SIGINT", "SIGPIPE"):
-    if hasattr(signal, name):
-        signal.signal(getattr(signal, name), signal.SIG_DFL)
+import sys
 
 if importlib.util.find_spec("ortools") is None:
     sys.exit("This Python has no ortools.")

@@ -68,10 +68,7 @@ pub(super) fn find_cp_sat(
     let python = program.python().expect("CP-SAT is in a Python").interpreter.display();
     let missing =
         || Unavailable::Missing(Error::Solver(format!("{python} has no ortools\n  help: {HOW_TO_INSTALL}")));
-    let mut process = program
-        .invocation(Path::new(""), &[], false)
-        .and_then(|it| running.start(it))
-        .map_err(|_| missing())?;
+    let mut process = running.start(program.invocation(Path::new(""), &[], false)).map_err(|_| missing())?;
     loop {
         stop.check().map_err(Unavailable::Failed)?;
         match process.next_event() {

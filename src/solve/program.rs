@@ -30,7 +30,7 @@ pub(super) enum Program {
 #[derive(Clone, Debug)]
 pub(super) struct Python {
     pub interpreter: PathBuf,
-    /// The interpreter's `PYTHONPATH`.
+    /// Where the interpreter looks for modules first.
     pub folders: Vec<PathBuf>,
 }
 
@@ -48,12 +48,12 @@ impl Python {
         Self { interpreter: located(file), folders: env::split_paths(&given).filter(is_elsewhere).collect() }
     }
 
-    fn running(&self, script: &str) -> io::Result<Command> {
+    fn running(&self, driver: &str) -> Command {
         let mut command = Command::new(&self.interpreter);
+        command.env_remove("PYTHONPATH").args(["-c", &[include_str!("preamble.py"), driver].concat()]);
+        // A list in one variable could not hold a folder whose name has the separator.
+        command.envs((0..).zip(&self.folders).map(|(number, it)| (format!("CP2WCSP_FOLDER_{number}"), it)));
         command
-            .env("PYTHONPATH", env::join_paths(&self.folders).map_err(io::Error::other)?)
-            .args(["-c", script]);
-        Ok(command)
     }
 }
 
@@ -99,7 +99,7 @@ impl Program {
     }
 
     /// What solves `file`, and prints each solution. If `lists`, it finds them all.
-    pub fn invocation(&self, file: &Path, arguments: &[OsString], lists: bool) -> io::Result<Command> {
+    pub fn invocation(&self, file: &Path, arguments: &[OsString], lists: bool) -> Command {
         match self {
             Self::Command(program) => {
                 let mut command = Command::new(program);
@@ -107,17 +107,17 @@ impl Program {
                 command.arg(file).args(arguments.is_empty().then_some("-dec:"));
                 // The last of two options holds, and the log is read by these.
                 command.args(arguments).args(["-s=1", "-v=0"]).args(lists.then_some("-a"));
-                Ok(command)
+                command
             }
             Self::Pytoulbar2(python) => {
-                let mut command = python.running(include_str!("toulbar2.py"))?;
+                let mut command = python.running(include_str!("toulbar2.py"));
                 command.arg(file).args(arguments).args(lists.then(|| format!("allSolutions={}", i64::MAX)));
-                Ok(command)
+                command
             }
             Self::CpSat(python) => {
-                let mut command = python.running(include_str!("cpsat.py"))?;
+                let mut command = python.running(include_str!("cpsat.py"));
                 command.args(arguments.first().map(|_| file)).args(arguments);
-                Ok(command)
+                command
             }
         }
     }

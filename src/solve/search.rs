@@ -11,7 +11,7 @@ use super::log::{Ending, Found, Log};
 use super::process::{Event, Running};
 use super::program::Program;
 use super::proof::{Arguments, MAX_EXACT_UB};
-use super::{Bounds, SolveOptions};
+use super::{Bounds, SolveOptions, Solver};
 use crate::api::Conversion;
 use crate::base::{Cancellation, Error, Format};
 use crate::problem::Problem;
@@ -60,10 +60,12 @@ const EXTENSIONS: &[&str] = &[
     ".pre", ".qpbo", ".res", ".sol", ".uai", ".ub", ".wbo", ".wcnf", ".wcsp", ".xml", ".xz",
 ];
 
-fn temporary_folder() -> PathBuf {
-    let folder = std::env::temp_dir();
-    let misleads = EXTENSIONS.iter().any(|extension| folder.to_string_lossy().contains(extension));
-    if misleads && cfg!(unix) { "/tmp".into() } else { folder }
+impl Solver {
+    /// Where to put a file for toulbar2: in the `preferred` folder, unless it would guess a format from that folder's name.
+    pub fn input_folder(preferred: PathBuf) -> PathBuf {
+        let misleads = EXTENSIONS.iter().any(|extension| preferred.to_string_lossy().contains(extension));
+        if misleads && cfg!(unix) { "/tmp".into() } else { preferred }
+    }
 }
 
 /// The field of CP-SAT's model that has a start. Its first variables are those of `problem`.
@@ -106,7 +108,7 @@ impl Runner<'_> {
     }
 
     pub fn write(self, write: impl FnOnce(&mut File) -> Result<(), Error>) -> Result<NamedTempFile, Error> {
-        let folder = temporary_folder();
+        let folder = Solver::input_folder(std::env::temp_dir());
         let file = self.running.create_file(&folder).map_err(Error::Write);
         file.and_then(|mut file| write(file.as_file_mut()).map(|()| file)).map_err(|error| match error {
             Error::Write(cause) => {
@@ -141,9 +143,8 @@ impl Runner<'_> {
         let bound = known
             .and_then(|solution| Some(solution.cost()? + 1))
             .filter(|&bound| bound < ub && ub <= MAX_EXACT_UB);
-        let mut process = invocation
-            .map(|command| program.with_start(command, input.hint.as_ref().map(NamedTempFile::path), bound))
-            .and_then(|command| running.start(command))
+        let mut process = running
+            .start(program.with_start(invocation, input.hint.as_ref().map(NamedTempFile::path), bound))
             .map_err(|cause| program.cannot_run(&cause, &options.arguments))?;
         let status = loop {
             watch(bounds(&log));

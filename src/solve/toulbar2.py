@@ -1,17 +1,7 @@
 """Runs pytoulbar2 as the command would run: the arguments are a file and settings, and the output is the log."""
 
-import sys
-
-# The working directory is the user's, and may have files with the names of modules.
-sys.path[:] = [folder for folder in sys.path if folder]
-
 import contextlib
-import signal
-
-# With the defaults, Ctrl-C ends the search at once, and so does a closed pipe if the caller is killed.
-for name in ("SIGINT", "SIGPIPE"):
-    if hasattr(signal, name):
-        signal.signal(getattr(signal, name), signal.SIG_DFL)
+import sys
 
 try:
     import pytoulbar2

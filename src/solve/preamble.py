@@ -1,0 +1,16 @@
+"""Comes before each engine's driver."""
+
+import os
+import signal
+import sys
+
+folders: list[str] = []
+while (folder := os.environ.get(f"CP2WCSP_FOLDER_{len(folders)}")) is not None:
+    folders.append(folder)
+# The working directory is the user's, and may have files with the names of modules.
+sys.path[:] = folders + [folder for folder in sys.path if folder]
+
+# With the defaults, Ctrl-C ends the search at once, and so does a closed pipe if the caller is killed.
+for name in ("SIGINT", "SIGPIPE"):
+    if hasattr(signal, name):
+        signal.signal(getattr(signal, name), signal.SIG_DFL)
