@@ -7,6 +7,8 @@ import lzma
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 import warnings
 
@@ -186,3 +188,20 @@ def test_the_name_of_a_format_that_is_not_written(tmp_path):
     assert not list(tmp_path.iterdir())
     Model("m\nx 0 1\n").write(tmp_path / "m.mps", format="wcsp")
     assert (tmp_path / "m.mps").read_text().startswith("m 1 2 0")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells how much memory is left")
+def test_a_model_that_needs_too_much_memory_leaves_python_alive(tmp_path):
+    program = """
+import resource, cp2wcsp
+size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (size + 700_000_000, -1))
+pairs = "(p[i] * p[j] + i * j) % 17 for i in 1..90, j in i+1..90"
+try:
+    cp2wcsp.Model(f"m\\np[1..90] 1..90\\n{pairs}\\n", jobs=2).write("m.lp")
+except cp2wcsp.ModelError as error:
+    print(error)
+"""
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, list(tmp_path.iterdir())) == (0, []), done.stderr
+    assert "more memory" in done.stdout

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::model::Output;
 use super::{Function, Model, Statistics, Variable};
 use crate::base::diagnostic::{Diagnostics, Report};
+use crate::base::memory::Watch;
 use crate::base::{Decomposition, Error, Format};
 use crate::decompose::{self, Record, Target, Trial, linear};
 use crate::output;
@@ -46,8 +47,8 @@ impl<'a> Conversion<'a> {
     fn with(model: &'a Model, format: Format, unknown: UnknownCosts) -> Result<Self, Error> {
         let Model { options, tuning, .. } = model;
         let (started, mut report, text) = (Instant::now(), model.report.clone(), &model.problem.text);
-        let target = Target::of(format, options);
-        let Output { problem, program, record } = model.output(target, &mut report, false);
+        let (target, watch) = (Target::of(format, options), Watch::new(options.cancellation.clone()));
+        let Output { problem, program, record } = model.output(target, &mut report, &watch, false)?;
         options.cancellation.check()?;
         let (decompose_time, started) = (started.elapsed(), Instant::now());
         let tables = tabulate::tabulate(&problem, options, tuning, &mut report);
@@ -64,7 +65,9 @@ impl<'a> Conversion<'a> {
         let sharing = Sharing::find(&network, shares, tuning).map_err(|finding| finding.into_error(text))?;
         tabulate::warn(&network, matches!(format, Format::Wcsp | Format::Cfn), tuning, &mut report);
         output::check(&network, format, &mut report);
-        let program = program.map(|program| tabulate::complete(program, &network, tuning)).transpose();
+        let program =
+            program.map(|program| tabulate::complete(program, &network, tuning, &watch)).transpose();
+        model.check_watch(&watch)?;
         let program = program.map_err(|finding| finding.into_error(text))?;
         if let Some(program) = &program {
             network.ub = problem.ub.unwrap_or(program.cost.high as u64 + 1);

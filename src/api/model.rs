@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use super::layout::Page;
 use super::{Conversion, Expression, Grid, Statistics, Variable, bytecode, expression, grid};
 use crate::base::diagnostic::{Diagnostics, Report};
+use crate::base::memory::Watch;
 use crate::base::source::Source;
 use crate::base::tuning::Tuning;
 use crate::base::{Decimal, Decomposition, Error, Options};
@@ -143,22 +144,35 @@ impl Model {
 
     /// What is written for `target`, which without one is the model's own problem. The errors of the formulas that are split
     /// go to `report`.
-    pub(super) fn output(&self, target: Option<Target>, report: &mut Report, dumps: bool) -> Output {
+    pub(super) fn output(
+        &self,
+        target: Option<Target>,
+        report: &mut Report,
+        watch: &Watch,
+        dumps: bool,
+    ) -> Result<Output, Error> {
         let (own, record) = (self.problem.clone(), Record::default());
         if let Some(finding) = &own.outline.too_many_values
             && target.is_none_or(|target| target.likes_tables)
         {
             report.error(finding.clone());
-            return Output { problem: Arc::new(own.with_only(0..0)), program: None, record };
+            return Ok(Output { problem: Arc::new(own.with_only(0..0)), program: None, record });
         }
-        let Some(target) = target else { return Output { problem: own, program: None, record } };
+        let Some(target) = target else { return Ok(Output { problem: own, program: None, record }) };
         let Decomposed { problem, program, mut record } =
-            Job::new(&own, target, &self.options, self.policy).run(dumps);
+            Job::new(&own, target, &self.options, self.policy, watch).run(dumps);
+        self.check_watch(watch)?;
         report.absorb(std::mem::take(&mut record.report));
-        if !self.options.cancellation.is_cancelled() && Some(target) == self.target() {
+        if Some(target) == self.target() {
             _ = self.recovery.set(std::mem::take(&mut record.recovery));
         }
-        Output { problem: Arc::new(problem), program, record }
+        Ok(Output { problem: Arc::new(problem), program, record })
+    }
+
+    /// Fails if the `watch` has stopped some work.
+    pub(super) fn check_watch(&self, watch: &Watch) -> Result<(), Error> {
+        self.options.cancellation.check()?;
+        watch.shortage(self.problem.outline.name).map_or(Ok(()), |it| Err(it.into_error(&self.problem.text)))
     }
 
     pub(crate) fn problem(&self) -> &Arc<Problem> {
@@ -180,7 +194,8 @@ impl Model {
     /// The problem that is written, for when nothing is to be tabulated.
     fn checked_output_problem(&self, dumps: bool) -> Result<(Arc<Problem>, Record), Error> {
         let mut report = self.report.clone();
-        let Output { problem, record, .. } = self.output(self.target(), &mut report, dumps);
+        let watch = Watch::new(self.options.cancellation.clone());
+        let Output { problem, record, .. } = self.output(self.target(), &mut report, &watch, dumps)?;
         self.options.cancellation.check()?;
         if report.has_errors() { Err(report.into_error(&problem.text)) } else { Ok((problem, record)) }
     }

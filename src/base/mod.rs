@@ -14,6 +14,7 @@ pub(crate) mod pages;
 pub(crate) mod parallel;
 mod progress;
 pub(crate) mod source;
+pub(crate) mod temporary;
 pub(crate) mod tuning;
 
 pub use cancellation::Cancellation;

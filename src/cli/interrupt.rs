@@ -1,25 +1,21 @@
 //! Removes temporary files when the user interrupts the command.
 
 use std::io;
-use std::path::PathBuf;
-use std::sync::{Mutex, Once, PoisonError};
+use std::sync::Once;
 
 use tempfile::NamedTempFile;
 
-/// The temporary files that may still exist.
-static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+use crate::base::temporary::{self, FILES};
 
-/// Creates a file under the lock that an interrupt takes, so that none is missed.
+/// Creates a file that an interrupt removes.
 pub fn create_removable(create: impl FnOnce() -> io::Result<NamedTempFile>) -> io::Result<NamedTempFile> {
     watch(&[], |_| true);
-    let mut temporary = TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner);
-    temporary.retain(|path| path.exists());
-    create().inspect(|file| temporary.push(file.path().to_owned()))
+    temporary::listed(create)
 }
 
 /// Never returns if a signal is ending the command. What that signal has made fail is then not reported as a failure.
 pub fn give_way() {
-    drop(TEMPORARY.lock());
+    drop(FILES.lock());
 }
 
 /// Catches the signals that usually end a command, and `others`. One ends it only if `is_fatal` says so. Only the first
@@ -50,11 +46,9 @@ fn start_watcher(
         _ = ready.send(());
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
             // The lock is held to the end, for `give_way`.
-            let temporary = TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner);
+            let files = crate::base::parallel::lock(&FILES);
             if is_fatal(signal) {
-                for path in temporary.iter() {
-                    _ = std::fs::remove_file(path);
-                }
+                temporary::remove(&files);
                 return signal_hook::low_level::emulate_default_handler(signal);
             }
         }

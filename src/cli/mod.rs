@@ -2,6 +2,7 @@
 
 #![allow(missing_docs)]
 
+mod allocator;
 pub mod answer;
 pub mod destination;
 pub mod failure;
@@ -12,6 +13,8 @@ pub mod limit_flags;
 pub mod model_flags;
 
 use std::sync::OnceLock;
+
+pub use allocator::Allocator;
 
 /// The name of the command that is running.
 static COMMAND: OnceLock<&str> = OnceLock::new();

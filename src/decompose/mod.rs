@@ -30,9 +30,10 @@ use target::network;
 pub(crate) use target::{Target, linear};
 pub(crate) use trial::{Trial, suits_cp_sat, trial};
 
+use crate::base::Options;
 use crate::base::diagnostic::{Finding, Report};
+use crate::base::memory::Watch;
 use crate::base::source::Span;
-use crate::base::{Cancellation, Options};
 use crate::problem::{CostFunction, MAX_LISTED_VALUES, Origin, Problem};
 
 /// What there is to decompose, and how.
@@ -43,7 +44,7 @@ pub(crate) struct Job<'a> {
     optimum_only: bool,
     policy: Policy,
     threads: usize,
-    cancellation: Cancellation,
+    watch: &'a Watch,
     /// Whether nodes remember their text, so that one can be blamed.
     keeps_spans: bool,
 }
@@ -98,13 +99,18 @@ enum Limit {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(problem: &'a Problem, target: Target, options: &Options, policy: Policy) -> Self {
-        let (optimum_only, threads, cancellation) =
-            (options.optimum_only, options.threads(), options.cancellation.clone());
-        Self { problem, target, optimum_only, policy, threads, cancellation, keeps_spans: false }
+    pub fn new(
+        problem: &'a Problem,
+        target: Target,
+        options: &Options,
+        policy: Policy,
+        watch: &'a Watch,
+    ) -> Self {
+        let (optimum_only, threads) = (options.optimum_only, options.threads());
+        Self { problem, target, optimum_only, policy, threads, watch, keeps_spans: false }
     }
 
-    /// If the work is cancelled, the result is incomplete.
+    /// If the watch stops the work, the result is incomplete.
     pub fn run(self, dumps: bool) -> Decomposed {
         match terms::apart(self.problem, self.policy.many_terms) {
             Some(problem) => Job { problem: &problem, ..self }.run_passes(dumps),

@@ -3,6 +3,7 @@
 use super::flat::Flat;
 use super::target::{Target, linear, network};
 use super::{Job, Limit, Obstacle, Policy, Record, flatten, presolve};
+use crate::base::memory::Watch;
 use crate::base::source::Span;
 use crate::base::{Cancellation, Decomposition};
 use crate::cp;
@@ -20,7 +21,10 @@ pub(crate) enum Trial {
 /// `number` is that of a function of `problem`.
 pub(crate) fn trial(problem: &Problem, number: usize, mode: Decomposition) -> Trial {
     let function = problem.functions.get(number);
-    let Some((job, flat, mut record)) = presolved(problem, number, mode.into()) else { return Trial::NoGain };
+    let watch = Watch::new(Cancellation::default());
+    let Some((job, flat, mut record)) = presolved(problem, number, mode.into(), &watch) else {
+        return Trial::NoGain;
+    };
     let pieces = network::encode(&job, &flat, &mut record).map(|encoded| encoded.pieces).unwrap_or_default();
     if let Some(Obstacle { limit, span }) = record.obstacle {
         // A node may lie in a library, or have been made by a pass.
@@ -31,7 +35,10 @@ pub(crate) fn trial(problem: &Problem, number: usize, mode: Decomposition) -> Tr
     }
     let is_as_wide =
         |piece: &network::Piece| piece.body.is_formula() && piece.body.scope().len() == function.scope.len();
-    if flat.whole_functions().next().is_some() || record.report.has_errors() || pieces.iter().any(is_as_wide)
+    if watch.must_stop()
+        || flat.whole_functions().next().is_some()
+        || record.report.has_errors()
+        || pieces.iter().any(is_as_wide)
     {
         return Trial::NoGain;
     }
@@ -40,7 +47,8 @@ pub(crate) fn trial(problem: &Problem, number: usize, mode: Decomposition) -> Tr
 
 /// Whether the function with this `number` can be written for CP-SAT without its table.
 pub(crate) fn suits_cp_sat(problem: &Problem, number: usize) -> bool {
-    presolved(problem, number, Target::CP_SAT).is_some_and(|(job, flat, mut record)| {
+    let watch = Watch::new(Cancellation::default());
+    presolved(problem, number, Target::CP_SAT, &watch).is_some_and(|(job, flat, mut record)| {
         flat.whole_functions().next().is_none()
             && linear::lower(&job, &flat, &mut record).is_ok()
             && !record.report.has_errors()
@@ -48,14 +56,18 @@ pub(crate) fn suits_cp_sat(problem: &Problem, number: usize) -> bool {
 }
 
 /// The flat form of one function, if that is a formula as the user wrote it.
-fn presolved(problem: &Problem, number: usize, target: Target) -> Option<(Job<'_>, Flat, Record)> {
+fn presolved<'a>(
+    problem: &'a Problem,
+    number: usize,
+    target: Target,
+    watch: &'a Watch,
+) -> Option<(Job<'a>, Flat, Record)> {
     let definition = problem.functions.definition(problem.functions.get(number).definition);
     if !matches!(definition, Definition::Formula(formula) if matches!(formula.template, Template::Tree(_))) {
         return None;
     }
-    let (policy, cancellation, mut record) = (Policy::default(), Cancellation::default(), Record::default());
-    let job =
-        Job { problem, target, optimum_only: false, policy, threads: 1, cancellation, keeps_spans: true };
+    let (policy, mut record) = (Policy::default(), Record::default());
+    let job = Job { problem, target, optimum_only: false, policy, threads: 1, watch, keeps_spans: true };
     let mut flat = flatten::flatten(&job, &[number as u32], |_| false, &mut record);
     presolve::presolve(&job, &mut flat, &mut record);
     Some((job, flat, record))

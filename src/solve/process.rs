@@ -9,6 +9,8 @@ use std::time::{Duration, Instant};
 
 use tempfile::NamedTempFile;
 
+use crate::base::temporary;
+
 /// How long it may be silent before the caller gets a turn.
 const TICK: Duration = Duration::from_millis(20);
 
@@ -75,9 +77,9 @@ impl Running {
     }
 
     pub fn create_file(&self, folder: &Path) -> io::Result<NamedTempFile> {
-        let mut started = self.unless_abandoned()?;
+        let create = || tempfile::Builder::new().prefix("cpsolve-").suffix(".wcsp").tempfile_in(folder);
+        let (file, mut started) = (temporary::listed(create)?, self.unless_abandoned()?);
         started.files.retain(|path| path.exists());
-        let file = tempfile::Builder::new().prefix("cpsolve-").suffix(".wcsp").tempfile_in(folder)?;
         started.files.push(file.path().to_owned());
         Ok(file)
     }
@@ -111,9 +113,7 @@ impl Running {
         let mut started = self.lock();
         started.is_abandoned = true;
         started.signal_all(Signal::Kill);
-        for path in &started.files {
-            _ = std::fs::remove_file(path);
-        }
+        temporary::remove(&started.files);
     }
 }
 

@@ -3,13 +3,20 @@
 use super::{Network, Replay};
 use crate::awk::math::Cost;
 use crate::base::diagnostic::Finding;
+use crate::base::memory::Watch;
 use crate::base::tuning::Tuning;
 use crate::decompose::linear::{Builder, Program, Rows};
 
-pub(crate) fn complete(mut program: Builder, network: &Network, tuning: &Tuning) -> Result<Program, Finding> {
+/// If the `watch` stops the work, the result is incomplete.
+pub(crate) fn complete(
+    mut program: Builder,
+    network: &Network,
+    tuning: &Tuning,
+    watch: &Watch,
+) -> Result<Program, Finding> {
     let (problem, mut replay, mut latest) = (&network.problem, Replay::new(network, tuning), None);
     let value = |cost: Cost| (!cost.forbids(problem.ub)).then(|| cost.or(0) as i64);
-    for function in problem.functions.iter() {
+    for function in problem.functions.iter().take_while(|_| !watch.must_stop()) {
         let (definition, rows) = match latest.take() {
             Some((definition, rows)) if definition == function.definition => (definition, rows),
             _ => {

@@ -39,3 +39,25 @@ fn a_range_that_is_too_wide_for_tables() {
     convert_in_little_memory("x 0..1000000000 / maximize(x)", "").refused(&["m.cp:2:3", "--format cpsat"]);
     convert_in_little_memory("x 0..10000000000", "").refused(&["m.cp:2:3", "at most 2^31 - 1"]);
 }
+
+#[test]
+fn running_out_of_memory_is_an_error_and_leaves_nothing() {
+    let assignment = "p[1..60] 1..60 / hard(alldiff(p[1..60])) / d[a, b] = (a * b + a + b) % 17 for a in 1..60, b in 1..60 / \
+                      minimize(sum((i + j) % 5 * d[p[i], p[j]] for i in 1..60, j in i+1..60))";
+    let folder = Folder::new().with("m.cp", lines(assignment));
+    folder.shell("ulimit -v 600000; cp2wcsp -j2 m.cp -o m.lp").refused(&["m.cp:1:1", "more memory"]);
+    folder.shell("ulimit -v 600000; cp2wcsp -j2 /dev/zero -o m.lp").refused(&["error: out of memory"]);
+    assert_eq!(folder.list(""), ["m.cp"]);
+}
+
+#[test]
+#[ignore = "needs pytoulbar2 and ortools"]
+fn a_conversion_that_runs_out_of_memory_does_not_end_the_race() {
+    // The limit is for the conversions. What the engines need depends on the machine's cores.
+    let python = "#!/bin/sh\nulimit -Sv unlimited\nexec python3 \"$@\"\n";
+    let tour = "next[1..400] 1..400 / hard(circuit(next[1..400])) / hard(next[i] <= i + 1) for i in 1..399";
+    let folder = Folder::new().with("m.cp", lines(tour)).with("script", python);
+    let flags = "-j2 --json -t 300 --solver ./python-free --engine all";
+    let run = folder.shell(&format!("install script python-free; ulimit -Sv 1000000; cpsolve m.cp {flags}"));
+    assert_eq!(run.json()["status"], "optimal", "{}", run.stderr);
+}

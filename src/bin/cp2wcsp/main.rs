@@ -12,6 +12,9 @@ use clap::CommandFactory;
 use cp2wcsp::cli::failure::{Failure, exit_status};
 use flags::Flags;
 
+#[global_allocator]
+static ALLOCATOR: cp2wcsp::cli::Allocator = cp2wcsp::cli::Allocator;
+
 fn main() -> ExitCode {
     exit_status(run(&cp2wcsp::cli::start(env!("CARGO_BIN_NAME"))))
 }

@@ -19,6 +19,9 @@ use cp2wcsp::cli::input;
 use cp2wcsp::{Error, Status};
 use flags::Flags;
 
+#[global_allocator]
+static ALLOCATOR: cp2wcsp::cli::Allocator = cp2wcsp::cli::Allocator;
+
 fn main() -> ExitCode {
     let flags = Arc::new(cp2wcsp::cli::start::<Flags>(env!("CARGO_BIN_NAME")));
     if let Some(generated) = flags.generate {

@@ -14,6 +14,9 @@ use cp2wcsp::cli::input;
 use cp2wcsp::{Error, Model, Solution};
 use flags::Flags;
 
+#[global_allocator]
+static ALLOCATOR: cp2wcsp::cli::Allocator = cp2wcsp::cli::Allocator;
+
 fn main() -> ExitCode {
     exit_status(run(&cp2wcsp::cli::start(env!("CARGO_BIN_NAME"))))
 }

@@ -165,7 +165,7 @@ pub(super) fn flatten(
             .collect();
         let made = map_many(&new, 4, &mut flatteners, |flattener, &function| {
             let started = Instant::now();
-            (!job.cancellation.is_cancelled()).then(|| (flattener.fragment(job, function), started.elapsed()))
+            (!job.watch.must_stop()).then(|| (flattener.fragment(job, function), started.elapsed()))
         });
         for (function, (fragment, time)) in
             new.iter().zip(made).filter_map(|(function, made)| Some((function, made?)))
@@ -173,7 +173,7 @@ pub(super) fn flatten(
             fragments.insert(function.definition, Some(fragment));
             record.spend(function.origin, time);
         }
-        for &number in block.iter().take_while(|_| !job.cancellation.is_cancelled()) {
+        for &number in block.iter().take_while(|_| !job.watch.must_stop()) {
             let definition = all.get(number as usize).definition;
             let fragment = fragments[&definition].as_ref().expect("the work has not been cancelled");
             add(job, &mut flat, number, fragment, record);

@@ -44,7 +44,7 @@ pub(super) fn apply(presolver: &mut Presolver) -> usize {
     for (node, items) in flat.nodes.ids().zip(by_node).filter(|(_, items)| !items.is_empty()) {
         let costs = items.iter().filter(|item| matches!(item.constraint, Constraint::Cost(_))).count();
         let is_relaxed = match &items[..] {
-            _ if uses[node.index()] as usize != costs || presolver.job.cancellation.is_cancelled() => None,
+            _ if uses[node.index()] as usize != costs || presolver.job.watch.must_stop() => None,
             [Item { constraint: Constraint::Within { low, high, .. }, cause }] => {
                 presolver.relax_terms(node, (*low, *high), &is_read_once, cause)
             }

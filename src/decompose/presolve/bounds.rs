@@ -48,7 +48,7 @@ pub(super) fn apply(Presolver { flat, job, .. }: &mut Presolver) -> usize {
         Propagator { bounds: vec![None; flat.nodes.len()], flat, ranges, narrowed_by, has_changed: false };
     propagator.take_items();
     let known: Vec<_> = propagator.flat.nodes.ids().filter(|id| is_needed[id.index()]).collect();
-    for _ in (0..MAX_ROUNDS).take_while(|_| !job.cancellation.is_cancelled()) {
+    for _ in (0..MAX_ROUNDS).take_while(|_| !job.watch.must_stop()) {
         propagator.has_changed = false;
         for &id in &known {
             propagator.forward(id);

@@ -57,7 +57,7 @@ const SEQUENCE: &[(Rule, Apply)] = &[
 pub(super) fn presolve(job: &Job, flat: &mut Flat, record: &mut Record) {
     let (circuits, switches, recovery) = Default::default();
     let mut presolver = Presolver { job, flat, flattener: Flattener::new(job), circuits, switches, recovery };
-    for &(rule, apply) in SEQUENCE.iter().take_while(|_| !job.cancellation.is_cancelled()) {
+    for &(rule, apply) in SEQUENCE.iter().take_while(|_| !job.watch.must_stop()) {
         let is_allowed = job.policy.applies(rule)
             && job.target.rules.contains(&rule)
             && (job.optimum_only || rule.keeps_every_solution());

@@ -26,7 +26,7 @@ pub(super) fn apply(presolver: &mut Presolver) -> usize {
         let (mut start, size, survey) = (0, family.size as u32, model.survey(presolver.flat, &family));
         for end in 1..=size {
             let is_alike = end < size
-                && !presolver.job.cancellation.is_cancelled()
+                && !presolver.job.watch.must_stop()
                 && family
                     .swap(presolver.flat, end as usize - 1)
                     .is_some_and(|swap| model.is_unchanged(presolver.flat, &swap, &survey));

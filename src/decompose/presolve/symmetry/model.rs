@@ -108,7 +108,7 @@ impl Model {
         let Presolver { flat, flattener, job, .. } = presolver;
         for (position, item) in flat.items.iter().enumerate() {
             let cost = match &item.constraint {
-                _ if job.cancellation.is_cancelled() => return None,
+                _ if job.watch.must_stop() => return None,
                 Constraint::Mirrors { .. } | Constraint::Whole(_) => continue,
                 Constraint::Cost(cost) => Some(cost.clone()),
                 &Constraint::Within { node, low, high } => {

@@ -70,7 +70,7 @@ pub(in crate::decompose) fn lower(job: &Job, flat: &Flat, record: &mut Record) -
     };
     let items =
         flat.items.iter().filter(goes_first).chain(flat.items.iter().filter(|item| !goes_first(item)));
-    for Item { constraint, cause } in items.take_while(|_| !job.cancellation.is_cancelled()) {
+    for Item { constraint, cause } in items.take_while(|_| !job.watch.must_stop()) {
         if *constraint == flat::Constraint::impossible() && cause.sources.len() == 1 {
             let origin = job.problem.functions.get(cause.sources[0] as usize).origin;
             let line = job.problem.span(origin);

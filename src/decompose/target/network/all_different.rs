@@ -38,8 +38,7 @@ impl Encoder<'_, '_> {
         if (operands.len() - covered) * operands.len() > MAX_PAIRED * MAX_PAIRED {
             return Err(Limit::Pairs(operands.len()));
         }
-        for (position, a) in operands.iter().enumerate().take_while(|_| !self.job.cancellation.is_cancelled())
-        {
+        for (position, a) in operands.iter().enumerate().take_while(|_| !self.job.watch.must_stop()) {
             let partners = (position + 1..redundant).chain(covered.max(position + 1)..operands.len());
             for partner in partners {
                 self.differ(a, &operands[partner])?;

@@ -66,7 +66,7 @@ pub(in crate::decompose) fn assemble(job: &Job, flat: Flat, Encoded { sizes, pie
         is_alike[position as usize] = true;
     }
     assembler.functions.reserve(parts.len());
-    for (position, &part) in parts.iter().enumerate().take_while(|_| !job.cancellation.is_cancelled()) {
+    for (position, &part) in parts.iter().enumerate().take_while(|_| !job.watch.must_stop()) {
         if is_merged[position] {
             continue;
         }
@@ -183,8 +183,7 @@ impl Assembler<'_, '_> {
         functions.dedup_by_key(|function| function.definition);
         let mut flatteners: Vec<_> = (0..self.job.threads).map(|_| Flattener::new(self.job)).collect();
         let circuits = map_many(&functions, 64, &mut flatteners, |flattener, &function| {
-            (!self.job.cancellation.is_cancelled())
-                .then(|| Some((function.definition, flattener.whole(function)?)))?
+            (!self.job.watch.must_stop()).then(|| Some((function.definition, flattener.whole(function)?)))?
         });
         self.circuits = circuits.into_iter().flatten().collect();
     }

@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use super::demand::{Classes, DEAD};
 use super::encoder::Encoder;
 use crate::awk::math::{Binary, Range, Unary};
-use crate::base::Cancellation;
+use crate::base::memory::Watch;
 use crate::decompose::Limit;
 use crate::decompose::flat::{Quantity, Scope, ranks};
 use crate::decompose::policy::MAX_EVALUATED;
@@ -83,7 +83,7 @@ impl Encoder<'_, '_> {
         period: Option<Period>,
         classes: &mut Classes,
     ) -> Result<Quantity, Limit> {
-        let (layers, outcomes) = reachable(steps, period, classes, &self.job.cancellation)?;
+        let (layers, outcomes) = reachable(steps, period, classes, self.job.watch)?;
         self.automaton(steps.iter().map(|step| step.variable).zip(layers).collect(), outcomes, classes)
     }
 
@@ -172,7 +172,7 @@ fn reachable(
     steps: &[Step],
     period: Option<Period>,
     classes: &mut Classes,
-    cancellation: &Cancellation,
+    watch: &Watch,
 ) -> Result<(Vec<Layer>, Vec<u32>), Limit> {
     let remaining = if period.is_none() { remaining_ranges(steps) } else { None };
     let (mut layers, mut transitions) = (Vec::new(), 0);
@@ -180,7 +180,7 @@ fn reachable(
     for (position, step) in steps.iter().enumerate() {
         let (inputs, symbols) = ranks(&step.inputs);
         transitions += states.len() * inputs.len();
-        if transitions > MAX_TRANSITIONS || cancellation.is_cancelled() {
+        if transitions > MAX_TRANSITIONS || watch.must_stop() {
             return Err(Limit::ValuesAtLeast(states.len() as u64));
         }
         let mut judge = |result: f64| match (&remaining, period) {

@@ -151,7 +151,7 @@ pub(in crate::decompose) fn encode(job: &Job, flat: &Flat, record: &mut Record) 
     if !failed_nodes.is_empty() {
         blamed.extend(users(flat, failed_nodes));
     }
-    if blamed.is_empty() || job.cancellation.is_cancelled() { Ok(pass.encoded) } else { Err(blamed) }
+    if blamed.is_empty() || job.watch.must_stop() { Ok(pass.encoded) } else { Err(blamed) }
 }
 
 /// The functions that need one of the `nodes`.
@@ -234,8 +234,7 @@ impl<'a> Pass<'_, 'a> {
     ) -> Result<(Output, Quantity), Limit> {
         let mut encoder =
             Encoder { job: self.job, evaluator, sizes: &self.encoded.sizes, output: Output::default() };
-        let value =
-            if self.job.cancellation.is_cancelled() { Quantity::fixed(0.0) } else { work(&mut encoder)? };
+        let value = if self.job.watch.must_stop() { Quantity::fixed(0.0) } else { work(&mut encoder)? };
         Ok((encoder.output, value))
     }
 
