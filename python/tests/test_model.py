@@ -202,6 +202,8 @@ try:
 except cp2wcsp.ModelError as error:
     print(error)
 """
-    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", program], check=False, cwd=tmp_path, capture_output=True, text=True
+    )
     assert (done.returncode, list(tmp_path.iterdir())) == (0, []), done.stderr
     assert "more memory" in done.stdout
