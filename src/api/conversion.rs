@@ -64,11 +64,11 @@ impl<'a> Conversion<'a> {
         let shares = options.share && matches!(format, Format::Wcsp | Format::Cfn);
         let sharing = Sharing::find(&network, shares, tuning).map_err(|finding| finding.into_error(text))?;
         tabulate::warn(&network, matches!(format, Format::Wcsp | Format::Cfn), tuning, &mut report);
-        output::check(&network, format, &mut report);
         let program =
             program.map(|program| tabulate::complete(program, &network, tuning, &watch)).transpose();
         model.check_watch(&watch)?;
         let program = program.map_err(|finding| finding.into_error(text))?;
+        output::check(&network, program.as_ref(), format, tuning, &mut report);
         if let Some(program) = &program {
             network.ub = problem.ub.unwrap_or(program.cost.high as u64 + 1);
         }
@@ -212,7 +212,7 @@ impl<'a> Conversion<'a> {
             return Ok(());
         }
         let mut report = Report::default();
-        output::check(&self.network, format, &mut report);
+        output::check(&self.network, self.program.as_ref(), format, tuning, &mut report);
         report.finish(&problem.text, false).map_err(Error::Invalid)?;
         self.written = match &self.program {
             Some(program) => output::write_program(problem, program, format, options, &mut writer)?,

@@ -2,7 +2,7 @@
 
 use super::text::Text;
 use crate::base::{Decimal, Error};
-use crate::decompose::linear::{Constraint, LIMIT, Linear, Literal, Program, Set};
+use crate::decompose::linear::{Constraint, LIMIT, Linear, Literal, Program};
 use crate::problem::{Direction, Problem};
 
 pub(super) fn write(problem: &Problem, program: &Program, out: &mut Text) -> Result<(), Error> {
@@ -15,7 +15,7 @@ pub(super) fn write(problem: &Problem, program: &Program, out: &mut Text) -> Res
         if let Some(&id) = problem.variables.indexed().get(number) {
             out.put(" name: \"").put(problem.variables.name(id)).put("\"");
         }
-        set(out, domain);
+        intervals(out, domain.intervals());
         out.put(" }").end_line()?;
     }
     for constraint in &program.constraints {
@@ -37,10 +37,10 @@ pub(super) fn write(problem: &Problem, program: &Program, out: &mut Text) -> Res
 /// Leaves two braces open.
 fn write_constraint(out: &mut Text, constraint: &Constraint) {
     match constraint {
-        Constraint::Linear { conditions, sum, allowed } => {
+        Constraint::Linear { conditions, sum, bounds } => {
             literals(out, "enforcement_literal", conditions);
             terms(out.put(" linear {"), sum);
-            set(out, allowed);
+            intervals(out, &[*bounds]);
         }
         Constraint::Clause(all) => literals(out.put(" bool_or {"), "literals", all),
         Constraint::AtMostOne(all) => literals(out.put(" at_most_one {"), "literals", all),
@@ -109,13 +109,13 @@ fn literals(out: &mut Text, field: &str, literals: &[Literal]) {
     list(out, field, literals.iter().copied().map(reference));
 }
 
-fn set(out: &mut Text, set: &Set) {
+fn intervals(out: &mut Text, intervals: &[(i64, i64)]) {
     let end = |end: i64| match end {
         LIMIT => i64::MAX,
         _ if end == -LIMIT => i64::MIN,
         _ => end,
     };
-    list(out, "domain", set.intervals().iter().flat_map(|&(low, high)| [end(low), end(high)]));
+    list(out, "domain", intervals.iter().flat_map(|&(low, high)| [end(low), end(high)]));
 }
 
 fn terms(out: &mut Text, sum: &Linear) {

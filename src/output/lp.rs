@@ -1,8 +1,9 @@
 //! The CPLEX LP format, as far as HiGHS, SCIP, Gurobi, CPLEX, CBC and GLPK all read it.
 
 use super::text::Text;
+use crate::base::diagnostic::{Finding, Report};
 use crate::base::{Decimal, Error};
-use crate::decompose::linear::{Constraint, LIMIT, Linear, Literal, Program};
+use crate::decompose::linear::{Constraint, LIMIT, Linear, Program};
 use crate::problem::{Direction, Problem};
 
 /// Some readers take no constant in the objective and no empty row, so there is a variable that is always 1.
@@ -14,13 +15,31 @@ const TERMS_PER_LINE: usize = 4;
 /// The words of the format.
 #[rustfmt::skip]
 const RESERVED: &[&str] = &[
-    "bin", "binaries", "binary", "bound", "bounds", "end", "free", "gen", "general", "generals", "int", "integer", "integers",
-    "max", "maximise", "maximize", "maximum", "min", "minimise", "minimize", "minimum", "obj", "semi", "semis", "sos", "st",
-    "subject", "such", "that", "to",
+    "bin", "binaries", "binary", "bound", "bounds", "constraints", "cuts", "end", "free", "gen", "general", "generals", "int",
+    "integer", "integers", "lazy", "max", "maximise", "maximize", "maximum", "min", "minimise", "minimize", "minimum", "obj",
+    "semi", "semis", "sos", "st", "subject", "such", "that", "to", "user",
 ];
 
 /// A reader may take a name that starts with one of these for a number.
 const NUMBERS: &[&str] = &["inf", "nan"];
+
+/// GLPK refuses a longer name.
+const MAX_NAME: usize = 255;
+
+/// HiGHS stops by default when its bound is within this share of the objective.
+const RELATIVE_GAP: f64 = 1e-4;
+
+/// Refuses priorities whose weighted total is so large that a solver's usual gap could hide the lowest.
+pub(super) fn check(problem: &Problem, program: &Program, report: &mut Report) {
+    let weights: Vec<_> = problem.goals.iter().map(|goal| goal.factor.to_string()).collect();
+    if problem.goals[0].factor > 1 && program.cost.high as f64 * RELATIVE_GAP >= 1.0 {
+        let cause = "solvers of lp stop within 0.01% of the optimum, which could lose a lower priority here";
+        report.error(Finding::new(problem.outline.priorities[0].span, cause).help(format!(
+            "use cpsolve or --format cpsat; or remove the `priority` lines, multiply their costs by {}, and set the solver's gap to 0",
+            weights.join(", ")
+        )));
+    }
+}
 
 struct Writer<'w, 'a> {
     out: &'w mut Text<'a>,
@@ -28,24 +47,30 @@ struct Writer<'w, 'a> {
     names: Vec<String>,
 }
 
-/// The name `cell[2,-1]` becomes `cell(2,~1)`, and one that a reader would misread gets an `@` before it.
-fn name_in_file(name: &str) -> String {
+/// The name `cell[2,-1]` becomes `cell(2,~1)`, and one that a reader would misread gets an `@` before it. A name that is too long
+/// is cut short, and told from the others by the variable's `number`.
+fn name_in_file(number: usize, name: &str) -> String {
     let lower = name.to_ascii_lowercase();
     let is_exponent = lower
         .strip_prefix('e')
         .is_some_and(|rest| !rest.starts_with(|it: char| it.is_ascii_alphabetic() && it != 'e'));
     let is_misread =
         is_exponent || RESERVED.contains(&&*lower) || NUMBERS.iter().any(|start| lower.starts_with(start));
-    format!(
-        "{}{}",
-        if is_misread { "@" } else { "" },
-        name.replace('[', "(").replace(']', ")").replace('-', "~")
-    )
+    let name = name.replace('[', "(").replace(']', ")").replace('-', "~");
+    match format!("{}{name}", if is_misread { "@" } else { "" }) {
+        long if long.len() > MAX_NAME => format!("{}@@{number}", &long[..MAX_NAME - 16]),
+        name => name,
+    }
 }
 
 pub(super) fn write(problem: &Problem, program: &Program, out: &mut Text) -> Result<(), Error> {
-    let names =
-        problem.variables.indexed().iter().map(|&id| name_in_file(problem.variables.name(id))).collect();
+    let names = problem
+        .variables
+        .indexed()
+        .iter()
+        .enumerate()
+        .map(|(number, &id)| name_in_file(number, problem.variables.name(id)))
+        .collect();
     let mut writer = Writer { out, names };
     writer.out.put("\\ ").put(problem.name()).end_line()?;
     writer.objective(program)?;
@@ -66,10 +91,6 @@ pub(super) fn write(problem: &Problem, program: &Program, out: &mut Text) -> Res
         writer.out.end_line()?;
     }
     writer.out.put(" ").put(ONE).put("\nEnd").end_line()
-}
-
-fn count(literals: &[Literal]) -> Linear {
-    literals.iter().fold(Linear::default(), |sum, &literal| sum.plus(1, &literal.into()))
 }
 
 impl Writer<'_, '_> {
@@ -113,25 +134,19 @@ impl Writer<'_, '_> {
     }
 
     fn constraint(&mut self, constraint: &Constraint) -> Result<(), Error> {
-        let (conditions, sum, (low, high)) = match constraint {
-            Constraint::Clause(literals) => return self.row(count(literals), " >= ", 1),
-            Constraint::AtMostOne(literals) => return self.row(count(literals), " <= ", 1),
-            Constraint::ExactlyOne(literals) => return self.row(count(literals), " = ", 1),
-            Constraint::Linear { conditions, sum, allowed } => (conditions, sum, allowed.ends()),
+        match constraint {
+            Constraint::Clause(literals) => self.row(Linear::count(literals), " >= ", 1),
+            Constraint::AtMostOne(literals) => self.row(Linear::count(literals), " <= ", 1),
+            Constraint::ExactlyOne(literals) => self.row(Linear::count(literals), " = ", 1),
+            Constraint::Linear { sum, bounds: (low, high), .. } if low == high => {
+                self.row(sum.clone(), " = ", *low)
+            }
+            Constraint::Linear { sum, bounds: (low, high), .. } => [(" >= ", *low), (" <= ", *high)]
+                .into_iter()
+                .filter(|(_, bound)| bound.abs() < LIMIT)
+                .try_for_each(|(relation, bound)| self.row(sum.clone(), relation, bound)),
             _ => unreachable!("a linear program has no other constraints"),
-        };
-        if low == high && conditions.is_empty() {
-            return self.row(sum.clone(), " = ", low);
         }
-        // Each condition that fails gives the sum as much room as it could need.
-        let failures = count(conditions).affine(-1, conditions.len() as i64);
-        if low > -LIMIT {
-            self.row(sum.clone().plus(low - sum.low, &failures), " >= ", low)?;
-        }
-        if high < LIMIT {
-            self.row(sum.clone().plus(high - sum.high, &failures), " <= ", high)?;
-        }
-        Ok(())
     }
 
     fn row(&mut self, sum: Linear, relation: &str, bound: i64) -> Result<(), Error> {

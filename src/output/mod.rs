@@ -47,10 +47,17 @@ pub(crate) struct Written {
 }
 
 /// Reports what `format` cannot express.
-pub(crate) fn check(network: &Network, format: Format, report: &mut Report) {
-    match format {
-        Format::Cfn => cfn::check(&network.problem, report),
-        Format::Wcnf => wcnf::check(network, report),
+pub(crate) fn check(
+    network: &Network,
+    program: Option<&Program>,
+    format: Format,
+    tuning: &Tuning,
+    report: &mut Report,
+) {
+    match (format, program) {
+        (Format::Cfn, _) => cfn::check(&network.problem, report),
+        (Format::Wcnf, _) => wcnf::check(network, tuning, report),
+        (Format::Lp, Some(program)) => lp::check(&network.problem, program, report),
         _ => {}
     }
 }
@@ -82,7 +89,7 @@ pub(crate) fn write(
         Format::Cfn => &cfn::Cfn { network, sharing },
         Format::Wcnf => {
             let mut out = Text::new(writer, &options.cancellation);
-            return wcnf::write(network, tuning, &mut out).and_then(|()| out.finish());
+            return wcnf::write(network, tuning, &mut out).and_then(|_| out.finish());
         }
         Format::Cpsat | Format::Lp => unreachable!("these are written from a program"),
     };

@@ -8,14 +8,36 @@ use crate::awk::math::Cost;
 use crate::base::Error;
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::tuning::Tuning;
-use crate::problem::Variables;
+use crate::problem::{CostFunction, Variables};
 use crate::tabulate::{Network, Replay};
 
 /// The Booleans of up to so many values exclude each other in pairs. More get a chain of Booleans for "an earlier one holds".
 const MAX_PAIRED: i64 = 6;
 
+pub(super) fn check(network: &Network, tuning: &Tuning, report: &mut Report) {
+    check_weights(network, tuning, report);
+    check_bound(network, report);
+}
+
+/// The format keeps the sum of all the weights below 2^63.
+fn check_weights(network @ Network { problem, tables, .. }: &Network, tuning: &Tuning, report: &mut Report) {
+    let most = |function: CostFunction| {
+        let table = tables.get(function.definition)?;
+        Some(table.largest as f64 * (table.rows + 1) as f64 * (function.scope.len() + 1) as f64)
+    };
+    let exact = || write(network, tuning, &mut Text::new(&mut std::io::sink(), &Default::default()));
+    if problem.functions.iter().filter_map(most).sum::<f64>() >= 2_f64.powi(62)
+        && exact().is_ok_and(|total| total > i64::MAX as u128)
+    {
+        let cause = "the weights of this model's clauses add up to 2^63 or more, which wcnf does not allow";
+        report.error(
+            Finding::new(problem.outline.name, cause).help("scale the costs down, or lower the precision"),
+        );
+    }
+}
+
 /// Warns if the given upper bound forbids a total that no one clause does.
-pub(super) fn check(Network { problem, tables, .. }: &Network, report: &mut Report) {
+fn check_bound(Network { problem, tables, .. }: &Network, report: &mut Report) {
     let largest = problem
         .functions
         .iter()
@@ -43,11 +65,13 @@ struct Writer<'w, 'a> {
     booleans: Vec<(i64, i64)>,
     /// The number that the next Boolean gets.
     next: i64,
+    total_weight: u128,
 }
 
-pub(super) fn write(network: &Network, tuning: &Tuning, out: &mut Text) -> Result<(), Error> {
+/// Returns the sum of the weights.
+pub(super) fn write(network: &Network, tuning: &Tuning, out: &mut Text) -> Result<u128, Error> {
     let problem = &network.problem;
-    let mut writer = Writer { out, ub: problem.ub, booleans: Vec::new(), next: 1 };
+    let mut writer = Writer { out, ub: problem.ub, booleans: Vec::new(), next: 1, total_weight: 0 };
     writer.out.put("c ").put(problem.name()).end_line()?;
     writer.variables(&problem.variables)?;
     let (mut replay, mut indexes, mut costs) = (Replay::new(network, tuning), Vec::new(), Vec::new());
@@ -74,7 +98,7 @@ pub(super) fn write(network: &Network, tuning: &Tuning, out: &mut Text) -> Resul
             writer.default(default, scope, &sorted)?;
         }
     }
-    Ok(())
+    Ok(writer.total_weight)
 }
 
 impl Writer<'_, '_> {
@@ -141,6 +165,7 @@ impl Writer<'_, '_> {
         if cost.forbids(self.ub) {
             self.out.put("h ");
         } else {
+            self.total_weight += u128::from(cost.or(0));
             self.out.number(cost.or(0)).put(" ");
         }
         for (&variable, &index) in scope.iter().zip(prefix) {

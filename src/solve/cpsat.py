@@ -1,7 +1,7 @@
 """Runs CP-SAT, and prints its progress as toulbar2's log would have it.
 
-The arguments are a file, the number of the model's own variables, the constant part of the cost, and how much to yield to
-other processes. Without arguments, this only tells whether the package is there.
+The arguments are a file, the number of the model's own variables, the constant part of the cost, how much to yield to
+other processes, and 1 if the presolve must be safe. Without arguments, this only tells whether the package is there.
 """
 
 import importlib.util
@@ -20,16 +20,20 @@ try:
 
     model = sat.CpModelProto()
 except (ImportError, AttributeError) as error:
-    sys.exit(f"Its ortools is old or broken ({error}); run `{sys.executable} -m pip install -U ortools`.")
+    sys.exit(
+        f"Its ortools is old or broken ({error}); run `{sys.executable} -m pip install ortools~=9.15.0`."
+    )
 
-count, constant, niceness = map(int, sys.argv[2:])
+count, constant, niceness, is_risky = map(int, sys.argv[2:])
 if hasattr(os, "nice"):
     os.nice(niceness)
 with open(sys.argv[1], encoding="utf-8") as file:
     if not model.parse_text_format(file.read()):
         sys.exit("CP-SAT cannot read the model.")
+terms: list[tuple[int, int]] = []
 if model.has_objective():
     model.objective.offset, model.objective.scaling_factor = 0, 1
+    terms = list(zip(model.objective.vars, model.objective.coeffs, strict=True))
 
 
 def say(text: str) -> None:
@@ -39,12 +43,14 @@ def say(text: str) -> None:
 
 
 def say_bound(bound: float) -> None:
-    say(f"Optimality gap: [{max(0, math.ceil(bound - 1e-6) + constant)}, ]")
+    """The bound is a double, which may have been rounded up."""
+    say(f"Optimality gap: [{max(0, math.ceil(bound - 1e-6 - abs(bound) * 1e-15) + constant)}, ]")
 
 
 def say_solution(response: sat.CpSolverResponse) -> int:
-    """Return its cost."""
-    solution, cost = response.solution, round(response.objective_value) + constant
+    """Return its cost, which the response has only as a double."""
+    solution = response.solution
+    cost = sum(solution[variable] * factor for variable, factor in terms) + constant
     say(f"New solution: {cost}\n {' '.join(str(solution[variable]) for variable in range(count))}")
     return cost
 
@@ -59,6 +65,10 @@ parameters, solver, listener = sat.SatParameters(), sat.SolveWrapper(), Listener
 parameters.num_workers = max(8, os.cpu_count() or 1)
 parameters.absolute_gap_limit = 0
 parameters.catch_sigint_signal = False
+if is_risky or not sys.modules["ortools"].__version__.startswith("9.15."):
+    # These turn off the rules of presolve that lose solutions in version 9.15. No other has been tested.
+    parameters.keep_all_feasible_solutions_in_presolve = True
+    parameters.presolve_inclusion_work_limit = 0
 solver.set_parameters(parameters)
 solver.add_solution_callback(listener)
 solver.add_best_bound_callback(say_bound)

@@ -102,7 +102,8 @@ impl Entrant {
         let (format, cancellation) = (Format::Cpsat, self.stop.clone());
         let options = Options { format, cancellation, optimum_only: true, ..model.options().clone() };
         let prepared = self.prepare(model.with_options(options), program)?;
-        let numbers = [prepared.input.variables as i64, prepared.input.constant, niceness.into()];
+        let Input { variables, constant, needs_safe_presolve, .. } = prepared.input;
+        let numbers = [variables as i64, constant, niceness.into(), needs_safe_presolve.into()];
         self.search(&prepared, &numbers.map(|number| number.to_string().into()))
             .map(|answer| Message::Done(Ok(answer)))
     }

@@ -139,8 +139,16 @@ fn examine(runner: Runner, stop: &Cancellation) -> Result<Verdict, Error> {
 /// The inner error is that of a solver which runs, but does not find the optimum.
 fn solves(runner: Runner, problem: &str, stop: &Cancellation) -> Result<Result<(), String>, Error> {
     let file = runner.write(|file| file.write_all(problem.as_bytes()).map_err(Error::Write))?;
-    let input =
-        Input { file, variables: 8, ub: 9, has_keywords: true, constant: 0, values_of: None, hint: None };
+    let input = Input {
+        file,
+        variables: 8,
+        ub: 9,
+        has_keywords: true,
+        constant: 0,
+        needs_safe_presolve: false,
+        values_of: None,
+        hint: None,
+    };
     let (deadline, give_up) = (Instant::now() + TIME_LIMIT, Cancellation::default());
     let search = runner.run(&input, &Default::default(), &give_up, &mut |_| {
         if stop.is_cancelled() || Instant::now() > deadline {

@@ -13,7 +13,7 @@ pub(super) const COMMAND: &str = "toulbar2";
 pub(super) const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };
 
 /// Debian and others refuse `pip install` outside a virtual environment.
-pub(super) const HOW_TO_INSTALL: &str = "run `python3 -m venv solvers && solvers/bin/pip install pytoulbar2 ortools`, and then `. solvers/bin/activate`";
+pub(super) const HOW_TO_INSTALL: &str = "run `python3 -m venv solvers && solvers/bin/pip install pytoulbar2 ortools~=9.15.0`, and then `. solvers/bin/activate`";
 
 const HOW_TO_GET_THE_COMMAND: &str = "the command comes with `apt install toulbar2`, or from https://github.com/toulbar2/toulbar2/releases; --solver names one that is not on the PATH";
 

@@ -68,8 +68,8 @@ impl Arguments<'_> {
         let (harmless, tree) = match self.program {
             Program::Command(_) => (HARMLESS, TREE),
             Program::Pytoulbar2(_) => (HARMLESS_SETTINGS, TREE_SETTINGS),
-            // CP-SAT's arguments are our own, and it tells costs and bounds as doubles.
-            Program::CpSat(_) => return (ub > MAX_EXACT_UB / 2).then(|| too_large(ub)),
+            // CP-SAT's arguments are our own.
+            Program::CpSat(_) => return None,
         };
         let is_known = |name: &str| harmless.contains(&name) || tree.contains(&name) && !is_listing;
         match self.names().find(|name| !is_known(name)) {
@@ -83,7 +83,7 @@ impl Arguments<'_> {
         if self.has("-ub") {
             return Some("the solver's option -ub hides the solutions that reach it".to_owned());
         }
-        (ub > MAX_EXACT_UB).then(|| too_large(ub))
+        (ub > MAX_EXACT_UB && !matches!(self.program, Program::CpSat(_))).then(|| too_large(ub))
     }
 }
 

@@ -32,6 +32,7 @@ pub(super) struct Input {
     pub has_keywords: bool,
     /// The part of the cost that CP-SAT does not count.
     pub constant: i64,
+    pub needs_safe_presolve: bool,
     /// If the solver prints values and not indexes, the problem whose variables those are.
     pub values_of: Option<Arc<Problem>>,
     /// The values of a start, for pytoulbar2. CP-SAT has them in its file. The command would take a bound from them, even
@@ -103,6 +104,7 @@ impl Runner<'_> {
             ub: conversion.program.as_ref().map_or(conversion.ub(), |program| program.cost.high as u64),
             has_keywords: conversion.has_keywords(),
             constant: conversion.program.as_ref().map_or(0, |program| program.cost.constant),
+            needs_safe_presolve: conversion.program.as_ref().is_some_and(|it| it.needs_safe_presolve),
             values_of: is_for_cp_sat.then(|| conversion.model().problem().clone()),
         })
     }

@@ -2,10 +2,11 @@
 
 use super::{Network, Replay};
 use crate::awk::math::Cost;
-use crate::base::diagnostic::Finding;
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::memory::Watch;
 use crate::base::tuning::Tuning;
-use crate::decompose::linear::{Builder, Program, Rows};
+use crate::decompose::linear::{Builder, Program, Rows, TooLarge};
+use crate::problem::Problem;
 
 /// If the `watch` stops the work, the result is incomplete.
 pub(crate) fn complete(
@@ -32,8 +33,19 @@ pub(crate) fn complete(
         program.pay_table(function.scope, &rows);
         latest = Some((definition, rows));
     }
-    program.finish().ok_or_else(|| {
-        Finding::new(problem.outline.name, "a sum in this model is too large for the solvers of this format")
-            .help("scale the costs down, or lower the precision")
-    })
+    program.finish().map_err(|part| too_large(problem, part))
+}
+
+fn too_large(Problem { variables, outline, .. }: &Problem, part: TooLarge) -> Finding {
+    let (subject, help) = match part {
+        TooLarge::Variable(number) if let Some(&id) = variables.indexed().get(number as usize) => (
+            format!("the values of {} are", quote(variables.name(id))),
+            "use coarser units, or --format cpsat",
+        ),
+        TooLarge::Domains => {
+            ("the values of all the variables together are".to_owned(), "use smaller values")
+        }
+        _ => ("a sum in this model is".to_owned(), "scale the costs down, or lower the precision"),
+    };
+    Finding::new(outline.name, format!("{subject} too large for the solvers of this format")).help(help)
 }

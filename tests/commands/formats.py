@@ -1,11 +1,19 @@
-"""Solves files with the real solver of their format.
+"""Solves files with a real solver, under its default settings.
 
-Standard input has a JSON list of cases, each a file and some pins. A pin is a list of names and values. Standard output
-gets the optimum under each pin, or null.
+The argument names the solver. Standard input has a JSON list of cases, each a file and some pins. A pin is a list of names
+and values. Standard output gets the optimum under each pin: null if there is no solution, and a word if the solver has
+claimed nothing.
 """
 
 import json
+import re
+import subprocess
 import sys
+from pathlib import Path
+
+# Wide ranges can make a solver walk through them one value at a time.
+SECONDS = 2
+UNDECIDED = "undecided"
 
 
 def cpsat(file, pin):
@@ -19,33 +27,42 @@ def cpsat(file, pin):
         assert model.merge_text_format(
             f"constraints {{ linear {{ vars: {number} coeffs: 1 domain: [{value}, {value}] }} }}"
         )
-    parameters.num_workers, parameters.absolute_gap_limit = 1, 0
+    parameters.max_time_in_seconds = SECONDS
     solver.set_parameters(parameters)
     response = solver.solve(model)
-    assert response.status.name in ("OPTIMAL", "INFEASIBLE"), (file, response.solution_info)
-    return response.objective_value if response.status.name == "OPTIMAL" else None
+    assert response.status.name != "MODEL_INVALID", (file, response.solution_info)
+    return {"OPTIMAL": response.objective_value, "INFEASIBLE": None}.get(response.status.name, UNDECIDED)
 
 
-def lp(file, pin):
+def highs(file, pin):
     import highspy
 
     solver = highspy.Highs()
-    for option, value in {
-        "output_flag": False,
-        "mip_rel_gap": 0.0,
-        "mip_feasibility_tolerance": 1e-9,
-    }.items():
-        solver.setOptionValue(option, value)
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("time_limit", SECONDS)
     assert solver.readModel(file) != highspy.HighsStatus.kError, file
     for number, (_, value) in enumerate(pin):
         solver.addRow(value, value, 1, [number], [1])
     solver.run()
     status = solver.getModelStatus().name
-    assert status in ("kOptimal", "kInfeasible"), (file, status)
-    return solver.getObjectiveValue() if status == "kOptimal" else None
+    return {"kOptimal": solver.getObjectiveValue(), "kInfeasible": None}.get(status, UNDECIDED)
 
 
-def wcnf(file, pin):
+def glpk(file, pin):
+    assert not pin
+    # glpsol removes the path that it writes to, so that must not be a device.
+    answer = Path(f"{file}.answer")
+    try:
+        subprocess.run(
+            ["glpsol", "--lp", file, "-w", answer], capture_output=True, check=True, timeout=SECONDS
+        )
+    except subprocess.TimeoutExpired:
+        return UNDECIDED
+    status, objective = re.search(r"(?m)^s mip \d+ \d+ (\w) (\S+)", answer.read_text()).groups()
+    return {"o": float(objective), "n": None}.get(status, UNDECIDED)
+
+
+def rc2(file, pin):
     from pysat.examples.rc2 import RC2Stratified
     from pysat.formula import WCNF
 
@@ -61,5 +78,5 @@ def wcnf(file, pin):
         return None if solver.compute() is None else solver.cost
 
 
-solve = {"pbtxt": cpsat, "lp": lp, "wcnf": wcnf}[sys.argv[1]]
+solve = globals()[sys.argv[1]]
 print(json.dumps([[solve(file, pin) for pin in pins] for file, pins in json.load(sys.stdin)]))

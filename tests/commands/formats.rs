@@ -68,9 +68,25 @@ fn what_a_format_cannot_say_is_said() {
 #[cfg(target_os = "linux")]
 fn a_range_costs_nothing_for_its_width() {
     let model = "x 0..1000000000 / y 0..1000000000 by 5 / hard(x + 3 <= y || x == 7) / hard(x % 7 == 3) / maximize(x - abs(y - 12345) - max(0, x - 99))";
-    for format in ["cpsat", "lp"] {
+    let plain =
+        "x 0..1000000000 / y 0..1000000000 / hard(x + 3 <= 2 * y) / hard(x % 7 == 3) / maximize(x - y)";
+    for (model, format) in [(model, "cpsat"), (plain, "lp")] {
         let text = crate::sizes::convert_in_little_memory(model, &format!("--format {format}")).output();
         assert!(text.len() < 3000, "{text}");
+    }
+}
+
+#[test]
+fn what_the_solvers_of_a_format_would_get_wrong_is_refused() {
+    let cases = [
+        ("s[1..2] 0..10000000 / hard(s[1] != s[2])", "lp", [":3:1", "too large for solvers of lp"]),
+        ("x 0 1000000000000000 / y 0 1 / z 0 1 / x * y * z", "lp", ["`x`", "too large"]),
+        ("x 0..200 / y 0..200 / x / priority(1) / y", "lp", [":5:1", "multiply their costs by 201, 1"]),
+        ("x[1..1100] 0 9007199254740992 / x[1] > 0", "cpsat", [":1:1", "all the variables together"]),
+        ("x[1..3] 0..99 / (x[1] * x[2] * x[3] % 97) * 2^42", "wcnf", [":1:1", "2^63"]),
+    ];
+    for (model, format, words) in cases {
+        convert(lines(model), &["--format", format]).refused(&words);
     }
 }
 
@@ -119,8 +135,24 @@ fn with_tables_and_decimals(rng: &mut Rng) -> String {
     format!("{text}{}({})\n", ["minimize", "maximize"][rng.usize(..2)], terms.join(" + "))
 }
 
+/// For each request, a file and its pins, what `formats.py` says of each pin. Nearly all are decided.
+pub fn optima(folder: &Folder, solver: &str, requests: Vec<Value>) -> Vec<Vec<Value>> {
+    let mut python = folder.command("python3", &["-c", include_str!("formats.py"), solver]);
+    let found: Vec<Vec<Value>> =
+        serde_json::from_value(run(&mut python, Value::from(requests).to_string()).json()).unwrap();
+    let undecided = found.iter().flatten().filter(|it| it.is_string()).count();
+    assert!(5 * undecided < found.len(), "{solver} has left {undecided} undecided");
+    found
+}
+
+/// Whether an optimum that was `found` is as right as the solvers of this `format` promise by default.
+pub fn is_within_gap(format: Format, expected: f64, found: f64) -> bool {
+    (expected - found).abs() < 1e-4 * if format == Format::Lp { 1.0 + expected.abs() } else { 1.0 }
+}
+
 /// The optimum, and the cost of some assignments, must be those of brute force.
-fn check_with_the_real_solver(format: Format, extension: &str) {
+fn check_with_the_real_solver(format: Format, solver: &str) {
+    let extension = format.extension();
     let (folder, mut requests, mut expectations) = (Folder::new(), Vec::new(), Vec::new());
     for (seed, mut rng) in (0..cases(300)).map(|seed| (seed, Rng::with_seed(seed))) {
         let (text, mut options) = (random_text(&mut rng), Options::default());
@@ -153,7 +185,10 @@ fn check_with_the_real_solver(format: Format, extension: &str) {
             expected.push(cost);
         }
         let (file, mut bytes) = (format!("{seed}.{extension}"), Vec::new());
-        whole.write_as(format, &mut bytes).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        match whole.write_as(format, &mut bytes) {
+            Err(error) if format == Format::Lp && error.to_string().contains("too large for") => continue,
+            written => written.unwrap_or_else(|error| panic!("{error}\n{text}")),
+        };
         std::fs::write(folder.path(&file), bytes).unwrap();
         let reported = |cost: u64| match format {
             Format::Wcnf => cost as f64,
@@ -168,15 +203,17 @@ fn check_with_the_real_solver(format: Format, extension: &str) {
         ));
     }
     assert!(requests.len() > 200, "only {} were free of errors", requests.len());
-    let mut python = folder.command("python3", &["-c", include_str!("formats.py"), extension]);
-    let found = run(&mut python, Value::from(requests).to_string()).json();
+    let found = optima(&folder, solver, requests);
     let mut wrong = Vec::new();
-    for ((expected, ub, text), found) in expectations.iter().zip(found.as_array().unwrap()) {
-        let found: Vec<_> =
-            found.as_array().unwrap().iter().map(|it| it.as_f64().filter(|it| it < ub)).collect();
+    for ((expected, ub, text), found) in expectations.iter().zip(&found) {
         let agrees =
-            |(a, b): (&Option<f64>, &Option<f64>)| a.zip(*b).map_or(a == b, |(a, b)| (a - b).abs() < 1e-4);
-        if !expected.iter().zip(&found).all(agrees) {
+            |(expected, found): (&Option<f64>, &Value)| match (expected, found.as_f64().filter(|it| it < ub))
+            {
+                _ if found.is_string() => true,
+                (Some(expected), Some(found)) => is_within_gap(format, *expected, found),
+                (expected, found) => *expected == found,
+            };
+        if !expected.iter().zip(found).all(agrees) {
             wrong.push(format!("expected {expected:?}, found {found:?} for\n{text}"));
         }
     }
@@ -192,27 +229,31 @@ fn check_with_the_real_solver(format: Format, extension: &str) {
 #[test]
 #[ignore = "needs ortools"]
 fn cp_sat_finds_the_optimum() {
-    check_with_the_real_solver(Format::Cpsat, "pbtxt");
+    check_with_the_real_solver(Format::Cpsat, "cpsat");
 }
 
 #[test]
 #[ignore = "needs highspy"]
 fn highs_finds_the_optimum() {
-    check_with_the_real_solver(Format::Lp, "lp");
+    check_with_the_real_solver(Format::Lp, "highs");
 }
 
 #[test]
 #[ignore = "needs python-sat"]
 fn rc2_finds_the_optimum() {
-    check_with_the_real_solver(Format::Wcnf, "wcnf");
+    check_with_the_real_solver(Format::Wcnf, "rc2");
 }
 
 #[test]
 #[ignore = "needs glpsol"]
 fn glpk_reads_the_lp_files() {
+    let long = "n".repeat(300);
+    let names =
+        format!("user 0 1 / cuts 0 1 / {long}[1..2] 0 1 / hard({long}[1] != {long}[2] && user + cuts < 2)");
     let model = "e1 0..9 / info -3..3 / x[-1..1] 1..3 / hard(circuit(x[-1..1])) / hard(e1 != info) / maximize(e1 * 0.5 + info + x[0] - 20)";
-    let folder = Folder::new().with("m.cp", lines(model));
+    let folder = Folder::new().with("m.cp", lines(&format!("{names} / {model}")));
     folder.cp2wcsp(&["m.cp", "-o", "m.lp"]).output();
+    assert!(folder.read("m.lp").contains("\n @user\n @cuts\n"));
     folder.shell("glpsol --lp m.lp -o answer").output();
     assert!(folder.read("answer").contains("obj = -9.5 (MAX"), "{}", folder.read("answer"));
 }

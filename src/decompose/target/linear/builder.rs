@@ -5,12 +5,8 @@ use foldhash::HashMap;
 use super::program::{Constraint, Linear, Literal, Literals, Program, Side};
 use super::set::{LIMIT, Set};
 use super::views::Carrier;
-use crate::awk::math::MAX_EXACT;
 use crate::decompose::flat::Objective;
 use crate::problem::Values;
-
-/// A variable with holes in its domain gets a Boolean for each value, if it has no more and the target has no holes.
-const MAX_VALUES_WITH_HOLES: u64 = 256;
 
 pub(crate) struct Builder {
     pub(super) program: Program,
@@ -31,50 +27,8 @@ impl Builder {
     pub(super) fn new(is_linear: bool, objective: Objective) -> Self {
         let (variables, constraints, cost) = Default::default();
         let (domains, enumerations, memberships, holders, conjunctions) = Default::default();
-        let program = Program { variables, constraints, cost, objective };
+        let program = Program { variables, constraints, cost, objective, needs_safe_presolve: false };
         Self { program, is_linear, domains, enumerations, memberships, holders, conjunctions }
-    }
-
-    /// Gives `None` if a sum is too large for the target's solvers.
-    pub fn finish(mut self) -> Option<Program> {
-        let cost = std::mem::take(&mut self.program.cost).merged();
-        if let Some(ub) = self.program.objective.ub {
-            self.require(&[], cost.clone(), &Set::at_most((ub as i64).min(LIMIT) - 1));
-        }
-        for variable in
-            (0..self.program.variables.len() as u32).filter(|_| self.is_linear).collect::<Vec<_>>()
-        {
-            self.fill_holes(variable);
-        }
-        let limit = if self.is_linear { MAX_EXACT } else { LIMIT as f64 / 2.0 };
-        let fits = |sum: &Linear| {
-            let reach = |&(variable, factor): &(u32, i64)| {
-                let (low, high) = self.domain(variable).ends();
-                (factor as f64).abs() * low.abs().max(high.abs()).max(1) as f64
-            };
-            sum.terms.iter().map(reach).sum::<f64>() + (sum.constant as f64).abs() <= limit
-        };
-        let is_in_range = |constraint: &Constraint| match constraint {
-            Constraint::Linear { sum, .. } => fits(sum),
-            _ => true,
-        };
-        (fits(&cost) && self.program.constraints.iter().all(is_in_range))
-            .then_some(Program { cost, ..self.program })
-    }
-
-    /// Leaves the variable one interval, and says by constraints what that leaves out.
-    fn fill_holes(&mut self, variable: u32) {
-        let domain = self.domain(variable).clone();
-        if domain.intervals().len() == 1 {
-            return;
-        }
-        if domain.len() <= MAX_VALUES_WITH_HOLES {
-            self.enumerate(variable);
-        }
-        self.program.variables[variable as usize] = Set::between(domain.ends().0, domain.ends().1);
-        if !self.is_enumerated(variable) {
-            self.require(&[], self.sum_of(variable), &domain);
-        }
     }
 
     pub(super) fn push(&mut self, constraint: Constraint) {
@@ -151,7 +105,7 @@ impl Builder {
     pub(super) fn require(&mut self, conditions: &[Literal], sum: Linear, allowed: &Set) {
         let (sum, escapes) = (sum.merged(), conditions.iter().map(|&condition| !condition));
         let range = sum.range();
-        let mut allowed = allowed.intersection(&range);
+        let allowed = allowed.intersection(&range);
         if allowed == range || conditions.contains(&Literal::FALSE) {
             return;
         }
@@ -164,35 +118,47 @@ impl Builder {
             let literals = self.literals_in(variable, &allowed.preimage(factor, sum.constant));
             return self.clause(escapes.chain(literals));
         }
-        if self.is_linear && allowed.intervals().len() > 1 {
-            let (sum, mut choices) = (self.affine(sum), Literals::new());
-            for &(low, high) in allowed.intervals() {
-                choices.push(self.new_literal());
-                self.require(&choices[choices.len() - 1..], sum.clone(), &Set::between(low, high));
-            }
-            return self.clause(escapes.chain(choices));
+        if allowed.intervals().len() > 1 {
+            return self.require_one_interval(conditions, sum, &allowed);
         }
         // An end that the sum cannot pass need not be written.
-        let open_ends = [(sum.low, (-LIMIT, sum.low)), (sum.high, (sum.high, LIMIT))];
-        let open_ends =
-            open_ends.into_iter().filter(|&(end, _)| allowed.contains(end)).map(|(_, beyond)| beyond);
-        allowed = allowed
-            .preimage(1, sum.constant)
-            .intervals()
-            .iter()
-            .copied()
-            .chain(open_ends.map(|ends| {
-                let shifted =
-                    |end: i64| if end.abs() == LIMIT { end } else { end.saturating_sub(sum.constant) };
-                (shifted(ends.0), shifted(ends.1))
-            }))
-            .collect();
+        let (low, high) = allowed.ends();
+        let low = if low <= sum.low { -LIMIT } else { low.saturating_sub(sum.constant) };
+        let high = if high >= sum.high { LIMIT } else { high.saturating_sub(sum.constant) };
         let conditions = conditions.iter().copied().filter(|&condition| condition != Literal::TRUE).collect();
         self.push(Constraint::Linear {
             conditions,
             sum: sum.affine(1, sum.constant.saturating_neg()),
-            allowed,
+            bounds: (low, high),
         });
+    }
+
+    /// Chooses an interval of `allowed` by Booleans. LP has no holes, and CP-SAT 9.15 loses solutions where a sum has one.
+    fn require_one_interval(&mut self, conditions: &[Literal], sum: Linear, allowed: &Set) {
+        let mut intervals = allowed.intervals().to_vec();
+        if let [below, above] = intervals[..] {
+            let is_above = self.new_literal();
+            for (is_chosen, (low, high)) in [(!is_above, below), (is_above, above)] {
+                self.require(&[conditions, &[is_chosen]].concat(), sum.clone(), &Set::between(low, high));
+            }
+            return;
+        }
+        // Of more such implications, CP-SAT would put the holes together again. So the sum lies between the chosen ends.
+        let mut choices: Literals = intervals.iter().map(|_| self.new_literal()).collect();
+        if !conditions.is_empty() {
+            let is_free = self.new_literal();
+            self.clause(conditions.iter().map(|&condition| !condition).chain([!is_free]));
+            intervals.push((sum.low, sum.high));
+            choices.push(is_free);
+        }
+        let (mut over_low, mut over_high) = (sum.affine(1, -sum.low), sum.affine(1, -sum.low));
+        for (&is_chosen, (low, high)) in choices.iter().zip(intervals) {
+            over_low.add(sum.low - low, &is_chosen.into());
+            over_high.add(sum.low - high, &is_chosen.into());
+        }
+        self.require(&[], over_low, &Set::at_least(0));
+        self.require(&[], over_high, &Set::at_most(0));
+        self.at_most_one(choices, true);
     }
 
     /// Whether each value of the variable has a Boolean. A variable that is 0 or 1 is its own.

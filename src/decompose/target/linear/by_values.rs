@@ -8,6 +8,9 @@ use super::tables::Rows;
 use crate::decompose::flat::Quantity;
 use crate::problem::{View, for_each_tuple};
 
+/// CP-SAT does better with clauses than with `a < b || a > b`, on up to so many values.
+const FEW_VALUES: usize = 16;
+
 impl Lowering<'_> {
     /// Writes `a != b` as a clause for each value. Returns whether the sum, with its `forbidden` values, is such a one.
     pub fn require_difference(
@@ -20,7 +23,7 @@ impl Lowering<'_> {
         let [Quantity::View(a), Quantity::View(b)] = operands else { return false };
         let suits = |view: &View| {
             (3..=MAX_ENUMERATED).contains(&view.values.len())
-                && (self.out.is_linear || self.is_enumerated(view))
+                && (self.out.is_linear || view.values.len() <= FEW_VALUES || self.is_enumerated(view))
         };
         if forbidden.len() != 1 || !suits(a) || !suits(b) {
             return false;

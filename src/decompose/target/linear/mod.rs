@@ -6,6 +6,8 @@
 
 mod builder;
 mod by_values;
+mod carries;
+mod finish;
 mod functions;
 mod globals;
 mod nodes;
@@ -19,6 +21,7 @@ mod views;
 use std::rc::Rc;
 
 pub(crate) use builder::Builder;
+pub(crate) use finish::TooLarge;
 use foldhash::HashMap;
 use program::Side;
 pub(crate) use program::{Constraint, Linear, Literal, Program};
@@ -26,10 +29,13 @@ pub(crate) use set::{LIMIT, Set};
 pub(crate) use tables::Rows;
 
 use crate::awk::math::{Arithmetic, Binary, MAX_EXACT};
+use crate::base::diagnostic::Finding;
 use crate::cp;
 use crate::decompose::flat::{self, Curve, Evaluator, Flat, Item, NodeId, Quantity};
 use crate::decompose::{Job, Limit, Obstacle, Record};
-use crate::problem::Piecewise;
+use crate::problem::{CostFunction, Piecewise};
+
+const MAX_TABLE_FOR_LARGE_VALUES: u64 = 1 << 16;
 
 struct Lowering<'a> {
     flat: &'a Flat,
@@ -76,13 +82,30 @@ pub(in crate::decompose) fn lower(job: &Job, flat: &Flat, record: &mut Record) -
             let line = job.problem.span(origin);
             record.warn(origin, line, || job.problem.in_copy(origin, cp::forbids_everything(line)));
         }
+        let first = lowering.out.program.constraints.len();
         if let Err(limit) = lowering.item(constraint) {
             record.obstacle.get_or_insert(Obstacle { limit, span: Default::default() });
             blamed.extend(&cause.sources);
+        } else if lowering.out.too_large_for_lp(first).is_some() {
+            blamed.extend(cause.sources.iter().filter(|&&source| has_table_or_error(job, source, record)));
         }
     }
     lowering.out.add_routes();
     if blamed.is_empty() { Ok(lowering.out) } else { Err(blamed) }
+}
+
+/// Whether a function whose values are too large for LP has a table that is small enough to take its place. If not, it is an error.
+fn has_table_or_error(job: &Job, number: u32, record: &mut Record) -> bool {
+    let CostFunction { origin, scope, .. } = job.problem.functions.get(number as usize);
+    let tuples = job.problem.variables.sizes(scope).fold(1, |all: u64, size| all.saturating_mul(size.into()));
+    if tuples > MAX_TABLE_FOR_LARGE_VALUES {
+        let line = job.problem.span(origin);
+        record.error(origin, line, || {
+            Finding::new(line, "the values in this line are too large for solvers of lp to get it right")
+                .help("use coarser units, to keep its variables and maximums below 4 million; or use --format cpsat")
+        });
+    }
+    tuples <= MAX_TABLE_FOR_LARGE_VALUES
 }
 
 impl Lowering<'_> {

@@ -14,15 +14,17 @@ pub(crate) struct Program {
     /// The model's total cost, or more where auxiliaries are not at their best.
     pub cost: Linear,
     pub objective: Objective,
+    /// Whether CP-SAT's presolve could make of it a form that it gets wrong.
+    pub needs_safe_presolve: bool,
 }
 
-/// A program for a target that takes only sums has just the first four kinds, and one interval in each set.
+/// A program for a target that takes only sums has just the first four kinds, no conditions, and no holes in a domain.
 pub(crate) enum Constraint {
-    /// Where all the conditions hold, the sum is in the set. The sum has no constant.
+    /// Where all the conditions hold, the sum is within the bounds. It has no constant, and a bound at [`LIMIT`] is none.
     Linear {
         conditions: Literals,
         sum: Linear,
-        allowed: Set,
+        bounds: (i64, i64),
     },
     Clause(Literals),
     AtMostOne(Literals),
@@ -105,6 +107,11 @@ pub(crate) struct Linear {
 impl Linear {
     pub fn fixed(value: i64) -> Self {
         Self { terms: SmallVec::new(), constant: value, low: value, high: value }
+    }
+
+    /// How many of the `literals` hold.
+    pub fn count(literals: &[Literal]) -> Self {
+        literals.iter().fold(Self::default(), |sum, &literal| sum.plus(1, &literal.into()))
     }
 
     /// Adds `factor * other`.

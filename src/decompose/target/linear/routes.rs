@@ -53,6 +53,11 @@ impl Builder {
             merged.entry((numbers[from as usize], numbers[to as usize])).or_default().push(is_taken);
         }
         merged.remove(&(0, 0));
+        // CP-SAT rejects routes with a place that no arc leaves, or enters. The circuit then has no solution anyway.
+        let (left, entered): (HashSet<_>, HashSet<_>) = merged.keys().copied().unzip();
+        if left.len().min(entered.len()) <= stops as usize {
+            return;
+        }
         let mut routes = Vec::new();
         for ((from, to), mut literals) in merged {
             let mut is_taken = literals[0];
