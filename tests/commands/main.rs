@@ -31,6 +31,8 @@ mod oracle;
 #[cfg(target_os = "linux")]
 mod output;
 mod priorities;
+#[cfg(target_os = "linux")]
+mod proofs;
 mod pruning;
 #[cfg(target_os = "linux")]
 mod race;

@@ -7,6 +7,7 @@ pub mod evaluate;
 pub mod formula;
 pub mod generate;
 pub mod keywords;
+pub mod loose;
 pub mod model;
 pub mod network;
 pub mod shapes;

@@ -1,0 +1,164 @@
+//! No solver proves a wrong optimum: neither an engine alone, nor a file's solver under its default settings.
+
+use std::time::Duration;
+
+use cp2wcsp::{Engine, ErrorKind, Format, Model, Options, SolveOptions, Solver, Source, Status};
+use fastrand::Rng;
+use serde_json::json;
+
+use crate::formats::{is_within_gap, optima};
+use crate::oracle::loose::LooseModel;
+use crate::solvers::{self, each_engine_proves, proves};
+use crate::support::{Folder, cases, lines};
+
+/// Models that a solver has got wrong, with their optima.
+const KNOWN: &[(&str, Option<i64>)] = &[
+    ("a 0..999 / b 0..999 / hard(a != b) / minimize(max(a, b + 1))", Some(1)),
+    (
+        "p 1..3 / x[1..4] 0 1 / \
+         hard(p == 2 || 2000000000*x[1] + 1600000000*x[2] + 1348541922*x[3] + 1938039785*x[4] <= 3800000000) / \
+         hard(p == 2 || 2500000000*x[3] + 1000000000*x[4] <= 3000000000) / maximize(sum(x[1..3]) + 2*x[4])",
+        Some(5),
+    ),
+    ("s[1..3] 0..1000000 / hard(nooverlap((s[i], 1) for i in 1..3)) / minimize(sum(s[1..3]))", Some(3)),
+    ("a 0..23 / b 0..19 / z -13..-2 0 3..8 / hard(a - b == z - 2) / minimize(max(a, b + 1))", Some(1)),
+    (
+        "x[1..3] -5 -2 0 1 3 4 / z 1 3 / hard(circuit(mod(x[3], 3), 0, z - 1) || alldiff(z, x[2] + 6, x[3] + 6)) / \
+         minimize(max(10 * x[1], 10 * x[2] + 17, 10 * (x[3] + x[1] + 2)))",
+        Some(-33),
+    ),
+    (
+        "n[1..2] 1 2 / n[3..4] 3 4 / l[1..4] 0..9 / hard(circuit(n[1..4])) / \
+         hard(implies(n[a] == b, l[b] >= l[a] + 1)) for a in 3..4, b in 3..4 if a != b",
+        None,
+    ),
+];
+
+/// The known models, and so many seeded ones that `suit`.
+fn models(count: u64, suits: impl Fn(&str) -> bool) -> impl Iterator<Item = LooseModel> {
+    let known = KNOWN.iter().map(|&(model, optimum)| LooseModel { text: lines(model), optimum });
+    let seeded = (0..).map(|seed| LooseModel::random(&mut Rng::with_seed(seed)));
+    known.chain(seeded).filter(move |model| suits(&model.text)).take(KNOWN.len() + cases(count) as usize)
+}
+
+/// Whether tables on the model's variables are small.
+fn is_narrow(text: &str) -> bool {
+    !text.lines().any(|line| line.contains("..") && line.ends_with("00")) && !text.contains("999\n")
+}
+
+fn read(text: &str, format: Format) -> Model {
+    let mut options = Options::default();
+    (options.format, options.jobs) = (format, Some(std::num::NonZeroUsize::MIN));
+    Model::read([Source::new("m.cp", text).unwrap()], options).unwrap()
+}
+
+fn check_files(format: Format, solver: &str, count: u64) {
+    let (folder, mut requests, mut written) = (Folder::new(), Vec::new(), Vec::new());
+    for (number, loose) in models(count, |text| format != Format::Wcnf || is_narrow(text)).enumerate() {
+        let (file, model) = (format!("{number}.{}", format.extension()), read(&loose.text, format));
+        let converted = model.convert(std::fs::File::create(folder.path(&file)).unwrap());
+        converted.unwrap_or_else(|error| panic!("{error}\n{}", loose.text));
+        requests.push(json!([file, [[]]]));
+        written.push((loose, model));
+    }
+    for ((LooseModel { text, optimum }, model), found) in
+        written.iter().zip(optima(&folder, solver, requests))
+    {
+        let objective = |cost: f64| model.objective(cost as u64).unwrap().units() as f64;
+        let agrees = match (optimum, found[0].as_f64()) {
+            (Some(expected), Some(cost)) if format == Format::Wcnf => objective(cost) == *expected as f64,
+            (Some(expected), Some(found)) => is_within_gap(format, *expected as f64, found),
+            (expected, _) => found[0].is_string() || expected.is_none() && found[0].is_null(),
+        };
+        assert!(agrees, "{solver} finds {} where the optimum is {optimum:?}:\n{text}", found[0]);
+    }
+}
+
+#[test]
+#[ignore = "needs ortools"]
+fn cp_sat_is_right_on_a_file() {
+    check_files(Format::Cpsat, "cpsat", 1000);
+}
+
+#[test]
+#[ignore = "needs highspy"]
+fn highs_is_right_on_a_file() {
+    check_files(Format::Lp, "highs", 500);
+}
+
+#[test]
+#[ignore = "needs glpsol"]
+fn glpk_is_right_on_a_file() {
+    check_files(Format::Lp, "glpk", 500);
+}
+
+#[test]
+#[ignore = "needs python-sat"]
+fn rc2_is_right_on_a_file() {
+    check_files(Format::Wcnf, "rc2", 100);
+}
+
+#[test]
+#[ignore = "needs toulbar2 and pytoulbar2"]
+fn toulbar2_is_right_on_a_file() {
+    let folder = Folder::new();
+    for LooseModel { text, optimum } in models(30, is_narrow) {
+        let model = read(&text, Format::Wcsp);
+        for (solver, file, form) in
+            [(solvers::Solver::Old, "m.wcsp", "tables"), (solvers::Solver::New, "m.cfn", "native")]
+        {
+            std::fs::write(folder.path("m.cp"), &text).unwrap();
+            folder.cp2wcsp(&["m.cp", &format!("--decompose={form}"), "-o", file]).output();
+            let cost = solvers::optimum(&solver.solve(&folder, file, &[]));
+            let found = cost.map(|cost| model.objective(cost).unwrap().units() as i64);
+            assert_eq!(found, optimum, "{solver:?}\n{text}");
+        }
+    }
+}
+
+/// An engine may be refused a model or leave it undecided, but seldom.
+fn check_engine(engine: Engine, count: u64, suits: impl Fn(&str) -> bool) {
+    let (solver, mut wanted, mut proved) = (Solver::at_hand(), SolveOptions::default(), 0);
+    wanted.engine = engine;
+    for LooseModel { text, optimum } in models(count, suits) {
+        let mut options = Options::default();
+        options.optimum_only = true;
+        let (stop, started) = (options.cancellation.clone(), std::time::Instant::now());
+        let model = Model::read([Source::new("m.cp", &*text).unwrap()], options).unwrap();
+        let answer = match solver.solve_model(&model, &wanted, |_| {
+            (started.elapsed() > Duration::from_secs(10)).then(|| stop.cancel());
+        }) {
+            Err(error) if error.kind() == ErrorKind::Limit => continue,
+            answer => answer.unwrap_or_else(|error| panic!("{error}\n{text}")),
+        };
+        if matches!(answer.status, Status::Optimal | Status::Infeasible) {
+            let found = answer.best_cost().map(|cost| model.objective(cost).unwrap().units() as i64);
+            assert_eq!(found, optimum, "{text}");
+            proved += 1;
+        }
+    }
+    assert!(4 * proved > 3 * cases(count), "only {proved} were proved");
+}
+
+#[test]
+#[ignore = "needs ortools"]
+fn cp_sat_alone_is_right() {
+    check_engine(Engine::CpSat, 60, |_| true);
+}
+
+#[test]
+#[ignore = "needs pytoulbar2"]
+fn toulbar2_alone_is_right() {
+    check_engine(Engine::Toulbar2, 60, |text| !text.contains("000\n"));
+}
+
+#[test]
+#[ignore = "needs pytoulbar2 and ortools"]
+fn a_total_beyond_a_double_is_added_up_exactly() {
+    each_engine_proves(
+        "x 0..3 / y 0..3 / hard(x + y >= 1) / 2^50 * x + 3 / 2^50 * y + 2",
+        Some((1 << 50) + 5),
+    );
+    let model = "x[1..5] 1 2 / x[i] * 4503599627370495 for i in 1..5";
+    proves(model, &["--engine", "cpsat"], Some(5 * 4_503_599_627_370_495));
+}
