@@ -22,11 +22,13 @@
 // Each of these uses only those above it. docs/architecture.md has the map.
 mod base;
 
+mod expr;
+
 mod awk;
 
 mod problem;
 
-mod engine;
+mod vm;
 
 mod cp;
 
@@ -34,7 +36,11 @@ mod review;
 
 mod costs;
 
-mod decompose;
+mod flat;
+
+mod presolve;
+
+mod lower;
 
 mod tabulate;
 

@@ -6,9 +6,9 @@ use foldhash::HashSet;
 
 use crate::base::diagnostic::escape;
 use crate::base::tuning::Tuning;
-use crate::engine::Formulas;
-use crate::engine::dataflow::Target;
 use crate::problem::{Definition, LineKind, Problem, Template};
+use crate::vm::Formulas;
+use crate::vm::dataflow::Target;
 
 pub(super) fn write(problem: &Problem, tuning: &Tuning, writer: impl Write) -> io::Result<()> {
     let Problem { text, variables, functions, library, .. } = problem;

@@ -8,7 +8,8 @@ use super::{Function, Model, Statistics, Variable};
 use crate::base::diagnostic::{Diagnostics, Report};
 use crate::base::memory::Watch;
 use crate::base::{Decomposition, Error, Format};
-use crate::decompose::{self, Record, Target, Trial, linear};
+use crate::flat::{Record, Target};
+use crate::lower::{self, Trial, linear};
 use crate::output;
 use crate::problem::CostFunction;
 use crate::tabulate::{self, Network, Sharing, UnknownCosts};
@@ -110,7 +111,7 @@ impl<'a> Conversion<'a> {
         let is_wanted = self.target.is_none() && tables.distinct().any(|table| table.rows > NOTED_ROWS);
         let mut notes = Vec::new();
         for (number, function) in large.take(if is_wanted { MAX_NOTES } else { 0 }) {
-            if let Trial::Splits { tuples } = decompose::trial(problem, number, Decomposition::Tables)
+            if let Trial::Splits { tuples } = lower::trial(problem, number, Decomposition::Tables)
                 && tuples < rows(function) / 4
             {
                 let (position, rows) =

@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::layout::{Layout, is_sparse};
 use super::{Axis, Label};
-use crate::awk::math::{Extent, Subscripts, show};
 use crate::cp;
+use crate::expr::math::{Extent, Subscripts, show};
 use crate::problem::{DatumValue, ExpressionName, Problem};
 use crate::solution::Solution;
 

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::Variable;
 use super::layout::{Layout, is_sparse};
-use crate::awk::math::Subscripts;
+use crate::expr::math::Subscripts;
 use crate::problem::{Problem, Set, Sets, VariableId};
 use crate::solution::Solution;
 

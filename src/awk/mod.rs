@@ -1,12 +1,158 @@
-//! The language of formulas and libraries, which is a subset of awk. Nothing here knows of domains or tables.
+//! Users' awk functions.
 //!
-//! [`syntax`] parses text, [`tree`] resolves its names, [`math`] says what each operation means, and [`library`]
-//! compiles and runs users' functions. [`evaluate`] is the plain way to a formula's value, and [`paper`] rewrites
-//! its decimals as whole numbers.
+//! - [`link`] parses the files and resolves their names;
+//! - [`translate`] gives every variable a type and compiles each function to register [`code`];
+//! - [`run`] executes that code, for the `BEGIN` blocks here and later for the VM's calls;
+//! - [`inlining`] finds the functions that the formula compiler can expand in place instead.
 
-pub(crate) mod evaluate;
-pub(crate) mod library;
-pub(crate) mod math;
-pub(crate) mod paper;
-pub(crate) mod syntax;
-pub(crate) mod tree;
+mod code;
+mod globals;
+mod inlining;
+mod link;
+mod reach;
+mod run;
+mod steps;
+mod stock;
+mod translate;
+
+use foldhash::HashMap;
+
+pub(crate) use inlining::{Constant, Inlining};
+pub(crate) use run::{Argument, BatchCaller, Calls, Interpreter, Limits};
+
+use crate::base::diagnostic::{Finding, Report};
+use crate::base::source::{Span, Text};
+use crate::expr::syntax::ast::Name;
+use crate::expr::tree::{Callee, FunctionId, Tree, check_arity};
+
+#[derive(Debug)]
+pub(crate) struct Library {
+    /// The `BEGIN` blocks count as functions.
+    functions: Vec<UserFunction>,
+    directory: Directory,
+    global_names: Vec<String>,
+    code: Vec<code::Code>,
+    inlining: Vec<Option<Inlining>>,
+    /// By global.
+    constants: Vec<Option<Constant>>,
+    /// The globals as the `BEGIN` blocks left them.
+    start: run::Store,
+    limits: Limits,
+}
+
+#[derive(Debug)]
+pub(crate) struct UserFunction {
+    pub name: String,
+    pub parameters: usize,
+    pub body: Tree,
+    span: Span,
+    /// Why it cannot be called: it, or a function that it calls, uses something unsupported.
+    unsupported: Option<Finding>,
+}
+
+/// What a library may know of the model.
+#[derive(Clone, Copy)]
+pub(crate) struct ModelFacts<'a> {
+    pub ub: f64,
+    /// Whether a name is that of a variable or a number, and whether it is that of an array.
+    pub is_variable: &'a dyn Fn(&str) -> bool,
+    pub is_array: &'a dyn Fn(&str) -> bool,
+}
+
+impl Library {
+    /// Compiles `files` and runs their `BEGIN` blocks. Gives `None` if it has reported errors.
+    pub fn load(
+        text: &Text,
+        files: &[Span],
+        model: ModelFacts,
+        limits: Limits,
+        report: &mut Report,
+    ) -> Option<Self> {
+        let mut errors = Report::default();
+        let linked = link::link(text, files, model, &mut errors);
+        if errors.has_errors() {
+            report.absorb(errors);
+            return None;
+        }
+        let (code, globals) = translate::translate(&linked);
+        let mut library = Self {
+            inlining: Vec::new(),
+            constants: Vec::new(),
+            start: run::Store::new(&globals, model.ub),
+            functions: linked.functions,
+            directory: linked.directory,
+            global_names: linked.global_names,
+            code,
+            limits,
+        };
+        match Interpreter::new(&library).run_begin_blocks(&linked.begin_blocks) {
+            Ok(store) => library.start = store,
+            Err(error) => {
+                report.error(error.finding);
+                return None;
+            }
+        }
+        (library.inlining, library.constants) =
+            inlining::find(&library.functions, &linked.begin_blocks, &globals, &library.start);
+        Some(library)
+    }
+
+    /// Whether a file defines a function with this name.
+    pub fn defines(&self, name: &str) -> bool {
+        self.directory.0.contains_key(name)
+    }
+
+    pub fn global_names(&self) -> impl Iterator<Item = &str> {
+        self.global_names.iter().map(String::as_str)
+    }
+
+    /// What a formula's call to `name` means.
+    pub fn callee(&self, name: Name, arguments: usize) -> Result<Callee, Finding> {
+        let callee = self.directory.callee(name, arguments)?;
+        if let Callee::Function(function) = callee
+            && let Some(unsupported) = &self.function(function).unsupported
+        {
+            return Err(unsupported
+                .clone()
+                .reached_from(name.span, "the model reaches it through this call"));
+        }
+        Ok(callee)
+    }
+
+    pub fn function(&self, id: FunctionId) -> &UserFunction {
+        &self.functions[id.0 as usize]
+    }
+
+    pub fn inlining(&self, id: FunctionId) -> Option<Inlining> {
+        self.inlining[id.0 as usize]
+    }
+
+    /// The value of a global that an inlined function reads.
+    pub fn constant(&self, global: u32) -> &Constant {
+        self.constants[global as usize].as_ref().expect("inlined functions read only constants")
+    }
+
+    /// A readable listing of the code of `functions`, and of all that they call.
+    pub fn listing(&self, functions: impl IntoIterator<Item = FunctionId>) -> String {
+        let reached = reach::reached_from(&self.functions, functions);
+        let listed = (0..reached.len()).filter(|&index| reached[index]);
+        listed.map(|index| self.code[index].listing(&self.functions[index], &self.functions)).collect()
+    }
+}
+
+/// The functions by name, each with its number of parameters.
+#[derive(Debug, Default)]
+struct Directory(HashMap<String, (FunctionId, usize)>);
+
+impl Directory {
+    fn callee(&self, name: Name, arguments: usize) -> Result<Callee, Finding> {
+        if let Some(&(function, parameters)) = self.0.get(name.text) {
+            return check_arity(name, &(0..=parameters), arguments).map(|()| Callee::Function(function));
+        }
+        // Sorted only if a suggestion is needed, so that ties do not depend on the hasher.
+        let defined = std::iter::once_with(|| {
+            self.0.keys().map(String::as_str).collect::<std::collections::BTreeSet<_>>()
+        });
+        Callee::built_in(name, arguments, defined.flatten())
+    }
+}

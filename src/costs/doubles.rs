@@ -1,15 +1,15 @@
 //! Warns where a model that computes in doubles, as the awk script does, gets another cost than it would on paper.
 
 use super::Fractions;
-use crate::awk::math::{Binary, Builtin, Unary};
-use crate::awk::syntax::ast::Infix;
-use crate::awk::tree::{ExprId, ExprKind, Tree};
 use crate::base::Options;
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::tuning::Tuning;
 use crate::cp::EXACT_DECIMALS;
-use crate::engine::Search;
+use crate::expr::math::{Binary, Builtin, Unary};
+use crate::expr::syntax::ast::Infix;
+use crate::expr::tree::{ExprId, ExprKind, Tree};
 use crate::problem::{Problem, Unpacked};
+use crate::vm::Search;
 
 pub(super) fn warn_of_differences(
     problem: &Problem,

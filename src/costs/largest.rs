@@ -1,11 +1,11 @@
 //! Finds the largest cost of a formula, without a table.
 
-use crate::awk::math::{Cost, MAX_EXACT};
 use crate::base::tuning::{Quota, Tuning};
-use crate::engine::diagram::{CounterRange, End, Explorer};
-use crate::engine::vm::Machine;
-use crate::engine::{Source, compile};
+use crate::expr::math::{Cost, MAX_EXACT};
 use crate::problem::{Problem, Unpacked};
+use crate::vm::diagram::{CounterRange, End, Explorer};
+use crate::vm::run::Machine;
+use crate::vm::{Source, compile};
 
 /// A formula with more tuples gets a bound from its range, if it has one, rather than its largest cost.
 const MAX_EXACT_TUPLES: u64 = 1 << 22;

@@ -1,6 +1,6 @@
 //! Makes each formula give its cost as the output has it: a whole number of units that is not negative.
 //!
-//! In an extended model, decimals are rewritten as whole numbers ([`crate::awk::paper`]), at a precision that is given or
+//! In an extended model, decimals are rewritten as whole numbers ([`crate::expr::decimals`]), at a precision that is given or
 //! found ([`places`]), and the terms of the [`objective`] are shifted. Then [`priorities`] become factors. Any other model keeps awk's doubles, and is only
 //! warned where they make a difference ([`doubles`]).
 
@@ -13,12 +13,12 @@ mod priorities;
 use objective::Shifter;
 pub(crate) use places::places_needed;
 
-use crate::awk::paper::{Precision, Role};
-use crate::awk::syntax::ast::{Infix, Prefix};
 use crate::base::Options;
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::parallel::map_many;
 use crate::base::tuning::Tuning;
+use crate::expr::decimals::{Precision, Role};
+use crate::expr::syntax::ast::{Infix, Prefix};
 use crate::problem::{
     Argument, ArgumentList, CostFunction, Definition, Formula, FunctionsBuilder, Node, PackedArguments,
     Problem, Template, TemplateWriter, Unpacked,

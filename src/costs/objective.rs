@@ -3,15 +3,15 @@
 //! A term's shift is the most that it can gain, which is the largest cost of `max(-TERM, 0)`.
 
 use super::largest::{Finder, Unknown};
-use crate::awk::evaluate;
-use crate::awk::library::Interpreter;
-use crate::awk::math::{Binary, Builtin, MAX_EXACT, Range};
-use crate::awk::syntax::ast::{Infix, Prefix};
-use crate::awk::tree::{ExprId, ExprKind, Tree};
+use crate::awk::Interpreter;
 use crate::base::diagnostic::Finding;
 use crate::base::tuning::Tuning;
 use crate::cp;
+use crate::expr::math::{Binary, Builtin, MAX_EXACT, Range};
+use crate::expr::syntax::ast::{Infix, Prefix};
+use crate::expr::tree::{ExprId, ExprKind, Tree};
 use crate::problem::{CostFunction, Problem, Unpacked};
+use crate::vm::plain;
 
 pub(super) struct Shifter<'a> {
     problem: &'a Problem,
@@ -60,7 +60,7 @@ impl<'a> Shifter<'a> {
                 gain(&mut tree);
                 let values = term.values(variables, &tuple);
                 let error =
-                    evaluate::cost(&tree, &values, problem.scale(), &mut Interpreter::new(library)).err();
+                    plain::cost(&tree, &values, problem.scale(), &mut Interpreter::new(library)).err();
                 Err(error.map_or_else(
                     || cp::unrepeatable(problem.span(function.origin)),
                     |finding| problem.on_tuple(function, &tuple, finding),

@@ -1,15 +1,15 @@
 //! Finds how many decimals a model's costs have.
 
 use super::Fractions;
-use crate::awk::math::MAX_PLACES;
-use crate::awk::paper::Role;
-use crate::awk::syntax::ast::Infix;
 use crate::base::Options;
 use crate::base::diagnostic::{Finding, Report, count};
 use crate::base::tuning::Tuning;
 use crate::cp;
-use crate::engine::Search;
+use crate::expr::decimals::Role;
+use crate::expr::math::MAX_PLACES;
+use crate::expr::syntax::ast::Infix;
 use crate::problem::{CostFunction, Formula, Problem, Unpacked};
+use crate::vm::Search;
 
 /// The fewest places, from the problem's own up, that hold every formula which is a decimal expression.
 pub(crate) fn places_needed(problem: &Problem, options: &Options, tuning: &Tuning) -> u8 {

@@ -5,16 +5,16 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::largest::{Finder, Unknown};
-use crate::awk::math::{Builtin, MAX_EXACT, Unary};
-use crate::awk::syntax::ast::Infix;
 use crate::base::Options;
 use crate::base::diagnostic::Finding;
 use crate::base::tuning::Tuning;
 use crate::cp;
-use crate::engine::Formulas;
+use crate::expr::math::{Builtin, MAX_EXACT, Unary};
+use crate::expr::syntax::ast::Infix;
 use crate::problem::{
     ArgumentList, CostFunction, Definition, DefinitionId, FunctionsBuilder, Problem, TemplateWriter, Unpacked,
 };
+use crate::vm::Formulas;
 
 /// The costs of `problem` are in units already, and each of its goals has the factor 1.
 pub(super) fn weigh(problem: &mut Problem, options: &Options, tuning: &Tuning) -> Result<(), Finding> {

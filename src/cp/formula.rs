@@ -9,12 +9,12 @@ use smallvec::SmallVec;
 use super::errors::ConstraintError;
 use super::expand::{Binding, Emitted, Expander, Kind, Loops, Names, Pattern, Term};
 use super::names;
-use crate::awk::math::MAX_EXACT;
-use crate::awk::syntax::{Leaf, skim};
 use crate::base::Cancellation;
 use crate::base::diagnostic::Report;
 use crate::base::source::Span;
 use crate::base::tuning::Tuning;
+use crate::expr::math::MAX_EXACT;
+use crate::expr::syntax::{Leaf, skim};
 use crate::problem::{
     ArgumentList, DatumValue, Direction, FunctionsBuilder, Origin, Problem, TemplateId, VariableId,
 };

@@ -1,11 +1,11 @@
 //! The first line: the problem's name, and perhaps its upper bound.
 
 use super::words::{Integer, is_name, not_an_integer, read_cost, without_comment, words};
-use crate::awk::math::Cost;
 use crate::base::Decimal;
 use crate::base::Options;
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
+use crate::expr::math::Cost;
 
 const HEADER_HELP: &str = "the first line is the problem's name, in one word, and perhaps an upper bound";
 

@@ -1,9 +1,9 @@
 //! Tells what kind of line this is, from its shape alone.
 
 use super::words::{Integer, is_name, is_name_byte, trimmed, words};
-use crate::awk::syntax::starts_loop;
 use crate::base::Decimal;
 use crate::base::source::{Span, Text};
+use crate::expr::syntax::starts_loop;
 use crate::problem::Sets;
 use smallvec::SmallVec;
 

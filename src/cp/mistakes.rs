@@ -2,9 +2,9 @@
 //! None of them is a valid formula, and an error about a formula would mislead.
 
 use super::words::{Integer, is_name, not_an_integer, words};
-use crate::awk::syntax::starts_loop;
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
+use crate::expr::syntax::starts_loop;
 use crate::problem::Variables;
 
 /// Whether a line that is not all integers was meant as a row, as with `1 2 0.5` or `1,2,3`.

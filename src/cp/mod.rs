@@ -31,13 +31,13 @@ pub(crate) use keyword::keyword_span;
 pub(crate) use line::{fields, is_name_or_element};
 pub(crate) use words::{Integer, is_name, without_comment, words};
 
-use crate::awk::library::{Library, Limits, ModelFacts};
-use crate::awk::paper::Precision;
-use crate::awk::tree::Tree;
+use crate::awk::{Library, Limits, ModelFacts};
 use crate::base::diagnostic::Report;
 use crate::base::source::{Source, Span, Text};
 use crate::base::tuning::Tuning;
 use crate::base::{Cancellation, Error, Options};
+use crate::expr::decimals::Precision;
+use crate::expr::tree::Tree;
 use crate::problem::{
     CostFunction, Definition, Functions, Line, LineKind, Origin, Problem, TemplateWriter, Unpacked,
 };

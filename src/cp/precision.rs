@@ -2,9 +2,9 @@
 
 use super::header::Header;
 use super::words::{without_comment, words};
-use crate::awk::math::MAX_PLACES;
 use crate::base::source::{Span, Text};
 use crate::base::{Decimal, Options};
+use crate::expr::math::MAX_PLACES;
 use crate::problem::{LineKind, Outline};
 
 /// The fewest places that hold them all. A number that needs too many is left out, and is an error later.

@@ -7,18 +7,18 @@ use super::expand::Binding;
 use super::formula::FormulaReader;
 use super::line::fields;
 use super::words::Integer;
-use crate::awk::evaluate;
-use crate::awk::library::Interpreter;
-use crate::awk::math::ROUNDING_ERROR;
-use crate::awk::tree::Tree;
+use crate::awk::Interpreter;
 use crate::base::Cancellation;
 use crate::base::diagnostic::{Finding, Report, count, quote};
 use crate::base::source::Span;
 use crate::base::tuning::Tuning;
+use crate::expr::math::ROUNDING_ERROR;
+use crate::expr::tree::Tree;
 use crate::problem::{
     ArgumentList, DefinitionId, DomainId, FunctionsBuilder, Origin, Problem, TemplateId, VariableId,
     Variables, first_repeat,
 };
+use crate::vm::plain;
 
 /// The most nodes that are evaluated to show that other values give the same table. Beyond that, they get the warning.
 const MAX_COMPARED_NODES: usize = 1 << 20;
@@ -250,7 +250,7 @@ impl SharedFormula {
                     Binding::Number(value) => *value,
                 };
                 let values: Vec<_> = self.leaves.iter().map(value).collect();
-                let result = evaluate::value(tree, &values, &mut interpreter).ok()?;
+                let result = plain::value(tree, &values, &mut interpreter).ok()?;
                 // The precision may not be known yet, so costs are compared to the finest that there is.
                 Some(if result < 0.0 { -1.0 } else { (result / ROUNDING_ERROR).round() })
             };

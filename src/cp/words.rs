@@ -1,10 +1,10 @@
 //! The words of a line.
 
-use crate::awk::math::{Cost, MAX_EXACT, MAX_PLACES};
-use crate::awk::syntax::stray_character;
 use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
+use crate::expr::math::{Cost, MAX_EXACT, MAX_PLACES};
+use crate::expr::syntax::stray_character;
 
 /// The blank-separated words of `span`.
 pub(crate) fn words(text: &Text, span: Span) -> impl Iterator<Item = Span> + Clone {

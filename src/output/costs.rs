@@ -1,7 +1,7 @@
 //! The number that is written for a cost.
 
-use crate::awk::math::Cost;
 use crate::base::Decimal;
+use crate::expr::math::Cost;
 use crate::tabulate::Network;
 
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use super::text::Text;
 use crate::base::{Decimal, Error};
-use crate::decompose::linear::{Constraint, LIMIT, Linear, Literal, Program};
+use crate::lower::linear::{Constraint, LIMIT, Linear, Literal, Program};
 use crate::problem::{Direction, Problem};
 
 pub(super) fn write(problem: &Problem, program: &Program, out: &mut Text) -> Result<(), Error> {

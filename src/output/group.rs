@@ -7,9 +7,9 @@ use super::buffer::{Buffer, SPARE};
 use super::costs::CostScale;
 use super::numbers::{Decimals, NUMBER_ROOM, room_at, write_if_short, write_number};
 use super::suffixes::{ShortSuffix, Suffix, SuffixText};
-use crate::awk::math::Cost;
 use crate::base::tuning::MAX_LANES;
-use crate::engine::vm::Batch;
+use crate::expr::math::Cost;
+use crate::vm::run::Batch;
 
 /// The size of those copies, for most rows and for wide ones. Longer prefixes take the plain way.
 const NARROW: usize = 16;

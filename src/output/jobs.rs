@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::context::{WriteContext, is_large};
 use super::tails::Tails;
-use crate::engine::diagram::{CounterRange, Diagram, RowCounts};
 use crate::problem::DefinitionId;
 use crate::tabulate::{PartRows, Table, range_of_part};
+use crate::vm::diagram::{CounterRange, Diagram, RowCounts};
 
 /// Writing a function's first line takes about as long as this many rows.
 const ROWS_PER_FUNCTION: u64 = 8;

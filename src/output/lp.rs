@@ -3,7 +3,7 @@
 use super::text::Text;
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::{Decimal, Error};
-use crate::decompose::linear::{Constraint, LIMIT, Linear, Program};
+use crate::lower::linear::{Constraint, LIMIT, Linear, Program};
 use crate::problem::{Direction, Problem};
 
 /// Some readers take no constant in the objective and no empty row, so there is a variable that is always 1.
@@ -58,7 +58,7 @@ fn name_in_file(number: usize, name: &str) -> String {
         is_exponent || RESERVED.contains(&&*lower) || NUMBERS.iter().any(|start| lower.starts_with(start));
     let name = name.replace('[', "(").replace(']', ")").replace('-', "~");
     match format!("{}{name}", if is_misread { "@" } else { "" }) {
-        long if long.len() > MAX_NAME => format!("{}@@{number}", &long[..MAX_NAME - 16]),
+        long if long.len() > MAX_NAME => format!("{}awk{number}", &long[..MAX_NAME - 16]),
         name => name,
     }
 }

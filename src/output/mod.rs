@@ -36,7 +36,7 @@ use crate::base::diagnostic::Report;
 use crate::base::parallel::{HandOn, write_in_order};
 use crate::base::tuning::Tuning;
 use crate::base::{Error, Format, Options};
-use crate::decompose::linear::Program;
+use crate::lower::linear::Program;
 use crate::problem::Problem;
 use crate::tabulate::{Network, Sharing};
 

@@ -8,9 +8,9 @@ use super::dialect::Punctuation;
 use super::group::{Group, Prefix};
 use super::numbers::{DecimalCache, NUMBER_ROOM, room_at};
 use super::suffixes::{GroupSuffixes, Suffixes};
-use crate::engine::diagram::{Diagram, Slice};
-use crate::engine::vm::Layout;
 use crate::tabulate::Table;
+use crate::vm::diagram::{Diagram, Slice};
+use crate::vm::run::Layout;
 
 /// One thread's means of writing rows. The methods return how many they have written.
 pub(super) struct RowWriter {

@@ -11,9 +11,9 @@ use super::dialect::Punctuation;
 use super::group::Prefix;
 use super::numbers::{DecimalCache, NUMBER_ROOM, room_at, write_number};
 use super::suffixes::Suffix;
-use crate::engine::diagram::{Diagram, RowCounts, Slice};
-use crate::engine::vm::Layout;
 use crate::tabulate::Table;
+use crate::vm::diagram::{Diagram, RowCounts, Slice};
+use crate::vm::run::Layout;
 
 /// More tails than this would not stay in the cache.
 const MAX_TAILS: u64 = 1 << 15;

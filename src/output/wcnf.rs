@@ -4,10 +4,10 @@
 //! that costs is a clause for each prefix of the rows: the next variable takes an index with which some row goes on.
 
 use super::text::Text;
-use crate::awk::math::Cost;
 use crate::base::Error;
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::tuning::Tuning;
+use crate::expr::math::Cost;
 use crate::problem::{CostFunction, Variables};
 use crate::tabulate::{Network, Replay};
 

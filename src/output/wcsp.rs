@@ -3,7 +3,7 @@
 use super::buffer::Buffer;
 use super::costs::CostScale;
 use super::dialect::{Dialect, Punctuation};
-use crate::awk::math::{Cost, MAX_EXACT};
+use crate::expr::math::{Cost, MAX_EXACT};
 use crate::problem::keyword::{Keyword, Metric, Parameter};
 use crate::tabulate::{Network, Sharing, Table};
 

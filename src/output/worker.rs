@@ -7,9 +7,9 @@ use super::context::WriteContext;
 use super::jobs::Job;
 use super::rows::RowWriter;
 use crate::base::parallel::{Block, lock};
-use crate::engine::diagram::Slice;
 use crate::problem::{Definition, DefinitionId};
 use crate::tabulate::{Replay, Table, Unrepeatable};
+use crate::vm::diagram::Slice;
 
 pub(super) struct WriteWorker<'a> {
     context: &'a WriteContext<'a>,

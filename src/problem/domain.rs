@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashMap;
 
 use super::Values;
-use crate::awk::math::Range;
+use crate::expr::math::Range;
 
 /// Values may spread over this many times their number and still get a direct table.
 const MAX_SPREAD: u64 = 32;

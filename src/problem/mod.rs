@@ -46,10 +46,10 @@ pub(crate) use unpacked::Unpacked;
 pub(crate) use values::{Values, View};
 pub(crate) use variables::{VariableId, Variables, first_repeat};
 
-use crate::awk::library::Library;
-use crate::awk::paper::Precision;
+use crate::awk::Library;
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
+use crate::expr::decimals::Precision;
 
 /// toulbar2 keeps a table of up to this many variables whole, and a wider one as rows.
 pub(crate) const MAX_DENSE_ARITY: usize = 3;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::{Direction, Lines, Symbols};
-use crate::awk::math::Array;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
+use crate::expr::math::Array;
 
 /// The line that gave a function. One line may give several.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,10 +5,10 @@ use std::ops::Index;
 use smallvec::SmallVec;
 
 use super::{ExpressionName, SetId, VariableId};
-use crate::awk::syntax::ast::{Infix, Prefix};
-use crate::awk::tree::Callee;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
+use crate::expr::syntax::ast::{Infix, Prefix};
+use crate::expr::tree::Callee;
 
 /// Each node comes after its operands.
 #[derive(Debug, Default)]

@@ -2,7 +2,7 @@
 //!
 //! `x + 5` on a range is one progression, and `y == 7` is three, whatever the width of the range.
 
-use crate::awk::math::{Arithmetic, Binary, MAX_EXACT, Range, Table, Unary};
+use crate::expr::math::{Arithmetic, Binary, MAX_EXACT, Range, Table, Unary};
 
 /// `count` numbers at the indexes from `start` on: `first`, `first + step` and so on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::awk::math::Cost;
+use crate::expr::math::Cost;
 
 /// Every field is read as this many bytes, of which the excess belongs to the next ones.
 pub(crate) const WORD: usize = size_of::<u64>();

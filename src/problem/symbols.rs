@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::sets::separates_names;
 use super::{ExpressionName, Expressions, SetId, Sets, VariableId};
-use crate::awk::math::Extent;
+use crate::expr::math::Extent;
 
 #[derive(Debug, Default)]
 pub(crate) struct Symbols {

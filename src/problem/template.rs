@@ -10,11 +10,11 @@ use smallvec::SmallVec;
 
 use super::arguments::{push_varint, take_varint};
 use super::{Argument, Problem, Wired};
-use crate::awk::math::{Array, Builtin};
-use crate::awk::syntax::ast::{Infix, Prefix};
-use crate::awk::syntax::deeper;
-use crate::awk::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
 use crate::base::source::Span;
+use crate::expr::math::{Array, Builtin};
+use crate::expr::syntax::ast::{Infix, Prefix};
+use crate::expr::syntax::deeper;
+use crate::expr::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TemplateId(pub(super) u32);

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::{Argument, Domain, DomainId, Formula, LineKind, Origin, Problem, Template, Variables};
-use crate::awk::math::Range;
-use crate::awk::paper::{Paper, Role};
-use crate::awk::tree::Tree;
+use crate::expr::decimals::{Paper, Role};
+use crate::expr::math::Range;
+use crate::expr::tree::Tree;
 
 pub(crate) struct Unpacked {
     /// The tree's local variable k is the argument k.

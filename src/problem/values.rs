@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::fast::FixedState;
 
 use super::{Piecewise, Run};
-use crate::awk::math::{MAX_EXACT, Range, gcd};
+use crate::expr::math::{MAX_EXACT, Range, gcd};
 
 /// A list of up to so many numbers is always held as it is.
 pub(super) const MAX_SHORT: usize = 256;

@@ -4,12 +4,12 @@
 //! negative, and is no term of an objective.
 
 use super::Slip;
-use crate::awk::math::Builtin;
-use crate::awk::paper::Role;
-use crate::awk::syntax::ast::Infix;
-use crate::awk::tree::{Callee, ExprId, ExprKind, Tree};
-use crate::engine::Search;
+use crate::expr::decimals::Role;
+use crate::expr::math::Builtin;
+use crate::expr::syntax::ast::Infix;
+use crate::expr::tree::{Callee, ExprId, ExprKind, Tree};
 use crate::problem::{Argument, CostFunction, Formula, Problem, Unpacked};
+use crate::vm::Search;
 
 const OWN_LINE: &str = "give the `hard` a line of its own";
 const ONE_HARD: &str = "put one `hard` around the whole condition, as in `hard(a && b)`";

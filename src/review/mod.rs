@@ -5,16 +5,16 @@
 
 mod hard;
 
-use crate::awk::math::{Builtin, Global};
-use crate::awk::paper::Role;
-use crate::awk::syntax::ast::{Infix, Prefix};
-use crate::awk::tree::{Callee, ExprId, ExprKind};
 use crate::base::Options;
 use crate::base::diagnostic::{Finding, Report, count};
 use crate::base::tuning::Tuning;
 use crate::cp;
-use crate::engine::Search;
+use crate::expr::decimals::Role;
+use crate::expr::math::{Builtin, Global};
+use crate::expr::syntax::ast::{Infix, Prefix};
+use crate::expr::tree::{Callee, ExprId, ExprKind};
 use crate::problem::{Argument, Formula, Node, Origin, Problem, Template, Unpacked};
+use crate::vm::Search;
 
 /// A mistake at one node of a formula as it is written.
 struct Slip {

@@ -4,12 +4,12 @@ use std::fmt;
 
 use super::Solution;
 use super::assignment::MISSING;
-use crate::awk::math::Cost;
 use crate::base::diagnostic::escape;
 use crate::base::{Decimal, Error};
 use crate::cp;
-use crate::engine::Formulas;
+use crate::expr::math::Cost;
 use crate::problem::{Definition, NamedIndex, Origin, Problem, list_indexes};
+use crate::vm::Formulas;
 
 /// A model evaluated on one solution.
 #[derive(Clone, Debug)]

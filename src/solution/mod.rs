@@ -15,7 +15,7 @@ pub use start::Start;
 
 use crate::base::Error;
 use crate::base::diagnostic::quote;
-use crate::decompose::Recovery;
+use crate::flat::Recovery;
 use crate::problem::{Problem, VariableId, Variables};
 use assignment::{Assignment, out_of_range, wrong_length};
 

@@ -1,8 +1,8 @@
 //! Finds the variable and the value that people write with the members of sets: `x[Mon] off`.
 
-use crate::awk::syntax::unescape;
 use crate::base::diagnostic::{nearest, quote};
 use crate::cp::Integer;
+use crate::expr::syntax::unescape;
 use crate::problem::{Problem, Set, VariableId, push_subscripts};
 
 /// What a word of digits is taken for, if a set has a member with that name.

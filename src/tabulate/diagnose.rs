@@ -10,9 +10,9 @@ use crate::base::Decomposition;
 use crate::base::Options;
 use crate::base::diagnostic::{Finding, Report};
 use crate::cp;
-use crate::decompose::{self, Trial};
-use crate::engine::Formulas;
+use crate::lower::{self, Trial};
 use crate::problem::{Definition, LineKind, Problem};
+use crate::vm::Formulas;
 
 const BY_HAND: &str =
     "split it into constraints on fewer variables, or use a keyword function such as `salldiff`";
@@ -70,11 +70,11 @@ fn describe(problem: &Problem, options: &Options, number: usize, failure: &Failu
     };
     let cause =
         format!("this formula has {tuples} tuples over {} variables, and {excess}", function.scope.len());
-    let splits_in = |mode| matches!(decompose::trial(problem, number, mode), Trial::Splits { .. });
-    let otherwise = || if decompose::suits_cp_sat(problem, number) { CP_SAT } else { BY_HAND };
+    let splits_in = |mode| matches!(lower::trial(problem, number, mode), Trial::Splits { .. });
+    let otherwise = || if lower::suits_cp_sat(problem, number) { CP_SAT } else { BY_HAND };
     let mut finding = Finding::new(line, cause);
     let advice =
-        match (options.decompose, decompose::trial(problem, number, options.decompose.unwrap_or_default())) {
+        match (options.decompose, lower::trial(problem, number, options.decompose.unwrap_or_default())) {
             (None, Trial::Splits { .. }) => "give --decompose, which splits it into small functions",
             (None, Trial::Blocked { .. }) if splits_in(Decomposition::Native) => NATIVE,
             (Some(mode), Trial::Blocked { blamed, reason }) => {

@@ -1,4 +1,4 @@
-//! Tabulates a [core](crate::engine::Core) once, for all the formulas that are multiples of it.
+//! Tabulates a [core](crate::vm::Core) once, for all the formulas that are multiples of it.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -8,9 +8,9 @@ use foldhash::HashMap;
 use super::store::InParts;
 use super::table::{Part, PartRows};
 use super::tabulator::{CoreTable, Tabulator};
-use crate::engine::diagram::Summary;
-use crate::engine::{Core, Formulas};
 use crate::problem::Formula;
+use crate::vm::diagram::Summary;
+use crate::vm::{Core, Formulas};
 
 /// A thread forgets its cores when it has more.
 const MAX_CORES: usize = 1 << 10;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::store::Tables;
 use super::table::{Body, Part};
 use crate::base::diagnostic::Finding;
-use crate::engine::vm::Layout;
 use crate::problem::{Definition, DefinitionId, Problem};
+use crate::vm::run::Layout;
 
 /// The least cost that stands for hard in a keyword function, unless the header has a bound.
 const USUAL_HARD_COST: u64 = 10_000_000;

@@ -1,11 +1,11 @@
 //! Adds the tables of the functions that have stayed whole to an integer program.
 
 use super::{Network, Replay};
-use crate::awk::math::Cost;
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::memory::Watch;
 use crate::base::tuning::Tuning;
-use crate::decompose::linear::{Builder, Program, Rows, TooLarge};
+use crate::expr::math::Cost;
+use crate::lower::linear::{Builder, Program, Rows, TooLarge};
 use crate::problem::Problem;
 
 /// If the `watch` stops the work, the result is incomplete.

@@ -5,15 +5,15 @@ use std::ops::ControlFlow;
 
 use super::network::Network;
 use super::table::{Part, PartRows, range_of_part};
-use crate::awk::math::Cost;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::base::tuning::{Quota, Tuning};
 use crate::cp;
-use crate::engine::Formulas;
-use crate::engine::diagram::{CounterRange, Diagram, End, Explorer};
-use crate::engine::vm::{Layout, Machine, Program};
+use crate::expr::math::Cost;
 use crate::problem::{Definition, DefinitionId};
+use crate::vm::Formulas;
+use crate::vm::diagram::{CounterRange, Diagram, End, Explorer};
+use crate::vm::run::{Layout, Machine, Program};
 
 /// One thread's state.
 pub(crate) struct Replay<'a> {

@@ -1,9 +1,9 @@
 //! Shows from a few tuples that a table has far too many rows. Counting them would take seconds.
 
-use crate::awk::math::Cost;
 use crate::cp;
-use crate::engine::Formulas;
+use crate::expr::math::Cost;
 use crate::problem::{Definition, DefinitionId, Problem, Template};
+use crate::vm::Formulas;
 
 /// A table is sampled if it has this many times more tuples than it may have rows.
 const LEAST_EXCESS: f64 = 1024.0;

@@ -10,11 +10,11 @@ use super::context::TabulateContext;
 use super::store::Finished;
 use super::table::{Effort, Failure};
 use super::tabulator::compile_work;
-use crate::awk::math::Cost;
-use crate::engine::SideBySide;
-use crate::engine::diagram::Summary;
-use crate::engine::vm::Machine;
+use crate::expr::math::Cost;
 use crate::problem::{Definition, DefinitionId, Formula, Template, TemplateId, TreeCache, small_tuples};
+use crate::vm::SideBySide;
+use crate::vm::diagram::Summary;
+use crate::vm::run::Machine;
 
 /// A thread forgets its programs when it has more.
 const MAX_PROGRAMS: usize = 32;

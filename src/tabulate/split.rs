@@ -9,9 +9,9 @@ use super::context::TabulateContext;
 use super::store::InParts;
 use super::table::{Failure, Part};
 use crate::base::parallel::lock;
-use crate::engine::diagram::{CostStream, CounterRange, Counts, Diagram, Histogram};
-use crate::engine::vm::Program;
 use crate::problem::DefinitionId;
+use crate::vm::diagram::{CostStream, CounterRange, Counts, Diagram, Histogram};
+use crate::vm::run::Program;
 
 /// The work within which a table over `max_tuples` must be finished: a second or two.
 const OVERSIZE_WORK: u64 = if cfg!(fuzzing) { 1 << 25 } else { 1 << 32 };

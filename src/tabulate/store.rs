@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::table::{Body, Effort, Part, Table};
-use crate::awk::math::Cost;
-use crate::engine::diagram::Summary;
+use crate::expr::math::Cost;
 use crate::problem::{DefinitionId, GivenTable, RowList, WORD, Widths};
+use crate::vm::diagram::Summary;
 
 /// The tables of a problem.
 pub(crate) struct Tables {

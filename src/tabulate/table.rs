@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::awk::math::Cost;
-use crate::engine::Scaling;
-use crate::engine::diagram::{CounterRange, Diagram};
+use crate::expr::math::Cost;
 use crate::problem::RowList;
+use crate::vm::Scaling;
+use crate::vm::diagram::{CounterRange, Diagram};
 
 /// What tabulating has taken, summed over the threads.
 #[derive(Clone, Copy, Default)]

@@ -8,10 +8,10 @@ use super::split::{Counted, Explored, Pass, SplitTable, Verdict};
 use super::store::{Finished, InParts};
 use super::table::{Effort, Failure, Part, PartRows};
 use super::task::Task;
-use crate::awk::math::Cost;
-use crate::engine::diagram::{CounterRange, Counting, Diagram, End, Explorer, Histogram, Summary};
-use crate::engine::vm::{Machine, Program};
+use crate::expr::math::Cost;
 use crate::problem::DefinitionId;
+use crate::vm::diagram::{CounterRange, Counting, Diagram, End, Explorer, Histogram, Summary};
+use crate::vm::run::{Machine, Program};
 
 /// The work of keeping a byte, most of it the system's in handing out fresh memory.
 const KEEP_WORK: u64 = 2;

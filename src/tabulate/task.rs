@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::split::SplitTable;
-use crate::engine::diagram::CounterRange;
 use crate::problem::DefinitionId;
+use crate::vm::diagram::CounterRange;
 
 pub(super) enum Task {
     /// The definitions with these numbers.

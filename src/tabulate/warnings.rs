@@ -2,15 +2,15 @@
 
 use super::network::Network;
 use super::table::Table;
-use crate::awk::math::Cost;
-use crate::awk::math::MAX_EXACT;
-use crate::awk::syntax::ast::Infix;
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::tuning::Tuning;
 use crate::cp::{forbids_everything, keyword_span, never_positive};
-use crate::engine::Search;
+use crate::expr::math::Cost;
+use crate::expr::math::MAX_EXACT;
+use crate::expr::syntax::ast::Infix;
 use crate::problem::keyword::Keyword;
 use crate::problem::{MAX_DENSE_ARITY, MAX_SPARSE_DOMAIN, Origin, Problem, Unpacked};
+use crate::vm::Search;
 
 /// The most other constraints that a message names.
 const MAX_NAMED: usize = 20;

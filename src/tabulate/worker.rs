@@ -9,8 +9,8 @@ use super::small::SmallTables;
 use super::table::Effort;
 use super::tabulator::{Tabulator, compile_work};
 use super::task::Task;
-use crate::engine::Formulas;
 use crate::problem::{Definition, DefinitionId};
+use crate::vm::Formulas;
 
 /// About the work of one small formula.
 const SMALL_WORK: u64 = 500;

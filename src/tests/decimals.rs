@@ -6,7 +6,7 @@ use super::cases;
 use super::decomposition::FORCED;
 use super::oracle::decimals::{Decimals, Ratio};
 use super::oracle::network::PlainNetwork;
-use crate::awk::math::Builtin;
+use crate::expr::math::Builtin;
 use crate::{Decomposition, Model, Options, Source};
 
 const VARIABLES: usize = 4;

@@ -5,12 +5,12 @@ use std::num::NonZeroUsize;
 use fastrand::Rng;
 
 use super::oracle::conditions::model_with_condition;
-use super::oracle::evaluate::LIBRARY;
 use super::oracle::model::PlainModel;
 use super::oracle::network::PlainNetwork;
+use super::oracle::plain::LIBRARY;
 use super::oracle::shapes::wide_model;
 use super::property::for_all_models;
-use crate::decompose::{Policy, Tuples};
+use crate::flat::{Policy, Tuples};
 use crate::{Decomposition, Error, Model, Options, Source};
 
 /// Splits whatever can be split.

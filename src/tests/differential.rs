@@ -5,9 +5,9 @@ use std::num::NonZeroUsize;
 use fastrand::Rng;
 
 use super::cases;
-use super::oracle::evaluate::LIBRARY;
 use super::oracle::formula::Formula;
 use super::oracle::model::PlainModel;
+use super::oracle::plain::LIBRARY;
 use super::property::for_all_models;
 use crate::base::isa::Isa;
 use crate::base::source::Source;

@@ -11,7 +11,7 @@ use super::oracle::shapes::wide_model;
 use super::oracle::structures::structured_model;
 use super::property::for_all_models;
 use crate::Options;
-use crate::decompose::{Policy, Rule};
+use crate::flat::{Policy, Rule};
 
 /// Converts `plain` in several ways with these `rules`, and returns the names of those that have fired.
 fn check(plain: &PlainModel, rules: u32, optimum_only: bool, rng: &mut Rng) -> Vec<&'static str> {

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::cases;
-use crate::awk::math::{Binary, Range, Unary};
+use crate::expr::math::{Binary, Range, Unary};
 
 /// A range, and values in it.
 fn sample(rng: &mut Rng) -> (Range, Vec<f64>) {

@@ -5,9 +5,9 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::oracle::conditions::model_with_condition;
-use crate::oracle::evaluate::LIBRARY;
 use crate::oracle::keywords::KINDS;
 use crate::oracle::model::PlainModel;
+use crate::oracle::plain::LIBRARY;
 use crate::oracle::shapes::wide_model;
 use crate::oracle::structures::structured_model;
 use crate::support::{Folder, PAIR, cases, convert, lines, run};

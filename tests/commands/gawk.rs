@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::oracle::evaluate::LIBRARY;
 use crate::oracle::model::PlainModel;
+use crate::oracle::plain::LIBRARY;
 use crate::support::{Folder, joined, project_files, run};
 
 /// The built-ins that awk lacks, from their specification.

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use crate::oracle::evaluate::evaluate;
 use crate::oracle::formula::Formula;
 use crate::oracle::network::PlainNetwork;
+use crate::oracle::plain::evaluate;
 use crate::support::{Folder, joined};
 
 const PREFIXES: &[&str] = &["-", "+", "!"];

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::oracle::evaluate::{cost, evaluate};
 use crate::oracle::model::PlainModel;
+use crate::oracle::plain::{cost, evaluate};
 use crate::solvers::{Solver, optimum};
 use crate::support::{Folder, joined, model, project, project_files, run};
 

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use super::evaluate::USER_FUNCTIONS;
 use super::formula::Formula;
+use super::plain::USER_FUNCTIONS;
 
 const EDGES: [i64; 9] = [11, 127, 181, 255, 32_767, 46_341, 2_147_483_647, 94_906_267, 1 << 53];
 

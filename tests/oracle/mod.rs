@@ -3,13 +3,13 @@
 
 pub mod conditions;
 pub mod decimals;
-pub mod evaluate;
 pub mod formula;
 pub mod generate;
 pub mod keywords;
 pub mod loose;
 pub mod model;
 pub mod network;
+pub mod plain;
 pub mod shapes;
 pub mod spellings;
 pub mod structures;

@@ -5,9 +5,9 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 
-use super::evaluate::{cost, evaluate};
 use super::formula::Formula;
 use super::generate::{Generator, domain};
+use super::plain::{cost, evaluate};
 
 #[derive(Clone)]
 pub struct PlainModel {

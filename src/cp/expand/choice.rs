@@ -3,17 +3,17 @@
 use super::fixed::Outcome;
 use super::guards::Reach;
 use super::{Binding, Emitted, Expander, Following};
-use crate::awk::evaluate;
-use crate::awk::library::Interpreter;
-use crate::awk::math::{Extent, MAX_EXACT, Range};
-use crate::awk::paper::Paper;
-use crate::awk::tree::Tree;
+use crate::awk::Interpreter;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::memory::Forecast;
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
+use crate::expr::decimals::Paper;
+use crate::expr::math::{Extent, MAX_EXACT, Range};
+use crate::expr::tree::Tree;
 use crate::problem::pattern::{Kind, NodeId};
 use crate::problem::{VariableId, push_subscripts};
+use crate::vm::plain;
 
 /// Subscripts are evaluated on at most so many tuples. With more, they may reach whatever their ranges allow.
 const MAX_TUPLES: u64 = 1 << 16;
@@ -179,7 +179,7 @@ impl Expander<'_, '_> {
             };
             let mut values = Vec::new();
             for Subscript { tree, leaves, .. } in subscripts {
-                match evaluate::value(tree, &leaves.iter().map(value).collect::<Vec<_>>(), interpreter) {
+                match plain::value(tree, &leaves.iter().map(value).collect::<Vec<_>>(), interpreter) {
                     Ok(value) => values.extend((value.fract() == 0.0).then_some(value as i64)),
                     // A library function may have run for seconds, and would again.
                     Err(_) if tree.callees().next().is_some() => return None,

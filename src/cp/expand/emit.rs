@@ -5,9 +5,9 @@ use std::iter::repeat_n;
 use super::Expander;
 use super::fixed::{Outcome, callee, neutral};
 use super::guards::Reach;
-use crate::awk::syntax::ast::Infix;
-use crate::awk::syntax::deeper;
 use crate::base::source::Span;
+use crate::expr::syntax::ast::Infix;
+use crate::expr::syntax::deeper;
 use crate::problem::pattern::{Function, Kind, NodeId};
 use crate::problem::{ArgumentList, TemplateWriter, VariableId, Variables};
 

@@ -4,13 +4,13 @@
 //! condition that computes with those is handed over.
 
 use super::{Expander, Steps};
-use crate::awk::math::{Binary, Builtin, Unary};
-use crate::awk::syntax::ast::{Infix, Prefix};
-use crate::awk::syntax::deeper;
-use crate::awk::tree::{Callee, ExprId, ExprKind, Link, Tree};
 use crate::base::source::Span;
-use crate::engine::LoopFilter;
+use crate::expr::math::{Binary, Builtin, Unary};
+use crate::expr::syntax::ast::{Infix, Prefix};
+use crate::expr::syntax::deeper;
+use crate::expr::tree::{Callee, ExprId, ExprKind, Link, Tree};
 use crate::problem::pattern::{Function, Kind, NodeId};
+use crate::vm::LoopFilter;
 
 /// A thread forgets its filters when it has more.
 const MAX_FILTERS: usize = 8;

@@ -6,20 +6,20 @@ use smallvec::SmallVec;
 
 use super::resolve::numeric_callee;
 use super::{Expander, Following, Names};
-use crate::awk::evaluate::missing;
-use crate::awk::library::Interpreter;
-use crate::awk::math::{
-    self, Binary, Builtin, Extent, MAX_EXACT, Number, OnPaper, Plain, Subscripts, show, undefined_call,
-    undefined_infix,
-};
-use crate::awk::syntax::ast::Infix;
-use crate::awk::syntax::deeper;
-use crate::awk::tree::Callee;
+use crate::awk::Interpreter;
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
+use crate::expr::math::{
+    self, Binary, Builtin, Extent, MAX_EXACT, Number, OnPaper, Plain, Subscripts, show, undefined_call,
+    undefined_infix,
+};
+use crate::expr::syntax::ast::Infix;
+use crate::expr::syntax::deeper;
+use crate::expr::tree::Callee;
 use crate::problem::pattern::{Function, Kind, NodeId};
 use crate::problem::{VariableId, push_subscripts};
+use crate::vm::plain::missing;
 
 pub(super) type Outcome<T> = Result<T, ConstraintError>;
 

@@ -4,8 +4,8 @@
 //! without that, and only if it then has an error is it written again.
 
 use super::Expander;
-use crate::awk::syntax::ast::{Infix, Prefix};
-use crate::awk::syntax::deeper;
+use crate::expr::syntax::ast::{Infix, Prefix};
+use crate::expr::syntax::deeper;
 use crate::problem::pattern::{Kind, NodeId};
 
 /// What is known of whether evaluation gets to a node.

@@ -2,7 +2,7 @@
 
 use super::fixed::Outcome;
 use super::{Expander, Following};
-use crate::awk::syntax::deeper;
+use crate::expr::syntax::deeper;
 use crate::problem::pattern::{Kind, NodeId, Repeat};
 
 /// How the items of an innermost loop with an `if` are counted.

@@ -1,12 +1,12 @@
 //! Finds the number that a member of a set stands for, and notices one from the wrong set.
 
 use super::Names;
-use crate::awk::syntax::ast::Name;
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::names::{suggestion, too_late};
 use crate::cp::words::is_name;
+use crate::expr::syntax::ast::Name;
 use crate::problem::{DatumValue, Set, SetId, Sets};
 
 impl<'a> Names<'a> {

@@ -1,10 +1,10 @@
 //! Writes the condition `E in R` as the comparisons that it stands for.
 
 use super::resolve::Resolver;
-use crate::awk::syntax::ast::{self, ExprKind, Infix};
-use crate::awk::syntax::deeper;
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
+use crate::expr::syntax::ast::{self, ExprKind, Infix};
+use crate::expr::syntax::deeper;
 use crate::problem::SetId;
 use crate::problem::pattern::{Function, Kind, Link, NodeId};
 

@@ -28,7 +28,7 @@ pub(super) use terms::{PARTS, Term};
 pub(super) use turns::Steps;
 
 use super::errors::ConstraintError;
-use crate::awk::library::{Interpreter, Library};
+use crate::awk::{Interpreter, Library};
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
 use crate::base::tuning::Tuning;

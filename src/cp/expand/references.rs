@@ -3,16 +3,16 @@
 use super::fixed::Outcome;
 use super::guards::Reach;
 use super::{Binding, Emitted, Expander};
-use crate::awk::evaluate::missing;
-use crate::awk::math::{Extent, Number};
-use crate::awk::syntax::ast::Infix;
-use crate::awk::syntax::deeper;
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::names::too_late;
+use crate::expr::math::{Extent, Number};
+use crate::expr::syntax::ast::Infix;
+use crate::expr::syntax::deeper;
 use crate::problem::pattern::{Kind, NodeId};
 use crate::problem::{Expression, ExpressionName};
+use crate::vm::plain::missing;
 
 /// How far references are followed.
 #[derive(Default)]

@@ -4,15 +4,15 @@ use bumpalo::Bump;
 use smallvec::SmallVec;
 
 use super::Names;
-use crate::awk::math::{Binary, Builtin};
-use crate::awk::syntax::ast::{self, ExprKind, Infix, Name, Prefix};
-use crate::awk::syntax::{deeper, parse_formula};
-use crate::awk::tree::Callee;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::Span;
 use crate::cp::errors::{ConstraintError, inexact_literal};
 use crate::cp::names::{self, Unresolved};
 use crate::cp::words::is_inexact_whole;
+use crate::expr::math::{Binary, Builtin};
+use crate::expr::syntax::ast::{self, ExprKind, Infix, Name, Prefix};
+use crate::expr::syntax::{deeper, parse_formula};
+use crate::expr::tree::Callee;
 use crate::problem::pattern::{Function, Kind, Link, Loop, LoopRange, Node, NodeId, Pattern, Repeat, Traits};
 use crate::problem::{DatumValue, ExpressionName, SetId};
 

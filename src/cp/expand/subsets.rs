@@ -1,8 +1,8 @@
 //! Matches the members of a subset by name where they meet a larger set, which numbers them differently.
 
 use super::resolve::Resolver;
-use crate::awk::syntax::ast::Infix;
 use crate::base::diagnostic::{Finding, quote};
+use crate::expr::syntax::ast::Infix;
 use crate::problem::SetId;
 use crate::problem::pattern::{Kind, Link, Node, NodeId, Repeat};
 

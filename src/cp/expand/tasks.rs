@@ -1,10 +1,10 @@
 //! Resolves the arguments of the conditions that take tasks, such as `nooverlap((start, length), ...)`.
 
 use super::resolve::Resolver;
-use crate::awk::math::{Builtin, Signature};
-use crate::awk::syntax::ast::{self, ExprKind, Name};
-use crate::awk::tree::Callee;
 use crate::base::diagnostic::Finding;
+use crate::expr::math::{Builtin, Signature};
+use crate::expr::syntax::ast::{self, ExprKind, Name};
+use crate::expr::tree::Callee;
 use crate::problem::pattern::{Kind, NodeId};
 
 impl Resolver<'_> {

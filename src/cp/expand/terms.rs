@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::fixed::Outcome;
 use super::{Emitted, Expander, Steps};
-use crate::awk::math::{self, Number, OnPaper};
-use crate::awk::syntax::ast::{Infix, Prefix};
-use crate::awk::syntax::deeper;
+use crate::expr::math::{self, Number, OnPaper};
+use crate::expr::syntax::ast::{Infix, Prefix};
+use crate::expr::syntax::deeper;
 use crate::problem::pattern::{Function, Kind, NodeId};
 
 /// A term of an objective, with the whole number by which the sums around it multiply it.

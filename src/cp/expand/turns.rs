@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::Expander;
 use super::fixed::Outcome;
-use crate::awk::syntax::deeper;
 use crate::base::diagnostic::Finding;
-use crate::engine::LoopFilter;
+use crate::expr::syntax::deeper;
 use crate::problem::pattern::{Kind, Loop, LoopRange, NodeId, Repeat};
+use crate::vm::LoopFilter;
 
 type Visit<'v, This> = &'v mut dyn FnMut(&mut This, NodeId) -> Outcome<()>;
 

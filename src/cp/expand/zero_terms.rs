@@ -5,9 +5,9 @@
 use smallvec::SmallVec;
 
 use super::{Binding, Emitted, Expander};
-use crate::awk::math::{Binary, Builtin, MAX_EXACT, Unary};
-use crate::awk::syntax::ast::Infix;
-use crate::awk::tree::Callee;
+use crate::expr::math::{Binary, Builtin, MAX_EXACT, Unary};
+use crate::expr::syntax::ast::Infix;
+use crate::expr::tree::Callee;
 use crate::problem::pattern::{Function, Kind, NodeId, Pattern};
 
 /// So few numbers within 2^53 cannot multiply to infinity, which 0 times is an error.

@@ -1,12 +1,12 @@
 //! Takes a keyword function's parameters one at a time.
 
-use crate::awk::math::{Arithmetic, Binary, Builtin, Cost, MAX_EXACT, OnPaper, Unary, show};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
 use crate::cp::expand::Binding;
 use crate::cp::formula::FormulaReader;
 use crate::cp::words::{Integer, read_cost};
 use crate::cp::{ConstraintError, fields, names};
+use crate::expr::math::{Arithmetic, Binary, Builtin, Cost, MAX_EXACT, OnPaper, Unary, show};
 use crate::problem::keyword::Metric;
 use crate::problem::{Domain, Origin, Problem, VariableId};
 

@@ -2,11 +2,11 @@
 
 use super::parameters::{MAX_INT, Parameters};
 use super::scope::KeywordScope;
-use crate::awk::math::Cost;
 use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::Span;
 use crate::cp::{ConstraintError, Integer, is_name, is_name_or_element};
+use crate::expr::math::Cost;
 use crate::problem::keyword::{Keyword, Parameter, Passed, WeightedValue};
 use crate::problem::{Problem, VariableId};
 

@@ -7,13 +7,13 @@ use super::listing::{self, Listing};
 use super::supplied::Numbers;
 use super::targets::Targets;
 use super::{Previous, Reader, Statement, footprint};
-use crate::awk::math::{Array, Extent, Table, show};
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::expand::Pattern;
 use crate::cp::line::{fields, is_range};
 use crate::cp::words::mentions;
+use crate::expr::math::{Array, Extent, Table, show};
 use crate::problem::{Datum, DatumValue, SetId, push_subscripts};
 
 impl Reader<'_, '_> {

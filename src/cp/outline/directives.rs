@@ -1,11 +1,11 @@
 //! The lines `precision(P)`, `priority(N)`, `minimize(E)` and `maximize(E)`.
 
 use super::{Previous, Reader, Statement};
-use crate::awk::math::MAX_PLACES;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::line::inside_call;
+use crate::expr::math::MAX_PLACES;
 use crate::problem::{Direction, LineKind, PriorityLine};
 
 impl Reader<'_, '_> {

@@ -6,7 +6,6 @@ use foldhash::HashSet;
 
 use super::targets::Targets;
 use super::{Previous, Reader, Statement, footprint, is_sum};
-use crate::awk::math::{Array, Extent, MAX_EXACT, Subscripts};
 use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::memory::Forecast;
@@ -15,6 +14,7 @@ use crate::cp::errors::ConstraintError;
 use crate::cp::expand::{Allowance, Kind, Pattern, Steps};
 use crate::cp::line::{Shape, base, fields, is_name_or_element, is_range};
 use crate::cp::words::{Integer, is_name, not_an_integer, trimmed, words};
+use crate::expr::math::{Array, Extent, MAX_EXACT, Subscripts};
 use crate::problem::pattern::LoopRange;
 use crate::problem::{
     Datum, DatumValue, DomainId, LineKind, Piecewise, SetId, Values, VariableArray, VariableId,

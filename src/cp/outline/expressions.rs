@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::declarations::Declaration;
 use super::targets::Targets;
 use super::{Previous, Reader, Statement};
-use crate::awk::math::{Array, Extent};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::expand::{Allowance, Emitted, Following, Pattern, Tally, refers_to_itself};
+use crate::expr::math::{Array, Extent};
 use crate::problem::{Datum, DatumValue, Expression, ExpressionLine, ExpressionName, push_subscripts};
 
 /// Names that use earlier names several times can grow exponentially. Written out, one may have this many nodes, or else so

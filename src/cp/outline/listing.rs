@@ -2,13 +2,13 @@
 
 use super::targets::Block;
 use super::{Reader, number_scan};
-use crate::awk::math::Entries;
-use crate::awk::syntax::stray_character;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
 use crate::cp::errors::inexact_literal;
 use crate::cp::line::base;
 use crate::cp::words::{is_inexact_whole, trimmed};
+use crate::expr::math::Entries;
+use crate::expr::syntax::stray_character;
 
 #[derive(Default)]
 pub(super) struct Listing {

@@ -36,13 +36,13 @@ use super::mistakes::FaultyDefinition;
 use super::sheet::Body;
 use super::words::{trimmed, without_comment, words};
 use super::{mistakes, names, row_scan};
-use crate::awk::library::Library;
-use crate::awk::math::Extent;
+use crate::awk::Library;
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::memory::Forecast;
 use crate::base::source::{Span, Text};
 use crate::base::tuning::Tuning;
 use crate::base::{Decimal, Options};
+use crate::expr::math::Extent;
 use crate::problem::{DomainId, Line, LineKind, Origin, Outline, Repetition, SetId, Variables};
 
 pub(super) struct Reader<'a, 'options> {

@@ -2,12 +2,12 @@
 
 use super::Reader;
 use super::sets::member;
-use crate::awk::math::{Entries, show};
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::sheet::not_a_member;
 use crate::cp::words::{quoted_length, without_comment};
+use crate::expr::math::{Entries, show};
 use crate::problem::{DatumValue, Set, SetId};
 
 impl Reader<'_, '_> {
@@ -110,7 +110,7 @@ impl Reader<'_, '_> {
                 continue;
             };
             let (array, set) = (&self.outline.data[number as usize], &symbols.sets[set]);
-            let mut values = (0..crate::awk::math::Extent::volume(array.extents()) as usize)
+            let mut values = (0..crate::expr::math::Extent::volume(array.extents()) as usize)
                 .filter_map(|position| array.at(position));
             if let Some(stray) =
                 values.find(|&value| value.fract() != 0.0 || set.member(value as i64).is_none())

@@ -1,10 +1,10 @@
 //! Reads many lines of plain numbers at once, on all threads. [`listing`](super::listing) takes whatever else there is.
 
-use crate::awk::math::Entries;
 use crate::base::pages::ask_for_huge_pages;
 use crate::base::parallel;
 use crate::base::source::Span;
 use crate::cp::words::{short_integer, short_number};
+use crate::expr::math::Entries;
 
 #[derive(Default)]
 pub(super) struct Scanned {

@@ -4,12 +4,12 @@ use foldhash::HashSet;
 
 use super::targets::Targets;
 use super::{Previous, Reader, Statement};
-use crate::awk::syntax::{stray_character, unescape};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
 use crate::cp::errors::ConstraintError;
 use crate::cp::line::{Shape, fields};
 use crate::cp::words::{Integer, is_name, quoted_length, trimmed};
+use crate::expr::syntax::{stray_character, unescape};
 use crate::problem::{Datum, DatumValue, Set, SetId};
 
 impl Reader<'_, '_> {

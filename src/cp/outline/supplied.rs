@@ -6,7 +6,6 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use super::Reader;
-use crate::awk::math::{Array, Extent, Table};
 use crate::base::diagnostic::{Finding, escape, nearest, quote};
 use crate::base::source::{Span, Text};
 use crate::base::{Content, Error, Options};
@@ -14,6 +13,7 @@ use crate::cp::errors::ConstraintError;
 use crate::cp::line::{Shape, base, shape, subscripts};
 use crate::cp::sheet::{self, File};
 use crate::cp::words::{is_name, mentions, without_comment};
+use crate::expr::math::{Array, Extent, Table};
 use crate::problem::{Datum, DatumValue, Set};
 
 pub(in crate::cp) struct Supplied<'a> {

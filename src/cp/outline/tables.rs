@@ -4,13 +4,13 @@ use super::Reader;
 use super::declarations::Declaration;
 use super::supplied::{Given, Numbers, SuppliedData};
 use super::targets::Targets;
-use crate::awk::math::Table;
 use crate::base::diagnostic::{Finding, escape, quote};
 use crate::base::source::Span;
 use crate::cp::expand::{Kind, Pattern, Steps};
 use crate::cp::line::{is_range, subscripts};
 use crate::cp::sheet::{self, Axis, Body, File, Sheet, Use, Wanted};
 use crate::cp::words::mentions;
+use crate::expr::math::Table;
 use crate::problem::{DatumValue, SetId};
 
 /// What is known of one subscript of a definition.

@@ -3,11 +3,11 @@
 use smallvec::SmallVec;
 
 use super::{Reader, Statement};
-use crate::awk::math::{Extent, Subscripts};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::expand::{Kind, Pattern, Steps};
 use crate::cp::line::base;
+use crate::expr::math::{Extent, Subscripts};
 use crate::problem::SetId;
 
 pub(super) struct Targets {

@@ -3,8 +3,8 @@
 use super::body::{Body, Column};
 use super::labels::{Labels, Order};
 use super::{Axis, Wanted};
-use crate::awk::math::Entries;
 use crate::base::diagnostic::{Finding, count, quote};
+use crate::expr::math::Entries;
 use crate::problem::Set;
 
 pub(in crate::cp) struct Sheet {

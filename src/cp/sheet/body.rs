@@ -8,10 +8,10 @@ use super::labels::Labels;
 use super::numbers::{Mark, NumberReader, Parsed};
 use super::readings::Reading;
 use super::rows::{Row, Rows};
-use crate::awk::math::{Entries, MAX_EXACT, show};
 use crate::base::diagnostic::{Finding, quote};
 use crate::cp::errors::inexact_literal;
 use crate::cp::words::is_inexact_whole;
+use crate::expr::math::{Entries, MAX_EXACT, show};
 
 /// The cells of a table, in the order of the file. They do not depend on the members that open sets are to get.
 pub(in crate::cp) struct Body<'a> {

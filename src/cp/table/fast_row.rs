@@ -1,8 +1,8 @@
 //! Reads rows in the form in which programs write them: integers with blanks between them, and nothing else.
 
 use super::{Field, Kept};
-use crate::awk::math::Cost;
 use crate::cp::words::short_integer;
+use crate::expr::math::Cost;
 use crate::problem::Indexes;
 
 /// Reads rows from `at` on, and stops at `end` or at a line with anything unusual. Returns where.

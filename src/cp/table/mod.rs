@@ -10,9 +10,9 @@ use rows::Rows;
 
 use super::errors::forbids_everything;
 use super::words::{read_cost, without_comment};
-use crate::awk::math::Cost;
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
+use crate::expr::math::Cost;
 use crate::problem::{GivenTable, Indexes, Problem, RowList, VariableId, first_repeat};
 
 /// One of the values with which each row starts.

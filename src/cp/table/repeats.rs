@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::hash_table::{Entry, HashTable};
 
-use crate::awk::math::Cost;
+use crate::expr::math::Cost;
 
 /// Keeps each tuple at its first place with its last cost. Returns the first row that changes a cost.
 pub(super) fn merge(indexes: &mut Vec<u32>, costs: &mut Vec<Cost>, sizes: &[u32]) -> Option<usize> {

@@ -1,12 +1,12 @@
 //! Reads the rows of a table, in any form, and says what is wrong with them.
 
 use super::{Field, Kept, fast_row};
-use crate::awk::math::Cost;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::parallel;
 use crate::base::source::{Span, Text};
 use crate::cp::words::read_cost;
 use crate::cp::words::{Integer, not_an_integer, without_comment, words};
+use crate::expr::math::Cost;
 use smallvec::SmallVec;
 
 pub(super) struct Rows<'a> {

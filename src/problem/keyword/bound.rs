@@ -3,7 +3,7 @@
 //! That is the figure of cp2wcsp.awk, so that the output is the same, unless the function can cost more.
 
 use super::{Automaton, Keyword, Metric, Occurrences, Parameter};
-use crate::awk::math::Cost;
+use crate::expr::math::Cost;
 
 /// Up to this many steps are spent on trying every word of an `sregular`.
 const MAX_SEARCH: u64 = 1 << 22;

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::{Keyword, Metric, Occurrences};
-use crate::awk::math::Cost;
+use crate::expr::math::Cost;
 
 impl Keyword {
     /// The same with each cost multiplied by `factor`, which is not 0. Gives `None` if no parameters say that.

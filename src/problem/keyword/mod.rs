@@ -6,7 +6,7 @@ mod cost;
 
 pub(crate) use automaton::Automaton;
 
-use crate::awk::math::Cost;
+use crate::expr::math::Cost;
 
 /// Values have become indexes, and variables positions in the scope. A forbidden cost means hard.
 #[derive(Clone, Debug)]

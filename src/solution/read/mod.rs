@@ -14,7 +14,7 @@ use crate::base::diagnostic::Finding;
 use crate::base::source::{Source, Span, Text};
 use crate::base::{Decimal, Error};
 use crate::cp::without_comment;
-use crate::decompose::Recovery;
+use crate::flat::Recovery;
 use crate::problem::Problem;
 
 const SAME_MODEL: &str = "give the model, with all its files, from which the solver's input was converted";

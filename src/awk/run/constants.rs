@@ -1,0 +1,70 @@
+//! What `BEGIN` has left in the globals, in the form in which inlined functions read it.
+
+use super::number_text::number_text;
+use super::store::Store;
+use super::value::{Key, Value};
+use crate::awk::globals::SUBSEP;
+use crate::expr::math::{Array, Entries, Extent, Subscripts, Table};
+
+/// An array becomes a table if that has at most this many entries for each element, or is small anyway.
+const MAX_SPREAD: u64 = 16;
+const SMALL: u64 = 1 << 16;
+
+const USUAL_SEPARATOR: &str = "\x1c";
+
+/// An array with whole subscripts, whose elements all compute and compare as numbers.
+#[derive(Debug)]
+pub(crate) struct ConstantArray {
+    pub array: Array,
+    /// Whether each element is also the same subscript as its number, as `"01"` and an unset one are not.
+    pub holds_keys: bool,
+}
+
+impl Store {
+    /// The number in a global that could also hold a string.
+    pub(in crate::awk) fn plain_number(&self, global: u32) -> Option<f64> {
+        self.values[global as usize].plain_number()
+    }
+
+    /// Gives `None` unless the array in `global` fills enough of a box with numbers.
+    pub(in crate::awk) fn constant_array(&self, global: u32) -> Option<ConstantArray> {
+        let elements = self.elements(&self.values[global as usize]).ok()?;
+        let mut extents = vec![Extent::between(1, 0); subscripts(&elements.iter().next()?.0)?.len()];
+        if extents.len() > 1 && self.values[SUBSEP as usize].text().ok()? != USUAL_SEPARATOR {
+            return None;
+        }
+        for (key, _) in elements.iter() {
+            let subscripts = subscripts(&key).filter(|subscripts| subscripts.len() == extents.len())?;
+            for (extent, subscript) in extents.iter_mut().zip(subscripts) {
+                *extent = extent.hull(Extent::between(subscript, subscript));
+            }
+        }
+        if Extent::volume(&extents) > SMALL.max(MAX_SPREAD * elements.len() as u64).min(i32::MAX as u64) {
+            return None;
+        }
+        let (volume, mut holds_keys) = (Extent::volume(&extents) as usize, true);
+        let (mut values, mut present) = (Entries::zeros(volume), Entries::zeros(volume));
+        for (key, value) in elements.iter() {
+            let number = value.number().ok()?;
+            holds_keys &= match value {
+                Value::Number(_) => true,
+                Value::NumericString(text) => number_text(number) == **text,
+                Value::Unset => false,
+                _ => return None,
+            };
+            let position = Extent::position(&extents, &subscripts(&key)?)?;
+            values.set(position, number);
+            present.set(position, 1.0);
+        }
+        let array = Array::filled("", extents, Table::new(values)).only(present, volume - elements.len());
+        Some(ConstantArray { array, holds_keys })
+    }
+}
+
+#[inline]
+fn subscripts(key: &Key) -> Option<Subscripts> {
+    match key {
+        Key::Whole(whole) => Some(Subscripts::from_buf_and_len([*whole; 4], 1)),
+        Key::String(text) => text.split(USUAL_SEPARATOR).map(Key::whole).collect(),
+    }
+}

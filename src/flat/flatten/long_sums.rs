@@ -1,0 +1,268 @@
+//! Takes the long sums out of a formula while it is still packed.
+//!
+//! ```text
+//! before   hard(3*x1 + (x2 == 5) + ... + c[9, x9] <= y)
+//! after    hard(S <= y), and the terms of S
+//! ```
+//!
+//! As a tree and then a graph, a term would take a kilobyte on its way to being a coefficient and a view. The graph gets a
+//! stand-in for the sum, and knows only its range. If more than that is needed, the formula is flattened again as it is.
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use crate::base::source::Span;
+use crate::expr::math::{self, Arithmetic, Binary, Builtin, Plain, Range, Unary};
+use crate::expr::syntax::ast::Infix;
+use crate::expr::tree::{Callee, Tree};
+use crate::flat::{MAX_REACH, Quantity, Terms};
+use crate::problem::{
+    Argument, Circuit, MAX_LISTED_VALUES, Node, Problem, Template, TemplateWriter, Values, View,
+};
+
+/// Equal parts of terms share their values, up to so many different parts.
+const MAX_REMEMBERED: usize = 1 << 12;
+
+/// An operation with more operands is not looked into, unless it is a sum.
+const MAX_OPERANDS: usize = 8;
+
+pub(super) struct LongSum {
+    pub terms: Terms,
+    pub range: Range,
+    /// The numbers of its first node and its last.
+    nodes: (usize, usize),
+}
+
+/// What is known of a subexpression. All its values are whole, and none is an error.
+enum Part {
+    Number(f64),
+    /// A coefficient times a function of one variable.
+    Term(i64, View),
+    Sum(Box<LongSum>),
+    Other,
+}
+
+/// A number, or a coefficient with its values.
+type Operand = (i64, Option<Values>);
+
+struct Finder<'a> {
+    problem: &'a Problem,
+    least_terms: usize,
+    /// The subexpressions that wait for their operator, each with the number of its first node.
+    stack: Vec<(Part, usize)>,
+    found: Vec<LongSum>,
+    known: HashMap<(Node<'a>, SmallVec<[Operand; 2]>), Option<Values>>,
+}
+
+/// The sums of at least `least_terms` functions of one variable each, in order.
+pub(super) fn find(
+    problem: &Problem,
+    template: &Template,
+    arguments: &[Argument],
+    domains: &[Values],
+    least_terms: usize,
+) -> Vec<LongSum> {
+    let mut finder =
+        Finder { problem, least_terms, stack: Vec::new(), found: Vec::new(), known: HashMap::default() };
+    let mut unnumbered = 0..;
+    for (number, node) in template.nodes().enumerate() {
+        let start = finder.stack.len() - node.operands();
+        let first = finder.stack.get(start).map_or(number, |operand| operand.1);
+        let part = match node {
+            Node::Argument(position) => {
+                match arguments[position.or_else(|| unnumbered.next()).unwrap_or(0) as usize] {
+                    Argument::Number(value) if Range::point(value).is_whole_within(MAX_REACH) => {
+                        Some(Part::Number(value))
+                    }
+                    Argument::Number(_) => None,
+                    Argument::Variable(variable) => {
+                        Some(Part::Term(1, View { variable, values: domains[variable as usize].clone() }))
+                    }
+                }
+            }
+            _ => finder
+                .product(node, start)
+                .or_else(|| finder.function(node, start))
+                .or_else(|| finder.sum(node, start, (first, number))),
+        };
+        finder.close(start);
+        finder.stack.push((part.unwrap_or(Part::Other), first));
+    }
+    finder.close(0);
+    finder.found.sort_unstable_by_key(|sum| sum.nodes);
+    finder.found
+}
+
+/// The formula with a variable in place of each of the `sums`, numbered from `first`, and its arguments.
+pub(super) fn rest(
+    problem: &Problem,
+    template: &Template,
+    arguments: &[Argument],
+    sums: &[LongSum],
+    first: u32,
+) -> (Tree, Vec<Argument>) {
+    let (mut writer, mut kept, mut unnumbered, mut passed) = (TemplateWriter::default(), Vec::new(), 0.., 0);
+    for (number, node) in template.nodes().enumerate() {
+        let argument =
+            if let Node::Argument(position) = node { position.or_else(|| unnumbered.next()) } else { None };
+        match sums.get(passed).map(|sum| sum.nodes).filter(|nodes| nodes.0 <= number) {
+            Some((_, last)) if number < last => {}
+            Some(_) => {
+                writer.argument(Span::default());
+                kept.push(Argument::Variable(first + passed as u32));
+                passed += 1;
+            }
+            None => {
+                writer.copy(node);
+                kept.extend(argument.map(|position| arguments[position as usize]));
+            }
+        }
+    }
+    (writer.tree(&problem.outline.data), kept)
+}
+
+impl<'a> Finder<'a> {
+    /// Drops the operands from `start` on, and keeps the long sums among them.
+    fn close(&mut self, start: usize) {
+        for (part, _) in self.stack.drain(start..) {
+            if let Part::Sum(sum) = part
+                && sum.terms.len() >= self.least_terms
+                && sum.range.only().is_none()
+            {
+                self.found.push(*sum);
+            }
+        }
+    }
+
+    /// A term times a number, which needs no new values.
+    fn product(&self, node: Node, start: usize) -> Option<Part> {
+        let ([(Part::Number(factor), _), (Part::Term(own, view), _)]
+        | [(Part::Term(own, view), _), (Part::Number(factor), _)]) = &self.stack[start..]
+        else {
+            return None;
+        };
+        let coefficient = *own as f64 * factor;
+        let is_exact = coefficient.abs() * view.values.range().magnitude().max(1.0) < MAX_REACH;
+        (node == Node::Chain(&[Infix::Multiply as u8]) && is_exact)
+            .then(|| Part::Term(coefficient as i64, view.clone()))
+    }
+
+    /// Any operation on numbers and terms that have one variable between them.
+    fn function(&mut self, node: Node<'a>, start: usize) -> Option<Part> {
+        let (mut variable, mut operands) = (None, SmallVec::<[Operand; 2]>::new());
+        for (part, _) in Some(&self.stack[start..]).filter(|parts| parts.len() <= MAX_OPERANDS)? {
+            operands.push(match part {
+                Part::Number(value) => (*value as i64, None),
+                Part::Term(coefficient, view) if *variable.get_or_insert(view.variable) == view.variable => {
+                    (*coefficient, Some(view.values.clone()))
+                }
+                _ => return None,
+            });
+        }
+        let (problem, size) = (self.problem, operands.iter().find_map(|it| Some(it.1.as_ref()?.len())));
+        let at = |operands: &[Operand], index: usize| {
+            let value = |(factor, values): &Operand| {
+                *factor as f64 * values.as_ref().map_or(1.0, |values| values.at(index))
+            };
+            apply(problem, node, &operands.iter().map(value).collect::<SmallVec<[_; MAX_OPERANDS]>>())
+                .filter(|&result| Range::point(result).is_whole_within(MAX_REACH))
+        };
+        let (Some(variable), Some(size)) = (variable, size) else {
+            return at(&operands, 0).map(Part::Number);
+        };
+        if self.known.len() > MAX_REMEMBERED {
+            self.known.clear();
+        }
+        let values = self.known.entry((node, operands)).or_insert_with_key(|(_, operands)| {
+            let plainly = || (0..size).map(|index| at(operands, index)).collect();
+            compact(node, operands).or_else(|| (size <= MAX_LISTED_VALUES).then(plainly)?)
+        });
+        Some(Part::Term(1, View { variable, values: values.clone()? }))
+    }
+
+    fn sum(&mut self, node: Node, start: usize, nodes: (usize, usize)) -> Option<Part> {
+        let Node::Chain(operators) = node else { return None };
+        let sign = |operator: &u8| match Infix::ALL[usize::from(*operator)] {
+            Infix::Add => Some(1),
+            Infix::Subtract => Some(-1),
+            _ => None,
+        };
+        let signs = || [Some(1)].into_iter().chain(operators.iter().map(sign));
+        let (mut range, mut reach) = (Range::point(0.0), 0.0);
+        for ((part, _), sign) in self.stack[start..].iter().zip(signs()) {
+            let (factor, own) = match part {
+                Part::Number(value) => (sign?, Range::point(*value)),
+                Part::Term(coefficient, view) => (sign? * coefficient, view.values.range()),
+                Part::Sum(sum) => (sign?, sum.range),
+                Part::Other => return None,
+            };
+            let scaled = Range::binary(Binary::Mul, own, Range::point(factor as f64));
+            (range, reach) = (Range::binary(Binary::Add, range, scaled), reach + scaled.magnitude());
+        }
+        if reach >= MAX_REACH {
+            return None;
+        }
+        let mut terms = Terms::with_capacity(operators.len() + 1);
+        for ((part, _), sign) in self.stack.drain(start..).zip(signs().flatten()) {
+            match part {
+                Part::Number(value) => terms.push((sign, Quantity::fixed(value))),
+                Part::Term(coefficient, view) => terms.push((sign * coefficient, view.into())),
+                Part::Sum(sum) => {
+                    terms.extend(sum.terms.into_iter().map(|(coefficient, term)| (sign * coefficient, term)))
+                }
+                Part::Other => unreachable!("the loop above has looked"),
+            }
+        }
+        Some(Part::Sum(Box::new(LongSum { terms, range, nodes })))
+    }
+}
+
+/// A comparison, a sum or a product of compact `operands`, if that is piecewise.
+fn compact(node: Node, operands: &[Operand]) -> Option<Values> {
+    let (Node::Chain(operators), inputs) = (node, operands.iter().filter_map(|operand| operand.1.as_ref()))
+    else {
+        return None;
+    };
+    let operators = operators.iter().map(|&operator| Infix::ALL[usize::from(operator)]);
+    let can_fail = |operator| matches!(operator, Infix::Divide | Infix::Remainder | Infix::Power);
+    if inputs.clone().any(|values| values.compact().is_none()) || operators.clone().any(can_fail) {
+        return None;
+    }
+    let circuit = Circuit::build(|builder| {
+        let (mut gates, mut positions) = (Vec::new(), 0..);
+        for (factor, values) in operands {
+            let own = match values.as_ref().and_then(|_| positions.next()) {
+                Some(position) => builder.input(position),
+                None => builder.number(1.0),
+            };
+            gates.push(builder.with_number(Binary::Mul, own, *factor as f64));
+        }
+        operators
+            .zip(&gates[1..])
+            .fold(gates[0], |left, (operator, &right)| math::infix(builder, operator, left, right))
+    });
+    circuit.compact(inputs).filter(|values| values.range().is_whole_within(MAX_REACH))
+}
+
+/// Gives `None` for an error, and for an operation that is slow, or may tell -0 from 0.
+fn apply(problem: &Problem, node: Node, operands: &[f64]) -> Option<f64> {
+    match node {
+        Node::Prefix(operator) => Some(math::prefix(&mut Plain, operator, operands[0])),
+        Node::Chain(operators) => {
+            operators.iter().zip(&operands[1..]).try_fold(operands[0], |left, (&operator, &right)| {
+                let operator = Some(Infix::ALL[usize::from(operator)])
+                    .filter(|&it| it != Infix::Power || right >= 0.0)?;
+                Some(math::infix(&mut Plain, operator, left, right)).filter(|result| !result.is_nan())
+            })
+        }
+        Node::Conditional => Some(Plain.select(operands[0], operands[1], operands[2])),
+        Node::Call(
+            Callee::Builtin(
+                builtin @ (Builtin::Unary(Unary::Abs) | Builtin::Binary(Binary::Min | Binary::Max)),
+            ),
+            _,
+        ) => Some(builtin.apply(&mut Plain, operands)),
+        Node::Lookup { array, .. } => problem.outline.data[array].get(operands),
+        _ => None,
+    }
+}

@@ -1,0 +1,194 @@
+//! Integer variables and constraints on them: what the writers of `cpsat` and `lp` get.
+
+use std::ops::Not;
+
+use smallvec::SmallVec;
+
+use super::set::{LIMIT, Set};
+use crate::flat::Objective;
+
+pub(crate) struct Program {
+    /// The domain of each variable. The model's come first, and have their own values.
+    pub variables: Vec<Set>,
+    pub constraints: Vec<Constraint>,
+    /// The model's total cost, or more where auxiliaries are not at their best.
+    pub cost: Linear,
+    pub objective: Objective,
+    /// Whether CP-SAT's presolve could make of it a form that it gets wrong.
+    pub needs_safe_presolve: bool,
+}
+
+/// A program for a target that takes only sums has just the first four kinds, no conditions, and no holes in a domain.
+pub(crate) enum Constraint {
+    /// Where all the conditions hold, the sum is within the bounds. It has no constant, and a bound at [`LIMIT`] is none.
+    Linear {
+        conditions: Literals,
+        sum: Linear,
+        bounds: (i64, i64),
+    },
+    Clause(Literals),
+    AtMostOne(Literals),
+    ExactlyOne(Literals),
+    Maximum {
+        result: u32,
+        operands: Vec<Linear>,
+    },
+    Product {
+        result: u32,
+        factors: Box<[Linear; 2]>,
+    },
+    /// The index counts from 0. Here and below, each sum has at most one term.
+    Element {
+        result: u32,
+        index: Linear,
+        cases: Vec<Linear>,
+    },
+    /// `values` has one tuple after another, which are the only ones that are allowed, or else that are forbidden.
+    Table {
+        variables: Vec<u32>,
+        values: Vec<i64>,
+        is_forbidden: bool,
+    },
+    AllDifferent(Vec<Linear>),
+    /// A task with its start, length and end. Others name it by its position among the constraints.
+    Task {
+        is_present: Option<Literal>,
+        parts: Box<[Linear; 3]>,
+    },
+    NoOverlap(Vec<u32>),
+    Cumulative {
+        capacity: Linear,
+        tasks: Vec<u32>,
+        uses: Vec<Linear>,
+    },
+    /// From, to, and whether that arc is taken.
+    Circuit(Vec<(u32, u32, Literal)>),
+    /// Any number of circuits, each through place 0.
+    Routes(Vec<(u32, u32, Literal)>),
+}
+
+/// A variable that is 0 or 1, or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Literal {
+    pub variable: u32,
+    pub is_negated: bool,
+}
+
+pub(crate) type Literals = SmallVec<[Literal; 2]>;
+
+impl Literal {
+    /// These two are folded away, and no constraint has them.
+    pub const TRUE: Self = Self::of(u32::MAX);
+    pub const FALSE: Self = Self { is_negated: true, ..Self::TRUE };
+
+    pub const fn of(variable: u32) -> Self {
+        Self { variable, is_negated: false }
+    }
+}
+
+impl Not for Literal {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self { is_negated: !self.is_negated, ..self }
+    }
+}
+
+/// A sum of variables, each with its coefficient, and a constant. Its arithmetic saturates, which the last check notices.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Linear {
+    pub terms: SmallVec<[(u32, i64); 2]>,
+    pub constant: i64,
+    /// The least and the most that it needs to be. The terms alone may not show that, as when only one of them is ever 1.
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Linear {
+    pub fn fixed(value: i64) -> Self {
+        Self { terms: SmallVec::new(), constant: value, low: value, high: value }
+    }
+
+    /// How many of the `literals` hold.
+    pub fn count(literals: &[Literal]) -> Self {
+        literals.iter().fold(Self::default(), |sum, &literal| sum.plus(1, &literal.into()))
+    }
+
+    /// Adds `factor * other`.
+    pub fn add(&mut self, factor: i64, other: &Self) {
+        self.terms.extend(other.terms.iter().map(|&(variable, own)| (variable, own.saturating_mul(factor))));
+        let [constant, low, high] =
+            [other.constant, other.low, other.high].map(|it| it.saturating_mul(factor));
+        self.constant = self.constant.saturating_add(constant);
+        self.low = self.low.saturating_add(low.min(high));
+        self.high = self.high.saturating_add(low.max(high));
+    }
+
+    pub fn plus(mut self, factor: i64, other: &Self) -> Self {
+        self.add(factor, other);
+        self
+    }
+
+    pub fn affine(&self, factor: i64, offset: i64) -> Self {
+        Self::fixed(offset).plus(factor, self)
+    }
+
+    pub fn within(self, (low, high): (i64, i64)) -> Self {
+        let (low, high) = (self.low.max(low), self.high.min(high));
+        if low <= high { Self { low, high, ..self } } else { self }
+    }
+
+    pub fn range(&self) -> Set {
+        Set::between(self.low.min(LIMIT), self.high.max(-LIMIT))
+    }
+
+    /// The same with one term for each variable, in order.
+    pub fn merged(mut self) -> Self {
+        self.terms.sort_unstable_by_key(|term| term.0);
+        self.terms.dedup_by(|later, earlier| {
+            let is_same = later.0 == earlier.0;
+            earlier.1 = earlier.1.saturating_add(if is_same { later.1 } else { 0 });
+            is_same
+        });
+        self.terms.retain(|term| term.1 != 0);
+        if self.terms.is_empty() { Self::fixed(self.constant) } else { self }
+    }
+}
+
+impl From<Literal> for Linear {
+    fn from(literal: Literal) -> Self {
+        let own = match literal.variable {
+            u32::MAX => Self::fixed(1),
+            variable => Self { terms: [(variable, 1)][..].into(), constant: 0, low: 0, high: 1 },
+        };
+        if literal.is_negated { own.affine(-1, 1) } else { own }
+    }
+}
+
+/// How a sum stands for a value. One that is only bounded on one side can always be made equal, and needs fewer constraints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Side {
+    Exact,
+    AtLeast,
+    AtMost,
+}
+
+impl Side {
+    /// The side that a term with this `factor` needs.
+    pub fn times(self, factor: i64) -> Self {
+        match self {
+            Self::AtLeast if factor < 0 => Self::AtMost,
+            Self::AtMost if factor < 0 => Self::AtLeast,
+            same => same,
+        }
+    }
+
+    /// What the sum less the value may be.
+    pub fn excess(self) -> Set {
+        match self {
+            Self::Exact => Set::point(0),
+            Self::AtLeast => Set::at_least(0),
+            Self::AtMost => Set::at_most(0),
+        }
+    }
+}
