@@ -46,7 +46,7 @@ impl Destination {
 
     /// Runs `write`, and keeps its output only if it succeeds.
     pub fn fill<R>(self, write: impl FnOnce(&mut dyn Write) -> Result<R, Error>) -> Result<R, Failure> {
-        super::interrupt::give_way();
+        super::interrupt::block_if_terminating();
         let result = match self.sink {
             Sink::Stdout => write(&mut io::stdout().lock()),
             Sink::Stream(mut file) => write(&mut file),

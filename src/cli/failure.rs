@@ -25,7 +25,7 @@ impl Failure {
     }
 
     pub fn report(&self) {
-        super::interrupt::give_way();
+        super::interrupt::block_if_terminating();
         let red = AnsiColor::Red.on_default().bold();
         match self {
             Self::Invalid(diagnostics) => tell(format_args!("{diagnostics:#}")),

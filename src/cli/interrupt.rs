@@ -14,7 +14,7 @@ pub fn create_removable(create: impl FnOnce() -> io::Result<NamedTempFile>) -> i
 }
 
 /// Never returns if a signal is ending the command. What that signal has made fail is then not reported as a failure.
-pub fn give_way() {
+pub fn block_if_terminating() {
     drop(FILES.lock());
 }
 
@@ -45,7 +45,7 @@ fn start_watcher(
         let mut signals = signal_hook::iterator::Signals::new(wanted)?;
         _ = ready.send(());
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-            // The lock is held to the end, for `give_way`.
+            // The lock is held to the end, for `block_if_terminating`.
             let files = crate::base::parallel::lock(&FILES);
             if is_fatal(signal) {
                 temporary::remove(&files);

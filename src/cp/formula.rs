@@ -104,7 +104,7 @@ impl<'a> FormulaReader<'a> {
             out.clear();
             out.folds = true;
             for copy in copies {
-                expander.loops.go_on()?;
+                expander.loops.check_cancelled()?;
                 if let Some(repetition) = repetition {
                     expander.loops.enter(repetition.of_copy(copy));
                 }

@@ -17,11 +17,11 @@ impl Flat {
     }
 
     /// Adds `cost`, a whole number that forbids if it is negative.
-    pub fn charge(&mut self, cost: Quantity, cause: &Cause) {
+    pub fn add_cost(&mut self, cost: Quantity, cause: &Cause) {
         match &cost {
             _ if cost.as_fixed() == Some(0.0) => {}
             Quantity::Curve(node, Curve::Affine { .. }) if matches!(self.nodes[*node].kind, Kind::Sum(_)) => {
-                self.charge_sum(self.nodes.terms(1, &cost), cause)
+                self.add_costs_of_sum(self.nodes.terms(1, &cost), cause)
             }
             Quantity::Curve(..) if self.nodes.range(&cost).high <= 0.0 => {
                 self.require(cost, 0.0, f64::INFINITY, cause)
@@ -32,7 +32,7 @@ impl Flat {
 
     /// A negative total forbids, but a negative term does not. So the terms are paid apart only if they can all be shifted to
     /// start at 0, which takes a least total that is not negative.
-    fn charge_sum(&mut self, mut terms: Terms, cause: &Cause) {
+    fn add_costs_of_sum(&mut self, mut terms: Terms, cause: &Cause) {
         let bounds = |flat: &Self, (coefficient, quantity): &(i64, Quantity)| {
             let Range { low, high, .. } = flat.nodes.range(quantity);
             let (low, high) = (*coefficient as f64 * low, *coefficient as f64 * high);
@@ -65,7 +65,7 @@ impl Flat {
         terms.sort_by_key(|term| term.1.as_fixed().is_some());
         for term in &terms {
             let shift = std::mem::take(&mut spare) - bounds(self, term).0;
-            deeper(|| self.charge(term.1.affine(term.0, shift as i64), cause));
+            deeper(|| self.add_cost(term.1.affine(term.0, shift as i64), cause));
         }
     }
 

@@ -11,7 +11,7 @@ use super::{Curve, Quantity, Scope, ranks};
 use crate::base::source::Span;
 use crate::expr::math::{Arithmetic, Binary, Global, Intervals, Plain, Range};
 use crate::expr::syntax::deeper;
-use crate::problem::{Circuit, CircuitBuilder, MAX_LISTED_VALUES, View, Wired};
+use crate::problem::{BoundCircuit, Circuit, CircuitBuilder, MAX_LISTED_VALUES, View};
 
 /// Keeping longer scopes for every node would take quadratic time on a deep formula.
 const MAX_KNOWN_SCOPE: usize = 8;
@@ -105,7 +105,7 @@ impl Kind {
     }
 
     /// The node's circuit on `operands` that have at most one variable each.
-    pub fn wired(&self, operands: &[Quantity]) -> Wired {
+    pub fn wired(&self, operands: &[Quantity]) -> BoundCircuit {
         let mut inputs = Vec::new();
         let circuit = Circuit::build(|builder| {
             let operand = |operand: &Quantity| match operand {
@@ -118,7 +118,7 @@ impl Kind {
             let operands: Vec<_> = operands.iter().map(operand).collect();
             self.apply(builder, &operands)
         });
-        Wired { circuit, inputs }
+        BoundCircuit { circuit, inputs }
     }
 
     pub fn range(&self, operands: &[Range]) -> Range {
@@ -272,7 +272,7 @@ impl Nodes {
         if let Some(View { variable, values }) = first.and_then(Quantity::as_view)
             && values.compact().is_some()
         {
-            let Wired { circuit, inputs } = kind.wired(operands);
+            let BoundCircuit { circuit, inputs } = kind.wired(operands);
             let joined = circuit.compact(inputs.iter().map(|input| &input.values));
             if joined.is_some() || values.len() > MAX_LISTED_VALUES {
                 return Some(Quantity::view(*variable, joined?));
@@ -321,11 +321,11 @@ impl Nodes {
     }
 
     /// The circuit that computes `quantity` straight from the variables.
-    pub fn inline(&self, quantity: &Quantity) -> Wired {
+    pub fn inline(&self, quantity: &Quantity) -> BoundCircuit {
         let mut inliner =
             Inliner { nodes: self, inputs: Vec::new(), views: HashMap::default(), done: HashMap::default() };
         let circuit = Circuit::build(|builder| inliner.quantity(builder, quantity));
-        Wired { circuit, inputs: inliner.inputs }
+        BoundCircuit { circuit, inputs: inliner.inputs }
     }
 }
 

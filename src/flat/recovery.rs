@@ -2,7 +2,7 @@
 
 use super::Evaluator;
 use crate::awk::Library;
-use crate::problem::{Values, View, Wired};
+use crate::problem::{BoundCircuit, Values, View};
 
 /// The model's equations for its free variables, in the order in which those were freed.
 #[derive(Clone, Debug, Default)]
@@ -12,7 +12,7 @@ pub(crate) struct Recovery(pub(crate) Vec<Equation>);
 #[derive(Clone, Debug)]
 pub(crate) struct Equation {
     pub own: View,
-    pub definition: Wired,
+    pub definition: BoundCircuit,
 }
 
 impl Recovery {
@@ -26,7 +26,8 @@ impl Recovery {
                 ..*input
             };
             let inputs = definition.inputs.iter().map(pinned).collect();
-            if let Some(value) = evaluator.table(&Wired { circuit: definition.circuit.clone(), inputs })
+            if let Some(value) =
+                evaluator.table(&BoundCircuit { circuit: definition.circuit.clone(), inputs })
                 && let Some(index) = own.values.iter().position(|&own| own == value[0])
             {
                 indexes[own.variable as usize] = index as u32;

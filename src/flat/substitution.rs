@@ -59,7 +59,7 @@ impl<'a, F: FnMut(&View, &[Quantity]) -> Quantity> Substitution<'a, F> {
         match constraint {
             Constraint::Cost(cost) => {
                 let cost = self.quantity(&mut to.nodes, &cost, &[]);
-                to.charge(cost, &cause);
+                to.add_cost(cost, &cause);
             }
             Constraint::Within { node, low, high } => {
                 let image = self.node(&mut to.nodes, node);

@@ -4,7 +4,7 @@ use super::Scope;
 use crate::awk::{Interpreter, Library};
 use crate::expr::math::Plain;
 use crate::flat::policy::MAX_EVALUATED;
-use crate::problem::{View, Wired, next_tuple};
+use crate::problem::{BoundCircuit, View, next_tuple};
 
 /// One thread's state.
 pub(crate) struct Evaluator<'a> {
@@ -28,7 +28,7 @@ impl<'a> Evaluator<'a> {
 
     /// The result on each tuple of the inputs' [scope](scope_of), the last variable fastest, with 0 for -0. Gives `None` if
     /// there are too many, or a library function hits a limit.
-    pub fn table(&mut self, Wired { circuit, inputs }: &Wired) -> Option<Vec<f64>> {
+    pub fn table(&mut self, BoundCircuit { circuit, inputs }: &BoundCircuit) -> Option<Vec<f64>> {
         let (scope, sizes) = scope_of(inputs);
         let count = sizes.iter().try_fold(1, |count: usize, &size| {
             count.checked_mul(size).filter(|&it| it as u64 <= MAX_EVALUATED)

@@ -40,7 +40,7 @@ impl<'a> Buffer<'a> {
 
     /// Breaks once the writer has failed or the reader has gone.
     #[inline]
-    pub fn go_on(&self) -> ControlFlow<()> {
+    pub fn check_cancelled(&self) -> ControlFlow<()> {
         if self.is_wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 

@@ -101,7 +101,7 @@ impl RowWriter {
             }
             let Some(&window) = counter.get(outer) else {
                 rows += group.write(out, prefix, batch, 0);
-                return out.go_on();
+                return out.check_cancelled();
             };
             // Each value in the window has a group of lanes, and goes into the prefix.
             let (indexes, mut passed) = (layout.window_indexes(window), 0);
@@ -113,7 +113,7 @@ impl RowWriter {
                 rows += group.write(out, prefix, batch.take(first..first + suffixes.len()), first);
                 passed = offset + 1;
             }
-            out.go_on()
+            out.check_cancelled()
         });
         rows
     }

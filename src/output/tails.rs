@@ -95,7 +95,7 @@ impl Tails {
                 out.fill(|buffer| write_rows(room_at(buffer, 0), &prefix, tails));
             }
             rows += u64::from(end - start);
-            out.go_on()
+            out.check_cancelled()
         });
         rows
     }

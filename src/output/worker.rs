@@ -40,7 +40,7 @@ impl<'a> WriteWorker<'a> {
             Job::Functions(range) => {
                 finished_functions = range.len() as u64;
                 for function in range {
-                    if out.go_on().is_break() {
+                    if out.check_cancelled().is_break() {
                         break;
                     }
                     rows += self.function(out, function);
@@ -121,7 +121,7 @@ impl<'a> WriteWorker<'a> {
                 Err(Unrepeatable) => self.blame(definition),
             }
         }
-        if rows != table.rows && out.go_on().is_continue() {
+        if rows != table.rows && out.check_cancelled().is_continue() {
             self.blame(definition);
         }
         rows

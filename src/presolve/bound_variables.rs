@@ -89,7 +89,7 @@ impl Presolver<'_, '_> {
                 self.bound(node, &total, true, &cause)?
             }
         };
-        self.flat.charge(cost, &cause);
+        self.flat.add_cost(cost, &cause);
         Some(())
     }
 

@@ -108,7 +108,7 @@ fn eliminate(presolver: &mut Presolver) -> Option<()> {
     for (quantity, bounds, cause) in new {
         match bounds {
             Some((low, high)) => flat.require(quantity, low as f64, high as f64, &cause),
-            None => flat.charge(quantity, &cause),
+            None => flat.add_cost(quantity, &cause),
         }
     }
     let equation =

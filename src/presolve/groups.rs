@@ -12,7 +12,7 @@ use foldhash::HashMap;
 
 use super::Presolver;
 use crate::flat::{Cause, Constraint, Flat, Item, Kind, MAX_REACH, Quantity, Substitution};
-use crate::problem::{Values, View, Wired};
+use crate::problem::{BoundCircuit, Values, View};
 
 /// Two Booleans of which one is 1 are one variable to the solver already.
 const MIN_MEMBERS: usize = 3;
@@ -94,7 +94,7 @@ pub(super) fn apply(presolver: &mut Presolver) -> usize {
             substitution.item(flat, item);
         }
         for (cost, cause) in unary_costs {
-            flat.charge(cost, &cause);
+            flat.add_cost(cost, &cause);
         }
         flat.items.extend(mirrors);
     }
@@ -189,7 +189,7 @@ fn take_in_whole(presolver: &mut Presolver, images: &Images) {
                 Quantity::view(variable, Values::clone(values))
             }
             _ => {
-                let Some(Wired { circuit, inputs }) = presolver.circuit(number) else { continue };
+                let Some(BoundCircuit { circuit, inputs }) = presolver.circuit(number) else { continue };
                 if !images.stay_small(inputs.iter()) {
                     continue;
                 }
@@ -201,7 +201,7 @@ fn take_in_whole(presolver: &mut Presolver, images: &Images) {
                 cost
             }
         };
-        presolver.flat.charge(cost, &Cause::of(number as usize));
+        presolver.flat.add_cost(cost, &Cause::of(number as usize));
         is_taken[number as usize] = true;
     }
     presolver.flat.remove_whole_functions(|number| is_taken[number as usize]);

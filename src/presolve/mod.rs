@@ -21,7 +21,7 @@ use used_values::Switch;
 use crate::flat::flatten::Flattener;
 use crate::flat::{Constraint, Flat, Item};
 use crate::flat::{Job, Record, Recovery, Rule, dump};
-use crate::problem::{DefinitionId, Wired};
+use crate::problem::{BoundCircuit, DefinitionId};
 
 /// What the rules work on.
 struct Presolver<'p, 'a> {
@@ -29,7 +29,7 @@ struct Presolver<'p, 'a> {
     flat: &'p mut Flat,
     flattener: Flattener<'a>,
     /// The circuits of whole formulas, as far as they have been asked for.
-    circuits: HashMap<DefinitionId, Option<Wired>>,
+    circuits: HashMap<DefinitionId, Option<BoundCircuit>>,
     switches: Vec<Switch>,
     recovery: Recovery,
 }

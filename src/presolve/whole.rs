@@ -4,11 +4,11 @@ use super::Presolver;
 use crate::expr::math::Cost;
 use crate::flat::policy::MAX_SURVEYED;
 use crate::flat::{Scope, scope_of};
-use crate::problem::{Definition, View, Wired};
+use crate::problem::{BoundCircuit, Definition, View};
 
 impl Presolver<'_, '_> {
     /// The circuit of the function with this `number`, if it is a formula of its own that has no error and no warning.
-    pub(super) fn circuit(&mut self, number: u32) -> Option<Wired> {
+    pub(super) fn circuit(&mut self, number: u32) -> Option<BoundCircuit> {
         let functions = &self.job.problem.functions;
         let function = functions.get(number as usize);
         if !matches!(functions.definition(function.definition), Definition::Formula(_))
@@ -23,7 +23,10 @@ impl Presolver<'_, '_> {
             .as_ref()?;
         let rename =
             |input: &View| View { variable: function.scope[input.variable as usize], ..input.clone() };
-        Some(Wired { circuit: whole.circuit.clone(), inputs: whole.inputs.iter().map(rename).collect() })
+        Some(BoundCircuit {
+            circuit: whole.circuit.clone(),
+            inputs: whole.inputs.iter().map(rename).collect(),
+        })
     }
 
     /// The function's variables in increasing order, and its cost on each of their tuples, unless those are many.

@@ -37,7 +37,7 @@ pub(crate) enum Gate {
 
 /// A circuit with a function of one variable at each input.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Wired {
+pub(crate) struct BoundCircuit {
     pub circuit: Circuit,
     pub inputs: Vec<View>,
 }

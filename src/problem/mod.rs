@@ -29,7 +29,7 @@ use std::sync::Arc;
 
 pub(crate) use arguments::{Argument, ArgumentList, Arguments, PackedArguments};
 pub(crate) use builder::FunctionsBuilder;
-pub(crate) use circuit::{Circuit, CircuitBuilder, Gate, Wired};
+pub(crate) use circuit::{BoundCircuit, Circuit, CircuitBuilder, Gate};
 pub(crate) use domain::{Domain, DomainId, Indexes, MAX_LISTED_VALUES};
 pub(crate) use expressions::{Expression, ExpressionLine, ExpressionName, Expressions};
 pub(crate) use functions::{CostFunction, Definition, DefinitionId, Formula, Functions};

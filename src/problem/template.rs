@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::arguments::{push_varint, take_varint};
-use super::{Argument, Problem, Wired};
+use super::{Argument, BoundCircuit, Problem};
 use crate::base::source::Span;
 use crate::expr::math::{Array, Builtin};
 use crate::expr::syntax::ast::{Infix, Prefix};
@@ -30,7 +30,7 @@ pub(crate) enum Template {
     /// A formula as it was written.
     Tree(PackedTree),
     /// A piece of a decomposed formula. Its result is a cost, and its inputs give their variables by position in the scope.
-    Piece(Box<Wired>),
+    Piece(Box<BoundCircuit>),
 }
 
 /// The nodes in postfix order. Each is one of the tags below, and then its details.

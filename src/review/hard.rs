@@ -3,7 +3,7 @@
 //! `hard(c)` is just the number -1 where `c` fails, and 0 where it holds. It forbids only if the whole formula is then
 //! negative, and is no term of an objective.
 
-use super::Slip;
+use super::Lint;
 use crate::expr::decimals::Role;
 use crate::expr::math::Builtin;
 use crate::expr::syntax::ast::Infix;
@@ -19,20 +19,20 @@ pub(super) fn find(
     function: CostFunction,
     formula: Formula,
     search: &mut Search,
-) -> Option<Slip> {
+) -> Option<Lint> {
     let mut formula = Unpacked::new(problem, formula);
-    let (tree, slip) =
-        (&formula.tree, |at, cause: &str, cure| Some(Slip { at, cause: cause.to_owned(), cure }));
+    let (tree, lint) =
+        (&formula.tree, |at, cause: &str, cure| Some(Lint { at, cause: cause.to_owned(), cure }));
     let hards: Vec<_> = tree.ids().filter(|&id| is_hard(tree, id)).collect();
     if problem.role(function.origin) == Role::Term {
-        return slip(hards[0], "in an objective, `hard` forbids nothing: it only counts as -1", OWN_LINE);
+        return lint(hards[0], "in an objective, `hard` forbids nothing: it only counts as -1", OWN_LINE);
     }
     for kind in tree.exprs.iter().map(|expr| &expr.kind) {
         let mut operands = kind.operands().into_iter().enumerate();
         if let Some((_, hard)) =
             operands.find(|&(position, operand)| kind.tests(position) && is_hard(tree, operand))
         {
-            return slip(hard, "this `hard` is used as a condition, and is true where it fails", ONE_HARD);
+            return lint(hard, "this `hard` is used as a condition, and is true where it fails", ONE_HARD);
         }
     }
 
@@ -41,7 +41,7 @@ pub(super) fn find(
     if paper.range(root).low >= 0.0
         && let Some(&hard) = hards.iter().find(|&&id| paper.range(id).low < 0.0)
     {
-        return slip(hard, "this `hard` forbids nothing, since the formula is never negative", OWN_LINE);
+        return lint(hard, "this `hard` forbids nothing, since the formula is never negative", OWN_LINE);
     }
     let tree = &mut formula.tree;
     let fails = added.iter().copied().reduce(|any, hard| tree.infix(any, Infix::Or, hard))?;
@@ -49,7 +49,7 @@ pub(super) fn find(
     let is_outweighed = tree.infix(fails, Infix::And, is_allowed);
     let when = problem.variables.when(function.scope, &search.find(&mut formula, is_outweighed)?);
     let at = if let [only] = added[..] { only } else { root };
-    slip(
+    lint(
         at,
         &format!("`hard` counts as -1 where it fails, and the other terms outweigh that{when}"),
         OWN_LINE,

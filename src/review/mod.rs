@@ -17,7 +17,7 @@ use crate::problem::{Argument, Formula, Node, Origin, Problem, Template, Unpacke
 use crate::vm::Search;
 
 /// A mistake at one node of a formula as it is written.
-struct Slip {
+struct Lint {
     at: ExprId,
     cause: String,
     cure: &'static str,
@@ -75,9 +75,9 @@ pub(crate) fn review(problem: &Problem, options: &Options, tuning: &Tuning, repo
         if warned_line == Some(origin.line) {
             continue;
         }
-        let mut slip = swapped_soft(problem, formula, &found.bare_conditions);
+        let mut lint = swapped_soft(problem, formula, &found.bare_conditions);
         if found.inner_hard {
-            slip = slip.or_else(|| hard::find(problem, function, formula, &mut search));
+            lint = lint.or_else(|| hard::find(problem, function, formula, &mut search));
         }
         if let Some(global) = found.only_global.filter(|_| problem.role(origin) == Role::Constraint) {
             let (holds, cure) = match global {
@@ -86,13 +86,13 @@ pub(crate) fn review(problem: &Problem, options: &Options, tuning: &Tuning, repo
                 }
                 _ => ("its condition holds", "to require it, put the line in `hard(...)`"),
             };
-            slip = Some(Slip {
+            lint = Some(Lint {
                 at: Unpacked::new(problem, formula).tree.root_expr(),
                 cause: format!("this line costs 1 where {holds}, and forbids nothing"),
                 cure,
             });
         }
-        if let Some(Slip { at, cause, cure }) = slip {
+        if let Some(Lint { at, cause, cure }) = lint {
             warned_line = Some(origin.line);
             report.warn_with(problem.span(origin).start, || {
                 let span = cp::written_tree(problem, origin)[at].span;
@@ -112,7 +112,7 @@ pub(crate) fn review(problem: &Problem, options: &Options, tuning: &Tuning, repo
 }
 
 /// Finds a `soft` that has a number as its condition, and what looks like a condition as its weight.
-fn swapped_soft(problem: &Problem, formula: Formula, bare_conditions: &[usize]) -> Option<Slip> {
+fn swapped_soft(problem: &Problem, formula: Formula, bare_conditions: &[usize]) -> Option<Lint> {
     let mut arguments = formula.arguments.iter().enumerate();
     let is_number =
         |wanted: &usize| matches!(arguments.find(|(at, _)| at == wanted), Some((_, Argument::Number(_))));
@@ -132,7 +132,7 @@ fn swapped_soft(problem: &Problem, formula: Formula, bare_conditions: &[usize]) 
         number(operands[1])
             .is_some_and(|condition| is_truth(&tree[operands[0]].kind) || is_no_truth(condition))
     };
-    Some(Slip {
+    Some(Lint {
         at: tree.ids().find(is_swapped)?,
         cause: "the condition of this `soft` is a fixed number".to_owned(),
         cure: "its weight comes first: `soft(5, x > 1)`",

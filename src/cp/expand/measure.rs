@@ -82,7 +82,7 @@ impl Expander<'_, '_> {
         }
         let listed = self.listed(current)?;
         for value in steps.values().map(|value| listed.as_ref().map_or(value, |it| it[value as usize])) {
-            self.loops.go_on()?;
+            self.loops.check_cancelled()?;
             self.loops.indexes.push((current.index, value));
             items += deeper(|| self.measure_loop(repeat, depth + 1, tally))?;
             self.loops.indexes.pop();

@@ -59,7 +59,7 @@ impl<'a> Names<'a> {
 pub(super) struct Loops<'l> {
     /// The name and the value of each open loop, outermost first. A range that stands as a subscript has no name.
     pub indexes: Vec<(Span, i64)>,
-    pub turns: Allowance,
+    pub turns: Budget,
     /// Whether data stays as it is while loops run. A filter holds on to the arrays that it reads.
     pub is_data_settled: bool,
     pub following: Following,
@@ -78,7 +78,7 @@ pub(super) struct Loops<'l> {
 impl<'l> Loops<'l> {
     pub fn new(library: &'l Library, options: &Options, tuning: &Tuning) -> Self {
         Self {
-            turns: Allowance::new("turns of loops", options.max_expansion),
+            turns: Budget::new("turns of loops", options.max_expansion),
             ..Self::unlimited(library, options.cancellation.clone(), tuning)
         }
     }
@@ -86,7 +86,7 @@ impl<'l> Loops<'l> {
     pub fn unlimited(library: &'l Library, cancellation: Cancellation, tuning: &Tuning) -> Self {
         Self {
             indexes: Vec::new(),
-            turns: Allowance::UNLIMITED,
+            turns: Budget::UNLIMITED,
             is_data_settled: true,
             following: Following::Fully,
             element: None,
@@ -106,7 +106,7 @@ impl<'l> Loops<'l> {
 
     /// Fails once the work is cancelled. The reader then ends with that error, so this one needs no message.
     #[inline]
-    pub fn go_on(&self) -> Result<(), ConstraintError> {
+    pub fn check_cancelled(&self) -> Result<(), ConstraintError> {
         if self.cancellation.is_cancelled() { Err(ConstraintError::Consequence) } else { Ok(()) }
     }
 
@@ -150,13 +150,13 @@ impl Expander<'_, '_> {
 
 /// How many more things of one kind a model may expand to.
 #[derive(Clone, Copy)]
-pub(super) struct Allowance {
+pub(super) struct Budget {
     things: &'static str,
     limit: u64,
     used: u64,
 }
 
-impl Allowance {
+impl Budget {
     pub const UNLIMITED: Self = Self { things: "things", limit: u64::MAX, used: 0 };
 
     pub fn new(things: &'static str, limit: u64) -> Self {

@@ -63,7 +63,7 @@ impl Expander<'_, '_> {
         for start in (0..steps.count).step_by(RUN as usize) {
             let run = steps.part(start..start + RUN);
             if is_innermost && listed.is_none() && self.filter(repeat.condition, run, &mut passed) {
-                self.loops.go_on()?;
+                self.loops.check_cancelled()?;
                 for turn in passed.drain(..) {
                     self.loops.indexes[slot].1 = run.first + i64::from(turn) * run.step;
                     self.each(repeat.item, visit)?;
@@ -71,7 +71,7 @@ impl Expander<'_, '_> {
                 continue;
             }
             for value in run.values() {
-                self.loops.go_on()?;
+                self.loops.check_cancelled()?;
                 self.loops.indexes[slot].1 = listed.as_ref().map_or(value, |listed| listed[value as usize]);
                 if !is_innermost {
                     self.open(repeat, depth + 1, visit)?;

@@ -67,7 +67,7 @@ impl Reader<'_, '_> {
         if targets.extents.is_empty() {
             return self.number(statement, name, value).map(|()| Previous::Other);
         }
-        self.allowances.data.spend(if targets.has_range { targets.count } else { 0 }, name)?;
+        self.budgets.data.spend(if targets.has_range { targets.count } else { 0 }, name)?;
         let default = default.map(|default| self.default(statement, &targets, default, set)).transpose()?;
         if self.supplied.data.contains_key(&self.text[targets.base]) {
             self.read_table(declaration, &targets, default)?;
@@ -266,7 +266,7 @@ impl Reader<'_, '_> {
                         Finding::new(name, cause).help("set each element once; an `if` can leave some out"),
                     );
                 }
-                self.loops.go_on()
+                self.loops.check_cancelled()
             })?;
         }
         self.loops.indexes.clear();
@@ -317,7 +317,7 @@ impl Reader<'_, '_> {
         let extents: Vec<_> = old.iter().zip(&targets.extents).map(|(old, &new)| old.hull(new)).collect();
         // The elements in ranges have been counted already.
         let gained = Extent::volume(&extents) - Extent::volume(old);
-        self.allowances
+        self.budgets
             .data
             .spend(gained.saturating_sub(if targets.has_range { targets.count } else { 0 }), name)?;
 

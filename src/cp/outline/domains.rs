@@ -11,7 +11,7 @@ use crate::base::diagnostic::{Finding, quote};
 use crate::base::memory::Forecast;
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
-use crate::cp::expand::{Allowance, Kind, Pattern, Steps};
+use crate::cp::expand::{Budget, Kind, Pattern, Steps};
 use crate::cp::line::{Shape, base, fields, is_name_or_element, is_range};
 use crate::cp::words::{Integer, is_name, not_an_integer, trimmed, words};
 use crate::expr::math::{Array, Extent, MAX_EXACT, Subscripts};
@@ -190,7 +190,7 @@ impl Reader<'_, '_> {
         targets: &Targets,
         items: Span,
     ) -> Result<(), ConstraintError> {
-        self.allowances.variables.spend(if targets.has_range { targets.count } else { 0 }, name)?;
+        self.budgets.variables.spend(if targets.has_range { targets.count } else { 0 }, name)?;
         self.memory.expect(footprint::VARIABLE * targets.count, 0, name)?;
         let parsed = self.items(statement, items)?;
         self.note_subscripts(targets);
@@ -240,7 +240,7 @@ impl Reader<'_, '_> {
                     }
                     Some(known) => has_warned = has_warned || self.redefine(known, name, range.as_ref()),
                 }
-                self.loops.go_on()
+                self.loops.check_cancelled()
             })?;
         }
         self.loops.indexes.clear();
@@ -302,14 +302,14 @@ impl Reader<'_, '_> {
             return Ok(None);
         };
         if count > i32::MAX as u64 {
-            let refusal = Allowance::new("values", self.options.max_expansion).refusal(items);
+            let refusal = Budget::new("values", self.options.max_expansion).refusal(items);
             return Err(refusal
                 .help(
                     "check the range: whatever --max-expansion says, a variable has at most 2^31 - 1 values",
                 )
                 .into());
         }
-        let spent = self.allowances.ranges.spend(count.saturating_mul(variables), items);
+        let spent = self.budgets.ranges.spend(count.saturating_mul(variables), items);
         if let Err(finding) =
             spent.and_then(|()| Forecast::default().expect(footprint::VALUE * count, 0, items))
         {
@@ -347,7 +347,7 @@ impl Reader<'_, '_> {
                 Item::Computed(pattern) => pattern,
             };
             if let Some(steps) = self.steps_of_range(pattern)? {
-                self.allowances.values.spend(steps.count.saturating_mul(variables), items)?;
+                self.budgets.values.spend(steps.count.saturating_mul(variables), items)?;
                 self.memory.expect(footprint::VALUE * steps.count, 0, items)?;
                 values.extend(steps.values().map(|value| value as f64));
             } else {

@@ -8,7 +8,7 @@ use super::{Previous, Reader, Statement};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
-use crate::cp::expand::{Allowance, Emitted, Following, Pattern, Tally, refers_to_itself};
+use crate::cp::expand::{Budget, Emitted, Following, Pattern, Tally, refers_to_itself};
 use crate::expr::math::{Array, Extent};
 use crate::problem::{Datum, DatumValue, Expression, ExpressionLine, ExpressionName, push_subscripts};
 
@@ -166,7 +166,7 @@ impl Reader<'_, '_> {
                 .into());
         }
         self.memory.expect(0, super::footprint::ITEM * own, name)?;
-        (self.loops.turns, self.loops.following) = (Allowance::UNLIMITED, Following::Not);
+        (self.loops.turns, self.loops.following) = (Budget::UNLIMITED, Following::Not);
         let checked = self.expander(&outside).inside(element, |expander, root| expander.emit(root, &mut out));
         (self.loops.turns, self.loops.following) = (turns, Following::Fully);
         self.loops.turns.spend(own, name)?;

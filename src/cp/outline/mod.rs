@@ -29,7 +29,7 @@ use memchr::memmem::Finder;
 pub(super) use supplied::Supplied;
 
 use super::errors::ConstraintError;
-use super::expand::{Allowance, Loops};
+use super::expand::{Budget, Loops};
 use super::header::Header;
 use super::line::{Shape, inside_call, shape, split_loops};
 use super::mistakes::FaultyDefinition;
@@ -67,7 +67,7 @@ pub(super) struct Reader<'a, 'options> {
     /// Names that were not defined where they were needed.
     undefined: Vec<Span>,
     loops: Loops<'a>,
-    allowances: Allowances,
+    budgets: Budgets,
     memory: Forecast,
     /// The most items that the loops of one formula have given.
     longest_formula: u64,
@@ -84,12 +84,12 @@ pub(super) struct Reader<'a, 'options> {
     value_sets: HashMap<&'a str, Option<SetId>>,
 }
 
-struct Allowances {
-    variables: Allowance,
-    values: Allowance,
+struct Budgets {
+    variables: Budget,
+    values: Budget,
     /// The values of long ranges, which count only where tables are written.
-    ranges: Allowance,
-    data: Allowance,
+    ranges: Budget,
+    data: Budget,
 }
 
 /// What the line before was, which decides what a line of integers is.
@@ -124,7 +124,7 @@ impl<'a, 'options> Reader<'a, 'options> {
         report: &'a mut Report,
     ) -> Self {
         let [variables, values, data] = ["variables", "values", "numbers of data"]
-            .map(|things| Allowance::new(things, options.max_expansion));
+            .map(|things| Budget::new(things, options.max_expansion));
         Self {
             text,
             library,
@@ -146,7 +146,7 @@ impl<'a, 'options> Reader<'a, 'options> {
             memory: Forecast::default(),
             longest_formula: 0,
             expression_nodes: 0,
-            allowances: Allowances { variables, values, ranges: values, data },
+            budgets: Budgets { variables, values, ranges: values, data },
             data_extents: Vec::new(),
             open_sets: Vec::new(),
             declarations: OnceCell::new(),
@@ -231,8 +231,8 @@ impl<'a, 'options> Reader<'a, 'options> {
     }
 
     fn is_too_large(&self) -> bool {
-        let Allowances { variables, values, data, .. } = self.allowances;
-        [variables, values, data, self.loops.turns].iter().any(Allowance::is_exceeded)
+        let Budgets { variables, values, data, .. } = self.budgets;
+        [variables, values, data, self.loops.turns].iter().any(Budget::is_exceeded)
             || self.memory.has_failed()
     }
 

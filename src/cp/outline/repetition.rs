@@ -5,7 +5,7 @@ use crate::base::memory::Forecast;
 use crate::base::parallel::map_many;
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
-use crate::cp::expand::{Allowance, Expander, Kind, Loops, Names, Pattern, Steps, Tally};
+use crate::cp::expand::{Budget, Expander, Kind, Loops, Names, Pattern, Steps, Tally};
 use crate::cp::line::{fields, inside_call};
 use crate::problem::{LineKind, Repetition};
 
@@ -122,7 +122,7 @@ impl<'a> Reader<'a, '_> {
         };
         let values = if count == 1 {
             // The turns have been paid for.
-            let paid = std::mem::replace(&mut self.loops.turns, Allowance::UNLIMITED);
+            let paid = std::mem::replace(&mut self.loops.turns, Budget::UNLIMITED);
             let listed = list(&mut self.loops, steps);
             self.loops.turns = paid;
             listed?
@@ -187,7 +187,11 @@ impl<'a> Reader<'a, '_> {
         let (mut total, mut most) = (0, 0);
         for copy in 0..statement.copies() {
             self.loops.enter(statement.indexes(copy));
-            match self.loops.go_on().and_then(|()| self.expander(pattern).measure(pattern.root(), tally)) {
+            match self
+                .loops
+                .check_cancelled()
+                .and_then(|()| self.expander(pattern).measure(pattern.root(), tally))
+            {
                 Ok(items) => (total, most) = (total + items, most.max(items)),
                 Err(error) if self.loops.turns.is_exceeded() => return Err(error),
                 Err(_) => {

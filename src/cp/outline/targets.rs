@@ -88,7 +88,7 @@ impl Reader<'_, '_> {
         targets: &Targets,
         copy: u32,
     ) -> Result<Block, ConstraintError> {
-        self.loops.go_on()?;
+        self.loops.check_cancelled()?;
         self.loops.enter(statement.indexes(copy));
         let Some(pattern) = &targets.pattern else { return Ok(Block(SmallVec::new())) };
         let (outer, mut expander) = (self.loops.indexes.len(), self.expander(pattern));

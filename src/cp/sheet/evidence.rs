@@ -242,10 +242,10 @@ impl View<'_> {
                     && self.kind(column) == Kind::Number
                     && self.columns.len() > 1
             }
-            Kind::Dressed => {
+            Kind::FormattedNumber => {
                 numeric.len() > 1
                     && numeric.iter().all(|&it| {
-                        self.kind(it) == Kind::Number && Kind::of(self.heading(it)) == Kind::Dressed
+                        self.kind(it) == Kind::Number && Kind::of(self.heading(it)) == Kind::FormattedNumber
                     })
             }
             Kind::Number | Kind::Empty => false,

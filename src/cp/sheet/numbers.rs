@@ -29,7 +29,7 @@ pub(super) enum Kind {
     /// A plain one, or what stands for a missing one.
     Number,
     /// A number with a currency, a per cent sign or parentheses.
-    Dressed,
+    FormattedNumber,
     Truth,
     /// The cell starts like a number, as `1:30` and `5 kg` do.
     Faulty,
@@ -172,7 +172,7 @@ impl Kind {
                 Self::Number
             }
             _ if truth(cell).is_some() => Self::Truth,
-            _ if is_number(&Undressed::of(cell).number) => Self::Dressed,
+            _ if is_number(&Undressed::of(cell).number) => Self::FormattedNumber,
             _ if cell
                 .trim_start_matches(['-', '+', '<', '>', '~', '$', '€', '£', ' '])
                 .starts_with(|first: char| first.is_ascii_digit()) =>
@@ -195,13 +195,14 @@ impl Kind {
                 .max_by_key(|&kind| counts[kind as usize])
                 .filter(|&it| counts[it as usize] > 0)
         };
-        let (values, words) = ([Self::Number, Self::Dressed, Self::Truth], [Self::Text, Self::Faulty]);
+        let (values, words) =
+            ([Self::Number, Self::FormattedNumber, Self::Truth], [Self::Text, Self::Faulty]);
         let sum = |kinds: &[Self]| kinds.iter().map(|&kind| counts[kind as usize]).sum::<usize>();
         most(if sum(&values) >= sum(&words) { &values } else { &words }).unwrap_or(Self::Empty)
     }
 
     pub fn is_value(self) -> bool {
-        matches!(self, Self::Number | Self::Dressed | Self::Truth)
+        matches!(self, Self::Number | Self::FormattedNumber | Self::Truth)
     }
 }
 

@@ -21,7 +21,7 @@ pub(super) struct Sample<'a> {
 }
 
 fn has_number(row: &Row) -> bool {
-    row.cells().any(|cell| matches!(Kind::of(cell), Kind::Number | Kind::Dressed))
+    row.cells().any(|cell| matches!(Kind::of(cell), Kind::Number | Kind::FormattedNumber))
 }
 
 fn filled(row: &Row) -> usize {

@@ -9,7 +9,7 @@ use crate::base::tuning::{MAX_LANES, PruningPolicy, Quota};
 use crate::expr::math::{Arithmetic, Binary, MAX_EXACT, ROUNDING_ERROR, Unary};
 use crate::expr::tree::Tree;
 use crate::flat::Limit;
-use crate::problem::{Argument, MAX_LISTED_VALUES, Wired};
+use crate::problem::{Argument, BoundCircuit, MAX_LISTED_VALUES};
 use crate::vm::dataflow::{Op, ValueId};
 use crate::vm::diagram::{CounterRange, End, Explorer};
 use crate::vm::run::Machine;
@@ -152,7 +152,7 @@ impl Formula<'_, '_> {
         if !self.long_sums.is_empty() && self.nodes.arity(truth) == usize::MAX {
             return Err(Refusal::NeedsTerms);
         }
-        let Wired { circuit, mut inputs } = self.nodes.wired(truth);
+        let BoundCircuit { circuit, mut inputs } = self.nodes.wired(truth);
         if inputs.iter().any(|input| input.values.len() > MAX_LISTED_VALUES) {
             return Ok(Verdict::GaveUp);
         }

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::awk::Library;
 use crate::expr::math::{Arithmetic, Binary, Entries, Global, Range, Unary};
 use crate::expr::tree::Tree;
-use crate::problem::{Argument, Circuit, Gate, Values, View, Wired};
+use crate::problem::{Argument, BoundCircuit, Circuit, Gate, Values, View};
 use crate::vm::dataflow::{Op, Target, ValueId, VariableValues};
 use crate::vm::{Graph, Survey, has_no_negative_zero};
 
@@ -233,8 +233,11 @@ impl Expressions {
     }
 
     /// The circuit of `root` on the variables themselves.
-    pub fn wired(&self, root: ValueId) -> Wired {
+    pub fn wired(&self, root: ValueId) -> BoundCircuit {
         let (circuit, inputs) = self.extract(root, |_| false);
-        Wired { circuit, inputs: inputs.into_iter().filter_map(|input| self.as_variable(input)).collect() }
+        BoundCircuit {
+            circuit,
+            inputs: inputs.into_iter().filter_map(|input| self.as_variable(input)).collect(),
+        }
     }
 }

@@ -170,7 +170,7 @@ impl Writer<'_> {
             self.flat.require(amount, f64::NEG_INFINITY, 0.0, &self.cause);
         } else {
             let total = self.flat.nodes.expanded_sum(&[(cost.or(0) as i64, amount)])?;
-            self.flat.charge(total, &self.cause);
+            self.flat.add_cost(total, &self.cause);
         }
         Some(())
     }

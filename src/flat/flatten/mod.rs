@@ -29,7 +29,8 @@ use crate::cp;
 use crate::expr::syntax::ast::Infix;
 use crate::expr::tree::Tree;
 use crate::problem::{
-    Argument, CostFunction, Definition, DefinitionId, Node, Problem, Template, TreeCache, Values, Wired,
+    Argument, BoundCircuit, CostFunction, Definition, DefinitionId, Node, Problem, Template, TreeCache,
+    Values,
 };
 use crate::vm::Formulas;
 use crate::vm::dataflow::ValueId;
@@ -51,7 +52,7 @@ pub(crate) struct Flattener<'a> {
     /// What searches for errors. It is made when first needed.
     explorer: Option<Explorer<'a>>,
     /// The tables of circuits of one variable, and how many numbers they hold.
-    views: HashMap<Wired, Values>,
+    views: HashMap<BoundCircuit, Values>,
     remembered: usize,
 }
 
@@ -267,7 +268,7 @@ impl<'a> Flattener<'a> {
         }
     }
 
-    fn remember_view(&mut self, wired: Wired, values: Values) -> Values {
+    fn remember_view(&mut self, wired: BoundCircuit, values: Values) -> Values {
         if self.remembered > MAX_REMEMBERED_NUMBERS {
             (self.views, self.remembered) = Default::default();
         }
@@ -346,7 +347,7 @@ impl<'a> Flattener<'a> {
     }
 
     /// The cost of a formula as one circuit on the positions of its scope, unless it has an error or a warning to show.
-    pub fn whole(&mut self, function: CostFunction) -> Option<Wired> {
+    pub fn whole(&mut self, function: CostFunction) -> Option<BoundCircuit> {
         let (formula, checked) = self.checked(function, None, usize::MAX);
         let (cost, warnings) = checked.ok()?;
         let mut wired = warnings.is_empty().then(|| formula.nodes.wired(cost))?;
@@ -376,7 +377,7 @@ impl<'a> Flattener<'a> {
         let located = job.keeps_spans.then(|| cp::tree_with_spans(job.problem, function));
         let (mut formula, checked) = self.checked(function, located, long_sum);
         let (cost, warnings) = checked?;
-        formula.charge(cost, &Cause::of(0))?;
+        formula.add_cost(cost, &Cause::of(0))?;
         let Formula { flat, positions, elements, .. } = formula;
 
         let (_, is_needed) = flat.uses();

@@ -25,7 +25,7 @@ const MAX_DISTRIBUTED_DEPTH: u32 = 3;
 
 impl Formula<'_, '_> {
     /// Adds the items of `cost`, a whole number that forbids if it is negative.
-    pub(super) fn charge(&mut self, mut cost: ValueId, cause: &Cause) -> Result<(), Refusal> {
+    pub(super) fn add_cost(&mut self, mut cost: ValueId, cause: &Cause) -> Result<(), Refusal> {
         while let Op::Select(test, then, otherwise) = self.nodes.op(cost) {
             let (wanted, rest) = match [then, otherwise].map(|node| self.nodes.range(node).high < 0.0) {
                 [false, false] => break,
@@ -43,7 +43,7 @@ impl Formula<'_, '_> {
             None => None,
         };
         let quantity = quantity.map_or_else(|| self.quantity(cost), Ok)?;
-        self.flat.charge(quantity, cause);
+        self.flat.add_cost(quantity, cause);
         Ok(())
     }
 

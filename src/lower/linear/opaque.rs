@@ -12,7 +12,7 @@ use crate::expr::syntax::deeper;
 use crate::flat::Limit;
 use crate::flat::policy::MAX_EVALUATED;
 use crate::flat::{Curve, MAX_REACH, Quantity, scope_of};
-use crate::problem::{Circuit, CircuitBuilder, Gate, Piecewise, View, Wired, for_each_tuple};
+use crate::problem::{BoundCircuit, Circuit, CircuitBuilder, Gate, Piecewise, View, for_each_tuple};
 
 /// A quantity with no more tuples is tabulated on the model's variables, and its operands need no auxiliaries.
 const FEW_TUPLES: u64 = 1 << 12;
@@ -207,7 +207,7 @@ impl Lowering<'_> {
     }
 
     /// The circuit of `quantity` on as few tuples as may be. An input that is on an auxiliary has its carrier in the map.
-    fn wire(&mut self, quantity: &Quantity) -> Result<(Wired, HashMap<u32, Carrier>), Limit> {
+    fn wire(&mut self, quantity: &Quantity) -> Result<(BoundCircuit, HashMap<u32, Carrier>), Limit> {
         let (circuit, operands) = self.frontier(quantity);
         let count = |operand: &Quantity| match (operand, self.flat.nodes.range(operand)) {
             (Quantity::View(view), _) => view.values.len() as u64,
@@ -236,6 +236,6 @@ impl Lowering<'_> {
                 }
             });
         }
-        Ok((Wired { circuit, inputs }, carriers))
+        Ok((BoundCircuit { circuit, inputs }, carriers))
     }
 }

@@ -13,7 +13,7 @@ use crate::flat::Limit;
 use crate::flat::policy::{MAX_PAIRED, MAX_VALUES, MIN_KEYWORD_ARITY};
 use crate::flat::{Curve, MAX_REACH, Quantity, ranks};
 use crate::problem::keyword::Keyword;
-use crate::problem::{Circuit, Values, View, Wired};
+use crate::problem::{BoundCircuit, Circuit, Values, View};
 
 impl Encoder<'_, '_> {
     /// Each of the `operands` has at most one variable. `domain` gives that of a variable, unless an encoding has made it,
@@ -103,6 +103,6 @@ impl Encoder<'_, '_> {
             let differs = builder.binary(Binary::Ne, a, b);
             builder.hard(differs)
         });
-        self.pay_circuit(Wired { circuit, inputs: vec![a, b] })
+        self.pay_circuit(BoundCircuit { circuit, inputs: vec![a, b] })
     }
 }

@@ -14,8 +14,8 @@ use crate::flat::flatten::Flattener;
 use crate::flat::policy::MAX_EVALUATED;
 use crate::flat::{Flat, Scope, scope_of};
 use crate::problem::{
-    ArgumentList, Circuit, Definition, DefinitionId, FunctionsBuilder, MAX_DENSE_ARITY, Problem, Template,
-    Values, Variables, View, Wired,
+    ArgumentList, BoundCircuit, Circuit, Definition, DefinitionId, FunctionsBuilder, MAX_DENSE_ARITY,
+    Problem, Template, Values, Variables, View,
 };
 
 /// Something that will be a function, or part of one.
@@ -35,7 +35,7 @@ struct Assembler<'p, 'a> {
     arguments: ArgumentList,
     /// By definition of the problem: its copy, and its circuit if it is to be merged and can be.
     copies: Vec<Option<DefinitionId>>,
-    circuits: HashMap<DefinitionId, Wired>,
+    circuits: HashMap<DefinitionId, BoundCircuit>,
 }
 
 pub(crate) fn assemble(job: &Job, flat: Flat, Encoded { sizes, pieces }: Encoded) -> Problem {
@@ -189,7 +189,7 @@ impl Assembler<'_, '_> {
     }
 
     /// The circuit of a part that may be merged, and the variables that its inputs stand for.
-    fn circuit(&self, part: Part) -> Option<(&Wired, Option<&[u32]>)> {
+    fn circuit(&self, part: Part) -> Option<(&BoundCircuit, Option<&[u32]>)> {
         match part {
             Part::Whole(number) => {
                 let function = self.job.problem.functions.get(number as usize);
@@ -206,7 +206,7 @@ impl Assembler<'_, '_> {
     fn mergeable(&self, parts: &[Part], mut group: Vec<u32>) -> Vec<u32> {
         let (mut total, mut scratch) = (0.0, Vec::new());
         group.retain(|&at| {
-            self.circuit(parts[at as usize]).is_some_and(|(Wired { circuit, inputs }, _)| {
+            self.circuit(parts[at as usize]).is_some_and(|(BoundCircuit { circuit, inputs }, _)| {
                 let most = circuit
                     .range(&inputs.iter().map(|input| input.values.range()).collect::<Vec<_>>(), &mut scratch)
                     .high
@@ -244,7 +244,7 @@ impl Assembler<'_, '_> {
             }
         }
         sources.sort_unstable();
-        let (scope, definition) = self.define(Wired { circuit, inputs });
+        let (scope, definition) = self.define(BoundCircuit { circuit, inputs });
         self.add_function(&sources, &scope, definition);
     }
 
@@ -269,7 +269,7 @@ impl Assembler<'_, '_> {
         }
     }
 
-    fn define(&mut self, mut wired: Wired) -> (Scope, DefinitionId) {
+    fn define(&mut self, mut wired: BoundCircuit) -> (Scope, DefinitionId) {
         let scope = scope_of(&wired.inputs).0;
         for input in &mut wired.inputs {
             input.variable = scope.partition_point(|&other| other < input.variable) as u32;

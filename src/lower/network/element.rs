@@ -11,7 +11,7 @@ use crate::expr::math::{Arithmetic, Binary, Cost, MAX_EXACT};
 use crate::flat::Limit;
 use crate::flat::policy::MAX_DENSE_TUPLES;
 use crate::flat::{Quantity, Scope, ranks};
-use crate::problem::{Circuit, Values, View, Wired};
+use crate::problem::{BoundCircuit, Circuit, Values, View};
 
 impl Encoder<'_, '_> {
     /// For `keys` and `operands`, see [`Kind::Element`](crate::flat::Kind::Element). Each of the operands has at
@@ -94,7 +94,7 @@ impl Encoder<'_, '_> {
                 let rows = costs.values.other_than(0).map(|(index, cost)| ([index as u32], Cost::new(cost)));
                 self.pay_where(&applies, [costs.variable], rows);
             } else {
-                self.pay_circuit(Wired { circuit: circuit.clone(), inputs: vec![applies, costs] })?;
+                self.pay_circuit(BoundCircuit { circuit: circuit.clone(), inputs: vec![applies, costs] })?;
             }
         }
         Ok(())
@@ -155,6 +155,6 @@ impl Encoder<'_, '_> {
             let holds = builder.binary(Binary::Or, is_void, is_equal);
             builder.hard(holds)
         });
-        self.pay_circuit(Wired { circuit, inputs: vec![applies, case, result.clone()] })
+        self.pay_circuit(BoundCircuit { circuit, inputs: vec![applies, case, result.clone()] })
     }
 }

@@ -9,7 +9,7 @@ use crate::flat::policy::{MAX_DENSE_TUPLES, MAX_VALUES};
 use crate::flat::{Evaluator, Quantity, Scope, ranks, scope_of};
 use crate::flat::{Job, Limit};
 use crate::problem::keyword::{Keyword, WeightedValue};
-use crate::problem::{Circuit, MAX_DENSE_ARITY, Values, View, Wired};
+use crate::problem::{BoundCircuit, Circuit, MAX_DENSE_ARITY, Values, View};
 
 /// The solver's relaxation of a knapsack computes with doubles, and needs room beyond the weights.
 const MAX_TOTAL_WEIGHT: f64 = (1_u64 << 40) as f64;
@@ -66,19 +66,23 @@ impl Encoder<'_, '_> {
     /// Pays a cost that has at most one variable.
     pub fn pay(&mut self, cost: &Quantity) {
         let wired = match cost {
-            Quantity::View(view) => {
-                Wired { circuit: Circuit::build(|builder| builder.input(0)), inputs: vec![view.clone()] }
-            }
+            Quantity::View(view) => BoundCircuit {
+                circuit: Circuit::build(|builder| builder.input(0)),
+                inputs: vec![view.clone()],
+            },
             _ => match cost.as_fixed().expect("the cost has at most one variable") {
                 0.0 => return,
-                cost => Wired { circuit: Circuit::build(|builder| builder.number(cost)), inputs: Vec::new() },
+                cost => BoundCircuit {
+                    circuit: Circuit::build(|builder| builder.number(cost)),
+                    inputs: Vec::new(),
+                },
             },
         };
         self.push(Body::Formula(wired));
     }
 
     /// Pays what a circuit gives.
-    pub fn pay_circuit(&mut self, cost: Wired) -> Result<(), Limit> {
+    pub fn pay_circuit(&mut self, cost: BoundCircuit) -> Result<(), Limit> {
         let (scope, own) = (scope_of(&cost.inputs).0, self.job.problem.variables.indexed().len());
         let has_auxiliary = scope.last().is_some_and(|&last| last as usize >= own);
         if has_auxiliary && self.tuples(&scope) > MAX_DENSE_TUPLES {
@@ -97,7 +101,7 @@ impl Encoder<'_, '_> {
         Ok(())
     }
 
-    pub fn evaluate(&mut self, wired: &Wired) -> Result<Vec<f64>, Limit> {
+    pub fn evaluate(&mut self, wired: &BoundCircuit) -> Result<Vec<f64>, Limit> {
         self.evaluator.table(wired).ok_or_else(|| Limit::Tuples(self.tuples(&scope_of(&wired.inputs).0)))
     }
 

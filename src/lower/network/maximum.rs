@@ -16,7 +16,7 @@ use crate::expr::math::{Arithmetic, Binary, Cost, MAX_EXACT};
 use crate::flat::Limit;
 use crate::flat::policy::{MAX_EVALUATED, MAX_TOTAL_TUPLES, MAX_VALUES};
 use crate::flat::{Kind, Quantity, Scope, ranks};
-use crate::problem::{Circuit, Values, View, Wired};
+use crate::problem::{BoundCircuit, Circuit, Values, View};
 
 /// A wide table with no more rows is a clause or nearly one, which solvers take as it is.
 const MAX_CLAUSE_ROWS: usize = 16;
@@ -149,7 +149,7 @@ impl Encoder<'_, '_> {
                 .collect();
             let inputs =
                 vec![term.clone(), View { variable, values: least }, View { variable, values: most }];
-            self.pay_circuit(Wired { circuit: agrees.clone(), inputs })?;
+            self.pay_circuit(BoundCircuit { circuit: agrees.clone(), inputs })?;
         }
         Ok(Quantity::view(variable, states.iter().map(|state| state.0).collect()))
     }

@@ -6,7 +6,7 @@ use super::encoder::Encoder;
 use super::pieces::{Body, TableBuilder};
 use crate::expr::math::{Arithmetic, Binary, Cost};
 use crate::flat::Limit;
-use crate::problem::{Circuit, Values, View, Wired};
+use crate::problem::{BoundCircuit, Circuit, Values, View};
 
 impl Encoder<'_, '_> {
     /// See [`Constraint::Mirrors`](crate::flat::Constraint::Mirrors).
@@ -39,7 +39,7 @@ impl Encoder<'_, '_> {
         });
         for (position, own) in counts.into_iter().enumerate() {
             let is_chosen = View { variable: group, values: Values::indicator(size, [position]) };
-            self.pay_circuit(Wired { circuit: circuit.clone(), inputs: vec![own, is_chosen] })?;
+            self.pay_circuit(BoundCircuit { circuit: circuit.clone(), inputs: vec![own, is_chosen] })?;
         }
         Ok(())
     }

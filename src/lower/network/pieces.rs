@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use crate::expr::math::Cost;
 use crate::flat::{Scope, scope_of};
 use crate::problem::keyword::Keyword;
-use crate::problem::{GivenTable, RowList, Wired};
+use crate::problem::{BoundCircuit, GivenTable, RowList};
 
 pub(crate) struct Piece {
     pub body: Body,
@@ -21,7 +21,7 @@ pub(crate) struct Piece {
 #[derive(Clone)]
 pub(crate) enum Body {
     /// A circuit that gives a whole number, which forbids if it is negative. The VM tabulates it.
-    Formula(Wired),
+    Formula(BoundCircuit),
     Table(Scope, Arc<GivenTable>),
     Keyword(Scope, Arc<Keyword>),
 }

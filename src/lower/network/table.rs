@@ -5,11 +5,11 @@ use super::encoder::Encoder;
 use crate::flat::Limit;
 use crate::flat::policy::{MAX_EVALUATED, MIN_CONDENSATION};
 use crate::flat::{Kind, Quantity, ranks, scope_of};
-use crate::problem::{Circuit, MAX_DENSE_ARITY, Wired};
+use crate::problem::{BoundCircuit, Circuit, MAX_DENSE_ARITY};
 
 impl Encoder<'_, '_> {
     /// `value` computes the node.
-    pub fn table(&mut self, value: Wired, classes: &mut Classes) -> Result<Quantity, Limit> {
+    pub fn table(&mut self, value: BoundCircuit, classes: &mut Classes) -> Result<Quantity, Limit> {
         if classes.demand.readings.is_empty() {
             let circuit = Circuit::build(|builder| {
                 let inputs: Vec<_> =
@@ -17,7 +17,9 @@ impl Encoder<'_, '_> {
                 let value = builder.include(&value.circuit, &inputs);
                 classes.demand.cost(builder, value)
             });
-            return self.pay_circuit(Wired { circuit, inputs: value.inputs }).map(|()| Quantity::fixed(0.0));
+            return self
+                .pay_circuit(BoundCircuit { circuit, inputs: value.inputs })
+                .map(|()| Quantity::fixed(0.0));
         }
         let outcomes: Vec<_> = self.evaluate(&value)?.into_iter().map(|value| classes.of(value)).collect();
         self.conclude(&scope_of(&value.inputs).0, &outcomes, classes)
@@ -30,7 +32,7 @@ impl Encoder<'_, '_> {
         operands: &[Quantity],
         classes: &mut Classes,
     ) -> Result<Quantity, Limit> {
-        let Wired { circuit, mut inputs } = kind.wired(operands);
+        let BoundCircuit { circuit, mut inputs } = kind.wired(operands);
         let scope = scope_of(&inputs).0;
         let (policy, tuples) = (&self.job.policy, self.tuples(&scope));
         let is_large = !policy.is_narrow(scope.len(), tuples)
@@ -47,6 +49,6 @@ impl Encoder<'_, '_> {
         if scope.len() > MAX_DENSE_ARITY && tuples > MAX_EVALUATED {
             return Err(Limit::Tuples(tuples));
         }
-        self.table(Wired { circuit, inputs }, classes)
+        self.table(BoundCircuit { circuit, inputs }, classes)
     }
 }

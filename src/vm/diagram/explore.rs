@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::budget::{MEMO_STAKE, PruningBudget, RANGES_STAKE};
 use super::memo::{Key, Memo};
-use super::{CounterRange, Diagram, Node, NodeId};
+use super::{CounterRange, Diagram, NodeId, Vertex};
 use crate::base::tuning::{PruningPolicy, Quota};
 use crate::expr::math::Cost;
 use crate::vm::run::{Batch, Machine, Program};
@@ -305,6 +305,6 @@ impl<'a> Explorer<'a> {
         {
             return last;
         }
-        *self.uniform.entry(cost).or_insert_with(|| self.diagram.push(Node::Uniform(cost)))
+        *self.uniform.entry(cost).or_insert_with(|| self.diagram.push(Vertex::Uniform(cost)))
     }
 }

@@ -28,7 +28,7 @@ use crate::vm::run::Batch;
 /// Nodes come after their children, and the root last.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Diagram {
-    nodes: Vec<Node>,
+    nodes: Vec<Vertex>,
     children: Vec<NodeId>,
     lanes: Vec<u16>,
     costs: Vec<Cost>,
@@ -40,7 +40,7 @@ struct NodeId(u32);
 
 /// `children`, `lanes`, `costs` and `dense` say where the node's items start in the diagram's lists.
 #[derive(Clone, Copy, Debug)]
-enum Node {
+enum Vertex {
     /// Every tuple below has this cost, at whatever depth the node is met.
     Uniform(Cost),
     /// For `count` values of a digit from `first` on: all of them, except at the ends of a [`CounterRange`].
@@ -101,7 +101,7 @@ impl Diagram {
         let uniform = self
             .nodes
             .iter()
-            .filter_map(|node| if let Node::Uniform(cost) = node { Some(*cost) } else { None });
+            .filter_map(|node| if let Vertex::Uniform(cost) = node { Some(*cost) } else { None });
         let dense = [self.dense.iter().min(), self.dense.iter().max()]
             .into_iter()
             .flatten()
@@ -116,7 +116,7 @@ impl Diagram {
         let scale_cost = |cost: Cost| Cost::new(scale(cost.or(0) as i32).into());
         self.clear();
         self.nodes.extend(core.nodes.iter().map(|&node| match node {
-            Node::Uniform(cost) => Node::Uniform(scale_cost(cost)),
+            Vertex::Uniform(cost) => Vertex::Uniform(scale_cost(cost)),
             other => other,
         }));
         self.children.extend_from_slice(&core.children);
@@ -149,7 +149,7 @@ impl Diagram {
     #[inline]
     fn uniform_cost(&self, id: NodeId) -> Option<Cost> {
         match self.nodes[id.index()] {
-            Node::Uniform(cost) => Some(cost),
+            Vertex::Uniform(cost) => Some(cost),
             _ => None,
         }
     }
@@ -159,30 +159,30 @@ impl Diagram {
         let lanes_at = |start: u32, count: u16| &self.lanes[start as usize..][..count.into()];
         let costs_at = |start: u32, count: u16| &self.costs[start as usize..][..count.into()];
         let (length, batch) = match self.nodes[id.index()] {
-            Node::Uniform(cost) => return View::Uniform(cost),
-            Node::Branch { digit, first, count, children } => {
+            Vertex::Uniform(cost) => return View::Uniform(cost),
+            Vertex::Branch { digit, first, count, children } => {
                 let children = &self.children[children as usize..][..count as usize];
                 return View::Branch { digit: digit as usize, first, children };
             }
-            Node::Pair { length, count, lanes, costs } => {
+            Vertex::Pair { length, count, lanes, costs } => {
                 let costs = costs_at(costs, 2);
                 (length, Batch::Pair { usual: costs[0], rare: costs[1], lanes: lanes_at(lanes, count) })
             }
-            Node::Sparse { length, count, lanes, costs } => {
+            Vertex::Sparse { length, count, lanes, costs } => {
                 let usual = self.costs[costs as usize];
                 (
                     length,
                     Batch::Sparse { usual, lanes: lanes_at(lanes, count), costs: costs_at(costs + 1, count) },
                 )
             }
-            Node::Dense { length, dense } => {
+            Vertex::Dense { length, dense } => {
                 (length, Batch::Dense(&self.dense[dense as usize..][..length.into()]))
             }
         };
         View::Leaf { length: length.into(), batch }
     }
 
-    fn push(&mut self, node: Node) -> NodeId {
+    fn push(&mut self, node: Vertex) -> NodeId {
         self.nodes.push(node);
         self.root()
     }
@@ -190,13 +190,18 @@ impl Diagram {
     fn push_branch(&mut self, digit: usize, first: u32, children: &[NodeId]) -> NodeId {
         let start = self.children.len() as u32;
         self.children.extend_from_slice(children);
-        self.push(Node::Branch { digit: digit as u32, first, count: children.len() as u32, children: start })
+        self.push(Vertex::Branch {
+            digit: digit as u32,
+            first,
+            count: children.len() as u32,
+            children: start,
+        })
     }
 
     fn push_leaf(&mut self, length: usize, batch: Batch) -> NodeId {
         let (length, lanes, costs) = (length as u16, self.lanes.len() as u32, self.costs.len() as u32);
         let node = match batch {
-            Batch::Same(cost) => Node::Uniform(cost),
+            Batch::Same(cost) => Vertex::Uniform(cost),
             Batch::Pair { usual, rare, lanes: exceptions } => {
                 // Nearly always, all the pairs of a table are the same two costs, in one order or the other.
                 let recent = self.costs.len().saturating_sub(4);
@@ -205,7 +210,7 @@ impl Diagram {
                     self.costs.extend([usual, rare]);
                 }
                 self.lanes.extend_from_slice(exceptions);
-                Node::Pair {
+                Vertex::Pair {
                     length,
                     count: exceptions.len() as u16,
                     lanes,
@@ -216,11 +221,11 @@ impl Diagram {
                 self.costs.push(usual);
                 self.costs.extend_from_slice(their_costs);
                 self.lanes.extend_from_slice(exceptions);
-                Node::Sparse { length, count: exceptions.len() as u16, lanes, costs }
+                Vertex::Sparse { length, count: exceptions.len() as u16, lanes, costs }
             }
             Batch::Dense(all) => {
                 self.dense.extend_from_slice(all);
-                Node::Dense { length, dense: (self.dense.len() - all.len()) as u32 }
+                Vertex::Dense { length, dense: (self.dense.len() - all.len()) as u32 }
             }
         };
         self.push(node)
