@@ -7,7 +7,8 @@ use super::UserFunction;
 use crate::base::source::Span;
 use crate::expr::math::Builtin;
 use crate::expr::syntax::ast::Infix;
-use crate::expr::tree::{FunctionId, Stop, StringFunction};
+use crate::expr::tree::Stop;
+use crate::expr::{FunctionId, StringFunction};
 
 #[derive(Debug, Default)]
 pub(super) struct Code {

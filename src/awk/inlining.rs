@@ -9,7 +9,8 @@ use super::globals::{SUBSEP, Storage};
 use super::reach::{assigned_globals, callers, reached_from};
 use super::run::{ConstantArray, Store};
 use crate::expr::math::{Binary, Builtin, Global};
-use crate::expr::tree::{Callee, ExprId, ExprKind, FunctionId, Place, Statement, Tree, Variable};
+use crate::expr::tree::{Awk, Place, Statement, Variable};
+use crate::expr::{Callee, ExprId, FunctionId, Op, Tree};
 
 /// The most nodes that one call may expand to, its own calls included.
 const MAX_SIZE: usize = 50_000;
@@ -74,9 +75,7 @@ fn constants(
     let filled_later = assigned_globals(others.map(|(function, _)| function), storage.len());
     let mut is_read = vec![false; storage.len()];
     for expr in after_begin.flat_map(|function| &function.body.exprs) {
-        if let ExprKind::Read(place) | ExprKind::In(place) = &expr.kind
-            && let Variable::Global(global) = place.variable
-        {
+        if let Op::Own(Awk::Read(Variable::Global(global)) | Awk::In(Variable::Global(global))) = expr.op {
             is_read[global as usize] = true;
         }
     }
@@ -111,44 +110,37 @@ impl Examiner<'_> {
         // Each `if` merges the locals of its two sides.
         let size = body.exprs.len() + body.statements.len() + (1 + branches) * parameters;
         let mut inlining = Inlining { size, ..Inlining::default() };
-        for expr in body.exprs.iter().filter(|expr| !expr.is_message) {
-            let is_plain = match &expr.kind {
-                ExprKind::Read(place) | ExprKind::In(place) if !place.subscripts.is_empty() => {
+        for expr in body.exprs.iter().filter(|expr| !expr.facts.is_message) {
+            let is_plain = match &expr.op {
+                &Op::Own(Awk::Read(variable) | Awk::In(variable)) if !expr.operands.is_empty() => {
                     inlining.reads_elements = true;
-                    inlining.tests_elements |= matches!(expr.kind, ExprKind::In(_));
-                    inlining.size += 8 * place.subscripts.len();
-                    self.array(place).is_some()
-                        && place.subscripts.iter().all(|&key| self.is_key(key, &mut inlining))
+                    inlining.tests_elements |= matches!(expr.op, Op::Own(Awk::In(_)));
+                    inlining.size += 8 * expr.operands.len();
+                    self.array(Place { variable, subscripts: &expr.operands }).is_some()
+                        && expr.operands.iter().all(|&key| self.is_key(key, &mut inlining))
                 }
-                ExprKind::Read(Place { variable: Variable::Global(global), .. }) => {
+                Op::Own(Awk::Read(Variable::Global(global))) => {
                     matches!(self.constants[*global as usize], Some(Constant::Number(_)))
                 }
-                ExprKind::Read(place) | ExprKind::Assign { place, .. } => {
-                    matches!(place.variable, Variable::Local(_)) && place.subscripts.is_empty()
-                }
-                ExprKind::Chain(_, links) => !(links[0].operator.is_logical() && expr.assigns),
-                ExprKind::Conditional { .. } => !expr.assigns,
-                ExprKind::Call(Callee::Builtin(builtin), _) => {
+                Op::Own(Awk::Assign { variable: Variable::Local(_), .. }) => expr.operands.len() == 1,
+                Op::Chain(operators) => !(operators[0].is_logical() && expr.facts.assigns),
+                Op::Conditional => !expr.facts.assigns,
+                Op::Call(Callee::Builtin(builtin)) => {
                     inlining.has_all_different |= *builtin == Builtin::Global(Global::AllDifferent);
                     true
                 }
-                ExprKind::Call(Callee::Function(id), arguments) => {
+                Op::Call(Callee::Function(id)) => {
                     let callee = self.found[id.0 as usize]?;
                     inlining.size += callee.size;
                     inlining.tests_elements |= callee.tests_elements;
                     inlining.reads_elements |= callee.reads_elements;
                     inlining.has_all_different |= callee.has_all_different;
-                    let required = arguments.get(..callee.required_arguments)?;
+                    let required = expr.operands.get(..callee.required_arguments)?;
                     !callee.reads_elements
                         || required.iter().all(|&argument| self.is_number(argument, &mut inlining))
                 }
-                ExprKind::Number(_) | ExprKind::Prefix(..) => true,
-                ExprKind::String(_)
-                | ExprKind::Call(Callee::String(_), _)
-                | ExprKind::Concatenation(_)
-                | ExprKind::Lookup(..)
-                | ExprKind::Element(..)
-                | ExprKind::In(_) => false,
+                Op::Number(_) | Op::Local(_) | Op::Prefix(_) => true,
+                Op::Call(Callee::String(_)) | Op::Lookup(_) | Op::Element(_) | Op::Own(_) => false,
             };
             if !is_plain {
                 return None;
@@ -162,7 +154,7 @@ impl Examiner<'_> {
             .then_some(inlining)
     }
 
-    fn array(&self, place: &Place) -> Option<&ConstantArray> {
+    fn array(&self, place: Place) -> Option<&ConstantArray> {
         let Variable::Global(global) = place.variable else { return None };
         let Some(Constant::Array(constant)) = &self.constants[global as usize] else { return None };
         (constant.array.extents().len() == place.subscripts.len()).then_some(constant)
@@ -170,8 +162,8 @@ impl Examiner<'_> {
 
     /// Whether a subscript is a number, or an element of another array, whose absence the compiler tracks.
     fn is_key(&self, id: ExprId, inlining: &mut Inlining) -> bool {
-        match &self.function.body[id].kind {
-            ExprKind::Read(place) if !place.subscripts.is_empty() => {
+        match self.function.body[id].read() {
+            Some(place) if !place.subscripts.is_empty() => {
                 self.array(place).is_some_and(|array| array.holds_keys)
             }
             _ => self.is_number(id, inlining),
@@ -184,10 +176,10 @@ impl Examiner<'_> {
         let Some(Variable::Local(local)) = body.variable(id) else { return is_computed(body, id) };
         let mut is_set_first = false;
         for (position, expr) in body.exprs.iter().enumerate() {
-            if let ExprKind::Assign { place, operator, value, .. } = &expr.kind
-                && place.variable == Variable::Local(local)
+            if let Op::Own(Awk::Assign { variable, operator, .. }) = expr.op
+                && variable == Variable::Local(local)
             {
-                if operator.is_none() && !is_computed(body, *value) {
+                if operator.is_none() && !is_computed(body, expr.operands[0]) {
                     return false;
                 }
                 is_set_first |= position < id.0 as usize && is_outermost(body, position);
@@ -202,10 +194,10 @@ impl Examiner<'_> {
 
 /// Whether an expression's value is fresh from arithmetic, or a constant.
 fn is_computed(body: &Tree, id: ExprId) -> bool {
-    match &body[id].kind {
-        ExprKind::Number(_) | ExprKind::Prefix(..) | ExprKind::Chain(..) | ExprKind::In(_) => true,
-        ExprKind::Read(place) => matches!(place.variable, Variable::Global(_)) && place.subscripts.is_empty(),
-        ExprKind::Call(Callee::Builtin(builtin), _) => {
+    match &body[id].op {
+        Op::Number(_) | Op::Prefix(_) | Op::Chain(_) | Op::Own(Awk::In(_)) => true,
+        Op::Own(Awk::Read(_)) => body[id].operands.is_empty(),
+        Op::Call(Callee::Builtin(builtin)) => {
             !matches!(builtin, Builtin::Obj | Builtin::Binary(Binary::Min | Binary::Max))
         }
         _ => false,

@@ -5,6 +5,7 @@ use foldhash::HashMap;
 
 use super::globals::PRESET;
 use super::reach::{refuse_model_variables, spread_unsupported};
+use super::resolve::{Names, resolve_body};
 use super::stock::is_stock;
 use super::{Directory, ModelFacts, UserFunction};
 use crate::base::diagnostic::{Finding, Report, quote};
@@ -12,7 +13,8 @@ use crate::base::source::{Span, Text};
 use crate::expr::math::{Builtin, Global};
 use crate::expr::syntax::ast::{self, Name};
 use crate::expr::syntax::{Item, parse_library};
-use crate::expr::tree::{Callee, FunctionId, Names, Tree, Variable, is_awk_function, resolve_body};
+use crate::expr::tree::Variable;
+use crate::expr::{Callee, FunctionId, Tree, is_awk_function};
 
 /// Awk's variables for input, output and the environment, and the bare `length` of the input line.
 #[rustfmt::skip]

@@ -10,6 +10,7 @@ mod globals;
 mod inlining;
 mod link;
 mod reach;
+mod resolve;
 mod run;
 mod steps;
 mod stock;
@@ -23,7 +24,7 @@ pub(crate) use run::{Argument, BatchCaller, Calls, Interpreter, Limits};
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::source::{Span, Text};
 use crate::expr::syntax::ast::Name;
-use crate::expr::tree::{Callee, FunctionId, Tree, check_arity};
+use crate::expr::{Callee, FunctionId, Tree, check_arity};
 
 #[derive(Debug)]
 pub(crate) struct Library {

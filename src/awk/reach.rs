@@ -4,7 +4,8 @@ use super::globals::PRESET;
 use super::{ModelFacts, UserFunction};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Text;
-use crate::expr::tree::{Callee, ExprKind, FunctionId, Statement, StringFunction, Tree, Variable};
+use crate::expr::tree::{Awk, Statement, Variable};
+use crate::expr::{Callee, FunctionId, Op, StringFunction, Tree};
 
 /// Which globals `functions` assign to, or assign elements of.
 pub(super) fn assigned_globals<'a>(
@@ -13,9 +14,9 @@ pub(super) fn assigned_globals<'a>(
 ) -> Vec<bool> {
     let mut assigned = vec![false; globals];
     for UserFunction { body, .. } in functions {
-        let targets = body.exprs.iter().filter_map(|expr| match &expr.kind {
-            ExprKind::Assign { place, .. } => Some(place.variable),
-            ExprKind::Call(Callee::String(StringFunction::Split), arguments) => body.variable(arguments[1]),
+        let targets = body.exprs.iter().filter_map(|expr| match expr.op {
+            Op::Own(Awk::Assign { variable, .. }) => Some(variable),
+            Op::Call(Callee::String(StringFunction::Split)) => body.variable(expr.operands[1]),
             _ => None,
         });
         let keys = body.statements.iter().filter_map(|statement| match statement {
@@ -42,7 +43,7 @@ pub(super) fn refuse_model_variables(
     has_value[..PRESET.len()].fill(true);
     for function in functions {
         let misread = function.body.exprs.iter().find_map(|expr| {
-            let ExprKind::Read(place) = &expr.kind else { return None };
+            let place = expr.read()?;
             let Variable::Global(global) = place.variable else { return None };
             let name = text[expr.span].trim_matches(['(', ')', ' ']).split('[').next().unwrap_or_default();
             let is_the_models = if place.subscripts.is_empty() { model.is_variable } else { model.is_array };

@@ -7,7 +7,7 @@ use crate::base::tuning::Tuning;
 use crate::cp::EXACT_DECIMALS;
 use crate::expr::math::{Binary, Builtin, Unary};
 use crate::expr::syntax::ast::Infix;
-use crate::expr::tree::{ExprId, ExprKind, Tree};
+use crate::expr::{ExprId, Tree};
 use crate::problem::{Problem, Unpacked};
 use crate::vm::Search;
 
@@ -41,9 +41,6 @@ pub(super) fn warn_of_differences(
 /// The cost that a formula's `result` comes to, with -1 for forbidden.
 fn cost(tree: &mut Tree, result: ExprId) -> ExprId {
     let rounded = tree.call(Builtin::RoundCost, &[result]);
-    let (whole, forbidden) = (
-        tree.call(Builtin::Unary(Unary::Floor), &[rounded]),
-        tree.push(ExprKind::Number(-1.0), tree[result].span),
-    );
+    let (whole, forbidden) = (tree.call(Builtin::Unary(Unary::Floor), &[rounded]), tree.number(-1.0, result));
     tree.call(Builtin::Binary(Binary::Max), &[whole, forbidden])
 }

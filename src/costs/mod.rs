@@ -17,11 +17,12 @@ use crate::base::Options;
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::parallel::map_many;
 use crate::base::tuning::Tuning;
+use crate::expr::Op;
 use crate::expr::decimals::{Precision, Role};
 use crate::expr::syntax::ast::{Infix, Prefix};
 use crate::problem::{
-    Argument, ArgumentList, CostFunction, Definition, Formula, FunctionsBuilder, Node, PackedArguments,
-    Problem, Template, TemplateWriter, Unpacked,
+    Argument, ArgumentList, CostFunction, Definition, Formula, FunctionsBuilder, PackedArguments, Problem,
+    Template, TemplateWriter, Unpacked,
 };
 
 /// So many definitions are rewritten at a time, which bounds the memory of those that wait, and so many make a thread's turn.
@@ -165,7 +166,7 @@ impl Rewriter<'_> {
         };
         let Unpacked { tree, mut arguments, domains } = formula;
         self.writer.clear();
-        self.writer.rewritten(&tree, tree.root_expr(), &mut arguments, &problem.outline.data);
+        self.writer.rewritten(&tree, tree.root_expr(), &mut arguments);
         Rewritten::Formula {
             template: self.writer.template(),
             arguments: self.list.pack(&arguments, &domains).into(),
@@ -185,16 +186,15 @@ impl Fractions {
     fn of(problem: &Problem) -> Self {
         let makes_fractions = |template: &Template| {
             let mut has_minus = false;
-            template.nodes().any(|node| match node {
-                Node::Prefix(operator) => {
+            template.nodes().any(|node| match node.op {
+                Op::Prefix(operator) => {
                     has_minus |= operator == Prefix::Minus;
                     false
                 }
-                Node::Chain(operators) => {
-                    operators.contains(&(Infix::Divide as u8))
-                        || has_minus && operators.contains(&(Infix::Power as u8))
+                Op::Chain(operators) => {
+                    operators.contains(&Infix::Divide) || has_minus && operators[0] == Infix::Power
                 }
-                Node::Lookup { array, .. } => !problem.outline.data[array].range().whole,
+                Op::Lookup(array) => !problem.outline.data[array as usize].range().whole,
                 _ => false,
             })
         };

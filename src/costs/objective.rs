@@ -9,7 +9,7 @@ use crate::base::tuning::Tuning;
 use crate::cp;
 use crate::expr::math::{Binary, Builtin, MAX_EXACT, Range};
 use crate::expr::syntax::ast::{Infix, Prefix};
-use crate::expr::tree::{ExprId, ExprKind, Tree};
+use crate::expr::{ExprId, Op, Tree};
 use crate::problem::{CostFunction, Problem, Unpacked};
 use crate::vm::plain;
 
@@ -77,11 +77,11 @@ impl<'a> Shifter<'a> {
 /// Makes the formula `tree` give what it has gained.
 fn gain(tree: &mut Tree) {
     let term = tree.root_expr();
-    let negated = tree.push(ExprKind::Prefix(Prefix::Minus, term), tree[term].span);
+    let negated = tree.push(Op::Prefix(Prefix::Minus), &[term], tree[term].span);
     at_least_zero(tree, negated);
 }
 
 fn at_least_zero(tree: &mut Tree, value: ExprId) {
-    let zero = tree.push(ExprKind::Number(0.0), tree[value].span);
+    let zero = tree.number(0.0, value);
     tree.call(Builtin::Binary(Binary::Max), &[value, zero]);
 }

@@ -130,7 +130,7 @@ fn scale(problem: &mut Problem, largest: &[u128]) -> Result<(), Finding> {
                 }
                 let product = scaled.tree.with_number(cost, Infix::Multiply, factor as f64);
                 writer.clear();
-                writer.rewritten(&scaled.tree, product, &mut scaled.arguments, &problem.outline.data);
+                writer.rewritten(&scaled.tree, product, &mut scaled.arguments);
                 let template = functions.written_template(&writer);
                 functions.formula(template, list.pack(&scaled.arguments, &scaled.domains))
             }

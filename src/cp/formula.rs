@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::errors::ConstraintError;
-use super::expand::{Binding, Emitted, Expander, Kind, Loops, Names, Pattern, Term};
+use super::expand::{Binding, Emitted, Expander, Loops, Model, Names, Op, Pattern, Term};
 use super::names;
 use crate::base::Cancellation;
 use crate::base::diagnostic::Report;
@@ -161,7 +161,10 @@ impl<'a> FormulaReader<'a> {
         let mut bindings = Vec::new();
         self.expand(origin, field, Pattern::items, |expander, _| {
             expander.each(expander.pattern.root(), &mut |expander, item| {
-                let is_name = matches!(expander.pattern[item].kind, Kind::Named(_) | Kind::Element { .. });
+                let is_name = matches!(
+                    expander.pattern[item].op,
+                    Op::Own(Model::Named(_)) | Op::Own(Model::Element { .. })
+                );
                 bindings.push(if is_name {
                     Binding::Named(expander.variable(item)?)
                 } else {

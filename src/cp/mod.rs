@@ -36,8 +36,8 @@ use crate::base::diagnostic::Report;
 use crate::base::source::{Source, Span, Text};
 use crate::base::tuning::Tuning;
 use crate::base::{Cancellation, Error, Options};
+use crate::expr::Tree;
 use crate::expr::decimals::Precision;
-use crate::expr::tree::Tree;
 use crate::problem::{
     CostFunction, Definition, Functions, Line, LineKind, Origin, Problem, TemplateWriter, Unpacked,
 };

@@ -12,8 +12,8 @@ use crate::base::Cancellation;
 use crate::base::diagnostic::{Finding, Report, count, quote};
 use crate::base::source::Span;
 use crate::base::tuning::Tuning;
+use crate::expr::Tree;
 use crate::expr::math::ROUNDING_ERROR;
-use crate::expr::tree::Tree;
 use crate::problem::{
     ArgumentList, DefinitionId, DomainId, FunctionsBuilder, Origin, Problem, TemplateId, VariableId,
     Variables, first_repeat,

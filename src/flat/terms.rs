@@ -8,11 +8,11 @@
 //! Flattening would come to the same items, but by way of a graph and a circuit for each term. Small functions that differ
 //! only in their variables share all their work.
 
-use crate::expr::math::{self, Arithmetic, Builtin, Intervals, MAX_EXACT, Range};
+use crate::expr::math::{Builtin, Intervals, MAX_EXACT, Range};
 use crate::expr::syntax::ast::Infix;
-use crate::expr::tree::Callee;
+use crate::expr::{Callee, Op};
 use crate::problem::{
-    Argument, ArgumentList, CostFunction, Definition, Formula, FunctionsBuilder, Node, Problem,
+    Argument, ArgumentList, CostFunction, Definition, Formula, FunctionsBuilder, Packed, Problem,
     TemplateWriter,
 };
 
@@ -41,37 +41,30 @@ pub(crate) fn apart(problem: &Problem, least: usize) -> Option<Problem> {
 }
 
 /// Each node of `formula`, with its argument if it is one.
-fn nodes<'a>(formula: Formula<'a>) -> impl Iterator<Item = (Node<'a>, Option<Argument>)> {
-    let (arguments, mut unnumbered): (Vec<_>, _) = (formula.arguments.iter().collect(), 0..);
-    formula.template.nodes().map(move |node| match node {
-        Node::Argument(position) => {
-            (node, position.or_else(|| unnumbered.next()).map(|at| arguments[at as usize]))
-        }
-        _ => (node, None),
-    })
+fn nodes<'a>(formula: Formula<'a>) -> impl Iterator<Item = (Option<Argument>, Packed<'a>)> {
+    let arguments: Vec<_> = formula.arguments.iter().collect();
+    let argument = move |op: &Op| if let Op::Local(at) = *op { Some(arguments[at as usize]) } else { None };
+    formula.template.nodes().map(move |node| (argument(&node.op), node))
 }
 
 /// The number of the last node of each term, if all are whole, never negative and never an error, and their sum is exact.
 fn ends_of_terms(problem: &Problem, function: CostFunction, least: usize) -> Option<Vec<usize>> {
     let Definition::Formula(formula) = problem.functions.definition(function.definition) else { return None };
-    let Node::Chain(operators) = formula.template.nodes().last()? else { return None };
-    if function.shared.is_some()
-        || operators.len() + 1 < least
-        || operators.iter().any(|&it| it != Infix::Add as u8)
-    {
+    let sum = formula.template.nodes().last()?;
+    if function.shared.is_some() || sum.operands < least || !sum.op.is_chain_of(|it| it == Infix::Add) {
         return None;
     }
     let (mut ranges, mut ends, mut terms) = (Vec::new(), Vec::new(), None);
-    for (number, (node, argument)) in nodes(formula).enumerate() {
-        let start = ranges.len() - node.operands();
+    for (number, (argument, node)) in nodes(formula).enumerate() {
+        let start = ranges.len() - node.operands;
         let range = match argument {
             Some(Argument::Number(value)) => Range::point(value),
             Some(Argument::Variable(at)) => {
                 problem.variables.domain(problem.variables.at(function.scope[at as usize])).range()
             }
-            None => range_of(problem, node, &ranges[start..]).filter(|range| !range.fallible)?,
+            None => range_of(problem, &node.op, &ranges[start..]).filter(|range| !range.fallible)?,
         };
-        if node.operands() == operators.len() + 1 && start == 0 {
+        if node.operands == sum.operands && start == 0 {
             let are_costs = ranges.iter().all(|term: &Range| term.whole && term.low >= 0.0);
             terms = (are_costs && range.high < MAX_EXACT).then(|| ends.clone());
         }
@@ -84,28 +77,14 @@ fn ends_of_terms(problem: &Problem, function: CostFunction, least: usize) -> Opt
 }
 
 /// Gives `None` for what may be slow, or needs more than ranges to rule out an error.
-fn range_of(problem: &Problem, node: Node, operands: &[Range]) -> Option<Range> {
-    let on = &mut Intervals;
-    match node {
-        Node::Prefix(operator) => Some(math::prefix(on, operator, operands[0])),
-        Node::Chain(operators) => {
-            operators.iter().zip(&operands[1..]).try_fold(operands[0], |left, (&operator, &right)| {
-                Some(math::infix(on, Infix::ALL[usize::from(operator)], left, right))
-                    .filter(|range| !range.fallible)
-            })
-        }
-        Node::Conditional => {
-            let test = on.truth(operands[0]);
-            Some(on.select(test, operands[1], operands[2]))
-        }
-        Node::Call(Callee::Builtin(builtin), _) if !matches!(builtin, Builtin::Global(_)) => {
-            Some(builtin.apply(on, operands))
-        }
-        Node::Lookup { array, .. } => {
-            let (value, exists) = problem.outline.data[array].look_up(on, operands);
+fn range_of(problem: &Problem, op: &Op, operands: &[Range]) -> Option<Range> {
+    match *op {
+        Op::Call(Callee::Builtin(Builtin::Global(_))) => None,
+        Op::Lookup(array) => {
+            let (value, exists) = problem.outline.data[array as usize].look_up(&mut Intervals, operands);
             (exists.low == 1.0).then_some(value)
         }
-        _ => None,
+        _ => op.apply(&mut Intervals, operands, |range| (!range.fallible).then_some(range)),
     }
 }
 
@@ -121,8 +100,8 @@ fn add_terms(
     for &end in ends {
         writer.clear();
         arguments.clear();
-        for (node, argument) in nodes.by_ref().take(end + 1 - start) {
-            writer.copy(node);
+        for (argument, node) in nodes.by_ref().take(end + 1 - start) {
+            writer.copy(&node);
             match argument {
                 Some(Argument::Number(value)) => arguments.push_number(value),
                 Some(Argument::Variable(at)) => {

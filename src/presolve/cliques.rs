@@ -13,10 +13,10 @@ use foldhash::{HashMap, HashSet};
 use super::Presolver;
 use crate::expr::math::{Builtin, Global};
 use crate::expr::syntax::ast::Infix;
-use crate::expr::tree::Callee;
+use crate::expr::{Callee, Op};
 use crate::flat::policy::MIN_KEYWORD_ARITY;
 use crate::flat::{Cause, Constraint, Curve, Flat, Kind, MAX_REACH, NodeId, Quantity, Scope};
-use crate::problem::{Argument, CostFunction, Definition, Node, Problem, Values};
+use crate::problem::{Argument, CostFunction, Definition, Problem, Values};
 
 /// The most values of a variable that stands for several.
 const MAX_KEY_VALUES: f64 = 4096.0;
@@ -107,10 +107,11 @@ fn requires_difference(problem: &Problem, function: CostFunction) -> bool {
     let Definition::Formula(formula) = problem.functions.definition(function.definition) else {
         return false;
     };
-    let mut operations = formula.template.nodes().filter(|node| !matches!(node, Node::Argument(_)));
+    let mut operations =
+        formula.template.nodes().map(|node| node.op).filter(|op| !matches!(op, Op::Local(_)));
     function.shared.is_none()
-        && operations.next() == Some(Node::Chain(&[Infix::NotEqual as u8]))
-        && operations.eq([Node::Call(Callee::Builtin(Builtin::Hard), 1)])
+        && operations.next() == Some(Op::infix(Infix::NotEqual))
+        && operations.eq([Op::Call(Callee::Builtin(Builtin::Hard))])
         && formula.arguments.iter().take(2).all(|argument| matches!(argument, Argument::Variable(_)))
 }
 

@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use super::{Piecewise, Values, View};
+use crate::expr::FunctionId;
 use crate::expr::math::{Arithmetic, Binary, Global, Intervals, Plain, Range, Table, Unary};
-use crate::expr::tree::FunctionId;
 
 /// How often a circuit is run in search of its runs. Each end of one takes a few dozen tries.
 const MAX_TRIES: i64 = 1 << 13;

@@ -40,7 +40,7 @@ pub(crate) use piecewise::{Piecewise, Run};
 pub(crate) use rows::{GivenTable, RowList, WORD, Widths};
 pub(crate) use sets::{NamedIndex, Set, SetId, Sets, folded, list_indexes, normalised};
 pub(crate) use symbols::{Datum, DatumValue, Symbols, VariableArray, push_subscripts};
-pub(crate) use template::{Node, Template, TemplateId, TemplateWriter, TreeCache};
+pub(crate) use template::{Packed, Template, TemplateId, TemplateWriter, TreeCache};
 pub(crate) use tuples::{for_each_tuple, next_tuple};
 pub(crate) use unpacked::Unpacked;
 pub(crate) use values::{Values, View};

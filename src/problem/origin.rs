@@ -1,13 +1,11 @@
 //! Where in the model's text each function comes from.
 
-use std::sync::Arc;
-
 use foldhash::HashMap;
 
 use super::{Direction, Lines, Symbols};
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
-use crate::expr::math::Array;
+use crate::expr::Arrays;
 
 /// The line that gave a function. One line may give several.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +34,7 @@ pub(crate) struct Outline {
     /// The names of data and of arrays of variables.
     pub symbols: Symbols,
     /// The arrays of data, by number.
-    pub data: Vec<Arc<Array>>,
+    pub data: Arrays,
     /// For each table that has been supplied, one line that says how it was read.
     pub readings: Vec<String>,
     /// What `ub` means in a formula or a library.

@@ -2,15 +2,16 @@
 
 use std::ops::Index;
 
-use smallvec::SmallVec;
-
 use super::{ExpressionName, SetId, VariableId};
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
-use crate::expr::syntax::ast::{Infix, Prefix};
-use crate::expr::tree::Callee;
+use crate::expr::syntax::ast::Infix;
+use crate::expr::{self, ExprId};
 
-/// Each node comes after its operands.
+pub(crate) type Node = expr::Node<Model, Traits>;
+pub(crate) type Op = expr::Op<Model>;
+
+/// Each node comes after its operands. An [`Op::Local`] is the index of the loop at that depth.
 #[derive(Debug, Default)]
 pub(crate) struct Pattern {
     nodes: Vec<Node>,
@@ -22,19 +23,7 @@ pub(crate) struct Pattern {
     pub warning: Option<Finding>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct NodeId(u32);
-
-#[derive(Debug)]
-pub(crate) struct Node {
-    pub kind: Kind,
-    pub span: Span,
-    pub traits: Traits,
-    /// The set whose members its values are, if that is known.
-    pub set: Option<SetId>,
-}
-
-/// What a node, or anything below it, has.
+/// What is known of a node and its operands.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Traits {
     /// A variable, or an element that may be one.
@@ -43,63 +32,36 @@ pub(crate) struct Traits {
     pub has_library_call: bool,
     /// A loop, a reference, or an element that variables may choose. Each can give more or fewer leaves in another copy.
     pub has_repeat: bool,
-    /// How many nodes it has when one that is an operand twice counts twice. It stops at the largest `u32`.
+    /// The number of nodes, where one that is an operand twice counts twice. It saturates.
     pub size: u32,
+    /// The set whose members the node's values are, if that is known.
+    pub set: Option<SetId>,
 }
 
-#[derive(Debug)]
-pub(crate) enum Kind {
-    Number(f64),
-    /// The index of the loop at this depth.
-    Index(usize),
+/// The operations that only a model has. Expansion leaves none of them.
+#[derive(Clone, Debug)]
+pub(crate) enum Model {
     /// A variable or a constant.
     Named(VariableId),
     /// An element of an array of variables. The array has no number if it has no element yet.
-    Element {
-        name: Span,
-        array: Option<u32>,
-        subscripts: Box<[NodeId]>,
-    },
-    Data {
-        array: u32,
-        subscripts: Box<[NodeId]>,
-    },
+    Element { name: Span, array: Option<u32> },
     /// A use of the name of an expression.
-    Reference {
-        name: ExpressionName,
-        subscripts: Box<[NodeId]>,
-    },
-    Prefix(Prefix, NodeId),
-    Chain(NodeId, SmallVec<[Link; 1]>),
-    Conditional([NodeId; 3]),
-    Call(Function, Box<[NodeId]>),
+    Reference(ExpressionName),
+    /// A call of the function with this name, which cannot be checked before the number of its arguments is known.
+    Call(Span),
+    /// `sum`, `all` or `any`, which put this operator between their arguments. `count` is a sum of truths.
+    Fold(Infix),
     /// A repeat stands for any number of items, and so is only an argument or a whole pattern.
     Repeat(Box<Repeat>),
     /// The parts of a task, each of which is an argument.
-    Tuple(Box<[NodeId]>),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Link {
-    pub at: Span,
-    pub operator: Infix,
-    pub operand: NodeId,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Function {
-    Known(Callee),
-    /// One with this name, which cannot be checked before the number of its arguments is known.
-    Named(Span),
-    /// `sum`, `all` or `any`, which put this operator between their arguments. `count` is a sum of truths.
-    Fold(Infix),
+    Tuple,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Repeat {
-    pub item: NodeId,
+    pub item: ExprId,
     pub loops: Vec<Loop>,
-    pub condition: Option<NodeId>,
+    pub condition: Option<ExprId>,
 }
 
 #[derive(Clone, Debug)]
@@ -111,88 +73,83 @@ pub(crate) struct Loop {
 
 #[derive(Clone, Debug)]
 pub(crate) enum LoopRange {
-    Steps { from: NodeId, to: NodeId, step: Option<NodeId> },
-    List(Box<[NodeId]>),
+    Steps { from: ExprId, to: ExprId, step: Option<ExprId> },
+    List(Box<[ExprId]>),
+}
+
+impl Repeat {
+    /// The nodes of its ranges, its condition and its item.
+    pub fn operands(&self) -> Vec<ExprId> {
+        let mut operands = Vec::new();
+        for current in &self.loops {
+            match current.range {
+                LoopRange::Steps { from, to, step } => operands.extend([from, to].into_iter().chain(step)),
+                LoopRange::List(ref items) => operands.extend(items),
+            }
+        }
+        operands.extend(self.condition.into_iter().chain([self.item]));
+        operands
+    }
+}
+
+impl Node {
+    #[inline]
+    pub fn repeat(&self) -> Option<&Repeat> {
+        if let Op::Own(Model::Repeat(repeat)) = &self.op { Some(repeat) } else { None }
+    }
+
+    /// The terms of a sum, whether it is written with operators or as `sum(...)`, each with its sign.
+    pub fn summands(&self) -> Option<Vec<(i64, ExprId)>> {
+        match self.op {
+            Op::Own(Model::Fold(Infix::Add)) => Some(self.operands.iter().map(|&it| (1, it)).collect()),
+            _ => self.terms().map(Iterator::collect),
+        }
+    }
 }
 
 impl Pattern {
-    pub fn push(&mut self, node: Node) -> NodeId {
+    pub fn push(&mut self, node: Node) -> ExprId {
         self.nodes.push(node);
         self.root()
     }
 
     /// Notes that the values of `node` are members of `set`.
-    pub fn assign_set(&mut self, node: NodeId, set: SetId) {
-        self.nodes[node.0 as usize].set = Some(set);
+    pub fn assign_set(&mut self, node: ExprId, set: SetId) {
+        self.nodes[node.0 as usize].facts.set = Some(set);
     }
 
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
 
-    pub fn root(&self) -> NodeId {
-        NodeId(self.nodes.len() as u32 - 1)
+    pub fn root(&self) -> ExprId {
+        ExprId(self.nodes.len() as u32 - 1)
     }
 
     /// The subscripts of the names that a line defines.
-    pub fn subscripts(&self) -> &[NodeId] {
-        let root = self.root();
-        let element = if let Kind::Repeat(repeat) = &self[root].kind { repeat.item } else { root };
-        let Kind::Element { subscripts, .. } = &self[element].kind else {
-            unreachable!("a target is an element")
-        };
-        subscripts
+    pub fn subscripts(&self) -> &[ExprId] {
+        &self[self[self.root()].repeat().map_or(self.root(), |repeat| repeat.item)].operands
     }
 
     /// Whether it is a sum, perhaps times something, as an objective with many terms is.
     pub fn is_sum(&self) -> bool {
         let mut pending = vec![self.root()];
         while let Some(node) = pending.pop() {
-            match &self[node].kind {
-                Kind::Call(Function::Fold(Infix::Add), _) | Kind::Reference { .. } => return true,
-                kind @ (Kind::Chain(..) | Kind::Prefix(..)) => {
-                    self.for_each_operand(kind, |it| pending.push(it))
-                }
+            match self[node].op {
+                Op::Own(Model::Fold(Infix::Add) | Model::Reference(_)) => return true,
+                Op::Chain(_) | Op::Prefix(_) => pending.extend(&self[node].operands),
                 _ => {}
             }
         }
         false
     }
-
-    #[inline]
-    pub fn for_each_operand(&self, kind: &Kind, mut visit: impl FnMut(NodeId)) {
-        match kind {
-            Kind::Number(_) | Kind::Index(_) | Kind::Named(_) => {}
-            Kind::Prefix(_, operand) => visit(*operand),
-            Kind::Chain(first, links) => {
-                [*first].into_iter().chain(links.iter().map(|link| link.operand)).for_each(visit)
-            }
-            Kind::Conditional(operands) => operands.iter().copied().for_each(visit),
-            Kind::Element { subscripts: operands, .. }
-            | Kind::Data { subscripts: operands, .. }
-            | Kind::Reference { subscripts: operands, .. }
-            | Kind::Tuple(operands)
-            | Kind::Call(_, operands) => operands.iter().copied().for_each(visit),
-            Kind::Repeat(repeat) => {
-                for current in &repeat.loops {
-                    match current.range {
-                        LoopRange::Steps { from, to, step } => {
-                            [from, to].into_iter().chain(step).for_each(&mut visit)
-                        }
-                        LoopRange::List(ref items) => items.iter().copied().for_each(&mut visit),
-                    }
-                }
-                repeat.condition.into_iter().chain([repeat.item]).for_each(visit);
-            }
-        }
-    }
 }
 
-impl Index<NodeId> for Pattern {
+impl Index<ExprId> for Pattern {
     type Output = Node;
 
     #[inline]
-    fn index(&self, id: NodeId) -> &Node {
+    fn index(&self, id: ExprId) -> &Node {
         &self.nodes[id.0 as usize]
     }
 }

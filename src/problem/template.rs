@@ -3,18 +3,15 @@
 //! `soft(5, x < y)` and `soft(2, u < 7)` have one template, `soft(_, _ < _)`. A model may have millions of
 //! different ones, so each is packed into about a byte for each node, and unpacked into a [`Tree`] when needed.
 
-use std::sync::Arc;
-
 use foldhash::HashMap;
-use smallvec::SmallVec;
 
 use super::arguments::{push_varint, take_varint};
 use super::{Argument, BoundCircuit, Problem};
 use crate::base::source::Span;
-use crate::expr::math::{Array, Builtin};
+use crate::expr::math::Builtin;
 use crate::expr::syntax::ast::{Infix, Prefix};
 use crate::expr::syntax::deeper;
-use crate::expr::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
+use crate::expr::{Arrays, Callee, ExprId, FunctionId, Node, Op, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TemplateId(pub(super) u32);
@@ -54,60 +51,35 @@ const NUMBERED_ARGUMENT: u8 = 7;
 /// The number of the array's shape follows, then the number of operands.
 const ELEMENT: u8 = 8;
 
-/// A node of a packed tree.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Node<'a> {
-    Argument(Option<u32>),
-    Prefix(Prefix),
-    /// The number of each operator in [`Infix::ALL`].
-    Chain(&'a [u8]),
-    Conditional,
-    /// With the number of its arguments.
-    Call(Callee, usize),
-    Lookup {
-        array: usize,
-        subscripts: usize,
-    },
-    Element {
-        array: usize,
-        operands: usize,
-    },
+/// A node of a packed tree. Its operands are the subexpressions before it, and an argument is an [`Op::Local`].
+pub(crate) struct Packed<'a> {
+    pub op: Op,
+    pub operands: usize,
+    /// Equal operations have equal code.
+    pub code: &'a [u8],
 }
 
-impl Node<'_> {
-    /// How many it has.
-    pub fn operands(self) -> usize {
-        match self {
-            Self::Argument(_) => 0,
-            Self::Prefix(_) => 1,
-            Self::Chain(operators) => operators.len() + 1,
-            Self::Conditional => 3,
-            Self::Call(_, count)
-            | Self::Lookup { subscripts: count, .. }
-            | Self::Element { operands: count, .. } => count,
-        }
-    }
-}
-
-fn nodes(mut code: &[u8]) -> impl Iterator<Item = Node<'_>> {
+fn nodes(mut code: &[u8]) -> impl Iterator<Item = Packed<'_>> {
+    let mut unnumbered = 0..;
     std::iter::from_fn(move || {
-        let &tag = code.split_off_first()?;
+        let (start, &tag) = (code, code.split_off_first()?);
         let mut next = || take_varint(&mut code) as usize;
-        Some(match tag {
-            ARGUMENT => Node::Argument(None),
-            NUMBERED_ARGUMENT => Node::Argument(Some(next() as u32)),
-            PREFIX => Node::Prefix(Prefix::ALL[next()]),
+        let (op, operands) = match tag {
+            ARGUMENT => (Op::Local(unnumbered.next()?), 0),
+            NUMBERED_ARGUMENT => (Op::Local(next() as u32), 0),
+            PREFIX => (Op::Prefix(Prefix::ALL[next()]), 1),
             CHAIN => {
                 let links = next();
-                Node::Chain(code.split_off(..links).expect("a chain has its operators"))
+                (Op::Chain((0..links).map(|_| Infix::ALL[next()]).collect()), links + 1)
             }
-            CONDITIONAL => Node::Conditional,
-            BUILTIN => Node::Call(Callee::Builtin(Builtin::ALL[next()].1), next()),
-            USER_FUNCTION => Node::Call(Callee::Function(FunctionId(next() as u32)), next()),
-            LOOKUP => Node::Lookup { array: next(), subscripts: next() },
-            ELEMENT => Node::Element { array: next(), operands: next() },
+            CONDITIONAL => (Op::Conditional, 3),
+            BUILTIN => (Op::Call(Callee::Builtin(Builtin::ALL[next()].1)), next()),
+            USER_FUNCTION => (Op::Call(Callee::Function(FunctionId(next() as u32))), next()),
+            LOOKUP => (Op::Lookup(next() as u32), next()),
+            ELEMENT => (Op::Element(next() as u32), next()),
             _ => unreachable!("the writer has no other tag"),
-        })
+        };
+        Some(Packed { op, operands, code: &start[..start.len() - code.len()] })
     })
 }
 
@@ -115,7 +87,7 @@ fn nodes(mut code: &[u8]) -> impl Iterator<Item = Node<'_>> {
 #[derive(Default)]
 pub(crate) struct TemplateWriter {
     code: Vec<u8>,
-    /// The spans of the nodes, each after those of its operators. They are kept only for a message.
+    /// The spans of the nodes. They are kept only for a message.
     spans: Option<Vec<Span>>,
 }
 
@@ -147,82 +119,45 @@ impl TemplateWriter {
         self.node(ARGUMENT, &[], span);
     }
 
-    pub fn prefix(&mut self, operator: Prefix, span: Span) {
-        self.node(PREFIX, &[operator as usize], span);
-    }
-
-    /// `links` are its operators, each with its own span.
+    /// Writes `op`, whose `operands` are the latest subexpressions.
     #[inline]
-    pub fn chain(&mut self, links: impl ExactSizeIterator<Item = (Infix, Span)> + Clone, span: Span) {
-        if let Some(spans) = &mut self.spans {
-            spans.extend(links.clone().map(|(_, at)| at));
+    pub fn push<Own>(&mut self, op: &Op<Own>, operands: usize, span: Span) {
+        match *op {
+            Op::Local(local) => self.node(NUMBERED_ARGUMENT, &[local as usize], span),
+            Op::Prefix(operator) => self.node(PREFIX, &[operator as usize], span),
+            Op::Chain(ref operators) => {
+                self.node(CHAIN, &[operators.len()], span);
+                self.code.extend(operators.iter().map(|&operator| operator as u8));
+            }
+            Op::Conditional => self.node(CONDITIONAL, &[], span),
+            Op::Call(Callee::Builtin(it)) => self.node(BUILTIN, &[it.number() as usize, operands], span),
+            Op::Call(Callee::Function(it)) => self.node(USER_FUNCTION, &[it.0 as usize, operands], span),
+            Op::Lookup(array) => self.node(LOOKUP, &[array as usize, operands], span),
+            Op::Element(array) => self.node(ELEMENT, &[array as usize, operands], span),
+            Op::Number(_) | Op::Call(Callee::String(_)) | Op::Own(_) => {
+                unreachable!("a template is plain arithmetic on arguments")
+            }
         }
-        self.node(CHAIN, &[links.len()], span);
-        self.code.extend(links.map(|(operator, _)| operator as u8));
-    }
-
-    pub fn conditional(&mut self, span: Span) {
-        self.node(CONDITIONAL, &[], span);
-    }
-
-    pub fn call(&mut self, callee: Callee, arguments: usize, span: Span) {
-        match callee {
-            Callee::Builtin(builtin) => self.node(BUILTIN, &[builtin.number() as usize, arguments], span),
-            Callee::Function(function) => self.node(USER_FUNCTION, &[function.0 as usize, arguments], span),
-            Callee::String(_) => unreachable!("formulas have no strings"),
-        }
-    }
-
-    pub fn lookup(&mut self, array: u32, subscripts: usize, span: Span) {
-        self.node(LOOKUP, &[array as usize, subscripts], span);
-    }
-
-    /// See [`ExprKind::Element`].
-    pub fn element(&mut self, array: u32, operands: usize, span: Span) {
-        self.node(ELEMENT, &[array as usize, operands], span);
     }
 
     /// Writes a node of another formula. An argument becomes the next one.
-    pub fn copy(&mut self, node: Node) {
-        let span = Span::default();
-        match node {
-            Node::Argument(_) => self.argument(span),
-            Node::Prefix(operator) => self.prefix(operator, span),
-            Node::Chain(operators) => {
-                self.chain(operators.iter().map(|&it| (Infix::ALL[usize::from(it)], span)), span)
-            }
-            Node::Conditional => self.conditional(span),
-            Node::Call(callee, count) => self.call(callee, count, span),
-            Node::Lookup { array, subscripts } => self.lookup(array as u32, subscripts, span),
-            Node::Element { array, operands } => self.element(array as u32, operands, span),
-        }
+    pub fn copy(&mut self, node: &Packed) {
+        self.code.extend_from_slice(if let Op::Local(_) = node.op { &[ARGUMENT] } else { node.code });
     }
 
     /// Writes the node `id` of a rewritten formula. Its new numbers are added to the `arguments` that it has.
-    pub fn rewritten(&mut self, tree: &Tree, id: ExprId, arguments: &mut Vec<Argument>, data: &[Arc<Array>]) {
-        let (kind, span) = (&tree[id].kind, tree[id].span);
-        for operand in kind.operands() {
-            deeper(|| self.rewritten(tree, operand, arguments, data));
+    pub fn rewritten(&mut self, tree: &Tree, id: ExprId, arguments: &mut Vec<Argument>) {
+        let Node { op, operands, span, .. } = &tree[id];
+        for &operand in operands {
+            deeper(|| self.rewritten(tree, operand, arguments));
         }
-        let number = |array| {
-            data.iter().position(|it| Arc::ptr_eq(it, array)).expect("the model has the array") as u32
-        };
-        match kind {
-            ExprKind::Number(value) => {
-                self.node(NUMBERED_ARGUMENT, &[arguments.len()], span);
+        match op {
+            Op::Number(value) => {
+                self.node(NUMBERED_ARGUMENT, &[arguments.len()], *span);
                 arguments.push(Argument::Number(*value));
             }
-            ExprKind::Read(Place { variable: Variable::Local(local), .. }) => {
-                self.node(NUMBERED_ARGUMENT, &[*local as usize], span)
-            }
-            ExprKind::Prefix(Prefix::Plus, _) => {}
-            ExprKind::Prefix(operator, _) => self.prefix(*operator, span),
-            ExprKind::Chain(_, links) => self.chain(links.iter().map(|link| (link.operator, link.at)), span),
-            ExprKind::Conditional { .. } => self.conditional(span),
-            ExprKind::Call(callee, operands) => self.call(*callee, operands.len(), span),
-            ExprKind::Lookup(array, subscripts) => self.lookup(number(array), subscripts.len(), span),
-            ExprKind::Element(array, operands) => self.element(number(array), operands.len(), span),
-            _ => unreachable!("formulas are plain arithmetic"),
+            Op::Prefix(Prefix::Plus) => {}
+            _ => self.push(op, operands.len(), *span),
         }
     }
 
@@ -241,68 +176,43 @@ impl TemplateWriter {
     }
 
     /// The expression that has been written since it had this `length`, without spans.
-    pub fn tree_since(&self, length: usize, data: &[Arc<Array>]) -> Tree {
+    pub fn tree_since(&self, length: usize, data: &Arrays) -> Tree {
         unpack(&self.code[length..], &[], data)
     }
 
-    pub fn tree(&self, data: &[Arc<Array>]) -> Tree {
+    pub fn tree(&self, data: &Arrays) -> Tree {
         unpack(&self.code, self.spans.as_deref().unwrap_or_default(), data)
     }
 }
 
 impl Template {
     /// The nodes of a formula, each after its operands. A piece has none.
-    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
+    pub fn nodes(&self) -> impl Iterator<Item = Packed<'_>> {
         nodes(if let Self::Tree(PackedTree(code)) = self { code } else { &[] })
     }
 
     /// Whether its negative results are surely meant: it has a `hard`, or is a piece.
     pub fn means_to_forbid(&self) -> bool {
-        matches!(self, Self::Piece(_))
-            || self.nodes().any(|node| matches!(node, Node::Call(Callee::Builtin(Builtin::Hard), _)))
+        matches!(self, Self::Piece(_)) || self.nodes().any(|node| node.op.builtin() == Some(Builtin::Hard))
     }
 }
 
 impl PackedTree {
-    pub fn unpack(&self, data: &[Arc<Array>]) -> Tree {
+    pub fn unpack(&self, data: &Arrays) -> Tree {
         unpack(&self.0, &[], data)
     }
 }
 
 /// The tree in which argument k is the local variable k. `spans` may be empty.
-fn unpack(code: &[u8], spans: &[Span], data: &[Arc<Array>]) -> Tree {
-    let (mut tree, mut arguments, mut spans) = (Tree::default(), 0.., spans.iter());
-    let mut span = || spans.next().copied().unwrap_or_default();
+fn unpack(code: &[u8], spans: &[Span], data: &Arrays) -> Tree {
+    let (mut tree, mut spans) = (Tree::over(data), spans.iter().copied());
     // The operands that wait for their operator.
     let mut stack: Vec<ExprId> = Vec::new();
-    for node in nodes(code) {
-        let mut take =
-            |count: usize| -> SmallVec<[ExprId; 4]> { stack.drain(stack.len() - count..).collect() };
-        let kind = match node {
-            Node::Argument(position) => ExprKind::local(position.or_else(|| arguments.next()).unwrap_or(0)),
-            Node::Prefix(operator) => ExprKind::Prefix(operator, take(1)[0]),
-            Node::Chain(operators) => {
-                let operands = take(operators.len() + 1);
-                let link = |(&operator, &operand)| Link {
-                    at: span(),
-                    operator: Infix::ALL[usize::from(operator)],
-                    operand,
-                };
-                ExprKind::Chain(operands[0], operators.iter().zip(&operands[1..]).map(link).collect())
-            }
-            Node::Conditional => {
-                let operands = take(3);
-                ExprKind::Conditional { test: operands[0], then: operands[1], otherwise: operands[2] }
-            }
-            Node::Call(callee, count) => ExprKind::Call(callee, take(count).into_boxed_slice()),
-            Node::Lookup { array, subscripts } => {
-                ExprKind::Lookup(data[array].clone(), take(subscripts).into_boxed_slice())
-            }
-            Node::Element { array, operands } => {
-                ExprKind::Element(data[array].clone(), take(operands).into_boxed_slice())
-            }
-        };
-        stack.push(tree.push(kind, span()));
+    for Packed { op, operands, .. } in nodes(code) {
+        let first = stack.len() - operands;
+        let id = tree.push(op, &stack[first..], spans.next().unwrap_or_default());
+        stack.truncate(first);
+        stack.push(id);
     }
     debug_assert_eq!(stack.len(), 1, "a template is one expression");
     tree

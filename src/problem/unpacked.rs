@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::{Argument, Domain, DomainId, Formula, LineKind, Origin, Problem, Template, Variables};
-use crate::expr::decimals::{Paper, Role};
+use crate::expr::Tree;
+use crate::expr::decimals::{Decimals, Role};
 use crate::expr::math::Range;
-use crate::expr::tree::Tree;
 
 pub(crate) struct Unpacked {
     /// The tree's local variable k is the argument k.
@@ -55,9 +55,9 @@ impl Unpacked {
         self.domains.iter().any(|&domain| variables[domain].is_wide())
     }
 
-    pub fn on_paper(&mut self, variables: &Variables) -> Paper<'_> {
+    pub fn on_paper(&mut self, variables: &Variables) -> Decimals<'_> {
         let ranges = self.ranges(variables);
-        Paper::new(&mut self.tree, &ranges)
+        Decimals::new(&mut self.tree, &ranges)
     }
 }
 

@@ -7,7 +7,7 @@ use super::Lint;
 use crate::expr::decimals::Role;
 use crate::expr::math::Builtin;
 use crate::expr::syntax::ast::Infix;
-use crate::expr::tree::{Callee, ExprId, ExprKind, Tree};
+use crate::expr::{ExprId, Tree};
 use crate::problem::{Argument, CostFunction, Formula, Problem, Unpacked};
 use crate::vm::Search;
 
@@ -27,10 +27,10 @@ pub(super) fn find(
     if problem.role(function.origin) == Role::Term {
         return lint(hards[0], "in an objective, `hard` forbids nothing: it only counts as -1", OWN_LINE);
     }
-    for kind in tree.exprs.iter().map(|expr| &expr.kind) {
-        let mut operands = kind.operands().into_iter().enumerate();
+    for expr in &tree.exprs {
+        let mut operands = expr.operands.iter().copied().enumerate();
         if let Some((_, hard)) =
-            operands.find(|&(position, operand)| kind.tests(position) && is_hard(tree, operand))
+            operands.find(|&(position, operand)| expr.op.tests(position) && is_hard(tree, operand))
         {
             return lint(hard, "this `hard` is used as a condition, and is true where it fails", ONE_HARD);
         }
@@ -57,7 +57,7 @@ pub(super) fn find(
 }
 
 fn is_hard(tree: &Tree, id: ExprId) -> bool {
-    matches!(tree[id].kind, ExprKind::Call(Callee::Builtin(Builtin::Hard), _))
+    tree[id].op.builtin() == Some(Builtin::Hard)
 }
 
 /// Those that are terms of the formula's sum, perhaps with a fixed positive factor. One that is multiplied by a
@@ -66,18 +66,13 @@ fn added_hards(Unpacked { tree, arguments, .. }: &Unpacked) -> Vec<ExprId> {
     let is_factor = |&id: &ExprId| matches!(tree.local(id).map(|local| arguments[local as usize]), Some(Argument::Number(value)) if value > 0.0);
     let (mut pending, mut found) = (vec![tree.root_expr()], Vec::new());
     while let Some(id) = pending.pop() {
-        match &tree[id].kind {
-            ExprKind::Chain(first, links) if matches!(links[0].operator, Infix::Add | Infix::Subtract) => {
-                pending.push(*first);
-                pending
-                    .extend(links.iter().filter(|link| link.operator == Infix::Add).map(|link| link.operand));
-            }
-            kind @ ExprKind::Chain(_, links) if links.iter().all(|link| link.operator == Infix::Multiply) => {
-                let others: Vec<_> =
-                    kind.operands().into_iter().filter(|operand| !is_factor(operand)).collect();
-                pending.extend(others.first().filter(|_| others.len() == 1));
-            }
-            _ => found.extend(is_hard(tree, id).then_some(id)),
+        if let Some(terms) = tree[id].terms() {
+            pending.extend(terms.filter(|&(sign, _)| sign > 0).map(|(_, term)| term));
+        } else if tree[id].op.is_chain_of(|operator| operator == Infix::Multiply) {
+            let others: Vec<_> = tree[id].operands.iter().copied().filter(|it| !is_factor(it)).collect();
+            pending.extend(others.first().filter(|_| others.len() == 1));
+        } else if is_hard(tree, id) {
+            found.push(id);
         }
     }
     found

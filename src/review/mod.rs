@@ -11,9 +11,9 @@ use crate::base::tuning::Tuning;
 use crate::cp;
 use crate::expr::decimals::Role;
 use crate::expr::math::{Builtin, Global};
-use crate::expr::syntax::ast::{Infix, Prefix};
-use crate::expr::tree::{Callee, ExprId, ExprKind};
-use crate::problem::{Argument, Formula, Node, Origin, Problem, Template, Unpacked};
+use crate::expr::syntax::ast::Infix;
+use crate::expr::{ExprId, Op};
+use crate::problem::{Argument, Formula, Origin, Packed, Problem, Template, Unpacked};
 use crate::vm::Search;
 
 /// A mistake at one node of a formula as it is written.
@@ -37,22 +37,18 @@ struct Suspicions {
 
 impl Suspicions {
     fn of(template: &Template) -> Self {
-        let (mut found, mut arguments, mut last) = (Self::default(), 0, None);
-        for node in template.nodes() {
-            found.inner_hard |= matches!(last, Some(Node::Call(Callee::Builtin(Builtin::Hard), _)));
-            match (last, node) {
-                (_, Node::Argument(_)) => arguments += 1,
-                (Some(Node::Argument(_)), Node::Call(Callee::Builtin(Builtin::Soft), _)) => {
-                    found.bare_conditions.push(arguments - 1)
-                }
-                _ => {}
+        let (mut found, mut last) = (Self::default(), Op::Conditional);
+        for Packed { op, .. } in template.nodes() {
+            found.inner_hard |= last.builtin() == Some(Builtin::Hard);
+            if let (Op::Local(argument), Some(Builtin::Soft)) = (&last, op.builtin()) {
+                found.bare_conditions.push(*argument as usize);
             }
-            last = Some(node);
+            last = op;
         }
-        if let Some(Node::Call(Callee::Builtin(Builtin::Global(global)), _)) = last {
+        if let Some(Builtin::Global(global)) = last.builtin() {
             found.only_global = Some(global);
         }
-        found.only_comparison = matches!(last, Some(Node::Chain(&[operator])) if Infix::ALL[usize::from(operator)].is_comparison());
+        found.only_comparison = last.operator().is_some_and(Infix::is_comparison);
         found
     }
 }
@@ -125,25 +121,18 @@ fn swapped_soft(problem: &Problem, formula: Formula, bare_conditions: &[usize]) 
         Argument::Variable(_) => None,
     };
     let is_swapped = |&id: &ExprId| {
-        let ExprKind::Call(Callee::Builtin(Builtin::Soft), operands) = &tree[id].kind else { return false };
+        let (Some(Builtin::Soft), operands) = (tree[id].op.builtin(), &tree[id].operands) else {
+            return false;
+        };
         // Data and loop indexes may well give a condition of 0 or 1.
         let is_no_truth =
             |condition: f64| condition != 0.0 && condition != 1.0 && number(operands[0]).is_none();
         number(operands[1])
-            .is_some_and(|condition| is_truth(&tree[operands[0]].kind) || is_no_truth(condition))
+            .is_some_and(|condition| tree[operands[0]].op.gives_truth() || is_no_truth(condition))
     };
     Some(Lint {
         at: tree.ids().find(is_swapped)?,
         cause: "the condition of this `soft` is a fixed number".to_owned(),
         cure: "its weight comes first: `soft(5, x > 1)`",
     })
-}
-
-fn is_truth(kind: &ExprKind) -> bool {
-    match kind {
-        ExprKind::Prefix(operator, _) => *operator == Prefix::Not,
-        ExprKind::Chain(_, links) => links[0].operator.is_logical() || links[0].operator.is_comparison(),
-        ExprKind::Call(Callee::Builtin(builtin), _) => matches!(builtin, Builtin::Global(_) | Builtin::Equiv),
-        _ => false,
-    }
 }

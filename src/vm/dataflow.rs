@@ -4,8 +4,8 @@ use std::hash::{Hash, Hasher};
 use std::ops::Index;
 use std::sync::Arc;
 
+use crate::expr::FunctionId;
 use crate::expr::math::{Binary, Global, Range, Table, Unary};
-use crate::expr::tree::FunctionId;
 
 /// Every value comes after its operands.
 #[derive(Debug, Default)]

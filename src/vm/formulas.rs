@@ -9,7 +9,7 @@ use crate::base::diagnostic::Finding;
 use crate::base::tuning::Tuning;
 use crate::expr::decimals::Role;
 use crate::expr::math::{Builtin, Cost, Unary};
-use crate::expr::tree::{ExprId, Tree};
+use crate::expr::{ExprId, Tree};
 use crate::problem::{Argument, CostFunction, DomainId, Formula, Problem, Template, TreeCache};
 use crate::vm::plain;
 

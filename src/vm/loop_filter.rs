@@ -9,8 +9,8 @@ use super::compile::{Source, compile};
 use super::run::{Machine, Program};
 use crate::awk::Library;
 use crate::base::isa::Isa;
+use crate::expr::Tree;
 use crate::expr::math::Cost;
-use crate::expr::tree::Tree;
 use crate::problem::Argument;
 
 pub(crate) struct LoopFilter<'a> {

@@ -4,8 +4,8 @@
 //! that follow from the core's.
 
 use crate::expr::math::{Builtin, Cost, MAX_EXACT, Unary};
-use crate::expr::syntax::ast::{Infix, Prefix};
-use crate::expr::tree::{ExprId, ExprKind, Tree};
+use crate::expr::syntax::ast::Infix;
+use crate::expr::{ExprId, Op, Tree};
 use crate::problem::{Argument, DomainId, TemplateId};
 
 /// `factor * cost + offset`, where the factor is not 0.
@@ -62,7 +62,7 @@ pub(super) fn split(
         match argument(id) {
             Some(Argument::Number(value)) => read.push(Ok(value.to_bits())),
             Some(Argument::Variable(position)) => read.push(Err(position)),
-            None => waiting.extend(tree[id].kind.operands()),
+            None => waiting.extend(&tree[id].operands),
         }
     }
     let core = Core { template, node: core.0, arguments: read, domains: domains.to_vec() };
@@ -75,24 +75,17 @@ fn peel(
     id: ExprId,
     argument: &impl Fn(ExprId) -> Option<Argument>,
 ) -> Option<(ExprId, f64, f64)> {
-    let (first, links) = match &tree[id].kind {
-        ExprKind::Prefix(Prefix::Minus, operand) => return Some((*operand, -1.0, 0.0)),
-        ExprKind::Chain(first, links) => (*first, links),
-        _ => return None,
-    };
-    let opening = if links[0].operator == Infix::Multiply { Infix::Multiply } else { Infix::Add };
+    let is_product = tree[id].op.is_chain_of(|operator| operator == Infix::Multiply);
+    let mut signs = tree[id].op.signs();
+    if !is_product && signs.is_none() {
+        return None;
+    }
     let (mut inner, mut factor, mut offset) = (None, 1.0, 0.0);
-    for (operator, operand) in
-        [(opening, first)].into_iter().chain(links.iter().map(|it| (it.operator, it.operand)))
-    {
-        let sign = match (opening, operator) {
-            (Infix::Multiply, Infix::Multiply) | (Infix::Add, Infix::Add) => 1.0,
-            (Infix::Add, Infix::Subtract) => -1.0,
-            _ => return None,
-        };
+    for &operand in &tree[id].operands {
+        let sign = signs.as_mut().and_then(Iterator::next).unwrap_or(1) as f64;
         match argument(operand) {
             Some(Argument::Number(value)) if value.fract() != 0.0 => return None,
-            Some(Argument::Number(value)) if opening == Infix::Multiply => factor *= value,
+            Some(Argument::Number(value)) if is_product => factor *= value,
             Some(Argument::Number(value)) => offset += sign * value,
             _ if inner.is_some() => return None,
             _ => (inner, factor) = (Some(operand), sign * factor),
@@ -108,6 +101,6 @@ fn peel(
 pub(super) fn keep_core(tree: &mut Tree, core: ExprId) {
     let whole = tree.call(Builtin::Unary(Unary::Trunc), &[core]);
     let test = tree.infix(whole, Infix::Equal, core);
-    let otherwise = tree.push(ExprKind::Number(-1.0), tree[core].span);
-    tree.push(ExprKind::Conditional { test, then: core, otherwise }, tree[core].span);
+    let otherwise = tree.number(-1.0, core);
+    tree.push(Op::Conditional, &[test, core, otherwise], tree[core].span);
 }

@@ -3,14 +3,13 @@
 use crate::awk::Interpreter;
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
-use crate::expr::math::{self, Array, Cost, Plain, Unary, show, undefined_call, undefined_infix};
-use crate::expr::syntax::ast::Infix;
+use crate::expr::math::{Array, Cost, Plain, Unary, show};
 use crate::expr::syntax::deeper;
-use crate::expr::tree::{Callee, ExprId, ExprKind, Link, Place, Tree, Variable};
+use crate::expr::{Callee, ExprId, Fold, Op, Step, Tree};
 
 /// The result of the formula `tree`, given a value for each of its local variables.
 pub(crate) fn value(tree: &Tree, values: &[f64], interpreter: &mut Interpreter) -> Result<f64, Finding> {
-    Evaluator { tree, values, interpreter }.expr(tree.root_expr())
+    Evaluator { tree, values, interpreter, on: Plain }.operand(tree.root_expr())
 }
 
 /// The same as a cost. A message shows it as the model has it, where a cost of 1 is `scale` units.
@@ -40,68 +39,60 @@ struct Evaluator<'a, 'library> {
     tree: &'a Tree,
     values: &'a [f64],
     interpreter: &'a mut Interpreter<'library>,
+    on: Plain,
 }
 
-impl Evaluator<'_, '_> {
-    fn expr(&mut self, id: ExprId) -> Result<f64, Finding> {
-        let expr = &self.tree[id];
-        deeper(|| match expr.kind {
-            ExprKind::Number(value) => Ok(value),
-            ExprKind::Read(Place { variable: Variable::Local(position), .. }) => {
-                Ok(self.values[position as usize])
+impl Fold for Evaluator<'_, '_> {
+    type On = Plain;
+    type Operand = ExprId;
+    type Error = Finding;
+
+    fn on(&mut self) -> &mut Plain {
+        &mut self.on
+    }
+
+    fn operand(&mut self, id: ExprId) -> Result<f64, Finding> {
+        let (tree, expr) = (self.tree, &self.tree[id]);
+        deeper(|| {
+            if let Some(value) = self.fold(&expr.op, &expr.operands, expr.span)? {
+                return Ok(value);
             }
-            ExprKind::Prefix(operator, operand) => {
-                Ok(math::prefix(&mut Plain, operator, self.expr(operand)?))
-            }
-            ExprKind::Chain(first, ref links) => {
-                links.iter().try_fold(self.expr(first)?, |left, link| self.link(left, link))
-            }
-            ExprKind::Conditional { test, then, otherwise } => {
-                let chosen = if self.expr(test)? != 0.0 { then } else { otherwise };
-                self.expr(chosen)
-            }
-            ExprKind::Call(Callee::Builtin(builtin), ref arguments) => {
-                let arguments = self.exprs(arguments)?;
-                let result = builtin.apply(&mut Plain, &arguments);
-                if result.is_nan() {
-                    Err(undefined(expr.span, undefined_call(builtin, &arguments)))
-                } else {
-                    Ok(result)
-                }
-            }
-            ExprKind::Call(Callee::Function(function), ref arguments) => {
-                let arguments = self.exprs(arguments)?;
-                self.interpreter
-                    .call(function, &arguments)
+            let operands = self.operands(&expr.operands)?;
+            match expr.op {
+                Op::Local(position) => Ok(self.values[position as usize]),
+                Op::Call(Callee::Function(function)) => self
+                    .interpreter
+                    .call(function, &operands)
                     .map(|(result, _)| result)
-                    .map_err(|error| error.finding)
+                    .map_err(|error| error.finding),
+                Op::Lookup(array) => tree
+                    .array(array)
+                    .get(&operands)
+                    .ok_or_else(|| missing(tree.array(array), &operands, expr.span)),
+                Op::Element(array) => {
+                    let array = tree.array(array);
+                    let (subscripts, candidates) = operands.split_at(array.extents().len());
+                    let position = array.position(subscripts).map(|position| position as f64);
+                    let chosen = candidates.chunks(2).find(|candidate| Some(candidate[0]) == position);
+                    chosen.map(|candidate| candidate[1]).ok_or_else(|| missing(array, subscripts, expr.span))
+                }
+                _ => unreachable!("formulas are plain arithmetic"),
             }
-            ExprKind::Lookup(ref array, ref subscripts) => {
-                let subscripts = self.exprs(subscripts)?;
-                array.get(&subscripts).ok_or_else(|| missing(array, &subscripts, expr.span))
-            }
-            ExprKind::Element(ref array, ref operands) => {
-                let operands = self.exprs(operands)?;
-                let (subscripts, candidates) = operands.split_at(array.extents().len());
-                let position = array.position(subscripts).map(|position| position as f64);
-                let chosen = candidates.chunks(2).find(|candidate| Some(candidate[0]) == position);
-                chosen.map(|candidate| candidate[1]).ok_or_else(|| missing(array, subscripts, expr.span))
-            }
-            _ => unreachable!("formulas are plain arithmetic"),
         })
     }
 
-    fn exprs(&mut self, ids: &[ExprId]) -> Result<Vec<f64>, Finding> {
-        ids.iter().map(|&id| self.expr(id)).collect()
+    fn guarded(&mut self, truth: f64, wanted: bool, id: ExprId) -> Result<Option<f64>, Finding> {
+        ((truth != 0.0) == wanted).then(|| self.operand(id)).transpose()
     }
 
-    fn link(&mut self, left: f64, &Link { at, operator, operand }: &Link) -> Result<f64, Finding> {
-        if operator.is_logical() && (left != 0.0) == (operator == Infix::Or) {
-            return Ok((left != 0.0).into());
+    fn check(&mut self, result: f64, step: Step<Self>, span: Span) -> Result<f64, Finding> {
+        if !result.is_nan() {
+            return Ok(result);
         }
-        let right = self.expr(operand)?;
-        let result = math::infix(&mut Plain, operator, left, right);
-        if result.is_nan() { Err(undefined(at, undefined_infix(operator, left, right))) } else { Ok(result) }
+        let (at, cause) = step.failure(span, |id| self.tree[id].span, |value| value);
+        Err(Finding::new(at, cause).help(
+            "guard it with `&&`, `||` or `?:`, as in `y != 0 && x / y > 1`, or take the value out of the domain",
+        ))
     }
 }
 
@@ -109,10 +100,4 @@ impl Evaluator<'_, '_> {
 pub(crate) fn missing(array: &Array, subscripts: &[f64], span: Span) -> Finding {
     let (cause, help) = array.describe_missing(subscripts);
     Finding::new(span, cause).help(help)
-}
-
-fn undefined(span: Span, cause: String) -> Finding {
-    Finding::new(span, cause).help(
-        "guard it with `&&`, `||` or `?:`, as in `y != 0 && x / y > 1`, or take the value out of the domain",
-    )
 }

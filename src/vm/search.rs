@@ -5,7 +5,7 @@ use super::diagram::{CounterRange, End, Explorer};
 use super::run::Machine;
 use crate::awk::Interpreter;
 use crate::base::tuning::{MAX_LANES, PruningPolicy, Quota, Tuning};
-use crate::expr::tree::ExprId;
+use crate::expr::ExprId;
 use crate::problem::{Problem, Unpacked};
 use crate::vm::plain;
 

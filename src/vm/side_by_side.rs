@@ -8,8 +8,8 @@ use std::sync::Arc;
 use super::compile::{Source, compile_for_any_arguments};
 use super::run::{Machine, Program};
 use crate::awk::Library;
+use crate::expr::Tree;
 use crate::expr::math::{Cost, MAX_EXACT};
-use crate::expr::tree::Tree;
 use crate::problem::{Argument, Arguments, DomainId, Variables};
 
 const LANES: usize = 512;

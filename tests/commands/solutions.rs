@@ -145,7 +145,7 @@ fn input_that_does_not_fit_is_refused() {
             &["<stdin>:2:1", "the solver found none"],
         ),
         ("New solution: 3 (1 backtracks)\nOptimum: 3 in 1\n", &["no solution in this log", "-s"]),
-        ("New solution: 4 (1)\n 1 1 0\n", &["<stdin>:2:1", "3 values", "2 variables"]),
+        ("New solution: 4 (1)\n 1 1 0\n", &["<stdin>:2:2", "3 values", "2 variables"]),
         ("1 1 0\n", &["3 values", "2 variables"]),
         ("New solution: 6 (1)\n 0 0\nOptimum: 3 in 1\n", &["<stdin>:3:1", "best cost is 3", "costs 6"]),
         ("New solution: 6 (1)\n 0 0\nPrimal bound: 3 in 1\n", &["best cost is 3", "costs 6"]),

@@ -1,6 +1,6 @@
 //! Remembers recent calls. A function of a fast variable meets the same arguments in every batch.
 
-use crate::expr::tree::FunctionId;
+use crate::expr::FunctionId;
 
 /// The size of the table for each number of arguments.
 const WORDS: usize = 1 << 16;

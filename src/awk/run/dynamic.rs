@@ -7,8 +7,9 @@ use super::value::{Key, Value};
 use super::{Trap, sprintf, strings};
 use crate::awk::code::Dynamic;
 use crate::awk::globals::SUBSEP;
+use crate::expr::StringFunction;
 use crate::expr::math::{self, Global, Plain};
-use crate::expr::tree::{Stop, StringFunction};
+use crate::expr::tree::Stop;
 
 /// The steps charged for each key that is sorted, piece that is split off or number that is formatted.
 const ITEM_STEPS: usize = 60;

@@ -9,9 +9,9 @@ use super::value::{Key, Value, array_as_scalar};
 use super::{CallError, Interpreter, Trap};
 use crate::awk::code::{Code, Dynamic, Instruction, Slot};
 use crate::awk::steps;
+use crate::expr::FunctionId;
 use crate::expr::math::{self, Plain, undefined_call, undefined_infix};
 use crate::expr::syntax::ast::Infix;
-use crate::expr::tree::FunctionId;
 
 /// Shorter strings in the running frame are not worth adding up.
 const LONG_TEXT: usize = 64 << 10;

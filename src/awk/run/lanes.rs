@@ -12,10 +12,10 @@ use super::lane_values::{LaneValues, Mask, WIDTH, lanes_of, vectors};
 use crate::awk::code::{Code, Instruction, Number, Slot};
 use crate::awk::{Library, steps};
 use crate::base::isa::Isa;
+use crate::expr::FunctionId;
 use crate::expr::math::{self, Binary, Builtin, MAX_EXACT, Plain, Unary};
 use crate::expr::syntax::ast::Infix;
 use crate::expr::syntax::deeper;
-use crate::expr::tree::FunctionId;
 
 const MAX_DEPTH: usize = 48;
 const MAX_INSTRUCTIONS: u64 = 1 << 20;

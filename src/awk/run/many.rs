@@ -6,7 +6,7 @@ use super::lanes::Lanes;
 use super::{CallError, Interpreter};
 use crate::awk::Library;
 use crate::base::isa::Isa;
-use crate::expr::tree::FunctionId;
+use crate::expr::FunctionId;
 
 /// Fewer calls than this are quicker one by one.
 const MIN_LANES: usize = 8;

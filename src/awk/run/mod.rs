@@ -23,7 +23,7 @@ use value::Value;
 
 use super::Library;
 use crate::base::diagnostic::{Finding, quote};
-use crate::expr::tree::FunctionId;
+use crate::expr::FunctionId;
 
 /// Globals that have grown by this much, over many calls, are a memo worth forgetting.
 const MEMO_BYTES: usize = 24 << 20;

@@ -6,7 +6,8 @@ use super::types::Typing;
 use crate::awk::UserFunction;
 use crate::awk::code::{Code, Dynamic, Instruction, Label, Number, Slot};
 use crate::base::source::Span;
-use crate::expr::tree::{ExprKind, Tree, Variable};
+use crate::expr::tree::Variable;
+use crate::expr::{Op, Tree};
 
 pub(super) struct Emitter<'a> {
     pub body: &'a Tree,
@@ -48,8 +49,8 @@ impl<'a> Emitter<'a> {
                 emitter.code.arrays.push(register);
             }
         }
-        let literals = function.body.exprs.iter().filter_map(|expr| match expr.kind {
-            ExprKind::Number(value) => Some(value),
+        let literals = function.body.exprs.iter().filter_map(|expr| match expr.op {
+            Op::Number(value) => Some(value),
             _ => None,
         });
         for value in [0.0, 1.0].into_iter().chain(literals) {

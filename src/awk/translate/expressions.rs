@@ -5,15 +5,14 @@ use crate::awk::code::{Dynamic, Instruction, Number, Slot};
 use crate::expr::math::{Binary, Builtin, Global};
 use crate::expr::syntax::ast::{Infix, Prefix};
 use crate::expr::syntax::deeper;
-use crate::expr::tree::{Callee, ExprId, ExprKind, Link, Place, StringFunction, Variable};
+use crate::expr::tree::{Awk, Variable};
+use crate::expr::{Callee, ExprId, Op, StringFunction};
 
 impl Emitter<'_> {
     /// Evaluates an expression for its side effects alone.
     pub fn effect(&mut self, id: ExprId) {
-        match &self.body[id].kind {
-            ExprKind::Assign { place, operator, value, .. } => {
-                self.assign(id, place, *operator, *value, false)
-            }
+        match self.body[id].op {
+            Op::Own(Awk::Assign { variable, operator, .. }) => self.assign(id, variable, operator, false),
             _ => self.expr(id, None),
         };
     }
@@ -26,59 +25,58 @@ impl Emitter<'_> {
     fn expr_kind(&mut self, id: ExprId, hint: Option<Number>) -> Slot {
         let expr = &self.body[id];
         self.at = expr.span;
-        match &expr.kind {
-            ExprKind::Number(value) => Slot::Number(self.constant(*value)),
-            ExprKind::String(text) => self.dynamic(id, Dynamic::Literal(text.clone()), Vec::new()),
-            ExprKind::Read(place) if place.subscripts.is_empty() => self.read(place.variable),
-            ExprKind::Lookup(..) | ExprKind::Element(..) => {
-                unreachable!("libraries do not see the model's data")
-            }
-            ExprKind::Read(place) | ExprKind::In(place) => {
-                let operands = self.element(place);
+        let operands = &expr.operands[..];
+        match &expr.op {
+            Op::Number(value) => Slot::Number(self.constant(*value)),
+            Op::Local(local) => self.local(*local),
+            Op::Own(Awk::String(text)) => self.dynamic(id, Dynamic::Literal(text.clone()), Vec::new()),
+            Op::Own(Awk::Read(variable)) if operands.is_empty() => self.read(*variable),
+            Op::Lookup(_) | Op::Element(_) => unreachable!("libraries do not see the model's data"),
+            Op::Own(own @ (Awk::Read(variable) | Awk::In(variable))) => {
+                let operands = self.element(*variable, operands);
                 self.dynamic(
                     id,
-                    if matches!(expr.kind, ExprKind::In(_)) { Dynamic::Has } else { Dynamic::Get },
+                    if matches!(own, Awk::In(_)) { Dynamic::Has } else { Dynamic::Get },
                     operands,
                 )
             }
-            ExprKind::Prefix(Prefix::Plus, operand) => Slot::Number(self.number(*operand)),
-            ExprKind::Prefix(Prefix::Minus, operand) => {
-                let (from, to) = (self.number(*operand), hint.unwrap_or_else(|| self.new_number()));
+            Op::Prefix(Prefix::Plus) => Slot::Number(self.number(operands[0])),
+            Op::Prefix(Prefix::Minus) => {
+                let (from, to) = (self.number(operands[0]), hint.unwrap_or_else(|| self.new_number()));
                 self.emit(Instruction::Negate { to, from });
                 Slot::Number(to)
             }
-            ExprKind::Chain(first, links)
-                if !links[0].operator.is_logical() && !links[0].operator.is_comparison() =>
-            {
-                self.arithmetic_chain(*first, links, hint)
-            }
-            ExprKind::Prefix(Prefix::Not, _) | ExprKind::Chain(..) => {
+            Op::Chain(_) if !expr.op.gives_truth() => self.arithmetic_chain(id, hint),
+            Op::Prefix(Prefix::Not) | Op::Chain(_) => {
                 let [yes, no] = [1.0, 0.0].map(|truth| Slot::Number(self.constant(truth)));
                 self.choose(id, id, |_| yes, |_| no)
             }
-            ExprKind::Conditional { test, then, otherwise } => {
-                self.choose(id, *test, |this| this.expr(*then, None), |this| this.expr(*otherwise, None))
-            }
-            ExprKind::Concatenation(parts) => {
+            Op::Conditional => self.choose(
+                id,
+                operands[0],
+                |this| this.expr(operands[1], None),
+                |this| this.expr(operands[2], None),
+            ),
+            Op::Own(Awk::Concatenation) => {
                 // `n ""` is how awk turns a number into a string.
-                let is_empty = |part: &ExprId| matches!(&self.body[*part].kind, ExprKind::String(text) if text.is_empty());
-                let parts: Vec<_> = parts.iter().copied().filter(|part| !is_empty(part)).collect();
+                let is_empty = |part: &ExprId| matches!(&self.body[*part].op, Op::Own(Awk::String(text)) if text.is_empty());
+                let parts: Vec<_> = operands.iter().copied().filter(|part| !is_empty(part)).collect();
                 let operands = self.operands(&parts);
                 self.dynamic(id, Dynamic::Concatenate, operands)
             }
-            ExprKind::Call(callee, arguments) => self.call(id, *callee, arguments),
-            ExprKind::Assign { place, operator, value, gives_old } => {
-                self.assign(id, place, *operator, *value, *gives_old)
+            Op::Call(callee) => self.call(id, *callee, operands),
+            &Op::Own(Awk::Assign { variable, operator, gives_old }) => {
+                self.assign(id, variable, operator, gives_old)
             }
         }
     }
 
     fn number(&mut self, id: ExprId) -> Number {
-        if let ExprKind::Call(Callee::String(StringFunction::Substr), arguments) = &self.body[id].kind
-            && let [text, start, length] = arguments[..]
+        if self.body[id].op == Op::Call(Callee::String(StringFunction::Substr))
+            && let [text, start, length] = self.body[id].operands[..]
             && let Some(Variable::Local(local)) = self.body.variable(text)
             && let Slot::Value(value) = self.local(local)
-            && !self.body[id].assigns
+            && !self.body[id].facts.assigns
         {
             let (start, length, to) =
                 (deeper(|| self.number(start)), deeper(|| self.number(length)), self.new_number());
@@ -122,7 +120,7 @@ impl Emitter<'_> {
 
     /// Evaluates `exprs` in order.
     pub fn operands(&mut self, exprs: &[ExprId]) -> Vec<Slot> {
-        let last_assignment = exprs.iter().rposition(|&expr| self.body[expr].assigns).unwrap_or(0);
+        let last_assignment = exprs.iter().rposition(|&expr| self.body[expr].facts.assigns).unwrap_or(0);
         let evaluate = |(position, &expr)| {
             let slot = self.expr(expr, None);
             self.shielded(slot, position < last_assignment)
@@ -139,16 +137,17 @@ impl Emitter<'_> {
         self.copy(copy, slot)
     }
 
-    fn arithmetic_chain(&mut self, first: ExprId, links: &[Link], hint: Option<Number>) -> Slot {
-        let first = self.expr(first, None);
-        let first = self.shielded(first, self.body[links[0].operand].assigns);
+    fn arithmetic_chain(&mut self, id: ExprId, hint: Option<Number>) -> Slot {
+        let chain = &self.body[id];
+        let first = self.expr(chain.operands[0], None);
+        let first = self.shielded(first, self.body[chain.operands[1]].facts.assigns);
         let (mut total, running) = (self.as_number(first), self.new_number());
-        for (position, link) in links.iter().enumerate() {
-            let to = hint.filter(|_| position + 1 == links.len()).unwrap_or(running);
+        for (position, (operator, operand)) in (1..).zip(chain.links()) {
+            let to = hint.filter(|_| position + 1 == chain.operands.len()).unwrap_or(running);
             self.with_temporaries(|this| {
-                let operand = this.number(link.operand);
-                this.at = link.at;
-                this.emit(arithmetic(link.operator, to, total, operand));
+                let operand = this.number(operand);
+                this.at = this.body.operator_span(id, position);
+                this.emit(arithmetic(operator, to, total, operand));
             });
             total = to;
         }
@@ -195,40 +194,33 @@ impl Emitter<'_> {
     }
 
     /// As in gawk, the value is evaluated first, then the subscripts, then the old value.
-    fn assign(
-        &mut self,
-        id: ExprId,
-        place: &Place,
-        operator: Option<Infix>,
-        value: ExprId,
-        gives_old: bool,
-    ) -> Slot {
-        if let (Variable::Local(local), None) = (place.variable, operator)
-            && place.subscripts.is_empty()
+    fn assign(&mut self, id: ExprId, variable: Variable, operator: Option<Infix>, gives_old: bool) -> Slot {
+        let (value, subscripts) = (self.body[id].operands[0], &self.body[id].operands[1..]);
+        if let (Variable::Local(local), None, []) = (variable, operator, subscripts)
             && matches!(
-                self.body[value].kind,
-                ExprKind::Concatenation(_) | ExprKind::Call(Callee::String(StringFunction::Substr), _)
+                self.body[value].op,
+                Op::Own(Awk::Concatenation) | Op::Call(Callee::String(StringFunction::Substr))
             )
             && let to @ Slot::Value(_) = self.local(local)
         {
             self.expr(value, None);
             return self.redirect(to);
         }
-        let home = match place.variable {
-            Variable::Local(local) if place.subscripts.is_empty() => self.local(local).number(),
+        let home = match variable {
+            Variable::Local(local) if subscripts.is_empty() => self.local(local).number(),
             _ => None,
         };
         let given =
             if operator.is_some() { Slot::Number(self.number(value)) } else { self.expr(value, home) };
-        let given = self.shielded(given, place.subscripts.iter().any(|&key| self.body[key].assigns));
-        let element = (!place.subscripts.is_empty()).then(|| self.element(place));
+        let given = self.shielded(given, subscripts.iter().any(|&key| self.body[key].facts.assigns));
+        let element = (!subscripts.is_empty()).then(|| self.element(variable, subscripts));
         self.at = self.body[id].span;
 
         let (mut new, mut result) = (given, given);
         if let Some(operator) = operator {
             let old = match &element {
                 Some(operands) => self.dynamic(id, Dynamic::Get, operands.clone()),
-                None => self.read(place.variable),
+                None => self.read(variable),
             };
             let old = self.shielded(old, gives_old);
             let (old, given) = (self.as_number(old), self.as_number(given));
@@ -239,15 +231,15 @@ impl Emitter<'_> {
         }
         match element {
             Some(operands) => self.emit_effect(Dynamic::Set, [&operands[..], &[new]].concat()),
-            None => self.write(place.variable, new),
+            None => self.write(variable, new),
         }
         result
     }
 
-    /// The array of `place`, then its subscripts.
-    pub fn element(&mut self, place: &Place) -> Vec<Slot> {
-        let mut operands = self.operands(&place.subscripts);
-        operands.insert(0, self.read(place.variable));
+    /// The array, then its subscripts.
+    pub fn element(&mut self, variable: Variable, subscripts: &[ExprId]) -> Vec<Slot> {
+        let mut operands = self.operands(subscripts);
+        operands.insert(0, self.read(variable));
         operands
     }
 

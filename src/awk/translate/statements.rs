@@ -4,7 +4,8 @@ use super::emitter::Emitter;
 use crate::awk::code::{Dynamic, Instruction, Label, Number, Slot};
 use crate::expr::syntax::ast::{Infix, Prefix};
 use crate::expr::syntax::deeper;
-use crate::expr::tree::{ExprId, ExprKind, Statement, StatementId, StringFunction, Variable};
+use crate::expr::tree::{Statement, StatementId, Variable};
+use crate::expr::{ExprId, Op, StringFunction};
 
 impl Emitter<'_> {
     pub fn statement(&mut self, id: StatementId) {
@@ -66,11 +67,11 @@ impl Emitter<'_> {
                 this.at = at;
                 this.emit_effect(Dynamic::Stop(kind), operands);
             }),
-            Statement::Delete { at, ref place } => {
+            Statement::Delete { at, variable, ref subscripts } => {
                 self.at = at;
-                let operands = self.element(place);
+                let operands = self.element(variable, subscripts);
                 self.emit_effect(
-                    if place.subscripts.is_empty() { Dynamic::Clear } else { Dynamic::Delete },
+                    if subscripts.is_empty() { Dynamic::Clear } else { Dynamic::Delete },
                     operands,
                 );
             }
@@ -112,27 +113,24 @@ impl Emitter<'_> {
     /// Jumps `to` if the truth of `test` is `when`.
     pub fn branch(&mut self, test: ExprId, when: bool, to: Label) {
         let expr = &self.body[test];
-        deeper(|| match &expr.kind {
-            ExprKind::Prefix(Prefix::Not, operand) => self.branch(*operand, !when, to),
-            ExprKind::Chain(first, links) if links[0].operator.is_logical() => {
+        deeper(|| match &expr.op {
+            Op::Prefix(Prefix::Not) => self.branch(expr.operands[0], !when, to),
+            Op::Chain(operators) if operators[0].is_logical() => {
                 // A true operand settles `||`, and a false one `&&`.
-                let settling = links[0].operator == Infix::Or;
-                let past = self.new_label();
-                let mut operand = *first;
-                for link in links {
+                let (settling, past) = (operators[0] == Infix::Or, self.new_label());
+                for &operand in &expr.operands[..operators.len()] {
                     self.branch(operand, settling, if when == settling { to } else { past });
-                    operand = link.operand;
                 }
-                self.branch(operand, when, to);
+                self.branch(expr.operands[operators.len()], when, to);
                 self.place_label(past);
             }
-            ExprKind::Chain(first, links) if links[0].operator.is_comparison() => {
-                let operands = self.operands(&[*first, links[0].operand]);
+            Op::Chain(operators) if operators[0].is_comparison() => {
+                let operands = self.operands(&expr.operands);
                 self.at = expr.span;
                 if let [Slot::Number(a), Slot::Number(b)] = operands[..] {
-                    self.emit(jump_if(links[0].operator, when, a, b, to));
+                    self.emit(jump_if(operators[0], when, a, b, to));
                 } else {
-                    self.branch_on(Dynamic::Compare(links[0].operator), operands, when, to);
+                    self.branch_on(Dynamic::Compare(operators[0]), operands, when, to);
                 }
             }
             _ => match self.expr(test, None) {

@@ -6,7 +6,8 @@
 use crate::awk::globals::SUBSEP;
 use crate::awk::link::Linked;
 use crate::expr::math::{Binary, Builtin, Global};
-use crate::expr::tree::{Callee, ExprId, ExprKind, Place, Statement, StringFunction, Tree, Variable};
+use crate::expr::tree::{Awk, Expr, Place, Statement, Variable};
+use crate::expr::{Callee, ExprId, Op, StringFunction, Tree};
 
 /// A variable, a function's result, or [`DYNAMIC`].
 type Cell = usize;
@@ -93,11 +94,11 @@ impl Types {
     }
 
     fn visit(&mut self, function: usize, body: &Tree) {
-        for expr in &body.exprs {
-            let origin = match &expr.kind {
+        for id in body.ids() {
+            let origin = match body.variable(id) {
                 // A number in a message needs no dynamic variable, at the price of showing an unset one as 0.
-                ExprKind::Read(place) if expr.is_message && place.subscripts.is_empty() => Some(DYNAMIC),
-                kind => self.expr(function, body, kind),
+                Some(_) if body[id].facts.is_message => Some(DYNAMIC),
+                _ => self.expr(function, body, &body[id]),
             };
             self.origins[function].push(origin);
         }
@@ -110,36 +111,31 @@ impl Types {
                     self.force_dynamic(Some(self.cell(function, *key)));
                     self.force_array(function, *array);
                 }
-                Statement::Delete { place, .. } => {
-                    self.place(function, place);
-                    self.force_array(function, place.variable);
+                Statement::Delete { variable, subscripts, .. } => {
+                    self.place(function, Place { variable: *variable, subscripts });
+                    self.force_array(function, *variable);
                 }
                 _ => {}
             }
         }
     }
 
-    fn expr(&mut self, function: usize, body: &Tree, kind: &ExprKind) -> Origin {
-        match kind {
-            ExprKind::Number(_) | ExprKind::Prefix(..) => None,
-            ExprKind::String(_) => Some(DYNAMIC),
-            ExprKind::Read(place) => self.place(function, place),
-            ExprKind::Lookup(..) | ExprKind::Element(..) => {
-                unreachable!("libraries do not see the model's data")
+    fn expr(&mut self, function: usize, body: &Tree, expr: &Expr) -> Origin {
+        let (operands, place) = (&expr.operands[..], expr.place().and_then(|it| self.place(function, it)));
+        match &expr.op {
+            Op::Own(Awk::String(_)) => Some(DYNAMIC),
+            Op::Local(_) | Op::Own(Awk::Read(_)) => place,
+            Op::Lookup(_) | Op::Element(_) => unreachable!("libraries do not see the model's data"),
+            Op::Chain(operators) if operators[0].is_comparison() => {
+                self.join_all(function, operands).and(None)
             }
-            ExprKind::In(place) => self.place(function, place).and(None),
-            ExprKind::Chain(first, links) if links[0].operator.is_comparison() => {
-                self.join_all(function, &[*first, links[0].operand]).and(None)
+            Op::Conditional => self.join_all(function, &operands[1..]),
+            Op::Own(Awk::Concatenation) => self.force_all_dynamic(function, operands),
+            Op::Own(Awk::Assign { operator: None, .. }) => {
+                self.join(place, self.origin(function, operands[0]))
             }
-            ExprKind::Chain(..) => None,
-            ExprKind::Conditional { then, otherwise, .. } => self.join_all(function, &[*then, *otherwise]),
-            ExprKind::Concatenation(parts) => self.force_all_dynamic(function, parts),
-            ExprKind::Assign { place, operator: Some(_), .. } => self.place(function, place).and(None),
-            ExprKind::Assign { place, value, .. } => {
-                let target = self.place(function, place);
-                self.join(target, self.origin(function, *value))
-            }
-            ExprKind::Call(callee, arguments) => self.call(function, body, *callee, arguments),
+            Op::Call(callee) => self.call(function, body, *callee, operands),
+            Op::Number(_) | Op::Prefix(_) | Op::Chain(_) | Op::Own(Awk::In(_) | Awk::Assign { .. }) => None,
         }
     }
 
@@ -179,12 +175,12 @@ impl Types {
         }
     }
 
-    fn place(&mut self, function: usize, place: &Place) -> Origin {
+    fn place(&mut self, function: usize, place: Place) -> Origin {
         if place.subscripts.is_empty() {
             return Some(self.cell(function, place.variable));
         }
         self.force_array(function, place.variable);
-        self.force_all_dynamic(function, &place.subscripts)
+        self.force_all_dynamic(function, place.subscripts)
     }
 
     /// A variable that is passed for an array must be one before the call.

@@ -23,6 +23,10 @@ pub(super) struct Excerpt {
 
 impl Excerpt {
     pub fn new(text: &Text, span: Span) -> Self {
+        // The place of an operator is all that lies between its operands.
+        let (written, content) = (&text[span], text[span].trim_ascii());
+        let start = span.end - written.trim_ascii_start().len();
+        let span = if content.is_empty() { span } else { Span::new(start, start + content.len()) };
         let line = text.written_line_around(span.start);
         let before = &text[Span::new(line.start, span.start)];
         let after = &text[Span::new(span.start, line.end)];

@@ -3,15 +3,15 @@
 use super::fixed::Outcome;
 use super::guards::Reach;
 use super::{Binding, Emitted, Expander, Following};
-use crate::awk::Interpreter;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::memory::Forecast;
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
-use crate::expr::decimals::Paper;
+use crate::expr::ExprId;
+use crate::expr::Tree;
+use crate::expr::decimals::Decimals;
 use crate::expr::math::{Extent, MAX_EXACT, Range};
-use crate::expr::tree::Tree;
-use crate::problem::pattern::{Kind, NodeId};
+use crate::problem::pattern::{Model, Node, Op};
 use crate::problem::{VariableId, push_subscripts};
 use crate::vm::plain;
 
@@ -27,18 +27,17 @@ struct Subscript {
 
 impl Expander<'_, '_> {
     /// Whether `node` is an element with a subscript that a variable decides.
-    pub(super) fn is_choice(&mut self, node: NodeId) -> bool {
-        let (Kind::Element { array: Some(_), subscripts, .. } | Kind::Reference { subscripts, .. }) =
-            &self.pattern[node].kind
-        else {
-            return false;
-        };
-        subscripts.iter().any(|&subscript| self.has_true_variable(subscript))
+    pub(super) fn is_choice(&mut self, node: ExprId) -> bool {
+        let node = &self.pattern[node];
+        matches!(node.op, Op::Own(Model::Element { array: Some(_), .. } | Model::Reference(_)))
+            && node.operands.iter().any(|&subscript| self.has_true_variable(subscript))
     }
 
-    pub(super) fn emit_choice(&mut self, node: NodeId, reach: Reach, out: &mut Emitted) -> Outcome<()> {
+    pub(super) fn emit_choice(&mut self, node: ExprId, reach: Reach, out: &mut Emitted) -> Outcome<()> {
         let (pattern, names, span) = (self.pattern, self.names, self.pattern[node].span);
-        let Kind::Element { name, array: Some(array), subscripts } = &pattern[node].kind else {
+        let Node { op: Op::Own(Model::Element { name, array: Some(array) }), operands: subscripts, .. } =
+            &pattern[node]
+        else {
             unreachable!("a choice is an element")
         };
         let (array, name) = (&names.outline.symbols.arrays[*array as usize], &names.text[*name]);
@@ -76,14 +75,14 @@ impl Expander<'_, '_> {
                 operands += 2;
             }
         }
-        out.template.element(shape, operands, span);
+        out.template.push(&Op::Element(shape), operands, span);
         Ok(())
     }
 
     /// Writes `subscripts`, and returns the positions in the box of `extents` that they can give.
     pub(super) fn emit_subscripts(
         &mut self,
-        subscripts: &[NodeId],
+        subscripts: &[ExprId],
         extents: &[Extent],
         span: Span,
         reach: Reach,
@@ -106,7 +105,8 @@ impl Expander<'_, '_> {
                 Binding::Number(value) => Range::point(value),
             };
             let mut tree = out.template.tree_since(code, &names.outline.data);
-            let range = Paper::new(&mut tree, &leaves.iter().map(range).collect::<Vec<_>>()).into_subscript();
+            let range =
+                Decimals::new(&mut tree, &leaves.iter().map(range).collect::<Vec<_>>()).into_subscript();
             written.push(Subscript { tree, leaves, range });
         }
         self.reachable(&written, extents, span)
@@ -164,7 +164,7 @@ impl Expander<'_, '_> {
                 scope.push(id);
             }
         }
-        let interpreter = self.loops.interpreter.get_or_insert_with(|| Interpreter::new(self.loops.library));
+        let interpreter = self.loops.interpreter();
         let (mut found, mut indexes) = (Vec::new(), vec![0; scope.len()]);
         for mut tuple in 0..tuples as u32 {
             for (index, &id) in indexes.iter_mut().zip(&scope) {

@@ -1,14 +1,15 @@
 //! Writes the formula that a pattern stands for, as a template and what fills its leaves.
 
-use std::iter::repeat_n;
+use smallvec::smallvec;
 
 use super::Expander;
 use super::fixed::{Outcome, callee, neutral};
 use super::guards::Reach;
 use crate::base::source::Span;
+use crate::expr::ExprId;
 use crate::expr::syntax::ast::Infix;
 use crate::expr::syntax::deeper;
-use crate::problem::pattern::{Function, Kind, NodeId};
+use crate::problem::pattern::{Model, Node, Op};
 use crate::problem::{ArgumentList, TemplateWriter, VariableId, Variables};
 
 /// What a leaf of a formula stands for.
@@ -27,7 +28,7 @@ pub(in crate::cp) struct Emitted {
     pub template: TemplateWriter,
     pub bindings: Vec<Binding>,
     /// The node that each leaf has come from, if it has one. These line up with the bindings if the formula has no loop.
-    sources: Vec<Option<NodeId>>,
+    sources: Vec<Option<ExprId>>,
     /// Whether `j - i` and the like become one number, so that more copies have the same arguments. A shared formula must
     /// keep its constants, since a reuse may replace them.
     pub folds: bool,
@@ -61,14 +62,14 @@ impl Emitted {
     /// Applies `operator` to what has been written, and `number`.
     pub(super) fn with_number(&mut self, operator: Infix, number: f64, span: Span) {
         self.leaf(Binding::Number(number), span);
-        self.template.chain(repeat_n((operator, span), 1), span);
+        self.template.push(&Op::infix(operator), 2, span);
     }
 }
 
 impl Expander<'_, '_> {
     /// Replaces `out` with the formula that `node` stands for.
     #[inline]
-    pub fn emit(&mut self, node: NodeId, out: &mut Emitted) -> Outcome<()> {
+    pub fn emit(&mut self, node: ExprId, out: &mut Emitted) -> Outcome<()> {
         out.clear();
         if self.attempt(|this| this.emit_node(node, Reach::Unexamined, out)).is_some() {
             return Ok(());
@@ -78,17 +79,17 @@ impl Expander<'_, '_> {
     }
 
     #[inline]
-    pub(super) fn emit_node(&mut self, node: NodeId, reach: Reach, out: &mut Emitted) -> Outcome<()> {
-        let binding = match self.pattern[node].kind {
-            Kind::Number(_) | Kind::Index(_) => Binding::Number(self.fixed(node)?),
-            Kind::Element { .. } if self.pattern[node].traits.has_repeat && self.is_choice(node) => {
+    pub(super) fn emit_node(&mut self, node: ExprId, reach: Reach, out: &mut Emitted) -> Outcome<()> {
+        let binding = match self.pattern[node].op {
+            Op::Number(_) | Op::Local(_) => Binding::Number(self.fixed(node)?),
+            Op::Own(Model::Element { .. }) if self.pattern[node].facts.has_repeat && self.is_choice(node) => {
                 return deeper(|| self.emit_choice(node, reach, out));
             }
-            Kind::Reference { .. } => return deeper(|| self.emit_reference(node, reach, out)),
-            Kind::Element { array: Some(_), .. } if reach == Reach::Skipped => {
+            Op::Own(Model::Reference(_)) => return deeper(|| self.emit_reference(node, reach, out)),
+            Op::Own(Model::Element { array: Some(_), .. }) if reach == Reach::Skipped => {
                 self.attempt(|this| this.variable(node)).map_or(Binding::Number(0.0), Binding::Named)
             }
-            Kind::Named(_) | Kind::Element { .. } => Binding::Named(self.variable(node)?),
+            Op::Own(Model::Named(_)) | Op::Own(Model::Element { .. }) => Binding::Named(self.variable(node)?),
             _ => match self.folded(node, out.folds) {
                 Some(value) => Binding::Number(value),
                 None => return deeper(|| self.emit_compound(node, reach, out)),
@@ -104,8 +105,8 @@ impl Expander<'_, '_> {
     #[inline]
     pub fn emit_again(&mut self, out: &mut Emitted) -> Outcome<()> {
         let root = self.pattern.root();
-        let has_loops = self.pattern[root].traits.has_repeat;
-        let mut refresh = |(binding, source): (&mut Binding, &Option<NodeId>)| {
+        let has_loops = self.pattern[root].facts.has_repeat;
+        let mut refresh = |(binding, source): (&mut Binding, &Option<ExprId>)| {
             *binding = match (*binding, *source) {
                 (Binding::Named(_), Some(node)) => Binding::Named(self.variable(node).ok()?),
                 (Binding::Number(_), Some(node)) => {
@@ -126,9 +127,9 @@ impl Expander<'_, '_> {
 
     /// Gives `None` for an error too, which counts only if evaluation gets to it.
     #[inline]
-    fn folded(&mut self, node: NodeId, folds: bool) -> Option<f64> {
-        let traits = self.pattern[node].traits;
-        let is_wanted = folds && traits.has_index || matches!(self.pattern[node].kind, Kind::Data { .. });
+    fn folded(&mut self, node: ExprId, folds: bool) -> Option<f64> {
+        let traits = self.pattern[node].facts;
+        let is_wanted = folds && traits.has_index || matches!(self.pattern[node].op, Op::Lookup(_));
         if !is_wanted || traits.has_variable || traits.has_library_call {
             return None;
         }
@@ -136,54 +137,46 @@ impl Expander<'_, '_> {
         self.attempt(|this| this.exact(node)).filter(|value| value.is_plain()).map(|value| value.double)
     }
 
-    fn emit_compound(&mut self, node: NodeId, mut reach: Reach, out: &mut Emitted) -> Outcome<()> {
-        let (pattern, span) = (self.pattern, self.pattern[node].span);
-        match &pattern[node].kind {
-            Kind::Data { array, subscripts } => {
-                let count = self.emit_all(subscripts, None, reach, out)?;
-                out.template.lookup(*array, count, span);
+    fn emit_compound(&mut self, node: ExprId, mut reach: Reach, out: &mut Emitted) -> Outcome<()> {
+        let Node { op, operands, span, .. } = &self.pattern[node];
+        let span = *span;
+        match *op {
+            Op::Lookup(_) | Op::Prefix(_) => {
+                let count = self.emit_all(operands, None, reach, out)?;
+                out.template.push(op, count, span);
             }
-            Kind::Prefix(operator, operand) => {
-                self.emit_node(*operand, reach, out)?;
-                out.template.prefix(*operator, span);
-            }
-            Kind::Chain(first, links) => {
-                let mut previous = *first;
-                self.emit_node(previous, reach, out)?;
-                for link in links {
-                    reach = self.after(reach, previous, link.operator);
-                    self.emit_node(link.operand, reach, out)?;
-                    previous = link.operand;
+            Op::Chain(ref operators) => {
+                self.emit_node(operands[0], reach, out)?;
+                for (&operator, pair) in operators.iter().zip(operands.windows(2)) {
+                    reach = self.after(reach, pair[0], operator);
+                    self.emit_node(pair[1], reach, out)?;
                 }
-                out.template.chain(links.iter().map(|link| (link.operator, link.at)), span);
+                out.template.push(op, operands.len(), span);
             }
-            &Kind::Conditional([test, then, otherwise]) => {
-                self.emit_node(test, reach, out)?;
-                for (branch, wanted) in [(then, true), (otherwise, false)] {
-                    let reach = self.behind(reach, test, wanted);
+            Op::Conditional => {
+                self.emit_node(operands[0], reach, out)?;
+                for (branch, wanted) in [(operands[1], true), (operands[2], false)] {
+                    let reach = self.behind(reach, operands[0], wanted);
                     self.emit_node(branch, reach, out)?;
                 }
-                out.template.conditional(span);
+                out.template.push(op, 3, span);
             }
-            &Kind::Call(Function::Fold(operator), ref arguments) => {
-                match self.emit_all(arguments, Some(operator), reach, out)? {
-                    0 => out.leaf(Binding::Number(neutral(operator)), span),
-                    1 if operator == Infix::Add => {}
-                    1 => out.with_number(operator, neutral(operator), span),
-                    count => out.template.chain(repeat_n((operator, span), count - 1), span),
-                }
-            }
-            Kind::Call(function, arguments) => {
-                let count = self.emit_all(arguments, None, reach, out)?;
-                match callee(self.names, *function, count) {
-                    Ok(Some(callee)) => out.template.call(callee, count, span),
+            Op::Own(Model::Fold(operator)) => match self.emit_all(operands, Some(operator), reach, out)? {
+                0 => out.leaf(Binding::Number(neutral(operator)), span),
+                1 if operator == Infix::Add => {}
+                1 => out.with_number(operator, neutral(operator), span),
+                count => out.template.push(&Op::Chain(smallvec![operator; count - 1]), count, span),
+            },
+            _ => {
+                let count = self.emit_all(operands, None, reach, out)?;
+                match callee(self.names, op, count) {
+                    Ok(Some(callee)) => out.template.push(&Op::Call(callee), count, span),
                     Ok(None) => {}
                     // This is `max` of an empty range, or the like.
                     Err(_) if count == 0 && reach == Reach::Skipped => out.leaf(Binding::Number(0.0), span),
                     Err(finding) => return Err(finding.into()),
                 }
             }
-            _ => unreachable!("this is one compound value"),
         }
         Ok(())
     }
@@ -192,7 +185,7 @@ impl Expander<'_, '_> {
     #[inline]
     pub(super) fn emit_all(
         &mut self,
-        items: &[NodeId],
+        items: &[ExprId],
         operator: Option<Infix>,
         mut reach: Reach,
         out: &mut Emitted,

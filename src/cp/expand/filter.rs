@@ -5,11 +5,12 @@
 
 use super::{Expander, Steps};
 use crate::base::source::Span;
+use crate::expr::ExprId;
 use crate::expr::math::{Binary, Builtin, Unary};
-use crate::expr::syntax::ast::{Infix, Prefix};
+use crate::expr::syntax::ast::Infix;
 use crate::expr::syntax::deeper;
-use crate::expr::tree::{Callee, ExprId, ExprKind, Link, Tree};
-use crate::problem::pattern::{Function, Kind, NodeId};
+use crate::expr::{self, Tree};
+use crate::problem::pattern::{Model, Node, Op};
 use crate::vm::LoopFilter;
 
 /// A thread forgets its filters when it has more.
@@ -36,7 +37,7 @@ impl Expander<'_, '_> {
     /// Appends to `passed` the turns of a `run` of the innermost open loop on which its `condition` holds. Returns false if
     /// they must be evaluated one by one.
     #[inline]
-    pub(super) fn filter(&mut self, condition: Option<NodeId>, run: Steps, passed: &mut Vec<u16>) -> bool {
+    pub(super) fn filter(&mut self, condition: Option<ExprId>, run: Steps, passed: &mut Vec<u16>) -> bool {
         let least = self.loops.tuning.filtered_turns;
         let Some(condition) = condition.filter(|_| run.count >= least && self.loops.is_data_settled) else {
             return false;
@@ -65,10 +66,10 @@ impl Expander<'_, '_> {
 
 impl<'l> Expander<'_, 'l> {
     /// The digits are the outer indexes, the first value of the run, and its length.
-    fn compile(&self, condition: NodeId, step: i64) -> Option<LoopFilter<'l>> {
-        let (depth, mut tree) = (self.loops.indexes.len(), Tree::default());
+    fn compile(&self, condition: ExprId, step: i64) -> Option<LoopFilter<'l>> {
+        let (depth, mut tree) = (self.loops.indexes.len(), Tree::over(&self.names.outline.data));
         let mut indexes: Vec<_> =
-            (0..depth as u32 + 2).map(|it| tree.push(ExprKind::local(it), Span::default())).collect();
+            (0..depth as u32 + 2).map(|it| tree.push(expr::Op::Local(it), &[], Span::default())).collect();
         let (lane, length, first) = (indexes.pop()?, indexes.pop()?, indexes.pop()?);
         let distance = tree.with_number(lane, Infix::Multiply, step as f64);
         indexes.push(tree.infix(first, Infix::Add, distance));
@@ -79,51 +80,26 @@ impl<'l> Expander<'_, 'l> {
     }
 
     /// Gives `None` unless `node` computes with whole numbers alone. If it `is_tested`, it may be an element that is not whole.
-    fn to_tree(&self, node: NodeId, is_tested: bool, indexes: &[ExprId], tree: &mut Tree) -> Option<ExprId> {
-        let mut all = |nodes: &[NodeId], are_tested: bool| -> Option<Vec<_>> {
-            nodes.iter().map(|&it| deeper(|| self.to_tree(it, are_tested, indexes, tree))).collect()
+    fn to_tree(&self, node: ExprId, is_tested: bool, indexes: &[ExprId], tree: &mut Tree) -> Option<ExprId> {
+        let Node { op, operands, .. } = &self.pattern[node];
+        let is_whole = match *op {
+            Op::Local(depth) => return Some(indexes[depth as usize]),
+            Op::Number(_) | Op::Own(Model::Named(_)) => {
+                return Some(tree.number(self.simple(node).filter(|it| it.fract() == 0.0)?, indexes[0]));
+            }
+            Op::Lookup(array) => is_tested || tree.array(array).range().whole,
+            _ if op.operator() == Some(Infix::Power) => {
+                matches!(self.pattern[operands[1]].op, Op::Number(0.0..))
+            }
+            Op::Prefix(_) | Op::Conditional => true,
+            _ => {
+                op.is_chain_of(|operator| operator != Infix::Divide) || op.builtin().is_some_and(keeps_whole)
+            }
         };
-        let kind = match &self.pattern[node].kind {
-            Kind::Index(depth) => return Some(indexes[*depth]),
-            Kind::Number(_) | Kind::Named(_) => {
-                ExprKind::Number(self.simple(node).filter(|it| it.fract() == 0.0)?)
-            }
-            Kind::Data { array, subscripts } => {
-                let array = Some(&self.names.outline.data[*array as usize])
-                    .filter(|it| is_tested || it.range().whole)?;
-                ExprKind::Lookup(array.clone(), all(subscripts, false)?.into())
-            }
-            Kind::Prefix(operator, operand) => {
-                ExprKind::Prefix(*operator, all(&[*operand], *operator == Prefix::Not)?[0])
-            }
-            Kind::Chain(first, links) => {
-                let keeps_whole = |link: &crate::problem::pattern::Link| match link.operator {
-                    Infix::Power => matches!(self.pattern[link.operand].kind, Kind::Number(0.0..)),
-                    operator => operator != Infix::Divide,
-                };
-                let operands: Vec<_> =
-                    [*first].into_iter().chain(links.iter().map(|link| link.operand)).collect();
-                let operands = all(&operands, links[0].operator.is_logical())
-                    .filter(|_| links.iter().all(keeps_whole))?;
-                let links = links.iter().zip(&operands[1..]).map(|(link, &operand)| Link {
-                    at: link.at,
-                    operator: link.operator,
-                    operand,
-                });
-                ExprKind::Chain(operands[0], links.collect())
-            }
-            Kind::Conditional(operands) => {
-                let operands = all(operands, false)?;
-                ExprKind::Conditional { test: operands[0], then: operands[1], otherwise: operands[2] }
-            }
-            Kind::Call(Function::Known(callee @ Callee::Builtin(builtin)), arguments)
-                if keeps_whole(*builtin) =>
-            {
-                ExprKind::Call(*callee, all(arguments, false)?.into())
-            }
-            _ => return None,
-        };
-        Some(tree.push(kind, Span::default()))
+        let same = op.shared().filter(|_| is_whole)?;
+        let copy = |(position, &operand)| deeper(|| self.to_tree(operand, op.tests(position), indexes, tree));
+        let operands: Vec<_> = operands.iter().enumerate().map(copy).collect::<Option<_>>()?;
+        Some(tree.push(same, &operands, Span::default()))
     }
 }
 

@@ -6,18 +6,15 @@ use smallvec::SmallVec;
 
 use super::resolve::numeric_callee;
 use super::{Expander, Following, Names};
-use crate::awk::Interpreter;
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
-use crate::expr::math::{
-    self, Binary, Builtin, Extent, MAX_EXACT, Number, OnPaper, Plain, Subscripts, show, undefined_call,
-    undefined_infix,
-};
+use crate::expr::ExprId;
+use crate::expr::math::{self, Binary, Builtin, Extent, MAX_EXACT, Number, OnPaper, Plain, Subscripts, show};
 use crate::expr::syntax::ast::Infix;
 use crate::expr::syntax::deeper;
-use crate::expr::tree::Callee;
-use crate::problem::pattern::{Function, Kind, NodeId};
+use crate::expr::{Callee, Fold, Step, Values};
+use crate::problem::pattern::{Model, Node, Op};
 use crate::problem::{VariableId, push_subscripts};
 use crate::vm::plain::missing;
 
@@ -26,7 +23,7 @@ pub(super) type Outcome<T> = Result<T, ConstraintError>;
 impl Expander<'_, '_> {
     /// The value of a fixed expression that must be whole. `what` names it in a message.
     #[inline]
-    pub fn whole(&mut self, node: NodeId, what: &str) -> Outcome<i64> {
+    pub fn whole(&mut self, node: ExprId, what: &str) -> Outcome<i64> {
         let value = self.fixed(node)?;
         if is_whole(value) && value.abs() <= MAX_EXACT {
             return Ok(value as i64);
@@ -36,56 +33,57 @@ impl Expander<'_, '_> {
     }
 
     #[inline]
-    pub fn fixed(&mut self, node: NodeId) -> Outcome<f64> {
+    pub fn fixed(&mut self, node: ExprId) -> Outcome<f64> {
         self.exact(node).map(|value| value.double)
     }
 
     /// The value of a fixed expression, with decimals as on paper.
     #[inline]
-    pub(super) fn exact(&mut self, node: NodeId) -> Outcome<Number> {
+    pub(super) fn exact(&mut self, node: ExprId) -> Outcome<Number> {
         self.simple(node).map_or_else(|| deeper(|| self.compound(node)), |value| Ok(value.into()))
     }
 
     /// The value of a leaf, or of whole arithmetic on leaves, as nearly all subscripts are. Gives `None` for an error too.
     #[inline(always)]
-    pub(super) fn simple(&self, node: NodeId) -> Option<f64> {
-        let Kind::Chain(first, links) = &self.pattern[node].kind else { return self.leaf(node) };
-        let mut value = self.leaf(*first)?;
-        for link in links {
-            let next = self.leaf(link.operand)?;
+    pub(super) fn simple(&self, node: ExprId) -> Option<f64> {
+        let chain = &self.pattern[node];
+        let Op::Chain(operators) = &chain.op else { return self.leaf(node) };
+        let mut value = self.leaf(chain.operands[0])?;
+        for (&operator, &operand) in operators.iter().zip(&chain.operands[1..]) {
+            let next = self.leaf(operand)?;
             if !is_whole(value) || !is_whole(next) {
                 return None;
             }
-            value = math::infix(&mut Plain, link.operator, value, next);
+            value = math::infix(&mut Plain, operator, value, next);
         }
         is_whole(value).then_some(value)
     }
 
     #[inline(always)]
-    fn leaf(&self, node: NodeId) -> Option<f64> {
-        match self.pattern[node].kind {
-            Kind::Number(value) => Some(value),
-            Kind::Index(depth) => Some(self.loops.indexes[depth].1 as f64),
-            Kind::Named(id) if !self.pattern[node].traits.has_variable => {
+    fn leaf(&self, node: ExprId) -> Option<f64> {
+        match self.pattern[node].op {
+            Op::Number(value) => Some(value),
+            Op::Local(depth) => Some(self.loops.indexes[depth as usize].1 as f64),
+            Op::Own(Model::Named(id)) if !self.pattern[node].facts.has_variable => {
                 Some(self.names.variables.domain(id).values()[0])
             }
-            Kind::Data { array, ref subscripts } => self.simple_datum(array, subscripts),
+            Op::Lookup(array) => self.simple_datum(array, &self.pattern[node].operands),
             _ => None,
         }
     }
 
-    fn simple_datum(&self, array: u32, subscripts: &[NodeId]) -> Option<f64> {
+    fn simple_datum(&self, array: u32, subscripts: &[ExprId]) -> Option<f64> {
         let array = &self.names.outline.data[array as usize];
         array.at(deeper(|| self.simple_position(array.extents(), subscripts))?)
     }
 
     /// Where simple `subscripts` lie in the box of `extents`.
     #[inline(always)]
-    fn simple_position(&self, extents: &[Extent], subscripts: &[NodeId]) -> Option<usize> {
+    fn simple_position(&self, extents: &[Extent], subscripts: &[ExprId]) -> Option<usize> {
         let mut position = 0_usize;
         for (extent, &subscript) in extents.iter().zip(subscripts) {
-            let value = match self.pattern[subscript].kind {
-                Kind::Index(depth) => self.loops.indexes[depth].1,
+            let value = match self.pattern[subscript].op {
+                Op::Local(depth) => self.loops.indexes[depth as usize].1,
                 _ => self.simple(subscript).filter(|&value| is_whole(value))? as i64,
             };
             let offset =
@@ -95,10 +93,12 @@ impl Expander<'_, '_> {
         (subscripts.len() == extents.len()).then_some(position)
     }
 
-    fn compound(&mut self, node: NodeId) -> Outcome<Number> {
-        let (pattern, span) = (self.pattern, self.pattern[node].span);
-        match &pattern[node].kind {
-            Kind::Named(_) | Kind::Element { .. } => {
+    fn compound(&mut self, node: ExprId) -> Outcome<Number> {
+        let Node { op, operands, span, .. } = &self.pattern[node];
+        let span = *span;
+        match *op {
+            _ if let Some(value) = self.fold(op, operands, span)? => Ok(value),
+            Op::Own(Model::Named(_)) | Op::Own(Model::Element { .. }) => {
                 let (id, variables) = (self.variable(node)?, self.names.variables);
                 if let (Following::ToValues { indexes, .. }, Some(number)) =
                     (&self.loops.following, variables[id].index)
@@ -115,109 +115,60 @@ impl Expander<'_, '_> {
                     .into()),
                 }
             }
-            Kind::Data { array, subscripts } => {
+            Op::Lookup(array) => {
                 let subscripts: SmallVec<[_; 4]> =
-                    self.values(subscripts)?.iter().map(|it| it.double).collect();
-                let array = &self.names.outline.data[*array as usize];
+                    self.operands(operands)?.iter().map(|it| it.double).collect();
+                let array = &self.names.outline.data[array as usize];
                 array
                     .get(&subscripts)
                     .map(Number::from)
                     .ok_or_else(|| missing(array, &subscripts, span).into())
             }
-            Kind::Reference { .. } => self.value_of_reference(node),
-            Kind::Prefix(operator, operand) => {
-                Ok(math::prefix(&mut OnPaper, *operator, self.exact(*operand)?))
-            }
-            Kind::Chain(first, links) => {
-                let first = self.exact(*first)?;
-                links
-                    .iter()
-                    .try_fold(first, |left, link| self.link(left, link.operator, link.operand, link.at))
-            }
-            Kind::Conditional([test, then, otherwise]) => {
-                let chosen = if self.fixed(*test)? != 0.0 { then } else { otherwise };
-                self.exact(*chosen)
-            }
-            Kind::Call(Function::Fold(operator), arguments) => {
+            Op::Own(Model::Reference(_)) => self.value_of_reference(node),
+            Op::Own(Model::Fold(operator)) => {
                 let mut total = None;
-                for &argument in arguments {
+                for &argument in operands {
                     self.each(argument, &mut |this, item| {
                         total = Some(match total {
-                            None if *operator == Infix::Add => this.exact(item)?,
-                            _ => {
-                                this.link(total.unwrap_or(neutral(*operator).into()), *operator, item, span)?
-                            }
+                            None if operator == Infix::Add => this.exact(item)?,
+                            _ => this.link(
+                                total.unwrap_or(neutral(operator).into()),
+                                operator,
+                                [item; 2],
+                                span,
+                            )?,
                         });
                         Ok(())
                     })?;
                 }
-                Ok(total.unwrap_or(neutral(*operator).into()))
+                Ok(total.unwrap_or(neutral(operator).into()))
             }
-            Kind::Call(function, arguments) => {
-                let exact = self.values(arguments)?;
-                let arguments: SmallVec<[_; 4]> = exact.iter().map(|it| it.double).collect();
-                match callee(self.names, *function, arguments.len())? {
-                    None => Ok(exact[0]),
-                    Some(Callee::Builtin(builtin)) => {
-                        let result = builtin.apply(&mut OnPaper, &exact);
-                        if result.double.is_nan() {
-                            Err(Finding::new(span, undefined_call(builtin, &arguments)).into())
-                        } else {
-                            Ok(result)
-                        }
-                    }
+            _ => {
+                let values = self.operands(operands)?;
+                match callee(self.names, op, values.len())? {
+                    None => Ok(values[0]),
+                    Some(Callee::Builtin(builtin)) => self.call(builtin, &values, span),
                     Some(Callee::Function(function)) => {
-                        let interpreter = self
-                            .loops
-                            .interpreter
-                            .get_or_insert_with(|| Interpreter::new(self.loops.library));
-                        let failed = |finding: Finding| finding.reached_from(span, "in this call").into();
-                        interpreter
-                            .call(function, &arguments)
-                            .map(|(result, _)| result.into())
-                            .map_err(|error| failed(error.finding))
+                        let arguments: SmallVec<[_; 4]> = values.iter().map(|it| it.double).collect();
+                        let result = self.loops.interpreter().call(function, &arguments);
+                        Ok(result.map_err(|error| error.finding.reached_from(span, "in this call"))?.0.into())
                     }
                     Some(Callee::String(_)) => unreachable!("formulas have no strings"),
                 }
             }
-            Kind::Number(_) | Kind::Index(_) | Kind::Repeat(_) | Kind::Tuple(_) => {
-                unreachable!("this is one compound value")
-            }
         }
-    }
-
-    fn link(&mut self, left: Number, operator: Infix, right: NodeId, at: Span) -> Outcome<Number> {
-        if operator.is_logical() && (left.double != 0.0) == (operator == Infix::Or) {
-            return Ok(f64::from(left.double != 0.0).into());
-        }
-        let right = self.exact(right)?;
-        let result = math::infix(&mut OnPaper, operator, left, right);
-        if result.double.is_nan() {
-            Err(Finding::new(at, undefined_infix(operator, left.double, right.double)).into())
-        } else {
-            Ok(result)
-        }
-    }
-
-    /// The values of all that `items` stand for.
-    fn values(&mut self, items: &[NodeId]) -> Outcome<SmallVec<[Number; 4]>> {
-        let mut values = SmallVec::new();
-        for &item in items {
-            self.each(item, &mut |this, item| this.exact(item).map(|value| values.push(value)))?;
-        }
-        Ok(values)
     }
 
     /// Whether `node` names a variable that is no constant.
-    pub fn has_true_variable(&mut self, node: NodeId) -> bool {
+    pub fn has_true_variable(&mut self, node: ExprId) -> bool {
         let pattern = self.pattern;
-        if !pattern[node].traits.has_variable {
+        if !pattern[node].facts.has_variable {
             return false;
         }
-        let (mut operands, mut is_found) = (Vec::new(), false);
-        match &pattern[node].kind {
-            Kind::Named(_) | Kind::Reference { .. } => return true,
-            Kind::Repeat(_) => {
+        let mut is_found = false;
+        match &pattern[node].op {
+            Op::Own(Model::Named(_)) | Op::Own(Model::Reference(_)) => return true,
+            Op::Own(Model::Repeat(_)) => {
                 self.attempt(|this| {
                     this.each(node, &mut |this, item| {
                         is_found = is_found || this.has_true_variable(item);
@@ -226,10 +177,10 @@ impl Expander<'_, '_> {
                 });
                 return is_found;
             }
-            kind => pattern.for_each_operand(kind, |operand| operands.push(operand)),
+            _ => {}
         }
-        operands.into_iter().any(|operand| deeper(|| self.has_true_variable(operand)))
-            || matches!(pattern[node].kind, Kind::Element { .. })
+        pattern[node].operands.iter().any(|&operand| deeper(|| self.has_true_variable(operand)))
+            || matches!(pattern[node].op, Op::Own(Model::Element { .. }))
                 && self
                     .attempt(|this| this.variable(node))
                     .is_some_and(|id| self.names.variables[id].index.is_some())
@@ -255,27 +206,32 @@ impl Expander<'_, '_> {
 
     /// The variable or constant that a name or an element stands for.
     #[inline]
-    pub fn variable(&mut self, node: NodeId) -> Outcome<VariableId> {
+    pub fn variable(&mut self, node: ExprId) -> Outcome<VariableId> {
         self.indexed_element(node).map_or_else(|| self.any_variable(node), Ok)
     }
 
     /// The usual case of [`Self::variable`]: simple subscripts, and an array that has a table.
     #[inline(always)]
-    pub(super) fn indexed_element(&self, node: NodeId) -> Option<VariableId> {
-        let Kind::Element { name, array, subscripts } = &self.pattern[node].kind else { return None };
+    pub(super) fn indexed_element(&self, node: ExprId) -> Option<VariableId> {
+        let Node { op: Op::Own(Model::Element { name, array }), operands: subscripts, .. } =
+            &self.pattern[node]
+        else {
+            return None;
+        };
         let array = &self.names.outline.symbols.arrays[(*array)? as usize];
         let id = (*array.elements.get(self.simple_position(&array.extents, subscripts)?)?)?;
         (array.complete_at < name.start || self.names.variables[id].defined_at < name.start).then_some(id)
     }
 
-    fn any_variable(&mut self, node: NodeId) -> Outcome<VariableId> {
+    fn any_variable(&mut self, node: ExprId) -> Outcome<VariableId> {
         let (Names { text, variables, outline, .. }, span) = (self.names, self.pattern[node].span);
         let pattern = self.pattern;
-        let (name, array, subscripts) = match &pattern[node].kind {
-            Kind::Named(id) => return Ok(*id),
-            Kind::Element { name, array: None, .. } => return Err(self.undefined_array(*name).into()),
-            Kind::Element { name, array: Some(array), subscripts } => {
-                let subscripts = subscripts.iter().map(|&subscript| self.whole(subscript, "a subscript"));
+        let (name, array, subscripts) = match &pattern[node].op {
+            Op::Own(Model::Named(id)) => return Ok(*id),
+            Op::Own(Model::Element { name, array: None }) => return Err(self.undefined_array(*name).into()),
+            Op::Own(Model::Element { name, array: Some(array) }) => {
+                let subscripts =
+                    pattern[node].operands.iter().map(|&subscript| self.whole(subscript, "a subscript"));
                 (
                     *name,
                     &outline.symbols.arrays[*array as usize],
@@ -319,6 +275,43 @@ impl Expander<'_, '_> {
     }
 }
 
+impl Fold for Expander<'_, '_> {
+    type On = OnPaper;
+    type Operand = ExprId;
+    type Error = ConstraintError;
+
+    fn on(&mut self) -> &mut OnPaper {
+        &mut self.loops.arithmetic
+    }
+
+    #[inline]
+    fn operand(&mut self, node: ExprId) -> Outcome<Number> {
+        self.exact(node)
+    }
+
+    /// An item may stand for several values.
+    fn operands(&mut self, items: &[ExprId]) -> Outcome<Values<Self>> {
+        let mut values = SmallVec::new();
+        for &item in items {
+            self.each(item, &mut |this, item| this.exact(item).map(|value| values.push(value)))?;
+        }
+        Ok(values)
+    }
+
+    fn guarded(&mut self, truth: Number, wanted: bool, node: ExprId) -> Outcome<Option<Number>> {
+        ((truth.double != 0.0) == wanted).then(|| self.exact(node)).transpose()
+    }
+
+    #[inline]
+    fn check(&mut self, result: Number, step: Step<Self>, span: Span) -> Outcome<Number> {
+        if !result.double.is_nan() {
+            return Ok(result);
+        }
+        let (at, cause) = step.failure(span, |node| self.pattern[node].span, |value| value.double);
+        Err(Finding::new(at, cause).into())
+    }
+}
+
 #[inline(always)]
 fn is_whole(value: f64) -> bool {
     value as i64 as f64 == value
@@ -331,13 +324,13 @@ pub(super) fn neutral(operator: Infix) -> f64 {
 
 /// What is called with so many `arguments`. Gives `None` for `min` or `max` of the one that a repetition has given.
 #[inline]
-pub(super) fn callee(names: Names, function: Function, arguments: usize) -> Result<Option<Callee>, Finding> {
-    match function {
-        Function::Known(callee) => Ok(Some(callee)),
-        Function::Named(name) => match numeric_callee(names, name, 2) {
+pub(super) fn callee(names: Names, call: &Op, arguments: usize) -> Result<Option<Callee>, Finding> {
+    match *call {
+        Op::Call(callee) => Ok(Some(callee)),
+        Op::Own(Model::Call(name)) => match numeric_callee(names, name, 2) {
             Ok(Callee::Builtin(Builtin::Binary(Binary::Min | Binary::Max))) if arguments == 1 => Ok(None),
             _ => numeric_callee(names, name, arguments).map(Some),
         },
-        Function::Fold(_) => unreachable!("a fold is no call"),
+        _ => unreachable!("this is a call"),
     }
 }

@@ -4,9 +4,10 @@
 //! without that, and only if it then has an error is it written again.
 
 use super::Expander;
+use crate::expr::ExprId;
 use crate::expr::syntax::ast::{Infix, Prefix};
 use crate::expr::syntax::deeper;
-use crate::problem::pattern::{Kind, NodeId};
+use crate::problem::pattern::Op;
 
 /// What is known of whether evaluation gets to a node.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,7 +21,7 @@ pub(super) enum Reach {
 impl Expander<'_, '_> {
     /// The reach of what is evaluated only if `guard` has the truth that is `wanted`.
     #[inline]
-    pub(super) fn behind(&mut self, reach: Reach, guard: NodeId, wanted: bool) -> Reach {
+    pub(super) fn behind(&mut self, reach: Reach, guard: ExprId, wanted: bool) -> Reach {
         if reach == Reach::Possible && self.fixed_truth(guard) == Some(!wanted) {
             Reach::Skipped
         } else {
@@ -30,19 +31,19 @@ impl Expander<'_, '_> {
 
     /// The reach of what follows `operand` in a chain of `operator`.
     #[inline]
-    pub(super) fn after(&mut self, reach: Reach, operand: NodeId, operator: Infix) -> Reach {
+    pub(super) fn after(&mut self, reach: Reach, operand: ExprId, operator: Infix) -> Reach {
         if operator.is_logical() { self.behind(reach, operand, operator == Infix::And) } else { reach }
     }
 
     /// The truth of `node`, if its fixed parts decide it.
-    fn fixed_truth(&mut self, node: NodeId) -> Option<bool> {
-        let pattern = self.pattern;
-        match &pattern[node].kind {
-            Kind::Prefix(Prefix::Not, operand) => deeper(|| self.fixed_truth(*operand)).map(|truth| !truth),
-            Kind::Chain(first, links) if links[0].operator.is_logical() => {
-                let decisive = links[0].operator == Infix::Or;
+    fn fixed_truth(&mut self, node: ExprId) -> Option<bool> {
+        let guard = &self.pattern[node];
+        match guard.op {
+            Op::Prefix(Prefix::Not) => deeper(|| self.fixed_truth(guard.operands[0])).map(|truth| !truth),
+            Op::Chain(ref operators) if operators[0].is_logical() => {
+                let decisive = operators[0] == Infix::Or;
                 let mut truth = Some(!decisive);
-                for operand in [*first].into_iter().chain(links.iter().map(|link| link.operand)) {
+                for &operand in &guard.operands {
                     match deeper(|| self.fixed_truth(operand)) {
                         Some(found) if found == decisive => return Some(decisive),
                         Some(_) => {}

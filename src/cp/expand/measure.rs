@@ -2,8 +2,9 @@
 
 use super::fixed::Outcome;
 use super::{Expander, Following};
+use crate::expr::ExprId;
 use crate::expr::syntax::deeper;
-use crate::problem::pattern::{Kind, NodeId, Repeat};
+use crate::problem::pattern::{Model, Node, Op, Repeat};
 
 /// How the items of an innermost loop with an `if` are counted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,41 +17,40 @@ pub(in crate::cp) enum Tally {
 impl Expander<'_, '_> {
     /// Spends the turns that expanding `node` would. Returns how many items its innermost loops give, or 0 if it
     /// has no loops.
-    pub fn measure(&mut self, node: NodeId, tally: Tally) -> Outcome<u64> {
+    pub fn measure(&mut self, node: ExprId, tally: Tally) -> Outcome<u64> {
         let pattern = self.pattern;
-        match &pattern[node].kind {
-            _ if !pattern[node].traits.has_repeat => Ok(0),
-            Kind::Repeat(repeat) => deeper(|| self.measure_loop(repeat, 0, tally)),
-            kind => {
-                let mut outcome = Ok(self.candidates(kind));
-                if matches!(kind, Kind::Reference { .. }) && matches!(self.loops.following, Following::Fully)
-                {
-                    let size = self.size_of_reference(node);
-                    self.loops.turns.spend(size, pattern[node].span)?;
-                    outcome = Ok(size);
+        match &pattern[node].op {
+            _ if !pattern[node].facts.has_repeat => Ok(0),
+            Op::Own(Model::Repeat(repeat)) => deeper(|| self.measure_loop(repeat, 0, tally)),
+            op => {
+                let mut items = self.candidates(&pattern[node]);
+                if matches!((op, &self.loops.following), (Op::Own(Model::Reference(_)), Following::Fully)) {
+                    items = self.size_of_reference(node);
+                    self.loops.turns.spend(items, pattern[node].span)?;
                 }
-                pattern.for_each_operand(kind, |operand| {
-                    if let Ok(items) = outcome {
-                        outcome = deeper(|| self.measure(operand, tally)).map(|more| items + more);
-                    }
-                });
-                outcome
+                for &operand in &pattern[node].operands {
+                    items += deeper(|| self.measure(operand, tally))?;
+                }
+                Ok(items)
             }
         }
     }
 
-    /// The most elements from which variables may choose, if `kind` is an element.
-    fn candidates(&self, kind: &Kind) -> u64 {
-        let Kind::Element { array: Some(array), subscripts, .. } = kind else { return 0 };
+    /// The most elements from which variables may choose, if `node` is an element.
+    fn candidates(&self, node: &Node) -> u64 {
+        let Node { op: Op::Own(Model::Element { array: Some(array), .. }), operands: subscripts, .. } = node
+        else {
+            return 0;
+        };
         let extents = &self.names.outline.symbols.arrays[*array as usize].extents;
         let chosen = subscripts
             .iter()
             .zip(extents)
-            .filter(|(subscript, _)| self.pattern[**subscript].traits.has_variable);
+            .filter(|(subscript, _)| self.pattern[**subscript].facts.has_variable);
         let volume = chosen.fold(1_u64, |volume, (_, extent)| volume.saturating_mul(extent.length as u64));
         // A subscript such as `q[1]` may turn out to be a constant, or have few values.
-        let values = |subscript: &NodeId| match self.pattern[*subscript].kind {
-            Kind::Named(id) => self.names.variables.domain(id).size(),
+        let values = |subscript: &ExprId| match self.pattern[*subscript].op {
+            Op::Own(Model::Named(id)) => self.names.variables.domain(id).size(),
             _ => self.names.variables.largest_domain(),
         };
         volume.min(
@@ -67,7 +67,7 @@ impl Expander<'_, '_> {
         };
         let steps = self.steps(current)?;
         self.loops.turns.spend(steps.count, current.span)?;
-        let is_innermost = depth + 1 == repeat.loops.len() && !self.pattern[repeat.item].traits.has_repeat;
+        let is_innermost = depth + 1 == repeat.loops.len() && !self.pattern[repeat.item].facts.has_repeat;
         if is_innermost && (repeat.condition.is_none() || tally == Tally::AtMost) {
             return Ok(steps.count);
         }

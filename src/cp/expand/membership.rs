@@ -3,19 +3,18 @@
 use super::resolve::Resolver;
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
+use crate::expr::ExprId;
 use crate::expr::syntax::ast::{self, ExprKind, Infix};
 use crate::expr::syntax::deeper;
 use crate::problem::SetId;
-use crate::problem::pattern::{Function, Kind, Link, NodeId};
+use crate::problem::pattern::{Model, Node, Op};
 
 impl Resolver<'_> {
-    pub(super) fn membership(&mut self, value: &ast::Expr, range: &ast::Expr) -> Result<NodeId, Finding> {
+    pub(super) fn membership(&mut self, value: &ast::Expr, range: &ast::Expr) -> Result<ExprId, Finding> {
         if let (Some(set), Some((name, _))) = (self.set(range), self.written_member(value))
             && self.names.sets().has_member(name)
         {
-            return Ok(
-                self.push(Kind::Number(self.names.sets()[set].number(name).is_some().into()), range.span)
-            );
+            return Ok(self.number(self.names.sets()[set].number(name).is_some().into(), range.span));
         }
         let (value, mut cases) = (self.expr(value)?, Vec::new());
         match range.kind {
@@ -35,16 +34,15 @@ impl Resolver<'_> {
         }
         Ok(match cases[..] {
             [only] => only,
-            _ => self.push(Kind::Call(Function::Fold(Infix::Or), cases.into()), range.span),
+            _ => self.push(Op::Own(Model::Fold(Infix::Or)), &cases, range.span),
         })
     }
 
     /// Adds the conditions under which `value` is `item`, or is in it if that is a range or a set.
-    fn add_cases(&mut self, value: NodeId, item: &ast::Expr, cases: &mut Vec<NodeId>) -> Result<(), Finding> {
+    fn add_cases(&mut self, value: ExprId, item: &ast::Expr, cases: &mut Vec<ExprId>) -> Result<(), Finding> {
         if let Some(set) = self.set(item) {
             for run in self.numbers_in(value, set, item.span).chunk_by(|a, b| a + 1 == *b) {
-                let [first, last] =
-                    [run[0], run[run.len() - 1]].map(|it| self.push(Kind::Number(it as f64), item.span));
+                let [first, last] = [run[0], run[run.len() - 1]].map(|it| self.number(it as f64, item.span));
                 cases.push(match run.len() {
                     1 => self.infix(value, Infix::Equal, first),
                     _ => self.within([value, first], [value, last], None),
@@ -63,7 +61,7 @@ impl Resolver<'_> {
     }
 
     /// `value` and an `end` of a range, ready to be compared.
-    fn with_end(&mut self, value: NodeId, end: &ast::Expr) -> Result<[NodeId; 2], Finding> {
+    fn with_end(&mut self, value: ExprId, end: &ast::Expr) -> Result<[ExprId; 2], Finding> {
         if matches!(end.kind, ExprKind::Number(number) if number.fract() != 0.0) {
             return Err(Finding::new(end.span, "a range has only whole numbers")
                 .help("for an interval, write `a <= x && x <= b`"));
@@ -74,11 +72,11 @@ impl Resolver<'_> {
     }
 
     /// The values of `value` that are members of `set`, in order. Members are matched by name.
-    fn numbers_in(&mut self, value: NodeId, set: SetId, at: Span) -> Vec<i64> {
+    fn numbers_in(&mut self, value: ExprId, set: SetId, at: Span) -> Vec<i64> {
         let sets = self.names.sets();
         let (members, name) = (&sets[set].members, quote(&sets[set].name));
         let as_numbered = 1..=members.len() as i64;
-        let (mut numbers, doubt): (Vec<_>, _) = match self.pattern[value].set.map(|own| &sets[own]) {
+        let (mut numbers, doubt): (Vec<_>, _) = match self.pattern[value].facts.set.map(|own| &sets[own]) {
             Some(own) => {
                 let numbers: Vec<_> = members.iter().filter_map(|member| own.number(member)).collect();
                 let cause = || format!("no member of {} is in {name}", quote(&own.name));
@@ -106,10 +104,10 @@ impl Resolver<'_> {
     /// The condition that a value is in a range. Each end comes with the value as it is compared with that.
     fn within(
         &mut self,
-        [value, from]: [NodeId; 2],
-        [same, to]: [NodeId; 2],
-        step: Option<NodeId>,
-    ) -> NodeId {
+        [value, from]: [ExprId; 2],
+        [same, to]: [ExprId; 2],
+        step: Option<ExprId>,
+    ) -> ExprId {
         let span = self.pattern[value].span;
         let mut conditions = Vec::new();
         if let Some(step) = step {
@@ -118,51 +116,34 @@ impl Resolver<'_> {
                 (self.infix(value, Infix::Subtract, from), self.infix(to, Infix::Subtract, same));
             for distance in [passed, left] {
                 let forwards = self.infix(distance, Infix::Multiply, step);
-                conditions.push(self.with_zero(forwards, Infix::GreaterOrEqual));
+                conditions.push(self.with_number(forwards, Infix::GreaterOrEqual, 0));
             }
             let remainder = self.infix(passed, Infix::Remainder, step);
-            conditions.push(self.with_zero(remainder, Infix::Equal));
+            conditions.push(self.with_number(remainder, Infix::Equal, 0));
         } else {
             conditions.push(self.infix(value, Infix::GreaterOrEqual, from));
             conditions.push(self.infix(same, Infix::LessOrEqual, to));
             if !self.is_whole(value) {
-                let one = self.push(Kind::Number(1.0), span);
+                let one = self.number(1.0, span);
                 let fraction = self.infix(value, Infix::Remainder, one);
-                conditions.push(self.with_zero(fraction, Infix::Equal));
+                conditions.push(self.with_number(fraction, Infix::Equal, 0));
             }
         }
-        self.push(Kind::Call(Function::Fold(Infix::And), conditions.into()), span)
+        self.push(Op::Own(Model::Fold(Infix::And)), &conditions, span)
     }
 
     /// Whether it is plain to see that `node` has only whole values.
-    fn is_whole(&self, node: NodeId) -> bool {
-        let kind = &self.pattern[node].kind;
-        let mut is_whole = match kind {
-            Kind::Number(value) => value.fract() == 0.0,
-            Kind::Element { .. } | Kind::Call(Function::Fold(Infix::And | Infix::Or), _) => return true,
-            Kind::Data { array, .. } => return self.names.outline.data[*array as usize].range().whole,
-            Kind::Chain(_, links) if links[0].operator.is_comparison() || links[0].operator.is_logical() => {
-                return true;
-            }
-            Kind::Chain(_, links) => {
-                links.iter().all(|link| !matches!(link.operator, Infix::Divide | Infix::Power))
-            }
-            Kind::Reference { .. } => false,
-            Kind::Call(function, _) => matches!(function, Function::Fold(_)),
+    fn is_whole(&self, node: ExprId) -> bool {
+        let Node { op, operands, .. } = &self.pattern[node];
+        let keeps_whole = match op {
+            _ if op.gives_truth() => return true,
+            Op::Own(Model::Element { .. } | Model::Fold(Infix::And | Infix::Or)) => return true,
+            Op::Lookup(array) => return self.names.outline.data[*array as usize].range().whole,
+            Op::Number(value) => value.fract() == 0.0,
+            Op::Chain(operators) => !operators.iter().any(|it| matches!(it, Infix::Divide | Infix::Power)),
+            Op::Call(_) | Op::Own(Model::Reference(_) | Model::Call(_)) => false,
             _ => true,
         };
-        self.pattern
-            .for_each_operand(kind, |operand| is_whole = is_whole && deeper(|| self.is_whole(operand)));
-        is_whole
-    }
-
-    fn with_zero(&mut self, node: NodeId, operator: Infix) -> NodeId {
-        let kind = self.with_number(node, operator, 0);
-        self.push(kind, self.pattern[node].span)
-    }
-
-    fn infix(&mut self, left: NodeId, operator: Infix, operand: NodeId) -> NodeId {
-        let at = self.pattern[left].span;
-        self.push(Kind::Chain(left, [Link { at, operator, operand }].into()), at)
+        keeps_whole && operands.iter().all(|&operand| deeper(|| self.is_whole(operand)))
     }
 }

@@ -20,7 +20,7 @@ mod terms;
 mod turns;
 mod zero_terms;
 
-pub(super) use crate::problem::pattern::{Kind, Pattern};
+pub(super) use crate::problem::pattern::{Model, Op, Pattern};
 pub(super) use emit::{Binding, Emitted};
 pub(super) use measure::Tally;
 pub(super) use references::{Following, refers_to_itself};
@@ -33,6 +33,7 @@ use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
 use crate::base::tuning::Tuning;
 use crate::base::{Cancellation, Options};
+use crate::expr::math::OnPaper;
 use crate::problem::{Outline, Problem, Variables, list_indexes};
 
 /// What the model has defined so far.
@@ -73,6 +74,7 @@ pub(super) struct Loops<'l> {
     cancellation: Cancellation,
     /// The interpreter is made when first needed, since it copies the library's globals.
     interpreter: Option<Interpreter<'l>>,
+    arithmetic: OnPaper,
 }
 
 impl<'l> Loops<'l> {
@@ -96,7 +98,12 @@ impl<'l> Loops<'l> {
             tuning: *tuning,
             cancellation,
             interpreter: None,
+            arithmetic: OnPaper,
         }
+    }
+
+    fn interpreter(&mut self) -> &mut Interpreter<'l> {
+        self.interpreter.get_or_insert_with(|| Interpreter::new(self.library))
     }
 
     /// Lets go of the arrays that earlier lines have read, which may now grow.

@@ -7,10 +7,11 @@ use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::names::too_late;
+use crate::expr::ExprId;
 use crate::expr::math::{Extent, Number};
 use crate::expr::syntax::ast::Infix;
 use crate::expr::syntax::deeper;
-use crate::problem::pattern::{Kind, NodeId};
+use crate::problem::pattern::{Model, Op};
 use crate::problem::{Expression, ExpressionName};
 use crate::vm::plain::missing;
 
@@ -27,12 +28,13 @@ pub(in crate::cp) enum Following {
 
 impl<'a> Expander<'a, '_> {
     /// The number of the element that a reference with fixed subscripts names.
-    pub(super) fn referent(&mut self, node: NodeId) -> Outcome<u32> {
+    pub(super) fn referent(&mut self, node: ExprId) -> Outcome<u32> {
         let (pattern, span) = (self.pattern, self.pattern[node].span);
-        let element = match &pattern[node].kind {
-            Kind::Reference { name: ExpressionName::Single(element), .. } => *element,
-            Kind::Reference { name: ExpressionName::Array(array), subscripts } => {
-                let subscripts = subscripts.iter().map(|&it| self.fixed(it)).collect::<Outcome<Vec<_>>>()?;
+        let element = match &pattern[node].op {
+            Op::Own(Model::Reference(ExpressionName::Single(element))) => *element,
+            Op::Own(Model::Reference(ExpressionName::Array(array))) => {
+                let subscripts =
+                    pattern[node].operands.iter().map(|&it| self.fixed(it)).collect::<Outcome<Vec<_>>>()?;
                 let array = &self.names.outline.data[*array as usize];
                 array.get(&subscripts).ok_or_else(|| missing(array, &subscripts, span))? as u32
             }
@@ -62,7 +64,7 @@ impl<'a> Expander<'a, '_> {
     pub fn inside<R>(
         &mut self,
         element: u32,
-        work: impl FnOnce(&mut Self, NodeId) -> Outcome<R>,
+        work: impl FnOnce(&mut Self, ExprId) -> Outcome<R>,
     ) -> Outcome<R> {
         let expressions = &self.names.outline.symbols.expressions;
         let Expression::Written { line, copy, .. } = expressions.elements[element as usize] else {
@@ -82,8 +84,8 @@ impl<'a> Expander<'a, '_> {
     }
 
     /// The element that `node` names, if it is a reference with fixed subscripts to one that is no plain number.
-    pub(super) fn written_referent(&mut self, node: NodeId) -> Option<u32> {
-        if !matches!(self.pattern[node].kind, Kind::Reference { .. }) || self.is_choice(node) {
+    pub(super) fn written_referent(&mut self, node: ExprId) -> Option<u32> {
+        if !matches!(self.pattern[node].op, Op::Own(Model::Reference(_))) || self.is_choice(node) {
             return None;
         }
         let elements = &self.names.outline.symbols.expressions.elements;
@@ -91,7 +93,7 @@ impl<'a> Expander<'a, '_> {
             .filter(|&it| matches!(elements[it as usize], Expression::Written { .. }))
     }
 
-    pub(super) fn value_of_reference(&mut self, node: NodeId) -> Outcome<Number> {
+    pub(super) fn value_of_reference(&mut self, node: ExprId) -> Outcome<Number> {
         let element = self.referent(node)?;
         match &self.loops.following {
             Following::ToValues { values, .. } => {
@@ -109,10 +111,10 @@ impl<'a> Expander<'a, '_> {
     }
 
     /// The most nodes that a reference can stand for.
-    pub(super) fn size_of_reference(&mut self, node: NodeId) -> u64 {
+    pub(super) fn size_of_reference(&mut self, node: ExprId) -> u64 {
         let (outline, elements) = (self.names.outline, &self.names.outline.symbols.expressions.elements);
-        match self.pattern[node].kind {
-            Kind::Reference { name: ExpressionName::Array(array), .. } if self.is_choice(node) => {
+        match self.pattern[node].op {
+            Op::Own(Model::Reference(ExpressionName::Array(array))) if self.is_choice(node) => {
                 let array = &outline.data[array as usize];
                 let all =
                     (0..Extent::volume(array.extents()) as usize).filter_map(|position| array.at(position));
@@ -122,7 +124,7 @@ impl<'a> Expander<'a, '_> {
         }
     }
 
-    pub(super) fn emit_reference(&mut self, node: NodeId, reach: Reach, out: &mut Emitted) -> Outcome<()> {
+    pub(super) fn emit_reference(&mut self, node: ExprId, reach: Reach, out: &mut Emitted) -> Outcome<()> {
         let span = self.pattern[node].span;
         if self.is_choice(node) {
             return self.emit_chosen(node, reach, out);
@@ -154,9 +156,11 @@ impl<'a> Expander<'a, '_> {
     }
 
     /// Writes a reference whose subscripts variables decide, as a search by halves among the elements that they can reach.
-    fn emit_chosen(&mut self, node: NodeId, reach: Reach, out: &mut Emitted) -> Outcome<()> {
+    fn emit_chosen(&mut self, node: ExprId, reach: Reach, out: &mut Emitted) -> Outcome<()> {
         let (pattern, span) = (self.pattern, self.pattern[node].span);
-        let Kind::Reference { name: ExpressionName::Array(number), subscripts } = &pattern[node].kind else {
+        let (Op::Own(Model::Reference(ExpressionName::Array(number))), subscripts) =
+            (&pattern[node].op, &pattern[node].operands)
+        else {
             unreachable!("only an array has subscripts")
         };
         let array = &self.names.outline.data[*number as usize];
@@ -174,7 +178,7 @@ impl<'a> Expander<'a, '_> {
         self.emit_is_below(&chosen, u32::MAX, out)?;
         self.emit_element(elements.first().copied(), span, reach, out)?;
         self.emit_element(None, span, reach, out)?;
-        out.template.conditional(span);
+        out.template.push(&Op::Conditional, 3, span);
         Ok(())
     }
 
@@ -186,7 +190,7 @@ impl<'a> Expander<'a, '_> {
         self.emit_is_below(chosen, upper[0], out)?;
         self.emit_halves(chosen, lower, out)?;
         self.emit_halves(chosen, upper, out)?;
-        out.template.conditional(chosen.span);
+        out.template.push(&Op::Conditional, 3, chosen.span);
         Ok(())
     }
 
@@ -194,7 +198,7 @@ impl<'a> Expander<'a, '_> {
         for &subscript in chosen.subscripts {
             self.emit_node(subscript, chosen.reach, out)?;
         }
-        out.template.lookup(chosen.array, chosen.subscripts.len(), chosen.span);
+        out.template.push(&Op::Lookup(chosen.array), chosen.subscripts.len(), chosen.span);
         out.with_number(Infix::Less, element.into(), chosen.span);
         Ok(())
     }
@@ -203,7 +207,7 @@ impl<'a> Expander<'a, '_> {
 /// A reference whose subscripts variables decide.
 struct Chosen<'p> {
     array: u32,
-    subscripts: &'p [NodeId],
+    subscripts: &'p [ExprId],
     span: Span,
     reach: Reach,
 }

@@ -9,11 +9,12 @@ use crate::base::source::Span;
 use crate::cp::errors::{ConstraintError, inexact_literal};
 use crate::cp::names::{self, Unresolved};
 use crate::cp::words::is_inexact_whole;
+use crate::expr::Callee;
+use crate::expr::ExprId;
 use crate::expr::math::{Binary, Builtin};
 use crate::expr::syntax::ast::{self, ExprKind, Infix, Name, Prefix};
 use crate::expr::syntax::{deeper, parse_formula};
-use crate::expr::tree::Callee;
-use crate::problem::pattern::{Function, Kind, Link, Loop, LoopRange, Node, NodeId, Pattern, Repeat, Traits};
+use crate::problem::pattern::{Loop, LoopRange, Model, Node, Op, Pattern, Repeat, Traits};
 use crate::problem::{DatumValue, ExpressionName, SetId};
 
 /// A value that `in` tests stands once for each item, so nested tests grow exponentially. They may add so many nodes.
@@ -54,13 +55,13 @@ impl Pattern {
         names: Names,
         span: Span,
         indexes: &[(Span, i64)],
-        resolve: impl FnOnce(&mut Resolver, &ast::Expr) -> Result<NodeId, Finding>,
+        resolve: impl FnOnce(&mut Resolver, &ast::Expr) -> Result<ExprId, Finding>,
     ) -> Result<Self, ConstraintError> {
         let (arena, pattern) = (Bump::new(), Self::default());
         let indexes = indexes.iter().map(|index| index.0).collect();
         let mut resolver = Resolver { names, pattern, indexes, unresolved: Unresolved::default() };
         let root = resolve(&mut resolver, parse_formula(&arena, names.text, span)?)?;
-        if resolver.pattern[root].traits.size as usize > resolver.pattern.len() + MAX_COPIED_NODES {
+        if resolver.pattern[root].facts.size as usize > resolver.pattern.len() + MAX_COPIED_NODES {
             return Err(Finding::new(span, "written out, this formula is too large")
                 .help("`in` repeats what it tests for each item: give that a variable of its own")
                 .into());
@@ -78,72 +79,88 @@ pub(super) struct Resolver<'a> {
 }
 
 impl Resolver<'_> {
-    pub fn push(&mut self, kind: Kind, span: Span) -> NodeId {
-        let mut traits = Traits {
-            has_variable: match kind {
-                Kind::Named(id) => self.names.variables[id].index.is_some(),
-                _ => matches!(kind, Kind::Element { .. } | Kind::Reference { .. }),
-            },
-            has_index: matches!(kind, Kind::Index(_)),
-            has_library_call: match kind {
-                Kind::Call(Function::Named(name), _) => self.names.library.defines(&self.names.text[name]),
-                Kind::Reference { .. } => self.names.outline.symbols.expressions.has_library_call,
-                _ => matches!(kind, Kind::Call(Function::Known(Callee::Function(_)), _)),
-            },
-            has_repeat: matches!(kind, Kind::Repeat(_) | Kind::Reference { .. }),
-            size: 1,
-        };
-        self.pattern.for_each_operand(&kind, |operand| {
-            let below = self.pattern[operand].traits;
+    pub fn push(&mut self, op: Op, operands: &[ExprId], span: Span) -> ExprId {
+        let Names { text, variables, outline, library } = self.names;
+        let mut traits = Traits { size: 1, set: self.set_of(&op, span), ..Traits::default() };
+        match op {
+            Op::Local(_) => traits.has_index = true,
+            Op::Call(callee) => traits.has_library_call = matches!(callee, Callee::Function(_)),
+            Op::Own(Model::Call(name)) => traits.has_library_call = library.defines(&text[name]),
+            Op::Own(Model::Named(id)) => traits.has_variable = variables[id].index.is_some(),
+            Op::Own(Model::Element { .. }) => {
+                traits.has_variable = true;
+                traits.has_repeat = operands.iter().any(|&it| self.pattern[it].facts.has_variable);
+            }
+            Op::Own(Model::Reference(_)) => {
+                (traits.has_variable, traits.has_repeat) = (true, true);
+                traits.has_library_call = outline.symbols.expressions.has_library_call;
+            }
+            Op::Own(Model::Repeat(_)) => traits.has_repeat = true,
+            _ => {}
+        }
+        for below in operands.iter().map(|&operand| self.pattern[operand].facts) {
             traits.size = traits.size.saturating_add(below.size);
             traits.has_variable |= below.has_variable;
             traits.has_index |= below.has_index;
             traits.has_library_call |= below.has_library_call;
-            traits.has_repeat |=
-                below.has_repeat || below.has_variable && matches!(kind, Kind::Element { .. });
-        });
+            traits.has_repeat |= below.has_repeat;
+        }
         self.pattern.may_see_sign_of_zero |= traits.has_library_call
-            || match &kind {
-                Kind::Call(Function::Named(name), _) => &self.names.text[*name] == "atan2",
-                Kind::Call(Function::Known(callee), _) => {
-                    *callee == Callee::Builtin(Builtin::Binary(Binary::Atan2))
-                }
-                Kind::Chain(_, links) => {
-                    links[0].operator == Infix::Power
-                        && !matches!(self.pattern[links[0].operand].kind, Kind::Number(0.0..))
-                }
-                _ => false,
-            };
-        let set = self.set_of(&kind, span);
-        self.pattern.push(Node { kind, span, traits, set })
+            || matches!(op, Op::Own(Model::Call(name)) if &text[name] == "atan2")
+            || op.builtin() == Some(Builtin::Binary(Binary::Atan2))
+            || op.operator() == Some(Infix::Power)
+                && !matches!(self.pattern[operands[1]].op, Op::Number(0.0..));
+        self.pattern.push(Node { op, operands: operands.into(), span, facts: traits })
     }
 
-    fn set_of(&self, kind: &Kind, span: Span) -> Option<SetId> {
+    pub fn number(&mut self, value: f64, span: Span) -> ExprId {
+        self.push(Op::Number(value), &[], span)
+    }
+
+    pub fn infix(&mut self, left: ExprId, operator: Infix, right: ExprId) -> ExprId {
+        self.push(Op::infix(operator), &[left, right], self.pattern[left].span)
+    }
+
+    pub fn with_number(&mut self, left: ExprId, operator: Infix, number: i64) -> ExprId {
+        let right = self.number(number as f64, self.pattern[left].span);
+        self.infix(left, operator, right)
+    }
+
+    pub fn push_repeat(&mut self, repeat: Repeat, span: Span) -> ExprId {
+        let operands = repeat.operands();
+        self.push(Op::Own(Model::Repeat(Box::new(repeat))), &operands, span)
+    }
+
+    fn set_of(&self, op: &Op, span: Span) -> Option<SetId> {
         let (Names { text, variables, .. }, sets) = (self.names, self.names.sets());
-        match kind {
+        match op {
             _ if sets.is_empty() => None,
-            Kind::Index(depth) => sets.of_index(text, self.indexes[*depth]),
-            Kind::Named(id) => sets.of_values(variables.name(*id)),
-            Kind::Element { name, .. } => sets.of_values(&text[*name]),
-            Kind::Data { array, .. } => sets.of_values(&self.names.outline.data[*array as usize].name),
-            Kind::Reference { .. } => {
+            Op::Local(depth) => sets.of_index(text, self.indexes[*depth as usize]),
+            Op::Own(Model::Named(id)) => sets.of_values(variables.name(*id)),
+            Op::Own(Model::Element { name, .. }) => sets.of_values(&text[*name]),
+            Op::Lookup(array) => sets.of_values(&self.names.outline.data[*array as usize].name),
+            Op::Own(Model::Reference(_)) => {
                 sets.of_values(text[span].split('[').next()?.trim_matches(['(', ')', ' ']))
             }
-            Kind::Repeat(repeat) => self.pattern[repeat.item].set,
+            Op::Own(Model::Repeat(repeat)) => self.pattern[repeat.item].facts.set,
             _ => None,
         }
     }
 
     /// Adds a leaf whose values are members of `set`.
-    fn push_member(&mut self, kind: Kind, span: Span, set: Option<SetId>) -> NodeId {
-        let traits = Traits { has_index: matches!(kind, Kind::Index(_)), size: 1, ..Traits::default() };
-        self.pattern.push(Node { kind, span, traits, set })
+    fn push_member(&mut self, op: Op, span: Span, set: Option<SetId>) -> ExprId {
+        let facts = Traits { has_index: matches!(op, Op::Local(_)), size: 1, set, ..Traits::default() };
+        self.pattern.push(Node { op, operands: SmallVec::new(), span, facts })
+    }
+
+    pub fn exprs(&mut self, exprs: &[&ast::Expr]) -> Result<Vec<ExprId>, Finding> {
+        exprs.iter().map(|expr| self.expr(expr)).collect()
     }
 
     /// Resolves what must be one value.
-    pub fn expr(&mut self, expr: &ast::Expr) -> Result<NodeId, Finding> {
+    pub fn expr(&mut self, expr: &ast::Expr) -> Result<ExprId, Finding> {
         let node = self.item(expr)?;
-        if matches!(self.pattern[node].kind, Kind::Repeat(_)) {
+        if self.pattern[node].repeat().is_some() {
             return Err(Finding::new(expr.span, "this stands for several values, where one is needed").help(
                 "make it the argument of a function such as `sum`, or pick each value with `for i in 1..n`",
             ));
@@ -151,13 +168,13 @@ impl Resolver<'_> {
         Ok(node)
     }
 
-    pub fn item(&mut self, expr: &ast::Expr) -> Result<NodeId, Finding> {
+    pub fn item(&mut self, expr: &ast::Expr) -> Result<ExprId, Finding> {
         let kind = match expr.kind {
             ExprKind::Number(value) => {
                 if is_inexact_whole(&self.names.text[expr.span], value) {
                     self.pattern.warning.get_or_insert_with(|| inexact_literal(self.names.text, expr.span));
                 }
-                Kind::Number(value)
+                Op::Number(value)
             }
             _ if let Some(member) = self.member(expr, None)? => return Ok(member),
             ExprKind::Read(&ast::Place { name, subscripts: [] }) if !self.is_range(expr) => {
@@ -165,7 +182,7 @@ impl Resolver<'_> {
             }
             _ => return deeper(|| self.compound(expr)),
         };
-        Ok(self.push(kind, expr.span))
+        Ok(self.push(kind, &[], expr.span))
     }
 
     /// The name in `expr`, if that may be a member of a set, and whether it is in quotes.
@@ -180,7 +197,7 @@ impl Resolver<'_> {
     }
 
     /// Resolves the two sides of a comparison. A member on one side is looked for in the set of the other side first.
-    fn compared(&mut self, sides: [&ast::Expr; 2]) -> Result<[NodeId; 2], Finding> {
+    fn compared(&mut self, sides: [&ast::Expr; 2]) -> Result<[ExprId; 2], Finding> {
         let is_swapped = self.written_member(sides[0]).is_some() && self.written_member(sides[1]).is_none();
         let (first, second) = if is_swapped { (sides[1], sides[0]) } else { (sides[0], sides[1]) };
         let first = self.expr(first)?;
@@ -193,14 +210,14 @@ impl Resolver<'_> {
     }
 
     /// Resolves what is compared with `other`.
-    pub fn compared_with(&mut self, other: NodeId, expr: &ast::Expr) -> Result<NodeId, Finding> {
-        let written = self.written_member(expr).zip(self.pattern[other].set);
+    pub fn compared_with(&mut self, other: ExprId, expr: &ast::Expr) -> Result<ExprId, Finding> {
+        let written = self.written_member(expr).zip(self.pattern[other].facts.set);
         let expected = written.and_then(|((name, _), set)| self.names.superset_with(set, name, expr.span));
         self.value_in(expr, expected)
     }
 
     /// Resolves one value. If it is a member, it may be `expected` to be of a certain set.
-    fn value_in(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<NodeId, Finding> {
+    fn value_in(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<ExprId, Finding> {
         match self.member(expr, expected)? {
             Some(member) => Ok(member),
             None => self.expr(expr),
@@ -208,7 +225,7 @@ impl Resolver<'_> {
     }
 
     /// Resolves `expr` if it is a member of a set. It may be `expected` to be of a certain one.
-    fn member(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<Option<NodeId>, Finding> {
+    fn member(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<Option<ExprId>, Finding> {
         let Some((written, is_quoted)) = self.written_member(expr) else { return Ok(None) };
         let (number, set) = match self.names.member(written, expr.span, expected, is_quoted) {
             Ok(None) => return Ok(None),
@@ -216,7 +233,7 @@ impl Resolver<'_> {
             Err(ConstraintError::Finding(finding)) => return Err(finding),
             Err(consequence) => self.unresolved.note(Err(consequence)).unwrap_or((1, None)),
         };
-        Ok(Some(self.push_member(Kind::Number(number as f64), expr.span, set)))
+        Ok(Some(self.push_member(Op::Number(number as f64), expr.span, set)))
     }
 
     /// Whether there are sets, and `name` is free.
@@ -241,31 +258,25 @@ impl Resolver<'_> {
         self.set(range).or_else(|| listed().map(|own| expected.unwrap_or(own)))
     }
 
-    fn compound(&mut self, expr: &ast::Expr) -> Result<NodeId, Finding> {
-        let kind = match expr.kind {
+    fn compound(&mut self, expr: &ast::Expr) -> Result<ExprId, Finding> {
+        let (op, operands) = match expr.kind {
             _ if self.is_range(expr) => {
                 let (loops, set) =
                     (vec![self.open_loop(Span::default(), expr, None)?], self.set_of_range(expr, None));
-                let item = self.push_member(Kind::Index(self.indexes.len() - 1), expr.span, set);
-                self.close(Repeat { item, loops, condition: None })
+                let item = self.push_member(Op::Local(self.indexes.len() as u32 - 1), expr.span, set);
+                return Ok(self.close(Repeat { item, loops, condition: None }, expr.span));
             }
             ExprKind::Read(place) => return self.elements(place, expr.span, false),
             ExprKind::Member { value, range } => return self.membership(value, range),
-            ExprKind::Prefix(operator, operand) => Kind::Prefix(operator, self.expr(operand)?),
-            ExprKind::Chain(first, &[ast::Link { at, operator, operand }]) if operator.is_comparison() => {
-                let [first, operand] = self.compared([first, operand])?;
-                Kind::Chain(first, [Link { at, operator, operand }].into())
+            ExprKind::Prefix(operator, operand) => (Op::Prefix(operator), vec![self.expr(operand)?]),
+            ExprKind::Chain(first, &[ast::Link { operator, operand }]) if operator.is_comparison() => {
+                (Op::infix(operator), self.compared([first, operand])?.into())
             }
-            ExprKind::Chain(first, links) => {
-                let (first, mut resolved) = (self.expr(first)?, SmallVec::with_capacity(links.len()));
-                for &ast::Link { at, operator, operand } in links {
-                    resolved.push(Link { at, operator, operand: self.expr(operand)? });
-                }
-                Kind::Chain(first, resolved)
-            }
-            ExprKind::Conditional { test, then, otherwise } => {
-                Kind::Conditional([self.expr(test)?, self.expr(then)?, self.expr(otherwise)?])
-            }
+            ExprKind::Chain(_, links) => (
+                Op::Chain(links.iter().map(|link| link.operator).collect()),
+                self.exprs(&expr.kind.operands())?,
+            ),
+            ExprKind::Conditional { .. } => (Op::Conditional, self.exprs(&expr.kind.operands())?),
             ExprKind::Call(&name, arguments)
                 if name.text == "count" && !self.names.library.defines("count") =>
             {
@@ -274,16 +285,16 @@ impl Resolver<'_> {
                     let item = self.item(argument)?;
                     truths.push(self.truth_of_each(item));
                 }
-                Kind::Call(Function::Fold(Infix::Add), truths.into())
+                (Op::Own(Model::Fold(Infix::Add)), truths)
             }
             ExprKind::Call(&name, arguments) if name.text == "len" && !self.names.library.defines("len") => {
                 let &[set] = arguments else {
                     return Err(Finding::new(expr.span, "`len` takes the name of one set"));
                 };
-                Kind::Number(self.length(set)?)
+                (Op::Number(self.length(set)?), Vec::new())
             }
             ExprKind::Call(&name, arguments) if let Some((callee, signature)) = self.takes_tasks(name) => {
-                Kind::Call(Function::Known(callee), self.tasks(name, arguments, &signature)?)
+                (Op::Call(callee), self.tasks(name, arguments, &signature)?)
             }
             ExprKind::Tuple(_) => {
                 return Err(Finding::new(expr.span, "several values in parentheses stand only for a task")
@@ -292,33 +303,36 @@ impl Resolver<'_> {
             ExprKind::Call(&name, arguments) => {
                 let function = self.function(name, arguments)?;
                 let items = arguments.iter().map(|argument| self.item(argument));
-                let mut items: Box<[_]> = items.collect::<Result<_, _>>()?;
+                let mut items: Vec<_> = items.collect::<Result<_, _>>()?;
                 if name.text == "alldiff" {
                     self.match_by_name(&mut items);
                 }
-                if let Function::Known(Callee::Builtin(Builtin::Implies)) = function {
+                if function.builtin() == Some(Builtin::Implies) {
                     // As `!a || b`, the first argument guards the second.
-                    let void = self.push(Kind::Prefix(Prefix::Not, items[0]), arguments[0].span);
-                    Kind::Chain(void, [Link { at: name.span, operator: Infix::Or, operand: items[1] }].into())
+                    items[0] = self.push(Op::Prefix(Prefix::Not), &items[..1], arguments[0].span);
+                    (Op::infix(Infix::Or), items)
                 } else {
-                    Kind::Call(function, items)
+                    (function, items)
                 }
             }
-            ExprKind::Repeat(&ast::Repeat { item, loops }) => self.repeat(loops, |this| match item {
-                Some(item) => this.item(item),
-                None => Ok(this.push(Kind::Number(0.0), expr.span)),
-            })?,
+            ExprKind::Repeat(&ast::Repeat { item, loops }) => {
+                return self.repeat(loops, expr.span, |this| match item {
+                    Some(item) => this.item(item),
+                    None => Ok(this.number(0.0, expr.span)),
+                });
+            }
             _ => unreachable!("the parser has refused the rest of awk"),
         };
-        Ok(self.push(kind, expr.span))
+        Ok(self.push(op, &operands, expr.span))
     }
 
     /// Resolves an `item` within some loops.
     pub fn repeat(
         &mut self,
         &ast::Loops { list, condition }: &ast::Loops,
-        item: impl FnOnce(&mut Self) -> Result<NodeId, Finding>,
-    ) -> Result<Kind, Finding> {
+        span: Span,
+        item: impl FnOnce(&mut Self) -> Result<ExprId, Finding>,
+    ) -> Result<ExprId, Finding> {
         let mut loops = Vec::new();
         for &&ast::Loop { index, range } in list {
             self.check_index(index)?;
@@ -326,20 +340,16 @@ impl Resolver<'_> {
         }
         let condition = condition.map(|condition| self.expr(condition)).transpose()?;
         let item = item(self)?;
-        Ok(self.close(Repeat { item, loops, condition }))
+        Ok(self.close(Repeat { item, loops, condition }, span))
     }
 
     /// Compares with 0 each value that `item` stands for.
-    fn truth_of_each(&mut self, item: NodeId) -> NodeId {
-        let span = self.pattern[item].span;
-        let kind = if let Kind::Repeat(repeat) = &self.pattern[item].kind {
-            let repeat = Repeat::clone(repeat);
-            Kind::Repeat(Box::new(Repeat { item: self.truth_of_each(repeat.item), ..repeat }))
-        } else {
-            let zero = self.push(Kind::Number(0.0), span);
-            Kind::Chain(item, [Link { at: span, operator: Infix::NotEqual, operand: zero }].into())
+    fn truth_of_each(&mut self, item: ExprId) -> ExprId {
+        let Some(repeat) = self.pattern[item].repeat().cloned() else {
+            return self.with_number(item, Infix::NotEqual, 0);
         };
-        self.push(kind, span)
+        let repeat = Repeat { item: self.truth_of_each(repeat.item), ..repeat };
+        self.push_repeat(repeat, self.pattern[item].span)
     }
 
     /// The number of members of the set that `expr` must name.
@@ -381,7 +391,7 @@ impl Resolver<'_> {
             }
             _ => {
                 let length = self.length(written)?;
-                let [from, to] = [1.0, length].map(|end| self.push(Kind::Number(end), span));
+                let [from, to] = [1.0, length].map(|end| self.number(end, span));
                 LoopRange::Steps { from, to, step: None }
             }
         };
@@ -389,9 +399,9 @@ impl Resolver<'_> {
         Ok(Loop { index, range, span })
     }
 
-    fn close(&mut self, repeat: Repeat) -> Kind {
+    fn close(&mut self, repeat: Repeat, span: Span) -> ExprId {
         self.indexes.truncate(self.indexes.len() - repeat.loops.len());
-        Kind::Repeat(Box::new(repeat))
+        self.push_repeat(repeat, span)
     }
 
     fn index_named(&self, name: &str) -> Option<usize> {
@@ -421,15 +431,15 @@ impl Resolver<'_> {
         .help("rename the index"))
     }
 
-    fn name(&mut self, name: Name) -> Result<Kind, Finding> {
+    fn name(&mut self, name: Name) -> Result<Op, Finding> {
         if let Some(depth) = self.index_named(name.text) {
-            return Ok(Kind::Index(depth));
+            return Ok(Op::Local(depth as u32));
         }
         let resolved = match names::resolve(self.names.text, self.names.variables, name.span) {
             Err(ConstraintError::Undefined(undefined)) => match self.datum(name) {
-                Some(DatumValue::Number(value)) => Ok(Kind::Number(value)),
+                Some(DatumValue::Number(value)) => Ok(Op::Number(value)),
                 Some(DatumValue::Expression(name @ ExpressionName::Single(_))) => {
-                    Ok(Kind::Reference { name, subscripts: [].into() })
+                    Ok(Op::Own(Model::Reference(name)))
                 }
                 Some(DatumValue::Array(_) | DatumValue::Expression(_)) => {
                     return Err(Finding::new(name.span, format!("{} is an array", quote(name.text)))
@@ -437,12 +447,12 @@ impl Resolver<'_> {
                 }
                 Some(DatumValue::Set(_)) => unreachable!("a set is a range"),
                 Some(DatumValue::Broken) => Err(ConstraintError::Consequence),
-                None if name.text == "ub" => Ok(Kind::Number(self.names.outline.ub_value)),
+                None if name.text == "ub" => Ok(Op::Number(self.names.outline.ub_value)),
                 None => Err(ConstraintError::Undefined(undefined)),
             },
-            resolved => resolved.map(Kind::Named),
+            resolved => resolved.map(|id| Op::Own(Model::Named(id))),
         };
-        Ok(self.unresolved.note(resolved).unwrap_or(Kind::Number(0.0)))
+        Ok(self.unresolved.note(resolved).unwrap_or(Op::Number(0.0)))
     }
 
     fn datum(&self, name: Name) -> Option<DatumValue> {
@@ -451,7 +461,7 @@ impl Resolver<'_> {
     }
 
     /// Resolves a name with subscripts. Each that is a range becomes a loop around it.
-    fn elements(&mut self, place: &ast::Place, span: Span, is_target: bool) -> Result<NodeId, Finding> {
+    fn elements(&mut self, place: &ast::Place, span: Span, is_target: bool) -> Result<ExprId, Finding> {
         let (name, mut loops, mut depth) = (place.name, Vec::new(), self.indexes.len());
         for (position, subscript) in place.subscripts.iter().enumerate() {
             if is_target && matches!(subscript.kind, ExprKind::List(_)) {
@@ -472,7 +482,7 @@ impl Resolver<'_> {
             let mut node = if self.is_range(subscript) {
                 depth += 1;
                 self.push_member(
-                    Kind::Index(depth - 1),
+                    Op::Local(depth as u32 - 1),
                     subscript.span,
                     self.set_of_range(subscript, expected),
                 )
@@ -480,18 +490,18 @@ impl Resolver<'_> {
                 self.value_in(subscript, expected)?
             };
             node = expected.and_then(|set| self.as_member_of(node, set)).unwrap_or(node);
-            if let Some(set) = self.pattern[node].set.filter(|_| !is_target || expected.is_some()) {
+            if let Some(set) = self.pattern[node].facts.set.filter(|_| !is_target || expected.is_some()) {
                 self.names.check_subscript(name, subscript.span, set, expected)?;
             }
             subscripts.push(node);
         }
-        let is_computed = |&subscript: &NodeId| {
-            !matches!(self.pattern[subscript].kind, Kind::Number(_))
+        let is_computed = |&subscript: &ExprId| {
+            !matches!(self.pattern[subscript].op, Op::Number(_))
                 || !self.names.text[self.pattern[subscript].span]
                     .starts_with(|first: char| first.is_ascii_digit())
         };
-        let is_looked_up = subscripts.iter().any(|&subscript| self.pattern[subscript].traits.has_variable);
-        let (is_computed, subscripts) = (subscripts.iter().any(is_computed), subscripts.into_boxed_slice());
+        let is_looked_up = subscripts.iter().any(|&subscript| self.pattern[subscript].facts.has_variable);
+        let is_computed = subscripts.iter().any(is_computed);
         let kind = match self.datum(name).filter(|_| !is_target) {
             Some(
                 datum @ (DatumValue::Array(array) | DatumValue::Expression(ExpressionName::Array(array))),
@@ -509,8 +519,8 @@ impl Resolver<'_> {
                 }
                 self.pattern.has_computed_subscript |= is_computed && !is_looked_up;
                 match datum {
-                    DatumValue::Expression(name) => Kind::Reference { name, subscripts },
-                    _ => Kind::Data { array, subscripts },
+                    DatumValue::Expression(name) => Op::Own(Model::Reference(name)),
+                    _ => Op::Lookup(array),
                 }
             }
             Some(DatumValue::Number(_) | DatumValue::Expression(_)) => {
@@ -522,29 +532,25 @@ impl Resolver<'_> {
                     .help("a member stands for its number, so write the member or the number alone"));
             }
             Some(DatumValue::Broken) => {
-                self.unresolved.note(Err(ConstraintError::Consequence)).unwrap_or(Kind::Number(0.0))
+                self.unresolved.note(Err(ConstraintError::Consequence)).unwrap_or(Op::Number(0.0))
             }
             None => {
                 self.pattern.has_computed_subscript |= is_computed;
                 let array = self.names.outline.symbols.array_numbers.get(name.text).copied();
-                Kind::Element { name: name.span, array, subscripts }
+                Op::Own(Model::Element { name: name.span, array })
             }
         };
-        let item = self.push(kind, span);
-        if loops.is_empty() {
-            return Ok(item);
-        }
-        let kind = self.close(Repeat { item, loops, condition: None });
-        Ok(self.push(kind, span))
+        let item = self.push(kind, &subscripts, span);
+        Ok(if loops.is_empty() { item } else { self.close(Repeat { item, loops, condition: None }, span) })
     }
 
-    fn function(&mut self, name: Name, arguments: &[&ast::Expr]) -> Result<Function, Finding> {
+    fn function(&mut self, name: Name, arguments: &[&ast::Expr]) -> Result<Op, Finding> {
         let library = self.names.library;
         let fold = [("sum", Infix::Add), ("all", Infix::And), ("any", Infix::Or)]
             .into_iter()
             .find(|fold| fold.0 == name.text);
         if let Some((_, operator)) = fold.filter(|_| !library.defines(name.text)) {
-            return Ok(Function::Fold(operator));
+            return Ok(Op::Own(Model::Fold(operator)));
         }
         let is_range = |expr: &&ast::Expr| self.is_range(expr) || matches!(expr.kind, ExprKind::Repeat(_));
         let is_several = |expr: &&ast::Expr| {
@@ -552,9 +558,9 @@ impl Resolver<'_> {
                 || matches!(expr.kind, ExprKind::Read(place) if place.subscripts.iter().any(is_range))
         };
         if arguments.iter().any(is_several) {
-            return Ok(Function::Named(name.span));
+            return Ok(Op::Own(Model::Call(name.span)));
         }
-        numeric_callee(self.names, name.span, arguments.len()).map(Function::Known)
+        numeric_callee(self.names, name.span, arguments.len()).map(Op::Call)
     }
 }
 

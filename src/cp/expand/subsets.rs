@@ -2,9 +2,10 @@
 
 use super::resolve::Resolver;
 use crate::base::diagnostic::{Finding, quote};
+use crate::expr::ExprId;
 use crate::expr::syntax::ast::Infix;
 use crate::problem::SetId;
-use crate::problem::pattern::{Kind, Link, Node, NodeId, Repeat};
+use crate::problem::pattern::{Node, Op, Repeat, Traits};
 
 /// From the member numbered `first` on, the larger set's numbers are `offset` higher.
 #[derive(Clone, Copy)]
@@ -15,12 +16,14 @@ struct Run {
 
 impl Resolver<'_> {
     /// Gives `nodes`, which are compared with each other, the numbers of the largest of their sets.
-    pub(super) fn match_by_name(&mut self, nodes: &mut [NodeId]) {
+    pub(super) fn match_by_name(&mut self, nodes: &mut [ExprId]) {
         let sets = self.names.sets();
-        let own_sets = nodes.iter().rev().filter_map(|&node| self.pattern[node].set);
+        let own_sets = nodes.iter().rev().filter_map(|&node| self.pattern[node].facts.set);
         let Some(largest) = own_sets.max_by_key(|&set| sets[set].members.len()) else { return };
         for node in nodes {
-            let Node { set: Some(own), span, .. } = self.pattern[*node] else { continue };
+            let Node { facts: Traits { set: Some(own), .. }, span, .. } = self.pattern[*node] else {
+                continue;
+            };
             match self.as_member_of(*node, largest) {
                 Some(matched) => *node = matched,
                 // A set that still waits for its members may turn out to be a subset.
@@ -37,8 +40,8 @@ impl Resolver<'_> {
     }
 
     /// `node` with the numbers of `set`, if its values are members of that set or of a subset.
-    pub(super) fn as_member_of(&mut self, node: NodeId, set: SetId) -> Option<NodeId> {
-        let (sets, own) = (self.names.sets(), self.pattern[node].set?);
+    pub(super) fn as_member_of(&mut self, node: ExprId, set: SetId) -> Option<ExprId> {
+        let (sets, own) = (self.names.sets(), self.pattern[node].facts.set?);
         if own == set {
             return Some(node);
         }
@@ -51,30 +54,23 @@ impl Resolver<'_> {
         Some(self.renumber(node, &runs, set))
     }
 
-    fn renumber(&mut self, node: NodeId, runs: &[Run], set: SetId) -> NodeId {
+    fn renumber(&mut self, node: ExprId, runs: &[Run], set: SetId) -> ExprId {
         let span = self.pattern[node].span;
-        let kind = match (&self.pattern[node].kind, runs) {
-            (Kind::Repeat(repeat), _) => {
-                let repeat = Repeat::clone(repeat);
-                Kind::Repeat(Box::new(Repeat { item: self.renumber(repeat.item, runs, set), ..repeat }))
+        let renumbered = match (self.pattern[node].repeat().cloned(), runs) {
+            (Some(repeat), _) => {
+                let item = self.renumber(repeat.item, runs, set);
+                self.push_repeat(Repeat { item, ..repeat }, span)
             }
             (_, [only]) => self.with_number(node, Infix::Add, only.offset),
             // A search by halves finds the run of a loop's index quickly, however many there are.
             _ => {
                 let (lower, upper) = runs.split_at(runs.len() / 2);
                 let test = self.with_number(node, Infix::Less, upper[0].first);
-                let test = self.push(test, span);
-                Kind::Conditional([test, self.renumber(node, lower, set), self.renumber(node, upper, set)])
+                let operands = [test, self.renumber(node, lower, set), self.renumber(node, upper, set)];
+                self.push(Op::Conditional, &operands, span)
             }
         };
-        let renumbered = self.push(kind, span);
         self.pattern.assign_set(renumbered, set);
         renumbered
-    }
-
-    pub(super) fn with_number(&mut self, node: NodeId, operator: Infix, number: i64) -> Kind {
-        let at = self.pattern[node].span;
-        let operand = self.push(Kind::Number(number as f64), at);
-        Kind::Chain(node, [Link { at, operator, operand }].into())
     }
 }

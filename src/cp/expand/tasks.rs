@@ -2,10 +2,11 @@
 
 use super::resolve::Resolver;
 use crate::base::diagnostic::Finding;
+use crate::expr::Callee;
+use crate::expr::ExprId;
 use crate::expr::math::{Builtin, Signature};
 use crate::expr::syntax::ast::{self, ExprKind, Name};
-use crate::expr::tree::Callee;
-use crate::problem::pattern::{Kind, NodeId};
+use crate::problem::pattern::{Model, Op};
 
 impl Resolver<'_> {
     /// What `name` calls, if that is such a condition.
@@ -21,7 +22,7 @@ impl Resolver<'_> {
         name: Name,
         arguments: &[&ast::Expr],
         signature: &Signature,
-    ) -> Result<Box<[NodeId]>, Finding> {
+    ) -> Result<Vec<ExprId>, Finding> {
         let help = || format!("write `{}`; a task may be repeated with `for`", signature.example);
         let is_single =
             |argument: &&ast::Expr| !matches!(argument.kind, ExprKind::Tuple(_) | ExprKind::Repeat(_));
@@ -47,14 +48,14 @@ impl Resolver<'_> {
                 }
             };
             let tuple = |this: &mut Self| {
-                let parts = parts.iter().map(|part| this.expr(part)).collect::<Result<_, _>>()?;
-                Ok(this.push(Kind::Tuple(parts), task.span))
+                let parts = this.exprs(parts)?;
+                Ok(this.push(Op::Own(Model::Tuple), &parts, task.span))
             };
             nodes.push(match loops {
-                Some(loops) => self.repeat(loops, tuple).map(|kind| self.push(kind, argument.span))?,
+                Some(loops) => self.repeat(loops, argument.span, tuple)?,
                 None => tuple(self)?,
             });
         }
-        Ok(nodes.into())
+        Ok(nodes)
     }
 }

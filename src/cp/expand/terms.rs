@@ -4,22 +4,23 @@ use std::ops::Range;
 
 use super::fixed::Outcome;
 use super::{Emitted, Expander, Steps};
+use crate::expr::ExprId;
 use crate::expr::math::{self, Number, OnPaper};
 use crate::expr::syntax::ast::{Infix, Prefix};
 use crate::expr::syntax::deeper;
-use crate::problem::pattern::{Function, Kind, NodeId};
+use crate::problem::pattern::{Model, Op};
 
 /// A term of an objective, with the whole number by which the sums around it multiply it.
 #[derive(Clone, Copy)]
 pub(in crate::cp) struct Term {
-    pub node: NodeId,
+    pub node: ExprId,
     pub factor: f64,
     /// Whether `node` is a reference to a sum times fixed factors, which are in `factor` already.
     is_factored: bool,
 }
 
 impl Term {
-    pub fn new(node: NodeId, factor: f64) -> Self {
+    pub fn new(node: ExprId, factor: f64) -> Self {
         Self { node, factor, is_factored: false }
     }
 }
@@ -37,7 +38,7 @@ impl Expander<'_, '_> {
         }
         let (pattern, mut summands) = (self.pattern, Vec::new());
         self.each_summand(whole, &mut |this, summand| {
-            let Kind::Repeat(repeat) = &pattern[summand.node].kind else {
+            let Some(repeat) = pattern[summand.node].repeat() else {
                 summands.push((summand, None));
                 return Ok(());
             };
@@ -66,8 +67,8 @@ impl Expander<'_, '_> {
     }
 
     fn all_terms(&mut self, sum: Term, visit: Visit<Self>) -> Outcome<()> {
-        self.each_summand(sum, &mut |this, summand| match this.pattern[summand.node].kind {
-            Kind::Repeat(_) => {
+        self.each_summand(sum, &mut |this, summand| match this.pattern[summand.node].op {
+            Op::Own(Model::Repeat(_)) => {
                 this.each(summand.node, &mut |this, node| this.all_terms(Term { node, ..summand }, visit))
             }
             _ if let Some(element) = this.written_referent(summand.node) => {
@@ -86,22 +87,13 @@ impl Expander<'_, '_> {
     /// Visits the terms and the repetitions of a sum, through parentheses, signs and whole factors.
     fn each_summand(&mut self, term: Term, visit: Visit<Self>) -> Outcome<()> {
         let (pattern, Term { node, factor, .. }) = (self.pattern, term);
-        let mut part = |this: &mut Self, node, sign: f64| {
-            deeper(|| this.each_summand(Term::new(node, sign * factor), visit))
-        };
-        match &pattern[node].kind {
-            Kind::Prefix(Prefix::Plus, operand) => part(self, *operand, 1.0),
-            Kind::Prefix(Prefix::Minus, operand) => part(self, *operand, -1.0),
-            Kind::Chain(first, links) if matches!(links[0].operator, Infix::Add | Infix::Subtract) => {
-                part(self, *first, 1.0)?;
-                links.iter().try_for_each(|link| {
-                    part(self, link.operand, if link.operator == Infix::Add { 1.0 } else { -1.0 })
+        match &pattern[node].op {
+            _ if let Some(summands) = pattern[node].summands() => {
+                summands.into_iter().try_for_each(|(sign, part)| {
+                    deeper(|| self.each_summand(Term::new(part, sign as f64 * factor), visit))
                 })
             }
-            Kind::Call(Function::Fold(Infix::Add), arguments) => {
-                arguments.iter().try_for_each(|&argument| part(self, argument, 1.0))
-            }
-            Kind::Reference { .. } => visit(self, term),
+            Op::Own(Model::Reference(_)) => visit(self, term),
             _ => match self.whole_factor(node) {
                 Some((by, sum)) => deeper(|| self.each_summand(self.factored(sum, by * factor), visit)),
                 None => visit(self, term),
@@ -110,30 +102,27 @@ impl Expander<'_, '_> {
     }
 
     /// The term for a `sum` that [`Self::factor_and_sum`] has found.
-    fn factored(&self, sum: NodeId, factor: f64) -> Term {
-        Term { node: sum, factor, is_factored: matches!(self.pattern[sum].kind, Kind::Reference { .. }) }
+    fn factored(&self, sum: ExprId, factor: f64) -> Term {
+        Term { node: sum, factor, is_factored: matches!(self.pattern[sum].op, Op::Own(Model::Reference(_))) }
     }
 
     /// The whole factor and the sum of a product such as `3 * (a + b)` or `2 * sum(...) * n`.
-    fn whole_factor(&mut self, node: NodeId) -> Option<(f64, NodeId)> {
+    fn whole_factor(&mut self, node: ExprId) -> Option<(f64, ExprId)> {
         let (factor, sum) = self.factor_and_sum(node)?;
         (factor.fract() == 0.0).then_some((factor, sum))
     }
 
     /// Gives `None` unless `node` is one sum with variables, times what is fixed.
-    fn factor_and_sum(&mut self, node: NodeId) -> Option<(f64, NodeId)> {
+    fn factor_and_sum(&mut self, node: ExprId) -> Option<(f64, ExprId)> {
         let pattern = self.pattern;
-        let (first, links) = match &pattern[node].kind {
-            Kind::Call(Function::Fold(Infix::Add), _) => return Some((1.0, node)),
-            Kind::Prefix(sign @ (Prefix::Plus | Prefix::Minus), operand) => {
-                let (factor, sum) = deeper(|| self.factor_and_sum(*operand))?;
+        match &pattern[node].op {
+            Op::Prefix(sign @ (Prefix::Plus | Prefix::Minus)) => {
+                let (factor, sum) = deeper(|| self.factor_and_sum(pattern[node].operands[0]))?;
                 return Some((if *sign == Prefix::Plus { factor } else { -factor }, sum));
             }
-            Kind::Chain(_, links) if matches!(links[0].operator, Infix::Add | Infix::Subtract) => {
-                return Some((1.0, node));
-            }
-            Kind::Chain(first, links) => (*first, links),
-            Kind::Reference { .. } => {
+            _ if pattern[node].summands().is_some() => return Some((1.0, node)),
+            Op::Chain(_) => {}
+            Op::Own(Model::Reference(_)) => {
                 let element = self.written_referent(node)?;
                 let (factor, _) = self.inside(element, |this, root| Ok(this.factor_and_sum(root))).ok()??;
                 return Some((factor, node));
@@ -141,9 +130,10 @@ impl Expander<'_, '_> {
             _ => return None,
         };
         let (mut factor, mut found) = (Number::from(1.0), None);
-        let rest = links.iter().map(|link| (link.operator, link.operand));
-        for (operator, operand) in [(Infix::Multiply, first)].into_iter().chain(rest) {
-            let is_fixed = !pattern[operand].traits.has_variable && !pattern[operand].traits.has_library_call;
+        for (operator, operand) in
+            [(Infix::Multiply, pattern[node].operands[0])].into_iter().chain(pattern[node].links())
+        {
+            let is_fixed = !pattern[operand].facts.has_variable && !pattern[operand].facts.has_library_call;
             // A division after the sum would be one of the sum itself.
             let next = if is_fixed
                 && (operator == Infix::Multiply || operator == Infix::Divide && found.is_none())

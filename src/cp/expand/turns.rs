@@ -5,11 +5,12 @@ use std::ops::Range;
 use super::Expander;
 use super::fixed::Outcome;
 use crate::base::diagnostic::Finding;
+use crate::expr::ExprId;
 use crate::expr::syntax::deeper;
-use crate::problem::pattern::{Kind, Loop, LoopRange, NodeId, Repeat};
+use crate::problem::pattern::{Loop, LoopRange, Model, Op, Repeat};
 use crate::vm::LoopFilter;
 
-type Visit<'v, This> = &'v mut dyn FnMut(&mut This, NodeId) -> Outcome<()>;
+type Visit<'v, This> = &'v mut dyn FnMut(&mut This, ExprId) -> Outcome<()>;
 
 /// The values of a range, or the positions in a list, from 0.
 #[derive(Clone, Copy)]
@@ -38,10 +39,12 @@ impl Steps {
 
 impl Expander<'_, '_> {
     /// Visits each node that `item` stands for, with its loops open. After an error they stay open, for the message.
-    pub fn each(&mut self, item: NodeId, visit: Visit<Self>) -> Outcome<()> {
-        match &self.pattern[item].kind {
-            Kind::Repeat(repeat) => self.open(repeat, 0, visit),
-            Kind::Tuple(parts) => parts.iter().try_for_each(|&part| visit(self, part)),
+    pub fn each(&mut self, item: ExprId, visit: Visit<Self>) -> Outcome<()> {
+        match &self.pattern[item].op {
+            Op::Own(Model::Repeat(repeat)) => self.open(repeat, 0, visit),
+            Op::Own(Model::Tuple) => {
+                self.pattern[item].operands.iter().try_for_each(|&part| visit(self, part))
+            }
             _ => visit(self, item),
         }
     }

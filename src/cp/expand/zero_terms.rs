@@ -5,42 +5,38 @@
 use smallvec::SmallVec;
 
 use super::{Binding, Emitted, Expander};
+use crate::expr::ExprId;
 use crate::expr::math::{Binary, Builtin, MAX_EXACT, Unary};
 use crate::expr::syntax::ast::Infix;
-use crate::expr::tree::Callee;
-use crate::problem::pattern::{Function, Kind, NodeId, Pattern};
+use crate::problem::pattern::{Model, Op, Pattern};
 
 /// So few numbers within 2^53 cannot multiply to infinity, which 0 times is an error.
 const MAX_NODES: usize = 16;
 
 /// A term that is a fixed factor times what is never an error.
 pub(super) struct Weighted {
-    factor: NodeId,
+    factor: ExprId,
     /// The variables and elements of the rest, in the order in which they are written.
-    variables: SmallVec<[NodeId; 2]>,
+    variables: SmallVec<[ExprId; 2]>,
 }
 
 impl Pattern {
     /// Gives `None` unless `item` repeats such a term.
-    pub(super) fn weighted_term(&self, item: NodeId) -> Option<Weighted> {
-        let Kind::Repeat(repeat) = &self[item].kind else { return None };
-        let Kind::Chain(first, links) = &self[repeat.item].kind else { return None };
-        if self.may_see_sign_of_zero || links.iter().any(|link| link.operator != Infix::Multiply) {
+    pub(super) fn weighted_term(&self, item: ExprId) -> Option<Weighted> {
+        let product = &self[self[item].repeat()?.item];
+        if self.may_see_sign_of_zero || !product.op.is_chain_of(|operator| operator == Infix::Multiply) {
             return None;
         }
-        let mut rest: Vec<_> = [*first].into_iter().chain(links.iter().map(|link| link.operand)).collect();
+        let mut rest = product.operands.to_vec();
         let factor = rest
-            .remove(rest.iter().position(|&it| self[it].traits.has_index && !self[it].traits.has_variable)?);
+            .remove(rest.iter().position(|&it| self[it].facts.has_index && !self[it].facts.has_variable)?);
         let mut variables = SmallVec::new();
         rest.reverse();
         for _ in 0..MAX_NODES {
             let Some(node) = rest.pop() else { return Some(Weighted { factor, variables }) };
-            let (kind, waiting) = (&self[node].kind, rest.len());
-            match kind {
-                Kind::Named(_) | Kind::Element { .. } => variables.push(node),
-                _ if never_fails(kind) => {
-                    self.for_each_operand(kind, |operand| rest.insert(waiting, operand))
-                }
+            match &self[node].op {
+                Op::Own(Model::Named(_)) | Op::Own(Model::Element { .. }) => variables.push(node),
+                op if never_fails(op) => rest.extend(self[node].operands.iter().rev()),
                 _ => return None,
             }
         }
@@ -48,17 +44,17 @@ impl Pattern {
     }
 }
 
-fn never_fails(kind: &Kind) -> bool {
-    match kind {
-        Kind::Number(value) => value.abs() <= MAX_EXACT,
-        Kind::Index(_) | Kind::Prefix(..) | Kind::Conditional(_) => true,
-        Kind::Chain(_, links) => {
-            links.iter().all(|link| !matches!(link.operator, Infix::Divide | Infix::Remainder | Infix::Power))
+fn never_fails(op: &Op) -> bool {
+    match op {
+        Op::Number(value) => value.abs() <= MAX_EXACT,
+        Op::Local(_) | Op::Prefix(_) | Op::Conditional => true,
+        _ => {
+            op.is_chain_of(|operator| !operator.can_fail())
+                || matches!(
+                    op.builtin(),
+                    Some(Builtin::Unary(Unary::Abs) | Builtin::Binary(Binary::Min | Binary::Max))
+                )
         }
-        Kind::Call(Function::Known(Callee::Builtin(builtin)), _) => {
-            matches!(builtin, Builtin::Unary(Unary::Abs) | Builtin::Binary(Binary::Min | Binary::Max))
-        }
-        _ => false,
     }
 }
 
@@ -71,7 +67,7 @@ impl Expander<'_, '_> {
         }
         let before = out.bindings.len();
         for &node in &term.variables {
-            let found = if let Kind::Named(id) = self.pattern[node].kind {
+            let found = if let Op::Own(Model::Named(id)) = self.pattern[node].op {
                 Some(id)
             } else {
                 self.indexed_element(node)

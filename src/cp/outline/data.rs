@@ -292,7 +292,8 @@ impl Reader<'_, '_> {
         };
         if number == self.outline.data.len() {
             self.data_extents.push(vec![Extent::between(1, 0); rank]);
-            self.outline.data.push(Arc::new(Array::new(base, self.data_extents[number].clone())));
+            Arc::make_mut(&mut self.outline.data)
+                .push(Arc::new(Array::new(base, self.data_extents[number].clone())));
         }
         self.grow(number, targets, name, numbers)
     }
@@ -339,7 +340,7 @@ impl Reader<'_, '_> {
     }
 
     pub(super) fn array_mut(&mut self, number: usize) -> &mut Array {
-        Arc::make_mut(&mut self.outline.data[number])
+        Arc::make_mut(&mut Arc::make_mut(&mut self.outline.data)[number])
     }
 
     fn clash(&self, name: &str, at: Span, first: Datum, what: &str) -> Finding {

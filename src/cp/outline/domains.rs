@@ -11,7 +11,7 @@ use crate::base::diagnostic::{Finding, quote};
 use crate::base::memory::Forecast;
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
-use crate::cp::expand::{Budget, Kind, Pattern, Steps};
+use crate::cp::expand::{Budget, Model, Op, Pattern, Steps};
 use crate::cp::line::{Shape, base, fields, is_name_or_element, is_range};
 use crate::cp::words::{Integer, is_name, not_an_integer, trimmed, words};
 use crate::expr::math::{Array, Extent, MAX_EXACT, Subscripts};
@@ -278,7 +278,7 @@ impl Reader<'_, '_> {
     /// The set whose members a domain has, if it has no other value that could be taken for one.
     fn set_of_values(&self, parsed: &[Item]) -> Option<SetId> {
         let set_of = |item: &Item| match item {
-            Item::Computed(pattern) => pattern[pattern.root()].set,
+            Item::Computed(pattern) => pattern[pattern.root()].facts.set,
             Item::Value(_) => None,
         };
         let set = parsed.iter().find_map(set_of)?;
@@ -321,11 +321,11 @@ impl Reader<'_, '_> {
     }
 
     fn steps_of_range(&mut self, pattern: &Pattern) -> Result<Option<Steps>, ConstraintError> {
-        match &pattern[pattern.root()].kind {
-            Kind::Repeat(repeat)
+        match &pattern[pattern.root()].op {
+            Op::Own(Model::Repeat(repeat))
                 if matches!(
-                    (&pattern[repeat.item].kind, &repeat.loops[0].range),
-                    (Kind::Index(_), LoopRange::Steps { .. })
+                    (&pattern[repeat.item].op, &repeat.loops[0].range),
+                    (Op::Local(_), LoopRange::Steps { .. })
                 ) =>
             {
                 self.expander(pattern).steps(&repeat.loops[0]).map(Some)
@@ -497,7 +497,8 @@ impl Reader<'_, '_> {
         named.sort_unstable();
         for (array, (_, name)) in symbols.arrays.iter_mut().zip(named) {
             array.shape = Some(self.outline.data.len() as u32);
-            self.outline.data.push(Arc::new(Array::of_variables(name, array.extents.clone())));
+            Arc::make_mut(&mut self.outline.data)
+                .push(Arc::new(Array::of_variables(name, array.extents.clone())));
         }
         let ids = variables.ids().take_while(|_| !self.options.cancellation.is_cancelled());
         let elements = ids.filter_map(|id| {

@@ -42,7 +42,7 @@ impl Reader<'_, '_> {
             Err(_) => return Ok(false),
         };
         let (root, turns, mut needs_variables) = (pattern.root(), self.loops.turns, false);
-        for copy in 0..if pattern[root].traits.has_variable { statement.copies() } else { 0 } {
+        for copy in 0..if pattern[root].facts.has_variable { statement.copies() } else { 0 } {
             self.loops.enter(statement.indexes(copy));
             self.check_size(&pattern)?;
             let mut expander = self.expander(&pattern);
@@ -76,7 +76,7 @@ impl Reader<'_, '_> {
         };
         let pattern = self.fixed_pattern(&statement, value)?;
         if declaration.set.is_none() {
-            self.note_values(targets.base, pattern[pattern.root()].set);
+            self.note_values(targets.base, pattern[pattern.root()].facts.set);
         }
         let start = self.outline.symbols.expressions.elements.len() as u32;
         let (line, mut has_warned) = (self.outline.symbols.expressions.lines.len() as u32, false);
@@ -98,7 +98,7 @@ impl Reader<'_, '_> {
         }
         self.loops.indexes.clear();
         let (symbols, end) = (&mut self.outline.symbols, start + statement.copies());
-        symbols.expressions.has_library_call |= pattern[pattern.root()].traits.has_library_call;
+        symbols.expressions.has_library_call |= pattern[pattern.root()].facts.has_library_call;
         symbols.expressions.lines.push(ExpressionLine {
             span: statement.line,
             pattern,
@@ -133,7 +133,7 @@ impl Reader<'_, '_> {
                 elements.push(Expression::Number(value));
             }
         }
-        self.outline.data.push(array);
+        Arc::make_mut(&mut self.outline.data).push(array);
         self.data_extents.push(extents);
         let value = DatumValue::Expression(ExpressionName::Array(number as u32));
         let defined_at = known.map_or(name.start, |datum| datum.defined_at);
@@ -148,7 +148,7 @@ impl Reader<'_, '_> {
             self.loops.following = following;
             self.expander(&outside).inside(element, |expander, root| {
                 let items = expander.measure(root, Tally::AtMost)?;
-                Ok(items + u64::from(expander.pattern[root].traits.size))
+                Ok(items + u64::from(expander.pattern[root].facts.size))
             })
         };
         let own = size_when(Following::Not);

@@ -5,7 +5,7 @@ use crate::base::memory::Forecast;
 use crate::base::parallel::map_many;
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
-use crate::cp::expand::{Budget, Expander, Kind, Loops, Names, Pattern, Steps, Tally};
+use crate::cp::expand::{Budget, Expander, Loops, Names, Pattern, Steps, Tally};
 use crate::cp::line::{fields, inside_call};
 use crate::problem::{LineKind, Repetition};
 
@@ -76,7 +76,7 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn repetition(&mut self, body: Span, loops: Span) -> Result<Repetition, ConstraintError> {
         self.loops.indexes.clear();
         let pattern = Pattern::items(self.names(), loops, &[])?;
-        let Kind::Repeat(repeat) = &pattern[pattern.root()].kind else {
+        let Some(repeat) = pattern[pattern.root()].repeat() else {
             unreachable!("the text starts with `for`")
         };
         let turns = self.expander(&pattern).measure(pattern.root(), Tally::AtMost)?;
@@ -85,9 +85,8 @@ impl<'a> Reader<'a, '_> {
             self.memory.expect(footprint::INDEX * turns * width as u64, 0, loops)?;
         }
         // An `if` is worth sharing, unless it calls a library, whose globals each thread would have for itself.
-        let is_shared = self.threads > 1
-            && repeat.condition.is_some()
-            && !pattern[pattern.root()].traits.has_library_call;
+        let is_shared =
+            self.threads > 1 && repeat.condition.is_some() && !pattern[pattern.root()].facts.has_library_call;
         let count = if is_shared {
             (turns / self.tuning.reader_bytes as u64).clamp(1, PARTS_PER_THREAD * self.threads as u64)
         } else {
@@ -170,7 +169,7 @@ impl<'a> Reader<'a, '_> {
                 footprint::ITEM * items + footprint::COMPILED_ITEM * excess
             };
             self.memory.expect(0, bytes, statement.line)?;
-            if items > 0 && !pattern[pattern.root()].traits.has_library_call {
+            if items > 0 && !pattern[pattern.root()].facts.has_library_call {
                 *self.outline.items.entry(self.outline.lines.len() as u32).or_default() += items;
             }
         }

@@ -135,7 +135,7 @@ impl Reader<'_, '_> {
             DatumValue::Number(table.entries().get(0))
         } else {
             let extents: Vec<_> = shape.iter().map(|&length| Extent { low: 0, length }).collect();
-            self.outline.data.push(Arc::new(Array::filled(name, extents.clone(), table)));
+            Arc::make_mut(&mut self.outline.data).push(Arc::new(Array::filled(name, extents.clone(), table)));
             self.data_extents.push(extents);
             DatumValue::Array(self.outline.data.len() as u32 - 1)
         };

@@ -6,7 +6,7 @@ use super::supplied::{Given, Numbers, SuppliedData};
 use super::targets::Targets;
 use crate::base::diagnostic::{Finding, escape, quote};
 use crate::base::source::Span;
-use crate::cp::expand::{Kind, Pattern, Steps};
+use crate::cp::expand::{Pattern, Steps};
 use crate::cp::line::{is_range, subscripts};
 use crate::cp::sheet::{self, Axis, Body, File, Sheet, Use, Wanted};
 use crate::cp::words::mentions;
@@ -159,7 +159,7 @@ impl<'a> Reader<'a, '_> {
     fn range(&mut self, written: Span) -> Option<Steps> {
         let pattern =
             Pattern::items(self.names(), Some(written).filter(|&it| is_range(&self.text[it]))?, &[]).ok()?;
-        let Kind::Repeat(repeat) = &pattern[pattern.root()].kind else { return None };
+        let Some(repeat) = pattern[pattern.root()].repeat() else { return None };
         let steps = self.expander(&pattern).steps(&repeat.loops[0]).ok();
         self.loops.indexes.clear();
         steps

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Reader, Statement};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
-use crate::cp::expand::{Kind, Pattern, Steps};
+use crate::cp::expand::{Op, Pattern, Steps};
 use crate::cp::line::base;
 use crate::expr::math::{Extent, Subscripts};
 use crate::problem::SetId;
@@ -64,9 +64,10 @@ impl Reader<'_, '_> {
         };
         if base != name {
             let pattern = Pattern::targets(self.names(), name, &statement.index_names())?;
-            targets.has_range = matches!(pattern[pattern.root()].kind, Kind::Repeat(_));
+            targets.has_range = pattern[pattern.root()].repeat().is_some();
             targets.extents = vec![Extent::between(1, 0); pattern.subscripts().len()];
-            targets.sets = pattern.subscripts().iter().map(|&subscript| pattern[subscript].set).collect();
+            targets.sets =
+                pattern.subscripts().iter().map(|&subscript| pattern[subscript].facts.set).collect();
             targets.pattern = Some(pattern);
         }
         for copy in 0..statement.copies() {
@@ -93,7 +94,7 @@ impl Reader<'_, '_> {
         let Some(pattern) = &targets.pattern else { return Ok(Block(SmallVec::new())) };
         let (outer, mut expander) = (self.loops.indexes.len(), self.expander(pattern));
         let mut ranges = SmallVec::<[Steps; 4]>::new();
-        if let Kind::Repeat(repeat) = &pattern[pattern.root()].kind {
+        if let Some(repeat) = pattern[pattern.root()].repeat() {
             for range in &repeat.loops {
                 let steps = expander.steps(range)?;
                 if steps.count == 0 {
@@ -106,8 +107,8 @@ impl Reader<'_, '_> {
         }
         let mut block = Block(SmallVec::new());
         for &subscript in pattern.subscripts() {
-            block.0.push(match pattern[subscript].kind {
-                Kind::Index(depth) if depth >= outer => ranges[depth - outer],
+            block.0.push(match pattern[subscript].op {
+                Op::Local(depth) if depth as usize >= outer => ranges[depth as usize - outer],
                 _ => Steps { first: expander.whole(subscript, "a subscript")?, step: 1, count: 1 },
             });
         }

@@ -15,11 +15,11 @@ mod fixed;
 mod nodes;
 mod rules;
 
-use nodes::Node;
+use nodes::Ranged;
 
 use super::math::{Builtin, Fraction, Number, Range, Unary};
 use super::syntax::ast::Infix;
-use super::tree::{Callee, ExprId, ExprKind, Tree};
+use super::{ExprId, Tree};
 
 /// The units in which a model's costs are counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,7 +47,7 @@ pub(crate) enum Role {
 }
 
 /// A formula, with what each of its nodes is on paper.
-pub(crate) struct Paper<'a> {
+pub(crate) struct Decimals<'a> {
     pub tree: &'a mut Tree,
     /// By node of the formula as it was written.
     values: Vec<Value>,
@@ -58,7 +58,7 @@ pub(crate) struct Paper<'a> {
 #[derive(Clone, Copy)]
 struct Value {
     /// The node in doubles. The comparisons and roundings within it are exact.
-    double: Node,
+    double: Ranged,
     exact: Option<Exact>,
     /// Whether `double` is the nearest double to the exact value, and so compares as that does.
     is_nearest: bool,
@@ -70,10 +70,10 @@ struct Value {
 #[derive(Clone, Copy)]
 struct Exact {
     factor: Fraction,
-    whole: Option<Node>,
+    whole: Option<Ranged>,
 }
 
-impl<'a> Paper<'a> {
+impl<'a> Decimals<'a> {
     /// `arguments` say what each local variable of `tree` can be.
     pub fn new(tree: &'a mut Tree, arguments: &[Range]) -> Self {
         let (written, values) = (tree.ids(), Vec::with_capacity(tree.exprs.len()));
@@ -118,12 +118,10 @@ impl<'a> Paper<'a> {
 
     /// Whether a weight of `soft` may have more places than `precision`.
     pub fn has_finer_weight(&self, precision: Precision) -> bool {
-        self.tree.exprs[..self.values.len()].iter().any(|expr| match &expr.kind {
-            ExprKind::Call(Callee::Builtin(Builtin::Soft), arguments) => {
-                let weight = self.value(arguments[0]).exact;
-                weight.is_some_and(|weight| precision.scale() % weight.factor.denominator() != 0)
-            }
-            _ => false,
+        self.tree.exprs[..self.values.len()].iter().any(|expr| {
+            let weight =
+                (expr.op.builtin() == Some(Builtin::Soft)).then(|| self.value(expr.operands[0]).exact);
+            weight.flatten().is_some_and(|weight| precision.scale() % weight.factor.denominator() != 0)
         })
     }
 
@@ -151,8 +149,8 @@ impl<'a> Paper<'a> {
     }
 
     /// Multiplies a term by its factor and by `scale` at once, so that its doubles are rounded only once.
-    fn scaled_term(&mut self, scale: i64) -> Node {
-        let [term, factor] = self.tree[self.root()].kind.operands()[..] else {
+    fn scaled_term(&mut self, scale: i64) -> Ranged {
+        let [term, factor] = self.tree[self.root()].operands[..] else {
             unreachable!("a term is a product with its factor")
         };
         let (term, factor) = (self.value(term).double, self.value(factor).double);

@@ -2,11 +2,11 @@
 
 use smallvec::SmallVec;
 
-use super::{Exact, Paper};
+use super::{Decimals, Exact};
 use crate::base::source::Span;
-use crate::expr::math::{self, Arithmetic, Builtin, Fraction, Intervals, MAX_EXACT, Range};
+use crate::expr::math::{self, Builtin, Fraction, Intervals, MAX_EXACT, Range};
 use crate::expr::syntax::ast::Infix;
-use crate::expr::tree::{Callee, ExprId, ExprKind, Link};
+use crate::expr::{ExprId, Op, Operands};
 
 /// Ranges are rounded too, so a bound of exactly 2^53 may stand for a little more.
 pub(super) const MAX_WHOLE: f64 = MAX_EXACT - 1.0;
@@ -14,14 +14,15 @@ pub(super) const MAX_WHOLE: f64 = MAX_EXACT - 1.0;
 /// Up to this numerator, rounding a quotient to a double never takes it across a whole number or a half.
 const MAX_NUMERATOR: f64 = MAX_EXACT / 4.0;
 
+/// A node of the formula, with its range.
 #[derive(Clone, Copy)]
-pub(super) struct Node {
+pub(super) struct Ranged {
     pub id: ExprId,
     /// What it can be where it is no error.
     pub range: Range,
 }
 
-pub(super) type Nodes = SmallVec<[Node; 4]>;
+pub(super) type RangedList = SmallVec<[Ranged; 4]>;
 
 fn unless_error(range: Range) -> Range {
     // A NaN has no value, and must not pass for the 0 that stands in its range.
@@ -32,72 +33,54 @@ fn unless_error(range: Range) -> Range {
     }
 }
 
-impl Paper<'_> {
+impl Decimals<'_> {
     /// A number, at the place of the node `at`.
-    pub(super) fn number(&mut self, value: f64, at: ExprId) -> Node {
-        Node { id: self.tree.push(ExprKind::Number(value), self.tree[at].span), range: Range::point(value) }
+    pub(super) fn number(&mut self, value: f64, at: ExprId) -> Ranged {
+        Ranged { id: self.tree.number(value, at), range: Range::point(value) }
     }
 
-    pub(super) fn infix(&mut self, a: Node, operator: Infix, b: Node) -> Node {
+    pub(super) fn infix(&mut self, a: Ranged, operator: Infix, b: Ranged) -> Ranged {
         self.infix_at(a, operator, b, self.tree[a.id].span)
     }
 
     /// The same with an operator that can fail, and so has the place `at`.
-    pub(super) fn infix_at(&mut self, a: Node, operator: Infix, b: Node, at: Span) -> Node {
+    pub(super) fn infix_at(&mut self, a: Ranged, operator: Infix, b: Ranged, at: Span) -> Ranged {
         let range = unless_error(math::infix(&mut Intervals, operator, a.range, b.range));
-        let kind = ExprKind::Chain(a.id, [Link { at, operator, operand: b.id }].into());
-        Node { id: self.tree.push(kind, self.tree[a.id].span), range }
+        Ranged { id: self.tree.push(Op::infix(operator), &[a.id, b.id], at), range }
     }
 
-    pub(super) fn with_number(&mut self, a: Node, operator: Infix, number: f64) -> Node {
+    pub(super) fn with_number(&mut self, a: Ranged, operator: Infix, number: f64) -> Ranged {
         let b = self.number(number, a.id);
         self.infix(a, operator, b)
     }
 
-    pub(super) fn call(&mut self, builtin: Builtin, arguments: &[Node]) -> Node {
+    pub(super) fn call(&mut self, builtin: Builtin, arguments: &[Ranged]) -> Ranged {
         let (ids, ranges): (Vec<_>, Vec<_>) = arguments.iter().map(|node| (node.id, node.range)).unzip();
-        Node {
+        Ranged {
             id: self.tree.call(builtin, &ids),
             range: unless_error(builtin.apply(&mut Intervals, &ranges)),
         }
     }
 
     /// The operation of the node `id` on these `operands`. It is that node itself if they are its own.
-    pub(super) fn like(&mut self, id: ExprId, operands: &[Node]) -> Node {
-        let (kind, first) = (&self.tree[id].kind, operands.first().map_or(Range::ANYTHING, |it| it.range));
-        let range = match kind {
-            ExprKind::Prefix(operator, _) => math::prefix(&mut Intervals, *operator, first),
-            ExprKind::Chain(_, links) => {
-                links.iter().zip(&operands[1..]).fold(first, |left, (link, right)| {
-                    unless_error(math::infix(&mut Intervals, link.operator, left, right.range))
-                })
+    pub(super) fn like(&mut self, id: ExprId, operands: &[Ranged]) -> Ranged {
+        let (expr, ranges): (_, SmallVec<[_; 4]>) =
+            (&self.tree[id], operands.iter().map(|it| it.range).collect());
+        let range = match expr.op {
+            Op::Lookup(array) => Some(self.tree.array(array).range()),
+            Op::Element(array) => {
+                let candidates = ranges[self.tree.array(array).extents().len()..].chunks(2);
+                candidates.map(|candidate| candidate[1]).reduce(Range::hull)
             }
-            ExprKind::Conditional { .. } => {
-                Range::select(Intervals.truth(first), operands[1].range, operands[2].range)
-            }
-            ExprKind::Call(Callee::Builtin(builtin), _) => {
-                let ranges: SmallVec<[_; 4]> = operands.iter().map(|operand| operand.range).collect();
-                builtin.apply(&mut Intervals, &ranges)
-            }
-            ExprKind::Lookup(array, _) => array.range(),
-            ExprKind::Element(array, _) => {
-                let candidates =
-                    operands[array.extents().len()..].chunks(2).map(|candidate| candidate[1].range);
-                candidates.reduce(Range::hull).unwrap_or(Range::ANYTHING)
-            }
-            _ => Range::ANYTHING,
+            ref op => op.apply(&mut Intervals, &ranges, |range| Some(unless_error(range))),
         };
-        let ids: SmallVec<[_; 4]> = operands.iter().map(|operand| operand.id).collect();
-        let id = if kind.operands() == ids {
-            id
-        } else {
-            self.tree.push(kind.with_operands(&ids), self.tree[id].span)
-        };
-        Node { id, range: unless_error(range) }
+        let ids: Operands = operands.iter().map(|operand| operand.id).collect();
+        let id = if expr.operands == ids { id } else { self.tree.push(expr.op.clone(), &ids, expr.span) };
+        Ranged { id, range: unless_error(range.unwrap_or(Range::ANYTHING)) }
     }
 
     /// `exact * multiplier`, which must be whole. Gives `None` if it can pass 2^53.
-    pub(super) fn multiple(&mut self, exact: Exact, multiplier: i64, at: ExprId) -> Option<Node> {
+    pub(super) fn multiple(&mut self, exact: Exact, multiplier: i64, at: ExprId) -> Option<Ranged> {
         let factor = exact.factor.scaled(multiplier)?;
         debug_assert!(factor.is_whole(), "the multiplier clears the denominator");
         let node = match exact.whole {
@@ -109,7 +92,7 @@ impl Paper<'_> {
     }
 
     /// The numerators of the nodes `ids` over their least common denominator, and that denominator.
-    pub(super) fn numerators(&mut self, ids: &[ExprId]) -> Option<(Nodes, i64)> {
+    pub(super) fn numerators(&mut self, ids: &[ExprId]) -> Option<(RangedList, i64)> {
         let mut denominator = 1;
         for &id in ids {
             denominator = self.value(id).exact?.factor.common_denominator(denominator)?;
@@ -119,7 +102,7 @@ impl Paper<'_> {
     }
 
     /// `exact` as one division, which is near enough to be rounded exactly.
-    pub(super) fn quotient(&mut self, exact: Exact, at: ExprId) -> Option<Node> {
+    pub(super) fn quotient(&mut self, exact: Exact, at: ExprId) -> Option<Ranged> {
         let denominator = exact.factor.denominator();
         let numerator = self.multiple(exact, denominator, at)?;
         if denominator == 1 {

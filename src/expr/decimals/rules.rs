@@ -2,12 +2,12 @@
 
 use smallvec::SmallVec;
 
-use super::nodes::{MAX_WHOLE, Node, Nodes};
-use super::{Exact, Paper, Value};
+use super::nodes::{MAX_WHOLE, Ranged, RangedList};
+use super::{Decimals, Exact, Value};
 use crate::base::source::Span;
 use crate::expr::math::{Binary, Builtin, Fraction, Global, Range, Unary};
 use crate::expr::syntax::ast::{Infix, Prefix};
-use crate::expr::tree::{Callee, ExprId, ExprKind};
+use crate::expr::{Callee, ExprId, Op, Tree};
 
 /// Up to this size, two numerators that differ give different quotients in doubles.
 const MAX_DISTINCT: f64 = (1_u64 << 50) as f64;
@@ -26,17 +26,17 @@ enum Rule {
     Other,
 }
 
-fn rule(kind: &ExprKind) -> Rule {
-    match kind {
-        ExprKind::Prefix(Prefix::Plus | Prefix::Minus, _) | ExprKind::Conditional { .. } => Rule::Scales,
-        ExprKind::Chain(_, links) => match links[0].operator {
+fn rule(op: &Op) -> Rule {
+    match op {
+        Op::Prefix(Prefix::Plus | Prefix::Minus) | Op::Conditional => Rule::Scales,
+        Op::Chain(operators) => match operators[0] {
             Infix::Add | Infix::Subtract => Rule::Scales,
             Infix::Multiply | Infix::Divide | Infix::Remainder | Infix::Power => Rule::Multiplies,
             Infix::And | Infix::Or => Rule::Other,
-            _ if links.len() == 1 => Rule::Compares,
+            _ if operators.len() == 1 => Rule::Compares,
             _ => Rule::Other,
         },
-        ExprKind::Call(Callee::Builtin(builtin), _) => match builtin {
+        Op::Call(Callee::Builtin(builtin)) => match builtin {
             Builtin::Soft | Builtin::Obj | Builtin::Unary(Unary::Abs) => Rule::Scales,
             Builtin::Binary(Binary::Min | Binary::Max) | Builtin::Mod => Rule::Scales,
             Builtin::Global(Global::AllDifferent | Global::NoOverlap | Global::Cumulative) => Rule::Compares,
@@ -48,23 +48,22 @@ fn rule(kind: &ExprKind) -> Rule {
 }
 
 /// Whether the result is always one of the operands, or its negation, and so is not rounded.
-fn chooses(kind: &ExprKind) -> bool {
-    rule(kind) == Rule::Scales
-        && !matches!(kind, ExprKind::Chain(..) | ExprKind::Call(Callee::Builtin(Builtin::Mod), _))
+fn chooses(op: &Op) -> bool {
+    rule(op) == Rule::Scales && !matches!(op, Op::Chain(_) | Op::Call(Callee::Builtin(Builtin::Mod)))
 }
 
-/// How many of its first operands name something, and so must be whole.
-fn subscript_count(kind: &ExprKind) -> usize {
-    match kind {
-        ExprKind::Lookup(array, _) | ExprKind::Element(array, _) => array.extents().len(),
-        ExprKind::Call(Callee::Builtin(Builtin::Global(Global::Circuit)), places) => places.len(),
+/// How many of the first operands of `id` name something, and so must be whole.
+fn subscript_count(tree: &Tree, id: ExprId) -> usize {
+    match tree[id].op {
+        Op::Lookup(array) | Op::Element(array) => tree.array(array).extents().len(),
+        Op::Call(Callee::Builtin(Builtin::Global(Global::Circuit))) => tree[id].operands.len(),
         _ => 0,
     }
 }
 
 impl Value {
     /// A node that is computed in doubles. It is exact if its values are whole.
-    fn of_double(double: Node) -> Self {
+    fn of_double(double: Ranged) -> Self {
         let is_whole = double.range.is_whole_within(MAX_WHOLE);
         let exact = is_whole.then_some(Exact { factor: Fraction::ONE, whole: Some(double) });
         Self { double, exact, is_nearest: is_whole, fixed: None }
@@ -75,12 +74,12 @@ impl Value {
     }
 }
 
-impl Paper<'_> {
+impl Decimals<'_> {
     /// The value of the node `id`, whose operands have theirs.
     pub(super) fn rewrite(&mut self, id: ExprId, arguments: &[Range]) -> Value {
-        let (operands, rule) = (self.tree[id].kind.operands(), rule(&self.tree[id].kind));
+        let (operands, rule) = (self.tree[id].operands.clone(), rule(&self.tree[id].op));
         if let Some(local) = self.tree.local(id) {
-            let node = Node { id, range: arguments[local as usize] };
+            let node = Ranged { id, range: arguments[local as usize] };
             return node
                 .range
                 .only()
@@ -90,11 +89,11 @@ impl Paper<'_> {
             return value;
         }
         // The operands in doubles, and the positions of those whose values count.
-        let (mut doubles, mut counted) = (Nodes::new(), SmallVec::<[usize; 4]>::new());
+        let (mut doubles, mut counted) = (RangedList::new(), SmallVec::<[usize; 4]>::new());
         for (position, &operand) in operands.iter().enumerate() {
-            if self.tree[id].kind.tests(position) {
+            if self.tree[id].op.tests(position) {
                 doubles.push(self.test(operand));
-            } else if position < subscript_count(&self.tree[id].kind) {
+            } else if position < subscript_count(self.tree, id) {
                 doubles.push(self.nearest(operand));
             } else {
                 doubles.push(self.value(operand).double);
@@ -113,7 +112,7 @@ impl Paper<'_> {
                 let ids: SmallVec<[_; 4]> = counted.iter().map(|&position| operands[position]).collect();
                 self.numerators(&ids).and_then(|(numerators, denominator)| {
                     let reach: f64 = numerators.iter().map(|node| node.range.magnitude()).sum();
-                    let is_sum = rule == Rule::Scales && !chooses(&self.tree[id].kind);
+                    let is_sum = rule == Rule::Scales && !chooses(&self.tree[id].op);
                     self.may_differ |= rule == Rule::Compares && !(are_nearest && reach <= MAX_DISTINCT);
                     for (&position, numerator) in counted.iter().zip(numerators) {
                         doubles[position] = numerator;
@@ -137,12 +136,8 @@ impl Paper<'_> {
             }
             Some(_) => {
                 // One division rounds once, and a choice not at all.
-                let is_nearest = match &self.tree[id].kind {
-                    ExprKind::Chain(_, links) if rule == Rule::Multiplies => {
-                        are_whole && links.len() == 1 && links[0].operator == Infix::Divide
-                    }
-                    kind => are_nearest && chooses(kind),
-                };
+                let op = &self.tree[id].op;
+                let is_nearest = are_whole && *op == Op::infix(Infix::Divide) || are_nearest && chooses(op);
                 Value { double, exact, is_nearest, fixed: None }
             }
             None => Value::of_double(double),
@@ -150,7 +145,7 @@ impl Paper<'_> {
     }
 
     /// A node that is whole exactly where the node `id` is on paper, and then has that value.
-    pub(super) fn nearest(&mut self, id: ExprId) -> Node {
+    pub(super) fn nearest(&mut self, id: ExprId) -> Ranged {
         let Value { double, exact, is_nearest, .. } = self.value(id);
         let quotient = exact.filter(|_| !is_nearest).and_then(|exact| self.quotient(exact, id));
         self.may_differ |= quotient.is_some();
@@ -158,7 +153,7 @@ impl Paper<'_> {
     }
 
     /// A node that is 0 exactly where the node `id` is on paper.
-    fn test(&mut self, id: ExprId) -> Node {
+    fn test(&mut self, id: ExprId) -> Ranged {
         let Value { double, exact, is_nearest, .. } = self.value(id);
         let numerator =
             exact.filter(|_| !is_nearest).and_then(|it| self.multiple(it, it.factor.denominator(), id));
@@ -168,11 +163,11 @@ impl Paper<'_> {
 
     /// Collects the fixed factors of a chain of `*`, `/` and `%`, or of a power.
     fn product(&mut self, id: ExprId) -> Option<Exact> {
-        let ExprKind::Chain(first, links) = &self.tree[id].kind else { unreachable!("a product is a chain") };
-        let (mut left, links) = (self.value(*first).exact?, links.clone());
-        for link in links {
-            let right = self.value(link.operand).exact?;
-            left = match link.operator {
+        let chain = self.tree[id].clone();
+        let mut left = self.value(chain.operands[0]).exact?;
+        for (position, (operator, operand)) in (1..).zip(chain.links()) {
+            let right = self.value(operand).exact?;
+            left = match operator {
                 Infix::Multiply => {
                     let whole = match (left.whole, right.whole) {
                         (Some(a), Some(b)) => Some(self.infix(a, Infix::Multiply, b)),
@@ -183,7 +178,7 @@ impl Paper<'_> {
                 Infix::Divide if right.whole.is_none() => {
                     Exact { factor: left.factor.over(right.factor)?, ..left }
                 }
-                Infix::Remainder => self.remainder(left, right, link.at, id)?,
+                Infix::Remainder => self.remainder(left, right, self.tree.operator_span(id, position), id)?,
                 Infix::Power if right.whole.is_none() && right.factor.is_whole() => {
                     let exponent = right.factor.numerator();
                     let whole = left.whole.map(|base| self.with_number(base, Infix::Power, exponent as f64));
@@ -208,9 +203,9 @@ impl Paper<'_> {
     }
 
     /// An element of an array of decimals, which is `double`.
-    fn decimal_element(&mut self, id: ExprId, double: Node) -> Option<Exact> {
-        let ExprKind::Lookup(array, _) = &self.tree[id].kind else { return None };
-        let denominator = array.denominator()?;
+    fn decimal_element(&mut self, id: ExprId, double: Ranged) -> Option<Exact> {
+        let Op::Lookup(array) = self.tree[id].op else { return None };
+        let denominator = self.tree.array(array).denominator()?;
         let scaled = self.with_number(double, Infix::Multiply, denominator as f64);
         let whole = self.call(Builtin::Unary(Unary::Round), &[scaled]);
         let factor = Fraction::new(1, denominator.into())?;

@@ -3,6 +3,8 @@
 use bumpalo::Bump;
 use bumpalo::collections::Vec as List;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::escapes::unescape;
 use super::nesting::{MAX_NESTING, too_deep};
 use crate::base::diagnostic::Finding;
@@ -32,15 +34,12 @@ pub(crate) enum ExprKind<'a> {
     Call(&'a Name<'a>, &'a [&'a Expr<'a>]),
     Concatenation(&'a [&'a Expr<'a>]),
     In(&'a Place<'a>),
+    /// Also `++` and `--`, whose postfix forms give the old value.
     Assign {
         place: &'a Place<'a>,
         operator: Option<Infix>,
         value: &'a Expr<'a>,
-    },
-    Step {
-        place: &'a Place<'a>,
-        by: Infix,
-        postfix: bool,
+        gives_old: bool,
     },
     Range(&'a Range<'a>),
     Repeat(&'a Repeat<'a>),
@@ -80,7 +79,6 @@ pub(crate) struct Loop<'a> {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Link<'a> {
-    pub at: Span,
     pub operator: Infix,
     pub operand: &'a Expr<'a>,
 }
@@ -203,6 +201,12 @@ impl<'a> Builder<'a> {
         self.nested(at.to(operand.span), ExprKind::Prefix(operator, operand))
     }
 
+    /// `++` or `--`.
+    pub(super) fn step(self, span: Span, place: &'a Place<'a>, by: Infix, gives_old: bool) -> &'a Expr<'a> {
+        let value = self.expr(span, ExprKind::Number(1.0));
+        self.expr(span, ExprKind::Assign { place, operator: Some(by), value, gives_old })
+    }
+
     pub(super) fn chain(self, first: &'a Expr<'a>, links: &'a [Link<'a>]) -> &'a Expr<'a> {
         let last = links.last().map_or(first, |link| link.operand);
         self.expr(first.span.to(last.span), ExprKind::Chain(first, links))
@@ -290,6 +294,11 @@ impl Infix {
         matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
     }
 
+    /// Whether it can be an error on finite operands.
+    pub fn can_fail(self) -> bool {
+        matches!(self, Self::Divide | Self::Remainder | Self::Power)
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Or => "||",
@@ -310,13 +319,28 @@ impl Infix {
     }
 }
 
-impl ExprKind<'_> {
+impl<'a> ExprKind<'a> {
+    /// The operands of one of awk's expressions, in order of evaluation.
+    pub fn operands(&self) -> SmallVec<[&'a Expr<'a>; 4]> {
+        match *self {
+            Self::Read(place) | Self::In(place) => place.subscripts.into(),
+            Self::Prefix(_, operand) => smallvec![operand],
+            Self::Chain(first, links) => {
+                [first].into_iter().chain(links.iter().map(|it| it.operand)).collect()
+            }
+            Self::Conditional { test, then, otherwise } => smallvec![test, then, otherwise],
+            Self::Call(_, operands) | Self::Concatenation(operands) => operands.into(),
+            Self::Assign { place, value, .. } => [&[value], place.subscripts].concat().into(),
+            _ => SmallVec::new(),
+        }
+    }
+
     #[inline(always)]
     fn nesting_of_operands(&self) -> u32 {
         let deepest = |operands: &[&Expr]| operands.iter().map(|operand| operand.nesting).max().unwrap_or(0);
         match *self {
             Self::Number(_) | Self::String(_) => 0,
-            Self::Read(place) | Self::In(place) | Self::Step { place, .. } => deepest(place.subscripts),
+            Self::Read(place) | Self::In(place) => deepest(place.subscripts),
             Self::Prefix(_, operand) => operand.nesting,
             Self::Chain(first, links) => {
                 links.iter().map(|link| link.operand.nesting).fold(first.nesting, u32::max)

@@ -6,8 +6,8 @@
 use super::{Formula, Refusal, Warning};
 use crate::base::isa::Isa;
 use crate::base::tuning::{MAX_LANES, PruningPolicy, Quota};
+use crate::expr::Tree;
 use crate::expr::math::{Arithmetic, Binary, MAX_EXACT, ROUNDING_ERROR, Unary};
-use crate::expr::tree::Tree;
 use crate::flat::Limit;
 use crate::problem::{Argument, BoundCircuit, MAX_LISTED_VALUES};
 use crate::vm::dataflow::{Op, ValueId};

@@ -4,8 +4,8 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use crate::awk::Library;
+use crate::expr::Tree;
 use crate::expr::math::{Arithmetic, Binary, Entries, Global, Range, Unary};
-use crate::expr::tree::Tree;
 use crate::problem::{Argument, BoundCircuit, Circuit, Gate, Values, View};
 use crate::vm::dataflow::{Op, Target, ValueId, VariableValues};
 use crate::vm::{Graph, Survey, has_no_negative_zero};

@@ -12,12 +12,12 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use crate::base::source::Span;
-use crate::expr::math::{self, Arithmetic, Binary, Builtin, Plain, Range, Unary};
+use crate::expr::math::{Arithmetic, Binary, Builtin, Plain, Range, Unary};
 use crate::expr::syntax::ast::Infix;
-use crate::expr::tree::{Callee, Tree};
+use crate::expr::{Callee, Op, Tree};
 use crate::flat::{MAX_REACH, Quantity, Terms};
 use crate::problem::{
-    Argument, Circuit, MAX_LISTED_VALUES, Node, Problem, Template, TemplateWriter, Values, View,
+    Argument, Circuit, MAX_LISTED_VALUES, Packed, Problem, Template, TemplateWriter, Values, View,
 };
 
 /// Equal parts of terms share their values, up to so many different parts.
@@ -51,7 +51,7 @@ struct Finder<'a> {
     /// The subexpressions that wait for their operator, each with the number of its first node.
     stack: Vec<(Part, usize)>,
     found: Vec<LongSum>,
-    known: HashMap<(Node<'a>, SmallVec<[Operand; 2]>), Option<Values>>,
+    known: HashMap<(&'a [u8], SmallVec<[Operand; 2]>), Option<Values>>,
 }
 
 /// The sums of at least `least_terms` functions of one variable each, in order.
@@ -64,26 +64,23 @@ pub(super) fn find(
 ) -> Vec<LongSum> {
     let mut finder =
         Finder { problem, least_terms, stack: Vec::new(), found: Vec::new(), known: HashMap::default() };
-    let mut unnumbered = 0..;
     for (number, node) in template.nodes().enumerate() {
-        let start = finder.stack.len() - node.operands();
+        let start = finder.stack.len() - node.operands;
         let first = finder.stack.get(start).map_or(number, |operand| operand.1);
-        let part = match node {
-            Node::Argument(position) => {
-                match arguments[position.or_else(|| unnumbered.next()).unwrap_or(0) as usize] {
-                    Argument::Number(value) if Range::point(value).is_whole_within(MAX_REACH) => {
-                        Some(Part::Number(value))
-                    }
-                    Argument::Number(_) => None,
-                    Argument::Variable(variable) => {
-                        Some(Part::Term(1, View { variable, values: domains[variable as usize].clone() }))
-                    }
+        let part = match node.op {
+            Op::Local(position) => match arguments[position as usize] {
+                Argument::Number(value) if Range::point(value).is_whole_within(MAX_REACH) => {
+                    Some(Part::Number(value))
                 }
-            }
+                Argument::Number(_) => None,
+                Argument::Variable(variable) => {
+                    Some(Part::Term(1, View { variable, values: domains[variable as usize].clone() }))
+                }
+            },
             _ => finder
-                .product(node, start)
-                .or_else(|| finder.function(node, start))
-                .or_else(|| finder.sum(node, start, (first, number))),
+                .product(&node.op, start)
+                .or_else(|| finder.function(&node, start))
+                .or_else(|| finder.sum(&node.op, start, (first, number))),
         };
         finder.close(start);
         finder.stack.push((part.unwrap_or(Part::Other), first));
@@ -101,10 +98,8 @@ pub(super) fn rest(
     sums: &[LongSum],
     first: u32,
 ) -> (Tree, Vec<Argument>) {
-    let (mut writer, mut kept, mut unnumbered, mut passed) = (TemplateWriter::default(), Vec::new(), 0.., 0);
+    let (mut writer, mut kept, mut passed) = (TemplateWriter::default(), Vec::new(), 0);
     for (number, node) in template.nodes().enumerate() {
-        let argument =
-            if let Node::Argument(position) = node { position.or_else(|| unnumbered.next()) } else { None };
         match sums.get(passed).map(|sum| sum.nodes).filter(|nodes| nodes.0 <= number) {
             Some((_, last)) if number < last => {}
             Some(_) => {
@@ -113,8 +108,10 @@ pub(super) fn rest(
                 passed += 1;
             }
             None => {
-                writer.copy(node);
-                kept.extend(argument.map(|position| arguments[position as usize]));
+                writer.copy(&node);
+                if let Op::Local(position) = node.op {
+                    kept.push(arguments[position as usize]);
+                }
             }
         }
     }
@@ -135,7 +132,7 @@ impl<'a> Finder<'a> {
     }
 
     /// A term times a number, which needs no new values.
-    fn product(&self, node: Node, start: usize) -> Option<Part> {
+    fn product(&self, op: &Op, start: usize) -> Option<Part> {
         let ([(Part::Number(factor), _), (Part::Term(own, view), _)]
         | [(Part::Term(own, view), _), (Part::Number(factor), _)]) = &self.stack[start..]
         else {
@@ -143,12 +140,11 @@ impl<'a> Finder<'a> {
         };
         let coefficient = *own as f64 * factor;
         let is_exact = coefficient.abs() * view.values.range().magnitude().max(1.0) < MAX_REACH;
-        (node == Node::Chain(&[Infix::Multiply as u8]) && is_exact)
-            .then(|| Part::Term(coefficient as i64, view.clone()))
+        (*op == Op::infix(Infix::Multiply) && is_exact).then(|| Part::Term(coefficient as i64, view.clone()))
     }
 
     /// Any operation on numbers and terms that have one variable between them.
-    fn function(&mut self, node: Node<'a>, start: usize) -> Option<Part> {
+    fn function(&mut self, node: &Packed<'a>, start: usize) -> Option<Part> {
         let (mut variable, mut operands) = (None, SmallVec::<[Operand; 2]>::new());
         for (part, _) in Some(&self.stack[start..]).filter(|parts| parts.len() <= MAX_OPERANDS)? {
             operands.push(match part {
@@ -164,7 +160,7 @@ impl<'a> Finder<'a> {
             let value = |(factor, values): &Operand| {
                 *factor as f64 * values.as_ref().map_or(1.0, |values| values.at(index))
             };
-            apply(problem, node, &operands.iter().map(value).collect::<SmallVec<[_; MAX_OPERANDS]>>())
+            apply(problem, &node.op, &operands.iter().map(value).collect::<SmallVec<[_; MAX_OPERANDS]>>())
                 .filter(|&result| Range::point(result).is_whole_within(MAX_REACH))
         };
         let (Some(variable), Some(size)) = (variable, size) else {
@@ -173,27 +169,21 @@ impl<'a> Finder<'a> {
         if self.known.len() > MAX_REMEMBERED {
             self.known.clear();
         }
-        let values = self.known.entry((node, operands)).or_insert_with_key(|(_, operands)| {
+        let values = self.known.entry((node.code, operands)).or_insert_with_key(|(_, operands)| {
             let plainly = || (0..size).map(|index| at(operands, index)).collect();
-            compact(node, operands).or_else(|| (size <= MAX_LISTED_VALUES).then(plainly)?)
+            compact(&node.op, operands).or_else(|| (size <= MAX_LISTED_VALUES).then(plainly)?)
         });
         Some(Part::Term(1, View { variable, values: values.clone()? }))
     }
 
-    fn sum(&mut self, node: Node, start: usize, nodes: (usize, usize)) -> Option<Part> {
-        let Node::Chain(operators) = node else { return None };
-        let sign = |operator: &u8| match Infix::ALL[usize::from(*operator)] {
-            Infix::Add => Some(1),
-            Infix::Subtract => Some(-1),
-            _ => None,
-        };
-        let signs = || [Some(1)].into_iter().chain(operators.iter().map(sign));
+    fn sum(&mut self, op: &Op, start: usize, nodes: (usize, usize)) -> Option<Part> {
+        let signs = op.signs().filter(|_| op.operator().is_some())?;
         let (mut range, mut reach) = (Range::point(0.0), 0.0);
-        for ((part, _), sign) in self.stack[start..].iter().zip(signs()) {
+        for ((part, _), sign) in self.stack[start..].iter().zip(signs.clone()) {
             let (factor, own) = match part {
-                Part::Number(value) => (sign?, Range::point(*value)),
-                Part::Term(coefficient, view) => (sign? * coefficient, view.values.range()),
-                Part::Sum(sum) => (sign?, sum.range),
+                Part::Number(value) => (sign, Range::point(*value)),
+                Part::Term(coefficient, view) => (sign * coefficient, view.values.range()),
+                Part::Sum(sum) => (sign, sum.range),
                 Part::Other => return None,
             };
             let scaled = Range::binary(Binary::Mul, own, Range::point(factor as f64));
@@ -202,8 +192,8 @@ impl<'a> Finder<'a> {
         if reach >= MAX_REACH {
             return None;
         }
-        let mut terms = Terms::with_capacity(operators.len() + 1);
-        for ((part, _), sign) in self.stack.drain(start..).zip(signs().flatten()) {
+        let mut terms = Terms::with_capacity(self.stack.len() - start);
+        for ((part, _), sign) in self.stack.drain(start..).zip(signs) {
             match part {
                 Part::Number(value) => terms.push((sign, Quantity::fixed(value))),
                 Part::Term(coefficient, view) => terms.push((sign * coefficient, view.into())),
@@ -218,14 +208,9 @@ impl<'a> Finder<'a> {
 }
 
 /// A comparison, a sum or a product of compact `operands`, if that is piecewise.
-fn compact(node: Node, operands: &[Operand]) -> Option<Values> {
-    let (Node::Chain(operators), inputs) = (node, operands.iter().filter_map(|operand| operand.1.as_ref()))
-    else {
-        return None;
-    };
-    let operators = operators.iter().map(|&operator| Infix::ALL[usize::from(operator)]);
-    let can_fail = |operator| matches!(operator, Infix::Divide | Infix::Remainder | Infix::Power);
-    if inputs.clone().any(|values| values.compact().is_none()) || operators.clone().any(can_fail) {
+fn compact(op: &Op, operands: &[Operand]) -> Option<Values> {
+    let inputs = operands.iter().filter_map(|operand| operand.1.as_ref());
+    if inputs.clone().any(|values| values.compact().is_none()) || !op.is_chain_of(|it| !it.can_fail()) {
         return None;
     }
     let circuit = Circuit::build(|builder| {
@@ -237,32 +222,25 @@ fn compact(node: Node, operands: &[Operand]) -> Option<Values> {
             };
             gates.push(builder.with_number(Binary::Mul, own, *factor as f64));
         }
-        operators
-            .zip(&gates[1..])
-            .fold(gates[0], |left, (operator, &right)| math::infix(builder, operator, left, right))
+        op.apply(builder, &gates, Some).expect("a chain is arithmetic")
     });
     circuit.compact(inputs).filter(|values| values.range().is_whole_within(MAX_REACH))
 }
 
 /// Gives `None` for an error, and for an operation that is slow, or may tell -0 from 0.
-fn apply(problem: &Problem, node: Node, operands: &[f64]) -> Option<f64> {
-    match node {
-        Node::Prefix(operator) => Some(math::prefix(&mut Plain, operator, operands[0])),
-        Node::Chain(operators) => {
-            operators.iter().zip(&operands[1..]).try_fold(operands[0], |left, (&operator, &right)| {
-                let operator = Some(Infix::ALL[usize::from(operator)])
-                    .filter(|&it| it != Infix::Power || right >= 0.0)?;
-                Some(math::infix(&mut Plain, operator, left, right)).filter(|result| !result.is_nan())
-            })
+fn apply(problem: &Problem, op: &Op, operands: &[f64]) -> Option<f64> {
+    match *op {
+        Op::Lookup(array) => problem.outline.data[array as usize].get(operands),
+        Op::Call(Callee::Builtin(
+            Builtin::Unary(Unary::Abs) | Builtin::Binary(Binary::Min | Binary::Max),
+        ))
+        | Op::Prefix(_)
+        | Op::Conditional
+        | Op::Chain(_)
+            if op.operator() != Some(Infix::Power) || operands[1] >= 0.0 =>
+        {
+            op.apply(&mut Plain, operands, |result| (!result.is_nan()).then_some(result))
         }
-        Node::Conditional => Some(Plain.select(operands[0], operands[1], operands[2])),
-        Node::Call(
-            Callee::Builtin(
-                builtin @ (Builtin::Unary(Unary::Abs) | Builtin::Binary(Binary::Min | Binary::Max)),
-            ),
-            _,
-        ) => Some(builtin.apply(&mut Plain, operands)),
-        Node::Lookup { array, .. } => problem.outline.data[array].get(operands),
         _ => None,
     }
 }

@@ -27,9 +27,9 @@ use crate::base::parallel::map_many;
 use crate::base::source::Span;
 use crate::cp;
 use crate::expr::syntax::ast::Infix;
-use crate::expr::tree::Tree;
+use crate::expr::{Op, Tree};
 use crate::problem::{
-    Argument, BoundCircuit, CostFunction, Definition, DefinitionId, Node, Problem, Template, TreeCache,
+    Argument, BoundCircuit, CostFunction, Definition, DefinitionId, Packed, Problem, Template, TreeCache,
     Values,
 };
 use crate::vm::Formulas;
@@ -204,10 +204,9 @@ impl Sort {
             return Self::Whole;
         };
         let nodes = || formula.template.nodes();
-        let compares =
-            |node| matches!(node, Node::Chain(&[it]) if Infix::ALL[usize::from(it)].is_comparison());
+        let compares = |node: Packed| node.op.operator().is_some_and(Infix::is_comparison);
         let may_forbid =
-            || formula.template.means_to_forbid() || nodes().any(|node| node == Node::Conditional);
+            || formula.template.means_to_forbid() || nodes().any(|node| node.op == Op::Conditional);
         match job.is_small(function) {
             false => Self::Large,
             true if may_forbid() && nodes().any(compares) => Self::SmallCondition,

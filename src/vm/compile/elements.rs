@@ -4,7 +4,7 @@ use super::lower::Lowering;
 use crate::awk::Constant;
 use crate::expr::math::{Arithmetic, Binary, Unary};
 use crate::expr::syntax::deeper;
-use crate::expr::tree::{ExprKind, Place, Variable};
+use crate::expr::tree::{Place, Variable};
 use crate::vm::dataflow::ValueId;
 
 /// In awk, reading an element creates it. This is one that has been read where `reached` holds.
@@ -16,7 +16,7 @@ pub(super) struct Touched {
 
 impl Lowering<'_> {
     /// The value of a global or of its element, which is 0 if it is missing, and whether it exists.
-    pub fn global(&mut self, place: &Place) -> (ValueId, ValueId) {
+    pub fn global(&mut self, place: Place) -> (ValueId, ValueId) {
         let (value, exists, subscripts) = self.look_up(place);
         if self.touched.is_some() && !subscripts.is_empty() {
             let reached = self.reached();
@@ -26,7 +26,7 @@ impl Lowering<'_> {
         (self.select(exists, value, zero), exists)
     }
 
-    pub fn has_element(&mut self, place: &Place) -> ValueId {
+    pub fn has_element(&mut self, place: Place) -> ValueId {
         let (_, mut exists, subscripts) = self.look_up(place);
         for earlier in self
             .touched
@@ -40,7 +40,7 @@ impl Lowering<'_> {
     }
 
     /// Returns the subscripts too.
-    fn look_up(&mut self, place: &Place) -> (ValueId, ValueId, Vec<ValueId>) {
+    fn look_up(&mut self, place: Place) -> (ValueId, ValueId, Vec<ValueId>) {
         let Variable::Global(global) = place.variable else {
             unreachable!("inlined functions have no local arrays")
         };
@@ -49,10 +49,10 @@ impl Lowering<'_> {
             Constant::Number(value) => return (self.number(*value), exists, subscripts),
             Constant::Array(constant) => &constant.array,
         };
-        for &subscript in &place.subscripts {
-            let subscript = match &self.tree[subscript].kind {
+        for &subscript in place.subscripts {
+            let subscript = match self.tree[subscript].read() {
                 // A missing element is the subscript "", which no table has.
-                ExprKind::Read(inner) if !inner.subscripts.is_empty() => {
+                Some(inner) if !inner.subscripts.is_empty() => {
                     let (value, is_key) = deeper(|| self.global(inner));
                     exists = self.graph.binary(Binary::And, exists, is_key);
                     value

@@ -4,15 +4,17 @@
 //! whether an error counts: an operation that may give NaN adds "it did, and it was reached" to the
 //! formula's fault, and goes on with 0.
 
+use std::convert::Infallible;
+
 use super::elements::Touched;
 use super::graph::Graph;
 use super::{Lowered, Source};
 use crate::awk::{Inlining, Library};
 use crate::base::source::Span;
 use crate::expr::math::{self, Arithmetic, Array, Binary, Global, ROUNDING_ERROR, Table, Unary};
-use crate::expr::syntax::ast::Infix;
 use crate::expr::syntax::deeper;
-use crate::expr::tree::{Callee, ExprId, ExprKind, FunctionId, Link, Place, Tree, Variable};
+use crate::expr::tree::{Awk, Expr, Place, Variable};
+use crate::expr::{Callee, ExprId, Fold, FunctionId, Op, Step, Tree};
 use crate::problem::{Argument, Circuit};
 use crate::vm::dataflow::{Call, Target, ValueId, VariableValues};
 use crate::vm::run::NEAR_MISS;
@@ -155,11 +157,11 @@ impl<'a> Lowering<'a> {
 
     #[inline]
     pub fn expr(&mut self, id: ExprId) -> ValueId {
-        match self.tree[id].kind {
-            ExprKind::Number(value) => self.number(value),
-            ExprKind::Read(Place { variable: Variable::Local(local), .. }) => self.locals[local as usize],
-            ref kind => {
-                let value = deeper(|| self.compound(kind));
+        match self.tree[id].op {
+            Op::Number(value) => self.number(value),
+            Op::Local(local) => self.locals[local as usize],
+            _ => {
+                let value = deeper(|| self.compound(&self.tree[id]));
                 if let Some(survey) = &mut self.survey
                     && self.tree[id].span.len() > 0
                 {
@@ -175,49 +177,28 @@ impl<'a> Lowering<'a> {
         self.truth(value)
     }
 
-    fn compound(&mut self, kind: &ExprKind) -> ValueId {
-        match *kind {
-            ExprKind::Read(ref place) => self.global(place).0,
-            ExprKind::In(ref place) => self.has_element(place),
-            ExprKind::Prefix(operator, operand) => {
-                let operand = self.expr(operand);
-                math::prefix(self, operator, operand)
+    fn compound(&mut self, expr: &'a Expr) -> ValueId {
+        let Ok(folded) = self.fold(&expr.op, &expr.operands, expr.span);
+        match expr.op {
+            _ if let Some(value) = folded => value,
+            Op::Own(Awk::Read(variable)) => self.global(Place { variable, subscripts: &expr.operands }).0,
+            Op::Own(Awk::In(variable)) => self.has_element(Place { variable, subscripts: &expr.operands }),
+            Op::Call(Callee::Function(function)) => {
+                let Ok(arguments) = self.operands(&expr.operands);
+                self.call_function(function, arguments.into_vec())
             }
-            ExprKind::Chain(first, ref links) => {
-                let first = self.expr(first);
-                links.iter().fold(first, |left, link| self.link(left, link))
-            }
-            ExprKind::Conditional { test, then, otherwise } => {
-                let test = self.condition(test);
-                let then = self.when(test, true, |this| this.expr(then)).unwrap_or(test);
-                let otherwise = self.when(test, false, |this| this.expr(otherwise)).unwrap_or(test);
-                self.select(test, then, otherwise)
-            }
-            ExprKind::Call(Callee::Builtin(builtin), ref arguments) => {
-                let arguments = self.exprs(arguments);
-                builtin.apply(self, &arguments)
-            }
-            ExprKind::Call(Callee::Function(function), ref arguments) => {
-                let arguments = self.exprs(arguments);
-                self.call_function(function, arguments)
-            }
-            ExprKind::Lookup(ref array, ref subscripts) => {
-                let subscripts = self.exprs(subscripts);
-                let (element, exists) = array.look_up(&mut self.graph, &subscripts);
+            Op::Lookup(array) => {
+                let Ok(subscripts) = self.operands(&expr.operands);
+                let (element, exists) = self.tree.array(array).look_up(&mut self.graph, &subscripts);
                 self.fail_unless(exists);
                 element
             }
-            ExprKind::Element(ref array, ref operands) => {
-                let operands = self.exprs(operands);
-                self.element(array, &operands)
+            Op::Element(array) => {
+                let Ok(operands) = self.operands(&expr.operands);
+                self.element(self.tree.array(array), &operands)
             }
-            ExprKind::Assign {
-                place: Place { variable: Variable::Local(local), .. },
-                operator,
-                value,
-                gives_old,
-            } => {
-                let (given, old) = (self.expr(value), self.locals[local as usize]);
+            Op::Own(Awk::Assign { variable: Variable::Local(local), operator, gives_old }) => {
+                let (given, old) = (self.expr(expr.operands[0]), self.locals[local as usize]);
                 let new = operator.map_or(given, |operator| math::infix(self, operator, old, given));
                 self.locals[local as usize] = new;
                 if gives_old { old } else { new }
@@ -258,20 +239,6 @@ impl<'a> Lowering<'a> {
             let fails = self.graph.not(holds);
             self.fail_if(fails);
         }
-    }
-
-    fn exprs(&mut self, ids: &[ExprId]) -> Vec<ValueId> {
-        ids.iter().map(|&id| self.expr(id)).collect()
-    }
-
-    fn link(&mut self, left: ValueId, &Link { operator, operand, .. }: &Link) -> ValueId {
-        if !operator.is_logical() {
-            let right = self.expr(operand);
-            return math::infix(self, operator, left, right);
-        }
-        let (left, is_and) = (self.truth(left), operator == Infix::And);
-        let right = self.when(left, is_and, |this| this.condition(operand)).unwrap_or(left);
-        self.graph.binary(if is_and { Binary::And } else { Binary::Or }, left, right)
     }
 
     /// Lowers something that is reached only if `truth` is `wanted`. Gives `None` if it never is.
@@ -372,6 +339,29 @@ impl<'a> Lowering<'a> {
         let operands = [&[guard], arguments].concat().into();
         let result = self.graph.call(Call { target, operands });
         self.checked(result)
+    }
+}
+
+impl Fold for Lowering<'_> {
+    type On = Self;
+    type Operand = ExprId;
+    type Error = Infallible;
+
+    fn on(&mut self) -> &mut Self {
+        self
+    }
+
+    fn operand(&mut self, id: ExprId) -> Result<ValueId, Infallible> {
+        Ok(self.expr(id))
+    }
+
+    fn guarded(&mut self, truth: ValueId, wanted: bool, id: ExprId) -> Result<Option<ValueId>, Infallible> {
+        Ok(self.when(truth, wanted, |this| this.expr(id)))
+    }
+
+    /// The primitive operations have moved their errors into the fault.
+    fn check(&mut self, result: ValueId, _: Step<Self>, _: Span) -> Result<ValueId, Infallible> {
+        Ok(result)
     }
 }
 

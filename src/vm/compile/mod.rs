@@ -25,8 +25,8 @@ pub(crate) use graph::{Graph, has_no_negative_zero};
 pub(crate) use lower::{Hazard, Survey};
 
 use crate::awk::Library;
+use crate::expr::Tree;
 use crate::expr::math::MAX_EXACT;
-use crate::expr::tree::Tree;
 use crate::problem::{Argument, Circuit, View};
 use crate::vm::dataflow::{Dataflow, ValueId, VariableValues};
 use crate::vm::run::{BLOCK_BYTES, LANE_STEP, Layout, Program};

@@ -1,20 +1,19 @@
 //! From the AST of a library function to a [`Tree`].
 
-use smallvec::SmallVec;
-
-use super::{Callee, Expr, ExprId, ExprKind, Link, Place, Statement, StatementId, Stop, Tree, Variable};
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
 use crate::expr::syntax::ast::{self, Name};
 use crate::expr::syntax::{MAX_NESTING, deeper, too_deep};
+use crate::expr::tree::{Awk, Effects, Statement, StatementId, Stop, Variable};
+use crate::expr::{Callee, ExprId, Node, Op, Operands, Tree};
 
 /// Knows what the names in a function mean.
-pub(crate) trait Names {
+pub(super) trait Names {
     fn variable(&mut self, name: Name) -> Result<Variable, Finding>;
     fn callee(&mut self, name: Name, arguments: usize) -> Result<Callee, Finding>;
 }
 
-pub(crate) fn resolve_body(
+pub(super) fn resolve_body(
     text: &Text,
     body: &ast::Statement,
     names: &mut dyn Names,
@@ -35,68 +34,37 @@ struct Resolver<'a> {
 
 impl<'a> Resolver<'a> {
     fn new(text: &'a Text, names: &'a mut dyn Names) -> Self {
-        let tree = Tree { exprs: Vec::with_capacity(16), statements: Vec::new() };
-        Self { text, names, tree, assignments: 0, loop_depth: 0, statement_depth: 0 }
+        Self { text, names, tree: Tree::default(), assignments: 0, loop_depth: 0, statement_depth: 0 }
     }
 
-    /// Half of all nodes are leaves, which need not look at the stack.
-    #[inline]
     fn expr(&mut self, expr: &ast::Expr) -> Result<ExprId, Finding> {
         let assignments = self.assignments;
-        let kind = match expr.kind {
-            ast::ExprKind::Number(value) => ExprKind::Number(value),
-            ast::ExprKind::Read(place @ ast::Place { subscripts: [], .. }) => {
-                ExprKind::Read(self.place(place)?)
-            }
-            _ => deeper(|| self.expr_kind(expr))?,
-        };
-        Ok(self.push_expr(Expr {
-            kind,
-            span: expr.span,
-            assigns: self.assignments > assignments,
-            is_message: false,
-        }))
+        let (op, operands) = deeper(|| self.operation(expr))?;
+        let facts = Effects { assigns: self.assignments > assignments, is_message: false };
+        self.tree.exprs.push(Node { op, operands, span: expr.span, facts });
+        Ok(self.tree.root_expr())
     }
 
-    fn push_expr(&mut self, expr: Expr) -> ExprId {
-        self.tree.exprs.push(expr);
-        self.tree.root_expr()
-    }
-
-    fn exprs(&mut self, exprs: &[&ast::Expr]) -> Result<Box<[ExprId]>, Finding> {
-        let mut resolved = Vec::with_capacity(exprs.len());
-        for expr in exprs {
-            resolved.push(self.expr(expr)?);
-        }
-        Ok(resolved.into())
+    fn exprs(&mut self, exprs: &[&ast::Expr]) -> Result<Operands, Finding> {
+        exprs.iter().map(|expr| self.expr(expr)).collect()
     }
 
     fn optional(&mut self, expr: Option<&ast::Expr>) -> Result<Option<ExprId>, Finding> {
         expr.map(|expr| self.expr(expr)).transpose()
     }
 
-    fn expr_kind(&mut self, expr: &ast::Expr) -> Result<ExprKind, Finding> {
-        Ok(match expr.kind {
-            ast::ExprKind::Number(value) => ExprKind::Number(value),
-            ast::ExprKind::String(value) => ExprKind::String(value.into()),
-            ast::ExprKind::Read(place) => ExprKind::Read(self.place(place)?),
-            ast::ExprKind::Prefix(operator, operand) => ExprKind::Prefix(operator, self.expr(operand)?),
-            ast::ExprKind::Chain(first, links) => {
-                let first = self.expr(first)?;
-                let mut resolved = SmallVec::with_capacity(links.len());
-                for &ast::Link { at, operator, operand } in links {
-                    resolved.push(Link { at, operator, operand: self.expr(operand)? });
-                }
-                ExprKind::Chain(first, resolved)
-            }
-            ast::ExprKind::Conditional { test, then, otherwise } => ExprKind::Conditional {
-                test: self.expr(test)?,
-                then: self.expr(then)?,
-                otherwise: self.expr(otherwise)?,
+    fn operation(&mut self, expr: &ast::Expr) -> Result<(Op, Operands), Finding> {
+        let op = match expr.kind {
+            ast::ExprKind::Number(value) => Op::Number(value),
+            ast::ExprKind::String(value) => Op::Own(Awk::String(value.into())),
+            ast::ExprKind::Read(place) => match self.names.variable(place.name)? {
+                Variable::Local(local) if place.subscripts.is_empty() => Op::Local(local),
+                variable => Op::Own(Awk::Read(variable)),
             },
-            ast::ExprKind::Call(&name, arguments) => {
-                ExprKind::Call(self.names.callee(name, arguments.len())?, self.exprs(arguments)?)
-            }
+            ast::ExprKind::Prefix(operator, _) => Op::Prefix(operator),
+            ast::ExprKind::Chain(_, links) => Op::Chain(links.iter().map(|link| link.operator).collect()),
+            ast::ExprKind::Conditional { .. } => Op::Conditional,
+            ast::ExprKind::Call(&name, arguments) => Op::Call(self.names.callee(name, arguments.len())?),
             ast::ExprKind::Tuple(_) => {
                 return Err(Finding::new(expr.span, "several values in parentheses stand only before `in`"));
             }
@@ -106,27 +74,14 @@ impl<'a> Resolver<'a> {
             | ast::ExprKind::Member { .. } => {
                 return Err(Finding::new(expr.span, "only a model has ranges").help("write a `for` loop"));
             }
-            ast::ExprKind::Concatenation(parts) => ExprKind::Concatenation(self.exprs(parts)?),
-            ast::ExprKind::In(place) => ExprKind::In(self.place(place)?),
-            ast::ExprKind::Assign { place, operator, value } => {
+            ast::ExprKind::Concatenation(_) => Op::Own(Awk::Concatenation),
+            ast::ExprKind::In(place) => Op::Own(Awk::In(self.names.variable(place.name)?)),
+            ast::ExprKind::Assign { place, operator, gives_old, .. } => {
                 self.assignments += 1;
-                ExprKind::Assign {
-                    value: self.expr(value)?,
-                    place: self.place(place)?,
-                    operator,
-                    gives_old: false,
-                }
+                Op::Own(Awk::Assign { variable: self.names.variable(place.name)?, operator, gives_old })
             }
-            ast::ExprKind::Step { place, by, postfix } => {
-                self.assignments += 1;
-                let value = self.tree.push(ExprKind::Number(1.0), expr.span);
-                ExprKind::Assign { place: self.place(place)?, operator: Some(by), value, gives_old: postfix }
-            }
-        })
-    }
-
-    fn place(&mut self, place: &ast::Place) -> Result<Place, Finding> {
-        Ok(Place { variable: self.names.variable(place.name)?, subscripts: self.exprs(place.subscripts)? })
+        };
+        Ok((op, self.exprs(&expr.kind.operands())?))
     }
 
     fn statement(&mut self, statement: &ast::Statement) -> Result<StatementId, Finding> {
@@ -195,9 +150,9 @@ impl<'a> Resolver<'a> {
             ast::Statement::Continue(_) => Statement::Continue,
             ast::Statement::Return(value) => Statement::Return(self.optional(value)?),
             ast::Statement::Stop { at, values } => {
-                let (first, values) = (self.tree.exprs.len(), self.exprs(values)?);
+                let (first, values) = (self.tree.exprs.len(), self.exprs(values)?.into_boxed_slice());
                 for expr in self.tree.exprs[first..].iter_mut() {
-                    expr.is_message = true;
+                    expr.facts.is_message = true;
                 }
                 let kind = match &self.text[at] {
                     "print" => Stop::Print,
@@ -206,9 +161,11 @@ impl<'a> Resolver<'a> {
                 };
                 Statement::Stop { at, kind, values }
             }
-            ast::Statement::Delete(place) => {
-                Statement::Delete { at: place.name.span, place: self.place(place)? }
-            }
+            ast::Statement::Delete(place) => Statement::Delete {
+                at: place.name.span,
+                variable: self.names.variable(place.name)?,
+                subscripts: self.exprs(place.subscripts)?.into_boxed_slice(),
+            },
         })
     }
 }
