@@ -124,7 +124,7 @@ fn missing(line: Span) -> Finding {
 
 fn binary_file(offset: usize) -> Finding {
     Finding::new(Span::new(offset, offset), "this is a binary file, not a cp model")
-        .help("give the model as text, plain or compressed with gzip, xz or bzip2")
+        .help("give the model as text, plain or compressed with gzip, xz or bzip2; UTF-16 needs its byte-order mark")
 }
 
 fn already_converted(header: Span, format: &str) -> Finding {

@@ -45,7 +45,6 @@ fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("byte-order mark", marked.clone().into()),
         ("UTF-16LE", utf16(&marked, u16::to_le_bytes)),
         ("UTF-16BE", utf16(&marked, u16::to_be_bytes)),
-        ("UTF-16 without a mark", utf16(text, u16::to_le_bytes)),
         ("Windows-1252", [&latin_1[..], b"# \x93quoted\x94 \x80\n"].concat()),
         (
             "Latin-1 no-break spaces",

@@ -42,7 +42,7 @@ fn grids_as_spreadsheets_save_them() {
         reads(GRID, table, NUMBERS);
         reads(&with_ranges(GRID), table, NUMBERS);
     }
-    let utf16: Vec<_> = tables[4].encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<_> = format!("\u{feff}{}", tables[4]).encode_utf16().flat_map(u16::to_le_bytes).collect();
     reads(GRID, utf16, NUMBERS);
 }
 

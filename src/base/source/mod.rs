@@ -1,6 +1,6 @@
 //! From bytes to text with positions. Knows nothing of the cp format.
 
-mod decode;
+mod blanks;
 mod decompress;
 mod file;
 mod text;
@@ -9,6 +9,7 @@ mod workbook;
 use std::io::Read;
 use std::path::Path;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 pub(crate) use text::{Span, Text};
 pub(crate) use workbook::Workbook;
 
@@ -16,7 +17,8 @@ use crate::base::Error;
 
 /// One input: a model, a part of one, a library or a solution.
 ///
-/// gzip, xz and bzip2 are recognised by content. UTF-8, UTF-16 and Windows-1252 are decoded, with any line ends.
+/// gzip, xz and bzip2 are recognised by content. UTF-8, UTF-16 with a byte-order mark and the legacy encodings are decoded,
+/// with any line ends.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
@@ -30,8 +32,8 @@ impl Source {
     /// [`Error::Read`] if it is compressed and damaged.
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Result<Self, Error> {
         let name = name.into();
-        match decode::decode(bytes.into()) {
-            Ok(text) => Ok(Self { name, text }),
+        match decompress::decompress(bytes.into()) {
+            Ok(bytes) => Ok(Self { name, text: blanks::normalise(decode(bytes)) }),
             Err(cause) => Err(Error::Read { name, cause }),
         }
     }
@@ -76,4 +78,13 @@ impl Source {
     pub fn name(&self) -> &str {
         &self.name
     }
+}
+
+fn decode(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes).unwrap_or_else(|error| {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(error.as_bytes(), true);
+        // A byte-order mark overrides the guess.
+        detector.guess(None, Utf8Detection::Deny).decode(error.as_bytes()).0.into_owned()
+    })
 }
