@@ -135,16 +135,8 @@ impl<'a> Conversion<'a> {
         self.network.ub
     }
 
-    /// Raises a computed upper bound to `ub`, which leaves room for costs that are added to the output later. A given bound
-    /// is part of the model, and stays.
-    pub fn raise_ub(&mut self, ub: u64) {
-        if self.model.ub().is_none() {
-            self.network.ub = ub.clamp(self.network.ub, i64::MAX as u64);
-        }
-    }
-
-    /// Like [`Self::raise_ub`], for a given bound too. Costs that reach that bound are still written as forbidden, but the
-    /// output no longer bounds their total, so the solver must be told the bound apart.
+    /// Raises the cost at which forbidden tuples are written, which leaves room for costs that are added to the output later.
+    /// The output then no longer bounds the total, so a given bound must be told to the solver apart.
     pub fn raise_forbidden_cost(&mut self, cost: u64) {
         self.network.ub = cost.clamp(self.network.ub, i64::MAX as u64);
     }

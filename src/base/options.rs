@@ -19,8 +19,6 @@ pub struct Options {
     /// Files of awk functions. None is looked for.
     pub libraries: Vec<Source>,
     /// Replaces the header's upper bound. A negative one asks for the bound to be computed.
-    pub ub: Option<i64>,
-    /// Like [`Self::ub`], for a bound with decimals. It takes precedence.
     pub decimal_ub: Option<Decimal>,
     /// Each replaces the value of a constant or of a `NAME =` line, which the model must have.
     pub defines: Vec<(String, f64)>,
@@ -85,7 +83,6 @@ impl Default for Options {
             format: Format::default(),
             jobs: None,
             libraries: Vec::new(),
-            ub: None,
             decimal_ub: None,
             defines: Vec::new(),
             data: Vec::new(),

@@ -81,13 +81,13 @@ pub(super) fn read(text: &Text, model: Span) -> Result<Header, Finding> {
 impl Header {
     /// The bound that the user or the header gives, as formulas and libraries see it.
     pub fn ub_value(&self, text: &Text, options: &Options) -> f64 {
-        let given = given_bound(options).map(Decimal::to_f64).or_else(|| text[self.bound?].parse().ok());
+        let given = options.decimal_ub.map(Decimal::to_f64).or_else(|| text[self.bound?].parse().ok());
         given.filter(|&ub| ub >= 0.0).unwrap_or(-1.0)
     }
 
     /// The same, as it is written.
     pub fn bound(&self, text: &Text, options: &Options) -> Option<Decimal> {
-        given_bound(options).or_else(|| text[self.bound?].parse().ok())
+        options.decimal_ub.or_else(|| text[self.bound?].parse().ok())
     }
 
     /// The same in units of the last of so many decimal `places`. Gives `None` if it is to be computed.
@@ -97,7 +97,7 @@ impl Header {
             _ => read_cost(text, word, places),
         };
         let own = self.bound.map(read).transpose()?;
-        let Some(given) = given_bound(options) else {
+        let Some(given) = options.decimal_ub else {
             return Ok(own.filter(|&ub| ub != Cost::FORBIDDEN).map(|ub| ub.or(0)));
         };
         let units = given.in_units(places).ok_or_else(|| {
@@ -111,10 +111,6 @@ impl Header {
         })?;
         Ok(units.try_into().ok())
     }
-}
-
-fn given_bound(options: &Options) -> Option<Decimal> {
-    options.decimal_ub.or(options.ub.map(|ub| Decimal::new(ub, 0)))
 }
 
 fn missing(line: Span) -> Finding {

@@ -28,9 +28,9 @@ use probe::{Choice, Unavailable};
 use process::Running;
 use program::Program;
 
-use crate::api::{Conversion, Model};
+use crate::api::Model;
 use crate::base::diagnostic::Diagnostics;
-use crate::base::{Cancellation, Decomposition, Error};
+use crate::base::{Cancellation, Error};
 use crate::solution::Start;
 
 /// toulbar2 and CP-SAT, each of which runs in a process of its own. Clones are the same solver.
@@ -130,7 +130,7 @@ impl SolveOptions {
         self.start.as_ref().filter(|_| !self.all).map(|start| start.in_model(model.problem())).transpose()
     }
 
-    /// Whether the arguments ask for a search that proves nothing under [`Decomposition::Native`].
+    /// Whether the arguments ask for a search that proves nothing under [`Decomposition::Native`](crate::Decomposition::Native).
     pub fn needs_tables(&self) -> bool {
         proof::asks_for_tree(&self.arguments)
     }
@@ -174,15 +174,7 @@ impl Solver {
         Self::among(vec![Program::Pytoulbar2(program::Python { interpreter: interpreter.into(), folders })])
     }
 
-    /// The best form that it reads. The first call finds out, by giving it a tiny problem.
-    ///
-    /// # Errors
-    /// [`Error::Solver`] if it cannot be run, and [`Error::Cancelled`].
-    pub fn best_decomposition(&self, cancellation: &Cancellation) -> Result<Decomposition, Error> {
-        Ok(self.choose(cancellation).map_err(Unavailable::into_error)?.form)
-    }
-
-    /// How to get a newer solver, if [`Self::best_decomposition`] has found this one to be old.
+    /// How to get a newer solver, if a search has found this one to be old.
     pub fn advice(&self) -> Option<&str> {
         self.0.choice.get()?.advice.as_deref()
     }
@@ -224,7 +216,8 @@ impl Solver {
     /// or the model's [`Cancellation`] stops them. Every solution is checked against the model.
     ///
     /// # Errors
-    /// As for [`Model::tabulate`] and [`Self::solve`], if no engine has an answer. What has gone wrong with one of several is in
+    /// If no engine has an answer: as for [`Model::tabulate`], and [`Error::Solver`] if it cannot be run, fails or gives a wrong
+    /// answer. What has gone wrong with one of several is in
     /// [`Answer::warnings`].
     pub fn solve_model(
         &self,
@@ -238,35 +231,6 @@ impl Solver {
         conflict::explained(self, model, options, answer, started.elapsed(), &mut |bounds| {
             watch(Event::Bounds(bounds))
         })
-    }
-
-    /// Has toulbar2 search one conversion until it is done, or the model's [`Cancellation`] stops it. Every solution is checked against the model.
-    /// `watch` is called as soon as the solver has started, and then many times a second.
-    ///
-    /// # Errors
-    /// [`Error::Solver`] if the solver cannot be run, gives a wrong answer, or fails before it has found a solution.
-    pub fn solve(
-        &self,
-        conversion: Conversion,
-        options: &SolveOptions,
-        mut watch: impl FnMut(Bounds),
-    ) -> Result<Answer, Error> {
-        let (model, started) = (conversion.model(), Instant::now());
-        let stop = &model.options().cancellation;
-        let search = || {
-            if self.known_program().is_none() {
-                self.best_decomposition(stop)?;
-            }
-            let program = self.known_program().expect("the choice has been made");
-            let runner = search::Runner { program, running: self.running() };
-            runner.run(&runner.write_input(conversion, None)?, options, stop, &mut watch)
-        };
-        let answer = match { search }() {
-            Err(Error::Cancelled) => Answer::default(),
-            search => Answer { solver: self.name(), ..Answer::checked(model, search?)? },
-        };
-        let alone = SolveOptions { engine: Engine::Toulbar2, keeps_form: true, ..options.clone() };
-        conflict::explained(self, model, &alone, answer, started.elapsed(), &mut watch)
     }
 
     /// Runs `meanwhile` with the solver's process paused. It is in a process group of its own, which Ctrl-Z does not reach.

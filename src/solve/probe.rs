@@ -52,13 +52,6 @@ pub(super) enum Unavailable {
     Failed(Error),
 }
 
-impl Unavailable {
-    pub fn into_error(self) -> Error {
-        let (Self::Missing(error) | Self::Failed(error)) = self;
-        error
-    }
-}
-
 /// Only looks for the package, since loading it takes long.
 pub(super) fn find_cp_sat(
     program: &Program,
