@@ -4,10 +4,10 @@ use bumpalo::Bump;
 use foldhash::HashMap;
 
 use super::globals::PRESET;
-use super::reach::{refuse_model_variables, spread_unsupported};
+use super::reach::spread_unsupported;
 use super::resolve::{Names, resolve_body};
 use super::stock::is_stock;
-use super::{Directory, ModelFacts, UserFunction};
+use super::{Directory, UserFunction};
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
 use crate::expr::math::{Builtin, Global};
@@ -28,10 +28,9 @@ pub(super) struct Linked {
     pub begin_blocks: Vec<FunctionId>,
     pub directory: Directory,
     pub globals: usize,
-    pub global_names: Vec<String>,
 }
 
-pub(super) fn link(text: &Text, files: &[Span], model: ModelFacts, report: &mut Report) -> Linked {
+pub(super) fn link(text: &Text, files: &[Span], report: &mut Report) -> Linked {
     let arena = Bump::new();
     let mut definitions = Vec::new();
     let mut begin_blocks = Vec::new();
@@ -64,15 +63,13 @@ pub(super) fn link(text: &Text, files: &[Span], model: ModelFacts, report: &mut 
     let mut names = NameTable { directory: &directory, globals, locals: HashMap::default() };
     let mut functions: Vec<_> =
         definitions.into_iter().map(|(name, definition)| names.function(text, name, definition)).collect();
-    refuse_model_variables(text, &mut functions, names.globals.len(), model);
     spread_unsupported(&mut functions);
     for block in &begin_blocks {
         if let Some(finding) = &functions[block.0 as usize].unsupported {
             report.error(finding.clone());
         }
     }
-    let global_names: Vec<_> = names.globals.into_keys().collect();
-    Linked { functions, begin_blocks, globals: global_names.len(), global_names, directory }
+    Linked { functions, begin_blocks, globals: names.globals.len(), directory }
 }
 
 struct NameTable<'a> {

@@ -31,7 +31,7 @@ pub(crate) struct Library {
     /// The `BEGIN` blocks count as functions.
     functions: Vec<UserFunction>,
     directory: Directory,
-    global_names: Vec<String>,
+    globals: usize,
     code: Vec<code::Code>,
     inlining: Vec<Option<Inlining>>,
     /// By global.
@@ -51,26 +51,11 @@ pub(crate) struct UserFunction {
     unsupported: Option<Finding>,
 }
 
-/// What a library may know of the model.
-#[derive(Clone, Copy)]
-pub(crate) struct ModelFacts<'a> {
-    pub ub: f64,
-    /// Whether a name is that of a variable or a number, and whether it is that of an array.
-    pub is_variable: &'a dyn Fn(&str) -> bool,
-    pub is_array: &'a dyn Fn(&str) -> bool,
-}
-
 impl Library {
     /// Compiles `files` and runs their `BEGIN` blocks. Gives `None` if it has reported errors.
-    pub fn load(
-        text: &Text,
-        files: &[Span],
-        model: ModelFacts,
-        limits: Limits,
-        report: &mut Report,
-    ) -> Option<Self> {
+    pub fn load(text: &Text, files: &[Span], ub: f64, limits: Limits, report: &mut Report) -> Option<Self> {
         let mut errors = Report::default();
-        let linked = link::link(text, files, model, &mut errors);
+        let linked = link::link(text, files, &mut errors);
         if errors.has_errors() {
             report.absorb(errors);
             return None;
@@ -79,10 +64,10 @@ impl Library {
         let mut library = Self {
             inlining: Vec::new(),
             constants: Vec::new(),
-            start: run::Store::new(&globals, model.ub),
+            start: run::Store::new(&globals, ub),
             functions: linked.functions,
             directory: linked.directory,
-            global_names: linked.global_names,
+            globals: linked.globals,
             code,
             limits,
         };
@@ -103,8 +88,19 @@ impl Library {
         self.directory.0.contains_key(name)
     }
 
-    pub fn global_names(&self) -> impl Iterator<Item = &str> {
-        self.global_names.iter().map(String::as_str)
+    /// Refuses the functions that read a name of the model as a global. `is_the_models` tells those names, with subscripts or
+    /// without.
+    pub fn refuse_names(
+        &mut self,
+        text: &Text,
+        is_the_models: &dyn Fn(&str, bool) -> bool,
+        report: &mut Report,
+    ) {
+        reach::refuse_model_variables(text, &mut self.functions, self.globals, is_the_models);
+        reach::spread_unsupported(&mut self.functions);
+        for block in self.functions.iter().filter(|function| function.name == "BEGIN") {
+            block.unsupported.iter().for_each(|finding| report.error(finding.clone()));
+        }
     }
 
     /// What a formula's call to `name` means.

@@ -1,7 +1,7 @@
 //! What functions reach: other functions, and globals.
 
+use super::UserFunction;
 use super::globals::PRESET;
-use super::{ModelFacts, UserFunction};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Text;
 use crate::expr::tree::{Awk, Statement, Variable};
@@ -37,7 +37,7 @@ pub(super) fn refuse_model_variables(
     text: &Text,
     functions: &mut [UserFunction],
     globals: usize,
-    model: ModelFacts,
+    is_the_models: &dyn Fn(&str, bool) -> bool,
 ) {
     let mut has_value = assigned_globals(functions.iter(), globals);
     has_value[..PRESET.len()].fill(true);
@@ -46,8 +46,7 @@ pub(super) fn refuse_model_variables(
             let place = expr.read()?;
             let Variable::Global(global) = place.variable else { return None };
             let name = text[expr.span].trim_matches(['(', ')', ' ']).split('[').next().unwrap_or_default();
-            let is_the_models = if place.subscripts.is_empty() { model.is_variable } else { model.is_array };
-            (!has_value[global as usize] && is_the_models(name)).then(|| {
+            (!has_value[global as usize] && is_the_models(name, !place.subscripts.is_empty())).then(|| {
                 Finding::new(
                     expr.span,
                     format!("{} is a variable of the model, which a function cannot see", quote(name)),

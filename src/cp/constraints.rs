@@ -9,8 +9,8 @@ use super::errors::{self, ConstraintError};
 use super::expand::PARTS;
 use super::formula::FormulaReader;
 use super::keyword;
-use super::line::{fields, inside_call};
 use super::reuse::ReuseReader;
+use super::scan::{fields, inside_call};
 use super::table::{Head, TableReader};
 use crate::base::diagnostic::Report;
 use crate::base::tuning::Tuning;
@@ -230,7 +230,7 @@ impl<'a> Reader<'a> {
     fn objective(&mut self, mut origin: Origin, parts: Range<u32>) -> Result<(), ConstraintError> {
         let (problem, body) = (self.problem, self.problem.body(origin));
         let Self { functions, arguments, formulas, .. } = self;
-        formulas.emit_terms(origin, inside_call(&problem.text, body).unwrap_or(body), parts, |term| {
+        formulas.emit_terms(origin, inside_call(&problem.text, body), parts, |term| {
             term.add_to(problem, origin, None, functions, arguments);
             origin.term += 1;
         })

@@ -123,3 +123,11 @@ pub(crate) fn never_positive(problem: &Problem, origin: Origin) -> Finding {
         "to reward something, write `maximize(...)` around its positive value; to forbid, use `hard(...)`",
     )
 }
+
+/// The error for the name of a `set` among the `items` of a list.
+pub(super) fn set_in_list(text: &Text, set: Span, items: impl Iterator<Item = Span>) -> Finding {
+    let union = items.map(|item| &text[item]).collect::<Vec<_>>().join(" + ");
+    Finding::new(set, format!("{} is a set, and cannot be an item of a list", quote(&text[set]))).help(
+        format!("a union is defined as in `both = {union}`; for a member of that name, write it in quotes"),
+    )
+}

@@ -16,7 +16,7 @@ use crate::base::tuning::Tuning;
 use crate::expr::math::MAX_EXACT;
 use crate::expr::syntax::{Leaf, skim};
 use crate::problem::{
-    ArgumentList, DatumValue, Direction, FunctionsBuilder, Origin, Problem, TemplateId, VariableId,
+    ArgumentList, DatumValue, Direction, FunctionsBuilder, LoopIndex, Origin, Problem, TemplateId, VariableId,
 };
 
 /// Beyond this many bytes of shapes, a thread forgets them all. Those that recur soon come back.
@@ -62,7 +62,7 @@ impl<'a> FormulaReader<'a> {
         &mut self,
         origin: Origin,
         span: Span,
-        read: impl FnOnce(Names, Span, &[(Span, i64)]) -> Result<Pattern, ConstraintError>,
+        read: impl FnOnce(Names, Span, &[LoopIndex]) -> Result<Pattern, ConstraintError>,
         work: impl FnOnce(&mut Expander, &mut Emitted) -> Result<R, ConstraintError>,
     ) -> Result<R, ConstraintError> {
         let names = Names::of(self.problem);
@@ -72,7 +72,11 @@ impl<'a> FormulaReader<'a> {
         self.loops.enter(self.problem.outline.indexes(origin));
         let pattern = match self.patterns.entry(span.start) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(read(names, span, &self.loops.indexes)?),
+            Entry::Vacant(new) => new.insert(read(
+                names,
+                span,
+                self.problem.outline.repetition(origin.line).map_or(&[], |it| &it.indexes),
+            )?),
         };
         // Other threads may read the later copies and terms.
         if let Some(warning) = pattern.warning.as_ref().filter(|_| origin.copy == 0 && origin.term == 0) {
@@ -85,7 +89,7 @@ impl<'a> FormulaReader<'a> {
     /// Leaves the formula at `span` in `self.emitted`. Returns whether its text alone says which variables it has.
     #[inline]
     pub fn emit(&mut self, origin: Origin, span: Span, is_shared: bool) -> Result<bool, ConstraintError> {
-        self.expand(origin, span, Pattern::formula, |expander, out| {
+        self.expand(origin, span, Pattern::cost, |expander, out| {
             out.folds = !is_shared;
             expander.emit(expander.pattern.root(), out).map(|()| !expander.pattern.has_computed_subscript)
         })
@@ -100,7 +104,7 @@ impl<'a> FormulaReader<'a> {
     ) -> Result<(), ConstraintError> {
         let (first, repetition) =
             (Origin { line, copy: copies.start, term: 0 }, self.problem.outline.repetition(line));
-        self.expand(first, self.problem.body(first), Pattern::formula, |expander, out| {
+        self.expand(first, self.problem.body(first), Pattern::cost, |expander, out| {
             out.clear();
             out.folds = true;
             for copy in copies {
@@ -125,7 +129,7 @@ impl<'a> FormulaReader<'a> {
     ) -> Result<(), ConstraintError> {
         let factor =
             if self.problem.outline.direction(origin.line) == Some(Direction::Maximize) { -1.0 } else { 1.0 };
-        self.expand(Origin { term: parts.start, ..origin }, span, Pattern::formula, |expander, out| {
+        self.expand(Origin { term: parts.start, ..origin }, span, Pattern::cost, |expander, out| {
             out.folds = true;
             expander.each_term(Term::new(expander.pattern.root(), factor), parts, &mut |expander, term| {
                 expander.emit_term(term, out).map(|()| visit(out))

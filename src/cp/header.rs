@@ -1,6 +1,8 @@
 //! The first line: the problem's name, and perhaps its upper bound.
 
-use super::words::{Integer, is_name, not_an_integer, read_cost, without_comment, words};
+use super::words::{
+    Integer, is_decimal, is_name, mentions, not_an_integer, read_cost, without_comment, words,
+};
 use crate::base::Decimal;
 use crate::base::Options;
 use crate::base::diagnostic::Finding;
@@ -18,6 +20,8 @@ pub(super) struct Header {
     pub bound: Option<Span>,
     /// Where the rest of the model starts.
     pub end: usize,
+    /// The first lines of later files that are headers too.
+    pub repeats: Vec<Span>,
     /// A mistake after which the rest can still be checked.
     pub mistake: Option<Finding>,
 }
@@ -53,7 +57,7 @@ pub(super) fn read(text: &Text, model: Span) -> Result<Header, Finding> {
         return Err(already_converted(whole, "cfn"));
     }
 
-    let mut header = Header { name, bound: None, end: line.end + 1, mistake: None };
+    let mut header = Header { name, bound: None, end: line.end + 1, repeats: Vec::new(), mistake: None };
     let looks_numeric =
         |word: Span| text[word].starts_with(|first: char| first.is_ascii_digit() || "+-−–".contains(first));
     match rest[..] {
@@ -79,6 +83,25 @@ pub(super) fn read(text: &Text, model: Span) -> Result<Header, Finding> {
 }
 
 impl Header {
+    /// Finds the headers of the later files of a `model`. For the awk script, one with a bound is a constant. In an extended
+    /// model it is a header if nothing uses that constant, and its bound holds unless the first header has one.
+    pub fn find_repeats(&mut self, text: &Text, model: Span, is_extended: bool) {
+        let mut rest = Span::new(text.file_end(self.name.start), model.end);
+        while let Some(line) = super::scan::next_line(text, &mut rest) {
+            rest.start = text.file_end(line.start);
+            let is_unused =
+                |name: Span| mentions(text, Span::new(self.end, model.end), &text[name]).nth(1).is_none();
+            match words(text, line).take(3).collect::<Vec<_>>()[..] {
+                [name] if text[name] == text[self.name] => {}
+                [name, bound] if is_extended && is_decimal(&text[bound]) && is_unused(name) => {
+                    self.bound = self.bound.or((text[name] == text[self.name]).then_some(bound));
+                }
+                _ => continue,
+            }
+            self.repeats.push(line);
+        }
+    }
+
     /// The bound that the user or the header gives, as formulas and libraries see it.
     pub fn ub_value(&self, text: &Text, options: &Options) -> f64 {
         let given = options.decimal_ub.map(Decimal::to_f64).or_else(|| text[self.bound?].parse().ok());

@@ -1,22 +1,27 @@
 //! Reads the cp format, and produces a [`Problem`].
 //!
-//! [`outline`] makes one quick pass over the lines, which defines the variables and only finds the constraints.
-//! [`constraints`] then reads those on all threads, with the help of [`formula`], [`table`], [`keyword`] and [`reuse`].
-//! Both passes [`expand`] ranges, arrays and `for`. Data that is supplied as a CSV file is read by [`sheet`].
+//! It goes in steps, each of which takes what the one before gives:
+//!
+//! 1. [`parse`] cuts the text into statements, with the help of [`scan`] for the lines that come by the million.
+//! 2. [`bind`] gives the sets their members, and the supplied data to the definitions that it is for.
+//! 3. [`declare`] defines the names, line by line, and lists the constraints.
+//! 4. [`constraints`] turns those into functions on all threads, by [`formula`], [`table`], [`keyword`] and [`reuse`].
+//!
+//! The last two [`expand`] ranges, arrays and `for`.
 
+mod bind;
 mod constraints;
+mod declare;
 mod errors;
 mod expand;
 mod formula;
 mod header;
 mod keyword;
-mod line;
-mod mistakes;
 mod names;
-mod outline;
+mod parse;
 mod precision;
 mod reuse;
-mod row_scan;
+mod scan;
 pub(crate) mod sheet;
 mod table;
 mod words;
@@ -28,10 +33,10 @@ use errors::ConstraintError;
 pub(crate) use errors::{EXACT_DECIMALS, forbids_everything, near_miss, never_positive, unrepeatable};
 use expand::{Expander, Following, Loops, Names, Pattern};
 pub(crate) use keyword::keyword_span;
-pub(crate) use line::{fields, is_name_or_element};
-pub(crate) use words::{Integer, is_name, without_comment, words};
+pub(crate) use scan::fields;
+pub(crate) use words::{Integer, is_name, starts_with_name, without_comment, words};
 
-use crate::awk::{Library, Limits, ModelFacts};
+use crate::awk::{Library, Limits};
 use crate::base::diagnostic::Report;
 use crate::base::source::{Source, Span, Text};
 use crate::base::tuning::Tuning;
@@ -39,7 +44,7 @@ use crate::base::{Cancellation, Error, Options};
 use crate::expr::Tree;
 use crate::expr::decimals::Precision;
 use crate::problem::{
-    CostFunction, Definition, Functions, Line, LineKind, Origin, Problem, TemplateWriter, Unpacked,
+    CostFunction, Definition, Functions, Line, LineKind, Origin, Outline, Problem, TemplateWriter, Unpacked,
 };
 
 pub(crate) struct Reading {
@@ -64,47 +69,48 @@ pub(crate) fn read(
     let end = sources.into_iter().map(|source| text.push(source).end).last();
     let model = Span::new(0, end.unwrap_or_else(|| text.push(Source::empty()).end));
     let library_files: Vec<_> = options.libraries.iter().map(|library| text.push_copy(library)).collect();
-    let mut supplied = outline::Supplied::new(options, &mut text)?;
+    let supplied = bind::Supplied::new(options, &mut text)?;
 
     let mut report = Report::default();
     let mut header = header::read(&text, model).map_err(|finding| finding.into_error(&text))?;
     if let Some(mistake) = header.mistake.take() {
         report.error(mistake);
     }
-    outline::join_continued_lines(&mut text, Span::new(header.end, model.end), tuning.isa);
+    let body = Span::new(header.end, model.end);
+    scan::join_continued_lines(&mut text, body, tuning.isa);
+    let statements = parse::parse(&text, body, options, tuning);
+    let is_extended = |is_function: &dyn Fn(&str) -> bool| {
+        !options.data.is_empty()
+            || statements.iter().any(|statement| statement.is_extended(&text, is_function))
+    };
+    header.find_repeats(&text, model, is_extended(&|_| true));
 
-    // Fixed expressions need the library before the variables are known. It is loaded again if it uses one's name.
     let (ub_value, limits) = (
         header.ub_value(&text, options),
         Limits { steps: options.max_steps, bytes: options.max_library_memory },
     );
-    let load = |is_variable: &dyn Fn(&str) -> bool, is_array: &dyn Fn(&str) -> bool, report: &mut Report| {
-        Library::load(
-            &text,
-            &library_files,
-            ModelFacts { ub: ub_value, is_variable, is_array },
-            limits,
-            report,
-        )
-    };
-    let Some(library) = load(&|_| false, &|_| false, &mut report) else {
+    let Some(mut library) = Library::load(&text, &library_files, ub_value, limits, &mut report) else {
         return Err(report.into_error(&text));
     };
-    let reader = outline::Reader::new(&text, &library, options, tuning, &mut supplied, &mut report);
-    let (outline, variables) = reader.read(&header, ub_value, model.end);
-    let is_array = |name: &str| {
-        outline.symbols.data.contains_key(name) || outline.symbols.array_numbers.contains_key(name)
-    };
-    let is_variable = |name: &str| variables.named(name).is_some() || is_array(name);
-    let library = if library.global_names().any(is_variable) {
-        load(&is_variable, &is_array, &mut report)
-    } else {
-        Some(library)
-    };
+    let is_extended = is_extended(&|name| library.defines(name));
+    let outline = Outline { name: header.name, ub_value, is_extended, ..Outline::default() };
+    let mut binder = bind::Binder::new(&text, body, &statements, supplied, options);
+    let context = declare::Context { text: &text, header: &header, library: &library, options, tuning };
+    let (outline, variables, declared) = declare::declare(&statements, body, outline, &mut binder, context);
+    let defines_are_used = binder.check_defines();
+    drop(binder);
+    drop(statements);
+    report.absorb(declared);
     options.cancellation.check()?;
-    let Some(library) = library.filter(|_| !report.has_limit_error()) else {
-        return Err(report.into_error(&text));
+    let is_the_models = |name: &str, has_subscripts: bool| {
+        outline.symbols.data.contains_key(name)
+            || outline.symbols.array_numbers.contains_key(name)
+            || !has_subscripts && variables.named(name).is_some()
     };
+    library.refuse_names(&text, &is_the_models, &mut report);
+    if report.has_limit_error() {
+        return Err(report.into_error(&text));
+    }
 
     let (mut is_usable, started) = (!report.has_errors(), Instant::now());
     let is_inferred = outline.is_extended && outline.precision.is_none();
@@ -147,7 +153,7 @@ pub(crate) fn read(
     report.absorb(of_costs);
     options.cancellation.check()?;
     if is_usable {
-        supplied.check_used()?;
+        defines_are_used?;
         Ok(Reading { problem, report, parse_time: started.elapsed() })
     } else {
         Err(report.into_error(&problem.text))
@@ -203,15 +209,10 @@ pub(crate) fn written_tree(problem: &Problem, origin: Origin) -> Tree {
         }
         LineKind::Objective => {
             let (mut terms, mut tree) = (0, None);
-            _ = reader.emit_terms(
-                origin,
-                line::inside_call(&problem.text, body).unwrap_or(body),
-                0..expand::PARTS,
-                |term| {
-                    tree = tree.take().or_else(|| (terms == origin.term).then(|| term.template.tree(data)));
-                    terms += 1;
-                },
-            );
+            _ = reader.emit_terms(origin, scan::inside_call(&problem.text, body), 0..expand::PARTS, |term| {
+                tree = tree.take().or_else(|| (terms == origin.term).then(|| term.template.tree(data)));
+                terms += 1;
+            });
             return tree.expect("the term has been read before");
         }
         _ => ((body, origin), false),

@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::ConstraintError;
 use super::expand::Binding;
 use super::formula::FormulaReader;
-use super::line::fields;
+use super::scan::fields;
 use super::words::Integer;
 use crate::awk::Interpreter;
 use crate::base::Cancellation;

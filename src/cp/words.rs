@@ -77,6 +77,20 @@ pub(crate) fn is_name(word: &str) -> bool {
     word.bytes().all(is_name_byte) && word.starts_with(|first: char| !first.is_ascii_digit())
 }
 
+/// Whether `word` is a name, perhaps with subscripts.
+pub(crate) fn starts_with_name(word: &str) -> bool {
+    is_name(word.split_once('[').map_or(word, |(base, _)| base))
+}
+
+/// Whether `word` is a number without an exponent.
+pub(super) fn is_decimal(word: &str) -> bool {
+    Integer::parse(word).is_some() || word.parse::<Decimal>().is_ok()
+}
+
+pub(super) fn starts_like_a_number(written: &str) -> bool {
+    written.trim_start_matches(['+', '-', '−', '–', '—']).starts_with(|first: char| first.is_ascii_digit())
+}
+
 /// A word that is a whole number: digits, perhaps after a sign and before `.0`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Integer {

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::{Direction, Lines, Symbols};
+use super::{Direction, Lines, LoopIndex, Symbols};
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::expr::Arrays;
@@ -63,8 +63,8 @@ pub(crate) struct PriorityLine {
 #[derive(Debug)]
 pub(crate) struct Repetition {
     pub body: Span,
-    /// The names of the loop indexes. There is at least one.
-    pub indexes: Vec<Span>,
+    /// There is at least one.
+    pub indexes: Vec<LoopIndex>,
     /// The indexes' values, for one copy after another.
     pub values: Vec<i64>,
 }
@@ -74,8 +74,8 @@ impl Repetition {
         (self.values.len() / self.indexes.len()) as u32
     }
 
-    /// The name and the value of each index.
-    pub fn of_copy(&self, copy: u32) -> impl Iterator<Item = (Span, i64)> {
+    /// Each index with its value.
+    pub fn of_copy(&self, copy: u32) -> impl Iterator<Item = (LoopIndex, i64)> {
         self.indexes.iter().copied().zip(self.values[copy as usize * self.indexes.len()..].iter().copied())
     }
 }
@@ -86,8 +86,8 @@ impl Outline {
         if self.repetitions.is_empty() { None } else { self.repetitions.get(&line) }
     }
 
-    /// The name and the value of each loop index.
-    pub fn indexes(&self, origin: Origin) -> impl Iterator<Item = (Span, i64)> {
+    /// Each loop index with its value.
+    pub fn indexes(&self, origin: Origin) -> impl Iterator<Item = (LoopIndex, i64)> {
         self.repetition(origin.line).into_iter().flat_map(move |repetition| repetition.of_copy(origin.copy))
     }
 }

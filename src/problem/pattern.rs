@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-use super::{ExpressionName, SetId, VariableId};
+use super::{ExpressionName, LoopIndex, SetId, VariableId};
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
 use crate::expr::syntax::ast::Infix;
@@ -66,7 +66,7 @@ pub(crate) struct Repeat {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Loop {
-    pub index: Span,
+    pub index: LoopIndex,
     pub range: LoopRange,
     pub span: Span,
 }
@@ -75,6 +75,7 @@ pub(crate) struct Loop {
 pub(crate) enum LoopRange {
     Steps { from: ExprId, to: ExprId, step: Option<ExprId> },
     List(Box<[ExprId]>),
+    Set(SetId),
 }
 
 impl Repeat {
@@ -85,6 +86,7 @@ impl Repeat {
             match current.range {
                 LoopRange::Steps { from, to, step } => operands.extend([from, to].into_iter().chain(step)),
                 LoopRange::List(ref items) => operands.extend(items),
+                LoopRange::Set(_) => {}
             }
         }
         operands.extend(self.condition.into_iter().chain([self.item]));
@@ -114,8 +116,8 @@ impl Pattern {
     }
 
     /// Notes that the values of `node` are members of `set`.
-    pub fn assign_set(&mut self, node: ExprId, set: SetId) {
-        self.nodes[node.0 as usize].facts.set = Some(set);
+    pub fn assign_set(&mut self, node: ExprId, set: Option<SetId>) {
+        self.nodes[node.0 as usize].facts.set = set;
     }
 
     pub fn len(&self) -> usize {

@@ -1,8 +1,9 @@
 //! The names of a model that are not variables: its data, its sets, its expressions, and its arrays of variables.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 
-use super::sets::separates_names;
 use super::{ExpressionName, Expressions, SetId, Sets, VariableId};
 use crate::expr::math::Extent;
 
@@ -13,6 +14,8 @@ pub(crate) struct Symbols {
     pub array_numbers: HashMap<Box<str>, u32>,
     pub arrays: Vec<VariableArray>,
     pub sets: Sets,
+    /// For each set whose numbers are not consecutive, the array of data that gives the position of each.
+    pub positions: BTreeMap<SetId, u32>,
     pub expressions: Expressions,
 }
 
@@ -30,11 +33,16 @@ impl Symbols {
         !self.sets.is_empty() || !self.expressions.lines.is_empty()
     }
 
-    /// Whether anything in `written` may expand.
+    /// Whether anything in `written` may expand: a range, a list, a set or the name of an expression.
     pub fn may_expand(&self, written: &str) -> bool {
-        self.sets.may_expand(written)
-            || !self.expressions.lines.is_empty()
-                && written.split(separates_names).any(|word| self.expression(word).is_some())
+        let expands = |word: &str| {
+            matches!(
+                self.data.get(word),
+                Some(Datum { value: DatumValue::Set(_) | DatumValue::Expression(_), .. })
+            )
+        };
+        let mut words = written.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
+        written.contains("..") || written.contains('{') || self.has_names_that_expand() && words.any(expands)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Finds the variable and the value that people write with the members of sets: `x[Mon] off`.
 
-use crate::base::diagnostic::{nearest, quote};
+use crate::base::diagnostic::quote;
 use crate::cp::Integer;
 use crate::expr::syntax::unescape;
 use crate::problem::{Problem, Set, VariableId, push_subscripts};
@@ -51,7 +51,7 @@ pub(super) fn value(problem: &Problem, id: VariableId, written: &str, digits: Di
     number(set, written, digits).or_else(only_number).ok_or_else(|| {
         let choices = match set {
             None => "it takes whole numbers".to_owned(),
-            Some(set) => nearest(written, set.members.iter().map(String::as_str)).map_or_else(
+            Some(set) => set.nearest(written).map_or_else(
                 || format!("it takes {}", set.listing()),
                 |other| format!("did you mean `{other}`?"),
             ),

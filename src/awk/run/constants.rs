@@ -29,14 +29,14 @@ impl Store {
     /// Gives `None` unless the array in `global` fills enough of a box with numbers.
     pub(in crate::awk) fn constant_array(&self, global: u32) -> Option<ConstantArray> {
         let elements = self.elements(&self.values[global as usize]).ok()?;
-        let mut extents = vec![Extent::between(1, 0); subscripts(&elements.iter().next()?.0)?.len()];
+        let mut extents = vec![Extent::EMPTY; subscripts(&elements.iter().next()?.0)?.len()];
         if extents.len() > 1 && self.values[SUBSEP as usize].text().ok()? != USUAL_SEPARATOR {
             return None;
         }
         for (key, _) in elements.iter() {
             let subscripts = subscripts(&key).filter(|subscripts| subscripts.len() == extents.len())?;
             for (extent, subscript) in extents.iter_mut().zip(subscripts) {
-                *extent = extent.hull(Extent::between(subscript, subscript));
+                *extent = extent.hull(&Extent::between(subscript, subscript));
             }
         }
         if Extent::volume(&extents) > SMALL.max(MAX_SPREAD * elements.len() as u64).min(i32::MAX as u64) {

@@ -102,16 +102,16 @@ impl Text {
         Span::new(start, self.joins.get(later).map_or(line.end, |&join| join.min(line.end)))
     }
 
+    /// Whether a line has ended within `span`, and been joined to the next.
+    pub fn has_join(&self, span: Span) -> bool {
+        self.joins_before(span.start) < self.joins_before(span.end)
+    }
+
     fn joins_before(&self, offset: usize) -> usize {
         self.joins.partition_point(|&join| join < offset)
     }
 
-    /// Where the file that holds `offset` starts.
-    pub fn file_start(&self, offset: usize) -> usize {
-        self.file_at(offset).0
-    }
-
-    /// Where that file ends.
+    /// Where the file that holds `offset` ends.
     pub fn file_end(&self, offset: usize) -> usize {
         self.files.iter().map(|file| file.0).find(|&start| start > offset).unwrap_or(self.content.len())
     }

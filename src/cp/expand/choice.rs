@@ -120,7 +120,7 @@ impl Expander<'_, '_> {
             None => {
                 let mut positions = vec![0];
                 for (subscript, extent) in subscripts.iter().zip(extents) {
-                    let offsets = self.offsets(subscript, *extent);
+                    let offsets = self.offsets(subscript, extent);
                     let count = (positions.len() as u64).saturating_mul(offsets.size_hint().0 as u64);
                     Forecast::default().expect(count.saturating_mul(size_of::<usize>() as u64), 0, span)?;
                     let offsets: Vec<_> = offsets.collect();
@@ -138,15 +138,18 @@ impl Expander<'_, '_> {
     }
 
     /// How far into `extent` one subscript can lie.
-    fn offsets(&mut self, subscript: &Subscript, extent: Extent) -> Box<dyn Iterator<Item = usize>> {
+    fn offsets(&mut self, subscript: &Subscript, extent: &Extent) -> Box<dyn Iterator<Item = usize>> {
         if let Some(tuples) = self.each_tuple(std::slice::from_ref(subscript)) {
-            let mut offsets: Vec<_> =
-                tuples.iter().filter_map(|values| Extent::position(&[extent], values)).collect();
+            let mut offsets: Vec<_> = tuples.iter().filter_map(|values| extent.offset(values[0])).collect();
             offsets.sort_unstable();
             offsets.dedup();
             return Box::new(offsets.into_iter());
         }
         let Range { low, high, .. } = subscript.range;
+        if let Some(numbers) = extent.listed() {
+            let is_reached = |&offset: &usize| (low..=high).contains(&(numbers[offset] as f64));
+            return Box::new((0..extent.length).filter(is_reached).collect::<Vec<_>>().into_iter());
+        }
         let offset = |value: f64| (value - extent.low as f64).clamp(0.0, extent.length as f64) as usize;
         Box::new(offset(low.ceil())..offset(high.floor() + 1.0))
     }

@@ -3,10 +3,10 @@
 //! Fixed expressions have their decimals as on paper, and the VM has doubles. They agree on whole numbers, so only a
 //! condition that computes with those is handed over.
 
-use super::{Expander, Steps};
+use super::Expander;
 use crate::base::source::Span;
 use crate::expr::ExprId;
-use crate::expr::math::{Binary, Builtin, Unary};
+use crate::expr::math::{Binary, Builtin, Steps, Unary};
 use crate::expr::syntax::ast::Infix;
 use crate::expr::syntax::deeper;
 use crate::expr::{self, Tree};

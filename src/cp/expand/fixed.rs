@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use smallvec::SmallVec;
 
-use super::resolve::numeric_callee;
+use super::calls::numeric_callee;
 use super::{Expander, Following, Names};
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
@@ -86,8 +86,7 @@ impl Expander<'_, '_> {
                 Op::Local(depth) => self.loops.indexes[depth as usize].1,
                 _ => self.simple(subscript).filter(|&value| is_whole(value))? as i64,
             };
-            let offset =
-                Some(value.wrapping_sub(extent.low) as usize).filter(|&offset| offset < extent.length)?;
+            let offset = extent.offset(value)?;
             position = position.checked_mul(extent.length)?.checked_add(offset)?;
         }
         (subscripts.len() == extents.len()).then_some(position)
@@ -262,8 +261,7 @@ impl Expander<'_, '_> {
             Some(id) => return Ok(id),
             None if array.is_broken => return Err(ConstraintError::Consequence),
             None => {
-                let extents: Vec<_> =
-                    array.extents.iter().map(|extent| format!("{}..{}", extent.low, extent.high())).collect();
+                let extents: Vec<_> = array.extents.iter().map(Extent::to_string).collect();
                 format!(
                     "the variables lie within `{}[{}]`: change the subscript, or the range of the loop",
                     &text[name],

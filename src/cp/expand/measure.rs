@@ -65,23 +65,22 @@ impl Expander<'_, '_> {
             let is_wanted = repeat.condition.map_or(Ok(1.0), |condition| self.fixed(condition))? != 0.0;
             return if is_wanted { Ok(self.measure(repeat.item, tally)?.max(1)) } else { Ok(0) };
         };
-        let steps = self.steps(current)?;
-        self.loops.turns.spend(steps.count, current.span)?;
+        let turns = self.turns(current)?;
+        self.loops.turns.spend(turns.count(), current.span)?;
         let is_innermost = depth + 1 == repeat.loops.len() && !self.pattern[repeat.item].facts.has_repeat;
         if is_innermost && (repeat.condition.is_none() || tally == Tally::AtMost) {
-            return Ok(steps.count);
+            return Ok(turns.count());
         }
         let mut items = 0;
         if is_innermost {
             return self
-                .run(repeat, depth, steps, &mut |_, _| {
+                .run(repeat, depth, &turns, &mut |_, _| {
                     items += 1;
                     Ok(())
                 })
                 .map(|()| items);
         }
-        let listed = self.listed(current)?;
-        for value in steps.values().map(|value| listed.as_ref().map_or(value, |it| it[value as usize])) {
+        for value in turns.values() {
             self.loops.check_cancelled()?;
             self.loops.indexes.push((current.index, value));
             items += deeper(|| self.measure_loop(repeat, depth + 1, tally))?;

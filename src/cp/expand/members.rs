@@ -1,13 +1,16 @@
-//! Finds the number that a member of a set stands for, and notices one from the wrong set.
+//! Finds the number that a member of a set stands for, and refuses members of sets that have nothing to do with each other.
 
 use super::Names;
+use super::resolve::Resolver;
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::names::{suggestion, too_late};
 use crate::cp::words::is_name;
-use crate::expr::syntax::ast::Name;
-use crate::problem::{DatumValue, Set, SetId, Sets};
+use crate::expr::ExprId;
+use crate::expr::syntax::ast::{self, ExprKind, Name};
+use crate::problem::pattern::{LoopRange, Op, Repeat};
+use crate::problem::{DatumValue, Doubt, Numbering, Set, SetId, Sets};
 
 impl<'a> Names<'a> {
     #[inline]
@@ -15,119 +18,127 @@ impl<'a> Names<'a> {
         &self.outline.symbols.sets
     }
 
-    fn sets_before(self, at: Span) -> impl Iterator<Item = (SetId, &'a Set)> {
-        let data = &self.outline.symbols.data;
-        self.sets()
-            .iter()
-            .filter(move |(_, set)| data.get(&*set.name).is_some_and(|it| it.defined_at < at.start))
+    fn sets_before(self, at: Span) -> impl Iterator<Item = &'a Set> {
+        let is_earlier = move |set: &&Set| {
+            self.outline.symbols.data.get(&*set.name).is_some_and(|it| it.defined_at < at.start)
+        };
+        self.sets().iter().map(|(_, set)| set).filter(is_earlier)
     }
 
-    /// The number of the member that is `written`, and its set unless several have it. Gives `None` for a bare name that
-    /// no set has, which may be a misspelt variable.
-    pub(super) fn member(
+    /// The number of the member that is `written`, and the largest set with it, unless unrelated ones have it. Gives `None`
+    /// for a bare name that no set has, which may be a misspelt variable.
+    fn member(
         self,
         written: &str,
         at: Span,
         expected: Option<SetId>,
         is_quoted: bool,
     ) -> Result<Option<(i64, Option<SetId>)>, ConstraintError> {
-        let expected_set = expected.map(|id| &self.sets()[id]);
-        if let Some(number) = expected_set.and_then(|set| set.number(written)) {
-            return Ok(Some((number, expected)));
+        let sets = self.sets();
+        let largest = |id: SetId| sets[id].roots().first().copied().unwrap_or(id);
+        let family = expected.into_iter().chain(expected.iter().flat_map(|&id| sets[id].roots()).copied());
+        if let Some((number, id)) = family.filter_map(|id| Some((sets[id].number(written)?, id))).next() {
+            return Ok(Some((number, Some(id))));
         }
-        let found: Vec<_> = self
-            .sets()
-            .with_member(written, at.start)
-            .map(|(id, number)| (number, id, quote(&self.sets()[id].name)))
-            .collect();
+        let found: Vec<_> = sets.with_member(written, at.start).collect();
         let is_broken = |set: &Set| matches!(self.outline.symbols.data[&*set.name].value, DatumValue::Broken);
-        let finding = match (&found[..], expected_set) {
-            ([], _) if self.sets_before(at).any(|(_, set)| is_broken(set)) => {
-                return Err(ConstraintError::Consequence);
-            }
+        let finding = match (&found[..], expected) {
+            ([], _) if self.sets_before(at).any(is_broken) => return Err(ConstraintError::Consequence),
             ([], _) if !is_quoted => return Ok(None),
-            (_, Some(set)) => {
-                let help = nearest(written, set.members.iter().map(String::as_str))
-                    .map_or_else(|| format!("its members are {}", set.listing()), suggestion);
-                let cause = format!(
-                    "{} is not a member of {}, over which this subscript runs",
-                    quote(written),
-                    quote(&set.name)
-                );
-                Finding::new(at, cause).help(help)
-            }
-            ([], None) if self.sets().is_empty() => Finding::new(
+            (_, Some(set)) => sets[set].not_a_member(written, at),
+            ([], None) if sets.is_empty() => Finding::new(
                 at,
                 format!("{} is a string, and formulas have only numbers", quote(&self.text[at])),
             )
             .help("remove the quotes, or make it a member of a set, as in `day = {Mon, Tue}`"),
             ([], None) => {
-                let members = self.sets_before(at).flat_map(|(_, set)| &set.members).map(String::as_str);
+                let members = self.sets_before(at).flat_map(|set| &set.members).map(String::as_str);
                 let help = nearest(written, members)
                     .map_or("list it in one, above this line".to_owned(), suggestion);
                 Finding::new(at, format!("{} is a member of no set", quote(written))).help(help)
             }
-            ([(number, id, first), others @ ..], None) => {
-                let Some((other, _, second)) = others.iter().find(|other| other.0 != *number) else {
-                    return Ok(Some((*number, others.is_empty().then_some(*id))));
+            (&[(first, number), ref others @ ..], None) => {
+                let Some(&(second, other)) = others.iter().find(|other| other.1 != number) else {
+                    let are_related = others.iter().all(|other| sets.common(first, other.0).is_some());
+                    return Ok(Some((number, are_related.then(|| largest(first)))));
                 };
-                Finding::new(
-                    at,
-                    format!(
-                        "{} is number {number} of {first}, but number {other} of {second}",
-                        quote(written)
-                    ),
-                )
-                .help("write the number that is meant, or rename one of the two")
+                let [first, second] = [first, second].map(|id| quote(&sets[largest(id)].name));
+                let cause = format!(
+                    "{} is number {number} of {first}, but number {other} of {second}",
+                    quote(written)
+                );
+                Finding::new(at, cause).help("write the number that is meant, or rename one of the two")
             }
         };
         Err(finding.into())
     }
 
-    /// `set` if it has this `member`, or else the first set before `at` that has it and all of `set`.
-    pub(super) fn superset_with(self, set: SetId, member: &str, at: Span) -> Option<SetId> {
-        let own = &self.sets()[set];
-        if own.number(member).is_some() {
-            return Some(set);
-        }
-        let mut others = self.sets().with_member(member, at.start).map(|(id, _)| id);
-        others.find(|&other| own.numbers_in(&self.sets()[other]).is_some())
+    /// The cure for two sets that should have one numbering.
+    fn union(self, a: SetId, b: SetId) -> String {
+        let [a, b] =
+            [a, b].map(|id| &self.sets()[self.sets()[id].roots().first().copied().unwrap_or(id)].name);
+        format!("add a line such as `both = {a} + {b}`, which gives each member one number")
     }
 
-    /// Fails unless a member of `given` may be the subscript `at` this place, where `array` has the `expected` set.
+    /// Fails if the members of `set`, which are used as plain numbers `at` this place, could as well have other ones.
+    pub(super) fn check_numbers(self, set: Option<SetId>, at: Span) -> Result<(), Finding> {
+        let Some((id, set)) = set.map(|id| (id, &self.sets()[id])) else { return Ok(()) };
+        let Numbering::Positions { roots, doubt: Some(doubt) } = &set.numbering else { return Ok(()) };
+        let (name, root) = (quote(&set.name), quote(&self.sets()[roots[0]].name));
+        let (cause, help) = match *doubt {
+            Doubt::Rival(rival) => (
+                format!("{root} and {} give them different ones", quote(&self.sets()[rival].name)),
+                self.union(id, rival),
+            ),
+            Doubt::Labels => (
+                format!("{root}, which has names too, gives them others than their own"),
+                format!(
+                    "write a member in quotes, as in `\"{}\"`; to compute with them, keep their values as data",
+                    set.members[0]
+                ),
+            ),
+        };
+        Err(Finding::new(at, format!("this uses the numbers of the members of {name}, but {cause}"))
+            .help(help))
+    }
+
+    /// Fails unless a member of `given`, or else a plain number, may be the subscript `at` this place, where `array` has the
+    /// `expected` set.
     pub(super) fn check_subscript(
         self,
         array: Name,
         at: Span,
-        given: SetId,
+        given: Option<SetId>,
         expected: Option<SetId>,
     ) -> Result<(), Finding> {
-        let (given, name) = (&self.sets()[given], array.text);
-        let Some(expected) = expected.map(|id| &self.sets()[id]) else {
-            if self.outline.symbols.data.get(name).is_some_and(|datum| datum.defined_at == 0) {
-                return Err(Finding::new(
-                    at,
-                    format!(
-                        "{} is numbered from 1, but the data for {} from 0",
-                        quote(&given.name),
-                        quote(name)
-                    ),
-                )
-                .help(format!("give its subscripts on a line above, as in `{name}[{}] =`", given.name)));
+        let (sets, name) = (self.sets(), array.text);
+        let is_from_zero = || self.outline.symbols.data.get(name).is_some_and(|datum| datum.defined_at == 0);
+        match (given, expected) {
+            (Some(given), Some(expected)) if sets.common(given, expected).is_none() => {
+                let [own, other] = [expected, given].map(|id| quote(&sets[id].name));
+                let cause = format!(
+                    "this subscript of {} runs over {own}, but is given a member of {other}",
+                    quote(name)
+                );
+                let overlap =
+                    sets[given].members.iter().any(|member| sets[expected].position(member).is_some());
+                Err(Finding::new(at, cause).help(if overlap {
+                    self.union(expected, given)
+                } else {
+                    "check the order of the subscripts".to_owned()
+                }))
             }
-            return Ok(());
-        };
-        if given.name == expected.name || expected.members.is_empty() {
-            return Ok(());
+            (Some(given), None) if sets[given].numbering != Numbering::Labels && is_from_zero() => {
+                let given = &sets[given].name;
+                Err(Finding::new(
+                    at,
+                    format!("{} is numbered from 1, but the data for {} from 0", quote(given), quote(name)),
+                )
+                .help(format!("give its subscripts on a line above, as in `{name}[{given}] =`")))
+            }
+            (Some(_), Some(_)) => Ok(()),
+            _ => self.check_numbers(given.or(expected), at),
         }
-        let cause = format!(
-            "this subscript of {} runs over {}, but is given a member of {}",
-            quote(name),
-            quote(&expected.name),
-            quote(&given.name)
-        );
-        Err(Finding::new(at, cause)
-            .help("check the order of the subscripts; only a subset can stand for a set"))
     }
 
     /// The error for what stands `at` the place of a set.
@@ -135,7 +146,7 @@ impl<'a> Names<'a> {
         let written = &self.text[at];
         let datum = self.outline.symbols.data.get(written);
         let is_free = is_name(written) && datum.is_none() && self.variables.named(written).is_none();
-        let help = match (datum, nearest(written, self.sets_before(at).map(|(_, set)| &*set.name))) {
+        let help = match (datum, nearest(written, self.sets_before(at).map(|set| &*set.name))) {
             (Some(late), _) if late.defined_at >= at.start => too_late(self.text, late.defined_at, at),
             (_, Some(other)) if is_free => format!("did you mean `{other}`?"),
             _ if is_free => format!("define it above this line, as in `{written} = {{first, second}}`"),
@@ -143,5 +154,101 @@ impl<'a> Names<'a> {
                 .to_owned(),
         };
         Finding::new(at, format!("{} is not a set", quote(written))).help(help)
+    }
+}
+
+impl Resolver<'_> {
+    /// The name in `expr`, if that may be a member of a set, and whether it is in quotes.
+    pub fn written_member<'e>(&self, expr: &ast::Expr<'e>) -> Option<(&'e str, bool)> {
+        match expr.kind {
+            ExprKind::String(written) => Some((written, true)),
+            ExprKind::Read(&ast::Place { name, subscripts: [] })
+                if !self.names.sets().is_empty() && self.meaning(name).is_none() =>
+            {
+                Some((name.text, false))
+            }
+            _ => None,
+        }
+    }
+
+    /// Resolves `expr` if it is a member of a set. It may be `expected` to be of a certain one.
+    pub fn member(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<Option<ExprId>, Finding> {
+        let Some((written, is_quoted)) = self.written_member(expr) else { return Ok(None) };
+        let (number, set) = match self.names.member(written, expr.span, expected, is_quoted) {
+            Ok(None) => return Ok(None),
+            Ok(Some(found)) => found,
+            Err(ConstraintError::Finding(finding)) => return Err(finding),
+            Err(consequence) => self.unresolved.note(Err(consequence)).unwrap_or((1, None)),
+        };
+        let node = self.number(number as f64, expr.span);
+        self.pattern.assign_set(node, set);
+        Ok(Some(node))
+    }
+
+    /// Resolves `exprs` that are compared with each other, or of which one is chosen. A member among them is looked for in
+    /// the set of the others, or else in the one that is `expected`. Returns the set that all of them have, too.
+    pub fn alike(
+        &mut self,
+        exprs: &[&ast::Expr],
+        mut expected: Option<SetId>,
+        resolve: fn(&mut Self, &ast::Expr, Option<SetId>) -> Result<ExprId, Finding>,
+    ) -> Result<(Vec<ExprId>, Option<SetId>), Finding> {
+        let mut order: Vec<_> = (0..exprs.len()).collect();
+        if !self.names.sets().is_empty() {
+            order.sort_by_cached_key(|&at| self.written_member(exprs[at]).is_some());
+        }
+        let (mut nodes, mut common) = (vec![ExprId(0); exprs.len()], None);
+        for at in order {
+            nodes[at] = resolve(self, exprs[at], expected)?;
+            common = self.joined(common, nodes[at])?;
+            expected = common.or(expected);
+        }
+        let plain = nodes.iter().find(|&&node| self.pattern[node].facts.set.is_none());
+        if let Some(&plain) = plain {
+            self.names.check_numbers(common, self.pattern[plain].span)?;
+        }
+        let set = common.filter(|_| plain.is_none());
+        Ok((nodes, set))
+    }
+
+    /// The set that has the members of `set` and the values of `node`. Fails if those are members of an unrelated one.
+    pub fn joined(&self, set: Option<SetId>, node: ExprId) -> Result<Option<SetId>, Finding> {
+        let (sets, own) = (self.names.sets(), self.pattern[node].facts.set);
+        let (Some(a), Some(b)) = (set, own) else { return Ok(set.or(own)) };
+        sets.common(a, b).map(Some).ok_or_else(|| {
+            let [first, second] = [a, b].map(|id| quote(&sets[id].name));
+            Finding::new(
+                self.pattern[node].span,
+                format!("this is a member of {second}, which is unrelated to {first}"),
+            )
+            .help(format!(
+                "to match them by name, {}; to use their numbers, write `+` before each",
+                self.names.union(a, b)
+            ))
+        })
+    }
+
+    /// Makes the `arguments` of `circuit` name their places by position, if they are members of `set` with other numbers.
+    pub fn as_places(&mut self, arguments: &mut [ExprId], set: SetId, at: Span) -> Result<(), Finding> {
+        let Some(&positions) = self.names.outline.symbols.positions.get(&set) else { return Ok(()) };
+        let runs_over_it = |repeat: &Repeat| matches!(repeat.loops[..], [ref only] if matches!(only.range, LoopRange::Set(it) if it == set));
+        let places = &self.names.sets()[set];
+        if !places.numbers.iter().is_sorted()
+            && !matches!(arguments, [only] if self.pattern[*only].repeat().is_some_and(runs_over_it))
+        {
+            let cause = format!(
+                "the numbers of {} are out of order, so it is not clear which place each argument leaves",
+                quote(&places.name)
+            );
+            return Err(
+                Finding::new(at, cause).help(format!("write the arguments as `next[{}]`", places.name))
+            );
+        }
+        for argument in arguments {
+            *argument = self.map_items(*argument, &|this, item| {
+                this.push(Op::Lookup(positions), &[item], this.pattern[item].span)
+            });
+        }
+        Ok(())
     }
 }

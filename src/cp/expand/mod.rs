@@ -4,6 +4,7 @@
 //! the [`turns`] of its loops that pass their [`filter`], [`fixed`] evaluates its subscripts and ranges, and [`emit`] writes the formula that it stands for. [`measure`] counts
 //! the turns of its loops beforehand, so that a huge one is refused before it takes memory.
 
+mod calls;
 mod choice;
 mod emit;
 mod filter;
@@ -14,8 +15,6 @@ mod members;
 mod membership;
 mod references;
 mod resolve;
-mod subsets;
-mod tasks;
 mod terms;
 mod turns;
 mod zero_terms;
@@ -25,7 +24,7 @@ pub(super) use emit::{Binding, Emitted};
 pub(super) use measure::Tally;
 pub(super) use references::{Following, refers_to_itself};
 pub(super) use terms::{PARTS, Term};
-pub(super) use turns::Steps;
+pub(super) use turns::Turns;
 
 use super::errors::ConstraintError;
 use crate::awk::{Interpreter, Library};
@@ -34,7 +33,7 @@ use crate::base::source::{Span, Text};
 use crate::base::tuning::Tuning;
 use crate::base::{Cancellation, Options};
 use crate::expr::math::OnPaper;
-use crate::problem::{Outline, Problem, Variables, list_indexes};
+use crate::problem::{LoopIndex, Outline, Problem, Variables, list_indexes};
 
 /// What the model has defined so far.
 #[derive(Clone, Copy)]
@@ -58,8 +57,8 @@ impl<'a> Names<'a> {
 
 /// One thread's state. It outlives any [`Names`], which change as the first pass goes on.
 pub(super) struct Loops<'l> {
-    /// The name and the value of each open loop, outermost first. A range that stands as a subscript has no name.
-    pub indexes: Vec<(Span, i64)>,
+    /// The index of each open loop with its value, outermost first.
+    pub indexes: Vec<(LoopIndex, i64)>,
     pub turns: Budget,
     /// Whether data stays as it is while loops run. A filter holds on to the arrays that it reads.
     pub is_data_settled: bool,
@@ -119,7 +118,7 @@ impl<'l> Loops<'l> {
 
     /// Opens these loops, and no others.
     #[inline]
-    pub fn enter(&mut self, indexes: impl Iterator<Item = (Span, i64)>) {
+    pub fn enter(&mut self, indexes: impl Iterator<Item = (LoopIndex, i64)>) {
         self.indexes.clear();
         self.indexes.extend(indexes);
     }

@@ -1,21 +1,20 @@
 //! From the text of a piece of a line to its [`Pattern`]: looks up the names, and makes loops of ranges.
 
 use bumpalo::Bump;
-use smallvec::SmallVec;
 
 use super::Names;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::Span;
-use crate::cp::errors::{ConstraintError, inexact_literal};
+use crate::cp::errors::{ConstraintError, inexact_literal, set_in_list};
 use crate::cp::names::{self, Unresolved};
 use crate::cp::words::is_inexact_whole;
 use crate::expr::Callee;
 use crate::expr::ExprId;
 use crate::expr::math::{Binary, Builtin};
-use crate::expr::syntax::ast::{self, ExprKind, Infix, Name, Prefix};
+use crate::expr::syntax::ast::{self, ExprKind, Infix, Name};
 use crate::expr::syntax::{deeper, parse_formula};
 use crate::problem::pattern::{Loop, LoopRange, Model, Node, Op, Pattern, Repeat, Traits};
-use crate::problem::{DatumValue, ExpressionName, SetId};
+use crate::problem::{DatumValue, ExpressionName, LoopIndex, SetId};
 
 /// A value that `in` tests stands once for each item, so nested tests grow exponentially. They may add so many nodes.
 const MAX_COPIED_NODES: usize = 1 << 24;
@@ -25,25 +24,34 @@ impl Pattern {
     pub(in crate::cp) fn formula(
         names: Names,
         span: Span,
-        indexes: &[(Span, i64)],
+        indexes: &[LoopIndex],
     ) -> Result<Self, ConstraintError> {
         Self::read(names, span, indexes, |resolver, expr| resolver.expr(expr))
+    }
+
+    /// Like [`Self::formula`], for one whose value is a cost.
+    pub(in crate::cp) fn cost(
+        names: Names,
+        span: Span,
+        indexes: &[LoopIndex],
+    ) -> Result<Self, ConstraintError> {
+        Self::read(names, span, indexes, |resolver, expr| resolver.plain(expr))
     }
 
     /// Reads what may stand for several items: a range, a name with ranges as subscripts, or loops alone.
     pub(in crate::cp) fn items(
         names: Names,
         span: Span,
-        indexes: &[(Span, i64)],
+        indexes: &[LoopIndex],
     ) -> Result<Self, ConstraintError> {
-        Self::read(names, span, indexes, |resolver, expr| resolver.item(expr))
+        Self::read(names, span, indexes, |resolver, expr| resolver.item(expr, None))
     }
 
     /// Reads the names that a line defines, as elements whatever they are now.
     pub(in crate::cp) fn targets(
         names: Names,
         span: Span,
-        indexes: &[(Span, i64)],
+        indexes: &[LoopIndex],
     ) -> Result<Self, ConstraintError> {
         Self::read(names, span, indexes, |resolver, expr| match expr.kind {
             ExprKind::Read(place) => resolver.elements(place, expr.span, true),
@@ -54,11 +62,11 @@ impl Pattern {
     fn read(
         names: Names,
         span: Span,
-        indexes: &[(Span, i64)],
+        indexes: &[LoopIndex],
         resolve: impl FnOnce(&mut Resolver, &ast::Expr) -> Result<ExprId, Finding>,
     ) -> Result<Self, ConstraintError> {
         let (arena, pattern) = (Bump::new(), Self::default());
-        let indexes = indexes.iter().map(|index| index.0).collect();
+        let indexes = indexes.to_vec();
         let mut resolver = Resolver { names, pattern, indexes, unresolved: Unresolved::default() };
         let root = resolve(&mut resolver, parse_formula(&arena, names.text, span)?)?;
         if resolver.pattern[root].facts.size as usize > resolver.pattern.len() + MAX_COPIED_NODES {
@@ -73,9 +81,9 @@ impl Pattern {
 pub(super) struct Resolver<'a> {
     pub names: Names<'a>,
     pub pattern: Pattern,
-    /// The names of the loops around this point.
-    indexes: Vec<Span>,
-    unresolved: Unresolved,
+    /// The indexes of the loops around this point.
+    indexes: Vec<LoopIndex>,
+    pub unresolved: Unresolved,
 }
 
 impl Resolver<'_> {
@@ -135,7 +143,7 @@ impl Resolver<'_> {
         let (Names { text, variables, .. }, sets) = (self.names, self.names.sets());
         match op {
             _ if sets.is_empty() => None,
-            Op::Local(depth) => sets.of_index(text, self.indexes[*depth as usize]),
+            Op::Local(depth) => self.indexes[*depth as usize].set,
             Op::Own(Model::Named(id)) => sets.of_values(variables.name(*id)),
             Op::Own(Model::Element { name, .. }) => sets.of_values(&text[*name]),
             Op::Lookup(array) => sets.of_values(&self.names.outline.data[*array as usize].name),
@@ -147,19 +155,14 @@ impl Resolver<'_> {
         }
     }
 
-    /// Adds a leaf whose values are members of `set`.
-    fn push_member(&mut self, op: Op, span: Span, set: Option<SetId>) -> ExprId {
-        let facts = Traits { has_index: matches!(op, Op::Local(_)), size: 1, set, ..Traits::default() };
-        self.pattern.push(Node { op, operands: SmallVec::new(), span, facts })
-    }
-
-    pub fn exprs(&mut self, exprs: &[&ast::Expr]) -> Result<Vec<ExprId>, Finding> {
-        exprs.iter().map(|expr| self.expr(expr)).collect()
-    }
-
     /// Resolves what must be one value.
     pub fn expr(&mut self, expr: &ast::Expr) -> Result<ExprId, Finding> {
-        let node = self.item(expr)?;
+        self.expr_in(expr, None)
+    }
+
+    /// The same for a value that may be `expected` to be a member of a set.
+    pub fn expr_in(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<ExprId, Finding> {
+        let node = self.item(expr, expected)?;
         if self.pattern[node].repeat().is_some() {
             return Err(Finding::new(expr.span, "this stands for several values, where one is needed").help(
                 "make it the argument of a function such as `sum`, or pick each value with `for i in 1..n`",
@@ -168,77 +171,32 @@ impl Resolver<'_> {
         Ok(node)
     }
 
-    pub fn item(&mut self, expr: &ast::Expr) -> Result<ExprId, Finding> {
-        let kind = match expr.kind {
+    /// Resolves one value that is computed with.
+    fn plain(&mut self, expr: &ast::Expr) -> Result<ExprId, Finding> {
+        let node = self.expr(expr)?;
+        self.names.check_numbers(self.pattern[node].facts.set, expr.span).map(|()| node)
+    }
+
+    pub fn exprs(&mut self, exprs: &[&ast::Expr]) -> Result<Vec<ExprId>, Finding> {
+        exprs.iter().map(|expr| self.plain(expr)).collect()
+    }
+
+    /// Resolves what may stand for several values.
+    pub fn item(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<ExprId, Finding> {
+        let op = match expr.kind {
             ExprKind::Number(value) => {
                 if is_inexact_whole(&self.names.text[expr.span], value) {
                     self.pattern.warning.get_or_insert_with(|| inexact_literal(self.names.text, expr.span));
                 }
                 Op::Number(value)
             }
-            _ if let Some(member) = self.member(expr, None)? => return Ok(member),
+            _ if let Some(member) = self.member(expr, expected)? => return Ok(member),
             ExprKind::Read(&ast::Place { name, subscripts: [] }) if !self.is_range(expr) => {
                 self.name(name)?
             }
-            _ => return deeper(|| self.compound(expr)),
+            _ => return deeper(|| self.compound(expr, expected)),
         };
-        Ok(self.push(kind, &[], expr.span))
-    }
-
-    /// The name in `expr`, if that may be a member of a set, and whether it is in quotes.
-    pub fn written_member<'e>(&self, expr: &ast::Expr<'e>) -> Option<(&'e str, bool)> {
-        match expr.kind {
-            ExprKind::String(written) => Some((written, true)),
-            ExprKind::Read(&ast::Place { name, subscripts: [] }) if self.may_be_member(name) => {
-                Some((name.text, false))
-            }
-            _ => None,
-        }
-    }
-
-    /// Resolves the two sides of a comparison. A member on one side is looked for in the set of the other side first.
-    fn compared(&mut self, sides: [&ast::Expr; 2]) -> Result<[ExprId; 2], Finding> {
-        let is_swapped = self.written_member(sides[0]).is_some() && self.written_member(sides[1]).is_none();
-        let (first, second) = if is_swapped { (sides[1], sides[0]) } else { (sides[0], sides[1]) };
-        let first = self.expr(first)?;
-        let mut nodes = [first, self.compared_with(first, second)?];
-        if is_swapped {
-            nodes.reverse();
-        }
-        self.match_by_name(&mut nodes);
-        Ok(nodes)
-    }
-
-    /// Resolves what is compared with `other`.
-    pub fn compared_with(&mut self, other: ExprId, expr: &ast::Expr) -> Result<ExprId, Finding> {
-        let written = self.written_member(expr).zip(self.pattern[other].facts.set);
-        let expected = written.and_then(|((name, _), set)| self.names.superset_with(set, name, expr.span));
-        self.value_in(expr, expected)
-    }
-
-    /// Resolves one value. If it is a member, it may be `expected` to be of a certain set.
-    fn value_in(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<ExprId, Finding> {
-        match self.member(expr, expected)? {
-            Some(member) => Ok(member),
-            None => self.expr(expr),
-        }
-    }
-
-    /// Resolves `expr` if it is a member of a set. It may be `expected` to be of a certain one.
-    fn member(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<Option<ExprId>, Finding> {
-        let Some((written, is_quoted)) = self.written_member(expr) else { return Ok(None) };
-        let (number, set) = match self.names.member(written, expr.span, expected, is_quoted) {
-            Ok(None) => return Ok(None),
-            Ok(Some(found)) => found,
-            Err(ConstraintError::Finding(finding)) => return Err(finding),
-            Err(consequence) => self.unresolved.note(Err(consequence)).unwrap_or((1, None)),
-        };
-        Ok(Some(self.push_member(Op::Number(number as f64), expr.span, set)))
-    }
-
-    /// Whether there are sets, and `name` is free.
-    fn may_be_member(&self, name: Name) -> bool {
-        !self.names.sets().is_empty() && self.meaning(name).is_none()
+        Ok(self.push(op, &[], expr.span))
     }
 
     /// The set that `expr` names.
@@ -248,76 +206,42 @@ impl Resolver<'_> {
         Some(set)
     }
 
-    fn is_range(&self, expr: &ast::Expr) -> bool {
+    pub fn is_range(&self, expr: &ast::Expr) -> bool {
         matches!(expr.kind, ExprKind::Range(_) | ExprKind::List(_)) || self.set(expr).is_some()
     }
 
-    /// The set whose members a range has: itself, or that of the members in a list, which may be `expected`.
-    fn set_of_range(&self, range: &ast::Expr, expected: Option<SetId>) -> Option<SetId> {
-        let listed = || self.names.sets().of_list(self.names.text, range.span.start);
-        self.set(range).or_else(|| listed().map(|own| expected.unwrap_or(own)))
-    }
-
-    fn compound(&mut self, expr: &ast::Expr) -> Result<ExprId, Finding> {
+    fn compound(&mut self, expr: &ast::Expr, expected: Option<SetId>) -> Result<ExprId, Finding> {
         let (op, operands) = match expr.kind {
             _ if self.is_range(expr) => {
-                let (loops, set) =
-                    (vec![self.open_loop(Span::default(), expr, None)?], self.set_of_range(expr, None));
-                let item = self.push_member(Op::Local(self.indexes.len() as u32 - 1), expr.span, set);
+                let loops = vec![self.open_loop(Span::default(), expr, expected)?];
+                let item = self.push(Op::Local(self.indexes.len() as u32 - 1), &[], expr.span);
                 return Ok(self.close(Repeat { item, loops, condition: None }, expr.span));
             }
             ExprKind::Read(place) => return self.elements(place, expr.span, false),
             ExprKind::Member { value, range } => return self.membership(value, range),
-            ExprKind::Prefix(operator, operand) => (Op::Prefix(operator), vec![self.expr(operand)?]),
+            ExprKind::Call(&name, arguments) => return self.call(name, arguments, expr.span, expected),
+            ExprKind::Prefix(operator, operand) => (Op::Prefix(operator), vec![self.plain(operand)?]),
             ExprKind::Chain(first, &[ast::Link { operator, operand }]) if operator.is_comparison() => {
-                (Op::infix(operator), self.compared([first, operand])?.into())
+                (Op::infix(operator), self.alike(&[first, operand], None, Self::expr_in)?.0)
             }
             ExprKind::Chain(_, links) => (
                 Op::Chain(links.iter().map(|link| link.operator).collect()),
                 self.exprs(&expr.kind.operands())?,
             ),
-            ExprKind::Conditional { .. } => (Op::Conditional, self.exprs(&expr.kind.operands())?),
-            ExprKind::Call(&name, arguments)
-                if name.text == "count" && !self.names.library.defines("count") =>
-            {
-                let mut truths = Vec::new();
-                for argument in arguments {
-                    let item = self.item(argument)?;
-                    truths.push(self.truth_of_each(item));
-                }
-                (Op::Own(Model::Fold(Infix::Add)), truths)
-            }
-            ExprKind::Call(&name, arguments) if name.text == "len" && !self.names.library.defines("len") => {
-                let &[set] = arguments else {
-                    return Err(Finding::new(expr.span, "`len` takes the name of one set"));
-                };
-                (Op::Number(self.length(set)?), Vec::new())
-            }
-            ExprKind::Call(&name, arguments) if let Some((callee, signature)) = self.takes_tasks(name) => {
-                (Op::Call(callee), self.tasks(name, arguments, &signature)?)
+            ExprKind::Conditional { test, then, otherwise } => {
+                let test = self.plain(test)?;
+                let (branches, set) = self.alike(&[then, otherwise], expected, Self::expr_in)?;
+                let choice = self.push(Op::Conditional, &[test, branches[0], branches[1]], expr.span);
+                self.pattern.assign_set(choice, set);
+                return Ok(choice);
             }
             ExprKind::Tuple(_) => {
                 return Err(Finding::new(expr.span, "several values in parentheses stand only for a task")
                     .help("`nooverlap` and `cumulative` take tasks; elsewhere, remove the parentheses; decimals are written with a point"));
             }
-            ExprKind::Call(&name, arguments) => {
-                let function = self.function(name, arguments)?;
-                let items = arguments.iter().map(|argument| self.item(argument));
-                let mut items: Vec<_> = items.collect::<Result<_, _>>()?;
-                if name.text == "alldiff" {
-                    self.match_by_name(&mut items);
-                }
-                if function.builtin() == Some(Builtin::Implies) {
-                    // As `!a || b`, the first argument guards the second.
-                    items[0] = self.push(Op::Prefix(Prefix::Not), &items[..1], arguments[0].span);
-                    (Op::infix(Infix::Or), items)
-                } else {
-                    (function, items)
-                }
-            }
             ExprKind::Repeat(&ast::Repeat { item, loops }) => {
                 return self.repeat(loops, expr.span, |this| match item {
-                    Some(item) => this.item(item),
+                    Some(item) => this.item(item, expected),
                     None => Ok(this.number(0.0, expr.span)),
                 });
             }
@@ -343,60 +267,53 @@ impl Resolver<'_> {
         Ok(self.close(Repeat { item, loops, condition }, span))
     }
 
-    /// Compares with 0 each value that `item` stands for.
-    fn truth_of_each(&mut self, item: ExprId) -> ExprId {
-        let Some(repeat) = self.pattern[item].repeat().cloned() else {
-            return self.with_number(item, Infix::NotEqual, 0);
-        };
-        let repeat = Repeat { item: self.truth_of_each(repeat.item), ..repeat };
+    /// Replaces each value that `item` stands for with what `map` makes of it.
+    pub fn map_items(&mut self, item: ExprId, map: &dyn Fn(&mut Self, ExprId) -> ExprId) -> ExprId {
+        let Some(repeat) = self.pattern[item].repeat().cloned() else { return map(self, item) };
+        let repeat = Repeat { item: self.map_items(repeat.item, map), ..repeat };
         self.push_repeat(repeat, self.pattern[item].span)
     }
 
-    /// The number of members of the set that `expr` must name.
-    pub fn length(&mut self, expr: &ast::Expr) -> Result<f64, Finding> {
-        if let Some(set) = self.set(expr) {
-            return Ok(self.names.sets()[set].members.len() as f64);
-        }
+    /// The set that `expr` must name. Gives `None` for one that has an error of its own.
+    pub fn expect_set(&mut self, expr: &ast::Expr) -> Result<Option<SetId>, Finding> {
         match expr.kind {
+            _ if let Some(set) = self.set(expr) => Ok(Some(set)),
             ExprKind::Read(place) if matches!(self.datum(place.name), Some(DatumValue::Broken)) => {
-                Ok(self.unresolved.note(Err(ConstraintError::Consequence)).unwrap_or(0.0))
+                Ok(self.unresolved.note(Err(ConstraintError::Consequence)))
             }
             _ => Err(self.names.not_a_set(expr.span)),
         }
     }
 
-    /// `written` must be a range, a list, or the name of a set. The members of a list may be `expected` to be of a set.
+    /// `written` must be a range, a list, or the name of a set. Its members may be `expected` to be of a set.
     fn open_loop(
         &mut self,
-        index: Span,
+        name: Span,
         written: &ast::Expr,
         expected: Option<SetId>,
     ) -> Result<Loop, Finding> {
-        let span = written.span;
-        let range = match written.kind {
-            ExprKind::Range(&ast::Range { from, to, step }) => LoopRange::Steps {
-                from: self.expr(from)?,
-                to: self.expr(to)?,
-                step: step.map(|step| self.expr(step)).transpose()?,
-            },
+        let (range, set) = match written.kind {
+            ExprKind::Range(&ast::Range { from, to, step }) => {
+                let (ends, set) = self.alike(&[from, to], expected, Self::expr_in)?;
+                let step = step.map(|step| self.plain(step)).transpose()?;
+                // The numbers between two members of a subset are members of the whole.
+                let whole = set.and_then(|set| self.names.sets()[set].roots().first().copied());
+                self.names.check_numbers(set, written.span)?;
+                (LoopRange::Steps { from: ends[0], to: ends[1], step }, whole)
+            }
+            ExprKind::List(items) if let Some(set) = items.iter().find(|item| self.set(item).is_some()) => {
+                return Err(set_in_list(self.names.text, set.span, items.iter().map(|item| item.span)));
+            }
             ExprKind::List(items) => {
-                let (set, mut nodes) = (self.set_of_range(written, expected), Vec::new());
-                for item in items {
-                    nodes.push(match self.member(item, set)? {
-                        Some(member) => member,
-                        None => self.item(item)?,
-                    });
-                }
-                LoopRange::List(nodes.into())
+                let (nodes, set) = self.alike(items, expected, Self::item)?;
+                (LoopRange::List(nodes.into()), set)
             }
-            _ => {
-                let length = self.length(written)?;
-                let [from, to] = [1.0, length].map(|end| self.number(end, span));
-                LoopRange::Steps { from, to, step: None }
-            }
+            _ => self
+                .expect_set(written)?
+                .map_or((LoopRange::List([].into()), None), |set| (LoopRange::Set(set), Some(set))),
         };
-        self.indexes.push(index);
-        Ok(Loop { index, range, span })
+        self.indexes.push(LoopIndex { name, set });
+        Ok(Loop { index: LoopIndex { name, set }, range, span: written.span })
     }
 
     fn close(&mut self, repeat: Repeat, span: Span) -> ExprId {
@@ -405,11 +322,11 @@ impl Resolver<'_> {
     }
 
     fn index_named(&self, name: &str) -> Option<usize> {
-        self.indexes.iter().position(|&index| &self.names.text[index] == name)
+        self.indexes.iter().position(|index| &self.names.text[index.name] == name)
     }
 
     /// What `name` stands for here, in words, unless it is free.
-    fn meaning(&self, name: Name) -> Option<&'static str> {
+    pub fn meaning(&self, name: Name) -> Option<&'static str> {
         let variables = self.names.variables;
         if self.index_named(name.text).is_some() {
             Some("another index")
@@ -479,19 +396,14 @@ impl Resolver<'_> {
         let mut subscripts = Vec::with_capacity(place.subscripts.len());
         for (position, subscript) in place.subscripts.iter().enumerate() {
             let expected = self.names.sets().of_subscript(name.text, position);
-            let mut node = if self.is_range(subscript) {
+            let node = if self.is_range(subscript) {
                 depth += 1;
-                self.push_member(
-                    Op::Local(depth as u32 - 1),
-                    subscript.span,
-                    self.set_of_range(subscript, expected),
-                )
+                self.push(Op::Local(depth as u32 - 1), &[], subscript.span)
             } else {
-                self.value_in(subscript, expected)?
+                self.expr_in(subscript, expected)?
             };
-            node = expected.and_then(|set| self.as_member_of(node, set)).unwrap_or(node);
-            if let Some(set) = self.pattern[node].facts.set.filter(|_| !is_target || expected.is_some()) {
-                self.names.check_subscript(name, subscript.span, set, expected)?;
+            if !is_target || expected.is_some() {
+                self.names.check_subscript(name, subscript.span, self.pattern[node].facts.set, expected)?;
             }
             subscripts.push(node);
         }
@@ -542,36 +454,5 @@ impl Resolver<'_> {
         };
         let item = self.push(kind, &subscripts, span);
         Ok(if loops.is_empty() { item } else { self.close(Repeat { item, loops, condition: None }, span) })
-    }
-
-    fn function(&mut self, name: Name, arguments: &[&ast::Expr]) -> Result<Op, Finding> {
-        let library = self.names.library;
-        let fold = [("sum", Infix::Add), ("all", Infix::And), ("any", Infix::Or)]
-            .into_iter()
-            .find(|fold| fold.0 == name.text);
-        if let Some((_, operator)) = fold.filter(|_| !library.defines(name.text)) {
-            return Ok(Op::Own(Model::Fold(operator)));
-        }
-        let is_range = |expr: &&ast::Expr| self.is_range(expr) || matches!(expr.kind, ExprKind::Repeat(_));
-        let is_several = |expr: &&ast::Expr| {
-            is_range(expr)
-                || matches!(expr.kind, ExprKind::Read(place) if place.subscripts.iter().any(is_range))
-        };
-        if arguments.iter().any(is_several) {
-            return Ok(Op::Own(Model::Call(name.span)));
-        }
-        numeric_callee(self.names, name.span, arguments.len()).map(Op::Call)
-    }
-}
-
-/// What a formula's call to `name` means.
-pub(super) fn numeric_callee(names: Names, name: Span, arguments: usize) -> Result<Callee, Finding> {
-    let text = &names.text[name];
-    match names.library.callee(Name { text, span: name }, arguments)? {
-        Callee::String(_) => {
-            Err(Finding::new(name, format!("`{text}` works on strings, and formulas have only numbers"))
-                .help("call it from a function in a library"))
-        }
-        callee => Ok(callee),
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::fixed::Outcome;
-use super::{Emitted, Expander, Steps};
+use super::{Emitted, Expander, Turns};
 use crate::expr::ExprId;
 use crate::expr::math::{self, Number, OnPaper};
 use crate::expr::syntax::ast::{Infix, Prefix};
@@ -45,23 +45,25 @@ impl Expander<'_, '_> {
             // An error in the range is met in its own turn.
             summands.push((
                 summand,
-                this.attempt(|this| this.steps(&repeat.loops[0])).map(|steps| (repeat, steps)),
+                this.attempt(|this| this.turns(&repeat.loops[0])).map(|steps| (repeat, steps)),
             ));
             Ok(())
         })?;
-        let turns = |own: Option<(_, Steps)>| own.map_or(1, |(_, steps)| steps.count);
-        let total: u64 = summands.iter().map(|summand| turns(summand.1)).sum();
+        let turns = |own: &Option<(_, Turns)>| own.as_ref().map_or(1, |(_, turns)| turns.count());
+        let total: u64 = summands.iter().map(|summand| turns(&summand.1)).sum();
         let [mut start, mut end] =
             [parts.start, parts.end].map(|part| total * u64::from(part) / u64::from(PARTS));
         for (summand, own) in summands {
-            match own {
-                Some((repeat, steps)) => self.run(repeat, 0, steps.part(start..end), &mut |this, node| {
-                    this.all_terms(Term { node, ..summand }, visit)
-                })?,
+            match &own {
+                Some((repeat, steps)) => {
+                    self.run(repeat, 0, &steps.part(start..end), &mut |this, node| {
+                        this.all_terms(Term { node, ..summand }, visit)
+                    })?
+                }
                 None if start == 0 && end > 0 => self.all_terms(summand, visit)?,
                 None => {}
             }
-            [start, end] = [start, end].map(|turn| turn.saturating_sub(turns(own)));
+            [start, end] = [start, end].map(|turn| turn.saturating_sub(turns(&own)));
         }
         Ok(())
     }

@@ -37,7 +37,7 @@ pub(super) fn words(
 ) -> Result<Vec<Word>, ConstraintError> {
     let (text, symbols, mut words) = (&*problem.text, &problem.outline.symbols, Vec::new());
     let is_new_name = |name: &str| {
-        let is_index = problem.outline.indexes(origin).any(|(index, _)| &text[index] == name);
+        let is_index = problem.outline.indexes(origin).any(|(index, _)| &text[index.name] == name);
         let is_member = || symbols.sets.has_member(name) && !OWN_WORDS.contains(&name);
         is_index
             || symbols.data.contains_key(name)

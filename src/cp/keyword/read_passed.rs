@@ -5,7 +5,7 @@ use super::scope::KeywordScope;
 use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::Span;
-use crate::cp::{ConstraintError, Integer, is_name, is_name_or_element};
+use crate::cp::{ConstraintError, Integer, is_name, starts_with_name};
 use crate::expr::math::Cost;
 use crate::problem::keyword::{Keyword, Parameter, Passed, WeightedValue};
 use crate::problem::{Problem, VariableId};
@@ -109,7 +109,7 @@ fn linear(
     let (capacity, mut weights) = (parameters.integer()?, Vec::new());
     for triple in 0..parameters.natural()? as usize {
         let word = parameters.word()?;
-        let number = if is_name_or_element(&parameters.spelling(word)) {
+        let number = if starts_with_name(&parameters.spelling(word)) {
             let number = scope.variables[parameters.variable(word)?].index;
             written[2 + 3 * triple] = Parameter::Word(number.unwrap_or(0).to_string().into());
             number

@@ -30,7 +30,7 @@ impl Body<'_> {
     /// The set `name` that is these `axes` of a complete table: the labels of the first that has any, or else its rows.
     pub fn set(&mut self, name: &str, axes: &[usize]) -> Result<Set, Finding> {
         let Some(labels) = axes.iter().find_map(|&axis| self.labels(axis)) else {
-            return Ok(Set::numbered(name, self.length(axes[0])));
+            return Ok(Set::of_rows(name, self.length(axes[0])));
         };
         let (members, total) = (labels.members(self.file, self.reading.is_long())?, labels.total(self.file));
         self.warnings.extend(total);
@@ -60,8 +60,9 @@ impl Body<'_> {
         self.warnings.extend(orders.iter_mut().filter_map(|order| order.doubt.take()));
         if let Some(set) = wanted.names {
             let positions = self.names.labels.positions(self.file, set)?;
+            let Axis::Set(set) = set else { unreachable!("all the sets have their members") };
             let number =
-                |name: f64| positions.get(name as usize).map_or(0.0, |&position| position as f64 + 1.0);
+                |name: f64| positions.get(name as usize).map_or(0.0, |&at| set.numbers.at(at) as f64);
             self.values = self.values.iter().map(number).collect();
         }
         self.gaps.iter().for_each(|&gap| self.values.set(gap, default.unwrap_or_default()));

@@ -4,9 +4,9 @@ use foldhash::HashSet;
 
 use super::numbers::whole;
 use super::rows::{Row, Rows};
-use crate::base::diagnostic::{Finding, nearest, quote};
+use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
-use crate::cp::expand::Steps;
+use crate::expr::math::Steps;
 use crate::problem::{Set, folded, normalised};
 
 /// What spreadsheets call a row or a column of sums.
@@ -86,7 +86,7 @@ impl Axis<'_> {
     /// Whether its subscripts have no names.
     pub(super) fn is_numbered(&self) -> bool {
         match self {
-            Self::Set(set) => set.is_numbered(),
+            Self::Set(set) => set.numbering == crate::problem::Numbering::Rows,
             _ => !self.is_open(),
         }
     }
@@ -94,10 +94,10 @@ impl Axis<'_> {
     /// Where it is known to have this label.
     pub(super) fn position(&self, label: &str) -> Option<usize> {
         match self {
-            Self::Set(set) if set.is_numbered() => {
+            Self::Set(set) if set.numbering == crate::problem::Numbering::Rows => {
                 position_in(Steps { first: 1, step: 1, count: set.members.len() as u64 }, label)
             }
-            Self::Set(set) => set.find(label).map(|number| number as usize - 1),
+            Self::Set(set) => set.position_in_any_case(label),
             Self::Range(steps) => position_in(*steps, label),
             Self::OpenSet(_) | Self::Any => None,
         }
@@ -120,15 +120,6 @@ impl Axis<'_> {
 /// Whether two names differ at most in case, and in how their letters are composed.
 pub(super) fn is_alike(a: &str, b: &str) -> bool {
     if a.is_ascii() && b.is_ascii() { a.eq_ignore_ascii_case(b) } else { folded(a) == folded(b) }
-}
-
-/// The error for a `name` that stands `at` the place of a member of `set`.
-pub(in crate::cp) fn not_a_member(name: &str, at: Span, set: &Set) -> Finding {
-    let help = nearest(name, set.members.iter().map(String::as_str)).map_or_else(
-        || format!("its members are {}", set.listing()),
-        |it| format!("did you mean {}?", quote(it)),
-    );
-    Finding::new(at, format!("{} is not a member of {}", quote(name), quote(&set.name))).help(help)
 }
 
 /// Whether the labels are 0, 1, 2 and so on, as pandas writes where there are none.
@@ -277,7 +268,7 @@ impl Labels {
         self.check_filled(rows)?;
         let position = |(number, label): (usize, &str)| {
             axis.position(label).ok_or_else(|| match axis {
-                Axis::Set(set) => not_a_member(label, self.place(rows, number), set),
+                Axis::Set(set) => set.not_a_member(label, self.place(rows, number)),
                 _ => Finding::new(
                     self.place(rows, number),
                     format!("{} is not a subscript of the array", quote(label)),

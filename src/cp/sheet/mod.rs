@@ -21,15 +21,15 @@ mod view;
 pub(crate) use answer::without_guard;
 pub(super) use arrange::Sheet;
 pub(super) use body::Body;
-pub(super) use labels::{Axis, not_a_member};
+pub(super) use labels::Axis;
 pub(super) use members::members;
 pub(crate) use rows::{Row, Rows};
 use sample::Sample;
 
-use super::expand::Steps;
 use crate::base::Cancellation;
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
+use crate::expr::math::Steps;
 
 /// A table, and the columns that the user has chosen in it.
 #[derive(Clone, Copy)]

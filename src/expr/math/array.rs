@@ -2,18 +2,7 @@
 
 use std::sync::OnceLock;
 
-use smallvec::SmallVec;
-
-use super::{Arithmetic, Binary, Entries, Fraction, Range, Table, show};
-
-pub(crate) type Subscripts = SmallVec<[i64; 4]>;
-
-/// The subscripts of one dimension.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Extent {
-    pub low: i64,
-    pub length: usize,
-}
+use super::{Arithmetic, Binary, Entries, Extent, Fraction, Range, Subscripts, Table, show};
 
 /// A dense box of elements, some of which may be missing.
 #[derive(Clone, Debug)]
@@ -25,53 +14,6 @@ pub(crate) struct Array {
     /// If any is missing: a table that is 1 for the others, and how many are.
     present: Option<(Table, usize)>,
     denominator: OnceLock<Option<i64>>,
-}
-
-impl Extent {
-    pub fn between(low: i64, high: i64) -> Self {
-        Self { low, length: (high - low + 1).max(0) as usize }
-    }
-
-    pub fn high(self) -> i64 {
-        self.low + self.length as i64 - 1
-    }
-
-    /// The smallest that has both.
-    pub fn hull(self, other: Self) -> Self {
-        match (self.length, other.length) {
-            (0, _) => other,
-            (_, 0) => self,
-            _ => Self::between(self.low.min(other.low), self.high().max(other.high())),
-        }
-    }
-
-    /// The elements of a box. It stops at the largest `u64`.
-    pub fn volume(extents: &[Self]) -> u64 {
-        extents.iter().fold(1, |volume, extent| volume.saturating_mul(extent.length as u64))
-    }
-
-    /// The position of an element in a box, the last subscript fastest.
-    #[inline]
-    pub fn position(extents: &[Self], subscripts: &[i64]) -> Option<usize> {
-        let mut position = 0;
-        for (extent, subscript) in extents.iter().zip(subscripts) {
-            let offset = usize::try_from(subscript.checked_sub(extent.low)?)
-                .ok()
-                .filter(|&offset| offset < extent.length)?;
-            position = position * extent.length + offset;
-        }
-        (extents.len() == subscripts.len()).then_some(position)
-    }
-
-    /// The inverse of [`Self::position`].
-    pub fn subscripts(extents: &[Self], mut position: usize) -> Subscripts {
-        let mut subscripts = Subscripts::from_elem(0, extents.len());
-        for (subscript, extent) in subscripts.iter_mut().zip(extents).rev() {
-            (*subscript, position) =
-                (extent.low + (position % extent.length) as i64, position / extent.length);
-        }
-        subscripts
-    }
 }
 
 impl Array {
@@ -135,7 +77,7 @@ impl Array {
 
     /// One that only numbers the elements of an array of variables, and holds nothing.
     pub fn of_variables(name: &str, extents: Vec<Extent>) -> Self {
-        Self { extents, ..Self::new(name, vec![Extent::between(1, 0)]) }
+        Self { extents, ..Self::new(name, vec![Extent::EMPTY]) }
     }
 
     /// Where in the box an element lies.
@@ -154,9 +96,8 @@ impl Array {
     pub fn locate<A: Arithmetic>(&self, on: &mut A, subscripts: &[A::Value]) -> (A::Value, A::Value) {
         let (mut position, mut is_inside) = (None, on.number((Extent::volume(&self.extents) > 0).into()));
         for (extent, &subscript) in self.extents.iter().zip(subscripts) {
-            let (nearest, is_exact) = on.clamp(subscript, extent.low as f64, extent.high() as f64);
+            let (offset, is_exact) = extent.locate(on, subscript);
             is_inside = on.binary(Binary::And, is_inside, is_exact);
-            let offset = on.with_number(Binary::Sub, nearest, extent.low as f64);
             let before = position.map(|position| on.with_number(Binary::Mul, position, extent.length as f64));
             position = Some(before.map_or(offset, |before| on.binary(Binary::Add, before, offset)));
         }
@@ -199,8 +140,7 @@ impl Array {
     /// Says that there is no element with these subscripts: the cause, and a help.
     pub fn describe_missing(&self, subscripts: &[f64]) -> (String, String) {
         let subscripts: Vec<_> = subscripts.iter().map(|&subscript| show(subscript)).collect();
-        let extents: Vec<_> =
-            self.extents.iter().map(|extent| format!("{}..{}", extent.low, extent.high())).collect();
+        let extents: Vec<_> = self.extents.iter().map(Extent::to_string).collect();
         let is_data = self.values.entries().len() as u64 == Extent::volume(&self.extents);
         let what = if is_data { "outside the data" } else { "not a defined variable" };
         (

@@ -5,6 +5,7 @@
 mod array;
 mod builtin;
 mod cost;
+mod extent;
 mod fraction;
 mod global;
 mod operation;
@@ -12,9 +13,10 @@ mod range;
 mod table;
 mod undefined;
 
-pub(crate) use array::{Array, Extent, Subscripts};
+pub(crate) use array::Array;
 pub(crate) use builtin::{Arithmetic, Builtin, Plain, clamp_plainly, infix, prefix};
 pub(crate) use cost::Cost;
+pub(crate) use extent::{Extent, Steps, Subscripts};
 pub(crate) use fraction::{Fraction, MAX_PLACES, Number, OnPaper, gcd};
 pub(crate) use global::{Global, Signature, lowest_place};
 pub(crate) use operation::{Binary, Unary, whole_remainder};

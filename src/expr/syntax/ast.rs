@@ -171,6 +171,30 @@ pub(crate) struct FunctionDefinition<'a> {
     pub body: &'a Statement<'a>,
 }
 
+/// A line of a model: `x[i] 1..n 0 for i in 1..n` has three fields.
+pub(crate) struct Line<'a> {
+    pub fields: &'a [&'a Expr<'a>],
+    pub tail: Option<Tail>,
+    pub loops: Option<Span>,
+}
+
+/// What follows the fields of a line.
+#[derive(Clone, Copy)]
+pub(crate) enum Tail {
+    /// A `=`, and all that stands after it.
+    Value(Span),
+    /// The `-1` of a keyword function, its keyword and its parameters.
+    Parameters,
+}
+
+/// What the grammar gives for each [`Start`](super::token::Start).
+pub(crate) enum Parsed<'a> {
+    Line(&'a Line<'a>),
+    Union(&'a [&'a Expr<'a>]),
+    Formula(&'a Expr<'a>),
+    Function(&'a FunctionDefinition<'a>),
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Builder<'a> {
     pub(super) arena: &'a Bump,

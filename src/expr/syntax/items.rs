@@ -5,10 +5,10 @@ use bumpalo::Bump;
 use lalrpop_util::ParseError;
 use sha2::{Digest, Sha256};
 
-use super::ast::{Builder, FunctionDefinition, Name};
+use super::ast::{Builder, FunctionDefinition, Name, Parsed};
 use super::mistakes::{self, Language};
 use super::statement_tokens::statement_tokens;
-use super::token::{Brackets, Spanned, Token};
+use super::token::{Brackets, Spanned, Start, Token};
 use super::{grammar, stray_character};
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
@@ -49,7 +49,14 @@ pub(crate) fn parse_library<'a>(
             refuse_word_operators(text, item)?;
             let mut brackets = Brackets::default();
             let checked = item.iter().map(|&token| brackets.see(token).map(|()| token));
-            grammar::FunctionParser::new().parse(ast, checked).map_err(explain)
+            let start = (item[0].0, Token::Start(Start::Function), item[0].0);
+            match grammar::TextParser::new()
+                .parse(ast, [Ok(start)].into_iter().chain(checked))
+                .map_err(explain)?
+            {
+                Parsed::Function(function) => Ok(function),
+                _ => unreachable!("the first token chooses the result"),
+            }
         };
         match *item {
             [(_, Token::Semicolon, _)] => {}

@@ -208,3 +208,9 @@ pub(super) fn word_operator(text: &Text, word: Span) -> Option<Finding> {
         Finding::new(word, format!("`{}` is not an operator", &text[word])).help(format!("write `{symbol}`")),
     )
 }
+
+/// Describes what stands in the place of one member of a set.
+pub(crate) fn not_one_name(text: &Text, span: Span) -> Finding {
+    Finding::new(span, format!("{} is not one name", quote(&text[span])))
+        .help("put commas between the members, and double quotes around one that is no plain name")
+}

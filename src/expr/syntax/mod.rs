@@ -5,6 +5,7 @@ mod escapes;
 mod formula;
 mod items;
 mod mistakes;
+mod model_tokens;
 mod nesting;
 mod skim;
 mod statement_tokens;
@@ -17,8 +18,9 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub(crate) use escapes::unescape;
-pub(crate) use formula::{parse_formula, starts_loop};
+pub(crate) use formula::{parse_formula, parse_line, parse_union};
 pub(crate) use items::{Item, parse_library};
-pub(crate) use mistakes::stray_character;
+pub(crate) use mistakes::{not_one_name, stray_character};
+pub(crate) use model_tokens::{is_keyword, starts_loop};
 pub(crate) use nesting::{MAX_NESTING, deeper, too_deep};
 pub(crate) use skim::{Leaf, skim};

@@ -90,6 +90,12 @@ pub(crate) enum Token {
     Foreign,
 
     // The rest depend on their neighbours, or are keywords, which formulas may use as names.
+    Start(Start),
+    /// The blanks between two fields of a model's line.
+    Gap,
+    /// The rest of a line from its `=` on, and from the `-1` before a keyword on, up to its loops.
+    Value,
+    Parameters,
     Callee,
     PostfixStep(Infix),
     /// The words of a model's ranges and repetition. A comma between two loops counts as a `for`.
@@ -121,6 +127,15 @@ pub(crate) enum Token {
     Unsupported,
     /// A character that starts no token.
     Stray,
+}
+
+/// What the tokens that follow are to be parsed as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Start {
+    Line,
+    Union,
+    Formula,
+    Function,
 }
 
 impl Token {

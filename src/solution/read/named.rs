@@ -5,7 +5,7 @@ use super::listed::is_listed;
 use super::{Reader, Solution};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
-use crate::cp::{Integer, fields, is_name, is_name_or_element, without_comment, words};
+use crate::cp::{Integer, fields, is_name, starts_with_name, without_comment, words};
 use crate::solution::assignment::Assignment;
 use crate::solution::names::{self, Digits};
 
@@ -24,7 +24,7 @@ impl Reader<'_> {
         match fields[..] {
             _ if self.is_header(line) => true,
             _ if self.python_list(line).is_some() => false,
-            [name, value] if is_name_or_element(name) && Integer::parse(value).is_some() => true,
+            [name, value] if starts_with_name(name) && Integer::parse(value).is_some() => true,
             _ => !fields.into_iter().all(is_listed),
         }
     }

@@ -1,14 +1,13 @@
 //! Reads the lines that give a name to an expression with variables: `load[b] = sum(...) for b in 1..k`.
 
-use std::sync::Arc;
-
-use super::declarations::Declaration;
+use super::Outcome;
 use super::targets::Targets;
-use super::{Previous, Reader, Statement};
+use super::{Copies, Declarer, Previous};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
 use crate::cp::expand::{Budget, Emitted, Following, Pattern, Tally, refers_to_itself};
+use crate::cp::parse::Definition;
 use crate::expr::math::{Array, Extent};
 use crate::problem::{Datum, DatumValue, Expression, ExpressionLine, ExpressionName, push_subscripts};
 
@@ -17,22 +16,17 @@ use crate::problem::{Datum, DatumValue, Expression, ExpressionLine, ExpressionNa
 const MAX_SIZE: u64 = 1 << 20;
 const MAX_GROWTH: u64 = 256;
 
-impl Reader<'_, '_> {
+impl Declarer<'_, '_> {
     /// Whether a line that defines one element of `targets` in each copy needs variables for its `value`.
-    pub(super) fn is_expression(
-        &mut self,
-        statement: &Statement,
-        targets: &Targets,
-        value: Span,
-    ) -> Result<bool, ConstraintError> {
+    pub(super) fn is_expression(&mut self, copies: &Copies, targets: &Targets, value: Span) -> Outcome<bool> {
         let (text, base) = (self.text, &self.text[targets.base]);
-        if targets.has_range || value.len() == 0 || self.supplied.data.contains_key(base) {
+        if targets.has_range || value.len() == 0 || self.binder.has(base) {
             return Ok(false);
         }
         if self.outline.symbols.expression(base).is_some() {
             return Ok(true);
         }
-        let pattern = match Pattern::formula(self.names(), value, &statement.index_names()) {
+        let pattern = match Pattern::formula(self.names(), value, copies.index_names()) {
             Ok(pattern) => pattern,
             Err(ConstraintError::Undefined(names))
                 if let Some(&own) = names.iter().find(|&&it| &text[it] == base) =>
@@ -42,8 +36,8 @@ impl Reader<'_, '_> {
             Err(_) => return Ok(false),
         };
         let (root, turns, mut needs_variables) = (pattern.root(), self.loops.turns, false);
-        for copy in 0..if pattern[root].facts.has_variable { statement.copies() } else { 0 } {
-            self.loops.enter(statement.indexes(copy));
+        for copy in 0..if pattern[root].facts.has_variable { copies.count() } else { 0 } {
+            self.loops.enter(copies.indexes(copy));
             self.check_size(&pattern)?;
             let mut expander = self.expander(&pattern);
             // A guard may skip the variables, and an element may be a constant.
@@ -59,32 +53,32 @@ impl Reader<'_, '_> {
 
     pub(super) fn expression(
         &mut self,
-        statement: Statement,
-        declaration: Declaration,
+        copies: Copies,
+        definition: &Definition,
         targets: &Targets,
-    ) -> Result<Previous, ConstraintError> {
-        let Declaration { name, value, .. } = declaration;
+    ) -> Outcome {
+        let &Definition { target: name, value, .. } = definition;
         let (base, first) =
             (&self.text[targets.base], self.outline.symbols.expressions.elements.len() as u32);
         let array = if targets.extents.is_empty() {
-            if !self.may_define_single(&statement, name)? {
+            if !self.may_define_single(&copies, name)? {
                 return Ok(Previous::Other);
             }
             None
         } else {
             Some(self.array_of_expressions(targets, name)?)
         };
-        let pattern = self.fixed_pattern(&statement, value)?;
-        if declaration.set.is_none() {
+        let pattern = self.fixed_pattern(&copies, value)?;
+        if definition.set.is_none() {
             self.note_values(targets.base, pattern[pattern.root()].facts.set);
         }
         let start = self.outline.symbols.expressions.elements.len() as u32;
         let (line, mut has_warned) = (self.outline.symbols.expressions.lines.len() as u32, false);
-        for copy in 0..statement.copies() {
+        for copy in 0..copies.count() {
             let (block, elements) =
-                (self.block(&statement, targets, copy)?, &mut self.outline.symbols.expressions.elements);
+                (self.block(&copies, targets, copy)?, &mut self.outline.symbols.expressions.elements);
             let (subscripts, element) =
-                (block.0.iter().map(|steps| steps.first).collect::<Vec<_>>(), elements.len() as f64);
+                (block.0.iter().map(|turns| turns.at(0)).collect::<Vec<_>>(), elements.len() as f64);
             elements.push(Expression::Written { line, copy, size: 1 });
             let is_new = array.is_none_or(|array| self.array_mut(array).set(&subscripts, element) == element);
             if !is_new && !std::mem::replace(&mut has_warned, true) {
@@ -97,12 +91,12 @@ impl Reader<'_, '_> {
             }
         }
         self.loops.indexes.clear();
-        let (symbols, end) = (&mut self.outline.symbols, start + statement.copies());
+        let (symbols, end) = (&mut self.outline.symbols, start + copies.count());
         symbols.expressions.has_library_call |= pattern[pattern.root()].facts.has_library_call;
         symbols.expressions.lines.push(ExpressionLine {
-            span: statement.line,
+            span: copies.line,
             pattern,
-            repetition: statement.repetition,
+            repetition: copies.repetition,
         });
         if array.is_none() {
             let value = DatumValue::Expression(ExpressionName::Single(first));
@@ -113,28 +107,27 @@ impl Reader<'_, '_> {
     }
 
     /// Returns the number of the array that numbers the elements, with room for `targets`.
-    fn array_of_expressions(&mut self, targets: &Targets, name: Span) -> Result<usize, ConstraintError> {
+    fn array_of_expressions(&mut self, targets: &Targets, name: Span) -> Outcome<usize> {
         let (base, number) = (&self.text[targets.base], self.outline.data.len());
         let known = self.outline.symbols.data.get(base).copied();
-        let mut array = match known.map(|datum| datum.value) {
+        let plain = match known.map(|datum| datum.value) {
             Some(DatumValue::Expression(ExpressionName::Array(own))) => {
                 return self.grow(own as usize, targets, name, None);
             }
-            Some(DatumValue::Array(plain)) => self.outline.data[plain as usize].clone(),
+            Some(DatumValue::Array(plain)) => &self.outline.data[plain as usize],
             Some(_) => return self.make_room(targets, name, None),
-            None => Arc::new(Array::new(base, vec![Extent::between(1, 0); targets.extents.len()])),
+            None => &Array::new(base, vec![Extent::EMPTY; targets.extents.len()]),
         };
         // The elements that are plain data so far become expressions too.
-        let (extents, elements) = (array.extents().to_vec(), &mut self.outline.symbols.expressions.elements);
-        let plain = std::mem::replace(&mut array, Arc::new(Array::new(base, extents.clone())));
-        for position in 0..Extent::volume(&extents) as usize {
+        let (mut array, elements) =
+            (Array::new(base, plain.extents().to_vec()), &mut self.outline.symbols.expressions.elements);
+        for position in 0..Extent::volume(plain.extents()) as usize {
             if let Some(value) = plain.at(position) {
-                Arc::make_mut(&mut array).set(&Extent::subscripts(&extents, position), elements.len() as f64);
+                array.set(&Extent::subscripts(plain.extents(), position), elements.len() as f64);
                 elements.push(Expression::Number(value));
             }
         }
-        Arc::make_mut(&mut self.outline.data).push(array);
-        self.data_extents.push(extents);
+        self.add_array(array);
         let value = DatumValue::Expression(ExpressionName::Array(number as u32));
         let defined_at = known.map_or(name.start, |datum| datum.defined_at);
         self.outline.symbols.data.insert(base.into(), Datum { defined_at, value });
@@ -142,7 +135,7 @@ impl Reader<'_, '_> {
     }
 
     /// Finds the size of `element`, and its mistakes.
-    fn check_element(&mut self, element: u32, name: Span) -> Result<(), ConstraintError> {
+    fn check_element(&mut self, element: u32, name: Span) -> Outcome<()> {
         let (outside, mut out, turns) = (Pattern::default(), Emitted::default(), self.loops.turns);
         let mut size_when = |following| {
             self.loops.following = following;
@@ -155,8 +148,8 @@ impl Reader<'_, '_> {
         let size = own.and_then(|own| size_when(Following::Fully).map(|size| (own, size)));
         self.loops.following = Following::Fully;
         let (own, size) = size?;
-        self.expression_nodes += own;
-        if size > MAX_SIZE.max(MAX_GROWTH * self.expression_nodes).min(u32::MAX.into()) {
+        self.sizes.expression_nodes += own;
+        if size > MAX_SIZE.max(MAX_GROWTH * self.sizes.expression_nodes).min(u32::MAX.into()) {
             let cause = format!(
                 "written out, {} has about {size} parts, since names repeat other names",
                 quote(&self.text[name])
@@ -165,7 +158,7 @@ impl Reader<'_, '_> {
                 .help("make a name that is used often a variable, with a line `hard(v == ...)`")
                 .into());
         }
-        self.memory.expect(0, super::footprint::ITEM * own, name)?;
+        self.sizes.memory.expect(0, super::footprint::ITEM * own, name)?;
         (self.loops.turns, self.loops.following) = (Budget::UNLIMITED, Following::Not);
         let checked = self.expander(&outside).inside(element, |expander, root| expander.emit(root, &mut out));
         (self.loops.turns, self.loops.following) = (turns, Following::Fully);

@@ -54,14 +54,12 @@ fn within_brackets(text: &Text, lines: Span) -> Vec<Span> {
     joined
 }
 
-/// Tells for each bracket outside quotes whether it opens. The brace of a set is left out, since there the end of a line
-/// separates two members.
+/// Tells for each bracket outside quotes whether it opens.
 fn for_each_bracket(content: &str, mut visit: impl FnMut(bool)) {
     let (bytes, mut at) = (content.as_bytes(), 0);
     while let Some(&byte) = bytes.get(at) {
         match byte {
             b'"' => at += quoted_length(&bytes[at..]).unwrap_or(1) - 1,
-            b'{' if bytes[..at].trim_ascii_end().ends_with(b"=") => {}
             b'(' | b'[' | b'{' => visit(true),
             b')' | b']' | b'}' => visit(false),
             _ => {}

@@ -1,11 +1,11 @@
 //! Reads the numbers that are listed after `NAME[RANGES] =`, and notices the ways in which a spreadsheet is misread.
 
+use super::Declarer;
 use super::targets::Block;
-use super::{Reader, number_scan};
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
 use crate::cp::errors::inexact_literal;
-use crate::cp::line::base;
+use crate::cp::scan::{self, base};
 use crate::cp::words::{is_inexact_whole, trimmed};
 use crate::expr::math::Entries;
 use crate::expr::syntax::stray_character;
@@ -21,7 +21,7 @@ pub(super) struct Listing {
     inexact: Option<Span>,
 }
 
-impl Reader<'_, '_> {
+impl Declarer<'_, '_> {
     /// The numbers at `first`, and on the lines of numbers that follow it. About so many are `wanted`.
     pub(super) fn listing(&mut self, first: Span, wanted: u64) -> Listing {
         let (text, mut listing) = (self.text, Listing::default());
@@ -43,7 +43,7 @@ impl Reader<'_, '_> {
                 listing.inexact = listing.inexact.filter(|cell| cell.start < line.start);
                 break;
             }
-            self.next_line();
+            scan::next_line(text, &mut self.rest);
         }
         listing
     }
@@ -51,8 +51,15 @@ impl Reader<'_, '_> {
     /// Takes the lines from `start` on that have only plain numbers. Returns whether there is one.
     fn take_plain_rows(&mut self, mut start: usize, listing: &mut Listing) -> bool {
         let (bytes, rest) = (self.text.as_str().as_bytes(), Span::new(start, self.rest.end));
-        let (scanned, mut before) =
-            (number_scan::scan(bytes, rest, self.threads, self.tuning.reader_bytes), 0);
+        let (scanned, mut before) = (
+            scan::numbers::scan(
+                bytes,
+                rest,
+                self.context.options.threads(),
+                self.context.tuning.reader_bytes,
+            ),
+            0,
+        );
         for &(end, count) in &scanned.lines {
             listing.rows.extend(
                 (count > before).then(|| (trimmed(self.text, Span::new(start, end)), count - before)),
@@ -102,7 +109,7 @@ impl Listing {
             return Err(not_a_number(text, cell));
         }
         let lengths: Vec<_> =
-            block.0.iter().map(|steps| steps.count as usize).filter(|&length| length != 1).collect();
+            block.0.iter().map(|turns| turns.count() as usize).filter(|&length| length != 1).collect();
         let misread = self
             .rows
             .iter()

@@ -1,21 +1,22 @@
 //! Defines variables, one at a time or by the array.
 
+use super::Outcome;
 use std::sync::Arc;
 
 use foldhash::HashSet;
 
+use super::fields::is_sum;
 use super::targets::Targets;
-use super::{Previous, Reader, Statement, footprint, is_sum};
-use crate::base::Decimal;
+use super::{Copies, Declarer, Previous, footprint};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::memory::Forecast;
 use crate::base::source::Span;
-use crate::cp::errors::ConstraintError;
-use crate::cp::expand::{Budget, Model, Op, Pattern, Steps};
-use crate::cp::line::{Shape, base, fields, is_name_or_element, is_range};
+use crate::cp::expand::{Budget, Op, Pattern, Turns};
+use crate::cp::parse::{Field, Kind, Shape};
+use crate::cp::scan::base;
 use crate::cp::words::{Integer, is_name, not_an_integer, trimmed, words};
-use crate::expr::math::{Array, Extent, MAX_EXACT, Subscripts};
-use crate::problem::pattern::LoopRange;
+use crate::expr::math::{Array, Extent, MAX_EXACT, Steps, Subscripts};
+use crate::problem::pattern::{LoopRange, Repeat};
 use crate::problem::{
     Datum, DatumValue, DomainId, LineKind, Piecewise, SetId, Values, VariableArray, VariableId,
     push_subscripts,
@@ -40,28 +41,23 @@ fn spell(name: &mut String, base: &str, subscripts: &[i64]) {
     push_subscripts(name, subscripts);
 }
 
-impl Reader<'_, '_> {
+impl Declarer<'_, '_> {
     /// Reads the commonest kind of definition, `x 1 2 3`, unless the name is known.
-    pub(super) fn name_and_integers(
-        &mut self,
-        statement: Statement,
-        name: Span,
-        integers: Span,
-    ) -> Result<Previous, ConstraintError> {
+    pub(super) fn name_and_integers(&mut self, copies: Copies, name: Span, integers: Span) -> Outcome {
         let text = self.text;
         let known = self.variables.named(&text[name]);
         if (known.is_some() || self.is_data(name)) && is_sum(text, integers) {
-            return self.add(statement, LineKind::Formula);
+            return self.add(copies, LineKind::Formula);
         }
         if let Some(known) = known
             && words(text, integers).count() == 1
         {
-            return self.table_unless_pinned(statement, known, integers);
+            return self.table_unless_pinned(copies, known, integers);
         }
-        self.values.clear();
+        let mut values = Vec::new();
         for word in words(text, integers) {
             match self.value(word) {
-                Ok(value) => self.values.push(value),
+                Ok(value) => values.push(value),
                 Err(_) if known.is_some() => {}
                 Err(finding) => {
                     self.report.error(finding);
@@ -70,45 +66,40 @@ impl Reader<'_, '_> {
             }
         }
         if let Some(known) = known {
-            self.redefine(known, name, None);
+            self.redefine(known, name, &|value| values.contains(&value));
             return Ok(Previous::Other);
         }
-        let repeat = self.drop_repeated_values();
+        let repeat = drop_repeats(&mut values);
         if let Some((position, value)) = repeat {
             self.warn_of_repeat(name, words(text, integers).nth(position).unwrap_or(integers), value);
         }
-        let domain = self.variables.domain_id(&self.values);
+        let domain = self.variables.domain_id(&values);
         self.define(&text[name], name, domain)?;
-        self.last_domain = (repeat.is_none() && self.values.len() > 1).then_some((integers, domain));
-        Ok(if self.values.len() == 1 { Previous::Constant(name) } else { Previous::Other })
+        self.last_domain = (repeat.is_none() && values.len() > 1).then_some((integers, domain));
+        Ok(if values.len() == 1 { Previous::Constant(name) } else { Previous::Other })
     }
 
     /// Generated models define many variables in a row with the same values, and those need not be read again. Returns
     /// whether `line` is such a definition.
     #[inline]
     pub(super) fn define_like_the_last(&mut self, line: Span) -> bool {
-        let Some((integers, domain)) = self.last_domain.take() else { return false };
+        let Some((integers, domain)) = self.last_domain else { return false };
         let Some(name) = self.text[line].strip_suffix(&self.text[integers]) else { return false };
         let span = Span::new(line.start, line.start + name.len());
         if !is_name(name)
             || self.is_data(span)
+            || self.binder.has(name)
             || self.variables.find(self.text.as_str().as_bytes(), span).is_some()
         {
             return false;
         }
         self.variables.define_on(name, line.start, domain);
-        self.last_domain = Some((integers, domain));
         true
     }
 
     /// `x 0` opens a table if `x` is known. But a solution of a model with arrays lists its constants too, so there the
     /// same value again, with no rows, is only the model's own definition.
-    fn table_unless_pinned(
-        &mut self,
-        statement: Statement,
-        known: VariableId,
-        default: Span,
-    ) -> Result<Previous, ConstraintError> {
+    fn table_unless_pinned(&mut self, copies: Copies, known: VariableId, default: Span) -> Outcome {
         let is_same = self
             .value(trimmed(self.text, default))
             .is_ok_and(|value| self.variables.domain(known).identity().single() == Some(value));
@@ -118,60 +109,50 @@ impl Reader<'_, '_> {
                 return Ok(Previous::Other);
             }
         }
-        let end = statement.line.end;
-        self.add(statement, LineKind::Table { end })
+        let end = self.rest.start;
+        self.add(copies, LineKind::Table { end })
     }
 
     /// Reads a line that defines the names of `name`, or else is a table or a formula on them.
-    pub(super) fn name_and_items(
-        &mut self,
-        statement: Statement,
-        name: Span,
-        items: Span,
-    ) -> Result<Previous, ConstraintError> {
-        let text = self.text;
-        let base = base(text, name);
-        let is_set = |field: Span| self.outline.symbols.sets.named(&text[field]).is_some();
-        let has_range = fields(text, items).any(|field| is_range(&text[field]) || is_set(field));
-        let is_variable = |field: Span| {
-            let base = text[field].split('[').next().unwrap_or_default();
-            let is_array = self.outline.symbols.array_numbers.contains_key(base);
-            is_name_or_element(&text[field])
+    pub(super) fn name_and_items(&mut self, copies: Copies, name: Span, fields: &[Field]) -> Outcome {
+        let (text, items) = (self.text, fields[0].span.to(fields[fields.len() - 1].span));
+        let is_set = |field: &Field| self.outline.symbols.sets.named(&text[field.span]).is_some();
+        let has_range = fields.iter().any(|field| field.shape == Shape::Range || is_set(field));
+        let is_variable = |field: &Field| {
+            let name = &text[base(text, field.span)];
+            let is_array = self.outline.symbols.array_numbers.contains_key(name);
+            field.is_place()
                 && (is_array
-                    || self.variables.named(base).is_some_and(|id| self.variables[id].index.is_some()))
+                    || self.variables.named(name).is_some_and(|id| self.variables[id].index.is_some()))
         };
-        let is_index = statement.index_names().iter().any(|index| text[index.0] == text[name]);
-        if !has_range && (self.is_data(base) || is_index || fields(text, items).any(is_variable)) {
-            return self.add(statement, LineKind::Formula);
+        let is_index = copies.index_names().iter().any(|index| text[index.name] == text[name]);
+        if !has_range && (self.is_data(base(text, name)) || is_index || fields.iter().any(is_variable)) {
+            return self.add(copies, LineKind::Formula);
         }
 
-        let targets = self.targets(&statement, name)?;
-        let is_number = text[items].trim().parse::<Decimal>().is_ok();
+        let targets = self.targets(&copies, name)?;
+        let is_number = matches!(fields, [Field { shape: Shape::Integer | Shape::Decimal, .. }]);
         if !has_range
             && (is_sum(text, items) || is_number)
-            && (targets.count > 0 || statement.copies() == 0)
-            && let Some(first) = self.known_targets(&statement, &targets)?
+            && (targets.count > 0 || copies.count() == 0)
+            && let Some(first) = self.known_targets(&copies, &targets)?
         {
-            let end = statement.line.end;
-            return match first.filter(|_| !statement.has_range) {
-                _ if is_sum(text, items) => self.add(statement, LineKind::Formula),
-                Some(only) => self.table_unless_pinned(statement, only, items),
-                None => self.add(statement, LineKind::Table { end }),
+            let end = self.rest.start;
+            return match first.filter(|_| !targets.has_range && copies.repetition.is_none()) {
+                _ if is_sum(text, items) => self.add(copies, LineKind::Formula),
+                Some(only) => self.table_unless_pinned(copies, only, items),
+                None => self.add(copies, LineKind::Table { end }),
             };
         }
-        self.define_targets(&statement, name, &targets, items)?;
+        self.define_targets(&copies, name, &targets, fields)?;
         Ok(Previous::Other)
     }
 
     /// If all the `targets` are defined already: the first of them, unless there is none.
-    fn known_targets(
-        &mut self,
-        statement: &Statement,
-        targets: &Targets,
-    ) -> Result<Option<Option<VariableId>>, ConstraintError> {
+    fn known_targets(&mut self, copies: &Copies, targets: &Targets) -> Outcome<Option<Option<VariableId>>> {
         let (mut first, mut spelled) = (None, String::new());
-        for copy in 0..statement.copies() {
-            let all_known = self.block(statement, targets, copy)?.for_each(|subscripts| {
+        for copy in 0..copies.count() {
+            let all_known = self.block(copies, targets, copy)?.for_each(|subscripts| {
                 spell(&mut spelled, &self.text[targets.base], subscripts);
                 self.variables.named(&spelled).map(|id| _ = first.get_or_insert(id)).ok_or(())
             });
@@ -185,14 +166,15 @@ impl Reader<'_, '_> {
 
     fn define_targets(
         &mut self,
-        statement: &Statement,
+        copies: &Copies,
         name: Span,
         targets: &Targets,
-        items: Span,
-    ) -> Result<(), ConstraintError> {
-        self.budgets.variables.spend(if targets.has_range { targets.count } else { 0 }, name)?;
-        self.memory.expect(footprint::VARIABLE * targets.count, 0, name)?;
-        let parsed = self.items(statement, items)?;
+        fields: &[Field],
+    ) -> Outcome<()> {
+        let items = fields[0].span.to(fields[fields.len() - 1].span);
+        self.sizes.variables.spend(if targets.has_range { targets.count } else { 0 }, name)?;
+        self.sizes.memory.expect(footprint::VARIABLE * targets.count, 0, name)?;
+        let parsed = fields.iter().map(|&field| self.item(copies, field)).collect::<Result<Vec<_>, _>>()?;
         self.note_subscripts(targets);
         // A pinned element says nothing of the others.
         if !matches!(parsed[..], [Item::Value(_)]) {
@@ -201,9 +183,9 @@ impl Reader<'_, '_> {
         if !targets.extents.is_empty() {
             let array = self.array(targets.base);
             if array.extents.is_empty() || array.extents.len() == targets.extents.len() {
-                array.extents.resize(targets.extents.len(), Extent::between(1, 0));
+                array.extents.resize(targets.extents.len(), Extent::EMPTY);
                 array.extents =
-                    array.extents.iter().zip(&targets.extents).map(|(old, &new)| old.hull(new)).collect();
+                    array.extents.iter().zip(&targets.extents).map(|(old, new)| old.hull(new)).collect();
             }
         }
         if targets.count == 0 {
@@ -213,17 +195,16 @@ impl Reader<'_, '_> {
             );
         }
         let (mut has_warned, mut spelled) = (false, String::new());
-        for copy in 0..statement.copies() {
-            let block = self.block(statement, targets, copy)?;
+        for copy in 0..copies.count() {
+            let block = self.block(copies, targets, copy)?;
             if block.len() == 0 {
                 continue;
             }
             let range = self.long_range(&parsed, block.len(), items)?;
-            if range.is_none() {
-                self.list_values(&parsed, block.len(), items)?;
-            }
-            if let Some((_, value)) = self.drop_repeated_values().filter(|_| !has_warned) {
-                self.warn_of_repeat(name, trimmed(self.text, items), value);
+            let mut values =
+                if range.is_some() { Vec::new() } else { self.list_values(&parsed, block.len(), items)? };
+            if let Some((_, value)) = drop_repeats(&mut values).filter(|_| !has_warned) {
+                self.warn_of_repeat(name, items, value);
                 has_warned = true;
             }
             // A domain that no variable gets must not count as the largest.
@@ -234,11 +215,18 @@ impl Reader<'_, '_> {
                     None => {
                         let domain = *domain.get_or_insert_with(|| match &range {
                             Some(range) => self.variables.domain_of(range),
-                            None => self.variables.domain_id(&self.values),
+                            None => self.variables.domain_id(&values),
                         });
                         self.define(&spelled, name, domain)?;
                     }
-                    Some(known) => has_warned = has_warned || self.redefine(known, name, range.as_ref()),
+                    Some(known) => {
+                        let has = |value: f64| {
+                            range
+                                .as_ref()
+                                .map_or(values.contains(&value), |it| it.index_of(value as i64).is_some())
+                        };
+                        has_warned = has_warned || self.redefine(known, name, &has);
+                    }
                 }
                 self.loops.check_cancelled()
             })?;
@@ -247,97 +235,67 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    fn items(&self, statement: &Statement, items: Span) -> Result<Vec<Item>, ConstraintError> {
-        let (text, mut parsed) = (self.text, Vec::new());
-        let mut fields = fields(text, items).peekable();
-        while let Some(mut field) = fields.next() {
-            if let Some(by) = fields.next_if(|&next| is_range(&text[field]) && &text[next] == "by") {
-                field = field.to(fields.next().unwrap_or(by));
-            }
-            parsed.push(match &text[field] {
-                "+" | "-" | "*" | "/" | "%" | "^" => {
-                    return Err(Finding::new(field, "blanks separate the items of a domain")
-                        .help("write `0..n-1` or `0..(n - 1)`")
-                        .into());
-                }
-                "in" if self.variables.named("in").is_none() && !self.is_data(field) => {
-                    return Err(Finding::new(field, "a variable's values follow its name directly")
-                        .help("remove the `in`, as in `x 1..3`")
-                        .into());
-                }
-                written if Integer::parse(written).is_some() => Item::Value(self.value(field)?),
-                written if written.parse::<Decimal>().is_ok() || written.ends_with([',', ';']) => {
-                    return Err(not_an_integer(text, field, "a value of a domain").into());
-                }
-                _ => Item::Computed(Pattern::items(self.names(), field, &statement.index_names())?),
-            });
+    fn item(&self, copies: &Copies, Field { span, shape }: Field) -> Outcome<Item> {
+        match shape {
+            Shape::Integer => Ok(Item::Value(self.value(span)?)),
+            Shape::Decimal => Err(not_an_integer(self.text, span, "a value of a domain").into()),
+            _ => Pattern::items(self.names(), span, copies.index_names()).map(Item::Computed),
         }
-        Ok(parsed)
     }
 
     /// The set whose members a domain has, if it has no other value that could be taken for one.
     fn set_of_values(&self, parsed: &[Item]) -> Option<SetId> {
-        let set_of = |item: &Item| match item {
-            Item::Computed(pattern) => pattern[pattern.root()].facts.set,
-            Item::Value(_) => None,
-        };
-        let set = parsed.iter().find_map(set_of)?;
-        let fits = |item: &Item| match item {
-            Item::Value(value) => self.outline.symbols.sets[set].member(*value as i64).is_none(),
-            computed => set_of(computed) == Some(set),
-        };
-        parsed.iter().all(fits).then_some(set)
+        let (sets, mut common) = (&self.outline.symbols.sets, None);
+        for item in parsed {
+            if let Item::Computed(pattern) = item {
+                let own = pattern[pattern.root()].facts.set?;
+                common = Some(sets.common(common.unwrap_or(own), own)?);
+            }
+        }
+        common.filter(|&set| {
+            !parsed
+                .iter()
+                .any(|it| matches!(it, Item::Value(value) if sets[set].member(*value as i64).is_some()))
+        })
     }
 
     /// The domain of so many `variables`, if it is one range that is too long to be worth listing.
-    fn long_range(
-        &mut self,
-        parsed: &[Item],
-        variables: u64,
-        items: Span,
-    ) -> Result<Option<Values>, ConstraintError> {
-        let ([Item::Computed(pattern)], items) = (parsed, trimmed(self.text, items)) else { return Ok(None) };
+    fn long_range(&mut self, parsed: &[Item], variables: u64, items: Span) -> Outcome<Option<Values>> {
+        let [Item::Computed(pattern)] = parsed else { return Ok(None) };
         let Some(Steps { first, step, count: count @ MIN_LONG_RANGE.. }) = self.steps_of_range(pattern)?
         else {
             return Ok(None);
         };
         if count > i32::MAX as u64 {
-            let refusal = Budget::new("values", self.options.max_expansion).refusal(items);
+            let refusal = Budget::new("values", self.context.options.max_expansion).refusal(items);
             return Err(refusal
                 .help(
                     "check the range: whatever --max-expansion says, a variable has at most 2^31 - 1 values",
                 )
                 .into());
         }
-        let spent = self.budgets.ranges.spend(count.saturating_mul(variables), items);
+        let spent = self.sizes.ranges.spend(count.saturating_mul(variables), items);
         if let Err(finding) =
             spent.and_then(|()| Forecast::default().expect(footprint::VALUE * count, 0, items))
         {
             let help = "check the ranges; or give --format cpsat or lp, which keep a range as it is; or raise --max-expansion";
             self.outline.too_many_values.get_or_insert(finding.help(help));
         }
-        self.values.clear();
         Ok(Some(Piecewise::progression(count as i64, first, step).into()))
     }
 
-    fn steps_of_range(&mut self, pattern: &Pattern) -> Result<Option<Steps>, ConstraintError> {
-        match &pattern[pattern.root()].op {
-            Op::Own(Model::Repeat(repeat))
-                if matches!(
-                    (&pattern[repeat.item].op, &repeat.loops[0].range),
-                    (Op::Local(_), LoopRange::Steps { .. })
-                ) =>
-            {
-                self.expander(pattern).steps(&repeat.loops[0]).map(Some)
-            }
-            _ => Ok(None),
-        }
+    fn steps_of_range(&mut self, pattern: &Pattern) -> Outcome<Option<Steps>> {
+        let is_range = |it: &&Repeat| {
+            matches!(pattern[it.item].op, Op::Local(_)) && !matches!(it.loops[0].range, LoopRange::List(_))
+        };
+        let Some(repeat) = pattern[pattern.root()].repeat().filter(is_range) else { return Ok(None) };
+        let Turns { steps, listed } = self.expander(pattern).turns(&repeat.loops[0])?;
+        Ok(listed.is_none().then_some(steps))
     }
 
-    /// Leaves the domain in `self.values`. So many `variables` will have it.
-    fn list_values(&mut self, parsed: &[Item], variables: u64, items: Span) -> Result<(), ConstraintError> {
-        let (mut values, items) = (std::mem::take(&mut self.values), trimmed(self.text, items));
-        values.clear();
+    /// The values of a domain that so many `variables` will have.
+    fn list_values(&mut self, parsed: &[Item], variables: u64, items: Span) -> Outcome<Vec<f64>> {
+        let mut values = Vec::new();
         for item in parsed {
             let pattern = match item {
                 Item::Value(value) => {
@@ -347,24 +305,23 @@ impl Reader<'_, '_> {
                 Item::Computed(pattern) => pattern,
             };
             if let Some(steps) = self.steps_of_range(pattern)? {
-                self.budgets.values.spend(steps.count.saturating_mul(variables), items)?;
-                self.memory.expect(footprint::VALUE * steps.count, 0, items)?;
-                values.extend(steps.values().map(|value| value as f64));
+                self.sizes.values.spend(steps.count.saturating_mul(variables), items)?;
+                self.sizes.memory.expect(footprint::VALUE * steps.count, 0, items)?;
+                values.extend((0..steps.count).map(|turn| steps.at(turn) as f64));
             } else {
                 let count = self.check_size(pattern)?;
-                self.memory.expect(footprint::VALUE * count, 0, items)?;
+                self.sizes.memory.expect(footprint::VALUE * count, 0, items)?;
                 self.expander(pattern).each(pattern.root(), &mut |expander, item| {
                     expander.whole(item, "a value of a domain").map(|value| values.push(value as f64))
                 })?;
             }
         }
-        self.values = values;
-        if self.values.is_empty() {
+        if values.is_empty() {
             return Err(Finding::new(items, "this domain is empty")
                 .help("a range counts up, unless it has a step such as `by -1`")
                 .into());
         }
-        Ok(())
+        Ok(values)
     }
 
     fn value(&self, word: Span) -> Result<f64, Finding> {
@@ -376,20 +333,6 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// Returns the position and the value of the first repeat.
-    fn drop_repeated_values(&mut self) -> Option<(usize, f64)> {
-        if self.values.is_sorted_by(|a, b| a < b) {
-            return None;
-        }
-        let (mut seen, mut first_repeat) = (HashSet::default(), None);
-        self.values.retain(|&value| {
-            let is_new = seen.insert(value.to_bits());
-            first_repeat = first_repeat.or((!is_new).then_some((seen.len(), value)));
-            is_new
-        });
-        first_repeat
-    }
-
     fn warn_of_repeat(&mut self, name: Span, at: Span, value: f64) {
         let cause = format!("the value {value} is repeated in the domain of {}", quote(&self.text[name]));
         self.report.warn(Finding::new(at, cause).help("the repeat is dropped; remove it"));
@@ -397,8 +340,9 @@ impl Reader<'_, '_> {
 
     /// `name` is new, and stands `at` this place. A constant takes the value that the user has supplied, if any.
     fn define(&mut self, name: &str, at: Span, mut domain: DomainId) -> Result<(), Finding> {
+        let base = &self.text[base(self.text, at)];
         if self.variables[domain].size() == 1
-            && let Some(value) = self.supplied_number(name, at)?
+            && let Some(value) = self.binder.number(name, at)?
         {
             if value.fract() != 0.0 || value.abs() > MAX_EXACT {
                 self.variables.define_on(name, at.start, domain);
@@ -412,9 +356,12 @@ impl Reader<'_, '_> {
                 .help(format!("write `{name} = ...` to make it a number that may have decimals")));
             }
             domain = self.variables.domain_id(&[value + 0.0]);
+        } else if self.binder.has(base) {
+            let cause = format!("{} is a variable here, but data is given for it", quote(base));
+            return Err(Finding::new(at, cause).help("rename one of them"));
         }
         if !self.outline.symbols.data.is_empty() {
-            self.refuse_data(name.split('[').next().unwrap_or_default(), at)?;
+            self.refuse_data(base, at)?;
         }
         self.variables.define_on(name, at.start, domain);
         Ok(())
@@ -425,16 +372,15 @@ impl Reader<'_, '_> {
         Previous::Error
     }
 
-    /// After an error in a line of this `shape`, the uses of what it was to define raise no more.
-    pub(super) fn break_definition(&mut self, shape: &Shape) {
-        let (Shape::NameAndIntegers { name, .. }
-        | Shape::NameAndItems { name, .. }
-        | Shape::Data { name, .. }) = *shape
-        else {
-            return;
+    /// After an error in a line of this `kind`, the uses of what it was to define raise no more.
+    pub(super) fn break_definition(&mut self, kind: &Kind) {
+        let name = match kind {
+            Kind::Definition(definition) => definition.target,
+            Kind::Fields(fields) if fields[0].is_place() => fields[0].span,
+            _ => return,
         };
         let base = base(self.text, name);
-        if matches!(shape, Shape::Data { .. }) {
+        if let Kind::Definition(_) = kind {
             let broken = Datum { defined_at: base.start, value: DatumValue::Broken };
             self.outline.symbols.data.entry(self.text[base].into()).or_insert(broken).value =
                 DatumValue::Broken;
@@ -446,12 +392,13 @@ impl Reader<'_, '_> {
     }
 
     /// The first definition wins. That is how a solution, read first, pins the variables. Returns whether it warns.
-    /// The new domain is `range`, or else has been listed.
-    fn redefine(&mut self, first: VariableId, name: Span, range: Option<&Values>) -> bool {
+    /// `is_allowed` tells the values of the new domain.
+    fn redefine(&mut self, first: VariableId, name: Span, is_allowed: &dyn Fn(f64) -> bool) -> bool {
+        if let Some(finding) = self.misnumbered_pin(first) {
+            self.report.error(finding);
+            return true;
+        }
         let (text, variables) = (self.text, &self.variables);
-        let is_allowed = |pinned: f64| {
-            range.map_or(self.values.contains(&pinned), |range| range.index_of(pinned as i64).is_some())
-        };
         let old = variables.domain(first);
         let is_harmless = old.size() == 0 || old.identity().single().is_some_and(is_allowed);
         if !is_harmless {
@@ -469,7 +416,7 @@ impl Reader<'_, '_> {
         !is_harmless
     }
 
-    fn array(&mut self, base: Span) -> &mut VariableArray {
+    pub(super) fn array(&mut self, base: Span) -> &mut VariableArray {
         let symbols = &mut self.outline.symbols;
         let number =
             *symbols.array_numbers.entry(self.text[base].into()).or_insert(symbols.arrays.len() as u32)
@@ -500,7 +447,7 @@ impl Reader<'_, '_> {
             Arc::make_mut(&mut self.outline.data)
                 .push(Arc::new(Array::of_variables(name, array.extents.clone())));
         }
-        let ids = variables.ids().take_while(|_| !self.options.cancellation.is_cancelled());
+        let ids = variables.ids().take_while(|_| !self.context.options.cancellation.is_cancelled());
         let elements = ids.filter_map(|id| {
             let (base, subscripts) = variables.name(id).strip_suffix(']')?.split_once('[')?;
             Some((id, *symbols.array_numbers.get(base)? as usize, subscripts))
@@ -525,4 +472,18 @@ impl Reader<'_, '_> {
             }
         }
     }
+}
+
+/// Returns the position and the value of the first repeat.
+fn drop_repeats(values: &mut Vec<f64>) -> Option<(usize, f64)> {
+    if values.is_sorted_by(|a, b| a < b) {
+        return None;
+    }
+    let (mut seen, mut first_repeat) = (HashSet::default(), None);
+    values.retain(|&value| {
+        let is_new = seen.insert(value.to_bits());
+        first_repeat = first_repeat.or((!is_new).then_some((seen.len(), value)));
+        is_new
+    });
+    first_repeat
 }

@@ -1,4 +1,4 @@
-//! Reads many lines of plain numbers at once, on all threads. [`listing`](super::listing) takes whatever else there is.
+//! Reads many lines of plain numbers at once, on all threads.
 
 use crate::base::pages::ask_for_huge_pages;
 use crate::base::parallel;
@@ -6,8 +6,11 @@ use crate::base::source::Span;
 use crate::cp::words::{short_integer, short_number};
 use crate::expr::math::Entries;
 
+/// The bytes that are looked at together.
+const STEP: usize = 256;
+
 #[derive(Default)]
-pub(super) struct Scanned {
+pub(in crate::cp) struct Scanned {
     pub numbers: Entries,
     /// For each line: the offset of its newline, and how many numbers there are up to it.
     pub lines: Vec<(usize, usize)>,
@@ -20,14 +23,17 @@ fn is_separator(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b',' | b';' | b'\n')
 }
 
-/// Reads the whole lines at the start of `span` that have only short numbers. A thread takes at least `thread_bytes`.
-pub(super) fn scan(text: &[u8], span: Span, threads: usize, thread_bytes: usize) -> Scanned {
-    const STEP: usize = 256;
+/// How far from the start of `span` there are only the bytes of plain numbers, to within a step.
+pub(in crate::cp) fn plain_end(text: &[u8], span: Span) -> usize {
     let is_plain = |byte: u8| byte.is_ascii_digit() | is_separator(byte) | (byte == b'-') | (byte == b'.');
     let blocks = text[span.start..span.end].chunks(STEP);
     let plain = blocks.take_while(|block| block.iter().fold(true, |all, &byte| all & is_plain(byte))).count();
-    let end = span.end.min(span.start + (plain + 1) * STEP);
+    span.end.min(span.start + plain * STEP)
+}
 
+/// Reads the whole lines at the start of `span` that have only short numbers. A thread takes at least `thread_bytes`.
+pub(in crate::cp) fn scan(text: &[u8], span: Span, threads: usize, thread_bytes: usize) -> Scanned {
+    let end = span.end.min(plain_end(text, span) + STEP);
     let parts = threads.min((end - span.start) / thread_bytes).max(1);
     let boundary = |part: usize| match span.start + part * ((end - span.start) / parts) {
         _ if part == parts => end,

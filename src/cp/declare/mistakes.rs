@@ -1,31 +1,11 @@
 //! Recognises lines that were meant as a variable, a row or a table's first line, but are not one.
 //! None of them is a valid formula, and an error about a formula would mislead.
 
-use super::words::{Integer, is_name, not_an_integer, words};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
+use crate::cp::words::{Integer, is_name, not_an_integer, starts_like_a_number, words};
 use crate::expr::syntax::starts_loop;
 use crate::problem::Variables;
-
-/// Whether a line that is not all integers was meant as a row, as with `1 2 0.5` or `1,2,3`.
-pub(super) fn is_faulty_row(text: &Text, line: Span) -> bool {
-    let written = &text[line];
-    if !starts_like_a_number(written)
-        || written.contains(['(', '*', '/', '%', '^', '<', '>', '=', '&', '|', '?'])
-    {
-        return false;
-    }
-    let side_by_side = |(left, right): (Span, Span)| {
-        text[left].ends_with(|last: char| last.is_ascii_digit()) && !text[right].starts_with(['+', '-'])
-    };
-    !written.is_ascii()
-        || written.contains([',', ';'])
-        || words(text, line).zip(words(text, line).skip(1)).any(side_by_side)
-}
-
-fn starts_like_a_number(written: &str) -> bool {
-    written.trim_start_matches(['+', '-', '−', '–', '—']).starts_with(|first: char| first.is_ascii_digit())
-}
 
 /// A line that starts with a new name, but has no domain after it.
 pub(super) struct FaultyDefinition {
@@ -108,6 +88,7 @@ impl FaultyDefinition {
                         "list the names in a set above, as in `choices = {{{value}, other}}`, and then write `{name} choices`"
                     ))
             }
+            Fault::NotAnInteger(word) if &text[word] == "in" => values_follow(word),
             Fault::NotAnInteger(word) => not_an_integer(text, word, "a value of a domain"),
             Fault::Assigned(values) => {
                 let list = text[values].replace(['{', '}', '[', ']', ','], " ");
@@ -116,9 +97,6 @@ impl FaultyDefinition {
                 let variable = format!("for a variable, write `{name} {shown}`");
                 let help = match items.len() {
                     _ if list.contains("..") => variable,
-                    _ if text[values].contains('{') => {
-                        format!("{variable}; a set's members are names, so write numbers in quotes")
-                    }
                     count => format!("for data, write `{name}[1..{count}] = {shown}`; {variable}"),
                 };
                 Finding::new(
@@ -131,6 +109,11 @@ impl FaultyDefinition {
                 .help(format!("write `{name}(...)` around it")),
         }
     }
+}
+
+/// The error for the `word` `in` before a domain.
+pub(super) fn values_follow(word: Span) -> Finding {
+    Finding::new(word, "a variable's values follow its name directly").help("remove the `in`, as in `x 1..3`")
 }
 
 /// Recognises `for i in 1..n ...`, which has its loop first.
