@@ -150,30 +150,32 @@ impl Sets {
         self.signatures.get(base)?.values
     }
 
-    /// The members that `labels` name, for the `rank` subscripts of `base` and for its value, each as its set and its position
-    /// there. `labels` is like the comment of a printed answer: `Ann, Mon: early`.
-    pub fn read_labels(
-        &self,
-        base: &str,
-        rank: usize,
-        mut labels: &str,
-    ) -> Option<Vec<Option<(&Set, usize)>>> {
-        let mut sets: Vec<_> = (0..rank).map(|position| self.of_subscript(base, position)).collect();
-        let has_labels = sets.iter().any(Option::is_some);
+    /// For each member that a `line` of a printed answer names, as in `x[1,2] 3  # Ann, Mon: early`: the number that is written
+    /// for it, its position in its set from 1, and its own number.
+    pub fn printed_members(&self, line: &str) -> Option<Vec<(i64, i64, i64)>> {
+        let (assignment, mut labels) = line.split_once("  # ")?;
+        let mut parts = assignment.split(['[', ',', ']', ' ']).filter(|part| !part.is_empty());
+        let base = parts.next()?;
+        let numbers: Vec<i64> = parts.map(|part| part.parse().ok()).collect::<Option<_>>()?;
+        let mut sets: Vec<_> =
+            (0..numbers.len().checked_sub(1)?).map(|at| self.of_subscript(base, at)).collect();
+        // Without a set among the subscripts, the comment has only the value.
+        let skipped = if sets.iter().any(Option::is_some) { 0 } else { sets.len() };
         sets.push(self.of_values(base));
-        let mut read = |(place, set): (usize, Option<SetId>)| {
-            if place < rank && !has_labels || labels.is_empty() {
-                return Some(None);
-            }
+        let mut members = Vec::new();
+        for (set, written) in sets.into_iter().zip(numbers).skip(skipped) {
             // A label may have a separator in it.
-            let ends = labels.match_indices([',', ':']).map(|(at, _)| at).chain([labels.len()]);
-            let position =
-                |end: usize| set.map(|set| Some((&self[set], self[set].position(&labels[..end])?)));
-            let (end, found) = ends.map(|end| (end, position(end))).find(|it| !matches!(it.1, Some(None)))?;
+            let mut ends = labels.match_indices([',', ':']).map(|(at, _)| at).chain([labels.len()]);
+            let end = ends.find(|&end| set.is_none_or(|set| self[set].position(&labels[..end]).is_some()));
+            let Some(end) = end else { break };
+            if let Some((set, at)) =
+                set.and_then(|set| Some((&self[set], self[set].position(&labels[..end])?)))
+            {
+                members.push((written, at as i64 + 1, set.numbers.at(at)));
+            }
             labels = labels.get(end + 2..).unwrap_or_default();
-            Some(found.flatten())
-        };
-        sets.into_iter().enumerate().map(&mut read).collect()
+        }
+        Some(members)
     }
 
     /// Leaves out the indexes that have no name.

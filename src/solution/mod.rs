@@ -40,7 +40,8 @@ fn assigned<Name: AsRef<str>>(
 }
 
 fn known_variable(problem: &Problem, name: &str) -> Result<VariableId, String> {
-    names::variable(problem, name).ok_or_else(|| format!("the model has no variable {}", quote(name)))
+    names::variable(problem, name, names::Digits::Number)
+        .ok_or_else(|| format!("the model has no variable {}", quote(name)))
 }
 
 /// The value of the variable `name` that a `member` of a set stands for. Fails with the cause.

@@ -10,19 +10,23 @@ use crate::problem::{Problem, Set, VariableId, push_subscripts};
 pub(super) enum Digits {
     Number,
     Member,
+    /// The position of a member in its set, from 1, as answers of format 4 have it.
+    Position,
 }
 
 /// The variable of a `name` such as `x[2,5]`, `x[Ann, Mon]` or `x["north yard"]`.
-pub(super) fn variable(problem: &Problem, name: &str) -> Option<VariableId> {
-    problem.variables.spelled(name).or_else(|| {
-        let (base, written) = name.strip_suffix(']')?.split_once('[')?;
-        let mut is_quoted = false;
-        let labels = written.split(|character| {
-            is_quoted ^= character == '"';
-            character == ',' && !is_quoted
-        });
-        element(problem, base, labels, Digits::Number)
-    })
+pub(super) fn variable(problem: &Problem, name: &str, digits: Digits) -> Option<VariableId> {
+    problem.variables.spelled(name).filter(|_| digits != Digits::Position || !name.contains('[')).or_else(
+        || {
+            let (base, written) = name.strip_suffix(']')?.split_once('[')?;
+            let mut is_quoted = false;
+            let labels = written.split(|character| {
+                is_quoted ^= character == '"';
+                character == ',' && !is_quoted
+            });
+            element(problem, base, labels, digits)
+        },
+    )
 }
 
 pub(super) fn element<'l>(
@@ -68,5 +72,12 @@ fn number(set: Option<&Set>, written: &str, digits: Digits) -> Option<i64> {
         Some(Integer::Fits(number)) => Some(number),
         _ => None,
     };
-    if digits == Digits::Member { as_member().or(as_number) } else { as_number.or_else(as_member) }
+    let at_position = |set: &Set, number: i64| {
+        Some(set.numbers.at(usize::try_from(number - 1).ok().filter(|&it| it < set.members.len())?))
+    };
+    match (digits, set.zip(as_number)) {
+        (Digits::Member, _) => as_member().or(as_number),
+        (Digits::Position, Some((set, number))) => at_position(set, number).or(as_number),
+        _ => as_number.or_else(as_member),
+    }
 }

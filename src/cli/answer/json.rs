@@ -34,7 +34,12 @@ fn object(model: &Model, outcome: &Outcome) -> Value {
     }
     object["values"] = values.into();
     let (expressions, mut arrays) = (model.expressions(&outcome.solution), Map::new());
-    for grid in model.grids(&outcome.solution).iter().filter(|grid| !grid.axes.is_empty()) {
+    let grids = model.grids(&outcome.solution);
+    if model.sets().next().is_some() {
+        let cells = grids.iter().flat_map(|grid| &grid.cells);
+        object["names"] = cells.filter_map(|cell| Some((cell.variable.name(), cell.value.member?))).collect();
+    }
+    for grid in grids.iter().filter(|grid| !grid.axes.is_empty()) {
         let cells =
             grid.cells.iter().map(|cell| (&cell.position[..], cell.value.number.into(), cell.value.member));
         arrays.insert(grid.name.to_owned(), array(&grid.axes, cells.collect(), grid.is_sparse()));

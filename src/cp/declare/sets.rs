@@ -113,23 +113,17 @@ impl Declarer<'_, '_> {
 
     /// The error for a constant from a printed answer, if its comment names other members than its numbers do.
     pub(super) fn misnumbered_pin(&self, id: VariableId) -> Option<Finding> {
-        let (sets, name) = (&self.outline.symbols.sets, self.variables.name(id));
-        let value = self.variables.domain(id).identity().single().filter(|_| !sets.is_empty())?;
+        let sets = Some(&self.outline.symbols.sets).filter(|sets| !sets.is_empty())?;
         let line = self.text.line_around(self.variables[id].defined_at);
-        let (_, labels) = self.text[line].split_once("  # ")?;
-        let mut parts = name.split(['[', ',', ']']);
-        let base = parts.next()?;
-        let numbers: Vec<i64> = parts.filter_map(|it| it.parse().ok()).chain([value as i64]).collect();
-        let members = sets.read_labels(base, numbers.len() - 1, labels)?;
-        let is_position = |(member, &number): (&Option<(&Set, usize)>, &i64)| {
-            member.is_some_and(|(set, at)| number == at as i64 + 1 && number != set.numbers.at(at))
-        };
-        members.iter().zip(&numbers).any(is_position).then(|| {
-            Finding::new(
-                line,
-                "this line has the positions of the members in its comment, and not their numbers",
-            )
-            .help("print the answer again with `solution2cp MODEL ANSWER`, or remove the comment")
-        })
+        let members = sets.printed_members(&self.text[line])?;
+        members.iter().any(|&(written, position, number)| written == position && written != number).then(
+            || {
+                Finding::new(
+                    line,
+                    "this line has the positions of the members in its comment, and not their numbers",
+                )
+                .help("print the answer again with `solution2cp MODEL ANSWER`, or remove the comment")
+            },
+        )
     }
 }

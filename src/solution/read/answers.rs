@@ -35,13 +35,17 @@ impl Reader<'_> {
         for object in parsed.as_array().map_or(std::slice::from_ref(&parsed), Vec::as_slice) {
             let own = object.get("values").filter(|values| values.is_object() || values.is_null());
             let Some(values) = own.unwrap_or(object).as_object() else { continue };
+            // Answers with sets have had `names` for as long as they have had the members' numbers.
+            let has_positions =
+                own.is_some() && object.get("name").is_some() && object.get("names").is_none();
+            let digits = if has_positions { Digits::Position } else { Digits::Number };
             let mut assignment = self.assignment();
             for (name, value) in values {
-                let id =
-                    names::variable(self.problem, name).ok_or_else(|| self.no_variable(name, place(name)))?;
+                let id = names::variable(self.problem, name, digits)
+                    .ok_or_else(|| self.no_variable(name, place(name)))?;
                 let value = match value {
                     Value::String(member) => names::value(self.problem, id, member, Digits::Member),
-                    number => names::value(self.problem, id, &number.to_string(), Digits::Number),
+                    number => names::value(self.problem, id, &number.to_string(), digits),
                 };
                 assignment.set(id, value).map_err(|cause| Finding::new(place(name), cause))?;
             }

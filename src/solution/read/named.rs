@@ -34,7 +34,7 @@ impl Reader<'_> {
         let text = self.text;
         let is_from_script = self.content().next().is_some_and(|line| self.is_file_name(line));
         let (mut solutions, mut optima) = (Vec::new(), Vec::new());
-        let mut partial = self.start(None);
+        let (mut partial, digits) = (self.start(None), self.digits());
         for &whole_line in &self.lines {
             let line = without_comment(text, whole_line);
             if line.len() == 0 {
@@ -57,7 +57,7 @@ impl Reader<'_> {
                         solutions.extend(self.finish(&partial)?);
                         partial = self.start(None);
                     }
-                    self.assign(&mut partial, name, value)?;
+                    self.assign(&mut partial, name, value, digits)?;
                 }
                 partial.last_line = Some(line);
             }
@@ -65,6 +65,20 @@ impl Reader<'_> {
         solutions.extend(self.finish(&partial)?);
         self.check_optimum(&solutions, &optima)?;
         Ok(solutions)
+    }
+
+    /// What the numbers of the file are. They are positions if the labels in the comments say so, all of them.
+    fn digits(&self) -> Digits {
+        let (sets, mut differs) = (&self.problem.outline.symbols.sets, false);
+        for &line in self.lines.iter().filter(|_| !sets.is_empty()) {
+            for (written, position, number) in sets.printed_members(&self.text[line]).unwrap_or_default() {
+                if written != position {
+                    return Digits::Number;
+                }
+                differs |= written != number;
+            }
+        }
+        if differs { Digits::Position } else { Digits::Number }
     }
 
     /// Whether this is the problem's name, perhaps with a bound, and no variable's.
@@ -123,11 +137,11 @@ impl Reader<'_> {
         id.is_some_and(|id| partial.values.has(id))
     }
 
-    fn assign(&self, partial: &mut Partial, name: Span, value: Span) -> Result<(), Finding> {
+    fn assign(&self, partial: &mut Partial, name: Span, value: Span, digits: Digits) -> Result<(), Finding> {
         let text = self.text;
-        let id =
-            names::variable(self.problem, &text[name]).ok_or_else(|| self.no_variable(&text[name], name))?;
-        let number = names::value(self.problem, id, &text[value], Digits::Number);
+        let id = names::variable(self.problem, &text[name], digits)
+            .ok_or_else(|| self.no_variable(&text[name], name))?;
+        let number = names::value(self.problem, id, &text[value], digits);
         if number.is_err() && Integer::parse(&text[value]).is_none() && is_listed(&text[value]) {
             let cause = format!(
                 "{} is the solver's name for a value, but it stands among plain values",
