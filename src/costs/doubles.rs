@@ -1,4 +1,5 @@
-//! Warns where a model that computes in doubles, as the awk script does, gets another cost than it would on paper.
+//! Finds where doubles give another cost than decimals on paper: in a model that computes as the awk script does, and in what
+//! an extended model cannot compute exactly.
 
 use super::Fractions;
 use crate::base::Options;
@@ -8,7 +9,7 @@ use crate::cp::EXACT_DECIMALS;
 use crate::expr::math::{Binary, Builtin, Unary};
 use crate::expr::syntax::ast::Infix;
 use crate::expr::{ExprId, Tree};
-use crate::problem::{Problem, Unpacked};
+use crate::problem::{CostFunction, Problem, Unpacked};
 use crate::vm::Search;
 
 pub(super) fn warn_of_differences(
@@ -36,6 +37,23 @@ pub(super) fn warn_of_differences(
             });
         }
     }
+}
+
+/// Fails if a tuple is found on which the node `doubt` says that rounding errors decide a comparison.
+pub(super) fn refuse_ties(
+    problem: &Problem,
+    function: CostFunction,
+    formula: &Unpacked,
+    doubt: ExprId,
+    search: &mut Search,
+) -> Result<(), Finding> {
+    let Some(tuple) = search.find(&mut formula.clone(), doubt) else { return Ok(()) };
+    let finding = Finding::new(
+        problem.span(function.origin),
+        "a comparison cannot be computed exactly, and rounding errors decide it",
+    )
+    .help("multiply both sides by what they are divided by, or compare `round(1e9 * ...)` of each");
+    Err(problem.on_tuple(function, &tuple, finding))
 }
 
 /// The cost that a formula's `result` comes to, with -1 for forbidden.

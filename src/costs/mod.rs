@@ -12,6 +12,7 @@ mod priorities;
 
 use objective::Shifter;
 pub(crate) use places::places_needed;
+use smallvec::SmallVec;
 
 use crate::base::Options;
 use crate::base::diagnostic::{Finding, Report};
@@ -19,11 +20,12 @@ use crate::base::parallel::map_many;
 use crate::base::tuning::Tuning;
 use crate::expr::Op;
 use crate::expr::decimals::{Precision, Role};
-use crate::expr::syntax::ast::{Infix, Prefix};
+use crate::expr::syntax::ast::Infix;
 use crate::problem::{
-    Argument, ArgumentList, CostFunction, Definition, Formula, FunctionsBuilder, PackedArguments, Problem,
-    Template, TemplateWriter, Unpacked,
+    Argument, ArgumentList, CostFunction, Definition, Formula, FunctionsBuilder, Packed, PackedArguments,
+    Problem, Template, TemplateWriter, Unpacked,
 };
+use crate::vm::Search;
 
 /// So many definitions are rewritten at a time, which bounds the memory of those that wait, and so many make a thread's turn.
 const BLOCK: usize = 1 << 13;
@@ -75,6 +77,7 @@ fn rewrite(
         problem,
         fractions,
         shifter: Shifter::new(problem, tuning),
+        search: Search::new(problem, tuning),
         writer: TemplateWriter::default(),
         list: ArgumentList::default(),
         failed_line: None,
@@ -136,6 +139,7 @@ struct Rewriter<'a> {
     problem: &'a Problem,
     fractions: &'a Fractions,
     shifter: Shifter<'a>,
+    search: Search<'a>,
     writer: TemplateWriter,
     list: ArgumentList,
     failed_line: Option<u32>,
@@ -154,9 +158,14 @@ impl Rewriter<'_> {
             Definition::Formula(formula) if changes(formula) => Unpacked::new(problem, formula),
             _ => return Rewritten::Same,
         };
-        let range = formula.on_paper(&problem.variables).count_in_units(role, problem.precision);
-        let shift =
-            if role == Role::Term { self.shifter.shift(function, &mut formula, range) } else { Ok(0) };
+        let mut decimals = formula.on_paper(&problem.variables);
+        let (doubt, range) = (decimals.rounding_decides(), decimals.count_in_units(role, problem.precision));
+        let checked = doubt.map_or(Ok(()), |doubt| {
+            doubles::refuse_ties(problem, function, &formula, doubt, &mut self.search)
+        });
+        let shift = checked.and_then(|()| {
+            if role == Role::Term { self.shifter.shift(function, &mut formula, range) } else { Ok(0) }
+        });
         let shift = match shift {
             Ok(shift) => shift,
             Err(finding) => {
@@ -177,39 +186,48 @@ impl Rewriter<'_> {
 
 /// Tells quickly which formulas have only whole numbers, as most do.
 struct Fractions {
-    /// By template: whether it can make a fraction of whole arguments.
-    from_template: Vec<bool>,
+    /// By template: the arguments that are exponents. It has `None` if it can make a fraction of any whole arguments.
+    exponents: Vec<Option<SmallVec<[u32; 2]>>>,
     in_arguments: bool,
 }
 
 impl Fractions {
     fn of(problem: &Problem) -> Self {
-        let makes_fractions = |template: &Template| {
-            let mut has_minus = false;
-            template.nodes().any(|node| match node.op {
-                Op::Prefix(operator) => {
-                    has_minus |= operator == Prefix::Minus;
-                    false
+        let exponents = |template: &Template| {
+            let (mut found, mut last) = (SmallVec::new(), Op::Conditional);
+            for Packed { op, .. } in template.nodes() {
+                match (&op, last) {
+                    (Op::Chain(operators), _) if operators.contains(&Infix::Divide) => return None,
+                    (Op::Chain(operators), Op::Local(argument)) if operators[0] == Infix::Power => {
+                        found.push(argument)
+                    }
+                    (Op::Chain(operators), _) if operators[0] == Infix::Power => return None,
+                    (Op::Lookup(array), _) if !problem.outline.data[*array as usize].range().whole => {
+                        return None;
+                    }
+                    _ => {}
                 }
-                Op::Chain(operators) => {
-                    operators.contains(&Infix::Divide) || has_minus && operators[0] == Infix::Power
-                }
-                Op::Lookup(array) => !problem.outline.data[array as usize].range().whole,
-                _ => false,
-            })
+                last = op;
+            }
+            Some(found)
         };
-        let from_template = problem.functions.templates().iter().map(makes_fractions).collect();
-        Self { from_template, in_arguments: problem.functions.has_fractions }
+        let exponents = problem.functions.templates().iter().map(exponents).collect();
+        Self { exponents, in_arguments: problem.functions.has_fractions }
     }
 
     fn are_absent(&self) -> bool {
-        !self.in_arguments && !self.from_template.contains(&true)
+        !self.in_arguments && self.exponents.iter().all(|it| it.as_ref().is_some_and(SmallVec::is_empty))
     }
 
     fn may_be_in(&self, formula: Formula) -> bool {
-        let is_fraction = |argument| matches!(argument, Argument::Number(value) if value.fract() != 0.0);
-        self.from_template[formula.template_id.index()]
-            || self.in_arguments && formula.arguments.iter().any(is_fraction)
+        let Some(exponents) = &self.exponents[formula.template_id.index()] else { return true };
+        let makes_fraction = |(position, argument)| match argument {
+            Argument::Number(value) if value.fract() != 0.0 => true,
+            Argument::Number(0.0..) => false,
+            _ => exponents.contains(&position),
+        };
+        (self.in_arguments || !exponents.is_empty())
+            && (0..).zip(formula.arguments.iter()).any(makes_fraction)
     }
 
     /// The formulas that may have fractions, each with its first function.

@@ -14,7 +14,7 @@ use crate::base::source::Span;
 pub(crate) type Arrays = Arc<Vec<Arc<Array>>>;
 
 /// Nodes in flat lists, each after its operands, so that most passes are a loop.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Tree {
     pub exprs: Vec<Expr>,
     pub statements: Vec<Statement>,
@@ -65,7 +65,7 @@ pub(crate) enum Variable {
     Global(u32),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Statement {
     Expr(ExprId),
     Block(Box<[StatementId]>),

@@ -7,6 +7,7 @@ use crate::expr::Tree;
 use crate::expr::decimals::{Decimals, Role};
 use crate::expr::math::Range;
 
+#[derive(Clone)]
 pub(crate) struct Unpacked {
     /// The tree's local variable k is the argument k.
     pub tree: Tree,

@@ -14,7 +14,7 @@ impl Value {
     pub(super) fn of_fixed(double: Ranged, number: Number) -> Self {
         let exact = number.exact().map(|factor| Exact { factor, whole: None });
         let is_nearest = exact.is_some_and(|exact| exact.factor.to_f64() == number.double);
-        Self { double, exact, is_nearest, fixed: Some(number) }
+        Self { double, exact, is_assumed: false, is_nearest, fixed: Some(number) }
     }
 }
 

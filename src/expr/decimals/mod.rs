@@ -17,9 +17,12 @@ mod rules;
 
 use nodes::Ranged;
 
-use super::math::{Builtin, Fraction, Number, Range, Unary};
+use super::math::{Binary, Builtin, Fraction, Number, Range, Unary};
 use super::syntax::ast::Infix;
 use super::{ExprId, Tree};
+
+/// Two doubles that differ by less than this share of their size are taken to be equal on paper. It is a few roundings.
+const TIE: f64 = 8.0 * f64::EPSILON;
 
 /// The units in which a model's costs are counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,6 +56,8 @@ pub(crate) struct Decimals<'a> {
     values: Vec<Value>,
     /// Whether a comparison or a rounding may now give another result than it does in doubles.
     pub may_differ: bool,
+    /// The comparisons that are left to doubles, though their operands have been rounded on the way.
+    inexact: Vec<ExprId>,
 }
 
 #[derive(Clone, Copy)]
@@ -60,6 +65,9 @@ struct Value {
     /// The node in doubles. The comparisons and roundings within it are exact.
     double: Ranged,
     exact: Option<Exact>,
+    /// Whether `exact` takes a part that nothing is known of for a whole number of ordinary size, as a library's result mostly
+    /// is. Comparing that form is then exact, and is otherwise no worse than in doubles. Its ranges prove nothing.
+    is_assumed: bool,
     /// Whether `double` is the nearest double to the exact value, and so compares as that does.
     is_nearest: bool,
     /// The expression's value, if no variable has a part in it.
@@ -77,7 +85,7 @@ impl<'a> Decimals<'a> {
     /// `arguments` say what each local variable of `tree` can be.
     pub fn new(tree: &'a mut Tree, arguments: &[Range]) -> Self {
         let (written, values) = (tree.ids(), Vec::with_capacity(tree.exprs.len()));
-        let mut paper = Self { tree, values, may_differ: false };
+        let mut paper = Self { tree, values, may_differ: false, inexact: Vec::new() };
         for id in written {
             let value = paper.rewrite(id, arguments);
             paper.values.push(value);
@@ -110,9 +118,32 @@ impl<'a> Decimals<'a> {
         [self.root(), self.value(self.root()).double.id]
     }
 
+    /// A node that holds where a comparison is decided by rounding errors alone, if there may be one.
+    pub fn rounding_decides(&mut self) -> Option<ExprId> {
+        let (tree, mut any) = (&mut *self.tree, None);
+        for &id in &self.inexact {
+            let (a, b) = (tree[id].operands[0], tree[id].operands[1]);
+            // The errors of a sum are in proportion to its terms, which may cancel.
+            let terms =
+                [a, b].map(|side| tree[side].terms().map_or(vec![side], |all| all.map(|it| it.1).collect()));
+            let sizes: Vec<_> =
+                terms.concat().iter().map(|&it| tree.call(Builtin::Unary(Unary::Abs), &[it])).collect();
+            let size = tree.call(Builtin::Binary(Binary::Max), &sizes);
+            let (tolerance, difference) =
+                (tree.with_number(size, Infix::Multiply, TIE), tree.infix(a, Infix::Subtract, b));
+            let distance = tree.call(Builtin::Unary(Unary::Abs), &[difference]);
+            let is_tie = tree.infix(distance, Infix::Less, tolerance);
+            let if_equal = tree.push(tree[id].op.clone(), &[b, b], tree[id].span);
+            let differs = tree.infix(id, Infix::NotEqual, if_equal);
+            let decides = tree.infix(is_tie, Infix::And, differs);
+            any = Some(any.map_or(decides, |any| tree.infix(any, Infix::Or, decides)));
+        }
+        any
+    }
+
     /// If the formula is a decimal expression: a node with whole values, and the fraction by which it is multiplied.
     pub fn as_multiple(&mut self) -> Option<(ExprId, Fraction)> {
-        let (root, Exact { factor, whole }) = (self.root(), self.value(self.root()).exact?);
+        let (root, Exact { factor, whole }) = (self.root(), self.value(self.root()).proved()?);
         Some((whole.unwrap_or_else(|| self.number(1.0, root)).id, factor))
     }
 
@@ -120,7 +151,7 @@ impl<'a> Decimals<'a> {
     pub fn has_finer_weight(&self, precision: Precision) -> bool {
         self.tree.exprs[..self.values.len()].iter().any(|expr| {
             let weight =
-                (expr.op.builtin() == Some(Builtin::Soft)).then(|| self.value(expr.operands[0]).exact);
+                (expr.op.builtin() == Some(Builtin::Soft)).then(|| self.value(expr.operands[0]).proved());
             weight.flatten().is_some_and(|weight| precision.scale() % weight.factor.denominator() != 0)
         })
     }
@@ -128,7 +159,7 @@ impl<'a> Decimals<'a> {
     /// Makes the tree give its result in the units of `precision`. Returns what that result can be.
     pub fn count_in_units(mut self, role: Role, precision: Precision) -> Range {
         let (root, scale) = (self.root(), precision.scale());
-        let Value { double, exact, .. } = self.value(root);
+        let (double, exact) = (self.value(root).double, self.value(root).proved());
         let only_forbids = double.range.is_whole_within(1.0) && double.range.high <= 0.0;
         let in_units = exact.and_then(|exact| Some(Exact { factor: exact.factor.scaled(scale)?, ..exact }));
         let mut result = match in_units.and_then(|exact| self.quotient(exact, root)) {

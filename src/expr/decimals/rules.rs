@@ -12,6 +12,9 @@ use crate::expr::{Callee, ExprId, Op, Tree};
 /// Up to this size, two numerators that differ give different quotients in doubles.
 const MAX_DISTINCT: f64 = (1_u64 << 50) as f64;
 
+/// What an unknown whole number is taken to lie within.
+const MAX_ASSUMED: f64 = (1 << 20) as f64;
+
 /// How an operation treats the values of its operands.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Rule {
@@ -61,12 +64,33 @@ fn subscript_count(tree: &Tree, id: ExprId) -> usize {
     }
 }
 
+/// What a comparison or a rounding can give on paper, if it has this `range` in doubles.
+fn widened(range: Range, rule: Rule) -> Range {
+    if rule == Rule::Compares {
+        Range::spanning(&[0.0, 1.0])
+    } else {
+        Range { low: range.low - 1.0, high: range.high + 1.0, ..range }
+    }
+}
+
 impl Value {
     /// A node that is computed in doubles. It is exact if its values are whole.
     fn of_double(double: Ranged) -> Self {
         let is_whole = double.range.is_whole_within(MAX_WHOLE);
         let exact = is_whole.then_some(Exact { factor: Fraction::ONE, whole: Some(double) });
-        Self { double, exact, is_nearest: is_whole, fixed: None }
+        Self { double, exact, is_assumed: false, is_nearest: is_whole, fixed: None }
+    }
+
+    /// A node of which only the tuple can tell how large it is, or whether it is whole.
+    fn assumed(double: Ranged) -> Self {
+        let range = Range::spanning(&[-MAX_ASSUMED, MAX_ASSUMED]);
+        let exact = Some(Exact { factor: Fraction::ONE, whole: Some(Ranged { range, ..double }) });
+        Self { double, exact, is_assumed: true, is_nearest: true, fixed: None }
+    }
+
+    /// The exact form, if that rests on no assumption.
+    pub(super) fn proved(self) -> Option<Exact> {
+        self.exact.filter(|_| !self.is_assumed)
     }
 
     fn is_whole(self) -> bool {
@@ -103,8 +127,17 @@ impl Decimals<'_> {
         let are_whole = counted.iter().all(|&position| self.value(operands[position]).is_whole());
         let are_nearest = counted.iter().all(|&position| self.value(operands[position]).is_nearest);
         let double = self.like(id, &doubles);
-        if are_whole && double.range.whole {
-            return Value::of_double(double);
+        let is_assumed = counted.iter().any(|&position| self.value(operands[position]).is_assumed);
+        let is_unbounded = double.range.whole && double.range.magnitude().is_infinite();
+        if matches!(self.tree[id].op, Op::Call(Callee::Function(_)))
+            || is_unbounded && (are_whole || rule == Rule::Other)
+        {
+            return Value::assumed(double);
+        }
+        if are_whole && double.range.whole
+            || is_assumed && are_nearest && matches!(rule, Rule::Compares | Rule::Rounds)
+        {
+            return if is_unbounded { Value::assumed(double) } else { Value::of_double(double) };
         }
 
         let exact = match rule {
@@ -130,35 +163,46 @@ impl Decimals<'_> {
             }
             Rule::Other => self.decimal_element(id, double),
         };
+        // One division rounds once, and a choice not at all.
+        let op = &self.tree[id].op;
+        let is_nearest = are_whole && *op == Op::infix(Infix::Divide) || are_nearest && chooses(op);
+        if (exact.is_none() || is_assumed) && !are_nearest && op.operator().is_some_and(Infix::is_comparison)
+        {
+            self.inexact.push(exact.and_then(|it| it.whole).unwrap_or(double).id);
+        }
         match exact {
             Some(Exact { whole: Some(whole), .. }) if matches!(rule, Rule::Compares | Rule::Rounds) => {
-                Value::of_double(whole)
+                let result = if is_assumed {
+                    Ranged { id: whole.id, range: widened(double.range, rule) }
+                } else {
+                    whole
+                };
+                if is_unbounded { Value::assumed(result) } else { Value::of_double(result) }
             }
-            Some(_) => {
-                // One division rounds once, and a choice not at all.
-                let op = &self.tree[id].op;
-                let is_nearest = are_whole && *op == Op::infix(Infix::Divide) || are_nearest && chooses(op);
-                Value { double, exact, is_nearest, fixed: None }
-            }
-            None => Value::of_double(double),
+            Some(_) => Value { double, exact, is_assumed, is_nearest, fixed: None },
+            None if is_unbounded => Value::assumed(double),
+            None => Value {
+                is_nearest: is_nearest || Value::of_double(double).is_nearest,
+                ..Value::of_double(double)
+            },
         }
     }
 
     /// A node that is whole exactly where the node `id` is on paper, and then has that value.
     pub(super) fn nearest(&mut self, id: ExprId) -> Ranged {
-        let Value { double, exact, is_nearest, .. } = self.value(id);
+        let Value { double, exact, is_nearest, is_assumed, .. } = self.value(id);
         let quotient = exact.filter(|_| !is_nearest).and_then(|exact| self.quotient(exact, id));
         self.may_differ |= quotient.is_some();
-        quotient.unwrap_or(double)
+        quotient.map_or(double, |it| if is_assumed { Ranged { range: Range::ANYTHING, ..it } } else { it })
     }
 
     /// A node that is 0 exactly where the node `id` is on paper.
     fn test(&mut self, id: ExprId) -> Ranged {
-        let Value { double, exact, is_nearest, .. } = self.value(id);
+        let Value { double, exact, is_nearest, is_assumed, .. } = self.value(id);
         let numerator =
             exact.filter(|_| !is_nearest).and_then(|it| self.multiple(it, it.factor.denominator(), id));
         self.may_differ |= numerator.is_some();
-        numerator.unwrap_or(double)
+        numerator.map_or(double, |it| if is_assumed { Ranged { range: Range::ANYTHING, ..it } } else { it })
     }
 
     /// Collects the fixed factors of a chain of `*`, `/` and `%`, or of a power.
