@@ -73,7 +73,8 @@ impl<'a> Conversion<'a> {
         if let Some(program) = &program {
             network.ub = problem.ub.unwrap_or(program.cost.high as u64 + 1);
         }
-        let warnings = report.finish(text, options.strict).map_err(Error::Invalid)?;
+        let warnings =
+            report.finish(text, problem.outline.is_extended, options.strict).map_err(Error::Invalid)?;
         Ok(Self {
             model,
             network,
@@ -206,7 +207,7 @@ impl<'a> Conversion<'a> {
         }
         let mut report = Report::default();
         output::check(&self.network, self.program.as_ref(), format, tuning, &mut report);
-        report.finish(&problem.text, false).map_err(Error::Invalid)?;
+        report.finish(&problem.text, false, false).map_err(Error::Invalid)?;
         self.written = match &self.program {
             Some(program) => output::write_program(problem, program, format, options, &mut writer)?,
             None => output::write(&self.network, &self.sharing, format, options, tuning, &mut writer)?,

@@ -128,7 +128,10 @@ impl Model {
     /// # Errors
     /// [`Error::Invalid`] if the text of a constraint has a mistake.
     pub fn check(&self) -> Result<Diagnostics, Error> {
-        self.report.clone().finish(&self.problem.text, self.options.strict).map_err(Error::Invalid)
+        self.report
+            .clone()
+            .finish(&self.problem.text, self.problem.outline.is_extended, self.options.strict)
+            .map_err(Error::Invalid)
     }
 
     /// What is often meant in old models, but seldom in new ones. It is worth showing to someone who solves the model.

@@ -34,6 +34,15 @@ pub(super) fn warn_of_rounding(
         let is_weighed = || {
             Unpacked::new(problem, formula).on_paper(&problem.variables).has_finer_weight(problem.precision)
         };
+        if problem.role(function.origin) == Role::Term && is_rounded_away(problem, formula) {
+            let needed = places_of(problem, function, formula, given, &mut search).unwrap_or(MAX_PLACES);
+            let tree = cp::written_tree(problem, function.origin);
+            let cause = format!("with {}, this term is always rounded to 0", count(given.into(), "decimal"));
+            let help = format!("write `precision({needed})`; to drop the term, write `round(...)` around it");
+            return report.lint(
+                problem.in_copy(function.origin, Finding::new(tree[tree.root_expr()].span, cause)).help(help),
+            );
+        }
         if problem.role(function.origin) == Role::Term || is_weighed() {
             let places = places_of(problem, function, formula, most, &mut search).unwrap_or(most);
             first = first.or((places > most).then_some(function.origin));
@@ -51,6 +60,14 @@ pub(super) fn warn_of_rounding(
         let finding = problem.in_copy(origin, Finding::new(tree[tree.root_expr()].span, cause));
         report.warn(finding.help(format!("write `precision({most})`, which holds it exactly")));
     }
+}
+
+/// Whether a term that is not 0 everywhere stays below half a unit.
+fn is_rounded_away(problem: &Problem, term: Formula) -> bool {
+    let mut term = Unpacked::new(problem, term);
+    let root = term.tree.root_expr();
+    let size = term.on_paper(&problem.variables).range(root).magnitude() * problem.scale();
+    0.0 < size && size < 0.5
 }
 
 /// The fewest places, from `least` up, that hold every cost of `formula`. Gives `None` if none are enough.

@@ -80,7 +80,7 @@ impl<'a> FormulaReader<'a> {
         };
         // Other threads may read the later copies and terms.
         if let Some(warning) = pattern.warning.as_ref().filter(|_| origin.copy == 0 && origin.term == 0) {
-            self.warnings.warn_with(warning.span().start, || warning.clone());
+            self.warnings.lint_with(warning.span().start, || warning.clone());
         }
         let outcome = work(&mut Expander { names, pattern, loops: &mut self.loops }, &mut self.emitted);
         outcome.map_err(|error| self.loops.locate(names, error).located())
@@ -91,7 +91,7 @@ impl<'a> FormulaReader<'a> {
     pub fn emit(&mut self, origin: Origin, span: Span, is_shared: bool) -> Result<bool, ConstraintError> {
         self.expand(origin, span, Pattern::cost, |expander, out| {
             out.folds = !is_shared;
-            expander.emit(expander.pattern.root(), out).map(|()| !expander.pattern.has_computed_subscript)
+            expander.emit(expander.pattern.root(), out).map(|()| !expander.pattern.has_computed_leaf)
         })
     }
 
@@ -260,6 +260,13 @@ impl Emitted {
 /// What a name that [`skim`] has found stands for. Gives `None` if the parser must look at it.
 #[inline(always)]
 fn binding(problem: &Problem, name: Span) -> Option<Binding> {
+    // What may be done with a member depends on its set, which a shape does not have.
+    let signatures = &problem.outline.symbols.sets.signatures;
+    if !signatures.is_empty()
+        && signatures.contains_key(&problem.text[super::scan::base(&problem.text, name)])
+    {
+        return None;
+    }
     names::resolve(&problem.text, &problem.variables, name)
         .ok()
         .map(Binding::Named)

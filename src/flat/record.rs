@@ -56,10 +56,9 @@ impl Record {
         }
     }
 
-    pub fn warn(&mut self, origin: Origin, line: Span, describe: impl FnOnce() -> Finding) {
-        if self.reported_line.replace(origin.line) != Some(origin.line) {
-            self.report.warn_with(line.start, describe);
-        }
+    /// The report, unless the line at `origin` has just had a message.
+    pub fn once(&mut self, origin: Origin) -> Option<&mut Report> {
+        (self.reported_line.replace(origin.line) != Some(origin.line)).then_some(&mut self.report)
     }
 
     pub fn spend(&mut self, origin: Origin, time: Duration) {

@@ -15,8 +15,8 @@ pub(crate) type Op = expr::Op<Model>;
 #[derive(Debug, Default)]
 pub(crate) struct Pattern {
     nodes: Vec<Node>,
-    /// Whether a subscript that picks a variable or a number is more than digits.
-    pub has_computed_subscript: bool,
+    /// Whether it has a member of a set, or a subscript that picks a variable or a number and is more than digits.
+    pub has_computed_leaf: bool,
     /// Whether it has an operation that can tell -0 from 0.
     pub may_see_sign_of_zero: bool,
     /// The first thing in it that is probably a mistake.

@@ -1,4 +1,4 @@
-//! Warns of formulas that are legal, but almost surely not meant.
+//! Finds formulas that are legal, but almost surely not meant.
 //!
 //! A model may have millions of formulas, so each template is first glanced at, and only those that arouse a suspicion
 //! have their formulas looked into.
@@ -10,7 +10,7 @@ use crate::base::diagnostic::{Finding, Report, count};
 use crate::base::tuning::Tuning;
 use crate::cp;
 use crate::expr::decimals::Role;
-use crate::expr::math::{Builtin, Global};
+use crate::expr::math::Builtin;
 use crate::expr::syntax::ast::Infix;
 use crate::expr::{ExprId, Op};
 use crate::problem::{Argument, Formula, Origin, Packed, Problem, Template, Unpacked};
@@ -30,9 +30,8 @@ struct Suspicions {
     inner_hard: bool,
     /// The arguments that are the whole condition of a `soft`.
     bare_conditions: Vec<usize>,
-    /// The condition that is the whole formula.
-    only_global: Option<Global>,
-    only_comparison: bool,
+    /// The operation of a formula that is only a condition.
+    only_condition: Option<Op>,
 }
 
 impl Suspicions {
@@ -45,10 +44,7 @@ impl Suspicions {
             }
             last = op;
         }
-        if let Some(Builtin::Global(global)) = last.builtin() {
-            found.only_global = Some(global);
-        }
-        found.only_comparison = last.operator().is_some_and(Infix::is_comparison);
+        found.only_condition = Some(last).filter(Op::gives_truth);
         found
     }
 }
@@ -65,7 +61,12 @@ pub(crate) fn review(problem: &Problem, options: &Options, tuning: &Tuning, repo
         problem.functions.formulas().take_while(|_| !options.cancellation.is_cancelled())
     {
         let (origin, found) = (function.origin, &suspicions[formula.template_id.index()]);
-        if found.only_comparison && comparisons.last().is_none_or(|last| last.line != origin.line) {
+        let is_comparison =
+            found.only_condition.as_ref().and_then(Op::operator).is_some_and(Infix::is_comparison);
+        if is_comparison
+            && !problem.outline.is_extended
+            && comparisons.last().is_none_or(|last| last.line != origin.line)
+        {
             comparisons.push(origin);
         }
         if warned_line == Some(origin.line) {
@@ -75,22 +76,22 @@ pub(crate) fn review(problem: &Problem, options: &Options, tuning: &Tuning, repo
         if found.inner_hard {
             lint = lint.or_else(|| hard::find(problem, function, formula, &mut search));
         }
-        if let Some(global) = found.only_global.filter(|_| problem.role(origin) == Role::Constraint) {
-            let (holds, cure) = match global {
-                Global::AllDifferent => {
-                    ("the values are all different", "to require that, write `hard(alldiff(...))`")
-                }
-                _ => ("its condition holds", "to require it, put the line in `hard(...)`"),
-            };
+        // In the awk script's models, a cost of 1 is often written as a condition.
+        let is_lint =
+            |op: &&Op| problem.outline.is_extended || matches!(op.builtin(), Some(Builtin::Global(_)));
+        if lint.is_none()
+            && found.only_condition.as_ref().filter(is_lint).is_some()
+            && problem.role(origin) == Role::Constraint
+        {
             lint = Some(Lint {
                 at: Unpacked::new(problem, formula).tree.root_expr(),
-                cause: format!("this line costs 1 where {holds}, and forbids nothing"),
-                cure,
+                cause: "this line costs 1 where its condition holds, and forbids nothing".to_owned(),
+                cure: "to require it, put it in `hard(...)`; for that cost, write `1 * (...)`",
             });
         }
         if let Some(Lint { at, cause, cure }) = lint {
             warned_line = Some(origin.line);
-            report.warn_with(problem.span(origin).start, || {
+            report.lint_with(problem.span(origin).start, || {
                 let span = cp::written_tree(problem, origin)[at].span;
                 problem.in_copy(origin, Finding::new(span, cause)).help(cure)
             });
@@ -133,6 +134,6 @@ fn swapped_soft(problem: &Problem, formula: Formula, bare_conditions: &[usize]) 
     Some(Lint {
         at: tree.ids().find(is_swapped)?,
         cause: "the condition of this `soft` is a fixed number".to_owned(),
-        cure: "its weight comes first: `soft(5, x > 1)`",
+        cure: "its weight comes first: `soft(5, x > 1)`; for a fixed condition, write `CONDITION ? 0 : WEIGHT`",
     })
 }

@@ -34,7 +34,7 @@ pub(super) fn diagnose(problem: &Problem, options: &Options, incidents: &Inciden
         if let Some(tuple) = incidents.near_misses.get(&function.definition)
             && warned_line.replace(function.origin.line) != Some(function.origin.line)
         {
-            report.warn_with(line.span.start, || cp::near_miss(problem, function, tuple));
+            report.lint_with(line.span.start, || cp::near_miss(problem, function, tuple));
         }
         if let Some(failure) = incidents.failures.get(&function.definition) {
             if failed_line.replace(function.origin.line) != Some(function.origin.line) {

@@ -28,6 +28,16 @@ pub(crate) fn warn(network: &Network, is_for_toulbar2: bool, tuning: &Tuning, re
     if !has_large_domain && !network.tables.distinct().any(|table| table.forbids_everything) {
         return;
     }
+    for (function, keyword) in
+        problem.functions.keywords().filter(|(_, keyword)| has_large_domain && !keyword.is_arithmetic())
+    {
+        if let Some(size) = problem.variables.sizes(function.scope).find(|&size| size > MAX_SPARSE_DOMAIN) {
+            let cause = format!("toulbar2 solves `{}` wrongly on a domain of {size} values", keyword.name());
+            report.error(Finding::new(keyword_span(&problem.text, problem.span(function.origin)), cause).help(format!(
+                "its keywords hold at most {MAX_SPARSE_DOMAIN} values: write the constraint as a formula, or give --format cpsat"
+            )));
+        }
+    }
     let mut last_forbidding = None;
     for (number, function) in problem.functions.iter().enumerate() {
         let Some(table) = network.tables.get(function.definition) else { continue };
@@ -102,7 +112,7 @@ fn warn_of_rewards(Network { problem, tables, .. }: &Network, tuning: &Tuning, r
         let mut formula = Unpacked::new(problem, formula);
         let is_reward = formula.tree.with_number(formula.tree.root_expr(), Infix::Less, -problem.scale());
         if search.find(&mut formula, is_reward).is_some() {
-            report.warn_with(problem.span(origin).start, || never_positive(problem, origin));
+            report.lint_with(problem.span(origin).start, || never_positive(problem, origin));
             warned_line = Some(origin.line);
         }
     }

@@ -262,7 +262,9 @@ fn cfn_is_the_same_json_however_it_is_cut() {
         |rng| PlainModel::random(rng, 500, 3, false),
         |plain, rng| {
             let text = plain.text();
-            let Ok((whole, _)) = convert(&read(&text, Tuning::default(), 1, Format::Cfn)) else { return };
+            let converted = convert(&read(&text, Tuning::default(), 1, Format::Cfn));
+            assert_eq!(converted.is_ok(), matches!(plain.wcsp(), Ok(Some(_))), "{converted:?}\n{text}");
+            let Ok((whole, _)) = converted else { return };
             serde_json::from_str::<serde_json::Value>(&whole).unwrap();
             assert_eq!(convert(&read(&text, in_pieces(rng), 3, Format::Cfn)).unwrap().0, whole, "{text}");
         },
@@ -508,7 +510,9 @@ fn the_costs_of_all_tuples_agree_with_the_rows() {
                 2,
                 Format::Wcsp,
             );
-            let Ok(conversion) = model.tabulate() else { return };
+            let conversion = model.tabulate();
+            assert_eq!(conversion.is_ok(), matches!(plain.wcsp(), Ok(Some(_))), "{}", plain.text());
+            let Ok(conversion) = conversion else { return };
             let sizes: Vec<_> = conversion.variables().map(|variable| variable.values().len()).collect();
             for function in conversion.functions() {
                 let (rows, sizes): (_, Vec<_>) = (

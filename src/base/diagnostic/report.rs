@@ -61,6 +61,9 @@ impl Finding {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Report {
     errors: Earliest,
+    /// Probable mistakes. The awk script lets them pass, so only in an extended model are they errors.
+    lints: Earliest,
+    /// What leaves the result right.
     warnings: Earliest,
     notes: Earliest,
 }
@@ -72,6 +75,10 @@ impl Report {
 
     pub fn warn(&mut self, finding: Finding) {
         self.warnings.insert(finding);
+    }
+
+    pub fn lint(&mut self, finding: Finding) {
+        self.lints.insert(finding);
     }
 
     pub fn note(&mut self, finding: Finding) {
@@ -92,6 +99,11 @@ impl Report {
         self.warnings.insert_with(offset, describe);
     }
 
+    /// Like [`Self::error_with`], for a probable mistake.
+    pub fn lint_with(&mut self, offset: usize, describe: impl FnOnce() -> Finding) {
+        self.lints.insert_with(offset, describe);
+    }
+
     pub fn has_errors(&self) -> bool {
         !self.errors.kept.is_empty()
     }
@@ -101,11 +113,12 @@ impl Report {
     }
 
     pub fn has_warnings(&self) -> bool {
-        !self.warnings.kept.is_empty()
+        !self.warnings.kept.is_empty() || !self.lints.kept.is_empty()
     }
 
     pub fn absorb(&mut self, other: Self) {
         self.errors.absorb(other.errors);
+        self.lints.absorb(other.lints);
         self.warnings.absorb(other.warnings);
         self.notes.absorb(other.notes);
     }
@@ -116,7 +129,14 @@ impl Report {
     }
 
     /// The warnings, or else the errors. `strict` makes the warnings errors.
-    pub fn finish(mut self, text: &Text, strict: bool) -> Result<Diagnostics, Diagnostics> {
+    pub fn finish(
+        mut self,
+        text: &Text,
+        is_extended: bool,
+        strict: bool,
+    ) -> Result<Diagnostics, Diagnostics> {
+        if is_extended { &mut self.errors } else { &mut self.warnings }
+            .absorb(std::mem::take(&mut self.lints));
         if strict {
             self.errors.absorb(std::mem::take(&mut self.warnings));
         }

@@ -156,7 +156,7 @@ impl<'a> Binder<'a> {
             let help = nearest(name, known.clone().collect::<std::collections::BTreeSet<_>>())
                 .map_or("check its name, or leave it out".to_owned(), |it| format!("did you mean `{it}`?"));
             let cause = format!("data is given for {}, which the model never uses", quote(name));
-            self.report.warn(Finding::new(header, cause).help(help));
+            self.report.lint(Finding::new(header, cause).help(help));
         }
     }
 

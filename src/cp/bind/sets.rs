@@ -329,7 +329,7 @@ impl<'a> Binder<'a> {
                 quote(&self.text[set])
             );
             self.report
-                .warn(Finding::new(set, cause).help("spell them alike, or list the members in the model"));
+                .lint(Finding::new(set, cause).help("spell them alike, or list the members in the model"));
         }
     }
 }

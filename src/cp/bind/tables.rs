@@ -44,7 +44,7 @@ impl<'a> Binder<'a> {
             }
             if !is_used {
                 let cause = "no heading of this table is the name of an array that needs values";
-                self.report.warn(
+                self.report.lint(
                     Finding::new(text.line_around(file.span.start), cause)
                         .help("give it to one with `--data NAME=FILE`"),
                 );
@@ -127,7 +127,7 @@ impl<'a> Binder<'a> {
         };
         let Sheet { shape, numbers, warnings, summary } =
             self.with_wanted(name, axes, members.map(Along::Set), default.is_some(), read)?;
-        warnings.into_iter().for_each(|warning| self.report.warn(warning));
+        warnings.into_iter().for_each(|warning| self.report.lint(warning));
         self.readings.push(escape(&summary));
         let numbers = Numbers { shape, table: Table::new(numbers), is_from_file: true };
         self.supplied.data.insert(name.to_owned(), Given::Numbers(numbers.clone()));
@@ -195,7 +195,7 @@ impl<'a> Binder<'a> {
 
     pub(super) fn members_from(&mut self, file: File, name: &str) -> Result<Vec<String>, Finding> {
         let (members, doubt) = sheet::members(self.text, file, name)?;
-        doubt.into_iter().for_each(|doubt| self.report.warn(doubt));
+        doubt.into_iter().for_each(|doubt| self.report.lint(doubt));
         let (count, first, last) = (members.len(), &members[0], &members[members.len() - 1]);
         self.readings.push(escape(&format!("{name}: {count} members ({first} ... {last})")));
         Ok(members)

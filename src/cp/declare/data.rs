@@ -156,9 +156,8 @@ impl Declarer<'_, '_> {
             return true;
         }
         let line = self.text.name_line(first.defined_at, name.start);
-        let cause =
-            format!("{} is already defined on {line}, so this line is ignored", quote(&self.text[name]));
-        self.report.warn(Finding::new(name, cause).help("remove one of the two, or rename one"));
+        let cause = format!("{} is already defined on {line}", quote(&self.text[name]));
+        self.report.lint(Finding::new(name, cause).help("remove one of the two, or rename one"));
         true
     }
 
@@ -268,7 +267,7 @@ impl Declarer<'_, '_> {
         for copy in 0..copies.count() {
             let block = self.block(copies, targets, copy)?;
             let warning = listing.check(self.text, name, &block)?;
-            warning.into_iter().filter(|_| copy == 0).for_each(|warning| self.report.warn(warning));
+            warning.into_iter().filter(|_| copy == 0).for_each(|warning| self.report.lint(warning));
         }
         if copies.count() == 1 {
             return self.fill_in_order(copies, targets, name, Table::new(listing.numbers), 0);
@@ -324,12 +323,12 @@ impl Declarer<'_, '_> {
                     let mut element = self.text[targets.base].to_owned();
                     push_subscripts(&mut element, subscripts);
                     let cause = format!(
-                        "{} is {} already, so {} is ignored",
+                        "{} is {} already, and is given {} here",
                         quote(&element),
                         show(kept),
                         show(value)
                     );
-                    self.report.warn(
+                    self.report.lint(
                         Finding::new(name, cause).help("set each element once; an `if` can leave some out"),
                     );
                 }

@@ -188,10 +188,10 @@ impl Declarer<'_, '_> {
                     array.extents.iter().zip(&targets.extents).map(|(old, new)| old.hull(new)).collect();
             }
         }
-        if targets.count == 0 {
-            self.report.warn(
+        if targets.count == 0 && copies.repetition.is_none() && targets.sets.iter().all(Option::is_none) {
+            self.report.lint(
                 Finding::new(name, "this line defines no variable, since its range is empty")
-                    .help("a range counts up, unless it has a step such as `by -1`; check its ends"),
+                    .help("a range counts up, unless it has a step such as `by -1`; if it may be empty, write it as `x[i] ... for i in 1..n`"),
             );
         }
         let (mut has_warned, mut spelled) = (false, String::new());
@@ -402,15 +402,13 @@ impl Declarer<'_, '_> {
         let old = variables.domain(first);
         let is_harmless = old.size() == 0 || old.identity().single().is_some_and(is_allowed);
         if !is_harmless {
-            self.report.warn_with(name.start, || {
+            self.report.lint_with(name.start, || {
                 let line = text.name_line(variables[first].defined_at, name.start);
-                let effect =
-                    if text[name].ends_with(']') { "keeps that domain" } else { "this line is ignored" };
-                Finding::new(
-                    name,
-                    format!("{} is already defined on {line}, so {effect}", quote(variables.name(first))),
-                )
-                .help("remove one of the two, or rename one")
+                let effect = if self.outline.is_extended { "" } else { ", so this line is ignored" };
+                Finding::new(name, format!("{} is already defined on {line}{effect}", quote(variables.name(first))))
+                .help(if text[name].ends_with(']') {
+"leave it out of one of the two, as with `for i in 1..n if i != 1`; a pinned value must be in the later domain"
+} else { "remove one of the two, or rename one" })
             });
         }
         !is_harmless

@@ -84,8 +84,8 @@ impl Declarer<'_, '_> {
             if !is_new && !std::mem::replace(&mut has_warned, true) {
                 let mut spelled = base.to_owned();
                 push_subscripts(&mut spelled, &subscripts);
-                let cause = format!("{} is already defined, so this definition is ignored", quote(&spelled));
-                self.report.warn(
+                let cause = format!("{} is already defined", quote(&spelled));
+                self.report.lint(
                     Finding::new(name, cause).help("define each element once; an `if` can leave some out"),
                 );
             }

@@ -143,7 +143,7 @@ impl Listing {
                     quote(&text[name])
                 );
                 Finding::new(name, cause).help(
-                    "the numbers are taken in order, which scrambles a transposed sheet: swap the ranges",
+                    "the numbers are taken in order, which scrambles a transposed sheet: swap the ranges, or put them all on one line",
                 )
             },
         )
@@ -164,28 +164,37 @@ fn empty_cell(text: &Text, row: Span) -> Option<Finding> {
     let follows_no_number = |&at: &usize| matches!(bytes[..at].trim_ascii_end(), [] | [.., b',' | b';']);
     let at = row.start + memchr::memchr2_iter(b',', b';', bytes).find(follows_no_number)?;
     Some(
-        Finding::new(Span::new(at, at + 1), "an empty cell is skipped here")
-            .help("that moves every later number: fill the cell, or remove its separator"),
+        Finding::new(Span::new(at, at + 1), "a cell is empty here")
+            .help("fill the cell, or remove its separator"),
     )
 }
 
-/// Finds a cell such as `2,5` among semicolons or tabs. Rows of two such as `1,2;3,4` are pairs if the array's are.
+/// Finds a cell such as `2,5` or `1,200` among semicolons, tabs or blanks, and one such as `1,000` anywhere. Rows of two such
+/// as `1,2;3,4` are pairs if the array's are.
 fn decimal_comma(text: &Text, row: Span, lengths: &[usize]) -> Option<Finding> {
     let written = &text[row];
-    memchr::memchr2(b';', b'\t', written.as_bytes())?;
+    memchr::memchr(b',', written.as_bytes())?;
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let has_one = |cell: &str| {
-        cell.split_once(',')
-            .is_some_and(|(whole, part)| format!("{whole}.{part}").parse::<f64>().is_ok() && !part.is_empty())
+        cell.split_once(',').is_some_and(|(whole, part)| parse_number(whole).is_some() && is_digits(part))
     };
-    let cells = || written.split([';', '\t']).map(str::trim).filter(|cell| !cell.is_empty());
+    let has_padded_group = |cell: &str| {
+        cell.split(',').skip(1).any(|group| group.starts_with('0') && group.len() == 3 && is_digits(group))
+    };
+    let cells = || {
+        written.split([';', '\t', ' ']).map(|cell| cell.trim_end_matches(',')).filter(|cell| !cell.is_empty())
+    };
     let are_pairs = matches!(lengths, [_, .., 2]) && cells().all(has_one);
-    let is_sheet = cells().all(|cell| has_one(cell) || parse_number(cell).is_some());
-    let cell = cells().find(|cell| has_one(cell)).filter(|_| is_sheet && !are_pairs)?;
+    let is_sheet =
+        cells().nth(1).is_some() && cells().all(|cell| has_one(cell) || parse_number(cell).is_some());
+    let cell = cells().find(|cell| has_padded_group(cell) || is_sheet && !are_pairs && has_one(cell))?;
     let start = row.start + (cell.as_ptr().addr() - written.as_ptr().addr());
-    Some(
-        Finding::new(Span::new(start, start + cell.len()), format!("{} is read as two numbers", quote(cell)))
-            .help(format!("write decimals with a point, as in `{}`", cell.replace(',', "."))),
-    )
+    let [decimal, whole, apart] = [".", "", ", "].map(|mark| cell.replace(',', mark));
+    let finding = Finding::new(
+        Span::new(start, start + cell.len()),
+        format!("the comma in {} separates numbers", quote(cell)),
+    );
+    Some(finding.help(format!("write `{decimal}` or `{whole}` for one number, and `{apart}` for several")))
 }
 
 /// What stands between blanks, commas and semicolons.

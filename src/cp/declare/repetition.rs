@@ -62,7 +62,7 @@ impl<'a> Declarer<'a, '_> {
     pub(super) fn fixed_pattern(&mut self, copies: &Copies, span: Span) -> Outcome<Pattern> {
         let mut pattern = Pattern::formula(self.names(), span, copies.index_names())?;
         if let Some(warning) = pattern.warning.take() {
-            self.report.warn(warning);
+            self.report.lint(warning);
         }
         Ok(pattern)
     }

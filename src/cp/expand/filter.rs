@@ -105,11 +105,11 @@ impl<'l> Expander<'_, 'l> {
 
 fn keeps_whole(builtin: Builtin) -> bool {
     use Binary::{BitAnd, BitOr, BitXor, Max, Min, Shl, Shr};
-    matches!(
-        builtin,
-        Builtin::Mod
-            | Builtin::Equiv
-            | Builtin::Unary(Unary::Abs)
-            | Builtin::Binary(Min | Max | BitAnd | BitOr | BitXor | Shl | Shr)
-    )
+    match builtin {
+        Builtin::Unary(operation) => {
+            matches!(operation, Unary::Abs | Unary::Trunc | Unary::Floor | Unary::Round)
+        }
+        Builtin::Binary(operation) => matches!(operation, Min | Max | BitAnd | BitOr | BitXor | Shl | Shr),
+        _ => matches!(builtin, Builtin::Mod | Builtin::Equiv | Builtin::Ceil),
+    }
 }

@@ -181,6 +181,7 @@ impl Resolver<'_> {
             Err(consequence) => self.unresolved.note(Err(consequence)).unwrap_or((1, None)),
         };
         let node = self.number(number as f64, expr.span);
+        self.pattern.has_computed_leaf = true;
         self.pattern.assign_set(node, set);
         Ok(Some(node))
     }

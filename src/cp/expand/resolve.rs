@@ -429,7 +429,7 @@ impl Resolver<'_> {
                     return Err(Finding::new(span, cause)
                         .help("write them in one pair of brackets, with commas between them"));
                 }
-                self.pattern.has_computed_subscript |= is_computed && !is_looked_up;
+                self.pattern.has_computed_leaf |= is_computed && !is_looked_up;
                 match datum {
                     DatumValue::Expression(name) => Op::Own(Model::Reference(name)),
                     _ => Op::Lookup(array),
@@ -447,7 +447,7 @@ impl Resolver<'_> {
                 self.unresolved.note(Err(ConstraintError::Consequence)).unwrap_or(Op::Number(0.0))
             }
             None => {
-                self.pattern.has_computed_subscript |= is_computed;
+                self.pattern.has_computed_leaf |= is_computed;
                 let array = self.names.outline.symbols.array_numbers.get(name.text).copied();
                 Op::Own(Model::Element { name: name.span, array })
             }

@@ -14,7 +14,7 @@ use crate::base::source::{Span, Text};
 use crate::cp::formula::FormulaReader;
 use crate::cp::{ConstraintError, fields};
 use crate::problem::keyword::{Keyword, Relation};
-use crate::problem::{MAX_SPARSE_DOMAIN, Origin, Problem, VariableId};
+use crate::problem::{Origin, Problem, VariableId};
 
 /// Returns the scope and the function.
 pub(super) fn read(
@@ -52,17 +52,6 @@ pub(super) fn read(
     parameters.end()?;
     if problem.places() > 0 {
         refuse_unscalable(&keyword, rest[1])?;
-    }
-    if domain.size() > MAX_SPARSE_DOMAIN && !keyword.is_arithmetic() {
-        let cause = format!(
-            "toulbar2 may solve `{}` wrongly on a domain of {} values",
-            keyword.name(),
-            domain.size()
-        );
-        let help = format!(
-            "its keywords hold at most {MAX_SPARSE_DOMAIN} values: write the constraint as a formula"
-        );
-        report.warn(Finding::new(rest[1], cause).help(help));
     }
     if let Keyword::Passed(passed) = &keyword {
         read_passed::warn(problem, rest[1], &scope.ids, passed, report);

@@ -57,7 +57,7 @@ pub(super) fn warn(
     };
     if let Some(&id) = scope.iter().find(is_shifted) {
         let variable = quote(variables.name(id));
-        report.warn(
+        report.lint(
             Finding::new(keyword, format!("{name} works on indexes, and the values of {variable} are not 0, 1, 2..."))
                 .help("its parameters are passed on as they are: count values from 0, or write the constraint as a formula"),
         );

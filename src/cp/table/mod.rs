@@ -94,9 +94,9 @@ impl TableReader {
             report.warn(skipped);
         }
         if let Some(row) = repeats::merge(&mut self.indexes, &mut self.costs, &sizes) {
-            report.warn_with(head.start, || {
+            report.lint_with(head.start, || {
                 Finding::new(rows.line_of(row), "this tuple is repeated with another cost")
-                    .help("the last cost holds; remove the others")
+                    .help("remove all but the last")
             });
         }
         let largest = self.drop_defaults(scope.len(), default).or(0);
@@ -108,7 +108,7 @@ impl TableReader {
         let row_count = self.costs.len() as u64;
         let is_one_name = !names.is_empty() && names.iter().all(|&name| name == names[0]);
         if is_one_name && text.lines(span).all(|line| without_comment(text, line).len() == 0) {
-            report.warn_with(head.start, || empty_unary_table(text, head, names[0], default_word));
+            report.lint_with(head.start, || empty_unary_table(text, head, names[0], default_word));
         } else if (row_count == tuples || default.forbids(problem.ub))
             && self.costs.iter().all(|cost| cost.forbids(problem.ub))
         {
@@ -144,16 +144,21 @@ impl TableReader {
 fn empty_unary_table(text: &Text, head: Span, name: Span, default: Span) -> Finding {
     let (name, default) = (&text[name], &text[default]);
     let (effect, help) = match default.strip_prefix('-') {
-        Some(size) => {
-            ("forbids every value".to_owned(), format!("for a subtraction, write `{name} - {size}`"))
-        }
+        Some(size) => (
+            "forbids every value".to_owned(),
+            format!("for a subtraction, write `{name} - {size}`; to forbid all, write `hard(0)`"),
+        ),
         None if name.contains("..") => (
             format!("costs {default} for every tuple"),
-            "to fix the values, move it above the line that defines these variables".to_owned(),
+            format!(
+                "to fix the values, move it above the line that defines these variables; for that cost, write only `{default}`"
+            ),
         ),
         None => (
             format!("costs {default} for every value"),
-            format!("to fix the value, write `hard({name} == {default})`"),
+            format!(
+                "to fix the value, write `hard({name} == {default})`; for that cost, write only `{default}`"
+            ),
         ),
     };
     Finding::new(head, format!("this line opens a table with no rows, which {effect}")).help(help)

@@ -242,10 +242,11 @@ fn add(job: &Job, flat: &mut Flat, number: u32, fragment: &Result<Fragment, Refu
     };
     record.fire(Rule::Elements, fragment.elements);
     for warning in &fragment.warnings {
-        record.warn(function.origin, line, || match warning {
+        let describe = || match warning {
             Warning::NeverPositive => cp::never_positive(problem, function.origin),
             Warning::NearMiss(tuple) => cp::near_miss(problem, function, tuple),
-        });
+        };
+        record.once(function.origin).into_iter().for_each(|report| report.lint_with(line.start, describe));
     }
     let variables: Scope =
         fragment.positions.iter().map(|&position| function.scope[position as usize]).collect();

@@ -80,7 +80,8 @@ pub(crate) fn lower(job: &Job, flat: &Flat, record: &mut Record) -> Result<Build
         if *constraint == flat::Constraint::impossible() && cause.sources.len() == 1 {
             let origin = job.problem.functions.get(cause.sources[0] as usize).origin;
             let line = job.problem.span(origin);
-            record.warn(origin, line, || job.problem.in_copy(origin, cp::forbids_everything(line)));
+            let describe = || job.problem.in_copy(origin, cp::forbids_everything(line));
+            record.once(origin).into_iter().for_each(|report| report.warn_with(line.start, describe));
         }
         let first = lowering.out.program.constraints.len();
         if let Err(limit) = lowering.item(constraint) {
