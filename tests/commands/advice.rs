@@ -1,19 +1,14 @@
 //! What is legal but almost surely not meant, and the cures for common mistakes.
 
-use crate::support::{convert, lines};
+use crate::support::{Folder, convert, lines, same};
 
-/// Checks that each model converts with one warning, which has these words.
+/// Checks that each model, once it is extended, is refused with one error that has these words.
 #[track_caller]
-fn warned(cases: &[(&str, &str)]) {
+fn refused(cases: &[(&str, &str)]) {
     for (model, words) in cases {
-        let run = convert(lines(model), &[]);
-        assert_eq!(
-            (run.status, run.stderr.matches(": warning: ").count()),
-            (Some(0), 1),
-            "{model}: {}",
-            run.stderr
-        );
-        assert!(run.stderr.contains(words) && run.stderr.contains("help: "), "{model}: {}", run.stderr);
+        let run = convert(lines(&format!("{model} / extended = 1")), &[]);
+        run.refused(&[words, "help: "]);
+        assert_eq!(run.stderr.matches(": error: ").count(), 1, "{model}: {}", run.stderr);
     }
 }
 
@@ -26,16 +21,18 @@ fn silent(models: &[&str]) {
 
 #[test]
 fn a_hard_that_cannot_do_its_job() {
-    warned(&[
+    refused(&[
         ("x 0..5 / minimize(x + hard(x >= 3))", "in an objective, `hard` forbids nothing"),
         ("a 0 1 / b 0 1 / hard(a) && hard(b)", "used as a condition"),
         ("x[1..3] 0 1 / all(hard(x[i]) for i in 1..3)", "used as a condition"),
         ("a 0 1 / b 0 1 / hard(hard(a) || b)", "used as a condition"),
+        ("a 0 1 / b 0 1 / max(hard(a), hard(b))", "outweighs that"),
+        ("a 0 1 / b 0..2 / b ? hard(a) + b : 0", "outweighs that when b = 1, a = 0"),
         ("a 0 1 / b 0 1 / hard(a)*hard(b)", "never negative"),
-        ("a 0 1 / x 0..3 / hard(a) + x", "outweigh that when a = 0, x = 1"),
+        ("a 0 1 / x 0..3 / hard(a) + x", "outweighs that when a = 0, x = 1"),
         (
             "a 0 1 / b 0 1 / 2*hard(a) + soft(3, b) for i in 1..9",
-            "outweigh that when a = 0, b = 0, for i = 1",
+            "outweighs that when a = 0, b = 0, for i = 1",
         ),
     ]);
     silent(&[
@@ -46,27 +43,32 @@ fn a_hard_that_cannot_do_its_job() {
 
 #[test]
 fn a_swapped_soft_and_a_bare_condition() {
-    warned(&[
+    refused(&[
         ("x 0..3 / soft(x > 1, 5)", "its weight comes first"),
         ("x 0..3 / w[1..2] = 1 1 / 2 + soft(!x, w[i]) for i in 1..2", "its weight comes first"),
         ("x 0 1 / soft(x, 5)", "its weight comes first"),
-        ("x[1..3] 0..3 / alldiff(x[1..3])", "hard(alldiff(...))"),
+        ("x[1..3] 1..3 / x[1] < x[2] && x[2] < 3", "`1 * (...)`"),
+        ("x 0..3 / x in {1, 2}", "costs 1 where its condition holds"),
+        ("x[1..3] 0 1 / any(x[1..3])", "costs 1 where its condition holds"),
+        ("x[1..3] 0..3 / alldiff(x[1..3])", "in `hard(...)`"),
     ]);
     silent(&[
-        "x 0..3 / soft(5, x) / soft(x, i > 1) for i in 1..2 / x < 2",
+        "x 0..3 / soft(5, x) / soft(x, i > 1) for i in 1..2 / 1 * (x < 2)",
         "x[1..3] 0..3 / maximize(alldiff(x[1..3]))",
     ]);
 }
 
 #[test]
 fn data_that_is_misread() {
-    warned(&[
+    refused(&[
         ("w[1..2, 1..3] = / 1 2 / 3 4 / 5 6", "has 2 rows of 3, but is given 3 rows of 2"),
-        ("w[1..2] = 1,,2", "2:13: warning: an empty cell"),
-        ("w[1..4] = / 1;2 / ;3;4", "4:1: warning: an empty cell"),
-        ("w[1..4] = 1;2,5;3", "`2,5` is read as two numbers"),
-        ("w[1..4] = 1,5\t2,5", "as in `1.5`"),
-        ("w[1..3] = 1 2 3 / w[2] = 7", "`w[2]` is 2 already, so 7 is ignored"),
+        ("w[1..2] = 1,,2", "2:13: error: a cell is empty"),
+        ("w[1..4] = / 1;2 / ;3;4", "4:1: error: a cell is empty"),
+        ("w[1..4] = 1;2,5;3", "the comma in `2,5`"),
+        ("w[1..4] = 1,5\t2,5", "`1.5` or `15`"),
+        ("w[1..4] = 1,200 2,500", "`1200`"),
+        ("w[1..2] = 1,000", "`1000`"),
+        ("w[1..3] = 1 2 3 / w[2] = 7", "`w[2]` is 2 already, and is given 7"),
         ("w[1..2] = 1 9007199254740993", "is rounded to 9007199254740992"),
         ("n = 9007199254740993", "is rounded to 9007199254740992"),
     ]);
@@ -75,20 +77,19 @@ fn data_that_is_misread() {
         "w[1..4] = 1, 2, / 3,\t4,, / w[2] = 2 / n = 9007199254740994 + 1e30",
     ]);
     convert(lines("w[1..3] = 1,,2"), &[])
-        .refused(&["2:13: error: an empty cell", "needs 3 numbers, but is given 2"]);
-    convert(lines("w[1..3] = 1;2,5;3"), &[]).refused(&["`2,5` is read as two numbers", "is given 4"]);
+        .refused(&["2:13: error: a cell is empty", "needs 3 numbers, but is given 2"]);
+    convert(lines("w[1..3] = 1;2,5;3"), &[]).refused(&["the comma in `2,5`", "is given 4"]);
 }
 
 #[test]
 fn declarations_and_literals_that_do_something_else() {
-    warned(&[
+    refused(&[
         ("c[1..2] 0..9 / c[1..2] 5", "a table with no rows"),
         ("n = 0 / x[1..n] 0 1", "defines no variable"),
-        ("x[i] 0 1 for i in 2..1", "defines no variable"),
         ("x 0 1 / x*(9007199254740993 % 10) for i in 1..3", "is rounded to"),
-        ("x 0 1 / x*(5 % 10) / x*(9007199254740993 % 10)", "4:4: warning: "),
+        ("x 0 1 / x*(5 % 10) / x*(9007199254740993 % 10)", "4:4: error: "),
     ]);
-    silent(&["c[1..2] 5 / c[1..3] 0..9 / x[i, i+1..2] 0 1 for i in 1..2"]);
+    silent(&["c[1..2] 5 / c[1..3] 0..9 / x[i, i+1..2] 0 1 for i in 1..2 / y[i] 0 1 for i in 2..1"]);
 }
 
 #[test]
@@ -117,4 +118,28 @@ fn mistakes_get_the_right_cure() {
         run.refused(&["the header is missing"]);
         assert_eq!(run.stderr.matches("error:").count(), 1, "{}", run.stderr);
     }
+}
+
+#[test]
+fn a_model_for_the_awk_script_is_only_warned() {
+    let run = convert(lines("x 0 1 2 3 / soft(x > 1, 5) / x < 2"), &[]);
+    assert_eq!((run.status, run.stderr.matches(": warning: ").count()), (Some(0), 1), "{}", run.stderr);
+}
+
+#[test]
+fn a_second_header_is_refused() {
+    let folder =
+        Folder::new().with("a.cp", "a 9\nx 0..3\nx\n").with("a.sol", "a\nx 2\n").with("n.cp", "n 2\nn * x\n");
+    for header in ["a", "a 9", "b 9"] {
+        std::fs::write(folder.path("b.cp"), format!("{header}\ny 0..3\ny\n")).unwrap();
+        folder.cp2wcsp(&["a.cp", "b.cp"]).refused(&["b.cp:1:1", "a second header", "--out-dir"]);
+    }
+    assert!(folder.cp2wcsp(&["a.sol", "a.cp"]).output().starts_with("a 0 1 1 9\n"));
+    folder.cp2wcsp(&["a.cp", "n.cp"]).output();
+}
+
+#[test]
+fn what_a_line_means_does_not_depend_on_later_ones() {
+    same("x 1 2 / y 1 2 / x y 0.5 / 1 1 2 / z 1..3", "x 1 2 / y 1 2 / z 1..3 / x y 0.5 / 1 1 2");
+    convert(lines("x 0 1 / hard((x > 0) / s = {a, b} / x"), &[]).refused(&[":3:5", "never closed"]);
 }

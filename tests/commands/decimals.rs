@@ -1,6 +1,6 @@
 //! Decimals as on paper. `src/tests` compares random models with exact arithmetic.
 
-use crate::support::{convert, joined, lines, same};
+use crate::support::{Folder, convert, joined, lines, same};
 
 #[test]
 fn comparisons_and_roundings_are_exact() {
@@ -13,6 +13,30 @@ fn comparisons_and_roundings_are_exact() {
     same("x 0..3 / hard(0.1*x - 0.3) / hard(alldiff(0.1*x, 0.3))", "x 0..3 / hard(x != 3) / hard(x != 3)");
     same("x 0 1 / hard(x/49 + i/49 == 3/49) for i in 2..3", "x 0 1 / hard(x) / hard(!x)");
     same("precision(2) / x 0 1 / 1.005*x", "precision(2) / x 0 1 / 1.01*x");
+}
+
+#[test]
+fn a_whole_part_of_unknown_size_is_exact() {
+    same("x 0..3 / y -1 1 / hard(0.1 * int(x/y) <= 0.3)", "x 0..3 / y -1 1 / hard(x + y > -9)");
+    same("k = -1 / x 1..5 / hard(x * 10^k * 10 == 3)", "x 1..5 / hard(x == 3)");
+    let library = "function f(a) { return a }\nfunction g(a) { return a / 100 }\n";
+    let folder = Folder::new()
+        .with("libcp.awk", library)
+        .with("m.cp", lines("x 0..9 / hard(0.1 * f(x) <= 0.3) / hard(g(x) <= 0.07)"));
+    assert_eq!(
+        folder.cp2wcsp(&["m.cp"]).output(),
+        convert(lines("x 0..9 / hard(x <= 3) / hard(x <= 7)"), &[]).output()
+    );
+}
+
+#[test]
+fn a_comparison_that_rounding_errors_decide_is_refused() {
+    convert(lines("x 0..3 / y 1 10 / hard(x/y + 0.2 <= 0.3)"), &[])
+        .refused(&["rounding errors decide it when x = 1, y = 10"]);
+    same(
+        "x 0..3 / y 1 10 / hard(x/y <= 0.3) / hard(x/y + 0.2 <= 0.35)",
+        "x 0..3 / y 1 10 / hard(10*x <= 3*y) / hard(20*x <= 3*y)",
+    );
 }
 
 #[test]
@@ -69,7 +93,9 @@ fn the_fewest_places_are_inferred() {
 #[test]
 fn a_precision_that_rounds_a_weight_is_warned_of() {
     let warned = |model: &str| convert(lines(model), &[]).stderr;
-    let objective = warned("precision(0) / x[1..10] 0 1 / maximize(sum(0.4*x[i] for i in 1..10))");
+    convert(lines("precision(0) / x 0 1 / maximize(0.4*x)"), &[])
+        .refused(&["always rounded to 0", "`precision(1)`"]);
+    let objective = warned("precision(0) / x[1..10] 0 1 / maximize(sum(1.4*x[i] for i in 1..10))");
     assert!(
         objective.contains("a term of this objective is rounded") && objective.contains("`precision(1)`"),
         "{objective}"

@@ -132,7 +132,7 @@ fn no_keyword_is_on_a_domain_beyond_16_bits() {
     assert!(convert(model(32766), &["--decompose=native"]).output().contains("knapsackv"));
     assert!(!convert(model(32768), &["--decompose=native"]).output().contains("knapsackv"));
     let written = convert(lines("x 0..32768 / a 0 1 / x a -1 knapsackv 1 2 x 5 1 a 1 1"), &[]);
-    assert!(written.status == Some(0) && written.stderr.contains("32767"), "{}", written.stderr);
+    written.refused(&["32767", "--format cpsat"]);
 }
 
 #[test]

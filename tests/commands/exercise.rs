@@ -42,6 +42,11 @@ pub fn exercise(model: &[u8], library: &[u8], table: Option<&[u8]>, variant: usi
         assert_eq!(solutions.len(), 3, "a model that converts has its solutions read");
         let mut other = model.options().clone();
         other.format = [Format::Cpsat, Format::Lp, Format::Wcnf][variant % 3];
+        other.optimum_only = variant.is_multiple_of(7);
+        let written = model.with_options(other).convert(sink());
+        assert!(matches!(written, Ok(_) | Err(Error::Invalid(_))), "{written:?}");
+        let mut other = model.options().clone();
+        other.optimum_only = true;
         let written = model.with_options(other).convert(sink());
         assert!(matches!(written, Ok(_) | Err(Error::Invalid(_))), "{written:?}");
         if !has_state {

@@ -65,8 +65,7 @@ fn mistakes_in_lists_have_their_cure() {
     for (model, cure) in cases {
         convert(lines(model), &[]).refused(&[cure]);
     }
-    let doubtful = convert(lines(&format!("{DAYS} / hard(y + 1 in weekend)")), &["--strict"]);
-    doubtful.refused(&["a plain number in `weekend`"]);
+    same(&format!("{DAYS} / hard(y + 1 in weekend)"), &format!("{DAYS} / hard(y == 3 || y == 4)"));
 }
 
 #[test]

@@ -22,6 +22,7 @@ mod layers;
 mod libraries;
 mod limits;
 mod lists;
+mod members;
 mod modelling;
 mod mutations;
 mod operations;

@@ -125,11 +125,11 @@ fn a_guard_skips_what_it_does_not_need() {
         "all(i > 1, x[i - 1])",
         "!implies(i != 1 && 1, !x[1/(i - 1)])",
     ] {
-        same(&format!("x[1] 0 1 / {guarded} for i in 1..2"), "a 0 1 / 0 / a");
+        same(&format!("x[1] 0 1 / 1 * ({guarded}) for i in 1..2"), "a 0 1 / 0 / a");
     }
     same("x[1..2] 0 1 / minimize(sum(i > 1 ? x[i - 1] : 0 for i in 1..2))", "a 0 1 / b 0 1 / 0 / a");
     // A defined variable is in the scope even where it is skipped.
-    same("x[1..2] 0 1 / 0 && x[1] + x[3] || x[2]", "a 0 1 / b 0 1 / 0 * a + b");
+    same("x[1..2] 0 1 / 1 * (0 && x[1] + x[3] || x[2])", "a 0 1 / b 0 1 / 0 * a + b");
     convert("m\nx[1..2] 0 1\nx[1] && x[3]\n", &[]).refused(&["undefined variable `x[3]`"]);
     convert("m\nx[1..2] 0 1\n0 && y[1]\n", &[]).refused(&["undefined array `y`"]);
 }

@@ -10,7 +10,7 @@ use crate::support::{Folder, joined};
 const PREFIXES: &[&str] = &["-", "+", "!"];
 const INFIXES: &[&str] = &["+", "-", "*", "/", "%", "^", "==", "!=", "<", "<=", ">", ">=", "&&", "||"];
 const UNARY_CALLS: &[&str] =
-    &["hard", "obj", "abs", "celar", "int", "floor", "ceil", "sqrt", "exp", "log", "sin", "cos"];
+    &["obj", "abs", "celar", "int", "floor", "ceil", "round", "sqrt", "exp", "log", "sin", "cos"];
 const BINARY_CALLS: &[&str] = &[
     "soft", "min", "max", "implies", "equiv", "alldiff", "low", "high", "atan2", "and", "or", "xor",
     "lshift", "rshift", "mod",
@@ -32,6 +32,15 @@ fn cases() -> Vec<Case> {
     operations.extend(INFIXES.iter().map(|it| x().infix(it, y())));
     operations.extend(UNARY_CALLS.iter().map(|it| Formula::Call(it, vec![operand()])));
     operations.extend(BINARY_CALLS.iter().map(|it| Formula::Call(it, vec![x(), y()])));
+    // A loop's condition goes to the VM only if it has no division.
+    operations.extend(
+        ["abs", "int", "floor", "ceil", "round"].map(|it| Formula::Call(it, vec![x().infix("-", y())])),
+    );
+    operations.extend([
+        Formula::Call("nooverlap", vec![x(), number(2.0), y(), x()]),
+        Formula::Call("cumulative", vec![number(3.0), x(), number(2.0), number(2.0), y(), x(), number(2.0)]),
+        Formula::Call("circuit", vec![x(), y(), number(1.0)]),
+    ]);
 
     let mut cases = Vec::new();
     for operation in operations {
@@ -92,6 +101,10 @@ fn the_vm_and_its_constant_folding() {
         let folded = |[x, y]: [i64; 2]| {
             format!("x == {x} && y == {y} ? {} : 0", case.on(&format!("({x})"), &format!("({y})")))
         };
+        // A `soft` whose condition is a number is taken for a mistake.
+        if case.on("x", "y").contains("soft") {
+            continue;
+        }
         let pairs = case.pairs();
         case.check(&joined(pairs.len(), "\n", |at| folded(pairs[at])), "", &[]);
     }
@@ -109,7 +122,9 @@ fn fixed_expressions_and_the_conditions_of_loops() {
 
 #[test]
 fn libraries_inlined_in_lanes_and_interpreted() {
-    for case in cases() {
+    let is_of_models =
+        |case: &Case| ["nooverlap", "cumulative", "circuit"].iter().any(|it| case.on("a", "b").contains(it));
+    for case in cases().into_iter().filter(|case| !is_of_models(case)) {
         let cost = case.on("a", "b");
         // A loop prevents inlining, and a string prevents lanes.
         let looped = format!("for (i = 0; i < 2; i++) r = {cost}; return r");

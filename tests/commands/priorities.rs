@@ -13,7 +13,7 @@ fn a_priority_is_a_factor() {
         "x 0..3 / y 0..2 / x / y * y / 8 * y / hard(x != y)",
     );
     same(
-        "x 0..2 / priority(5) / x / priority(-1) / 2 * x / priority(3) / x == 1 ? -1 : x / priority(5) / x > 0",
+        "x 0..2 / priority(5) / x / priority(-1) / 2 * x / priority(3) / x == 1 ? -1 : x / priority(5) / 1 * (x > 0)",
         "x 0..2 / 15 * x / 2 * x / x == 1 ? -1 : 5 * x / 15 * (x > 0)",
     );
     same("x 0..2 / 0.5 * x / priority(1) / maximize(x)", "precision(1) / x 0..2 / 0.5 * x / 11 * (2 - x)");

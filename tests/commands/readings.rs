@@ -40,7 +40,7 @@ fn each_of_these_has_one_reading() {
             "len(day) == 2 && w[B, Mon] == 3",
             "w=t.csv",
         ),
-        (GRID, "day\\crew,A,B / 7,1,2 / 9,3,4", "w[B, 1] == 2", "w=t.csv"),
+        (GRID, "day\\crew,A,B / 7,1,2 / 9,3,4", "w[B, 7] == 2", "w=t.csv"),
         (
             &format!("{GRID} / pay[crew] ="),
             "name,pay,Mon / A,8,1 / B,6,3",

@@ -158,7 +158,7 @@ fn two_readings_get_a_warning() {
         ("s = {} / w[s] = / p s / w[p]", "a,1\nb,2\nTotal,3\n", "`Total` becomes a member"),
     ] {
         let run = with_table(model, table);
-        assert!(run.status == Some(0) && run.stderr.contains(warning), "{}", run.stderr);
+        assert!(run.status == Some(1) && run.stderr.contains(warning), "{}", run.stderr);
     }
 }
 

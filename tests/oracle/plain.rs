@@ -105,6 +105,7 @@ fn call(name: &str, arguments: &[f64]) -> Option<f64> {
         ("high", &[g, n]) => alleles(g, n).1,
         ("int", &[x]) => x.trunc(),
         ("floor", &[x]) => x.floor(),
+        ("round", &[x]) => x.round(),
         ("ceil", &[x]) => x.ceil() + 0.0,
         ("mod", &[a, b]) if a % b != 0.0 && (a % b < 0.0) != (b < 0.0) => number(a % b)? + b,
         ("mod", &[a, b]) => a % b + 0.0,
