@@ -30,6 +30,8 @@ mod problem;
 
 mod vm;
 
+mod data;
+
 mod cp;
 
 mod review;
@@ -63,9 +65,10 @@ pub use api::{
 pub use base::diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use base::source::Source;
 pub use base::{
-    Cancellation, Compression, Data, Decimal, Decomposition, Error, ErrorKind, Format, Location, Options,
+    Cancellation, Compression, Data, Decimal, Decomposition, Error, ErrorKind, Format, Options,
     ParseDecimalError, Phase, Progress,
 };
+pub use data::Location;
 pub use solution::{Charge, Explanation, Item, Solution, Start};
 pub use solve::{Answer, Bounds, Conflict, Engine, Event, SolveOptions, Solver, Status};
 

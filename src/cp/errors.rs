@@ -86,13 +86,6 @@ pub(crate) fn forbids_everything(line: Span) -> Finding {
     )
 }
 
-/// The warning for a whole number that a double cannot hold.
-pub(super) fn inexact_literal(text: &Text, literal: Span) -> Finding {
-    let rounded = text[literal].parse::<f64>().unwrap_or_default();
-    Finding::new(literal, format!("{} is rounded to {rounded:.0}", quote(&text[literal])))
-        .help("formulas compute with doubles, which hold every whole number only up to 2^53: scale the numbers down, or write the rounded one")
-}
-
 /// The cure for a model that computes in doubles, as the awk script does.
 pub(crate) const EXACT_DECIMALS: &str =
     "put `precision(0)` before the first constraint, which makes decimals exact";

@@ -22,7 +22,6 @@ mod parse;
 mod precision;
 mod reuse;
 mod scan;
-pub(crate) mod sheet;
 mod table;
 mod words;
 

@@ -3,7 +3,7 @@
 use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
-use crate::expr::math::{Cost, MAX_EXACT, MAX_PLACES};
+use crate::expr::math::{Cost, MAX_PLACES};
 use crate::expr::syntax::stray_character;
 
 /// The blank-separated words of `span`.
@@ -133,42 +133,6 @@ pub(super) fn short_integer(field: &[u8; 5]) -> Option<(i64, usize, u8)> {
     // Neighbours merge into pairs, and the pairs into the number.
     let pairs = (word.checked_shl(32 - 8 * length)?.wrapping_mul(1 + (10 << 8)) >> 8) & 0x00ff_00ff;
     Some(((pairs.wrapping_mul(1 + (100 << 16)) >> 16).into(), length as usize, field[length as usize]))
-}
-
-/// The number with which `bytes` start, and its length, if it is up to 15 digits with perhaps a minus and a decimal `mark`.
-/// Those digits and their power of ten are exact doubles, so their quotient is the nearest double.
-#[inline(always)]
-pub(super) fn short_number(bytes: &[u8], mark: u8) -> Option<(f64, usize)> {
-    const MAX_DIGITS: usize = 15;
-    let first = usize::from(bytes.first() == Some(&b'-'));
-    let (mut digits, mut end) = (0_i64, first);
-    let mut take_digits = |end: &mut usize| {
-        while let Some(digit @ b'0'..=b'9') = bytes.get(*end) {
-            digits = digits.wrapping_mul(10).wrapping_add((digit - b'0').into());
-            *end += 1;
-        }
-    };
-    take_digits(&mut end);
-    let (whole, mut places) = (end - first, 0);
-    if bytes.get(end) == Some(&mark) {
-        end += 1;
-        take_digits(&mut end);
-        places = end - first - whole - 1;
-    }
-    if !(1..=MAX_DIGITS).contains(&(whole + places)) {
-        return None;
-    }
-    let size = if places == 0 { digits as f64 } else { digits as f64 / 10_i64.pow(places as u32) as f64 };
-    Some((if first > 0 { -size } else { size }, end))
-}
-
-/// Whether `word` is a whole number in full digits, and its double `value` is another.
-#[inline]
-pub(super) fn is_inexact_whole(word: &str, value: f64) -> bool {
-    let digits = word.trim_start_matches(['+', '-', '0']);
-    value.abs() >= MAX_EXACT
-        && digits.bytes().all(|byte| byte.is_ascii_digit())
-        && format!("{:.0}", value.abs()) != digits
 }
 
 /// Reads a cost that may have so many decimal `places`, in units of the last.

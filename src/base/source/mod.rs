@@ -4,14 +4,12 @@ mod blanks;
 mod decompress;
 mod file;
 mod text;
-mod workbook;
 
 use std::io::Read;
 use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 pub(crate) use text::{Span, Text};
-pub(crate) use workbook::Workbook;
 
 use crate::base::Error;
 

@@ -15,11 +15,11 @@ pub(super) use sets::BoundSet;
 pub(super) use tables::Along;
 
 use super::parse::{Definition, Statement};
-use super::sheet::{Body, File};
 use super::words::{is_name, mentions};
 use crate::base::diagnostic::{Finding, Report, nearest, quote};
 use crate::base::source::{Span, Text};
 use crate::base::{Content, Error, Options};
+use crate::data::{Body, File};
 use crate::expr::math::Table;
 
 /// What the user has given.

@@ -7,8 +7,8 @@ use super::{Binder, Given, Numbers};
 use crate::base::diagnostic::{Finding, escape, quote};
 use crate::base::source::Span;
 use crate::cp::parse::{Definition, Subscript};
-pub(in crate::cp) use crate::cp::sheet::Axis as Along;
-use crate::cp::sheet::{self, Body, File, Sheet, Use, Wanted};
+pub(in crate::cp) use crate::data::Axis as Along;
+use crate::data::{self, Body, File, Sheet, Use, Wanted};
 use crate::expr::math::{Steps, Table};
 use crate::expr::syntax::ast::ExprKind;
 use crate::expr::syntax::parse_formula;
@@ -28,7 +28,7 @@ impl<'a> Binder<'a> {
             let mut is_used = false;
             for definition in &waiting {
                 let name = &text[definition.base];
-                match sheet::has_heading(text, file.span, name) {
+                match data::has_heading(text, file.span, name) {
                     Ok(false) => continue,
                     Ok(true) if self.supplied.data.insert(name.to_owned(), Given::File(file)).is_none() => {}
                     Ok(true) => {
@@ -92,7 +92,7 @@ impl<'a> Binder<'a> {
 
     pub(super) fn is_one_number(&self, file: File) -> bool {
         self.with_wanted("", &[], None, false, |wanted| {
-            sheet::read(self.text, file, wanted)?.arrange(wanted, None)
+            data::read(self.text, file, wanted)?.arrange(wanted, None)
         })
         .is_ok()
     }
@@ -123,7 +123,7 @@ impl<'a> Binder<'a> {
         };
         let known = self.bodies.remove(name);
         let read = |wanted: Wanted| {
-            known.map_or_else(|| sheet::read(self.text, file, wanted), Ok)?.arrange(wanted, default)
+            known.map_or_else(|| data::read(self.text, file, wanted), Ok)?.arrange(wanted, default)
         };
         let Sheet { shape, numbers, warnings, summary } =
             self.with_wanted(name, axes, members.map(Along::Set), default.is_some(), read)?;
@@ -149,7 +149,7 @@ impl<'a> Binder<'a> {
             definition.set.map(|set| drafts.along(&text[set]).unwrap_or(Along::OpenSet(&text[set])));
         let axes = self.axes(definition, drafts);
         self.with_wanted(name, &axes, members, definition.default.is_some(), |wanted| {
-            sheet::read(text, file, wanted)
+            data::read(text, file, wanted)
         })
     }
 
@@ -194,7 +194,7 @@ impl<'a> Binder<'a> {
     }
 
     pub(super) fn members_from(&mut self, file: File, name: &str) -> Result<Vec<String>, Finding> {
-        let (members, doubt) = sheet::members(self.text, file, name)?;
+        let (members, doubt) = data::members(self.text, file, name)?;
         doubt.into_iter().for_each(|doubt| self.report.lint(doubt));
         let (count, first, last) = (members.len(), &members[0], &members[members.len() - 1]);
         self.readings.push(escape(&format!("{name}: {count} members ({first} ... {last})")));

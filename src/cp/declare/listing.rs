@@ -4,11 +4,10 @@ use super::Declarer;
 use super::targets::Block;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
-use crate::cp::errors::inexact_literal;
 use crate::cp::scan::{self, base};
-use crate::cp::words::{is_inexact_whole, trimmed};
+use crate::cp::words::trimmed;
 use crate::expr::math::Entries;
-use crate::expr::syntax::stray_character;
+use crate::expr::syntax::{inexact_literal, is_inexact_whole, stray_character};
 
 #[derive(Default)]
 pub(super) struct Listing {

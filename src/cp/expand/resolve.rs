@@ -5,14 +5,13 @@ use bumpalo::Bump;
 use super::Names;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::Span;
-use crate::cp::errors::{ConstraintError, inexact_literal, set_in_list};
+use crate::cp::errors::{ConstraintError, set_in_list};
 use crate::cp::names::{self, Unresolved};
-use crate::cp::words::is_inexact_whole;
 use crate::expr::Callee;
 use crate::expr::ExprId;
 use crate::expr::math::{Binary, Builtin};
 use crate::expr::syntax::ast::{self, ExprKind, Infix, Name};
-use crate::expr::syntax::{deeper, parse_formula};
+use crate::expr::syntax::{deeper, inexact_literal, is_inexact_whole, parse_formula};
 use crate::problem::pattern::{Loop, LoopRange, Model, Node, Op, Pattern, Repeat, Traits};
 use crate::problem::{DatumValue, ExpressionName, LoopIndex, SetId};
 

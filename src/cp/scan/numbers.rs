@@ -3,8 +3,9 @@
 use crate::base::pages::ask_for_huge_pages;
 use crate::base::parallel;
 use crate::base::source::Span;
-use crate::cp::words::{short_integer, short_number};
+use crate::cp::words::short_integer;
 use crate::expr::math::Entries;
+use crate::expr::syntax::short_number;
 
 /// The bytes that are looked at together.
 const STEP: usize = 256;

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::{Reader, SAME_MODEL, Solution};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
-use crate::cp::sheet::{Row, Rows, without_guard};
+use crate::data::{Row, Rows, without_guard};
 use crate::solution::names::{self, Digits};
 
 impl Reader<'_> {

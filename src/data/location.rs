@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::source::{Source, Workbook};
-use super::{Data, Error};
+use super::workbook::Workbook;
+use crate::base::source::Source;
+use crate::base::{Data, Error};
 
 /// What `plan.xlsx#May[from,to,km]` names.
 ///

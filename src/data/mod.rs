@@ -11,18 +11,21 @@ mod choice;
 mod doubts;
 mod evidence;
 mod labels;
+mod location;
 mod members;
 mod numbers;
 mod readings;
 mod rows;
 mod sample;
 mod view;
+mod workbook;
 
 pub(crate) use answer::without_guard;
-pub(super) use arrange::Sheet;
-pub(super) use body::Body;
-pub(super) use labels::Axis;
-pub(super) use members::members;
+pub(crate) use arrange::Sheet;
+pub(crate) use body::Body;
+pub(crate) use labels::Axis;
+pub use location::Location;
+pub(crate) use members::members;
 pub(crate) use rows::{Row, Rows};
 use sample::Sample;
 
@@ -33,14 +36,14 @@ use crate::expr::math::Steps;
 
 /// A table, and the columns that the user has chosen in it.
 #[derive(Clone, Copy)]
-pub(super) struct File<'a> {
+pub(crate) struct File<'a> {
     pub span: Span,
     pub columns: &'a [String],
 }
 
 /// What the model expects of a file.
 #[derive(Clone, Copy)]
-pub(super) struct Wanted<'a> {
+pub(crate) struct Wanted<'a> {
     pub name: &'a str,
     /// One for each subscript.
     pub axes: &'a [Axis<'a>],
@@ -54,7 +57,7 @@ pub(super) struct Wanted<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Use {
+pub(crate) enum Use {
     None,
     /// Other data has that name, so the column holds no labels.
     Name,
@@ -71,7 +74,7 @@ impl Wanted<'_> {
     }
 }
 
-pub(super) fn read<'t>(text: &'t Text, file: File, wanted: Wanted) -> Result<Body<'t>, Finding> {
+pub(crate) fn read<'t>(text: &'t Text, file: File, wanted: Wanted) -> Result<Body<'t>, Finding> {
     let mut rows = Rows::new(text, file.span)?;
     if wanted.names.is_none() {
         rows = rows.perhaps_cut_at_blanks(wanted.axes.len());
@@ -104,7 +107,7 @@ pub(super) fn read<'t>(text: &'t Text, file: File, wanted: Wanted) -> Result<Bod
 }
 
 /// Whether a table has a column for the array `name`.
-pub(super) fn has_heading(text: &Text, file: Span, name: &str) -> Result<bool, Finding> {
+pub(crate) fn has_heading(text: &Text, file: Span, name: &str) -> Result<bool, Finding> {
     let wanted = Wanted {
         name,
         axes: &[],

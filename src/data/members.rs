@@ -10,7 +10,7 @@ use crate::base::source::Text;
 
 /// The cells of the column that is chosen or has the set's `name`, or else of the only row or the first column. They may
 /// come with a warning.
-pub(in crate::cp) fn members(
+pub(crate) fn members(
     text: &Text,
     file: File,
     name: &str,

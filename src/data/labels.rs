@@ -26,7 +26,7 @@ const TOTALS: &[&str] = &[
 
 /// What one subscript of an array runs over.
 #[derive(Clone, Copy)]
-pub(in crate::cp) enum Axis<'a> {
+pub(crate) enum Axis<'a> {
     Set(&'a Set),
     /// The set of this name, whose members are to be the labels.
     OpenSet(&'a str),

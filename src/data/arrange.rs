@@ -7,7 +7,7 @@ use crate::base::diagnostic::{Finding, count, quote};
 use crate::expr::math::Entries;
 use crate::problem::Set;
 
-pub(in crate::cp) struct Sheet {
+pub(crate) struct Sheet {
     pub shape: Vec<usize>,
     /// In the order of the axes, the last fastest.
     pub numbers: Entries,

@@ -5,7 +5,7 @@ use csv::{ByteRecord, ReaderBuilder};
 use super::numbers::{Kind, is_number};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::{Span, Text};
-use crate::cp::words::words;
+use crate::cp::words;
 
 /// The lines from which the separator is told.
 const SNIFFED_LINES: usize = 40;

@@ -9,12 +9,11 @@ use super::numbers::{Mark, NumberReader, Parsed};
 use super::readings::Reading;
 use super::rows::{Row, Rows};
 use crate::base::diagnostic::{Finding, quote};
-use crate::cp::errors::inexact_literal;
-use crate::cp::words::is_inexact_whole;
 use crate::expr::math::{Entries, MAX_EXACT, show};
+use crate::expr::syntax::{inexact_literal, is_inexact_whole};
 
 /// The cells of a table, in the order of the file. They do not depend on the members that open sets are to get.
-pub(in crate::cp) struct Body<'a> {
+pub(crate) struct Body<'a> {
     pub(super) file: Rows<'a>,
     pub(super) reading: Reading,
     pub(super) rows: usize,

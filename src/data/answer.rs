@@ -6,7 +6,7 @@ use super::sample::Sample;
 use super::view::View;
 use super::{Axis, Wanted};
 use crate::base::diagnostic::{Finding, quote};
-use crate::cp::sheet::numbers::Kind;
+use crate::data::numbers::Kind;
 
 /// A variable of the answer, and whether its labels and its values would do for the array.
 struct Variable {

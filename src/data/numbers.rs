@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use crate::cp::words::short_number;
+use crate::expr::syntax::short_number;
 
 /// What spreadsheets and programs write where a number is missing. Such a cell is no heading.
 const PLACEHOLDERS: &[&str] =
