@@ -49,7 +49,7 @@ impl Builder {
     }
 
     /// The base in which to write the coefficients of `sum`, if they are too large.
-    fn base_for(&self, sum: &Linear) -> Option<i64> {
+    pub(super) fn base_for(&self, sum: &Linear) -> Option<i64> {
         let magnitudes = sum.terms.iter().map(|term| term.1.unsigned_abs());
         if self.is_linear {
             return magnitudes.max().map(|largest| unit(largest).min(MAX_LP_BASE)).filter(|&base| base > 1);

@@ -97,7 +97,9 @@ impl Builder {
         let least = operands.iter().map(|operand| operand.low).max().unwrap_or(most);
         let result = self.new_variable(Set::between(least.min(most), most));
         let own = self.sum_of(result);
-        if side != Side::AtLeast && !self.is_linear {
+        // CP-SAT's presolve may put an operand in the place of the result, and so into a conditional sum.
+        let are_small = operands.iter().all(|operand| self.base_for(operand).is_none());
+        if side != Side::AtLeast && !self.is_linear && are_small {
             self.push(Constraint::Maximum {
                 result,
                 operands: operands.into_iter().map(Linear::merged).collect(),
