@@ -51,8 +51,11 @@ struct Finder<'a> {
     /// The subexpressions that wait for their operator, each with the number of its first node.
     stack: Vec<(Part, usize)>,
     found: Vec<LongSum>,
-    known: HashMap<(&'a [u8], SmallVec<[Operand; 2]>), Option<Values>>,
+    known: HashMap<Application<'a>, Option<Values>>,
 }
+
+/// A packed node with its operands.
+type Application<'a> = (&'a [u8], SmallVec<[Operand; 2]>);
 
 /// The sums of at least `least_terms` functions of one variable each, in order.
 pub(super) fn find(
