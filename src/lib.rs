@@ -65,7 +65,7 @@ pub use api::{
 pub use base::diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use base::source::Source;
 pub use base::{
-    Cancellation, Compression, Data, Decimal, Decomposition, Error, ErrorKind, Format, Options,
+    Cancellation, Compression, Data, Decimal, Decomposition, Error, ErrorKind, Format, Kind, Options,
     ParseDecimalError, Phase, Progress,
 };
 pub use data::Location;

@@ -18,6 +18,8 @@ const DEFINITIONS: &[&str] = &[
     "w[s, day] open = default off\np s\nminimize(w[p, Tue])",
     "w[open, open] = default 0\np open\nminimize(w[p, p])",
     "w[1..3, day] = default -1\np 1..3\nminimize(w[p, Mon])",
+    "w[open] time =\np open\nminimize(w[p])",
+    "w[open, day] date = default 0\np open\nminimize(w[p, Mon])",
     "w[1..3] = default 0\np 1..3\nminimize(w[p])",
 ];
 

@@ -59,7 +59,10 @@ pub(super) fn expressions<'a>(problem: &'a Problem, solution: &Solution) -> Vec<
         let computed = |(subscripts, element): &(Subscripts, usize)| {
             // Adding zero makes 0 of -0.
             let number = values[*element]? + 0.0;
-            let member = sets.of_values(name).and_then(|set| sets[set].member(number as i64));
+            let member = sets
+                .of_values(name)
+                .and_then(|set| sets[set].member(number as i64))
+                .filter(|_| number.fract() == 0.0);
             Some(Computed { position: Axis::position(&axes, subscripts), number, member })
         };
         let values: Vec<_> = numbered.iter().filter_map(computed).collect();

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::Variable;
 use super::layout::{Layout, is_sparse};
+use crate::base::Kind;
 use crate::expr::math::Subscripts;
 use crate::problem::{Problem, Set, Sets, VariableId};
 use crate::solution::Solution;
@@ -52,8 +53,10 @@ pub struct Cell<'a> {
 pub struct Label<'a> {
     /// What formulas compute with.
     pub number: i64,
-    /// The number's name, if it is a member of a set.
+    /// The number's name, if it is a member of a set, a time or a date.
     pub member: Option<&'a str>,
+    /// What the number counts, if it is a time or a date.
+    pub kind: Option<Kind>,
 }
 
 /// In the order in which the model first defines them.
@@ -147,7 +150,7 @@ impl<'a> Axis<'a> {
 
 impl<'a> Label<'a> {
     fn new(number: i64, set: Option<&'a Set>) -> Self {
-        Self { number, member: set.and_then(|set| set.member(number)) }
+        Self { number, member: set.and_then(|set| set.member(number)), kind: set.and_then(|set| set.kind) }
     }
 }
 

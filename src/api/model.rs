@@ -293,7 +293,13 @@ impl Model {
         variables.ids().map(|id| Variable::new(variables, id))
     }
 
-    /// The name of each set, and its members. A member's number is its position, from 1.
+    /// Whether a value or a subscript may have a name: that of a member, a time or a date.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_labels(&self) -> bool {
+        !self.problem.outline.symbols.sets.is_empty()
+    }
+
+    /// The name of each set, and its members.
     pub fn sets(&self) -> impl Iterator<Item = (&str, &[String])> {
         self.problem.outline.symbols.sets.iter().map(|(_, set)| (&set.name[..], &set.members[..]))
     }

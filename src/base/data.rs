@@ -29,11 +29,24 @@ pub(crate) enum Content {
         shape: Vec<usize>,
         values: Arc<[f64]>,
     },
+    /// Only a table without a name has a use for the `sheets` after the first. The `items` have stood in brackets.
     Table {
-        source: Arc<Source>,
-        columns: Vec<String>,
+        sheets: Arc<[Source]>,
+        form: Form,
+        items: Vec<String>,
     },
     Members(Arc<[String]>),
+}
+
+/// How the cells of a table are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// With any separator and any decimal mark.
+    Text,
+    /// One row a line, with commas between the cells. Text is in quotes, and nothing else is, so each cell keeps its type.
+    Typed,
+    /// Typed, under a header, and with labels in so many first columns.
+    Labelled(usize),
 }
 
 impl Data {
@@ -73,14 +86,26 @@ impl Data {
     /// # Ok::<(), cp2wcsp::Error>(())
     /// ```
     pub fn table(source: Source) -> Self {
-        Self(Content::Table { source: Arc::new(source), columns: Vec::new() })
+        Self(Content::Table { sheets: [source].into(), form: Form::Text, items: Vec::new() })
     }
 
-    /// Chooses columns of a table, by heading or by number from 1: that of the values, perhaps after one for each subscript.
-    /// For a set it is that of the members, and for an answer in CSV the name of a variable. Other data is left as it is.
+    /// Sheets of typed cells, as the Python package keeps them. It may know how many first columns have `labels`.
+    #[doc(hidden)]
+    pub fn typed(sheets: Vec<Source>, labels: Option<usize>) -> Self {
+        let sheets = if sheets.is_empty() { vec![Source::empty()] } else { sheets };
+        let form = labels.map_or(Form::Typed, Form::Labelled);
+        Self(Content::Table { sheets: sheets.into(), form, items: Vec::new() })
+    }
+
+    /// Says how a table is to be read, with the items that `--data` takes in brackets. Other data is left as it is.
+    ///
+    /// A column is chosen by heading or by number from 1: that of the values, perhaps after one for each subscript. For a set it
+    /// is that of the members, and for an answer in CSV the name of a variable. Other items are a run of columns such as
+    /// `Mon..Fri`, a range of cells such as `A3:D20`, `header`, `no header`, `day first`, `month first`, `decimal point` and
+    /// `decimal comma`.
     pub fn columns<Name: AsRef<str>>(mut self, chosen: impl IntoIterator<Item = Name>) -> Self {
-        if let Content::Table { columns, .. } = &mut self.0 {
-            *columns = chosen.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        if let Content::Table { items, .. } = &mut self.0 {
+            *items = chosen.into_iter().map(|name| name.as_ref().to_owned()).collect();
         }
         self
     }

@@ -80,14 +80,16 @@ impl ModelFlags {
     }
 
     pub fn options(&self) -> Result<Options, Error> {
-        let mut options = Options::default();
-        options.libraries = self.libraries().iter().map(Source::from_path).collect::<Result<_, _>>()?;
+        let libraries = self.libraries().iter().map(Source::from_path).collect::<Result<_, _>>()?;
+        let mut options = Options { libraries, ..Options::default() };
         for (name, table) in &self.data {
             let is_piped = input::is_standard(&table.path);
             let data = if is_piped {
                 Data::table(input::read(&table.path, 1)?).columns(&table.columns)
-            } else {
+            } else if name.is_some() {
                 table.read()?
+            } else {
+                table.read_all()?
             };
             match name {
                 Some(name) => options.data.push((name.clone(), data)),

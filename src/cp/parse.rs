@@ -152,6 +152,17 @@ impl Statement {
         }
     }
 
+    /// Whether it may have a time or a date, or the name of their kind.
+    pub fn may_have_kind(&self, text: &Text) -> bool {
+        let is_kind = |span: Span| crate::base::Kind::named(&text[span]).is_some();
+        let Form::Parsed(parsed) = &self.form else { return false };
+        match &parsed.kind {
+            Kind::Definition(definition) if definition.set.is_some_and(is_kind) => true,
+            Kind::Fields(fields) if is_kind(fields[1].span) => true,
+            _ => text[self.span].contains('"'),
+        }
+    }
+
     /// Whether it has what the awk script cannot read. `is_function` tells the names that a library defines.
     pub fn is_extended(&self, text: &Text, is_function: impl Fn(&str) -> bool) -> bool {
         let Form::Parsed(parsed) = &self.form else { return false };

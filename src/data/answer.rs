@@ -1,12 +1,14 @@
 //! Recognises what `--csv` has written, and picks one variable's rows from it.
 
+use super::Axis;
+use super::cells::Type;
+use super::question::Refusal;
 use super::readings::Reading;
 use super::rows::Row;
-use super::sample::Sample;
+use super::said::Said;
+use super::table::Table;
 use super::view::View;
-use super::{Axis, Wanted};
 use crate::base::diagnostic::{Finding, quote};
-use crate::data::numbers::Kind;
 
 /// A variable of the answer, and whether its labels and its values would do for the array.
 struct Variable {
@@ -20,21 +22,17 @@ pub(crate) fn without_guard(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|name| name.starts_with(['=', '+', '-', '@'])).unwrap_or(cell)
 }
 
-/// Gives `None` if the table is no answer. One name that is `chosen` is that of a variable.
-pub(super) fn reading(
-    sample: &Sample,
-    wanted: Wanted,
-    chosen: &[String],
-) -> Result<Option<Reading>, Finding> {
-    let (top, rank) = (sample.top(), wanted.axes.len());
-    let (first, last) = (usize::from(top.cell(0) == "solution"), top.len() - 1);
+/// Gives `None` if the table is no answer. One name in brackets is that of a variable. The `view` has a header.
+pub(super) fn reading(table: &Table, view: Option<&View>) -> Result<Option<Reading>, Refusal> {
+    let Some(view) = view.filter(|view| !view.is_scalar) else { return Ok(None) };
+    let (top, wanted, chosen) = (table.top(), view.wanted, &table.said.columns[..]);
+    let (first, last, rank) = (usize::from(top.cell(0) == "solution"), top.len() - 1, wanted.axes.len());
     let is_answer = top.cell(first) == "variable" && top.cell(last) == "value" && first + rank < last;
     let has_own_column = wanted.axes.iter().any(|axis| axis.is_called("variable"))
         || chosen.iter().any(|it| top.position(it).is_some());
-    let Some(view) = View::of(sample, wanted, true).filter(|_| is_answer && !has_own_column && rank > 0)
-    else {
+    if !is_answer || has_own_column {
         return Ok(None);
-    };
+    }
     // An open set has any labels, so only the heading can tell it from another.
     let may_have = |axis: Axis, column: usize, label: &str| match axis {
         Axis::OpenSet(_) => axis.is_called(top.cell(column)) || top.cell(column).starts_with("subscript "),
@@ -42,7 +40,7 @@ pub(super) fn reading(
         _ => axis.has(without_guard(label)),
     };
     let (mut variables, mut reader, mut row) =
-        (Vec::<Variable>::new(), sample.file.from(view.body[0].start), Row::default());
+        (Vec::<Variable>::new(), table.rows.from(view.body[0].span.start), Row::default());
     while reader.read(&mut row) {
         if variables.last().is_none_or(|variable| variable.name != row.cell(first)) {
             variables.push(Variable {
@@ -57,9 +55,13 @@ pub(super) fn reading(
                 Some(&axis) => !row.cell(column).is_empty() && may_have(axis, column, row.cell(column)),
                 None => row.cell(column).is_empty(),
             });
-        variable.has_the_values &= match wanted.names {
-            Some(set) => set.is_open() || set.has(without_guard(row.cell(last))),
-            None => Kind::of(row.cell(last)) == Kind::Number,
+        variable.has_the_values &= match wanted.values {
+            Some(set) => {
+                set.is_open()
+                    || set.has(without_guard(row.cell(last)))
+                    || set.kind().is_some_and(|it| it.is_written(row.cell(last)))
+            }
+            None => row.kind(last) == Type::Number,
         };
     }
     let names = |test: &dyn Fn(&Variable) -> bool| {
@@ -91,8 +93,7 @@ pub(super) fn reading(
         _ => format!("several variables of this answer fit {}", quote(wanted.name)),
     };
     let choices = if fitting.is_empty() { names(&|_| true) } else { fitting };
-    let file = sample.file.text.position(top.start).file;
-    let flags: Vec<_> =
-        choices.iter().take(4).map(|name| format!("`--data '{}={file}[{name}]'`", wanted.name)).collect();
-    Err(Finding::new(view.place(first), cause).help(format!("choose with {}", flags.join(" or "))))
+    let choice =
+        |name: &&str| (quote(name), Said { columns: vec![(*name).to_owned()], ..table.said.clone() });
+    Err(Refusal::from(Finding::new(view.place(first), cause)).unless(choices.iter().map(choice)))
 }

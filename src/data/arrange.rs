@@ -1,17 +1,19 @@
 //! Puts the values of a table in the order of the array's subscripts.
 
 use super::body::{Body, Column};
-use super::labels::{Labels, Order};
+use super::labels::{ADD_OR_DEFAULT, Labels, Order};
 use super::{Axis, Wanted};
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::expr::math::Entries;
 use crate::problem::Set;
 
-pub(crate) struct Sheet {
+/// More elements than an array of data can have in memory.
+const MAX_CHECKED: usize = u32::MAX as usize;
+
+pub(crate) struct Arranged {
     pub shape: Vec<usize>,
     /// In the order of the axes, the last fastest.
     pub numbers: Entries,
-    pub warnings: Vec<Finding>,
     /// One line that says how the table has been read.
     pub summary: String,
 }
@@ -27,14 +29,17 @@ impl Body<'_> {
         if self.reading.across == Some(axis) { self.reading.values.len() } else { self.rows }
     }
 
+    /// Whether it has values along an axis, but no labels.
+    pub fn is_counted(&self, axis: usize) -> bool {
+        self.rows > 0 && self.labels(axis).is_none()
+    }
+
     /// The set `name` that is these `axes` of a complete table: the labels of the first that has any, or else its rows.
-    pub fn set(&mut self, name: &str, axes: &[usize]) -> Result<Set, Finding> {
+    pub fn set(&self, name: &str, axes: &[usize]) -> Result<Set, Finding> {
         let Some(labels) = axes.iter().find_map(|&axis| self.labels(axis)) else {
             return Ok(Set::of_rows(name, self.length(axes[0])));
         };
-        let (members, total) = (labels.members(self.file, self.reading.is_long())?, labels.total(self.file));
-        self.warnings.extend(total);
-        Ok(Set::new(name, members))
+        Ok(Set::new(name, labels.members(self.reading.is_long())?))
     }
 
     /// The labels of an axis, or else the names that are the values, in the order in which they first come.
@@ -43,32 +48,54 @@ impl Body<'_> {
         labels.into_iter().flat_map(Labels::iter).filter(|name| !name.is_empty())
     }
 
-    /// All the sets in `wanted` have their members by now. Missing elements get the `default`.
-    pub fn arrange(mut self, wanted: Wanted, default: Option<f64>) -> Result<Sheet, Finding> {
-        let (rank, wanted, mut orders) = (wanted.axes.len(), wanted.with_an_axis(), Vec::new());
-        for (number, &axis) in wanted.axes.iter().enumerate() {
+    /// Fails if it would not fill the array, even if the open sets had just its own labels.
+    pub(super) fn try_out(self, wanted: Wanted) -> Result<(), Finding> {
+        let own_set = |axis: &Axis| {
+            let places = (0..wanted.axes.len()).filter(|&it| wanted.axes[it].is_same_set(*axis));
+            match axis.set_name().filter(|_| axis.is_open()) {
+                Some(name) if !wanted.has_default => self.set(name, &places.collect::<Vec<_>>()).map(Some),
+                _ => Ok(None),
+            }
+        };
+        let sets = wanted.axes.iter().map(own_set).collect::<Result<Vec<_>, _>>()?;
+        let axes: Vec<_> =
+            wanted.axes.iter().zip(&sets).map(|(&axis, set)| set.as_ref().map_or(axis, Axis::Set)).collect();
+        if let Some(Axis::Set(set)) = wanted.values {
+            self.names.labels.numbers(set)?;
+        }
+        let wanted = Wanted { axes: &axes, ..wanted }.with_an_axis();
+        let orders = self.orders(wanted)?;
+        self.positions(wanted, &orders).map(drop)
+    }
+
+    fn orders(&self, wanted: Wanted) -> Result<Vec<Order>, Finding> {
+        let order = |(number, &axis): (usize, &Axis)| {
             let order = match self.labels(number) {
-                Some(labels) => labels.order(self.file, axis, self.reading.is_long(), default.is_some())?,
+                Some(labels) => labels.order(axis, self.reading.is_long(), wanted.has_default)?,
                 None if self.rows == 0 => Order { length: axis.len().unwrap_or(0), ..Order::unchanged(0) },
                 None => Order::unchanged(self.length(number)),
             };
-            if let Some(length) = axis.len().filter(|&length| length != order.length) {
-                return Err(self.wrong_length(wanted.name, number, length, order.length));
+            match axis.len().filter(|&length| length != order.length) {
+                Some(length) => Err(self.wrong_length(wanted.name, number, length, order.length)),
+                None => Ok(order),
             }
-            orders.push(order);
-        }
-        self.warnings.extend(orders.iter_mut().filter_map(|order| order.doubt.take()));
-        if let Some(set) = wanted.names {
-            let positions = self.names.labels.positions(self.file, set)?;
-            let Axis::Set(set) = set else { unreachable!("all the sets have their members") };
-            let number =
-                |name: f64| positions.get(name as usize).map_or(0.0, |&at| set.numbers.at(at) as f64);
+        };
+        wanted.axes.iter().enumerate().map(order).collect()
+    }
+
+    /// All the sets in `wanted` have their members by now. Missing elements get the `default`.
+    pub fn arrange(mut self, wanted: Wanted, default: Option<f64>) -> Result<Arranged, Finding> {
+        let (rank, wanted) = (wanted.axes.len(), wanted.with_an_axis());
+        let orders = self.orders(wanted)?;
+        if let Some(Axis::Set(set)) = wanted.values {
+            let numbers = self.names.labels.numbers(set)?;
+            let number = |name: f64| numbers.get(name as usize).map_or(0.0, |&number| number as f64);
             self.values = self.values.iter().map(number).collect();
         }
         self.gaps.iter().for_each(|&gap| self.values.set(gap, default.unwrap_or_default()));
-        let (summary, warnings) = (self.summary(wanted, rank, &orders), std::mem::take(&mut self.warnings));
-        let shape = orders.iter().map(|order| order.length).take(rank).collect();
-        Ok(Sheet { shape, numbers: self.scatter(wanted, &orders, default)?, warnings, summary })
+        let (summary, shape) =
+            (self.summary(wanted, rank, &orders), orders.iter().map(|it| it.length).take(rank).collect());
+        Ok(Arranged { shape, numbers: self.scatter(wanted, &orders, default)?, summary })
     }
 
     fn summary(&self, wanted: Wanted, rank: usize, orders: &[Order]) -> String {
@@ -79,7 +106,7 @@ impl Body<'_> {
         };
         let sizes: Vec<_> = wanted.axes.iter().zip(orders).take(rank).map(size).collect();
         let reading = &self.reading;
-        let column = |at: usize| match reading.header.as_ref().map_or("", |header| header.above(at)) {
+        let column = |at: usize| match self.header.as_ref().map_or("", |header| header.cell(at)) {
             "" => format!("column {}", at + 1),
             heading => format!("the column {heading:?}"),
         };
@@ -91,11 +118,13 @@ impl Body<'_> {
             (_, None, []) => format!("a list of {}", count(self.rows, "row")),
             (_, None, [value, ..]) => column(*value),
         };
-        format!(
-            "{}: {}, from {source}",
-            wanted.name,
-            if rank == 0 { "one number".to_owned() } else { sizes.join(" by ") }
-        )
+        let file = self.file.text.position(self.file.span.start).file;
+        let sheet = file
+            .rsplit_once('#')
+            .filter(|_| self.file.is_typed)
+            .map(|it| format!(" of the sheet {:?}", it.1));
+        let size = if rank == 0 { "one number".to_owned() } else { sizes.join(" by ") };
+        format!("{}: {size}, from {source}{}", wanted.name, sheet.unwrap_or_default())
     }
 
     fn wrong_length(&self, name: &str, axis: usize, wanted: usize, found: usize) -> Finding {
@@ -103,68 +132,74 @@ impl Body<'_> {
         let first = reading.values.first().copied().unwrap_or(0);
         let (place, things) = match reading.down.iter().find(|it| it.0 == axis) {
             Some(&(_, Some(column))) if reading.is_long() => {
-                (file.cell(reading.start, column), "different label")
+                (file.place(reading.start, column), "different label")
             }
-            Some(&(_, column)) => (file.cell(self.row(wanted), column.unwrap_or(first)), "row"),
-            None => (file.cell(reading.start, first + wanted.min(found)), "column"),
+            Some(&(_, column)) => (file.place(self.row(wanted), column.unwrap_or(first)), "row"),
+            None => (file.place(reading.start, first + wanted.min(found)), "column"),
         };
         Finding::new(
             place,
             format!("{} needs {}, but this table has {found}", quote(name), count(wanted, things)),
         )
-        .help("its first subscript runs down the rows, and its second along them; a row of totals must go")
+        .help("its first subscript runs down the rows, and its second along them; a range such as `[A1:D9]` leaves other cells out")
     }
 
     /// Puts each value where its labels say.
     fn scatter(self, wanted: Wanted, orders: &[Order], default: Option<f64>) -> Result<Entries, Finding> {
         let reading = &self.reading;
-        let may_repeat = reading.is_long() || reading.only.is_some();
         let is_in_order =
             |order: &Order| order.positions.len() == order.length && order.positions.is_sorted();
-        if !may_repeat && reading.down.first().is_none_or(|it| it.0 == 0) && orders.iter().all(is_in_order) {
+        if !self.may_repeat()
+            && reading.down.first().is_none_or(|it| it.0 == 0)
+            && orders.iter().all(is_in_order)
+        {
             return Ok(self.values);
         }
-        let stride = |axis: usize| {
-            orders[axis + 1..].iter().fold(1_usize, |stride, order| stride.saturating_mul(order.length))
-        };
-        let strides: Vec<_> = (0..orders.len()).map(stride).collect();
-        let position = |row: usize| {
-            let along = |(&(axis, _), column): (&(usize, _), &Column)| {
-                let label = column.by_row.get(row).map_or(row, |&label| label as usize);
-                strides[axis].saturating_mul(orders[axis].positions[label])
-            };
-            reading.down.iter().zip(&self.down).map(along).fold(0, usize::saturating_add)
-        };
-        let volume = strides[0].saturating_mul(orders[0].length);
-        if may_repeat {
-            let labels = |position: usize| {
-                let label = |axis: usize| {
-                    let at = position / strides[axis] % orders[axis].length;
-                    let written =
-                        orders[axis].positions.iter().position(|&it| it == at).zip(self.labels(axis));
-                    quote(&written.map_or_else(
-                        || wanted.axes[axis].label(at),
-                        |(number, labels)| labels.get(number).to_owned(),
-                    ))
-                };
-                (0..orders.len()).map(label).collect::<Vec<_>>().join(", ")
-            };
-            self.check_rows((0..self.rows).map(position), volume, default.is_some(), labels)?;
-        }
-        let offsets: Vec<_> = reading
-            .across
-            .map_or(vec![0], |axis| orders[axis].positions.iter().map(|at| at * strides[axis]).collect());
+        let (starts, volume) = (self.positions(wanted, orders)?, stride(orders, 0));
+        let offset =
+            |axis: usize| orders[axis].positions.iter().map(|at| at * stride(orders, axis + 1)).collect();
+        let offsets: Vec<_> = reading.across.map_or(vec![0], offset);
         let mut numbers = match default {
             Some(value) if value != 0.0 => std::iter::repeat_n(value, volume).collect(),
             _ => Entries::zeros(volume),
         };
-        for row in 0..self.rows {
-            let start = position(row);
+        for (row, start) in starts.enumerate() {
             for (column, offset) in offsets.iter().enumerate() {
                 numbers.set(start + offset, self.values.get(row * offsets.len() + column));
             }
         }
         Ok(numbers)
+    }
+
+    fn may_repeat(&self) -> bool {
+        self.reading.is_long() || self.reading.only.is_some()
+    }
+
+    /// Where in the array each row starts.
+    fn positions(&self, wanted: Wanted, orders: &[Order]) -> Result<impl Iterator<Item = usize>, Finding> {
+        let strides: Vec<_> = (1..=orders.len()).map(|axis| stride(orders, axis)).collect();
+        let starts = (0..self.rows).map(move |row| {
+            let along = |(&(axis, _), column): (&(usize, _), &Column)| {
+                let label = column.by_row.get(row).map_or(row, |&label| label as usize);
+                strides[axis].saturating_mul(orders[axis].positions[label])
+            };
+            self.reading.down.iter().zip(&self.down).map(along).fold(0, usize::saturating_add)
+        });
+        let labels = |position: usize| {
+            let label = |axis: usize| {
+                let at = position / stride(orders, axis + 1) % orders[axis].length;
+                let written = orders[axis].positions.iter().position(|&it| it == at).zip(self.labels(axis));
+                quote(&written.map_or_else(
+                    || wanted.axes[axis].label(at),
+                    |(number, labels)| labels.get(number).to_owned(),
+                ))
+            };
+            (0..orders.len()).map(label).collect::<Vec<_>>().join(", ")
+        };
+        if self.may_repeat() {
+            self.check_rows(starts.clone(), stride(orders, 0), wanted.has_default, labels)?;
+        }
+        Ok(starts)
     }
 
     /// Fails if two rows of a long table have one of the `positions`, or one below `volume` is missing that must not be.
@@ -175,9 +210,9 @@ impl Body<'_> {
         may_lack: bool,
         labels: impl Fn(usize) -> String,
     ) -> Result<(), Finding> {
-        let place = |row: usize| self.file.cell(self.row(row), 0);
-        // If the rows are too few, one of the first positions is missing.
-        let mut is_met = vec![false; if may_lack { volume } else { volume.min(self.rows + 1) }];
+        let place = |row: usize| self.file.place(self.row(row), 0);
+        // If the rows are too few, one of the first positions is missing. Only a trial has not had its volume checked.
+        let mut is_met = vec![false; volume.min(if may_lack { MAX_CHECKED } else { self.rows + 1 })];
         for (row, position) in positions.enumerate() {
             let is_again = is_met.get_mut(position).is_some_and(|is| std::mem::replace(is, true));
             // A pair that is listed twice still says one thing.
@@ -191,8 +226,13 @@ impl Body<'_> {
                 place(self.rows),
                 format!("the table ends here, and has no row for {}", labels(missing)),
             )
-            .help("add it, or give the array a value for what is missing, as in `= default 0`")),
+            .help(ADD_OR_DEFAULT)),
             None => Ok(()),
         }
     }
+}
+
+/// How many elements the axes from the one numbered `first` on have together.
+fn stride(orders: &[Order], first: usize) -> usize {
+    orders[first..].iter().fold(1, |stride, order| stride.saturating_mul(order.length))
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::workbook::Workbook;
+use super::workbook::{Sheet, Workbook};
 use crate::base::source::Source;
 use crate::base::{Data, Error};
 
@@ -17,7 +17,7 @@ use crate::base::{Data, Error};
 pub struct Location {
     /// A table in text, or an `.xlsx` or `.ods` workbook.
     pub path: PathBuf,
-    /// A workbook's sheet. The default is its first.
+    /// A workbook's sheet. The default is the first worksheet that is visible.
     pub sheet: Option<String>,
     /// See [`Data::columns`].
     pub columns: Vec<String>,
@@ -56,13 +56,38 @@ impl Location {
     /// # Errors
     /// [`Error::Read`] if it cannot be read, lacks the sheet, or is a workbook that unpacks to more than 256 MiB.
     pub fn read(&self) -> Result<Data, Error> {
-        let Some(workbook) = workbook(&self.path) else {
-            return Ok(Data::table(Source::from_path(&self.path)?).columns(&self.columns));
+        self.read_sheets(1)
+    }
+
+    /// Like [`Self::read`], for [`Options::tables`](crate::Options::tables): unless a sheet is named, it takes all that are visible.
+    ///
+    /// # Errors
+    /// As for [`Self::read`].
+    pub fn read_all(&self) -> Result<Data, Error> {
+        self.read_sheets(usize::MAX)
+    }
+
+    fn read_sheets(&self, most: usize) -> Result<Data, Error> {
+        let data = match self.sheets(most)? {
+            Some(sheets) => {
+                let sources = sheets.into_iter().map(|(name, cells)| Source::new(name, cells));
+                Data::typed(sources.collect::<Result<_, _>>()?, None)
+            }
+            None => Data::table(Source::from_path(&self.path)?),
         };
-        let name = self.path.display().to_string();
-        let sheet = std::fs::read(&self.path).and_then(|bytes| workbook.sheet(&bytes, self.sheet.as_deref()));
-        let sheet = sheet.map_err(|cause| Error::Read { name: name.clone(), cause })?;
-        let name = sheet.name.map_or(name.clone(), |sheet| format!("{name}#{sheet}"));
-        Ok(Data::table(Source::new(name, sheet.csv)?).columns(&self.columns))
+        Ok(data.columns(&self.columns))
+    }
+
+    /// The name and the typed cells of at `most` so many sheets, if the file is a workbook.
+    #[doc(hidden)]
+    pub fn sheets(&self, most: usize) -> Result<Option<Vec<(String, String)>>, Error> {
+        let Some(workbook) = workbook(&self.path) else { return Ok(None) };
+        let file = self.path.display().to_string();
+        let sheets =
+            std::fs::read(&self.path).and_then(|bytes| workbook.sheets(&bytes, self.sheet.as_deref(), most));
+        let sheets = sheets.map_err(|cause| Error::Read { name: file.clone(), cause })?;
+        let named =
+            |sheet: Sheet| (sheet.name.map_or(file.clone(), |name| format!("{file}#{name}")), sheet.cells);
+        Ok(Some(sheets.into_iter().map(named).collect()))
     }
 }

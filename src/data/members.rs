@@ -1,78 +1,74 @@
 //! Reads the members of a set from a table of their own.
 
-use super::File;
+use super::body::check_cells;
 use super::labels::Labels;
-use super::numbers::Kind;
-use super::rows::{Row, Rows};
-use super::view::is_usual_heading;
+use super::question::Refusal;
+use super::readings::Reading;
+use super::said::Said;
+use super::table::Table;
+use super::view::{View, is_usual_heading};
+use super::{Axis, File, Wanted, with_list};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Text;
 
-/// The cells of the column that is chosen or has the set's `name`, or else of the only row or the first column. They may
-/// come with a warning.
-pub(crate) fn members(
-    text: &Text,
-    file: File,
-    name: &str,
-) -> Result<(Vec<String>, Option<Finding>), Finding> {
-    let rows = Rows::new(text, file.span)?;
-    let all: Vec<_> = rows.from(rows.file.start).collect();
-    let chosen = file.columns.join(",");
-    let heading = if file.columns.is_empty() { name } else { chosen.trim() };
-    let header = all.iter().enumerate().find_map(|(at, row)| Some((at, row.position(heading)?)));
-    let (mut labels, mut doubt) = (Labels::default(), None);
-    match (&all[..], header) {
-        ([only], _) => {
-            (header.map_or(0, |found| found.1 + 1)..only.len()).for_each(|column| labels.push(only, column))
-        }
-        (_, Some((at, column))) => all[at + 1..].iter().for_each(|row| labels.push(row, column)),
-        ([top, below @ ..], None) => {
-            let column = match chosen.trim().parse::<usize>() {
-                _ if file.columns.is_empty() => 0,
-                Ok(number @ 1..) => number - 1,
-                _ => {
-                    let help = format!(
-                        "its first row has {}",
-                        top.cells().take(12).map(quote).collect::<Vec<_>>().join(", ")
-                    );
-                    return Err(Finding::new(
-                        rows.start(),
-                        format!("this table has no column {}", quote(heading)),
-                    )
-                    .help(help));
-                }
-            };
-            let has_header = is_header(top, below);
-            if !has_header
-                && top.len() > 1
-                && file.columns.is_empty()
-                && top.cells().all(|cell| Kind::of(cell) == Kind::Text)
-            {
-                let flag = format!("`--data '{name}={}[{}]'`", text.position(top.start).file, top.cell(0));
-                let cause = format!(
-                    "{} becomes a member of {}, but could be a heading",
-                    quote(top.cell(0)),
-                    quote(name)
-                );
-                doubt = Some(
-                    Finding::new(rows.start(), cause)
-                        .help(format!("if it is one, say so with {flag}; if not, add a header")),
-                );
+/// The cells of the column that is chosen or has the set's `name`, or else of the only row or the first column.
+pub(crate) fn members(text: &Text, file: File, name: &str) -> Result<Vec<String>, Finding> {
+    let with = |said: Said| {
+        let set = Axis::OpenSet(name);
+        with_list(name, |wanted| {
+            let wanted = Wanted { values: Some(set), ..wanted };
+            let table = Table::find(text, file, said, wanted)?;
+            let mut labels = labels(&table, wanted)?;
+            if labels.len() == 0 {
+                return Err(Finding::new(
+                    table.top().place(0),
+                    format!("this file has no member for {}", quote(name)),
+                )
+                .into());
             }
-            all[usize::from(has_header)..].iter().for_each(|row| labels.push(row, column));
-        }
-        ([], None) => {}
-    }
-    if labels.len() == 0 {
-        return Err(Finding::new(rows.start(), format!("this file has no member for {}", quote(name))));
-    }
-    Ok((labels.members(rows, false)?, doubt))
+            if labels.are_moments(set) {
+                labels.respell(table.day_order(&labels)?);
+            }
+            Ok::<_, Refusal>(labels.members(false)?)
+        })
+    };
+    with(Said::parse(file.items))
+        .map_err(|refusal| refusal.ask(text, file, name, &|said| with(said).map(drop)))
 }
 
-fn is_header(top: &Row, below: &[Row]) -> bool {
-    let is_above_numbers = |column: usize| {
-        Kind::of(top.cell(column)) == Kind::Text
-            && Kind::of_most(below.iter().take(50).map(|row| row.cell(column))).is_value()
+fn labels(table: &Table, wanted: Wanted) -> Result<Labels, Refusal> {
+    let (top, chosen, mut labels) = (table.top(), table.said.columns.join(","), Labels::default());
+    let Some(below) = View::of(table, wanted, true) else {
+        let start = top.position(wanted.name).map_or(top.indent(), |heading| heading + 1);
+        (start..top.len()).for_each(|column| labels.push(top.cell(column), top.place(column)));
+        return Ok(check_cells(top, table, &Reading::default()).map(|()| labels)?);
     };
-    is_usual_heading(top.cell(0)) || top.len() > 1 && (0..top.len()).any(is_above_numbers)
+    let named = top.position(if chosen.is_empty() { wanted.name } else { chosen.trim() });
+    let column =
+        if chosen.is_empty() { named.unwrap_or(below.first()) } else { below.column(chosen.trim())? };
+    let has_values_below = |at: usize| below.kind(at).is_value() && !top.kind(at).is_value();
+    let is_like_its_name =
+        top.cell(column).trim_end_matches('s').eq_ignore_ascii_case(wanted.name.trim_end_matches('s'));
+    let has_header = match table.said.has_header {
+        Some(said) => said,
+        None if named.is_some() || is_like_its_name => true,
+        None if top.texts().any(is_usual_heading) || below.columns().any(has_values_below) => true,
+        None if top.has_value() || below.columns().len() == 1 => false,
+        None => {
+            let cause = format!(
+                "{} could be a heading, or a member of {}",
+                quote(top.cell(column)),
+                quote(wanted.name)
+            );
+            let with = |has| Said { has_header: Some(has), ..table.said.clone() };
+            let choices = [("a heading", with(true)), ("a member", with(false))];
+            return Err(Refusal::question(Finding::new(top.place(column), cause), choices));
+        }
+    };
+    let reading = Reading { values: vec![column], ..Reading::default() };
+    for row in table.rows.all().skip(usize::from(has_header)) {
+        check_cells(&row, table, &reading)?;
+        labels.push(row.cell(column), row.place(column));
+    }
+    Ok(labels)
 }

@@ -1,44 +1,54 @@
-//! Reads an array of data from a table, as people keep them.
+//! Reads arrays and sets from tables, as people keep them. docs/tables.md has the rules.
 //!
-//! [`rows`] cuts the file into cells, and the first rows are its [`sample`]. Each way in which the array could lie in them is one
-//! of the [`readings`]. The one with the best [`evidence`] is the [`choice`], which may come with [`doubts`]. Only that one is
-//! tried: the [`body`] is read, with its [`numbers`], and [`arrange`] puts the values where their [`labels`] say.
+//! A [`location`] names a text file or a [`workbook`]. Either is cut into [`rows`] of [`cells`], among which the [`table`] is
+//! found. The ways in which an array could lie in it are its [`readings`], and the [`rules`] strike those out. Several that are
+//! left are a [`question`], and so is one that has [`doubts`]. The answer is [`said`] in a flag. At last the [`body`] is read, and
+//! [`arrange`] puts the values where their [`labels`] say.
 
 mod answer;
 mod arrange;
+mod axis;
 mod body;
-mod choice;
+mod cells;
 mod doubts;
-mod evidence;
 mod labels;
 mod location;
 mod members;
 mod numbers;
+mod question;
 mod readings;
 mod rows;
-mod sample;
+mod rules;
+mod said;
+mod separator;
+mod table;
 mod view;
 mod workbook;
 
 pub(crate) use answer::without_guard;
-pub(crate) use arrange::Sheet;
+pub(crate) use arrange::Arranged;
+pub(crate) use axis::Axis;
 pub(crate) use body::Body;
-pub(crate) use labels::Axis;
 pub use location::Location;
 pub(crate) use members::members;
+use question::Refusal;
 pub(crate) use rows::{Row, Rows};
-use sample::Sample;
+use said::Said;
+use table::Table;
+use view::View;
 
-use crate::base::Cancellation;
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Span, Text};
+use crate::base::{Cancellation, Form};
 use crate::expr::math::Steps;
 
-/// A table, and the columns that the user has chosen in it.
+/// A text file, or one sheet of typed cells.
 #[derive(Clone, Copy)]
 pub(crate) struct File<'a> {
     pub span: Span,
-    pub columns: &'a [String],
+    pub form: Form,
+    /// What stands in brackets after its name.
+    pub items: &'a [String],
 }
 
 /// What the model expects of a file.
@@ -47,22 +57,13 @@ pub(crate) struct Wanted<'a> {
     pub name: &'a str,
     /// One for each subscript.
     pub axes: &'a [Axis<'a>],
-    /// The set whose members the values are, unless they are numbers.
-    pub names: Option<Axis<'a>>,
+    /// The set or the kind of the values, unless they are numbers.
+    pub values: Option<Axis<'a>>,
     /// Whether cells and rows may be missing.
     pub has_default: bool,
-    /// What other use the model has for a column with this heading.
-    pub use_of: &'a dyn Fn(&str) -> Use,
+    /// Whether a heading is the name of another array of the model.
+    pub is_taken: &'a dyn Fn(&str) -> bool,
     pub cancellation: &'a Cancellation,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Use {
-    None,
-    /// Other data has that name, so the column holds no labels.
-    Name,
-    /// Another array takes its values from such a column.
-    Column,
 }
 
 /// One number is read as an array of one.
@@ -74,50 +75,45 @@ impl Wanted<'_> {
     }
 }
 
-pub(crate) fn read<'t>(text: &'t Text, file: File, wanted: Wanted) -> Result<Body<'t>, Finding> {
-    let mut rows = Rows::new(text, file.span)?;
-    if wanted.names.is_none() {
-        rows = rows.perhaps_cut_at_blanks(wanted.axes.len());
+impl File<'_> {
+    pub fn chooses_columns(self) -> bool {
+        !Said::parse(self.items).columns.is_empty()
     }
-    let choose = |rows: Rows<'t>| {
-        let sample = Sample::of(rows, wanted, file.columns)?;
-        if let Some(reading) = readings::without_rows(&sample, wanted)? {
-            return Ok((rows, reading, Vec::new()));
-        }
-        match answer::reading(&sample, wanted, file.columns)? {
-            Some(reading) => Ok((rows, reading, Vec::new())),
-            None => {
-                choice::best(&sample, wanted, file.columns).map(|(reading, doubts)| (rows, reading, doubts))
-            }
-        }
+}
+
+pub(crate) fn read<'t>(text: &'t Text, file: File, wanted: Wanted) -> Result<Body<'t>, Finding> {
+    let with = |said: Said| {
+        let table = Table::find(text, file, said, wanted)?;
+        body_of(&table, wanted).map_err(|refusal| table.with_blocks(refusal))
     };
-    // One column needs no separator, so its commas may be decimal ones.
-    let (rows, reading, doubts) =
-        match rows.as_one_column().filter(|_| wanted.axes.len() <= 1 && file.columns.is_empty()) {
-            None => choose(rows)?,
-            Some((column, None)) => choose(column)?,
-            Some((column, Some(doubt))) => match choose(rows) {
-                Ok(labelled) => labelled,
-                Err(question) => choose(column)
-                    .map(|(rows, reading, _)| (rows, reading, vec![doubt]))
-                    .map_err(|_| question)?,
-            },
-        };
-    Body::read(rows, reading, wanted, doubts)
+    let trial = |said| Ok(with(said)?.try_out(wanted)?);
+    with(Said::parse(file.items)).map_err(|refusal| refusal.ask(text, file, wanted.name, &trial))
+}
+
+fn body_of<'t>(table: &Table<'t>, wanted: Wanted) -> Result<Body<'t>, Refusal> {
+    let views = [true, false].map(|has_header| View::of(table, wanted, has_header));
+    let reading = match readings::without_rows(table, wanted)? {
+        Some(reading) => reading,
+        None if let Some(reading) = answer::reading(table, views[0].as_ref())? => reading,
+        None => rules::choose(table, &views)?,
+    };
+    Body::read(table, reading, wanted)
 }
 
 /// Whether a table has a column for the array `name`.
-pub(crate) fn has_heading(text: &Text, file: Span, name: &str) -> Result<bool, Finding> {
-    let wanted = Wanted {
-        name,
-        axes: &[],
-        names: None,
-        has_default: false,
-        use_of: &|_| Use::None,
-        cancellation: &Cancellation::default(),
-    };
-    Ok(Sample::of(Rows::new(text, file)?.perhaps_cut_at_blanks(1), wanted, &[])?
-        .top()
-        .position(name)
-        .is_some())
+pub(crate) fn has_heading(text: &Text, file: File, name: &str) -> Result<bool, Finding> {
+    if text[file.span].trim().is_empty() {
+        return Ok(false);
+    }
+    with_list(name, |wanted| match Table::find(text, file, Said::parse(file.items), wanted) {
+        Ok(table) => Ok(table.top().position(name).is_some()),
+        Err(refusal) if refusal.is_question() => Ok(false),
+        Err(refusal) => Err(refusal.into_finding()),
+    })
+}
+
+/// Runs `work` with what is wanted of a column that is called `name`, of which nothing else is known.
+fn with_list<R>(name: &str, work: impl FnOnce(Wanted) -> R) -> R {
+    let (axes, cancellation) = (&[Axis::Any], &Cancellation::default());
+    work(Wanted { name, axes, values: None, has_default: false, is_taken: &|_| false, cancellation })
 }

@@ -2,11 +2,8 @@
 
 use foldhash::HashMap;
 
+use super::cells::Cell;
 use crate::expr::syntax::short_number;
-
-/// What spreadsheets and programs write where a number is missing. Such a cell is no heading.
-const PLACEHOLDERS: &[&str] =
-    &["na", "n/a", "nan", "null", "none", "-", "?", "#n/a", "#div/0!", "#value!", "#ref!", "#name?"];
 
 /// Which of the two marks stands before the decimals. The other may then separate thousands.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,24 +14,10 @@ pub(super) enum Mark {
 
 /// Reads all the numbers of a file with one mark, and notices whether they prove it right.
 pub(super) struct NumberReader {
-    mark: Mark,
+    pub mark: Mark,
     pub is_proved: bool,
     /// By column, the currency of the first cell that has one.
     currencies: HashMap<usize, char>,
-}
-
-/// What a cell is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
-    /// A plain one, or what stands for a missing one.
-    Number,
-    /// A number with a currency, a per cent sign or parentheses.
-    FormattedNumber,
-    Truth,
-    /// The cell starts like a number, as `1:30` and `5 kg` do.
-    Faulty,
-    Text,
-    Empty,
 }
 
 /// A cell without what stands around its digits.
@@ -96,14 +79,21 @@ impl NumberReader {
     }
 
     #[inline]
-    pub fn read(&mut self, cell: &[u8], column: usize) -> Parsed {
-        match short_number(cell, self.mark.byte()) {
+    pub fn read(&mut self, cell: &Cell, column: usize) -> Parsed {
+        let (bytes, mark) = (cell.text.as_bytes(), if cell.is_typed { b'.' } else { self.mark.byte() });
+        match short_number(bytes, mark) {
             Some((value, length))
-                if length == cell.len() && (self.is_proved || !cell.contains(&self.mark.byte())) =>
+                if length == bytes.len() && (self.is_proved || cell.is_typed || !bytes.contains(&mark)) =>
             {
                 Parsed::Number(value)
             }
-            _ => self.read_any(&String::from_utf8_lossy(cell), column),
+            // A typed number says nothing of how the text cells are written.
+            _ if cell.is_typed
+                && let Some(value) = Mark::Point.parse(&cell.text) =>
+            {
+                Parsed::Number(value)
+            }
+            _ => self.read_any(&cell.text, column),
         }
     }
 
@@ -152,7 +142,7 @@ impl Undressed {
     }
 }
 
-fn truth(cell: &str) -> Option<bool> {
+pub(super) fn truth(cell: &str) -> Option<bool> {
     let words = [("true", true), ("yes", true), ("false", false), ("no", false)];
     words.into_iter().find(|word| cell.eq_ignore_ascii_case(word.0)).map(|word| word.1)
 }
@@ -164,46 +154,9 @@ pub(super) fn is_number(cell: &str) -> bool {
             || [Mark::Point, Mark::Comma].iter().any(|mark| mark.parse(cell).is_some()))
 }
 
-impl Kind {
-    pub fn of(cell: &str) -> Self {
-        match cell {
-            "" => Self::Empty,
-            _ if is_number(cell) || PLACEHOLDERS.iter().any(|it| cell.eq_ignore_ascii_case(it)) => {
-                Self::Number
-            }
-            _ if truth(cell).is_some() => Self::Truth,
-            _ if is_number(&Undressed::of(cell).number) => Self::FormattedNumber,
-            _ if cell
-                .trim_start_matches(['-', '+', '<', '>', '~', '$', '€', '£', ' '])
-                .starts_with(|first: char| first.is_ascii_digit()) =>
-            {
-                Self::Faulty
-            }
-            _ => Self::Text,
-        }
-    }
-
-    /// The kind of most of the `cells` that are not empty. Values of any kind count together against words.
-    pub fn of_most<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
-        let mut counts = [0; 6];
-        cells.for_each(|cell| counts[Self::of(cell) as usize] += 1);
-        let most = |kinds: &[Self]| {
-            kinds
-                .iter()
-                .copied()
-                .rev()
-                .max_by_key(|&kind| counts[kind as usize])
-                .filter(|&it| counts[it as usize] > 0)
-        };
-        let (values, words) =
-            ([Self::Number, Self::FormattedNumber, Self::Truth], [Self::Text, Self::Faulty]);
-        let sum = |kinds: &[Self]| kinds.iter().map(|&kind| counts[kind as usize]).sum::<usize>();
-        most(if sum(&values) >= sum(&words) { &values } else { &words }).unwrap_or(Self::Empty)
-    }
-
-    pub fn is_value(self) -> bool {
-        matches!(self, Self::Number | Self::FormattedNumber | Self::Truth)
-    }
+/// Whether it is a number, perhaps with a currency, a per cent sign or parentheses.
+pub(super) fn is_dressed_number(cell: &str) -> bool {
+    is_number(cell) || cell.contains(|it: char| it.is_ascii_digit()) && is_number(&Undressed::of(cell).number)
 }
 
 /// The value of a label such as `7`, `07` or `7.0`.

@@ -1,29 +1,17 @@
 //! The ways in which an array could lie in a table: as a list, a row, a grid or a long table.
 
-use super::evidence::membership;
-use super::numbers::Kind;
-use super::rows::Row;
-use super::sample::Sample;
-use super::view::{View, counts_up, is_usual_heading};
-use super::{Axis, Use, Wanted};
-use crate::base::diagnostic::{Finding, quote};
-
-/// What people write above a column of notes.
-const NOTES: &[&str] = &["note", "notes", "remark", "remarks", "comment", "comments"];
+use super::cells::Type;
+use super::table::Table;
+use super::view::{View, is_usual_heading, membership};
+use super::{Axis, Wanted};
+use crate::base::diagnostic::{Finding, count, nearest, quote};
 
 /// No more columns are tried in one role. So many that fit alike need a question anyway.
 const MAX_TRIED: usize = 8;
 
-#[derive(Clone)]
-pub(super) struct Header {
-    pub row: Row,
-    /// How far the headings stand to the left of their columns.
-    pub shift: usize,
-}
-
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(super) struct Reading {
-    pub header: Option<Header>,
+    pub has_header: bool,
     /// The offset of the first row of values. If no axis runs down, that is the only row.
     pub start: usize,
     /// The axes that run down the rows, each with the column of its labels if it has one.
@@ -32,16 +20,8 @@ pub(super) struct Reading {
     pub across: Option<usize>,
     /// The columns of the values. If there is none, each row gives 1.
     pub values: Vec<usize>,
-    /// No row may be longer.
-    pub width: usize,
     /// In an [answer](super::answer), only the rows count that have this variable in this column.
     pub only: Option<(usize, String)>,
-}
-
-impl Header {
-    pub fn above(&self, column: usize) -> &str {
-        column.checked_sub(self.shift).map_or("", |column| self.row.cell(column))
-    }
 }
 
 impl Reading {
@@ -52,31 +32,83 @@ impl Reading {
     pub fn is_long(&self) -> bool {
         self.down.len() > 1
     }
+
+    pub fn is_grid(&self) -> bool {
+        self.across.is_some() && !self.down.is_empty()
+    }
+
+    pub fn uses(&self, column: usize) -> bool {
+        self.values.binary_search(&column).is_ok() || self.label_columns().any(|it| it == column)
+    }
 }
 
 impl View<'_> {
-    /// The likelier of two alike comes first. `value` is the column that the user has chosen.
-    pub fn readings(&self, value: Option<usize>) -> Vec<Reading> {
-        let mut found = Vec::new();
-        match self.wanted.axes.len() {
-            1 if value.is_some() => self.lists(value, &mut found),
-            1 => {
-                self.lists(None, &mut found);
-                self.single_rows(&mut found);
+    /// All that fit what the user has said.
+    pub fn readings(&self) -> Result<Vec<Reading>, Finding> {
+        let (rank, items) = (self.wanted.axes.len(), &self.table.said.columns);
+        // A heading may have a comma.
+        let chosen = match self.named(items.join(",").trim())[..] {
+            [whole, ..] => vec![(whole..=whole, false)],
+            [] => items.iter().map(|item| self.run(item.trim())).collect::<Result<_, _>>()?,
+        };
+        let columns: Vec<_> = chosen.iter().flat_map(|it| it.0.clone()).collect();
+        let labelled = |labels: &[usize], values: &[usize]| {
+            vec![self.reading(labels.iter().copied().map(Some).enumerate().collect(), None, values.to_vec())]
+        };
+        Ok(match (&chosen[..], rank) {
+            ([], 1) => [self.lists(None), self.single_rows()].concat(),
+            ([], 2) => [self.long_tables(None), self.grids(None, None)].concat(),
+            ([], _) => self.long_tables(None),
+            ([(_, true), ..], 1) => vec![self.reading(Vec::new(), Some(0), columns)],
+            ([(_, true), .., (labels, false)], 2) => {
+                let values = columns[..columns.len() - 1].to_vec();
+                vec![self.reading(vec![(1, Some(*labels.start()))], Some(0), values)]
             }
-            2 if value.is_none() => {
-                self.long_tables(None, &mut found);
-                let [mut upright, mut transposed] = [Vec::new(), Vec::new()];
-                self.grids(0, &mut upright);
-                self.grids(1, &mut transposed);
-                // The first subscript runs down, unless names show otherwise.
-                let best = upright.iter().map(|grid| self.weigh(grid).names).max();
-                transposed.retain(|grid| Some(self.weigh(grid).names) > best);
-                found.extend(upright.into_iter().chain(transposed));
+            ([(_, true), ..], 2) => self.grids(None, Some(&columns)),
+            ([_, (_, true), ..], 2) => self.grids(Some(columns[0]), Some(&columns[1..])),
+            _ if columns.len() == rank + 1 => labelled(&columns[..rank], &columns[rank..]),
+            _ if columns.len() == rank
+                && self.may_be_pairs()
+                && (rank > 1 || self.kind(columns[0]).is_name()) =>
+            {
+                labelled(&columns, &[])
             }
-            _ => self.long_tables(value, &mut found),
+            ([(_, false)], 1) => self.lists(Some(columns[0])),
+            ([(_, false)], _) => self.long_tables(Some(columns[0])),
+            _ => {
+                let (name, subscripts) = (quote(self.wanted.name), count(rank, "subscript"));
+                let cause = format!("{name} has {subscripts}, but {} columns are chosen", columns.len());
+                return Err(Finding::new(self.place(self.first()), cause)
+                    .help("choose the value's column, perhaps after one for each subscript; or a grid, as in `who,Mon..Fri`"));
+            }
+        })
+    }
+
+    /// The columns that an `item` in brackets names, and whether it is written as a run.
+    fn run(&self, item: &str) -> Result<(std::ops::RangeInclusive<usize>, bool), Finding> {
+        match item.split_once("..").filter(|_| self.named(item).is_empty()) {
+            Some((first, last)) => {
+                let (first, last) = (self.column(first.trim())?, self.column(last.trim())?);
+                Ok((first.min(last)..=first.max(last), true))
+            }
+            None => self.column(item).map(|column| (column..=column, false)),
         }
-        found
+    }
+
+    /// The column with this heading, or else with this number.
+    pub fn column(&self, name: &str) -> Result<usize, Finding> {
+        let number = name.trim_start_matches('#').parse::<usize>().ok().and_then(|it| it.checked_sub(1));
+        let found = self.named(name).first().copied().or(number.filter(|it| self.columns().contains(it)));
+        found.ok_or_else(|| {
+            let headings = self.table.top().texts().filter(|heading| !heading.is_empty());
+            let listed = || headings.clone().take(12).map(quote).collect::<Vec<_>>().join(", ");
+            let help = nearest(name, headings.clone()).map_or_else(
+                || format!("give a column's number, or one of {}", listed()),
+                |other| format!("did you mean {}?", quote(other)),
+            );
+            Finding::new(self.place(self.first()), format!("this table has no column {}", quote(name)))
+                .help(help)
+        })
     }
 
     pub fn reading(
@@ -85,274 +117,300 @@ impl View<'_> {
         across: Option<usize>,
         values: Vec<usize>,
     ) -> Reading {
-        let (header, start) = (self.header.clone(), self.body[0].start);
-        Reading { header, start, down, across, values, width: self.columns.end, only: None }
+        let (has_header, start) = (self.header.is_some(), self.body[0].span.start);
+        Reading { has_header, start, down, across, values, only: None }
+    }
+
+    /// Whether a row may have labels alone, and stand for 1.
+    fn may_be_pairs(&self) -> bool {
+        self.wanted.has_default && self.wanted.values.is_none()
+    }
+
+    /// The columns that a program has not marked as labels.
+    fn free_columns(&self) -> std::ops::Range<usize> {
+        self.table.labelled.map_or(self.columns(), |labels| labels..self.columns().end)
     }
 
     /// The columns that may have one value for each row.
     fn value_columns(&self, chosen: Option<usize>) -> Vec<usize> {
-        if let Some(column) = chosen.or_else(|| self.named(self.wanted.name).first().copied()) {
+        // The corner of a grid may well have the array's name.
+        let may_be_named = |&column: &usize| {
+            column != self.first()
+                || self.wanted.axes.len() != 2
+                || self.wanted.values.is_none() && self.is_of_the_kind(column)
+        };
+        if let Some(column) = chosen.or_else(|| self.named(self.wanted.name).into_iter().find(may_be_named)) {
             return vec![column];
         }
-        let is_free = |&column: &usize| {
-            self.use_of(column) != Use::Column
-                && !is_note(self.heading(column))
-                && (self.kind(column) != Kind::Empty
-                    || self.wanted.has_default && !self.heading(column).is_empty())
+        let free = self.free_columns().filter(|&column| !self.is_aside(column));
+        let is_likely = |&column: &usize| {
+            self.is_of_the_kind(column) || self.kind(column) != Type::Word && self.kind(column) != Type::Empty
         };
-        let is_likely = |&column: &usize| match self.wanted.names {
-            Some(set) => set.is_open() || membership(set, self.cells(column)) > 0,
-            None => self.kind(column) != Kind::Text,
-        };
-        let mut columns: Vec<_> =
-            self.columns.clone().filter(is_free).filter(is_likely).take(MAX_TRIED).collect();
+        let mut columns: Vec<_> = free.clone().filter(is_likely).take(MAX_TRIED).collect();
         // If nothing better is found, the last column gets the blame.
-        let last = self.columns.clone().rfind(is_free).unwrap_or(self.columns.end - 1);
+        let last = free.clone().next_back().unwrap_or(self.columns().end - 1);
         columns.extend(Some(last).filter(|last| !columns.contains(last)));
         columns
     }
 
-    /// Whether the cells of a column are like the names that are the array's values.
-    fn is_like_the_values(&self, column: usize, axis: Axis) -> bool {
-        let Some(set) = self.wanted.names.filter(|set| set.set_name() != axis.set_name()) else {
-            return false;
-        };
-        membership(set, self.cells(column)) > 1
+    fn is_named_for(&self, column: usize, axis: Axis) -> bool {
+        self.is_headed_by(column, axis) || axis.has_names() && membership(axis, self.cells(column))[0]
     }
 
-    /// The columns that may have the labels of the only `axis` that runs down, if those are to the left of `end`.
-    fn label_columns(&self, number: usize, end: usize, is_list: bool) -> Vec<usize> {
-        let (axis, first) = (self.wanted.axes[number], self.columns.start);
-        let is_named =
-            |&column: &usize| self.is_headed_by(column, axis) || membership(axis, self.cells(column)) > 0;
-        let is_free =
-            |&column: &usize| self.use_of(column) == Use::None && !self.is_like_the_values(column, axis);
-        let mut found: Vec<_> = self
-            .columns
-            .clone()
-            .filter(|it| is_named(it) && (is_free(it) || self.is_headed_by(*it, axis)))
-            .take(MAX_TRIED)
-            .collect();
+    /// Whether a column has members of the values' set, which is not that of `axis`.
+    fn has_the_values(&self, column: usize, axis: Axis) -> bool {
+        match self.wanted.values.filter(|set| !set.is_same_set(axis)) {
+            Some(set) if set.kind().is_some() => {
+                self.is_of_the_kind(column) && !axis.is_open() && axis.kind().is_none()
+            }
+            other => other.is_some_and(|set| set.has_names() && membership(set, self.cells(column))[1]),
+        }
+    }
 
-        // Where the subscripts are numbers, a list has no use for names, which may then repeat.
-        let takes_text = !is_list || axis.set_name().is_some() && !axis.is_numbered();
-        let is_text = |&column: &usize| {
-            let is_filled = self.cells(column).all(|cell| !cell.is_empty());
-            let may_be_labels = column < end || !self.has_repeats(column) && is_filled;
-            !matches!(self.kind(column), Kind::Number | Kind::Empty)
-                && may_be_labels
-                && !is_note(self.heading(column))
-        };
-        let is_word = |column: &usize| self.kind(*column) == Kind::Text || *column == first;
-        found.extend(
-            self.columns.clone().filter(is_free).filter(is_word).find(is_text).filter(|_| takes_text),
-        );
-
-        let is_numbers = |&column: &usize| {
-            let (has_id, is_first) = (self.has_id_heading(column), column == first);
-            let is_distinct = || is_first && self.is_whole(column) && !self.has_repeats(column);
+    /// The columns that may have the labels of `axis`, if no other axis runs down, and then no column at all.
+    fn label_choices(&self, axis: Axis, is_list: bool) -> Vec<Option<usize>> {
+        match self.table.labelled {
+            Some(1) => return vec![Some(0)],
+            Some(_) => return Vec::new(),
+            None => {}
+        }
+        let leading = self.columns().find(|&column| !self.is_numbering(column)).unwrap_or(self.first());
+        let may_be_numbers = |column: usize| {
+            let is_first = column == self.first() && self.is_whole(column);
             match axis {
-                _ if self.kind(column) != Kind::Number || self.is_scalar => false,
-                Axis::OpenSet(_) => has_id || is_first && !self.has_repeats(column),
+                _ if self.is_scalar => false,
+                _ if axis.has_names() => self.is_id(column) && self.rows > 1 && !self.counts_up(column),
+                _ if self.is_id(column) => true,
                 // A set of rows must be matched with its own file as it was when it got its members.
-                Axis::Set(_) if axis.is_numbered() && !is_first && !has_id => false,
-                _ if axis.is_numbered() && !is_list => is_first && has_id || is_distinct(),
-                _ if axis.is_numbered() && self.wanted.has_default && (is_first || has_id) => true,
-                _ if axis.is_numbered() => {
-                    self.strays(column, number).is_some_and(|strays| strays == 0 || has_id)
-                }
-                _ if is_list => {
-                    has_id && !counts_up(self.cells(column)) || is_first && self.counts_from_zero(column)
-                }
-                _ => is_first && has_id,
+                Axis::Set(_) if axis.is_counted() => false,
+                Axis::OpenSet(_) | Axis::Any => is_first && !self.repeats(column),
+                _ if is_first && (!is_list && !self.repeats(column) || self.counts_up(column)) => true,
+                _ if is_first && is_list && self.wanted.has_default => true,
+                _ => (is_first || is_list) && self.strays(column, axis).is_some_and(|it| is_first || it == 0),
             }
         };
-        found.extend(self.columns.clone().filter(is_free).take(4 * MAX_TRIED).filter(is_numbers));
-        found.sort_unstable();
-        found.dedup();
+        let may_be_labels = |&column: &usize| match self.kind(column) {
+            _ if self.is_headed_by(column, axis) => true,
+            _ if self.is_aside(column)
+                || self.has_the_values(column, axis) && !self.is_named_for(column, axis) =>
+            {
+                false
+            }
+            _ if self.is_named_for(column, axis) => true,
+            _ if column > self.first() + 4 * MAX_TRIED => false,
+            Type::Empty => false,
+            Type::Number => may_be_numbers(column),
+            // Where the subscripts are numbers, a list has no use for names.
+            _ => !(is_list && axis.is_counted()) && (column == leading || !self.repeats(column)),
+        };
+        self.columns().filter(may_be_labels).take(MAX_TRIED).map(Some).chain([None]).collect()
+    }
+
+    fn lists(&self, chosen: Option<usize>) -> Vec<Reading> {
+        let (axis, first, mut found) = (self.wanted.axes[0], self.first(), Vec::new());
+        let choices = self.label_choices(axis, true);
+        for value in self.value_columns(chosen) {
+            // Words after the values are notes, unless something shows that they are labels.
+            let may_follow = |column: usize| {
+                value == first
+                    || !self.kind(column).is_name()
+                    || self.is_id(column)
+                    || self.is_named_for(column, axis)
+            };
+            let fits =
+                |labels: &&Option<usize>| labels.is_none_or(|it| it < value || it > value && may_follow(it));
+            found.extend(
+                choices.iter().filter(fits).map(|&it| self.reading(vec![(0, it)], None, vec![value])),
+            );
+        }
+        let is_labels = self.kind(first).is_name() || self.is_id(first) || self.is_headed_by(first, axis);
+        if self.may_be_pairs() && chosen.is_none() && self.columns().len() == 1 && is_labels {
+            found.push(self.reading(vec![(0, Some(first))], None, Vec::new()));
+        }
         found
     }
 
-    fn counts_from_zero(&self, column: usize) -> bool {
-        super::labels::counts_from_zero(self.cells(column))
-    }
-
-    fn lists(&self, chosen: Option<usize>, found: &mut Vec<Reading>) {
-        for value in self.value_columns(chosen) {
-            let labels = self.label_columns(0, value, true).into_iter().filter(|&column| column != value);
-            found.extend(
-                labels
-                    .map(Some)
-                    .chain([None])
-                    .map(|labels| self.reading(vec![(0, labels)], None, vec![value])),
-            );
-        }
-        if self.may_be_pairs() && chosen.is_none() && self.columns.len() == 1 {
-            found.push(self.reading(vec![(0, Some(self.columns.start))], None, Vec::new()));
-        }
-    }
-
-    /// Whether a row may have labels alone, and stand for 1.
-    pub fn may_be_pairs(&self) -> bool {
-        self.wanted.has_default && self.wanted.names.is_none()
-    }
-
     /// The row that starts with the array's name, or the only one.
-    fn single_rows(&self, found: &mut Vec<Reading>) {
-        let (first, name) = (self.columns.start, self.wanted.name);
-        let named = self
-            .body
-            .iter()
-            .find(|row| row.cell(first).eq_ignore_ascii_case(name) && !self.wanted.axes[0].has(name));
-        let Some(row) = named.or(self.body.first().filter(|_| self.rows == 1)) else { return };
+    fn single_rows(&self) -> Vec<Reading> {
+        let (first, name, axis) = (self.first(), self.wanted.name, self.wanted.axes[0]);
+        let named =
+            self.body.iter().find(|row| row.cell(first).eq_ignore_ascii_case(name) && !axis.has(name));
+        let only = self.body.first().filter(|_| self.rows == 1 && !is_usual_heading(self.heading(first)));
+        let Some(row) = named.or(only) else { return Vec::new() };
         let has_label = named.is_some()
-            || match self.wanted.names {
-                Some(set) => !set.is_open() && !set.has(row.cell(first)) && set.has(row.cell(first + 1)),
-                None => Kind::of(row.cell(first)) == Kind::Text,
-            };
-        let end = if self.header.is_some() { self.columns.end } else { row.len() };
+            || self.table.labelled.is_some()
+            || self.header.is_some() && self.heading(first).is_empty()
+            || !self.is_of_the_kind(first)
+                && self.is_of_the_kind(first + 1)
+                && self.kind(first) == Type::Word;
+        let end = if self.header.is_some() { self.columns().end } else { row.len() };
         let values: Vec<_> = (first + usize::from(has_label)..end).collect();
-        let is_one_wanted = self.wanted.axes[0].len() == Some(1);
-        if (values.len() > 1) != is_one_wanted && !values.is_empty() && (values.len() > 1 || named.is_some())
-        {
-            found.push(Reading { start: row.start, width: end, ..self.reading(Vec::new(), Some(0), values) });
-        }
+        let fits =
+            if axis.len() == Some(1) { values.len() == 1 && named.is_some() } else { values.len() > 1 };
+        let reading = || Reading { start: row.span.start, ..self.reading(Vec::new(), Some(0), values) };
+        fits.then(reading).into_iter().collect()
     }
 
-    /// Those in which the axis numbered `down` runs down.
-    fn grids(&self, down: usize, found: &mut Vec<Reading>) {
-        let (across, is_numbers) = (self.wanted.axes[1 - down], self.wanted.names.is_none());
-        let first_number = self
-            .columns
-            .clone()
-            .find(|&column| self.kind(column) != Kind::Text && !self.is_numbering(column));
-        let numbers_start = first_number.filter(|_| is_numbers).unwrap_or(self.columns.start);
-        let mut labels = self.label_columns(down, numbers_start.max(self.columns.start + 1), false);
-        // A corner that names only what runs across shows the labels all the same.
-        labels.extend(
-            Some(self.columns.start)
-                .filter(|&first| self.corner(first).is_some() && !labels.contains(&first)),
-        );
-        let is_member = |column: usize| !across.is_numbered() && across.has(self.heading(column));
-        let members = self.columns.clone().filter(|&column| is_member(column)).count();
-        for labels in labels.into_iter().map(Some).chain([None]) {
-            let is_aside = |column: usize| {
-                let is_text = is_numbers && self.kind(column) == Kind::Text;
-                let is_unheaded = self.header.is_some() && self.heading(column).is_empty();
-                self.use_of(column) == Use::Column
-                    || across.len().is_some_and(|length| members >= length)
-                    || labels.is_some_and(|labels| column < labels && self.is_numbering(column))
-                    || labels.is_some()
-                        && is_text
-                        && column < numbers_start
-                        && numbers_start + 1 < self.columns.end
-                    || self.kind(column) != Kind::Number && is_note(self.heading(column))
-                    || self.kind(column) == Kind::Empty && is_unheaded
-            };
-            let is_value =
-                |&column: &usize| Some(column) != labels && (is_member(column) || !is_aside(column));
-            let mut values: Vec<_> = self.columns.clone().filter(is_value).collect();
-            // Columns of notes may follow those that fill the array.
-            while let Some(&last) = values.last()
-                && across.len().is_some_and(|length| values.len() > length)
-                && is_numbers
-                && matches!(self.kind(last), Kind::Text | Kind::Empty | Kind::Faulty)
-                && !is_member(last)
-            {
-                values.pop();
-            }
-            if !values.is_empty() {
-                found.push(self.reading(vec![(down, labels)], Some(1 - down), values));
+    /// The user may have chosen the column of the `labels`, and those of the `values`.
+    fn grids(&self, labels: Option<usize>, values: Option<&[usize]>) -> Vec<Reading> {
+        let mut found = Vec::new();
+        for (down, across) in [(0, 1), (1, 0)] {
+            let axes = self.wanted.axes;
+            let choices = if labels.is_some() { vec![labels] } else { self.label_choices(axes[down], false) };
+            for labels in choices {
+                let values = values.map_or_else(|| self.grid_values(labels, axes[across]), <[_]>::to_vec);
+                if !values.is_empty() && labels.is_none_or(|it| !values.contains(&it)) {
+                    found.push(self.reading(vec![(down, labels)], Some(across), values));
+                }
             }
         }
+        found
+    }
+
+    /// The columns of a grid but for its `labels`, and for what stands at its sides.
+    fn grid_values(&self, labels: Option<usize>, across: Axis) -> Vec<usize> {
+        let others = self.free_columns().filter(|&column| Some(column) != labels);
+        let is_member =
+            |&column: &usize| across.has_names() && membership(across, [self.heading(column)].into_iter())[0];
+        let members: Vec<_> = others.clone().filter(is_member).collect();
+        if across.len() == Some(members.len()) {
+            return members;
+        }
+        let is_id = |column: usize| self.is_id(column) && !across.has(self.heading(column));
+        let mut columns: Vec<_> =
+            others.filter(|it| is_member(it) || !self.is_aside(*it) && !is_id(*it)).collect();
+        let is_like = |column: &usize| is_member(column) || self.is_of_the_kind(*column);
+        // One column of values beside words is a long table.
+        if let (Some(first), Some(last)) =
+            (columns.iter().position(is_like), columns.iter().rposition(is_like))
+            && first < last
+        {
+            columns = columns[first..=last].to_vec();
+        }
+        columns
     }
 
     /// Headings and members say which column is for which subscript. The other columns are in the order of the subscripts.
-    fn long_tables(&self, chosen: Option<usize>, found: &mut Vec<Reading>) {
-        let axes = self.wanted.axes;
+    fn long_tables(&self, chosen: Option<usize>) -> Vec<Reading> {
+        let (axes, mut found) = (self.wanted.axes, Vec::new());
         let without_value = (self.may_be_pairs() && chosen.is_none()).then_some(None);
         for value in self.value_columns(chosen).into_iter().map(Some).chain(without_value) {
-            let mut free: Vec<_> = self
-                .columns
-                .clone()
-                .filter(|&column| Some(column) != value && !is_note(self.heading(column)))
-                .collect();
-            if free.len() > axes.len()
-                && self.is_numbering(free[0])
-                && !self.has_repeats(free[0])
-                && !axes[0].is_called(self.heading(free[0]))
-            {
-                free.remove(0);
+            let all = self.table.labelled.map_or(self.columns(), |labels| 0..labels);
+            let mut free: Vec<_> = all.filter(|&column| Some(column) != value).collect();
+            let is_needless = |&column: &usize| {
+                let numbers_rows = self.is_numbering(column) && !self.repeats(column);
+                (numbers_rows || self.is_aside(column))
+                    && !axes.iter().any(|&it| self.is_headed_by(column, it))
+            };
+            while free.len() > axes.len() && self.table.labelled.is_none() {
+                let Some(at) = free
+                    .iter()
+                    .rposition(|it| is_needless(it) && !self.is_id(*it))
+                    .or(free.iter().position(is_needless))
+                else {
+                    break;
+                };
+                free.remove(at);
             }
-            if free.len() < axes.len() || value.is_none() && free.len() > axes.len() {
+            let must_use_all = value.is_none() || self.table.labelled.is_some();
+            if free.len() < axes.len() || must_use_all && free.len() > axes.len() {
                 continue;
             }
-            let mut known = vec![None; axes.len()];
-            type Test<'t> = &'t dyn Fn(usize, Axis) -> bool;
-            let tests: [Test; 2] = [&|column, axis| self.is_headed_by(column, axis), &|column, axis| {
-                membership(axis, self.cells(column)) > 1
-            }];
-            for test in tests {
-                for (number, &axis) in axes.iter().enumerate() {
-                    // Two sets may share members, so the column in a subscript's own place is tried first.
-                    let own = known[..number].iter().filter(|column| column.is_none()).count();
-                    let passes = |&at: &usize| free.get(at).is_some_and(|&column| test(column, axis));
-                    let found = [own]
-                        .into_iter()
-                        .chain(0..free.len())
-                        .find(passes)
-                        .filter(|_| known[number].is_none());
-                    known[number] = known[number].or(found.map(|at| free.remove(at)));
+            let known = self.named_columns(&mut free);
+            let needed: Vec<_> =
+                axes.iter().zip(&known).filter(|it| it.1.is_none()).map(|it| *it.0).collect();
+            let is_told = chosen.is_some()
+                || self.table.labelled.is_some()
+                || value.is_some_and(|it| self.named(self.wanted.name).contains(&it));
+            if !is_told {
+                // Labels that nothing names come before a value that nothing names.
+                let may_follow = |column: usize| self.wanted.values.is_none() && self.kind(column).is_name();
+                free.retain(|&column| value.is_none_or(|value| column < value) || may_follow(column));
+            }
+            let choices: Vec<_> =
+                if needed.is_empty() { vec![&[][..]] } else { free.windows(needed.len()).collect() };
+            for others in choices.into_iter().take(MAX_TRIED) {
+                let mut rest = others.iter().copied();
+                let down = known.iter().map(|column| column.or_else(|| rest.next())).enumerate().collect();
+                let reading = self.reading(down, None, value.into_iter().collect());
+                let fits = |(&column, &axis): (&usize, &Axis)| self.may_be_long(&reading, column, axis);
+                if is_told || others.iter().zip(&needed).all(fits) {
+                    found.push(reading);
                 }
             }
-            let needed = known.iter().filter(|column| column.is_none()).count();
-            // Labels that nothing names come before a value that nothing names.
-            let is_named = chosen.is_some() || !self.named(self.wanted.name).is_empty();
-            let may_follow =
-                |column: usize| is_named || self.wanted.names.is_none() && self.kind(column) == Kind::Text;
-            if free.len() > needed {
-                free.retain(|&column| {
-                    self.use_of(column) != Use::Column && self.cells(column).all(|cell| !cell.is_empty())
-                });
+        }
+        found
+    }
+
+    /// For each axis, the column whose heading or else whose members name it. Those are taken from `free`.
+    fn named_columns(&self, free: &mut Vec<usize>) -> Vec<Option<usize>> {
+        let mut known = vec![None; self.wanted.axes.len()];
+        type Test<'t> = &'t dyn Fn(usize, Axis) -> bool;
+        let tests: [Test; 2] = [&|column, axis| self.is_headed_by(column, axis), &|column, axis| {
+            axis.has_names() && membership(axis, self.cells(column))[1]
+        }];
+        for test in tests {
+            for (number, &axis) in self.wanted.axes.iter().enumerate() {
+                // Two sets may share members, so the column in a subscript's own place is tried first.
+                let own = known[..number].iter().filter(|column| column.is_none()).count();
+                let passes =
+                    |&at: &usize| known[number].is_none() && free.get(at).is_some_and(|&it| test(it, axis));
+                if let Some(at) = [own].into_iter().chain(0..free.len()).find(passes) {
+                    known[number] = Some(free.remove(at));
+                }
             }
-            free.retain(|&column| value.is_none_or(|value| column < value) || may_follow(column));
-            free.retain(|&column| {
-                !self.is_like_the_values(column, axes[0]) || !self.is_like_the_values(column, axes[1])
-            });
-            let choices =
-                if needed == 0 { vec![&[][..]] } else { free.windows(needed).take(MAX_TRIED).collect() };
-            for others in choices {
-                let mut others = others.iter().copied();
-                let down = known.iter().map(|column| column.or_else(|| others.next())).enumerate().collect();
-                found.push(self.reading(down, None, value.into_iter().collect()));
+        }
+        known
+    }
+
+    /// Whether a column that nothing names may have labels of `axis` in a long `reading`, and is no part of a grid.
+    fn may_be_long(&self, reading: &Reading, column: usize, axis: Axis) -> bool {
+        let is_spare =
+            |it: usize| self.is_of_the_kind(it) && !reading.uses(it) && !self.is_aside(it) && !self.is_id(it);
+        let is_alone = self.wanted.axes.len() > 2 || !self.columns().any(is_spare);
+        let value = reading
+            .values
+            .first()
+            .filter(|_| self.wanted.values.is_some_and(|it| it.is_open() && !it.is_same_set(axis)));
+        let shares_values =
+            value.is_some_and(|&it| self.cells(it).any(|name| self.cells(column).any(|own| own == name)));
+        match self.kind(column) {
+            _ if self.wanted.axes.len() > 2 => true,
+            Type::Empty => false,
+            Type::Number if self.is_id(column) => true,
+            Type::Number => {
+                let are_its_own = axis.is_open() || membership(axis, self.cells(column))[1];
+                let is_under_a_corner = self.is_id(self.first()) && self.heading(self.first()).is_empty();
+                is_alone
+                    && are_its_own
+                    && self.is_whole(column)
+                    && (!is_under_a_corner || !reading.uses(self.first()))
+            }
+            _ => {
+                !self.has_the_values(column, axis)
+                    && !shares_values
+                    && (is_alone
+                        || !self.is_of_the_kind(column)
+                        || self.repeats(reading.label_columns().min().unwrap_or(column)))
             }
         }
     }
 }
 
 /// The reading of a table which has a header and nothing else. That is an error unless the array may lack everything.
-pub(super) fn without_rows(sample: &Sample, wanted: Wanted) -> Result<Option<Reading>, Finding> {
-    let cells = || sample.top().cells();
+pub(super) fn without_rows(table: &Table, wanted: Wanted) -> Result<Option<Reading>, Finding> {
+    let (top, said) = (table.top(), table.said.has_header.or(table.labelled.map(|_| true)));
     let is_heading = |cell| is_usual_heading(cell) || wanted.axes.iter().any(|axis| axis.is_called(cell));
-    if sample.count > 1 || !cells().any(is_heading) {
+    let has_value = top.has_value() || wanted.values.is_some_and(|set| top.texts().any(|cell| set.has(cell)));
+    if table.count > 1
+        || !said.unwrap_or_else(|| top.texts().any(is_heading) && (wanted.has_default || !has_value))
+    {
         return Ok(None);
     }
     if wanted.has_default {
         let down = (0..wanted.axes.len()).map(|axis| (axis, None)).collect();
-        return Ok(Some(Reading { start: sample.file.file.end, down, ..Reading::default() }));
-    }
-    let is_value = |cell| {
-        !matches!(Kind::of(cell), Kind::Text | Kind::Empty)
-            || wanted.names.is_some_and(|set| !set.is_open() && set.has(cell))
-    };
-    if cells().any(is_value) {
-        return Ok(None);
+        return Ok(Some(Reading { start: table.rows.span.end, down, ..Reading::default() }));
     }
     let cause = format!("this table has a header, but no rows for {}", quote(wanted.name));
-    Err(Finding::new(sample.file.start(), cause)
-        .help("add the rows, or give the array a value for what is missing, as in `= default 0`"))
-}
-
-fn is_note(heading: &str) -> bool {
-    NOTES.iter().any(|note| heading.eq_ignore_ascii_case(note))
+    Err(Finding::new(top.place(0), cause).help(super::labels::ADD_OR_DEFAULT))
 }

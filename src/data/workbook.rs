@@ -1,16 +1,16 @@
-//! Turns one sheet of an .xlsx or .ods workbook into CSV, with a line for each of its rows.
+//! Takes the typed cells from the sheets of an .xlsx or .ods workbook.
 
 use std::fmt::Write as _;
 use std::io::{self, Cursor, Read};
 
-use calamine::{Data, DataRef, Ods, Reader, Xlsx};
+use calamine::{Data, DataRef, Dimensions, Ods, Reader, SheetType, SheetVisible, Xlsx};
 use quick_xml::events::Event;
 
 /// The most that a workbook may unpack to, and the most text that its sheet may give.
 const MAX_BYTES: u64 = 256 << 20;
 
-/// An .ods file is read with all the cells in the box of each sheet, at about this many bytes each.
-const ODS_CELL_BYTES: u64 = 64;
+/// About what one cell takes. An .ods file is read with all the cells in the box of each sheet.
+const CELL_BYTES: u64 = 64;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Workbook {
@@ -21,8 +21,12 @@ pub(crate) enum Workbook {
 pub(crate) struct Sheet {
     /// Messages give the name where the workbook has other sheets, since one of those may be the one meant.
     pub name: Option<String>,
-    pub csv: String,
+    /// In the [typed form](crate::base::Form::Typed), with a line for each row of the sheet.
+    pub cells: String,
 }
+
+/// The cells that are not empty, each after its row and its column.
+type Cells = Vec<((u32, u32), Data)>;
 
 fn invalid(cause: impl ToString) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, cause.to_string())
@@ -45,101 +49,139 @@ impl Workbook {
         }
     }
 
-    /// Takes the first sheet, unless one is `wanted`.
-    pub fn sheet(self, bytes: &[u8], wanted: Option<&str>) -> io::Result<Sheet> {
-        self.check_size(bytes)?;
-        let mut csv = Csv::default();
-        let (name, sheets) = match self {
+    /// The sheet that is `wanted`, or else at `most` so many of the visible worksheets.
+    pub fn sheets(self, bytes: &[u8], wanted: Option<&str>, most: usize) -> io::Result<Vec<Sheet>> {
+        let mut archive = checked_archive(bytes)?;
+        let sheet = |name: String, all: usize, cells: Cells, merged: &[Dimensions]| {
+            Ok(Sheet { name: (all > 1 || wanted.is_some()).then_some(name), cells: listing(cells, merged)? })
+        };
+        match self {
             Self::Xlsx => {
                 let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-                let (name, sheets) = (choose(book.sheet_names(), wanted)?, book.sheets_metadata().len());
-                // Cell by cell, since one far away would make the sheet's box huge.
-                let mut cells = book.worksheet_cells_reader(&name).map_err(damaged)?;
-                while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
-                    match (cell.value, cell.formula) {
-                        // A program that wrote the formula has saved no value, which must not pass for an empty cell.
-                        (DataRef::Empty, Some(formula)) => {
-                            csv.put(cell.pos, &Data::String(format!("={formula}")))?
+                let all = book.sheets_metadata().to_vec();
+                let read = |(_, name): (usize, String)| {
+                    let merged = book.merge_cells_by_sheet_name(&name).map_err(damaged)?;
+                    // Cell by cell, since one far away would make the sheet's box huge.
+                    let (mut reader, mut cells) =
+                        (book.worksheet_cells_reader(&name).map_err(damaged)?, Cells::new());
+                    while let Some(cell) = reader.next_cell_with_formula().map_err(damaged)? {
+                        match (cell.value, cell.formula) {
+                            (DataRef::Empty, None) => {}
+                            // A program that wrote the formula has saved no value, which must not pass for an empty cell.
+                            (DataRef::Empty, Some(formula)) => cells.push((
+                                cell.pos,
+                                Data::Error(calamine::CellErrorType::Other(format!("={formula}"))),
+                            )),
+                            (value, _) => cells.push((cell.pos, value.into())),
                         }
-                        (value, _) => csv.put(cell.pos, &value.into())?,
                     }
-                }
-                (name, sheets)
+                    sheet(name, all.len(), cells, &merged)
+                };
+                choose(&all, wanted)?.into_iter().take(most).map(read).collect()
             }
             Self::Ods => {
+                let merged = survey(archive.by_name("content.xml").map_err(damaged)?)?;
                 let mut book = Ods::new(Cursor::new(bytes)).map_err(damaged)?;
-                let (name, sheets) = (choose(book.sheet_names(), wanted)?, book.sheets_metadata().len());
-                let range = book.worksheet_range(&name).map_err(damaged)?;
-                let (top, left) = range.start().unwrap_or_default();
-                for (row, column, value) in range.used_cells() {
-                    csv.put((top + row as u32, left + column as u32), value)?;
-                }
-                (name, sheets)
+                let all = book.sheets_metadata().to_vec();
+                let read = |(number, name): (usize, String)| {
+                    let range = book.worksheet_range(&name).map_err(damaged)?;
+                    let (top, left) = range.start().unwrap_or_default();
+                    let cell = |(row, column, value): (usize, usize, &Data)| {
+                        ((top + row as u32, left + column as u32), value.clone())
+                    };
+                    sheet(
+                        name,
+                        all.len(),
+                        range.used_cells().map(cell).collect(),
+                        merged.get(number).map_or(&[], Vec::as_slice),
+                    )
+                };
+                choose(&all, wanted)?.into_iter().take(most).map(read).collect()
             }
-        };
-        Ok(Sheet { name: (sheets > 1 || wanted.is_some()).then_some(name), csv: csv.text })
-    }
-
-    /// The sizes that an archive states may be untrue, so it is also unpacked for a trial.
-    fn check_size(self, bytes: &[u8]) -> io::Result<()> {
-        let (mut archive, mut left) = (zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, MAX_BYTES);
-        for number in 0..archive.len() {
-            let part = archive.by_index(number).map_err(damaged)?;
-            if part.size() > left {
-                return Err(too_large());
-            }
-            let size = io::copy(&mut part.take(left + 1), &mut io::sink()).map_err(damaged)?;
-            left = left.checked_sub(size).ok_or_else(too_large)?;
         }
-        let expanded = match (self, archive.by_name("content.xml")) {
-            (Self::Ods, Ok(content)) => expanded_bytes(content)?,
-            _ => 0,
-        };
-        if expanded > MAX_BYTES { Err(too_large()) } else { Ok(()) }
     }
 }
 
-fn choose(names: Vec<String>, wanted: Option<&str>) -> io::Result<String> {
-    let Some(wanted) = wanted else {
-        return names.into_iter().next().ok_or_else(|| invalid("it has no sheet"));
-    };
-    let found = names
-        .iter()
-        .find(|name| *name == wanted)
-        .or_else(|| names.iter().find(|name| name.to_lowercase() == wanted.to_lowercase()));
-    found
-        .cloned()
-        .ok_or_else(|| invalid(format!("it has no sheet `{wanted}`, but has `{}`", names.join("`, `"))))
+/// The sizes that an archive states may be untrue, so it is also unpacked for a trial.
+fn checked_archive(bytes: &[u8]) -> io::Result<zip::ZipArchive<Cursor<&[u8]>>> {
+    let (mut archive, mut left) = (zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, MAX_BYTES);
+    for number in 0..archive.len() {
+        let part = archive.by_index(number).map_err(damaged)?;
+        if part.size() > left {
+            return Err(too_large());
+        }
+        let size = io::copy(&mut part.take(left + 1), &mut io::sink()).map_err(damaged)?;
+        left = left.checked_sub(size).ok_or_else(too_large)?;
+    }
+    Ok(archive)
 }
 
-/// About what the sheets of an .ods file take once its repeated rows and cells are written out.
-fn expanded_bytes(content: impl Read) -> io::Result<u64> {
+/// The numbers and the names of the visible worksheets, or of the one that is `wanted`.
+fn choose(sheets: &[calamine::Sheet], wanted: Option<&str>) -> io::Result<Vec<(usize, String)>> {
+    let with = |test: &dyn Fn(&calamine::Sheet) -> bool| {
+        let found = sheets.iter().enumerate().filter(|it| it.1.typ == SheetType::WorkSheet && test(it.1));
+        Some(found.map(|(number, sheet)| (number, sheet.name.clone())).collect::<Vec<_>>())
+            .filter(|it| !it.is_empty())
+    };
+    let found = match wanted {
+        Some(name) => {
+            with(&|it| it.name == name).or_else(|| with(&|it| it.name.to_lowercase() == name.to_lowercase()))
+        }
+        None => with(&|it| it.visible == SheetVisible::Visible),
+    };
+    found.ok_or_else(|| {
+        let names: Vec<_> = with(&|_| true).into_iter().flatten().map(|it| format!("`{}`", it.1)).collect();
+        let lacks = wanted.map_or("visible worksheet".to_owned(), |name| format!("sheet `{name}`"));
+        invalid(format!(
+            "it has no {lacks}{}{}",
+            if names.is_empty() { "" } else { ", but has " },
+            names.join(", ")
+        ))
+    })
+}
+
+/// The merged cells of each sheet of an .ods file. Fails if it is too large once its repeated rows and cells are written out.
+fn survey(content: impl Read) -> io::Result<Vec<Vec<Dimensions>>> {
     let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(io::BufReader::new(content)), Vec::new());
     // The rows and columns so far, how often the last of each is repeated, and how far the filled cells reach.
-    let (mut place, mut repeats, mut reach, mut total) = ([0_u64; 2], [1_u64; 2], [0_u64; 2], 0_u64);
-    let box_bytes = |[rows, columns]: [u64; 2]| rows.saturating_mul(columns).saturating_mul(ODS_CELL_BYTES);
-    loop {
+    let (mut place, mut repeats, mut reach, mut total) = ([0_u32; 2], [1_u32; 2], [0_u32; 2], 0_u64);
+    let bytes =
+        |[rows, columns]: [u32; 2], each: u64| (u64::from(rows) * u64::from(columns)).saturating_mul(each);
+    let mut merged = Vec::<Vec<_>>::new();
+    while total.saturating_add(bytes(reach, CELL_BYTES)) <= MAX_BYTES {
         buffer.clear();
         let tag = match reader.read_event_into(&mut buffer).map_err(damaged)? {
             Event::Start(tag) | Event::Empty(tag) => tag,
             Event::Text(text) => {
-                total = total.saturating_add(
-                    repeats[0].saturating_mul(repeats[1]).saturating_mul(text.trim().len() as u64),
-                );
+                total = total.saturating_add(bytes(repeats, text.trim().len() as u64));
                 continue;
             }
-            Event::Eof => return Ok(total.saturating_add(box_bytes(reach))),
+            Event::Eof => return Ok(merged),
             _ => continue,
         };
         let attribute = |name: &str| tag.try_get_attribute(name).ok().flatten().map(|found| found.value);
-        let count = |name: &str| attribute(name).and_then(|value| value.parse().ok()).unwrap_or(1);
+        let count = |name: &str| {
+            attribute(name)
+                .and_then(|value| value.parse::<u64>().ok())
+                .map_or(1, |it| it.clamp(1, u32::MAX.into()) as u32)
+        };
         match tag.local_name().as_ref() {
-            "table" => (total, place, reach) = (total.saturating_add(box_bytes(reach)), [0; 2], [0; 2]),
+            "table" => {
+                (total, place, reach) = (total + bytes(reach, CELL_BYTES), [0; 2], [0; 2]);
+                merged.push(Vec::new());
+            }
             "table-row" => {
                 repeats[0] = count("table:number-rows-repeated");
                 place = [place[0].saturating_add(repeats[0]), 0];
             }
             "table-cell" | "covered-table-cell" => {
+                let start = (place[0].saturating_sub(1), place[1]);
+                let [rows, columns] =
+                    ["table:number-rows-spanned", "table:number-columns-spanned"].map(count);
+                let end = (start.0.saturating_add(rows - 1), start.1.saturating_add(columns - 1));
+                if let Some(merged) = merged.last_mut().filter(|_| end != start) {
+                    merged.push(Dimensions { start, end });
+                }
                 repeats[1] = count("table:number-columns-repeated");
                 place[1] = place[1].saturating_add(repeats[1]);
                 if ["office:value-type", "office:value", "table:formula"]
@@ -152,50 +194,85 @@ fn expanded_bytes(content: impl Read) -> io::Result<u64> {
             _ => {}
         }
     }
+    Err(too_large())
 }
 
-#[derive(Default)]
-struct Csv {
-    text: String,
-    /// The row and the column at its end.
-    end: (u32, u32),
+/// Gives each cell of the `merged` ranges the value of the first, and sorts the `cells`.
+fn fill(cells: &mut Cells, merged: &[Dimensions]) -> io::Result<()> {
+    cells.sort_by_key(|cell| cell.0);
+    let (mut copies, mut size) = (Cells::new(), 0_u64);
+    for &Dimensions { start, end } in merged {
+        let Ok(at) = cells.binary_search_by_key(&start, |cell| cell.0) else { continue };
+        let is_alone = [at.wrapping_sub(1), at + 1]
+            .iter()
+            .all(|&it| cells.get(it).is_none_or(|cell| cell.0.0 != start.0));
+        // A title that is merged over a table stays one cell.
+        if is_alone && matches!(cells[at].1, Data::String(_)) {
+            continue;
+        }
+        for place in
+            (start.0..=end.0).flat_map(|row| (start.1..=end.1).map(move |column| (row, column))).skip(1)
+        {
+            size += CELL_BYTES + if let Data::String(text) = &cells[at].1 { text.len() as u64 } else { 0 };
+            if size > MAX_BYTES {
+                return Err(too_large());
+            }
+            copies.push((place, cells[at].1.clone()));
+        }
+    }
+    // A value that is hidden under a merged cell gives way.
+    cells.splice(..0, copies);
+    cells.sort_by_key(|cell| cell.0);
+    cells.dedup_by_key(|cell| cell.0);
+    Ok(())
 }
 
-impl Csv {
-    /// Cells come row by row.
-    fn put(&mut self, (row, column): (u32, u32), value: &Data) -> io::Result<()> {
-        if *value == Data::Empty {
-            return Ok(());
+fn listing(mut cells: Cells, merged: &[Dimensions]) -> io::Result<String> {
+    fill(&mut cells, merged)?;
+    let (mut text, mut end) = (String::new(), (0, 0));
+    for ((row, column), value) in cells {
+        let (lines, commas) = (row - end.0, column - if row > end.0 { 0 } else { end.1 });
+        if text.len() as u64 + u64::from(lines) + u64::from(commas) > MAX_BYTES {
+            return Err(too_large());
         }
-        if (row, column) < self.end {
-            return Err(damaged("its cells are out of order"));
+        text.extend(
+            std::iter::repeat_n('\n', lines as usize).chain(std::iter::repeat_n(',', commas as usize)),
+        );
+        write_cell(&mut text, value).expect("a string takes any text");
+        end = (row, column);
+    }
+    Ok(text)
+}
+
+fn write_cell(out: &mut String, value: Data) -> std::fmt::Result {
+    let clock = |seconds: i64| {
+        let (sign, size) = (if seconds < 0 { "-" } else { "" }, seconds.unsigned_abs());
+        let rest = if size % 60 == 0 { String::new() } else { format!(":{:02}", size % 60) };
+        format!("{sign}{}:{:02}{rest}", size / 3600, size / 60 % 60)
+    };
+    let seconds = |days: f64| (days * 86_400.0).round() as i64;
+    match value {
+        // A spreadsheet shows 15 digits, and its sums have rounding errors beyond them.
+        Data::Float(number) if number.fract() != 0.0 => {
+            write!(out, "{}", format!("{number:.14e}").parse().unwrap_or(number))
         }
-        self.text.extend(std::iter::repeat_n('\n', (row - self.end.0) as usize));
-        self.text.extend(std::iter::repeat_n(
-            ',',
-            (column - if row > self.end.0 { 0 } else { self.end.1 }) as usize,
-        ));
-        self.end = (row, column);
-        _ = match value {
-            // A spreadsheet shows 15 digits, and its sums have rounding errors beyond them.
-            Data::Float(number) if number.fract() != 0.0 => {
-                write!(self.text, "{}", format!("{number:.14e}").parse().unwrap_or(*number))
-            }
-            Data::DateTime(time) => match time.to_ymd_hms_milli() {
-                (.., minute, _, _) if time.is_duration() || time.as_f64() < 1.0 => {
-                    write!(self.text, "{}:{minute:02}", (time.as_f64() * 24.0 + 1e-9) as i64)
-                }
-                (year, month, day, 0, 0, ..) => write!(self.text, "{year}-{month:02}-{day:02}"),
-                (year, month, day, hour, minute, ..) => {
-                    write!(self.text, "{year}-{month:02}-{day:02} {hour:02}:{minute:02}")
-                }
-            },
-            // In quotes, nothing in it can be taken for a separator.
-            Data::String(text) if text.contains([',', ';', '"', ' ']) || text.contains(char::is_control) => {
-                write!(self.text, "\"{}\"", text.replace('"', "\"\"").replace(char::is_control, " "))
-            }
-            other => write!(self.text, "{other}"),
-        };
-        if self.text.len() as u64 > MAX_BYTES { Err(too_large()) } else { Ok(()) }
+        // The first days of a workbook's calendar are times after midnight.
+        Data::DateTime(time) if time.is_duration() || time.as_f64() < 3.0 => {
+            out.write_str(&clock(seconds(time.as_f64())))
+        }
+        Data::DateTime(time) => {
+            let ((year, month, day, ..), time) = (time.to_ymd_hms_milli(), seconds(time.as_f64().fract()));
+            write!(out, "{year}-{month:02}-{day:02}")?;
+            if time == 0 { Ok(()) } else { write!(out, " {}", clock(time)) }
+        }
+        Data::DurationIso(written) if let Ok(time) = written.parse::<jiff::SignedDuration>() => {
+            out.write_str(&clock(time.as_secs_f64().round() as i64))
+        }
+        Data::String(text) => write!(out, "\"{}\"", text.replace('"', "\"\"").replace(char::is_control, " ")),
+        Data::Error(calamine::CellErrorType::Other(text)) if !text.starts_with(['=', '#']) => {
+            write_cell(out, Data::Error(calamine::CellErrorType::Other(format!("#{text}"))))
+        }
+        other => out
+            .write_str(&other.to_string().replace(',', ";").replace('"', "'").replace(char::is_control, " ")),
     }
 }

@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Doubt, Numbering, Set, normalised};
+use crate::base::Kind;
 use crate::base::source::{Span, Text};
 use crate::expr::math::Extent;
 
@@ -69,6 +70,17 @@ impl Sets {
         id
     }
 
+    /// Adds a set for each kind. No name stands for those, and they are not listed.
+    pub fn define_kinds(&mut self) {
+        self.list.extend(Kind::ALL.map(Set::of_kind));
+        self.defined_at.resize(self.list.len(), 0);
+    }
+
+    pub fn of_kind(&self, kind: Kind) -> Option<SetId> {
+        let is_it = |set: &Set| set.numbering == Numbering::Kind && set.kind == Some(kind);
+        self.list.iter().position(is_it).map(|number| SetId(number as u32))
+    }
+
     /// Gives each subset the numbers of the sets that contain it. Of equal sets, the first counts as the larger.
     pub fn number_members(&mut self) {
         let mut ids: Vec<_> = self.iter().map(|(id, _)| id).collect();
@@ -106,10 +118,16 @@ impl Sets {
         }
     }
 
-    /// A set that numbers its members as both of these do, if they are related. Any two sets of numbers are.
+    /// A set that numbers its members as both of these do, if they are related. Any two sets of numbers are, unless they differ in kind.
     pub fn common(&self, a: SetId, b: SetId) -> Option<SetId> {
         let shared_root = || self[a].roots().iter().copied().find(|root| self[b].roots().contains(root));
-        if a == b || self[a].is_numeric() && self[b].is_numeric() { Some(a) } else { shared_root() }
+        match (self[a].kind, self[b].kind) {
+            _ if a == b => Some(a),
+            _ if !self[a].is_numeric() || !self[b].is_numeric() => shared_root(),
+            (Some(own), Some(other)) => self.of_kind(own).filter(|_| own == other),
+            (None, Some(_)) => Some(b),
+            _ => Some(a),
+        }
     }
 
     /// Whether one of them has a member of this `name`.
@@ -133,7 +151,7 @@ impl Sets {
 
     /// In order of definition, with the computed sets last.
     pub fn iter(&self) -> impl Iterator<Item = (SetId, &Set)> {
-        (0..).map(SetId).zip(&self.list)
+        (0..).map(SetId).zip(&self.list).filter(|(_, set)| set.numbering != Numbering::Kind)
     }
 
     pub fn named(&self, name: &str) -> Option<SetId> {

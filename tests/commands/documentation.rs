@@ -13,7 +13,7 @@ fn check(needs_solver: bool) {
             .filter(|block| (block.contains("$ toulbar2") || block.contains("$ cpsolve")) == needs_solver)
         {
             let examples =
-                ["cp", "awk", "csv"].map(|extension| project_files("examples", extension)).concat();
+                ["cp", "awk", "csv", "xlsx"].map(|extension| project_files("examples", extension)).concat();
             let folder = examples.iter().fold(Folder::new(), |folder, path| {
                 folder.with(
                     &format!("examples/{}", path.file_name().unwrap().display()),

@@ -37,6 +37,7 @@ mod proofs;
 mod pruning;
 #[cfg(target_os = "linux")]
 mod race;
+mod random_tables;
 mod readings;
 mod sets;
 mod sheets;
@@ -51,3 +52,5 @@ mod support;
 mod tables;
 #[cfg(target_os = "linux")]
 mod terminal;
+mod times;
+mod workbooks;

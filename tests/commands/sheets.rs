@@ -52,7 +52,6 @@ fn labels_give_the_order() {
     reads(GRID, "day,b c,a\nMon,4,1.5\nTue,5.25,-2\nWed,6,3000\n", NUMBERS);
     reads(GRID, "Wed,crew,Mon,Tue\n6,b c,4,5.25\n3000,a,1.5,-2\n", NUMBERS);
     reads(&with_ranges(GRID), ",3,1,2\n2,6,4,5.25\n1,3000,1.5,-2\n", NUMBERS);
-    reads(&with_ranges(GRID), ",2024,2025,2026\n7,1.5,-2,3000\n9,4,5.25,6\n", NUMBERS);
 }
 
 #[test]
@@ -149,17 +148,6 @@ fn a_mistake_is_at_its_cell() {
     }
     with_table(COLUMN, "x,y\n4,1\n4,2\n9,3\n").refused(&["several columns have numbers"]);
     with_table("s = {a, b} / x[s] 0 1 / x[i] * w[i] for i in s", "1,2,3").refused(&["`w[s] =`"]);
-}
-
-#[test]
-fn two_readings_get_a_warning() {
-    for (model, table, warning) in [
-        (GRID, "1;2;9.000\n4;5;6\n", "`9.000` is read as 9000, but could be 9"),
-        ("s = {} / w[s] = / p s / w[p]", "a,1\nb,2\nTotal,3\n", "`Total` becomes a member"),
-    ] {
-        let run = with_table(model, table);
-        assert!(run.status == Some(1) && run.stderr.contains(warning), "{}", run.stderr);
-    }
 }
 
 #[test]

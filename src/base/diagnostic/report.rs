@@ -52,6 +52,14 @@ impl Finding {
         self.0.span
     }
 
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    pub fn advice(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
     /// Findings are listed by the constraint that met them.
     fn rank(&self) -> usize {
         self.0.related.as_ref().map_or(self.0.span, |(span, _)| *span).start

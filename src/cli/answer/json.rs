@@ -35,7 +35,7 @@ fn object(model: &Model, outcome: &Outcome) -> Value {
     object["values"] = values.into();
     let (expressions, mut arrays) = (model.expressions(&outcome.solution), Map::new());
     let grids = model.grids(&outcome.solution);
-    if model.sets().next().is_some() {
+    if model.has_labels() {
         let cells = grids.iter().flat_map(|grid| &grid.cells);
         object["names"] = cells.filter_map(|cell| Some((cell.variable.name(), cell.value.member?))).collect();
     }

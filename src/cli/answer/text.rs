@@ -34,7 +34,7 @@ pub fn write(out: &mut impl Write, model: &Model, outcomes: &[Outcome], as_table
 
 fn plain(out: &mut impl Write, model: &Model, solution: &Solution) -> io::Result<()> {
     let mut comments = HashMap::new();
-    for grid in if model.sets().next().is_some() { model.grids(solution) } else { Vec::new() } {
+    for grid in if model.has_labels() { model.grids(solution) } else { Vec::new() } {
         let has_set = grid.axes.iter().any(|axis| axis.set.is_some());
         for cell in grid.cells.iter().filter(|cell| has_set || cell.value.member.is_some()) {
             let labels: Vec<_> = grid.labels(cell).map(|label| label.to_string()).collect();

@@ -18,7 +18,7 @@ use super::parse::{Definition, Statement};
 use super::words::{is_name, mentions};
 use crate::base::diagnostic::{Finding, Report, nearest, quote};
 use crate::base::source::{Span, Text};
-use crate::base::{Content, Error, Options};
+use crate::base::{Content, Data, Error, Options};
 use crate::data::{Body, File};
 use crate::expr::math::Table;
 
@@ -27,8 +27,8 @@ pub(super) struct Supplied<'a> {
     /// Each with whether it has replaced anything.
     defines: HashMap<String, (f64, bool)>,
     data: BTreeMap<String, Given<'a>>,
-    /// The tables that are given without a name.
-    shared: Vec<File<'a>>,
+    /// The sheets of each table that is given without a name.
+    shared: Vec<Vec<File<'a>>>,
 }
 
 #[derive(Clone)]
@@ -62,20 +62,35 @@ impl<'a> Supplied<'a> {
         if let Some(name) = names.chain(defines.clone().map(|it| it.0)).find(|it| !seen.insert(it.clone())) {
             return Err(Error::Argument(format!("{} is given twice; give it once", quote(&name))));
         }
-        let mut given = |content: &'a Content| match content {
-            Content::Numbers { shape, values } => {
-                let table = Table::new(values.iter().copied().collect());
-                Given::Numbers(Numbers { shape: shape.clone(), table, is_from_file: false })
-            }
-            Content::Members(members) => Given::Members(members),
-            Content::Table { source, columns } => Given::File(File { span: text.push_copy(source), columns }),
+        let given = |(name, data): &'a (String, Data)| {
+            let given = match &data.0 {
+                Content::Numbers { shape, values } => {
+                    let table = Table::new(values.iter().copied().collect());
+                    Given::Numbers(Numbers { shape: shape.clone(), table, is_from_file: false })
+                }
+                Content::Members(members) => Given::Members(members),
+                &Content::Table { ref sheets, form, ref items } => {
+                    Given::File(File { span: text.push_copy(&sheets[0]), form, items })
+                }
+            };
+            (name.clone(), given)
         };
-        let data = options.data.iter().map(|(name, data)| (name.clone(), given(&data.0))).collect();
-        let shared = options.tables.iter().map(|table| match given(&table.0) {
-            Given::File(file) if file.columns.is_empty() => Ok(file),
-            _ => Err(Error::Argument(
-                "data without a name must be a whole table; to choose columns, name the array".to_owned(),
-            )),
+        let data = options.data.iter().map(given).collect();
+        let shared = options.tables.iter().map(|table| {
+            let sheets = match table.0 {
+                Content::Table { ref sheets, form, ref items } => {
+                    sheets.iter().map(|sheet| File { span: text.push_copy(sheet), form, items }).collect()
+                }
+                _ => Vec::new(),
+            };
+            Some(sheets).filter(|sheets| sheets.first().is_some_and(|it| !it.chooses_columns())).ok_or_else(
+                || {
+                    Error::Argument(
+                        "data without a name must be a whole table; to choose columns, name the array"
+                            .to_owned(),
+                    )
+                },
+            )
         });
         Ok(Self { defines: defines.collect(), data, shared: shared.collect::<Result<_, _>>()? })
     }

@@ -44,7 +44,7 @@ struct Draft {
 }
 
 enum State {
-    Known(Set),
+    Known(Box<Set>),
     Open,
     Union(Vec<Part>),
     Computed(Vec<Span>),
@@ -113,7 +113,7 @@ impl<'a> Binder<'a> {
         for Draft { name, defined_at, state } in drafts.list {
             let mut define = |set| sets.define(set, defined_at);
             let set = match state {
-                State::Known(set) => BoundSet::Known(define(set)),
+                State::Known(set) => BoundSet::Known(define(*set)),
                 State::Computed(parts) => BoundSet::Computed(parts),
                 _ => {
                     // Even a set with an error is one, so that its members raise no more.
@@ -159,7 +159,7 @@ impl<'a> Binder<'a> {
                     .help("give its members as strings, or as a list of whole numbers"));
             }
         };
-        Ok(State::Known(Set::new(written, members)))
+        Ok(State::Known(Set::new(written, members).into()))
     }
 
     fn written_set(&self, definition: &Definition, drafts: &Drafts) -> Result<State, Finding> {
@@ -200,7 +200,9 @@ impl<'a> Binder<'a> {
         let mut parts = written.iter().map(part).collect::<Result<Vec<_>, _>>()?;
         Ok(match &mut parts[..] {
             [Part::Labels(labels)] if labels.is_empty() => State::Open,
-            [Part::Labels(labels)] => State::Known(Set::new(&text[definition.base], std::mem::take(labels))),
+            [Part::Labels(labels)] => {
+                State::Known(Set::new(&text[definition.base], std::mem::take(labels)).into())
+            }
             _ => State::Union(parts),
         })
     }
@@ -219,7 +221,7 @@ impl<'a> Binder<'a> {
                     Part::Set(_) => return Ok(()),
                 }
             }
-            drafts.list[number].state = State::Known(Set::new(name, members.list));
+            drafts.list[number].state = State::Known(Set::new(name, members.list).into());
         }
         self.fill_from_complete_table(drafts, name)?;
         self.gather(drafts, name)?;
@@ -267,10 +269,11 @@ impl<'a> Binder<'a> {
         let (open, body) = (self.open_subscripts(definition, drafts), self.first_reading(definition, drafts));
         let numbers: Vec<_> = open.iter().filter_map(|name| drafts.open(name)).collect();
         numbers.iter().for_each(|&number| drafts.list[number].state = State::Broken);
-        let mut body = body?;
+        let body = body?;
         for (name, number) in open.into_iter().zip(numbers) {
             if matches!(drafts.list[number].state, State::Broken) {
-                drafts.list[number].state = State::Known(body.set(name, &self.places(definition, name))?);
+                drafts.list[number].state =
+                    State::Known(body.set(name, &self.places(definition, name))?.into());
             }
         }
         self.keep_body(definition, drafts, body);
@@ -279,7 +282,7 @@ impl<'a> Binder<'a> {
 
     fn gather(&mut self, drafts: &mut Drafts, set: &str) -> Result<(), Finding> {
         let Some(number) = drafts.open(set) else { return Ok(()) };
-        let (text, mut members) = (self.text, Members::default());
+        let (text, mut members, mut rows) = (self.text, Members::default(), None);
         for definition in self.definitions.clone() {
             let (is_values, places) =
                 (definition.set.is_some_and(|it| &text[it] == set), self.places(definition, set));
@@ -290,7 +293,19 @@ impl<'a> Binder<'a> {
                     for other in self.open_subscripts(definition, drafts) {
                         self.fill_from_complete_table(drafts, other)?;
                     }
-                    let body = self.first_reading(definition, drafts)?;
+                    let body = self.first_reading(definition, drafts).inspect_err(|_| {
+                        // The table's other sets would only raise the same error.
+                        let others = self
+                            .open_subscripts(definition, drafts)
+                            .into_iter()
+                            .chain(definition.set.map(|it| &text[it]));
+                        for other in others.filter_map(|name| drafts.open(name)).collect::<Vec<_>>() {
+                            drafts.list[other].state = State::Broken;
+                        }
+                    })?;
+                    if places.first().is_some_and(|&place| body.is_counted(place)) && rows.is_none() {
+                        rows = Some(body.set(set, &places)?);
+                    }
                     let places = places.into_iter().map(Some).chain(is_values.then_some(None));
                     places.flat_map(|place| body.names(place)).for_each(|it| members.add(it));
                     self.keep_body(definition, drafts, body);
@@ -310,7 +325,9 @@ impl<'a> Binder<'a> {
         }
         if !members.list.is_empty() {
             self.report_twins(&members.list, drafts.list[number].name);
-            drafts.list[number].state = State::Known(Set::new(set, members.list));
+            drafts.list[number].state = State::Known(Set::new(set, members.list).into());
+        } else if let Some(rows) = rows {
+            drafts.list[number].state = State::Known(rows.into());
         }
         Ok(())
     }

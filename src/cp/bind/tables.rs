@@ -4,15 +4,16 @@ use bumpalo::Bump;
 
 use super::sets::Drafts;
 use super::{Binder, Given, Numbers};
+use crate::base::Kind;
 use crate::base::diagnostic::{Finding, escape, quote};
 use crate::base::source::Span;
 use crate::cp::parse::{Definition, Subscript};
 pub(in crate::cp) use crate::data::Axis as Along;
-use crate::data::{self, Body, File, Sheet, Use, Wanted};
+use crate::data::{self, Arranged, Body, File, Wanted};
 use crate::expr::math::{Steps, Table};
 use crate::expr::syntax::ast::ExprKind;
 use crate::expr::syntax::parse_formula;
-use crate::problem::Sets;
+use crate::problem::{Set, Sets};
 
 impl<'a> Binder<'a> {
     /// Gives each table without a name to the arrays that have no values yet, and whose names it has as headings.
@@ -24,11 +25,12 @@ impl<'a> Binder<'a> {
                 && !self.has(&text[it.base])
         };
         let waiting: Vec<_> = self.definitions.iter().copied().filter(is_waiting).collect();
-        for file in self.supplied.shared.clone() {
+        for sheets in self.supplied.shared.clone() {
             let mut is_used = false;
-            for definition in &waiting {
+            for (&file, definition) in sheets.iter().flat_map(|file| waiting.iter().map(move |it| (file, it)))
+            {
                 let name = &text[definition.base];
-                match data::has_heading(text, file.span, name) {
+                match data::has_heading(text, file, name) {
                     Ok(false) => continue,
                     Ok(true) if self.supplied.data.insert(name.to_owned(), Given::File(file)).is_none() => {}
                     Ok(true) => {
@@ -45,7 +47,7 @@ impl<'a> Binder<'a> {
             if !is_used {
                 let cause = "no heading of this table is the name of an array that needs values";
                 self.report.lint(
-                    Finding::new(text.line_around(file.span.start), cause)
+                    Finding::new(text.line_around(sheets[0].span.start), cause)
                         .help("give it to one with `--data NAME=FILE`"),
                 );
             }
@@ -103,7 +105,7 @@ impl<'a> Binder<'a> {
         name: &str,
         at: Span,
         axes: &[Along],
-        members: Option<&crate::problem::Set>,
+        members: Option<&Set>,
         default: Option<f64>,
     ) -> Result<Numbers, Finding> {
         let file = match (&self.supplied.data[name], members) {
@@ -125,9 +127,8 @@ impl<'a> Binder<'a> {
         let read = |wanted: Wanted| {
             known.map_or_else(|| data::read(self.text, file, wanted), Ok)?.arrange(wanted, default)
         };
-        let Sheet { shape, numbers, warnings, summary } =
+        let Arranged { shape, numbers, summary } =
             self.with_wanted(name, axes, members.map(Along::Set), default.is_some(), read)?;
-        warnings.into_iter().for_each(|warning| self.report.lint(warning));
         self.readings.push(escape(&summary));
         let numbers = Numbers { shape, table: Table::new(numbers), is_from_file: true };
         self.supplied.data.insert(name.to_owned(), Given::Numbers(numbers.clone()));
@@ -145,8 +146,9 @@ impl<'a> Binder<'a> {
         if let Some(body) = self.bodies.remove(name) {
             return Ok(body);
         }
-        let members =
-            definition.set.map(|set| drafts.along(&text[set]).unwrap_or(Along::OpenSet(&text[set])));
+        let kind = definition.set.and_then(|set| Kind::named(&text[set])).map(Set::of_kind);
+        let unknown = |set: Span| kind.as_ref().map_or(Along::OpenSet(&text[set]), Along::Set);
+        let members = definition.set.map(|set| drafts.along(&text[set]).unwrap_or(unknown(set)));
         let axes = self.axes(definition, drafts);
         self.with_wanted(name, &axes, members, definition.default.is_some(), |wanted| {
             data::read(text, file, wanted)
@@ -194,8 +196,7 @@ impl<'a> Binder<'a> {
     }
 
     pub(super) fn members_from(&mut self, file: File, name: &str) -> Result<Vec<String>, Finding> {
-        let (members, doubt) = data::members(self.text, file, name)?;
-        doubt.into_iter().for_each(|doubt| self.report.lint(doubt));
+        let members = data::members(self.text, file, name)?;
         let (count, first, last) = (members.len(), &members[0], &members[members.len() - 1]);
         self.readings.push(escape(&format!("{name}: {count} members ({first} ... {last})")));
         Ok(members)
@@ -205,32 +206,20 @@ impl<'a> Binder<'a> {
         &self,
         name: &str,
         axes: &[Along],
-        names: Option<Along>,
+        values: Option<Along>,
         has_default: bool,
         work: impl FnOnce(Wanted) -> R,
     ) -> R {
         let text = self.text;
-        let use_of = |heading: &str| {
-            let arrays =
-                || self.definitions.iter().filter(|it| &text[it.base] != name && !it.subscripts.is_empty());
-            let takes_it = |it: &&Definition| {
-                it.subscripts.len() == 1
-                    && text[it.base].eq_ignore_ascii_case(heading)
-                    && self.has(&text[it.base])
-            };
-            match arrays().any(takes_it) {
-                true => Use::Column,
-                false if arrays().any(|it| &text[it.base] == heading) => Use::Name,
-                false => Use::None,
-            }
+        // Only the model counts here, so that no file changes how another is read. A short name is too like a label to be matched in any case.
+        let is_taken = |heading: &str| {
+            let lists =
+                self.definitions.iter().filter(|it| it.subscripts.len() == 1).map(|it| &text[it.base]);
+            lists
+                .filter(|&other| other != name)
+                .any(|other| other == heading || other.len() > 2 && other.eq_ignore_ascii_case(heading))
         };
-        work(Wanted {
-            name,
-            axes,
-            names,
-            has_default,
-            use_of: &use_of,
-            cancellation: &self.options.cancellation,
-        })
+        let cancellation = &self.options.cancellation;
+        work(Wanted { name, axes, values, has_default, is_taken: &is_taken, cancellation })
     }
 }

@@ -8,7 +8,7 @@ use super::targets::Targets;
 use super::{Copies, Declarer, Previous, footprint};
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::Span;
-use crate::cp::bind::{Along, Numbers, label};
+use crate::cp::bind::{Along, Numbers};
 use crate::cp::errors::ConstraintError;
 use crate::cp::expand::Pattern;
 use crate::cp::parse::{Definition, Subscript};
@@ -136,7 +136,7 @@ impl Declarer<'_, '_> {
         let Some(set) = set else {
             return self.fixed_pattern(copies, written).and_then(|pattern| self.evaluate(&pattern));
         };
-        Ok(self.numbers_of(&[(label(self.text, written)?, written)], set)?.get(0))
+        Ok(self.named_default(targets.base, written, set)?)
     }
 
     fn pattern(&mut self, copies: &Copies, name: Span, value: Span) -> Outcome<Pattern> {
@@ -222,7 +222,7 @@ impl Declarer<'_, '_> {
         };
         let axes: Vec<_> =
             definition.subscripts.iter().zip(&targets.extents).enumerate().map(along).collect();
-        let members = definition.set.and_then(|set| sets.named(&self.text[set])).map(|set| &sets[set]);
+        let members = definition.set.and_then(|set| self.set_at(set).ok()).map(|set| &sets[set]);
         Ok(self.binder.numbers_for(name, definition.target, &axes, members, default)?)
     }
 

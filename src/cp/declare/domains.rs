@@ -171,14 +171,28 @@ impl Declarer<'_, '_> {
         targets: &Targets,
         fields: &[Field],
     ) -> Outcome<()> {
+        let kind = self.kind_at(fields[0].span);
+        let fields = match &fields[usize::from(kind.is_some())..] {
+            [] => {
+                let finding = Finding::new(fields[0].span, "a variable of a kind needs its values too");
+                return Err(finding
+                    .help("give them after the kind, as in `start time \"8:00\"..\"17:00\"`")
+                    .into());
+            }
+            values => values,
+        };
         let items = fields[0].span.to(fields[fields.len() - 1].span);
         self.sizes.variables.spend(if targets.has_range { targets.count } else { 0 }, name)?;
         self.sizes.memory.expect(footprint::VARIABLE * targets.count, 0, name)?;
         let parsed = fields.iter().map(|&field| self.item(copies, field)).collect::<Result<Vec<_>, _>>()?;
         self.note_subscripts(targets);
         // A pinned element says nothing of the others.
-        if !matches!(parsed[..], [Item::Value(_)]) {
-            self.note_values(targets.base, self.set_of_values(&parsed));
+        if kind.is_some() || !matches!(parsed[..], [Item::Value(_)]) {
+            let own = self.set_of_values(&parsed);
+            if let Some((kind, own)) = kind.zip(own) {
+                self.names().common_set(kind, own, items)?;
+            }
+            self.note_values(targets.base, kind.or(own));
         }
         if !targets.extents.is_empty() {
             let array = self.array(targets.base);

@@ -86,6 +86,7 @@ impl Declarer<'_, '_> {
             match (is_true_variable(item), symbols.data.get(item).map(|datum| datum.value)) {
                 (Some(false), _) | (_, Some(DatumValue::Number(_))) => has_constant = true,
                 (_, Some(DatumValue::Set(_) | DatumValue::Broken)) => has_set = true,
+                _ if span == items[0].span && self.kind_at(span).is_some() => has_set = true,
                 _ if shape == Shape::Integer && !item.starts_with('+') => {}
                 (None, None)
                     if item.starts_with('"') && !symbols.sets.is_empty() || symbols.sets.has_member(item) =>

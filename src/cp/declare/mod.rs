@@ -83,6 +83,8 @@ struct OpenArrays<'a> {
     extents: Vec<Vec<Extent>>,
     /// For each name, the set from which all its lines have taken their values.
     value_sets: HashMap<&'a str, Option<SetId>>,
+    /// For each array of names, the number that it has where a table has none.
+    defaults: HashMap<&'a str, f64>,
     /// For each supplied array: its first definition, how many numbers its definitions take, and how many there are.
     supplied: HashMap<&'a str, (Span, usize, usize)>,
 }
@@ -122,6 +124,12 @@ pub(super) fn declare(
         ["variables", "values", "numbers of data"].map(|things| Budget::new(things, options.max_expansion));
     let (memory, bound_sets) = (Forecast::default(), binder.sets());
     outline.symbols.sets = bound_sets.0;
+    // A model without sets is read faster, so the kinds are there only if it may have a use for them.
+    if !outline.symbols.sets.is_empty()
+        || outline.is_extended && statements.iter().any(|it| it.may_have_kind(text))
+    {
+        outline.symbols.sets.define_kinds();
+    }
     let mut declarer = Declarer {
         text,
         context,

@@ -2,12 +2,13 @@
 
 use super::Declarer;
 use super::Outcome;
+use crate::base::Kind;
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::Span;
-use crate::cp::bind::listed_labels;
+use crate::cp::bind::{label, listed_labels};
 use crate::cp::errors::ConstraintError;
 use crate::expr::math::{Entries, show};
-use crate::problem::{DatumValue, SetId};
+use crate::problem::{DatumValue, Numbering, SetId, plain_number};
 
 impl Declarer<'_, '_> {
     /// The set that is named `at` this place, between an array and its `=`.
@@ -15,7 +16,27 @@ impl Declarer<'_, '_> {
         match self.outline.symbols.data.get(&self.text[at]).map(|datum| datum.value) {
             Some(DatumValue::Set(set)) => Ok(set),
             Some(DatumValue::Broken) => Err(ConstraintError::Consequence),
-            _ => Err(self.names().not_a_set(at).into()),
+            _ => self.kind_at(at).ok_or_else(|| self.names().not_a_set(at).into()),
+        }
+    }
+
+    /// The set of the kind that is named `at` this place, unless the model has another use for that name.
+    pub(super) fn kind_at(&self, at: Span) -> Option<SetId> {
+        let (name, sets) = (&self.text[at], &self.outline.symbols.sets);
+        let kind = sets.of_kind(Kind::named(name)?)?;
+        (!self.is_data(at) && self.variables.named(name).is_none() && !sets.has_member(name)).then_some(kind)
+    }
+
+    /// The default that is `written` for the array `base`, whose values are from `set`. A number that is no member's stands for none.
+    pub(super) fn named_default(&mut self, base: Span, written: Span, set: SetId) -> Result<f64, Finding> {
+        let members = &self.outline.symbols.sets[set];
+        match plain_number(&self.text[written])
+            .filter(|&it| members.is_numeric() || members.member(it).is_none())
+        {
+            Some(number) if members.position(&self.text[written]).is_none() => {
+                Ok(*self.arrays.defaults.entry(&self.text[base]).or_insert(number as f64))
+            }
+            _ => Ok(self.numbers_of(&[(label(self.text, written)?, written)], set)?.get(0)),
         }
     }
 
@@ -63,16 +84,23 @@ impl Declarer<'_, '_> {
             let (array, set) = (&self.outline.data[number as usize], &symbols.sets[set]);
             let mut values = (0..crate::expr::math::Extent::volume(array.extents()) as usize)
                 .filter_map(|position| array.at(position));
-            if let Some(stray) =
-                values.find(|&value| value.fract() != 0.0 || set.member(value as i64).is_none())
-            {
+            let is_member =
+                |value: f64| set.numbering == Numbering::Kind || set.member(value as i64).is_some();
+            let is_stray = |&value: &f64| {
+                (value.fract() != 0.0 || !is_member(value))
+                    && self.arrays.defaults.get(&**name) != Some(&value)
+            };
+            if let Some(stray) = values.find(is_stray) {
                 let cause = format!(
                     "{} has the value {}, which is no member of {}",
                     quote(name),
                     show(stray),
                     quote(&set.name)
                 );
-                let help = format!("its members have the numbers {}", set.numbers);
+                let help = match set.numbering {
+                    Numbering::Kind => "round it to a whole number".to_owned(),
+                    _ => format!("its members have the numbers {}", set.numbers),
+                };
                 self.report.error(
                     Finding::new(Span::new(datum.defined_at, datum.defined_at + name.len()), cause)
                         .help(help),

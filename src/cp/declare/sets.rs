@@ -4,6 +4,7 @@ use foldhash::HashSet;
 
 use super::targets::Targets;
 use super::{Declarer, Outcome, Previous};
+use crate::base::Moment;
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
 use crate::cp::bind::BoundSet;
@@ -55,10 +56,11 @@ impl Declarer<'_, '_> {
 
     /// The union of `parts`, which are all numbers or all members of related sets.
     fn compute_set(&mut self, name: &str, parts: &[Span]) -> Outcome<Set> {
-        let (mut numbers, mut seen, mut whole) = (Vec::new(), HashSet::default(), None);
+        let (mut numbers, mut seen, mut whole, mut kind) = (Vec::new(), HashSet::default(), None, None);
         for (position, &part) in parts.iter().enumerate() {
             let pattern = Pattern::items(self.names(), part, &[])?;
             let sets = &self.outline.symbols.sets;
+            kind = kind.or(pattern[pattern.root()].facts.set.and_then(|it| sets[it].kind));
             whole = match (whole, pattern[pattern.root()].facts.set.filter(|&it| !sets[it].is_numeric())) {
                 (_, own) if position == 0 => own,
                 (None, None) => None,
@@ -79,6 +81,12 @@ impl Declarer<'_, '_> {
                     .whole(item, "a member")
                     .map(|number| numbers.extend(seen.insert(number).then_some(number)))
             })?;
+        }
+        if let Some(kind) = kind {
+            return Ok(Set::new(
+                name,
+                numbers.into_iter().map(|number| Moment { kind, number }.to_string()).collect(),
+            ));
         }
         let whole = whole.map(|set| &self.outline.symbols.sets[set]);
         let label = |&number: &i64| {

@@ -2,6 +2,7 @@
 
 use super::Names;
 use super::resolve::Resolver;
+use crate::base::Moment;
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
@@ -41,12 +42,22 @@ impl<'a> Names<'a> {
             return Ok(Some((number, Some(id))));
         }
         let found: Vec<_> = sets.with_member(written, at.start).collect();
+        // A time or a date needs no set, unless one has it as a name.
+        let moment = Moment::parse(written, None).filter(|_| found.iter().all(|it| sets[it.0].is_numeric()));
+        if let Some(moment) = moment.filter(|_| expected.is_none_or(|set| sets[set].is_numeric())) {
+            let kind = expected.and_then(|set| sets[set].kind).unwrap_or(moment.kind);
+            let number = kind.number(written).ok_or_else(|| Set::of_kind(kind).not_a_member(written, at))?;
+            return Ok(Some((number, sets.of_kind(kind))));
+        }
         let is_broken = |set: &Set| matches!(self.outline.symbols.data[&*set.name].value, DatumValue::Broken);
         let finding = match (&found[..], expected) {
             ([], _) if self.sets_before(at).any(is_broken) => return Err(ConstraintError::Consequence),
             ([], _) if !is_quoted => return Ok(None),
             (_, Some(set)) => sets[set].not_a_member(written, at),
-            ([], None) if sets.is_empty() => Finding::new(
+            ([], None) if let Some(kind) = Moment::kind_of(written) => {
+                Set::of_kind(kind).not_a_member(written, at)
+            }
+            ([], None) if sets.iter().next().is_none() => Finding::new(
                 at,
                 format!("{} is a string, and formulas have only numbers", quote(&self.text[at])),
             )
@@ -71,6 +82,27 @@ impl<'a> Names<'a> {
             }
         };
         Err(finding.into())
+    }
+
+    /// The set that has the members of `a`, and those of `b` that stand `at` this place.
+    pub fn common_set(self, a: SetId, b: SetId, at: Span) -> Result<SetId, Finding> {
+        let sets = self.sets();
+        sets.common(a, b).ok_or_else(|| match (sets[a].kind, sets[b].kind) {
+            (Some(first), Some(second)) => Finding::new(
+                at,
+                format!("this is a {second}, but stands beside a {first}"),
+            )
+            .help(
+                "a datetime is 1440 times a date, plus a time; to use their numbers, write `+` before each",
+            ),
+            _ => {
+                let [first, second] = [a, b].map(|id| quote(&sets[id].name));
+                let union = self.union(a, b);
+                Finding::new(at, format!("this is a member of {second}, which is unrelated to {first}")).help(
+                    format!("to match them by name, {union}; to use their numbers, write `+` before each"),
+                )
+            }
+        })
     }
 
     /// The cure for two sets that should have one numbering.
@@ -207,26 +239,37 @@ impl Resolver<'_> {
         let plain = nodes.iter().find(|&&node| self.pattern[node].facts.set.is_none());
         if let Some(&plain) = plain {
             self.names.check_numbers(common, self.pattern[plain].span)?;
+            self.refuse_position(common, plain)?;
         }
         let set = common.filter(|_| plain.is_none());
         Ok((nodes, set))
     }
 
+    /// Fails if the `plain` number beside a member of `set` is so small that it must mean a day's position.
+    fn refuse_position(&self, set: Option<SetId>, plain: ExprId) -> Result<(), Finding> {
+        let dates = set
+            .map(|id| &self.names.sets()[id])
+            .filter(|it| it.numbering == Numbering::Labels && it.kind.is_some());
+        match (dates, &self.pattern[plain].op) {
+            (Some(set), &Op::Number(number))
+                if (1.0..=set.members.len() as f64).contains(&number) && number < set.numbers.low as f64 =>
+            {
+                let (name, member) = (quote(&set.name), &set.members[number as usize - 1]);
+                Err(Finding::new(
+                    self.pattern[plain].span,
+                    format!("the members of {name} are times or dates, and not their positions"),
+                )
+                .help(format!("write one in quotes, as in `\"{member}\"`")))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The set that has the members of `set` and the values of `node`. Fails if those are members of an unrelated one.
     pub fn joined(&self, set: Option<SetId>, node: ExprId) -> Result<Option<SetId>, Finding> {
-        let (sets, own) = (self.names.sets(), self.pattern[node].facts.set);
+        let own = self.pattern[node].facts.set;
         let (Some(a), Some(b)) = (set, own) else { return Ok(set.or(own)) };
-        sets.common(a, b).map(Some).ok_or_else(|| {
-            let [first, second] = [a, b].map(|id| quote(&sets[id].name));
-            Finding::new(
-                self.pattern[node].span,
-                format!("this is a member of {second}, which is unrelated to {first}"),
-            )
-            .help(format!(
-                "to match them by name, {}; to use their numbers, write `+` before each",
-                self.names.union(a, b)
-            ))
-        })
+        self.names.common_set(a, b, self.pattern[node].span).map(Some)
     }
 
     /// Makes the `arguments` of `circuit` name their places by position, if they are members of `set` with other numbers.

@@ -296,7 +296,10 @@ impl Resolver<'_> {
                 let (ends, set) = self.alike(&[from, to], expected, Self::expr_in)?;
                 let step = step.map(|step| self.plain(step)).transpose()?;
                 // The numbers between two members of a subset are members of the whole.
-                let whole = set.and_then(|set| self.names.sets()[set].roots().first().copied());
+                let sets = self.names.sets();
+                let whole = set.and_then(|set| {
+                    sets[set].roots().first().copied().or_else(|| sets.of_kind(sets[set].kind?))
+                });
                 self.names.check_numbers(set, written.span)?;
                 (LoopRange::Steps { from: ends[0], to: ends[1], step }, whole)
             }

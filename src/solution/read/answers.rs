@@ -60,26 +60,25 @@ impl Reader<'_> {
         if !["variable", "solution", "sep="].iter().any(|start| written.starts_with(start)) {
             return None;
         }
-        let rows = Rows::new(self.text, Span::new(first.start, self.text.as_str().len())).ok()?;
-        let mut top = Row::default();
-        rows.from(rows.file.start).read(&mut top).then_some(())?;
+        let rows = Rows::of_text(self.text, Span::new(first.start, self.text.as_str().len()));
+        let top = rows.all().next()?;
         let (names, values) = (usize::from(top.cell(0) == "solution"), top.position("value")?);
         (top.cell(names) == "variable" && names < values).then(|| self.rows(rows, names, values))
     }
 
     /// The subscripts stand between the columns of the `names` and of the `values`. One before them numbers the solutions.
     fn rows(&self, rows: Rows, names: usize, values: usize) -> Result<Vec<Solution>, Finding> {
-        let (mut reader, mut row) = (rows.from(rows.file.start), Row::default());
+        let (mut reader, mut row) = (rows.all(), Row::default());
         let (mut solutions, mut assignment, mut last) =
             (Vec::new(), self.assignment(), None::<(String, usize)>);
         reader.read(&mut row);
         while reader.read(&mut row) {
             let number = if names > 0 { row.cell(0) } else { "" };
             if let Some((_, start)) =
-                last.replace((number.to_owned(), row.start)).filter(|last| last.0 != number)
+                last.replace((number.to_owned(), row.span.start)).filter(|last| last.0 != number)
             {
                 let full = std::mem::replace(&mut assignment, self.assignment());
-                solutions.push(self.complete(&full, None, || rows.cell(start, names))?);
+                solutions.push(self.complete(&full, None, || rows.place(start, names))?);
             }
             let base = row.cell(names);
             let labels =
@@ -90,14 +89,14 @@ impl Reader<'_> {
                 None => {
                     let labels = labels.collect::<Vec<_>>().join(", ");
                     let name = if labels.is_empty() { base.to_owned() } else { format!("{base}[{labels}]") };
-                    return Err(self.no_variable(&name, rows.cell(row.start, names)));
+                    return Err(self.no_variable(&name, row.place(names)));
                 }
             };
             let value = names::value(self.problem, id, without_guard(row.cell(values)), Digits::Member);
-            assignment.set(id, value).map_err(|cause| Finding::new(rows.cell(row.start, values), cause))?;
+            assignment.set(id, value).map_err(|cause| Finding::new(row.place(values), cause))?;
         }
         if let Some((_, start)) = last {
-            solutions.push(self.complete(&assignment, None, || rows.cell(start, names))?);
+            solutions.push(self.complete(&assignment, None, || rows.place(start, names))?);
         }
         Ok(solutions)
     }
