@@ -1,10 +1,12 @@
 """Turns what a program gives as `data` into numbers, a table or the members of a set.
 
-What has labels is written as CSV, so that one reader matches them, for files and for pandas alike.
+What has labels becomes a sheet of typed cells, as a workbook does, so that one reader matches them.
 """
 
 from __future__ import annotations
 
+import datetime
+import decimal
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 Table = str | os.PathLike[str] | ArrayLike
 Named = Mapping[str, ArrayLike | Mapping[Any, Any] | Sequence[str] | os.PathLike[str]]
+_MOMENTS = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 Data = Named | Table | Sequence[Named | Table]
 
 
@@ -30,9 +33,9 @@ def convert_all(data: Any) -> list[tuple[str, Datum]]:
     named, tables = [], []
     for part in parts:
         if isinstance(part, str | os.PathLike):
-            tables.append(("", _file(part)))
+            tables.append(("", _file(part, all_sheets=True)))
         elif getattr(part, "ndim", 0) == 2 and hasattr(part, "iloc"):
-            tables.append(("", _table("table", _frame("table", part))))
+            tables.append(("", _frame("table", part)))
         elif hasattr(part, "items"):
             named += [(name, convert(name, value)) for name, value in part.items()]
         else:
@@ -47,17 +50,19 @@ def convert(name: str, value: Any) -> Datum:
     if isinstance(value, os.PathLike) or (isinstance(value, str) and _is_path(value)):
         return _file(value)
     if isinstance(value, Mapping):
-        return _table(name, _long(name, [], list(_entries(value, ()))))
+        return _long(name, [], list(_entries(value, ())))
     is_pandas = hasattr(value, "axes") and hasattr(value, "iloc")
     if is_pandas and not _is_plain(value):
-        return _table(name, _series(name, value) if value.ndim == 1 else _frame(name, value))
+        return _series(name, value) if value.ndim == 1 else _frame(name, value)
     if not is_pandas and _has_only_names(value):
         # Only the model knows whether they are a set's members or an array's values, which may repeat.
         if np.ndim(value) == 1 and len({it.strip() for it in value}) == len(value):
             return {"members": list(value)}
         if np.ndim(value) == 1:
-            return _table(name, [[name], *([it] for it in value)])
-        return _table(name, _long(name, [], list(_entries(value, ()))))
+            return _column(name, value)
+        return _long(name, [], list(_entries(value, ())))
+    if not is_pandas and _has_moments(value):
+        return _column(name, value)
     return _numbers(name, value)
 
 
@@ -65,9 +70,18 @@ def _is_path(text: str) -> bool:
     return Path(_native.locate(text)[0]).suffix[1:].isalpha()
 
 
-def _file(path: str | os.PathLike[str]) -> Datum:
-    columns = _native.locate(os.fspath(path))[1]
-    return {"table": os.fspath(path), "columns": columns} if columns else os.fspath(path)
+def _file(written: str | os.PathLike[str], all_sheets: bool = False) -> Datum:
+    path, columns = _native.locate(os.fspath(written))
+    sheets = _native.sheets(os.fspath(written), all_sheets)
+    if sheets is not None:
+        return {"sheets": sheets, "labels": None, "columns": columns}
+    return {"table": path, "columns": columns} if columns else path
+
+
+def _has_moments(value: Any) -> bool:
+    """Whether it is a flat list of times or dates."""
+    is_list = isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1
+    return is_list and len(value) > 0 and isinstance(value[0], _MOMENTS)
 
 
 def _has_only_names(value: Any) -> bool:
@@ -123,13 +137,13 @@ def _entries(value: Any, labels: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
         yield (*labels, value)
 
 
-def _long(name: str, levels: Sequence[Any], rows: Sequence[Sequence[Any]]) -> list[Sequence[Any]]:
+def _long(name: str, levels: Sequence[Any], rows: Sequence[Sequence[Any]]) -> Datum:
     rank = len(rows[0]) - 1 if rows else 1
     if any(len(row) != rank + 1 for row in rows):
         raise ValueError(f"the entries of {name} must all have the same number of labels")
     names = [*levels, *[None] * (rank - len(levels))]
     headings = [it if isinstance(it, str) else f"subscript {at}" for at, it in enumerate(names, 1)]
-    return [[*(headings if rank > 1 else [_corner(names[0], None)]), name], *rows]
+    return _table(name, [[*(headings if rank > 1 else [_corner(names[0], None)]), name], *rows], rank)
 
 
 def _corner(down: Any, across: Any) -> str:
@@ -137,9 +151,13 @@ def _corner(down: Any, across: Any) -> str:
     return "\\".join(it if isinstance(it, str) else "" for it in (down, across))
 
 
-def _series(name: str, series: Any) -> list[Sequence[Any]]:
+def _column(name: str, cells: Iterable[Any]) -> Datum:
+    return _table(name, [[name], *([math.nan if cell == "" else cell] for cell in cells)])
+
+
+def _series(name: str, series: Any) -> Datum:
     if _is_unlabelled(series.index):
-        return [[name], *([cell] for cell in _cells(series))]
+        return _column(name, _cells(series))
     labels = [label if isinstance(label, tuple) else (label,) for label in series.index]
     rows = [(*label, cell) for label, cell in zip(labels, _cells(series), strict=True)]
     return _long(name, series.index.names, rows)
@@ -150,7 +168,7 @@ def _cells(column: Any) -> list[Any]:
     return list(column.to_numpy(column.dtype.type, na_value=np.nan) if is_short else column.to_numpy(object))
 
 
-def _frame(name: str, frame: Any) -> list[Sequence[Any]]:
+def _frame(name: str, frame: Any) -> Datum:
     if frame.index.nlevels > 1 and frame.shape[1] == 1:
         return _series(name, frame.iloc[:, 0])
     rows = list(zip(*(_cells(frame.iloc[:, at]) for at in range(frame.shape[1])), strict=True))
@@ -165,24 +183,40 @@ def _frame(name: str, frame: Any) -> list[Sequence[Any]]:
     # `reset_index` leaves the column of values with the heading 0.
     if len(columns) > 1 and columns[-1] == 0 and all(isinstance(it, str) for it in columns[:-1]):
         columns[-1] = name
-    has_text = any(isinstance(cell, str) for row in rows[:1] for cell in row)
+    has_text = any(isinstance(cell, (str, *_MOMENTS)) for row in rows[:1] for cell in row)
     # A frame that was read without `index_col` has its labels in a column, as its file has.
     is_bare = _is_unlabelled(frame.index) and frame.index.name is None
     if has_text and is_bare and not _is_unlabelled(frame.columns):
-        return [columns, *rows]
+        return _table(name, [columns, *rows])
     corner = "" if is_bare and frame.columns.name is None else _corner(frame.index.name, frame.columns.name)
-    return [[corner, *columns], *([label, *row] for label, row in zip(frame.index, rows, strict=True))]
+    labelled = [[corner, *columns], *([label, *row] for label, row in zip(frame.index, rows, strict=True))]
+    # Without an index of its own, a frame may have its labels in a column of numbers.
+    return _table(name, labelled, None if is_bare else 1)
 
 
-def _table(name: str, rows: Iterable[Sequence[Any]]) -> Datum:
-    return f"<{name}>", "".join(",".join([_cell(name, cell) for cell in row]) + "\n" for row in rows)
+def _table(name: str, rows: Iterable[Sequence[Any]], labels: int | None = None) -> Datum:
+    """Return the sheet of `rows`, of which the first is a header. So many first columns are known to be `labels`."""
+    cells = "".join(",".join([_cell(name, cell) for cell in row]) + "\n" for row in rows)
+    return {"sheets": [(f"<{name}>", cells)], "labels": labels, "columns": ["header"]}
 
 
 def _cell(name: str, value: Any) -> str:
+    """Return a cell as the native module reads it: text is in quotes, and nothing else is."""
+    if isinstance(value, str):
+        return '"' + value.replace('"', '""') + '"'
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return "NaN"
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        return _cell(name, value.astype(f"{value.dtype.char}8[us]").item())
     if isinstance(value, int | np.integer | np.bool_):
         _check_exact(name, int(value))
         return str(int(value))
     if isinstance(value, float | np.floating):
         return "NaN" if math.isnan(value) else repr(float(str(value))).replace("inf", "1e999")
-    text = "NaN" if value is None or str(value) == "<NA>" else str(value)
-    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;" \t\r\n') else text
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(abs(value).total_seconds(), 60)
+        sign = "-" if value.days < 0 else ""
+        return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}" + (f":{seconds:09.6f}" if seconds else "")
+    if isinstance(value, datetime.date | datetime.time | decimal.Decimal):
+        return str(value)
+    return _cell(name, str(value))

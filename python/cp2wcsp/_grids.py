@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import datetime
 import html
+import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 Label = int | str
@@ -22,6 +25,8 @@ class Grid(NamedTuple):
     is_constant: bool
     is_sparse: bool
     text: str
+    kinds: Sequence[str | None] = ()
+    """For each axis and then for the values: "time", "date" or "datetime", if they are of that kind."""
 
     def entries(self, names: bool) -> dict[tuple[Label, ...], float | str]:
         """Return the values by their labels."""
@@ -35,16 +40,19 @@ class Grid(NamedTuple):
             import pandas as pd
         except ImportError:
             raise ImportError("this needs pandas: pip install pandas", name="pandas") from None
-        entries = self.entries(names)
-        if len(self.labels) == 1:
-            return pd.Series(
-                list(entries.values()), pd.Index(self.labels[0], name=self.sets[0]), name=self.name
-            )
-        if len(self.labels) > 2 or self.is_sparse:
-            index = pd.MultiIndex.from_tuples(list(entries), names=self.sets)
-            return pd.Series(list(entries.values()), index, name=self.name)
-        rows, columns = (pd.Index(axis, name=set_) for axis, set_ in zip(self.labels, self.sets, strict=True))
-        cells = [[entries.get((row, column)) for column in self.labels[1]] for row in self.labels[0]]
+        *kinds, own_kind = self.kinds or [None] * (len(self.labels) + 1)
+        labels = [_typed(pd, axis, kind) for axis, kind in zip(self.labels, kinds, strict=True)]
+        values: list[Any] = [name if names else value for _, value, name in self.cells]
+        values = _typed(pd, values, own_kind) if names and own_kind else values
+        if len(labels) != 2 or self.is_sparse:
+            levels = [[axis[cell[0][at]] for cell in self.cells] for at, axis in enumerate(labels)]
+            if len(labels) == 1:
+                return pd.Series(values, pd.Index(levels[0], name=self.sets[0]), name=self.name)
+            return pd.Series(values, pd.MultiIndex.from_arrays(levels, names=self.sets), name=self.name)
+        rows, columns = (pd.Index(axis, name=set_) for axis, set_ in zip(labels, self.sets, strict=True))
+        cells: list[list[Any]] = [[None] * len(columns) for _ in rows]
+        for ((row, column), _, _), value in zip(self.cells, values, strict=True):
+            cells[row][column] = value
         return pd.DataFrame(cells, rows, columns)
 
     def to_html(self) -> str:
@@ -63,6 +71,19 @@ class Grid(NamedTuple):
         is_cut = max(len(rows), len(columns)) > _MAX_SHOWN
         rest = _tags("p", f"{self.name} has {len(self.cells)} variables in all") if is_cut else ""
         return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + f"</table>{rest}"
+
+
+def _typed(pd: Any, labels: list[Any], kind: str | None) -> list[Any]:
+    """Return `labels` as pandas would have read them. A time beyond one day makes them all durations."""
+    if kind == "time":
+        times = [pd.Timedelta(f"{label}:00") for label in labels]
+        if all(time.days == 0 for time in times):
+            return [datetime.time(*divmod(time.seconds // 60, 60)) for time in times]
+        return times
+    if kind:
+        return list(pd.to_datetime(labels))
+    are_numbers = all(re.fullmatch("0|-?[1-9][0-9]{0,14}", str(label)) for label in labels)
+    return [int(label) for label in labels] if are_numbers else labels
 
 
 def _tags(tag: str, *contents: float | str) -> str:

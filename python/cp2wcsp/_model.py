@@ -143,11 +143,11 @@ class Model:
         def with_text(datum: Any) -> Datum:
             if not isinstance(datum, dict):
                 return next(texts)
-            return (
-                {"table": next(texts), "columns": datum["columns"]}
-                if "table" in datum
-                else cast("Datum", datum)
-            )
+            if "table" in datum:
+                return {"table": next(texts), "columns": datum["columns"]}
+            if "sheets" in datum:
+                return cast("Datum", datum | {"sheets": [next(texts) for _ in datum["sheets"]]})
+            return cast("Datum", datum)
 
         settings["data"] = [(name, with_text(datum)) for name, datum in settings["data"]]
         return inputs, settings

@@ -25,10 +25,15 @@ class Columns(TypedDict):
     table: Input
     columns: list[str]
 
-Datum: TypeAlias = Input | Numbers | Members | Columns
+class Typed(TypedDict):
+    sheets: list[tuple[str, str]]
+    labels: int | None
+    columns: list[str]
+
+Datum: TypeAlias = Input | Numbers | Members | Columns | Typed
 Label: TypeAlias = int | str
 Grid: TypeAlias = tuple[
-    str, list[str | None], list[list[Label]], list[tuple[list[int], float, float | str]], bool, bool, str
+    str, list[str | None], list[list[Label]], list[tuple[list[int], float, float | str]], bool, bool, str, list[str | None]
 ]
 
 class Settings(TypedDict):
@@ -61,6 +66,7 @@ class Answer(TypedDict):
 
 def input_folder(preferred: str) -> str: ...
 def locate(written: str) -> tuple[str, list[str]]: ...
+def sheets(written: str, all: bool) -> list[tuple[str, str]] | None: ...
 
 class Start:
     def notes(self) -> list[str]: ...

@@ -12,7 +12,14 @@ pub enum Label {
 /// A position, a number, and its name or else the number again.
 type Cell = (Vec<usize>, Label, Label);
 
-pub type Grid = (String, Vec<Option<String>>, Vec<Vec<Label>>, Vec<Cell>, bool, bool, String);
+pub type Grid =
+    (String, Vec<Option<String>>, Vec<Vec<Label>>, Vec<Cell>, bool, bool, String, Vec<Option<String>>);
+
+/// The kind of the labels of each axis, and then that of the `values`.
+fn kinds(axes: &[cp2wcsp::Axis], values: Option<cp2wcsp::Kind>) -> Vec<Option<String>> {
+    let of_labels = axes.iter().map(|axis| axis.labels.first().and_then(|label| label.kind));
+    of_labels.chain([values]).map(|kind| kind.map(|it| it.to_string())).collect()
+}
 
 fn label(label: &cp2wcsp::Label) -> Label {
     label.member.map_or(Label::Number(label.number), |name| Label::Member(name.to_owned()))
@@ -27,7 +34,8 @@ pub fn of_variables(grid: &cp2wcsp::Grid) -> Grid {
     let cell =
         |cell: &cp2wcsp::Cell| (cell.position.clone(), Label::Number(cell.value.number), label(&cell.value));
     let cells = grid.cells.iter().map(cell).collect();
-    (grid.name.to_owned(), sets, labels, cells, grid.is_constant(), grid.is_sparse(), grid.to_string())
+    let kinds = kinds(&grid.axes, grid.cells.first().and_then(|cell| cell.value.kind));
+    (grid.name.to_owned(), sets, labels, cells, grid.is_constant(), grid.is_sparse(), grid.to_string(), kinds)
 }
 
 pub fn of_expression(expression: &cp2wcsp::Expression) -> Grid {
@@ -37,7 +45,8 @@ pub fn of_expression(expression: &cp2wcsp::Expression) -> Grid {
         (value.position.clone(), number(value.number), named)
     };
     let cells = expression.values.iter().map(cell).collect();
-    (expression.name.to_owned(), sets, labels, cells, false, expression.is_sparse(), expression.to_string())
+    let (name, kinds) = (expression.name.to_owned(), kinds(&expression.axes, None));
+    (name, sets, labels, cells, false, expression.is_sparse(), expression.to_string(), kinds)
 }
 
 pub fn number(value: f64) -> Label {

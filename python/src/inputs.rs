@@ -25,6 +25,14 @@ enum Datum {
         #[pyo3(item)]
         columns: Vec<String>,
     },
+    Typed {
+        #[pyo3(item)]
+        sheets: Vec<Input>,
+        #[pyo3(item)]
+        labels: Option<usize>,
+        #[pyo3(item)]
+        columns: Vec<String>,
+    },
     Numbers {
         #[pyo3(item)]
         shape: Vec<usize>,
@@ -55,8 +63,11 @@ impl Settings {
         options.libraries = sources(self.libraries, 1)?;
         for (name, datum) in self.data {
             let data = match datum {
-                Datum::Table(input) => Ok(input.into_table()?),
-                Datum::Columns { table, columns } => Ok(table.into_table()?.columns(columns)),
+                Datum::Table(input) => Ok(Data::table(input.read(1)?)),
+                Datum::Columns { table, columns } => Ok(Data::table(table.read(1)?).columns(columns)),
+                Datum::Typed { sheets, labels, columns } => {
+                    Ok(Data::typed(sources(sheets, 1)?, labels).columns(columns))
+                }
                 Datum::Numbers { shape, doubles } => {
                     let values = doubles.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes));
                     Data::array(shape, values.collect::<Arc<[_]>>())
@@ -96,14 +107,14 @@ pub fn locate(written: PathBuf) -> (std::ffi::OsString, Vec<String>) {
     (path.into(), columns)
 }
 
-impl Input {
-    fn into_table(self) -> Result<Data, Error> {
-        match self {
-            Self::File(path) => Location::parse(path).read(),
-            text => text.read(1).map(Data::table),
-        }
-    }
+/// The name and the typed cells of the first sheet, or of all, if `written` names a workbook.
+#[pyfunction]
+pub fn sheets(python: Python, written: PathBuf, all: bool) -> PyResult<Option<Vec<(String, String)>>> {
+    let most = if all { usize::MAX } else { 1 };
+    python.detach(|| Location::parse(written).sheets(most)).map_err(crate::errors::exception)
+}
 
+impl Input {
     fn read(self, threads: usize) -> Result<Source, Error> {
         match self {
             Self::Text(name, text) => Source::new(name, text),

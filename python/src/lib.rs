@@ -12,7 +12,7 @@ mod task;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::inputs::locate;
+    use crate::inputs::{locate, sheets};
     #[pymodule_export]
     use crate::model::Model;
     #[pymodule_export]

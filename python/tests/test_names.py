@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import datetime
 import pickle
 
 import numpy as np
@@ -52,6 +53,8 @@ def test_labels_along_a_range():
     numbered = pd.DataFrame(NUMBERS, [1, 2], [1, 2, 3])
     for w in FRAME, numbered.iloc[::-1, ::-1], pd.DataFrame(NUMBERS, columns=[2024, 2025, 2026]):
         assert costs(text, w=w) == NUMBERS
+    with pytest.raises(ModelError, match="`4` is not a subscript"):
+        costs(text, w=pd.DataFrame(NUMBERS, columns=[2, 3, 4]))
     assert costs(text, w=numbered.stack().reset_index()) == NUMBERS
     assert costs(text, w=(FRAME > 2)) == [[0, 0, 1], [1, 1, 1]]
 
@@ -182,3 +185,33 @@ def test_columns_of_a_file_and_an_answer_as_data(tmp_path):
     sets = "s = {A, B}\nd = {Mon, Tue}\nduty = {off, on}"
     old = Model(f"m\n{sets}\nx[s, d] duty\nmaximize(sum(x[s, d]))").solve().frame("x")
     assert holds(f"{sets}\nold[s, d] duty =", "old[B, Tue] == on", {"old": old})
+
+
+def test_cells_keep_their_types():
+    assert holds("item = {}\nw[item] =", "w[tea] == 1.5 && w[cake] == 2.125", {"w": {"tea": "1,5", "cake": 2.125}})
+    assert holds("item = {}\nw[item] =", "len(item) == 2", {"w": {"tea": 1, "Total": 2}})
+    with pytest.raises(ModelError, match="`1,500` could be"):
+        Model("m\nitem = {}\nw[item] =", {"w": {"tea": "1,500", "cake": 2.125}})
+
+
+def test_times_and_dates_are_data():
+    opens = {"a": datetime.time(7, 30), "b": datetime.timedelta(hours=25), "c": "3:30 pm"}
+    assert holds("s = {}\nw[s] time =", "w[a] == 450 && w[b] == 1500 && w[c] == 930", {"w": opens})
+    days = pd.date_range("2027-02-28", periods=2)
+    assert holds("day = {}\nw[day] =", 'w["2027-02-28" + 1] == 5', {"w": pd.Series([4, 5], days)})
+    for given in days, days.to_numpy(), list(days.date):
+        assert holds("day = {}", '"2027-03-01" in day && len(day) == 2', {"day": given})
+
+
+@pytest.mark.parametrize(
+    "index", [pd.date_range("2027-02-28", periods=2), [101, 103], [datetime.time(9), datetime.time(9, 30)]]
+)
+def test_a_frame_joins_the_one_that_its_labels_came_from(index):
+    need = pd.Series([4, 5], index)
+    model = Model("m\ns = {}\nneed[s] =\nx[s] 0..9\nhard(x[i] == need[i]) for i in s", {"need": need})
+    assert (model.solve().frame("x") - need).to_list() == [0, 0]
+
+
+def test_a_variable_of_a_kind_keeps_its_number():
+    solution = Model('m\nx[1..1] time "7:30".."9:00"\nminimize(x[1])').solve()
+    assert (solution.values["x[1]"], solution.frame("x")[1]) == (450, datetime.time(7, 30))
