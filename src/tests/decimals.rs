@@ -7,7 +7,7 @@ use super::decomposition::FORCED;
 use super::oracle::decimals::{Decimals, Ratio};
 use super::oracle::network::PlainNetwork;
 use crate::expr::math::Builtin;
-use crate::{Decomposition, Model, Options, Source};
+use crate::{Decomposition, Error, Model, Options, Source};
 
 const VARIABLES: usize = 4;
 
@@ -28,7 +28,8 @@ fn any_expression(rng: &mut Rng, depth: u8) -> String {
     match rng.u8(..8) {
         0..=3 => format!("({a} {} {b})", operators[rng.usize(..operators.len())]),
         4 => format!("({a} ? {b} : {c})"),
-        _ if name.contains(' ') => a,
+        // Within a formula these two are likely mistakes, unless a loop has made numbers of them.
+        _ if name.contains(' ') || ["hard", "soft"].contains(name) => a,
         _ if arity.contains(&2) => format!("{name}({a}, {b})"),
         _ => format!("{name}({a})"),
     }
@@ -85,9 +86,16 @@ fn decimals_are_as_on_paper() {
             assert!(error.to_string().contains("not a whole number"), "{error}");
             continue;
         };
-        inferred += usize::from(given.is_none() && places > 0);
 
         let mut model = model.unwrap_or_else(|error| panic!("{error}\n{text}"));
+        // A random formula may well be one of the likely mistakes.
+        let is_mistake = |error: Error| {
+            ["always rounded to 0", "never positive"].iter().any(|it| error.to_string().contains(it))
+        };
+        if model.tabulate().is_err_and(is_mistake) {
+            continue;
+        }
+        inferred += usize::from(given.is_none() && places > 0);
         assert_eq!(u32::from(model.decimal(0).places()), places, "{text}");
         model.policy = FORCED;
         for decompose in [None, Some(Decomposition::Tables), Some(Decomposition::Native)] {

@@ -389,7 +389,10 @@ fn a_table_read_by_several_threads() {
                 ["", "", " # note", "\n"][rng.usize(..4)]
             )
         };
-        let text = format!("m\nx 0..8\ny 0..39\nx y 0\n{}x\n", (0..60).map(row).collect::<String>());
+        // Without a range the model is not extended, and its repeated and stray rows are only warnings.
+        let values = |count: u8| (0..count).map(|value| format!(" {value}")).collect::<String>();
+        let rows = (0..60).map(row).collect::<String>();
+        let text = format!("m\nx{}\ny{}\nx y 0\n{rows}x\n", values(9), values(40));
         let outcome = |tuning, jobs| {
             let model = read(&text, tuning, jobs, Format::Wcsp);
             (convert(&model).unwrap().0, model.tabulate().unwrap().warnings().to_string())
@@ -485,7 +488,7 @@ fn subtrees_that_recur_are_written_like_any_others() {
     for formula in [
         "hard(alldiff(x[1..8]))",
         "sum(x[1..7]) % 9 == 0 ? x[7] * 1234.5 : 0",
-        "x[1] == 3 || sum(x[2..7]) == 9",
+        "1 * (x[1] == 3 || sum(x[2..7]) == 9)",
     ] {
         for format in [Format::Wcsp, Format::Cfn] {
             let output = |tail_uses, jobs| {

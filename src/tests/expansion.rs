@@ -49,14 +49,17 @@ fn scanned_and_parsed_numbers() {
     for mut rng in cases(300) {
         let (count, most) = (rng.usize(1..200), [1, 9, 9999, 40_000, 3_000_000_000][rng.usize(..5)]);
         let (has_signs, has_decimals, blanks) = (rng.bool(), rng.usize(..4) == 0, rng.usize(1..40));
-        let (mut plain, mut with_exponents) = (String::new(), String::new());
+        let (mut plain, mut with_exponents, has_bare_commas) = (String::new(), String::new(), rng.bool());
         for _ in 0..count {
             let mut number = rng.i64(if has_signs { -most } else { 0 }..=most).to_string();
             if has_decimals && rng.bool() {
                 number += [".", ".5", ".25", ".10"][rng.usize(..4)];
             }
-            let after =
-                *[",", ", ", "  ", "\n", " \n\n", " # 7\n"].get(rng.usize(..6 + blanks)).unwrap_or(&" ");
+            // Among blanks, a bare comma could be a decimal one.
+            let after = match has_bare_commas {
+                true => *["\n", " \n\n", " # 7\n"].get(rng.usize(..3 + blanks)).unwrap_or(&","),
+                false => *[", ", "  ", "\n", " \n\n", " # 7\n"].get(rng.usize(..5 + blanks)).unwrap_or(&" "),
+            };
             plain += &format!("{number}{after}");
             with_exponents += &format!("{number}e0{after}");
         }
