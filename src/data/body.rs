@@ -42,7 +42,9 @@ pub(super) struct Column<'a> {
     /// Where labels recur, this has the number of each row's, and `known` the number of each label.
     pub by_row: Vec<u32>,
     known: HashMap<Cow<'a, str>, u32>,
+    /// The number of the latest row's label, and 1 if it has differed from the one before.
     last: Option<u32>,
+    step: u32,
 }
 
 impl<'a> Body<'a> {
@@ -256,12 +258,16 @@ impl<'a> Column<'a> {
     #[inline]
     fn number(&mut self, row: &Row<'a>, column: usize, is_answer: bool) -> u32 {
         let cell = row.cell(column);
-        let last = self.last.filter(|&last| self.labels.get(last as usize) == cell);
-        let number = last.or_else(|| self.known.get(cell).copied()).unwrap_or_else(|| {
+        // In a sorted table, a label is the last one again, or the one that has followed that before.
+        let guess = self.last.map(|last| last + self.step);
+        let known =
+            guess.filter(|&it| (it as usize) < self.labels.len() && self.labels.get(it as usize) == cell);
+        let number = known.or_else(|| self.known.get(cell).copied()).unwrap_or_else(|| {
             self.labels.push(if is_answer { without_guard(cell) } else { cell }, row.place(column));
             let key = row.cells.get(column).map(|cell| cell.text.clone()).unwrap_or_default();
             *self.known.entry(key).or_insert(self.labels.len() as u32 - 1)
         });
+        self.step = u32::from(self.last != Some(number));
         *self.last.insert(number)
     }
 }

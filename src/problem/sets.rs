@@ -78,7 +78,7 @@ impl Sets {
 
     pub fn of_kind(&self, kind: Kind) -> Option<SetId> {
         let is_it = |set: &Set| set.numbering == Numbering::Kind && set.kind == Some(kind);
-        self.list.iter().position(is_it).map(|number| SetId(number as u32))
+        self.list.iter().rposition(is_it).map(|number| SetId(number as u32))
     }
 
     /// Gives each subset the numbers of the sets that contain it. Of equal sets, the first counts as the larger.
