@@ -108,7 +108,8 @@ impl<'a> ReuseReader<'a> {
         if sizes(&scope) == sizes(&only_variables(variables, &shared.names)) && first_repeat(&scope).is_none()
         {
             if !shared.keeps_its_meaning(problem, &reuse.given) {
-                report.lint_with(line.start, || {
+                // Going by index is what a reuse means, so the result is right.
+                report.warn_with(line.start, || {
                     Finding::new(line, format!("the values or constants here differ from those of the shared formula on {}", place()))
                         .help("its table is reused by index, not computed again; to use these values, write the formula out")
                 });
