@@ -33,7 +33,14 @@ class Typed(TypedDict):
 Datum: TypeAlias = Input | Numbers | Members | Columns | Typed
 Label: TypeAlias = int | str
 Grid: TypeAlias = tuple[
-    str, list[str | None], list[list[Label]], list[tuple[list[int], float, float | str]], bool, bool, str, list[str | None]
+    str,
+    list[str | None],
+    list[list[Label]],
+    list[tuple[list[int], float, float | str]],
+    bool,
+    bool,
+    str,
+    list[str | None],
 ]
 
 class Settings(TypedDict):

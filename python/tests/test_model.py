@@ -163,7 +163,7 @@ def test_data_is_not_misread():
     assert [model.explain({"x": x}).total for x in (1, 2, 3)] == [10, 20, 30]
     with pytest.raises(ValueError, match=r"masked entry at \[1\]"):
         Model(text, data={"weight": np.ma.masked_equal([1, 2, 3], 2)})
-    with pytest.warns(ModelWarning, match="did you mean `weight`"):
+    with pytest.raises(ModelError, match="did you mean `weight`"):
         Model(text, data={"wieght": [1, 2, 3]})
 
 
@@ -196,9 +196,15 @@ def test_a_model_that_needs_too_much_memory_leaves_python_alive(tmp_path):
 import resource, cp2wcsp
 size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (size + 700_000_000, -1))
-pairs = "(p[i] * p[j] + i * j) % 17 for i in 1..90, j in i+1..90"
+lines = [
+    "m",
+    "p[1..80] 1..80",
+    "d[a, b] = (7 * a + b * b) % 23 for a in 1..80, b in 1..80",
+    "hard(alldiff(p[1..80]))",
+    "minimize(sum((i + j) % 5 * d[p[i], p[j]] for i in 1..80, j in i+1..80))",
+]
 try:
-    cp2wcsp.Model(f"m\\np[1..90] 1..90\\n{pairs}\\n", jobs=2).write("m.lp")
+    cp2wcsp.Model("\\n".join(lines), jobs=2).write("m.lp")
 except cp2wcsp.ModelError as error:
     print(error)
 """

@@ -161,7 +161,7 @@ def test_frames_as_people_have_them():
     noted = pd.DataFrame({"kind": ["hot", "cold"], "w": np.float32([3.2, 1])}, [7, 9])
     assert holds("s = {}\nw[s] =", 'w["7"] == 3.2', {"w": noted})
     assert holds("w[1..2] =", "w[1] == 3.2", {"w": np.float32([3.2, 1])})
-    assert holds("s = {}\nt = {}\nw[s] =\nkind[s] t =", 'kind["9"] == cold && w[2] == 1', noted)
+    assert holds("s = {}\nt = {}\nw[s] =\nkind[s] t =", 'kind["9"] == cold && w[9] == 1', noted)
     leave = pd.DataFrame({"Mon": [np.nan, 2]}, ["A", "B"])
     assert holds("s = {}\nd = {Mon, Tue}\nw[s, d] = default 5", "sum(w[s, d]) == 17", {"w": leave})
 
@@ -188,7 +188,9 @@ def test_columns_of_a_file_and_an_answer_as_data(tmp_path):
 
 
 def test_cells_keep_their_types():
-    assert holds("item = {}\nw[item] =", "w[tea] == 1.5 && w[cake] == 2.125", {"w": {"tea": "1,5", "cake": 2.125}})
+    assert holds(
+        "item = {}\nw[item] =", "w[tea] == 1.5 && w[cake] == 2.125", {"w": {"tea": "1,5", "cake": 2.125}}
+    )
     assert holds("item = {}\nw[item] =", "len(item) == 2", {"w": {"tea": 1, "Total": 2}})
     with pytest.raises(ModelError, match="`1,500` could be"):
         Model("m\nitem = {}\nw[item] =", {"w": {"tea": "1,500", "cake": 2.125}})
