@@ -51,7 +51,8 @@ impl Workbook {
 
     /// The sheet that is `wanted`, or else at `most` so many of the visible worksheets.
     pub fn sheets(self, bytes: &[u8], wanted: Option<&str>, most: usize) -> io::Result<Vec<Sheet>> {
-        let mut archive = checked_archive(bytes)?;
+        let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+        let may_have_merged = unpack_for_a_trial(&mut archive)?;
         let sheet = |name: String, all: usize, cells: Cells, merged: &[Dimensions]| {
             Ok(Sheet { name: (all > 1 || wanted.is_some()).then_some(name), cells: listing(cells, merged)? })
         };
@@ -60,7 +61,12 @@ impl Workbook {
                 let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
                 let all = book.sheets_metadata().to_vec();
                 let read = |(_, name): (usize, String)| {
-                    let merged = book.merge_cells_by_sheet_name(&name).map_err(damaged)?;
+                    // Finding them takes a pass of its own over the sheet.
+                    let merged = if may_have_merged {
+                        book.merge_cells_by_sheet_name(&name).map_err(damaged)?
+                    } else {
+                        Vec::new()
+                    };
                     // Cell by cell, since one far away would make the sheet's box huge.
                     let (mut reader, mut cells) =
                         (book.worksheet_cells_reader(&name).map_err(damaged)?, Cells::new());
@@ -102,18 +108,20 @@ impl Workbook {
     }
 }
 
-/// The sizes that an archive states may be untrue, so it is also unpacked for a trial.
-fn checked_archive(bytes: &[u8]) -> io::Result<zip::ZipArchive<Cursor<&[u8]>>> {
-    let (mut archive, mut left) = (zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, MAX_BYTES);
+/// Fails if the `archive` is too large, whatever sizes it states. Returns whether it speaks of merged cells as .xlsx does.
+fn unpack_for_a_trial(archive: &mut zip::ZipArchive<Cursor<&[u8]>>) -> io::Result<bool> {
+    let (mut left, mut content, mut has_merged) = (MAX_BYTES, Vec::new(), false);
     for number in 0..archive.len() {
         let part = archive.by_index(number).map_err(damaged)?;
         if part.size() > left {
             return Err(too_large());
         }
-        let size = io::copy(&mut part.take(left + 1), &mut io::sink()).map_err(damaged)?;
-        left = left.checked_sub(size).ok_or_else(too_large)?;
+        content.clear();
+        let size = part.take(left + 1).read_to_end(&mut content).map_err(damaged)?;
+        left = left.checked_sub(size as u64).ok_or_else(too_large)?;
+        has_merged |= memchr::memmem::find(&content, b"mergeCell").is_some();
     }
-    Ok(archive)
+    Ok(has_merged)
 }
 
 /// The numbers and the names of the visible worksheets, or of the one that is `wanted`.
