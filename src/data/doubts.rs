@@ -2,7 +2,7 @@
 
 use super::Axis;
 use super::cells::Type;
-use super::numbers::whole;
+use super::numbers::{counts_from_zero, whole};
 use super::question::Refusal;
 use super::readings::Reading;
 use super::rules::{Candidate, FirstRow};
@@ -252,8 +252,8 @@ impl Candidate<'_> {
         let (view, table, reading) = (self.view, self.view.table, &self.reading);
         let (axis, labels, column) = (view.wanted.axes[number], self.labels(number), self.column_of(number));
         let length = if column.is_some() { view.rows } else { labels.len() };
-        let counts_from_zero = || labels.iter().zip(0..).all(|(label, at)| whole(label) == Some(at));
-        let is_from_pandas = column.map_or_else(counts_from_zero, |it| view.has_row_numbers(it));
+        let is_from_pandas =
+            column.map_or_else(|| counts_from_zero(labels.iter().copied()), |it| view.has_row_numbers(it));
         let is_range = matches!(axis, Axis::Range(_)) && axis.len() == Some(length) && !reading.is_long();
         if !is_range || is_from_pandas || !labels.iter().all(|label| whole(label).is_some()) {
             return None;

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::Axis;
-use super::numbers::whole;
+use super::numbers::{counts_from_zero, whole};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
 use crate::base::{DayOrder, Moment};
@@ -107,7 +107,7 @@ impl Labels {
     pub fn order(&self, axis: Axis, may_repeat: bool, may_lack: bool) -> Result<Order, Finding> {
         let (length, is_any) = (axis.len().unwrap_or(self.len()), axis.len().is_none());
         let axis = if is_any { Axis::Range(Steps { first: 0, step: 1, count: length as u64 }) } else { axis };
-        let counts_from_zero = self.iter().zip(0..).all(|(label, at)| whole(label) == Some(at));
+        let counts_from_zero = counts_from_zero(self.iter());
         let are_ignored = match axis.is_counted() {
             _ if self.iter().all(|label| axis.has(label)) || may_lack && self.len() < length => false,
             true if is_any || counts_from_zero => true,

@@ -164,3 +164,8 @@ pub(super) fn whole(cell: &str) -> Option<i64> {
     let digits = [".0", ",0", ".00", ",00"].iter().find_map(|zeros| cell.strip_suffix(zeros));
     digits.unwrap_or(cell).parse().ok()
 }
+
+/// Whether the `labels` are 0, 1, 2 and so on, as pandas writes where there are none.
+pub(super) fn counts_from_zero<'a>(labels: impl Iterator<Item = &'a str>) -> bool {
+    labels.zip(0..).all(|(label, position)| whole(label) == Some(position))
+}

@@ -399,7 +399,7 @@ impl View<'_> {
 
 /// The reading of a table which has a header and nothing else. That is an error unless the array may lack everything.
 pub(super) fn without_rows(table: &Table, wanted: Wanted) -> Result<Option<Reading>, Finding> {
-    let (top, said) = (table.top(), table.said.has_header.or(table.labelled.map(|_| true)));
+    let (top, said) = (table.top(), table.header_as_said());
     let is_heading = |cell| is_usual_heading(cell) || wanted.axes.iter().any(|axis| axis.is_called(cell));
     let has_value = top.has_value() || wanted.values.is_some_and(|set| top.texts().any(|cell| set.has(cell)));
     if table.count > 1

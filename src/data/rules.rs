@@ -62,7 +62,7 @@ impl FirstRow {
 
 /// The one reading that the rules leave. The `views` are those with and without a header.
 pub(super) fn choose(table: &Table, views: &[Option<View>; 2]) -> Result<Reading, Refusal> {
-    let said = table.said.has_header.or(table.labelled.map(|_| true));
+    let said = table.header_as_said();
     let (mut left, mut unknown) = (Vec::new(), None);
     let allowed = views.iter().flatten().filter(|view| said.is_none_or(|has| has == view.header.is_some()));
     for view in allowed.clone() {

@@ -118,6 +118,11 @@ impl<'a> Table<'a> {
             && (self.rows.separator != b',' || is_quoted || is_label || !body.iter().all(is_split))
     }
 
+    /// Whether the first row is a header, if the user or a program has said so.
+    pub fn header_as_said(&self) -> Option<bool> {
+        self.said.has_header.or(self.labelled.map(|_| true))
+    }
+
     pub fn top(&self) -> &Row<'a> {
         &self.sample[0]
     }
@@ -134,7 +139,7 @@ impl<'a> Table<'a> {
 
     /// Adds to the `refusal` of a cell that the table may be only a part of these rows, if they have a second header.
     pub fn with_blocks(&self, refusal: Refusal) -> Refusal {
-        let is_one = |above: &Row, row: &Row| row.has_value() || row.filled() < 2 || above.len() == 0;
+        let is_one = |_: &Row, row: &Row| row.has_value() || row.filled() < 2;
         let blocks: Vec<_> = self.sample.chunk_by(is_one).collect();
         if refusal.is_question() || blocks.len() < 2 || blocks.len() > 4 || !self.last.has_value() {
             return refusal;

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::axis::is_alike;
 use super::cells::Type;
-use super::numbers::whole;
+use super::numbers::{counts_from_zero, whole};
 use super::rows::Row;
 use super::table::Table;
 use super::{Axis, Wanted};
@@ -149,7 +149,7 @@ impl<'a> View<'a> {
     /// Whether a column is what pandas writes for a frame without labels.
     pub fn has_row_numbers(&self, column: usize) -> bool {
         let is_unnamed = self.is_id(column) && self.heading(column).trim_matches('\\').is_empty();
-        is_unnamed && self.cells(column).zip(0..).all(|(cell, position)| whole(cell) == Some(position))
+        is_unnamed && counts_from_zero(self.cells(column))
     }
 
     /// Whether a column of numbers seems only to number the rows.
