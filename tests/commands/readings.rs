@@ -190,6 +190,12 @@ fn names_follow_the_equals_sign() {
 }
 
 #[test]
+fn each_line_of_names_has_its_own_default() {
+    let model = "s = {A, B} / w[1..1] s = default 0 / w[2..2] s = default -1 / p 0 1 / 7 * p * (w[1] == 0 && w[2] == -1)";
+    assert!(holds(&crate::support::convert(lines(model), &[])));
+}
+
+#[test]
 fn check_says_how_each_table_was_read() {
     let folder =
         table("item,Unit price / tea,1 / cake,4 / pie,2").with("m.cp", lines("item = {} / price[item] ="));

@@ -83,8 +83,8 @@ struct OpenArrays<'a> {
     extents: Vec<Vec<Extent>>,
     /// For each name, the set from which all its lines have taken their values.
     value_sets: HashMap<&'a str, Option<SetId>>,
-    /// For each array of names, the number that it has where a table has none.
-    defaults: HashMap<&'a str, f64>,
+    /// Arrays of names, each with a number that a line has given it for missing cells.
+    defaults: Vec<(&'a str, f64)>,
     /// For each supplied array: its first definition, how many numbers its definitions take, and how many there are.
     supplied: HashMap<&'a str, (Span, usize, usize)>,
 }

@@ -34,7 +34,8 @@ impl Declarer<'_, '_> {
             .filter(|&it| members.is_numeric() || members.member(it).is_none())
         {
             Some(number) if members.position(&self.text[written]).is_none() => {
-                Ok(*self.arrays.defaults.entry(&self.text[base]).or_insert(number as f64))
+                self.arrays.defaults.push((&self.text[base], number as f64));
+                Ok(number as f64)
             }
             _ => Ok(self.numbers_of(&[(label(self.text, written)?, written)], set)?.get(0)),
         }
@@ -88,7 +89,7 @@ impl Declarer<'_, '_> {
                 |value: f64| set.numbering == Numbering::Kind || set.member(value as i64).is_some();
             let is_stray = |&value: &f64| {
                 (value.fract() != 0.0 || !is_member(value))
-                    && self.arrays.defaults.get(&**name) != Some(&value)
+                    && !self.arrays.defaults.contains(&(&**name, value))
             };
             if let Some(stray) = values.find(is_stray) {
                 let cause = format!(
