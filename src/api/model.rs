@@ -10,16 +10,17 @@ use crate::base::diagnostic::{Diagnostics, Report};
 use crate::base::memory::Watch;
 use crate::base::source::Source;
 use crate::base::tuning::Tuning;
-use crate::base::{Decimal, Decomposition, Error, Options};
+use crate::base::{Decimal, Decomposition, Error, InputFormat, Options};
 use crate::costs;
 use crate::cp;
 use crate::flat::{Job, Policy, Record, Recovery, Target};
+use crate::import;
 use crate::lower::{Decomposed, linear};
 use crate::problem::{Direction, Problem, values_of_goals};
 use crate::review;
 use crate::solution::{self, Explanation, Solution, Start};
 
-/// A cp model with its libraries, read but not yet evaluated.
+/// A cp model with its libraries, or a network from a solver's file, read but not yet evaluated.
 #[derive(Debug)]
 pub struct Model {
     pub(super) problem: Arc<Problem>,
@@ -54,7 +55,7 @@ pub(super) struct Output {
 }
 
 impl Model {
-    /// Reads `sources` as one text, and compiles the libraries of `options`.
+    /// Reads `sources` as one text, and compiles the libraries of `options`. A network has one source: see [`Options::from`].
     ///
     /// ```
     /// use cp2wcsp::{Model, Options, Source};
@@ -80,10 +81,19 @@ impl Model {
     ) -> Result<Self, Error> {
         let started = Instant::now();
         let places = |problem: &Problem| costs::places_needed(problem, &options, &tuning);
-        let cp::Reading { mut problem, mut report, parse_time } =
-            cp::read(sources, &options, &tuning, places)?;
-        review::review(&problem, &options, &tuning, &mut report);
-        costs::count_in_units(&mut problem, &options, &tuning, &mut report);
+        let sources: Vec<_> = sources.into_iter().collect();
+        let by_name =
+            |first: &Source| options.from.unwrap_or_else(|| InputFormat::for_path(first.name().as_ref()));
+        let cp::Reading { problem, report, parse_time } =
+            match sources.first().map(by_name).unwrap_or_default() {
+                InputFormat::Cp => {
+                    let mut reading = cp::read(sources, &options, &tuning, places)?;
+                    review::review(&reading.problem, &options, &tuning, &mut reading.report);
+                    costs::count_in_units(&mut reading.problem, &options, &tuning, &mut reading.report);
+                    reading
+                }
+                format => import::read(sources, format, &options, &tuning)?,
+            };
         options.cancellation.check()?;
         Ok(Self {
             problem: Arc::new(problem),

@@ -28,6 +28,56 @@ pub enum Format {
     Lp,
     /// Weighted clauses, in the Max-SAT format of 2022.
     Wcnf,
+    /// A classic model of tables, for editing.
+    Cp,
+}
+
+/// A format in which a model is read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum InputFormat {
+    /// Variables, formulas and tables.
+    #[default]
+    Cp,
+    /// A network in numbers only.
+    Wcsp,
+    /// A network in toulbar2's JSON format.
+    Cfn,
+    /// A Bayesian or Markov network. A second file is its evidence.
+    Uai,
+    /// The same with logarithms.
+    #[cfg_attr(feature = "cli", value(alias = "LG"))]
+    Lg,
+    /// Clauses, with or without weights.
+    #[cfg_attr(feature = "cli", value(alias = "cnf"))]
+    Wcnf,
+}
+
+impl InputFormat {
+    /// The format that a file's name says, before any extension of [`Compression`]. The default is cp.
+    pub fn for_path(path: &Path) -> Self {
+        match &*extension(&Compression::stripped(path)) {
+            "wcsp" => Self::Wcsp,
+            "cfn" => Self::Cfn,
+            "uai" => Self::Uai,
+            "lg" => Self::Lg,
+            "wcnf" | "cnf" => Self::Wcnf,
+            _ => Self::Cp,
+        }
+    }
+
+    /// The `files` of a model, and after a lone `NAME.uai` its evidence, `NAME.uai.evid`, if that exists. toulbar2 looks there too.
+    pub fn with_evidence(mut files: Vec<PathBuf>) -> Vec<PathBuf> {
+        if let [network] = &files[..]
+            && matches!(Self::for_path(network), Self::Uai | Self::Lg)
+        {
+            files.extend(
+                Some(Compression::stripped(network).with_added_extension("evid")).filter(|it| it.is_file()),
+            );
+        }
+        files
+    }
 }
 
 /// A method of compression that toulbar2 reads.
@@ -44,7 +94,7 @@ pub enum Compression {
 }
 
 impl Format {
-    const ALL: [Self; 5] = [Self::Wcsp, Self::Cfn, Self::Cpsat, Self::Lp, Self::Wcnf];
+    const ALL: [Self; 6] = [Self::Wcsp, Self::Cfn, Self::Cpsat, Self::Lp, Self::Wcnf, Self::Cp];
 
     /// The extension of its files, without the point.
     pub fn extension(self) -> &'static str {
@@ -54,6 +104,7 @@ impl Format {
             Self::Cpsat => "pbtxt",
             Self::Lp => "lp",
             Self::Wcnf => "wcnf",
+            Self::Cp => "cp",
         }
     }
 

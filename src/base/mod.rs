@@ -22,7 +22,7 @@ pub use data::Data;
 pub(crate) use data::{Content, Form};
 pub use decimal::{Decimal, ParseDecimalError};
 pub use error::{Error, ErrorKind};
-pub use format::{Compression, Format};
+pub use format::{Compression, Format, InputFormat};
 pub use moment::Kind;
 pub(crate) use moment::{DayOrder, Moment};
 pub use options::{Decomposition, Options};

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use super::{Cancellation, Data, Decimal, Format, Progress};
+use super::{Cancellation, Data, Decimal, Format, InputFormat, Progress};
 use crate::base::source::Source;
 
 /// More threads than this only take memory.
@@ -12,6 +12,12 @@ const MAX_THREADS: usize = 256;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
+    /// What is read. The default is what the name of the first source says, or else cp.
+    pub from: Option<InputFormat>,
+    /// Replaces the problem's name.
+    pub name: Option<String>,
+    /// The decimals to which the costs of a uai file are rounded. The default is 7.
+    pub precision: u8,
     /// What to write. The default is wcsp.
     pub format: Format,
     /// The threads to use. The default is one for each core. The output is the same for any number.
@@ -80,6 +86,9 @@ pub enum Decomposition {
 impl Default for Options {
     fn default() -> Self {
         Self {
+            from: None,
+            name: None,
+            precision: 7,
             format: Format::default(),
             jobs: None,
             libraries: Vec::new(),
@@ -108,6 +117,11 @@ impl Options {
         self.jobs
             .or_else(|| std::thread::available_parallelism().ok())
             .map_or(1, |jobs| jobs.get().min(MAX_THREADS))
+    }
+
+    /// The threads for so many `bytes` of text, if each is to have at least `least`.
+    pub(crate) fn threads_for(&self, bytes: usize, least: usize) -> usize {
+        if bytes < 2 * least { 1 } else { self.threads().min(bytes / least) }
     }
 
     /// The form that [`Self::decompose`] and [`Self::optimum_only`] come to.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::{Data, Decimal, Decomposition, Error, Location, Options, Source};
+use crate::{Data, Decimal, Decomposition, Error, InputFormat, Location, Options, Source};
 use clap::ValueHint;
 
 use super::input;
@@ -12,6 +12,14 @@ const DEFAULT_LIBRARY: &str = "libcp.awk";
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model and libraries")]
 pub struct ModelFlags {
+    /// The format of the model [default: by its name, or else cp]
+    #[arg(long, value_name = "FORMAT")]
+    from: Option<InputFormat>,
+
+    /// Round the costs of a uai file to N decimals
+    #[arg(long, value_name = "N", default_value_t = Options::default().precision)]
+    precision: u8,
+
     /// Split large formulas into small functions, which solve faster; alone, it means tables
     #[arg(short, long, value_name = "INTO", num_args = 0..=1, require_equals = true, default_missing_value = "tables")]
     pub decompose: Option<Decompose>,
@@ -81,7 +89,8 @@ impl ModelFlags {
 
     pub fn options(&self) -> Result<Options, Error> {
         let libraries = self.libraries().iter().map(Source::from_path).collect::<Result<_, _>>()?;
-        let mut options = Options { libraries, ..Options::default() };
+        let mut options =
+            Options { libraries, from: self.from, precision: self.precision, ..Options::default() };
         for (name, table) in &self.data {
             let is_piped = input::is_standard(&table.path);
             let data = if is_piped {

@@ -148,5 +148,5 @@ fn binary_file(offset: usize) -> Finding {
 
 fn already_converted(header: Span, format: &str) -> Finding {
     Finding::new(header, format!("this is a {format} file, not a cp model"))
-        .help("the solver reads it as it is")
+        .help(format!("give --from {format}, or name it .{format}"))
 }

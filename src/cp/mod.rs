@@ -31,8 +31,9 @@ use std::time::{Duration, Instant};
 use errors::ConstraintError;
 pub(crate) use errors::{EXACT_DECIMALS, forbids_everything, near_miss, never_positive, unrepeatable};
 use expand::{Expander, Following, Loops, Names, Pattern};
-pub(crate) use keyword::keyword_span;
+pub(crate) use keyword::{Word as KeywordWord, keyword_span, known_keyword};
 pub(crate) use scan::fields;
+pub(crate) use table::{Field, Kept, merge_repeats, read_plain_rows};
 pub(crate) use words::{Integer, is_name, starts_with_name, without_comment, words};
 
 use crate::awk::{Library, Limits};
@@ -92,7 +93,8 @@ pub(crate) fn read(
         return Err(report.into_error(&text));
     };
     let is_extended = is_extended(&|name| library.defines(name));
-    let outline = Outline { name: header.name, ub_value, is_extended, ..Outline::default() };
+    let mut outline = Outline { name: header.name, ub_value, is_extended, ..Outline::default() };
+    outline.set_title(options.name.as_deref().unwrap_or(&text[header.name]));
     let mut binder = bind::Binder::new(&text, body, &statements, supplied, options);
     let context = declare::Context { text: &text, header: &header, library: &library, options, tuning };
     let (outline, variables, declared) = declare::declare(&statements, body, outline, &mut binder, context);

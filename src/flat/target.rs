@@ -75,7 +75,7 @@ impl Target {
     /// The target for a `format`. Gives `None` if that takes the model as it is written.
     pub fn of(format: Format, options: &Options) -> Option<Self> {
         match format {
-            Format::Wcsp | Format::Cfn => options.decomposition().map(Self::from),
+            Format::Wcsp | Format::Cfn | Format::Cp => options.decomposition().map(Self::from),
             Format::Cpsat => Some(Self::CP_SAT),
             Format::Lp => Some(Self::LP),
             Format::Wcnf => Some(Self::CLAUSES),

@@ -179,10 +179,16 @@ impl Dialect for Cfn<'_> {
             out.text(&variables.plain_name(id));
             out.text("\":[");
             let domain = variables.domain(id);
-            for index in 0..domain.size() {
-                // A value's name must not look like a number.
-                out.text("\"v");
-                out.signed(domain.value(index), b'"');
+            let outline = &self.network.problem.outline;
+            let set = outline.symbols.sets.of_values(variables.name(id)).filter(|_| outline.is_imported);
+            for value in (0..domain.size()).map(|index| domain.value(index)) {
+                // A value's name must not look like a number. Only those of a cfn file are known to suit.
+                if let Some(label) = set.and_then(|set| outline.symbols.sets[set].member(value)) {
+                    out.text(&json!(label).to_string());
+                } else {
+                    out.text("\"v");
+                    out.signed(value, b'"');
+                }
                 out.text(",");
             }
             close_list(out);
@@ -210,7 +216,7 @@ impl Dialect for Cfn<'_> {
         self.open_function(out, function, &scope);
         out.text(&format!(
             ",\"type\":\"{}\",\"params\":{}}}",
-            keyword.name(),
+            keyword.meaning().unwrap_or(keyword).name(),
             self.parameters(keyword, &scope)
         ));
     }

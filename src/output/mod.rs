@@ -2,13 +2,15 @@
 //!
 //! A [`Dialect`] writes what surrounds the rows. The rows, which are nearly all the bytes, are the same in
 //! both formats but for their punctuation, and are written by [`rows`]. [`jobs`] cuts the work up for threads,
-//! and each has a [`worker`]. The formats of other solvers, [`cpsat`], [`lp`] and [`wcnf`], are each written straight through.
+//! and each has a [`worker`]. The formats of other solvers, [`cpsat`], [`lp`] and [`wcnf`], are each written straight through, as is
+//! [`cp`].
 
 mod buffer;
 mod cfn;
 mod compression;
 mod context;
 mod costs;
+mod cp;
 mod cpsat;
 mod dialect;
 mod group;
@@ -56,6 +58,7 @@ pub(crate) fn check(
 ) {
     match (format, program) {
         (Format::Cfn, _) => cfn::check(&network.problem, report),
+        (Format::Cp, _) => cp::check(&network.problem, report),
         (Format::Wcnf, _) => wcnf::check(network, tuning, report),
         (Format::Lp, Some(program)) => lp::check(&network.problem, program, report),
         _ => {}
@@ -90,6 +93,10 @@ pub(crate) fn write(
         Format::Wcnf => {
             let mut out = Text::new(writer, &options.cancellation);
             return wcnf::write(network, tuning, &mut out).and_then(|_| out.finish());
+        }
+        Format::Cp => {
+            let mut out = Text::new(writer, &options.cancellation);
+            return cp::write(network, tuning, &mut out).and_then(|()| out.finish());
         }
         Format::Cpsat | Format::Lp => unreachable!("these are written from a program"),
     };

@@ -63,95 +63,8 @@ impl Dialect for Wcsp<'_> {
         let scope = self.network.problem.functions.get(function).scope;
         self.scope(out, function);
         out.text("-1 ");
-        let word = |out: &mut Buffer, word: &str| {
-            out.text(word);
-            out.text(" ");
-        };
-        let integers = |out: &mut Buffer, integers: &[i64]| {
-            integers.iter().for_each(|&integer| out.signed(integer, b' '))
-        };
         let cost = |out: &mut Buffer, cost: &Cost| out.number(self.keyword_cost(*cost), b' ');
-        let counted = |out: &mut Buffer, count: usize, items: &[i64]| {
-            out.number(count as u64, b' ');
-            integers(out, items);
-        };
-        word(out, keyword.name());
-        if let Some(metric) = keyword.metric() {
-            word(out, metric.name());
-        }
-        match keyword {
-            Keyword::Compare { constant, delta, .. } => integers(out, &[*constant, *delta]),
-            Keyword::Disjunction { gaps, cost: broken } => {
-                integers(out, gaps);
-                cost(out, broken);
-            }
-            Keyword::SpecialDisjunction { gaps, limits, costs } => {
-                integers(out, [*gaps, *limits].as_flattened());
-                for escape in costs.iter() {
-                    cost(out, escape);
-                }
-            }
-            Keyword::SoftAllDifferent { cost: unit, .. } => cost(out, unit),
-            Keyword::Cardinality { metric, cost: unit, bounds } => {
-                cost(out, unit);
-                out.number(bounds.len() as u64, b' ');
-                for bound in bounds {
-                    integers(out, &[bound.index.into(), bound.least as i64, bound.most as i64]);
-                    if *metric == Metric::WeightedDec {
-                        cost(out, &bound.shortage);
-                        cost(out, &bound.excess);
-                    }
-                }
-            }
-            Keyword::Same { cost: unit, lists } => {
-                cost(out, unit);
-                for list in lists.iter() {
-                    out.number(list.len() as u64, b' ');
-                }
-                for &position in lists.iter().flatten() {
-                    out.number(scope[position as usize], b' ');
-                }
-            }
-            Keyword::Regular { cost: unit, automaton, .. } => {
-                cost(out, unit);
-                integers(out, &[automaton.states]);
-                counted(out, automaton.initial.len(), &automaton.initial);
-                counted(out, automaton.accepting.len(), &automaton.accepting);
-                counted(out, automaton.transitions.len(), automaton.transitions.as_flattened());
-            }
-            Keyword::Knapsack { capacity, weights } => {
-                integers(out, &[*capacity]);
-                integers(out, weights);
-            }
-            Keyword::Linear { capacity, weights } => {
-                integers(out, &[*capacity, weights.len() as i64]);
-                for value in weights {
-                    integers(out, &[scope[value.position as usize].into(), value.index.into(), value.weight]);
-                }
-            }
-            Keyword::AllDifferent { excepted } => {
-                out.number(excepted.len() as u64, b' ');
-                for &index in excepted.iter() {
-                    out.number(index, b' ');
-                }
-                word(out, "0");
-            }
-            Keyword::Capacities { most } => {
-                out.number(most.len() as u64, b' ');
-                for (index, &most) in (0..).zip(most) {
-                    integers(out, &[index, 0, most.into()]);
-                }
-                word(out, "0");
-            }
-            Keyword::Passed(passed) => {
-                for parameter in &passed.parameters {
-                    match parameter {
-                        Parameter::Word(written) => word(out, written),
-                        Parameter::HardCost => cost(out, &Cost::FORBIDDEN),
-                    }
-                }
-            }
-        }
+        parameters(out, scope, keyword, cost, |index| index, |out, variable| out.number(variable, b' '));
         end_line(out);
     }
 
@@ -177,4 +90,106 @@ impl Dialect for Wcsp<'_> {
     fn close_table(&self, _: &mut Buffer, _: usize) {}
 
     fn epilogue(&self, _: &mut Buffer) {}
+}
+
+/// Writes a keyword and its parameters, each with a space after it. cp has the same, with its own spelling of a `cost`, of the
+/// `value` at an index, and of a `variable` in `ssame`.
+pub(super) fn parameters(
+    out: &mut Buffer,
+    scope: &[u32],
+    keyword: &Keyword,
+    cost: impl Fn(&mut Buffer, &Cost),
+    value: impl Fn(i64) -> i64,
+    variable: impl Fn(&mut Buffer, u32),
+) {
+    let word = |out: &mut Buffer, word: &str| {
+        out.text(word);
+        out.text(" ");
+    };
+    let integers =
+        |out: &mut Buffer, integers: &[i64]| integers.iter().for_each(|&integer| out.signed(integer, b' '));
+    let counted = |out: &mut Buffer, items: &[i64]| {
+        out.number(items.len() as u64, b' ');
+        integers(out, items);
+    };
+    word(out, keyword.name());
+    if let Some(metric) = keyword.metric() {
+        word(out, metric.name());
+    }
+    match keyword {
+        Keyword::Compare { constant, delta, .. } => integers(out, &[*constant, *delta]),
+        Keyword::Disjunction { gaps, cost: broken } => {
+            integers(out, gaps);
+            cost(out, broken);
+        }
+        Keyword::SpecialDisjunction { gaps, limits, costs } => {
+            integers(out, [*gaps, limits.map(&value)].as_flattened());
+            for escape in costs.iter() {
+                cost(out, escape);
+            }
+        }
+        Keyword::SoftAllDifferent { cost: unit, .. } => cost(out, unit),
+        Keyword::Cardinality { metric, cost: unit, bounds } => {
+            cost(out, unit);
+            out.number(bounds.len() as u64, b' ');
+            for bound in bounds {
+                integers(out, &[value(bound.index.into()), bound.least as i64, bound.most as i64]);
+                if *metric == Metric::WeightedDec {
+                    cost(out, &bound.shortage);
+                    cost(out, &bound.excess);
+                }
+            }
+        }
+        Keyword::Same { cost: unit, lists } => {
+            cost(out, unit);
+            for list in lists.iter() {
+                out.number(list.len() as u64, b' ');
+            }
+            for &position in lists.iter().flatten() {
+                variable(out, scope[position as usize]);
+            }
+        }
+        Keyword::Regular { cost: unit, automaton, .. } => {
+            cost(out, unit);
+            integers(out, &[automaton.states]);
+            counted(out, &automaton.initial);
+            counted(out, &automaton.accepting);
+            out.number(automaton.transitions.len() as u64, b' ');
+            for &[from, symbol, to] in &automaton.transitions {
+                integers(out, &[from, value(symbol), to]);
+            }
+        }
+        Keyword::Knapsack { capacity, weights } => {
+            integers(out, &[*capacity]);
+            integers(out, weights);
+        }
+        Keyword::Linear { capacity, weights } => {
+            integers(out, &[*capacity, weights.len() as i64]);
+            for value in weights {
+                integers(out, &[scope[value.position as usize].into(), value.index.into(), value.weight]);
+            }
+        }
+        Keyword::AllDifferent { excepted } => {
+            out.number(excepted.len() as u64, b' ');
+            for &index in excepted.iter() {
+                out.number(index, b' ');
+            }
+            word(out, "0");
+        }
+        Keyword::Capacities { most } => {
+            out.number(most.len() as u64, b' ');
+            for (index, &most) in (0..).zip(most) {
+                integers(out, &[index, 0, most.into()]);
+            }
+            word(out, "0");
+        }
+        Keyword::Passed(passed) => {
+            for parameter in &passed.parameters {
+                match parameter {
+                    Parameter::Word(written) => word(out, written),
+                    Parameter::HardCost => cost(out, &Cost::FORBIDDEN),
+                }
+            }
+        }
+    }
 }

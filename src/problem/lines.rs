@@ -28,10 +28,18 @@ pub(crate) enum LineKind {
 #[derive(Debug, Default)]
 pub(crate) struct Lines(Vec<StoredLine>);
 
-/// Formulas come by the million, and take half the room of a [`Line`].
+/// Formulas and a network's tables come by the million, and take half the room of a [`Line`].
 #[derive(Debug)]
 enum StoredLine {
-    Formula { start: usize, length: u32 },
+    Formula {
+        start: usize,
+        length: u32,
+    },
+    /// A table that has no rows after its line.
+    Table {
+        start: usize,
+        length: u32,
+    },
     Other(Box<Line>),
 }
 
@@ -46,6 +54,10 @@ impl Lines {
             StoredLine::Formula { start, length } => {
                 Line { span: Span::new(start, start + length as usize), kind: LineKind::Formula }
             }
+            StoredLine::Table { start, length } => {
+                let end = start + length as usize;
+                Line { span: Span::new(start, end), kind: LineKind::Table { end } }
+            }
             StoredLine::Other(ref line) => **line,
         }
     }
@@ -58,6 +70,9 @@ impl Lines {
     pub fn push(&mut self, line: Line) {
         self.0.push(match (line.kind, line.span.len().try_into()) {
             (LineKind::Formula, Ok(length)) => StoredLine::Formula { start: line.span.start, length },
+            (LineKind::Table { end }, Ok(length)) if end == line.span.end => {
+                StoredLine::Table { start: line.span.start, length }
+            }
             _ => StoredLine::Other(Box::new(line)),
         });
     }
@@ -68,10 +83,10 @@ impl Lines {
 
     /// If the last line opens a table, its rows run up to `offset`.
     pub fn extend_table(&mut self, offset: usize) {
-        if let Some(StoredLine::Other(line)) = self.0.last_mut()
-            && let LineKind::Table { end } = &mut line.kind
-        {
-            *end = offset;
+        let last = self.len().checked_sub(1).map(|last| self.get(last as u32));
+        if let Some(Line { span, kind: LineKind::Table { .. } }) = last {
+            self.pop();
+            self.push(Line { span, kind: LineKind::Table { end: offset } });
         }
     }
 }

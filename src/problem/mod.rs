@@ -102,7 +102,7 @@ impl Problem {
     }
 
     pub fn name(&self) -> &str {
-        &self.text[self.outline.name]
+        &self.outline.title
     }
 
     pub fn line(&self, origin: Origin) -> Line {

@@ -21,8 +21,12 @@ pub(crate) struct Origin {
 /// What a model's text has besides the definitions of variables.
 #[derive(Debug, Default)]
 pub(crate) struct Outline {
-    /// The problem's name, in the header.
+    /// Where the problem's name stands, for messages about the whole.
     pub name: Span,
+    /// The problem's name, which is one word.
+    pub title: String,
+    /// Whether it has been read from a network's file, and not from cp.
+    pub is_imported: bool,
     /// The constraints, in order.
     pub lines: Lines,
     /// For each line that ends with a `for`, its copies.
@@ -81,6 +85,12 @@ impl Repetition {
 }
 
 impl Outline {
+    /// Joins the words of a `name` that has come from a file's name.
+    pub fn set_title(&mut self, name: &str) {
+        self.title = name.replace(|it: char| it.is_whitespace() || it.is_control(), "_");
+        self.title.push_str(if name.is_empty() { "_" } else { "" });
+    }
+
     #[inline]
     pub fn repetition(&self, line: u32) -> Option<&Repetition> {
         if self.repetitions.is_empty() { None } else { self.repetitions.get(&line) }

@@ -13,7 +13,7 @@ pub(crate) struct GivenTable {
     pub default: Cost,
     /// What it adds to a computed upper bound.
     pub largest: u64,
-    /// No tuple occurs twice, or costs the default.
+    /// No tuple occurs twice. Only a network's file keeps rows that cost the default.
     pub rows: RowList,
     pub row_count: u64,
     /// How long it took to read.

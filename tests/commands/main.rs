@@ -25,6 +25,7 @@ mod lists;
 mod members;
 mod modelling;
 mod mutations;
+mod networks;
 mod operations;
 #[allow(dead_code, reason = "the unit tests use the rest")]
 #[path = "../oracle/mod.rs"]

@@ -19,6 +19,19 @@ pub(crate) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) 
     })
 }
 
+/// Calls `first` and `second`, at once if that `is_worth` a thread.
+pub(crate) fn both<A: Send, B>(
+    is_worth: bool,
+    first: impl Fn() -> A + Sync,
+    second: impl FnOnce() -> B,
+) -> (A, B) {
+    thread::scope(|scope| {
+        let helper = is_worth.then(|| spawn(scope, &first)).flatten();
+        let second = second();
+        (helper.map_or_else(&first, join), second)
+    })
+}
+
 /// Calls `work` for each of many `items`, and returns the results in order. Each thread has one of `states`, and takes `run`
 /// items at a time. No thread is started for less than a run.
 pub(crate) fn map_many<T: Sync, S: Send, R: Send>(

@@ -7,7 +7,7 @@ mod helper;
 mod ordered;
 mod queue;
 
-pub(crate) use helper::{map, map_many};
+pub(crate) use helper::{both, map, map_many};
 pub(crate) use ordered::{Block, HandOn, write_in_order};
 pub(crate) use queue::work_through;
 

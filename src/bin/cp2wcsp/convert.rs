@@ -64,8 +64,10 @@ pub fn convert(
     let started = Instant::now();
     // Opened first, so that a wrong path does not come to light only after a long conversion.
     let destination = (!flags.check).then(|| Destination::open(output)).transpose()?;
-    let sources =
-        inputs.iter().map(|path| input::read(path, options.threads())).collect::<Result<Vec<_>, _>>()?;
+    let sources = cp2wcsp::InputFormat::with_evidence(inputs.to_vec())
+        .iter()
+        .map(|path| input::read(path, options.threads()))
+        .collect::<Result<Vec<_>, _>>()?;
     let (load_time, threads) = (started.elapsed(), options.threads());
     let names = |sources: &[cp2wcsp::Source]| sources.iter().map(|source| source.name().to_owned()).collect();
     let (files, libraries) = (names(&sources), names(&options.libraries));

@@ -7,6 +7,7 @@ mod read_passed;
 mod scope;
 
 use parameters::Parameters;
+pub(crate) use parameters::Word;
 use scope::KeywordScope;
 
 use crate::base::diagnostic::{Finding, Report};
@@ -14,7 +15,7 @@ use crate::base::source::{Span, Text};
 use crate::cp::formula::FormulaReader;
 use crate::cp::{ConstraintError, fields};
 use crate::problem::keyword::{Keyword, Relation};
-use crate::problem::{Origin, Problem, VariableId};
+use crate::problem::{Domain, Origin, Problem, Values, VariableId};
 
 /// Returns the scope and the function.
 pub(super) fn read(
@@ -35,28 +36,61 @@ pub(super) fn read(
     let scope = KeywordScope { text, variables, names: &names, ids };
     let domain = scope.common_domain()?;
     let words = parameters::words(problem, origin, formulas, rest[1], problem.body(origin))?;
-    let mut parameters = Parameters::new(problem, rest[1], &words);
-
-    let keyword = match &text[rest[1]] {
-        symbol if let Some(relation) = Relation::ALL.into_iter().find(|it| it.symbol() == symbol) => {
-            read_binary::compare(&mut parameters, &scope, domain, relation)?
-        }
-        "disj" => read_binary::disjunction(&mut parameters, &scope, domain)?,
-        "sdisj" => read_binary::special_disjunction(&mut parameters, &scope, domain)?,
-        "salldiff" => read_global::all_different(&mut parameters)?,
-        "sgcc" => read_global::cardinality(&mut parameters, &scope, domain)?,
-        "ssame" => read_global::same(&mut parameters, &scope)?,
-        "sregular" => read_global::regular(&mut parameters, domain)?,
-        _ => read_passed::passed(&mut parameters, &scope)?,
-    };
-    parameters.end()?;
-    if problem.places() > 0 {
-        refuse_unscalable(&keyword, rest[1])?;
-    }
+    let keyword = interpret(Parameters::new(problem, rest[1], &words), &scope, domain)?;
     if let Keyword::Passed(passed) = &keyword {
         read_passed::warn(problem, rest[1], &scope.ids, passed, report);
     }
     Ok((scope.ids, keyword))
+}
+
+/// The keyword `name` of a network's file, whose values are indexes. Gives `None` unless its meaning is known.
+pub(crate) fn known_keyword(
+    problem: &Problem,
+    name: Span,
+    scope: &[VariableId],
+    words: &[Word],
+) -> Result<Option<Keyword>, Finding> {
+    const KNOWN: &[&str] =
+        &["disj", "sdisj", "salldiff", "sgcc", "ssame", "sregular", "knapsack", "knapsackv", "alldiff"];
+    let (text, variables) = (&*problem.text, &problem.variables);
+    if !KNOWN.iter().copied().chain(Relation::ALL.map(Relation::symbol)).any(|known| known == &text[name]) {
+        return Ok(None);
+    }
+    let largest = scope.iter().map(|&id| variables.domain(id).size()).max().unwrap_or(1);
+    let scope = KeywordScope { text, variables, names: &vec![name; scope.len()], ids: scope.to_vec() };
+    let indexes = Domain::new(Values::indexes(largest as usize));
+    interpret(Parameters::new(problem, name, words), &scope, &indexes).map(Some).map_err(
+        |error| match error {
+            ConstraintError::Finding(finding) | ConstraintError::Located(finding) => finding,
+            _ => unreachable!("each variable comes with its meaning"),
+        },
+    )
+}
+
+/// The values among the `parameters` are those of `domain`.
+fn interpret(
+    mut parameters: Parameters,
+    scope: &KeywordScope,
+    domain: &Domain,
+) -> Result<Keyword, ConstraintError> {
+    let (name, parameters) = (parameters.keyword, &mut parameters);
+    let keyword = match &scope.text[name] {
+        symbol if let Some(relation) = Relation::ALL.into_iter().find(|it| it.symbol() == symbol) => {
+            read_binary::compare(parameters, scope, domain, relation)?
+        }
+        "disj" => read_binary::disjunction(parameters, scope, domain)?,
+        "sdisj" => read_binary::special_disjunction(parameters, scope, domain)?,
+        "salldiff" => read_global::all_different(parameters)?,
+        "sgcc" => read_global::cardinality(parameters, scope, domain)?,
+        "ssame" => read_global::same(parameters, scope)?,
+        "sregular" => read_global::regular(parameters, domain)?,
+        _ => read_passed::passed(parameters, scope)?,
+    };
+    parameters.end()?;
+    if parameters.problem.places() > 0 {
+        refuse_unscalable(&keyword, name)?;
+    }
+    Ok(keyword)
 }
 
 /// In a model with decimals, every cost that the solver computes must be in their units.

@@ -21,10 +21,24 @@ const OWN_WORDS: &[&str] = &[
 
 /// A parameter, as it would be written out.
 #[derive(Clone, Copy)]
-pub(super) struct Word {
-    pub span: Span,
+pub(crate) struct Word {
+    pub(super) span: Span,
     /// What it stands for, unless it is its own text.
-    pub meaning: Option<Binding>,
+    meaning: Option<Binding>,
+}
+
+impl Word {
+    pub fn written(span: Span) -> Self {
+        Self { span, meaning: None }
+    }
+
+    pub fn number(span: Span, value: f64) -> Self {
+        Self { span, meaning: Some(Binding::Number(value)) }
+    }
+
+    pub fn variable(span: Span, id: VariableId) -> Self {
+        Self { span, meaning: Some(Binding::Named(id)) }
+    }
 }
 
 /// The parameters after `keyword` on a `line`. Elements, data, members and loop indexes are expanded.
@@ -54,7 +68,7 @@ pub(super) fn words(
                     .map(|meaning| Word { span: field, meaning: Some(meaning) }),
             );
         } else {
-            words.extend(crate::cp::words(text, field).map(|span| Word { span, meaning: None }));
+            words.extend(crate::cp::words(text, field).map(Word::written));
         }
     }
     Ok(words)

@@ -6,7 +6,7 @@ use crate::expr::math::Cost;
 use crate::problem::Indexes;
 
 /// Reads rows from `at` on, and stops at `end` or at a line with anything unusual. Returns where.
-pub(super) fn read(bytes: &[u8], mut at: usize, end: usize, fields: &[Field], kept: &mut Kept) -> usize {
+pub(crate) fn read(bytes: &[u8], mut at: usize, end: usize, fields: &[Field], kept: &mut Kept) -> usize {
     let mut run = Run { indexes: [0; RUN], costs: [Cost::ZERO; RUN], length: 0 };
     // Where rows are in no order, runs are looked for only now and then.
     let mut misses = 0_u32;

@@ -6,6 +6,8 @@ mod rows;
 
 use std::time::Instant;
 
+pub(crate) use fast_row::read as read_plain_rows;
+pub(crate) use repeats::merge as merge_repeats;
 use rows::Rows;
 
 use super::errors::forbids_everything;
@@ -16,16 +18,16 @@ use crate::expr::math::Cost;
 use crate::problem::{GivenTable, Indexes, Problem, RowList, VariableId, first_repeat};
 
 /// One of the values with which each row starts.
-struct Field<'a> {
-    name: &'a str,
-    indexes: &'a Indexes,
-    is_constant: bool,
+pub(crate) struct Field<'a> {
+    pub name: &'a str,
+    pub indexes: &'a Indexes,
+    pub is_constant: bool,
 }
 
 /// The rows that have been read so far.
-struct Kept<'a> {
-    indexes: &'a mut Vec<u32>,
-    costs: &'a mut Vec<Cost>,
+pub(crate) struct Kept<'a> {
+    pub indexes: &'a mut Vec<u32>,
+    pub costs: &'a mut Vec<Cost>,
 }
 
 /// One thread's memory for the rows of the table that it is reading.

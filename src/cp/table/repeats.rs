@@ -8,7 +8,7 @@ use hashbrown::hash_table::{Entry, HashTable};
 use crate::expr::math::Cost;
 
 /// Keeps each tuple at its first place with its last cost. Returns the first row that changes a cost.
-pub(super) fn merge(indexes: &mut Vec<u32>, costs: &mut Vec<Cost>, sizes: &[u32]) -> Option<usize> {
+pub(crate) fn merge(indexes: &mut Vec<u32>, costs: &mut Vec<Cost>, sizes: &[u32]) -> Option<usize> {
     let arity = sizes.len();
     // Programs write their tuples in order, and then none repeats.
     if costs.len() < 2 || arity > 0 && (is_increasing(indexes, arity) || are_distinct(indexes, sizes)) {

@@ -26,6 +26,11 @@ impl Cost {
         u64::try_from(self.0).unwrap_or(forbidden)
     }
 
+    /// The number, or -1 for forbidden, as a model writes it.
+    pub fn signed(self) -> i64 {
+        self.0
+    }
+
     /// The cost of paying both. It stops at the largest cost.
     pub fn plus(self, other: Self) -> Self {
         if self.min(other) == Self::FORBIDDEN {

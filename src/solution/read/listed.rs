@@ -73,8 +73,27 @@ impl Reader<'_> {
             .then_some((Span::new(start, start + inside.len()), cost))
     }
 
-    /// The words of a line, or the items of a list.
+    /// The words of a line without those of constants, which a solver has if it has read a network's own file.
     fn fields(&self, line: Span) -> Vec<Span> {
+        let (mut fields, variables) = (self.items(line), &self.problem.variables);
+        let has_constants =
+            fields.len() == variables.ids().len() && fields.len() != self.written.variables.indexed().len();
+        if self.problem.outline.is_imported && has_constants {
+            let mut ids = variables.ids();
+            fields.retain(|_| ids.next().is_some_and(|id| variables[id].index.is_some()));
+        }
+        fields
+    }
+
+    /// Whether the solver could have printed `word` for a variable, perhaps by a name that a cfn file has given the value.
+    pub(super) fn is_listed(&self, word: &str) -> bool {
+        let outline = &self.problem.outline;
+        is_listed(word)
+            || outline.is_imported && outline.symbols.sets.has_member(word.rsplit('=').next().unwrap_or(word))
+    }
+
+    /// The words of a line, or the items of a list.
+    fn items(&self, line: Span) -> Vec<Span> {
         let Some((inside, _)) = self.python_list(line) else { return words(self.text, line).collect() };
         let mut fields = Vec::new();
         let mut start = inside.start;
@@ -122,7 +141,12 @@ impl Reader<'_> {
         let variables = &self.problem.variables;
         let (name, size, written) =
             (self.problem.variables.name(id), variables.domain(id).size(), &self.text[field]);
+        let sets = &self.problem.outline.symbols.sets;
+        let set = sets.of_values(name).filter(|_| self.problem.outline.is_imported);
         let number = match label(written) {
+            _ if let Some(index) = set.and_then(|set| sets[set].number(written.rsplit('=').next()?)) => {
+                Some(Integer::Fits(index))
+            }
             Some((_, index)) if labels == Labels::Indexes => Some(Integer::Fits(index)),
             Some((given, value))
                 if given.is_none_or(|given| given == name || given == variables.plain_name(id)) =>

@@ -3,7 +3,7 @@
 //! The solver prints `New solution: COST` and, with `-s`, a line of values. With `-v=2` the whole network comes
 //! between the two. With `-a` both are on one line.
 
-use super::listed::{Labels, is_listed};
+use super::listed::Labels;
 use super::{Reader, Solution};
 use crate::base::diagnostic::Finding;
 use crate::base::source::Span;
@@ -97,7 +97,7 @@ impl Reader<'_> {
         let has_variables = !self.problem.variables.indexed().is_empty();
         let is_values = |number: usize| {
             let mut words = words(self.text, self.lines[number]).peekable();
-            words.peek().is_some() == has_variables && words.all(|word| is_listed(&self.text[word]))
+            words.peek().is_some() == has_variables && words.all(|word| self.is_listed(&self.text[word]))
         };
         let next = announcement + 1;
         if line(next)?.starts_with("Objective: [") {

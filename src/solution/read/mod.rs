@@ -146,6 +146,9 @@ impl<'a> Reader<'a> {
 
     /// The cost with which `text` starts, in units. The solver prints the decimals from cfn, and the units from wcsp.
     fn leading_cost(&self, text: &str) -> Option<u64> {
+        // The solver may have read a network's own file, whose costs are not the shifted ones.
+        let is_shifted = self.problem.goals[0].direction.is_some() || self.problem.places() > 0;
+        let text = Some(text).filter(|_| !self.problem.outline.is_imported || !is_shifted)?;
         let cost: Decimal = text.split_ascii_whitespace().next()?.parse().ok()?;
         cost.in_units(if cost.places() == 0 { 0 } else { self.problem.places() })?.try_into().ok()
     }

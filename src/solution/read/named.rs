@@ -25,7 +25,10 @@ impl Reader<'_> {
             _ if self.is_header(line) => true,
             _ if self.python_list(line).is_some() => false,
             [name, value] if starts_with_name(name) && Integer::parse(value).is_some() => true,
-            _ => !fields.into_iter().all(is_listed),
+            [name, _] if self.problem.outline.is_imported && self.problem.variables.named(name).is_some() => {
+                true
+            }
+            _ => !fields.into_iter().all(|word| self.is_listed(word)),
         }
     }
 
