@@ -39,7 +39,8 @@ const STRING_FUNCTIONS: &[(&str, StringFunction, RangeInclusive<usize>)] = &[
     ("toupper", StringFunction::ToUpper, 1..=1),
 ];
 
-const NOT_IN_AWK: &[&str] = &["round", "floor", "ceil", "mod", "nooverlap", "cumulative", "circuit"];
+const NOT_IN_AWK: &[&str] =
+    &["round", "floor", "ceil", "mod", "nooverlap", "cumulative", "circuit", "random"];
 
 const RANDOM: &[&str] = &["rand", "srand"];
 
@@ -94,7 +95,7 @@ fn undefined<'a>(Name { text, span }: Name, defined: impl Iterator<Item = &'a st
             span,
             format!("`{text}` is not allowed: a model must convert to the same bytes every time"),
         )
-        .help("draw the numbers in the program that writes the model");
+        .help("write `random(seed, i)`, which depends only on its arguments");
     }
     if UNSUPPORTED.contains(&text) {
         return Finding::new(span, format!("`{text}` is not supported"))

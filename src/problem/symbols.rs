@@ -10,6 +10,8 @@ use crate::expr::math::Extent;
 #[derive(Debug, Default)]
 pub(crate) struct Symbols {
     pub data: HashMap<Box<str>, Datum>,
+    /// For each array of data, the box of its elements. While lines may add to it, the array itself has room to grow.
+    pub boxes: Vec<Vec<Extent>>,
     /// Each has its place in `arrays`.
     pub array_numbers: HashMap<Box<str>, u32>,
     pub arrays: Vec<VariableArray>,

@@ -57,7 +57,7 @@ fn every_result_lies_in_its_range() {
         }
         for operation in [
             Add, Sub, Mul, Div, Rem, Pow, Min, Max, Atan2, Eq, Ne, Lt, Le, BitAnd, BitOr, BitXor, Shl, Shr,
-            Low, High,
+            Low, High, Mix,
         ] {
             let range = Range::binary(operation, a, b);
             for (&x, &y) in xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))) {

@@ -36,6 +36,7 @@ mod priorities;
 #[cfg(target_os = "linux")]
 mod proofs;
 mod pruning;
+mod published;
 #[cfg(target_os = "linux")]
 mod race;
 mod random_tables;

@@ -44,9 +44,11 @@ fn what_we_wrote_converts_to_its_own_bytes() {
         }
     }
     assert!(tried > 30);
-    let cfn =
-        convert("m\nx[1..2] -1 4\ny 1..3\nshared(abs(x[1] * y))\nx[2] y defined by 1\n", &["--format", "cfn"])
-            .output();
+    let cfn = convert(
+        "m\nx[1..2] -1 4\ny 1..3\nshared(abs(x[1] * y))\nx[2] y defined by 1\n",
+        &["--format", "cfn"],
+    )
+    .output();
     assert_eq!(convert(&cfn, &["--from", "cfn", "--format", "cfn"]).output(), cfn);
 }
 

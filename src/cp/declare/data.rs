@@ -39,7 +39,7 @@ impl Declarer<'_, '_> {
 
     /// Returns the number of the new array.
     pub(super) fn add_array(&mut self, array: Array) -> u32 {
-        self.arrays.extents.push(array.extents().to_vec());
+        self.outline.symbols.boxes.push(array.extents().to_vec());
         Arc::make_mut(&mut self.outline.data).push(Arc::new(array));
         self.outline.data.len() as u32 - 1
     }
@@ -372,7 +372,7 @@ impl Declarer<'_, '_> {
         let (base, rank) = (&self.text[targets.base], targets.extents.len());
         self.loops.indexes.clear();
         self.loops.forget_filters();
-        let (old, datum) = (&self.arrays.extents[number], self.outline.symbols.data[base]);
+        let (old, datum) = (&self.outline.symbols.boxes[number], self.outline.symbols.data[base]);
         if old.len() != rank {
             return Err(self
                 .clash(base, name, datum, &format!("an array with {}", count(old.len(), "subscript")))
@@ -398,7 +398,7 @@ impl Declarer<'_, '_> {
             self.sizes.memory.expect(footprint::ELEMENT.saturating_mul(Extent::volume(&room)), 0, name)?;
         }
         self.array_mut(number).resize(room);
-        self.arrays.extents[number] = extents;
+        self.outline.symbols.boxes[number] = extents;
         Ok(number)
     }
 
@@ -424,7 +424,7 @@ impl Declarer<'_, '_> {
 
     /// Takes away the room that arrays have kept for growing.
     pub(super) fn finish_data(&mut self) {
-        for (number, extents) in std::mem::take(&mut self.arrays.extents).into_iter().enumerate() {
+        for (number, extents) in self.outline.symbols.boxes.clone().into_iter().enumerate() {
             self.array_mut(number).resize(extents);
         }
         for (name, &(at, taken, count)) in self.arrays.supplied.iter().filter(|(_, it)| it.1 != it.2) {

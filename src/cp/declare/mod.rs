@@ -28,7 +28,6 @@ use crate::base::diagnostic::Report;
 use crate::base::memory::Forecast;
 use crate::base::source::{Span, Text};
 use crate::base::tuning::Tuning;
-use crate::expr::math::Extent;
 use crate::problem::{DomainId, Line, LineKind, Origin, Outline, Repetition, SetId, Variables};
 
 /// What the statements are read with.
@@ -79,8 +78,6 @@ struct Sizes {
 /// What is kept of arrays while later lines may add to them.
 #[derive(Default)]
 struct OpenArrays<'a> {
-    /// For each array of data, the box of its elements. The array itself may have room to grow.
-    extents: Vec<Vec<Extent>>,
     /// For each name, the set from which all its lines have taken their values.
     value_sets: HashMap<&'a str, Option<SetId>>,
     /// Arrays of names, each with a number that a line has given it for missing cells.

@@ -7,10 +7,22 @@ use crate::base::source::Span;
 use crate::expr::math::{Builtin, Global, Signature};
 use crate::expr::syntax::ast::{self, ExprKind, Infix, Name, Prefix};
 use crate::expr::{Callee, ExprId};
-use crate::problem::SetId;
 use crate::problem::pattern::{Model, Op};
+use crate::problem::{DatumValue, ExpressionName, SetId};
 
 impl Resolver<'_> {
+    /// Gives `None` unless `name` is that of an array with one subscript.
+    fn length_of_array(&self, name: &ast::Expr) -> Option<usize> {
+        let (symbols, ExprKind::Read(place)) = (&self.names.outline.symbols, name.kind) else { return None };
+        let extents = match self.datum(place.name) {
+            Some(DatumValue::Array(array) | DatumValue::Expression(ExpressionName::Array(array))) => {
+                symbols.boxes.get(array as usize)?
+            }
+            _ => &symbols.arrays[*symbols.array_numbers.get(place.name.text)? as usize].extents,
+        };
+        if let ([only], []) = (&extents[..], place.subscripts) { Some(only.length) } else { None }
+    }
+
     /// The result may be `expected` to be a member of a set.
     pub fn call(
         &mut self,
@@ -21,8 +33,16 @@ impl Resolver<'_> {
     ) -> Result<ExprId, Finding> {
         let known = if self.names.library.defines(name.text) { "" } else { name.text };
         if known == "len" {
-            let &[set] = arguments else { return Err(Finding::new(span, "`len` takes the name of one set")) };
-            let length = self.expect_set(set)?.map_or(0, |set| self.names.sets()[set].members.len());
+            let length = match arguments {
+                [only] if let Some(length) = self.length_of_array(only) => length,
+                [set] => self.expect_set(set)?.map_or(0, |set| self.names.sets()[set].members.len()),
+                _ => {
+                    return Err(Finding::new(
+                        span,
+                        "`len` takes the name of one set, or of an array with one subscript",
+                    ));
+                }
+            };
             return Ok(self.number(length as f64, span));
         }
         if let Some(&(_, builtin @ Builtin::Global(global), _)) =

@@ -374,7 +374,7 @@ impl Resolver<'_> {
         Ok(self.unresolved.note(resolved).unwrap_or(Op::Number(0.0)))
     }
 
-    fn datum(&self, name: Name) -> Option<DatumValue> {
+    pub(super) fn datum(&self, name: Name) -> Option<DatumValue> {
         let datum = self.names.outline.symbols.data.get(name.text)?;
         (datum.defined_at < name.span.start).then_some(datum.value)
     }

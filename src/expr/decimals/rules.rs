@@ -59,7 +59,9 @@ fn chooses(op: &Op) -> bool {
 fn subscript_count(tree: &Tree, id: ExprId) -> usize {
     match tree[id].op {
         Op::Lookup(array) | Op::Element(array) => tree.array(array).extents().len(),
-        Op::Call(Callee::Builtin(Builtin::Global(Global::Circuit))) => tree[id].operands.len(),
+        Op::Call(Callee::Builtin(Builtin::Global(Global::Circuit) | Builtin::Random)) => {
+            tree[id].operands.len()
+        }
         _ => 0,
     }
 }

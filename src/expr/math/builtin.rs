@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Binary, Global, Range, Table, Unary};
+use super::{Binary, Global, MAX_EXACT, Range, Table, Unary};
 use crate::expr::syntax::ast::{Infix, Prefix};
 
 /// Something that computes: on numbers at once, or by building code that will.
@@ -136,6 +136,8 @@ pub(crate) enum Builtin {
     Ceil,
     /// A remainder with the sign of the divisor.
     Mod,
+    /// A number from 0 and below 1 that depends only on its arguments.
+    Random,
     /// Rounds a cost to a whole number, unless it is negative and so forbids. No model can call it.
     RoundCost,
     Unary(Unary),
@@ -181,6 +183,7 @@ impl Builtin {
         ("nooverlap", Self::Global(Global::NoOverlap), 0..=MANY),
         ("cumulative", Self::Global(Global::Cumulative), 1..=MANY),
         ("circuit", Self::Global(Global::Circuit), 0..=MANY),
+        ("random", Self::Random, 1..=MANY),
     ];
 
     /// The built-in's place in [`Self::ALL`].
@@ -225,6 +228,12 @@ impl Builtin {
                 on.select(forbids, arguments[0], rounded)
             }
             Self::Mod => modulo(on, arguments[0], arguments[1]),
+            Self::Random => {
+                let start = on.number(0.0);
+                let hash =
+                    arguments.iter().fold(start, |hash, &argument| on.binary(Binary::Mix, hash, argument));
+                on.with_number(Binary::Mul, hash, 1.0 / MAX_EXACT)
+            }
             Self::Unary(operation) => on.unary(operation, arguments[0]),
             Self::Binary(operation) => {
                 arguments[1..].iter().fold(arguments[0], |a, &b| on.binary(operation, a, b))

@@ -52,6 +52,8 @@ pub(crate) enum Binary {
     Shr,
     Low,
     High,
+    /// A hash of two whole numbers, below 2^53.
+    Mix,
 }
 
 impl Unary {
@@ -106,6 +108,7 @@ impl Binary {
             Self::Shr => on_bits(a, b, |a, b| if b < 64 { a >> b } else { 0 }),
             Self::Low => alleles(a, b).0,
             Self::High => alleles(a, b).1,
+            Self::Mix => mix(a, b),
         }
     }
 
@@ -192,4 +195,20 @@ fn alleles(genotype: f64, most: f64) -> (f64, f64) {
         .map(|scale| (digits / scale, digits % scale, scale))
         .find(|&(low, high, scale)| low <= high && high >= scale / 10 && high as f64 <= most)
         .map_or((0.0, 0.0), |(low, high, _)| (low as f64, high as f64))
+}
+
+/// Models that use `random` must give the same bytes in every release, so this may never change. Each round is the finaliser
+/// of SplitMix64, by Steele, Lea and Flood.
+#[inline(always)]
+fn mix(state: f64, number: f64) -> f64 {
+    let round = |bits: u64| {
+        let bits = bits.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        bits ^ bits >> 31
+    };
+    if number != number.trunc() || number.abs() > MAX_EXACT {
+        return f64::NAN;
+    }
+    (round(round(state as i64 as u64) ^ number as i64 as u64) >> 11) as i64 as f64
 }

@@ -132,6 +132,7 @@ impl Range {
             Binary::BitAnd | Binary::BitOr | Binary::BitXor | Binary::Shl | Binary::Shr => {
                 bits(operation, a, b)
             }
+            Binary::Mix => Self::wholes(0.0, MAX_EXACT - 1.0).failing_if(!b.is_whole_within(MAX_EXACT)),
             Binary::Low | Binary::High => Self::wholes(0.0, a.high.min(b.high).max(0.0).floor()),
         }
     }

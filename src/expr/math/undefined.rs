@@ -19,6 +19,7 @@ pub(crate) fn undefined_call(builtin: Builtin, arguments: &[f64]) -> String {
             format!("{call} has an argument that is negative or beyond 64 bits")
         }
         Builtin::Global(global) => format!("a use or the capacity of `{}` is negative", global.name()),
+        Builtin::Random => format!("{call} has an argument that is not a whole number within 2^53"),
         Builtin::Mod if arguments[1] == "0" => "division by zero in `mod`".to_owned(),
         _ => format!("{call} is not a number (NaN)"),
     }

@@ -40,9 +40,10 @@ pub(super) fn is_arithmetic(circuit: &Circuit, inputs: &[Range]) -> bool {
         Gate::Binary(Binary::BitAnd | Binary::BitOr | Binary::BitXor, a, b) => {
             ranges[a as usize].is_zero_or_one() && ranges[b as usize].is_zero_or_one()
         }
-        Gate::Binary(operation, ..) => {
-            !matches!(operation, Binary::Atan2 | Binary::Shl | Binary::Shr | Binary::Low | Binary::High)
-        }
+        Gate::Binary(operation, ..) => !matches!(
+            operation,
+            Binary::Atan2 | Binary::Shl | Binary::Shr | Binary::Low | Binary::High | Binary::Mix
+        ),
         Gate::Select(_, a, b) => is_whole(a) && is_whole(b),
         Gate::Input(_) | Gate::Number(_) => true,
         Gate::Gather(..) | Gate::Global(..) | Gate::Call(..) => false,

@@ -176,7 +176,7 @@ fn binary<T: Element>(operation: Binary, out: &mut [T], lanes: usize, a: Input<T
             }
         };
     }
-    loops!(Add Sub Mul Div Min Max And Or BitAnd BitOr BitXor Shl Shr);
+    loops!(Add Sub Mul Div Min Max And Or BitAnd BitOr BitXor Shl Shr Mix);
 }
 
 #[inline(always)]
