@@ -79,9 +79,9 @@ pub(crate) fn read(
     let body = Span::new(header.end, model.end);
     scan::join_continued_lines(&mut text, body, tuning.isa);
     let statements = parse::parse(&text, body, options, tuning);
+    let has_data = !options.data.is_empty() || !supplied.documents.is_empty();
     let is_extended = |is_function: &dyn Fn(&str) -> bool| {
-        !options.data.is_empty()
-            || statements.iter().any(|statement| statement.is_extended(&text, is_function))
+        has_data || statements.iter().any(|statement| statement.is_extended(&text, is_function))
     };
     header.find_repeats(&text, model, is_extended(&|_| true));
 
@@ -96,6 +96,11 @@ pub(crate) fn read(
     let mut outline = Outline { name: header.name, ub_value, is_extended, ..Outline::default() };
     outline.set_title(options.name.as_deref().unwrap_or(&text[header.name]));
     let mut binder = bind::Binder::new(&text, body, &statements, supplied, options);
+    // Without the data that a file was to give, each use of it would be another error.
+    if binder.report.has_errors() {
+        report.absorb(binder.report);
+        return Err(report.into_error(&text));
+    }
     let context = declare::Context { text: &text, header: &header, library: &library, options, tuning };
     let (outline, variables, declared) = declare::declare(&statements, body, outline, &mut binder, context);
     let defines_are_used = binder.check_defines();

@@ -3,7 +3,7 @@
 //! A [`location`] names a text file or a [`workbook`]. Either is cut into [`rows`] of [`cells`], among which the [`table`] is
 //! found. The ways in which an array could lie in it are its [`readings`], and the [`rules`] strike those out. Several that are
 //! left are a [`question`], and so is one that has [`doubts`]. The answer is [`said`] in a flag. At last the [`body`] is read, and
-//! [`arrange`] puts the values where their [`labels`] say.
+//! [`arrange`] puts the values where their [`labels`] say. Data that is [`published`] with a benchmark has no such doubts.
 
 mod answer;
 mod arrange;
@@ -15,6 +15,7 @@ mod labels;
 mod location;
 mod members;
 mod numbers;
+pub(crate) mod published;
 mod question;
 mod readings;
 mod rows;

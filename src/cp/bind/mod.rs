@@ -4,10 +4,12 @@
 //! [`tables`] ready for the lines that define arrays.
 
 mod labels;
+mod published;
 mod sets;
 mod tables;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 pub(super) use labels::{label, listed_labels};
@@ -19,6 +21,7 @@ use super::words::{is_name, mentions};
 use crate::base::diagnostic::{Finding, Report, nearest, quote};
 use crate::base::source::{Span, Text};
 use crate::base::{Content, Data, Error, Options};
+use crate::data::published::{Entry, Notation};
 use crate::data::{Body, File};
 use crate::expr::math::Table;
 
@@ -29,12 +32,20 @@ pub(super) struct Supplied<'a> {
     data: BTreeMap<String, Given<'a>>,
     /// The sheets of each table that is given without a name.
     shared: Vec<Vec<File<'a>>>,
+    /// The dzn and JSON files that are given so.
+    pub documents: Vec<(Span, Vec<Entry>)>,
 }
 
 #[derive(Clone)]
 enum Given<'a> {
     Numbers(Numbers),
-    Members(&'a [String]),
+    Members(Arc<[String]>),
+    /// An array of sets with its first subscripts. One set has no dimension.
+    Sets {
+        shape: Vec<usize>,
+        firsts: Vec<i64>,
+        sets: Arc<[Vec<String>]>,
+    },
     /// A table becomes numbers once the model has said how it may be laid out.
     File(File<'a>),
 }
@@ -43,9 +54,17 @@ enum Given<'a> {
 pub(super) struct Numbers {
     /// The length of each dimension. One number has none.
     pub shape: Vec<usize>,
+    /// The first subscript of each, for an array that the model does not define.
+    pub firsts: Vec<i64>,
     pub table: Table,
-    /// Whether they come from a file, and so fill the whole box of an array.
+    /// Whether they come from a table's file, and so fill the whole box of an array.
     pub is_from_file: bool,
+}
+
+impl Numbers {
+    fn new(shape: Vec<usize>, table: Table) -> Self {
+        Self { firsts: vec![0; shape.len()], shape, table, is_from_file: false }
+    }
 }
 
 impl<'a> Supplied<'a> {
@@ -62,37 +81,43 @@ impl<'a> Supplied<'a> {
         if let Some(name) = names.chain(defines.clone().map(|it| it.0)).find(|it| !seen.insert(it.clone())) {
             return Err(Error::Argument(format!("{} is given twice; give it once", quote(&name))));
         }
-        let given = |(name, data): &'a (String, Data)| {
-            let given = match &data.0 {
-                Content::Numbers { shape, values } => {
-                    let table = Table::new(values.iter().copied().collect());
-                    Given::Numbers(Numbers { shape: shape.clone(), table, is_from_file: false })
-                }
-                Content::Members(members) => Given::Members(members),
-                &Content::Table { ref sheets, form, ref items } => {
-                    Given::File(File { span: text.push_copy(&sheets[0]), form, items })
-                }
-            };
-            (name.clone(), given)
+        let mut supplied = Self {
+            defines: defines.collect(),
+            data: BTreeMap::new(),
+            shared: Vec::new(),
+            documents: Vec::new(),
         };
-        let data = options.data.iter().map(given).collect();
-        let shared = options.tables.iter().map(|table| {
-            let sheets = match table.0 {
-                Content::Table { ref sheets, form, ref items } => {
-                    sheets.iter().map(|sheet| File { span: text.push_copy(sheet), form, items }).collect()
+        for (name, Data(content)) in &options.data {
+            let given = match *content {
+                Content::Numbers { ref shape, ref values } => {
+                    Given::Numbers(Numbers::new(shape.clone(), Table::new(values.iter().copied().collect())))
                 }
-                _ => Vec::new(),
+                Content::Members(ref members) => Given::Members(members.clone()),
+                Content::Table { ref sheets, form, ref items } => {
+                    let file = File { span: text.push_copy(&sheets[0]), form, items };
+                    Given::of_file(text, name, sheets[0].name(), file).map_err(|it| it.into_error(text))?
+                }
             };
-            Some(sheets).filter(|sheets| sheets.first().is_some_and(|it| !it.chooses_columns())).ok_or_else(
-                || {
-                    Error::Argument(
-                        "data without a name must be a whole table; to choose columns, name the array"
-                            .to_owned(),
-                    )
-                },
-            )
-        });
-        Ok(Self { defines: defines.collect(), data, shared: shared.collect::<Result<_, _>>()? })
+            supplied.data.insert(name.clone(), given);
+        }
+        for Data(content) in &options.tables {
+            let refuse = || {
+                Error::Argument(
+                    "data without a name must be a whole table; to choose columns, name the array".to_owned(),
+                )
+            };
+            let &Content::Table { ref sheets, form, ref items } = content else { return Err(refuse()) };
+            let files: Vec<_> =
+                sheets.iter().map(|sheet| File { span: text.push_copy(sheet), form, items }).collect();
+            let first = *files.first().filter(|it| !it.chooses_columns()).ok_or_else(refuse)?;
+            match Notation::of_file(sheets[0].name()).map(|notation| notation.entries(text, first.span)) {
+                Some(entries) => {
+                    supplied.documents.push((first.span, entries.map_err(|it| it.into_error(text))?))
+                }
+                None => supplied.shared.push(files),
+            }
+        }
+        Ok(supplied)
     }
 }
 
@@ -122,6 +147,7 @@ impl<'a> Binder<'a> {
         let definitions = statements.iter().filter_map(Statement::definition).collect();
         let (bodies, readings, report) = Default::default();
         let mut binder = Self { text, model, options, definitions, supplied, bodies, readings, report };
+        binder.share_documents(statements);
         binder.share_tables();
         binder
     }

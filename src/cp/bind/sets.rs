@@ -139,6 +139,7 @@ impl<'a> Binder<'a> {
         match self.supplied.data[&self.text[first]] {
             Given::Numbers(_) => false,
             Given::Members(_) => true,
+            Given::Sets { ref shape, .. } => shape.is_empty() && self.rank_at(first) == 0,
             Given::File(file) => self.rank_at(first) == 0 && !self.is_one_number(file),
         }
     }
@@ -147,18 +148,22 @@ impl<'a> Binder<'a> {
     fn supplied_set(&mut self, name: Span) -> Result<State, Finding> {
         let written = &self.text[name];
         let members = match self.supplied.data[written] {
-            Given::Members(members) => members.to_vec(),
+            Given::Members(ref members) => members.to_vec(),
+            Given::Sets { ref shape, ref sets, .. } if shape.is_empty() => {
+                let mut members = Members::default();
+                sets[0].iter().for_each(|it| members.add(it));
+                members.list
+            }
             Given::File(file) => self.members_from(file, written)?,
             Given::Numbers(ref numbers) if numbers.shape.len() == 1 && numbers.table.whole_range().whole => {
-                let members: Vec<_> =
-                    numbers.table.entries().iter().map(|it| (it as i64).to_string()).collect();
-                check_distinct(members.iter().map(|member| (member, name))).map(|()| members.clone())?
+                numbers.table.entries().iter().map(|it| (it as i64).to_string()).collect()
             }
-            Given::Numbers(_) => {
+            Given::Numbers(_) | Given::Sets { .. } => {
                 return Err(Finding::new(name, format!("{} is a set, but is given numbers", quote(written)))
                     .help("give its members as strings, or as a list of whole numbers"));
             }
         };
+        check_distinct(members.iter().map(|member| (member, name)))?;
         Ok(State::Known(Set::new(written, members).into()))
     }
 

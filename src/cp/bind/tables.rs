@@ -2,6 +2,7 @@
 
 use bumpalo::Bump;
 
+use super::published::indicators;
 use super::sets::Drafts;
 use super::{Binder, Given, Numbers};
 use crate::base::Kind;
@@ -115,11 +116,14 @@ impl<'a> Binder<'a> {
                     set.find(label).map(|it| it as f64).ok_or_else(|| set.not_a_member(label, at))
                 };
                 let table = Table::new(labels.iter().map(number).collect::<Result<_, _>>()?);
-                return Ok(Numbers { shape: vec![labels.len()], table, is_from_file: false });
+                return Ok(Numbers::new(vec![labels.len()], table));
             }
             (Given::Members(_), None) => {
                 return Err(Finding::new(at, format!("{} needs numbers, but is given names", quote(name)))
                     .help(format!("names make a set, as in `{name} = {{}}`, or are values from one, as in `{name}[...] SET =`")));
+            }
+            (Given::Sets { shape, firsts, sets }, _) => {
+                return indicators(name, at, (shape, firsts), sets, axes.last());
             }
             (&Given::File(file), _) => file,
         };
@@ -130,7 +134,7 @@ impl<'a> Binder<'a> {
         let Arranged { shape, numbers, summary } =
             self.with_wanted(name, axes, members.map(Along::Set), default.is_some(), read)?;
         self.readings.push(escape(&summary));
-        let numbers = Numbers { shape, table: Table::new(numbers), is_from_file: true };
+        let numbers = Numbers { is_from_file: true, ..Numbers::new(shape, Table::new(numbers)) };
         self.supplied.data.insert(name.to_owned(), Given::Numbers(numbers.clone()));
         Ok(numbers)
     }

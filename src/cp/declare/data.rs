@@ -25,8 +25,12 @@ impl Declarer<'_, '_> {
                 Some(Numbers { shape, table, .. }) if shape.is_empty() => {
                     DatumValue::Number(table.entries().get(0))
                 }
-                Some(Numbers { shape, table, .. }) => {
-                    let extents = shape.iter().map(|&length| Extent::starting_at(0, length)).collect();
+                Some(Numbers { shape, firsts, table, .. }) => {
+                    let extents = firsts
+                        .into_iter()
+                        .zip(shape)
+                        .map(|(first, length)| Extent::starting_at(first, length))
+                        .collect();
                     DatumValue::Array(self.add_array(Array::filled(&name, extents, table)))
                 }
             };
@@ -231,7 +235,7 @@ impl Declarer<'_, '_> {
         copies: &Copies,
         mut targets: Targets,
         name: Span,
-        Numbers { shape, table, is_from_file }: Numbers,
+        Numbers { shape, table, is_from_file, .. }: Numbers,
     ) -> Outcome<()> {
         let (base, count) = (&self.text[targets.base], table.entries().len());
         let (_, taken, _) = self.arrays.supplied.entry(base).or_insert((name, 0, count));

@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::{Reader, SAME_MODEL, Solution};
 use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
+use crate::data::published::{parse_json, place_of_key};
 use crate::data::{Row, Rows, without_guard};
 use crate::solution::names::{self, Digits};
 
@@ -17,20 +18,10 @@ impl Reader<'_> {
 
     /// An object has its `values`, or is no more than those.
     pub(super) fn json(&self) -> Result<Vec<Solution>, Finding> {
-        let text = self.text.as_str();
-        let parsed: Value = serde_json::from_str(text).map_err(|error| {
-            let line = self.lines[error.line().clamp(1, self.lines.len()) - 1];
-            let cause = error.to_string();
-            Finding::new(
-                line,
-                format!("this is not valid JSON: {}", cause.split(" at line").next().unwrap_or_default()),
-            )
-            .help("give the whole of what --json has printed")
-        })?;
-        let place = |key: &str| {
-            let written = Value::from(key).to_string();
-            text.find(&written).map_or(self.lines[0], |start| Span::new(start, start + written.len()))
-        };
+        let file = Span::new(0, self.text.as_str().len());
+        let parsed =
+            parse_json(self.text, file).map_err(|it| it.help("give the whole of what --json has printed"))?;
+        let place = |key: &str| place_of_key(self.text, file, key).unwrap_or(self.lines[0]);
         let mut solutions = Vec::new();
         for object in parsed.as_array().map_or(std::slice::from_ref(&parsed), Vec::as_slice) {
             let own = object.get("values").filter(|values| values.is_object() || values.is_null());
