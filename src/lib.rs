@@ -67,8 +67,8 @@ pub use api::{
 pub use base::diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use base::source::Source;
 pub use base::{
-    Cancellation, Compression, Data, Decimal, Decomposition, Error, ErrorKind, Format, InputFormat, Kind,
-    Options, ParseDecimalError, Phase, Progress,
+    Cancellation, Compression, Data, Decimal, Decomposition, Destination, Error, ErrorKind, Format,
+    InputFormat, Kind, Options, ParseDecimalError, Phase, Progress,
 };
 pub use data::Location;
 pub use solution::{Charge, Explanation, Item, Solution, Start};

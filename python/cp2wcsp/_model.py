@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _data, _files, _native
+from . import _data, _native
 from ._data import Data
 from ._errors import ModelNote, ModelWarning, SolverError
 from ._grids import Grid
@@ -208,8 +208,11 @@ class Model:
                 implies "tables". Give `explain` the same arguments with the solver's indexes.
         """
         how = _ConvertOptions(decompose, self._warn, optimum_only)
-        with _files.replacement(Path(path)) as new:
-            self._native.write(how, new, os.fspath(path), format, share)
+        try:
+            self._native.write(how, os.fspath(path), format, share)
+        except OSError as error:
+            error.filename = os.fspath(path)
+            raise
 
     def functions(self, *, decompose: Decompose = None, optimum_only: bool = False) -> list[Function]:
         """Return the cost functions, in the order in which `write` has them."""

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::PathBuf;
 
 use cp2wcsp::{
-    Cancellation, Charge, Compression, Conversion, Decimal, Decomposition, Error, Format, Options, Source,
+    Cancellation, Charge, Conversion, Decimal, Decomposition, Error, Format, Options, Source,
     Variable,
 };
 use pyo3::exceptions::PyValueError;
@@ -149,38 +149,13 @@ impl Model {
         Ok((explanation.items.into_iter().map(item).collect(), total, is_forbidden))
     }
 
-    /// Fills the file at `path`, which is to get this `name`.
-    fn write(
-        &self,
-        py: Python,
-        how: ConvertOptions,
-        path: PathBuf,
-        name: PathBuf,
-        format: Option<&str>,
-        share: bool,
-    ) -> PyResult<()> {
-        let formats = [
-            ("wcsp", Format::Wcsp),
-            ("cfn", Format::Cfn),
-            ("cpsat", Format::Cpsat),
-            ("lp", Format::Lp),
-            ("wcnf", Format::Wcnf),
-        ];
-        let format = match format {
-            Some(format) => choice("format", format, formats)?,
-            None => Format::for_path(&name).map_err(exception)?,
-        };
-        let compression = Compression::for_path(&name);
+    fn write(&self, py: Python, how: ConvertOptions, path: PathBuf, format: Option<&str>, share: bool) -> PyResult<()> {
         let mut options = self.options(&how)?;
-        (options.format, options.share) = (format, share);
-        self.convert(py, options, how, move |model, mut conversion, _| {
-            let mut file = File::options().write(true).open(path).map_err(Error::Write)?;
-            match compression {
-                Some(method) => {
-                    method.compress(model.options().threads(), &mut file, |out| conversion.write(out))
-                }
-                None => conversion.write(file),
-            }
+        options.format = format.map_or_else(|| Format::for_path(&path).map_err(exception), output_format)?;
+        options.share = share;
+        self.convert(py, options, how, move |_, mut conversion, caller| {
+            caller.insist();
+            conversion.write_to_path(&path)
         })
     }
 
@@ -275,6 +250,18 @@ impl Model {
 
 fn name_and_values(variable: Variable) -> Domain {
     (variable.name().to_owned(), variable.values().collect())
+}
+
+pub fn output_format(name: &str) -> PyResult<Format> {
+    let formats = [
+        ("wcsp", Format::Wcsp),
+        ("cfn", Format::Cfn),
+        ("cpsat", Format::Cpsat),
+        ("lp", Format::Lp),
+        ("wcnf", Format::Wcnf),
+        ("cp", Format::Cp),
+    ];
+    choice("format", name, formats)
 }
 
 pub fn choice<T: Copy, const N: usize>(what: &str, name: &str, choices: [(&str, T); N]) -> PyResult<T> {

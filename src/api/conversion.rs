@@ -1,13 +1,14 @@
 //! The second step of the API: a model whose tables are known.
 
 use std::io::Write;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::model::Output;
 use super::{Function, Model, Statistics, Variable};
 use crate::base::diagnostic::{Diagnostics, Report};
 use crate::base::memory::Watch;
-use crate::base::{Decomposition, Error, Format};
+use crate::base::{Compression, Decomposition, Destination, Error, Format};
 use crate::flat::{Record, Target};
 use crate::lower::{self, Trial, linear};
 use crate::output;
@@ -176,6 +177,18 @@ impl<'a> Conversion<'a> {
     /// different results for the same arguments. After any of these, discard the output.
     pub fn write(&mut self, writer: impl Write) -> Result<(), Error> {
         self.write_as(self.model.options.format, writer)
+    }
+
+    /// Like [`Self::write`], to a file that is replaced whole or not at all. Its name chooses the compression.
+    ///
+    /// # Errors
+    /// As for [`Self::write`].
+    pub fn write_to_path(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let (compression, threads) = (Compression::for_path(path.as_ref()), self.model.options.threads());
+        Destination::open(path)?.fill(|out| match compression {
+            Some(method) => method.compress(threads, out, |out| self.write(out)),
+            None => self.write(out),
+        })
     }
 
     /// Like [`Self::write`], in any format. One conversion can be written many times. wcsp and cfn share their tables,

@@ -3,6 +3,7 @@
 mod cancellation;
 mod data;
 mod decimal;
+pub(crate) mod destination;
 pub(crate) mod diagnostic;
 mod error;
 mod format;
@@ -21,6 +22,7 @@ pub use cancellation::Cancellation;
 pub use data::Data;
 pub(crate) use data::{Content, Form};
 pub use decimal::{Decimal, ParseDecimalError};
+pub use destination::Destination;
 pub use error::{Error, ErrorKind};
 pub use format::{Compression, Format, InputFormat};
 pub use moment::Kind;

@@ -18,6 +18,11 @@ pub(crate) fn listed(create: impl FnOnce() -> io::Result<NamedTempFile>) -> io::
     create().inspect(|file| files.push(file.path().to_owned()))
 }
 
+/// Never returns if a signal is ending the program. What that signal has made fail is then not reported as a failure.
+pub(crate) fn block_if_terminating() {
+    drop(FILES.lock());
+}
+
 pub(crate) fn remove(files: &[PathBuf]) {
     for path in files {
         _ = std::fs::remove_file(path);

@@ -17,15 +17,18 @@ pub enum Failure {
 }
 
 impl Failure {
-    pub fn writing(name: impl Display, cause: io::Error) -> Self {
-        match cause.kind() {
-            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
-            _ => Self::Message(format!("cannot write {name}: {cause}")),
+    /// The failure for an `error` that was met on the way to the output with this `name`.
+    pub fn about(name: impl Display, error: Error) -> Self {
+        match error {
+            Error::Invalid(diagnostics) => Self::Invalid(diagnostics),
+            Error::Write(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            Error::Write(cause) => Self::Message(format!("cannot write {name}: {cause}")),
+            other => Self::Message(other.to_string()),
         }
     }
 
     pub fn report(&self) {
-        super::interrupt::block_if_terminating();
+        crate::base::temporary::block_if_terminating();
         let red = AnsiColor::Red.on_default().bold();
         match self {
             Self::Invalid(diagnostics) => tell(format_args!("{diagnostics:#}")),
@@ -39,11 +42,7 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        match error {
-            Error::Invalid(diagnostics) => Self::Invalid(diagnostics),
-            Error::Write(cause) => Self::writing("the output", cause),
-            other => Self::Message(other.to_string()),
-        }
+        Self::about("the output", error)
     }
 }
 

@@ -1,11 +1,17 @@
 //! Files named on the command line, where `-` is standard input.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::{Error, Source};
+use crate::base::destination;
+use crate::{Error, InputFormat, Source};
 
 pub fn is_standard(path: &Path) -> bool {
-    path == Path::new("-")
+    destination::is_standard(path)
+}
+
+/// The sources of the model in these `files`.
+pub fn model(files: &[PathBuf], threads: usize) -> Result<Vec<Source>, Error> {
+    InputFormat::with_evidence(files.to_vec()).iter().map(|path| read(path, threads)).collect()
 }
 
 pub fn read(path: &Path, threads: usize) -> Result<Source, Error> {

@@ -3,19 +3,11 @@
 use std::io;
 use std::sync::Once;
 
-use tempfile::NamedTempFile;
-
 use crate::base::temporary::{self, FILES};
 
-/// Creates a file that an interrupt removes.
-pub fn create_removable(create: impl FnOnce() -> io::Result<NamedTempFile>) -> io::Result<NamedTempFile> {
+/// From now on, the signals that end a command remove its files first.
+pub fn remove_files_first() {
     watch(&[], |_| true);
-    temporary::listed(create)
-}
-
-/// Never returns if a signal is ending the command. What that signal has made fail is then not reported as a failure.
-pub fn block_if_terminating() {
-    drop(FILES.lock());
 }
 
 /// Catches the signals that usually end a command, and `others`. One ends it only if `is_fatal` says so. Only the first

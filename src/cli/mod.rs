@@ -4,13 +4,13 @@
 
 mod allocator;
 pub mod answer;
-pub mod destination;
 pub mod failure;
 pub mod generate;
 pub mod input;
 pub mod interrupt;
 pub mod limit_flags;
 pub mod model_flags;
+pub mod output;
 
 use std::sync::OnceLock;
 

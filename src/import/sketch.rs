@@ -155,7 +155,8 @@ impl<Table: Sync> Sketch<Table> {
             let Function { head, ref scope, body: Body::Keyword(_) } = self.functions[number] else {
                 continue;
             };
-            for id in self.scopes[scope.clone()].to_vec() {
+            for position in scope.clone() {
+                let id = self.scopes[position];
                 if variables[id.0 as usize].size == 1 {
                     variables[id.0 as usize].size = 2;
                     self.fix(head, id, 0);

@@ -14,16 +14,17 @@ use crate::convert::convert;
 use crate::flags::{Flags, StatsForm};
 use crate::progress_bar::ProgressBar;
 use crate::stats;
-use cp2wcsp::cli::destination::protect;
 use cp2wcsp::cli::failure::{Failure, tell};
 use cp2wcsp::cli::input;
+use cp2wcsp::cli::output::protect;
 
 pub fn convert_each(flags: &Flags, folder: &Path) -> Result<(), Failure> {
     let (files, outputs) = (&flags.files, outputs(flags, folder)?);
     let options = flags.options()?;
     if !flags.check {
         protect(files.iter().chain(&flags.model.files()), &outputs)?;
-        std::fs::create_dir_all(folder).map_err(|cause| Failure::writing(folder.display(), cause))?;
+        std::fs::create_dir_all(folder)
+            .map_err(|cause| Failure::about(folder.display(), cp2wcsp::Error::Write(cause)))?;
     }
 
     let (next, finished, count) = (AtomicUsize::new(0), Arc::new(AtomicUsize::new(0)), files.len());

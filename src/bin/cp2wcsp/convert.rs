@@ -10,9 +10,9 @@ use cp2wcsp::{Model, Options, Phase};
 use crate::flags::Flags;
 use crate::progress_bar::ProgressBar;
 use crate::stats::Figures;
-use cp2wcsp::cli::destination::{Destination, protect};
 use cp2wcsp::cli::failure::{Failure, tell};
 use cp2wcsp::cli::input;
+use cp2wcsp::cli::output::{Output, protect};
 
 /// All the files are one model.
 pub fn convert_one(flags: &Flags) -> Result<(), Failure> {
@@ -63,11 +63,8 @@ pub fn convert(
 ) -> Result<(), Failure> {
     let started = Instant::now();
     // Opened first, so that a wrong path does not come to light only after a long conversion.
-    let destination = (!flags.check).then(|| Destination::open(output)).transpose()?;
-    let sources = cp2wcsp::InputFormat::with_evidence(inputs.to_vec())
-        .iter()
-        .map(|path| input::read(path, options.threads()))
-        .collect::<Result<Vec<_>, _>>()?;
+    let destination = (!flags.check).then(|| Output::open(output)).transpose()?;
+    let sources = input::model(inputs, options.threads())?;
     let (load_time, threads) = (started.elapsed(), options.threads());
     let names = |sources: &[cp2wcsp::Source]| sources.iter().map(|source| source.name().to_owned()).collect();
     let (files, libraries) = (names(&sources), names(&options.libraries));

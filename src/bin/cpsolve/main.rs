@@ -13,9 +13,9 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use clap::CommandFactory;
-use cp2wcsp::cli::destination::{Destination, protect};
 use cp2wcsp::cli::failure::{Failure, exit_status};
 use cp2wcsp::cli::input;
+use cp2wcsp::cli::output::{Output, protect};
 use cp2wcsp::{Error, Status};
 use flags::Flags;
 
@@ -40,14 +40,13 @@ fn run(flags: &Arc<Flags>) -> Result<Status, Failure> {
     let output = flags.output.clone().unwrap_or_else(|| PathBuf::from("-"));
     protect(flags.files.iter().chain(&flags.model.files()), std::slice::from_ref(&output))?;
     let options = flags.options()?;
-    let sources =
-        flags.files.iter().map(|path| input::read(path, options.threads())).collect::<Result<Vec<_>, _>>()?;
+    let sources = input::model(&flags.files, options.threads())?;
     let start = flags.start.as_ref().map(|path| input::read(path, 1)).transpose()?;
 
     // Until here Ctrl-C ends the command, which may be waiting for someone to type.
     let solver = flags.solver();
     stop::on_request(&options.cancellation, &solver, flags.time_limit);
-    let destination = Destination::open(&output)?;
+    let destination = Output::open(&output)?;
     let report = solve::in_time(flags, &solver, sources, start, options, started)?;
     // Freeing a large model takes time, and the command is about to end.
     let report = Box::leak(Box::new(report));

@@ -8,10 +8,10 @@ use std::process::ExitCode;
 
 use clap::CommandFactory;
 use cp2wcsp::cli::answer::Outcome;
-use cp2wcsp::cli::destination::{Destination, protect};
 use cp2wcsp::cli::failure::{Failure, exit_status};
 use cp2wcsp::cli::input;
-use cp2wcsp::{Error, Model, Solution};
+use cp2wcsp::cli::output::{Output, protect};
+use cp2wcsp::{Error, Model, Options, Solution};
 use flags::Flags;
 
 #[global_allocator]
@@ -28,9 +28,9 @@ fn run(flags: &Flags) -> Result<(), Failure> {
     let (parts, solutions) = flags.inputs();
     let output = flags.output.clone().unwrap_or_else(|| PathBuf::from("-"));
     protect(parts.iter().chain([&solutions]).chain(&flags.meaning.files()), std::slice::from_ref(&output))?;
-    let destination = Destination::open(&output)?;
+    let destination = Output::open(&output)?;
 
-    let sources = parts.iter().map(|path| input::read(path, 1)).collect::<Result<Vec<_>, _>>()?;
+    let sources = input::model(&parts, Options::default().threads())?;
     let model = Model::read(sources, flags.meaning.options()?)?;
     let solutions = model.read_solutions(input::read(&solutions, 1)?)?;
     let outcomes = select(&model, solutions, flags.all, flags.explain)?;

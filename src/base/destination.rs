@@ -5,20 +5,16 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::Error;
 use same_file::Handle;
 use tempfile::NamedTempFile;
 
-use super::failure::Failure;
-use super::{input, interrupt};
+use super::{Error, temporary};
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
 
-pub struct Destination {
-    name: String,
-    sink: Sink,
-}
+/// An output that has been opened. Unless it is filled, the file stays as it was.
+pub struct Destination(Sink);
 
 enum Sink {
     Stdout,
@@ -31,33 +27,38 @@ enum Sink {
     },
 }
 
+/// Whether `path` is `-`, which commands take for standard input or output.
+pub(crate) fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
 impl Destination {
-    /// `-` is standard output.
-    pub fn open(path: &Path) -> Result<Self, Failure> {
-        if input::is_standard(path) {
-            return Ok(Self { name: "standard output".to_owned(), sink: Sink::Stdout });
-        }
-        let name = path.display().to_string();
-        match Sink::open(path) {
-            Ok(sink) => Ok(Self { name, sink }),
-            Err(cause) => Err(Failure::writing(name, cause)),
-        }
+    /// Opening comes first, so that a wrong path does not come to light only after long work.
+    ///
+    /// # Errors
+    /// [`Error::Write`] if the file is read-only, or its folder cannot take a new one.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Sink::open(path.as_ref()).map(Self).map_err(Error::Write)
+    }
+
+    /// Standard output.
+    pub fn stdout() -> Self {
+        Self(Sink::Stdout)
     }
 
     /// Runs `write`, and keeps its output only if it succeeds.
-    pub fn fill<R>(self, write: impl FnOnce(&mut dyn Write) -> Result<R, Error>) -> Result<R, Failure> {
-        super::interrupt::block_if_terminating();
-        let result = match self.sink {
+    ///
+    /// # Errors
+    /// Those of `write`, and [`Error::Write`].
+    pub fn fill<R>(self, write: impl FnOnce(&mut dyn Write) -> Result<R, Error>) -> Result<R, Error> {
+        temporary::block_if_terminating();
+        match self.0 {
             Sink::Stdout => write(&mut io::stdout().lock()),
             Sink::Stream(mut file) => write(&mut file),
             Sink::Replacement { mut file, target } => write(file.as_file_mut()).and_then(|result| {
                 file.persist(target).map(|_| result).map_err(|failed| Error::Write(failed.error))
             }),
-        };
-        result.map_err(|error| match error {
-            Error::Write(cause) => Failure::writing(self.name, cause),
-            other => other.into(),
-        })
+        }
     }
 }
 
@@ -80,9 +81,8 @@ impl Sink {
         }
         let folder = target.parent().unwrap_or(Path::new(""));
         let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-        let file = interrupt::create_removable(|| {
-            tempfile::Builder::new().prefix(".cp2wcsp-").make_in(folder, create)
-        })?;
+        let file =
+            temporary::listed(|| tempfile::Builder::new().prefix(".cp2wcsp-").make_in(folder, create))?;
         // Some file systems have no permissions to set.
         if let Some(old) = existing {
             _ = file.as_file().set_permissions(old.permissions());
@@ -109,10 +109,10 @@ fn follow_links(path: &Path) -> Option<PathBuf> {
 }
 
 /// Refuses to write over any of `inputs`, under whatever name.
-pub fn protect<'a>(
+pub(crate) fn protect<'a>(
     inputs: impl IntoIterator<Item = &'a PathBuf>,
     outputs: &[PathBuf],
-) -> Result<(), Failure> {
+) -> Result<(), Error> {
     let mut identified =
         outputs.iter().filter_map(|path| Some((path, identity(path, Handle::stdout)?))).peekable();
     if identified.peek().is_none() {
@@ -120,10 +120,10 @@ pub fn protect<'a>(
     }
     let inputs: HashSet<_> = inputs.into_iter().filter_map(|path| identity(path, Handle::stdin)).collect();
     match identified.find(|(_, output)| inputs.contains(output)) {
-        Some((path, _)) if input::is_standard(path) => {
-            Err(Failure::Message("standard output is also an input; redirect it to another file".to_owned()))
+        Some((path, _)) if is_standard(path) => {
+            Err(Error::Argument("standard output is also an input; redirect it to another file".to_owned()))
         }
-        Some((path, _)) => Err(Failure::Message(format!(
+        Some((path, _)) => Err(Error::Argument(format!(
             "the output {} is also an input; give it another name",
             path.display()
         ))),
@@ -136,7 +136,7 @@ fn identity(path: &Path, standard: fn() -> io::Result<Handle>) -> Option<u64> {
     use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
     // Opening a FIFO would wait for its other end.
-    let handle = if input::is_standard(path) {
+    let handle = if is_standard(path) {
         standard()
     } else {
         Handle::from_path(Some(path).filter(|path| path.is_file())?)
