@@ -221,10 +221,8 @@ impl<'a> Conversion<'a> {
         let mut report = Report::default();
         output::check(&self.network, self.program.as_ref(), format, tuning, &mut report);
         report.finish(&problem.text, false, false).map_err(Error::Invalid)?;
-        self.written = match &self.program {
-            Some(program) => output::write_program(problem, program, format, options, &mut writer)?,
-            None => output::write(&self.network, &self.sharing, format, options, tuning, &mut writer)?,
-        };
+        let parts = (&self.network, &self.sharing, self.program.as_ref());
+        self.written = output::write(parts, format, options, tuning, &mut writer)?;
         self.write_time = started.elapsed();
         Ok(())
     }

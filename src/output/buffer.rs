@@ -15,11 +15,32 @@ pub(super) struct Buffer<'a> {
     block: &'a mut Block,
     hand_on: HandOn<'a>,
     is_wanted: bool,
+    /// The bytes of the blocks that have been handed on.
+    handed: u64,
+    /// What each line of the model has caused. The last has, in place of its bytes, the position at which they start.
+    shares: Vec<Share>,
 }
+
+/// The part of the output that a line of the model has caused.
+#[derive(Clone, Copy)]
+pub(crate) struct Share {
+    pub line: u32,
+    pub rows: u64,
+    pub bytes: u64,
+}
+
+/// The line for what no line causes.
+pub(super) const NO_LINE: u32 = u32::MAX;
 
 impl<'a> Buffer<'a> {
     pub fn new(block: &'a mut Block, hand_on: HandOn<'a>) -> Self {
-        let mut out = Self { block, hand_on, is_wanted: true };
+        let mut out = Self {
+            block,
+            hand_on,
+            is_wanted: true,
+            handed: 0,
+            shares: vec![Share { line: NO_LINE, rows: 0, bytes: 0 }],
+        };
         out.allocate();
         out
     }
@@ -53,19 +74,55 @@ impl<'a> Buffer<'a> {
         self.block.length += write(&mut self.block.bytes[self.block.length..]);
     }
 
-    #[inline]
-    pub fn bytes(&mut self, bytes: &[u8]) {
-        for piece in bytes.chunks(FULL / 2) {
-            self.fill(|room| {
-                room[..piece.len()].copy_from_slice(piece);
-                piece.len()
-            });
+    #[inline(always)]
+    pub fn bytes(&mut self, bytes: &[u8]) -> &mut Self {
+        if bytes.len() > FULL {
+            return self.many_bytes(bytes);
         }
+        self.fill(|room| {
+            room[..bytes.len()].copy_from_slice(bytes);
+            bytes.len()
+        });
+        self
+    }
+
+    #[cold]
+    fn many_bytes(&mut self, bytes: &[u8]) -> &mut Self {
+        bytes.chunks(FULL).fold(self, Self::bytes)
+    }
+
+    #[inline(always)]
+    pub fn text(&mut self, text: &str) -> &mut Self {
+        self.bytes(text.as_bytes())
+    }
+
+    /// A number with nothing after it.
+    #[inline]
+    pub fn integer(&mut self, number: impl Into<i64>) -> &mut Self {
+        self.signed(number.into(), b' ');
+        self.block.length -= 1;
+        self
+    }
+
+    /// Ends a constraint, a clause or a row, and the line that it is on.
+    #[inline]
+    pub fn end_row(&mut self) {
+        self.text("\n").count_rows(1);
     }
 
     #[inline]
-    pub fn text(&mut self, text: &str) {
-        self.bytes(text.as_bytes());
+    pub fn count_rows(&mut self, rows: u64) {
+        self.shares.last_mut().expect("there is always one").rows += rows;
+    }
+
+    /// Says that what follows is caused by this `line`.
+    #[inline]
+    pub fn credit(&mut self, line: u32) {
+        if let Some(last) = self.shares.last_mut().filter(|last| last.line != line) {
+            let position = self.handed + self.block.length as u64;
+            last.bytes = position.saturating_sub(last.bytes);
+            self.shares.push(Share { line, rows: 0, bytes: position });
+        }
     }
 
     #[inline]
@@ -73,8 +130,11 @@ impl<'a> Buffer<'a> {
         self.fill(|room| write_number(room_at(room, 0), number.into(), after));
     }
 
+    #[inline]
     pub fn signed(&mut self, number: i64, after: u8) {
-        self.text(if number < 0 { "-" } else { "" });
+        if number < 0 {
+            self.text("-");
+        }
         self.number(number.unsigned_abs(), after);
     }
 
@@ -87,14 +147,18 @@ impl<'a> Buffer<'a> {
         }
     }
 
-    pub fn finish(self) {
+    pub fn finish(mut self) -> Vec<Share> {
+        let position = self.handed + self.block.length as u64;
+        self.shares.last_mut().into_iter().for_each(|last| last.bytes = position.saturating_sub(last.bytes));
         if self.block.length > 0 {
             (self.hand_on)(self.block);
         }
+        self.shares
     }
 
     #[cold]
     fn flush(&mut self) {
+        self.handed += self.block.length as u64;
         self.is_wanted &= (self.hand_on)(self.block);
         self.allocate();
     }

@@ -237,7 +237,7 @@ impl Dialect for Cfn<'_> {
                 out.text(",\"defaultcost\":");
                 match self.cost_scale() {
                     scale if scale.places == 0 => out.number(scale.written(table.default), b','),
-                    scale => out.text(&format!("{},", scale.decimal(table.default))),
+                    scale => _ = out.text(&format!("{},", scale.decimal(table.default))),
                 }
                 out.text("\"costs\":[");
             }

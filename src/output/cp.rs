@@ -1,14 +1,15 @@
 //! A network as a classic cp model of tables, which people can edit and the awk script reads.
 
+use std::sync::Arc;
+
 use foldhash::HashSet;
 
 use super::buffer::Buffer;
-use super::text::Text;
+use super::sections::Sections;
 use super::wcsp;
+use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, Report, quote};
-use crate::base::parallel::Block;
 use crate::base::tuning::Tuning;
-use crate::base::{Decimal, Error};
 use crate::cp::is_name;
 use crate::expr::math::Cost;
 use crate::problem::keyword::Keyword;
@@ -55,89 +56,67 @@ fn classic_names(variables: &Variables) -> Vec<String> {
     variables.indexed().iter().map(name).collect()
 }
 
-pub(super) fn write(network: &Network, tuning: &Tuning, out: &mut Text) -> Result<(), Error> {
-    let (problem @ Problem { variables, .. }, mut replay) = (&*network.problem, Replay::new(network, tuning));
-    let names = classic_names(variables);
-    header(problem, out)?;
-    for (name, &id) in names.iter().zip(variables.indexed()) {
-        out.put(name);
-        for index in 0..variables.domain(id).size() {
-            out.put(" ").number(variables.domain(id).value(index));
-        }
-        out.end_line()?;
-    }
-    for function in problem.functions.iter() {
-        function.scope.iter().for_each(|&variable| _ = out.put(&names[variable as usize]).put(" "));
-        let Some(table) = network.tables.get(function.definition) else {
-            let Definition::Keyword(own) = problem.functions.definition(function.definition) else {
-                unreachable!("everything else has a table")
-            };
-            keyword(variables, &names, function, own, out)?;
-            continue;
-        };
-        // A number alone would be taken for a row, and a table of one variable and no rows for a mistake.
-        out.put(if function.scope.is_empty() { "1 * " } else { "" })
-            .number(table.default.signed())
-            .end_line()?;
-        let mut outcome = Ok(());
-        let mut row = |tuple: &[u32], cost: Cost| {
-            for (&variable, &index) in function.scope.iter().zip(tuple) {
-                out.number(variables.domain(variables.at(variable)).value(index)).put(" ");
+pub(super) fn sections<'a>(network: &'a Network, tuning: &'a Tuning) -> Sections<'a> {
+    let (problem @ Problem { variables, functions, .. }, mut sections) =
+        (&*network.problem, Sections::default());
+    let shared: Arc<[_]> = classic_names(variables).into();
+    sections.text(header(problem));
+    let names = shared.clone();
+    sections.list(names.len(), 0, move |out, variable| {
+        let domain = variables.domain(variables.at(variable as u32));
+        out.text(&names[variable]);
+        (0..domain.size()).for_each(|index| _ = out.text(" ").integer(domain.value(index)));
+        out.text("\n");
+    });
+    sections.runs(functions.len(), network.weight(), move |out, run| {
+        let mut replay = Replay::new(network, tuning);
+        for CostFunction { origin, scope, definition, .. } in run.map(|number| functions.get(number)) {
+            out.credit(origin.line);
+            scope.iter().for_each(|&variable| _ = out.text(&shared[variable as usize]).text(" "));
+            if let Definition::Keyword(own) = functions.definition(definition) {
+                keyword(out, largest_domain(variables, scope), &shared, scope, own);
             }
-            outcome =
-                std::mem::replace(&mut outcome, Ok(())).and_then(|()| out.number(cost.signed()).end_row());
-        };
-        if function.scope.len() == 1 && table.rows == 0 {
-            row(&[0], table.default);
+            let Some(table) = network.tables.get(definition) else { continue };
+            // A number alone would be taken for a row, and a table of one variable and no rows for a mistake.
+            out.text(if scope.is_empty() { "1 * " } else { "" }).signed(table.default.signed(), b'\n');
+            let mut row = |tuple: &[u32], cost: Cost| {
+                for (&variable, &index) in scope.iter().zip(tuple) {
+                    out.signed(variables.domain(variables.at(variable)).value(index), b' ');
+                }
+                out.integer(cost.signed()).end_row();
+            };
+            if scope.len() == 1 && table.rows == 0 {
+                row(&[0], table.default);
+            }
+            replay.for_each_row(definition, row)?;
         }
-        replay.for_each_row(function.definition, row).map_err(|finding| finding.into_error(&problem.text))?;
-        outcome?;
-    }
-    Ok(())
+        Ok(())
+    });
+    sections
 }
 
 /// A classic model has whole costs and no objective, so a comment says how to get that back.
-fn header(problem: &Problem, out: &mut Text) -> Result<(), Error> {
-    out.put(problem.name());
-    if let Some(ub) = problem.ub {
-        out.put(" ").number(ub);
-    }
-    out.end_line()?;
-    match *problem.goals {
+fn header(problem: &Problem) -> String {
+    let bound = problem.ub.map_or(String::new(), |ub| format!(" {ub}"));
+    let comment = match *problem.goals {
         [goal] if goal.direction.is_some() || problem.places() > 0 => {
             let sign = if goal.direction == Some(Direction::Maximize) { '-' } else { '+' };
             let [base, unit] = [goal.value(0), 1].map(|units| Decimal::new(units, problem.places()));
-            out.put(&format!("# The objective is {base} {sign} {unit} * cost.")).end_line()
+            format!("# The objective is {base} {sign} {unit} * cost.\n")
         }
-        _ => Ok(()),
-    }
+        _ => String::new(),
+    };
+    format!("{}{bound}\n{comment}", problem.name())
 }
 
-fn keyword(
-    variables: &Variables,
-    names: &[String],
-    function: CostFunction,
-    keyword: &Keyword,
-    out: &mut Text,
-) -> Result<(), Error> {
-    let domain = largest_domain(variables, function.scope);
+fn keyword(out: &mut Buffer, domain: &Domain, names: &[String], scope: &[u32], keyword: &Keyword) {
     // The limit of an `sdisj` may lie beyond the domain, which is then a range.
     let value = |index: i64| match u32::try_from(index) {
         Ok(index) if index < domain.size() => domain.value(index),
         _ => domain.value(0) + index,
     };
     let cost = |out: &mut Buffer, cost: &Cost| out.signed(cost.signed(), b' ');
-    let variable = |out: &mut Buffer, variable: u32| {
-        [&names[variable as usize], " "].into_iter().for_each(|it| out.text(it))
-    };
-    let (mut block, mut words) = (Block::default(), Vec::new());
-    let mut hand_on = |block: &mut Block| {
-        words.extend_from_slice(block.text());
-        block.clear();
-        true
-    };
-    let mut buffer = Buffer::new(&mut block, &mut hand_on);
-    wcsp::parameters(&mut buffer, function.scope, keyword, cost, value, variable);
-    buffer.finish();
-    out.put("-1 ").bytes(words.trim_ascii_end()).end_line()
+    let variable = |out: &mut Buffer, variable: u32| _ = out.text(&names[variable as usize]).text(" ");
+    wcsp::parameters(out.text("-1 "), scope, keyword, cost, value, variable);
+    wcsp::end_line(out);
 }

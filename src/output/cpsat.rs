@@ -1,115 +1,125 @@
 //! The format of OR-Tools CP-SAT: a `CpModelProto` as text.
 
-use super::text::Text;
-use crate::base::{Decimal, Error};
+use super::OBJECTIVE;
+use super::buffer::Buffer;
+use super::sections::Sections;
+use crate::base::Decimal;
 use crate::lower::linear::{Constraint, LIMIT, Linear, Literal, Program};
 use crate::problem::{Direction, Problem};
 
-pub(super) fn write(problem: &Problem, program: &Program, out: &mut Text) -> Result<(), Error> {
-    out.put("name: \"")
-        .put(&problem.name().replace('\\', "\\\\").replace('"', "\\\""))
-        .put("\"")
-        .end_line()?;
-    for (number, domain) in program.variables.iter().enumerate() {
-        out.put("variables {");
+pub(super) fn sections<'a>(problem: &'a Problem, program: &'a Program) -> Sections<'a> {
+    let (Program { variables, constraints, cost, objective, .. }, mut sections) =
+        (program, Sections::default());
+    sections.text(format!("name: \"{}\"\n", problem.name().replace('\\', "\\\\").replace('"', "\\\"")));
+    sections.list(variables.len(), 4 * variables.len(), |out, number| {
+        out.text("variables {");
         if let Some(&id) = problem.variables.indexed().get(number) {
-            out.put(" name: \"").put(problem.variables.name(id)).put("\"");
+            out.text(" name: \"").text(problem.variables.name(id)).text("\"");
         }
-        intervals(out, domain.intervals());
-        out.put(" }").end_line()?;
+        intervals(out, variables[number].intervals());
+        out.text(" }\n");
+    });
+    sections.list(constraints.len(), program.weight(), |out, position| {
+        out.credit(program.line_of(position));
+        write_constraint(out.text("constraints {"), &constraints[position]);
+        out.text(" } }").end_row();
+    });
+    let offset = i128::from(cost.constant) + objective.offset;
+    if cost.terms.is_empty() && offset == 0 {
+        return sections;
     }
-    for constraint in &program.constraints {
-        out.put("constraints {");
-        write_constraint(out, constraint);
-        out.put(" } }").end_row()?;
+    sections.text("objective {");
+    for (is_variables, opening) in [(true, " vars: ["), (false, " coeffs: [")] {
+        sections.list(cost.terms.len(), 0, move |out, position| {
+            let (variable, coefficient) = cost.terms[position];
+            out.credit(OBJECTIVE);
+            out.text(if position == 0 { opening } else { "," });
+            out.integer(if is_variables { variable.into() } else { coefficient });
+            out.text(if position + 1 == cost.terms.len() { "]" } else { "" });
+        });
     }
-    let (Program { cost, objective, .. }, scale) = (program, Decimal::new(1, program.objective.places));
-    if cost.terms.is_empty() && i128::from(cost.constant) + objective.offset == 0 {
-        return Ok(());
-    }
-    out.put("objective {");
-    terms(out, cost);
-    out.put(" offset: ").number(i128::from(cost.constant) + objective.offset);
     let sign = if objective.direction == Some(Direction::Maximize) { "-" } else { "" };
-    out.put(" scaling_factor: ").put(sign).put(&scale.to_string()).put(" }").end_line()
+    sections
+        .text(format!(" offset: {offset} scaling_factor: {sign}{} }}\n", Decimal::new(1, objective.places)));
+    sections
 }
 
 /// Leaves two braces open.
-fn write_constraint(out: &mut Text, constraint: &Constraint) {
+fn write_constraint(out: &mut Buffer, constraint: &Constraint) {
     match constraint {
         Constraint::Linear { conditions, sum, bounds } => {
             literals(out, "enforcement_literal", conditions);
-            terms(out.put(" linear {"), sum);
+            terms(out.text(" linear {"), sum);
             intervals(out, &[*bounds]);
         }
-        Constraint::Clause(all) => literals(out.put(" bool_or {"), "literals", all),
-        Constraint::AtMostOne(all) => literals(out.put(" at_most_one {"), "literals", all),
-        Constraint::ExactlyOne(all) => literals(out.put(" exactly_one {"), "literals", all),
+        Constraint::Clause(all) => literals(out.text(" bool_or {"), "literals", all),
+        Constraint::AtMostOne(all) => literals(out.text(" at_most_one {"), "literals", all),
+        Constraint::ExactlyOne(all) => literals(out.text(" exactly_one {"), "literals", all),
         Constraint::Maximum { result, operands } => {
-            variable(out.put(" lin_max {"), "target", *result);
+            variable(out.text(" lin_max {"), "target", *result);
             expressions(out, "exprs", operands);
         }
         Constraint::Product { result, factors } => {
-            variable(out.put(" int_prod {"), "target", *result);
+            variable(out.text(" int_prod {"), "target", *result);
             expressions(out, "exprs", &factors[..]);
         }
         Constraint::Element { result, index, cases } => {
-            expressions(out.put(" element {"), "linear_index", [index]);
+            expressions(out.text(" element {"), "linear_index", [index]);
             variable(out, "linear_target", *result);
             expressions(out, "exprs", cases);
         }
         Constraint::Table { variables, values, is_forbidden } => {
-            out.put(" table {");
+            out.text(" table {");
             variables.iter().for_each(|&own| variable(out, "exprs", own));
             list(out, "values", values.iter().copied());
-            out.put(if *is_forbidden { " negated: true" } else { "" });
+            out.text(if *is_forbidden { " negated: true" } else { "" });
         }
-        Constraint::AllDifferent(operands) => expressions(out.put(" all_diff {"), "exprs", operands),
+        Constraint::AllDifferent(operands) => expressions(out.text(" all_diff {"), "exprs", operands),
         Constraint::Task { is_present, parts } => {
             literals(out, "enforcement_literal", is_present.as_slice());
-            out.put(" interval {");
+            out.text(" interval {");
             for (field, part) in ["start", "size", "end"].into_iter().zip(&parts[..]) {
                 expressions(out, field, [part]);
             }
         }
-        Constraint::NoOverlap(tasks) => list(out.put(" no_overlap {"), "intervals", tasks.iter().copied()),
+        Constraint::NoOverlap(tasks) => list(out.text(" no_overlap {"), "intervals", tasks.iter().copied()),
         Constraint::Cumulative { capacity, tasks, uses } => {
-            expressions(out.put(" cumulative {"), "capacity", [capacity]);
+            expressions(out.text(" cumulative {"), "capacity", [capacity]);
             list(out, "intervals", tasks.iter().copied());
             expressions(out, "demands", uses);
         }
         Constraint::Circuit(arcs) | Constraint::Routes(arcs) => {
             let opening =
                 if matches!(constraint, Constraint::Circuit(_)) { " circuit {" } else { " routes {" };
-            list(out.put(opening), "tails", arcs.iter().map(|arc| arc.0));
+            list(out.text(opening), "tails", arcs.iter().map(|arc| arc.0));
             list(out, "heads", arcs.iter().map(|arc| arc.1));
             list(out, "literals", arcs.iter().map(|arc| reference(arc.2)));
         }
     }
 }
 
-fn list(out: &mut Text, field: &str, numbers: impl Iterator<Item = impl itoa::Integer>) {
+fn list(out: &mut Buffer, field: &str, numbers: impl Iterator<Item = impl Into<i64>>) {
     let mut is_first = true;
     for number in numbers {
         if std::mem::take(&mut is_first) {
-            out.put(" ").put(field).put(": [");
+            out.text(" ").text(field).text(": [");
         } else {
-            out.put(",");
+            out.text(",");
         }
-        out.number(number);
+        out.integer(number);
     }
-    out.put(if is_first { "" } else { "]" });
+    out.text(if is_first { "" } else { "]" });
 }
 
 fn reference(literal: Literal) -> i64 {
     if literal.is_negated { -i64::from(literal.variable) - 1 } else { literal.variable.into() }
 }
 
-fn literals(out: &mut Text, field: &str, literals: &[Literal]) {
+fn literals(out: &mut Buffer, field: &str, literals: &[Literal]) {
     list(out, field, literals.iter().copied().map(reference));
 }
 
-fn intervals(out: &mut Text, intervals: &[(i64, i64)]) {
+fn intervals(out: &mut Buffer, intervals: &[(i64, i64)]) {
     let end = |end: i64| match end {
         LIMIT => i64::MAX,
         _ if end == -LIMIT => i64::MIN,
@@ -118,21 +128,21 @@ fn intervals(out: &mut Text, intervals: &[(i64, i64)]) {
     list(out, "domain", intervals.iter().flat_map(|&(low, high)| [end(low), end(high)]));
 }
 
-fn terms(out: &mut Text, sum: &Linear) {
+fn terms(out: &mut Buffer, sum: &Linear) {
     list(out, "vars", sum.terms.iter().map(|term| term.0));
     list(out, "coeffs", sum.terms.iter().map(|term| term.1));
 }
 
-fn variable(out: &mut Text, field: &str, variable: u32) {
-    out.put(" ").put(field).put(" { vars: ").number(variable).put(" coeffs: 1 }");
+fn variable(out: &mut Buffer, field: &str, variable: u32) {
+    out.text(" ").text(field).text(" { vars: ").integer(variable).text(" coeffs: 1 }");
 }
 
-fn expressions<'a>(out: &mut Text, field: &str, sums: impl IntoIterator<Item = &'a Linear>) {
+fn expressions<'a>(out: &mut Buffer, field: &str, sums: impl IntoIterator<Item = &'a Linear>) {
     for sum in sums {
-        terms(out.put(" ").put(field).put(" {"), sum);
+        terms(out.text(" ").text(field).text(" {"), sum);
         if sum.constant != 0 {
-            out.put(" offset: ").number(sum.constant);
+            out.text(" offset: ").integer(sum.constant);
         }
-        out.put(" }");
+        out.text(" }");
     }
 }

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::buffer::NO_LINE;
 use super::context::{WriteContext, is_large};
 use super::tails::Tails;
 use crate::problem::DefinitionId;
@@ -42,11 +43,13 @@ pub(super) enum Job<'a> {
     Epilogue,
 }
 
-/// All the jobs, in order. They are planned a few at a time, as they are needed.
+/// All the jobs in order, each with the line of the model that it is for. They are planned a few at a time, as they are needed.
 pub(super) struct Jobs<'a> {
     context: &'a WriteContext<'a>,
     planned: VecDeque<Job<'a>>,
     next: Next,
+    /// The line of the large function whose jobs are planned.
+    line: u32,
 }
 
 /// What is to be planned next.
@@ -58,9 +61,9 @@ enum Next {
 }
 
 impl<'a> Iterator for Jobs<'a> {
-    type Item = Job<'a>;
+    type Item = (u32, Job<'a>);
 
-    fn next(&mut self) -> Option<Job<'a>> {
+    fn next(&mut self) -> Option<Self::Item> {
         while self.planned.is_empty() {
             self.next = match self.next {
                 Next::Function(function) => self.plan_functions(function),
@@ -68,13 +71,13 @@ impl<'a> Iterator for Jobs<'a> {
                 Next::Nothing => return None,
             };
         }
-        self.planned.pop_front()
+        self.planned.pop_front().map(|job| (self.line, job))
     }
 }
 
 impl<'a> Jobs<'a> {
     pub fn new(context: &'a WriteContext<'a>) -> Self {
-        Self { context, planned: [Job::Prologue].into(), next: Next::Function(0) }
+        Self { context, planned: [Job::Prologue].into(), next: Next::Function(0), line: NO_LINE }
     }
 
     /// The table of `function`, if its rows are to be written there.
@@ -100,9 +103,11 @@ impl<'a> Jobs<'a> {
             self.planned.push_back(Job::Functions(first..end));
             Next::Function(end)
         } else if first < count {
+            self.line = self.context.network.problem.functions.get(first).origin.line;
             self.planned.push_back(Job::Open(first));
             Next::Part { function: first, part: 0 }
         } else {
+            self.line = NO_LINE;
             self.planned.push_back(Job::Epilogue);
             Next::Nothing
         }

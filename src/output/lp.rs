@@ -1,8 +1,12 @@
 //! The CPLEX LP format, as far as HiGHS, SCIP, Gurobi, CPLEX, CBC and GLPK all read it.
 
-use super::text::Text;
+use std::sync::Arc;
+
+use super::OBJECTIVE;
+use super::buffer::Buffer;
+use super::sections::Sections;
+use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, Report};
-use crate::base::{Decimal, Error};
 use crate::lower::linear::{Constraint, LIMIT, Linear, Program};
 use crate::problem::{Direction, Problem};
 
@@ -41,123 +45,181 @@ pub(super) fn check(problem: &Problem, program: &Program, report: &mut Report) {
     }
 }
 
-struct Writer<'w, 'a> {
-    out: &'w mut Text<'a>,
-    /// The names of the model's variables in the file.
-    names: Vec<String>,
+/// The names of the model's variables in the file. The name `cell[2,-1]` becomes `cell(2,~1)`, and one that a reader would misread
+/// gets an `@` before it. A name that is too long is cut short, and told from the others by the variable's number.
+pub(crate) struct Names {
+    /// All of them, one after another, and then room for [`Self::write`] to read beyond the last.
+    bytes: Vec<u8>,
+    starts: Vec<usize>,
 }
 
-/// The name `cell[2,-1]` becomes `cell(2,~1)`, and one that a reader would misread gets an `@` before it. A name that is too long
-/// is cut short, and told from the others by the variable's `number`.
-fn name_in_file(number: usize, name: &str) -> String {
+/// Names of up to this length are copied in one step.
+const SHORT_NAME: usize = 32;
+
+fn is_misread(name: &str) -> bool {
     let lower = name.to_ascii_lowercase();
     let is_exponent = lower
         .strip_prefix('e')
         .is_some_and(|rest| !rest.starts_with(|it: char| it.is_ascii_alphabetic() && it != 'e'));
-    let is_misread =
-        is_exponent || RESERVED.contains(&&*lower) || NUMBERS.iter().any(|start| lower.starts_with(start));
-    let name = name.replace('[', "(").replace(']', ")").replace('-', "~");
-    match format!("{}{name}", if is_misread { "@" } else { "" }) {
-        long if long.len() > MAX_NAME => format!("{}awk{number}", &long[..MAX_NAME - 16]),
-        name => name,
-    }
+    is_exponent || RESERVED.contains(&&*lower) || NUMBERS.iter().any(|start| lower.starts_with(start))
 }
 
-pub(super) fn write(problem: &Problem, program: &Program, out: &mut Text) -> Result<(), Error> {
-    let names = problem
-        .variables
-        .indexed()
-        .iter()
-        .enumerate()
-        .map(|(number, &id)| name_in_file(number, problem.variables.name(id)))
-        .collect();
-    let mut writer = Writer { out, names };
-    writer.out.put("\\ ").put(problem.name()).end_line()?;
-    writer.objective(program)?;
-    writer.out.put("Subject To\n ").put(ONE).put(" = 1").end_line()?;
-    for constraint in &program.constraints {
-        writer.constraint(constraint)?;
-    }
-    writer.out.put("Bounds").end_line()?;
-    for (variable, domain) in (0..).zip(&program.variables) {
-        writer.out.put(" ").number(domain.ends().0).put(" <= ");
-        writer.name(variable);
-        writer.out.put(" <= ").number(domain.ends().1).end_line()?;
-    }
-    writer.out.put("Generals").end_line()?;
-    for variable in 0..program.variables.len() as u32 {
-        writer.out.put(" ");
-        writer.name(variable);
-        writer.out.end_line()?;
-    }
-    writer.out.put(" ").put(ONE).put("\nEnd").end_line()
-}
-
-impl Writer<'_, '_> {
-    fn name(&mut self, variable: u32) {
-        match self.names.get(variable as usize) {
-            Some(name) => self.out.put(name),
-            None => self.out.put("aux@").number(variable as usize - self.names.len() + 1),
-        };
-    }
-
-    fn term(&mut self, position: usize, coefficient: Decimal) -> Result<(), Error> {
-        if position % TERMS_PER_LINE == TERMS_PER_LINE - 1 {
-            self.out.end_line()?;
-        }
-        self.out.put(if coefficient.units() < 0 { " - " } else { " + " });
-        match (coefficient.units().abs(), coefficient.places()) {
-            (1, 0) => self.out.put(""),
-            (units, 0) => self.out.number(units).put(" "),
-            (units, places) => self.out.put(&Decimal::new(units, places).to_string()).put(" "),
-        };
-        Ok(())
-    }
-
-    /// Readers number the variables as they meet them, so all the model's are here.
-    fn objective(&mut self, Program { cost, objective, .. }: &Program) -> Result<(), Error> {
-        let sign = if objective.direction == Some(Direction::Maximize) { -1 } else { 1 };
-        self.out.put(if sign < 0 { "Maximize\n obj:" } else { "Minimize\n obj:" });
-        let unused = (0..self.names.len() as u32).map(|variable| (variable, 0));
-        let mut terms: Vec<_> = cost.terms.iter().copied().chain(unused).collect();
-        terms.sort_by_key(|term| term.0);
-        terms.dedup_by_key(|term| term.0);
-        for (position, &(variable, coefficient)) in terms.iter().enumerate() {
-            self.term(position, Decimal::new(sign * i128::from(coefficient), objective.places))?;
-            self.name(variable);
-        }
-        self.term(
-            terms.len(),
-            Decimal::new(sign * (i128::from(cost.constant) + objective.offset), objective.places),
-        )?;
-        self.out.put(ONE).end_line()
-    }
-
-    fn constraint(&mut self, constraint: &Constraint) -> Result<(), Error> {
-        match constraint {
-            Constraint::Clause(literals) => self.row(Linear::count(literals), " >= ", 1),
-            Constraint::AtMostOne(literals) => self.row(Linear::count(literals), " <= ", 1),
-            Constraint::ExactlyOne(literals) => self.row(Linear::count(literals), " = ", 1),
-            Constraint::Linear { sum, bounds: (low, high), .. } if low == high => {
-                self.row(sum.clone(), " = ", *low)
+impl Names {
+    pub fn new(Problem { variables, .. }: &Problem) -> Self {
+        let (mut bytes, mut starts, mut latest) = (Vec::new(), vec![0], ("", false));
+        for (number, &id) in variables.indexed().iter().enumerate() {
+            let (name, start) = (variables.name(id), bytes.len());
+            // The elements of an array come together, and its name decides for them all.
+            if !latest.0.ends_with('[') || !name.starts_with(latest.0) {
+                latest = (name.split_inclusive('[').next().unwrap_or(name), is_misread(name));
             }
-            Constraint::Linear { sum, bounds: (low, high), .. } => [(" >= ", *low), (" <= ", *high)]
-                .into_iter()
-                .filter(|(_, bound)| bound.abs() < LIMIT)
-                .try_for_each(|(relation, bound)| self.row(sum.clone(), relation, bound)),
-            _ => unreachable!("a linear program has no other constraints"),
+            bytes.extend(latest.1.then_some(b'@'));
+            bytes.extend(name.bytes().map(|byte| match byte {
+                b'[' => b'(',
+                b']' => b')',
+                b'-' => b'~',
+                other => other,
+            }));
+            if bytes.len() - start > MAX_NAME {
+                bytes.truncate(start + MAX_NAME - 16);
+                bytes.extend(format!("@{number}").bytes());
+            }
+            starts.push(bytes.len());
+        }
+        bytes.extend([0; SHORT_NAME]);
+        Self { bytes, starts }
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn get(&self, variable: usize) -> &[u8] {
+        &self.bytes[self.starts[variable]..self.starts[variable + 1]]
+    }
+
+    #[inline(always)]
+    fn write<'o, 'b>(&self, out: &'o mut Buffer<'b>, variable: usize) -> &'o mut Buffer<'b> {
+        match self.starts.get(variable..variable + 2) {
+            Some(&[start, end]) if end - start <= SHORT_NAME => {
+                out.fill(|room| {
+                    room[..SHORT_NAME].copy_from_slice(&self.bytes[start..start + SHORT_NAME]);
+                    end - start
+                });
+                out
+            }
+            Some(_) => out.bytes(self.get(variable)),
+            None => out.text("aux@").integer((variable - self.len() + 1) as i64),
         }
     }
 
-    fn row(&mut self, sum: Linear, relation: &str, bound: i64) -> Result<(), Error> {
-        let sum = sum.merged();
-        for (position, &(variable, coefficient)) in sum.terms.iter().enumerate() {
-            self.term(position, Decimal::new(coefficient, 0))?;
-            self.name(variable);
-        }
+    fn row(&self, out: &mut Buffer, sum: &Linear, relation: &str, bound: i64) {
+        self.terms(out, &sum.terms);
         if sum.terms.is_empty() {
-            self.out.put(" + ").put(ONE);
+            out.text(" + ").text(ONE);
         }
-        self.out.put(relation).number(bound - sum.constant + i64::from(sum.terms.is_empty())).end_row()
+        out.text(relation).integer(bound - sum.constant + i64::from(sum.terms.is_empty())).end_row();
     }
+
+    #[inline]
+    fn terms(&self, out: &mut Buffer, terms: &[(u32, i64)]) {
+        for (position, &(variable, coefficient)) in terms.iter().enumerate() {
+            self.write(factor(out, position, coefficient.into(), 0), variable as usize);
+        }
+    }
+
+    fn constraint(&self, out: &mut Buffer, constraint: &Constraint) {
+        let (sum, (low, high)) = match constraint {
+            Constraint::Clause(literals) => (Linear::count(literals), (1, LIMIT)),
+            Constraint::AtMostOne(literals) => (Linear::count(literals), (-LIMIT, 1)),
+            Constraint::ExactlyOne(literals) => (Linear::count(literals), (1, 1)),
+            Constraint::Linear { sum, bounds, .. } => (sum.clone(), *bounds),
+            _ => unreachable!("a linear program has no other constraints"),
+        };
+        let sum = sum.merged();
+        relations(low, high).for_each(|(relation, bound)| self.row(out, &sum, relation, bound));
+    }
+}
+
+/// The rows that keep a sum from `low` to `high`.
+fn relations(low: i64, high: i64) -> impl Iterator<Item = (&'static str, i64)> {
+    let both = if low == high { [(" = ", low), ("", LIMIT)] } else { [(" >= ", low), (" <= ", high)] };
+    both.into_iter().filter(|(_, bound)| bound.abs() < LIMIT)
+}
+
+/// Writes what comes before the name in the term at this `position`. Its coefficient has so many `units` of the last of `places`.
+#[inline(always)]
+fn factor<'o, 'b>(out: &'o mut Buffer<'b>, position: usize, units: i128, places: u8) -> &'o mut Buffer<'b> {
+    if position % TERMS_PER_LINE == TERMS_PER_LINE - 1 {
+        out.text("\n");
+    }
+    out.text(if units < 0 { " - " } else { " + " });
+    match (u64::try_from(units.abs()), places) {
+        (Ok(1), 0) => {}
+        (Ok(units), 0) => out.number(units, b' '),
+        _ => _ = out.text(&Decimal::new(units.abs(), places).to_string()).text(" "),
+    }
+    out
+}
+
+pub(super) fn sections<'a>(problem: &'a Problem, program: &'a Program) -> Sections<'a> {
+    let (Program { variables, constraints, cost, objective, .. }, mut sections) =
+        (program, Sections::default());
+    let shared = Arc::new(Names::new(problem));
+    let (sign, direction) =
+        if objective.direction == Some(Direction::Maximize) { (-1, "Maximize") } else { (1, "Minimize") };
+    sections.text(format!("\\ {}\n{direction}\n obj:", problem.name()));
+
+    // Readers number the variables as they meet them, so all the model's are in the objective.
+    let (own, names) = (shared.len(), shared.clone());
+    let (of_model, of_auxiliaries) =
+        cost.terms.split_at(cost.terms.partition_point(|term| (term.0 as usize) < own));
+    let length = own + of_auxiliaries.len();
+    sections.runs(length + 1, 2 * length, move |out, run| {
+        let mut rest = &of_model[of_model.partition_point(|term| (term.0 as usize) < run.start)..];
+        out.credit(OBJECTIVE);
+        for position in run {
+            let (variable, coefficient) = match rest {
+                _ if position == length => {
+                    factor(
+                        out,
+                        position,
+                        sign * (i128::from(cost.constant) + objective.offset),
+                        objective.places,
+                    )
+                    .text(ONE);
+                    break;
+                }
+                _ if position >= own => of_auxiliaries[position - own],
+                [first, others @ ..] if first.0 as usize == position => {
+                    rest = others;
+                    *first
+                }
+                _ => (position as u32, 0),
+            };
+            names.write(
+                factor(out, position, sign * i128::from(coefficient), objective.places),
+                variable as usize,
+            );
+        }
+        Ok(())
+    });
+
+    sections.text(format!("\nSubject To\n {ONE} = 1\n"));
+    let names = shared.clone();
+    sections.list(constraints.len(), program.weight(), move |out, position| {
+        out.credit(program.line_of(position));
+        names.constraint(out, &constraints[position]);
+    });
+    sections.text("Bounds\n");
+    let names = shared.clone();
+    sections.list(variables.len(), 3 * variables.len(), move |out, variable| {
+        let (low, high) = variables[variable].ends();
+        names.write(out.text(" ").integer(low).text(" <= "), variable).text(" <= ").signed(high, b'\n');
+    });
+    sections.text("Generals\n");
+    sections
+        .list(variables.len(), 0, move |out, variable| _ = shared.write(out.text(" "), variable).text("\n"));
+    sections.text(format!(" {ONE}\nEnd\n"));
+    sections
 }

@@ -2,8 +2,7 @@
 //!
 //! A [`Dialect`] writes what surrounds the rows. The rows, which are nearly all the bytes, are the same in
 //! both formats but for their punctuation, and are written by [`rows`]. [`jobs`] cuts the work up for threads,
-//! and each has a [`worker`]. The formats of other solvers, [`cpsat`], [`lp`] and [`wcnf`], are each written straight through, as is
-//! [`cp`].
+//! and each has a [`worker`]. The other formats, [`cpsat`], [`lp`], [`wcnf`] and [`cp`], are each a few [`sections`].
 
 mod buffer;
 mod cfn;
@@ -18,34 +17,36 @@ mod jobs;
 mod lp;
 mod numbers;
 mod rows;
+mod sections;
 mod sink;
 mod suffixes;
 mod tails;
-mod text;
 mod wcnf;
 mod wcsp;
 mod worker;
 
 use std::io::{self, Write};
+use std::sync::Mutex;
 
 use buffer::Buffer;
+pub(crate) use buffer::Share;
 use context::WriteContext;
 use dialect::Dialect;
-use text::Text;
 use worker::WriteWorker;
 
 use crate::base::diagnostic::Report;
-use crate::base::parallel::{HandOn, write_in_order};
+use crate::base::parallel::{HandOn, lock, write_in_order};
 use crate::base::tuning::Tuning;
 use crate::base::{Error, Format, Options};
-use crate::lower::linear::Program;
-use crate::problem::Problem;
+use crate::lower::linear::{LineRun, Program};
 use crate::tabulate::{Network, Sharing};
 
 #[derive(Default)]
 pub(crate) struct Written {
     pub rows: u64,
     pub bytes: u64,
+    /// In no order. A line may have several, and those of no line have a number beyond all.
+    pub shares: Vec<Vec<Share>>,
 }
 
 /// Reports what `format` cannot express.
@@ -65,52 +66,83 @@ pub(crate) fn check(
     }
 }
 
-/// Writes the `program` of `problem` as `cpsat` or `lp`.
-pub(crate) fn write_program(
-    problem: &Problem,
-    program: &Program,
-    format: Format,
-    options: &Options,
-    writer: &mut dyn Write,
-) -> Result<Written, Error> {
-    let mut out = Text::new(writer, &options.cancellation);
-    let write = if format == Format::Lp { lp::write } else { cpsat::write };
-    write(problem, program, &mut out).and_then(|()| out.finish())
-}
-
-/// The problem has passed [`check`] for `format`.
+/// The problem has passed [`check`] for `format`. There is a `program` for `cpsat` and `lp`.
 pub(crate) fn write(
-    network: &Network,
-    sharing: &Sharing,
+    (network, sharing, program): (&Network, &Sharing, Option<&Program>),
     format: Format,
     options: &Options,
     tuning: &Tuning,
     writer: &mut dyn Write,
 ) -> Result<Written, Error> {
-    let dialect: &dyn Dialect = match format {
-        Format::Wcsp => &wcsp::Wcsp { network, sharing },
-        Format::Cfn => &cfn::Cfn { network, sharing },
-        Format::Wcnf => {
-            let mut out = Text::new(writer, &options.cancellation);
-            return wcnf::write(network, tuning, &mut out).and_then(|_| out.finish());
+    let problem = &*network.problem;
+    let sections = match (format, program) {
+        (Format::Wcsp, _) => {
+            return write_tables(network, &wcsp::Wcsp { network, sharing }, options, tuning, writer);
         }
-        Format::Cp => {
-            let mut out = Text::new(writer, &options.cancellation);
-            return cp::write(network, tuning, &mut out).and_then(|()| out.finish());
+        (Format::Cfn, _) => {
+            return write_tables(network, &cfn::Cfn { network, sharing }, options, tuning, writer);
         }
-        Format::Cpsat | Format::Lp => unreachable!("these are written from a program"),
+        (Format::Wcnf, _) => wcnf::sections(network, tuning),
+        (Format::Cp, _) => cp::sections(network, tuning),
+        (Format::Lp, Some(program)) => lp::sections(problem, program),
+        (Format::Cpsat, Some(program)) => cpsat::sections(problem, program),
+        (_, None) => unreachable!("these are written from a program"),
     };
+    let mut written = sections.write(problem, options, tuning, writer)?;
+    program.inspect(|program| share_objective(program, &mut written));
+    Ok(written)
+}
+
+/// The line to which the bytes of a program's objective go at first.
+const OBJECTIVE: u32 = buffer::NO_LINE - 1;
+
+/// Divides those bytes among the lines, by the terms that each has added.
+fn share_objective(program: &Program, written: &mut Written) {
+    let bytes: u64 =
+        written.shares.iter().flatten().filter(|it| it.line == OBJECTIVE).map(|it| it.bytes).sum();
+    let terms: u128 = program.lines.iter().map(|run| run.terms as u128).sum();
+    let share = |run: &LineRun| Share {
+        line: run.line,
+        rows: 0,
+        bytes: (u128::from(bytes) * run.terms as u128 / terms) as u64,
+    };
+    written.shares.push(program.lines.iter().filter(|run| run.terms > 0).map(share).collect());
+}
+
+fn write_tables(
+    network: &Network,
+    dialect: &dyn Dialect,
+    options: &Options,
+    tuning: &Tuning,
+    writer: &mut dyn Write,
+) -> Result<Written, Error> {
     let context = WriteContext::new(network, dialect, options, tuning);
     let lines = context.rows.saturating_add(network.problem.functions.len() as u64);
     options.progress.start_writing(lines);
-
     let threads = if lines > tuning.job_rows { options.threads() } else { 1 };
-    let render = |worker: &mut WriteWorker, job, block: &mut _, hand_on: HandOn| {
+    let separator = Some(dialect.punctuation()).filter(|it| it.separates_rows).map(|it| it.after_cost);
+    let (jobs, new_worker) = (jobs::Jobs::new(&context), || WriteWorker::new(&context));
+    let written = write_jobs(threads, jobs, new_worker, WriteWorker::run, separator, options, writer)?;
+    context.check_rows().map(|()| written).map_err(|finding| finding.into_error(&network.problem.text))
+}
+
+/// Renders the `jobs` on so many `threads`, and writes their text in order. For `separator`, see [`sink::Sink`].
+fn write_jobs<Job, Worker>(
+    threads: usize,
+    jobs: impl Iterator<Item = Job> + Send,
+    new_worker: impl Fn() -> Worker + Sync,
+    render: impl Fn(&mut Worker, Job, &mut Buffer) + Sync,
+    separator: Option<u8>,
+    options: &Options,
+    writer: &mut dyn Write,
+) -> Result<Written, Error> {
+    let (mut sink, shares) = (sink::Sink::new(writer, separator), Mutex::new(Vec::new()));
+    let render = |worker: &mut Worker, job, block: &mut _, hand_on: HandOn| {
         let mut out = Buffer::new(block, hand_on);
-        worker.run(job, &mut out);
-        out.finish();
+        render(worker, job, &mut out);
+        let own = out.finish();
+        lock(&shares).push(own);
     };
-    let mut sink = sink::Sink::new(writer, dialect.punctuation());
     let mut emit = |block: &_| {
         if options.cancellation.is_cancelled() {
             Err(io::ErrorKind::Interrupted.into())
@@ -118,11 +150,9 @@ pub(crate) fn write(
             sink.emit(block)
         }
     };
-    let written =
-        write_in_order(threads, jobs::Jobs::new(&context), || WriteWorker::new(&context), render, &mut emit);
+    let written = write_in_order(threads, jobs, new_worker, render, &mut emit);
     options.cancellation.check()?;
-    written.map_err(Error::Write)?;
-    let bytes = sink.finish().map_err(Error::Write)?;
-    context.check_rows().map_err(|finding| finding.into_error(&network.problem.text))?;
-    Ok(Written { rows: context.rows, bytes })
+    let bytes = written.and_then(|()| sink.finish()).map_err(Error::Write)?;
+    let shares = std::mem::take(&mut *lock(&shares));
+    Ok(Written { rows: shares.iter().flatten().map(|share| share.rows).sum(), bytes, shares })
 }

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-use super::dialect::Punctuation;
 use crate::base::parallel::Block;
 
 /// In JSON no comma may follow a table's last row, but the thread that writes a row cannot know that it is the
@@ -15,8 +14,7 @@ pub(super) struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    pub fn new(writer: &'a mut dyn Write, punctuation: Punctuation) -> Self {
-        let separator = punctuation.separates_rows.then_some(punctuation.after_cost);
+    pub fn new(writer: &'a mut dyn Write, separator: Option<u8>) -> Self {
         Self { writer, separator, held_back: None, bytes: 0 }
     }
 

@@ -29,7 +29,7 @@ impl Wcsp<'_> {
 }
 
 /// Ends a line on which every word has a space after it.
-fn end_line(out: &mut Buffer) {
+pub(super) fn end_line(out: &mut Buffer) {
     out.drop_separator(b' ');
     out.text("\n");
 }

@@ -29,12 +29,13 @@ impl<'a> WriteWorker<'a> {
         }
     }
 
-    pub fn run(&mut self, job: Job, out: &mut Buffer) {
+    pub fn run(&mut self, (line, job): (u32, Job), out: &mut Buffer) {
         let WriteContext { network, dialect, .. } = *self.context;
         let functions = &network.problem.functions;
         let table = |definition| network.tables.get(definition).expect("only tables are cut into pieces");
         let layout = |definition| network.parts(definition).expect("only formulas have parts").0;
-        let (mut rows, mut finished_functions) = (0, 0);
+        let (mut rows, mut counted, mut finished_functions) = (0, 0, 0);
+        out.credit(line);
         match job {
             Job::Prologue => dialect.prologue(out),
             Job::Functions(range) => {
@@ -43,7 +44,10 @@ impl<'a> WriteWorker<'a> {
                     if out.check_cancelled().is_break() {
                         break;
                     }
-                    rows += self.function(out, function);
+                    out.credit(functions.get(function).origin.line);
+                    let own = self.function(out, function);
+                    out.count_rows(own);
+                    counted += own;
                 }
             }
             Job::Open(function) => {
@@ -74,8 +78,9 @@ impl<'a> WriteWorker<'a> {
             }
             Job::Epilogue => dialect.epilogue(out),
         }
-        self.context.rows_written.fetch_add(rows, Relaxed);
-        self.context.options.progress.write(rows + finished_functions);
+        out.count_rows(rows);
+        self.context.rows_written.fetch_add(rows + counted, Relaxed);
+        self.context.options.progress.write(rows + counted + finished_functions);
     }
 
     /// Writes a whole function. Like the methods below, it returns how many rows it has written.

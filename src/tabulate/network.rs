@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::store::Tables;
 use super::table::{Body, Part};
 use crate::base::diagnostic::Finding;
-use crate::problem::{Definition, DefinitionId, Problem};
+use crate::problem::{CostFunction, Definition, DefinitionId, Problem};
 use crate::vm::run::Layout;
 
 /// The least cost that stands for hard in a keyword function, unless the header has a bound.
@@ -40,6 +40,15 @@ impl Network {
     /// The largest cost that a given bound allows, if the output has a higher bound.
     pub fn largest_allowed(&self) -> Option<u64> {
         self.problem.ub.filter(|&given| given < self.ub).map(|given| given.saturating_sub(1))
+    }
+
+    /// About how many numbers its functions and their rows have.
+    pub fn weight(&self) -> usize {
+        let numbers = |function: CostFunction| {
+            let rows = self.tables.get(function.definition).map_or(0, |table| table.rows as usize);
+            rows.saturating_add(1).saturating_mul(function.scope.len() + 1)
+        };
+        self.problem.functions.iter().map(numbers).fold(0, usize::saturating_add)
     }
 
     /// The layout and the parts of a table, unless its rows are listed.

@@ -31,6 +31,7 @@ pub(crate) fn complete(
             }
         };
         program.pay_table(function.scope, &rows);
+        program.credit(function.origin.line);
         latest = Some((definition, rows));
     }
     program.finish().map_err(|part| too_large(problem, part))

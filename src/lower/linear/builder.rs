@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::program::{Constraint, Linear, Literal, Literals, Program, Side};
+use super::program::{Constraint, LineRun, Linear, Literal, Literals, Program, Side};
 use super::set::{LIMIT, Set};
 use super::views::Carrier;
 use crate::flat::Objective;
@@ -21,14 +21,43 @@ pub(crate) struct Builder {
     /// The variable that equals a sum.
     holders: HashMap<Linear, u32>,
     pub(super) conjunctions: HashMap<(Literals, Side), Literal>,
+    /// The terms of the cost whose lines are known.
+    credited_terms: usize,
 }
 
 impl Builder {
     pub(super) fn new(is_linear: bool, objective: Objective) -> Self {
         let (variables, constraints, cost) = Default::default();
         let (domains, enumerations, memberships, holders, conjunctions) = Default::default();
-        let program = Program { variables, constraints, cost, objective, needs_safe_presolve: false };
-        Self { program, is_linear, domains, enumerations, memberships, holders, conjunctions }
+        let program = Program {
+            variables,
+            constraints,
+            cost,
+            objective,
+            needs_safe_presolve: false,
+            lines: Vec::new(),
+        };
+        Self {
+            program,
+            is_linear,
+            domains,
+            enumerations,
+            memberships,
+            holders,
+            conjunctions,
+            credited_terms: 0,
+        }
+    }
+
+    /// Says that all which has been added since the last call comes from this `line`.
+    pub fn credit(&mut self, line: u32) {
+        let Program { constraints, cost, lines, .. } = &mut self.program;
+        let (end, terms) = (constraints.len(), cost.terms.len().saturating_sub(self.credited_terms));
+        self.credited_terms = cost.terms.len();
+        match lines.last_mut() {
+            Some(last) if last.line == line => (last.end, last.terms) = (end, last.terms + terms),
+            _ => lines.push(LineRun { line, end, terms }),
+        }
     }
 
     pub(super) fn push(&mut self, constraint: Constraint) {

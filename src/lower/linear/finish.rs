@@ -130,11 +130,15 @@ impl Builder {
 
     /// Each sum is replaced where it stands, and what more it needs goes to the end, since tasks are named by position.
     fn rewrite_sums(&mut self) {
+        self.credit(u32::MAX);
         for position in 0..self.program.constraints.len() {
             if let Constraint::Linear { conditions, sum, bounds } = &mut self.program.constraints[position] {
                 let (conditions, sum, bounds) = (std::mem::take(conditions), std::mem::take(sum), *bounds);
                 self.push_safely(conditions, sum, bounds);
                 self.program.constraints.swap_remove(position);
+                if self.program.lines.last().is_some_and(|last| last.end < self.program.constraints.len()) {
+                    self.credit(self.program.line_of(position));
+                }
             }
         }
     }

@@ -24,7 +24,7 @@ pub(crate) use builder::Builder;
 pub(crate) use finish::TooLarge;
 use foldhash::HashMap;
 use program::Side;
-pub(crate) use program::{Constraint, Linear, Literal, Program};
+pub(crate) use program::{Constraint, LineRun, Linear, Literal, Program};
 pub(crate) use set::{LIMIT, Set};
 pub(crate) use tables::Rows;
 
@@ -69,6 +69,8 @@ pub(crate) fn lower(job: &Job, flat: &Flat, record: &mut Record) -> Result<Build
     let (mut lowering, mut blamed) =
         (Lowering { flat, uses: flat.uses().0, out, evaluator, values, truths, functions }, Vec::new());
 
+    lowering.out.credit(u32::MAX);
+
     // Costs and global conditions show which variables need a Boolean for each value, and other constraints then use those.
     let goes_first = |item: &&Item| match &item.constraint {
         flat::Constraint::Cost(cost) => flat.nodes.range(cost).high > 0.0,
@@ -90,8 +92,12 @@ pub(crate) fn lower(job: &Job, flat: &Flat, record: &mut Record) -> Result<Build
         } else if lowering.out.too_large_for_lp(first).is_some() {
             blamed.extend(cause.sources.iter().filter(|&&source| has_table_or_error(job, source, record)));
         }
+        lowering.out.credit(
+            cause.sources.first().map_or(u32::MAX, |&it| job.problem.functions.get(it as usize).origin.line),
+        );
     }
     lowering.out.add_routes();
+    lowering.out.credit(u32::MAX);
     if blamed.is_empty() { Ok(lowering.out) } else { Err(blamed) }
 }
 

@@ -16,6 +16,36 @@ pub(crate) struct Program {
     pub objective: Objective,
     /// Whether CP-SAT's presolve could make of it a form that it gets wrong.
     pub needs_safe_presolve: bool,
+    /// Where the constraints come from, in their order.
+    pub lines: Vec<LineRun>,
+}
+
+/// What one line of the model has added to a program at one go.
+#[derive(Clone, Copy)]
+pub(crate) struct LineRun {
+    pub line: u32,
+    /// Where its constraints end.
+    pub end: usize,
+    /// How many terms it has added to the cost.
+    pub terms: usize,
+}
+
+impl Program {
+    /// About how many numbers the constraints have.
+    pub fn weight(&self) -> usize {
+        let numbers = |constraint: &Constraint| match constraint {
+            Constraint::Linear { sum, .. } => 2 * sum.terms.len(),
+            Constraint::Clause(all) | Constraint::AtMostOne(all) | Constraint::ExactlyOne(all) => all.len(),
+            Constraint::Table { values, .. } => values.len(),
+            _ => 0,
+        };
+        self.constraints.iter().map(|constraint| 4 + numbers(constraint)).sum()
+    }
+
+    /// The line that has caused the constraint at this `position`. For what serves the whole model, it is beyond all.
+    pub fn line_of(&self, position: usize) -> u32 {
+        self.lines.get(self.lines.partition_point(|run| run.end <= position)).map_or(u32::MAX, |run| run.line)
+    }
 }
 
 /// A program for a target that takes only sums has just the first four kinds, no conditions, and no holes in a domain.
