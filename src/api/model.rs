@@ -373,7 +373,7 @@ impl Model {
     }
 
     /// Reads the solutions in toulbar2's log or solution file, in a file of `name value` lines, or in JSON or CSV as the
-    /// commands print them.
+    /// commands print them. If [`Options::format`] is lp, cpsat or wcnf, it reads the answers of that format's solvers too.
     /// There is at least one. The values of auxiliary variables are left out. With [`Options::optimum_only`], those of
     /// free variables are computed, and each cost is the model's own.
     ///
@@ -395,7 +395,7 @@ impl Model {
         } else {
             (self.problem.clone(), Record::default())
         };
-        solution::read(&self.problem, &written, self.recovery()?, source)
+        solution::read(&self.problem, &written, self.recovery()?, self.options.format, source)
     }
 
     /// Makes a solution from the name and value of each variable. Constants may be left out, and a subscript may be a member of a set.

@@ -11,7 +11,10 @@ use crate::lower::linear::{Constraint, LIMIT, Linear, Program};
 use crate::problem::{Direction, Problem};
 
 /// Some readers take no constant in the objective and no empty row, so there is a variable that is always 1.
-const ONE: &str = "@one";
+pub(crate) const ONE: &str = "@one";
+
+/// What comes before the number of an auxiliary variable.
+pub(crate) const AUXILIARY: &str = "aux@";
 
 /// CPLEX limits the length of a line.
 const TERMS_PER_LINE: usize = 4;
@@ -109,7 +112,7 @@ impl Names {
                 out
             }
             Some(_) => out.bytes(self.get(variable)),
-            None => out.text("aux@").integer((variable - self.len() + 1) as i64),
+            None => out.text(AUXILIARY).integer((variable - self.len() + 1) as i64),
         }
     }
 

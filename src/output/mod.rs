@@ -32,6 +32,7 @@ use buffer::Buffer;
 pub(crate) use buffer::Share;
 use context::WriteContext;
 use dialect::Dialect;
+pub(crate) use lp::{AUXILIARY as LP_AUXILIARY, Names as LpNames, ONE as LP_ONE};
 use worker::WriteWorker;
 
 use crate::base::diagnostic::Report;

@@ -15,6 +15,7 @@ mod encodings;
 mod exercise;
 mod expressions;
 mod flags;
+mod foreign;
 mod formats;
 mod gawk;
 mod keywords;

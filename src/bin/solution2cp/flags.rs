@@ -15,11 +15,12 @@ Examples:
   toulbar2 model.wcsp -s -a | solution2cp model.cp - --all    Every solution
   solution2cp model.cp sol --explain                          What each constraint costs
   solution2cp model.cp mine.txt --explain                     The same for your own `name value` lines
+  solution2cp model.cp highs.sol --format lp                  The answer of another solver
 
 Exit status: 0 on success; 1 for bad input, a failure to read or write, or a solution that
 --explain finds wrong; 2 for bad usage.";
 
-/// Show toulbar2's solutions in the names and values of a cp model
+/// Show a solver's solutions in the names and values of a cp model
 #[derive(clap::Parser)]
 #[command(name = "solution2cp", version, after_help = EXAMPLES)]
 pub struct Flags {
@@ -35,6 +36,10 @@ pub struct Flags {
     /// Write to FILE instead of standard output
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
+
+    /// The format that the solver has read, if that is lp, cpsat or wcnf
+    #[arg(long)]
+    pub format: Option<cp2wcsp::Format>,
 
     /// Print every solution, not only the best
     #[arg(long)]

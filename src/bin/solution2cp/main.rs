@@ -11,7 +11,7 @@ use cp2wcsp::cli::answer::Outcome;
 use cp2wcsp::cli::failure::{Failure, exit_status};
 use cp2wcsp::cli::input;
 use cp2wcsp::cli::output::{Output, protect};
-use cp2wcsp::{Error, Model, Options, Solution};
+use cp2wcsp::{Error, Format, Model, Options, Solution};
 use flags::Flags;
 
 #[global_allocator]
@@ -31,7 +31,9 @@ fn run(flags: &Flags) -> Result<(), Failure> {
     let destination = Output::open(&output)?;
 
     let sources = input::model(&parts, Options::default().threads())?;
-    let model = Model::read(sources, flags.meaning.options()?)?;
+    let mut options = flags.meaning.options()?;
+    options.format = flags.format.unwrap_or_default();
+    let model = Model::read(sources, options)?;
     let solutions = model.read_solutions(input::read(&solutions, 1)?)?;
     let outcomes = select(&model, solutions, flags.all, flags.explain)?;
 
@@ -40,8 +42,14 @@ fn run(flags: &Flags) -> Result<(), Failure> {
         let printed = flags.form.write(&mut out, &model, &outcomes, flags.all);
         printed.and_then(|()| out.flush()).map_err(Error::Write)
     });
-    // A wrong solution fails the command even if the reader has left.
-    match outcomes.iter().find_map(|outcome| outcome.objection(&model)) {
+    // A wrong solution fails the command even if the reader has left. The answer of another format's solver is always checked, and has no cost if the model forbids it.
+    let is_foreign = matches!(flags.format, Some(Format::Lp | Format::Cpsat | Format::Wcnf));
+    let forbidden = |outcome: &Outcome| {
+        let explanation =
+            model.explain(&Some(outcome).filter(|it| is_foreign && it.cost.is_none())?.solution);
+        explanation.and_then(|it| model.confirm(&it, None)).err().map(|error| error.to_string())
+    };
+    match outcomes.iter().find_map(|outcome| outcome.objection(&model).or_else(|| forbidden(outcome))) {
         Some(objection) if matches!(written, Ok(()) | Err(Failure::ClosedPipe)) => {
             Failure::Message(objection).report();
             Err(Failure::Reported)

@@ -1,7 +1,9 @@
 //! Reads solutions, in whichever form they come: the solver's [`log`], [`listed`] values such as its `-w` file has,
-//! [`named`] values such as people type, or our own [`answers`] in JSON and CSV.
+//! [`named`] values such as people type, or our own [`answers`] in JSON and CSV. The solvers of other formats
+//! have [`foreign`] forms.
 
 mod answers;
+mod foreign;
 mod listed;
 mod log;
 mod named;
@@ -12,7 +14,7 @@ use super::assignment::Assignment;
 use super::{LogLine, Solution, Start};
 use crate::base::diagnostic::Finding;
 use crate::base::source::{Source, Span, Text};
-use crate::base::{Decimal, Error};
+use crate::base::{Decimal, Error, Format};
 use crate::cp::without_comment;
 use crate::flat::Recovery;
 use crate::problem::Problem;
@@ -25,12 +27,21 @@ pub(crate) fn read(
     problem: &Problem,
     written: &Problem,
     recovery: Option<&Recovery>,
+    format: Format,
     source: Source,
 ) -> Result<Vec<Solution>, Error> {
     let mut text = Text::default();
     let all = text.push(source);
     let reader = Reader { written, recovery, ..Reader::new(problem, &text, all) };
-    let mut solutions = reader.solutions().map_err(|finding| finding.into_error(&text))?;
+    // Our own answers are read whatever the model is converted to.
+    let own = reader.solutions();
+    if matches!(format, Format::Lp | Format::Cpsat | Format::Wcnf) && !(own.is_ok() && reader.is_ours()) {
+        return reader
+            .foreign(format)
+            .map(|solution| vec![solution])
+            .map_err(|finding| finding.into_error(&text));
+    }
+    let mut solutions = own.map_err(|finding| finding.into_error(&text))?;
     for solution in solutions.iter_mut().filter(|_| recovery.is_some()) {
         solution.cost = reader.confirmed_cost(solution).or(solution.cost);
     }
@@ -82,7 +93,14 @@ impl<'a> Reader<'a> {
         })
     }
 
+    /// Whether the file says what it is: toulbar2's log, or values by name. A bare list does not.
+    fn is_ours(&self) -> bool {
+        let has_name = |line: Span| self.text[line].contains(char::is_alphabetic);
+        self.content().any(has_name)
+    }
+
     fn solutions(&self) -> Result<Vec<Solution>, Finding> {
+        self.refuse_foreign()?;
         let content: Vec<_> = self.content().collect();
         let solutions = match content.first() {
             None => Vec::new(),
