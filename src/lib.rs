@@ -61,8 +61,8 @@ mod solve;
 pub mod cli;
 
 pub use api::{
-    Axis, Cell, Computed, Conversion, CostlyConstraint, Expression, Function, FunctionCounts, Grid, Label,
-    Model, Origin, Priority, Rows, Statistics, Times, Variable,
+    Axis, Cell, Computed, Conversion, CostlyConstraint, Expression, Family, Features, Figures, Function,
+    FunctionCounts, Grid, Instance, Job, Label, Model, Origin, Priority, Rows, Statistics, Times, Variable,
 };
 pub use base::diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use base::source::Source;

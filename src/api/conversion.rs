@@ -25,6 +25,7 @@ pub struct Conversion<'a> {
     pub(super) network: Network,
     /// The whole model, for `cpsat` and `lp`. The network then has only the tables that went into it.
     pub(crate) program: Option<linear::Program>,
+    pub(super) format: Format,
     target: Option<Target>,
     pub(super) sharing: Sharing,
     pub(super) decompose_time: Duration,
@@ -80,6 +81,7 @@ impl<'a> Conversion<'a> {
             model,
             network,
             program,
+            format,
             target,
             sharing,
             decompose_time,
@@ -91,7 +93,8 @@ impl<'a> Conversion<'a> {
         })
     }
 
-    pub(crate) fn model(&self) -> &'a Model {
+    /// What is converted.
+    pub fn model(&self) -> &'a Model {
         self.model
     }
 
@@ -107,24 +110,34 @@ impl<'a> Conversion<'a> {
     /// A note for each line, up to a few, that writes a large table which [`Options::decompose`](crate::Options::decompose)
     /// would split well. These are no warnings. Finding them takes a moment.
     pub fn notes(&self) -> Vec<String> {
+        let problem = &self.network.problem;
+        let note = |(function, rows, _): (CostFunction, u64, u64)| {
+            let position = problem.text.position(problem.span(function.origin).start);
+            format!(
+                "{}:{}: note: this formula writes {rows} rows; --decompose would split it into small functions, which solve faster",
+                position.file, position.line
+            )
+        };
+        self.splits(NOTED_ROWS, MAX_NOTES).map(note).collect()
+    }
+
+    /// Of the first so `many` functions with more than `least` rows, those that would split into far fewer. Each comes with its
+    /// rows, and the tuples of its pieces.
+    pub(super) fn splits(
+        &self,
+        least: u64,
+        many: usize,
+    ) -> impl Iterator<Item = (CostFunction<'_>, u64, u64)> {
         let Network { problem, tables, .. } = &self.network;
         let rows = |function: CostFunction| tables.get(function.definition).map_or(0, |table| table.rows);
-        let large = problem.functions.iter().enumerate().filter(|&(_, function)| rows(function) > NOTED_ROWS);
-        let is_wanted = self.target.is_none() && tables.distinct().any(|table| table.rows > NOTED_ROWS);
-        let mut notes = Vec::new();
-        for (number, function) in large.take(if is_wanted { MAX_NOTES } else { 0 }) {
-            if let Trial::Splits { tuples } = lower::trial(problem, number, Decomposition::Tables)
-                && tuples < rows(function) / 4
-            {
-                let (position, rows) =
-                    (problem.text.position(problem.span(function.origin).start), rows(function));
-                notes.push(format!(
-                    "{}:{}: note: this formula writes {rows} rows; --decompose would split it into small functions, which solve faster",
-                    position.file, position.line
-                ));
-            }
-        }
-        notes
+        let large = problem.functions.iter().enumerate().filter(move |&(_, function)| rows(function) > least);
+        let is_wanted = self.target.is_none() && tables.distinct().any(|table| table.rows > least);
+        large.take(if is_wanted { many } else { 0 }).filter_map(move |(number, function)| {
+            let Trial::Splits { tuples } = lower::trial(problem, number, Decomposition::Tables) else {
+                return None;
+            };
+            (tuples < rows(function) / 4).then(|| (function, rows(function), tuples))
+        })
     }
 
     /// The figures so far. Those of the output are zero until it has been written.
@@ -176,7 +189,7 @@ impl<'a> Conversion<'a> {
     /// [`Error::Write`] and [`Error::Cancelled`]. Also [`Error::Invalid`] if a library function is caught giving
     /// different results for the same arguments. After any of these, discard the output.
     pub fn write(&mut self, writer: impl Write) -> Result<(), Error> {
-        self.write_as(self.model.options.format, writer)
+        self.write_as(self.format, writer)
     }
 
     /// Like [`Self::write`], to a file that is replaced whole or not at all. Its name chooses the compression.

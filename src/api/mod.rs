@@ -3,7 +3,11 @@
 mod bytecode;
 mod conversion;
 mod expression;
+mod family;
+mod features;
+mod figures;
 mod function;
+mod graph;
 mod grid;
 mod layout;
 mod model;
@@ -13,6 +17,9 @@ mod variable;
 
 pub use conversion::Conversion;
 pub use expression::{Computed, Expression};
+pub use family::{Family, Instance, Job};
+pub use features::Features;
+pub use figures::Figures;
 pub use function::{Function, Origin, Rows};
 pub use grid::{Axis, Cell, Grid, Label};
 pub use model::{Model, Priority};

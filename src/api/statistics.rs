@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use super::Conversion;
+use crate::base::source::Span;
+use crate::lower::linear::Program;
 use crate::problem::{Definition, LineKind, Problem};
 use crate::tabulate::Network;
 
@@ -39,7 +41,7 @@ pub struct Statistics {
     pub threads: usize,
     /// `avx512`, `avx2` or `portable`.
     pub instruction_set: &'static str,
-    /// The five constraints that took longest to split, tabulate and write, longest first.
+    /// The five lines that took longest to compute, split, tabulate and write, longest first.
     pub costliest: Vec<CostlyConstraint>,
     /// The name of each rule of decomposition that has fired, and how often.
     pub rules: Vec<(&'static str, usize)>,
@@ -81,7 +83,7 @@ pub struct Times {
     pub write: Duration,
 }
 
-/// A constraint that took long.
+/// A constraint, or a line of data, that took long.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CostlyConstraint {
@@ -89,13 +91,15 @@ pub struct CostlyConstraint {
     pub file: String,
     /// The constraint's line, from 1.
     pub line: usize,
-    /// The time that it took, summed over the threads. Its share of the time to write is that of its rows.
+    /// Its part of the time on the clock. That of writing goes by its bytes.
     pub time: Duration,
     /// The size of its Cartesian product.
     pub tuples: f64,
-    /// The rows of its tables.
+    /// The rows, the clauses or the linear constraints that have been written for it.
     pub rows: u64,
-    /// The functions that it has become. One that is merged from several lines counts for each.
+    /// The bytes that have been written for it.
+    pub bytes: u64,
+    /// The functions or the constraints that it has become. One that is merged from several lines counts for each.
     pub functions: usize,
 }
 
@@ -158,65 +162,82 @@ fn formula_tuples(problem: &Problem) -> f64 {
 /// What the functions of one line have taken.
 #[derive(Clone, Copy, Default)]
 struct Share {
-    /// A line that has only tables or keywords, and so is neither split nor tabulated, has none.
-    seconds: Option<f64>,
+    /// The seconds of splitting and of tabulating, summed over the threads.
+    seconds: [f64; 2],
     rows: u64,
+    bytes: u64,
     functions: usize,
 }
 
 /// A table's time goes to the first function that has it, and a merged function's is divided among its lines.
 fn shares(conversion: &Conversion) -> Vec<Share> {
     let Network { problem, tables, .. } = &conversion.network;
-    // A shared table is written once.
-    let rows_of = |number: usize| {
-        let has_own_rows = conversion.sharing.group(number).is_none_or(|group| group.first == number);
-        let table = tables.get(problem.functions.get(number).definition);
-        table.filter(|_| has_own_rows).map_or(0, |table| table.rows)
-    };
-    let rows: f64 = (0..problem.functions.len()).map(|number| rows_of(number) as f64).sum();
-    let seconds_per_row = conversion.write_time.as_secs_f64() / rows.max(1.0);
     let mut shares = vec![Share::default(); problem.outline.lines.len()];
     let mut is_counted = vec![false; problem.functions.definition_ids().len()];
     for (number, function) in problem.functions.iter().enumerate() {
-        let mut lines: Vec<_> = problem.functions.origins(number).iter().map(|origin| origin.line).collect();
-        lines.dedup();
+        let merged = problem.functions.merged_origins.get(&number);
+        let lines = merged
+            .map_or(std::slice::from_ref(&function.origin), |origins| origins)
+            .chunk_by(|a, b| a.line == b.line);
         let is_first = !std::mem::replace(&mut is_counted[function.definition.index()], true);
-        for &line in &lines {
-            let share = &mut shares[line as usize];
-            share.functions += 1;
-            if let Some(table) = tables.get(function.definition) {
-                let tabulating = if is_first { table.seconds.into() } else { 0.0 };
-                let seconds = tabulating + rows_of(number) as f64 * seconds_per_row;
-                *share.seconds.get_or_insert(0.0) += seconds / lines.len() as f64;
-                share.rows = share.rows.saturating_add(rows_of(number));
-            }
+        let seconds =
+            tables.get(function.definition).filter(|_| is_first).map_or(0.0, |table| table.seconds.into());
+        let part = seconds / lines.clone().count() as f64;
+        for origins in lines {
+            let share = &mut shares[origins[0].line as usize];
+            share.functions += usize::from(conversion.program.is_none());
+            share.seconds[1] += part;
         }
     }
     for (origin, time) in &conversion.record.times {
-        *shares[origin.line as usize].seconds.get_or_insert(0.0) += time.as_secs_f64();
+        shares[origin.line as usize].seconds[0] += time.as_secs_f64();
+    }
+    for written in conversion.written.shares.iter().flatten() {
+        if let Some(share) = shares.get_mut(written.line as usize) {
+            (share.rows, share.bytes) = (share.rows + written.rows, share.bytes + written.bytes);
+        }
+    }
+    for (line, count) in conversion.program.iter().flat_map(Program::counts) {
+        shares.get_mut(line as usize).into_iter().for_each(|share| share.functions += count);
     }
     shares
 }
 
 fn costliest(conversion: &Conversion) -> Vec<CostlyConstraint> {
     let (model, shares) = (&conversion.model.problem, shares(conversion));
-    let mut slowest: Vec<(u32, f64)> = Vec::new();
-    for (line, seconds) in (0..).zip(&shares).filter_map(|(line, share)| Some((line, share.seconds?))) {
+    // Threads work at once, so a phase may have taken less time than its lines have.
+    let scales =
+        [conversion.decompose_time, conversion.tabulate_time].into_iter().zip(0..).map(|(time, phase)| {
+            (time.as_secs_f64() / shares.iter().map(|share| share.seconds[phase]).sum::<f64>()).abs().min(1.0)
+        });
+    let scales: Vec<_> = scales.collect();
+    let per_byte = conversion.write_time.as_secs_f64() / conversion.written.bytes.max(1) as f64;
+    let seconds = |share: &Share| {
+        share.seconds[0] * scales[0] + share.seconds[1] * scales[1] + share.bytes as f64 * per_byte
+    };
+    let constraints = (0..).zip(&shares).map(|(line, share)| (Ok(line), seconds(share)));
+    let data = model.outline.data_times.iter().map(|&(span, time)| (Err(span), time.as_secs_f64()));
+    let mut slowest: Vec<(Result<u32, Span>, f64)> = Vec::new();
+    for (line, seconds) in constraints.chain(data).filter(|line| line.1 > 0.0) {
         slowest.insert(slowest.partition_point(|&(_, other)| other >= seconds), (line, seconds));
         slowest.truncate(COSTLIEST);
     }
-    let describe = |(line, seconds): (u32, f64)| {
-        let position = model.text.position(model.outline.lines.get(line).span.start);
+    let describe = |(line, seconds): (Result<u32, Span>, f64)| {
+        let position =
+            model.text.position(line.map_or_else(|data| data, |it| model.outline.lines.get(it).span).start);
+        let functions = line.into_iter().flat_map(|line| model.functions.of_line(line));
         let tuples =
-            model.functions.of_line(line).map(|function| product(model.variables.sizes(function.scope)));
-        let Share { rows, functions, .. } = shares[line as usize];
+            functions.fold(0.0, |total, function| total + product(model.variables.sizes(function.scope)));
+        let Share { rows, bytes, functions, .. } =
+            line.map_or(Share::default(), |line| shares[line as usize]);
         CostlyConstraint {
             file: position.file.to_owned(),
             line: position.line,
             time: Duration::from_secs_f64(seconds),
-            tuples: tuples.sum::<f64>().min(f64::MAX),
+            tuples: tuples.min(f64::MAX),
             functions,
             rows,
+            bytes,
         }
     };
     slowest.into_iter().map(describe).collect()

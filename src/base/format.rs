@@ -96,6 +96,11 @@ pub enum Compression {
 impl Format {
     const ALL: [Self; 6] = [Self::Wcsp, Self::Cfn, Self::Cpsat, Self::Lp, Self::Wcnf, Self::Cp];
 
+    /// Whether it has the functions of the network as they are.
+    pub(crate) fn keeps_tables(self) -> bool {
+        matches!(self, Self::Wcsp | Self::Cfn | Self::Cp)
+    }
+
     /// The extension of its files, without the point.
     pub fn extension(self) -> &'static str {
         match self {

@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::{Data, Decimal, Decomposition, Error, InputFormat, Location, Options, Source};
+use crate::{Decimal, Decomposition, Error, InputFormat, Location, Options, Source};
 use clap::ValueHint;
-
-use super::input;
 
 const DEFAULT_LIBRARY: &str = "libcp.awk";
 
@@ -28,14 +26,16 @@ pub struct ModelFlags {
     #[arg(long)]
     pub optimum_only: bool,
 
-    /// Replace the value of a constant, or of a `NAME =` line; may be repeated
+    /// Replace the value of a constant, or of a `NAME =` line; may be repeated. With --out-dir, n=10..50 or seed=3,5,8 gives
+    /// a conversion for each
     #[arg(short = 'D', long, value_name = "NAME=VALUE", value_parser = definition)]
-    define: Vec<(String, f64)>,
+    pub define: Vec<(String, Vec<f64>)>,
 
-    /// Take the array or set NAME from a CSV file or a workbook, as in price=shop.xlsx#May[Unit price]; without NAME=,
-    /// each array whose name is a heading; may be repeated
+    /// Take the array or set NAME from a CSV file or a workbook, as in price=shop.xlsx#May[Unit price], or all a file's
+    /// numbers, as in raw=cap71.txt[numbers]; without NAME=, each array whose name is a heading, or a name in a .dzn or .json
+    /// file; may be repeated
     #[arg(long, value_name = "NAME=FILE", value_parser = table)]
-    data: Vec<(Option<String>, Location)>,
+    pub data: Vec<(Option<String>, Location)>,
 
     /// Load awk functions from FILE; may be repeated [default: libcp.awk from AWKPATH or the working directory]
     #[arg(short, long = "lib", value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -87,26 +87,27 @@ impl ModelFlags {
         folders.map(|folder| folder.join(DEFAULT_LIBRARY)).find(|path| path.is_file()).into_iter().collect()
     }
 
+    /// The options for one model, with its data.
     pub fn options(&self) -> Result<Options, Error> {
+        let mut options = self.common_options()?;
+        self.data.iter().try_for_each(|(name, location)| location.add_to(name.as_deref(), &mut options))?;
+        for (name, values) in &self.define {
+            let [value] = values[..] else {
+                return Err(Error::Argument(format!(
+                    "`{name}` has several values, which only cp2wcsp --out-dir DIR takes"
+                )));
+            };
+            options.defines.push((name.clone(), value));
+        }
+        Ok(options)
+    }
+
+    /// The same without the data and the values, in which the members of a family may differ.
+    pub fn common_options(&self) -> Result<Options, Error> {
         let libraries = self.libraries().iter().map(Source::from_path).collect::<Result<_, _>>()?;
         let mut options =
             Options { libraries, from: self.from, precision: self.precision, ..Options::default() };
-        for (name, table) in &self.data {
-            let is_piped = input::is_standard(&table.path);
-            let data = if is_piped {
-                Data::table(input::read(&table.path, 1)?).columns(&table.columns)
-            } else if name.is_some() {
-                table.read()?
-            } else {
-                table.read_all()?
-            };
-            match name {
-                Some(name) => options.data.push((name.clone(), data)),
-                None => options.tables.push(data),
-            }
-        }
         options.decimal_ub = self.ub;
-        options.defines = self.define.clone();
         options.max_expansion = self.max_expansion;
         options.decompose = match self.decompose {
             None | Some(Decompose::None) => None,
@@ -121,11 +122,21 @@ impl ModelFlags {
     }
 }
 
-fn definition(word: &str) -> Result<(String, f64), &'static str> {
-    let parsed = word
-        .split_once('=')
-        .and_then(|(name, value)| Some((name.trim().to_owned(), value.trim().parse::<f64>().ok()?)));
-    parsed.filter(|(_, value)| value.is_finite()).ok_or("expected a name, `=` and a number, as in n=100")
+fn definition(word: &str) -> Result<(String, Vec<f64>), &'static str> {
+    const MOST_VALUES: i64 = 10_000_000;
+    let values = |item: &str| match item.split_once("..") {
+        Some((first, last)) => {
+            let (first, last): (i64, i64) = (first.trim().parse().ok()?, last.trim().parse().ok()?);
+            (0..MOST_VALUES)
+                .contains(&last.checked_sub(first)?)
+                .then(|| (first..=last).map(|it| it as f64).collect())
+        }
+        None => item.trim().parse::<f64>().ok().filter(|value| value.is_finite()).map(|value| vec![value]),
+    };
+    let parsed = word.split_once('=').and_then(|(name, list)| {
+        Some((name.trim().to_owned(), list.split(',').map(values).collect::<Option<Vec<_>>>()?.concat()))
+    });
+    parsed.ok_or("expected a name, `=` and a number, as in n=100; or for a family n=10..50 or n=3,5,8")
 }
 
 fn table(word: &str) -> Result<(Option<String>, Location), &'static str> {

@@ -22,6 +22,8 @@ pub(super) struct Header {
     pub end: usize,
     /// The first lines of later files that are headers too.
     pub repeats: Vec<Span>,
+    /// Whether each file may have a header, since the model is named from outside.
+    pub is_optional: bool,
     /// A mistake after which the rest can still be checked.
     pub mistake: Option<Finding>,
 }
@@ -57,7 +59,14 @@ pub(super) fn read(text: &Text, model: Span) -> Result<Header, Finding> {
         return Err(already_converted(whole, "cfn"));
     }
 
-    let mut header = Header { name, bound: None, end: line.end + 1, repeats: Vec::new(), mistake: None };
+    let mut header = Header {
+        name,
+        bound: None,
+        end: line.end + 1,
+        repeats: Vec::new(),
+        is_optional: false,
+        mistake: None,
+    };
     let looks_numeric =
         |word: Span| text[word].starts_with(|first: char| first.is_ascii_digit() || "+-−–".contains(first));
     match rest[..] {
@@ -83,6 +92,31 @@ pub(super) fn read(text: &Text, model: Span) -> Result<Header, Finding> {
 }
 
 impl Header {
+    /// For a model that is named from outside, and has several files. Each of them may then start with a header, or not.
+    pub fn make_optional(&mut self, text: &Text, model: Span) {
+        let (mut rest, mut firsts) = (model, Vec::new());
+        while let Some(line) = super::scan::next_line(text, &mut rest) {
+            rest.start = text.file_end(line.start);
+            firsts.push(line);
+        }
+        let is_unused = |name: Span| {
+            mentions(text, model, &text[name]).all(|at| firsts.iter().any(|line| line.start == at.start))
+        };
+        (self.end, self.bound, self.mistake, self.is_optional) = (model.start, None, None, true);
+        for &line in &firsts {
+            match words(text, line).take(3).collect::<Vec<_>>()[..] {
+                [name] if !text[name].contains(['(', '[', '=']) && is_unused(name) => {}
+                [name, bound]
+                    if is_decimal(&text[bound]) && !text[name].contains(['[', '=']) && is_unused(name) =>
+                {
+                    self.bound = self.bound.or(Some(bound))
+                }
+                _ => continue,
+            }
+            self.repeats.push(line);
+        }
+    }
+
     /// Finds the headers of the later files of a `model`. For the awk script, one with a bound is a constant. In an extended
     /// model it is a header if nothing uses that constant, and its bound holds unless the first header has one.
     pub fn find_repeats(&mut self, text: &Text, model: Span, is_extended: bool) {

@@ -73,6 +73,9 @@ pub(crate) fn read(
 
     let mut report = Report::default();
     let mut header = header::read(&text, model).map_err(|finding| finding.into_error(&text))?;
+    if options.name.is_some() && text.file_end(model.start) < model.end {
+        header.make_optional(&text, model);
+    }
     if let Some(mistake) = header.mistake.take() {
         report.error(mistake);
     }
@@ -83,7 +86,9 @@ pub(crate) fn read(
     let is_extended = |is_function: &dyn Fn(&str) -> bool| {
         has_data || statements.iter().any(|statement| statement.is_extended(&text, is_function))
     };
-    header.find_repeats(&text, model, is_extended(&|_| true));
+    if !header.is_optional {
+        header.find_repeats(&text, model, is_extended(&|_| true));
+    }
 
     let (ub_value, limits) = (
         header.ub_value(&text, options),

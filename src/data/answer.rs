@@ -17,9 +17,15 @@ struct Variable {
     has_the_values: bool,
 }
 
-/// A name that starts like a formula has had an apostrophe put before it.
+const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
+
+/// A spreadsheet would run a name that starts like a formula. An apostrophe before it keeps it text.
+pub(crate) fn with_guard(name: &str) -> String {
+    format!("{}{name}", if name.starts_with(FORMULA_STARTS) { "'" } else { "" })
+}
+
 pub(crate) fn without_guard(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|name| name.starts_with(['=', '+', '-', '@'])).unwrap_or(cell)
+    cell.strip_prefix('\'').filter(|name| name.starts_with(FORMULA_STARTS)).unwrap_or(cell)
 }
 
 /// Gives `None` if the table is no answer. One name in brackets is that of a variable. The `view` has a header.

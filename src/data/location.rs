@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::workbook::{Sheet, Workbook};
+use crate::base::destination::is_standard;
 use crate::base::source::Source;
-use crate::base::{Data, Error};
+use crate::base::{Data, Error, Options};
 
 /// What `plan.xlsx#May[from,to,km]` names.
 ///
@@ -67,6 +68,23 @@ impl Location {
         self.read_sheets(usize::MAX)
     }
 
+    /// Reads it into [`Options::data`] for this `name`, or without one into [`Options::tables`]. `-` is standard input.
+    ///
+    /// # Errors
+    /// As for [`Self::read`].
+    pub fn add_to(&self, name: Option<&str>, options: &mut Options) -> Result<(), Error> {
+        let data = if is_standard(&self.path) {
+            Data::table(Source::from_reader("<stdin>", std::io::stdin().lock())?).columns(&self.columns)
+        } else {
+            self.read_sheets(if name.is_some() { 1 } else { usize::MAX })?
+        };
+        match name {
+            Some(name) => options.data.push((name.to_owned(), data)),
+            None => options.tables.push(data),
+        }
+        Ok(())
+    }
+
     fn read_sheets(&self, most: usize) -> Result<Data, Error> {
         let data = match self.sheets(most)? {
             Some(sheets) => {
@@ -89,5 +107,14 @@ impl Location {
         let named =
             |sheet: Sheet| (sheet.name.map_or(file.clone(), |name| format!("{file}#{name}")), sheet.cells);
         Ok(Some(sheets.into_iter().map(named).collect()))
+    }
+}
+
+/// As [`Location::parse`] reads it.
+impl std::fmt::Display for Location {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}", self.path.display())?;
+        self.sheet.iter().try_for_each(|sheet| write!(out, "#{sheet}"))?;
+        if self.columns.is_empty() { Ok(()) } else { write!(out, "[{}]", self.columns.join(",")) }
     }
 }

@@ -26,7 +26,7 @@ mod table;
 mod view;
 mod workbook;
 
-pub(crate) use answer::without_guard;
+pub(crate) use answer::{with_guard, without_guard};
 pub(crate) use arrange::Arranged;
 pub(crate) use axis::Axis;
 pub(crate) use body::Body;

@@ -41,6 +41,8 @@ pub(crate) struct Outline {
     pub data: Arrays,
     /// For each table that has been supplied, one line that says how it was read.
     pub readings: Vec<String>,
+    /// The lines of data that have taken a noticeable time.
+    pub data_times: Vec<(Span, std::time::Duration)>,
     /// What `ub` means in a formula or a library.
     pub ub_value: f64,
     /// The decimals of a cost, if the model has a `precision` line.

@@ -14,6 +14,7 @@ mod documentation;
 mod encodings;
 mod exercise;
 mod expressions;
+mod families;
 mod flags;
 mod foreign;
 mod formats;

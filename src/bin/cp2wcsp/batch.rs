@@ -1,108 +1,78 @@
-//! `--out-dir`: each file is a model of its own.
+//! `--out-dir`: a family of conversions.
 
-use std::collections::HashMap;
-use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use clap::CommandFactory;
-use cp2wcsp::Progress;
-
-use crate::convert::convert;
-use crate::flags::{Flags, StatsForm};
-use crate::progress_bar::ProgressBar;
-use crate::stats;
 use cp2wcsp::cli::failure::{Failure, tell};
-use cp2wcsp::cli::input;
-use cp2wcsp::cli::output::protect;
+use cp2wcsp::cli::{input, interrupt};
+use cp2wcsp::{Error, Family};
+
+use crate::convert;
+use crate::flags::Flags;
+use crate::progress_bar::ProgressBar;
+use crate::stats::StatsOutput;
 
 pub fn convert_each(flags: &Flags, folder: &Path) -> Result<(), Failure> {
-    let (files, outputs) = (&flags.files, outputs(flags, folder)?);
-    let options = flags.options()?;
-    if !flags.check {
-        protect(files.iter().chain(&flags.model.files()), &outputs)?;
-        std::fs::create_dir_all(folder)
-            .map_err(|cause| Failure::about(folder.display(), cp2wcsp::Error::Write(cause)))?;
+    if flags.files.iter().any(|path| input::is_standard(path)) {
+        let cause = "--out-dir needs named files, not standard input";
+        Flags::command().error(clap::error::ErrorKind::ArgumentConflict, cause).exit();
     }
+    let mut family = Family::default();
+    (family.models, family.each) = (flags.files.clone(), flags.each.clone());
+    (family.data, family.defines) = (flags.model.data.clone(), flags.model.define.clone());
+    (family.formats, family.compression) = (flags.format.clone(), flags.compress);
+    (family.folder, family.is_check) = (folder.to_owned(), flags.check);
+    family.options = flags.complete(flags.model.common_options()?)?;
+    // The figures may go into the folder.
+    if !flags.check && flags.stats_to.as_ref().is_some_and(|file| file.starts_with(folder)) {
+        _ = std::fs::create_dir_all(folder);
+    }
+    let stats = StatsOutput::open(flags)?;
+    interrupt::remove_files_first();
 
-    let (next, finished, count) = (AtomicUsize::new(0), Arc::new(AtomicUsize::new(0)), files.len());
+    let (finished, count) = (Arc::new(AtomicUsize::new(0)), family.count());
     let watched = finished.clone();
-    let bar = ProgressBar::start(!flags.quiet, move || {
-        Some(("converting", watched.load(Relaxed) as f64 / count as f64))
-    });
-    let threads = options.threads();
-    let fails = |&index: &usize| {
-        let mut options = options.clone();
-        // The last files get the threads that the others leave idle.
-        options.jobs = NonZeroUsize::new(threads.div_ceil(count - index));
-        options.progress = Progress::default();
-        let outcome = convert(flags, options, &files[index..=index], &outputs[index], &bar);
+    let bar = ProgressBar::counting(!flags.quiet, count, move || watched.load(Relaxed));
+    let is_plain = count == flags.files.len();
+    let outcomes = family.convert(|job, outcome| {
+        let name = if is_plain { &job.instance.files[0] } else { job.output }.display().to_string();
+        let outcome = match outcome {
+            Ok(conversion) => {
+                convert::tell_readings(flags, conversion.model(), &bar, job.is_first);
+                convert::finish(flags, conversion, &bar)
+                    .map(|()| &*conversion)
+                    .map_err(|it| Failure::about(&name, it))
+            }
+            // An error in the model is the same for each format.
+            Err(_) if !job.is_first && job.has_no_model => Err(Failure::Reported),
+            Err(Error::Invalid(diagnostics)) => Err(Failure::Invalid(diagnostics.clone())),
+            Err(Error::Write(cause)) => {
+                Err(Failure::Message(format!("cannot write {}: {cause}", job.output.display())))
+            }
+            Err(error) => Err(Failure::Message(error.to_string())),
+        };
+        let conversion = outcome.inspect_err(|failure| bar.suspend(|| failure.report())).ok();
         finished.fetch_add(1, Relaxed);
-        outcome.inspect_err(|failure| report(flags, &files[index], failure, &bar)).is_err()
-    };
-    let work = || {
-        std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
-            .take_while(|&index| index < count)
-            .filter(fails)
-            .collect::<Vec<_>>()
-    };
-    let mut failed = std::thread::scope(|scope| {
-        let helpers: Vec<_> = (1..threads.min(count))
-            .map_while(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok())
-            .collect();
-        let own = work();
-        let theirs = helpers
-            .into_iter()
-            .flat_map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        theirs.chain(own).collect::<Vec<_>>()
+        (conversion.is_none().then_some(name), stats.as_ref().map(|_| job.figures(conversion)))
     });
     drop(bar);
+    let (failed, figures): (Vec<_>, Vec<_>) =
+        outcomes.map_err(|error| Failure::about(folder.display(), error))?.into_iter().unzip();
+    let is_quiet = flags.quiet || stats.as_ref().is_some_and(StatsOutput::takes_standard_error);
+    stats.map(|stats| stats.write(&figures.into_iter().flatten().collect::<Vec<_>>())).transpose()?;
 
-    failed.sort_unstable();
-    let summary = format!(
-        "cp2wcsp: {} of {count} files {}",
-        count - failed.len(),
-        if flags.check { "passed" } else { "converted" }
-    );
+    let failed: Vec<_> = failed.into_iter().flatten().collect();
+    let verb = if flags.check { "passed" } else { "converted" };
+    let summary = format!("cp2wcsp: {} of {count} files {verb}", count - failed.len());
     if !failed.is_empty() {
-        let names: String = failed.iter().map(|&index| format!("\n  {}", files[index].display())).collect();
-        tell(format_args!("{summary}, {} failed:{names}", failed.len()));
+        tell(format_args!("{summary}, {} failed:\n  {}", failed.len(), failed.join("\n  ")));
         return Err(Failure::Reported);
     }
-    if !flags.quiet && !matches!(flags.stats, Some(StatsForm::Json)) {
+    if !is_quiet {
         tell(summary);
     }
     Ok(())
-}
-
-/// The output for each input. No two may be the same.
-fn outputs(flags: &Flags, folder: &Path) -> Result<Vec<PathBuf>, Failure> {
-    if flags.files.iter().any(|path| input::is_standard(path)) {
-        Flags::command()
-            .error(
-                clap::error::ErrorKind::ArgumentConflict,
-                "--out-dir needs named files, not standard input",
-            )
-            .exit();
-    }
-    let outputs: Vec<_> = flags.files.iter().map(|input| folder.join(flags.output_name(input))).collect();
-    let mut sources = HashMap::new();
-    for (input, output) in flags.files.iter().zip(&outputs).filter(|_| !flags.check) {
-        if let Some(other) = sources.insert(output, input) {
-            let [other, input, output] = [other, input, output].map(|path| path.display());
-            return Err(Failure::Message(format!(
-                "{other} and {input} would both be written to {output}; rename one"
-            )));
-        }
-    }
-    Ok(outputs)
-}
-
-fn report(flags: &Flags, file: &Path, failure: &Failure, bar: &ProgressBar) {
-    bar.suspend(|| failure.report());
-    if matches!(flags.stats, Some(StatsForm::Json)) {
-        bar.tell(stats::failed_as_json(&file.display().to_string()));
-    }
 }

@@ -1,15 +1,15 @@
 //! One conversion, from files to a destination.
 
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use anstyle::AnsiColor;
-use cp2wcsp::{Model, Options, Phase};
+use cp2wcsp::{Conversion, Error, ErrorKind, Instance, Model, Options, Phase};
 
 use crate::flags::Flags;
 use crate::progress_bar::ProgressBar;
-use crate::stats::Figures;
+use crate::stats::StatsOutput;
 use cp2wcsp::cli::failure::{Failure, tell};
 use cp2wcsp::cli::input;
 use cp2wcsp::cli::output::{Output, protect};
@@ -30,7 +30,8 @@ pub fn convert_one(flags: &Flags) -> Result<(), Failure> {
         }
         _ => {}
     }
-    let options = flags.options()?;
+    let started = Instant::now();
+    let (options, stats) = (flags.complete(flags.model.options()?)?, StatsOutput::open(flags)?);
 
     // A bar would get in the way of someone who types the model, or reads the output, on the same terminal.
     let is_typed = inputs.iter().any(|path| input::is_standard(path)) && io::stdin().is_terminal();
@@ -41,7 +42,46 @@ pub fn convert_one(flags: &Flags) -> Result<(), Failure> {
         (Phase::Writing, done) => (!is_shown).then_some(("writing", done)),
         (_, done) => Some(("tabulating", done)),
     });
-    convert(flags, options, inputs, output, &bar)
+    let destination = (!flags.check).then(|| Output::open(output)).transpose()?;
+    let sources = input::model(inputs, options.threads())?;
+    let (load_time, threads) = (started.elapsed(), options.threads());
+    let model = match Model::read(sources, options.clone()) {
+        Err(error) if are_whole_models(inputs, &options) && error.kind() != ErrorKind::Argument => {
+            Failure::from(error).report();
+            tell(
+                "cp2wcsp: note: these files are read as one model, but each is a model alone; --out-dir DIR takes each apart",
+            );
+            return Err(Failure::Reported);
+        }
+        model => model?,
+    };
+    tell_readings(flags, &model, &bar, true);
+    let destination = match destination {
+        Some(destination) if flags.dump_bytecode => {
+            return destination.fill(|out| flags.compressed(threads, out, |out| model.write_bytecode(out)));
+        }
+        Some(destination) if flags.dump_flat => {
+            return destination.fill(|out| flags.compressed(threads, out, |out| model.write_flat(out)));
+        }
+        other => other,
+    };
+    let mut conversion = model.tabulate()?;
+    finish(flags, &mut conversion, &bar)?;
+    if let Some(destination) = destination {
+        destination.fill(|out| flags.compressed(threads, out, |out| conversion.write(out)))?;
+    }
+    if let Some(stats) = stats {
+        let mut instance = Instance::default();
+        (instance.files, instance.data, instance.defines) =
+            (inputs.to_vec(), flags.model.data.clone(), options.defines);
+        let figures = instance.figures(Some(&conversion), Some(output), load_time);
+        drop(bar);
+        stats.write(&[figures])?;
+    }
+    // Freeing a large model takes time, and the command is about to end.
+    std::mem::forget(conversion);
+    std::mem::forget(model);
+    Ok(())
 }
 
 /// Whether there are several `inputs`, and each has no error when it is read alone.
@@ -54,64 +94,18 @@ fn are_whole_models(inputs: &[PathBuf], options: &Options) -> bool {
     inputs.len() > 1 && inputs.iter().all(is_whole)
 }
 
-pub fn convert(
-    flags: &Flags,
-    options: Options,
-    inputs: &[PathBuf],
-    output: &Path,
-    bar: &ProgressBar,
-) -> Result<(), Failure> {
-    let started = Instant::now();
-    // Opened first, so that a wrong path does not come to light only after a long conversion.
-    let destination = (!flags.check).then(|| Output::open(output)).transpose()?;
-    let sources = input::model(inputs, options.threads())?;
-    let (load_time, threads) = (started.elapsed(), options.threads());
-    let names = |sources: &[cp2wcsp::Source]| sources.iter().map(|source| source.name().to_owned()).collect();
-    let (files, libraries) = (names(&sources), names(&options.libraries));
-    let model = match Model::read(sources, options.clone()) {
-        Err(error) if are_whole_models(inputs, &options) => {
-            Failure::from(error).report();
-            tell(
-                "cp2wcsp: note: these files are read as one model, but each is a model alone; --out-dir DIR takes each apart",
-            );
-            return Err(Failure::Reported);
-        }
-        model => model?,
-    };
+/// `--check` says how the data has been read, if it `is_new`.
+pub fn tell_readings(flags: &Flags, model: &Model, bar: &ProgressBar, is_new: bool) {
+    model.readings().filter(|_| is_new && flags.check && !flags.quiet).for_each(|reading| bar.tell(reading));
+}
 
-    if flags.check && !flags.quiet {
-        model.readings().for_each(|reading| bar.tell(reading));
-    }
-    let destination = match destination {
-        Some(destination) if flags.dump_bytecode => {
-            return destination.fill(|out| flags.compressed(threads, out, |out| model.write_bytecode(out)));
-        }
-        Some(destination) if flags.dump_flat => {
-            return destination.fill(|out| flags.compressed(threads, out, |out| model.write_flat(out)));
-        }
-        other => other,
-    };
-    let mut conversion = model.tabulate()?;
+/// Shows the warnings of a `conversion`. If it is only checked, this counts what would be written, for the figures.
+pub fn finish(flags: &Flags, conversion: &mut Conversion, bar: &ProgressBar) -> Result<(), Error> {
     if !flags.quiet && !conversion.warnings().is_empty() {
         bar.tell(format_args!("{:#}", conversion.warnings()));
     }
     if !flags.quiet && io::stderr().is_terminal() {
-        for note in conversion.notes() {
-            bar.tell(note);
-        }
+        conversion.notes().iter().for_each(|note| bar.tell(note));
     }
-    if let Some(destination) = destination {
-        destination.fill(|out| flags.compressed(threads, out, |out| conversion.write(out)))?;
-    }
-    if let Some(form) = flags.stats {
-        let mut statistics = conversion.statistics();
-        statistics.times.read += load_time;
-        bar.tell(Figures { files, libraries, statistics, total_time: started.elapsed() }.render(form));
-    }
-    // Freeing a large model takes time, and the command is about to end.
-    if flags.out_dir.is_none() {
-        std::mem::forget(conversion);
-        std::mem::forget(model);
-    }
-    Ok(())
+    if flags.check && flags.stats().is_some() { conversion.write(io::sink()) } else { Ok(()) }
 }

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{ValueEnum, ValueHint};
 use cp2wcsp::{Compression, Error, Format, Options};
@@ -19,7 +19,10 @@ Examples:
   cp2wcsp model.cp -o model.lp            Write for another solver: .lp, .pbtxt or .wcnf
   cp2wcsp --lib mine.awk model.cp         Use your own awk functions
   cp2wcsp --check --strict model.cp       Only look for mistakes
+  cp2wcsp network.wcsp -o network.lp      Convert a network: .wcsp, .cfn, .uai, .LG, .wcnf or .cnf
   cp2wcsp --out-dir WCSP CP/*             Convert each file on its own
+  cp2wcsp model.cp --each *.dzn --format wcsp,lp --out-dir out --stats-to features.csv
+                                          Convert a family, and tabulate its features
   toulbar2 model.wcsp -s | solution2cp model.cp -
                                           Read the solver's answer
 
@@ -28,6 +31,7 @@ Exit status: 0 on success, 1 for bad input or a failure to read or write, 2 for 
 /// Convert weighted constraint problems from the cp format to wcsp, or to another solver's format
 #[derive(clap::Parser)]
 #[command(name = "cp2wcsp", version, after_help = EXAMPLES)]
+#[command(group = clap::ArgGroup::new("inputs").args(["files", "each"]).multiple(true))]
 pub struct Flags {
     /// The model, perhaps in several files, plain or compressed; none, or -, is standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -38,16 +42,20 @@ pub struct Flags {
     pub output: Option<PathBuf>,
 
     /// Convert each file on its own, to DIR/NAME.wcsp
-    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, requires = "files", conflicts_with_all = ["output", "dump_bytecode", "dump_flat"])]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, requires = "inputs", conflicts_with_all = ["output", "dump_bytecode", "dump_flat"])]
     pub out_dir: Option<PathBuf>,
 
-    /// The format to write [default: wcsp]
-    #[arg(long)]
-    format: Option<Format>,
+    /// With --out-dir, convert the model for each FILE: it replaces {} in --data, or else is data, or is cp that comes first
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, num_args = 1.., requires = "out_dir")]
+    pub each: Vec<PathBuf>,
+
+    /// The format to write, or with --out-dir several, as in wcsp,lp [default: wcsp]
+    #[arg(long, value_delimiter = ',')]
+    pub format: Vec<Format>,
 
     /// Compress the output
     #[arg(long, value_name = "METHOD")]
-    compress: Option<Compression>,
+    pub compress: Option<Compression>,
 
     /// Write identical tables once, as shared functions
     #[arg(long)]
@@ -71,7 +79,11 @@ pub struct Flags {
 
     /// Print figures about the conversion on standard error
     #[arg(long, value_name = "FORM", num_args = 0..=1, require_equals = true, default_missing_value = "text")]
-    pub stats: Option<StatsForm>,
+    stats: Option<StatsForm>,
+
+    /// Write those figures to FILE, in the form that --stats or its extension says
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub stats_to: Option<PathBuf>,
 
     /// Write each formula's bytecode instead of the problem
     #[arg(long)]
@@ -92,16 +104,25 @@ pub struct Flags {
     pub model: ModelFlags,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum StatsForm {
     Text,
     Json,
+    Csv,
 }
 
 impl Flags {
-    /// Reads the libraries.
-    pub fn options(&self) -> Result<Options, Error> {
-        let mut options = self.model.options()?;
+    pub fn stats(&self) -> Option<StatsForm> {
+        let by_name = |path: &PathBuf| match path.extension().and_then(|it| it.to_str()) {
+            Some("csv") => StatsForm::Csv,
+            Some("json" | "jsonl") => StatsForm::Json,
+            _ => StatsForm::Text,
+        };
+        self.stats.or_else(|| self.stats_to.as_ref().map(by_name))
+    }
+
+    /// Adds this command's flags to the `options` of the model.
+    pub fn complete(&self, mut options: Options) -> Result<Options, Error> {
         options.format = self.format()?;
         options.jobs = self.jobs;
         options.share = self.share;
@@ -128,30 +149,23 @@ impl Flags {
     }
 
     fn format(&self) -> Result<Format, Error> {
-        match (self.format, &self.output) {
-            (None, Some(output)) => Format::for_path(output),
-            (given, _) => Ok(given.unwrap_or_default()),
+        match (&self.format[..], &self.output) {
+            ([], Some(output)) => Format::for_path(output),
+            ([_, _, ..], _) if self.out_dir.is_none() => {
+                Err(Error::Argument("several formats need --out-dir DIR".to_owned()))
+            }
+            (given, _) => Ok(given.first().copied().unwrap_or_default()),
         }
     }
 
     /// Says so if a solver, which goes by a file's name, would take the output for another format than the given one.
     pub fn misleading_name(&self) -> Option<String> {
-        let (format, output) = (self.format?.extension(), self.output.as_ref()?);
+        let (format, output) = (self.format.first()?.extension(), self.output.as_ref()?);
         let extension = Compression::stripped(output).extension()?.to_str()?.to_ascii_lowercase();
         let is_known = Format::for_path(output).map_or(true, |named| named.extension() == extension);
         (is_known && extension != format && !self.dump_bytecode && !self.dump_flat).then(|| {
             let output = output.display();
             format!("{output} is written as {format}, but toulbar2 would read it as {extension}; name it .{format}")
         })
-    }
-
-    /// The name of the output for `input` in a batch.
-    pub fn output_name(&self, input: &Path) -> PathBuf {
-        let mut name = Compression::stripped(input).file_stem().unwrap_or_default().to_owned();
-        let format = self.format.unwrap_or_default().extension();
-        for extension in [format].into_iter().chain(self.compress.map(Compression::extension)) {
-            name.push(format!(".{extension}"));
-        }
-        name.into()
     }
 }

@@ -24,11 +24,28 @@ pub struct ProgressBar {
 impl ProgressBar {
     /// `state` gives what is going on and how much of it is done, or `None` to hide the bar for now.
     pub fn start(is_wanted: bool, state: impl Fn() -> Option<(&'static str, f64)> + Send + 'static) -> Self {
-        let bar = indicatif::ProgressBar::with_draw_target(Some(STEPS), ProgressDrawTarget::hidden());
+        Self::with(is_wanted, STEPS, "{percent:>3}%", state)
+    }
+
+    /// `done` gives how many of the `total` conversions have ended.
+    pub fn counting(is_wanted: bool, total: usize, done: impl Fn() -> usize + Send + 'static) -> Self {
+        Self::with(is_wanted, total as u64, "{pos} of {len}", move || {
+            Some(("converting", done() as f64 / total as f64))
+        })
+    }
+
+    fn with(
+        is_wanted: bool,
+        steps: u64,
+        figure: &str,
+        state: impl Fn() -> Option<(&'static str, f64)> + Send + 'static,
+    ) -> Self {
+        let bar = indicatif::ProgressBar::with_draw_target(Some(steps), ProgressDrawTarget::hidden());
         if !is_wanted || !std::io::stderr().is_terminal() {
             return Self { bar, drawer: None };
         }
-        let style = ProgressStyle::with_template("{msg:10} [{wide_bar}] {percent:>3}%, about {eta} left");
+        let style =
+            ProgressStyle::with_template(&format!("{{msg:10}} [{{wide_bar}}] {figure}, about {{eta}} left"));
         bar.set_style(style.expect("the template is valid").progress_chars("=> "));
         let (stop, stopped) = channel();
         let drawn = bar.clone();
@@ -65,7 +82,7 @@ fn show(bar: &indicatif::ProgressBar, state: Option<(&'static str, f64)>, is_due
     if is_due && bar.is_hidden() {
         bar.set_draw_target(ProgressDrawTarget::stderr());
     }
-    bar.set_position((done * STEPS as f64) as u64);
+    bar.set_position((done * bar.length().unwrap_or(0) as f64).round() as u64);
 }
 
 impl Drop for ProgressBar {

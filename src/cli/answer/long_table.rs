@@ -55,10 +55,6 @@ fn headings(arrays: &[&[Axis]]) -> Vec<String> {
     headings
 }
 
-/// A spreadsheet would run a name that starts like a formula. An apostrophe before it keeps it text.
 fn as_text(member: Option<&str>, value: impl ToString) -> String {
-    match member {
-        Some(name) if name.starts_with(['=', '+', '-', '@']) => format!("'{name}"),
-        _ => value.to_string(),
-    }
+    member.map_or_else(|| value.to_string(), crate::data::with_guard)
 }

@@ -169,7 +169,10 @@ impl Declarer<'_, '_> {
         let follows_a_model = !self.variables.indexed().is_empty() || self.outline.lines.len() > 0;
         let has_two_bounds = self.context.header.bound.is_some_and(|it| it.end < line.start)
             && words(self.text, line).count() > 1;
-        if !self.outline.is_extended || is_own && !follows_a_model && !has_two_bounds {
+        if !self.outline.is_extended
+            || self.context.header.is_optional
+            || is_own && !follows_a_model && !has_two_bounds
+        {
             return Ok(Previous::Other);
         }
         Err(Finding::new(line, "this file starts with a second header, but all the files are one model")

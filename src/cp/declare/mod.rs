@@ -14,6 +14,8 @@ mod repetition;
 mod sets;
 mod targets;
 
+use std::time::{Duration, Instant};
+
 use foldhash::HashMap;
 
 use super::bind::{Binder, BoundSet};
@@ -29,6 +31,9 @@ use crate::base::memory::Forecast;
 use crate::base::source::{Span, Text};
 use crate::base::tuning::Tuning;
 use crate::problem::{DomainId, Line, LineKind, Origin, Outline, Repetition, SetId, Variables};
+
+/// A line of data that takes longer is timed.
+const NOTICEABLE: Duration = Duration::from_micros(20);
 
 /// What the statements are read with.
 #[derive(Clone, Copy)]
@@ -191,9 +196,12 @@ impl Declarer<'_, '_> {
             Form::Parsed(parsed) => {
                 self.rest.start = span.end;
                 scan::skip_line(self.text, &mut self.rest);
+                let started = matches!(parsed.kind, Kind::Definition(_)).then(Instant::now);
                 self.run(|this| {
                     this.parsed(span, parsed).inspect_err(|_| this.break_definition(&parsed.kind))
                 });
+                let time = started.map(|started| started.elapsed()).filter(|&time| time > NOTICEABLE);
+                self.outline.data_times.extend(time.map(|time| (span, time)));
             }
         }
     }

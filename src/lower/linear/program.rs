@@ -42,6 +42,11 @@ impl Program {
         self.constraints.iter().map(|constraint| 4 + numbers(constraint)).sum()
     }
 
+    /// Lines with how many constraints they have added. A line may come many times.
+    pub fn counts(&self) -> impl Iterator<Item = (u32, usize)> {
+        self.lines.iter().scan(0, |start, run| Some((run.line, run.end - std::mem::replace(start, run.end))))
+    }
+
     /// The line that has caused the constraint at this `position`. For what serves the whole model, it is beyond all.
     pub fn line_of(&self, position: usize) -> u32 {
         self.lines.get(self.lines.partition_point(|run| run.end <= position)).map_or(u32::MAX, |run| run.line)

@@ -9,7 +9,21 @@ impl Keyword {
     /// The same with each cost multiplied by `factor`, which is not 0. Gives `None` if no parameters say that.
     pub fn times(&self, factor: u64) -> Option<Self> {
         let mut scaled = self.clone();
-        let costs = match &mut scaled {
+        for cost in scaled.costs()? {
+            *cost = cost.times(factor);
+        }
+        Some(scaled)
+    }
+
+    /// Whether each tuple is free or, under the bound `ub`, forbidden.
+    pub fn only_forbids(&self, ub: Option<u64>) -> bool {
+        let mut own = self.meaning().unwrap_or(self).clone();
+        own.costs().is_some_and(|costs| costs.iter().all(|cost| cost.forbids(ub)))
+    }
+
+    /// The parameters that are costs. Gives `None` if it may cost anything else.
+    fn costs(&mut self) -> Option<Vec<&mut Cost>> {
+        Some(match self {
             Self::Compare { delta: 0, .. } => Vec::new(),
             Self::Compare { .. } => return None,
             Self::Passed(passed) if passed.meaning.is_some() || passed.has_unknown_costs() => return None,
@@ -28,11 +42,7 @@ impl Keyword {
             | Self::AllDifferent { .. }
             | Self::Capacities { .. }
             | Self::Passed(_) => Vec::new(),
-        };
-        for cost in costs {
-            *cost = cost.times(factor);
-        }
-        Some(scaled)
+        })
     }
 
     /// `tuple` has an index for each variable of the scope. Gives `None` for a keyword that we do not know.
