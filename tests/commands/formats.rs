@@ -10,7 +10,7 @@ use crate::oracle::model::PlainModel;
 use crate::oracle::plain::LIBRARY;
 use crate::oracle::shapes::wide_model;
 use crate::oracle::structures::structured_model;
-use crate::support::{Folder, PAIR, cases, convert, lines, run};
+use crate::support::{Folder, PAIR, cases, convert, joined, lines, run};
 
 #[test]
 fn a_small_model_in_each_format() {
@@ -256,4 +256,28 @@ fn glpk_reads_the_lp_files() {
     assert!(folder.read("m.lp").contains("\n @user\n @cuts\n"));
     folder.shell("glpsol --lp m.lp -o answer").output();
     assert!(folder.read("answer").contains("obj = -9.5 (MAX"), "{}", folder.read("answer"));
+}
+
+#[test]
+fn the_encoding_of_a_small_table_does_not_depend_on_its_spelling() {
+    for mut rng in (0..cases(20)).map(fastrand::Rng::with_seed) {
+        let (mut pairs, count) =
+            (Vec::from_iter((1..=4).flat_map(|x| (1..=5).map(move |y| (x, y)))), rng.usize(3..18));
+        let all = pairs.clone();
+        rng.shuffle(&mut pairs);
+        let pairs = &pairs[..count];
+        let head = format!(
+            "m\na[1..{count}] = {}\nb[1..{count}] = {}\nok[1..4, 1..5] = {}\nx 1..4\ny 1..5\n",
+            joined(count, " ", |at| pairs[at].0.to_string()),
+            joined(count, " ", |at| pairs[at].1.to_string()),
+            joined(20, " ", |at| u8::from(pairs.contains(&all[at])).to_string()),
+        );
+        for format in ["lp", "cpsat"] {
+            let written = |line: &str| convert(format!("{head}{line}\n"), &["--format", format]).output();
+            let listed = written(&format!("hard(any(x == a[u] && y == b[u] for u in 1..{count}))"));
+            assert_eq!(listed, written("hard(ok[x, y])"));
+            let rows = joined(count, "", |at| format!("\n{} {} 0", pairs[at].0, pairs[at].1));
+            assert!(listed.len() < written(&format!("x y -1{rows}")).len() * 3 / 2);
+        }
+    }
 }

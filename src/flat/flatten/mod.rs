@@ -33,7 +33,7 @@ use crate::problem::{
     Values,
 };
 use crate::vm::Formulas;
-use crate::vm::dataflow::ValueId;
+use crate::vm::dataflow::{self, ValueId};
 use crate::vm::diagram::Explorer;
 
 /// So many functions are flattened at a time, which bounds the memory of the fragments that wait.
@@ -41,6 +41,9 @@ const BLOCK: usize = 1 << 12;
 
 /// A thread forgets its views when they hold more numbers than this.
 const MAX_REMEMBERED_NUMBERS: usize = 1 << 20;
+
+/// A formula with more tuples is never taken for the spelling of a table.
+const MAX_SPELLED_TUPLES: u64 = 1 << 12;
 
 /// One thread's means of flattening.
 pub(crate) struct Flattener<'a> {
@@ -378,9 +381,11 @@ impl<'a> Flattener<'a> {
         let (mut formula, checked) = self.checked(function, located, long_sum);
         let (cost, warnings) = checked?;
         formula.add_cost(cost, &Cause::of(0))?;
+        let (_, is_needed) = formula.flat.uses();
+        if !job.target.likes_tables && formula.spells_a_table(cost, &is_needed) {
+            return Err(Refusal::BetterWhole);
+        }
         let Formula { flat, positions, elements, .. } = formula;
-
-        let (_, is_needed) = flat.uses();
         for node in flat.nodes.ids().filter(|id| is_needed[id.index()]).map(|id| &flat.nodes[id]) {
             if node.kind == Kind::AllDifferent && node.operands.len() > MAX_PAIRED {
                 return Err(Refusal::Obstacle(Obstacle {
@@ -446,6 +451,27 @@ fn is_one_table(job: &Job, fragment: &Flat) -> bool {
 }
 
 impl Formula<'_, '_> {
+    /// Whether a small formula with this `cost` only looks its variables up in data, or lists their tuples: it is not linear,
+    /// and its nodes that are needed say no more than the rows of its table would.
+    fn spells_a_table(&mut self, cost: ValueId, is_needed: &[bool]) -> bool {
+        let Self { flat, nodes, .. } = self;
+        if nodes.tuples(cost) > MAX_SPELLED_TUPLES || flat.items.iter().all(|item| is_linear(flat, item)) {
+            return false;
+        }
+        let is_lookup = |id| matches!(nodes.op(id), dataflow::Op::Gather(..)) && nodes.arity(id) > 1;
+        if (0..=cost.0).map(ValueId).any(is_lookup) {
+            return true;
+        }
+        let needed = || flat.nodes.ids().filter(|id| is_needed[id.index()]);
+        let operands: usize = needed().map(|id| flat.nodes[id].operands.len()).sum();
+        let rows = |mut costs: Vec<f64>| {
+            costs.sort_unstable_by(f64::total_cmp);
+            costs.len() - costs.chunk_by(|a, b| a.max(-1.0) == b.max(-1.0)).map(<[_]>::len).max().unwrap_or(0)
+        };
+        needed().count() > 2
+            && self.tools.evaluator.table(&nodes.wired(cost)).is_some_and(|it| rows(it) <= operands)
+    }
+
     fn obstacle(&self, limit: Limit, node: ValueId) -> Refusal {
         Refusal::Obstacle(Obstacle { limit, span: self.spans.get(&node).copied().unwrap_or_default() })
     }
