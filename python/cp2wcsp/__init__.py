@@ -6,6 +6,7 @@
 """
 
 from ._errors import Error, ModelError, ModelNote, ModelWarning, SolverError
+from ._family import convert_family
 from ._model import Model
 from ._native import VERSION
 from ._results import Charge, Conflict, Explanation, Function, Origin, Progress, Solution, Solutions
@@ -27,4 +28,5 @@ __all__ = [
     "Solution",
     "Solutions",
     "SolverError",
+    "convert_family",
 ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import decimal
+import json
 import operator
 import os
 import tempfile
@@ -11,32 +11,24 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _data, _native
+from . import _native
 from ._data import Data
 from ._errors import ModelNote, ModelWarning, SolverError
 from ._grids import Grid
 from ._network import NetworkBuilder
 from ._results import Charge, Conflict, Explanation, Function, Origin, Progress, Solution, Solutions
 from ._search import Engine, Search, SolverOptions
+from ._settings import ConvertOptions, Decompose, FilePath, Format, InputFormat, paths, settings, warn
 
 if TYPE_CHECKING:
-    from ._native import Answer, Datum, Facts, Input, Place, Settings, Warnings
+    from ._native import Answer, Datum, Facts, Found, Input, Place, Settings, Warnings
 
-FilePath = str | os.PathLike[str]
 Values = Solution | Mapping[str, int | str] | FilePath
-Decompose = Literal["none", "tables", "native", "best"] | None
-
-
-class _ConvertOptions(NamedTuple):
-    decompose: Decompose
-    warn: Callable[[Warnings], None]
-    optimum_only: bool = False
-    seconds: float | None = None
 
 
 class Model:
@@ -59,6 +51,8 @@ class Model:
         strict: bool = False,
         jobs: int | None = None,
         limits: Mapping[str, float] | None = None,
+        format: InputFormat | None = None,
+        precision: int = 7,
     ) -> None:
         """Read a model from its text.
 
@@ -76,6 +70,8 @@ class Model:
             jobs: The threads that convert. The default is one for each core.
             limits: Any of max_tuples, max_rows, max_expansion, max_steps and max_lib_memory, which are as
                 the flags of the cp2wcsp command.
+            format: The format of a network. By default the file's name tells, and otherwise it is cp.
+            precision: The decimals of the costs of a uai file.
 
         Raises:
             ModelError: The text has a mistake. Those that take evaluating show when the model is used.
@@ -84,7 +80,7 @@ class Model:
             raise TypeError("the text of a model must be a str; Model.read reads a file")
         if "\n" not in text and (".cp" in Path(text).suffixes or os.path.isfile(text)):
             raise ValueError(f"Model takes a model's text; to read a file, write Model.read({text!r})")
-        self._load([(file, text)], data, libraries, ub, strict, jobs, limits)
+        self._load([(file, text)], settings(data, libraries, ub, strict, jobs, limits, format, precision))
 
     @classmethod
     def read(
@@ -97,39 +93,25 @@ class Model:
         strict: bool = False,
         jobs: int | None = None,
         limits: Mapping[str, float] | None = None,
+        format: InputFormat | None = None,
+        precision: int = 7,
     ) -> Model:
         """Read a model from one file or several, plain or compressed. The rest is as for `Model`."""
         model = cls.__new__(cls)
-        model._load([os.fspath(part) for part in (path, *more)], data, libraries, ub, strict, jobs, limits)
+        files = _native.with_evidence(paths([path, *more]))
+        model._load(files, settings(data, libraries, ub, strict, jobs, limits, format, precision))
         return model
 
-    def _load(
-        self,
-        inputs: Sequence[Input],
-        data: Data | None,
-        libraries: Iterable[FilePath],
-        ub: float | None,
-        strict: bool,
-        jobs: int | None,
-        limits: Mapping[str, float] | None,
-    ) -> None:
-        if isinstance(libraries, str | os.PathLike):
-            libraries = [libraries]
-        settings: Settings = {
-            "libraries": [os.fspath(library) for library in libraries],
-            "data": _data.convert_all(data),
-            "ub": None if ub is None else format(decimal.Decimal(str(ub)), "f"),
-            "strict": strict,
-            "jobs": jobs,
-            "limits": {name: int(min(limit, 2**64 - 1)) for name, limit in (limits or {}).items()},
-        }
+    def _load(self, inputs: Sequence[Input], settings: Settings) -> None:
         self.__setstate__((inputs, settings))
         self._warn(self._native.check())
         self._warn(self._native.notes(), ModelNote)
 
     def __setstate__(self, state: tuple[Sequence[Input], Settings]) -> None:
-        inputs, self._settings = state
-        self._native, self._parts = _native.Model(*state), len(inputs)
+        inputs, given = state
+        # An earlier release has pickled only cp, and fewer settings.
+        self._settings = cast("Settings", {"format": "cp", "precision": 7, **given})
+        self._native, self._parts = _native.Model(inputs, self._settings), len(inputs)
         self.name, self._places = self._native.name(), self._native.places()
         # With this, Python's default is to show each of the model's warnings once.
         self._shown: dict[Any, Any] = {}
@@ -190,7 +172,7 @@ class Model:
         self,
         path: FilePath,
         *,
-        format: Literal["wcsp", "cfn", "cpsat", "lp", "wcnf"] | None = None,
+        format: Format | None = None,
         decompose: Decompose = None,
         share: bool = False,
         optimum_only: bool = False,
@@ -198,7 +180,7 @@ class Model:
         """Convert the model to a file, which is replaced whole or not at all.
 
         Args:
-            path: Its extensions choose the format, .wcsp, .cfn, .pbtxt for CP-SAT, .lp or .wcnf, and the
+            path: Its extensions choose the format, .wcsp, .cfn, .pbtxt for CP-SAT, .lp, .wcnf or .cp, and the
                 compression, .gz, .xz or .bz2.
             format: Overrules the extension.
             decompose: "tables" splits large formulas into small tables, which solve faster. "native" also
@@ -207,12 +189,43 @@ class Model:
             optimum_only: Keeps only the optimum, and not every solution, which often solves much faster. It
                 implies "tables". Give `explain` the same arguments with the solver's indexes.
         """
-        how = _ConvertOptions(decompose, self._warn, optimum_only)
+        how = ConvertOptions(decompose, self._warn, optimum_only)
         try:
             self._native.write(how, os.fspath(path), format, share)
         except OSError as error:
             error.filename = os.fspath(path)
             raise
+
+    def stats(
+        self,
+        format: Format = "wcsp",
+        *,
+        decompose: Decompose = None,
+        share: bool = False,
+        optimum_only: bool = False,
+    ) -> dict[str, Any]:
+        """Return the figures of what `write` would write, and the network's "features", as --stats=json has them."""
+        how = ConvertOptions(decompose, self._warn, optimum_only)
+        return dict(json.loads(self._native.stats(how, format, share)))
+
+    def read_solution(
+        self,
+        path: FilePath,
+        format: Format = "wcsp",
+        *,
+        decompose: Decompose = None,
+        optimum_only: bool = False,
+    ) -> Solution:
+        """Return the best solution in a solver's answer to a file that `write` has written with these arguments.
+
+        Raises:
+            ModelError: The file is no answer to this model.
+            ValueError: The model forbids the solution.
+        """
+        values = self._native.read_solution(
+            ConvertOptions(decompose, self._warn, optimum_only), os.fspath(path), format
+        )
+        return self._solution(self._native.confirm(values), 0, None)
 
     def functions(self, *, decompose: Decompose = None, optimum_only: bool = False) -> list[Function]:
         """Return the cost functions, in the order in which `write` has them."""
@@ -224,7 +237,7 @@ class Model:
             if rows is not None:
                 tables[facts[-1]] = np.frombuffer(rows, np.int64).reshape(-1, len(facts[0]) + 1)
 
-        variables, ub = self._native.functions(_ConvertOptions(decompose, self._warn, optimum_only), add)
+        variables, ub = self._native.functions(ConvertOptions(decompose, self._warn, optimum_only), add)
         return [
             Function(
                 scope=np.array(scope, np.int64),
@@ -253,7 +266,7 @@ class Model:
         with tempfile.TemporaryDirectory(prefix="cp2wcsp-", dir=parent) as folder:
             path = os.path.join(folder, "model.wcsp")
             builder = NetworkBuilder(self.name, self._places, None if ub is None else self._number(ub), path)
-            self._native.load(_ConvertOptions(decompose, self._warn), path, builder.start, builder.add)
+            self._native.load(ConvertOptions(decompose, self._warn), path, builder.start, builder.add)
         return builder.finish()
 
     def solve(
@@ -365,7 +378,7 @@ class Model:
                 gap = self._native.gap(cost, bound)
                 progress(Progress(self._number(cost), self._objective(cost), *bounds, gap, count))
 
-        how = _ConvertOptions(decompose or "none", self._warn, optimum_only, time_limit)
+        how = ConvertOptions(decompose or "none", self._warn, optimum_only, time_limit)
         answer = self._native.solve(how, search._replace(progress=report if progress else None))
         for text in answer["warnings"]:
             warnings.warn(text, RuntimeWarning, stacklevel=3)
@@ -375,22 +388,24 @@ class Model:
             raise SolverError(f"the search has found nothing and proves nothing, because {answer['doubt']}")
         raise TimeoutError("; ".join(["the time ran out before any solution was found", *answer["notes"]]))
 
+    def _solution(self, found: Found, bound: int, solver: str | None) -> Solution:
+        cost, values, expressions = found
+        return Solution(
+            cost=self._number(cost),
+            objective=self._objective(cost),
+            optimal=cost == bound,
+            lower_bound=self._number(bound),
+            values=dict(zip(self._names, values, strict=True)),
+            objective_bound=self._objective(bound),
+            gap=self._native.gap(cost, bound),
+            solver=solver,
+            priorities=self._priorities(cost),
+            expressions=dict(expressions),
+        )._with_grids(partial(self._grids, values))
+
     def _solutions(self, answer: Answer) -> Solutions:
-        bound = answer["lower_bound"]
         found = Solutions(
-            Solution(
-                cost=self._number(cost),
-                objective=self._objective(cost),
-                optimal=cost == bound,
-                lower_bound=self._number(bound),
-                values=dict(zip(self._names, values, strict=True)),
-                objective_bound=self._objective(bound),
-                gap=self._native.gap(cost, bound),
-                solver=answer["solver"],
-                priorities=self._priorities(cost),
-                expressions=dict(expressions),
-            )._with_grids(partial(self._grids, values))
-            for cost, values, expressions in answer["solutions"]
+            self._solution(it, answer["lower_bound"], answer["solver"]) for it in answer["solutions"]
         )
         found.complete = answer["is_complete"]
         return found
@@ -416,13 +431,16 @@ class Model:
         """
         if isinstance(values, Solution):
             values = values.values
+        how = ConvertOptions(decompose, self._warn, optimum_only)
         if isinstance(values, str | os.PathLike):
-            values = dict(zip(self._names, self._native.read_solution(os.fspath(values)), strict=True))
+            values = dict(
+                zip(self._names, self._native.read_solution(how, os.fspath(values), "wcsp"), strict=True)
+            )
         if not isinstance(values, Mapping):
             indexes = [operator.index(index) for index in values]
             if not all(0 <= index < 2**32 for index in indexes):
                 raise ValueError("an index is out of range")
-            listed = self._native.values(_ConvertOptions(decompose, self._warn, optimum_only), indexes)
+            listed = self._native.values(how, indexes)
             values = dict(zip(self._names, listed, strict=True))
         items, total, is_forbidden = self._native.explain(self._numbers(values))
         constraints = [
@@ -454,10 +472,7 @@ class Model:
         return {priority: self._number(units) for priority, units in self._native.priorities(cost)}
 
     def _warn(self, found: Warnings, kind: type[ModelWarning | ModelNote] = ModelWarning) -> None:
-        for text, details in found:
-            # Python puts the file and the line in front.
-            warning = kind(text.partition(": warning: " if kind is ModelWarning else ": note: ")[2], details)
-            warnings.warn_explicit(warning, kind, warning.file, warning.line, "cp2wcsp", self._shown)
+        warn(found, self._shown, kind)
 
 
 def _usual_engine(decompose: Decompose, solver: FilePath | None, options: SolverOptions) -> Engine:

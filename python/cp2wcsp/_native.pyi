@@ -12,6 +12,7 @@ Input: TypeAlias = tuple[str, str] | str
 Place: TypeAlias = tuple[str, int, str, list[tuple[str, int]], list[str | None]]
 Domain: TypeAlias = tuple[str, list[int]]
 Facts: TypeAlias = tuple[list[int], list[Place], str | None, int | None, int]
+Found: TypeAlias = tuple[int, list[int], list[tuple[str, float]]]
 Warnings: TypeAlias = list[tuple[str, Details]]
 
 class Numbers(TypedDict):
@@ -50,6 +51,18 @@ class Settings(TypedDict):
     strict: bool
     jobs: int | None
     limits: dict[str, int]
+    format: str | None
+    precision: int
+
+class Family(TypedDict):
+    models: list[str]
+    each: list[str]
+    data: list[tuple[str | None, str]]
+    defines: list[tuple[str, list[float]]]
+    formats: Sequence[str]
+    compress: str | None
+    out_dir: str | None
+    share: bool
 
 class ConvertOptions(Protocol):
     @property
@@ -62,7 +75,7 @@ class ConvertOptions(Protocol):
     def warn(self) -> Callable[[Warnings], None]: ...
 
 class Answer(TypedDict):
-    solutions: list[tuple[int, list[int], list[tuple[str, float]]]]
+    solutions: list[Found]
     is_complete: bool
     lower_bound: int
     doubt: str | None
@@ -71,6 +84,10 @@ class Answer(TypedDict):
     notes: list[str]
     conflict: tuple[list[Place], bool, bool] | None
 
+def convert_family(
+    members: Family, settings: Settings, how: ConvertOptions
+) -> list[tuple[str, str | None]]: ...
+def with_evidence(files: list[str]) -> list[str]: ...
 def input_folder(preferred: str) -> str: ...
 def locate(written: str) -> tuple[str, list[str]]: ...
 def sheets(written: str, all: bool) -> list[tuple[str, str]] | None: ...
@@ -88,7 +105,9 @@ class Model:
     def objective(self, cost: int) -> int | None: ...
     def priorities(self, cost: int) -> list[tuple[int, int]]: ...
     def number(self, variable: str, member: str) -> int: ...
-    def read_solution(self, path: str) -> list[int]: ...
+    def read_solution(self, how: ConvertOptions, path: str, format: str) -> list[int]: ...
+    def confirm(self, values: list[int]) -> Found: ...
+    def stats(self, how: ConvertOptions, format: str, share: bool) -> str: ...
     def start(self, given: str | list[tuple[str, int]]) -> Start: ...
     def gap(self, cost: int, lower_bound: int) -> float: ...
     def sources(self) -> list[tuple[str, str]]: ...

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use cp2wcsp::{Data, Error, Location, Options, Source};
+use cp2wcsp::{Data, Error, InputFormat, Location, Options, Source};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -55,6 +55,21 @@ pub struct Settings {
     strict: bool,
     jobs: Option<NonZeroUsize>,
     limits: HashMap<String, u64>,
+    #[pyo3(from_py_with = input_format)]
+    format: Option<InputFormat>,
+    precision: u8,
+}
+
+fn input_format(name: &Bound<PyAny>) -> PyResult<Option<InputFormat>> {
+    use InputFormat::{Cfn, Cp, Lg, Uai, Wcnf, Wcsp};
+    let formats = [("cp", Cp), ("wcsp", Wcsp), ("cfn", Cfn), ("uai", Uai), ("lg", Lg), ("wcnf", Wcnf)];
+    name.extract::<Option<&str>>()?.map(|name| crate::model::choice("format", name, formats)).transpose()
+}
+
+/// The `files` of a model, and the evidence that lies beside a uai file.
+#[pyfunction]
+pub fn with_evidence(files: Vec<PathBuf>) -> Vec<std::ffi::OsString> {
+    InputFormat::with_evidence(files).into_iter().map(Into::into).collect()
 }
 
 impl Settings {
@@ -82,7 +97,8 @@ impl Settings {
             .map(|ub| ub.parse())
             .transpose()
             .map_err(|error| Error::Argument(format!("ub: {error}")))?;
-        (options.strict, options.jobs) = (self.strict, self.jobs);
+        (options.strict, options.jobs, options.from, options.precision) =
+            (self.strict, self.jobs, self.format, self.precision);
         for (name, limit) in self.limits {
             match name.as_str() {
                 "max_tuples" => options.max_tuples = limit,

@@ -2,6 +2,7 @@
 //! describes it.
 
 mod errors;
+mod family;
 mod functions;
 mod grids;
 mod inputs;
@@ -12,7 +13,9 @@ mod task;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::inputs::{locate, sheets};
+    use crate::family::convert_family;
+    #[pymodule_export]
+    use crate::inputs::{locate, sheets, with_evidence};
     #[pymodule_export]
     use crate::model::Model;
     #[pymodule_export]

@@ -4,8 +4,7 @@ use std::fs::File;
 use std::path::PathBuf;
 
 use cp2wcsp::{
-    Cancellation, Charge, Conversion, Decimal, Decomposition, Error, Format, Options, Source,
-    Variable,
+    Cancellation, Charge, Conversion, Decimal, Decomposition, Error, Format, Options, Source, Variable,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -14,7 +13,7 @@ use crate::errors::{self, Details, exception};
 use crate::functions::{self, Place};
 use crate::grids::{self, Grid};
 use crate::inputs::{Input, Settings, sources};
-use crate::solving::{Answer, Given, Search, Start};
+use crate::solving::{Answer, Found, Given, Search, Start, found};
 use crate::task::{self, Callback, Caller};
 
 /// The room that a network gets above its upper bound, for the costs that its user adds.
@@ -25,12 +24,28 @@ pub struct Model(cp2wcsp::Model);
 
 /// How to convert, and where the warnings go.
 #[derive(FromPyObject)]
-struct ConvertOptions {
+pub struct ConvertOptions {
     /// "best" is the best that the solver reads.
     decompose: Option<String>,
     optimum_only: bool,
     seconds: Option<f64>,
-    warn: Callback,
+    pub warn: Callback,
+}
+
+impl ConvertOptions {
+    /// Each call has a cancellation of its own, so that several threads can use one model.
+    pub fn apply(&self, mut options: Options) -> PyResult<Options> {
+        let modes = [
+            ("none", None),
+            ("tables", Some(Decomposition::Tables)),
+            ("native", Some(Decomposition::Native)),
+            ("best", Some(Decomposition::Native)),
+        ];
+        options.decompose = choice("decompose", self.decompose.as_deref().unwrap_or("none"), modes)?;
+        options.optimum_only = self.optimum_only && self.decompose.as_deref() != Some("none");
+        options.cancellation = Cancellation::default();
+        Ok(options)
+    }
 }
 
 /// The name and the values of a variable.
@@ -116,11 +131,38 @@ impl Model {
         self.0.number(variable, member).map_err(exception)
     }
 
-    /// The values of the first solution in a file.
-    fn read_solution(&self, py: Python, path: PathBuf) -> PyResult<Vec<i64>> {
-        let solutions = py.detach(|| self.0.read_solutions(Source::from_path(path)?)).map_err(exception)?;
+    /// The values of the best solution in a file, from a solver that has read this `format`.
+    fn read_solution(
+        &self,
+        py: Python,
+        how: ConvertOptions,
+        path: PathBuf,
+        format: &str,
+    ) -> PyResult<Vec<i64>> {
+        let mut options = self.options(&how)?;
+        options.format = output_format(format)?;
+        let model = self.0.with_options(options);
+        let solutions = py.detach(|| model.read_solutions(Source::from_path(path)?)).map_err(exception)?;
         let best = solutions.iter().min_by_key(|solution| solution.cost()).expect("there is at least one");
         Ok(self.0.values(best).map(|(_, value)| value).collect())
+    }
+
+    /// The cost of these `values`, which the model must allow, and its expressions.
+    fn confirm(&self, py: Python, values: Vec<i64>) -> PyResult<Found> {
+        let confirm = || {
+            let solution = self.0.solution(self.names().into_iter().zip(values))?;
+            Ok(found(&self.0, &solution, self.0.confirm(&self.0.explain(&solution)?, None)?))
+        };
+        py.detach(confirm).map_err(exception)
+    }
+
+    /// The figures of a conversion that is written nowhere, as JSON.
+    fn stats(&self, py: Python, how: ConvertOptions, format: &str, share: bool) -> PyResult<String> {
+        let mut options = self.options(&how)?;
+        (options.format, options.share) = (output_format(format)?, share);
+        self.convert(py, options, how, |_, mut conversion, _| {
+            conversion.write(std::io::sink()).map(|()| conversion.figures().to_json())
+        })
     }
 
     fn start(&self, py: Python, given: Given) -> PyResult<Start> {
@@ -149,7 +191,14 @@ impl Model {
         Ok((explanation.items.into_iter().map(item).collect(), total, is_forbidden))
     }
 
-    fn write(&self, py: Python, how: ConvertOptions, path: PathBuf, format: Option<&str>, share: bool) -> PyResult<()> {
+    fn write(
+        &self,
+        py: Python,
+        how: ConvertOptions,
+        path: PathBuf,
+        format: Option<&str>,
+        share: bool,
+    ) -> PyResult<()> {
         let mut options = self.options(&how)?;
         options.format = format.map_or_else(|| Format::for_path(&path).map_err(exception), output_format)?;
         options.share = share;
@@ -216,19 +265,8 @@ impl Model {
 }
 
 impl Model {
-    /// Each call has a cancellation of its own, so that several threads can use one model.
     fn options(&self, how: &ConvertOptions) -> PyResult<Options> {
-        let modes = [
-            ("none", None),
-            ("tables", Some(Decomposition::Tables)),
-            ("native", Some(Decomposition::Native)),
-            ("best", Some(Decomposition::Native)),
-        ];
-        let mut options = self.0.options().clone();
-        options.decompose = choice("decompose", how.decompose.as_deref().unwrap_or("none"), modes)?;
-        options.optimum_only = how.optimum_only && how.decompose.as_deref() != Some("none");
-        options.cancellation = Cancellation::default();
-        Ok(options)
+        how.apply(self.0.options().clone())
     }
 
     fn convert<R: Send + 'static>(

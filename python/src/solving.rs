@@ -52,7 +52,15 @@ pub struct Search {
 }
 
 /// A solution's cost, the value of each variable and constant, and the name and value of each expression.
-type Found = (u64, Vec<i64>, Vec<(String, Label)>);
+pub type Found = (u64, Vec<i64>, Vec<(String, Label)>);
+
+pub fn found(model: &Model, solution: &cp2wcsp::Solution, cost: u64) -> Found {
+    let mut computed = Vec::new();
+    for expression in model.expressions(solution) {
+        computed.extend(expression.values.iter().map(|it| (expression.name_of(it), number(it.number))));
+    }
+    (cost, model.values(solution).map(|(_, value)| value).collect(), computed)
+}
 
 #[derive(IntoPyObject)]
 pub struct Answer {
@@ -117,14 +125,6 @@ impl Search {
         if let Some(failure) = answer.failure.take() {
             return Err(Error::Solver(failure));
         }
-        let solution = |found: &cp2wcsp::Solution| {
-            let mut computed = Vec::new();
-            for expression in model.expressions(found) {
-                computed
-                    .extend(expression.values.iter().map(|it| (expression.name_of(it), number(it.number))));
-            }
-            Some((found.cost()?, model.values(found).map(|(_, value)| value).collect(), computed))
-        };
         let conflict = answer.conflict.as_ref().map(|conflict| {
             let culprits = model
                 .constraints()
@@ -133,7 +133,7 @@ impl Search {
             (culprits.map(|(_, origin)| place(origin)).collect(), conflict.is_minimal, conflict.blames_ub)
         });
         Ok(Answer {
-            solutions: answer.solutions.iter().filter_map(solution).collect(),
+            solutions: answer.solutions.iter().filter_map(|it| Some(found(model, it, it.cost()?))).collect(),
             is_complete: answer.is_complete,
             lower_bound: answer.lower_bound,
             doubt: answer.doubt.clone(),
