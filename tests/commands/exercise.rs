@@ -9,6 +9,16 @@ use cp2wcsp::{Conversion, Data, Decomposition, Error, Format, Model, Options, So
 /// Returns whether the model converts. Panics on anything but a consistent result or a located error.
 /// A `table` is the data `w`.
 pub fn exercise(model: &[u8], library: &[u8], table: Option<&[u8]>, variant: usize) -> bool {
+    exercise_files(("model", model), library, table.map(|table| ("table", table)), variant)
+}
+
+/// The same for files with names, which tell their formats.
+pub fn exercise_files(
+    model: (&str, &[u8]),
+    library: &[u8],
+    table: Option<(&str, &[u8])>,
+    variant: usize,
+) -> bool {
     let mut options = Options::default();
     options.jobs = NonZeroUsize::new(1);
     options.format = if variant.is_multiple_of(2) { Format::Wcsp } else { Format::Cfn };
@@ -23,10 +33,10 @@ pub fn exercise(model: &[u8], library: &[u8], table: Option<&[u8]>, variant: usi
     let mut has_state = false;
     let outcome = Source::new("library", library).and_then(|library| {
         options.libraries.push(library);
-        if let Some(table) = table {
-            options.data.push(("w".to_owned(), Data::table(Source::new("table", table)?)));
+        if let Some((name, table)) = table {
+            options.data.push(("w".to_owned(), Data::table(Source::new(name, table)?)));
         }
-        let model = Model::read([Source::new("model", model)?], options)?;
+        let model = Model::read([Source::new(model.0, model.1)?], options)?;
         has_state = may_have_state(&model);
         let solutions = some_solutions(&model);
         for solution in &solutions {
