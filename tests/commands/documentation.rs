@@ -12,8 +12,9 @@ fn check(needs_solver: bool) {
         for block in blocks
             .filter(|block| (block.contains("$ toulbar2") || block.contains("$ cpsolve")) == needs_solver)
         {
-            let examples =
-                ["cp", "awk", "csv", "xlsx"].map(|extension| project_files("examples", extension)).concat();
+            let examples = ["cp", "awk", "csv", "xlsx", "dat"]
+                .map(|extension| project_files("examples", extension))
+                .concat();
             let folder = examples.iter().fold(Folder::new(), |folder, path| {
                 folder.with(
                     &format!("examples/{}", path.file_name().unwrap().display()),
