@@ -38,6 +38,7 @@ pub(crate) struct Library {
     constants: Vec<Option<Constant>>,
     /// The globals as the `BEGIN` blocks left them.
     start: run::Store,
+    memo: run::Memo,
     limits: Limits,
 }
 
@@ -65,6 +66,7 @@ impl Library {
             inlining: Vec::new(),
             constants: Vec::new(),
             start: run::Store::new(&globals, ub),
+            memo: run::Memo::new(linked.functions.len()),
             functions: linked.functions,
             directory: linked.directory,
             globals: linked.globals,

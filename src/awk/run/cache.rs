@@ -1,5 +1,8 @@
 //! Remembers recent calls. A function of a fast variable meets the same arguments in every batch.
+//!
+//! What does not fit the [`Memo`] goes into small tables of the thread's own, where later calls replace it.
 
+use super::Memo;
 use crate::expr::FunctionId;
 
 /// The size of the table for each number of arguments.
@@ -16,7 +19,8 @@ const LOOKUP_STEPS: i64 = 25;
 const STARTING_CREDIT: i64 = (WORDS as i64) * LOOKUP_STEPS / 2;
 const STEPS_PER_CREDIT: i64 = 64;
 
-pub(super) struct CallCache {
+pub(super) struct CallCache<'a> {
+    memo: &'a Memo,
     /// Direct-mapped tables, by number of arguments.
     tables: Vec<Vec<u64>>,
     /// By function: the steps that look-ups have saved, less those that they took.
@@ -29,9 +33,9 @@ pub(super) struct Answer {
     pub steps: u64,
 }
 
-impl CallCache {
-    pub fn new(functions: usize) -> Self {
-        Self { tables: Vec::new(), credit: vec![STARTING_CREDIT; functions] }
+impl<'a> CallCache<'a> {
+    pub fn new(memo: &'a Memo, functions: usize) -> Self {
+        Self { memo, tables: Vec::new(), credit: vec![STARTING_CREDIT; functions] }
     }
 
     /// Whether to look up the next calls. It stops for a quick function whose arguments never repeat.
@@ -47,18 +51,27 @@ impl CallCache {
     /// The call would run `gain` times as fast as its steps suggest.
     #[inline]
     pub fn find(&mut self, function: FunctionId, arguments: &[f64], gain: u64) -> Option<Answer> {
-        let entry = self.entry(function, arguments);
-        let is_it = key(function, arguments).eq(entry[HEADER - 1..].iter().copied());
-        let found = is_it.then(|| Answer { result: f64::from_bits(entry[0]), steps: entry[1] });
+        let found = self.memo.entry(function, arguments).and_then(|entry| entry.get()).or_else(|| {
+            // Until an answer has not fitted the memo, there is no table to look in.
+            self.tables.get(arguments.len()).filter(|table| !table.is_empty())?;
+            let entry = self.entry(function, arguments);
+            let is_it = key(function, arguments).eq(entry[HEADER - 1..].iter().copied());
+            is_it.then(|| Answer { result: f64::from_bits(entry[0]), steps: entry[1] })
+        });
         self.earn(function, found.map_or(0, |answer| (answer.steps / gain).cast_signed()) - LOOKUP_STEPS);
         found
     }
 
     #[inline]
-    pub fn remember(&mut self, function: FunctionId, arguments: &[f64], Answer { result, steps }: Answer) {
-        let words = [result.to_bits(), steps].into_iter().chain(key(function, arguments));
-        for (stored, word) in self.entry(function, arguments).iter_mut().zip(words) {
-            *stored = word;
+    pub fn remember(
+        &mut self,
+        function: FunctionId,
+        arguments: &[f64],
+        answer @ Answer { result, steps }: Answer,
+    ) {
+        if !self.memo.entry(function, arguments).is_some_and(|entry| entry.set(answer)) {
+            let words = [result.to_bits(), steps].into_iter().chain(key(function, arguments));
+            self.entry(function, arguments).iter_mut().zip(words).for_each(|(stored, word)| *stored = word);
         }
         self.bypassed(function, steps);
     }

@@ -35,9 +35,9 @@ impl LaneValues {
         f64x8::from_slice(simd, &self.0[first..first + VECTOR])
     }
 
-    /// Stores the lanes of a vector that are `active`.
+    /// Stores the lanes of a vector that are `active`, and returns the vector as it then is.
     #[inline(always)]
-    pub fn store<S: Simd>(&mut self, simd: S, first: usize, values: f64x8<S>, active: Mask) {
+    pub fn store<S: Simd>(&mut self, simd: S, first: usize, values: f64x8<S>, active: Mask) -> f64x8<S> {
         let (old, active) = (self.vector(simd, first), (active >> first) as u8);
         let merged: f64x8<S> = if size_of::<S::f64s>() >= size_of::<[f64; VECTOR]>() {
             mask64x8::from_bitmask(simd, active.into()).select(values, old)
@@ -47,6 +47,7 @@ impl LaneValues {
             (old ^ ((old ^ new) & u64x8::from_slice(simd, &SPREAD[usize::from(active)]))).bitcast()
         };
         merged.store_slice(&mut self.0[first..first + VECTOR]);
+        merged
     }
 
     #[inline(always)]

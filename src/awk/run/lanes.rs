@@ -34,8 +34,8 @@ pub(super) struct Lanes<'a> {
     waiting: Vec<Mask>,
     /// Each lane has its own, as each thread has. Empty when they must be reset.
     globals: Vec<LaneValues>,
-    /// The steps of each lane, counted as the scalar interpreter counts them.
-    pub steps: LaneValues,
+    /// The steps that sets of lanes have taken, counted as the scalar interpreter counts them.
+    steps: Vec<(Mask, u64)>,
     /// The lanes that have been given up.
     abandoned: Mask,
     instructions: u64,
@@ -52,7 +52,7 @@ impl<'a> Lanes<'a> {
             registers,
             waiting,
             globals,
-            steps: LaneValues::ZERO,
+            steps: Vec::new(),
             abandoned: 0,
             instructions: 0,
             useful: 0,
@@ -69,7 +69,8 @@ impl<'a> Lanes<'a> {
         if self.globals.is_empty() {
             self.globals.extend(self.library.start.numbers.iter().map(|&value| LaneValues([value; WIDTH])));
         }
-        (self.steps, self.abandoned, self.instructions, self.useful) = (LaneValues::ZERO, 0, 0, 0);
+        (self.abandoned, self.instructions, self.useful) = (0, 0, 0);
+        self.steps.clear();
         self.registers.clear();
         self.registers.extend(arguments);
         let results = self.run(function, active, 0, 0);
@@ -77,6 +78,20 @@ impl<'a> Lanes<'a> {
             self.globals.clear();
         }
         (results, active & !self.abandoned)
+    }
+
+    /// The steps of each lane in the latest call.
+    pub fn steps(&self) -> [u64; WIDTH] {
+        let mut all = [0; WIDTH];
+        for &(lanes, steps) in &self.steps {
+            (0..).zip(&mut all).for_each(|(lane, own)| *own += steps & (lanes >> lane & 1).wrapping_neg());
+        }
+        all
+    }
+
+    /// Their sum.
+    pub fn all_steps(&self) -> u64 {
+        self.steps.iter().map(|&(lanes, steps)| u64::from(lanes.count_ones()) * steps).sum()
     }
 
     /// Runs a frame whose arguments are the registers from `base` on.
@@ -127,7 +142,7 @@ impl<S: Simd> Frame<'_, '_, S> {
         let (mut active, mut steps, mut next) = (waiting, 0, start);
         let jump = loop {
             let instruction = &self.code.instructions[next];
-            steps += i64::from(self.code.steps[next]);
+            steps += u64::from(self.code.steps[next]);
             next += 1;
             match self.control(instruction, active) {
                 Control::Jump { taken, to } => break Some((taken & active, to as usize)),
@@ -146,8 +161,9 @@ impl<S: Simd> Frame<'_, '_, S> {
         };
 
         let lanes = &mut *self.lanes;
-        for first in vectors() {
-            lanes.steps.store(self.simd, first, lanes.steps.vector(self.simd, first) + steps as f64, waiting);
+        match lanes.steps.last_mut() {
+            Some((same, earlier)) if *same == waiting => *earlier += steps,
+            _ => lanes.steps.push((waiting, steps)),
         }
         lanes.instructions += (next - start) as u64;
         lanes.useful += (next - start) as u64 * u64::from(waiting.count_ones());
@@ -177,15 +193,20 @@ impl<S: Simd> Frame<'_, '_, S> {
         active: Mask,
         operation: impl Fn(f64x8<S>, f64x8<S>) -> f64x8<S>,
     ) -> Control {
-        let (simd, registers, mut failed) = (self.simd, &mut self.lanes.registers[self.base..], 0);
+        let (simd, registers) = (self.simd, &mut self.lanes.registers[self.base..]);
+        let mut has_failed = mask64x8::splat(simd, false);
         for first in vectors() {
             let result = operation(
                 registers[a as usize].vector(simd, first),
                 registers[b as usize].vector(simd, first),
             );
-            registers[to as usize].store(simd, first, result, active);
-            failed |= result.is_nan().to_bitmask() << first;
+            has_failed |= registers[to as usize].store(simd, first, result, active).is_nan();
         }
+        let is_nan = |&lane: &usize| registers[to as usize].0[lane].is_nan();
+        let failed = lanes_of(if has_failed.any_true() { active } else { 0 })
+            .filter(is_nan)
+            .map(|lane| 1 << lane)
+            .sum();
         Control::Next { failed }
     }
 
@@ -242,7 +263,14 @@ impl<S: Simd> Frame<'_, '_, S> {
             };
         }
         match *instruction {
-            Instruction::Copy { to, from } => compute!([to, from, from], |a, _| a),
+            Instruction::Copy { to, from } => {
+                if let Ok([to, from]) =
+                    self.lanes.registers[self.base..].get_disjoint_mut([to as usize, from as usize])
+                {
+                    to.assign(simd, from, active);
+                }
+                Control::Next { failed: 0 }
+            }
             Instruction::Add { to, a, b } => compute!([to, a, b], |a, b| a + b),
             Instruction::Subtract { to, a, b } => compute!([to, a, b], |a, b| a - b),
             Instruction::Multiply { to, a, b } => compute!([to, a, b], |a, b| a * b),

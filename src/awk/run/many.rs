@@ -18,7 +18,7 @@ pub(crate) struct BatchCaller<'a> {
     library: &'a Library,
     interpreter: Interpreter<'a>,
     lanes: Lanes<'a>,
-    cache: CallCache,
+    cache: CallCache<'a>,
     /// The calls that wait to be run: where each result goes, and a column for each argument.
     pending: Vec<usize>,
     columns: Vec<LaneValues>,
@@ -52,7 +52,7 @@ impl<'a> BatchCaller<'a> {
             library,
             interpreter: Interpreter::new(library),
             lanes: Lanes::new(library, isa),
-            cache: CallCache::new(library.functions.len()),
+            cache: CallCache::new(&library.memo, library.functions.len()),
             pending: Vec::new(),
             columns: Vec::new(),
             arguments: Vec::new(),
@@ -142,13 +142,10 @@ impl<'a> BatchCaller<'a> {
         let together = (count >= MIN_LANES)
             .then(|| self.lanes.call(function, &self.columns, Mask::MAX >> (WIDTH - count)));
         let mut steps = 0;
-        // Steps are whole numbers, so they add up exactly in any order.
-        let all_steps =
-            || self.lanes.steps.0.chunks(8).map(|steps| steps.iter().sum::<f64>()).sum::<f64>() as u64;
         if let Some((results, Mask::MAX)) = &together
             && !is_cached
             && self.pending[WIDTH - 1] - self.pending[0] == WIDTH - 1
-            && let steps = all_steps()
+            && let steps = self.lanes.all_steps()
             && steps <= self.library.limits.steps
         {
             out[self.pending[0]..][..WIDTH].copy_from_slice(&results.0);
@@ -156,13 +153,11 @@ impl<'a> BatchCaller<'a> {
             self.pending.clear();
             return Ok(steps);
         }
-        for lane in 0..count {
+        let own_steps = self.lanes.steps();
+        for (lane, own_steps) in own_steps.into_iter().enumerate().take(count) {
             let call = self.pending[lane];
             let finished = together.as_ref().filter(|(_, done)| done & (1 << lane) != 0);
-            let finished = finished.map(|(results, _)| Answer {
-                result: results.0[lane],
-                steps: self.lanes.steps.0[lane] as i64 as u64,
-            });
+            let finished = finished.map(|(results, _)| Answer { result: results.0[lane], steps: own_steps });
             let answer = match finished.filter(|answer| answer.steps <= self.library.limits.steps) {
                 Some(answer) => answer,
                 None => self.run_alone(function, lane, together.is_some() && is_cached)?,

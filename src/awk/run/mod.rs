@@ -8,6 +8,7 @@ mod execute;
 mod lane_values;
 mod lanes;
 mod many;
+mod memo;
 mod number_text;
 mod shortcuts;
 mod sprintf;
@@ -18,6 +19,7 @@ mod value;
 pub(crate) use constants::ConstantArray;
 use execute::Stack;
 pub(crate) use many::{Argument, BatchCaller, Calls};
+pub(super) use memo::Memo;
 pub(super) use store::Store;
 use value::Value;
 
