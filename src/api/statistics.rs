@@ -109,7 +109,7 @@ impl Statistics {
         let (problem, effort) = (&model.problem, network.tables.effort);
         let variables = &problem.variables;
         let (variables_written, functions_written) = match &conversion.program {
-            Some(program) => (program.variables.len(), program.constraints.len()),
+            Some(program) => (program.variables.len(), program.len()),
             None => (network.problem.variables.indexed().len(), network.problem.functions.len()),
         };
         let mut functions = FunctionCounts::default();
@@ -197,7 +197,7 @@ fn shares(conversion: &Conversion) -> Vec<Share> {
             (share.rows, share.bytes) = (share.rows + written.rows, share.bytes + written.bytes);
         }
     }
-    for (line, count) in conversion.program.iter().flat_map(Program::counts) {
+    for (line, count, _) in conversion.program.iter().flat_map(Program::counts) {
         shares.get_mut(line as usize).into_iter().for_each(|share| share.functions += count);
     }
     shares

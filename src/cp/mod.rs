@@ -134,7 +134,7 @@ pub(crate) fn read(
         ub: None,
         precision,
         goals: outline.goals(),
-        variables,
+        variables: variables.into(),
         functions: Functions::default(),
         library,
         text,

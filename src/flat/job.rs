@@ -32,9 +32,8 @@ impl<'a> Job<'a> {
         Self { problem, target, optimum_only, policy, threads, watch, keeps_spans: false }
     }
 
-    pub fn flatten(&self, whole: &HashSet<u32>, record: &mut Record) -> Flat {
-        let functions: Vec<_> = (0..self.problem.functions.len() as u32).collect();
-        let flat = flatten::flatten(self, &functions, |number| whole.contains(&number), record);
+    pub fn flatten(&self, functions: &[u32], whole: &HashSet<u32>, record: &mut Record) -> Flat {
+        let flat = flatten::flatten(self, functions, |number| whole.contains(&number), record);
         record.show("flatten", || dump::flat(self.problem, &flat));
         flat
     }

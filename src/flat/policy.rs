@@ -61,6 +61,9 @@ pub(crate) struct Policy {
     pub largest_definition: u64,
     /// The tables of an element whose selector has more values, or of a group that has more members, list only a few rows.
     pub short_selector: usize,
+    /// A model whose functions have so many variables between them has its linear parts go past the flat form. A smaller one
+    /// takes milliseconds either way, and has its bounds on one sum merged.
+    pub many_coefficients: usize,
     /// A bit for each presolve rule that may fire.
     pub rules: u32,
 }
@@ -87,6 +90,7 @@ impl Default for Policy {
             many_terms: 256,
             largest_definition: 1 << 10,
             short_selector: 100,
+            many_coefficients: 1 << 14,
             rules: u32::MAX,
         }
     }

@@ -18,10 +18,15 @@ use crate::problem::{
 
 /// Gives `None` if no formula is a sum of at least `least` such terms.
 pub(crate) fn apart(problem: &Problem, least: usize) -> Option<Problem> {
-    let long = problem.functions.iter().enumerate().filter(|(_, function)| function.scope.len() >= least);
-    let sums: Vec<_> = long
-        .filter_map(|(number, function)| Some((number, ends_of_terms(problem, function, least)?)))
-        .collect();
+    let is_sum = |last: Packed| last.operands >= least && last.op.is_chain_of(|it| it == Infix::Add);
+    let mut are_sums = vec![None; problem.functions.templates().len()];
+    let long = problem.functions.iter().enumerate().filter(|(_, function)| {
+        function.scope.len() >= least
+            && matches!(problem.functions.definition(function.definition), Definition::Formula(it)
+                if *are_sums[it.template_id.index()].get_or_insert_with(|| it.template.nodes().last().is_some_and(is_sum)))
+    });
+    let sums: Vec<_> =
+        long.filter_map(|(number, function)| Some((number, ends_of_terms(problem, function)?))).collect();
     sums.first()?;
     let (mut sums, mut functions) = (sums.into_iter().peekable(), FunctionsBuilder::default());
     let mut copies = vec![None; problem.functions.definition_ids().len()];
@@ -48,12 +53,9 @@ fn nodes<'a>(formula: Formula<'a>) -> impl Iterator<Item = (Option<Argument>, Pa
 }
 
 /// The number of the last node of each term, if all are whole, never negative and never an error, and their sum is exact.
-fn ends_of_terms(problem: &Problem, function: CostFunction, least: usize) -> Option<Vec<usize>> {
+fn ends_of_terms(problem: &Problem, function: CostFunction) -> Option<Vec<usize>> {
     let Definition::Formula(formula) = problem.functions.definition(function.definition) else { return None };
-    let sum = formula.template.nodes().last()?;
-    if function.shared.is_some() || sum.operands < least || !sum.op.is_chain_of(|it| it == Infix::Add) {
-        return None;
-    }
+    let sum = formula.template.nodes().last().filter(|_| function.shared.is_none())?;
     let (mut ranges, mut ends, mut terms) = (Vec::new(), Vec::new(), None);
     for (number, (argument, node)) in nodes(formula).enumerate() {
         let start = ranges.len() - node.operands;

@@ -103,7 +103,7 @@ impl Context<'_> {
             ub: None,
             precision: Precision { places, rounds: false },
             goals: outline.goals(),
-            variables,
+            variables: variables.into(),
             functions: Functions::default(),
             library: Arc::new(library.expect("a library of no files has no error")),
             text: self.text.clone(),

@@ -1,5 +1,7 @@
 //! The wcsp format: a header, the domain sizes, and each function's scope, default and rows.
 
+use std::sync::Arc;
+
 use super::Context;
 use super::keywords::Written;
 use super::names::Declaration;
@@ -62,7 +64,7 @@ pub(super) fn read(context: Context, report: &mut Report) -> Result<Problem, Fin
     })?;
     // The header counts the domain of a constant, even if that is all that a model has had.
     if largest == 1 {
-        problem.variables.domain_id(&[0.0]);
+        Arc::make_mut(&mut problem.variables).domain_id(&[0.0]);
     }
     Ok(problem)
 }

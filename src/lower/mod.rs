@@ -32,13 +32,19 @@ impl Job<'_> {
     }
 
     fn run_passes(mut self, dumps: bool) -> Decomposed {
-        let mut whole = HashSet::default();
+        let (mut whole, direct) = (HashSet::default(), linear::Direct::of(&self));
         loop {
             let mut record = Record { dump: dumps.then(String::new), ..Record::default() };
-            let mut flat = self.flatten(&whole, &mut record);
+            let mut flat = self.flatten(&direct.rest, &whole, &mut record);
             presolve::presolve(&self, &mut flat, &mut record);
             match self.write(flat, &mut record) {
-                Ok((problem, program)) => return Decomposed { problem, program, record },
+                Ok((problem, mut program)) => {
+                    if let Some(program) = &mut program {
+                        program.absorb(direct.blocks, direct.cost);
+                    }
+                    record.times.extend(direct.times);
+                    return Decomposed { problem, program, record };
+                }
                 // A rule may have made what cannot be encoded. If none has, the formulas to blame stay whole.
                 Err(_) if record.fired.iter().any(|&(rule, _)| rule.may_add_size()) => {
                     self.policy.rules &= Rule::never_adding_size()

@@ -4,7 +4,7 @@ use super::OBJECTIVE;
 use super::buffer::Buffer;
 use super::sections::Sections;
 use crate::base::Decimal;
-use crate::lower::linear::{Constraint, LIMIT, Linear, Literal, Program};
+use crate::lower::linear::{Constraint, LIMIT, LineRun, Linear, Literal, Program};
 use crate::problem::{Direction, Problem};
 
 pub(super) fn sections<'a>(problem: &'a Problem, program: &'a Program) -> Sections<'a> {
@@ -20,10 +20,19 @@ pub(super) fn sections<'a>(problem: &'a Problem, program: &'a Program) -> Sectio
         out.text(" }\n");
     });
     sections.list(constraints.len(), program.weight(), |out, position| {
-        out.credit(program.line_of(position));
+        out.credit(LineRun::line_of(&program.lines, position));
         write_constraint(out.text("constraints {"), &constraints[position]);
         out.text(" } }").end_row();
     });
+    for block in &program.matrix {
+        sections.list(block.rows.len(), block.weight(), |out, position| {
+            let (own, bounds) = block.row(position);
+            out.credit(LineRun::line_of(&block.lines, position));
+            terms(out.text("constraints { linear {"), own);
+            intervals(out, &[bounds]);
+            out.text(" } }").end_row();
+        });
+    }
     let offset = i128::from(cost.constant) + objective.offset;
     if cost.terms.is_empty() && offset == 0 {
         return sections;
@@ -49,7 +58,7 @@ fn write_constraint(out: &mut Buffer, constraint: &Constraint) {
     match constraint {
         Constraint::Linear { conditions, sum, bounds } => {
             literals(out, "enforcement_literal", conditions);
-            terms(out.text(" linear {"), sum);
+            terms(out.text(" linear {"), &sum.terms);
             intervals(out, &[*bounds]);
         }
         Constraint::Clause(all) => literals(out.text(" bool_or {"), "literals", all),
@@ -98,6 +107,7 @@ fn write_constraint(out: &mut Buffer, constraint: &Constraint) {
     }
 }
 
+#[inline(always)]
 fn list(out: &mut Buffer, field: &str, numbers: impl Iterator<Item = impl Into<i64>>) {
     let mut is_first = true;
     for number in numbers {
@@ -108,7 +118,9 @@ fn list(out: &mut Buffer, field: &str, numbers: impl Iterator<Item = impl Into<i
         }
         out.integer(number);
     }
-    out.text(if is_first { "" } else { "]" });
+    if !is_first {
+        out.text("]");
+    }
 }
 
 fn reference(literal: Literal) -> i64 {
@@ -119,6 +131,7 @@ fn literals(out: &mut Buffer, field: &str, literals: &[Literal]) {
     list(out, field, literals.iter().copied().map(reference));
 }
 
+#[inline(always)]
 fn intervals(out: &mut Buffer, intervals: &[(i64, i64)]) {
     let end = |end: i64| match end {
         LIMIT => i64::MAX,
@@ -128,9 +141,10 @@ fn intervals(out: &mut Buffer, intervals: &[(i64, i64)]) {
     list(out, "domain", intervals.iter().flat_map(|&(low, high)| [end(low), end(high)]));
 }
 
-fn terms(out: &mut Buffer, sum: &Linear) {
-    list(out, "vars", sum.terms.iter().map(|term| term.0));
-    list(out, "coeffs", sum.terms.iter().map(|term| term.1));
+#[inline(always)]
+fn terms(out: &mut Buffer, terms: &[(u32, impl Into<i64> + Copy)]) {
+    list(out, "vars", terms.iter().map(|term| term.0));
+    list(out, "coeffs", terms.iter().map(|term| term.1));
 }
 
 fn variable(out: &mut Buffer, field: &str, variable: u32) {
@@ -139,7 +153,7 @@ fn variable(out: &mut Buffer, field: &str, variable: u32) {
 
 fn expressions<'a>(out: &mut Buffer, field: &str, sums: impl IntoIterator<Item = &'a Linear>) {
     for sum in sums {
-        terms(out.text(" ").text(field).text(" {"), sum);
+        terms(out.text(" ").text(field).text(" {"), &sum.terms);
         if sum.constant != 0 {
             out.text(" offset: ").integer(sum.constant);
         }

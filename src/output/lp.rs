@@ -7,7 +7,7 @@ use super::buffer::Buffer;
 use super::sections::Sections;
 use crate::base::Decimal;
 use crate::base::diagnostic::{Finding, Report};
-use crate::lower::linear::{Constraint, LIMIT, Linear, Program};
+use crate::lower::linear::{Constraint, LIMIT, LineRun, Linear, Program};
 use crate::problem::{Direction, Problem};
 
 /// Some readers take no constant in the objective and no empty row, so there is a variable that is always 1.
@@ -70,24 +70,23 @@ fn is_misread(name: &str) -> bool {
 impl Names {
     pub fn new(Problem { variables, .. }: &Problem) -> Self {
         let (mut bytes, mut starts, mut latest) = (Vec::new(), vec![0], ("", false));
+        starts.reserve(variables.indexed().len());
         for (number, &id) in variables.indexed().iter().enumerate() {
             let (name, start) = (variables.name(id), bytes.len());
             // The elements of an array come together, and its name decides for them all.
-            if !latest.0.ends_with('[') || !name.starts_with(latest.0) {
+            if !latest.0.ends_with('[') || !name.bytes().take(latest.0.len()).eq(latest.0.bytes()) {
                 latest = (name.split_inclusive('[').next().unwrap_or(name), is_misread(name));
             }
             bytes.extend(latest.1.then_some(b'@'));
-            bytes.extend(name.bytes().map(|byte| match byte {
-                b'[' => b'(',
-                b']' => b')',
-                b'-' => b'~',
-                other => other,
-            }));
+            bytes.extend_from_slice(name.as_bytes());
             if bytes.len() - start > MAX_NAME {
                 bytes.truncate(start + MAX_NAME - 16);
                 bytes.extend(format!("@{number}").bytes());
             }
             starts.push(bytes.len());
+        }
+        for (old, new) in [(b'[', b'('), (b']', b')'), (b'-', b'~')] {
+            bytes.iter_mut().for_each(|byte| *byte = if *byte == old { new } else { *byte });
         }
         bytes.extend([0; SHORT_NAME]);
         Self { bytes, starts }
@@ -116,19 +115,16 @@ impl Names {
         }
     }
 
-    fn row(&self, out: &mut Buffer, sum: &Linear, relation: &str, bound: i64) {
-        self.terms(out, &sum.terms);
-        if sum.terms.is_empty() {
-            out.text(" + ").text(ONE);
-        }
-        out.text(relation).integer(bound - sum.constant + i64::from(sum.terms.is_empty())).end_row();
-    }
-
-    #[inline]
-    fn terms(&self, out: &mut Buffer, terms: &[(u32, i64)]) {
+    #[inline(always)]
+    fn row(&self, out: &mut Buffer, terms: &[(u32, impl Into<i128> + Copy)], relation: &str, bound: i64) {
         for (position, &(variable, coefficient)) in terms.iter().enumerate() {
             self.write(factor(out, position, coefficient.into(), 0), variable as usize);
         }
+        if terms.is_empty() {
+            out.text(" + ").text(ONE);
+        }
+        out.text(relation).signed(bound + i64::from(terms.is_empty()), b'\n');
+        out.count_rows(1);
     }
 
     fn constraint(&self, out: &mut Buffer, constraint: &Constraint) {
@@ -140,7 +136,8 @@ impl Names {
             _ => unreachable!("a linear program has no other constraints"),
         };
         let sum = sum.merged();
-        relations(low, high).for_each(|(relation, bound)| self.row(out, &sum, relation, bound));
+        relations(low, high)
+            .for_each(|(relation, bound)| self.row(out, &sum.terms, relation, bound - sum.constant));
     }
 }
 
@@ -211,9 +208,17 @@ pub(super) fn sections<'a>(problem: &'a Problem, program: &'a Program) -> Sectio
     sections.text(format!("\nSubject To\n {ONE} = 1\n"));
     let names = shared.clone();
     sections.list(constraints.len(), program.weight(), move |out, position| {
-        out.credit(program.line_of(position));
+        out.credit(LineRun::line_of(&program.lines, position));
         names.constraint(out, &constraints[position]);
     });
+    for block in &program.matrix {
+        let names = shared.clone();
+        sections.list(block.rows.len(), block.weight(), move |out, position| {
+            let (terms, (low, high)) = block.row(position);
+            out.credit(LineRun::line_of(&block.lines, position));
+            relations(low, high).for_each(|(relation, bound)| names.row(out, terms, relation, bound));
+        });
+    }
     sections.text("Bounds\n");
     let names = shared.clone();
     sections.list(variables.len(), 3 * variables.len(), move |out, variable| {

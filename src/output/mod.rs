@@ -39,7 +39,7 @@ use crate::base::diagnostic::Report;
 use crate::base::parallel::{HandOn, lock, write_in_order};
 use crate::base::tuning::Tuning;
 use crate::base::{Error, Format, Options};
-use crate::lower::linear::{LineRun, Program};
+use crate::lower::linear::Program;
 use crate::tabulate::{Network, Sharing};
 
 #[derive(Default)]
@@ -101,13 +101,10 @@ const OBJECTIVE: u32 = buffer::NO_LINE - 1;
 fn share_objective(program: &Program, written: &mut Written) {
     let bytes: u64 =
         written.shares.iter().flatten().filter(|it| it.line == OBJECTIVE).map(|it| it.bytes).sum();
-    let terms: u128 = program.lines.iter().map(|run| run.terms as u128).sum();
-    let share = |run: &LineRun| Share {
-        line: run.line,
-        rows: 0,
-        bytes: (u128::from(bytes) * run.terms as u128 / terms) as u64,
-    };
-    written.shares.push(program.lines.iter().filter(|run| run.terms > 0).map(share).collect());
+    let terms: u128 = program.counts().map(|run| run.2 as u128).sum();
+    let share =
+        |(line, _, own)| Share { line, rows: 0, bytes: (u128::from(bytes) * own as u128 / terms) as u64 };
+    written.shares.push(program.counts().filter(|run| run.2 > 0).map(share).collect());
 }
 
 fn write_tables(

@@ -117,6 +117,18 @@ impl Functions {
         (0..self.len()).map(|number| self.get(number))
     }
 
+    /// The sum of the lengths of the scopes.
+    pub fn total_arity(&self) -> usize {
+        self.scopes.len()
+    }
+
+    /// Cuts the functions into runs, whose scopes have about so many `variables` between them.
+    pub fn runs(&self, variables: usize) -> Vec<std::ops::Range<usize>> {
+        let start = |part: usize| self.list.partition_point(|function| function.scope_end < part * variables);
+        let runs = (0..=self.scopes.len() / variables).map(|part| start(part)..start(part + 1));
+        runs.filter(|run| !run.is_empty()).collect()
+    }
+
     /// The functions that come from one line. They are consecutive, since functions are in the order of their lines.
     pub fn of_line(&self, line: u32) -> impl ExactSizeIterator<Item = CostFunction<'_>> {
         let before = |line| self.list.partition_point(|function| function.line < line);

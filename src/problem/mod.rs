@@ -73,7 +73,7 @@ pub(crate) struct Problem {
     pub precision: Precision,
     /// The highest priority comes first. There is at least one.
     pub goals: Arc<[Goal]>,
-    pub variables: Variables,
+    pub variables: Arc<Variables>,
     pub functions: Functions,
     /// The functions that formulas call.
     pub library: Arc<Library>,
@@ -84,9 +84,17 @@ pub(crate) struct Problem {
 
 impl Problem {
     /// A problem from the same model, with other variables and functions.
-    pub fn with(&self, variables: Variables, functions: Functions) -> Self {
+    pub fn with(&self, variables: impl Into<Arc<Variables>>, functions: Functions) -> Self {
         let (library, text, outline) = (self.library.clone(), self.text.clone(), self.outline.clone());
-        Self { variables, functions, library, text, outline, goals: self.goals.clone(), ..*self }
+        Self {
+            variables: variables.into(),
+            functions,
+            library,
+            text,
+            outline,
+            goals: self.goals.clone(),
+            ..*self
+        }
     }
 
     /// The same problem with only the functions that have these `numbers`, which rise.

@@ -27,6 +27,7 @@ pub(super) const FORCED: Policy = Policy {
     many_terms: 2,
     largest_definition: 0,
     short_selector: 0,
+    many_coefficients: 0,
     rules: u32::MAX,
 };
 

@@ -6,6 +6,7 @@ mod decomposition;
 mod differential;
 mod expansion;
 mod kernels;
+mod linear;
 #[allow(dead_code, reason = "the tests of the commands use the rest")]
 #[path = "../../tests/oracle/mod.rs"]
 mod oracle;

@@ -163,8 +163,12 @@ impl<'a> Finder<'a> {
             let value = |(factor, values): &Operand| {
                 *factor as f64 * values.as_ref().map_or(1.0, |values| values.at(index))
             };
-            apply(problem, &node.op, &operands.iter().map(value).collect::<SmallVec<[_; MAX_OPERANDS]>>())
-                .filter(|&result| Range::point(result).is_whole_within(MAX_REACH))
+            on_numbers(
+                problem,
+                &node.op,
+                &operands.iter().map(value).collect::<SmallVec<[_; MAX_OPERANDS]>>(),
+            )
+            .filter(|&result| Range::point(result).is_whole_within(MAX_REACH))
         };
         let (Some(variable), Some(size)) = (variable, size) else {
             return at(&operands, 0).map(Part::Number);
@@ -230,12 +234,12 @@ fn compact(op: &Op, operands: &[Operand]) -> Option<Values> {
     circuit.compact(inputs).filter(|values| values.range().is_whole_within(MAX_REACH))
 }
 
-/// Gives `None` for an error, and for an operation that is slow, or may tell -0 from 0.
-fn apply(problem: &Problem, op: &Op, operands: &[f64]) -> Option<f64> {
+/// Computes `op`. Gives `None` for an error, and for an operation that is slow, or may tell -0 from 0.
+pub(crate) fn on_numbers(problem: &Problem, op: &Op, operands: &[f64]) -> Option<f64> {
     match *op {
         Op::Lookup(array) => problem.outline.data[array as usize].get(operands),
         Op::Call(Callee::Builtin(
-            Builtin::Unary(Unary::Abs) | Builtin::Binary(Binary::Min | Binary::Max),
+            Builtin::Soft | Builtin::Unary(Unary::Abs) | Builtin::Binary(Binary::Min | Binary::Max),
         ))
         | Op::Prefix(_)
         | Op::Conditional

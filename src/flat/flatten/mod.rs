@@ -17,6 +17,7 @@ use std::time::Instant;
 use foldhash::HashMap;
 use graph::Expressions;
 use long_sums::LongSum;
+pub(crate) use long_sums::on_numbers;
 
 use super::Rule;
 use super::policy::MAX_PAIRED;

@@ -2,18 +2,17 @@
 
 use foldhash::HashMap;
 
-use super::program::{Constraint, LineRun, Linear, Literal, Literals, Program, Side};
+use super::program::{Block, Constraint, LineRun, Linear, Literal, Literals, Program, Side};
 use super::set::{LIMIT, Set};
-use super::views::Carrier;
+use super::views::Alike;
 use crate::flat::Objective;
-use crate::problem::Values;
 
 pub(crate) struct Builder {
     pub(super) program: Program,
     /// Whether the target takes nothing but sums.
     pub(super) is_linear: bool,
-    /// The domain of each variable of the flat form, and what holds its index once that is needed.
-    pub(super) domains: Vec<(Values, Option<Carrier>)>,
+    /// The variables of the flat form, in runs that have one domain.
+    pub(super) domains: Vec<Alike>,
     /// For each variable that is *enumerated*, the Boolean of each value, in order. Exactly one of them holds.
     pub(super) enumerations: HashMap<u32, Vec<(i64, Literal)>>,
     /// The literal that holds exactly where a variable is in a set, which never has its least value.
@@ -35,6 +34,7 @@ impl Builder {
             cost,
             objective,
             needs_safe_presolve: false,
+            matrix: Vec::new(),
             lines: Vec::new(),
         };
         Self {
@@ -52,12 +52,14 @@ impl Builder {
     /// Says that all which has been added since the last call comes from this `line`.
     pub fn credit(&mut self, line: u32) {
         let Program { constraints, cost, lines, .. } = &mut self.program;
-        let (end, terms) = (constraints.len(), cost.terms.len().saturating_sub(self.credited_terms));
+        LineRun::extend(lines, line, constraints.len(), cost.terms.len().saturating_sub(self.credited_terms));
         self.credited_terms = cost.terms.len();
-        match lines.last_mut() {
-            Some(last) if last.line == line => (last.end, last.terms) = (end, last.terms + terms),
-            _ => lines.push(LineRun { line, end, terms }),
-        }
+    }
+
+    /// Adds what has gone past the flat form.
+    pub fn absorb(&mut self, blocks: Vec<Block>, mut cost: Linear) {
+        cost.add(1, &self.program.cost);
+        (self.credited_terms, self.program.cost, self.program.matrix) = (cost.terms.len(), cost, blocks);
     }
 
     pub(super) fn push(&mut self, constraint: Constraint) {
@@ -70,7 +72,7 @@ impl Builder {
 
     pub(super) fn new_variable(&mut self, domain: Set) -> u32 {
         debug_assert!(!domain.is_empty());
-        self.program.variables.push(domain);
+        self.program.variables.extend(1, domain);
         self.program.variables.len() as u32 - 1
     }
 

@@ -60,7 +60,7 @@ impl Lowering<'_> {
                 rows.values.push(Some(0));
             }
         });
-        let scope = terms.map(|term| self.out.carrier(term.1.variable).clone());
+        let scope = terms.map(|term| self.out.carrier(term.1.variable));
         self.out.table(&scope, &rows, Side::Exact);
         true
     }

@@ -30,6 +30,15 @@ fn round_up(room: i64) -> i64 {
     (room + unit - 1) / unit * unit
 }
 
+/// Whether the target's solvers get a sum with these `coefficients` right as it is.
+pub(super) fn are_small(coefficients: impl Iterator<Item = i64>, is_linear: bool) -> bool {
+    let mut magnitudes = coefficients.map(i64::unsigned_abs);
+    match is_linear {
+        true => magnitudes.all(|magnitude| magnitude <= MAX_LP_COEFFICIENT),
+        false => magnitudes.fold(0, u64::saturating_add) <= MAX_CP_SAT_TOTAL,
+    }
+}
+
 impl Builder {
     /// Adds a linear constraint in a form that the target's solvers get right.
     pub(super) fn push_safely(&mut self, conditions: Literals, sum: Linear, (low, high): (i64, i64)) {
@@ -50,12 +59,11 @@ impl Builder {
 
     /// The base in which to write the coefficients of `sum`, if they are too large.
     pub(super) fn base_for(&self, sum: &Linear) -> Option<i64> {
-        let magnitudes = sum.terms.iter().map(|term| term.1.unsigned_abs());
-        if self.is_linear {
-            return magnitudes.max().map(|largest| unit(largest).min(MAX_LP_BASE)).filter(|&base| base > 1);
-        }
-        let base = (MAX_CP_SAT_TOTAL / (sum.terms.len() as u64 + 2)).clamp(4, 1 << 16) as i64;
-        (magnitudes.fold(0, u64::saturating_add) > MAX_CP_SAT_TOTAL).then_some(base)
+        let coefficients = || sum.terms.iter().map(|term| term.1);
+        (!are_small(coefficients(), self.is_linear)).then(|| match self.is_linear {
+            true => coefficients().map(|it| unit(it.unsigned_abs())).fold(1, i64::max).min(MAX_LP_BASE),
+            false => (MAX_CP_SAT_TOTAL / (sum.terms.len() as u64 + 2)).clamp(4, 1 << 16) as i64,
+        })
     }
 
     fn push_at_most(&mut self, conditions: Literals, sum: Linear, most: i64) {

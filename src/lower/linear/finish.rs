@@ -1,7 +1,7 @@
 //! The last step of lowering: leaves only forms that the target's solvers read, and get right with their default settings.
 
 use super::builder::Builder;
-use super::program::{Constraint, Linear, Program};
+use super::program::{Constraint, LineRun, Linear, Program};
 use super::set::{LIMIT, Set};
 use crate::expr::math::MAX_EXACT;
 
@@ -10,7 +10,7 @@ const MAX_VALUES_WITH_HOLES: u64 = 256;
 
 /// On larger values, rounding errors reach the tolerances of HiGHS and GLPK, which then prove wrong optima. Beside a big M
 /// they do so sooner: HiGHS in one small model of 500 at 10^7, and one of 100 at 10^8.
-const MAX_LP_VALUE: i64 = i32::MAX as i64;
+pub(super) const MAX_LP_VALUE: i64 = i32::MAX as i64;
 const MAX_LP_VALUE_UNDER_CONDITION: i64 = 1 << 22;
 
 /// What the target's solvers cannot hold.
@@ -75,30 +75,38 @@ impl Builder {
         for (_, literal) in self.enumerations.values().filter(|values| values.len() > 2).flatten() {
             is_kept[literal.variable as usize] = true;
         }
-        let mut is_risky = false;
+        let mut is_risky = self.program.matrix.iter().any(|block| block.reach > i32::MAX.into());
+        let is_equation = |terms: usize, (low, high): (i64, i64)| terms > 2 && low > -LIMIT && high < LIMIT;
+        let mut is_risky_term = |variable: u32, factor: i64| {
+            let has_holes = self.domain(variable).intervals().len() > 1;
+            has_gaps[variable as usize] |= has_holes && !self.is_enumerated(variable);
+            has_holes || factor.abs() > 1 && !is_kept[variable as usize]
+        };
         for constraint in &self.program.constraints {
-            let Constraint::Linear { sum, bounds: (low, high), .. } = constraint else { continue };
+            let Constraint::Linear { sum, bounds, .. } = constraint else { continue };
             is_risky |= self.reach(sum) > i32::MAX.into();
-            let is_equation = sum.terms.len() > 2 && *low > -LIMIT && *high < LIMIT;
-            for &(variable, factor) in sum.terms.iter().filter(|_| is_equation) {
-                let has_holes = self.domain(variable).intervals().len() > 1;
-                has_gaps[variable as usize] |= has_holes && !self.is_enumerated(variable);
-                is_risky |= has_holes || factor.abs() > 1 && !is_kept[variable as usize];
+            for &(variable, factor) in sum.terms.iter().filter(|_| is_equation(sum.terms.len(), *bounds)) {
+                is_risky |= is_risky_term(variable, factor);
             }
+        }
+        let rows =
+            self.program.matrix.iter().flat_map(|block| (0..block.rows.len()).map(|row| block.row(row)));
+        for (terms, _) in rows.filter(|&(terms, bounds)| is_equation(terms.len(), bounds)) {
+            terms.iter().for_each(|&(variable, factor)| is_risky |= is_risky_term(variable, factor.into()));
         }
         is_risky
     }
 
     /// Leaves the variable one interval, and says by constraints what that leaves out.
     fn fill_holes(&mut self, variable: u32) {
-        let domain = self.domain(variable).clone();
-        if domain.intervals().len() == 1 {
+        if self.domain(variable).intervals().len() == 1 {
             return;
         }
+        let domain = self.domain(variable).clone();
         if self.is_linear && domain.len() <= MAX_VALUES_WITH_HOLES {
             self.enumerate(variable);
         }
-        self.program.variables[variable as usize] = Set::between(domain.ends().0, domain.ends().1);
+        self.program.variables.set(variable, Set::between(domain.ends().0, domain.ends().1));
         if !self.is_enumerated(variable) {
             self.require(&[], self.sum_of(variable), &domain);
         }
@@ -137,7 +145,7 @@ impl Builder {
                 self.push_safely(conditions, sum, bounds);
                 self.program.constraints.swap_remove(position);
                 if self.program.lines.last().is_some_and(|last| last.end < self.program.constraints.len()) {
-                    self.credit(self.program.line_of(position));
+                    self.credit(LineRun::line_of(&self.program.lines, position));
                 }
             }
         }

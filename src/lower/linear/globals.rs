@@ -117,7 +117,7 @@ impl Lowering<'_> {
                     .push(Literal::TRUE);
                 continue;
             };
-            let (carrier, (values, ranks)) = (self.out.carrier(view.variable).clone(), ranks(&view.values));
+            let (carrier, (values, ranks)) = (self.out.carrier(view.variable), ranks(&view.values));
             for (index, rank) in ranks.into_iter().enumerate() {
                 let literal = self.out.is_in(carrier.variable, &Set::point(carrier.at(index)));
                 takers.entry(values[rank as usize].to_bits()).or_default().push(literal);

@@ -2,11 +2,13 @@
 //!
 //! Each item is lowered from the top down, with the [`Side`] on which its parts matter, so that one implication stands where
 //! a second would add nothing. The [`builder`] and the files beside it know only the [`program`]. [`nodes`], [`by_values`], [`opaque`] and
-//! [`globals`] read the flat form.
+//! [`globals`] read the flat form. What is linear in a large model goes [`direct`].
 
+mod affine;
 mod builder;
 mod by_values;
 mod carries;
+mod direct;
 mod finish;
 mod functions;
 mod globals;
@@ -21,6 +23,7 @@ mod views;
 use std::rc::Rc;
 
 pub(crate) use builder::Builder;
+pub(crate) use direct::Direct;
 pub(crate) use finish::TooLarge;
 use foldhash::HashMap;
 use program::Side;
@@ -56,7 +59,7 @@ type Ends = (i64, i64);
 /// cannot be lowered, and notes the first obstacle in `record`.
 pub(crate) fn lower(job: &Job, flat: &Flat, record: &mut Record) -> Result<Builder, Vec<u32>> {
     let mut out = Builder::new(!job.target.takes_nonlinear, flat.objective);
-    out.add_variables(flat.variables.iter().map(|variable| variable.domain.clone()));
+    out.add_variables(&flat.variables);
     for item in &flat.items {
         if let flat::Constraint::Cost(Quantity::View(view)) = &item.constraint
             && view.values.range().low < 0.0

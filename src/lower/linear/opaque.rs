@@ -202,7 +202,7 @@ impl Lowering<'_> {
             }
         });
         let carrier =
-            |variable: &u32| carriers.get(variable).unwrap_or_else(|| self.out.carrier(*variable)).clone();
+            |variable: &u32| carriers.get(variable).cloned().unwrap_or_else(|| self.out.carrier(*variable));
         let scope: Vec<_> = scope.iter().map(carrier).collect();
         Ok(self.out.table(&scope, &rows, side))
     }

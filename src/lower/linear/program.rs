@@ -1,6 +1,6 @@
 //! Integer variables and constraints on them: what the writers of `cpsat` and `lp` get.
 
-use std::ops::Not;
+use std::ops::{Index, Not};
 
 use smallvec::SmallVec;
 
@@ -9,8 +9,10 @@ use crate::flat::Objective;
 
 pub(crate) struct Program {
     /// The domain of each variable. The model's come first, and have their own values.
-    pub variables: Vec<Set>,
+    pub variables: Domains,
     pub constraints: Vec<Constraint>,
+    /// More constraints, which follow the others.
+    pub matrix: Vec<Block>,
     /// The model's total cost, or more where auxiliaries are not at their best.
     pub cost: Linear,
     pub objective: Objective,
@@ -18,6 +20,49 @@ pub(crate) struct Program {
     pub needs_safe_presolve: bool,
     /// Where the constraints come from, in their order.
     pub lines: Vec<LineRun>,
+}
+
+/// A set for each variable. Most have the same as the one before.
+#[derive(Default)]
+pub(crate) struct Domains {
+    numbers: Vec<u32>,
+    sets: Vec<Set>,
+}
+
+impl Domains {
+    pub fn len(&self) -> usize {
+        self.numbers.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Set> {
+        self.numbers.iter().map(|&number| &self.sets[number as usize])
+    }
+
+    /// Adds so many variables.
+    pub fn extend(&mut self, count: usize, domain: Set) {
+        let number = self.number(domain);
+        self.numbers.resize(self.len() + count, number);
+    }
+
+    pub fn set(&mut self, variable: u32, domain: Set) {
+        self.numbers[variable as usize] = self.number(domain);
+    }
+
+    fn number(&mut self, domain: Set) -> u32 {
+        if self.sets.last() != Some(&domain) {
+            self.sets.push(domain);
+        }
+        self.sets.len() as u32 - 1
+    }
+}
+
+impl Index<usize> for Domains {
+    type Output = Set;
+
+    #[inline]
+    fn index(&self, variable: usize) -> &Set {
+        &self.sets[self.numbers[variable] as usize]
+    }
 }
 
 /// What one line of the model has added to a program at one go.
@@ -30,7 +75,62 @@ pub(crate) struct LineRun {
     pub terms: usize,
 }
 
+impl LineRun {
+    /// Says that this `line` has added the constraints up to `end`, and so many `terms`.
+    #[inline]
+    pub fn extend(runs: &mut Vec<Self>, line: u32, end: usize, terms: usize) {
+        match runs.last_mut() {
+            Some(last) if last.line == line => (last.end, last.terms) = (end, last.terms + terms),
+            _ => runs.push(Self { line, end, terms }),
+        }
+    }
+
+    /// The line that has caused the constraint at this `position`. For what serves the whole model, it is beyond all.
+    #[inline]
+    pub fn line_of(runs: &[Self], position: usize) -> u32 {
+        runs.get(runs.partition_point(|run| run.end <= position)).map_or(u32::MAX, |run| run.line)
+    }
+}
+
+/// Some rows of a sparse matrix: linear constraints without conditions, whose coefficients the target's solvers get right.
+#[derive(Default)]
+pub(crate) struct Block {
+    pub rows: Vec<Row>,
+    /// The variables and coefficients of one row after another.
+    pub terms: Vec<(u32, i32)>,
+    /// No part of a row's sum is further from 0.
+    pub reach: f64,
+    pub lines: Vec<LineRun>,
+}
+
+pub(crate) struct Row {
+    /// Where its terms end.
+    pub end: usize,
+    /// The bounds on their sum. One at [`LIMIT`] is none.
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Block {
+    /// The terms and the bounds of a row.
+    #[inline]
+    pub fn row(&self, position: usize) -> (&[(u32, i32)], (i64, i64)) {
+        let Row { end, low, high } = self.rows[position];
+        (&self.terms[position.checked_sub(1).map_or(0, |before| self.rows[before].end)..end], (low, high))
+    }
+
+    /// About how many numbers it has.
+    pub fn weight(&self) -> usize {
+        2 * self.terms.len() + 4 * self.rows.len()
+    }
+}
+
 impl Program {
+    /// How many constraints it has, with those of the matrix.
+    pub fn len(&self) -> usize {
+        self.constraints.len() + self.matrix.iter().map(|block| block.rows.len()).sum::<usize>()
+    }
+
     /// About how many numbers the constraints have.
     pub fn weight(&self) -> usize {
         let numbers = |constraint: &Constraint| match constraint {
@@ -42,14 +142,13 @@ impl Program {
         self.constraints.iter().map(|constraint| 4 + numbers(constraint)).sum()
     }
 
-    /// Lines with how many constraints they have added. A line may come many times.
-    pub fn counts(&self) -> impl Iterator<Item = (u32, usize)> {
-        self.lines.iter().scan(0, |start, run| Some((run.line, run.end - std::mem::replace(start, run.end))))
-    }
-
-    /// The line that has caused the constraint at this `position`. For what serves the whole model, it is beyond all.
-    pub fn line_of(&self, position: usize) -> u32 {
-        self.lines.get(self.lines.partition_point(|run| run.end <= position)).map_or(u32::MAX, |run| run.line)
+    /// Lines with how many constraints they have added, and how many terms of the cost. A line may come many times.
+    pub fn counts(&self) -> impl Iterator<Item = (u32, usize, usize)> {
+        [&self.lines].into_iter().chain(self.matrix.iter().map(|block| &block.lines)).flat_map(|runs| {
+            runs.iter().scan(0, |start, run| {
+                Some((run.line, run.end - std::mem::replace(start, run.end), run.terms))
+            })
+        })
     }
 }
 
@@ -179,6 +278,12 @@ impl Linear {
 
     /// The same with one term for each variable, in order.
     pub fn merged(mut self) -> Self {
+        if self.terms.is_sorted_by(|a, b| a.0 < b.0)
+            && !self.terms.is_empty()
+            && self.terms.iter().all(|term| term.1 != 0)
+        {
+            return self;
+        }
         self.terms.sort_unstable_by_key(|term| term.0);
         self.terms.dedup_by(|later, earlier| {
             let is_same = later.0 == earlier.0;

@@ -49,7 +49,7 @@ impl Rows {
 impl Builder {
     /// Pays a table of costs on some variables of the model.
     pub fn pay_table(&mut self, scope: &[u32], rows: &Rows) {
-        let carriers: Vec<_> = scope.iter().map(|&variable| self.carrier(variable).clone()).collect();
+        let carriers: Vec<_> = scope.iter().map(|&variable| self.carrier(variable)).collect();
         let cost = self.table(&carriers, rows, Side::AtLeast);
         self.program.cost.add(1, &cost);
     }

@@ -7,6 +7,7 @@ use super::builder::Builder;
 use super::program::{Linear, Literal, Side};
 use super::set::Set;
 use crate::expr::math::MAX_EXACT;
+use crate::flat;
 use crate::problem::{Piecewise, Run, Values, View};
 
 /// Any view that is no multiple enumerates a variable of so few values, and a test for one value does up to the next size.
@@ -27,6 +28,14 @@ pub(super) struct Carrier {
     pub values: Values,
     /// Whether those rise by one, so that a run of indexes is a run of values.
     is_range: bool,
+}
+
+/// Consecutive variables of the flat form that have the same values. Their carriers are consecutive too.
+pub(super) struct Alike {
+    first: u32,
+    values: Values,
+    /// That of the first.
+    carrier: Carrier,
 }
 
 impl Carrier {
@@ -70,33 +79,40 @@ fn piecewise(values: &Values) -> Piecewise {
 
 impl Builder {
     /// Adds the variables of the flat form, which must be the first.
-    pub(super) fn add_variables(&mut self, domains: impl Iterator<Item = Values>) {
-        let mut last: Option<(Carrier, Set)> = None;
-        for (variable, values) in (0..).zip(domains) {
-            let (carrier, domain) = last.take().filter(|last| last.0.values == values).unwrap_or_else(|| {
-                let carrier = Carrier::new(variable, values.clone());
-                let domain = match carrier.is_range || values.len() > MAX_LISTED_DOMAIN {
-                    true => Set::between(values.range().low as i64, values.range().high as i64),
-                    false => values.iter().map(|&value| (value as i64, value as i64)).collect(),
-                };
-                (carrier, domain)
-            });
-            self.new_variable(domain.clone());
-            let is_own = carrier.is_range || values.len() <= MAX_LISTED_DOMAIN;
-            self.domains.push((values, is_own.then(|| Carrier { variable, ..carrier.clone() })));
-            last = Some((carrier, domain));
+    pub(super) fn add_variables(&mut self, variables: &[flat::Variable]) {
+        let runs: Vec<_> = variables.chunk_by(|a, b| a.domain == b.domain).collect();
+        for run in &runs {
+            let (first, values) = (self.program.variables.len(), run[0].domain.clone());
+            let carrier = Carrier::new(first as u32, values.clone());
+            let domain = match carrier.is_range || values.len() > MAX_LISTED_DOMAIN {
+                true => Set::between(values.range().low as i64, values.range().high as i64),
+                false => values.iter().map(|&value| (value as i64, value as i64)).collect(),
+            };
+            self.program.variables.extend(run.len(), domain);
+            self.domains.push(Alike { first: first as u32, values, carrier });
         }
-        for variable in 0..self.domains.len() {
-            let (values, None) = self.domains[variable].clone() else { continue };
-            let index = self.new_variable(Set::between(0, values.len() as i64 - 1));
-            let value = self.function(self.sum_of(index), 0, &piecewise(&values), Side::Exact);
-            self.require(&[], value.plus(-1, &self.sum_of(variable as u32)), &Set::point(0));
-            self.domains[variable].1 = Some(Carrier::new(index, Values::indexes(values.len())));
+        for (number, run) in runs.iter().enumerate() {
+            let Alike { first, ref values, ref carrier } = self.domains[number];
+            if carrier.is_range || values.len() <= MAX_LISTED_DOMAIN {
+                continue;
+            }
+            let (start, size, function) = (self.program.variables.len(), values.len(), piecewise(values));
+            self.program.variables.extend(run.len(), Set::between(0, size as i64 - 1));
+            self.domains[number].carrier = Carrier::new(start as u32, Values::indexes(size));
+            for offset in 0..run.len() as u32 {
+                let value = self.function(self.sum_of(start as u32 + offset), 0, &function, Side::Exact);
+                self.require(&[], value.plus(-1, &self.sum_of(first + offset)), &Set::point(0));
+            }
         }
     }
 
-    pub(super) fn carrier(&self, variable: u32) -> &Carrier {
-        self.domains[variable as usize].1.as_ref().expect("every variable has got one")
+    fn alike(&self, variable: u32) -> &Alike {
+        &self.domains[self.domains.partition_point(|run| run.first <= variable) - 1]
+    }
+
+    pub(super) fn carrier(&self, variable: u32) -> Carrier {
+        let Alike { first, carrier, .. } = self.alike(variable);
+        Carrier { variable: carrier.variable + (variable - first), ..carrier.clone() }
     }
 
     /// Takes from a variable the values at which `view` is not in `set`.
@@ -107,12 +123,12 @@ impl Builder {
         if narrowed.is_empty() || self.enumerations.contains_key(&variable) {
             return self.require_view(&[], view, set);
         }
-        self.program.variables[variable as usize] = narrowed;
+        self.program.variables.set(variable, narrowed);
     }
 
     /// The view as a multiple of its variable, if it is one.
     pub(super) fn as_multiple(&self, View { variable, values }: &View) -> Option<Linear> {
-        let domain = &self.domains[*variable as usize].0;
+        let domain = &self.alike(*variable).values;
         let (rise, run) =
             (values.at(1) as i64 - values.at(0) as i64, domain.at(1) as i64 - domain.at(0) as i64);
         let is_alike = || values == domain || values.as_multiple().2 == domain.as_multiple().2;
@@ -123,7 +139,7 @@ impl Builder {
 
     /// Enumerates the variable of a view that is no multiple, if that is the better way to write it.
     fn prepare(&mut self, View { variable, values }: &View) -> Carrier {
-        let (carrier, size) = (self.carrier(*variable).clone(), values.len());
+        let (carrier, size) = (self.carrier(*variable), values.len());
         let is_test = || size <= ENUMERATED_FOR_A_TEST && values.as_multiple().2.as_indicator().is_some();
         if !self.is_enumerated(carrier.variable)
             && (size <= ALWAYS_ENUMERATED

@@ -40,7 +40,7 @@ struct Assembler<'p, 'a> {
 
 pub(crate) fn assemble(job: &Job, flat: Flat, Encoded { sizes, pieces }: Encoded) -> Problem {
     let (problem, whole) = (job.problem, Vec::from_iter({ flat }.whole_functions()));
-    let (mut variables, mut name) = (problem.variables.clone(), String::new());
+    let (mut variables, mut name) = (Variables::clone(&problem.variables), String::new());
     for (number, &size) in (1..).zip(&sizes[variables.indexed().len()..]) {
         // No name in a model has an `@`.
         name.replace_range(.., "aux@");
