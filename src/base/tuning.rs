@@ -18,8 +18,10 @@ pub(crate) struct Tuning {
     pub side_by_side: usize,
     /// The least text that is worth a thread of the reader.
     pub reader_bytes: usize,
-    /// The fewest turns of an innermost loop whose `if` is worth a batch of the VM.
+    /// The fewest turns of an innermost loop whose `if`, or of a line of data whose values, are worth a batch of the VM.
     pub filtered_turns: u64,
+    /// The fewest turns of a formula whose leaves are worth evaluating together.
+    pub replayed_turns: usize,
     /// The memory for the diagrams that wait to be written. Others are computed again.
     pub kept_bytes: usize,
     /// A part of a table with more different costs above 2^17 has the table counted as a stream, in this much memory.
@@ -66,6 +68,7 @@ impl Default for Tuning {
             side_by_side: 8,
             reader_bytes: 64 << 10,
             filtered_turns: 32,
+            replayed_turns: 8,
             kept_bytes: 56 << 20,
             large_costs: 1 << 15,
             counting_bytes: 48 << 20,

@@ -2,8 +2,9 @@
 //!
 //! The *shares* of a line are its copies or, for one long objective, the parts of its terms.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::errors::{self, ConstraintError};
 use super::expand::PARTS;
@@ -23,8 +24,12 @@ use crate::problem::{
 /// Expanding an item of a loop takes about as long as reading so much text.
 const ITEM_BYTES: usize = 16;
 
-/// The parts of an objective may differ in size, as in a triangle, so each thread takes several runs of them.
-const RUNS_PER_THREAD: usize = 4;
+/// Lines that expand are cut into many runs. Those may differ in size, as in a triangle, and each is appended while it is
+/// still in the cache.
+const RUNS_PER_THREAD: usize = 32;
+
+/// The items of an objective may be far more than its terms, so room is made for no more.
+const MAX_RESERVED_TERMS: usize = 1 << 20;
 
 /// A line, and one of its shares.
 type Place = (u32, u32);
@@ -42,45 +47,70 @@ fn read_on(
     report: &mut Report,
 ) -> Functions {
     let outline = &*problem.outline;
-    let has_parts = threads > 1 && outline.items.keys().any(|&line| is_in_parts(outline, line));
-    let runs =
-        split(outline, if has_parts { RUNS_PER_THREAD * threads } else { threads }, tuning.reader_bytes);
-    let total = outline.lines.len()
-        + outline.repetitions.values().map(|repetition| repetition.copies() as usize).sum::<usize>();
-    let mut readers = parallel::map_many(&runs, 1, &mut vec![(); threads], |(), &Range { start, end }| {
-        let mut reader = Reader::new(problem, options, tuning);
-        // The first run's lists take in the others.
-        reader.functions.reserve(if start == (0, 0) { total } else { total / runs.len() });
-        for line in
-            (start.0..end.0 + u32::from(end.1 > 0)).take_while(|_| !options.cancellation.is_cancelled())
-        {
-            let first = if line == start.0 { start.1 } else { 0 };
-            reader.line(line, first..if line == end.0 { end.1 } else { shares(outline, line) });
-        }
-        reader.warnings.absorb(reader.formulas.warnings);
-        (reader.functions, reader.errors, reader.warnings)
-    })
-    .into_iter();
-
+    let copies = outline.repetitions.values().map(|repetition| repetition.copies() as usize).sum::<usize>();
+    let is_objective = |&(&line, _): &(&u32, _)| outline.lines.get(line).kind == LineKind::Objective;
+    let terms = outline.items.iter().filter(is_objective).map(|(_, &items)| items as usize).sum::<usize>();
+    let expands = threads > 1 && copies + terms > outline.lines.len();
+    let runs = split(outline, if expands { RUNS_PER_THREAD * threads } else { threads }, tuning.reader_bytes);
+    let total = outline.lines.len() + copies + terms.min(MAX_RESERVED_TERMS);
+    let joined = Mutex::new(Joined::default());
+    let numbered: Vec<_> = runs.iter().cloned().enumerate().collect();
+    let outcomes =
+        parallel::map_many(&numbered, 1, &mut vec![(); threads], |(), &(number, Range { start, end })| {
+            let mut reader = Reader::new(problem, options, tuning);
+            // The first run's lists take in the others.
+            reader.functions.reserve(if number == 0 { total } else { total / runs.len() });
+            for line in
+                (start.0..end.0 + u32::from(end.1 > 0)).take_while(|_| !options.cancellation.is_cancelled())
+            {
+                let first = if line == start.0 { start.1 } else { 0 };
+                reader.line(line, first..if line == end.0 { end.1 } else { shares(outline, line) });
+            }
+            reader.warnings.absorb(reader.formulas.warnings);
+            parallel::lock(&joined).add(number, reader.functions, problem);
+            (reader.errors, reader.warnings)
+        });
+    let functions = std::mem::take(&mut parallel::lock(&joined).functions);
     if options.cancellation.is_cancelled() {
         return Functions::default();
     }
     // A line ends at its first error, which the threads that take its later shares cannot know.
     let is_cut =
         |&(origin, _): &(Origin, _)| runs.iter().any(|run| run.start.0 == origin.line && run.start.1 > 0);
-    if readers.as_slice().iter().any(|(_, errors, _)| errors.iter().any(is_cut)) {
-        drop(readers);
+    if outcomes.iter().any(|(errors, _)| errors.iter().any(is_cut)) {
+        drop(functions);
         return read_on(1, problem, options, tuning, report);
     }
-    let (mut functions, mut all_errors, mut all_warnings) = readers.next().unwrap_or_default();
-    for (later, errors, warnings) in readers {
-        functions.append(later.finish(), &problem.variables);
+    let (mut all_errors, mut all_warnings) = (Vec::new(), Report::default());
+    for (errors, warnings) in outcomes {
         all_errors.extend(errors);
         all_warnings.absorb(warnings);
     }
     report.absorb(all_warnings);
     errors::report(problem, all_errors, report);
     functions.finish()
+}
+
+/// The functions of the runs that have ended.
+#[derive(Default)]
+struct Joined {
+    /// Those of the first so many `runs`.
+    functions: FunctionsBuilder,
+    runs: usize,
+    waiting: BTreeMap<usize, FunctionsBuilder>,
+}
+
+impl Joined {
+    fn add(&mut self, run: usize, functions: FunctionsBuilder, problem: &Problem) {
+        self.waiting.insert(run, functions);
+        while let Some(next) = self.waiting.remove(&self.runs) {
+            match self.runs {
+                0 => self.functions = next,
+                _ => self.functions.append(next.finish(), &problem.variables),
+            }
+            self.runs += 1;
+        }
+    }
 }
 
 #[inline]

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::errors::ConstraintError;
-use super::expand::{Binding, Emitted, Expander, Loops, Model, Names, Op, Pattern, Term};
+use super::expand::{Binding, Emitted, Expander, Loops, Model, Names, Op, Pattern, Term, Terms};
 use super::names;
 use crate::base::Cancellation;
 use crate::base::diagnostic::Report;
@@ -16,7 +16,8 @@ use crate::base::tuning::Tuning;
 use crate::expr::math::MAX_EXACT;
 use crate::expr::syntax::{Leaf, skim};
 use crate::problem::{
-    ArgumentList, DatumValue, Direction, FunctionsBuilder, LoopIndex, Origin, Problem, TemplateId, VariableId,
+    ArgumentList, DatumValue, Direction, FunctionsBuilder, LoopIndex, Origin, Problem, Repetition,
+    TemplateId, VariableId,
 };
 
 /// Beyond this many bytes of shapes, a thread forgets them all. Those that recur soon come back.
@@ -105,17 +106,17 @@ impl<'a> FormulaReader<'a> {
         let (first, repetition) =
             (Origin { line, copy: copies.start, term: 0 }, self.problem.outline.repetition(line));
         self.expand(first, self.problem.body(first), Pattern::cost, |expander, out| {
-            out.clear();
             out.folds = true;
-            for copy in copies {
-                expander.loops.check_cancelled()?;
-                if let Some(repetition) = repetition {
-                    expander.loops.enter(repetition.of_copy(copy));
-                }
-                expander.emit_again(out)?;
-                visit(Origin { copy, ..first }, out);
-            }
-            Ok(())
+            let (root, mut copy) = (expander.pattern.root(), copies.start);
+            let mut visit = |formula: &Emitted| {
+                visit(Origin { copy, ..first }, formula);
+                copy += 1;
+            };
+            let Some(Repetition { indexes, values, .. }) = repetition else {
+                return expander.emit(root, out).map(|()| visit(out));
+            };
+            let own = &values[copies.start as usize * indexes.len()..copies.end as usize * indexes.len()];
+            expander.emit_copies(root, own, out, visit)
         })
     }
 
@@ -131,9 +132,11 @@ impl<'a> FormulaReader<'a> {
             if self.problem.outline.direction(origin.line) == Some(Direction::Maximize) { -1.0 } else { 1.0 };
         self.expand(Origin { term: parts.start, ..origin }, span, Pattern::cost, |expander, out| {
             out.folds = true;
-            expander.each_term(Term::new(expander.pattern.root(), factor), parts, &mut |expander, term| {
-                expander.emit_term(term, out).map(|()| visit(out))
-            })
+            expander.each_term(
+                Term::new(expander.pattern.root(), factor),
+                parts,
+                &mut Terms { out, visit: &mut visit },
+            )
         })
     }
 

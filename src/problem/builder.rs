@@ -21,7 +21,8 @@ pub(crate) struct FunctionsBuilder {
     functions: Functions,
     hasher: RandomState,
     templates: HashTable<TemplateId>,
-    latest: Option<TemplateId>,
+    /// The terms of an objective may take turns between a few templates.
+    latest: [Option<TemplateId>; 3],
     formulas: FormulaIndex,
 }
 
@@ -50,12 +51,15 @@ impl FunctionsBuilder {
         id
     }
 
-    /// Like [`Self::template`], and faster if it is the same as the one before.
+    /// Like [`Self::template`], and faster if it is the same as a recent one.
     #[inline]
     pub fn written_template(&mut self, writer: &TemplateWriter) -> TemplateId {
-        let latest = self.latest.filter(|latest| writer.is(&self.functions.templates[latest.0 as usize]));
-        let id = latest.unwrap_or_else(|| self.template(writer.template()));
-        *self.latest.insert(id)
+        let mut latest = self.latest.into_iter().flatten();
+        latest.find(|latest| writer.is(&self.functions.templates[latest.0 as usize])).unwrap_or_else(|| {
+            let id = self.template(writer.template());
+            self.latest = [Some(id), self.latest[0], self.latest[1]];
+            id
+        })
     }
 
     #[inline]

@@ -4,13 +4,15 @@ use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::ops::Index;
 
+use foldhash::HashMap;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::values::MAX_SHORT;
-use super::{Domain, DomainId, Values};
+use super::{Domain, DomainId, Values, for_each_tuple, push_subscripts};
 use crate::base::diagnostic::nearest;
 use crate::base::source::Span;
+use crate::expr::math::{Extent, Subscripts};
 
 /// The most variables of a tuple that a message lists.
 const MAX_LISTED: usize = 40;
@@ -42,6 +44,9 @@ pub(crate) struct Variables {
     hasher: RandomState,
     by_name: HashTable<(Abbreviation, VariableId)>,
     by_values: HashTable<DomainId>,
+    /// For the name of an array, the box of elements that its first line has defined, and the first of them. They are
+    /// found by their subscripts, and are not in `by_name`.
+    boxes: HashMap<Box<str>, (Vec<Extent>, VariableId)>,
 }
 
 /// The first seven bytes of a name. For a short name, that is all of it, and a look-up need not visit the list of names.
@@ -126,6 +131,51 @@ impl Variables {
         id
     }
 
+    /// Defines all the elements within `extents` of the array `base`, which has none yet. They are no constants.
+    pub fn define_box(&mut self, base: &str, extents: &[Extent], defined_at: usize, domain: DomainId) {
+        debug_assert!(self[domain].size() > 1);
+        let (last, outer) = extents.split_last().expect("an array has a subscript");
+        let (first, count) = (self.all.len() as u32, Extent::volume(extents) as usize);
+        self.boxes.insert(base.into(), (extents.to_vec(), VariableId(first)));
+        let mut indexes = self.indexed.len() as u32..;
+        self.indexed.extend((first..).take(count).map(VariableId));
+        self.all.reserve(count);
+        self.names.reserve(count * (base.len() + 5 * extents.len()));
+        let (mut start, mut digits) = (String::new(), itoa::Buffer::new());
+        for_each_tuple(&Vec::from_iter(outer.iter().map(|extent| extent.length)), |offsets| {
+            base.clone_into(&mut start);
+            let subscripts = outer.iter().zip(offsets).map(|(extent, &offset)| extent.at(offset as usize));
+            push_subscripts(&mut start, &subscripts.chain([0]).collect::<Subscripts>());
+            start.truncate(start.len() - "0]".len());
+            for subscript in last.iter() {
+                self.names.push_str(&start);
+                self.names.push_str(digits.format(subscript));
+                self.names.push(']');
+                self.all.push(Variable {
+                    domain,
+                    index: indexes.next(),
+                    defined_at,
+                    name_end: self.names.len(),
+                });
+            }
+        });
+    }
+
+    /// The elements of the array `base` in order, if they are one box with these `extents`.
+    pub fn whole_box(&self, base: &str, extents: &[Extent]) -> Option<std::ops::Range<u32>> {
+        let (_, first) = self.boxes.get(base).filter(|own| own.0 == extents)?;
+        Some(first.0..first.0 + Extent::volume(extents) as u32)
+    }
+
+    fn find_in_box(&self, name: &[u8]) -> Option<VariableId> {
+        let (base, subscripts) = str::from_utf8(name.strip_suffix(b"]")?).ok()?.split_once('[')?;
+        let (extents, first) = self.boxes.get(base)?;
+        let subscripts =
+            subscripts.split(',').map(|word| word.parse().ok()).collect::<Option<Subscripts>>()?;
+        let id = VariableId(first.0 + Extent::position(extents, &subscripts)? as u32);
+        (self.name(id).as_bytes() == name).then_some(id)
+    }
+
     /// A short list is looked up as it is, since most are known already.
     pub fn domain_id(&mut self, values: &[f64]) -> DomainId {
         let is_it =
@@ -193,7 +243,10 @@ impl Variables {
                 && (name.len() <= Abbreviation::BYTES
                     || self.name(id).as_bytes() == &text[name.start..name.end])
         };
-        self.by_name.find(hash, is_it).map(|&(_, id)| id)
+        self.by_name
+            .find(hash, is_it)
+            .map(|&(_, id)| id)
+            .or_else(|| self.find_in_box(&text[name.start..name.end]))
     }
 
     /// The variable of which `name` may be a misspelling.

@@ -35,6 +35,7 @@ fn short_and_written_out() {
                 max_lanes,
                 reader_bytes: 1,
                 filtered_turns: rng.u64(..3),
+                replayed_turns: rng.usize(1..4),
                 pruning: PruningPolicy::Always,
                 ..Tuning::default()
             };
@@ -198,4 +199,65 @@ fn objectives_in_parts() {
         );
     }
     assert!(converted > 100, "only {converted} convert");
+}
+
+/// A fixed expression on the `indexes`, of the kinds that the VM takes and of some that it leaves.
+fn fixed_expression(rng: &mut Rng, indexes: &[&str], depth: usize) -> String {
+    if depth == 0 {
+        return if rng.usize(..3) == 0 {
+            rng.i32(-2..9).to_string()
+        } else {
+            rng.choice(indexes).unwrap().to_string()
+        };
+    }
+    let [a, b] = [(); 2].map(|()| fixed_expression(rng, indexes, depth - 1));
+    let own = ["k", "l", "m"][depth - 1];
+    let [item, test] = [(); 2].map(|()| fixed_expression(rng, &[indexes, &[own]].concat(), depth - 1));
+    let range = ["1..3", "i..j", "j..4", "{2, 5}", "4..0 by -2", "1..0"][rng.usize(..6)];
+    let loops =
+        format!("for {own} in {range}{}", if rng.bool() { format!(" if {test} > 1") } else { String::new() });
+    match rng.usize(..14) {
+        0..3 => format!("({a} {} {b})", ["+", "-", "*", "<", "==", "&&", "/", "%"][rng.usize(..8)]),
+        3 => format!("{}({a} / (1 + abs({b})))", ["int", "round", "7 * "][rng.usize(..3)]),
+        4 => format!("{}(sqrt(abs({a})))", ["int", "round", "2 * "][rng.usize(..3)]),
+        5 => format!("int(99 * random(i, int({a})))"),
+        6 => format!("(random(j, int({a})) < 0.3 ? {b} : 0.1 * {a})"),
+        7 => format!("w[int(abs({a})) % {}]", rng.usize(4..6)),
+        8..11 => format!("{}({item} {loops})", ["sum", "count", "any", "all"][rng.usize(..4)]),
+        _ => format!(
+            "{}({}{item} {loops})",
+            ["min", "max"][rng.usize(..2)],
+            ["", "3, ", "2^31, "][rng.usize(..3)]
+        ),
+    }
+}
+
+#[test]
+fn batches_of_turns_give_what_single_turns_do() {
+    let mut converted = 0;
+    for mut rng in cases(1500) {
+        let depth = rng.usize(1..4);
+        let (value, loops) =
+            (fixed_expression(&mut rng, &["i", "j"], depth), "for i in 0..3, j in 1..4 if i != j");
+        let lines = [
+            format!("d[i, j] = {value} {loops}\nminimize(sum(d[i, j] * x[i] {loops}))"),
+            format!("minimize(sum({value} * x[i] - (i > 0 ? x[i - 1] : 0) {loops}))"),
+            format!("soft(1, sum(x[abs(int({value}) + n) % 4] for n in 1..2) > {value}) {loops}"),
+        ];
+        let text = format!("m\nprecision(4)\nw[0..3] = 4 -1 0 7\nx[0..3] 0..2\n{}\n", lines[rng.usize(..3)]);
+        let singly = outcome(
+            &text,
+            Tuning { filtered_turns: u64::MAX, replayed_turns: usize::MAX, ..Tuning::default() },
+            1,
+        );
+        let together = Tuning {
+            filtered_turns: 0,
+            replayed_turns: rng.usize(1..4),
+            reader_bytes: 1,
+            ..Tuning::default()
+        };
+        assert_eq!(outcome(&text, together, rng.usize(1..3)), singly, "{text}");
+        converted += u64::from(singly.is_ok());
+    }
+    assert!(converted > super::scaled(500), "{converted}");
 }

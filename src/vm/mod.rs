@@ -11,6 +11,7 @@ mod formulas;
 mod loop_filter;
 mod multiple;
 pub(crate) mod plain;
+mod rows;
 pub(crate) mod run;
 mod search;
 mod side_by_side;
@@ -19,5 +20,6 @@ pub(crate) use compile::{Graph, Hazard, Source, Survey, compile, compile_circuit
 pub(crate) use formulas::Formulas;
 pub(crate) use loop_filter::LoopFilter;
 pub(crate) use multiple::{Core, Scaling};
+pub(crate) use rows::evaluate_rows;
 pub(crate) use search::Search;
 pub(crate) use side_by_side::SideBySide;

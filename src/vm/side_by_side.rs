@@ -5,11 +5,11 @@
 
 use std::sync::Arc;
 
-use super::compile::{Source, compile_for_any_arguments};
+use super::compile::{Source, compile_for_columns};
 use super::run::{Machine, Program};
 use crate::awk::Library;
 use crate::expr::Tree;
-use crate::expr::math::{Cost, MAX_EXACT};
+use crate::expr::math::{Cost, MAX_EXACT, Range};
 use crate::problem::{Argument, Arguments, DomainId, Variables};
 
 const LANES: usize = 512;
@@ -34,7 +34,8 @@ impl SideBySide {
         if arguments > MAX_ARGUMENTS {
             return None;
         }
-        let program = compile_for_any_arguments(Source::Tree(tree), arguments, library, LANES);
+        let any = Range { whole: false, ..Range::wholes(-MAX_EXACT, MAX_EXACT) };
+        let program = compile_for_columns(Source::Tree(tree), &vec![any; arguments], library, LANES);
         let is_one_batch = program.flow.calls.is_empty() && program.layout.digits() == 0;
         let columns = vec![[0.0; LANES]; arguments];
         is_one_batch.then(|| Self { program, taken: 0, columns, arguments: Vec::new(), domains: Vec::new() })

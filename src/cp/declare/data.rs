@@ -120,7 +120,16 @@ impl Declarer<'_, '_> {
             // An element may be computed from earlier ones.
             self.loops.is_data_settled =
                 mentions(self.text, value, &self.text[targets.base]).next().is_none();
-            let filled = self.fill(copies, &targets, name, array, |this, _| this.evaluate(&pattern));
+            let known = copies.repetition.as_ref().map(|all| self.expander(&pattern).values_in(all));
+            let mut known = known.unwrap_or_default().into_iter();
+            let filled = self.fill(copies, &targets, name, array, |this, _| {
+                // On paper, a zero has no sign.
+                known
+                    .next()
+                    .filter(|value| !value.is_nan())
+                    .map_or_else(|| this.evaluate(&pattern), Ok)
+                    .map(|it| it + 0.0)
+            });
             self.loops.is_data_settled = true;
             filled?;
         }
@@ -290,13 +299,7 @@ impl Declarer<'_, '_> {
         first: usize,
     ) -> Outcome<()> {
         let (count, is_new) = (numbers.entries().len(), !self.is_data(targets.base));
-        let is_one_box = copies.count() == 1
-            && self
-                .block(copies, targets, 0)?
-                .0
-                .iter()
-                .zip(&targets.extents)
-                .all(|(turns, extent)| turns.values().eq(extent.iter()));
+        let is_one_box = copies.count() == 1 && self.block(copies, targets, 0)?.fills(&targets.extents);
         if is_new && is_one_box && first == 0 && count as u64 == targets.count {
             return self.make_room(targets, name, Some(numbers)).map(drop);
         }
@@ -319,12 +322,12 @@ impl Declarer<'_, '_> {
         let mut has_warned = false;
         for copy in 0..copies.count() {
             let mut position = 0;
-            self.block(copies, targets, copy)?.for_each(|subscripts| {
-                let value = value(self, position)?;
+            self.for_each_target(copies, targets, copy, |this, subscripts| {
+                let value = value(this, position)?;
                 position += 1;
-                let kept = self.array_mut(array).set(subscripts, value);
+                let kept = this.array_mut(array).set(subscripts, value);
                 if kept != value && !std::mem::replace(&mut has_warned, true) {
-                    let mut element = self.text[targets.base].to_owned();
+                    let mut element = this.text[targets.base].to_owned();
                     push_subscripts(&mut element, subscripts);
                     let cause = format!(
                         "{} is {} already, and is given {} here",
@@ -332,11 +335,11 @@ impl Declarer<'_, '_> {
                         show(kept),
                         show(value)
                     );
-                    self.report.lint(
+                    this.report.lint(
                         Finding::new(name, cause).help("set each element once; an `if` can leave some out"),
                     );
                 }
-                self.loops.check_cancelled()
+                this.loops.check_cancelled()
             })?;
         }
         self.loops.indexes.clear();

@@ -18,15 +18,12 @@ use crate::cp::words::{Integer, is_name, not_an_integer, trimmed, words};
 use crate::expr::math::{Array, Extent, MAX_EXACT, Steps, Subscripts};
 use crate::problem::pattern::{LoopRange, Repeat};
 use crate::problem::{
-    Datum, DatumValue, DomainId, LineKind, Piecewise, SetId, Values, VariableArray, VariableId,
+    Datum, DatumValue, DomainId, LineKind, Piecewise, SetId, Values, VariableArray, VariableId, Variables,
     push_subscripts,
 };
 
 /// An array gets a table of its variables if they fill this fraction of its box.
 const MIN_DENSITY: u64 = 8;
-
-/// The values of a shorter range are listed, as any others are.
-const MIN_LONG_RANGE: u64 = 1000;
 
 /// One item of a domain.
 enum Item {
@@ -194,6 +191,8 @@ impl Declarer<'_, '_> {
             }
             self.note_values(targets.base, kind.or(own));
         }
+        let base = &self.text[targets.base];
+        let is_new_array = targets.has_range && !self.outline.symbols.array_numbers.contains_key(base);
         if !targets.extents.is_empty() {
             let array = self.array(targets.base);
             if array.extents.is_empty() || array.extents.len() == targets.extents.len() {
@@ -214,7 +213,7 @@ impl Declarer<'_, '_> {
             if block.len() == 0 {
                 continue;
             }
-            let range = self.long_range(&parsed, block.len(), items)?;
+            let range = self.whole_range(&parsed, block.len(), items)?;
             let mut values =
                 if range.is_some() { Vec::new() } else { self.list_values(&parsed, block.len(), items)? };
             if let Some((_, value)) = drop_repeats(&mut values).filter(|_| !has_warned) {
@@ -222,15 +221,22 @@ impl Declarer<'_, '_> {
                 has_warned = true;
             }
             // A domain that no variable gets must not count as the largest.
+            let domain_in = |variables: &mut Variables| match &range {
+                Some(range) => variables.domain_of(range),
+                None => variables.domain_id(&values),
+            };
+            if is_new_array && copies.count() == 1 && values.len() != 1 && block.fills(&targets.extents) {
+                self.check_free(name)?;
+                let domain = domain_in(&mut self.variables);
+                self.variables.define_box(base, &targets.extents, name.start, domain);
+                continue;
+            }
             let mut domain = None;
             block.for_each(|subscripts| {
                 spell(&mut spelled, &self.text[targets.base], subscripts);
                 match self.variables.named(&spelled) {
                     None => {
-                        let domain = *domain.get_or_insert_with(|| match &range {
-                            Some(range) => self.variables.domain_of(range),
-                            None => self.variables.domain_id(&values),
-                        });
+                        let domain = *domain.get_or_insert_with(|| domain_in(&mut self.variables));
                         self.define(&spelled, name, domain)?;
                     }
                     Some(known) => {
@@ -273,11 +279,10 @@ impl Declarer<'_, '_> {
         })
     }
 
-    /// The domain of so many `variables`, if it is one range that is too long to be worth listing.
-    fn long_range(&mut self, parsed: &[Item], variables: u64, items: Span) -> Outcome<Option<Values>> {
+    /// The domain of so many `variables`, if it is one range. Only a format of tables pays for its width.
+    fn whole_range(&mut self, parsed: &[Item], variables: u64, items: Span) -> Outcome<Option<Values>> {
         let [Item::Computed(pattern)] = parsed else { return Ok(None) };
-        let Some(Steps { first, step, count: count @ MIN_LONG_RANGE.. }) = self.steps_of_range(pattern)?
-        else {
+        let Some(Steps { first, step, count: count @ 2.. }) = self.steps_of_range(pattern)? else {
             return Ok(None);
         };
         if count > i32::MAX as u64 {
@@ -354,7 +359,6 @@ impl Declarer<'_, '_> {
 
     /// `name` is new, and stands `at` this place. A constant takes the value that the user has supplied, if any.
     fn define(&mut self, name: &str, at: Span, mut domain: DomainId) -> Result<(), Finding> {
-        let base = &self.text[base(self.text, at)];
         if self.variables[domain].size() == 1
             && let Some(value) = self.binder.number(name, at)?
         {
@@ -370,15 +374,23 @@ impl Declarer<'_, '_> {
                 .help(format!("write `{name} = ...` to make it a number that may have decimals")));
             }
             domain = self.variables.domain_id(&[value + 0.0]);
-        } else if self.binder.has(base) {
-            let cause = format!("{} is a variable here, but data is given for it", quote(base));
-            return Err(Finding::new(at, cause).help("rename one of them"));
-        }
-        if !self.outline.symbols.data.is_empty() {
-            self.refuse_data(base, at)?;
+            self.refuse_data(&self.text[base(self.text, at)], at)?;
+        } else {
+            self.check_free(at)?;
         }
         self.variables.define_on(name, at.start, domain);
         Ok(())
+    }
+
+    /// Fails if the variables `at` this place would have the name of data.
+    #[inline]
+    fn check_free(&self, at: Span) -> Result<(), Finding> {
+        let base = &self.text[base(self.text, at)];
+        if self.binder.has(base) {
+            let cause = format!("{} is a variable here, but data is given for it", quote(base));
+            return Err(Finding::new(at, cause).help("rename one of them"));
+        }
+        self.refuse_data(base, at)
     }
 
     pub(super) fn define_broken(&mut self, name: Span) -> Previous {
@@ -454,21 +466,28 @@ impl Declarer<'_, '_> {
         }
         let mut named: Vec<_> = symbols.array_numbers.iter().map(|(name, &number)| (number, name)).collect();
         named.sort_unstable();
+        let (mut counts, mut is_done) = (vec![0; symbols.arrays.len()], vec![false; variables.ids().len()]);
         for (array, (_, name)) in symbols.arrays.iter_mut().zip(named) {
+            if let Some(ids) = variables.whole_box(name, &array.extents) {
+                is_done[ids.start as usize..ids.end as usize].fill(true);
+                array.elements = ids.map(|id| Some(VariableId(id))).collect();
+            }
             array.shape = Some(self.outline.data.len() as u32);
             Arc::make_mut(&mut self.outline.data)
                 .push(Arc::new(Array::of_variables(name, array.extents.clone())));
         }
-        let ids = variables.ids().take_while(|_| !self.context.options.cancellation.is_cancelled());
+        let ids = variables
+            .ids()
+            .filter(|id| !is_done[id.0 as usize])
+            .take_while(|_| !self.context.options.cancellation.is_cancelled());
         let elements = ids.filter_map(|id| {
             let (base, subscripts) = variables.name(id).strip_suffix(']')?.split_once('[')?;
             Some((id, *symbols.array_numbers.get(base)? as usize, subscripts))
         });
-        let mut counts = vec![0; symbols.arrays.len()];
         for (_, array, _) in elements.clone() {
             counts[array] += 1;
         }
-        for (array, count) in symbols.arrays.iter_mut().zip(counts) {
+        for (array, count) in symbols.arrays.iter_mut().zip(counts).filter(|it| it.1 > 0) {
             let volume = Extent::volume(&array.extents);
             array.elements = vec![None; if volume <= MIN_DENSITY * count { volume as usize } else { 0 }];
         }

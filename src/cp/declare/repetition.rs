@@ -185,11 +185,18 @@ impl<'a> Declarer<'a, '_> {
         let (mut total, mut most) = (0, 0);
         for copy in 0..copies.count() {
             self.loops.enter(copies.indexes(copy));
+            let (before, others) = (self.loops.turns, u64::from(copies.count() - 1));
+            let is_like_all =
+                || copy == 0 && others > 0 && pattern.is_rigid(pattern.root(), copies.index_names().len());
             match self
                 .loops
                 .check_cancelled()
                 .and_then(|()| self.expander(pattern).measure(pattern.root(), tally))
             {
+                Ok(items) if is_like_all() && self.loops.turns.repeat(before, others) => {
+                    (total, most) = (items.saturating_mul(others + 1), items);
+                    break;
+                }
                 Ok(items) => (total, most) = (total + items, most.max(items)),
                 Err(error) if self.loops.turns.is_exceeded() => return Err(error),
                 Err(_) => {

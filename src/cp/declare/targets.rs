@@ -22,6 +22,8 @@ pub(super) struct Targets {
     pub sets: Vec<Option<SetId>>,
     /// A name without subscripts has none.
     pattern: Option<Pattern>,
+    /// The depth of each subscript's loop, if they are all indexes of the line's `for`.
+    depths: Option<Vec<usize>>,
 }
 
 /// The names of one copy of a line: the values of each subscript, in every combination.
@@ -40,6 +42,11 @@ impl Block {
     /// The number of elements in the block, saturating.
     pub fn len(&self) -> u64 {
         self.0.iter().fold(1, |count, turns| count.saturating_mul(turns.count()))
+    }
+
+    /// Whether it goes through the box with these `extents`, in order.
+    pub fn fills(&self, extents: &[Extent]) -> bool {
+        self.0.iter().zip(extents).all(|(turns, extent)| turns.values().eq(extent.iter()))
     }
 
     /// Visits the subscripts of each name, the last fastest.
@@ -67,6 +74,7 @@ impl Declarer<'_, '_> {
             extents: Vec::new(),
             sets: Vec::new(),
             pattern: None,
+            depths: None,
         };
         if base != name {
             let pattern = Pattern::targets(self.names(), name, copies.index_names())?;
@@ -74,6 +82,9 @@ impl Declarer<'_, '_> {
             targets.extents = vec![Extent::EMPTY; pattern.subscripts().len()];
             targets.sets =
                 pattern.subscripts().iter().map(|&subscript| pattern[subscript].facts.set).collect();
+            let depth = |&it| if let Op::Local(depth) = pattern[it].op { Some(depth as usize) } else { None };
+            targets.depths =
+                pattern.subscripts().iter().map(depth).collect::<Option<_>>().filter(|_| !targets.has_range);
             targets.pattern = Some(pattern);
         }
         // Numbers that are not consecutive may lie far apart, so their whole set is the extent.
@@ -81,6 +92,18 @@ impl Declarer<'_, '_> {
             Some(self.outline.symbols.sets[(*set)?].numbers.clone()).filter(|it| it.listed().is_some())
         };
         let keys: Vec<_> = targets.sets.iter().map(keys).collect();
+        if let Some((all, depths)) =
+            copies.repetition.as_ref().filter(|_| copies.count() > 0).zip(targets.depths.clone())
+        {
+            for ((extent, depth), keys) in targets.extents.iter_mut().zip(depths).zip(keys) {
+                let values = all.values[depth..].iter().step_by(all.indexes.len());
+                let (low, high) =
+                    values.fold((i64::MAX, i64::MIN), |(low, high), &it| (low.min(it), high.max(it)));
+                *extent = keys.unwrap_or_else(|| Extent::between(low, high));
+            }
+            self.loops.indexes.clear();
+            return Ok(Targets { count: copies.count().into(), ..targets });
+        }
         for copy in 0..copies.count() {
             let block = self.block(copies, &targets, copy)?;
             targets.count = targets.count.saturating_add(block.len());
@@ -95,6 +118,24 @@ impl Declarer<'_, '_> {
         }
         self.loops.indexes.clear();
         Ok(targets)
+    }
+
+    /// Opens the loops of one `copy` of a line, and visits the subscripts of each of its names.
+    #[inline]
+    pub(super) fn for_each_target(
+        &mut self,
+        copies: &Copies,
+        targets: &Targets,
+        copy: u32,
+        mut visit: impl FnMut(&mut Self, &[i64]) -> Outcome<()>,
+    ) -> Outcome<()> {
+        let Some(depths) = &targets.depths else {
+            return self.block(copies, targets, copy)?.for_each(|subscripts| visit(self, subscripts));
+        };
+        self.loops.enter(copies.indexes(copy));
+        let mut subscripts = Subscripts::new();
+        depths.iter().for_each(|&depth| subscripts.push(self.loops.indexes[depth].1));
+        visit(self, &subscripts)
     }
 
     /// Opens the loops of one `copy` of a line, and returns its names.

@@ -5,6 +5,7 @@ use smallvec::smallvec;
 use super::Expander;
 use super::fixed::{Outcome, callee, neutral};
 use super::guards::Reach;
+use super::replay::Sources;
 use crate::base::source::Span;
 use crate::expr::ExprId;
 use crate::expr::syntax::ast::Infix;
@@ -27,8 +28,8 @@ pub(in crate::cp) enum Binding {
 pub(in crate::cp) struct Emitted {
     pub template: TemplateWriter,
     pub bindings: Vec<Binding>,
-    /// The node that each leaf has come from, if it has one. These line up with the bindings if the formula has no loop.
-    sources: Vec<Option<ExprId>>,
+    /// Where the leaves come from, if that is being recorded.
+    pub(super) sources: Option<Sources>,
     /// Whether `j - i` and the like become one number, so that more copies have the same arguments. A shared formula must
     /// keep its constants, since a reuse may replace them.
     pub folds: bool,
@@ -49,14 +50,17 @@ impl Emitted {
     pub fn clear(&mut self) {
         self.template.clear();
         self.bindings.clear();
-        self.sources.clear();
     }
 
     #[inline]
     pub(super) fn leaf(&mut self, binding: Binding, span: Span) {
         self.template.argument(span);
         self.bindings.push(binding);
-        self.sources.push(None);
+    }
+
+    /// Makes it a term of an objective, with this `factor`.
+    pub(super) fn scale(&mut self, factor: f64, span: Span) {
+        self.with_number(Infix::Multiply, factor, span);
     }
 
     /// Applies `operator` to what has been written, and `number`.
@@ -90,51 +94,30 @@ impl Expander<'_, '_> {
                 self.attempt(|this| this.variable(node)).map_or(Binding::Number(0.0), Binding::Named)
             }
             Op::Own(Model::Named(_)) | Op::Own(Model::Element { .. }) => Binding::Named(self.variable(node)?),
-            _ => match self.folded(node, out.folds) {
+            _ => match self.folded(node, out) {
                 Some(value) => Binding::Number(value),
                 None => return deeper(|| self.emit_compound(node, reach, out)),
             },
         };
-        out.leaf(binding, self.pattern[node].span);
-        *out.sources.last_mut().expect("a leaf has been added") = Some(node);
-        Ok(())
-    }
-
-    /// Replaces `out`, which has the pattern for other values of the indexes, with the pattern for these. Unless it has
-    /// loops of its own, only its leaves can differ.
-    #[inline]
-    pub fn emit_again(&mut self, out: &mut Emitted) -> Outcome<()> {
-        let root = self.pattern.root();
-        let has_loops = self.pattern[root].facts.has_repeat;
-        let mut refresh = |(binding, source): (&mut Binding, &Option<ExprId>)| {
-            *binding = match (*binding, *source) {
-                (Binding::Named(_), Some(node)) => Binding::Named(self.variable(node).ok()?),
-                (Binding::Number(_), Some(node)) => {
-                    Binding::Number(self.exact(node).ok().filter(|it| it.is_plain())?.double)
-                }
-                (same, _) => same,
-            };
-            Some(())
-        };
-        if !has_loops
-            && !out.bindings.is_empty()
-            && out.bindings.iter_mut().zip(&out.sources).all(|leaf| refresh(leaf).is_some())
-        {
-            return Ok(());
+        if let Some(sources) = out.sources.as_mut().filter(|_| self.pattern[node].facts.has_index) {
+            sources.note(out.bindings.len(), node, &self.loops.indexes);
         }
-        self.emit(root, out)
+        out.leaf(binding, self.pattern[node].span);
+        Ok(())
     }
 
     /// Gives `None` for an error too, which counts only if evaluation gets to it.
     #[inline]
-    fn folded(&mut self, node: ExprId, folds: bool) -> Option<f64> {
+    fn folded(&mut self, node: ExprId, out: &mut Emitted) -> Option<f64> {
         let traits = self.pattern[node].facts;
-        let is_wanted = folds && traits.has_index || matches!(self.pattern[node].op, Op::Lookup(_));
+        let is_wanted = out.folds && traits.has_index || matches!(self.pattern[node].op, Op::Lookup(_));
         if !is_wanted || traits.has_variable || traits.has_library_call {
             return None;
         }
         // A quotient such as `i / 3` stays one, since no double is exactly that.
-        self.attempt(|this| this.exact(node)).filter(|value| value.is_plain()).map(|value| value.double)
+        let value = self.attempt(|this| this.exact(node)).filter(|value| value.is_plain());
+        out.sources.iter_mut().for_each(|sources| sources.is_odd |= value.is_none());
+        value.map(|value| value.double)
     }
 
     fn emit_compound(&mut self, node: ExprId, mut reach: Reach, out: &mut Emitted) -> Outcome<()> {

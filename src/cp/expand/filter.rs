@@ -1,16 +1,11 @@
 //! Hands the `if` of a loop to the VM.
-//!
-//! Fixed expressions have their decimals as on paper, and the VM has doubles. They agree on whole numbers, so only a
-//! condition that computes with those is handed over.
 
 use super::Expander;
+use super::translate::{Translation, Use};
 use crate::base::source::Span;
-use crate::expr::ExprId;
-use crate::expr::math::{Binary, Builtin, Steps, Unary};
+use crate::expr::math::Steps;
 use crate::expr::syntax::ast::Infix;
-use crate::expr::syntax::deeper;
-use crate::expr::{self, Tree};
-use crate::problem::pattern::{Model, Node, Op};
+use crate::expr::{self, ExprId, Tree};
 use crate::vm::LoopFilter;
 
 /// A thread forgets its filters when it has more.
@@ -66,50 +61,17 @@ impl Expander<'_, '_> {
 
 impl<'l> Expander<'_, 'l> {
     /// The digits are the outer indexes, the first value of the run, and its length.
-    fn compile(&self, condition: ExprId, step: i64) -> Option<LoopFilter<'l>> {
+    fn compile(&mut self, condition: ExprId, step: i64) -> Option<LoopFilter<'l>> {
         let (depth, mut tree) = (self.loops.indexes.len(), Tree::over(&self.names.outline.data));
         let mut indexes: Vec<_> =
             (0..depth as u32 + 2).map(|it| tree.push(expr::Op::Local(it), &[], Span::default())).collect();
         let (lane, length, first) = (indexes.pop()?, indexes.pop()?, indexes.pop()?);
         let distance = tree.with_number(lane, Infix::Multiply, step as f64);
         indexes.push(tree.infix(first, Infix::Add, distance));
-        let (is_turn, holds) =
-            (tree.infix(lane, Infix::Less, length), self.to_tree(condition, true, &indexes, &mut tree)?);
-        tree.infix(is_turn, Infix::And, holds);
-        LoopFilter::new(&tree, depth + 1, self.loops.library, self.loops.tuning.isa)
-    }
-
-    /// Gives `None` unless `node` computes with whole numbers alone. If it `is_tested`, it may be an element that is not whole.
-    fn to_tree(&self, node: ExprId, is_tested: bool, indexes: &[ExprId], tree: &mut Tree) -> Option<ExprId> {
-        let Node { op, operands, .. } = &self.pattern[node];
-        let is_whole = match *op {
-            Op::Local(depth) => return Some(indexes[depth as usize]),
-            Op::Number(_) | Op::Own(Model::Named(_)) => {
-                return Some(tree.number(self.simple(node).filter(|it| it.fract() == 0.0)?, indexes[0]));
-            }
-            Op::Lookup(array) => is_tested || tree.array(array).range().whole,
-            _ if op.operator() == Some(Infix::Power) => {
-                matches!(self.pattern[operands[1]].op, Op::Number(0.0..))
-            }
-            Op::Prefix(_) | Op::Conditional => true,
-            _ => {
-                op.is_chain_of(|operator| operator != Infix::Divide) || op.builtin().is_some_and(keeps_whole)
-            }
-        };
-        let same = op.shared().filter(|_| is_whole)?;
-        let copy = |(position, &operand)| deeper(|| self.to_tree(operand, op.tests(position), indexes, tree));
-        let operands: Vec<_> = operands.iter().enumerate().map(copy).collect::<Option<_>>()?;
-        Some(tree.push(same, &operands, Span::default()))
-    }
-}
-
-fn keeps_whole(builtin: Builtin) -> bool {
-    use Binary::{BitAnd, BitOr, BitXor, Max, Min, Shl, Shr};
-    match builtin {
-        Builtin::Unary(operation) => {
-            matches!(operation, Unary::Abs | Unary::Trunc | Unary::Floor | Unary::Round)
-        }
-        Builtin::Binary(operation) => matches!(operation, Min | Max | BitAnd | BitOr | BitXor | Shl | Shr),
-        _ => matches!(builtin, Builtin::Mod | Builtin::Equiv | Builtin::Ceil),
+        let is_turn = tree.infix(lane, Infix::Less, length);
+        let mut translation = Translation { tree, indexes, copies: None };
+        let holds = self.translate(condition, Use::Tested, &mut translation)?;
+        translation.tree.infix(is_turn, Infix::And, holds);
+        LoopFilter::new(&translation.tree, depth + 1, self.loops.library, self.loops.tuning.isa)
     }
 }

@@ -311,7 +311,7 @@ impl Fold for Expander<'_, '_> {
 }
 
 #[inline(always)]
-fn is_whole(value: f64) -> bool {
+pub(super) fn is_whole(value: f64) -> bool {
     value as i64 as f64 == value
 }
 

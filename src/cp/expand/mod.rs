@@ -14,8 +14,10 @@ mod measure;
 mod members;
 mod membership;
 mod references;
+mod replay;
 mod resolve;
 mod terms;
+mod translate;
 mod turns;
 mod zero_terms;
 
@@ -23,7 +25,7 @@ pub(super) use crate::problem::pattern::{Model, Op, Pattern};
 pub(super) use emit::{Binding, Emitted};
 pub(super) use measure::Tally;
 pub(super) use references::{Following, refers_to_itself};
-pub(super) use terms::{PARTS, Term};
+pub(super) use terms::{PARTS, Term, Terms};
 pub(super) use turns::Turns;
 
 use super::errors::ConstraintError;
@@ -123,6 +125,12 @@ impl<'l> Loops<'l> {
         self.indexes.extend(indexes);
     }
 
+    /// Gives the open loops these `values`.
+    #[inline]
+    fn set(&mut self, values: &[i64]) {
+        self.indexes.iter_mut().zip(values).for_each(|(index, &value)| index.1 = value);
+    }
+
     /// Adds the values of the indexes to an error. They are as they were when it was met.
     pub fn locate(&self, names: Names, error: ConstraintError) -> ConstraintError {
         match error {
@@ -175,6 +183,13 @@ impl Budget {
     pub fn spend(&mut self, count: u64, at: Span) -> Result<(), Finding> {
         self.used = self.used.saturating_add(count);
         if self.is_exceeded() { Err(self.refusal(at)) } else { Ok(()) }
+    }
+
+    /// Spends what has been spent since it was `before`, so many `times` more. Returns false, and spends nothing, if that is too much.
+    pub fn repeat(&mut self, before: Self, times: u64) -> bool {
+        let used = self.used.saturating_add((self.used - before.used).saturating_mul(times));
+        self.used = if used <= self.limit { used } else { self.used };
+        used <= self.limit
     }
 
     pub fn is_exceeded(&self) -> bool {

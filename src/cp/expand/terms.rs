@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::fixed::Outcome;
+use super::replay::{Replay, TURNS};
 use super::{Emitted, Expander, Turns};
 use crate::expr::ExprId;
 use crate::expr::math::{self, Number, OnPaper};
 use crate::expr::syntax::ast::{Infix, Prefix};
 use crate::expr::syntax::deeper;
-use crate::problem::pattern::{Model, Op};
+use crate::problem::pattern::{Model, Op, Pattern, Repeat};
 
 /// A term of an objective, with the whole number by which the sums around it multiply it.
 #[derive(Clone, Copy)]
@@ -30,9 +31,41 @@ pub(in crate::cp) const PARTS: u32 = 256;
 
 type Visit<'v, This> = &'v mut dyn FnMut(&mut This, Term) -> Outcome<()>;
 
+/// What is done with each term, as a formula.
+pub(in crate::cp) struct Terms<'a> {
+    /// Scratch space.
+    pub out: &'a mut Emitted,
+    pub visit: &'a mut dyn FnMut(&Emitted),
+}
+
+impl Pattern {
+    /// Appends the terms of `node`. Gives `None` if it may have other terms in another turn.
+    fn plain_terms(&self, node: ExprId, factor: f64, terms: &mut Vec<(ExprId, f64)>) -> Option<()> {
+        let Some(summands) = self[node].summands() else {
+            return (!self.may_hold_sum(node)).then(|| terms.push((node, factor)));
+        };
+        summands
+            .into_iter()
+            .try_for_each(|(sign, part)| deeper(|| self.plain_terms(part, sign as f64 * factor, terms)))
+    }
+
+    /// Whether `node` repeats, or is a sum with variables times anything.
+    fn may_hold_sum(&self, node: ExprId) -> bool {
+        match self[node].op {
+            Op::Own(Model::Reference(_) | Model::Repeat(_)) => true,
+            _ if self[node].summands().is_some() => true,
+            Op::Chain(_) | Op::Prefix(_) if !self[node].op.gives_truth() => {
+                let is_open = |it: ExprId| self[it].facts.has_variable || self[it].facts.has_library_call;
+                self[node].operands.iter().any(|&it| is_open(it) && deeper(|| self.may_hold_sum(it)))
+            }
+            _ => false,
+        }
+    }
+}
+
 impl Expander<'_, '_> {
     /// Visits the terms in some `parts` of the objective `whole`. Each part has about as many turns of the outermost loops.
-    pub fn each_term(&mut self, whole: Term, parts: Range<u32>, visit: Visit<Self>) -> Outcome<()> {
+    pub fn each_term(&mut self, whole: Term, parts: Range<u32>, visit: &mut Terms) -> Outcome<()> {
         if parts == (0..PARTS) {
             return self.all_terms(whole, visit);
         }
@@ -56,9 +89,7 @@ impl Expander<'_, '_> {
         for (summand, own) in summands {
             match &own {
                 Some((repeat, steps)) => {
-                    self.run(repeat, 0, &steps.part(start..end), &mut |this, node| {
-                        this.all_terms(Term { node, ..summand }, visit)
-                    })?
+                    self.repeated_terms(summand, repeat, &steps.part(start..end), visit)?
                 }
                 None if start == 0 && end > 0 => self.all_terms(summand, visit)?,
                 None => {}
@@ -68,10 +99,52 @@ impl Expander<'_, '_> {
         Ok(())
     }
 
-    fn all_terms(&mut self, sum: Term, visit: Visit<Self>) -> Outcome<()> {
+    /// Visits the terms of some `turns` of the outermost loop of `summand`.
+    fn repeated_terms(
+        &mut self,
+        summand: Term,
+        repeat: &Repeat,
+        turns: &Turns,
+        terms: &mut Terms,
+    ) -> Outcome<()> {
+        let (pattern, outer, mut plain) = (self.pattern, self.loops.indexes.len(), Vec::new());
+        let is_long = turns.count() >= self.loops.tuning.replayed_turns as u64 || repeat.loops.len() > 1;
+        // A library may have a state, and must see its calls in order.
+        if !is_long
+            || pattern[summand.node].facts.has_library_call
+            || pattern.plain_terms(repeat.item, summand.factor, &mut plain).is_none()
+        {
+            return self
+                .run(repeat, 0, turns, &mut |this, node| this.all_terms(Term { node, ..summand }, terms));
+        }
+        let (depth, mut values) = (outer + repeat.loops.len(), Vec::new());
+        let mut replays: Vec<_> =
+            plain.into_iter().map(|(node, factor)| Replay::new(pattern, node, Some(factor), depth)).collect();
+        let mut flush = |this: &mut Self, waiting: &mut Vec<i64>| {
+            let values = std::mem::replace(waiting, Vec::with_capacity(TURNS * depth));
+            this.replay(&mut replays, &values, terms.out, &mut *terms.visit)?;
+            // The loops go on from the last of these turns.
+            this.loops.set(&values[values.len().saturating_sub(depth)..]);
+            Outcome::Ok(())
+        };
+        let outcome = self.run(repeat, 0, turns, &mut |this, _| {
+            values.extend(this.loops.indexes.iter().map(|index| index.1));
+            if values.len() < TURNS * depth { Ok(()) } else { flush(this, &mut values) }
+        });
+        // The turns that wait come before any that has an error.
+        let after = self.loops.indexes.clone();
+        self.loops.indexes.truncate(outer);
+        self.loops.indexes.extend(repeat.loops.iter().map(|it| (it.index, 0)));
+        flush(self, &mut values)?;
+        self.loops.indexes = after;
+        outcome
+    }
+
+    fn all_terms(&mut self, sum: Term, visit: &mut Terms) -> Outcome<()> {
         self.each_summand(sum, &mut |this, summand| match this.pattern[summand.node].op {
-            Op::Own(Model::Repeat(_)) => {
-                this.each(summand.node, &mut |this, node| this.all_terms(Term { node, ..summand }, visit))
+            Op::Own(Model::Repeat(ref repeat)) => {
+                let turns = this.turns(&repeat.loops[0])?;
+                deeper(|| this.repeated_terms(summand, repeat, &turns, visit))
             }
             _ if let Some(element) = this.written_referent(summand.node) => {
                 this.inside(element, |this, root| {
@@ -82,7 +155,7 @@ impl Expander<'_, '_> {
                     this.all_terms(inner, visit)
                 })
             }
-            _ => visit(this, summand),
+            _ => this.emit_term(summand, visit.out).map(|()| (visit.visit)(visit.out)),
         })
     }
 
@@ -156,7 +229,7 @@ impl Expander<'_, '_> {
     /// Writes `TERM * factor`.
     pub fn emit_term(&mut self, Term { node, factor, .. }: Term, out: &mut Emitted) -> Outcome<()> {
         self.emit(node, out)?;
-        out.with_number(Infix::Multiply, factor, self.pattern[node].span);
+        out.scale(factor, self.pattern[node].span);
         Ok(())
     }
 }

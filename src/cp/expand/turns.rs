@@ -31,6 +31,10 @@ impl Turns {
         }
     }
 
+    pub fn between(low: i64, high: i64) -> Self {
+        Self { steps: Steps { first: low, step: 1, count: (high - low + 1).max(0) as u64 }, listed: None }
+    }
+
     pub fn count(&self) -> u64 {
         self.steps.count
     }

@@ -30,7 +30,7 @@ pub(super) fn lower(
 ) -> Lowered {
     let count = columns.len() as u32;
     let size = match source {
-        Source::Tree(tree) | Source::Search(tree) => tree.exprs.len(),
+        Source::Tree(tree) | Source::Value(tree) | Source::Search(tree) => tree.exprs.len(),
         Source::Cost(circuit) | Source::Fault(circuit) => circuit.gates().len(),
     };
     let mut graph = Graph::new(columns, size + 8);
@@ -46,6 +46,12 @@ pub(super) fn lower(
             let mut lowering = Lowering::new(graph, library, tree, locals, None);
             let value = lowering.expr(tree.root_expr());
             let results = (lowering.unary(Unary::ToCost, value), lowering.fault_or_near_miss(value));
+            graph = lowering.graph;
+            results
+        }
+        Source::Value(tree) => {
+            let mut lowering = Lowering::new(graph, library, tree, locals, None);
+            let results = (lowering.expr(tree.root_expr()), lowering.fault);
             graph = lowering.graph;
             results
         }

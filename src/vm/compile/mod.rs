@@ -26,7 +26,7 @@ pub(crate) use lower::{Hazard, Survey};
 
 use crate::awk::Library;
 use crate::expr::Tree;
-use crate::expr::math::MAX_EXACT;
+use crate::expr::math::Range;
 use crate::problem::{Argument, Circuit, View};
 use crate::vm::dataflow::{Dataflow, ValueId, VariableValues};
 use crate::vm::run::{BLOCK_BYTES, LANE_STEP, Layout, Program};
@@ -39,6 +39,8 @@ const MAX_REGISTER_BYTES: usize = 4 << 20;
 pub(crate) enum Source<'a> {
     /// A formula that gives a cost.
     Tree(&'a Tree),
+    /// A formula that gives any number, which stands in the place of the cost.
+    Value(&'a Tree),
     /// A formula that gives a truth. The tuples on which it holds are its only errors, so exploring stops at the first.
     Search(&'a Tree),
     /// A circuit that gives a cost. Any negative number forbids.
@@ -104,19 +106,26 @@ pub(crate) fn compile_circuit(
 }
 
 /// Compiles a formula of which each argument is a column of `lanes` numbers, which can be replaced before each run. They
-/// must lie within 2^53 of zero.
-pub(crate) fn compile_for_any_arguments(
+/// must stay in their `ranges`.
+pub(crate) fn compile_for_columns(
     source: Source,
-    arguments: usize,
+    ranges: &[Range],
     library: &Library,
     lanes: usize,
 ) -> Program {
-    let extremes = || (0..lanes).map(|lane| if lane == 0 { -MAX_EXACT } else { MAX_EXACT }).collect();
-    let columns = || {
-        (0..arguments).map(|_| VariableValues { variable: 0, values: extremes(), is_whole: false }).collect()
+    let column = |range: &Range| {
+        let values = (0..lanes).map(|lane| if lane == 0 { range.low } else { range.high }).collect();
+        VariableValues { variable: 0, values, is_whole: range.whole }
     };
-    let arguments: Vec<_> = (0..arguments as u32).map(Argument::Variable).collect();
-    compile_on(source, &arguments, &columns, &|| vec![lanes as u32], library, lanes)
+    let arguments: Vec<_> = (0..ranges.len() as u32).map(Argument::Variable).collect();
+    compile_on(
+        source,
+        &arguments,
+        &|| ranges.iter().map(column).collect(),
+        &|| vec![lanes as u32],
+        library,
+        lanes,
+    )
 }
 
 /// Here, an argument that is a variable is the column with that number.

@@ -126,6 +126,26 @@ impl<'a> Machine<'a> {
         )
     }
 
+    /// Appends the results in the first so many `lanes`, for a program without digits. They are all NaN if one is an error.
+    pub fn append_values(&self, Program { vector, .. }: &Program, lanes: usize, out: &mut Vec<f64>) {
+        let inputs = Operands::all(&self.blocks, &vector.offsets, &self.scalars);
+        let (faults, end) = (inputs.get::<i8>(vector.fault), out.len() + lanes);
+        let masked = |mask, set, clear| {
+            inputs.column::<i8>(mask)[..lanes].iter().map(move |&it| if it != 0 { set } else { clear })
+        };
+        match vector.outcome {
+            _ if (0..lanes).any(|lane| faults.at(lane) != 0) => out.resize(end, f64::NAN),
+            Outcome::Same(value) => out.resize(end, self.scalar(value)),
+            Outcome::Choice { mask, set, clear } => {
+                out.extend(masked(mask, self.scalar(set), self.scalar(clear)))
+            }
+            Outcome::Truth(mask) => out.extend(masked(mask, 1.0, 0.0)),
+            Outcome::Column(own) => {
+                with_element!(own.lane, T => out.extend(inputs.column::<T>(own)[..lanes].iter().map(|&it| Into::<f64>::into(it))))
+            }
+        }
+    }
+
     /// `index` is that of the variable which has just changed.
     #[inline]
     fn run_scalars(&mut self, program: &Program, code: &[ValueId], index: u32) {
