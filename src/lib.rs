@@ -56,6 +56,8 @@ mod api;
 
 mod solve;
 
+mod report;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -71,6 +73,8 @@ pub use base::{
     InputFormat, Kind, Options, ParseDecimalError, Phase, Progress,
 };
 pub use data::Location;
+pub use problem::Score;
+pub use report::{AnswerForm, Report};
 pub use solution::{Charge, Explanation, Item, Solution, Start};
 pub use solve::{Answer, Bounds, Conflict, Engine, Event, SolveOptions, Solver, Status};
 

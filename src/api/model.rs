@@ -16,9 +16,9 @@ use crate::cp;
 use crate::flat::{Job, Policy, Record, Recovery, Target};
 use crate::import;
 use crate::lower::{Decomposed, linear};
-use crate::problem::{Direction, Problem, values_of_goals};
+use crate::problem::{Direction, Problem, Score};
 use crate::review;
-use crate::solution::{self, Explanation, Solution, Start};
+use crate::solution::{self, Charge, Explanation, Item, Solution, Start};
 
 /// A cp model with its libraries, or a network from a solver's file, read but not yet evaluated.
 #[derive(Debug)]
@@ -166,9 +166,9 @@ impl Model {
         dumps: bool,
     ) -> Result<Output, Error> {
         let (own, record) = (self.problem.clone(), Record::default());
-        if let Some(finding) = &own.outline.too_many_values
-            && target.is_none_or(|target| target.likes_tables)
-        {
+        let needs_tables = target.is_none_or(|target| target.likes_tables);
+        let too_many_values = own.outline.too_many_values.as_ref().filter(|_| needs_tables);
+        if let Some(finding) = own.no_weights.as_ref().or(too_many_values) {
             report.error(finding.clone());
             return Ok(Output { problem: Arc::new(own.with_only(0..0)), program: None, record });
         }
@@ -191,6 +191,11 @@ impl Model {
 
     pub(crate) fn problem(&self) -> &Arc<Problem> {
         &self.problem
+    }
+
+    /// The same model, with a `problem` that has been made from its own.
+    pub(crate) fn with_problem(&self, problem: Problem, options: Options) -> Self {
+        Self { problem: Arc::new(problem), ..self.with_options(options) }
     }
 
     pub(super) fn target(&self) -> Option<Target> {
@@ -249,15 +254,36 @@ impl Model {
         Decimal::new(cost, self.problem.places())
     }
 
-    /// The objective of a solution that has this `cost`. With priorities it is that of the highest. Gives `None` unless the
-    /// model has those, `minimize` or `maximize`.
-    pub fn objective(&self, cost: u64) -> Option<Decimal> {
-        let (goal, value) = values_of_goals(&self.problem.goals, cost).next()?;
-        (goal.direction.is_some() || !self.problem.outline.priorities.is_empty())
-            .then(|| Decimal::new(value, self.problem.places()))
+    /// The total cost of a solution that has this `score`. Gives `None` if the model has priorities that are too large to be
+    /// weighted.
+    pub fn cost(&self, score: impl Into<Score>) -> Option<Decimal> {
+        self.problem.has_total().then(|| self.decimal(score.into().first()))
     }
 
-    /// What a solution that has this `cost` achieves at each priority, the highest first. It is empty unless the model has
+    /// What an `item` of an explanation costs, unless it is broken or not checked.
+    pub fn cost_of(&self, item: &Item) -> Option<Decimal> {
+        let Charge::Cost(cost) = item.charge else { return None };
+        Some(Decimal::new(cost, self.problem.precision_of(item.origin).places))
+    }
+
+    /// What a solution with this `score` achieves at each goal.
+    fn levels(&self, score: Score) -> impl Iterator<Item = Priority> {
+        self.problem.goals.iter().zip(self.problem.shares(&score)).map(|(goal, share)| Priority {
+            priority: goal.priority,
+            objective: Decimal::new(goal.value(share), goal.places.unwrap_or(self.problem.places())),
+            is_maximized: goal.direction == Some(Direction::Maximize),
+        })
+    }
+
+    /// The objective of a solution that has this `score` or cost. With priorities it is that of the highest. Gives `None`
+    /// unless the model has those, `minimize` or `maximize`.
+    pub fn objective(&self, score: impl Into<Score>) -> Option<Decimal> {
+        let has_one =
+            self.problem.goals[0].direction.is_some() || !self.problem.outline.priorities.is_empty();
+        Some(self.levels(score.into()).next().filter(|_| has_one)?.objective)
+    }
+
+    /// What a solution that has this `score` or cost achieves at each priority, the highest first. It is empty unless the model has
     /// a `priority` line.
     ///
     /// ```
@@ -268,23 +294,17 @@ impl Model {
     /// assert_eq!(priorities.iter().map(|it| it.objective.units()).collect::<Vec<_>>(), [1, 3]);
     /// # Ok::<(), cp2wcsp::Error>(())
     /// ```
-    pub fn priorities(&self, cost: u64) -> Vec<Priority> {
-        let goals = if self.problem.outline.priorities.is_empty() { &[] } else { &self.problem.goals[..] };
-        let values = values_of_goals(goals, cost).map(|(goal, value)| Priority {
-            priority: goal.priority,
-            objective: Decimal::new(value, self.problem.places()),
-            is_maximized: goal.direction == Some(Direction::Maximize),
-        });
-        values.collect()
+    pub fn priorities(&self, score: impl Into<Score>) -> Vec<Priority> {
+        self.levels(score.into()).filter(|_| !self.problem.outline.priorities.is_empty()).collect()
     }
 
-    /// How far a solution of this `cost` may be from the best, given a `lower_bound`: the distance between their objectives,
-    /// or else their costs, as a fraction of the larger magnitude. With priorities, it is that of the highest that differs.
-    pub fn gap(&self, cost: u64, lower_bound: u64) -> f64 {
-        let [found, bound] = [cost, lower_bound.min(cost)].map(|it| values_of_goals(&self.problem.goals, it));
-        let Some((found, bound)) = found.zip(bound).map(|(a, b)| (a.1, b.1)).find(|(a, b)| a != b) else {
-            return 0.0;
-        };
+    /// How far a solution of this `score` or cost may be from the best, given a lower `bound`: the distance between their
+    /// objectives, or else their costs, as a fraction of the larger magnitude. With priorities, it is that of the highest that differs.
+    pub fn gap(&self, score: impl Into<Score>, bound: impl Into<Score>) -> f64 {
+        let score = score.into();
+        let [found, bound] =
+            [score.clone(), bound.into().min(score)].map(|it| self.levels(it).map(|it| it.objective.units()));
+        let Some((found, bound)) = found.zip(bound).find(|(a, b)| a != b) else { return 0.0 };
         found.abs_diff(bound) as f64 / found.abs().max(bound.abs()).max(1) as f64
     }
 
@@ -304,7 +324,6 @@ impl Model {
     }
 
     /// Whether a value or a subscript may have a name: that of a member, a time or a date.
-    #[cfg(feature = "cli")]
     pub(crate) fn has_labels(&self) -> bool {
         !self.problem.outline.symbols.sets.is_empty()
     }

@@ -1,15 +1,15 @@
 //! A model's constraints, and the models that some of them make.
 
-use std::sync::Arc;
-
 use super::{Model, Origin};
-use crate::problem::{CostFunction, Problem};
+use crate::problem::Problem;
 
 impl Model {
     /// The constraints, in order. Each copy of a repeated line is one, and so is a whole objective.
     pub fn constraints(&self) -> impl Iterator<Item = Origin<'_>> {
         let mut next = 0;
-        let firsts = numbered(&self.problem)
+        let firsts = self
+            .problem
+            .constraints()
             .filter(move |&(number, _)| std::mem::replace(&mut next, number + 1) == number);
         firsts.map(|(_, function)| Origin::new(&self.problem, function.origin))
     }
@@ -26,19 +26,9 @@ impl Model {
     /// # Ok::<(), cp2wcsp::Error>(())
     /// ```
     pub fn subset(&self, is_kept: impl Fn(usize) -> bool, ub: Option<u64>) -> Self {
-        let kept = numbered(&self.problem).enumerate().filter(|(_, (constraint, _))| is_kept(*constraint));
+        let kept = self.problem.constraints().enumerate().filter(|(_, (constraint, _))| is_kept(*constraint));
         let ub = ub.map(|ub| ub.min(i64::MAX as u64));
         let problem = Problem { ub, ..self.problem.with_only(kept.map(|(function, _)| function)) };
-        Self { problem: Arc::new(problem), ..self.with_options(self.options.clone()) }
+        self.with_problem(problem, self.options.clone())
     }
-}
-
-/// Each function, with the number of its constraint.
-fn numbered(problem: &Problem) -> impl Iterator<Item = (usize, CostFunction<'_>)> {
-    let (mut count, mut last) = (0, None);
-    problem.functions.iter().map(move |function| {
-        let copy = Some((function.origin.line, function.origin.copy));
-        count += usize::from(std::mem::replace(&mut last, copy) != copy);
-        (count - 1, function)
-    })
 }

@@ -1,7 +1,7 @@
 //! Makes each formula give its cost as the output has it: a whole number of units that is not negative.
 //!
 //! In an extended model, decimals are rewritten as whole numbers ([`crate::expr::decimals`]), at a precision that is given or
-//! found ([`places`]), and the terms of the [`objective`] are shifted. Then [`priorities`] become factors. Any other model keeps awk's doubles, and is only
+//! found ([`places`]), and the terms of the [`objective`] are shifted. Then [`priorities`] become factors, if those fit. Any other model keeps awk's doubles, and is only
 //! warned where they make a difference ([`doubles`]).
 
 mod doubles;
@@ -40,6 +40,7 @@ pub(crate) fn count_in_units(problem: &mut Problem, options: &Options, tuning: &
     if problem.precision.rounds {
         places::warn_of_rounding(problem, &fractions, options, tuning, report);
     }
+    places::give_large_goals_their_own(problem, &fractions, options, tuning);
     if !fractions.are_absent()
         || problem.precision != Precision::default()
         || !problem.outline.directions.is_empty()
@@ -60,12 +61,17 @@ fn rewrite(
     tuning: &Tuning,
     report: &mut Report,
 ) {
-    // The first function of each definition in each role.
+    // The first function of each definition in each role. Only a few goals have other decimals.
     let (mut places, mut firsts) =
         (vec![[u32::MAX; 2]; problem.functions.definition_ids().len()], Vec::new());
-    let mut place_of = Vec::with_capacity(problem.functions.len());
+    let (mut place_of, mut others) =
+        (Vec::with_capacity(problem.functions.len()), foldhash::HashMap::default());
     for (number, function) in problem.functions.iter().enumerate() {
-        let place = &mut places[function.definition.index()][problem.role(function.origin) as usize];
+        let (definition, role) = (function.definition.index(), problem.role(function.origin) as usize);
+        let place = match problem.precision_of(function.origin).places {
+            own if own == problem.places() => &mut places[definition][role],
+            own => others.entry((definition, role, own)).or_insert(u32::MAX),
+        };
         if *place == u32::MAX {
             *place = firsts.len() as u32;
             firsts.push(number);
@@ -159,7 +165,10 @@ impl Rewriter<'_> {
             _ => return Rewritten::Same,
         };
         let mut decimals = formula.on_paper(&problem.variables);
-        let (doubt, range) = (decimals.rounding_decides(), decimals.count_in_units(role, problem.precision));
+        let (doubt, range) = (
+            decimals.rounding_decides(),
+            decimals.count_in_units(role, problem.precision_of(function.origin)),
+        );
         let checked = doubt.map_or(Ok(()), |doubt| {
             doubles::refuse_ties(problem, function, &formula, doubt, &mut self.search)
         });

@@ -6,9 +6,9 @@ use crate::base::diagnostic::{Finding, Report, count};
 use crate::base::tuning::Tuning;
 use crate::cp;
 use crate::expr::decimals::Role;
-use crate::expr::math::MAX_PLACES;
+use crate::expr::math::{MAX_EXACT, MAX_PLACES};
 use crate::expr::syntax::ast::Infix;
-use crate::problem::{CostFunction, Formula, Problem, Unpacked};
+use crate::problem::{CostFunction, Definition, Formula, Goal, Problem, Unpacked};
 use crate::vm::Search;
 
 /// The fewest places, from the problem's own up, that hold every formula which is a decimal expression.
@@ -18,6 +18,41 @@ pub(crate) fn places_needed(problem: &Problem, options: &Options, tuning: &Tunin
         places = places_of(problem, function, formula, places, &mut search).unwrap_or(places);
     }
     places
+}
+
+/// Counts a goal in no more decimals than it needs, if in those of another priority its costs could be too large to be exact.
+pub(super) fn give_large_goals_their_own(
+    problem: &mut Problem,
+    fractions: &Fractions,
+    options: &Options,
+    tuning: &Tuning,
+) {
+    if problem.goals.len() == 1 || problem.places() == 0 || problem.precision.rounds {
+        return;
+    }
+    let mut search = Search::new(problem, tuning);
+    let mut needs = vec![(0.0, 0); problem.goals.len()];
+    for function in problem.functions.iter().take_while(|_| !options.cancellation.is_cancelled()) {
+        let (reach, places) = &mut needs[problem.goal_of(function.origin)];
+        let Definition::Formula(formula) = problem.functions.definition(function.definition) else {
+            // Tables and keywords have been read in the problem's units.
+            *places = problem.places();
+            continue;
+        };
+        let mut unpacked = Unpacked::new(problem, formula);
+        let root = unpacked.tree.root_expr();
+        let range = unpacked.on_paper(&problem.variables).range(root);
+        *reach += range.magnitude();
+        if fractions.may_be_in(formula) || !range.whole {
+            *places = places_of(problem, function, formula, *places, &mut search).unwrap_or(problem.places());
+        }
+    }
+    drop(search);
+    let with_own = |(goal, (reach, places)): (&Goal, (f64, u8))| {
+        let is_large = reach.is_finite() && reach * problem.scale() >= MAX_EXACT && places < problem.places();
+        Goal { places: is_large.then_some(places), ..*goal }
+    };
+    problem.goals = problem.goals.iter().zip(needs).map(with_own).collect();
 }
 
 /// Warns where the given precision rounds a term of an objective, or a weight of `soft`, that more places would hold.

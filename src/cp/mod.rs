@@ -134,6 +134,7 @@ pub(crate) fn read(
         ub: None,
         precision,
         goals: outline.goals(),
+        no_weights: None,
         variables: variables.into(),
         functions: Functions::default(),
         library,
@@ -199,13 +200,20 @@ pub(crate) fn tree_with_spans(problem: &Problem, function: CostFunction) -> Tree
     let mut located =
         Unpacked { tree: written_tree(problem, function.origin), ..Unpacked::new(problem, formula) };
     if problem.outline.is_extended {
-        located.on_paper(&problem.variables).count_in_units(problem.role(function.origin), problem.precision);
+        let (role, precision) = (problem.role(function.origin), problem.precision_of(function.origin));
+        located.on_paper(&problem.variables).count_in_units(role, precision);
     }
     located.tree
 }
 
 /// The tree of the formula at `origin` as it is written, with its spans.
 pub(crate) fn written_tree(problem: &Problem, origin: Origin) -> Tree {
+    if origin.line == Origin::ADDED_LINE
+        && let Some(function) = problem.functions.of_line(origin.line).nth(origin.copy as usize)
+        && let Definition::Formula(formula) = problem.functions.definition(function.definition)
+    {
+        return Unpacked::new(problem, formula).tree;
+    }
     let (mut reader, body, data) = (
         formula::FormulaReader::new(problem, Cancellation::default(), &Tuning::default()),
         problem.body(origin),

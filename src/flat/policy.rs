@@ -34,7 +34,7 @@ pub(crate) const MIN_KEYWORD_ARITY: usize = 4;
 /// The most values of a bound variable. Loading a knapsack takes time that grows with the square of a domain: about 0.1 s here.
 pub(crate) const MAX_BOUND_VALUES: usize = 1 << 12;
 
-/// Only the tests use another than the default, to force splitting on formulas that brute force can check.
+/// Only the tests use other sizes than the default, to force splitting on formulas that brute force can check.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Policy {
     /// A formula with no more tuples stays whole. Splitting it would save the solver less than a tenth of a millisecond.
@@ -66,6 +66,15 @@ pub(crate) struct Policy {
     pub many_coefficients: usize,
     /// A bit for each presolve rule that may fire.
     pub rules: u32,
+    /// Which constraints of a linear program have a Boolean that turns them on, so that CP-SAT can name a core.
+    pub switches: Option<Switches>,
+}
+
+/// What has one switch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Switches {
+    Lines,
+    Copies,
 }
 
 /// A limit on a table. The solver stores one of up to three variables whole and propagates it at once, and a wider one late.
@@ -92,6 +101,7 @@ impl Default for Policy {
             short_selector: 100,
             many_coefficients: 1 << 14,
             rules: u32::MAX,
+            switches: None,
         }
     }
 }
@@ -103,6 +113,11 @@ impl Tuples {
 }
 
 impl Policy {
+    /// Each constraint must then reach the program by itself, and as an item.
+    pub(crate) fn with_switches(self, switches: Switches) -> Self {
+        Self { switches: Some(switches), rules: Rule::Elements.bit(), many_coefficients: usize::MAX, ..self }
+    }
+
     pub(crate) fn applies(&self, rule: Rule) -> bool {
         self.rules & rule.bit() != 0
     }

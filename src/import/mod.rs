@@ -103,6 +103,7 @@ impl Context<'_> {
             ub: None,
             precision: Precision { places, rounds: false },
             goals: outline.goals(),
+            no_weights: None,
             variables: variables.into(),
             functions: Functions::default(),
             library: Arc::new(library.expect("a library of no files has no error")),

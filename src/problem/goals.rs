@@ -3,7 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::{Origin, Outline, Problem};
+use crate::expr::decimals::Precision;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Direction {
@@ -21,26 +24,84 @@ pub(crate) struct Goal {
     pub shift: i128,
     /// What its costs have then been multiplied by. It is above the total of all the lower goals.
     pub factor: u64,
+    /// The decimals of its costs, if it has fewer than the problem.
+    pub places: Option<u8>,
+}
+
+/// What a solution costs, or a bound on that. The lesser of two is the better.
+///
+/// It is one cost, unless the model has priorities that are too large to be weighted. Then it has one for each, the highest first.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Score(SmallVec<[u64; 2]>);
+
+impl Score {
+    /// Those that it lacks are 0.
+    pub fn costs(&self) -> &[u64] {
+        &self.0
+    }
+
+    pub(crate) fn first(&self) -> u64 {
+        self.0.first().copied().unwrap_or(0)
+    }
+}
+
+impl From<u64> for Score {
+    fn from(cost: u64) -> Self {
+        Self::from_iter([cost])
+    }
+}
+
+impl From<&Score> for Score {
+    fn from(score: &Score) -> Self {
+        score.clone()
+    }
+}
+
+impl FromIterator<u64> for Score {
+    fn from_iter<Costs: IntoIterator<Item = u64>>(costs: Costs) -> Self {
+        Self(costs.into_iter().collect())
+    }
 }
 
 impl Goal {
-    /// The goal's objective, or else its cost, in units, if its own share of the total is `cost`.
-    pub fn value(self, cost: u64) -> i128 {
-        let unshifted = i128::from(cost) - self.shift;
+    /// The goal's objective, or else its cost, in units, if its functions cost this `share`.
+    pub fn value(self, share: u64) -> i128 {
+        let unshifted = i128::from(share / self.factor) - self.shift;
         if self.direction == Some(Direction::Maximize) { -unshifted } else { unshifted }
     }
 }
 
-/// The value of each of `goals`, which has the highest first, for a solution of this total `cost`.
-pub(crate) fn values_of_goals(goals: &[Goal], mut cost: u64) -> impl Iterator<Item = (Goal, i128)> {
-    goals.iter().map(move |&goal| {
-        let own = cost / goal.factor;
-        cost %= goal.factor;
-        (goal, goal.value(own))
-    })
-}
-
 impl Problem {
+    /// Whether the sum of all the costs ranks the solutions.
+    pub fn has_total(&self) -> bool {
+        self.no_weights.is_none()
+    }
+
+    /// What the functions of each goal cost in a solution with this `score`.
+    pub fn shares(&self, score: &Score) -> Vec<u64> {
+        let mut rest = score.first();
+        let share = |(at, goal): (usize, &Goal)| {
+            let own = rest - rest % goal.factor;
+            rest -= own;
+            if self.has_total() { own } else { score.0.get(at).copied().unwrap_or(0) }
+        };
+        self.goals.iter().enumerate().map(share).collect()
+    }
+
+    /// The score of a solution that has these `shares`, and in any later goals none.
+    pub fn score(&self, shares: &[u64]) -> Score {
+        match self.has_total() {
+            true => shares.iter().fold(0, |total: u64, &share| total.saturating_add(share)).into(),
+            false => shares.iter().copied().chain(std::iter::repeat(0)).take(self.goals.len()).collect(),
+        }
+    }
+
+    /// How the costs of a function are counted.
+    pub fn precision_of(&self, origin: Origin) -> Precision {
+        let own = self.goals.get(self.goal_of(origin)).and_then(|goal| goal.places);
+        Precision { places: own.unwrap_or(self.places()), ..self.precision }
+    }
+
     /// The place in [`Self::goals`] of a function that costs something.
     pub fn goal_of(&self, origin: Origin) -> usize {
         let priority = self.outline.priority(origin.line);
@@ -57,6 +118,7 @@ impl Outline {
             direction: self.directions.get(&priority).copied(),
             shift: 0,
             factor: 1,
+            places: None,
         };
         priorities.into_iter().rev().map(goal).collect()
     }

@@ -34,7 +34,8 @@ pub(crate) use circuit::{BoundCircuit, Circuit, CircuitBuilder, Gate};
 pub(crate) use domain::{Domain, DomainId, Indexes, MAX_LISTED_VALUES};
 pub(crate) use expressions::{Expression, ExpressionLine, ExpressionName, Expressions};
 pub(crate) use functions::{CostFunction, Definition, DefinitionId, Formula, Functions};
-pub(crate) use goals::{Direction, Goal, values_of_goals};
+pub use goals::Score;
+pub(crate) use goals::{Direction, Goal};
 pub(crate) use lines::{Line, LineKind, Lines};
 pub(crate) use origin::{Origin, Outline, PriorityLine, Repetition};
 pub(crate) use piecewise::{Piecewise, Run};
@@ -73,6 +74,8 @@ pub(crate) struct Problem {
     pub precision: Precision,
     /// The highest priority comes first. There is at least one.
     pub goals: Arc<[Goal]>,
+    /// Why the goals have no weights, if so. They can then be solved in turn, but not converted.
+    pub no_weights: Option<Finding>,
     pub variables: Arc<Variables>,
     pub functions: Functions,
     /// The functions that formulas call.
@@ -93,6 +96,7 @@ impl Problem {
             text,
             outline,
             goals: self.goals.clone(),
+            no_weights: self.no_weights.clone(),
             ..*self
         }
     }
@@ -109,12 +113,25 @@ impl Problem {
         self.with(self.variables.clone(), functions.finish())
     }
 
+    /// Each function, with the number of its constraint. Each copy of a repeated line is one.
+    pub fn constraints(&self) -> impl Iterator<Item = (usize, CostFunction<'_>)> {
+        let (mut count, mut last) = (0, None);
+        self.functions.iter().map(move |function| {
+            let copy = Some((function.origin.line, function.origin.copy));
+            count += usize::from(std::mem::replace(&mut last, copy) != copy);
+            (count - 1, function)
+        })
+    }
+
     pub fn name(&self) -> &str {
         &self.outline.title
     }
 
     pub fn line(&self, origin: Origin) -> Line {
-        self.outline.lines.get(origin.line)
+        match origin.line {
+            Origin::ADDED_LINE => Line { span: self.outline.name, kind: LineKind::Formula },
+            line => self.outline.lines.get(line),
+        }
     }
 
     /// The text that a function comes from.

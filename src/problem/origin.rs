@@ -8,7 +8,7 @@ use crate::base::source::Span;
 use crate::expr::Arrays;
 
 /// The line that gave a function. One line may give several.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Origin {
     /// The line's place in [`Outline::lines`].
     pub line: u32,
@@ -16,6 +16,11 @@ pub(crate) struct Origin {
     pub copy: u32,
     /// Which term of an objective, from 0.
     pub term: u32,
+}
+
+impl Origin {
+    /// The line of a constraint that a search has added, and that has no text.
+    pub const ADDED_LINE: u32 = u32::MAX - 1;
 }
 
 /// What a model's text has besides the definitions of variables.

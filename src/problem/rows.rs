@@ -21,15 +21,24 @@ pub(crate) struct GivenTable {
 }
 
 impl GivenTable {
-    /// The same table of so many variables, with each cost multiplied by `factor`, which is not 0.
+    /// The same table of so many variables, with each cost multiplied by `factor`. What is forbidden stays so.
     pub fn times(&self, factor: u64, arity: usize) -> Self {
+        let times = |cost: Cost| if cost == Cost::FORBIDDEN { cost } else { cost.times(factor) };
         let (mut indexes, mut costs) = (Vec::new(), Vec::new());
         self.rows.view().for_each(arity, |tuple, cost| {
-            indexes.extend_from_slice(tuple);
-            costs.push(cost.times(factor));
+            if times(cost) != times(self.default) || cost == self.default {
+                indexes.extend_from_slice(tuple);
+                costs.push(times(cost));
+            }
         });
-        let (default, largest) = (self.default.times(factor), self.largest.saturating_mul(factor));
-        Self { default, largest, rows: RowList::new(&indexes, &costs), ..*self }
+        let (default, largest) = (times(self.default), self.largest.saturating_mul(factor));
+        Self {
+            default,
+            largest,
+            rows: RowList::new(&indexes, &costs),
+            row_count: costs.len() as u64,
+            ..*self
+        }
     }
 
     pub fn cost(&self, tuple: &[u32]) -> Cost {

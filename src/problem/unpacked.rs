@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Argument, Domain, DomainId, Formula, LineKind, Origin, Problem, Template, Variables};
-use crate::expr::Tree;
+use super::{
+    Argument, ArgumentList, CostFunction, Definition, DefinitionId, Domain, DomainId, Formula,
+    FunctionsBuilder, LineKind, Origin, Problem, Template, TemplateWriter, Variables,
+};
 use crate::expr::decimals::{Decimals, Role};
-use crate::expr::math::Range;
+use crate::expr::math::{Builtin, Range, Unary};
+use crate::expr::{ExprId, Tree};
 
 #[derive(Clone)]
 pub(crate) struct Unpacked {
@@ -60,9 +63,39 @@ impl Unpacked {
         let ranges = self.ranges(variables);
         Decimals::new(&mut self.tree, &ranges)
     }
+
+    /// A node that is the formula's result, and an error unless that is whole, with what it can be.
+    pub fn cost(&mut self, variables: &Variables) -> (ExprId, Range) {
+        let result = self.tree.root_expr();
+        match self.on_paper(variables).range(result) {
+            range if range.whole => (result, range),
+            range => (self.tree.call(Builtin::Unary(Unary::ToCost), &[result]), range),
+        }
+    }
+
+    /// Gives `functions` the definition whose formula is the node `root`.
+    pub fn define(mut self, root: ExprId, functions: &mut FunctionsBuilder) -> DefinitionId {
+        let (mut writer, mut list) = (TemplateWriter::default(), ArgumentList::default());
+        writer.rewritten(&self.tree, root, &mut self.arguments);
+        let template = functions.written_template(&writer);
+        functions.formula(template, list.pack(&self.arguments, &self.domains))
+    }
 }
 
 impl Problem {
+    /// Whether a formula on the values of its variables can say what `function` costs. A keyword has none, and a table that
+    /// is reused by index may have been written for other values.
+    pub fn has_own_formula(&self, function: CostFunction) -> bool {
+        match self.functions.definition(function.definition) {
+            Definition::Formula(formula) if function.shared.is_some() => {
+                let domain = |&variable: &u32| self.variables.domain(self.variables.at(variable)).identity();
+                let written = Unpacked::new(self, formula).domains;
+                function.scope.iter().map(domain).eq(written.iter().map(|&id| self.variables[id].identity()))
+            }
+            definition => !matches!(definition, Definition::Keyword(_)),
+        }
+    }
+
     pub fn role(&self, origin: Origin) -> Role {
         if self.line(origin).kind == LineKind::Objective { Role::Term } else { Role::Constraint }
     }

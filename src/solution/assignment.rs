@@ -46,7 +46,10 @@ impl<'a> Assignment<'a> {
             let missing = || format!("this solution has no value for {}", quote(self.variables.name(id)));
             self.indexes[id.0 as usize].or(self.doubts.as_ref().map(|_| MISSING)).ok_or_else(missing)
         };
-        Ok(Solution { indexes: self.variables.indexed().iter().map(index).collect::<Result<_, _>>()?, cost })
+        Ok(Solution {
+            indexes: self.variables.indexed().iter().map(index).collect::<Result<_, _>>()?,
+            score: cost.map(Into::into),
+        })
     }
 }
 

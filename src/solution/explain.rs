@@ -4,11 +4,11 @@ use std::fmt;
 
 use super::Solution;
 use super::assignment::MISSING;
-use crate::base::diagnostic::escape;
+use crate::base::diagnostic::{Finding, escape};
 use crate::base::{Decimal, Error};
 use crate::cp;
 use crate::expr::math::Cost;
-use crate::problem::{Definition, NamedIndex, Origin, Problem, list_indexes};
+use crate::problem::{CostFunction, Definition, NamedIndex, Origin, Problem, Score, list_indexes};
 use crate::vm::Formulas;
 
 /// A model evaluated on one solution.
@@ -17,8 +17,11 @@ use crate::vm::Formulas;
 pub struct Explanation {
     /// Every constraint that is not free, in the model's order.
     pub items: Vec<Item>,
-    /// The sum of their costs, stopping at `u64::MAX`. Those that are broken or not checked add nothing.
+    /// The sum of their costs, stopping at `u64::MAX`. Those that are broken or not checked add nothing. If the model has
+    /// priorities that are too large to be weighted, it is that of the highest.
     pub total: u64,
+    /// The total or, for such priorities, that of each.
+    pub score: Score,
     /// The upper bound that the header or the options give. A solution must cost less.
     pub ub: Option<u64>,
 }
@@ -39,6 +42,7 @@ pub struct Item {
     pub members: Vec<Option<String>>,
     /// What it costs. The terms of an objective count together, shifted.
     pub charge: Charge,
+    pub(crate) origin: Origin,
 }
 
 /// What a constraint costs.
@@ -67,6 +71,7 @@ impl Item {
             indexes,
             members,
             charge,
+            origin,
         }
     }
 }
@@ -126,45 +131,51 @@ impl Explanation {
     }
 }
 
+/// What `function` costs on a `tuple` of indexes. Gives `None` for a keyword whose meaning is not known.
+pub(crate) fn cost_on(
+    problem: &Problem,
+    formulas: &mut Formulas,
+    function: CostFunction,
+    tuple: &[u32],
+) -> Result<Option<Cost>, Finding> {
+    Ok(match problem.functions.definition(function.definition) {
+        Definition::Formula(formula) => Some(formulas.cost(function, formula, tuple, cp::tree_with_spans)?),
+        Definition::Table(table) => Some(table.cost(tuple)),
+        Definition::Keyword(keyword) => keyword.cost(tuple),
+    })
+}
+
 pub(crate) fn explain(problem: &Problem, solution: &Solution) -> Result<Explanation, Error> {
     let (mut formulas, mut tuple) = (Formulas::new(problem), Vec::new());
-    let mut explanation = Explanation { items: Vec::new(), total: 0, ub: problem.ub };
-    let mut last_copy = None;
+    let (mut items, mut shares) = (Vec::<Item>::new(), vec![0_u64; problem.goals.len()]);
     for function in problem.functions.iter() {
         tuple.clear();
         tuple.extend(function.scope.iter().map(|&variable| solution.indexes[variable as usize]));
         if tuple.contains(&MISSING) {
             continue;
         }
-        let cost = match problem.functions.definition(function.definition) {
-            Definition::Formula(formula) => Some(
-                formulas
-                    .cost(function, formula, &tuple, cp::tree_with_spans)
-                    .map_err(|finding| finding.into_error(&problem.text))?,
-            ),
-            Definition::Table(table) => Some(table.cost(&tuple)),
-            Definition::Keyword(keyword) => keyword.cost(&tuple),
-        };
-        let charge = match cost {
+        let cost =
+            cost_on(problem, &mut formulas, function, &tuple).map_err(|it| it.into_error(&problem.text))?;
+        let (origin, charge) = match cost {
             Some(Cost::ZERO) => continue,
-            Some(cost) if cost.forbids(problem.ub) => Charge::Broken,
-            Some(cost) => Charge::Cost(cost.or(0)),
-            None => Charge::NotChecked,
+            Some(cost) if cost.forbids(problem.ub) => (function.origin, Charge::Broken),
+            Some(cost) => (function.origin, Charge::Cost(cost.or(0))),
+            None => (function.origin, Charge::NotChecked),
         };
         if let Charge::Cost(cost) = charge {
-            explanation.total = explanation.total.saturating_add(cost);
+            let share = &mut shares[problem.goal_of(origin)];
+            *share = share.saturating_add(cost);
         }
-        let Origin { line, copy, .. } = function.origin;
-        match explanation.items.last_mut() {
-            Some(item) if last_copy == Some((line, copy)) => {
+        match items.last_mut() {
+            Some(item) if (item.origin.line, item.origin.copy) == (origin.line, origin.copy) => {
                 item.charge = match (item.charge, charge) {
                     (Charge::Cost(a), Charge::Cost(b)) => Charge::Cost(a.saturating_add(b)),
                     _ => Charge::Broken,
                 }
             }
-            _ => explanation.items.push(Item::at(problem, function.origin, charge)),
+            _ => items.push(Item::at(problem, origin, charge)),
         }
-        last_copy = Some((line, copy));
     }
-    Ok(explanation)
+    let score = problem.score(&shares);
+    Ok(Explanation { items, total: score.first(), score, ub: problem.ub })
 }

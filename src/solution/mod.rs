@@ -7,8 +7,8 @@ mod names;
 mod read;
 mod start;
 
-pub(crate) use explain::explain;
 pub use explain::{Charge, Explanation, Item};
+pub(crate) use explain::{cost_on, explain};
 pub(crate) use log_line::LogLine;
 pub(crate) use read::{read, read_start};
 pub use start::Start;
@@ -16,7 +16,7 @@ pub use start::Start;
 use crate::base::Error;
 use crate::base::diagnostic::quote;
 use crate::flat::Recovery;
-use crate::problem::{Problem, VariableId, Variables};
+use crate::problem::{Problem, Score, VariableId, Variables};
 use assignment::{Assignment, out_of_range, wrong_length};
 
 /// A value for each variable of a model. [`Model::values`](crate::Model::values) lists them.
@@ -24,7 +24,7 @@ use assignment::{Assignment, out_of_range, wrong_length};
 pub struct Solution {
     /// The index of each variable's value.
     indexes: Vec<u32>,
-    cost: Option<u64>,
+    score: Option<Score>,
 }
 
 fn assigned<Name: AsRef<str>>(
@@ -62,7 +62,12 @@ impl Solution {
     /// The cost that the solver gives for it. Only its log has one. With
     /// [`Options::optimum_only`](crate::Options::optimum_only) it is the model's own, if that is less. See [`Model::decimal`](crate::Model::decimal).
     pub fn cost(&self) -> Option<u64> {
-        self.cost
+        if let [cost] = self.score()?.costs() { Some(*cost) } else { None }
+    }
+
+    /// The same in a form that it has even if the model's priorities are too large to be weighted.
+    pub fn score(&self) -> Option<&Score> {
+        self.score.as_ref()
     }
 
     /// Fails with the cause.
@@ -83,15 +88,15 @@ impl Solution {
                 return Err(out_of_range(variables, id, &index.to_string()));
             }
         }
-        Ok(Self { indexes: indexes.to_vec(), cost: None })
+        Ok(Self { indexes: indexes.to_vec(), score: None })
     }
 
     pub(crate) fn indexes(&self) -> &[u32] {
         &self.indexes
     }
 
-    pub(crate) fn costing(self, cost: u64) -> Self {
-        Self { cost: Some(cost), ..self }
+    pub(crate) fn costing(self, score: impl Into<Score>) -> Self {
+        Self { score: Some(score.into()), ..self }
     }
 
     /// The same, with the variables that the solver was free to choose as the model defines them.

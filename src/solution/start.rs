@@ -16,6 +16,8 @@ pub struct Start {
     /// An index may be [`MISSING`]. It has a cost if it is whole and allowed.
     values: Solution,
     notes: Vec<String>,
+    /// Whether it leaves variables out, and breaks no constraint on the others.
+    pub(crate) may_be_completed: bool,
 }
 
 impl Start {
@@ -46,8 +48,14 @@ impl Start {
             others => notes.push(format!("the start breaks {}", count(others, "more constraint"))),
         }
         let is_allowed = !explanation.is_forbidden() && !explanation.has(Charge::NotChecked);
-        values.cost = (is_whole && is_allowed).then_some(explanation.total);
-        Ok(Self { values, notes })
+        let may_be_completed = !is_whole && !explanation.is_forbidden();
+        values.score = (is_whole && is_allowed).then_some(explanation.score);
+        Ok(Self { values, notes, may_be_completed })
+    }
+
+    /// A start at a `solution` that the model has confirmed.
+    pub(crate) fn at(solution: Solution) -> Self {
+        Self { values: solution, notes: Vec::new(), may_be_completed: false }
     }
 
     /// What it leaves out, and which constraints it breaks. The wording may change between releases.
@@ -57,7 +65,7 @@ impl Start {
 
     /// It, with its cost, if it is whole and allowed.
     pub(crate) fn solution(&self) -> Option<&Solution> {
-        self.values.cost.map(|_| &self.values)
+        self.values.score().map(|_| &self.values)
     }
 
     /// The number of each variable that has a value, and the index of that.

@@ -7,6 +7,7 @@ use super::log::Found;
 use super::search::Search;
 use crate::api::Model;
 use crate::base::Error;
+use crate::problem::{Origin, Score};
 use crate::solution::Solution;
 
 /// What a search has found out.
@@ -15,11 +16,16 @@ use crate::solution::Solution;
 pub struct Answer {
     /// What is known of the best solution.
     pub status: Status,
-    /// The best solution or, with [`SolveOptions::all`](crate::SolveOptions::all), each one. They have their costs.
+    /// The best solution or, with [`SolveOptions::all`](crate::SolveOptions::all), each one. With
+    /// [`SolveOptions::best`](crate::SolveOptions::best), the best comes first. They have their scores.
     pub solutions: Vec<Solution>,
     /// No solution costs less, and that is proved.
     pub lower_bound: u64,
-    /// Whether the search has run to its end. In a list of all the solutions, none is then missing.
+    /// The same in a form that it has even if the model's priorities are too large to be weighted.
+    pub bound: Score,
+    /// In a list of the best solutions: how many of the first are proved to have their place.
+    pub ranked: usize,
+    /// Whether the search has run to its end. In a list of solutions, none is then missing.
     pub is_complete: bool,
     /// Why there is no solution, if [`SolveOptions::finds_conflict`](crate::SolveOptions::finds_conflict) has asked.
     pub conflict: Option<Conflict>,
@@ -33,6 +39,8 @@ pub struct Answer {
     pub warnings: Vec<String>,
     /// If nothing is proved: why an engine has taken no part, and how to get it.
     pub notes: Vec<String>,
+    /// See [`Search::cleared`].
+    pub(super) cleared: Vec<Origin>,
 }
 
 /// What is known of the best solution.
@@ -55,20 +63,30 @@ impl Answer {
         self.solutions.iter().filter_map(Solution::cost).min()
     }
 
+    /// The least score of its solutions.
+    pub fn best_score(&self) -> Option<&Score> {
+        self.solutions.iter().filter_map(Solution::score).min()
+    }
+
+    /// Says what follows from its best solution and its bound.
+    pub(super) fn conclude(&mut self) {
+        self.lower_bound = self.bound.first();
+        if let Some(best) = self.best_score() {
+            self.is_complete = *best <= self.bound;
+            self.status = if self.is_complete { Status::Optimal } else { Status::Feasible };
+            self.doubt.take_if(|_| self.is_complete);
+        }
+    }
+
     /// Fails if the model does not confirm a solution, or the solver has failed before it found any.
     pub(super) fn checked(model: &Model, search: Search) -> Result<Self, Error> {
-        let Search { solutions: found, lower_bound, is_complete, doubt, failure } = search;
-        let mut answer = Self { lower_bound, is_complete, doubt, failure, ..Self::default() };
+        let Search { solutions: found, lower_bound, is_complete, doubt, failure, cleared } = search;
+        let mut answer = Self { lower_bound, is_complete, doubt, failure, cleared, ..Self::default() };
         // Variables that the solver has added can make one solution of the model into several.
-        let (own, mut seen) =
-            (model.variables().filter(|it| it.number().is_some()).count(), HashSet::default());
-        for Found { cost, indexes } in found.iter().filter(|found| seen.insert(&found.indexes[..own])) {
-            answer.solutions.push(confirmed(
-                model,
-                &indexes[..own],
-                *cost,
-                if is_complete { *cost } else { lower_bound },
-            )?);
+        let (own, mut seen) = (model.problem().variables.indexed().len(), HashSet::default());
+        let least = found.iter().map(|it| it.cost).min().filter(|_| is_complete).unwrap_or(lower_bound);
+        for found in found.iter().filter(|found| seen.insert(&found.indexes[..own])) {
+            answer.solutions.push(confirmed(model, found, least)?);
         }
         answer.status = match answer.best_cost() {
             None if let Some(failure) = answer.failure => return Err(Error::Solver(failure)),
@@ -84,8 +102,9 @@ impl Answer {
     }
 }
 
-/// The solver has `claimed` a cost for these `indexes`, and that they cannot cost less than `least`.
-fn confirmed(model: &Model, indexes: &[u32], claimed: u64, least: u64) -> Result<Solution, Error> {
+/// The solver has claimed that no solution costs less than `least`.
+pub(super) fn confirmed(model: &Model, found: &Found, least: u64) -> Result<Solution, Error> {
+    let (indexes, claimed) = (&found.indexes[..model.problem().variables.indexed().len()], found.cost);
     let wrong = |cause: String| Error::Solver(format!("the solver has given a wrong answer: {cause}"));
     let solution = model.solution_from_indexes(indexes).map_err(|error| wrong(error.to_string()))?;
     let cost =

@@ -1,13 +1,14 @@
 """Runs CP-SAT, and prints its progress as toulbar2's log would have it.
 
-The arguments are a file, the number of the model's own variables, the constant part of the cost, how much to yield to
-other processes, and 1 if the presolve must be safe. Without arguments, this only tells whether the package is there.
+The arguments are a file, the number of the model's own variables, the constant part of the cost, the number of workers,
+1 if the presolve must be safe, and perhaps `start=` and a file with a hint. Without arguments, this only tells whether the package is there.
 """
 
 import importlib.util
 import math
 import os
 import sys
+from pathlib import Path
 
 if importlib.util.find_spec("ortools") is None:
     sys.exit("This Python has no ortools.")
@@ -24,12 +25,10 @@ except (ImportError, AttributeError) as error:
         f"Its ortools is old or broken ({error}); run `{sys.executable} -m pip install ortools~=9.15.0`."
     )
 
-count, constant, niceness, is_risky = map(int, sys.argv[2:])
-if hasattr(os, "nice"):
-    os.nice(niceness)
-with open(sys.argv[1], encoding="utf-8") as file:
-    if not model.parse_text_format(file.read()):
-        sys.exit("CP-SAT cannot read the model.")
+count, constant, workers, is_risky = map(int, sys.argv[2:6])
+paths = [sys.argv[1], *(word.removeprefix("start=") for word in sys.argv[6:])]
+if not model.parse_text_format("".join(Path(path).read_text("utf-8") for path in paths)):
+    sys.exit("CP-SAT cannot read the model.")
 terms: list[tuple[int, int]] = []
 if model.has_objective():
     model.objective.offset, model.objective.scaling_factor = 0, 1
@@ -61,8 +60,11 @@ class Listener(sat.SolutionCallback):
 
 
 parameters, solver, listener = sat.SatParameters(), sat.SolveWrapper(), Listener()
-# With fewer workers it has a weak relaxation and no local search. With a gap it can call a poor solution optimal.
-parameters.num_workers = max(8, os.cpu_count() or 1)
+parameters.num_workers = workers
+if len(model.assumptions):
+    # Only a single worker gives a core, and it needs the full relaxation to see that counts do not add up.
+    parameters.num_workers, parameters.linearization_level = 1, 2
+# With a gap it can call a poor solution optimal.
 parameters.absolute_gap_limit = 0
 parameters.catch_sigint_signal = False
 if is_risky or not sys.modules["ortools"].__version__.startswith("9.15."):
@@ -76,7 +78,7 @@ response = solver.solve(model)  # type: ignore[no-untyped-call]
 if response.status.name == "OPTIMAL":
     say(f"Optimum: {say_solution(response)}")
 elif response.status.name == "INFEASIBLE":
-    say("No solution")
+    say(f"Core: {' '.join(map(str, sorted(response.sufficient_assumptions_for_infeasibility)))}\nNo solution")
 else:
     sys.exit(f"CP-SAT ends with {response.status.name}: {response.solution_info}")
 # Freeing a large model takes time.

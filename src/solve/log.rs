@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::Bounds;
 use super::search::Input;
+use super::{Bounds, SolveOptions};
 use crate::problem::Problem;
 use crate::solution::LogLine;
 
@@ -22,10 +22,14 @@ pub(super) struct Log {
     /// See [`Input::values_of`].
     values_of: Option<Arc<Problem>>,
     keeps_all: bool,
+    /// Otherwise, how many of the latest improvements it keeps.
+    kept: usize,
     /// Whether the solver lists solutions. Its gap is then only that of those still to come.
     is_listing: bool,
-    /// All of them, or else the cheapest.
+    /// Unless it keeps all, the cheapest is the last.
     pub solutions: Vec<Found>,
+    /// The variables that CP-SAT has been told to assume, and that have no solution together.
+    pub core: Option<Vec<u32>>,
     pub bounds: Bounds,
     /// The cost on a `New solution:` line, whose values come next.
     announced: Option<u64>,
@@ -33,9 +37,10 @@ pub(super) struct Log {
     last_lines: VecDeque<String>,
 }
 
+#[derive(Clone)]
 pub(super) struct Found {
     pub cost: u64,
-    pub indexes: Vec<u32>,
+    pub indexes: Arc<[u32]>,
 }
 
 /// How the solver says that its search has ended.
@@ -49,12 +54,13 @@ pub(super) enum Ending {
 }
 
 impl Log {
-    pub fn new(input: &Input, keeps_all: bool, is_listing: bool) -> Self {
+    pub fn new(input: &Input, options: &SolveOptions, is_listing: bool) -> Self {
         Self {
             variables: input.variables,
             values_of: input.values_of.clone(),
-            keeps_all,
-            is_listing: is_listing || keeps_all,
+            keeps_all: options.all,
+            kept: options.best.map_or(1, usize::from),
+            is_listing: is_listing || options.all,
             ..Self::default()
         }
     }
@@ -89,6 +95,9 @@ impl Log {
                 self.ending = Some(Ending::Incomplete)
             }
             None if line.replace('\r', "") == DRIVER_END => _ = self.ending.get_or_insert(Ending::Exhausted),
+            None if let Some(core) = line.strip_prefix("Core:") => {
+                self.core = core.split_ascii_whitespace().map(|word| word.parse().ok()).collect()
+            }
             None => {}
         }
     }
@@ -101,17 +110,18 @@ impl Log {
             }
             None => word.parse().ok(),
         };
-        let indexes: Option<Vec<u32>> = values.split_ascii_whitespace().enumerate().map(index).collect();
+        let indexes: Option<Arc<[u32]>> = values.split_ascii_whitespace().enumerate().map(index).collect();
         let Some(indexes) = indexes.filter(|indexes| indexes.len() >= self.variables) else { return false };
         self.bounds.solutions += 1;
         let is_best = self.bounds.best_cost.is_none_or(|best| cost < best);
         if is_best {
             self.bounds.best_cost = Some(cost);
         }
-        if self.keeps_all {
+        if self.keeps_all || is_best {
             self.solutions.push(Found { cost, indexes });
-        } else if is_best {
-            self.solutions = vec![Found { cost, indexes }];
+        }
+        if !self.keeps_all && self.solutions.len() > self.kept {
+            self.solutions.remove(0);
         }
         true
     }

@@ -2,19 +2,27 @@
 //!
 //! [`program`] knows the solvers, a [`probe`] finds those at hand, and [`process`] runs one. A [`search`] follows its [`log`],
 //! and takes its word only where [`proof`] allows. The [`answer`] has the solutions that the model confirms. A [`race`] has an
-//! [`entrant`] for each search, and one [`result`], with a [`conflict`] if there is no solution.
+//! [`entrant`] for each search, and one [`result`]. A [`series`] runs as many races as the answer takes, and a [`conflict`] says
+//! why there is none.
 
+mod added;
 mod answer;
 mod conflict;
 mod entrant;
+mod lane;
 mod log;
+mod monotone;
 mod probe;
 mod process;
 mod program;
 mod proof;
 mod race;
 mod result;
+mod rotation;
 mod search;
+mod series;
+mod sharing;
+mod step;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -64,6 +72,10 @@ struct Shared {
 pub struct SolveOptions {
     /// Lists every solution.
     pub all: bool,
+    /// Lists so many of the best solutions, the best first.
+    pub best: Option<NonZeroUsize>,
+    /// With [`Self::best`]: each is the best that differs from all before it in at least so many of the model's variables.
+    pub differ: Option<NonZeroUsize>,
     /// Stops when it has found so many.
     pub max_solutions: Option<NonZeroUsize>,
     /// If there is no solution, finds constraints that conflict.
@@ -76,7 +88,7 @@ pub struct SolveOptions {
     /// not the best form that it reads.
     pub keeps_form: bool,
     /// Where the search of [`Solver::solve_model`] begins, unless it lists [`Self::all`]. If that is a whole solution which the
-    /// model allows, the answer is never worse.
+    /// model allows, the answer is never worse. If it leaves variables out, a short search completes it.
     pub start: Option<Start>,
 }
 
@@ -123,11 +135,6 @@ impl SolveOptions {
     /// Whether [`Options::optimum_only`](crate::Options::optimum_only) is safe. An argument may list or pin solutions.
     pub fn needs_only_optimum(&self) -> bool {
         !self.all && self.arguments.is_empty()
-    }
-
-    /// The start, with its cost in `model`, which may have other constraints than the one that it was made for.
-    fn checked_start(&self, model: &Model) -> Result<Option<Start>, Error> {
-        self.start.as_ref().filter(|_| !self.all).map(|start| start.in_model(model.problem())).transpose()
     }
 
     /// Whether the arguments ask for a search that proves nothing under [`Decomposition::Native`](crate::Decomposition::Native).
@@ -226,11 +233,21 @@ impl Solver {
         mut watch: impl FnMut(Event),
     ) -> Result<Answer, Error> {
         let started = Instant::now();
-        let options = &SolveOptions { start: options.checked_start(model)?, ..options.clone() };
-        let answer = race::run(self, model, options, race::Plan::default(), &mut watch)?;
+        if options.best.map_or(options.differ.is_some(), |_| options.all) {
+            return Err(Error::Argument("`best` does not go with `all`, and `differ` needs it".to_owned()));
+        }
+        let answer = series::Series::new(self, model, options, &mut watch).run()?;
         conflict::explained(self, model, options, answer, started.elapsed(), &mut |bounds| {
             watch(Event::Bounds(bounds))
         })
+    }
+
+    /// Does all that [`Self::solve_model`] does, but search: converts `model` for the engines. Returns the warnings.
+    ///
+    /// # Errors
+    /// As for [`Model::tabulate`], if no engine takes the model.
+    pub fn check_model(&self, model: &Model, options: &SolveOptions) -> Result<Diagnostics, Error> {
+        series::check(self, model, options)
     }
 
     /// Runs `meanwhile` with the solver's process paused. It is in a process group of its own, which Ctrl-Z does not reach.

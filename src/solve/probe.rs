@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::process::{Event, Running};
 use super::program::{HOW_TO_INSTALL, Program, Python};
-use super::search::{Input, Runner};
+use super::search::{Control, Input, Runner};
 use crate::base::{Cancellation, Decomposition, Error};
 
 /// Each keyword forbids the tuple of zeros, on variables of its own, and so costs 1, 2 or 4. A solver that skipped one would
@@ -140,10 +140,11 @@ fn solves(runner: Runner, problem: &str, stop: &Cancellation) -> Result<Result<(
         constant: 0,
         needs_safe_presolve: false,
         values_of: None,
-        hint: None,
+        switches: Vec::new(),
     };
     let (deadline, give_up) = (Instant::now() + TIME_LIMIT, Cancellation::default());
-    let search = runner.run(&input, &Default::default(), &give_up, &mut |_| {
+    let control = Control { stop: give_up.clone(), ..Control::default() };
+    let search = runner.run(&input, &Default::default(), &control, &mut |_, _| {
         if stop.is_cancelled() || Instant::now() > deadline {
             give_up.cancel();
         }

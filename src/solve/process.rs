@@ -43,6 +43,7 @@ pub(super) struct Process<'a> {
     lines: Receiver<String>,
     interrupted_at: Option<Instant>,
     ended_at: Option<Instant>,
+    is_paused: bool,
 }
 
 /// A process group, with the shell that runs [`WARDEN`] in it. Only Unix has them.
@@ -99,7 +100,15 @@ impl Running {
         let group = Group::new(&mut command, &started.files)?;
         let child = command.spawn()?;
         started.groups.extend(group.id());
-        Ok(Process { running: self, child, group, lines, interrupted_at: None, ended_at: None })
+        Ok(Process {
+            running: self,
+            child,
+            group,
+            lines,
+            interrupted_at: None,
+            ended_at: None,
+            is_paused: false,
+        })
     }
 
     pub fn pause(&self, meanwhile: impl FnOnce()) {
@@ -203,6 +212,21 @@ impl Process<'_> {
             None => {}
         }
         Event::Silence
+    }
+
+    /// Only the solver itself is paused, since the warden must stay awake. Only Unix can do it.
+    pub fn set_paused(&mut self, is_paused: bool) {
+        if std::mem::replace(&mut self.is_paused, is_paused) != is_paused && self.ended_at.is_none() {
+            #[cfg(unix)]
+            {
+                use rustix::process::{Pid, Signal, kill_process};
+
+                _ = kill_process(
+                    Pid::from_child(&self.child),
+                    if is_paused { Signal::STOP } else { Signal::CONT },
+                );
+            }
+        }
     }
 
     /// Asks it to stop, and makes it if that takes long.

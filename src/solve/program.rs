@@ -122,7 +122,7 @@ impl Program {
         }
     }
 
-    /// Has toulbar2 try the values in the file `hint` first, and look only for costs below `bound`.
+    /// Has the solver try the values in the file `hint` first, and toulbar2 look only for costs below `bound`.
     pub fn with_start(&self, mut command: Command, hint: Option<&Path>, bound: Option<u64>) -> Command {
         command
             .args(hint.map(|path| [OsString::from("start="), path.into()].into_iter().collect::<OsString>()));
@@ -152,7 +152,7 @@ impl fmt::Display for Program {
         match self {
             Self::Command(file) => file.display().fmt(out),
             Self::Pytoulbar2(_) => out.write_str("pytoulbar2"),
-            Self::CpSat(_) => out.write_str("cpsat"),
+            Self::CpSat(_) => out.write_str(super::race::CP_SAT),
         }
     }
 }

@@ -7,10 +7,10 @@ use crate::base::{Error, ErrorKind};
 use crate::solution::Start;
 
 /// What [`Answer::solver`] is if no engine has done better than the start.
-const START: &str = "start";
+pub(super) const START: &str = "start";
 
 pub(super) enum Outcome {
-    Answered(Answer),
+    Answered(Box<Answer>),
     Failed(Error),
     /// The engine is not installed.
     Missing(Error),
@@ -28,9 +28,9 @@ pub(super) fn combine(
         let is_helper = !matches!(role, Role::Toulbar2 | Role::CpSat);
         match outcome {
             Some(Outcome::Answered(answer)) if is_helper => {
-                answers.push(Answer { failure: None, doubt: None, ..answer })
+                answers.push(Answer { failure: None, doubt: None, ..*answer })
             }
-            Some(Outcome::Answered(answer)) => answers.push(answer),
+            Some(Outcome::Answered(answer)) => answers.push(*answer),
             _ if is_helper => {}
             None | Some(Outcome::Failed(Error::Cancelled)) => has_run_out = true,
             // A mistake in the model is one whatever the other engine makes of it.
@@ -41,9 +41,12 @@ pub(super) fn combine(
             Some(Outcome::Missing(error)) => missing.push(error),
         }
     }
-    if answers.is_empty() && !has_run_out {
-        let first = failures.into_iter().map(|failure| failure.1).chain(missing).next();
-        return Err(first.expect("an engine has been entered"));
+    // No engine is entered for a start that meets a known bound.
+    if answers.is_empty()
+        && !has_run_out
+        && let Some(first) = failures.drain(..).map(|failure| failure.1).chain(missing.drain(..)).next()
+    {
+        return Err(first);
     }
     // The start comes first among equals, so that a plan does not change without a gain.
     if let Some(solution) = options.start.as_ref().and_then(Start::solution) {
@@ -84,6 +87,7 @@ pub(super) fn combine(
         troubles.extend(other.failure.clone());
         if !options.all {
             take_bound(model, &mut best, &other);
+            best.solutions.extend(other.solutions);
         }
     }
     if has_sound_search {

@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use tempfile::NamedTempFile;
 
@@ -14,13 +16,20 @@ use super::proof::{Arguments, MAX_EXACT_UB};
 use super::{Bounds, SolveOptions, Solver};
 use crate::api::Conversion;
 use crate::base::{Cancellation, Error, Format};
-use crate::problem::Problem;
+use crate::problem::{Origin, Problem};
 use crate::solution::Start;
 
 #[derive(Clone, Copy)]
 pub(super) struct Runner<'a> {
     pub program: &'a Program,
     pub running: &'a Running,
+}
+
+/// How another thread steers a search.
+#[derive(Clone, Default)]
+pub(super) struct Control {
+    pub stop: Cancellation,
+    pub is_paused: Arc<AtomicBool>,
 }
 
 /// The solver's file, and what must be known of it to read the log.
@@ -35,9 +44,8 @@ pub(super) struct Input {
     pub needs_safe_presolve: bool,
     /// If the solver prints values and not indexes, the problem whose variables those are.
     pub values_of: Option<Arc<Problem>>,
-    /// The values of a start, for pytoulbar2. CP-SAT has them in its file. The command would take a bound from them, even
-    /// if they are no solution.
-    pub hint: Option<NamedTempFile>,
+    /// See [`Program::switches`](crate::lower::linear::Program::switches).
+    pub switches: Vec<(Origin, u32)>,
 }
 
 /// What a run has shown, before any solution is checked.
@@ -52,6 +60,8 @@ pub(super) struct Search {
     pub doubt: Option<String>,
     /// The message, if the solver has failed.
     pub failure: Option<String>,
+    /// If there is no solution: the constraints with a switch, without which there is none either.
+    pub cleared: Vec<Origin>,
 }
 
 /// toulbar2 looks for these anywhere in a path, and takes the file for one of that kind.
@@ -69,37 +79,33 @@ impl Solver {
     }
 }
 
-/// The field of CP-SAT's model that has a start. Its first variables are those of `problem`.
-fn solution_hint(start: &Start, Problem { variables, .. }: &Problem) -> String {
-    let entry = |(number, index): (usize, u32)| {
-        format!(" vars: {number} values: {}", variables.domain(variables.indexed()[number]).value(index))
-    };
-    format!("solution_hint {{{} }}\n", start.indexes().map(entry).collect::<String>())
+impl Input {
+    /// A start as the drivers take it. CP-SAT's is the field of its model, whose first variables are the problem's.
+    fn hint(&self, start: &Start) -> String {
+        let Some(Problem { variables, .. }) = self.values_of.as_deref() else {
+            return start.indexes().map(|(variable, index)| format!("{variable} {index}\n")).collect();
+        };
+        let entry = |(number, index): (usize, u32)| {
+            format!(" vars: {number} values: {}", variables.domain(variables.indexed()[number]).value(index))
+        };
+        format!("solution_hint {{{} }}\n", start.indexes().map(entry).collect::<String>())
+    }
 }
 
 impl Runner<'_> {
     /// This takes the conversion, since the solver may need its memory.
-    pub fn write_input(self, mut conversion: Conversion, start: Option<&Start>) -> Result<Input, Error> {
+    pub fn write_input(self, mut conversion: Conversion) -> Result<Input, Error> {
         let is_for_cp_sat = matches!(self.program, Program::CpSat(_));
-        let mut file = self.write(|file| {
-            conversion.write_as(if is_for_cp_sat { Format::Cpsat } else { Format::Wcsp }, file)
+        let switches = conversion.program.as_ref().map_or(Vec::new(), |program| program.switches.clone());
+        let file = self.write(|file| {
+            conversion.write_as(if is_for_cp_sat { Format::Cpsat } else { Format::Wcsp }, &mut *file)?;
+            let distinct = switches.chunk_by(|a, b| a.1 == b.1);
+            let assumptions: String = distinct.map(|same| format!("assumptions: {}\n", same[0].1)).collect();
+            file.write_all(assumptions.as_bytes()).map_err(Error::Write)
         })?;
-        let hint = match (start, self.program) {
-            (Some(start), Program::CpSat(_)) => {
-                file.write_all(solution_hint(start, conversion.model().problem()).as_bytes())
-                    .map_err(Error::Write)?;
-                None
-            }
-            (Some(start), Program::Pytoulbar2(_)) => {
-                let pairs: String =
-                    start.indexes().map(|(variable, index)| format!("{variable} {index}\n")).collect();
-                Some(self.write(|file| file.write_all(pairs.as_bytes()).map_err(Error::Write))?)
-            }
-            _ => None,
-        };
         Ok(Input {
             file,
-            hint,
+            switches,
             variables: conversion.variables().len(),
             ub: conversion.program.as_ref().map_or(conversion.ub(), |program| program.cost.high as u64),
             has_keywords: conversion.has_keywords(),
@@ -120,18 +126,18 @@ impl Runner<'_> {
         })
     }
 
-    /// Searches until the solver ends, or `stop` says otherwise.
+    /// Searches until the solver ends, or the `control` stops it. `watch` gets the bounds and the latest solution.
     pub fn run(
         self,
         input: &Input,
         options: &SolveOptions,
-        stop: &Cancellation,
-        watch: &mut dyn FnMut(Bounds),
+        control: &Control,
+        watch: &mut dyn FnMut(Bounds, Option<&Found>),
     ) -> Result<Search, Error> {
         let (Self { program, running }, &Input { ub, .. }, file) = (self, input, input.file.path());
         let arguments = Arguments { program, words: &options.arguments };
         let is_asked_to_list = arguments.has(program.listing_option());
-        let mut log = Log::new(input, options.all, is_asked_to_list);
+        let mut log = Log::new(input, options, is_asked_to_list);
         let mut doubt = arguments.doubt(ub, input.has_keywords, options.all || is_asked_to_list);
         let is_trusted = doubt.is_none();
         let bounds = |log: &Log| Bounds {
@@ -145,11 +151,17 @@ impl Runner<'_> {
         let bound = known
             .and_then(|solution| Some(solution.cost()? + 1))
             .filter(|&bound| bound < ub && ub <= MAX_EXACT_UB);
+        // The command would take a bound from a hint, even if that is no solution.
+        let hint =
+            options.start.as_ref().filter(|_| program.python().is_some()).map(|start| input.hint(start));
+        let hint = hint
+            .map(|text| self.write(|file| file.write_all(text.as_bytes()).map_err(Error::Write)))
+            .transpose()?;
         let mut process = running
-            .start(program.with_start(invocation, input.hint.as_ref().map(NamedTempFile::path), bound))
+            .start(program.with_start(invocation, hint.as_ref().map(NamedTempFile::path), bound))
             .map_err(|cause| program.cannot_run(&cause, &options.arguments))?;
         let status = loop {
-            watch(bounds(&log));
+            watch(bounds(&log), log.solutions.last());
             if options.max_solutions.is_some_and(|most| log.bounds.solutions >= most.get()) {
                 return Ok(Search {
                     lower_bound: bounds(&log).lower_bound,
@@ -158,7 +170,8 @@ impl Runner<'_> {
                     ..Search::default()
                 });
             }
-            if stop.is_cancelled() {
+            process.set_paused(control.is_paused.load(Relaxed) && !control.stop.is_cancelled());
+            if control.stop.is_cancelled() {
                 process.interrupt();
             }
             match process.next_event() {
@@ -189,7 +202,15 @@ impl Runner<'_> {
             _ => false,
         };
         let is_complete = claims_to_be_complete && doubt.is_none() && failure.is_none();
+        let is_cleared =
+            |variable: &u32| log.core.as_ref().is_some_and(|core| core.binary_search(variable).is_err());
         Ok(Search {
+            cleared: input
+                .switches
+                .iter()
+                .filter(|switch| is_cleared(&switch.1))
+                .map(|switch| switch.0)
+                .collect(),
             lower_bound: bounds(&log).lower_bound,
             solutions: log.solutions,
             is_complete,

@@ -15,6 +15,7 @@ use crate::{Decomposition, Error, Model, Options, Source};
 
 /// Splits whatever can be split.
 pub(super) const FORCED: Policy = Policy {
+    switches: None,
     small: Tuples { up_to_ternary: 0, wider: 0 },
     narrow: Tuples { up_to_ternary: 0, wider: 0 },
     compares_sizes: false,

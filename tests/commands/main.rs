@@ -43,6 +43,7 @@ mod published;
 mod race;
 mod random_tables;
 mod readings;
+mod series;
 mod sets;
 mod sheets;
 #[cfg(target_os = "linux")]

@@ -82,6 +82,21 @@ fn a_bound_that_a_solution_beats_proves_nothing() {
     assert!(answer.stderr.contains("cpsat has wrongly ruled out"), "{}", answer.stderr);
 }
 
+#[test]
+fn an_engine_at_a_standstill_starts_again_from_the_best_solution() {
+    let with_hint = format!("case $* in *start=*) {PROOF};; *) {WAIT};; esac");
+    expect(&race(&format!("{POOR}; {WAIT}"), &with_hint, &[]), "optimal", 0, "cpsat");
+    let second_time = format!("if [ -e again ]; then {PROOF}; else : > again; {WAIT}; fi");
+    expect(&race(&second_time, &format!("{POOR}; {WAIT}"), &[]), "optimal", 0, "toulbar2");
+}
+
+#[test]
+fn the_jobs_set_the_workers() {
+    for (jobs, workers) in [("2", 8), ("11", 11)] {
+        expect(&race("", &format!("[ $6 = {workers} ] && {PROOF}"), &["-j", jobs]), "optimal", 0, "cpsat");
+    }
+}
+
 fn solve(model: &str, arguments: &[&str]) -> Run {
     let folder = Folder::new().with("m.cp", model);
     run(&mut folder.command(CPSOLVE, &[&["m.cp", "--json", "-t", "120"], arguments].concat()), "")

@@ -24,6 +24,8 @@ Examples:
   cpsolve model.cp -D n=50 -t 60          The best one that a minute finds
   cpsolve model.cp --data w=w.csv         Take the array w from a spreadsheet
   cpsolve model.cp --table                The answer as grids, with names
+  cpsolve model.cp -o plan.html           The answer as a page; or .xlsx, .csv, .json
+  cpsolve model.cp --best 5 --differ 10   Five good solutions that are not alike
   cpsolve model.cp --all --json           Every solution, for a program
   cpsolve model.cp --explain              What each constraint costs, or which ones conflict
   cpsolve model.cp --start old.csv        Begin at an earlier answer
@@ -52,7 +54,19 @@ pub struct Flags {
     #[arg(long, conflicts_with = "optimum_only")]
     pub all: bool,
 
-    /// Begin the search at this solution, in the plain, JSON or CSV form; if it is allowed, the answer is never worse
+    /// Print the K best solutions, the best first
+    #[arg(long, value_name = "K", conflicts_with = "all")]
+    best: Option<NonZeroUsize>,
+
+    /// With --best: each differs from all before it in at least N variables
+    #[arg(long, value_name = "N", requires = "best")]
+    differ: Option<NonZeroUsize>,
+
+    /// Read the model, its data and the start, and convert it for the engines, but do not solve
+    #[arg(long)]
+    pub check: bool,
+
+    /// Begin the search at an earlier answer; if it is allowed, the answer is never worse
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, conflicts_with = "all")]
     pub start: Option<PathBuf>,
 
@@ -79,7 +93,7 @@ pub struct Flags {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::ExecutablePath)]
     solver: Option<PathBuf>,
 
-    /// Convert on N threads [default: all cores]
+    /// Keep at most N cores busy [default: all cores]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
 
@@ -125,6 +139,7 @@ impl Flags {
     pub fn solve_options(&self) -> SolveOptions {
         let mut options = SolveOptions::default();
         (options.all, options.finds_conflict) = (self.all, self.explain);
+        (options.best, options.differ) = (self.best, self.differ);
         options.arguments = self.solver_options.clone();
         options.keeps_form = self.model.decompose.is_some();
         options.engine = match self.engine {

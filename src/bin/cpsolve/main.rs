@@ -1,12 +1,10 @@
 //! The `cpsolve` command: converts a model, has the engines solve it, and prints the answer.
 
 mod flags;
-mod report;
 mod solve;
 mod status_line;
 mod stop;
 
-use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -14,9 +12,9 @@ use std::time::Instant;
 
 use clap::CommandFactory;
 use cp2wcsp::cli::failure::{Failure, exit_status};
-use cp2wcsp::cli::input;
 use cp2wcsp::cli::output::{Output, protect};
-use cp2wcsp::{Error, Status};
+use cp2wcsp::cli::{answer, input};
+use cp2wcsp::{Report, Status};
 use flags::Flags;
 
 #[global_allocator]
@@ -39,30 +37,29 @@ fn run(flags: &Arc<Flags>) -> Result<Status, Failure> {
     let started = Instant::now();
     let output = flags.output.clone().unwrap_or_else(|| PathBuf::from("-"));
     protect(flags.files.iter().chain(&flags.model.files()), std::slice::from_ref(&output))?;
-    let options = flags.options()?;
+    let (form, options) = (flags.form.for_path(&output)?, flags.options()?);
     let sources = input::model(&flags.files, options.threads())?;
     let start = flags.start.as_ref().map(|path| input::read(path, 1)).transpose()?;
 
+    if flags.check {
+        return solve::check(flags, sources, start, options).map(|()| Status::Feasible);
+    }
     // Until here Ctrl-C ends the command, which may be waiting for someone to type.
     let solver = flags.solver();
     stop::on_request(&options.cancellation, &solver, flags.time_limit);
     let destination = Output::open(&output)?;
-    let report = solve::in_time(flags, &solver, sources, start, options, started)?;
     // Freeing a large model takes time, and the command is about to end.
-    let report = Box::leak(Box::new(report));
-
-    let written = destination.fill(|out| {
-        let mut out = BufWriter::new(out);
-        let printed = report.write(&mut out, flags);
-        printed.and_then(|()| out.flush()).map_err(Error::Write)
-    });
-    let written = match written {
+    let solved = Box::leak(Box::new(solve::in_time(flags, &solver, sources, start, options)?));
+    let solve::Solved { model, wanted, answer } = solved;
+    let report = Report::of_answer(model.as_ref(), answer, wanted, started.elapsed().as_secs_f64())?;
+    let report = if flags.explain { report.explained()? } else { report };
+    let written = match answer::print(&report, form, destination) {
         Err(Failure::ClosedPipe) => Ok(()),
         other => other,
     };
-    if let Some(failure) = report.answer.failure.take() {
-        Failure::Message(failure).report();
+    if let Some(failure) = &answer.failure {
+        Failure::Message(failure.clone()).report();
         return written.and(Err(Failure::Reported));
     }
-    written.map(|()| report.answer.status)
+    written.map(|()| answer.status)
 }

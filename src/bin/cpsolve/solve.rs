@@ -1,4 +1,4 @@
-//! From the sources to a report, with the messages on the way.
+//! From the sources to an answer, with the messages on the way.
 
 use std::io::IsTerminal;
 use std::sync::Arc;
@@ -8,11 +8,11 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use cp2wcsp::{
-    Answer, Cancellation, Error, Event, Model, Options, SolveOptions, Solver, Source, Start, Status,
+    Answer, Cancellation, Diagnostics, Error, Event, Model, Options, SolveOptions, Solver, Source, Start,
+    Status,
 };
 
 use crate::flags::Flags;
-use crate::report::Report;
 use crate::status_line::StatusLine;
 use cp2wcsp::cli::failure::Failure;
 
@@ -27,14 +27,38 @@ const STACK_BYTES: usize = 8 << 20;
 /// A search that takes longer is slow enough for advice.
 const SLOW_SEARCH: Duration = Duration::from_secs(10);
 
+pub struct Solved {
+    /// There is none if the time has run out before it was read.
+    pub model: Option<Model>,
+    pub wanted: SolveOptions,
+    pub answer: Answer,
+}
+
 #[derive(Clone)]
 struct Task {
     flags: Arc<Flags>,
     solver: Solver,
     line: StatusLine,
-    started: Instant,
     /// Whether the work has something to save, and so must be waited for.
     is_awaited: Arc<AtomicBool>,
+}
+
+/// Says all that solving would, up to the search.
+pub fn check(
+    flags: &Arc<Flags>,
+    sources: Vec<Source>,
+    start: Option<Source>,
+    options: Options,
+) -> Result<(), Failure> {
+    let task = Task {
+        flags: flags.clone(),
+        solver: flags.solver(),
+        line: StatusLine::new(false),
+        is_awaited: Arc::default(),
+    };
+    let (model, wanted) = task.read(sources, start, options)?;
+    task.warn(&model, &task.solver.check_model(&model, &wanted)?);
+    Ok(())
 }
 
 /// Returns within a second of a request to stop, whatever stage the work is in. Only a `start`, which may be the
@@ -45,14 +69,12 @@ pub fn in_time(
     sources: Vec<Source>,
     start: Option<Source>,
     options: Options,
-    started: Instant,
-) -> Result<Report, Failure> {
+) -> Result<Solved, Failure> {
     let (line, stop) = (StatusLine::new(!flags.quiet), options.cancellation.clone());
     let task = Task {
         flags: flags.clone(),
         solver: solver.clone(),
         line,
-        started,
         is_awaited: Arc::new(start.is_some().into()),
     };
     let ((sender, results), own) = (channel(), task.clone());
@@ -77,7 +99,11 @@ pub fn in_time(
     };
     task.line.clear();
     match result {
-        Err(Error::Cancelled) => Ok(Report::without_model(solver.name(), started)),
+        Err(Error::Cancelled) => {
+            let mut answer = Answer::default();
+            answer.solver = solver.name();
+            Ok(Solved { model: None, wanted: flags.solve_options(), answer })
+        }
         Err(error)
             if error.to_string().contains("--decompose=native")
                 && let Some(advice) = task.newer_solver() =>
@@ -91,19 +117,37 @@ pub fn in_time(
 }
 
 impl Task {
-    fn run(&self, sources: Vec<Source>, start: Option<Source>, options: Options) -> Result<Report, Error> {
-        self.line.show("converting".to_owned());
+    fn read(
+        &self,
+        sources: Vec<Source>,
+        start: Option<Source>,
+        options: Options,
+    ) -> Result<(Model, SolveOptions), Error> {
         let mut for_reading = options.clone();
         if start.is_some() {
             for_reading.cancellation = Cancellation::default();
         }
         let model = Model::read(sources, for_reading)?.with_options(options);
-        if !self.flags.quiet && std::io::stderr().is_terminal() {
+        if !self.flags.quiet && (self.flags.check || std::io::stderr().is_terminal()) {
             model.readings().for_each(|reading| self.line.tell(reading));
         }
         let mut wanted = self.flags.solve_options();
         wanted.start = start.map(|source| model.read_start(source)).transpose()?;
         wanted.start.iter().flat_map(Start::notes).for_each(|note| self.note(note));
+        Ok((model, wanted))
+    }
+
+    fn warn(&self, model: &Model, warnings: &Diagnostics) {
+        for diagnostics in
+            [warnings, &model.notes()].into_iter().filter(|it| !self.flags.quiet && !it.is_empty())
+        {
+            self.line.tell(format_args!("{diagnostics:#}"));
+        }
+    }
+
+    fn run(&self, sources: Vec<Source>, start: Option<Source>, options: Options) -> Result<Solved, Error> {
+        self.line.show("converting".to_owned());
+        let (model, wanted) = self.read(sources, start, options)?;
         let mut answer = self.search(&model, &wanted)?;
         for warning in answer.warnings.iter().filter(|_| !self.flags.quiet) {
             self.line.tell(format_args!("cpsolve: warning: {warning}"));
@@ -113,7 +157,7 @@ impl Task {
         }
         answer.notes.iter().for_each(|note| self.note(note));
         answer.solver = answer.solver.or_else(|| self.solver.name());
-        Report::new(model, answer, self.started, &self.flags)
+        Ok(Solved { model: Some(model), wanted, answer })
     }
 
     fn search(&self, model: &Model, wanted: &SolveOptions) -> Result<Answer, Error> {
@@ -122,11 +166,7 @@ impl Task {
         let answer = self.solver.solve_model(model, wanted, |event| match event {
             Event::Warnings(warnings) => {
                 has_converted = true;
-                for diagnostics in
-                    [warnings, &model.notes()].into_iter().filter(|it| !self.flags.quiet && !it.is_empty())
-                {
-                    self.line.tell(format_args!("{diagnostics:#}"));
-                }
+                self.warn(model, warnings);
             }
             Event::Advice(cure) => advice = Some(format!("this may solve much faster: {cure}")),
             Event::Bounds(bounds) if has_converted || bounds.best_cost.is_some() => {

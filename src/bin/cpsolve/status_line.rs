@@ -7,7 +7,7 @@ use std::time::Duration;
 use cp2wcsp::{Bounds, Model};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::report::{objective_bound, percent};
+use cp2wcsp::cli::answer::progress;
 use cp2wcsp::cli::failure::tell;
 
 /// Clones are the same line.
@@ -32,24 +32,9 @@ impl StatusLine {
     }
 
     pub fn show_bounds(&self, model: &Model, bounds: Bounds, is_listing: bool) {
-        if self.0.is_none() {
-            return;
+        if self.0.is_some() {
+            self.show(progress(model, bounds, is_listing));
         }
-        let Bounds { best_cost, lower_bound, solutions, suspects, .. } = bounds;
-        if let Some(count) = suspects {
-            return self.show(format!("there is no solution; trying {count} of the constraints"));
-        }
-        let count =
-            if is_listing && solutions > 1 { format!("{solutions} solutions, ") } else { String::new() };
-        let best = match best_cost.map(|cost| (cost, model.objective(cost))) {
-            None => "no solution yet".to_owned(),
-            Some((_, Some(objective))) => format!("best objective {objective}"),
-            Some((cost, None)) => format!("best cost {}", model.decimal(cost)),
-        };
-        let bound = objective_bound(model, lower_bound)
-            .unwrap_or_else(|| format!("lower bound {}", model.decimal(lower_bound)));
-        let gap = best_cost.map(|cost| format!(", gap {}", percent(model.gap(cost, lower_bound))));
-        self.show(format!("{count}{best}, {bound}{}", gap.unwrap_or_default()));
     }
 
     pub fn clear(&self) {

@@ -36,6 +36,7 @@ impl Builder {
             needs_safe_presolve: false,
             matrix: Vec::new(),
             lines: Vec::new(),
+            switches: Vec::new(),
         };
         Self {
             program,

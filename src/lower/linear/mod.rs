@@ -25,7 +25,7 @@ use std::rc::Rc;
 pub(crate) use builder::Builder;
 pub(crate) use direct::Direct;
 pub(crate) use finish::TooLarge;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use program::Side;
 pub(crate) use program::{Constraint, LineRun, Linear, Literal, Program};
 pub(crate) use set::{LIMIT, Set};
@@ -34,9 +34,10 @@ pub(crate) use tables::Rows;
 use crate::base::diagnostic::Finding;
 use crate::cp;
 use crate::expr::math::{Arithmetic, Binary, MAX_EXACT};
-use crate::flat::{self, Curve, Evaluator, Flat, Item, NodeId, Quantity};
+use crate::flat::policy::Switches;
+use crate::flat::{self, Cause, Curve, Evaluator, Flat, Item, NodeId, Quantity};
 use crate::flat::{Job, Limit, Obstacle, Record};
-use crate::problem::{CostFunction, Piecewise};
+use crate::problem::{CostFunction, Origin, Piecewise};
 
 const MAX_TABLE_FOR_LARGE_VALUES: u64 = 1 << 16;
 
@@ -60,7 +61,10 @@ type Ends = (i64, i64);
 pub(crate) fn lower(job: &Job, flat: &Flat, record: &mut Record) -> Result<Builder, Vec<u32>> {
     let mut out = Builder::new(!job.target.takes_nonlinear, flat.objective);
     out.add_variables(&flat.variables);
-    for item in &flat.items {
+    let switches =
+        job.policy.switches.map_or_else(HashMap::default, |each| add_switches(job, flat, each, &mut out));
+    let switch_of = |cause: &Cause| switches.get(cause.sources.first()?).copied();
+    for item in flat.items.iter().filter(|item| switch_of(&item.cause).is_none()) {
         if let flat::Constraint::Cost(Quantity::View(view)) = &item.constraint
             && view.values.range().low < 0.0
             && view.values.range().magnitude() <= MAX_EXACT
@@ -89,7 +93,7 @@ pub(crate) fn lower(job: &Job, flat: &Flat, record: &mut Record) -> Result<Build
             record.once(origin).into_iter().for_each(|report| report.warn_with(line.start, describe));
         }
         let first = lowering.out.program.constraints.len();
-        if let Err(limit) = lowering.item(constraint) {
+        if let Err(limit) = lowering.item(switch_of(cause).as_slice(), constraint) {
             record.obstacle.get_or_insert(Obstacle { limit, span: Default::default() });
             blamed.extend(&cause.sources);
         } else if lowering.out.too_large_for_lp(first).is_some() {
@@ -102,6 +106,25 @@ pub(crate) fn lower(job: &Job, flat: &Flat, record: &mut Record) -> Result<Build
     lowering.out.add_routes();
     lowering.out.credit(u32::MAX);
     if blamed.is_empty() { Ok(lowering.out) } else { Err(blamed) }
+}
+
+/// The switch of each function that has one, by its number. A global condition and a table cannot have one.
+fn add_switches(job: &Job, flat: &Flat, each: Switches, out: &mut Builder) -> HashMap<u32, Literal> {
+    let globals = flat.items.iter().filter(|item| matches!(item.constraint, flat::Constraint::Global(..)));
+    let fixed = globals.flat_map(|item| item.cause.sources.iter().copied()).chain(flat.whole_functions());
+    let copy_of = |origin: Origin| Origin { term: 0, ..origin };
+    let fixed: HashSet<_> =
+        fixed.map(|number| copy_of(job.problem.functions.get(number as usize).origin)).collect();
+    let (mut groups, mut switches) = (HashMap::default(), HashMap::default());
+    for (number, function) in
+        (0..).zip(job.problem.functions.iter()).filter(|it| !fixed.contains(&copy_of(it.1.origin)))
+    {
+        let group = (function.origin.line, if each == Switches::Lines { 0 } else { function.origin.copy });
+        let switch = *groups.entry(group).or_insert_with(|| out.new_literal());
+        out.program.switches.push((function.origin, switch.variable));
+        switches.insert(number, switch);
+    }
+    switches
 }
 
 /// Whether a function whose values are too large for LP has a table that is small enough to take its place. If not, it is an error.
@@ -119,11 +142,12 @@ fn has_table_or_error(job: &Job, number: u32, record: &mut Record) -> bool {
 }
 
 impl Lowering<'_> {
-    fn item(&mut self, constraint: &flat::Constraint) -> Result<(), Limit> {
+    /// What it forbids is forbidden only where the `conditions` hold.
+    fn item(&mut self, conditions: &[Literal], constraint: &flat::Constraint) -> Result<(), Limit> {
         match constraint {
-            flat::Constraint::Cost(cost) => self.pay(cost),
+            flat::Constraint::Cost(cost) => self.pay(conditions, cost),
             &flat::Constraint::Within { node, low, high } => {
-                self.require_node(&[], node, &Set::between(low, high))
+                self.require_node(conditions, node, &Set::between(low, high))
             }
             flat::Constraint::Global(global, operands) => self.global(*global, operands),
             flat::Constraint::Whole(_) => Ok(()),
@@ -131,14 +155,14 @@ impl Lowering<'_> {
         }
     }
 
-    fn pay(&mut self, cost: &Quantity) -> Result<(), Limit> {
+    fn pay(&mut self, conditions: &[Literal], cost: &Quantity) -> Result<(), Limit> {
         let range = self.flat.nodes.range(cost);
         if range.magnitude() > MAX_EXACT {
             return Err(Limit::Inexact);
         }
-        // The domains have been narrowed already.
-        if range.low < 0.0 && !matches!(cost, Quantity::View(_)) {
-            self.require(&[], cost, &Set::at_least(0))?;
+        // Without a condition, the domains have been narrowed already.
+        if range.low < 0.0 && !(conditions.is_empty() && matches!(cost, Quantity::View(_))) {
+            self.require(conditions, cost, &Set::at_least(0))?;
         }
         if range.high > 0.0 {
             let is_plain = range.low >= 0.0 || matches!(cost, Quantity::Curve(_, Curve::Affine { .. }));

@@ -20,6 +20,8 @@ pub(crate) struct Program {
     pub needs_safe_presolve: bool,
     /// Where the constraints come from, in their order.
     pub lines: Vec<LineRun>,
+    /// The constraints of the model that hold only where a Boolean does, each with that variable. They are in order.
+    pub switches: Vec<(crate::problem::Origin, u32)>,
 }
 
 /// A set for each variable. Most have the same as the one before.

@@ -63,7 +63,7 @@ impl Reader<'_> {
             Format::Cpsat => self.cp_sat()?,
             _ => self.max_sat()?,
         };
-        let solution = Solution { indexes, cost: None }.recovered(self.problem, self.recovery);
+        let solution = Solution { indexes, score: None }.recovered(self.problem, self.recovery);
         let Some(total) =
             explain(self.problem, &solution).ok().filter(|it| !it.is_forbidden()).map(|it| it.total)
         else {

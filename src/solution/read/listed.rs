@@ -110,7 +110,7 @@ impl Reader<'_> {
         let Some(fields) = fields.get(..variables.len()) else { return Err(self.wrong_length(line)) };
         let read = |labels| {
             let indexes = variables.iter().zip(fields).map(|(&id, &field)| self.index(id, field, labels));
-            Ok(Solution { indexes: indexes.collect::<Result<_, _>>()?, cost }
+            Ok(Solution { indexes: indexes.collect::<Result<_, _>>()?, score: cost.map(Into::into) }
                 .recovered(self.problem, self.recovery))
         };
         let has_labels = fields.iter().any(|&field| label(&self.text[field]).is_some());
@@ -189,7 +189,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn confirmed_cost(&self, solution: &Solution) -> Option<u64> {
-        let claimed = solution.cost?;
+        let claimed = solution.cost()?;
         explain(self.problem, solution)
             .ok()?
             .confirm(self.problem, Some(claimed), self.recovery.is_some())

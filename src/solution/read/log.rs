@@ -47,7 +47,7 @@ impl Reader<'_> {
                 continue;
             }
             let solution = solution?;
-            if self.has_extra_values(values) && longer.as_ref().is_none_or(|(other, _)| cost < other.cost) {
+            if self.has_extra_values(values) && longer.as_ref().is_none_or(|(other, _)| cost < other.cost()) {
                 longer = Some((solution.clone(), values));
             }
             solutions.push(solution);

@@ -43,7 +43,7 @@ pub(crate) fn read(
     }
     let mut solutions = own.map_err(|finding| finding.into_error(&text))?;
     for solution in solutions.iter_mut().filter(|_| recovery.is_some()) {
-        solution.cost = reader.confirmed_cost(solution).or(solution.cost);
+        solution.score = reader.confirmed_cost(solution).or(solution.cost()).map(Into::into);
     }
     Ok(solutions)
 }

@@ -2,14 +2,13 @@
 
 use std::io::{self, Write};
 
-use crate::{Axis, Label, Model};
+use super::Report;
+use crate::api::{Axis, Label};
 
-use super::{Outcome, text};
-
-/// If it `is_listing`, a first column numbers the solutions. An explanation has no place in it, and goes to standard error.
-pub fn write(out: &mut impl Write, model: &Model, outcomes: &[Outcome], is_listing: bool) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(Vec::new());
-    for (number, outcome) in (1..).zip(outcomes) {
+/// In a listing, a first column numbers the solutions.
+pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
+    let (mut table, is_listing) = (csv::Writer::from_writer(Vec::new()), report.is_listing);
+    for (number, (model, outcome)) in (1..).zip(report.each()) {
         let mut grids = model.grids(&outcome.solution);
         grids.retain(|grid| !grid.is_constant());
         let expressions = model.expressions(&outcome.solution);
@@ -35,15 +34,12 @@ pub fn write(out: &mut impl Write, model: &Model, outcomes: &[Outcome], is_listi
                 write_row(expression.name, &mut expression.labels(value), as_text(value.member, value))?;
             }
         }
-        if let Some(explanation) = &outcome.explanation {
-            text::explain(&mut io::stderr(), model, explanation)?;
-        }
     }
     out.write_all(&table.into_inner().map_err(csv::IntoInnerError::into_error)?)
 }
 
 /// A column of subscripts has the name of its set, if all the arrays agree on it and no earlier column has it.
-fn headings(arrays: &[&[Axis]]) -> Vec<String> {
+pub(super) fn headings(arrays: &[&[Axis]]) -> Vec<String> {
     let mut headings = Vec::new();
     for column in 0..arrays.iter().map(|axes| axes.len()).max().unwrap_or(0) {
         let sets = arrays.iter().filter_map(|axes| Some(axes.get(column)?.set));

@@ -2,36 +2,82 @@
 
 use std::io::{self, Write};
 
-use crate::{Axis, Charge, Computed, Decimal, Item, Label, Model, Priority};
 use serde_json::{Map, Value, json};
 
-use super::Outcome;
+use super::{Outcome, Report};
+use crate::api::{Axis, Computed, Label, Model, Origin, Priority};
+use crate::base::Decimal;
+use crate::solution::{Charge, Item};
+use crate::solve::Status;
 
-pub fn write(out: &mut impl Write, model: &Model, outcomes: &[Outcome], as_array: bool) -> io::Result<()> {
-    let (open, close) = if as_array { ("[", "]") } else { ("", "") };
+pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
+    if report.outcomes.is_empty() && !report.is_listing {
+        return writeln!(out, "{}", without_solution(report));
+    }
+    let (open, close) = if report.is_listing { ("[", "]") } else { ("", "") };
     write!(out, "{open}")?;
-    for (position, outcome) in outcomes.iter().enumerate() {
-        write!(out, "{}{}", if position > 0 { ",\n" } else { "" }, object(model, outcome))?;
+    for (position, (model, outcome)) in report.each().enumerate() {
+        write!(out, "{}{}", if position > 0 { ",\n" } else { "" }, object(report, model, outcome))?;
     }
     writeln!(out, "{close}")
 }
 
-fn object(model: &Model, outcome: &Outcome) -> Value {
+/// Adds the keys that say what the search has proved of an `outcome`, or of none.
+fn add_proofs(object: &mut Value, report: &Report, outcome: Option<&Outcome>) {
+    let Some(search) = &report.search else { return };
+    let (answer, status) = (search.answer, outcome.map_or(search.answer.status, |it| search.status(it)));
+    let model = report.model.filter(|_| status != Status::Infeasible);
+    object["status"] = match status {
+        Status::Optimal => "optimal",
+        Status::Feasible => "feasible",
+        Status::Infeasible => "infeasible",
+        Status::Unknown => "unknown",
+    }
+    .into();
+    object["optimal"] = (status == Status::Optimal).into();
+    object["lower_bound"] = model.and_then(|model| model.cost(&answer.bound)).map(number).into();
+    if let Some(bound) = model.and_then(|model| model.objective(&answer.bound)) {
+        object["objective_bound"] = number(bound);
+    }
+    let score = outcome.and_then(|outcome| outcome.score.as_ref());
+    object["gap"] = model.zip(score).map(|(model, score)| model.gap(score, &answer.bound)).into();
+    if report.is_listing {
+        object["complete"] = answer.is_complete.into();
+    }
+    object["solver"] = answer.solver.clone().into();
+    object["seconds"] = ((search.seconds * 1000.0).round() / 1000.0).into();
+}
+
+fn without_solution(report: &Report) -> Value {
+    let mut object = json!({"name": report.model.map(Model::name), "cost": null});
+    add_proofs(&mut object, report, None);
+    object["values"] = Value::Null;
+    if let Some(objective) = report.demanded_objective() {
+        object["demanded_objective"] = number(objective);
+    }
+    if let Some(conflict) = report.conflict() {
+        let place =
+            |Origin { file, line, text, indexes, members, .. }| place(file, line, text, &indexes, &members);
+        let constraints: Value = report.culprits().into_iter().map(place).collect();
+        object["conflict"] = json!({"ub_to_blame": conflict.blames_ub, "minimal": conflict.is_minimal, "constraints": constraints});
+    }
+    object
+}
+
+fn object(report: &Report, model: &Model, outcome: &Outcome) -> Value {
     let values: Map<_, _> =
         model.values(&outcome.solution).map(|(name, value)| (name.to_owned(), value.into())).collect();
-    let mut object =
-        json!({"name": model.name(), "cost": outcome.cost.map(|cost| number(model.decimal(cost)))});
+    let score = outcome.score.as_ref();
+    let mut object = json!({"name": model.name(), "cost": score.and_then(|it| model.cost(it)).map(number)});
     if model.objective(0).is_some() {
-        object["objective"] = outcome.cost.and_then(|cost| model.objective(cost)).map(number).into();
+        object["objective"] = score.and_then(|it| model.objective(it)).map(number).into();
     }
     if !model.priorities(0).is_empty() {
         let level = |it: Priority| json!({"priority": it.priority, "objective": number(it.objective)});
         object["priorities"] =
-            outcome.cost.map(|cost| model.priorities(cost).into_iter().map(level).collect::<Value>()).into();
+            score.map(|it| model.priorities(it).into_iter().map(level).collect::<Value>()).into();
     }
-    for (key, value) in &outcome.keys {
-        object[key] = value.clone();
-    }
+    add_proofs(&mut object, report, Some(outcome));
     object["values"] = values.into();
     let (expressions, mut arrays) = (model.expressions(&outcome.solution), Map::new());
     let grids = model.grids(&outcome.solution);
@@ -62,7 +108,7 @@ fn object(model: &Model, outcome: &Outcome) -> Value {
     }
     if let Some(explanation) = &outcome.explanation {
         object["constraints"] = explanation.items.iter().map(|it| item(model, it)).collect();
-        object["total"] = number(model.decimal(explanation.total));
+        object["total"] = model.cost(&explanation.score).map(number).into();
         object["ok"] = outcome.objection(model).is_none().into();
     }
     object
@@ -107,19 +153,19 @@ fn nested(axes: &[Axis], mut cells: &[Cell], depth: usize, value: &dyn Fn(&Cell)
     (0..axis.labels.len()).map(part).collect()
 }
 
-fn item(model: &Model, Item { file, line, text, indexes, members, charge, .. }: &Item) -> Value {
-    let (status, cost) = match charge {
-        Charge::Cost(cost) => ("costs", Some(number(model.decimal(*cost)))),
-        Charge::Broken => ("broken", None),
-        _ => ("not checked", None),
+fn item(model: &Model, item @ Item { file, line, text, indexes, members, charge, .. }: &Item) -> Value {
+    let status = match charge {
+        Charge::Cost(_) => "costs",
+        Charge::Broken => "broken",
+        Charge::NotChecked => "not checked",
     };
     let mut object = place(file, *line, text, indexes, members);
-    (object["status"], object["cost"]) = (status.into(), cost.into());
+    (object["status"], object["cost"]) = (status.into(), model.cost_of(item).map(number).into());
     object
 }
 
 /// Where a constraint is.
-pub fn place(
+fn place(
     file: &str,
     line: usize,
     text: &str,
@@ -140,7 +186,7 @@ pub fn place(
 }
 
 /// An integer if it has no decimals.
-pub fn number(decimal: Decimal) -> Value {
+fn number(decimal: Decimal) -> Value {
     let whole = if decimal.places() == 0 { serde_json::Number::from_i128(decimal.units()) } else { None };
     whole.map_or_else(|| decimal.to_f64().into(), Value::Number)
 }

@@ -3,24 +3,19 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-use crate::{Charge, Explanation, Item, Model, Solution};
-
-use super::Outcome;
+use super::{Outcome, Report};
+use crate::api::Model;
+use crate::base::Decimal;
+use crate::solution::{Charge, Explanation, Item, Solution};
 
 /// All but the values are comments, so the plain form is a fragment that the commands read.
-pub fn write(out: &mut impl Write, model: &Model, outcomes: &[Outcome], as_tables: bool) -> io::Result<()> {
-    for (position, Outcome { solution, cost, explanation, remarks, .. }) in outcomes.iter().enumerate() {
+pub(super) fn write(out: &mut dyn Write, report: &Report, as_tables: bool) -> io::Result<()> {
+    for (position, (model, outcome @ Outcome { solution, explanation, .. })) in report.each().enumerate() {
         writeln!(out, "{}{}", if position > 0 { "\n" } else { "" }, model.name())?;
-        if let Some(cost) = cost {
-            writeln!(out, "# cost {}", model.decimal(*cost))?;
-            if let Some(objective) = model.objective(*cost) {
-                writeln!(out, "# objective {objective}")?;
-            }
-            for level in model.priorities(*cost) {
-                writeln!(out, "# priority {}: {}", level.priority, level.objective)?;
-            }
+        for (name, value) in outcome.figures(model) {
+            writeln!(out, "# {name}{} {value}", if name.contains(' ') { ":" } else { "" })?;
         }
-        for remark in remarks {
+        if let Some(remark) = report.remark(position) {
             writeln!(out, "# {remark}")?;
         }
         if as_tables { write!(out, "{}", model.tables(solution)) } else { plain(out, model, solution) }?;
@@ -29,10 +24,11 @@ pub fn write(out: &mut impl Write, model: &Model, outcomes: &[Outcome], as_table
             explain(out, model, explanation)?;
         }
     }
-    Ok(())
+    let last = report.reason_for_none().or_else(|| Some(format!("# {}", report.conclusion()?)));
+    last.map_or(Ok(()), |last| writeln!(out, "{last}"))
 }
 
-fn plain(out: &mut impl Write, model: &Model, solution: &Solution) -> io::Result<()> {
+fn plain(out: &mut dyn Write, model: &Model, solution: &Solution) -> io::Result<()> {
     let mut comments = HashMap::new();
     for grid in if model.has_labels() { model.grids(solution) } else { Vec::new() } {
         let has_set = grid.axes.iter().any(|axis| axis.set.is_some());
@@ -63,21 +59,29 @@ fn plain(out: &mut impl Write, model: &Model, solution: &Solution) -> io::Result
     Ok(())
 }
 
-fn explain_item(out: &mut impl Write, model: &Model, item: &Item) -> io::Result<()> {
-    match item.charge {
-        Charge::Cost(cost) => writeln!(out, "# {item} costs {}", model.decimal(cost)),
-        Charge::Broken => writeln!(out, "# {item} is broken"),
-        _ => writeln!(out, "# {item} is not checked"),
+fn explain_item(out: &mut dyn Write, model: &Model, item: &Item) -> io::Result<()> {
+    match model.cost_of(item) {
+        Some(cost) => writeln!(out, "# {item} costs {cost}"),
+        None if item.charge == Charge::Broken => writeln!(out, "# {item} is broken"),
+        None => writeln!(out, "# {item} is not checked"),
     }
 }
 
-pub fn explain(out: &mut impl Write, model: &Model, explanation: &Explanation) -> io::Result<()> {
-    for copies in explanation.items.chunk_by(|a, b| (&a.file, a.line) == (&b.file, b.line)) {
-        let cost = |item: &Item| if let Charge::Cost(cost) = item.charge { Some(cost) } else { None };
-        let (costs, Item { file, line, .. }) =
-            (copies.iter().filter_map(cost).collect::<Vec<_>>(), &copies[0]);
-        if !costs.is_empty() && !copies[0].indexes.is_empty() {
-            let subtotal = model.decimal(costs.iter().fold(0, |sum, &cost| sum.saturating_add(cost)));
+/// The items of each line.
+pub(super) fn by_line(explanation: &Explanation) -> impl Iterator<Item = &[Item]> {
+    explanation.items.chunk_by(|a, b| a.origin.line == b.origin.line)
+}
+
+/// What the `copies` of one line cost together, if any has a cost.
+pub(super) fn subtotal(model: &Model, copies: &[Item]) -> Option<Decimal> {
+    let costs = copies.iter().filter_map(|item| model.cost_of(item));
+    costs.reduce(|sum, cost| Decimal::new(sum.units() + cost.units(), sum.places()))
+}
+
+pub(super) fn explain(out: &mut dyn Write, model: &Model, explanation: &Explanation) -> io::Result<()> {
+    for copies in by_line(explanation) {
+        let Item { file, line, indexes, .. } = &copies[0];
+        if let Some(subtotal) = subtotal(model, copies).filter(|_| !indexes.is_empty()) {
             writeln!(out, "# {file}:{line}: subtotal {subtotal}")?;
         }
         copies.iter().try_for_each(|item| explain_item(out, model, item))?;
@@ -91,5 +95,8 @@ pub fn explain(out: &mut impl Write, model: &Model, explanation: &Explanation) -
     } else {
         ""
     };
-    writeln!(out, "# total {}{caveat}", model.decimal(explanation.total))
+    match model.cost(&explanation.score) {
+        Some(total) => writeln!(out, "# total {total}{caveat}"),
+        None => writeln!(out, "# the priorities have no common total{caveat}"),
+    }
 }
