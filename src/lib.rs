@@ -75,7 +75,7 @@ pub use base::{
 pub use data::Location;
 pub use problem::Score;
 pub use report::{AnswerForm, Report};
-pub use solution::{Charge, Explanation, Item, Solution, Start};
+pub use solution::{AnswerFile, Charge, Explanation, Item, Solution, Start};
 pub use solve::{Answer, Bounds, Conflict, Engine, Event, SolveOptions, Solver, Status};
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-"""A solution's arrays with their names: as pandas objects, and for a notebook."""
+"""A solution's arrays with their names: as pandas objects, and in a notebook where there is no model."""
 
 from __future__ import annotations
 

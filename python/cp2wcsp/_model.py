@@ -8,7 +8,7 @@ import os
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, cast
@@ -19,14 +19,13 @@ from numpy.typing import NDArray
 from . import _native
 from ._data import Data
 from ._errors import ModelNote, ModelWarning, SolverError
-from ._grids import Grid
 from ._network import NetworkBuilder
 from ._results import Charge, Conflict, Explanation, Function, Origin, Progress, Solution, Solutions
 from ._search import Engine, Search, SolverOptions
 from ._settings import ConvertOptions, Decompose, FilePath, Format, InputFormat, paths, settings, warn
 
 if TYPE_CHECKING:
-    from ._native import Answer, Datum, Facts, Found, Input, Place, Settings, Warnings
+    from ._native import Answer, Datum, Facts, Figures, Input, Place, Settings, Warnings
 
 Values = Solution | Mapping[str, int | str] | FilePath
 
@@ -225,7 +224,7 @@ class Model:
         values = self._native.read_solution(
             ConvertOptions(decompose, self._warn, optimum_only), os.fspath(path), format
         )
-        return self._solution(self._native.confirm(values), 0, None)
+        return self._solutions(self._native.confirm(list(zip(self._names, values, strict=True))))[0]
 
     def functions(self, *, decompose: Decompose = None, optimum_only: bool = False) -> list[Function]:
         """Return the cost functions, in the order in which `write` has them."""
@@ -261,11 +260,10 @@ class Model:
         Raises:
             ImportError: The extra cp2wcsp[solve] is not installed.
         """
-        ub = self._native.ub()
         parent = _native.input_folder(tempfile.gettempdir())
         with tempfile.TemporaryDirectory(prefix="cp2wcsp-", dir=parent) as folder:
             path = os.path.join(folder, "model.wcsp")
-            builder = NetworkBuilder(self.name, self._places, None if ub is None else self._number(ub), path)
+            builder = NetworkBuilder(self.name, self._places, self._native.ub(), path)
             self._native.load(ConvertOptions(decompose, self._warn), path, builder.start, builder.add)
         return builder.finish()
 
@@ -293,9 +291,9 @@ class Model:
                 the command, such as ["-A"], which is then toulbar2 from the PATH unless `solver` is given.
             engine: "toulbar2", "cpsat", or "all" that are installed, side by side. That is the default, unless
                 `decompose`, `solver` or `solver_options` is given, which are for toulbar2.
-            start: Where the search begins: a solution, values by name, or a file with an answer in the plain, JSON
-                or CSV form. It may leave variables out or break the model, which gives a warning. If it does
-                neither, the result is never worse.
+            start: Where the search begins: a solution, values by name, or a file with an answer. It may
+                leave variables out, which a short search then fills in, or break the model; both give a warning. If
+                it does neither, the result is never worse.
 
         Raises:
             TimeoutError: The time ran out before any solution was found.
@@ -313,16 +311,36 @@ class Model:
         time_limit: float | None = None,
         *,
         limit: int | None = None,
+        best: int | None = None,
+        differ: int | None = None,
         decompose: Decompose = "best",
         progress: Callable[[Progress], object] | None = None,
         solver: FilePath | None = None,
         solver_options: SolverOptions = (),
+        engine: Engine | None = None,
+        start: Values | None = None,
     ) -> Solutions:
-        """Return every solution, or those found within `limit` and the time. The rest is as for `solve`."""
-        if limit is not None and limit < 1:
-            raise ValueError("the limit must be above 0")
-        search = Search.by(solver, solver_options, "toulbar2")._replace(all=True, limit=limit)
-        return self._solutions(self._search(search, time_limit, decompose, False, progress))
+        """Return every solution, or those found within `limit` and the time. The rest is as for `solve`.
+
+        Args:
+            best: Returns only so many of the best, the best first. Only this takes an `engine` and a `start`.
+            differ: With `best`: each is the best that differs from all before it in at least so many variables.
+        """
+        for name, number in {"limit": limit, "best": best, "differ": differ}.items():
+            if number is not None and number < 1:
+                raise ValueError(
+                    f"the {name} must be above 0" if name == "limit" else f"{name} must be above 0"
+                )
+        if best is None and (differ is not None or start is not None):
+            raise ValueError("differ and start need best")
+        if best is not None and limit is not None:
+            raise ValueError("give either best, for the best solutions, or limit, for any")
+        usual = _usual_engine(decompose, solver, solver_options) if best else "toulbar2"
+        search = Search.by(solver, solver_options, engine or usual)
+        search = search._replace(all=best is None, limit=limit, best=best, differ=differ)
+        if start is not None:
+            search = search._replace(start=self._start(start))
+        return self._solutions(self._search(search, time_limit, decompose, best is not None, progress))
 
     def conflict(
         self,
@@ -338,7 +356,7 @@ class Model:
         """
         search = Search.by(solver, (), engine or _usual_engine(decompose, solver, ()))
         search = search._replace(limit=1, finds_conflict=True)
-        found = self._search(search, time_limit, decompose, True, None)["conflict"]
+        found = self._search(search, time_limit, decompose, True, None).summary()["conflict"]
         return None if found is None else Conflict([_origin(place) for place in found[0]], *found[1:])
 
     def _start(self, values: Values) -> _native.Start:
@@ -368,47 +386,46 @@ class Model:
         if time_limit is not None and not time_limit > 0:
             raise ValueError("the time limit must be above 0")
 
-        def report(cost: int | None, bound: int, count: int) -> None:
-            if progress is None:
-                return
-            bounds = self._number(bound), self._objective(bound)
-            if cost is None:
-                progress(Progress(None, None, *bounds, None, count))
-            else:
-                gap = self._native.gap(cost, bound)
-                progress(Progress(self._number(cost), self._objective(cost), *bounds, gap, count))
+        def report(best: Figures | None, bound: Figures, gap: float | None, count: int) -> None:
+            if progress is not None:
+                progress(Progress(*(best or (None, None))[:2], *bound[:2], gap, count))
 
         how = ConvertOptions(decompose or "none", self._warn, optimum_only, time_limit)
         answer = self._native.solve(how, search._replace(progress=report if progress else None))
-        for text in answer["warnings"]:
+        summary = answer.summary()
+        for text in summary["warnings"]:
             warnings.warn(text, RuntimeWarning, stacklevel=3)
-        if answer["solutions"] or answer["is_complete"]:
+        if summary["count"] or summary["is_complete"]:
             return answer
-        if answer["doubt"]:
-            raise SolverError(f"the search has found nothing and proves nothing, because {answer['doubt']}")
-        raise TimeoutError("; ".join(["the time ran out before any solution was found", *answer["notes"]]))
-
-    def _solution(self, found: Found, bound: int, solver: str | None) -> Solution:
-        cost, values, expressions = found
-        return Solution(
-            cost=self._number(cost),
-            objective=self._objective(cost),
-            optimal=cost == bound,
-            lower_bound=self._number(bound),
-            values=dict(zip(self._names, values, strict=True)),
-            objective_bound=self._objective(bound),
-            gap=self._native.gap(cost, bound),
-            solver=solver,
-            priorities=self._priorities(cost),
-            expressions=dict(expressions),
-        )._with_grids(partial(self._grids, values))
+        if summary["doubt"]:
+            raise SolverError(f"the search has found nothing and proves nothing, because {summary['doubt']}")
+        raise TimeoutError("; ".join(["the time ran out before any solution was found", *summary["notes"]]))
 
     def _solutions(self, answer: Answer) -> Solutions:
-        found = Solutions(
-            self._solution(it, answer["lower_bound"], answer["solver"]) for it in answer["solutions"]
-        )
-        found.complete = answer["is_complete"]
-        return found
+        summary, solutions = answer.summary(), Solutions()
+        solutions.complete, solutions._answer = summary["is_complete"], answer
+        for position in range(summary["count"]):
+            found = answer.solution(position)
+            (cost, objective, priorities), (lower_bound, objective_bound, _) = (
+                found["figures"],
+                found["bound"],
+            )
+            solution = Solution(
+                cost=cost,
+                objective=objective,
+                optimal=found["optimal"],
+                lower_bound=lower_bound,
+                values=dict(zip(self._names, found["values"], strict=True)),
+                objective_bound=objective_bound,
+                gap=found["gap"],
+                solver=summary["solver"],
+                priorities=dict(priorities),
+                expressions=dict(found["expressions"]),
+            )
+            # This is no field, so that `asdict` leaves it out.
+            vars(solution)["_source"] = answer, position
+            solutions.append(solution)
+        return solutions
 
     def explain(
         self,
@@ -442,34 +459,18 @@ class Model:
                 raise ValueError("an index is out of range")
             listed = self._native.values(how, indexes)
             values = dict(zip(self._names, listed, strict=True))
-        items, total, is_forbidden = self._native.explain(self._numbers(values))
+        items, (total, objective, priorities), is_forbidden = self._native.explain(self._numbers(values))
         constraints = [
-            Charge(_origin(place), "broken" if is_broken else "not checked", None)
-            if cost is None
-            else Charge(_origin(place), "costs", self._number(cost))
+            Charge(
+                _origin(place),
+                "costs" if cost is not None else "broken" if is_broken else "not checked",
+                cost,
+            )
             for place, cost, is_broken in items
         ]
-        objective = None if is_forbidden else self._objective(total)
-        return Explanation(
-            constraints,
-            self._number(total),
-            objective,
-            not is_forbidden,
-            {} if is_forbidden else self._priorities(total),
-        )
-
-    def _grids(self, values: list[int]) -> list[Grid]:
-        return [Grid(*grid) for grid in self._native.grids(values)]
-
-    def _number(self, units: int) -> float:
-        return float(f"{units}e-{self._places}") if self._places else units
-
-    def _objective(self, cost: int) -> float | None:
-        units = self._native.objective(cost)
-        return None if units is None else self._number(units)
-
-    def _priorities(self, cost: int) -> dict[int, float]:
-        return {priority: self._number(units) for priority, units in self._native.priorities(cost)}
+        if is_forbidden:
+            return Explanation(constraints, total, None, False)
+        return Explanation(constraints, total, objective, True, dict(priorities))
 
     def _warn(self, found: Warnings, kind: type[ModelWarning | ModelNote] = ModelWarning) -> None:
         warn(found, self._shown, kind)

@@ -1,15 +1,22 @@
 """What a model gives: its functions, solutions and explanations."""
 
+from __future__ import annotations
+
 import json
-from collections.abc import Callable
+import os
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, cast
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._grids import Grid
+
+if TYPE_CHECKING:
+    from ._model import Model
+    from ._native import Answer
+    from ._settings import FilePath
 
 
 @dataclass(frozen=True)
@@ -59,12 +66,13 @@ class Solution:
     Printing it shows its values, each array as a grid.
     """
 
-    cost: float
+    cost: float | None
+    """It is None, as the lower bound is, only if the model has priorities that are too large to be weighted."""
     objective: float | None
     """The value of the model's `minimize` or `maximize`, if it has one."""
     optimal: bool
     """Whether it is proved that no solution costs less."""
-    lower_bound: float
+    lower_bound: float | None
     """It is proved that none costs less than this."""
     values: dict[str, int] = field(repr=False)
     """The value of each variable and constant, by a name such as "x" or "cell[2,5]"."""
@@ -109,22 +117,40 @@ class Solution:
         return "\n".join(filter(None, parts)).rstrip()
 
     def _repr_html_(self) -> str:
-        return f"<p>{self._summary()}</p>" + "".join(it.to_html() for it in self._grids if not it.is_constant)
+        if "_source" not in vars(self):
+            return f"<p>{self._summary()}</p>" + "".join(
+                it.to_html() for it in self._grids if not it.is_constant
+            )
+        answer, position = vars(self)["_source"]
+        return str(answer.preview(position))
+
+    def write(self, path: FilePath, *, model: Model | None = None) -> None:
+        """Write it to a file, which is replaced whole or not at all.
+
+        Args:
+            path: Its extension chooses the form: .csv, .json, .xlsx, .html, or else the plain one.
+            model: The model that it solves. Only a copy or a pickled solution needs this, as it leaves the model and its
+                data behind. The values are then checked again, and nothing is called proved.
+        """
+        if model is not None:
+            answer, position = model._native.confirm(list(self.values.items())), 0
+        elif "_source" in vars(self):
+            answer, position = vars(self)["_source"]
+        else:
+            raise ValueError("a copy of a solution does not have its model; call write(path, model=model)")
+        _write(answer, position, path)
 
     def _summary(self) -> str:
         objective = "" if self.objective is None else f"objective {self.objective}, "
         objective = "".join(f"priority {level}: {it}, " for level, it in self.priorities.items()) or objective
-        return f"{objective}cost {self.cost}, {'' if self.optimal else 'not '}proved optimal"
-
-    def _with_grids(self, lay_out: Callable[[], list[Grid]]) -> "Solution":
-        # Laying them out waits until they are wanted. This is no field, so that `asdict` leaves it out.
-        vars(self)["_lay_out"] = lay_out
-        return self
+        cost = "" if self.cost is None else f"cost {self.cost}, "
+        return f"{objective}{cost}{'' if self.optimal else 'not '}proved optimal"
 
     @cached_property
     def _grids(self) -> list[Grid]:
-        if "_lay_out" in vars(self):
-            return list(vars(self)["_lay_out"]())
+        if "_source" in vars(self):
+            answer, position = vars(self)["_source"]
+            return [Grid(*grid) for grid in answer.grids(position)]
         return [
             Grid(name, [], [], [([], it, it)], False, False, f"{name}  {it}\n")
             for name, it in self.values.items()
@@ -132,7 +158,7 @@ class Solution:
 
     def __getstate__(self) -> dict[str, Any]:
         # A copy has its grids, and needs no model.
-        return {name: it for name, it in vars(self).items() if name != "_lay_out"} | {"_grids": self._grids}
+        return {name: it for name, it in vars(self).items() if name != "_source"} | {"_grids": self._grids}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # An earlier release has pickled fewer fields.
@@ -184,10 +210,28 @@ class Solution:
 
 
 class Solutions(list[Solution]):
-    """Solutions in the order in which they were found."""
+    """Solutions in the order in which they were found or, if the best were asked for, from the best down."""
 
     complete: bool = False
-    """Whether it is proved that there are no others."""
+    """Whether it is proved that there are no others or, in a list of the best, that no other belongs in it."""
+    _answer: Answer | None = None
+
+    def write(self, path: FilePath) -> None:
+        """Write all that the search has found to one file, as `Solution.write` does."""
+        if self._answer is None:
+            raise ValueError("a copy of the solutions does not have their model; write each with model=model")
+        _write(self._answer, None, path)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"complete": self.complete}
+
+
+def _write(answer: Answer, position: int | None, path: FilePath) -> None:
+    try:
+        answer.write(position, os.fspath(path))
+    except OSError as error:
+        error.filename = os.fspath(path)
+        raise
 
 
 @dataclass(frozen=True)
@@ -196,7 +240,7 @@ class Progress:
 
     cost: float | None
     objective: float | None
-    lower_bound: float
+    lower_bound: float | None
     objective_bound: float | None
     gap: float | None
     solutions: int
@@ -237,8 +281,8 @@ class Explanation:
 
     constraints: list[Charge]
     """Those that are not free, in the model's order."""
-    total: float
-    """The sum of their costs."""
+    total: float | None
+    """The sum of their costs, unless the model has priorities that are too large to be weighted."""
     objective: float | None
     """The value of the model's `minimize` or `maximize`, if it has one and the values are allowed."""
     ok: bool
@@ -247,5 +291,7 @@ class Explanation:
     """As in a `Solution`, if the values are allowed."""
 
     def __str__(self) -> str:
-        total = f"total {self.total}" + ("" if self.ok else ", and these values are forbidden")
+        total = ("the priorities have no common total" if self.total is None else f"total {self.total}") + (
+            "" if self.ok else ", and these values are forbidden"
+        )
         return "\n".join([*map(str, self.constraints), total])

@@ -11,9 +11,12 @@ import operator
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ._network import require_solver
+
+if TYPE_CHECKING:
+    from ._native import Figures
 
 SolverOptions = Mapping[str, int] | Sequence[str]
 Engine = Literal["all", "toulbar2", "cpsat"]
@@ -27,8 +30,10 @@ class Search(NamedTuple):
     engine: Engine
     all: bool = False
     limit: int | None = None
+    best: int | None = None
+    differ: int | None = None
     finds_conflict: bool = False
-    progress: Callable[[int | None, int, int], None] | None = None
+    progress: Callable[[Figures | None, Figures, float | None, int], None] | None = None
     start: object = None
 
     @classmethod

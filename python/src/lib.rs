@@ -1,6 +1,7 @@
 //! The native part of the Python package. It is thin: `cp2wcsp/_model.py` gives it its public face, and `_native.pyi`
 //! describes it.
 
+mod answer;
 mod errors;
 mod family;
 mod functions;

@@ -4,16 +4,16 @@ use std::fs::File;
 use std::path::PathBuf;
 
 use cp2wcsp::{
-    Cancellation, Charge, Conversion, Decimal, Decomposition, Error, Format, Options, Source, Variable,
+    AnswerFile, Cancellation, Charge, Conversion, Decomposition, Error, Format, Options, Variable,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::answer::{Answer, Figures, Number, figures};
 use crate::errors::{self, Details, exception};
 use crate::functions::{self, Place};
-use crate::grids::{self, Grid};
 use crate::inputs::{Input, Settings, sources};
-use crate::solving::{Answer, Found, Given, Search, Start, found};
+use crate::solving::{Given, Search, Start};
 use crate::task::{self, Callback, Caller};
 
 /// The room that a network gets above its upper bound, for the costs that its user adds.
@@ -52,7 +52,7 @@ impl ConvertOptions {
 type Domain = (String, Vec<i64>);
 
 /// A constraint that is not free: where it is, its cost if it has one, and whether it is broken.
-type Item = (Place, Option<u64>, bool);
+type Item = (Place, Option<Number>, bool);
 
 #[pymethods]
 impl Model {
@@ -84,20 +84,8 @@ impl Model {
         self.0.decimal(0).places()
     }
 
-    fn ub(&self) -> Option<u64> {
-        self.0.ub()
-    }
-
-    fn objective(&self, cost: u64) -> Option<i128> {
-        self.0.objective(cost).map(Decimal::units)
-    }
-
-    fn priorities(&self, cost: u64) -> Vec<(i64, i128)> {
-        self.0.priorities(cost).iter().map(|it| (it.priority, it.objective.units())).collect()
-    }
-
-    fn gap(&self, cost: u64, lower_bound: u64) -> f64 {
-        self.0.gap(cost, lower_bound)
+    fn ub(&self) -> Option<Number> {
+        self.0.ub().map(|ub| self.0.decimal(ub).into())
     }
 
     fn names(&self) -> Vec<&str> {
@@ -116,17 +104,6 @@ impl Model {
         self.0.sets().collect()
     }
 
-    /// `values` has one for each variable and constant.
-    fn grids(&self, values: Vec<i64>) -> PyResult<Vec<Grid>> {
-        let solution = self.0.solution(self.names().into_iter().zip(values)).map_err(exception)?;
-        let (variables, expressions) = (self.0.grids(&solution), self.0.expressions(&solution));
-        Ok(variables
-            .iter()
-            .map(grids::of_variables)
-            .chain(expressions.iter().map(grids::of_expression))
-            .collect())
-    }
-
     fn number(&self, variable: &str, member: &str) -> PyResult<i64> {
         self.0.number(variable, member).map_err(exception)
     }
@@ -142,18 +119,16 @@ impl Model {
         let mut options = self.options(&how)?;
         options.format = output_format(format)?;
         let model = self.0.with_options(options);
-        let solutions = py.detach(|| model.read_solutions(Source::from_path(path)?)).map_err(exception)?;
+        let solutions =
+            py.detach(|| model.read_solutions(AnswerFile::from_path(path)?)).map_err(exception)?;
         let best = solutions.iter().min_by_key(|solution| solution.cost()).expect("there is at least one");
         Ok(self.0.values(best).map(|(_, value)| value).collect())
     }
 
-    /// The cost of these `values`, which the model must allow, and its expressions.
-    fn confirm(&self, py: Python, values: Vec<i64>) -> PyResult<Found> {
-        let confirm = || {
-            let solution = self.0.solution(self.names().into_iter().zip(values))?;
-            Ok(found(&self.0, &solution, self.0.confirm(&self.0.explain(&solution)?, None)?))
-        };
-        py.detach(confirm).map_err(exception)
+    /// The answer that has these `values`, which the model must allow.
+    fn confirm(&self, py: Python, values: Vec<(String, i64)>) -> PyResult<Answer> {
+        let model = self.0.with_options(self.0.options().clone());
+        py.detach(|| Answer::of_one(model, self.0.solution(values)?)).map_err(exception)
     }
 
     /// The figures of a conversion that is written nowhere, as JSON.
@@ -168,7 +143,7 @@ impl Model {
     fn start(&self, py: Python, given: Given) -> PyResult<Start> {
         let read = || match given {
             Given::Values(values) => self.0.start(values),
-            Given::File(path) => self.0.read_start(Source::from_path(path)?),
+            Given::File(path) => self.0.read_start(AnswerFile::from_path(path)?),
         };
         py.detach(read).map(Start).map_err(exception)
     }
@@ -177,16 +152,13 @@ impl Model {
         self.0.variables().map(name_and_values).collect()
     }
 
-    fn explain(&self, py: Python, values: Vec<(String, i64)>) -> PyResult<(Vec<Item>, u64, bool)> {
+    /// Returns the items, what their total says, and whether the values are forbidden.
+    fn explain(&self, py: Python, values: Vec<(String, i64)>) -> PyResult<(Vec<Item>, Figures, bool)> {
         let explanation = py.detach(|| self.0.explain(&self.0.solution(values)?)).map_err(exception)?;
-        let (total, is_forbidden) = (explanation.total, explanation.is_forbidden());
+        let (total, is_forbidden) = (figures(&self.0, &explanation.score), explanation.is_forbidden());
         let item = |item: cp2wcsp::Item| {
-            let cost = if let Charge::Cost(cost) = item.charge { Some(cost) } else { None };
-            (
-                (item.file, item.line, item.text, item.indexes, item.members),
-                cost,
-                item.charge == Charge::Broken,
-            )
+            let (cost, is_broken) = (self.0.cost_of(&item).map(Number::from), item.charge == Charge::Broken);
+            ((item.file, item.line, item.text, item.indexes, item.members), cost, is_broken)
         };
         Ok((explanation.items.into_iter().map(item).collect(), total, is_forbidden))
     }
@@ -248,9 +220,7 @@ impl Model {
         wanted.keeps_form =
             how.decompose.as_deref() != Some("best") || !(search.is_command() || wanted.needs_tables());
         let (cancellation, model) = (options.cancellation.clone(), self.0.with_options(options));
-        task::run(py, &cancellation, how.seconds, move |caller| {
-            search.run(&model, &wanted, &how.warn, caller)
-        })
+        task::run(py, &cancellation, how.seconds, move |caller| search.run(model, wanted, &how.warn, caller))
     }
 
     /// The value of each variable and constant, given the indexes from a solver that has read such a conversion.

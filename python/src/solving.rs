@@ -1,15 +1,15 @@
-//! Solves a model, and gives the answer as plain values.
+//! Solves a model.
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Instant;
 
 use cp2wcsp::{Bounds, Engine, Error, Event, Model, SolveOptions, Solver};
 use pyo3::prelude::*;
 
+use crate::answer::{Answer, figures};
 use crate::errors;
-use crate::functions::{Place, place};
-use crate::grids::{Label, number};
 use crate::model::choice;
 use crate::task::{Callback, Caller};
 
@@ -46,33 +46,11 @@ pub struct Search {
     engine: String,
     all: bool,
     limit: Option<NonZeroUsize>,
+    best: Option<NonZeroUsize>,
+    differ: Option<NonZeroUsize>,
     finds_conflict: bool,
     progress: Option<Callback>,
     start: Option<Py<Start>>,
-}
-
-/// A solution's cost, the value of each variable and constant, and the name and value of each expression.
-pub type Found = (u64, Vec<i64>, Vec<(String, Label)>);
-
-pub fn found(model: &Model, solution: &cp2wcsp::Solution, cost: u64) -> Found {
-    let mut computed = Vec::new();
-    for expression in model.expressions(solution) {
-        computed.extend(expression.values.iter().map(|it| (expression.name_of(it), number(it.number))));
-    }
-    (cost, model.values(solution).map(|(_, value)| value).collect(), computed)
-}
-
-#[derive(IntoPyObject)]
-pub struct Answer {
-    solutions: Vec<Found>,
-    is_complete: bool,
-    lower_bound: u64,
-    doubt: Option<String>,
-    solver: Option<String>,
-    warnings: Vec<String>,
-    notes: Vec<String>,
-    /// Its constraints, whether it is minimal, and whether the upper bound is to blame.
-    conflict: Option<(Vec<Place>, bool, bool)>,
 }
 
 impl Search {
@@ -93,6 +71,7 @@ impl Search {
         options.engine = choice("engine", &self.engine, engines)?;
         (options.all, options.max_solutions, options.finds_conflict) =
             (self.all, self.limit, self.finds_conflict);
+        (options.best, options.differ) = (self.best, self.differ);
         options.arguments = self.arguments.clone();
         options.start = self.start.as_ref().map(|start| start.get().0.clone());
         Ok(options)
@@ -100,15 +79,15 @@ impl Search {
 
     pub fn run(
         &self,
-        model: &Model,
-        options: &SolveOptions,
+        model: Model,
+        options: SolveOptions,
         warn: &Callback,
         caller: &Caller,
     ) -> Result<Answer, Error> {
-        let mut last = Bounds::default();
+        let (started, mut last) = (Instant::now(), Bounds::default());
         caller.insist();
         let mut answer =
-            self.solver().solve_model(model, options, |event| match (event, &self.progress) {
+            self.solver().solve_model(&model, &options, |event| match (event, &self.progress) {
                 (Event::Warnings(found), _) => {
                     let warnings = errors::warnings(found);
                     _ = caller.ask(warn, move |warn| warn.call1((warnings,)).map(drop));
@@ -116,31 +95,20 @@ impl Search {
                 (Event::Bounds(bounds), Some(progress)) if bounds != last => {
                     last = bounds;
                     let Bounds { best_cost, lower_bound, solutions, .. } = bounds;
+                    let (best, bound) = (
+                        best_cost.map(|it| figures(&model, &it.into())),
+                        figures(&model, &lower_bound.into()),
+                    );
+                    let gap = best_cost.map(|cost| model.gap(cost, lower_bound));
                     _ = caller.ask(progress, move |progress| {
-                        progress.call1((best_cost, lower_bound, solutions)).map(drop)
+                        progress.call1((best, bound, gap, solutions)).map(drop)
                     });
                 }
                 _ => {}
             })?;
-        if let Some(failure) = answer.failure.take() {
-            return Err(Error::Solver(failure));
+        match answer.failure.take() {
+            Some(failure) => Err(Error::Solver(failure)),
+            None => Ok(Answer::new(model, answer, options, started.elapsed().as_secs_f64())),
         }
-        let conflict = answer.conflict.as_ref().map(|conflict| {
-            let culprits = model
-                .constraints()
-                .enumerate()
-                .filter(|(number, _)| conflict.constraints.binary_search(number).is_ok());
-            (culprits.map(|(_, origin)| place(origin)).collect(), conflict.is_minimal, conflict.blames_ub)
-        });
-        Ok(Answer {
-            solutions: answer.solutions.iter().filter_map(|it| Some(found(model, it, it.cost()?))).collect(),
-            is_complete: answer.is_complete,
-            lower_bound: answer.lower_bound,
-            doubt: answer.doubt.clone(),
-            solver: answer.solver.clone(),
-            warnings: answer.warnings.clone(),
-            notes: answer.notes.clone(),
-            conflict,
-        })
     }
 }

@@ -106,7 +106,7 @@ def test_a_solution_shows_its_names(roster):
     assert "x[4,1]" not in solution and "x[depot, Mon]" in solution
     assert solution.frame("x").loc["depot"].to_dict() == {"Mon": "off", "Tue": "early", "Wed": "late shift"}
     assert (solution.frame("x", names=False).to_numpy() == solution.array("x")).all()
-    assert "<tr><th>harbour</th><td>late shift</td>" in solution._repr_html_()
+    assert '<tr><th>harbour</th><td class="c3">late shift</td>' in solution._repr_html_()
     assert list(dataclasses.asdict(solution)) == [field.name for field in dataclasses.fields(solution)]
     broken = roster.explain(solution.values | {"x[2,1]": 1}).constraints[0]
     assert str(broken).endswith("(d = Mon, s = late shift) is broken")

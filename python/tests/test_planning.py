@@ -50,3 +50,46 @@ def test_a_start_may_be_broken_but_not_foreign(tmp_path):
     (tmp_path / "other").write_text("other\nq 1\n")
     with pytest.raises(ModelError, match="no variable `q`"):
         Model(ROSTER).solve(start=tmp_path / "other")
+
+
+@pytest.mark.parametrize("engine", ["toulbar2", "cpsat"])
+def test_the_best_solutions_come_in_order(engine):
+    model = Model("m\nx[1..3] 0..2\nminimize(sum(3 ^ (i - 1) * x[i] for i in 1..3))\n")
+    best = model.solutions(best=4, engine=engine)
+    assert ([it.objective for it in best], [it.optimal for it in best]) == (
+        [0, 1, 2, 3],
+        [True, *[False] * 3],
+    )
+    apart = model.solutions(best=9, differ=3, engine=engine)
+    assert ([it.objective for it in apart], apart.complete) == ([0, 13, 26], True)
+    assert pickle.loads(pickle.dumps(apart)).complete
+    with pytest.raises(ValueError, match="need best"):
+        model.solutions(differ=2)
+
+
+def test_priorities_without_weights_have_no_cost():
+    model = Model("m\nx 0..9\ny 0..9\nhard(x + y <= 12)\nmaximize(1e9 * y)\npriority(1)\nmaximize(1e9 * x)\n")
+    solution = model.solve()
+    assert (solution.cost, solution.optimal, solution.priorities) == (None, True, {1: 9e9, 0: 3e9})
+    assert model.explain(solution).priorities == solution.priorities
+
+
+@pytest.mark.parametrize("extension", ["csv", "json", "xlsx", "txt"])
+def test_a_written_solution_is_read_again(tmp_path, extension):
+    model, path = Model(ROSTER), tmp_path / f"plan.{extension}"
+    solution = model.solve()
+    solution.write(path)
+    assert model.read_solution(path).values == solution.values
+    assert model.solve(start=path).solver == "start"
+
+
+def test_a_page_is_written_for_a_list_and_for_a_copy(tmp_path):
+    model, path = Model(ROSTER), tmp_path / "plan.html"
+    best = model.solutions(best=2)
+    best.write(path)
+    assert "Solution 2" in path.read_text()
+    copy = pickle.loads(pickle.dumps(best[0]))
+    with pytest.raises(ValueError, match="model=model"):
+        copy.write(path)
+    copy.write(path, model=model)
+    assert "What each line costs" in path.read_text() and "Solution 2" not in path.read_text()

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::layout::{Layout, is_sparse};
+use super::layout::{Entry, Layout, is_sparse};
 use super::{Axis, Label};
+use crate::base::Kind;
 use crate::cp;
 use crate::expr::math::{Extent, Subscripts, show};
 use crate::problem::{DatumValue, ExpressionName, Problem};
@@ -32,6 +33,8 @@ pub struct Computed<'a> {
     pub number: f64,
     /// The value's name, if it is a member of a set.
     pub member: Option<&'a str>,
+    /// What the number counts, if it is a time or a date.
+    pub kind: Option<Kind>,
 }
 
 /// In the order in which the model first defines them.
@@ -59,11 +62,9 @@ pub(super) fn expressions<'a>(problem: &'a Problem, solution: &Solution) -> Vec<
         let computed = |(subscripts, element): &(Subscripts, usize)| {
             // Adding zero makes 0 of -0.
             let number = values[*element]? + 0.0;
-            let member = sets
-                .of_values(name)
-                .and_then(|set| sets[set].member(number as i64))
-                .filter(|_| number.fract() == 0.0);
-            Some(Computed { position: Axis::position(&axes, subscripts), number, member })
+            let set = sets.of_values(name).filter(|_| number.fract() == 0.0).map(|set| &sets[set]);
+            let Label { member, kind, .. } = Label::new(number as i64, set);
+            Some(Computed { position: Axis::position(&axes, subscripts), number, member, kind })
         };
         let values: Vec<_> = numbered.iter().filter_map(computed).collect();
         if !values.is_empty() {
@@ -95,10 +96,9 @@ impl<'a> Expression<'a> {
         is_sparse(&self.axes, self.values.len())
     }
 
-    pub(super) fn layout(&self) -> Layout<'_> {
-        let has_names = self.values.iter().any(|value| value.member.is_some());
-        let cells = self.values.iter().map(|value| (&value.position[..], value.to_string())).collect();
-        Layout { name: self.name, axes: &self.axes, cells, has_names }
+    pub(crate) fn layout(&self) -> Layout<'_> {
+        let values = self.values.iter().map(|value| (&value.position[..], Entry::Computed(value))).collect();
+        Layout { name: self.name, axes: &self.axes, values }
     }
 }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use foldhash::HashMap;
 
 use super::Variable;
-use super::layout::{Layout, is_sparse};
+use super::layout::{Entry, Layout, is_sparse};
 use crate::base::Kind;
 use crate::expr::math::Subscripts;
 use crate::problem::{Problem, Set, Sets, VariableId};
@@ -59,12 +59,17 @@ pub struct Label<'a> {
     pub kind: Option<Kind>,
 }
 
+/// What stands before the subscripts of a variable's `name`, and those.
+pub(crate) fn split_name(name: &str) -> (&str, Subscripts) {
+    let (base, written) = name.trim_end_matches(']').split_once('[').unwrap_or((name, ""));
+    (base, written.split(',').filter_map(|word| word.parse().ok()).collect())
+}
+
 /// In the order in which the model first defines them.
 pub(super) fn grids<'a>(problem: &'a Problem, solution: &'a Solution) -> Vec<Grid<'a>> {
     let (mut groups, mut numbers) = (Vec::<(&str, Vec<_>)>::new(), HashMap::default());
     for (id, (name, value)) in problem.variables.ids().zip(solution.values(problem)) {
-        let (base, written) = name.trim_end_matches(']').split_once('[').unwrap_or((name, ""));
-        let subscripts: Subscripts = written.split(',').filter_map(|word| word.parse().ok()).collect();
+        let (base, subscripts) = split_name(name);
         let number = *numbers.entry((base, subscripts.len())).or_insert_with(|| {
             groups.push((base, Vec::new()));
             groups.len() - 1
@@ -106,10 +111,9 @@ impl<'a> Grid<'a> {
         self.axes.iter().zip(&cell.position).map(|(axis, &place)| axis.labels[place])
     }
 
-    pub(super) fn layout(&self) -> Layout<'_> {
-        let has_names = self.cells.iter().any(|cell| cell.value.member.is_some());
-        let cells = self.cells.iter().map(|cell| (&cell.position[..], cell.value.to_string())).collect();
-        Layout { name: self.name, axes: &self.axes, cells, has_names }
+    pub(crate) fn layout(&self) -> Layout<'_> {
+        let values = self.cells.iter().map(|cell| (&cell.position[..], Entry::Chosen(cell))).collect();
+        Layout { name: self.name, axes: &self.axes, values }
     }
 }
 
@@ -149,7 +153,7 @@ impl<'a> Axis<'a> {
 }
 
 impl<'a> Label<'a> {
-    fn new(number: i64, set: Option<&'a Set>) -> Self {
+    pub(crate) fn new(number: i64, set: Option<&'a Set>) -> Self {
         Self { number, member: set.and_then(|set| set.member(number)), kind: set.and_then(|set| set.kind) }
     }
 }

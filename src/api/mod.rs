@@ -1,5 +1,6 @@
 //! The public face of the stages.
 
+mod arrays;
 mod bytecode;
 mod conversion;
 mod expression;
@@ -9,12 +10,14 @@ mod figures;
 mod function;
 mod graph;
 mod grid;
-mod layout;
+pub(crate) mod layout;
 mod model;
+pub(crate) mod plans;
 mod statistics;
 mod subset;
 mod variable;
 
+pub(crate) use arrays::Arrays;
 pub use conversion::Conversion;
 pub use expression::{Computed, Expression};
 pub use family::{Family, Instance, Job};

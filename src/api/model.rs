@@ -4,8 +4,8 @@ use std::io::Write;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::layout::Page;
-use super::{Conversion, Expression, Grid, Statistics, Variable, bytecode, expression, grid};
+use super::plans::Plans;
+use super::{Arrays, Conversion, Expression, Grid, Statistics, Variable, bytecode, expression, grid, layout};
 use crate::base::diagnostic::{Diagnostics, Report};
 use crate::base::memory::Watch;
 use crate::base::source::Source;
@@ -18,7 +18,7 @@ use crate::import;
 use crate::lower::{Decomposed, linear};
 use crate::problem::{Direction, Problem, Score};
 use crate::review;
-use crate::solution::{self, Charge, Explanation, Item, Solution, Start};
+use crate::solution::{self, AnswerFile, Charge, Explanation, Item, Solution, Start};
 
 /// A cp model with its libraries, or a network from a solver's file, read but not yet evaluated.
 #[derive(Debug)]
@@ -391,8 +391,8 @@ impl Model {
         writer.write_all(record.dump.unwrap_or_default().as_bytes()).map_err(Error::Write)
     }
 
-    /// Reads the solutions in toulbar2's log or solution file, in a file of `name value` lines, or in JSON or CSV as the
-    /// commands print them. If [`Options::format`] is lp, cpsat or wcnf, it reads the answers of that format's solvers too.
+    /// Reads the solutions in toulbar2's log or solution file, in a file of `name value` lines, or in JSON, CSV or a workbook as the
+    /// commands write them. If [`Options::format`] is lp, cpsat or wcnf, it reads the answers of that format's solvers too.
     /// There is at least one. The values of auxiliary variables are left out. With [`Options::optimum_only`], those of
     /// free variables are computed, and each cost is the model's own.
     ///
@@ -408,13 +408,13 @@ impl Model {
     ///
     /// # Errors
     /// [`Error::Invalid`] if there is none, or one does not fit the model.
-    pub fn read_solutions(&self, source: Source) -> Result<Vec<Solution>, Error> {
+    pub fn read_solutions(&self, file: impl Into<AnswerFile>) -> Result<Vec<Solution>, Error> {
         let (written, _) = if self.options.decomposition().is_some() {
             self.checked_output_problem(false)?
         } else {
             (self.problem.clone(), Record::default())
         };
-        solution::read(&self.problem, &written, self.recovery()?, self.options.format, source)
+        solution::read(&self.problem, &written, self.recovery()?, self.options.format, file.into())
     }
 
     /// Makes a solution from the name and value of each variable. Constants may be left out, and a subscript may be a member of a set.
@@ -461,9 +461,9 @@ impl Model {
     ///
     /// # Errors
     /// [`Error::Invalid`] if it has no solution, or a variable that is not the model's, and as for [`Self::explain`].
-    pub fn read_start(&self, source: Source) -> Result<Start, Error> {
+    pub fn read_start(&self, file: impl Into<AnswerFile>) -> Result<Start, Error> {
         self.check_constraints()?;
-        solution::read_start(&self.problem, source)
+        solution::read_start(&self.problem, file.into())
     }
 
     fn check_constraints(&self) -> Result<(), Error> {
@@ -528,14 +528,14 @@ impl Model {
         expression::expressions(&self.problem, solution)
     }
 
-    /// The variables and expressions of `solution` as tables for people, with an empty line before each.
+    /// The variables and expressions of `solution` as tables for people, and the visits of each circuit, with an empty line before each.
     ///
     /// # Panics
     /// If `solution` was read for a model with other variables.
     pub fn tables(&self, solution: &Solution) -> String {
-        let (grids, expressions) = (self.grids(solution), self.expressions(solution));
-        let chosen = grids.iter().filter(|grid| !grid.is_constant()).map(Grid::layout);
-        Page(chosen.chain(expressions.iter().map(Expression::layout)).collect()).to_string()
+        let (arrays, tours) = (Arrays::of(self, solution), Plans::of(&self.problem, solution).tours);
+        let tables = layout::tables(&arrays.layouts()).into_iter().map(|table| format!("\n{table}"));
+        tables.chain(tours.iter().map(|tour| format!("\n{tour}"))).collect()
     }
 
     /// Evaluates each constraint on `solution` alone.

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::base::destination;
-use crate::{Error, InputFormat, Source};
+use crate::{AnswerFile, Error, InputFormat, Source};
 
 pub fn is_standard(path: &Path) -> bool {
     destination::is_standard(path)
@@ -20,4 +20,9 @@ pub fn read(path: &Path, threads: usize) -> Result<Source, Error> {
     } else {
         Source::from_path_with_threads(path, threads)
     }
+}
+
+/// A solver's answer, or one of ours.
+pub fn answer(path: &Path) -> Result<AnswerFile, Error> {
+    if is_standard(path) { read(path, 1).map(AnswerFile::from) } else { AnswerFile::from_path(path) }
 }

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-use super::{Outcome, Report};
+use super::{Outcome, Report, text};
 use crate::api::{Axis, Computed, Label, Model, Origin, Priority};
 use crate::base::Decimal;
-use crate::solution::{Charge, Item};
+use crate::solution::Item;
 use crate::solve::Status;
 
 pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
@@ -153,14 +153,9 @@ fn nested(axes: &[Axis], mut cells: &[Cell], depth: usize, value: &dyn Fn(&Cell)
     (0..axis.labels.len()).map(part).collect()
 }
 
-fn item(model: &Model, item @ Item { file, line, text, indexes, members, charge, .. }: &Item) -> Value {
-    let status = match charge {
-        Charge::Cost(_) => "costs",
-        Charge::Broken => "broken",
-        Charge::NotChecked => "not checked",
-    };
+fn item(model: &Model, item @ Item { file, line, text, indexes, members, .. }: &Item) -> Value {
     let mut object = place(file, *line, text, indexes, members);
-    (object["status"], object["cost"]) = (status.into(), model.cost_of(item).map(number).into());
+    (object["status"], object["cost"]) = (text::verdict(item).into(), model.cost_of(item).map(number).into());
     object
 }
 

@@ -3,35 +3,27 @@
 use std::io::{self, Write};
 
 use super::Report;
-use crate::api::{Axis, Label};
+use crate::api::layout::Entry;
+use crate::api::{Arrays, Axis};
 
 /// In a listing, a first column numbers the solutions.
 pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     let (mut table, is_listing) = (csv::Writer::from_writer(Vec::new()), report.is_listing);
     for (number, (model, outcome)) in (1..).zip(report.each()) {
-        let mut grids = model.grids(&outcome.solution);
-        grids.retain(|grid| !grid.is_constant());
-        let expressions = model.expressions(&outcome.solution);
-        let axes = grids.iter().map(|grid| &grid.axes[..]).chain(expressions.iter().map(|it| &it.axes[..]));
-        let headings = headings(&axes.collect::<Vec<_>>());
+        let arrays = Arrays::of(model, &outcome.solution);
+        let layouts = arrays.layouts();
+        let headings = headings(&Vec::from_iter(layouts.iter().map(|layout| layout.axes)));
         if number == 1 {
             let first = is_listing.then_some("solution").into_iter().chain(["variable"]);
             table.write_record(first.chain(headings.iter().map(String::as_str)).chain(["value"]))?;
         }
-        let mut write_row = |name: &str, labels: &mut dyn Iterator<Item = Label>, value: String| {
-            let first = is_listing.then(|| number.to_string()).into_iter().chain([name.to_owned()]);
-            let labels =
-                labels.map(|label| as_text(label.member, label)).chain(std::iter::repeat(String::new()));
-            table.write_record(first.chain(labels.take(headings.len())).chain([value]))
-        };
-        for grid in &grids {
-            for cell in &grid.cells {
-                write_row(grid.name, &mut grid.labels(cell), as_text(cell.value.member, cell.value))?;
-            }
-        }
-        for expression in &expressions {
-            for value in &expression.values {
-                write_row(expression.name, &mut expression.labels(value), as_text(value.member, value))?;
+        for layout in &layouts {
+            for (position, value) in &layout.values {
+                let first =
+                    is_listing.then(|| number.to_string()).into_iter().chain([layout.name.to_owned()]);
+                let labels = layout.labels(position).map(|label| as_text(&Entry::Subscript(label)));
+                let labels = labels.chain(std::iter::repeat(String::new())).take(headings.len());
+                table.write_record(first.chain(labels).chain([as_text(value)]))?;
             }
         }
     }
@@ -51,6 +43,6 @@ pub(super) fn headings(arrays: &[&[Axis]]) -> Vec<String> {
     headings
 }
 
-fn as_text(member: Option<&str>, value: impl ToString) -> String {
-    member.map_or_else(|| value.to_string(), crate::data::with_guard)
+fn as_text(entry: &Entry) -> String {
+    entry.label().and_then(|label| label.member).map_or_else(|| entry.to_string(), crate::data::with_guard)
 }

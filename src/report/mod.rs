@@ -5,10 +5,12 @@
 mod json;
 mod long_table;
 mod outcome;
+mod page;
 mod search;
 mod text;
+mod workbook;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use outcome::Outcome;
@@ -33,6 +35,12 @@ pub enum AnswerForm {
     Csv,
     /// An object or, for a list of solutions, an array of them.
     Json,
+    /// An `.xlsx` file, with a sheet for each array.
+    Workbook,
+    /// One HTML file, which needs no script and no network.
+    Page,
+    /// A part of a page, with large tables cut short, for a notebook.
+    Preview,
 }
 
 /// Solutions with what is known of them, ready to be written.
@@ -65,6 +73,13 @@ impl AnswerForm {
         Ok(match &*extension {
             "csv" => Self::Csv,
             "json" => Self::Json,
+            "xlsx" => Self::Workbook,
+            "html" | "htm" => Self::Page,
+            "xls" | "xlsm" | "ods" => {
+                return Err(Error::Argument(format!(
+                    "an answer cannot be written as .{extension}; name it .xlsx"
+                )));
+            }
             _ => Self::Plain,
         })
     }
@@ -133,18 +148,19 @@ impl<'a> Report<'a> {
     /// Writes it, and flushes `writer`.
     ///
     /// # Errors
-    /// [`Error::Write`].
+    /// [`Error::Write`], and [`Error::Argument`] if an array is too large for a sheet.
     pub fn write(&self, form: AnswerForm, writer: impl Write) -> Result<(), Error> {
-        let mut out = BufWriter::new(writer);
-        self.write_in(form, &mut out).and_then(|()| out.flush()).map_err(Error::Write)
-    }
-
-    fn write_in(&self, form: AnswerForm, out: &mut dyn Write) -> io::Result<()> {
-        match form {
+        let out = &mut BufWriter::new(writer);
+        let written = match form {
             AnswerForm::Plain | AnswerForm::Table => text::write(out, self, form == AnswerForm::Table),
             AnswerForm::Csv => long_table::write(out, self),
             AnswerForm::Json => json::write(out, self),
-        }
+            AnswerForm::Workbook => out.write_all(&workbook::bytes(self)?),
+            AnswerForm::Page | AnswerForm::Preview => {
+                out.write_all(page::html(self, form == AnswerForm::Page)?.as_bytes())
+            }
+        };
+        written.and_then(|()| out.flush()).map_err(Error::Write)
     }
 
     /// Like [`Self::write`], to a file that is replaced whole or not at all. Its name [chooses the form](AnswerForm::for_path).
@@ -159,23 +175,22 @@ impl<'a> Report<'a> {
     /// The lines that `form` has no place for. They begin with `lead` if they only qualify the solutions.
     pub fn aside(&self, form: AnswerForm, lead: &str) -> String {
         let mut lines = Vec::new();
-        match form {
-            AnswerForm::Csv => {
-                for (model, outcome) in self.each() {
-                    if let Some(explanation) = &outcome.explanation {
-                        text::explain(&mut lines, model, explanation).expect("a vector takes any bytes");
-                    }
-                }
-                let caveat = self.reason_for_none().or_else(|| Some(format!("{lead}{}", self.caveat()?)));
-                lines.extend(caveat.iter().flat_map(|it| it.bytes().chain(*b"\n")));
+        for (model, outcome) in self.each().filter(|_| form == AnswerForm::Csv) {
+            if let Some(explanation) = &outcome.explanation {
+                text::explain(&mut lines, model, explanation).expect("a vector takes any bytes");
             }
-            // An empty array has no place for a conflict.
-            AnswerForm::Json if self.is_listing && self.conflict().is_some() => {
-                lines.extend(self.reason_for_none().iter().flat_map(|it| it.bytes().chain(*b"\n")));
-            }
-            _ => {}
         }
-        String::from_utf8_lossy(&lines).into_owned()
+        let last = match form {
+            AnswerForm::Csv => self.reason_for_none().or_else(|| Some(format!("{lead}{}", self.caveat()?))),
+            // An empty array has no place for a conflict.
+            AnswerForm::Json => {
+                self.reason_for_none().filter(|_| self.is_listing && self.conflict().is_some())
+            }
+            // These say so too, but may be passed on unread.
+            AnswerForm::Workbook | AnswerForm::Page => self.reason_for_none(),
+            _ => None,
+        };
+        String::from_utf8_lossy(&lines).into_owned() + &last.map_or(String::new(), |last| last + "\n")
     }
 
     fn each(&self) -> impl Iterator<Item = (&'a Model, &Outcome)> {

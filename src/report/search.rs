@@ -5,6 +5,7 @@ use crate::api::{Model, Origin};
 use crate::base::Decimal;
 use crate::base::diagnostic::count;
 use crate::problem::{Direction, Score};
+use crate::solution::Start;
 use crate::solve::{Answer, Conflict, SolveOptions, Status};
 
 #[derive(Debug)]
@@ -103,6 +104,10 @@ impl Report<'_> {
             true => self.conclusion().filter(|_| !answer.is_complete),
             false => self.remark(0).filter(|_| answer.status == Status::Feasible),
         }
+    }
+
+    pub(super) fn start(&self) -> Option<&Start> {
+        self.search.as_ref()?.options.start.as_ref()
     }
 
     pub(super) fn conflict(&self) -> Option<&Conflict> {

@@ -62,8 +62,15 @@ fn plain(out: &mut dyn Write, model: &Model, solution: &Solution) -> io::Result<
 fn explain_item(out: &mut dyn Write, model: &Model, item: &Item) -> io::Result<()> {
     match model.cost_of(item) {
         Some(cost) => writeln!(out, "# {item} costs {cost}"),
-        None if item.charge == Charge::Broken => writeln!(out, "# {item} is broken"),
-        None => writeln!(out, "# {item} is not checked"),
+        None => writeln!(out, "# {item} is {}", verdict(item)),
+    }
+}
+
+pub(super) fn verdict(item: &Item) -> &'static str {
+    match item.charge {
+        Charge::Cost(_) => "costs",
+        Charge::Broken => "broken",
+        Charge::NotChecked => "not checked",
     }
 }
 

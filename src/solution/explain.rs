@@ -74,18 +74,29 @@ impl Item {
             origin,
         }
     }
+
+    fn named_indexes(&self) -> impl Iterator<Item = NamedIndex<'_>> {
+        let indexes = self.indexes.iter().zip(&self.members);
+        indexes.map(|((name, value), member)| NamedIndex { name, value: *value, member: member.as_deref() })
+    }
+
+    /// Which copy of its line it is: `i = 1, d = Mon`.
+    pub(crate) fn copy(&self) -> String {
+        list_indexes("", self.named_indexes(), "")
+    }
 }
 
 /// `FILE:LINE: text`, and the loop indexes in parentheses.
 impl fmt::Display for Item {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let indexes = self.indexes.iter().zip(&self.members);
-        let named = indexes.map(|((name, value), member)| NamedIndex {
-            name,
-            value: *value,
-            member: member.as_deref(),
-        });
-        write!(out, "{}:{}: {}{}", self.file, self.line, self.text, list_indexes(" (", named, ")"))
+        write!(
+            out,
+            "{}:{}: {}{}",
+            self.file,
+            self.line,
+            self.text,
+            list_indexes(" (", self.named_indexes(), ")")
+        )
     }
 }
 

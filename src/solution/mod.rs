@@ -10,7 +10,8 @@ mod start;
 pub use explain::{Charge, Explanation, Item};
 pub(crate) use explain::{cost_on, explain};
 pub(crate) use log_line::LogLine;
-pub(crate) use read::{read, read_start};
+pub use read::AnswerFile;
+pub(crate) use read::{OUTCOME_CORNER, read, read_start};
 pub use start::Start;
 
 use crate::base::Error;

@@ -73,6 +73,13 @@ impl Start {
         self.values.indexes.iter().copied().enumerate().filter(|&(_, index)| index != MISSING)
     }
 
+    /// Its values, and where it has none those of `solution`.
+    pub(crate) fn over(&self, solution: &Solution) -> Solution {
+        let mut indexes = solution.indexes.clone();
+        self.indexes().for_each(|(variable, index)| indexes[variable] = index);
+        Solution { indexes, score: None }
+    }
+
     /// The same values in `problem`, which must have the same variables.
     pub(crate) fn in_model(&self, problem: &Problem) -> Result<Self, Error> {
         let (variables, ids) = (&problem.variables, problem.variables.indexed());

@@ -19,6 +19,7 @@ mod flags;
 mod foreign;
 mod formats;
 mod gawk;
+mod handover;
 mod keywords;
 mod layers;
 mod libraries;

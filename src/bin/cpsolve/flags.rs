@@ -81,7 +81,7 @@ pub struct Flags {
     #[command(flatten)]
     pub form: Form,
 
-    /// Write to FILE instead of standard output
+    /// Write to FILE instead of standard output; .csv, .json, .xlsx and .html choose the form
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
 

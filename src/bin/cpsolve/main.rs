@@ -39,7 +39,7 @@ fn run(flags: &Arc<Flags>) -> Result<Status, Failure> {
     protect(flags.files.iter().chain(&flags.model.files()), std::slice::from_ref(&output))?;
     let (form, options) = (flags.form.for_path(&output)?, flags.options()?);
     let sources = input::model(&flags.files, options.threads())?;
-    let start = flags.start.as_ref().map(|path| input::read(path, 1)).transpose()?;
+    let start = flags.start.as_deref().map(input::answer).transpose()?;
 
     if flags.check {
         return solve::check(flags, sources, start, options).map(|()| Status::Feasible);

@@ -8,8 +8,8 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use cp2wcsp::{
-    Answer, Cancellation, Diagnostics, Error, Event, Model, Options, SolveOptions, Solver, Source, Start,
-    Status,
+    Answer, AnswerFile, Cancellation, Diagnostics, Error, Event, Model, Options, SolveOptions, Solver,
+    Source, Start, Status,
 };
 
 use crate::flags::Flags;
@@ -47,7 +47,7 @@ struct Task {
 pub fn check(
     flags: &Arc<Flags>,
     sources: Vec<Source>,
-    start: Option<Source>,
+    start: Option<AnswerFile>,
     options: Options,
 ) -> Result<(), Failure> {
     let task = Task {
@@ -67,7 +67,7 @@ pub fn in_time(
     flags: &Arc<Flags>,
     solver: &Solver,
     sources: Vec<Source>,
-    start: Option<Source>,
+    start: Option<AnswerFile>,
     options: Options,
 ) -> Result<Solved, Failure> {
     let (line, stop) = (StatusLine::new(!flags.quiet), options.cancellation.clone());
@@ -120,7 +120,7 @@ impl Task {
     fn read(
         &self,
         sources: Vec<Source>,
-        start: Option<Source>,
+        start: Option<AnswerFile>,
         options: Options,
     ) -> Result<(Model, SolveOptions), Error> {
         let mut for_reading = options.clone();
@@ -145,7 +145,12 @@ impl Task {
         }
     }
 
-    fn run(&self, sources: Vec<Source>, start: Option<Source>, options: Options) -> Result<Solved, Error> {
+    fn run(
+        &self,
+        sources: Vec<Source>,
+        start: Option<AnswerFile>,
+        options: Options,
+    ) -> Result<Solved, Error> {
         self.line.show("converting".to_owned());
         let (model, wanted) = self.read(sources, start, options)?;
         let mut answer = self.search(&model, &wanted)?;

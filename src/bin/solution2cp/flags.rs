@@ -33,7 +33,7 @@ pub struct Flags {
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
 
-    /// Write to FILE instead of standard output
+    /// Write to FILE instead of standard output; .csv, .json, .xlsx and .html choose the form
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
 

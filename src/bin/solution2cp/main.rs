@@ -32,7 +32,7 @@ fn run(flags: &Flags) -> Result<(), Failure> {
     let mut options = flags.meaning.options()?;
     options.format = flags.format.unwrap_or_default();
     let model = Model::read(sources, options)?;
-    let solutions = model.read_solutions(input::read(&solutions, 1)?)?;
+    let solutions = model.read_solutions(input::answer(&solutions)?)?;
     let is_foreign = matches!(flags.format, Some(Format::Lp | Format::Cpsat | Format::Wcnf));
     let is_doubtful = is_foreign && solutions.iter().any(|solution| solution.cost().is_none());
     let report =

@@ -7,6 +7,7 @@ use crate::base::diagnostic::{Finding, quote};
 use crate::base::source::Span;
 use crate::data::published::{parse_json, place_of_key};
 use crate::data::{Row, Rows, without_guard};
+use crate::problem::VariableId;
 use crate::solution::names::{self, Digits};
 
 impl Reader<'_> {
@@ -71,18 +72,9 @@ impl Reader<'_> {
                 let full = std::mem::replace(&mut assignment, self.assignment());
                 solutions.push(self.complete(&full, None, || rows.place(start, names))?);
             }
-            let base = row.cell(names);
-            let labels =
-                (names + 1..values).map(|column| without_guard(row.cell(column))).filter(|it| !it.is_empty());
-            let id = match names::element(self.problem, base, labels.clone(), Digits::Member) {
-                Some(id) => id,
-                None if self.problem.outline.symbols.expression(base).is_some() => continue,
-                None => {
-                    let labels = labels.collect::<Vec<_>>().join(", ");
-                    let name = if labels.is_empty() { base.to_owned() } else { format!("{base}[{labels}]") };
-                    return Err(self.no_variable(&name, row.place(names)));
-                }
-            };
+            let labels = (names + 1..values).map(|column| without_guard(row.cell(column)));
+            let labels: Vec<_> = labels.filter(|it| !it.is_empty()).collect();
+            let Some(id) = self.element(row.cell(names), &labels, || row.place(names))? else { continue };
             let value = names::value(self.problem, id, without_guard(row.cell(values)), Digits::Member);
             assignment.set(id, value).map_err(|cause| Finding::new(row.place(values), cause))?;
         }
@@ -90,6 +82,21 @@ impl Reader<'_> {
             solutions.push(self.complete(&assignment, None, || rows.place(start, names))?);
         }
         Ok(solutions)
+    }
+
+    /// The variable that has these `labels`. Gives `None` for a named expression.
+    pub(super) fn element(
+        &self,
+        base: &str,
+        labels: &[&str],
+        at: impl FnOnce() -> Span,
+    ) -> Result<Option<VariableId>, Finding> {
+        let id = names::element(self.problem, base, labels.iter().copied(), Digits::Member);
+        if id.is_some() || self.problem.outline.symbols.expression(base).is_some() {
+            return Ok(id);
+        }
+        let name = if labels.is_empty() { base.to_owned() } else { format!("{base}[{}]", labels.join(", ")) };
+        Err(self.no_variable(&name, at()))
     }
 
     pub(super) fn no_variable(&self, name: &str, at: Span) -> Finding {

@@ -1,5 +1,5 @@
 //! Reads solutions, in whichever form they come: the solver's [`log`], [`listed`] values such as its `-w` file has,
-//! [`named`] values such as people type, or our own [`answers`] in JSON and CSV. The solvers of other formats
+//! [`named`] values such as people type, or our own [`answers`] in JSON and CSV, or as [`sheets`]. The solvers of other formats
 //! have [`foreign`] forms.
 
 mod answers;
@@ -7,8 +7,12 @@ mod foreign;
 mod listed;
 mod log;
 mod named;
+mod sheets;
 
 use std::cell::RefCell;
+use std::path::Path;
+
+pub(crate) use sheets::OUTCOME_CORNER;
 
 use super::assignment::Assignment;
 use super::{LogLine, Solution, Start};
@@ -16,10 +20,47 @@ use crate::base::diagnostic::Finding;
 use crate::base::source::{Source, Span, Text};
 use crate::base::{Decimal, Error, Format};
 use crate::cp::without_comment;
+use crate::data::Location;
 use crate::flat::Recovery;
 use crate::problem::Problem;
 
 const SAME_MODEL: &str = "give the model, with all its files, from which the solver's input was converted";
+
+/// What solutions are read from: a [`Source`], or the sheets of a workbook.
+#[derive(Clone, Debug)]
+pub struct AnswerFile {
+    parts: Vec<Source>,
+    is_workbook: bool,
+}
+
+impl From<Source> for AnswerFile {
+    fn from(source: Source) -> Self {
+        Self { parts: vec![source], is_workbook: false }
+    }
+}
+
+impl AnswerFile {
+    /// Its extension says whether it is a workbook.
+    ///
+    /// # Errors
+    /// As for [`Location::read`].
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let location = Location { path: path.as_ref().to_owned(), sheet: None, columns: Vec::new() };
+        let Some(sheets) = location.sheets(usize::MAX)? else {
+            return Source::from_path(path).map(Self::from);
+        };
+        let parts =
+            sheets.into_iter().map(|(name, cells)| Source::new(name, cells)).collect::<Result<_, _>>()?;
+        Ok(Self { parts, is_workbook: true })
+    }
+
+    /// Its text, and where the sheets are in that.
+    fn into_text(self) -> (Text, Vec<Span>) {
+        let mut text = Text::default();
+        let parts: Vec<_> = self.parts.into_iter().map(|part| text.push(part)).collect();
+        (text, if self.is_workbook { parts } else { Vec::new() })
+    }
+}
 
 /// Returns at least one solution. `written` is what the solver was given: `problem`, or its decomposition. There is a
 /// `recovery` if that keeps only the optimum.
@@ -28,11 +69,10 @@ pub(crate) fn read(
     written: &Problem,
     recovery: Option<&Recovery>,
     format: Format,
-    source: Source,
+    file: AnswerFile,
 ) -> Result<Vec<Solution>, Error> {
-    let mut text = Text::default();
-    let all = text.push(source);
-    let reader = Reader { written, recovery, ..Reader::new(problem, &text, all) };
+    let (text, sheets) = file.into_text();
+    let reader = Reader { written, recovery, ..Reader::new(problem, &text, sheets) };
     // Our own answers are read whatever the model is converted to.
     let own = reader.solutions();
     if matches!(format, Format::Lp | Format::Cpsat | Format::Wcnf) && !(own.is_ok() && reader.is_ours()) {
@@ -49,10 +89,9 @@ pub(crate) fn read(
 }
 
 /// Of several solutions, this takes the first of those that the file says are cheapest.
-pub(crate) fn read_start(problem: &Problem, source: Source) -> Result<Start, Error> {
-    let mut text = Text::default();
-    let all = text.push(source);
-    let reader = Reader { is_start: true, ..Reader::new(problem, &text, all) };
+pub(crate) fn read_start(problem: &Problem, file: AnswerFile) -> Result<Start, Error> {
+    let (text, sheets) = file.into_text();
+    let reader = Reader { is_start: true, ..Reader::new(problem, &text, sheets) };
     let solutions = reader.solutions().map_err(|finding| finding.into_error(&text))?;
     let best = solutions.into_iter().min_by_key(Solution::cost).expect("there is at least one");
     Start::new(problem, best, reader.doubts.take().unwrap_or_default())
@@ -65,15 +104,17 @@ struct Reader<'a> {
     /// The text of the solutions, not of the model.
     text: &'a Text,
     lines: Vec<Span>,
+    /// Only a workbook has any.
+    sheets: Vec<Span>,
     is_start: bool,
     /// The doubts about the first solution, if that is a start.
     doubts: RefCell<Option<Vec<String>>>,
 }
 
 impl<'a> Reader<'a> {
-    fn new(problem: &'a Problem, text: &'a Text, all: Span) -> Self {
-        let (lines, doubts) = (text.lines(all).collect(), RefCell::default());
-        Self { problem, written: problem, recovery: None, text, lines, is_start: false, doubts }
+    fn new(problem: &'a Problem, text: &'a Text, sheets: Vec<Span>) -> Self {
+        let (lines, doubts) = (text.lines(Span::new(0, text.as_str().len())).collect(), RefCell::default());
+        Self { problem, written: problem, recovery: None, text, lines, sheets, is_start: false, doubts }
     }
 
     fn assignment(&self) -> Assignment<'a> {
@@ -100,6 +141,9 @@ impl<'a> Reader<'a> {
     }
 
     fn solutions(&self) -> Result<Vec<Solution>, Finding> {
+        if !self.sheets.is_empty() {
+            return self.workbook();
+        }
         self.refuse_foreign()?;
         let content: Vec<_> = self.content().collect();
         let solutions = match content.first() {
