@@ -70,12 +70,14 @@ impl Answer {
 
     /// Says what follows from its best solution and its bound.
     pub(super) fn conclude(&mut self) {
-        self.lower_bound = self.bound.first();
-        if let Some(best) = self.best_score() {
-            self.is_complete = *best <= self.bound;
+        if let Some(best) = self.best_score().cloned() {
+            self.is_complete = best <= self.bound;
+            // A stand-in's bound is on paper, and the doubles of a solution may round below that.
+            self.bound = best.min(std::mem::take(&mut self.bound));
             self.status = if self.is_complete { Status::Optimal } else { Status::Feasible };
             self.doubt.take_if(|_| self.is_complete);
         }
+        self.lower_bound = self.bound.first();
     }
 
     /// Fails if the model does not confirm a solution, or the solver has failed before it found any.

@@ -10,22 +10,33 @@ use foldhash::HashMap;
 use super::step::Paid;
 use crate::awk::Interpreter;
 use crate::expr::decimals::Role;
-use crate::expr::math::{Binary, Builtin, Range, Unary};
+use crate::expr::math::{Binary, Builtin, Fraction, Range, Unary};
 use crate::expr::syntax::ast::Infix;
 use crate::expr::{ExprId, Op};
 use crate::problem::{Argument, CostFunction, Definition, DefinitionId, FunctionsBuilder, Problem, Unpacked};
-use crate::vm::plain;
+use crate::solution::cost_on;
+use crate::vm::{Formulas, plain};
 
 /// Up to this size, two whole numbers are so far apart that no rounding error of `exp`, `log` or `^` swaps them.
 const MAX_ARGUMENT: f64 = (1_u64 << 48) as f64;
 
 pub(super) struct Monotone {
-    /// The number of the only function that costs something.
+    /// The number of the only function whose cost varies.
     pub function: usize,
+    /// What the functions without variables cost.
+    constant: u64,
     formula: Unpacked,
-    argument: ExprId,
-    /// The ends of the argument's range at which the formula is least, and greatest.
+    argument: Operand,
+    /// The ends of the whole number's range at which the formula is least, and greatest.
     ends: [f64; 2],
+}
+
+/// A node of the formula, which on paper is a `whole` one times a `factor`.
+#[derive(Clone, Copy)]
+struct Operand {
+    node: ExprId,
+    whole: ExprId,
+    factor: Fraction,
 }
 
 /// Whether solvers would need a table for the operation.
@@ -61,17 +72,23 @@ impl Monotone {
         if problem.ub.is_some() || !nodes.any(|node| is_curved(&node.op)) {
             return None;
         }
-        let mut known = HashMap::default();
-        let mut costly = problem.functions.iter().enumerate().filter(|&(_, function)| {
-            paid.includes(problem, function)
-                && *known.entry(function.definition).or_insert_with(|| may_cost(problem, function))
-        });
-        let (number, function) = costly.next().filter(|_| costly.next().is_none())?;
+        let (mut known, mut constant, mut found) = (HashMap::default(), 0_u64, None);
+        for (number, function) in problem.functions.iter().enumerate().filter(|it| paid.includes(problem, it.1)) {
+            if function.scope.is_empty() {
+                let cost = cost_on(problem, &mut Formulas::new(problem), function, &[]).ok()??;
+                constant = constant.checked_add(cost.or(0))?;
+            } else if *known.entry(function.definition).or_insert_with(|| may_cost(problem, function))
+                && found.replace((number, function)).is_some()
+            {
+                return None;
+            }
+        }
+        let (number, function) = found.filter(|found| found.1.scope.len() > 1)?;
         let Definition::Formula(formula) = problem.functions.definition(function.definition) else {
             return None;
         };
-        let formula = Unpacked::new(problem, formula);
-        let (argument, range) = argument_of(problem, formula.clone()).filter(|_| function.scope.len() > 1)?;
+        let mut formula = Unpacked::new(problem, formula);
+        let (argument, range) = argument_of(problem, &mut formula)?;
 
         // Each operation is defined on an interval, so what is no error at either end is none between them.
         let [low, high] =
@@ -79,23 +96,24 @@ impl Monotone {
         let (low, high) = low.zip(high)?;
         let may_forbid = low.min(high) < 0.0 && problem.role(function.origin) == Role::Constraint;
         let ends = if low <= high { [range.low, range.high] } else { [range.high, range.low] };
-        (!may_forbid).then_some(Self { function: number, formula, argument, ends })
+        (!may_forbid).then_some(Self { function: number, constant, formula, argument, ends })
     }
 
     /// The definition whose cost is the argument's distance from its best end.
     pub fn define(&self, out: &mut FunctionsBuilder) -> DefinitionId {
         let ([best, worst], mut formula) = (self.ends, self.formula.clone());
-        let end = formula.tree.number(best, self.argument);
-        let [from, to] = if best <= worst { [end, self.argument] } else { [self.argument, end] };
+        let end = formula.tree.number(best, self.argument.whole);
+        let [from, to] = if best <= worst { [end, self.argument.whole] } else { [self.argument.whole, end] };
         let distance = formula.tree.infix(to, Infix::Subtract, from);
         formula.define(distance, out)
     }
 
-    /// What the formula costs at that `distance`.
-    pub fn true_cost(&self, problem: &Problem, distance: u64) -> u64 {
-        let [best, worst] = self.ends;
-        let argument = best + (distance as f64).min((worst - best).abs()).copysign(worst - best);
-        value_at(problem, self.formula.clone(), self.argument, argument).map_or(0, |cost| cost as u64)
+    /// What the functions that are paid cost, if they have this `cost` with that definition.
+    pub fn true_cost(&self, problem: &Problem, cost: u64) -> u64 {
+        let ([best, worst], distance) = (self.ends, cost.saturating_sub(self.constant) as f64);
+        let whole = best + distance.min((worst - best).abs()).copysign(worst - best);
+        let own = value_at(problem, self.formula.clone(), self.argument, whole).map_or(0, |cost| cost as u64);
+        own.saturating_add(self.constant)
     }
 }
 
@@ -107,14 +125,15 @@ pub(super) fn may_cost(problem: &Problem, function: CostFunction) -> bool {
     }
 }
 
-/// The deepest whole node under a curve, of which the whole `formula` is a monotone function.
-fn argument_of(problem: &Problem, mut formula: Unpacked) -> Option<(ExprId, Range)> {
+/// The deepest decimal expression under a curve, of which `formula` is a monotone function, and the range of its whole number.
+fn argument_of(problem: &Problem, formula: &mut Unpacked) -> Option<(Operand, Range)> {
     let mut varies = Vec::new();
     for node in &formula.tree.exprs {
         let is_variable = matches!(node.op, Op::Local(it) if matches!(formula.arguments[it as usize], Argument::Variable(_)));
         varies.push(is_variable || node.operands.iter().any(|operand| varies[operand.0 as usize]));
     }
-    let (mut id, mut is_under_curve, mut found) = (formula.tree.root_expr(), false, None);
+    let root = formula.tree.root_expr();
+    let (mut id, mut is_under_curve, mut found) = (root, false, None);
     let paper = formula.on_paper(&problem.variables);
     // A cost that is not whole is an error, which the argument would hide.
     if !paper.range(id).whole {
@@ -129,16 +148,20 @@ fn argument_of(problem: &Problem, mut formula: Unpacked) -> Option<(ExprId, Rang
             break;
         }
         (id, is_under_curve) = (operand, is_under_curve || is_curved(&node.op));
-        if is_under_curve && range.is_whole_within(MAX_ARGUMENT) {
-            found = Some((id, range));
+        if let Some((whole, range, factor)) = paper.multiple_at(id).filter(|_| is_under_curve)
+            && range.is_whole_within(MAX_ARGUMENT)
+        {
+            found = Some((Operand { node: id, whole, factor }, range));
         }
     }
+    paper.tree.set_root(root);
     found
 }
 
-/// The result of `formula` where the node `argument` has this `value`, unless that is an error or infinite.
-fn value_at(problem: &Problem, mut formula: Unpacked, argument: ExprId, value: f64) -> Option<f64> {
-    let node = &mut formula.tree.exprs[argument.0 as usize];
+/// The result of `formula` where the whole number of its `argument` is `whole`, unless that is an error or infinite.
+fn value_at(problem: &Problem, mut formula: Unpacked, argument: Operand, whole: f64) -> Option<f64> {
+    let value = whole * argument.factor.numerator() as f64 / argument.factor.denominator() as f64;
+    let node = &mut formula.tree.exprs[argument.node.0 as usize];
     (node.op, node.operands) = (Op::Number(value), Default::default());
     let values = formula.values(&problem.variables, &vec![0; formula.domains.len()]);
     plain::value(&formula.tree, &values, &mut Interpreter::new(&problem.library))

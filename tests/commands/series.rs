@@ -122,8 +122,10 @@ fn priorities_without_weights_are_explained_and_checked_but_not_converted() {
 #[ignore = "needs pytoulbar2 and ortools"]
 fn a_monotone_objective_is_solved_as_its_argument() {
     type Case = (&'static str, fn(f64) -> f64);
-    let objectives: [Case; 5] = [
+    let objectives: [Case; 7] = [
         ("minimize(sqrt(S))", f64::sqrt),
+        ("minimize(2 * sqrt(S) + 5)", |it| 2.0 * it.sqrt() + 5.0),
+        ("maximize(9 - sqrt(0.3 * S + 0.5))", |it| 9.0 - (0.3 * it + 0.5).sqrt()),
         ("maximize(sqrt(S / 4))", |it| (it / 4.0).sqrt()),
         ("minimize(-3 * log(S + 1))", |it| -3.0 * (it + 1.0).ln()),
         ("minimize(exp(-S / 50))", |it| (-it / 50.0).exp()),
@@ -147,8 +149,8 @@ fn a_monotone_objective_is_solved_as_its_argument() {
             );
         }
     }
-    let wide = "precision(2) / x[1..24] 0..900 / hard(sum(x[1..24]) == 2400) / minimize(sqrt(sum(x[i]^2 for i in 1..24)))";
-    assert_eq!(solve(wide, &["--json", "--engine", "cpsat"]).json()["objective"], json!(489.9));
+    let wide = "precision(2) / x[1..24] 0..900 / hard(sum(x[1..24]) == 2400) / minimize(1 + sqrt(sum((x[i] - 0.5)^2 for i in 1..24)/24))";
+    assert_eq!(solve(wide, &["--json", "--engine", "cpsat"]).json()["objective"], json!(100.5));
     solve("x 0..3 / y 0..3 / minimize(sqrt(x + y))", &[]).refused(&["not a whole number"]);
 }
 

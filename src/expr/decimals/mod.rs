@@ -147,6 +147,12 @@ impl<'a> Decimals<'a> {
         Some((whole.unwrap_or_else(|| self.number(1.0, root)).id, factor))
     }
 
+    /// The same for any node that is not fixed, with what the whole one can be.
+    pub fn multiple_at(&self, id: ExprId) -> Option<(ExprId, Range, Fraction)> {
+        let Exact { factor, whole } = self.value(id).proved()?;
+        whole.map(|whole| (whole.id, whole.range, factor))
+    }
+
     /// Whether a weight of `soft` may have more places than `precision`.
     pub fn has_finer_weight(&self, precision: Precision) -> bool {
         self.tree.exprs[..self.values.len()].iter().any(|expr| {
