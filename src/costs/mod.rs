@@ -66,9 +66,13 @@ fn rewrite(
         (vec![[u32::MAX; 2]; problem.functions.definition_ids().len()], Vec::new());
     let (mut place_of, mut others) =
         (Vec::with_capacity(problem.functions.len()), foldhash::HashMap::default());
-    for (number, function) in problem.functions.iter().enumerate() {
-        let (definition, role) = (function.definition.index(), problem.role(function.origin) as usize);
-        let place = match problem.precision_of(function.origin).places {
+    let mut latest = (None, 0, 0);
+    for (number, CostFunction { origin, definition, .. }) in problem.functions.iter().enumerate() {
+        if latest.0 != Some(origin.line) {
+            latest = (Some(origin.line), problem.role(origin) as usize, problem.precision_of(origin).places);
+        }
+        let (definition, (_, role, decimals)) = (definition.index(), latest);
+        let place = match decimals {
             own if own == problem.places() => &mut places[definition][role],
             own => others.entry((definition, role, own)).or_insert(u32::MAX),
         };
@@ -120,9 +124,10 @@ fn rewrite(
     drop(rewriters);
     let outcome = |number: usize| *outcomes.get(place_of[number] as usize)?;
     let mut goals = problem.goals.to_vec();
-    for (number, function) in problem.functions.iter().enumerate() {
-        goals[problem.goal_of(function.origin)].shift +=
-            outcome(number).map_or(0, |(_, shift)| i128::from(shift));
+    for number in 0..problem.functions.len() {
+        if let Some((_, shift @ 1..)) = outcome(number) {
+            goals[problem.goal_of(problem.functions.get(number).origin)].shift += i128::from(shift);
+        }
     }
     problem.goals = goals.into();
     problem.functions =

@@ -38,7 +38,7 @@ pub(crate) use tables::{Evaluator, ranks, scope_of};
 pub(crate) use target::Target;
 
 use crate::expr::math::Global;
-use crate::problem::{Direction, Values, View};
+use crate::problem::{Direction, Problem, Values, View};
 
 /// Variables in increasing order. The model's have their indexes, and the auxiliaries follow.
 pub(crate) type Scope = SmallVec<[u32; 4]>;
@@ -175,6 +175,15 @@ impl Flat {
             }
         }
         (uses, is_needed)
+    }
+}
+
+impl Objective {
+    /// Several goals have no objective but their weighted total.
+    pub fn of(problem: &Problem) -> Self {
+        let (direction, offset) =
+            if let [only] = *problem.goals { (only.direction, -only.shift) } else { (None, 0) };
+        Self { direction, offset, places: problem.places(), ub: problem.ub }
     }
 }
 

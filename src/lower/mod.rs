@@ -31,20 +31,31 @@ impl Job<'_> {
         }
     }
 
-    fn run_passes(mut self, dumps: bool) -> Decomposed {
-        let (mut whole, direct) = (HashSet::default(), linear::Direct::of(&self));
+    fn run_passes(self, dumps: bool) -> Decomposed {
+        let direct = linear::Direct::of(&self);
+        let mut done = match direct.rest.is_empty() && !direct.blocks.is_empty() && !dumps {
+            true => Decomposed {
+                problem: self.problem.with_only(0..0),
+                program: Some(linear::empty(&self)),
+                record: Record::default(),
+            },
+            false => self.through_flat_form(&direct.rest, dumps),
+        };
+        if let Some(program) = &mut done.program {
+            program.absorb(direct.blocks, direct.cost);
+        }
+        done.record.times.extend(direct.times);
+        done
+    }
+
+    fn through_flat_form(mut self, functions: &[u32], dumps: bool) -> Decomposed {
+        let mut whole = HashSet::default();
         loop {
             let mut record = Record { dump: dumps.then(String::new), ..Record::default() };
-            let mut flat = self.flatten(&direct.rest, &whole, &mut record);
+            let mut flat = self.flatten(functions, &whole, &mut record);
             presolve::presolve(&self, &mut flat, &mut record);
             match self.write(flat, &mut record) {
-                Ok((problem, mut program)) => {
-                    if let Some(program) = &mut program {
-                        program.absorb(direct.blocks, direct.cost);
-                    }
-                    record.times.extend(direct.times);
-                    return Decomposed { problem, program, record };
-                }
+                Ok((problem, program)) => return Decomposed { problem, program, record },
                 // A rule may have made what cannot be encoded. If none has, the formulas to blame stay whole.
                 Err(_) if record.fired.iter().any(|&(rule, _)| rule.may_add_size()) => {
                     self.policy.rules &= Rule::never_adding_size()

@@ -171,3 +171,18 @@ fn a_total_beyond_a_double_is_added_up_exactly() {
     let model = "x[1..5] 1 2 / x[i] * 4503599627370495 for i in 1..5";
     proves(model, &["--engine", "cpsat"], Some(5 * 4_503_599_627_370_495));
 }
+
+/// It has enough coefficients to go straight to a sparse matrix, with and without a line that cannot.
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs ortools"]
+fn a_large_linear_model_keeps_its_optimum() {
+    let model = "x[1..80, 1..80] 0..3 / hard(sum(x[i, 1..80]) == 1) for i in 1..80 / hard(sum(x[1..80, j]) >= 1) for j in 1..80 / \
+                 maximize(sum((5 - abs(i + j - 81)) * x[i, j] for i in 1..80, j in 1..80))";
+    crate::solvers::proves(model, &["--engine", "cpsat"], Some(400));
+    crate::solvers::proves(
+        &format!("{model} / hard(x[1, 80] * x[2, 79] == 0)"),
+        &["--engine", "cpsat"],
+        Some(398),
+    );
+}

@@ -113,10 +113,7 @@ pub(crate) fn flatten(
 ) -> Flat {
     let Problem { variables, functions: all, .. } = job.problem;
     let mut flat = Flat::new(variables.indexed().iter().map(|&id| variables.domain(id).identity().clone()));
-    // Several goals have no objective but their weighted total.
-    let (direction, offset) =
-        if let [only] = *job.problem.goals { (only.direction, -only.shift) } else { (None, 0) };
-    flat.objective = Objective { direction, offset, places: job.problem.places(), ub: job.problem.ub };
+    flat.objective = Objective::of(job.problem);
     let mut flatteners: Vec<_> = (0..job.threads).map(|_| Flattener::new(job)).collect();
     // By definition: what it is, and how many functions still need its fragment.
     let (mut sorts, mut users) =

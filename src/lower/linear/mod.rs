@@ -35,7 +35,7 @@ use crate::base::diagnostic::Finding;
 use crate::cp;
 use crate::expr::math::{Arithmetic, Binary, MAX_EXACT};
 use crate::flat::policy::Switches;
-use crate::flat::{self, Cause, Curve, Evaluator, Flat, Item, NodeId, Quantity};
+use crate::flat::{self, Cause, Curve, Evaluator, Flat, Item, NodeId, Objective, Quantity};
 use crate::flat::{Job, Limit, Obstacle, Record};
 use crate::problem::{CostFunction, Origin, Piecewise};
 
@@ -60,7 +60,7 @@ type Ends = (i64, i64);
 /// cannot be lowered, and notes the first obstacle in `record`.
 pub(crate) fn lower(job: &Job, flat: &Flat, record: &mut Record) -> Result<Builder, Vec<u32>> {
     let mut out = Builder::new(!job.target.takes_nonlinear, flat.objective);
-    out.add_variables(&flat.variables);
+    out.add_variables(flat.variables.iter().map(|variable| &variable.domain));
     let switches =
         job.policy.switches.map_or_else(HashMap::default, |each| add_switches(job, flat, each, &mut out));
     let switch_of = |cause: &Cause| switches.get(cause.sources.first()?).copied();
@@ -106,6 +106,15 @@ pub(crate) fn lower(job: &Job, flat: &Flat, record: &mut Record) -> Result<Build
     lowering.out.add_routes();
     lowering.out.credit(u32::MAX);
     if blamed.is_empty() { Ok(lowering.out) } else { Err(blamed) }
+}
+
+/// The program that has only the variables of the problem.
+pub(crate) fn empty(job: &Job) -> Builder {
+    let (mut out, variables) =
+        (Builder::new(!job.target.takes_nonlinear, Objective::of(job.problem)), &job.problem.variables);
+    out.add_variables(variables.indexed().iter().map(|&id| variables.domain(id).identity()));
+    out.credit(u32::MAX);
+    out
 }
 
 /// The switch of each function that has one, by its number. A global condition and a table cannot have one.

@@ -7,7 +7,6 @@ use super::builder::Builder;
 use super::program::{Linear, Literal, Side};
 use super::set::Set;
 use crate::expr::math::MAX_EXACT;
-use crate::flat;
 use crate::problem::{Piecewise, Run, Values, View};
 
 /// Any view that is no multiple enumerates a variable of so few values, and a test for one value does up to the next size.
@@ -79,27 +78,33 @@ fn piecewise(values: &Values) -> Piecewise {
 
 impl Builder {
     /// Adds the variables of the flat form, which must be the first.
-    pub(super) fn add_variables(&mut self, variables: &[flat::Variable]) {
-        let runs: Vec<_> = variables.chunk_by(|a, b| a.domain == b.domain).collect();
-        for run in &runs {
-            let (first, values) = (self.program.variables.len(), run[0].domain.clone());
+    pub(super) fn add_variables<'v>(&mut self, domains: impl Iterator<Item = &'v Values>) {
+        let mut runs = Vec::<(&Values, usize)>::new();
+        for domain in domains {
+            match runs.last_mut() {
+                Some((last, count)) if std::ptr::eq(*last, domain) || *last == domain => *count += 1,
+                _ => runs.push((domain, 1)),
+            }
+        }
+        for &(values, count) in &runs {
+            let (first, values) = (self.program.variables.len(), values.clone());
             let carrier = Carrier::new(first as u32, values.clone());
             let domain = match carrier.is_range || values.len() > MAX_LISTED_DOMAIN {
                 true => Set::between(values.range().low as i64, values.range().high as i64),
                 false => values.iter().map(|&value| (value as i64, value as i64)).collect(),
             };
-            self.program.variables.extend(run.len(), domain);
+            self.program.variables.extend(count, domain);
             self.domains.push(Alike { first: first as u32, values, carrier });
         }
-        for (number, run) in runs.iter().enumerate() {
+        for (number, &(_, count)) in runs.iter().enumerate() {
             let Alike { first, ref values, ref carrier } = self.domains[number];
             if carrier.is_range || values.len() <= MAX_LISTED_DOMAIN {
                 continue;
             }
             let (start, size, function) = (self.program.variables.len(), values.len(), piecewise(values));
-            self.program.variables.extend(run.len(), Set::between(0, size as i64 - 1));
+            self.program.variables.extend(count, Set::between(0, size as i64 - 1));
             self.domains[number].carrier = Carrier::new(start as u32, Values::indexes(size));
-            for offset in 0..run.len() as u32 {
+            for offset in 0..count as u32 {
                 let value = self.function(self.sum_of(start as u32 + offset), 0, &function, Side::Exact);
                 self.require(&[], value.plus(-1, &self.sum_of(first + offset)), &Set::point(0));
             }
