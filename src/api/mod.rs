@@ -24,6 +24,7 @@ pub use family::{Family, Instance, Job};
 pub use features::Features;
 pub use figures::Figures;
 pub use function::{Function, Origin, Rows};
+pub(crate) use grid::split_name;
 pub use grid::{Axis, Cell, Grid, Label};
 pub use model::{Model, Priority};
 pub use statistics::{CostlyConstraint, FunctionCounts, Statistics, Times};

@@ -559,6 +559,12 @@ impl Model {
         solution::explain(&self.problem, solution)
     }
 
+    /// Like [`Self::explain`], without the items that only cost something.
+    pub(crate) fn judge(&self, solution: &Solution) -> Result<Explanation, Error> {
+        self.check_constraints()?;
+        solution::judge(&self.problem, solution)
+    }
+
     /// The cost of a solution that has this `explanation`, and that the solver says costs `claimed`. With
     /// [`Options::optimum_only`], the solver may say more than the model.
     ///

@@ -17,7 +17,8 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     let (open, close) = if report.is_listing { ("[", "]") } else { ("", "") };
     write!(out, "{open}")?;
     for (position, (model, outcome)) in report.each().enumerate() {
-        write!(out, "{}{}", if position > 0 { ",\n" } else { "" }, object(report, model, outcome))?;
+        write!(out, "{}", if position > 0 { ",\n" } else { "" })?;
+        write_object(out, report, model, outcome)?;
     }
     writeln!(out, "{close}")
 }
@@ -64,9 +65,23 @@ fn without_solution(report: &Report) -> Value {
     object
 }
 
-fn object(report: &Report, model: &Model, outcome: &Outcome) -> Value {
-    let values: Map<_, _> =
-        model.values(&outcome.solution).map(|(name, value)| (name.to_owned(), value.into())).collect();
+/// Writes a key, after others, whose value is an object of these `pairs`. They come by the million, and are not collected.
+fn write_pairs<'a, T: Into<Value>>(
+    out: &mut dyn Write,
+    key: &str,
+    pairs: impl Iterator<Item = (&'a str, T)>,
+) -> io::Result<()> {
+    write!(out, ",\"{key}\":{{")?;
+    for (position, (name, value)) in pairs.enumerate() {
+        out.write_all(if position > 0 { b"," } else { b"" })?;
+        serde_json::to_writer(&mut *out, name)?;
+        out.write_all(b":")?;
+        serde_json::to_writer(&mut *out, &value.into())?;
+    }
+    out.write_all(b"}")
+}
+
+fn write_object(out: &mut dyn Write, report: &Report, model: &Model, outcome: &Outcome) -> io::Result<()> {
     let score = outcome.score.as_ref();
     let mut object = json!({"name": model.name(), "cost": score.and_then(|it| model.cost(it)).map(number)});
     if model.objective(0).is_some() {
@@ -78,13 +93,15 @@ fn object(report: &Report, model: &Model, outcome: &Outcome) -> Value {
             score.map(|it| model.priorities(it).into_iter().map(level).collect::<Value>()).into();
     }
     add_proofs(&mut object, report, Some(outcome));
-    object["values"] = values.into();
-    let (expressions, mut arrays) = (model.expressions(&outcome.solution), Map::new());
-    let grids = model.grids(&outcome.solution);
+    let head = object.to_string();
+    out.write_all(head.strip_suffix('}').unwrap_or(&head).as_bytes())?;
+    write_pairs(out, "values", model.values(&outcome.solution))?;
+    let (grids, expressions) = (model.grids(&outcome.solution), model.expressions(&outcome.solution));
     if model.has_labels() {
         let cells = grids.iter().flat_map(|grid| &grid.cells);
-        object["names"] = cells.filter_map(|cell| Some((cell.variable.name(), cell.value.member?))).collect();
+        write_pairs(out, "names", cells.filter_map(|cell| Some((cell.variable.name(), cell.value.member?))))?;
     }
+    let (mut object, mut arrays) = (json!({}), Map::new());
     for grid in grids.iter().filter(|grid| !grid.axes.is_empty()) {
         let cells =
             grid.cells.iter().map(|cell| (&cell.position[..], cell.value.number.into(), cell.value.member));
@@ -111,7 +128,11 @@ fn object(report: &Report, model: &Model, outcome: &Outcome) -> Value {
         object["total"] = model.cost(&explanation.score).map(number).into();
         object["ok"] = outcome.objection(model).is_none().into();
     }
-    object
+    for (key, value) in object.as_object().into_iter().flatten() {
+        write!(out, ",\"{key}\":")?;
+        serde_json::to_writer(&mut *out, value)?;
+    }
+    out.write_all(b"}")
 }
 
 /// An integer if it is whole.

@@ -150,7 +150,7 @@ impl<'a> Report<'a> {
     /// # Errors
     /// [`Error::Write`], and [`Error::Argument`] if an array is too large for a sheet.
     pub fn write(&self, form: AnswerForm, writer: impl Write) -> Result<(), Error> {
-        let out = &mut BufWriter::new(writer);
+        let out = &mut BufWriter::with_capacity(1 << 16, writer);
         let written = match form {
             AnswerForm::Plain | AnswerForm::Table => text::write(out, self, form == AnswerForm::Table),
             AnswerForm::Csv => long_table::write(out, self),

@@ -18,7 +18,7 @@ impl Outcome {
     pub fn new(model: &Model, solution: Solution) -> Result<Self, Error> {
         let score = match solution.score() {
             Some(claimed) => Some(claimed.clone()),
-            None => Some(model.explain(&solution)?)
+            None => Some(model.judge(&solution)?)
                 .filter(|it| !it.is_forbidden() && !it.has(Charge::NotChecked))
                 .map(|it| it.score),
         };

@@ -1,10 +1,9 @@
 //! Solutions as a cp fragment, or as tables for people.
 
-use std::collections::HashMap;
 use std::io::{self, Write};
 
 use super::{Outcome, Report};
-use crate::api::Model;
+use crate::api::{Label, Model, split_name};
 use crate::base::Decimal;
 use crate::solution::{Charge, Explanation, Item, Solution};
 
@@ -29,24 +28,26 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, as_tables: bool) -> io
 }
 
 fn plain(out: &mut dyn Write, model: &Model, solution: &Solution) -> io::Result<()> {
-    let mut comments = HashMap::new();
-    for grid in if model.has_labels() { model.grids(solution) } else { Vec::new() } {
-        let has_set = grid.axes.iter().any(|axis| axis.set.is_some());
-        for cell in grid.cells.iter().filter(|cell| has_set || cell.value.member.is_some()) {
-            let labels: Vec<_> = grid.labels(cell).map(|label| label.to_string()).collect();
-            let parts: Vec<_> = has_set
-                .then(|| labels.join(", "))
-                .into_iter()
-                .chain(cell.value.member.map(str::to_owned))
-                .collect();
-            comments.insert(cell.variable.name(), parts.join(": "));
-        }
-    }
+    let (sets, mut latest) = (&model.problem().outline.symbols.sets, None::<((&str, usize), Vec<_>, _)>);
     for (name, value) in model.values(solution) {
-        match comments.get(name) {
-            Some(comment) => writeln!(out, "{name} {value}  # {comment}")?,
-            None => writeln!(out, "{name} {value}")?,
+        out.write_all(name.as_bytes())?;
+        write!(out, " {value}")?;
+        if model.has_labels() {
+            let (base, subscripts) = split_name(name);
+            let look_up = || {
+                let axes = (0..subscripts.len()).map(|at| sets.of_subscript(base, at).map(|id| &sets[id]));
+                ((base, subscripts.len()), axes.collect::<Vec<_>>(), sets.of_values(base).map(|id| &sets[id]))
+            };
+            latest.take_if(|(array, ..)| *array != (base, subscripts.len()));
+            let ((_, axes, values), mut lead) = (&*latest.get_or_insert_with(look_up), "  # ");
+            for (&number, &set) in subscripts.iter().zip(axes).filter(|_| axes.iter().any(Option::is_some)) {
+                write!(out, "{}{}", std::mem::replace(&mut lead, ", "), Label::new(number, set))?;
+            }
+            if let Some(member) = Label::new(value, *values).member {
+                write!(out, "{}{member}", if lead == ", " { ": " } else { lead })?;
+            }
         }
+        out.write_all(b"\n")?;
     }
     for expression in model.expressions(solution) {
         for value in &expression.values {

@@ -157,6 +157,15 @@ pub(crate) fn cost_on(
 }
 
 pub(crate) fn explain(problem: &Problem, solution: &Solution) -> Result<Explanation, Error> {
+    evaluate(problem, solution, true)
+}
+
+/// Like [`explain`], without the items that only cost something, which take most of its time.
+pub(crate) fn judge(problem: &Problem, solution: &Solution) -> Result<Explanation, Error> {
+    evaluate(problem, solution, false)
+}
+
+fn evaluate(problem: &Problem, solution: &Solution, lists_costs: bool) -> Result<Explanation, Error> {
     let (mut formulas, mut tuple) = (Formulas::new(problem), Vec::new());
     let (mut items, mut shares) = (Vec::<Item>::new(), vec![0_u64; problem.goals.len()]);
     for function in problem.functions.iter() {
@@ -176,6 +185,9 @@ pub(crate) fn explain(problem: &Problem, solution: &Solution) -> Result<Explanat
         if let Charge::Cost(cost) = charge {
             let share = &mut shares[problem.goal_of(origin)];
             *share = share.saturating_add(cost);
+            if !lists_costs {
+                continue;
+            }
         }
         match items.last_mut() {
             Some(item) if (item.origin.line, item.origin.copy) == (origin.line, origin.copy) => {

@@ -8,7 +8,7 @@ mod read;
 mod start;
 
 pub use explain::{Charge, Explanation, Item};
-pub(crate) use explain::{cost_on, explain};
+pub(crate) use explain::{cost_on, explain, judge};
 pub(crate) use log_line::LogLine;
 pub use read::AnswerFile;
 pub(crate) use read::{OUTCOME_CORNER, read, read_start};

@@ -1,7 +1,7 @@
 //! A solution from which a search begins. It need not be whole, or allowed.
 
 use super::assignment::MISSING;
-use super::{Charge, Solution, explain};
+use super::{Charge, Solution, judge};
 use crate::base::Error;
 use crate::base::diagnostic::{count, quote};
 use crate::problem::Problem;
@@ -27,7 +27,7 @@ impl Start {
         mut values: Solution,
         mut notes: Vec<String>,
     ) -> Result<Self, Error> {
-        let (variables, explanation) = (&problem.variables, explain(problem, &values)?);
+        let (variables, explanation) = (&problem.variables, judge(problem, &values)?);
         let mut missing =
             variables.indexed().iter().zip(&values.indexes).filter(|(_, index)| **index == MISSING);
         let is_whole = missing.clone().next().is_none();

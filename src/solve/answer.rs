@@ -110,7 +110,7 @@ pub(super) fn confirmed(model: &Model, found: &Found, least: u64) -> Result<Solu
     let wrong = |cause: String| Error::Solver(format!("the solver has given a wrong answer: {cause}"));
     let solution = model.solution_from_indexes(indexes).map_err(|error| wrong(error.to_string()))?;
     let cost =
-        model.confirm(&model.explain(&solution)?, Some(claimed)).map_err(|error| wrong(error.to_string()))?;
+        model.confirm(&model.judge(&solution)?, Some(claimed)).map_err(|error| wrong(error.to_string()))?;
     if cost < least {
         let (cost, least) = (model.decimal(cost), model.decimal(least));
         return Err(wrong(format!("the total is {cost}, but the solver says that it is at least {least}")));

@@ -128,7 +128,7 @@ impl<'a> Series<'a> {
         self.finder.clone_from(&answer.solver);
         answer.bound = score(answer.lower_bound).max(floor.clone());
         for solution in answer.solutions.iter_mut().filter(|_| !step.has_true_costs) {
-            let explanation = self.model.explain(solution)?;
+            let explanation = self.model.judge(solution)?;
             let wrong = |cause| Error::Solver(format!("the solver has given a wrong answer: {cause}"));
             self.model.confirm(&explanation, None).map_err(wrong)?;
             *solution = solution.clone().costing(explanation.score);
