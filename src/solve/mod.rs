@@ -37,7 +37,7 @@ use process::Running;
 use program::Program;
 
 use crate::api::Model;
-use crate::base::diagnostic::Diagnostics;
+use crate::base::diagnostic::{Cure, Diagnostics};
 use crate::base::{Cancellation, Error};
 use crate::solution::Start;
 
@@ -184,6 +184,11 @@ impl Solver {
     /// How to get a newer solver, if a search has found this one to be old.
     pub fn advice(&self) -> Option<&str> {
         self.0.choice.get()?.advice.as_deref()
+    }
+
+    /// The same, if a newer one would take the model that has been refused with this `error`.
+    pub fn advice_for(&self, error: &Error) -> Option<&str> {
+        self.advice().filter(|_| matches!(error, Error::Invalid(it) if it.has_cure(Cure::NativeForm)))
     }
 
     fn running(&self) -> &Running {

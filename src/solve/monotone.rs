@@ -73,7 +73,9 @@ impl Monotone {
             return None;
         }
         let (mut known, mut constant, mut found) = (HashMap::default(), 0_u64, None);
-        for (number, function) in problem.functions.iter().enumerate().filter(|it| paid.includes(problem, it.1)) {
+        for (number, function) in
+            problem.functions.iter().enumerate().filter(|it| paid.includes(problem, it.1))
+        {
             if function.scope.is_empty() {
                 let cost = cost_on(problem, &mut Formulas::new(problem), function, &[]).ok()??;
                 constant = constant.checked_add(cost.or(0))?;

@@ -8,7 +8,7 @@ use super::replay::Unrepeatable;
 use super::table::Failure;
 use crate::base::Decomposition;
 use crate::base::Options;
-use crate::base::diagnostic::{Finding, Report};
+use crate::base::diagnostic::{Cure, Finding, Report};
 use crate::cp;
 use crate::lower::{self, Trial};
 use crate::problem::{Definition, LineKind, Problem};
@@ -90,7 +90,8 @@ fn describe(problem: &Problem, options: &Options, number: usize, failure: &Failu
             }
             _ => otherwise(),
         };
-    problem.in_copy(function.origin, finding).help(format!("{advice}; or raise {flag}")).limit()
+    let cure = if advice == NATIVE { Cure::NativeForm } else { Cure::HigherLimit };
+    problem.in_copy(function.origin, finding).help(format!("{advice}; or raise {flag}")).cured_by(cure)
 }
 
 /// In full if it is short, and otherwise as a power of ten, which cannot overflow.

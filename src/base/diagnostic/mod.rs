@@ -9,7 +9,7 @@ use std::fmt;
 
 use anstyle::{AnsiColor, Style};
 use excerpt::Excerpt;
-pub(crate) use report::{Finding, Report};
+pub(crate) use report::{Cure, Finding, Report};
 pub(crate) use wording::{count, escape, nearest, quote};
 
 /// Whether a [`Diagnostic`] stops the conversion.
@@ -35,7 +35,7 @@ pub struct Diagnostic {
     place: Excerpt,
     related: Option<(String, Excerpt)>,
     help: Option<String>,
-    is_limit: bool,
+    cure: Option<Cure>,
 }
 
 impl Diagnostic {
@@ -115,7 +115,11 @@ impl Diagnostics {
     }
 
     pub(crate) fn are_all_limits(&self) -> bool {
-        self.shown.iter().all(|diagnostic| diagnostic.is_limit)
+        self.shown.iter().all(|diagnostic| diagnostic.cure.is_some())
+    }
+
+    pub(crate) fn has_cure(&self, cure: Cure) -> bool {
+        self.shown.iter().any(|diagnostic| diagnostic.cure == Some(cure))
     }
 }
 

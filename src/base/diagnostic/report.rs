@@ -16,13 +16,22 @@ struct Details {
     message: String,
     related: Option<(Span, String)>,
     help: Option<String>,
-    is_limit: bool,
+    cure: Option<Cure>,
+}
+
+/// What gets a model past a limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cure {
+    /// Raising it in the options.
+    HigherLimit,
+    /// That too, or else the constraints of toulbar2 1.4.
+    NativeForm,
 }
 
 impl Finding {
     #[cold]
     pub fn new(span: Span, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { span, message: message.into(), related: None, help: None, is_limit: false }))
+        Self(Box::new(Details { span, message: message.into(), related: None, help: None, cure: None }))
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {
@@ -31,8 +40,12 @@ impl Finding {
     }
 
     /// Marks an error that raising one of the options' limits would cure.
-    pub fn limit(mut self) -> Self {
-        self.0.is_limit = true;
+    pub fn limit(self) -> Self {
+        self.cured_by(Cure::HigherLimit)
+    }
+
+    pub fn cured_by(mut self, cure: Cure) -> Self {
+        self.0.cure = Some(cure);
         self
     }
 
@@ -117,7 +130,7 @@ impl Report {
     }
 
     pub fn has_limit_error(&self) -> bool {
-        self.errors.kept.iter().any(|finding| finding.0.is_limit)
+        self.errors.kept.iter().any(|finding| finding.0.cure.is_some())
     }
 
     pub fn has_warnings(&self) -> bool {
@@ -194,7 +207,7 @@ impl Earliest {
             message: escape(&details.message),
             place: Excerpt::new(text, details.span),
             related: details.related.map(|(span, note)| (escape(&note), Excerpt::new(text, span))),
-            is_limit: details.is_limit,
+            cure: details.cure,
             help: details.help.as_deref().map(escape),
         };
         Diagnostics { shown: self.kept.into_iter().map(resolve).collect(), omitted: self.omitted }

@@ -105,8 +105,7 @@ pub fn in_time(
             Ok(Solved { model: None, wanted: flags.solve_options(), answer })
         }
         Err(error)
-            if error.to_string().contains("--decompose=native")
-                && let Some(advice) = task.newer_solver() =>
+            if let Some(advice) = solver.advice_for(&error).filter(|_| flags.model.decompose.is_none()) =>
         {
             Failure::from(error).report();
             task.note(advice);
@@ -184,11 +183,6 @@ impl Task {
             && matches!(answer.status, Status::Feasible | Status::Unknown);
         advice.filter(|_| is_cut_short).inspect(|advice| self.note(advice));
         Ok(answer)
-    }
-
-    /// How to get a newer solver, if tables have been chosen only because this one is old.
-    fn newer_solver(&self) -> Option<&str> {
-        self.solver.advice().filter(|_| self.flags.model.decompose.is_none())
     }
 
     fn note(&self, message: &str) {
