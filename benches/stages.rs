@@ -1,4 +1,4 @@
-//! Each stage on the models that it dominates, then every model from end to end, and some in every format.
+//! Each stage on the models that it dominates, then every model from end to end, some in every format, and the forms of an answer.
 //!
 //! The stages are private, so their times are those that `--stats` reports. Each model is also saved under
 //! `target/tmp`, for a profiler or another translator.
@@ -9,7 +9,8 @@ mod support;
 use std::path::Path;
 use std::time::Duration;
 
-use cp2wcsp::{Format, Statistics, Times};
+use cp2wcsp::AnswerForm::{Csv, Json, Page, Plain, Table, Workbook};
+use cp2wcsp::{Format, InputFormat, Report, Statistics, Times};
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use support::loops::*;
 use support::workloads::*;
@@ -38,6 +39,14 @@ fn stage(
     }
 }
 
+fn wcsp_file() -> Workload {
+    given_tables().written("wcsp_file", Format::Wcsp, InputFormat::Wcsp)
+}
+
+fn wcnf_file() -> Workload {
+    clauses().written("wcnf_file", Format::Wcnf, InputFormat::Wcnf)
+}
+
 fn stages(criterion: &mut Criterion) {
     stage(criterion, "parse", |times| times.read, INPUT, &[long_formulas, given_tables, shuffled_table]);
     stage(
@@ -45,8 +54,9 @@ fn stages(criterion: &mut Criterion) {
         "expand",
         |times| times.read,
         INPUT,
-        &[rare_pairs, sparse_rows, long_objective, looked_up, spreadsheet],
+        &[rare_pairs, sparse_rows, long_objective, looked_up, spreadsheet, detours],
     );
+    stage(criterion, "import", |times| times.read, INPUT, &[wcsp_file, wcnf_file]);
     stage(
         criterion,
         "decompose",
@@ -108,6 +118,8 @@ fn end_to_end(criterion: &mut Criterion) {
         chosen,
         many_sets,
         flow_shop,
+        shipping,
+        detours,
     ]
     .map(|generate| (generate, INPUT));
     for (generate, measure) in by_tuples.into_iter().chain(by_input) {
@@ -143,9 +155,25 @@ fn formats(criterion: &mut Criterion) {
     }
 }
 
+/// A solution of 100,000 variables in each form.
+fn answers(criterion: &mut Criterion) {
+    let text =
+        "m\nduty = {off, early, late}\nx[1..500, 1..200] duty\nx[p, d] * d for p in 1..500, d in 1..200\n";
+    let model = Workload { name: "answers", text: text.to_owned(), ..Workload::default() }.model(1);
+    let solution = model.solution_from_indexes(&Vec::from_iter((0..100_000).map(|it| it * 7 % 3))).unwrap();
+    let (report, mut group) =
+        (Report::of_best(&model, vec![solution]).unwrap(), criterion.benchmark_group("answers"));
+    group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(100_000));
+    for form in [Plain, Table, Csv, Json, Workbook, Page] {
+        group.bench_function(format!("{form:?}"), |bencher| {
+            bencher.iter(|| report.write(form, std::io::sink()))
+        });
+    }
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default().sample_size(15).warm_up_time(Duration::from_millis(500)).measurement_time(Duration::from_secs(2));
-    targets = stages, end_to_end, formats
+    targets = stages, end_to_end, formats, answers
 }
 criterion_main!(benches);

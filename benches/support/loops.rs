@@ -100,3 +100,23 @@ pub fn spreadsheet() -> Workload {
     let lines = ["town = {}", "site = {}", "data[town, site] =", "x site", "minimize(data[1, x])"];
     Workload { table, ..decomposed("spreadsheet", &lines) }
 }
+
+/// A linear program of 360,000 variables with wide ranges.
+pub fn shipping() -> Workload {
+    let cost = data("cost[1..600, 1..600]", 360_000, |rng| rng.i32(1..500));
+    let lines = [
+        &cost,
+        "x[1..600, 1..600] 0..900",
+        "hard(sum(x[a, 1..600]) <= 900) for a in 1..600",
+        "hard(sum(x[1..600, b]) >= 300 + b) for b in 1..600",
+        "minimize(sum(cost[a, b] * x[a, b] for a in 1..600, b in 1..600))",
+    ];
+    Workload { format: Format::Lp, ..decomposed("shipping", &lines) }
+}
+
+/// 40,000 numbers of data, each the least of 200.
+pub fn detours() -> Workload {
+    let by_way_of =
+        "d[a, b] = min(abs(a - k) + abs(k - b) + k * k % 11 for k in 1..200) for a in 1..200, b in 1..200";
+    decomposed("detours", &[by_way_of, "x[1..2] 1..200", "d[x[1], x[2]]"])
+}

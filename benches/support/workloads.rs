@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use cp2wcsp::{Decomposition, Format};
+use cp2wcsp::{Decomposition, Format, InputFormat};
 use fastrand::Rng;
 
 #[derive(Default)]
@@ -14,6 +14,8 @@ pub struct Workload {
     pub table: String,
     pub decompose: Option<Decomposition>,
     pub format: Format,
+    /// The format of the text, unless that is cp.
+    pub from: Option<InputFormat>,
     /// Of every variable.
     pub values: Vec<i32>,
     pub variables: usize,
