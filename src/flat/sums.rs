@@ -38,7 +38,8 @@ impl Nodes {
     pub fn sum(&mut self, mut terms: Terms) -> Quantity {
         terms.retain(|term| term.0 != 0);
         terms.sort_by_key(|term| subject(&term.1));
-        let (mut constant, mut coefficients, mut operands) = (0, Vec::new(), Vec::new());
+        let (mut constant, mut coefficients, mut operands) =
+            (0, Vec::with_capacity(terms.len()), Vec::with_capacity(terms.len()));
         for alike in terms.chunk_by(|a, b| subject(&a.1) == subject(&b.1)) {
             for (coefficient, quantity) in self.join_terms(alike) {
                 let (factor, offset, basis) = match quantity {
@@ -114,7 +115,7 @@ impl Nodes {
 
     /// Like [`Self::checked_sum`], with the terms of any sum among `parts` in its place.
     pub fn expanded_sum(&mut self, parts: &[(i64, Quantity)]) -> Option<Quantity> {
-        let mut terms = Terms::new();
+        let mut terms = Terms::with_capacity(parts.len() + 2);
         for (factor, part) in parts {
             for (coefficient, term) in self.terms(1, part) {
                 terms.push((coefficient.checked_mul(*factor)?, term));

@@ -18,7 +18,7 @@ pub(crate) fn scope_of(views: &[View]) -> (Scope, Vec<usize>) {
     let mut pairs: Vec<_> = views.iter().map(|view| (view.variable, view.values.len())).collect();
     pairs.sort_unstable();
     pairs.dedup();
-    pairs.into_iter().unzip()
+    (pairs.iter().map(|pair| pair.0).collect(), pairs.iter().map(|pair| pair.1).collect())
 }
 
 impl<'a> Evaluator<'a> {

@@ -12,6 +12,9 @@ use crate::expr::math::{Arithmetic, Binary, Global, Intervals, Plain, Range, Tab
 /// How often a circuit is run in search of its runs. Each end of one takes a few dozen tries.
 const MAX_TRIES: i64 = 1 << 13;
 
+/// Most circuits have no more, and are then built without growing their list.
+const USUAL_GATES: usize = 16;
+
 /// The last gate gives the result.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Circuit(Arc<Gates>);
@@ -45,12 +48,12 @@ pub(crate) struct BoundCircuit {
 impl Circuit {
     /// The circuit whose result `build` returns.
     pub fn build(build: impl FnOnce(&mut CircuitBuilder) -> u32) -> Self {
-        let mut builder = CircuitBuilder::default();
+        let mut builder = CircuitBuilder { gates: Vec::with_capacity(USUAL_GATES) };
         let result = build(&mut builder);
         if result as usize + 1 != builder.gates.len() {
             builder.binary(Binary::Max, result, result);
         }
-        Self(Arc::new(Gates(builder.gates.into())))
+        Self(Arc::new(Gates(builder.gates.drain(..).collect())))
     }
 
     pub fn gates(&self) -> &[Gate] {
@@ -70,6 +73,7 @@ impl Circuit {
         mut call: impl FnMut(&mut A, FunctionId, &[A::Value]) -> A::Value,
     ) -> A::Value {
         results.clear();
+        results.reserve(self.gates().len());
         for gate in self.gates() {
             let of = |gate: &u32| results[*gate as usize];
             let all = |gates: &[u32]| gates.iter().map(of).collect::<Vec<_>>();

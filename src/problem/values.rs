@@ -232,7 +232,11 @@ impl Deref for Values {
 impl PartialEq for Values {
     fn eq(&self, other: &Self) -> bool {
         let are_alike = || match (self.compact(), other.compact()) {
-            (None, None) => self.numbers() == other.numbers(),
+            // No number is NaN or -0, and bits are compared many at a time.
+            (None, None) => {
+                bytemuck::cast_slice::<_, u64>(self.numbers())
+                    == bytemuck::cast_slice::<_, u64>(other.numbers())
+            }
             (own, other) => own == other,
         };
         Arc::ptr_eq(&self.0, &other.0) || self.0.hash == other.0.hash && are_alike()
