@@ -202,3 +202,18 @@ fn a_conflict_from_a_core_is_minimal() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs toulbar2"]
+fn only_a_solution_replaces_its_start() {
+    let folder = Folder::new()
+        .with("m.cp", lines("x 1..3 / x"))
+        .with("plan.csv", "variable,value\nx,3\n")
+        .with("more.cp", "hard(x > 3)\n");
+    let flags = ["--solver", "toulbar2", "-q", "--start", "plan.csv", "-o", "plan.csv"];
+    let none = solve_in(&folder, &[&["more.cp"], &flags[..]].concat());
+    assert_eq!((none.status, &*none.stdout), (Some(3), "there is no solution\n"));
+    assert_eq!(folder.read("plan.csv"), "variable,value\nx,3\n");
+    solve_in(&folder, &flags).output();
+    assert_eq!((folder.read("plan.csv"), folder.list(".").len()), ("variable,value\nx,1\n".to_owned(), 3));
+}

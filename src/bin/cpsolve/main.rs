@@ -5,7 +5,7 @@ mod solve;
 mod status_line;
 mod stop;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
@@ -14,7 +14,7 @@ use clap::CommandFactory;
 use cp2wcsp::cli::failure::{Failure, exit_status};
 use cp2wcsp::cli::output::{Output, protect};
 use cp2wcsp::cli::{answer, input};
-use cp2wcsp::{Report, Status};
+use cp2wcsp::{AnswerForm, Report, Status};
 use flags::Flags;
 
 #[global_allocator]
@@ -53,6 +53,11 @@ fn run(flags: &Arc<Flags>) -> Result<Status, Failure> {
     let solve::Solved { model, wanted, answer } = solved;
     let report = Report::of_answer(model.as_ref(), answer, wanted, started.elapsed().as_secs_f64())?;
     let report = if flags.explain { report.explained()? } else { report };
+    // An answer may replace the plan that it has started from, but the lack of one may not.
+    let loses_start =
+        answer.solutions.is_empty() && protect(&flags.start, std::slice::from_ref(&output)).is_err();
+    let (form, destination) =
+        if loses_start { (AnswerForm::Plain, Output::open(Path::new("-"))?) } else { (form, destination) };
     let written = match answer::print(&report, form, destination) {
         Err(Failure::ClosedPipe) => Ok(()),
         other => other,
