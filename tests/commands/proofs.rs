@@ -186,3 +186,30 @@ fn a_large_linear_model_keeps_its_optimum() {
         Some(398),
     );
 }
+
+/// Two huge priorities below a model's own have it solved in turns, where its objective becomes a constraint.
+#[test]
+#[ignore = "needs pytoulbar2 and ortools"]
+fn any_objective_is_held_while_lower_priorities_are_solved() {
+    for (engine, count) in [(Engine::CpSat, 3), (Engine::Toulbar2, 12)] {
+        let (solver, mut options) = (Solver::at_hand(), SolveOptions::default());
+        (options.engine, options.best) = (engine, std::num::NonZeroUsize::new(2));
+        for LooseModel { text, optimum } in models(count, is_narrow).skip(KNOWN.len() - 1) {
+            let text = text + "low 0 1\npriority(-1)\n1e14 * (1 - low)\npriority(-2)\n1e14 * low\n";
+            let model = read(&text, Format::Wcsp);
+            let answer = solver
+                .solve_model(&model, &options, |_| {})
+                .unwrap_or_else(|error| panic!("{error}\n{text}"));
+            let levels =
+                |score| Vec::from_iter(model.priorities(score).iter().map(|it| it.objective.units() as i64));
+            let found: Vec<_> = answer.solutions.iter().map(|it| levels(it.score().unwrap())).collect();
+            assert!(answer.is_complete && answer.failure.is_none(), "{engine:?} {answer:?}\n{text}");
+            // The best with the other value of `low` is a rival for the second place.
+            let are_best = |best| found[0] == [best, 0, 10_i64.pow(14)] && found[1][0] == best;
+            assert!(
+                optimum.map_or(found.is_empty(), are_best),
+                "{engine:?} {found:?} for {optimum:?}\n{text}"
+            );
+        }
+    }
+}
