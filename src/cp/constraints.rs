@@ -6,6 +6,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
+use foldhash::HashSet;
+
 use super::errors::{self, ConstraintError};
 use super::expand::PARTS;
 use super::formula::FormulaReader;
@@ -36,17 +38,7 @@ type Place = (u32, u32);
 
 /// `problem` has everything but its functions. The result is the same for any number of threads.
 pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report: &mut Report) -> Functions {
-    read_on(options.threads(), problem, options, tuning, report)
-}
-
-fn read_on(
-    threads: usize,
-    problem: &Problem,
-    options: &Options,
-    tuning: &Tuning,
-    report: &mut Report,
-) -> Functions {
-    let outline = &*problem.outline;
+    let (outline, threads) = (&*problem.outline, options.threads());
     let copies = outline.repetitions.values().map(|repetition| repetition.copies() as usize).sum::<usize>();
     let is_objective = |&(&line, _): &(&u32, _)| outline.lines.get(line).kind == LineKind::Objective;
     let terms = outline.items.iter().filter(is_objective).map(|(_, &items)| items as usize).sum::<usize>();
@@ -74,21 +66,21 @@ fn read_on(
     if options.cancellation.is_cancelled() {
         return Functions::default();
     }
-    // A line ends at its first error, which the threads that take its later shares cannot know.
-    let is_cut =
-        |&(origin, _): &(Origin, _)| runs.iter().any(|run| run.start.0 == origin.line && run.start.1 > 0);
-    if outcomes.iter().any(|(errors, _)| errors.iter().any(is_cut)) {
-        drop(functions);
-        return read_on(1, problem, options, tuning, report);
-    }
-    let (mut all_errors, mut all_warnings) = (Vec::new(), Report::default());
-    for (errors, warnings) in outcomes {
+    // A line ends at its first error, which the threads that take its later shares cannot know. So it is left out whole.
+    let (mut all_errors, mut failed) = (Vec::new(), HashSet::default());
+    for (mut errors, warnings) in outcomes {
+        errors.retain(|(origin, _)| !failed.contains(&origin.line));
+        failed.extend(errors.iter().map(|(origin, _)| origin.line));
         all_errors.extend(errors);
-        all_warnings.absorb(warnings);
+        report.absorb(warnings);
     }
-    report.absorb(all_warnings);
     errors::report(problem, all_errors, report);
-    functions.finish()
+    let all = functions.finish();
+    if failed.is_empty() {
+        all
+    } else {
+        all.only((0..all.len()).filter(|&it| !failed.contains(&all.get(it).origin.line)))
+    }
 }
 
 /// The functions of the runs that have ended.

@@ -26,6 +26,19 @@ pub(crate) struct FunctionsBuilder {
     formulas: FormulaIndex,
 }
 
+impl Functions {
+    /// Those that have these `numbers`, which rise.
+    pub fn only(&self, numbers: impl Iterator<Item = usize>) -> Self {
+        let (mut kept, mut copies) = (FunctionsBuilder::default(), vec![None; self.definition_ids().len()]);
+        for function in numbers.map(|number| self.get(number)) {
+            let copy = || kept.copy(self.definition(function.definition));
+            let definition = *copies[function.definition.index()].get_or_insert_with(copy);
+            kept.add(function.origin, function.scope.iter().copied(), definition, function.shared);
+        }
+        Self { has_fractions: self.has_fractions, ..kept.finish() }
+    }
+}
+
 impl FunctionsBuilder {
     /// Makes room for `count` more small functions. Room that is never used costs nothing, whereas lists that grow side by
     /// side leave holes in the heap.

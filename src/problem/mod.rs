@@ -103,14 +103,7 @@ impl Problem {
 
     /// The same problem with only the functions that have these `numbers`, which rise.
     pub fn with_only(&self, numbers: impl Iterator<Item = usize>) -> Self {
-        let (mut functions, mut copies) =
-            (FunctionsBuilder::default(), vec![None; self.functions.definition_ids().len()]);
-        for function in numbers.map(|number| self.functions.get(number)) {
-            let definition = *copies[function.definition.index()]
-                .get_or_insert_with(|| functions.copy(self.functions.definition(function.definition)));
-            functions.add(function.origin, function.scope.iter().copied(), definition, function.shared);
-        }
-        self.with(self.variables.clone(), functions.finish())
+        self.with(self.variables.clone(), self.functions.only(numbers))
     }
 
     /// Each function, with the number of its constraint. Each copy of a repeated line is one.
