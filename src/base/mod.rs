@@ -1,5 +1,6 @@
 //! What every stage needs: the input's text, messages about it, options, threads and instruction sets.
 
+pub(crate) mod cache;
 mod cancellation;
 mod data;
 mod decimal;

@@ -10,6 +10,7 @@ use super::errors::ConstraintError;
 use super::expand::{Binding, Emitted, Expander, Loops, Model, Names, Op, Pattern, Term, Terms};
 use super::names;
 use crate::base::Cancellation;
+use crate::base::cache::Cache;
 use crate::base::diagnostic::Report;
 use crate::base::source::Span;
 use crate::base::tuning::Tuning;
@@ -30,8 +31,7 @@ const SHAPE_OVERHEAD: usize = 64;
 pub(super) struct FormulaReader<'a> {
     problem: &'a Problem,
     /// The shapes that [`skim`] has found, and that the parser has confirmed.
-    templates: HashMap<Box<[u8]>, TemplateId>,
-    shape_bytes: usize,
+    templates: Cache<Box<[u8]>, TemplateId, MAX_SHAPE_BYTES>,
     buffer: Vec<u8>,
     /// The patterns of the current line, by where they start, so that all its copies have one parse.
     patterns: HashMap<usize, Pattern>,
@@ -45,8 +45,7 @@ impl<'a> FormulaReader<'a> {
     pub fn new(problem: &'a Problem, cancellation: Cancellation, tuning: &Tuning) -> Self {
         Self {
             problem,
-            templates: HashMap::default(),
-            shape_bytes: 0,
+            templates: Cache::default(),
             buffer: Vec::new(),
             patterns: HashMap::default(),
             line: 0,
@@ -210,7 +209,7 @@ impl<'a> FormulaReader<'a> {
                 Some(())
             },
         );
-        if let Some(&template) = shape.and_then(|shape| self.templates.get(shape)) {
+        if let Some(&mut template) = shape.and_then(|shape| self.templates.get(shape)) {
             return Ok(template);
         }
 
@@ -218,12 +217,7 @@ impl<'a> FormulaReader<'a> {
         let is_literal = self.emit(origin, span, false)?;
         let template = self.emitted.store(problem, functions, arguments);
         if let Some(shape) = shape.filter(|_| is_literal && skimmed.is_same_as(arguments)) {
-            if self.shape_bytes > MAX_SHAPE_BYTES {
-                self.templates.clear();
-                self.shape_bytes = 0;
-            }
-            self.shape_bytes += shape.len() + SHAPE_OVERHEAD;
-            self.templates.insert(shape, template);
+            self.templates.get_or_make(shape, |shape| (template, shape.len() + SHAPE_OVERHEAD));
         }
         Ok(template)
     }

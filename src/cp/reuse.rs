@@ -16,7 +16,7 @@ use crate::expr::Tree;
 use crate::expr::math::ROUNDING_ERROR;
 use crate::problem::{
     ArgumentList, DefinitionId, DomainId, FunctionsBuilder, Origin, Problem, TemplateId, VariableId,
-    Variables, first_repeat,
+    Variables, first_repeat, next_tuple,
 };
 use crate::vm::plain;
 
@@ -241,6 +241,7 @@ impl SharedFormula {
         let mut interpreter = Interpreter::new(&problem.library);
         // The tuple has an index for the constants too, which stays 0.
         let mut tuple = vec![0; self.names.len()];
+        let sizes: Vec<_> = self.names.iter().map(|&id| variables.domain(id).size() as usize).collect();
         for _ in 0..MAX_COMPARED_NODES / tree.exprs.len() {
             let mut cost = |names: &[VariableId]| {
                 let value = |binding: &Binding| match binding {
@@ -261,10 +262,9 @@ impl SharedFormula {
                 (own, other) if own != other => return false,
                 _ => {}
             }
-            let can_step = |&digit: &usize| tuple[digit] + 1 < variables.domain(self.names[digit]).size();
-            let Some(digit) = (0..tuple.len()).rfind(can_step) else { return true };
-            tuple[digit] += 1;
-            tuple[digit + 1..].fill(0);
+            if !next_tuple(&mut tuple, &sizes) {
+                return true;
+            }
         }
         false
     }

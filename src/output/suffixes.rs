@@ -1,8 +1,9 @@
 //! The text of the indexes within a batch, rendered once for all the batches of one shape.
 
-use foldhash::HashMap;
-
 use super::numbers::{NUMBER_ROOM, write_number};
+use smallvec::SmallVec;
+
+use crate::base::cache::Cache;
 use crate::base::tuning::MAX_LANES;
 
 /// The most lanes whose text a thread keeps.
@@ -65,29 +66,20 @@ pub(super) struct GroupSuffixes {
 const _: () = assert!(2 * (MAX_LANES.ilog2() as usize) < size_of::<Suffix>());
 
 #[derive(Default)]
-pub(super) struct Suffixes {
-    by_sizes: HashMap<Vec<u32>, GroupSuffixes>,
-    kept: usize,
-}
+pub(super) struct Suffixes(Cache<SmallVec<[u32; 4]>, GroupSuffixes, MAX_KEPT>);
 
 impl Suffixes {
     /// One for each tuple of variables with these `sizes`. `separator` is the same in every call.
     pub fn of(&mut self, sizes: &[u32], separator: u8) -> &GroupSuffixes {
-        if !self.by_sizes.contains_key(sizes) {
-            let suffixes = render(sizes, separator);
-            self.kept += suffixes.len();
-            if self.kept > MAX_KEPT {
-                self.by_sizes.clear();
-                self.kept = suffixes.len();
-            }
+        self.0.get_or_make(sizes.into(), |_| {
+            let all = render(sizes, separator);
             let shorten = |suffix: &Suffix| {
                 let text = u64::from_le_bytes(*suffix.0.first_chunk().filter(|_| suffix.length() < 8)?);
                 Some(ShortSuffix(text | (suffix.length() as u64) << 56))
             };
-            let short = suffixes.iter().map(shorten).collect();
-            self.by_sizes.insert(sizes.to_vec(), GroupSuffixes { all: suffixes, short });
-        }
-        &self.by_sizes[sizes]
+            let (short, count) = (all.iter().map(shorten).collect(), all.len());
+            (GroupSuffixes { all, short }, count)
+        })
     }
 }
 

@@ -3,10 +3,9 @@
 //! `soft(5, x < y)` and `soft(2, u < 7)` have one template, `soft(_, _ < _)`. A model may have millions of
 //! different ones, so each is packed into about a byte for each node, and unpacked into a [`Tree`] when needed.
 
-use foldhash::HashMap;
-
 use super::arguments::{push_varint, take_varint};
 use super::{Argument, BoundCircuit, Problem};
+use crate::base::cache::Cache;
 use crate::base::source::Span;
 use crate::expr::math::Builtin;
 use crate::expr::syntax::ast::{Infix, Prefix};
@@ -220,23 +219,16 @@ fn unpack(code: &[u8], spans: &[Span], data: &Arrays) -> Tree {
 
 /// The trees of the templates that one thread has used lately.
 #[derive(Default)]
-pub(crate) struct TreeCache {
-    trees: HashMap<TemplateId, Tree>,
-    nodes: usize,
-}
+pub(crate) struct TreeCache(Cache<TemplateId, Tree, MAX_CACHED_NODES>);
+
+const MAX_CACHED_NODES: usize = 1 << 15;
 
 impl TreeCache {
-    /// Beyond this many nodes, it starts afresh.
-    const MAX_NODES: usize = 1 << 15;
-
     pub fn get(&mut self, problem: &Problem, id: TemplateId, template: &PackedTree) -> &Tree {
-        if self.nodes > Self::MAX_NODES && !self.trees.contains_key(&id) {
-            *self = Self::default();
-        }
-        self.trees.entry(id).or_insert_with(|| {
+        self.0.get_or_make(id, |_| {
             let tree = template.unpack(&problem.outline.data);
-            self.nodes += tree.exprs.len();
-            tree
+            let nodes = tree.exprs.len();
+            (tree, nodes)
         })
     }
 }

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use foldhash::HashMap;
-
 use super::store::InParts;
 use super::table::{Part, PartRows};
 use super::tabulator::{CoreTable, Tabulator};
+use crate::base::cache::Cache;
 use crate::problem::Formula;
 use crate::vm::diagram::Summary;
 use crate::vm::{Core, Formulas};
@@ -17,7 +16,7 @@ const MAX_CORES: usize = 1 << 10;
 
 /// One thread's state.
 #[derive(Default)]
-pub(super) struct Multiples(HashMap<Core, Known>);
+pub(super) struct Multiples(Cache<Core, Known, MAX_CORES>);
 
 enum Known {
     /// Most cores never come again, and are not worth a table.
@@ -35,11 +34,8 @@ impl Multiples {
         tabulator: &mut Tabulator,
     ) -> Option<InParts> {
         let (started, (core, scaling)) = (Instant::now(), formulas.as_multiple(formula)?);
-        let Some(known) = self.0.get_mut(&core) else {
-            if self.0.len() == MAX_CORES {
-                self.0.clear();
-            }
-            self.0.insert(core, Known::SeenOnce);
+        let Some(known) = self.0.get(&core) else {
+            self.0.get_or_make(core, |_| (Known::SeenOnce, 1));
             return None;
         };
         if matches!(known, Known::SeenOnce) {

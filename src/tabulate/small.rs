@@ -3,15 +3,17 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::context::TabulateContext;
 use super::store::Finished;
 use super::table::{Effort, Failure};
 use super::tabulator::compile_work;
+use crate::base::cache::Cache;
 use crate::expr::math::Cost;
-use crate::problem::{Definition, DefinitionId, Formula, Template, TemplateId, TreeCache, small_tuples};
+use crate::problem::{
+    Definition, DefinitionId, Formula, Template, TemplateId, TreeCache, next_tuple, small_tuples,
+};
 use crate::vm::SideBySide;
 use crate::vm::diagram::Summary;
 use crate::vm::run::Machine;
@@ -24,7 +26,7 @@ pub(super) struct SmallTables<'a> {
     context: &'a TabulateContext<'a>,
     waiting: Vec<Waiting>,
     /// A template that is not suitable has `None`.
-    programs: HashMap<TemplateId, Option<SideBySide>>,
+    programs: Cache<TemplateId, Option<SideBySide>, MAX_PROGRAMS>,
     trees: TreeCache,
     machine: Machine<'a>,
     /// The formulas that have lanes, and then their costs.
@@ -79,7 +81,7 @@ impl<'a> SmallTables<'a> {
             match self.take_program(alike) {
                 Some(mut program) => {
                     self.tabulate(&mut program, alike, &mut left);
-                    self.programs.insert(alike[0].template, Some(program));
+                    *self.programs.get_or_make(alike[0].template, |_| (None, 1)) = Some(program);
                 }
                 None => left.extend(alike.iter().map(|formula| formula.definition)),
             }
@@ -102,14 +104,13 @@ impl<'a> SmallTables<'a> {
         if alike.len() < self.context.tuning.side_by_side {
             return None;
         }
-        if self.programs.len() > MAX_PROGRAMS {
-            self.programs.clear();
-        }
         let (started, template) = (Instant::now(), self.formula(alike[0]).template);
-        let program = self.programs.entry(id).or_insert_with(|| match template {
-            Template::Tree(packed) => SideBySide::new(self.trees.get(problem, id, packed), &problem.library),
+        let program = self.programs.get_or_make(id, |_| match template {
+            Template::Tree(packed) => {
+                (SideBySide::new(self.trees.get(problem, id, packed), &problem.library), 1)
+            }
             // A piece has no checks, and relies on the ranges of its own inputs.
-            Template::Piece(_) => None,
+            Template::Piece(_) => (None, 1),
         });
         self.effort.compile += started.elapsed();
         program.take()
@@ -158,7 +159,7 @@ impl<'a> SmallTables<'a> {
         if summary.rows > self.context.options.row_limit() {
             return self.context.fail(definition, Failure::TooManyRows);
         }
-        let sizes: SmallVec<[u32; 8]> = problem.sizes(definition).collect();
+        let sizes: SmallVec<[usize; 8]> = problem.sizes(definition).map(|size| size as usize).collect();
         let mut tuple = SmallVec::<[u32; 8]>::from_elem(0, sizes.len());
         self.indexes.clear();
         self.row_costs.clear();
@@ -169,13 +170,7 @@ impl<'a> SmallTables<'a> {
                 }
                 self.row_costs.push(cost);
             }
-            for (index, &size) in tuple.iter_mut().zip(&sizes).rev() {
-                *index += 1;
-                if *index < size {
-                    break;
-                }
-                *index = 0;
-            }
+            next_tuple(&mut tuple, &sizes);
         }
         self.finished.listed(definition, summary, time, &self.indexes, &self.row_costs);
     }

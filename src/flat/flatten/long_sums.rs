@@ -8,9 +8,9 @@
 //! As a tree and then a graph, a term would take a kilobyte on its way to being a coefficient and a view. The graph gets a
 //! stand-in for the sum, and knows only its range. If more than that is needed, the formula is flattened again as it is.
 
-use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use crate::base::cache::Cache;
 use crate::base::source::Span;
 use crate::expr::math::{Arithmetic, Binary, Builtin, Plain, Range, Unary};
 use crate::expr::syntax::ast::Infix;
@@ -51,7 +51,7 @@ struct Finder<'a> {
     /// The subexpressions that wait for their operator, each with the number of its first node.
     stack: Vec<(Part, usize)>,
     found: Vec<LongSum>,
-    known: HashMap<Application<'a>, Option<Values>>,
+    known: Cache<Application<'a>, Option<Values>, MAX_REMEMBERED>,
 }
 
 /// A packed node with its operands.
@@ -66,7 +66,7 @@ pub(super) fn find(
     least_terms: usize,
 ) -> Vec<LongSum> {
     let mut finder =
-        Finder { problem, least_terms, stack: Vec::new(), found: Vec::new(), known: HashMap::default() };
+        Finder { problem, least_terms, stack: Vec::new(), found: Vec::new(), known: Cache::default() };
     for (number, node) in template.nodes().enumerate() {
         let start = finder.stack.len() - node.operands;
         let first = finder.stack.get(start).map_or(number, |operand| operand.1);
@@ -173,12 +173,9 @@ impl<'a> Finder<'a> {
         let (Some(variable), Some(size)) = (variable, size) else {
             return at(&operands, 0).map(Part::Number);
         };
-        if self.known.len() > MAX_REMEMBERED {
-            self.known.clear();
-        }
-        let values = self.known.entry((node.code, operands)).or_insert_with_key(|(_, operands)| {
+        let values = self.known.get_or_make((node.code, operands), |(_, operands)| {
             let plainly = || (0..size).map(|index| at(operands, index)).collect();
-            compact(&node.op, operands).or_else(|| (size <= MAX_LISTED_VALUES).then(plainly)?)
+            (compact(&node.op, operands).or_else(|| (size <= MAX_LISTED_VALUES).then(plainly)?), 1)
         });
         Some(Part::Term(1, View { variable, values: values.clone()? }))
     }

@@ -23,6 +23,7 @@ use super::Rule;
 use super::policy::MAX_PAIRED;
 use super::{Cause, Constraint, Evaluator, Flat, Item, Kind, Objective, Quantity, Scope};
 use super::{Job, Limit, Obstacle, Policy, Record, Target};
+use crate::base::cache::Cache;
 use crate::base::diagnostic::Finding;
 use crate::base::parallel::map_many;
 use crate::base::source::Span;
@@ -55,9 +56,8 @@ pub(crate) struct Flattener<'a> {
     pub evaluator: Evaluator<'a>,
     /// What searches for errors. It is made when first needed.
     explorer: Option<Explorer<'a>>,
-    /// The tables of circuits of one variable, and how many numbers they hold.
-    views: HashMap<BoundCircuit, Values>,
-    remembered: usize,
+    /// The tables of circuits of one variable.
+    views: Cache<BoundCircuit, Values, MAX_REMEMBERED_NUMBERS>,
 }
 
 /// One formula on its way to a fragment.
@@ -265,17 +265,13 @@ impl<'a> Flattener<'a> {
             evaluator: Evaluator::new(&problem.library),
             explorer: None,
             views,
-            remembered: 0,
         }
     }
 
     fn remember_view(&mut self, wired: BoundCircuit, values: Values) -> Values {
-        if self.remembered > MAX_REMEMBERED_NUMBERS {
-            (self.views, self.remembered) = Default::default();
-        }
-        self.remembered +=
+        let numbers =
             values.compact().map_or(values.len(), |it| it.runs().len()) + wired.circuit.gates().len();
-        self.views.entry(wired).or_insert(values).clone()
+        self.views.get_or_make(wired, |_| (values, numbers)).clone()
     }
 
     /// Lowers and checks the formula of `function`, less its sums of at least `long_sum` terms. Returns its cost and its
