@@ -16,6 +16,7 @@ fn random_is_the_same_in_every_release() {
     same("x 1 2 / x * int(99 * random(0.1 * 30))", "x 1 2 / x * int(99 * random(3))");
     convert(lines("x 1 2 / int(9 * random(x/2))"), &[])
         .refused(&["`random(0.5)` has an argument that is not a whole"]);
+    convert(lines("x 1 2 / x * int(9 * random(0.7 * i, 2)) for i in 1..2"), &[]).refused(&["not a whole"]);
 }
 
 #[test]

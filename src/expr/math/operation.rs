@@ -207,7 +207,7 @@ fn mix(state: f64, number: f64) -> f64 {
         let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
         bits ^ bits >> 31
     };
-    if number != number.trunc() || number.abs() > MAX_EXACT {
+    if state.is_nan() || number != number.trunc() || number.abs() > MAX_EXACT {
         return f64::NAN;
     }
     (round(round(state as i64 as u64) ^ number as i64 as u64) >> 11) as i64 as f64
