@@ -201,7 +201,8 @@ class Solution:
         elements = {key: value for key, value in self.values.items() if key.startswith(start)}
         if not elements:
             raise KeyError(f"the model has no array of variables called {name}")
-        subscripts = np.array([[int(word) for word in key[len(start) : -1].split(",")] for key in elements])
+        written = ",".join(elements).replace(start, "").replace("]", "")
+        subscripts = np.fromstring(written, np.int64, sep=",").reshape(len(elements), -1)
         positions = subscripts - subscripts.min(axis=0)
         box = np.zeros(positions.max(axis=0) + 1, np.int64)
         is_missing = np.ones(box.shape, bool)
