@@ -32,7 +32,7 @@ impl Job<'_> {
     }
 
     fn run_passes(self, dumps: bool) -> Decomposed {
-        let direct = linear::Direct::of(&self);
+        let mut direct = linear::Direct::of(&self);
         let mut done = match direct.rest.is_empty() && !direct.blocks.is_empty() && !dumps {
             true => Decomposed {
                 problem: self.problem.with_only(0..0),
@@ -41,10 +41,10 @@ impl Job<'_> {
             },
             false => self.through_flat_form(&direct.rest, dumps),
         };
+        done.record.times.append(&mut direct.times);
         if let Some(program) = &mut done.program {
-            program.absorb(direct.blocks, direct.cost);
+            program.absorb(direct);
         }
-        done.record.times.extend(direct.times);
         done
     }
 

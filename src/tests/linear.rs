@@ -31,7 +31,9 @@ fn sum(rng: &mut Rng, depth: usize) -> String {
 
 fn line(rng: &mut Rng) -> String {
     let [left, right] = [2, 1].map(|depth| sum(rng, depth));
-    match rng.usize(..6) {
+    match rng.usize(..8) {
+        6 => format!("2 * soft(3, a || !b || {})", ["c == 0", "0", "1", "b"][rng.usize(..4)]),
+        7 => format!("soft(5, a - b + x {} {})", ["<", "<=", "==", ">="][rng.usize(..4)], rng.i32(-3..3)),
         0 => format!("40 + {left}"),
         1 => format!("minimize({left} + 3 * ({right}))"),
         2 => format!("hard(!a || b || {})", ["c == 0", "0", "1", "x", "a"][rng.usize(..5)]),
@@ -54,13 +56,21 @@ fn direct_rows_and_costs_are_the_formulas() {
         for_each_tuple(&[2, 2, 2, 4, 3], |indexes| {
             let solution = model.solution_from_indexes(indexes).unwrap();
             let values: Vec<_> = model.values(&solution).map(|(_, value)| value).collect();
-            let mut rows =
-                direct.blocks.iter().flat_map(|block| (0..block.rows.len()).map(|row| block.row(row)));
-            let holds = rows.all(|(terms, (low, high))| {
-                (low..=high).contains(
-                    &terms.iter().map(|&(at, factor)| values[at as usize] * i64::from(factor)).sum(),
-                )
-            });
+            let (mut holds, mut missed) = (true, 0);
+            for (block, slacks) in direct.blocks.iter().zip(&direct.slacks) {
+                for (row, end) in block.rows.iter().map(|row| row.end).enumerate() {
+                    let ((mut terms, (low, high)), slack) =
+                        (block.row(row), slacks.iter().find(|it| it.0 + 1 == end));
+                    let slack = slack.map(|&(_, cost)| (i64::from(terms.split_off_last().unwrap().1), cost));
+                    let sum: i64 =
+                        terms.iter().map(|&(at, factor)| values[at as usize] * i64::from(factor)).sum();
+                    match slack.filter(|(factor, _)| (low..=high).contains(&(sum + factor))) {
+                        _ if (low..=high).contains(&sum) => {}
+                        Some((_, cost)) => missed += cost,
+                        None => holds = false,
+                    }
+                }
+            }
             let cost = direct
                 .cost
                 .terms
@@ -68,7 +78,7 @@ fn direct_rows_and_costs_are_the_formulas() {
                 .fold(direct.cost.constant, |sum, &(at, factor)| sum + values[at as usize] * factor);
             let explanation = model.explain(&solution).unwrap();
             let is_broken = explanation.items.iter().any(|item| item.charge == Charge::Broken);
-            assert_eq!((holds, cost as u64), (!is_broken, explanation.total), "{text}{values:?}");
+            assert_eq!((holds, (cost + missed) as u64), (!is_broken, explanation.total), "{text}{values:?}");
             assert!((direct.cost.low..=direct.cost.high).contains(&cost));
         });
     }

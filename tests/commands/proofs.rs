@@ -179,12 +179,11 @@ fn a_total_beyond_a_double_is_added_up_exactly() {
 fn a_large_linear_model_keeps_its_optimum() {
     let model = "x[1..80, 1..80] 0..3 / hard(sum(x[i, 1..80]) == 1) for i in 1..80 / hard(sum(x[1..80, j]) >= 1) for j in 1..80 / \
                  maximize(sum((5 - abs(i + j - 81)) * x[i, j] for i in 1..80, j in 1..80))";
-    crate::solvers::proves(model, &["--engine", "cpsat"], Some(400));
-    crate::solvers::proves(
-        &format!("{model} / hard(x[1, 80] * x[2, 79] == 0)"),
-        &["--engine", "cpsat"],
-        Some(398),
-    );
+    proves(model, &["--engine", "cpsat"], Some(400));
+    let clauses = "b[1..3000] 0 1 / soft(2, b[i] || b[i + 1]) for i in 1..2999 by 2 / 1 * b[i] for i in 1..3000 / \
+                   soft(i % 2 + 1, !b[i] || !b[j]) for i in 1..2990, j in i+2..i+7 if (j - i) % 2";
+    proves(clauses, &["--engine", "cpsat"], Some(1500));
+    proves(&format!("{model} / hard(x[1, 80] * x[2, 79] == 0)"), &["--engine", "cpsat"], Some(398));
 }
 
 /// Two huge priorities below a model's own have it solved in turns, where its objective becomes a constraint.

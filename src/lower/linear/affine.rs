@@ -40,6 +40,8 @@ pub(super) enum Role {
     Condition(i64, i64),
     /// The sum must be within them.
     Required(i64, i64),
+    /// The third number is paid unless it is.
+    Wanted(i64, i64, i64),
 }
 
 pub(super) struct Reader<'a> {
@@ -125,8 +127,17 @@ impl<'a> Reader<'a> {
             return match only.role {
                 Role::Value => add(terms, [(only, factor)], Role::Value),
                 role @ Role::Required(..) if factor > 0 => add(terms, [(only, 1)], role),
+                Role::Wanted(low, high, weight) if factor > 0 => {
+                    add(terms, [(only, 1)], Role::Wanted(low, high, weight.checked_mul(factor)?))
+                }
                 _ => None,
             };
+        }
+        if let (Some(Builtin::Soft), [weight, only @ Affine { role: Role::Condition(low, high), .. }]) =
+            (op.builtin(), operands)
+            && is_number(weight)
+        {
+            return add(terms, [(only, 1)], Role::Wanted(*low, *high, weight.constant));
         }
         if let (Some(Builtin::Hard), [only @ Affine { role: Role::Condition(low, high), .. }]) =
             (op.builtin(), operands)

@@ -2,7 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::program::{Block, Constraint, LineRun, Linear, Literal, Literals, Program, Side};
+use super::Direct;
+use super::program::{Constraint, LineRun, Linear, Literal, Literals, Program, Side};
 use super::set::{LIMIT, Set};
 use super::views::Alike;
 use crate::flat::Objective;
@@ -58,7 +59,14 @@ impl Builder {
     }
 
     /// Adds what has gone past the flat form.
-    pub fn absorb(&mut self, blocks: Vec<Block>, mut cost: Linear) {
+    pub fn absorb(&mut self, Direct { mut blocks, mut cost, slacks, .. }: Direct) {
+        for (block, slacks) in blocks.iter_mut().zip(slacks) {
+            for (place, weight) in slacks {
+                let slack = self.new_literal();
+                block.terms[place].0 = slack.variable;
+                cost.add(weight, &slack.into());
+            }
+        }
         cost.add(1, &self.program.cost);
         (self.credited_terms, self.program.cost, self.program.matrix) = (cost.terms.len(), cost, blocks);
     }

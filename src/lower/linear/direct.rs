@@ -1,4 +1,4 @@
-//! Takes the linear constraints and costs of a large model straight to a program, past the flat form.
+//! Takes the linear constraints, costs and soft clauses of a large model straight to a program, past the flat form.
 //!
 //! Each definition is [read](super::affine) once. A function then only puts its variables into that, and the rows go into a
 //! sparse matrix. What needs more care is left to the flat form: a bound on one variable, a row that cannot hold, and
@@ -13,7 +13,7 @@ use super::finish::MAX_LP_VALUE;
 use super::program::{Block, LineRun, Linear, Row};
 use super::set::LIMIT;
 use crate::base::parallel::map_many;
-use crate::flat::Job;
+use crate::flat::{Job, MAX_REACH};
 use crate::problem::{Definition, DefinitionId, Origin};
 
 /// A thread takes so many definitions at a time, and functions with so many variables between them.
@@ -25,6 +25,8 @@ const VARIABLES: usize = if cfg!(test) { 8 } else { 1 << 16 };
 pub(crate) struct Direct {
     pub blocks: Vec<Block>,
     pub cost: Linear,
+    /// For each block, the place among its terms of each Boolean that is still to be made, and what that costs.
+    pub slacks: Vec<Vec<(usize, i64)>>,
     /// The numbers of the functions that are left.
     pub rest: Vec<u32>,
     pub times: Vec<(Origin, Duration)>,
@@ -41,13 +43,11 @@ enum Purpose {
         low: i64,
         high: i64,
         reach: f64,
+        /// The coefficient and the cost of a Boolean that lets the sum miss its bound by 1.
+        slack: Option<(i32, i64)>,
     },
     /// The sum plus the constant is paid, which lies from `low` to `high`.
-    Cost {
-        constant: i64,
-        low: i64,
-        high: i64,
-    },
+    Cost { constant: i64, low: i64, high: i64 },
     /// The constraint always holds.
     None,
 }
@@ -70,6 +70,7 @@ impl Direct {
         for part in &mut parts {
             whole.cost.add(1, &std::mem::take(&mut part.cost));
             whole.blocks.append(&mut part.blocks);
+            whole.slacks.append(&mut part.slacks);
             whole.rest.append(&mut part.rest);
             whole.times.append(&mut part.times);
         }
@@ -79,7 +80,7 @@ impl Direct {
     fn of_run(job: &Job, shapes: &[Shapes], numbers: Range<usize>) -> Self {
         let (started, functions, mut own, mut block) =
             (Instant::now(), &job.problem.functions, Self::default(), Block::default());
-        let origin = functions.get(numbers.start).origin;
+        let (origin, mut slacks) = (functions.get(numbers.start).origin, Vec::new());
         for number in if job.watch.must_stop() { 0..0 } else { numbers } {
             let function = functions.get(number);
             let (shapes, all_terms) = &shapes[function.definition.index() / DEFINITIONS];
@@ -94,8 +95,13 @@ impl Direct {
                 all_terms[terms.clone()].iter().map(|&(at, factor)| (function.scope[at as usize], factor));
             let mut paid = 0;
             match *purpose {
-                Purpose::Row { low, high, reach } => {
+                Purpose::Row { low, high, reach, slack } => {
                     block.terms.extend(terms.map(|(variable, factor)| (variable, factor as i32)));
+                    if let Some((factor, cost)) = slack {
+                        slacks.push((block.terms.len(), cost));
+                        block.terms.push((0, factor));
+                        paid = 1;
+                    }
                     block.rows.push(Row { end: block.terms.len(), low, high });
                     block.reach = block.reach.max(reach);
                 }
@@ -115,6 +121,7 @@ impl Direct {
         }
         own.times.push((origin, started.elapsed()));
         own.blocks.push(block);
+        own.slacks.push(slacks);
         own
     }
 }
@@ -144,15 +151,25 @@ fn purpose(
     let is_linear = !job.target.takes_nonlinear;
     let is_safe =
         || are_small(terms.iter().map(|term| term.1), is_linear) && (!is_linear || largest <= MAX_LP_VALUE);
+    let row = |low: i64, high: i64, slack| {
+        (terms.len() > 1 && low <= most && least <= high && is_safe()).then(|| Purpose::Row {
+            low: if low > least { low - constant } else { -LIMIT },
+            high: if high < most { high - constant } else { LIMIT },
+            reach: reach + 1.0,
+            slack,
+        })
+    };
     match role {
         Role::Value if least >= 0 => Some(Purpose::Cost { constant, low: least, high: most }),
         Role::Required(low, high) if low <= least && most <= high => Some(Purpose::None),
-        Role::Required(low, high) if terms.len() > 1 && low <= most && least <= high && is_safe() => {
-            Some(Purpose::Row {
-                low: if low > least { low - constant } else { -LIMIT },
-                high: if high < most { high - constant } else { LIMIT },
-                reach,
-            })
+        Role::Required(low, high) => row(low, high, None),
+        // A sum that can miss by more, as a clause cannot, would need a big M.
+        Role::Wanted(low, high, weight @ 1..) if (weight as f64) < MAX_REACH => {
+            match (low - least, most - high) {
+                (1, ..=0) => row(low, high, Some((1, weight))),
+                (..=0, 1) => row(low, high, Some((-1, weight))),
+                _ => None,
+            }
         }
         _ => None,
     }
