@@ -47,7 +47,7 @@ impl Rule {
         }
     }
 
-    /// A rule that does not keeps only the best solution.
+    /// Whether the rule preserves all solutions, and not only an optimum.
     pub fn keeps_every_solution(self) -> bool {
         !matches!(self, Self::DefinedVariables | Self::Symmetry | Self::BoundVariables | Self::UsedValues)
     }

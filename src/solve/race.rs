@@ -39,6 +39,9 @@ const LARGE_UB: u64 = 100_000;
 /// A search that has not moved for so long, and for half of the race, starts again from a better solution than its own.
 const STANDSTILL: Duration = Duration::from_secs(3);
 
+/// Where toulbar2 is the favourite, CP-SAT runs freely only for so long after each of its gains.
+const GRACE: Duration = Duration::from_millis(250);
+
 /// CP-SAT has a single thread while it starts. If it says nothing, that is taken to last so long.
 const START_UP: Duration = Duration::from_secs(2);
 
@@ -315,7 +318,7 @@ impl Race<'_> {
         let (time, [toulbar2, cp_sat]) =
             (self.started.elapsed(), [Role::Toulbar2, Role::CpSat].map(|it| self.standing(it)));
         // Unless they are held back, CP-SAT's many threads leave toulbar2 only a fraction of a core.
-        let is_in_the_way = self.favourite == Role::Toulbar2 && toulbar2.threads > 0 && cp_sat.idle > STALL;
+        let is_in_the_way = self.favourite == Role::Toulbar2 && toulbar2.threads > 0 && cp_sat.idle > GRACE;
         let behind = [
             self.favourite == Role::CpSat && sharing::is_behind(toulbar2, cp_sat, time),
             cp_sat.threads > 1 && (is_in_the_way || sharing::is_behind(cp_sat, toulbar2, time)),
