@@ -18,7 +18,9 @@ pub fn exercise_import(input: &[u8]) {
     const MODEL: &[u8] = b"m\ns = {}\nw[s, 1..2] =\np s\nminimize(w[p, 1])\n";
     let Some((choice, file)) = input.split_first() else { return };
     match ["a.wcsp", "a.cfn", "a.uai", "a.LG", "a.wcnf", "a.dzn", "a.json"][usize::from(*choice) % 7] {
-        name @ ("a.dzn" | "a.json") => exercise::exercise_files(("model", MODEL), b"", Some((name, file)), file.len()),
+        name @ ("a.dzn" | "a.json") => {
+            exercise::exercise_files(("model", MODEL), b"", Some((name, file)), file.len())
+        }
         name => exercise::exercise_files((name, file), b"", None, file.len()),
     };
 }
