@@ -1,6 +1,7 @@
 //! What the commands share. It is public only so that they can reach it, and may change in any release.
 
-#![allow(missing_docs)]
+// The comments on the flags are the text of `--help`, in which brackets are no links.
+#![allow(missing_docs, rustdoc::broken_intra_doc_links)]
 
 mod allocator;
 pub mod answer;
