@@ -62,6 +62,9 @@ mod report;
 #[doc(hidden)]
 pub mod cli;
 
+#[doc(hidden)]
+pub mod testing;
+
 pub use api::{
     Axis, Cell, Computed, Conversion, CostlyConstraint, Expression, Family, Features, Figures, Function,
     FunctionCounts, Grid, Instance, Job, Label, Model, Origin, Priority, Rows, Statistics, Times, Variable,
@@ -77,6 +80,3 @@ pub use problem::Score;
 pub use report::{AnswerForm, Report};
 pub use solution::{AnswerFile, Charge, Explanation, Item, Solution, Start};
 pub use solve::{Answer, Bounds, Conflict, Engine, Event, SolveOptions, Solver, Status};
-
-#[cfg(test)]
-mod tests;

@@ -26,7 +26,8 @@ pub struct Model {
     pub(super) problem: Arc<Problem>,
     pub(super) options: Options,
     pub(super) tuning: Tuning,
-    pub(crate) policy: Policy,
+    #[doc(hidden)]
+    pub policy: Policy,
     /// The warnings so far, and the errors of the constraints that are missing from the problem.
     pub(super) report: Report,
     /// The way to recover a solution is known once the model has been decomposed.
@@ -74,7 +75,8 @@ impl Model {
         Self::read_tuned(sources, options, Tuning::default())
     }
 
-    pub(crate) fn read_tuned(
+    #[doc(hidden)]
+    pub fn read_tuned(
         sources: impl IntoIterator<Item = Source>,
         options: Options,
         tuning: Tuning,

@@ -1,12 +1,14 @@
 //! The instruction set, chosen at run time.
 
+#![allow(missing_docs, reason = "only the tests see this")]
+
 use fearless_simd::Level;
 #[cfg(target_arch = "x86_64")]
 use fearless_simd::Simd;
 
 /// Proof that the processor has an instruction set.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Isa {
+pub enum Isa {
     /// What the build targets anyway, such as SSE2 or NEON.
     Portable,
     #[cfg(target_arch = "x86_64")]

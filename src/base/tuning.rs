@@ -1,12 +1,14 @@
 //! Choices that affect speed and memory, but never the output. The tests force each to its extremes.
 
+#![allow(missing_docs, reason = "only the tests see this")]
+
 use super::isa::Isa;
 
 /// The most tuples in a batch. So many doubles still fit the first-level cache, and a lane's number fits 16 bits.
 pub(crate) const MAX_LANES: usize = 4096;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Tuning {
+pub struct Tuning {
     pub isa: Isa,
     pub max_lanes: usize,
     pub pruning: PruningPolicy,
@@ -22,6 +24,8 @@ pub(crate) struct Tuning {
     pub filtered_turns: u64,
     /// The fewest turns of a formula whose leaves are worth evaluating together.
     pub replayed_turns: usize,
+    /// The formulas of a thread's turn, where decimals are rewritten as whole numbers.
+    pub rewritten_formulas: usize,
     /// The memory for the diagrams that wait to be written. Others are computed again.
     pub kept_bytes: usize,
     /// A part of a table with more different costs above 2^17 has the table counted as a stream, in this much memory.
@@ -39,8 +43,7 @@ pub(crate) struct Tuning {
 
 /// When to try pruning. Only tests and benchmarks have a reason to force it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(not(test), expect(dead_code))]
-pub(crate) enum PruningPolicy {
+pub enum PruningPolicy {
     WhereItPays,
     Always,
     Never,
@@ -48,7 +51,7 @@ pub(crate) enum PruningPolicy {
 
 /// When to pause in a table, so that other threads can share the rest and memory stays bounded.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Quota {
+pub struct Quota {
     pub work: u64,
     pub bytes: usize,
 }
@@ -69,6 +72,7 @@ impl Default for Tuning {
             reader_bytes: 64 << 10,
             filtered_turns: 32,
             replayed_turns: 8,
+            rewritten_formulas: 64,
             kept_bytes: 56 << 20,
             large_costs: 1 << 15,
             counting_bytes: 48 << 20,

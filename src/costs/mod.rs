@@ -27,9 +27,8 @@ use crate::problem::{
 };
 use crate::vm::Search;
 
-/// So many definitions are rewritten at a time, which bounds the memory of those that wait, and so many make a thread's turn.
+/// So many definitions are rewritten at a time, which bounds the memory of those that wait.
 const BLOCK: usize = 1 << 13;
-const RUN: usize = if cfg!(test) { 2 } else { 64 };
 
 /// A term that has an error is left out, and the error is in `report`.
 pub(crate) fn count_in_units(problem: &mut Problem, options: &Options, tuning: &Tuning, report: &mut Report) {
@@ -95,7 +94,7 @@ fn rewrite(
     let mut rewriters: Vec<_> = (0..options.threads()).map(new).collect();
     let (mut definitions, mut outcomes, mut failed_line) = (FunctionsBuilder::default(), Vec::new(), None);
     for block in firsts.chunks(BLOCK).take_while(|_| !options.cancellation.is_cancelled()) {
-        let rewritten = map_many(block, RUN, &mut rewriters, |rewriter, &number| {
+        let rewritten = map_many(block, tuning.rewritten_formulas, &mut rewriters, |rewriter, &number| {
             if options.cancellation.is_cancelled() {
                 Rewritten::Failed(None)
             } else {

@@ -24,12 +24,10 @@ pub(crate) mod terms;
 pub(crate) use job::Job;
 pub(crate) use nodes::{Kind, Node, NodeId, Nodes};
 pub(crate) use policy::Policy;
-#[cfg(test)]
-pub(crate) use policy::Tuples;
 pub(crate) use quantity::{Curve, Quantity};
 pub(crate) use record::{Limit, Obstacle, Record};
 pub(crate) use recovery::{Equation, Recovery};
-pub(crate) use rule::Rule;
+pub use rule::Rule;
 pub(crate) use segments::{Segment, segments};
 use smallvec::SmallVec;
 pub(crate) use substitution::Substitution;

@@ -1,5 +1,7 @@
 //! The sizes at which one form is chosen over another. docs/decomposition.md has the measurements that are cited here.
 
+#![allow(missing_docs, reason = "only the tests see this")]
+
 use super::Rule;
 use crate::problem::{MAX_DENSE_ARITY, MAX_SPARSE_DOMAIN};
 
@@ -36,7 +38,7 @@ pub(crate) const MAX_BOUND_VALUES: usize = 1 << 12;
 
 /// Only the tests use other sizes than the default, to force splitting on formulas that brute force can check.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Policy {
+pub struct Policy {
     /// A formula with no more tuples stays whole. Splitting it would save the solver less than a tenth of a millisecond.
     pub small: Tuples,
     /// A piece with no more tuples gets no auxiliary, whose own table would be about as large.
@@ -72,14 +74,14 @@ pub(crate) struct Policy {
 
 /// What has one switch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Switches {
+pub enum Switches {
     Lines,
     Copies,
 }
 
 /// A limit on a table. The solver stores one of up to three variables whole and propagates it at once, and a wider one late.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Tuples {
+pub struct Tuples {
     pub up_to_ternary: u64,
     pub wider: u64,
 }

@@ -1,7 +1,9 @@
 //! The names of the rules of [presolve](crate::presolve).
 
+#![allow(missing_docs, reason = "only the tests see this")]
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Rule {
+pub enum Rule {
     /// This one is applied while a formula is flattened, since the flat form has no trace of its spelling.
     Elements,
     SharedSums,

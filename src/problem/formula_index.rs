@@ -9,7 +9,7 @@ use hashbrown::HashTable;
 use super::{Arguments, DefinitionId, Functions, TemplateId};
 
 /// So many short formulas are held whole, and finding one of them visits no list. The others take a fifth of the room.
-const MAX_WHOLE: usize = if cfg!(test) { 3 } else { 50_000 };
+const MAX_WHOLE: usize = 50_000;
 
 #[derive(Default)]
 pub(super) struct FormulaIndex {

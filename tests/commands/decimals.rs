@@ -1,4 +1,4 @@
-//! Decimals as on paper. `src/tests` compares random models with exact arithmetic.
+//! Decimals as on paper. `tests/optimisations` compares random models with exact arithmetic.
 
 use crate::support::{Folder, convert, joined, lines, same};
 

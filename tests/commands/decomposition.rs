@@ -1,12 +1,12 @@
-//! `--decompose`, as users meet it. `src/tests` checks its contract on every assignment.
+//! `--decompose`, as users meet it. `tests/optimisations` checks its contract on every assignment.
 
 use fastrand::Rng;
 
+use super::solvers::{Solver, optimum};
 use crate::oracle::conditions::model_with_condition;
 use crate::oracle::network::PlainNetwork;
 use crate::oracle::shapes::wide_model;
 use crate::oracle::structures::structured_model;
-use crate::solvers::{Solver, optimum};
 use crate::support::{Folder, PAIR, PAIR_WCSP, cases, convert, joined, lines, model};
 
 fn sum(count: usize) -> String {

@@ -71,7 +71,7 @@ fn a_range_costs_nothing_for_its_width() {
     let plain =
         "x 0..1000000000 / y 0..1000000000 / hard(x + 3 <= 2 * y) / hard(x % 7 == 3) / maximize(x - y)";
     for (model, format) in [(model, "cpsat"), (plain, "lp")] {
-        let text = crate::sizes::convert_in_little_memory(model, &format!("--format {format}")).output();
+        let text = super::sizes::convert_in_little_memory(model, &format!("--format {format}")).output();
         assert!(text.len() < 3000, "{text}");
     }
 }
@@ -94,7 +94,7 @@ fn random_text(rng: &mut Rng) -> String {
     let plain = match rng.u8(..12) {
         0 | 1 => {
             let kind = rng.usize(..KINDS);
-            return crate::keywords::random_model(rng, kind).text;
+            return super::keywords::random_model(rng, kind).text;
         }
         2 => return with_tables_and_decimals(rng),
         3 | 4 => model_with_condition(rng),

@@ -3,8 +3,8 @@
 use cp2wcsp::{Model, Options, Source};
 use fastrand::Rng;
 
+use super::solvers::{FAILED, Solver, optimum};
 use crate::oracle::keywords::{KINDS, KeywordFunction, KeywordGenerator, OLD_KINDS};
-use crate::solvers::{FAILED, Solver, optimum};
 use crate::support::{Folder, convert, joined, model};
 
 const KNAPSACK: usize = 7;
@@ -182,11 +182,11 @@ fn a_computed_bound_has_room_for_a_keyword_that_is_passed_through() {
     {
         let classic = format!("a 0 1 2 / b 0 1 2 / a b -1 {keyword}");
         for flags in [&[][..], &["--decompose=none"], &["--solver", "toulbar2"]] {
-            crate::solvers::proves(&classic, flags, Some(optimum));
+            super::solvers::proves(&classic, flags, Some(optimum));
         }
         let folder = Folder::new().with("m.cp", crate::support::lines(&classic.replace("0 1 2", "0..2")));
         folder.cp2wcsp(&["m.cp", "--strict", "-o", "m.wcsp"]).output();
-        assert_eq!(crate::solvers::optimum(&Solver::New.solve(&folder, "m.wcsp", &[])), Some(optimum as u64));
+        assert_eq!(super::solvers::optimum(&Solver::New.solve(&folder, "m.wcsp", &[])), Some(optimum as u64));
     }
 }
 

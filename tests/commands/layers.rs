@@ -21,7 +21,7 @@ fn each_folder_uses_only_those_declared_before_it() {
     let layers: Vec<_> =
         root.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
     let mut imports = 0;
-    for (level, layer) in layers.iter().enumerate().filter(|(_, layer)| **layer != "tests") {
+    for (level, layer) in layers.iter().enumerate() {
         let mut files = Vec::new();
         rust_files(&project().join("src").join(layer), &mut files);
         for file in files {

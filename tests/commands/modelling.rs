@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use serde_json::json;
 
-use crate::solvers::Solver;
+use super::solvers::Solver;
 use crate::support::{Folder, cases, convert, joined, lines, project, same};
 
 #[test]

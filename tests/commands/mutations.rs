@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::exercise::exercise;
+use super::exercise::exercise;
 use crate::support::{project, project_files};
 
 /// What is inserted.

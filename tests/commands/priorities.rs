@@ -119,5 +119,5 @@ fn both_engines_find_the_best_by_priority() {
 fn a_reuse_goes_by_index_under_priorities_too() {
     let model = "a 0..3 / b 0..3 / c 0..3 / v 1..4 / shared(hard(a != b)) / hard(a != c) / hard(b != c) / \
                  a v defined by 1 / b v defined by 1 / c v defined by 1 / hard(v == a) / priority(1)";
-    crate::solvers::each_engine_proves(model, Some(0));
+    super::solvers::each_engine_proves(model, Some(0));
 }

@@ -6,9 +6,9 @@ use cp2wcsp::{Engine, ErrorKind, Format, Model, Options, SolveOptions, Solver, S
 use fastrand::Rng;
 use serde_json::json;
 
-use crate::formats::{is_within_gap, optima};
+use super::formats::{is_within_gap, optima};
+use super::solvers::{self, each_engine_proves, proves};
 use crate::oracle::loose::LooseModel;
-use crate::solvers::{self, each_engine_proves, proves};
 use crate::support::{Folder, cases, lines};
 
 /// Models that a solver has got wrong, with their optima.

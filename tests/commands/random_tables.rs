@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::readings::{attempt, holds, suggested};
+use super::readings::{attempt, holds, suggested};
+use super::workbooks::{typed_ods, typed_xlsx};
 use crate::support::{Folder, cases, joined};
-use crate::workbooks::{typed_ods, typed_xlsx};
 
 const SETS: [&str; 2] = ["crew", "day"];
 const MEMBERS: [[&str; 5]; 2] = [["ann", "bob", "cyd", "dee", "eve"], ["Mon", "Tue", "Wed", "Thu", "Fri"]];

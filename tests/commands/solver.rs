@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
+use super::solvers::{Solver, optimum};
 use crate::oracle::model::PlainModel;
 use crate::oracle::plain::{cost, evaluate};
-use crate::solvers::{Solver, optimum};
 use crate::support::{Folder, joined, model, project, project_files, run};
 
 const WAYS: [(&str, &[&str]); 5] = [

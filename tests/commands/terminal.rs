@@ -57,7 +57,7 @@ fn a_note_on_a_table_that_would_split_well() {
 #[test]
 #[ignore = "needs script, from util-linux, and toulbar2"]
 fn the_bounds_of_a_search_only_on_a_terminal() {
-    let folder = Folder::new().with("m.cp", crate::cpsolve::HARD);
+    let folder = Folder::new().with("m.cp", super::cpsolve::HARD);
     let screen = on_terminal(&folder, "cpsolve m.cp -t 3 -o out");
     assert!(screen.contains("best cost ") && screen.contains(", lower bound "), "{screen:?}");
     assert_eq!(

@@ -1,6 +1,6 @@
 //! Times and dates: in a model, in its tables and in its answers.
 
-use crate::readings::{attempt, holds, table};
+use super::readings::{attempt, holds, table};
 use crate::support::{Folder, convert, lines};
 
 #[test]

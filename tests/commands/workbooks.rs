@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::readings::{GRID, ITEMS, attempt, holds};
+use super::readings::{GRID, ITEMS, attempt, holds};
 use crate::support::Folder;
 
 fn archive(parts: &[(&str, String)]) -> Vec<u8> {

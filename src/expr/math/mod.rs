@@ -10,6 +10,8 @@ mod fraction;
 mod global;
 mod operation;
 mod range;
+#[cfg(test)]
+mod range_tests;
 mod table;
 mod undefined;
 

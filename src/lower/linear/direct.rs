@@ -16,9 +16,8 @@ use crate::base::parallel::map_many;
 use crate::flat::{Job, MAX_REACH};
 use crate::problem::{Definition, DefinitionId, Origin};
 
-/// A thread takes so many definitions at a time, and functions with so many variables between them.
+/// A thread takes so many definitions at a time.
 const DEFINITIONS: usize = 64;
-const VARIABLES: usize = if cfg!(test) { 8 } else { 1 << 16 };
 
 /// A part of the model.
 #[derive(Default)]
@@ -63,7 +62,7 @@ impl Direct {
         let (ids, mut threads) = (Vec::from_iter(functions.definition_ids()), vec![(); job.threads]);
         let shapes =
             map_many(&Vec::from_iter(ids.chunks(DEFINITIONS)), 1, &mut threads, |(), ids| shapes(job, ids));
-        let runs = functions.runs(VARIABLES);
+        let runs = functions.runs(4 * job.policy.many_coefficients.max(2));
         let mut parts = map_many(&runs, 1, &mut threads, |(), run| Self::of_run(job, &shapes, run.clone()));
         let mut whole = Self::default();
         whole.cost.terms.reserve_exact(parts.iter().map(|part| part.cost.terms.len()).sum());

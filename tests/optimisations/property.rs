@@ -8,8 +8,8 @@ use proptest::prelude::Rng as _;
 use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::{Config, RngAlgorithm, TestError, TestRng, TestRunner};
 
-use super::oracle::model::PlainModel;
 use super::scaled;
+use crate::oracle::model::PlainModel;
 
 /// `check` fails by panicking. It gets a generator of its own, for choices such as the tuning.
 pub(super) fn for_all_models(

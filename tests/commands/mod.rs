@@ -1,6 +1,4 @@
 //! The commands, run as users run them.
-//!
-//! The tests that need gawk, toulbar2 or pytoulbar2 are ignored by default: add `-- --include-ignored`.
 
 mod advice;
 mod answers;
@@ -30,9 +28,6 @@ mod modelling;
 mod mutations;
 mod networks;
 mod operations;
-#[allow(dead_code, reason = "the unit tests use the rest")]
-#[path = "../oracle/mod.rs"]
-mod oracle;
 #[cfg(target_os = "linux")]
 mod output;
 mod priorities;
@@ -54,7 +49,6 @@ mod solver;
 mod solvers;
 #[cfg(target_os = "linux")]
 mod starts;
-mod support;
 mod tables;
 #[cfg(target_os = "linux")]
 mod terminal;

@@ -5,19 +5,19 @@ use std::num::NonZeroUsize;
 use fastrand::Rng;
 
 use super::cases;
-use super::oracle::formula::Formula;
-use super::oracle::model::PlainModel;
-use super::oracle::plain::LIBRARY;
 use super::property::for_all_models;
-use crate::base::isa::Isa;
-use crate::base::source::Source;
-use crate::base::tuning::{PruningPolicy, Quota, Tuning};
-use crate::base::{Error, Format, Options};
-use crate::{Model, Statistics};
+use crate::oracle::formula::Formula;
+use crate::oracle::model::PlainModel;
+use crate::oracle::plain::LIBRARY;
+use cp2wcsp::Source;
+use cp2wcsp::testing::Isa;
+use cp2wcsp::testing::{PruningPolicy, Quota, Tuning};
+use cp2wcsp::{Error, Format};
+use cp2wcsp::{Model, Statistics};
 
 fn read(text: &str, tuning: Tuning, jobs: usize, format: Format) -> Model {
     let libraries = vec![Source::new("library.awk", LIBRARY).unwrap()];
-    let options = Options { jobs: NonZeroUsize::new(jobs), format, libraries, ..Options::default() };
+    let options = options!(jobs: NonZeroUsize::new(jobs), format: format, libraries: libraries);
     Model::read_tuned([Source::new("random.cp", text).unwrap()], options, tuning).unwrap()
 }
 
@@ -289,7 +289,7 @@ fn a_function_that_counts_its_calls_is_caught() {
     // The tuple that was an error is none when it is evaluated alone, for the message.
     let library = "function f(a, b) { return 1 / (++CALLS[0] != 20) }";
     let libraries = vec![Source::new("library.awk", library).unwrap()];
-    let options = Options { jobs: NonZeroUsize::new(1), libraries, ..Options::default() };
+    let options = options!(jobs: NonZeroUsize::new(1), libraries: libraries);
     let model = Source::new("m.cp", "m\nx 0 1 2 3 4 5 6 7\ny 0 1 2 3 4 5 6 7\nf(x, y)\n").unwrap();
     let message =
         convert(&Model::read_tuned([model], options, Tuning::default()).unwrap()).unwrap_err().to_string();
@@ -428,7 +428,7 @@ fn runs_of_formulas_on_several_threads() {
         let text = format!("m\nx 0 1 2\ny 0 1\na_long_name_9 1 2\n{}\n", lines.join("\n"));
         let outcome = |reader_bytes, jobs| {
             let source = Source::new("m.cp", text.clone()).unwrap();
-            let options = Options { jobs: NonZeroUsize::new(jobs), ..Options::default() };
+            let options = options!(jobs: NonZeroUsize::new(jobs));
             let model = Model::read_tuned([source], options, Tuning { reader_bytes, ..Tuning::default() });
             model.and_then(|model| convert(&model)).map(|it| it.0).map_err(|error| error.to_string())
         };
@@ -533,4 +533,19 @@ fn the_costs_of_all_tuples_agree_with_the_rows() {
             }
         },
     );
+}
+
+/// The first 50,000 short formulas are found in one way. Later ones are found in another or, if they are small, not at all.
+#[test]
+fn very_many_formulas_that_recur() {
+    let weights = || (0..120_000).map(|line| (1 + line / 2 % 27_000, 2 + 2 * (line % 2)));
+    let lines: String =
+        weights().map(|(weight, x)| format!("soft({weight}, v{x} + v{} > 0)\n", x + 1)).collect();
+    let domains = "v0 0 1\nv1 0 1\nv2 0 1\nv3 0 1\nv4 0 1 2 3 4 5 6 7 8\nv5 0 1 2 3 4 5 6 7 8\n";
+    let expected: String =
+        weights().map(|(weight, x)| format!("2 {x} {} 0 1\n0 0 {weight}\n", x + 1)).collect();
+    for jobs in [1, 3] {
+        let model = read(&format!("m\n{domains}{lines}"), Tuning::default(), jobs, Format::Wcsp);
+        assert!(convert(&model).unwrap().0.ends_with(&expected));
+    }
 }

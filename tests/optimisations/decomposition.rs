@@ -4,14 +4,14 @@ use std::num::NonZeroUsize;
 
 use fastrand::Rng;
 
-use super::oracle::conditions::model_with_condition;
-use super::oracle::model::PlainModel;
-use super::oracle::network::PlainNetwork;
-use super::oracle::plain::LIBRARY;
-use super::oracle::shapes::wide_model;
 use super::property::for_all_models;
-use crate::flat::{Policy, Tuples};
-use crate::{Decomposition, Error, Model, Options, Source};
+use crate::oracle::conditions::model_with_condition;
+use crate::oracle::model::PlainModel;
+use crate::oracle::network::PlainNetwork;
+use crate::oracle::plain::LIBRARY;
+use crate::oracle::shapes::wide_model;
+use cp2wcsp::testing::{Policy, Tuples};
+use cp2wcsp::{Decomposition, Error, Model, Options, Source};
 
 /// Splits whatever can be split.
 pub(super) const FORCED: Policy = Policy {
@@ -32,16 +32,15 @@ pub(super) const FORCED: Policy = Policy {
     rules: u32::MAX,
 };
 
-pub(super) fn read(text: &str, options: Options, policy: Policy) -> Result<Model, Error> {
-    let libraries = vec![Source::new("library.awk", LIBRARY)?];
-    let mut model = Model::read([Source::new("random.cp", text)?], Options { libraries, ..options })?;
+pub(super) fn read(text: &str, mut options: Options, policy: Policy) -> Result<Model, Error> {
+    options.libraries = vec![Source::new("library.awk", LIBRARY)?];
+    let mut model = Model::read([Source::new("random.cp", text)?], options)?;
     model.policy = policy;
     Ok(model)
 }
 
 fn convert(text: &str, mode: Option<Decomposition>, policy: Policy, jobs: usize) -> Result<String, Error> {
-    let options =
-        Options { jobs: NonZeroUsize::new(jobs), decompose: mode, share: jobs > 1, ..Options::default() };
+    let options = options!(jobs: NonZeroUsize::new(jobs), decompose: mode, share: jobs > 1);
     let model = read(text, options, policy)?;
     let mut wcsp = Vec::new();
     model.convert(&mut wcsp)?;

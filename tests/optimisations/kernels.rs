@@ -2,10 +2,10 @@
 
 use super::cases;
 use super::differential::check;
-use super::oracle::formula::Formula;
-use super::oracle::model::PlainModel;
-use crate::base::isa::Isa;
-use crate::base::tuning::Tuning;
+use crate::oracle::formula::Formula;
+use crate::oracle::model::PlainModel;
+use cp2wcsp::testing::Isa;
+use cp2wcsp::testing::Tuning;
 
 #[test]
 fn remainders_next_to_multiples_of_the_divisor() {

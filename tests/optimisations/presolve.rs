@@ -5,19 +5,18 @@ use std::collections::HashMap;
 use fastrand::Rng;
 
 use super::decomposition::{read, ways};
-use super::oracle::model::PlainModel;
-use super::oracle::network::PlainNetwork;
-use super::oracle::shapes::wide_model;
-use super::oracle::structures::structured_model;
 use super::property::for_all_models;
-use crate::Options;
-use crate::flat::{Policy, Rule};
+use crate::oracle::model::PlainModel;
+use crate::oracle::network::PlainNetwork;
+use crate::oracle::shapes::wide_model;
+use crate::oracle::structures::structured_model;
+use cp2wcsp::testing::{Policy, Rule};
 
 /// Converts `plain` in several ways with these `rules`, and returns the names of those that have fired.
 fn check(plain: &PlainModel, rules: u32, optimum_only: bool, rng: &mut Rng) -> Vec<&'static str> {
     let (Ok(totals), mut fired) = (plain.totals(), Vec::new()) else { return Vec::new() };
     for (mode, policy) in ways(rng) {
-        let options = Options { decompose: Some(mode), optimum_only, ..Options::default() };
+        let options = options!(decompose: Some(mode), optimum_only: optimum_only);
         let (model, mut wcsp) =
             (read(&plain.text(), options, Policy { rules, ..policy }).unwrap(), Vec::new());
         let rules = model.convert(&mut wcsp).unwrap().rules;

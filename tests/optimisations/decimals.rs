@@ -4,10 +4,10 @@ use fastrand::Rng;
 
 use super::cases;
 use super::decomposition::FORCED;
-use super::oracle::decimals::{Decimals, Ratio};
-use super::oracle::network::PlainNetwork;
-use crate::expr::math::Builtin;
-use crate::{Decomposition, Error, Model, Options, Source};
+use crate::oracle::decimals::{Decimals, Ratio};
+use crate::oracle::network::PlainNetwork;
+use cp2wcsp::testing::{Tuning, builtins};
+use cp2wcsp::{Decomposition, Error, Model, Options, Source};
 
 const VARIABLES: usize = 4;
 
@@ -24,7 +24,7 @@ fn any_expression(rng: &mut Rng, depth: u8) -> String {
     };
     let [a, b, c] = [(); 3].map(|()| any_expression(rng, below));
     let operators = ["+", "-", "*", "/", "%", "^", "<", "<=", "==", "!=", "&&", "||"];
-    let (name, _, arity) = &Builtin::ALL[rng.usize(..Builtin::ALL.len())];
+    let (name, arity) = &builtins().nth(rng.usize(..builtins().count())).unwrap();
     match rng.u8(..8) {
         0..=3 => format!("({a} {} {b})", operators[rng.usize(..operators.len())]),
         4 => format!("({a} ? {b} : {c})"),
@@ -80,7 +80,8 @@ fn decimals_are_as_on_paper() {
         let in_units = |value: Ratio, places: u32| value.times(Ratio(10_i128.pow(places), 1));
         let costs = || cost.values.iter().filter(|cost| cost.0 >= 0).chain(&gain.values);
         let fewest = (0..=9).find(|&places| costs().all(|&cost| in_units(cost, places).1 == 1));
-        let model = Model::read([Source::new("m.cp", &*text).unwrap()], Options::default());
+        let tuning = Tuning { rewritten_formulas: 2, ..Tuning::default() };
+        let model = Model::read_tuned([Source::new("m.cp", &*text).unwrap()], Options::default(), tuning);
         let Some(places) = given.or(fewest) else {
             let error = model.and_then(|model| model.tabulate().map(drop)).expect_err(&text);
             assert!(error.to_string().contains("not a whole number"), "{error}");
@@ -99,8 +100,7 @@ fn decimals_are_as_on_paper() {
         assert_eq!(u32::from(model.decimal(0).places()), places, "{text}");
         model.policy = FORCED;
         for decompose in [None, Some(Decomposition::Tables), Some(Decomposition::Native)] {
-            let (model, mut wcsp) =
-                (model.with_options(Options { decompose, ..Options::default() }), Vec::new());
+            let (model, mut wcsp) = (model.with_options(options!(decompose: decompose)), Vec::new());
             model.convert(&mut wcsp).unwrap_or_else(|error| panic!("{error}\n{text}"));
             let network = PlainNetwork::read(std::str::from_utf8(&wcsp).unwrap());
             for (at, tuple) in tuples.iter().enumerate() {

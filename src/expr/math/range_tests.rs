@@ -2,8 +2,7 @@
 
 use fastrand::Rng;
 
-use super::cases;
-use crate::expr::math::{Binary, Range, Unary};
+use super::{Binary, Range, Unary};
 
 /// A range, and values in it.
 fn sample(rng: &mut Rng) -> (Range, Vec<f64>) {
@@ -47,7 +46,7 @@ fn holds(range: Range, value: f64) -> bool {
 fn every_result_lies_in_its_range() {
     use Binary::*;
     use Unary::*;
-    for mut rng in cases(20_000) {
+    for mut rng in (0..20_000).map(Rng::with_seed) {
         let ((a, xs), (b, ys)) = (sample(&mut rng), sample(&mut rng));
         for (operation, &x) in [Neg, Abs, Trunc, Sqrt, Exp, Log, Sin, Cos, ToCost]
             .into_iter()

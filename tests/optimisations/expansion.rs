@@ -5,14 +5,14 @@ use std::num::NonZeroUsize;
 use fastrand::Rng;
 
 use super::cases;
-use super::oracle::spellings::both_spellings;
-use crate::base::isa::Isa;
-use crate::base::tuning::{PruningPolicy, Tuning};
-use crate::{Model, Options, Source};
+use crate::oracle::spellings::both_spellings;
+use cp2wcsp::testing::Isa;
+use cp2wcsp::testing::{PruningPolicy, Tuning};
+use cp2wcsp::{Model, Source};
 
 /// The output, or the errors.
 fn outcome(text: &str, tuning: Tuning, jobs: usize) -> Result<String, String> {
-    let options = Options { jobs: NonZeroUsize::new(jobs), ..Options::default() };
+    let options = options!(jobs: NonZeroUsize::new(jobs));
     let mut wcsp = Vec::new();
     let model = Model::read_tuned([Source::new("m.cp", text).unwrap()], options, tuning);
     model.and_then(|model| model.convert(&mut wcsp)).map_err(|error| error.to_string())?;
