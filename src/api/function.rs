@@ -5,7 +5,7 @@ use std::fmt;
 use super::Conversion;
 use crate::base::Error;
 use crate::base::diagnostic::escape;
-use crate::problem::{self, CostFunction, Definition, NamedIndex, Problem, list_indexes};
+use crate::problem::{self, CostFunction, Definition, NamedIndex, Problem, list_indexes, tuple_count};
 use crate::tabulate::{Replay, Table};
 
 /// A cost function of the output. [`Conversion::functions`] lists them.
@@ -144,11 +144,7 @@ impl<'a> Function<'a> {
     pub fn costs(&self) -> Result<Vec<u64>, Error> {
         let (network, model) = (&self.conversion.network, self.conversion.model);
         model.options.cancellation.check()?;
-        let tuples = network
-            .problem
-            .variables
-            .sizes(self.scope())
-            .fold(1_usize, |product, size| product.saturating_mul(size as usize));
+        let tuples = tuple_count(network.problem.variables.sizes(self.scope())) as usize;
         let mut costs = Vec::new();
         let Some(default) = self.default().filter(|_| costs.try_reserve_exact(tuples).is_ok()) else {
             return Err(Error::Argument(format!("the costs of {} cannot be listed", self.origin())));

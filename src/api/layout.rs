@@ -6,6 +6,7 @@ use std::fmt;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Axis, Cell, Computed, Label};
+use crate::problem::tuple_count;
 
 /// A box is too empty to be laid out if it has more than this many places, and so many for each value.
 const SPARSE_PLACES: (usize, usize) = (10_000, 16);
@@ -41,7 +42,7 @@ pub(crate) struct Table<'a> {
 }
 
 pub(super) fn is_sparse(axes: &[Axis], cells: usize) -> bool {
-    let places = axes.iter().fold(1_usize, |places, axis| places.saturating_mul(axis.labels.len()));
+    let places = tuple_count(axes.iter().map(|axis| axis.labels.len())) as usize;
     places > SPARSE_PLACES.0.max(SPARSE_PLACES.1 * cells)
 }
 

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::{Flat, Kind, NodeId, Policy, Quantity, Record, Target, dump, flatten, policy};
 use crate::base::Options;
 use crate::base::memory::Watch;
-use crate::problem::{CostFunction, Problem};
+use crate::problem::{CostFunction, Problem, tuple_count};
 
 /// What there is to decompose, and how.
 #[derive(Clone)]
@@ -41,8 +41,7 @@ impl<'a> Job<'a> {
     pub fn is_small(&self, function: CostFunction) -> bool {
         let sizes = self.problem.variables.sizes(function.scope);
         // Each variable has at least two values, so the product of a long scope has saturated by then.
-        let tuples =
-            sizes.take(u64::BITS as usize).fold(1, |tuples: u64, size| tuples.saturating_mul(size.into()));
+        let tuples = tuple_count(sizes.take(u64::BITS as usize));
         self.target.likes_tables && self.policy.is_small(function.scope.len(), tuples)
     }
 

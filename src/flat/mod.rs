@@ -36,7 +36,7 @@ pub(crate) use tables::{Evaluator, ranks, scope_of};
 pub(crate) use target::Target;
 
 use crate::expr::math::Global;
-use crate::problem::{Direction, Problem, Values, View};
+use crate::problem::{Direction, Problem, Values, View, tuple_count};
 
 /// Variables in increasing order. The model's have their indexes, and the auxiliaries follow.
 pub(crate) type Scope = SmallVec<[u32; 4]>;
@@ -149,7 +149,7 @@ impl Flat {
 
     /// The number of tuples in the scope, saturating.
     pub fn tuples(&self, scope: &[u32]) -> u64 {
-        scope.iter().fold(1, |tuples, &variable| tuples.saturating_mul(self.size(variable) as u64))
+        tuple_count(scope.iter().map(|&variable| self.size(variable)))
     }
 
     /// For each node, how many items and nodes use its value, leaving out what no item needs. Bounds on it do not count.

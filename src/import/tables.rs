@@ -7,7 +7,7 @@ use crate::base::diagnostic::{Finding, count};
 use crate::base::source::Span;
 use crate::cp::merge_repeats;
 use crate::expr::math::Cost;
-use crate::problem::{GivenTable, Problem, RowList, VariableId, for_each_tuple};
+use crate::problem::{GivenTable, Problem, RowList, VariableId, for_each_tuple, tuple_count};
 
 /// One thread's memory for the table that it is reading.
 #[derive(Default)]
@@ -68,7 +68,7 @@ impl Scratch {
 
     /// The table that has one of the `signed` costs for each tuple, the last variable fastest.
     pub fn dense(&mut self, sizes: &[u32], at: Span, started: Instant) -> Result<Shifted, Finding> {
-        let tuples = sizes.iter().fold(1_usize, |tuples, &size| tuples.saturating_mul(size as usize));
+        let tuples = tuple_count(sizes.iter().copied()) as usize;
         if self.signed.len() != tuples {
             let cause = format!(
                 "this table has {}, but its scope has {tuples} tuples",

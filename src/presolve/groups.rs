@@ -12,7 +12,7 @@ use foldhash::HashMap;
 
 use super::Presolver;
 use crate::flat::{Cause, Constraint, Flat, Item, Kind, MAX_REACH, Quantity, Substitution};
-use crate::problem::{BoundCircuit, Values, View};
+use crate::problem::{BoundCircuit, Values, View, tuple_count};
 
 /// Two Booleans of which one is 1 are one variable to the solver already.
 const MIN_MEMBERS: usize = 3;
@@ -170,8 +170,7 @@ impl Images {
             .collect();
         sizes.sort_unstable();
         sizes.dedup();
-        sizes.len() <= 1
-            || sizes.iter().fold(1, |tuples: u64, size| tuples.saturating_mul(size.1)) <= MAX_RESTATED_TUPLES
+        sizes.len() <= 1 || tuple_count(sizes.iter().map(|it| it.1)) <= MAX_RESTATED_TUPLES
     }
 }
 

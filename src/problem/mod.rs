@@ -44,7 +44,7 @@ pub(crate) use set::{Doubt, Numbering, Set, folded, normalised, plain_number};
 pub(crate) use sets::{LoopIndex, NamedIndex, SetId, Sets, list_indexes};
 pub(crate) use symbols::{Datum, DatumValue, Symbols, VariableArray, push_subscripts};
 pub(crate) use template::{Packed, Template, TemplateId, TemplateWriter, TreeCache};
-pub(crate) use tuples::{for_each_tuple, next_tuple};
+pub(crate) use tuples::{for_each_tuple, next_tuple, tuple_count};
 pub(crate) use unpacked::Unpacked;
 pub(crate) use values::{Values, View};
 pub(crate) use variables::{VariableId, Variables, first_repeat};

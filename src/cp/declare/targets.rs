@@ -8,7 +8,7 @@ use crate::base::source::Span;
 use crate::cp::expand::{Op, Pattern, Turns};
 use crate::cp::scan::base;
 use crate::expr::math::{Extent, Steps, Subscripts};
-use crate::problem::{SetId, next_tuple};
+use crate::problem::{SetId, next_tuple, tuple_count};
 
 pub(super) struct Targets {
     /// What stands before the subscripts.
@@ -41,7 +41,7 @@ impl Targets {
 impl Block {
     /// The number of elements in the block, saturating.
     pub fn len(&self) -> u64 {
-        self.0.iter().fold(1, |count, turns| count.saturating_mul(turns.count()))
+        tuple_count(self.0.iter().map(Turns::count))
     }
 
     /// Whether it goes through the box with these `extents`, in order.

@@ -5,6 +5,7 @@ use super::{Expander, Following};
 use crate::expr::ExprId;
 use crate::expr::syntax::deeper;
 use crate::problem::pattern::{Model, Node, Op, Repeat};
+use crate::problem::tuple_count;
 
 /// How the items of an innermost loop with an `if` are counted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,17 +48,13 @@ impl Expander<'_, '_> {
             .iter()
             .zip(extents)
             .filter(|(subscript, _)| self.pattern[**subscript].facts.has_variable);
-        let volume = chosen.fold(1_u64, |volume, (_, extent)| volume.saturating_mul(extent.length as u64));
+        let volume = tuple_count(chosen.map(|(_, extent)| extent.length));
         // A subscript such as `q[1]` may turn out to be a constant, or have few values.
         let values = |subscript: &ExprId| match self.pattern[*subscript].op {
             Op::Own(Model::Named(id)) => self.names.variables.domain(id).size(),
             _ => self.names.variables.largest_domain(),
         };
-        volume.min(
-            subscripts
-                .iter()
-                .fold(1_u64, |tuples, subscript| tuples.saturating_mul(values(subscript).into())),
-        )
+        volume.min(tuple_count(subscripts.iter().map(values)))
     }
 
     fn measure_loop(&mut self, repeat: &Repeat, depth: usize, tally: Tally) -> Outcome<u64> {

@@ -15,7 +15,7 @@ use super::words::{read_cost, without_comment};
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
 use crate::expr::math::Cost;
-use crate::problem::{GivenTable, Indexes, Problem, RowList, VariableId, first_repeat};
+use crate::problem::{GivenTable, Indexes, Problem, RowList, VariableId, first_repeat, tuple_count};
 
 /// One of the values with which each row starts.
 pub(crate) struct Field<'a> {
@@ -106,7 +106,7 @@ impl TableReader {
             default = self.costs.pop().unwrap_or(default);
         }
 
-        let tuples = sizes.iter().fold(1_u64, |product, &size| product.saturating_mul(size.into()));
+        let tuples = tuple_count(sizes);
         let row_count = self.costs.len() as u64;
         let is_one_name = !names.is_empty() && names.iter().all(|&name| name == names[0]);
         if is_one_name && text.lines(span).all(|line| without_comment(text, line).len() == 0) {

@@ -6,6 +6,7 @@ use foldhash::fast::RandomState;
 use hashbrown::hash_table::{Entry, HashTable};
 
 use crate::expr::math::Cost;
+use crate::problem::tuple_count;
 
 /// Keeps each tuple at its first place with its last cost. Returns the first row that changes a cost.
 pub(crate) fn merge(indexes: &mut Vec<u32>, costs: &mut Vec<Cost>, sizes: &[u32]) -> Option<usize> {
@@ -41,7 +42,7 @@ pub(crate) fn merge(indexes: &mut Vec<u32>, costs: &mut Vec<Cost>, sizes: &[u32]
 
 /// Tells from a bit for each tuple. Gives false if those would take more memory than the rows.
 fn are_distinct(indexes: &[u32], sizes: &[u32]) -> bool {
-    let tuples = sizes.iter().fold(1_usize, |product, &size| product.saturating_mul(size as usize));
+    let tuples = tuple_count(sizes.iter().copied()) as usize;
     if tuples / 8 > size_of_val(indexes) {
         return false;
     }

@@ -37,7 +37,7 @@ use crate::expr::math::{Arithmetic, Binary, MAX_EXACT};
 use crate::flat::policy::Switches;
 use crate::flat::{self, Cause, Curve, Evaluator, Flat, Item, NodeId, Objective, Quantity};
 use crate::flat::{Job, Limit, Obstacle, Record};
-use crate::problem::{CostFunction, Origin, Piecewise};
+use crate::problem::{CostFunction, Origin, Piecewise, tuple_count};
 
 const MAX_TABLE_FOR_LARGE_VALUES: u64 = 1 << 16;
 
@@ -139,7 +139,7 @@ fn add_switches(job: &Job, flat: &Flat, each: Switches, out: &mut Builder) -> Ha
 /// Whether a function whose values are too large for LP has a table that is small enough to take its place. If not, it is an error.
 fn has_table_or_error(job: &Job, number: u32, record: &mut Record) -> bool {
     let CostFunction { origin, scope, .. } = job.problem.functions.get(number as usize);
-    let tuples = job.problem.variables.sizes(scope).fold(1, |all: u64, size| all.saturating_mul(size.into()));
+    let tuples = tuple_count(job.problem.variables.sizes(scope));
     if tuples > MAX_TABLE_FOR_LARGE_VALUES {
         let line = job.problem.span(origin);
         record.error(origin, line, || {

@@ -12,7 +12,9 @@ use crate::expr::syntax::deeper;
 use crate::flat::Limit;
 use crate::flat::policy::MAX_EVALUATED;
 use crate::flat::{Curve, MAX_REACH, Quantity, scope_of};
-use crate::problem::{BoundCircuit, Circuit, CircuitBuilder, Gate, Piecewise, View, for_each_tuple};
+use crate::problem::{
+    BoundCircuit, Circuit, CircuitBuilder, Gate, Piecewise, View, for_each_tuple, tuple_count,
+};
 
 /// A quantity with no more tuples is tabulated on the model's variables, and its operands need no auxiliaries.
 const FEW_TUPLES: u64 = 1 << 12;
@@ -184,7 +186,7 @@ impl Lowering<'_> {
     ) -> Result<Linear, Limit> {
         let (wired, carriers) = self.wire(quantity)?;
         let (scope, sizes) = scope_of(&wired.inputs);
-        let tuples = sizes.iter().fold(1, |tuples: u64, &size| tuples.saturating_mul(size as u64));
+        let tuples = tuple_count(sizes.iter().copied());
         let table =
             Some(&wired).filter(|_| tuples <= MAX_EVALUATED).and_then(|wired| self.evaluator.table(wired));
         let table = table

@@ -6,7 +6,7 @@ use super::builder::Builder;
 use super::program::{Constraint, Linear, Literal, Literals, Side};
 use super::set::Set;
 use super::views::Carrier;
-use crate::problem::for_each_tuple;
+use crate::problem::{for_each_tuple, tuple_count};
 
 /// A variable with more values gets Booleans only for those that a table names.
 const MAX_ENUMERATED: usize = 1 << 12;
@@ -56,7 +56,7 @@ impl Builder {
 
     pub(super) fn table(&mut self, scope: &[Carrier], rows: &Rows, side: Side) -> Linear {
         let sizes: Vec<_> = scope.iter().map(|carrier| carrier.values.len()).collect();
-        let tuples = sizes.iter().fold(1_usize, |tuples, &size| tuples.saturating_mul(size));
+        let tuples = tuple_count(sizes.iter().copied()) as usize;
         let Some(default) = rows.default else { return self.allowed_tuples(scope, rows) };
         // A Boolean for each tuple gives the solver far better bounds, and takes no more room than this many rows.
         if scope.len() > 1 && rows.values.iter().flatten().count() > 2 && tuples <= 2 * rows.values.len() {

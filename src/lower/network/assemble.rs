@@ -15,7 +15,7 @@ use crate::flat::policy::MAX_EVALUATED;
 use crate::flat::{Flat, Scope, scope_of};
 use crate::problem::{
     ArgumentList, BoundCircuit, Circuit, Definition, DefinitionId, FunctionsBuilder, MAX_DENSE_ARITY,
-    Problem, Template, Values, Variables, View,
+    Problem, Template, Values, Variables, View, tuple_count,
 };
 
 /// Something that will be a function, or part of one.
@@ -117,8 +117,7 @@ impl Assembler<'_, '_> {
             }
         };
         scope.sort_unstable();
-        let tuples =
-            || self.variables.sizes(&scope).fold(1, |tuples: u64, size| tuples.saturating_mul(size.into()));
+        let tuples = || tuple_count(self.variables.sizes(&scope));
         (scope.len() <= MAX_DENSE_ARITY || tuples() <= MAX_EVALUATED).then_some(scope)
     }
 

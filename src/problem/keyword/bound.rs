@@ -4,6 +4,7 @@
 
 use super::{Automaton, Keyword, Metric, Occurrences, Parameter};
 use crate::expr::math::Cost;
+use crate::problem::tuple_count;
 
 /// Up to this many steps are spent on trying every word of an `sregular`.
 const MAX_SEARCH: u64 = 1 << 22;
@@ -80,7 +81,7 @@ fn most_edits(automaton: &Automaton, sizes: &[u32]) -> u64 {
     if shortest <= length {
         return length;
     }
-    let words = sizes.iter().fold(1_u64, |product, &size| product.saturating_mul(size.into()));
+    let words = tuple_count(sizes.iter().copied());
     if words.saturating_mul(length * automaton.transitions.len() as u64) > MAX_SEARCH {
         return shortest;
     }

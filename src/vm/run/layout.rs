@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::base::tuning::MAX_LANES;
+use crate::problem::tuple_count;
 
 /// With whole variables that give this fraction of the lanes allowed, dispatch already costs little.
 const ENOUGH_FRACTION: usize = 16;
@@ -107,7 +108,7 @@ impl Layout {
 
     /// The tuples of the table, saturating.
     pub fn tuples(&self) -> u64 {
-        self.sizes.iter().fold(1, |product, &size| product.saturating_mul(size.into()))
+        tuple_count(self.sizes.iter().copied())
     }
 
     /// Sets `tuple` to the indexes at `lane` of the batch at `counter`.
