@@ -13,7 +13,6 @@ use crate::cp;
 use crate::expr::math::MAX_EXACT;
 use crate::expr::syntax::ast::Infix;
 use crate::problem::{CostFunction, Definition, DefinitionId, FunctionsBuilder, Problem, Unpacked};
-use crate::vm::Formulas;
 
 /// The costs of `problem` are in units already, and each of its goals has the factor 1.
 pub(super) fn weigh(problem: &mut Problem, options: &Options, tuning: &Tuning) -> Result<(), Finding> {
@@ -111,10 +110,7 @@ fn largest_cost(
         },
         Definition::Formula(formula) => match finder.largest_cost(&Unpacked::new(problem, formula), true) {
             Ok(cost) => Ok(Some(cost.into())),
-            Err(Unknown::Fault(tuple)) => Err(Formulas::new(problem)
-                .cost(function, formula, &tuple, cp::tree_with_spans)
-                .err()
-                .unwrap_or_else(|| cp::unrepeatable(problem.span(function.origin)))),
+            Err(Unknown::Fault(tuple)) => Err(cp::error_on(problem, function, &tuple)),
             Err(Unknown::TooHard) => Ok(None),
         },
     }

@@ -5,7 +5,8 @@ use foldhash::HashSet;
 use super::names;
 use crate::base::diagnostic::{Finding, Report, quote};
 use crate::base::source::{Span, Text};
-use crate::problem::{CostFunction, Origin, Problem};
+use crate::problem::{CostFunction, Definition, Origin, Problem};
+use crate::vm::Formulas;
 
 #[derive(Debug)]
 pub(super) enum ConstraintError {
@@ -100,6 +101,15 @@ pub(crate) fn near_miss(problem: &Problem, function: CostFunction, tuple: &[u32]
     problem
         .in_copy(function.origin, finding.and(&problem.variables.when(function.scope, tuple)))
         .help(format!("if that is a rounding error, write `max(0, ...)`, or {cure}"))
+}
+
+/// The error that the formula of `function` has been found to be on this `tuple`.
+pub(crate) fn error_on(problem: &Problem, function: CostFunction, tuple: &[u32]) -> Finding {
+    let Definition::Formula(formula) = problem.functions.definition(function.definition) else {
+        unreachable!("only a formula can be an error")
+    };
+    let error = Formulas::new(problem).cost(function, formula, tuple, super::tree_with_spans).err();
+    error.unwrap_or_else(|| unrepeatable(problem.span(function.origin)))
 }
 
 /// Only a library function that breaks the rule against side effects can cause this.

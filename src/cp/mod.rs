@@ -29,7 +29,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use errors::ConstraintError;
-pub(crate) use errors::{EXACT_DECIMALS, forbids_everything, near_miss, never_positive, unrepeatable};
+pub(crate) use errors::{
+    EXACT_DECIMALS, error_on, forbids_everything, near_miss, never_positive, unrepeatable,
+};
 use expand::{Expander, Following, Loops, Names, Pattern};
 pub(crate) use keyword::{Word as KeywordWord, keyword_span, known_keyword};
 pub(crate) use scan::fields;

@@ -4,15 +4,13 @@
 //! and names.
 
 use super::context::Incidents;
-use super::replay::Unrepeatable;
 use super::table::Failure;
 use crate::base::Decomposition;
 use crate::base::Options;
 use crate::base::diagnostic::{Cure, Finding, Report};
 use crate::cp;
 use crate::lower::{self, Trial};
-use crate::problem::{Definition, LineKind, Problem};
-use crate::vm::Formulas;
+use crate::problem::{LineKind, Problem};
 
 const BY_HAND: &str =
     "split it into constraints on fewer variables, or use a keyword function such as `salldiff`";
@@ -58,15 +56,7 @@ fn describe(problem: &Problem, options: &Options, number: usize, failure: &Failu
         Failure::TooManyRows => {
             (format!("would write more than {} rows", options.row_limit()), "--max-rows".to_owned())
         }
-        Failure::Fault { tuple, .. } => {
-            let Definition::Formula(formula) = problem.functions.definition(function.definition) else {
-                unreachable!("only formulas are evaluated")
-            };
-            return Formulas::new(problem)
-                .cost(function, formula, tuple, cp::tree_with_spans)
-                .err()
-                .unwrap_or_else(|| Unrepeatable.at(line));
-        }
+        Failure::Fault { tuple, .. } => return cp::error_on(problem, function, tuple),
     };
     let cause =
         format!("this formula has {tuples} tuples over {} variables, and {excess}", function.scope.len());

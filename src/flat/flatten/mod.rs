@@ -34,7 +34,6 @@ use crate::problem::{
     Argument, BoundCircuit, CostFunction, Definition, DefinitionId, Packed, Problem, Template, TreeCache,
     Values,
 };
-use crate::vm::Formulas;
 use crate::vm::dataflow::{self, ValueId};
 use crate::vm::diagram::Explorer;
 
@@ -224,15 +223,7 @@ fn add(job: &Job, flat: &mut Flat, number: u32, fragment: &Result<Fragment, Refu
         Ok(fragment) => fragment,
         // Tabulating reports the errors of what stays whole.
         Err(Refusal::Error(tuple)) if !job.is_small(function) => {
-            let Definition::Formula(formula) = problem.functions.definition(function.definition) else {
-                unreachable!("only formulas are flattened")
-            };
-            return record.error(function.origin, line, || {
-                Formulas::new(problem)
-                    .cost(function, formula, tuple, cp::tree_with_spans)
-                    .err()
-                    .unwrap_or_else(|| cp::unrepeatable(line))
-            });
+            return record.error(function.origin, line, || cp::error_on(problem, function, tuple));
         }
         Err(refusal) => {
             if let Refusal::Obstacle(obstacle) = refusal {
