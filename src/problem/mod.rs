@@ -60,6 +60,9 @@ pub(crate) const MAX_DENSE_ARITY: usize = 3;
 /// In those rows it has 16 bits for an index.
 pub(crate) const MAX_SPARSE_DOMAIN: u32 = i16::MAX as u32;
 
+/// toulbar2's largest cost. It takes anything above for forbidden.
+pub(crate) const MAX_SOLVER_COST: u64 = 512_409_557_603_043_100;
+
 /// The tuples of a formula on domains of these `sizes`, if they are too few to be worth compiling it for its own numbers.
 #[inline]
 pub(crate) fn small_tuples(sizes: impl IntoIterator<Item = u32>) -> Option<u32> {

@@ -118,6 +118,11 @@ impl Sets {
         }
     }
 
+    /// The first of the largest sets that have all the members of `set`.
+    pub fn largest(&self, set: SetId) -> SetId {
+        self[set].roots().first().copied().unwrap_or(set)
+    }
+
     /// A set that numbers its members as both of these do, if they are related. Any two sets of numbers are, unless they differ in kind.
     pub fn common(&self, a: SetId, b: SetId) -> Option<SetId> {
         let shared_root = || self[a].roots().iter().copied().find(|root| self[b].roots().contains(root));

@@ -3,9 +3,7 @@
 use std::ffi::OsString;
 
 use super::program::Program;
-
-/// toulbar2's largest cost. It takes anything above for forbidden.
-const MAX_COST: u64 = 512_409_557_603_043_100;
+use crate::problem::MAX_SOLVER_COST;
 
 /// toulbar2 1.1.1 reads the upper bound as a double, and may round a larger one down to the optimum.
 pub(super) const MAX_EXACT_UB: u64 = 1 << 53;
@@ -74,7 +72,7 @@ impl Arguments<'_> {
         let is_known = |name: &str| harmless.contains(&name) || tree.contains(&name) && !is_listing;
         match self.names().find(|name| !is_known(name)) {
             Some(name) => Some(format!("a search with the solver's option {name} may leave solutions out")),
-            None => (ub > MAX_COST).then(|| too_large(ub)),
+            None => (ub > MAX_SOLVER_COST).then(|| too_large(ub)),
         }
     }
 

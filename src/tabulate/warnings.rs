@@ -9,14 +9,11 @@ use crate::expr::math::Cost;
 use crate::expr::math::MAX_EXACT;
 use crate::expr::syntax::ast::Infix;
 use crate::problem::keyword::Keyword;
-use crate::problem::{MAX_DENSE_ARITY, MAX_SPARSE_DOMAIN, Origin, Problem, Unpacked};
+use crate::problem::{MAX_DENSE_ARITY, MAX_SOLVER_COST, MAX_SPARSE_DOMAIN, Origin, Problem, Unpacked};
 use crate::vm::Search;
 
 /// The most other constraints that a message names.
 const MAX_NAMED: usize = 20;
-
-/// toulbar2's largest cost.
-const SOLVER_MAX_COST: u64 = 512_409_557_603_043_100;
 
 pub(crate) fn warn(network: &Network, is_for_toulbar2: bool, tuning: &Tuning, report: &mut Report) {
     if is_for_toulbar2 {
@@ -119,8 +116,8 @@ fn warn_of_rewards(Network { problem, tables, .. }: &Network, tuning: &Tuning, r
 }
 
 fn warn_of_bound(Network { problem, ub, .. }: &Network, report: &mut Report) {
-    let limit = if *ub > SOLVER_MAX_COST {
-        format!("toulbar2's largest cost, {SOLVER_MAX_COST}")
+    let limit = if *ub > MAX_SOLVER_COST {
+        format!("toulbar2's largest cost, {MAX_SOLVER_COST}")
     } else if *ub > MAX_EXACT as u64 {
         "2^53, where toulbar2 1.1.1 rounds it and may find no solution".to_owned()
     } else {

@@ -9,6 +9,7 @@ use super::{Expander, Following, Names};
 use crate::base::diagnostic::{Finding, nearest, quote};
 use crate::base::source::Span;
 use crate::cp::errors::ConstraintError;
+use crate::cp::names::too_late;
 use crate::expr::ExprId;
 use crate::expr::math::{self, Binary, Builtin, Extent, MAX_EXACT, Number, OnPaper, Plain, Subscripts, show};
 use crate::expr::syntax::ast::Infix;
@@ -190,10 +191,7 @@ impl Expander<'_, '_> {
         let known: BTreeSet<_> =
             symbols.array_numbers.keys().chain(symbols.data.keys()).map(|name| &**name).collect();
         let help = match (symbols.data.get(&text[name]), nearest(&text[name], known)) {
-            (Some(late), _) => format!(
-                "it is defined too late, on {}: move that line up",
-                text.name_line(late.defined_at, name.start)
-            ),
+            (Some(late), _) => too_late(text, late.defined_at, name),
             (_, Some(other)) => format!("did you mean `{other}`?"),
             _ => format!(
                 "define it above this line: `{0}[1..3] 0 1` makes variables, and `{0}[1..3] = 7 8 9` data",
@@ -250,10 +248,7 @@ impl Expander<'_, '_> {
         };
         let help = match array.get(&subscripts).or_else(|| variables.named(&spelled())) {
             Some(id) if variables[id].defined_at >= span.start => {
-                format!(
-                    "it is defined too late, on {}: move that line up",
-                    text.name_line(variables[id].defined_at, span.start)
-                )
+                too_late(text, variables[id].defined_at, span)
             }
             Some(id) if variables[id].index.is_none() && variables.domain(id).size() == 0 => {
                 return Err(ConstraintError::Consequence);

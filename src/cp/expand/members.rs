@@ -36,7 +36,6 @@ impl<'a> Names<'a> {
         is_quoted: bool,
     ) -> Result<Option<(i64, Option<SetId>)>, ConstraintError> {
         let sets = self.sets();
-        let largest = |id: SetId| sets[id].roots().first().copied().unwrap_or(id);
         let family = expected.into_iter().chain(expected.iter().flat_map(|&id| sets[id].roots()).copied());
         if let Some((number, id)) = family.filter_map(|id| Some((sets[id].number(written)?, id))).next() {
             return Ok(Some((number, Some(id))));
@@ -71,9 +70,9 @@ impl<'a> Names<'a> {
             (&[(first, number), ref others @ ..], None) => {
                 let Some(&(second, other)) = others.iter().find(|other| other.1 != number) else {
                     let are_related = others.iter().all(|other| sets.common(first, other.0).is_some());
-                    return Ok(Some((number, are_related.then(|| largest(first)))));
+                    return Ok(Some((number, are_related.then(|| sets.largest(first)))));
                 };
-                let [first, second] = [first, second].map(|id| quote(&sets[largest(id)].name));
+                let [first, second] = [first, second].map(|id| quote(&sets[sets.largest(id)].name));
                 let cause = format!(
                     "{} is number {number} of {first}, but number {other} of {second}",
                     quote(written)
@@ -107,8 +106,7 @@ impl<'a> Names<'a> {
 
     /// The cure for two sets that should have one numbering.
     fn union(self, a: SetId, b: SetId) -> String {
-        let [a, b] =
-            [a, b].map(|id| &self.sets()[self.sets()[id].roots().first().copied().unwrap_or(id)].name);
+        let [a, b] = [a, b].map(|id| &self.sets()[self.sets().largest(id)].name);
         format!("add a line such as `both = {a} + {b}`, which gives each member one number")
     }
 
