@@ -62,11 +62,11 @@ pub(super) fn for_toulbar2(
     best_form: impl FnOnce() -> Decomposition,
 ) -> Options {
     let decompose = match (wanted.keeps_form, wanted.needs_tables()) {
-        (true, _) => own.decompose,
+        (true, _) => own.decomposition(),
         (false, true) => Some(Decomposition::Tables),
         (false, false) => Some(best_form()),
     };
-    Options { format: Format::Wcsp, decompose, ..own.clone() }
+    Options { format: Format::Wcsp, decompose, optimum_only: own.optimum_only && !wanted.all, ..own.clone() }
 }
 
 /// As with only the optimum kept, a solution may cost CP-SAT more than it costs the model.

@@ -70,7 +70,7 @@ struct Shared {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SolveOptions {
-    /// Lists every solution.
+    /// Lists every solution, whatever [`Options::optimum_only`](crate::Options::optimum_only) says.
     pub all: bool,
     /// Lists so many of the best solutions, the best first.
     pub best: Option<NonZeroUsize>,

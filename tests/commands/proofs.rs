@@ -150,6 +150,18 @@ fn check_engine(engine: Engine, count: u64, suits: impl Fn(&str) -> bool) {
 }
 
 #[test]
+#[ignore = "needs toulbar2"]
+fn a_list_of_all_solutions_overrules_optimum_only() {
+    let (mut options, mut wanted) = (Options::default(), SolveOptions::default());
+    (options.optimum_only, wanted.all) = (true, true);
+    // Nothing tells the values apart, so one order of them would keep the optimum.
+    let source = Source::new("m.cp", "m\nx[1..4] 1..4\nhard(x[i] != x[j]) for i in 1..4, j in i+1..4\n");
+    let model = Model::read([source.unwrap()], options).unwrap();
+    let answer = Solver::at_hand().solve_model(&model, &wanted, |_| {}).unwrap();
+    assert_eq!((answer.solutions.len(), answer.is_complete), (24, true));
+}
+
+#[test]
 #[ignore = "needs ortools"]
 fn cp_sat_alone_is_right() {
     check_engine(Engine::CpSat, 60, |_| true);
