@@ -85,8 +85,8 @@ impl<'a> Tabulator<'a> {
         let end = self.explorer.explore(program, &CounterRange::default(), quota, quota.work);
         self.effort.tuples += self.explorer.evaluated();
         let diagram = matches!(end, End::Finished).then(|| self.explorer.diagram())?;
-        self.histogram.count(diagram, &program.layout, Counting::Exact);
-        let (summary, max_lanes) = (self.histogram.summary(), program.layout.max_lanes() as u16);
+        let (summary, max_lanes) =
+            (self.histogram.summarise(diagram, &program.layout), program.layout.max_lanes() as u16);
         let is_suitable = diagram.extremes().0 != Cost::FORBIDDEN
             && summary.rows <= context.tuning.job_rows.min(context.options.row_limit())
             && context.reserve(diagram.bytes() + KEPT_OVERHEAD);
@@ -119,8 +119,8 @@ impl<'a> Tabulator<'a> {
         compile_time: Duration,
         started: Instant,
     ) {
-        self.histogram.count(self.explorer.diagram(), &program.layout, Counting::Exact);
-        let (summary, time) = (self.histogram.summary(), started.elapsed());
+        let (summary, time) =
+            (self.histogram.summarise(self.explorer.diagram(), &program.layout), started.elapsed());
         self.effort.evaluate += time;
         let time = compile_time + time;
         if summary.rows > self.context.options.row_limit() {

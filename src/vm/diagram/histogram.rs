@@ -72,6 +72,40 @@ pub(crate) struct Summary {
 }
 
 impl Histogram {
+    /// The summary of a `diagram` that is a whole table.
+    pub fn summarise(&mut self, diagram: &Diagram, layout: &Layout) -> Summary {
+        // If no batch is shared or sparse, the dense costs are the table itself.
+        let listed =
+            (diagram.dense.len() as u64 == layout.tuples()).then(|| self.summarise_list(&diagram.dense));
+        listed.flatten().unwrap_or_else(|| {
+            self.count(diagram, layout, Counting::Exact);
+            self.summary()
+        })
+    }
+
+    /// Counts forwards, with no branch for a new cost, of which a small table has many. Gives `None` if one is too large.
+    fn summarise_list(&mut self, costs: &[i32]) -> Option<Summary> {
+        // Without its sign, forbidden is the largest.
+        let bounds =
+            |(least, largest): (u32, i32), &cost: &i32| (least.min(cost.cast_unsigned()), largest.max(cost));
+        let (least, largest) = costs.iter().fold((u32::MAX, -1), bounds);
+        self.make_room(Some(Cost::from(largest).ordinal()).filter(|&ordinal| ordinal < ARRAY_LIMIT)?);
+        let (counts, mut default, mut most) = (&mut self.singles[..], 0, 0);
+        for &cost in costs {
+            let count = &mut counts[Cost::from(cost).ordinal() as usize];
+            *count += 1;
+            (default, most) = if *count > most { (cost, *count) } else { (default, most) };
+        }
+        costs.iter().for_each(|&cost| counts[Cost::from(cost).ordinal() as usize] = 0);
+        let (rows, least) = (costs.len() as u64 - u64::from(most), i32::try_from(least).ok().map(Cost::from));
+        Some(Summary { default: default.into(), rows, largest: largest.into(), least })
+    }
+
+    fn make_room(&mut self, ordinal: u64) {
+        self.array.resize(self.array.len().max((ordinal as usize + 1).next_power_of_two()), Count::default());
+        self.singles.resize(self.array.len(), 0);
+    }
+
     /// Replaces the counts with those of `diagram`.
     pub fn count(&mut self, diagram: &Diagram, layout: &Layout, counting: Counting) {
         for ordinal in self.in_use.drain(..) {
@@ -134,8 +168,7 @@ impl Histogram {
             if ordinal >= ARRAY_LIMIT {
                 return self.hashed.entry(ordinal).or_default();
             }
-            self.array.resize((ordinal as usize + 1).next_power_of_two(), Count::default());
-            self.singles.resize(self.array.len(), 0);
+            self.make_room(ordinal);
         }
         let count = &mut self.array[ordinal as usize];
         if count.tuples == 0 {
