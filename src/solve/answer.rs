@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::Conflict;
-use super::log::Found;
+use super::backend::Found;
 use super::search::Search;
 use crate::api::Model;
 use crate::base::Error;

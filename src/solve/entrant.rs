@@ -6,15 +6,15 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, fence};
 use std::sync::mpsc::Sender;
 
-use super::log::Found;
+use super::backend::{Backend, Found};
+use super::cp_sat::CpSat;
 use super::probe::Unavailable;
-use super::program::Program;
-use super::search::{Control, Input, Runner};
-use super::sharing::workers;
+use super::search::{self, Control};
+use super::toulbar2::Toulbar2;
 use super::{Answer, Bounds, SolveOptions, Solver};
 use crate::api::{Conversion, Model};
 use crate::base::diagnostic::Diagnostics;
-use crate::base::{Decomposition, Error, Format, Options};
+use crate::base::{Decomposition, Error, Options};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
@@ -22,7 +22,7 @@ pub(super) enum Role {
     CpSat,
     /// toulbar2's local search, which finds good solutions and proves nothing.
     LocalSearch,
-    /// toulbar2 with arc consistency alone. Its stronger default can move large costs between keywords a unit at a time.
+    /// toulbar2 with arc consistency alone, where its stronger default may stall.
     WeakPropagation,
 }
 
@@ -40,8 +40,7 @@ pub(super) enum Message {
 /// A model as one engine gets it.
 pub(super) struct Prepared {
     pub model: Model,
-    pub program: Program,
-    pub input: Input,
+    pub backend: Box<dyn Backend>,
 }
 
 pub(super) struct Entrant {
@@ -53,25 +52,6 @@ pub(super) struct Entrant {
     /// Whether the entrant may have a file or a process, and so must be waited for.
     pub is_busy: Arc<AtomicBool>,
     pub messages: Sender<(usize, Message)>,
-}
-
-/// How a model with these `own` options is converted for toulbar2, given the `best_form` that it reads.
-pub(super) fn for_toulbar2(
-    own: &Options,
-    wanted: &SolveOptions,
-    best_form: impl FnOnce() -> Decomposition,
-) -> Options {
-    let decompose = match (wanted.keeps_form, wanted.needs_tables()) {
-        (true, _) => own.decomposition(),
-        (false, true) => Some(Decomposition::Tables),
-        (false, false) => Some(best_form()),
-    };
-    Options { format: Format::Wcsp, decompose, optimum_only: own.optimum_only && !wanted.all, ..own.clone() }
-}
-
-/// As with only the optimum kept, a solution may cost CP-SAT more than it costs the model.
-pub(super) fn for_cp_sat(own: &Options) -> Options {
-    Options { format: Format::Cpsat, optimum_only: true, ..own.clone() }
 }
 
 impl Entrant {
@@ -100,72 +80,76 @@ impl Entrant {
                 Err(Unavailable::Failed(error)) => return Err(error),
             }
         }
-        let options = for_toulbar2(model.options(), &self.options, || form.unwrap_or(Decomposition::Tables));
+        let options =
+            Toulbar2::options(model.options(), &self.options, || form.unwrap_or(Decomposition::Tables));
         let program = self.solver.known_program().expect("the choice has been made").clone();
-        self.main_search(&*self.prepare(model, options, program)?)
+        self.convert_and_search(model, options, |conversion| {
+            Toulbar2::new(program, conversion, self.solver.running())
+        })
     }
 
     pub fn cp_sat(&self, model: &Model) -> Result<Message, Error> {
         self.become_busy()?;
-        let program = match self.solver.cp_sat(&self.control.stop) {
-            Ok(program) => program.clone(),
+        let python = match self.solver.cp_sat(&self.control.stop) {
+            Ok(python) => python.clone(),
             Err(Unavailable::Missing(error)) => return Ok(Message::Missing(error)),
             Err(Unavailable::Failed(error)) => return Err(error),
         };
-        let options = for_cp_sat(model.options());
-        self.main_search(&*self.prepare(model, options, program)?)
+        let options = CpSat::options(model.options());
+        self.convert_and_search(model, options, |conversion| {
+            CpSat::new(python, conversion, self.solver.running())
+        })
     }
 
-    pub fn main_search(&self, prepared: &Prepared) -> Result<Message, Error> {
-        let Input { variables, constant, needs_safe_presolve, .. } = prepared.input;
-        let workers = workers(prepared.model.options().threads());
-        let numbers = [variables as i64, constant, workers as i64, needs_safe_presolve.into()];
-        let arguments = match prepared.program {
-            Program::CpSat(_) => &numbers.map(|number| number.to_string().into())[..],
-            _ => &self.options.arguments,
-        };
-        self.search(prepared, arguments).map(|answer| Message::Done(Ok(answer)))
-    }
-
-    fn prepare(&self, model: &Model, options: Options, program: Program) -> Result<Arc<Prepared>, Error> {
+    fn convert_and_search<B: Backend + 'static>(
+        &self,
+        model: &Model,
+        options: Options,
+        write: impl FnOnce(Conversion) -> Result<B, Error>,
+    ) -> Result<Message, Error> {
         let model = model.with_options(Options { cancellation: self.control.stop.clone(), ..options });
         self.is_busy.store(false, SeqCst);
         let conversion = Conversion::for_solving(&model)?;
         let has_auxiliaries = conversion.variables().len() > model.problem().variables.indexed().len();
         self.tell(Message::Converted(conversion.warnings().clone(), has_auxiliaries));
         self.become_busy()?;
-        let input = self.runner(&program).write_input(conversion)?;
-        let prepared = Arc::new(Prepared { model, program, input });
+        let prepared = Arc::new(Prepared { backend: Box::new(write(conversion)?), model });
         self.tell(Message::Written(prepared.clone()));
-        Ok(prepared)
+        self.main_search(&prepared)
     }
 
-    fn runner<'a>(&'a self, program: &'a Program) -> Runner<'a> {
-        Runner { program, running: self.solver.running() }
+    pub fn main_search(&self, prepared: &Prepared) -> Result<Message, Error> {
+        self.search(prepared, self.options.arguments.clone()).map(|answer| Message::Done(Ok(answer)))
     }
 
     pub fn search(
         &self,
-        Prepared { model, program, input }: &Prepared,
-        arguments: &[OsString],
+        Prepared { model, backend }: &Prepared,
+        arguments: Vec<OsString>,
     ) -> Result<Answer, Error> {
         self.become_busy()?;
-        let (options, mut last) =
-            (SolveOptions { arguments: arguments.to_vec(), ..self.options.clone() }, None);
-        let search = self.runner(program).run(input, &options, &self.control, &mut |bounds, latest| {
-            if last.replace(bounds) != Some(bounds) {
-                self.tell(Message::Progress(bounds, latest.cloned()));
-            }
-        })?;
-        Ok(Answer { solver: Some(program.to_string()), ..Answer::checked(model, search)? })
+        let (options, mut last) = (SolveOptions { arguments, ..self.options.clone() }, None);
+        let search = search::run(
+            &**backend,
+            self.solver.running(),
+            &options,
+            &self.control,
+            &mut |bounds, latest| {
+                if last.replace(bounds) != Some(bounds) {
+                    self.tell(Message::Progress(bounds, latest.cloned()));
+                }
+            },
+        )?;
+        Ok(Answer { solver: Some(backend.to_string()), ..Answer::checked(model, search)? })
     }
 
     /// Starts again with another seed whenever the local search ends, and returns the best of all. If nothing has found a
     /// solution yet, it takes the variables in the model's order, which is how a person would look for a first one.
     pub fn local_search(&self, prepared: &Prepared, is_first: bool) -> Result<Answer, Error> {
         let mut best = Answer::default();
-        for seed in (1..).take_while(|_| !self.control.stop.is_cancelled()) {
-            let answer = self.search(prepared, &prepared.program.local_search(seed, is_first))?;
+        let seeds = (1..).take_while(|_| !self.control.stop.is_cancelled());
+        for arguments in seeds.map_while(|seed| prepared.backend.local_search(seed, is_first)) {
+            let answer = self.search(prepared, arguments)?;
             let has_failed = answer.failure.is_some() || answer.solutions.is_empty();
             if answer.best_cost().is_some_and(|cost| best.best_cost().is_none_or(|known| cost < known)) {
                 best = Answer { failure: None, doubt: None, ..answer };

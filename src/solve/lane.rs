@@ -5,8 +5,8 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use super::Bounds;
+use super::backend::Found;
 use super::entrant::{Prepared, Role};
-use super::log::Found;
 use super::result::Outcome;
 use super::search::Control;
 

@@ -1,13 +1,15 @@
 //! Has the engines, toulbar2 and CP-SAT, solve a model, and decides what their answers prove of it.
 //!
-//! [`program`] knows the solvers, a [`probe`] finds those at hand, and [`process`] runs one. A [`search`] follows its [`log`],
-//! and takes its word only where [`proof`] allows. The [`answer`] has the solutions that the model confirms. A [`race`] has an
-//! [`entrant`] for each search, and one [`result`]. A [`series`] runs as many races as the answer takes, and a [`conflict`] says
-//! why there is none.
+//! [`toulbar2`] and [`cp_sat`] are each a [`backend`]. A [`probe`] finds the [`program`] that has it, and [`process`] runs that.
+//! A [`search`] follows its [`log`], and takes its word only where [`proof`] allows. The [`answer`] has the solutions that the
+//! model confirms. A [`race`] has an [`entrant`] for each search, and one [`result`]. A [`series`] runs as many races as the
+//! answer takes, and a [`conflict`] says why there is none.
 
 mod added;
 mod answer;
+mod backend;
 mod conflict;
+mod cp_sat;
 mod entrant;
 mod lane;
 mod log;
@@ -23,6 +25,7 @@ mod search;
 mod series;
 mod sharing;
 mod step;
+mod toulbar2;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -34,7 +37,7 @@ pub use answer::{Answer, Status};
 pub use conflict::Conflict;
 use probe::{Choice, Unavailable};
 use process::Running;
-use program::Program;
+use program::{Program, Python};
 
 use crate::api::Model;
 use crate::base::diagnostic::{Cure, Diagnostics};
@@ -61,7 +64,8 @@ struct Shared {
     /// The forms of toulbar2, in the order in which they are tried.
     candidates: Vec<Program>,
     choice: OnceLock<Choice>,
-    cp_sat: Program,
+    /// The one that may have CP-SAT.
+    cp_sat: Python,
     has_cp_sat: OnceLock<()>,
     running: Running,
 }
@@ -146,8 +150,7 @@ impl SolveOptions {
 impl Solver {
     fn among(candidates: Vec<Program>) -> Self {
         let python = candidates.iter().find_map(Program::python).cloned();
-        let cp_sat =
-            Program::CpSat(python.unwrap_or_else(|| program::Python::named(Path::new(program::PYTHON))));
+        let cp_sat = python.unwrap_or_else(|| Python::named(Path::new(program::PYTHON)));
         let (choice, has_cp_sat, running) = Default::default();
         Self(Arc::new(Shared { candidates, choice, cp_sat, has_cp_sat, running }))
     }
@@ -178,7 +181,7 @@ impl Solver {
 
     /// pytoulbar2 and CP-SAT, in this Python `interpreter`, which looks for them in these `folders` first.
     pub fn python(interpreter: impl Into<PathBuf>, folders: Vec<PathBuf>) -> Self {
-        Self::among(vec![Program::Pytoulbar2(program::Python { interpreter: interpreter.into(), folders })])
+        Self::among(vec![Program::Pytoulbar2(Python { interpreter: interpreter.into(), folders })])
     }
 
     /// How to get a newer solver, if a search has found this one to be old.
@@ -195,7 +198,7 @@ impl Solver {
         &self.0.running
     }
 
-    fn cp_sat(&self, cancellation: &Cancellation) -> Result<&Program, Unavailable> {
+    fn cp_sat(&self, cancellation: &Cancellation) -> Result<&Python, Unavailable> {
         if self.0.has_cp_sat.get().is_none() {
             probe::find_cp_sat(&self.0.cp_sat, self.running(), cancellation)?;
             _ = self.0.has_cp_sat.set(());

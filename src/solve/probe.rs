@@ -2,13 +2,13 @@
 //!
 //! Version strings are no guide: current commands print none, and pytoulbar2 1.4 reports 1.2.1.
 
-use std::io::Write;
-use std::path::Path;
 use std::time::{Duration, Instant};
 
+use super::cp_sat;
 use super::process::{Event, Running};
 use super::program::{HOW_TO_INSTALL, Program, Python};
-use super::search::{Control, Input, Runner};
+use super::search::{self, Control};
+use super::toulbar2::Toulbar2;
 use crate::base::{Cancellation, Decomposition, Error};
 
 /// Each keyword forbids the tuple of zeros, on variables of its own, and so costs 1, 2 or 4. A solver that skipped one would
@@ -54,14 +54,12 @@ pub(super) enum Unavailable {
 
 /// Only looks for the package, since loading it takes long.
 pub(super) fn find_cp_sat(
-    program: &Program,
+    python: &Python,
     running: &Running,
     stop: &Cancellation,
 ) -> Result<(), Unavailable> {
-    let python = program.python().expect("CP-SAT is in a Python").interpreter.display();
-    let missing =
-        || Unavailable::Missing(Error::Solver(format!("{python} has no ortools\n  help: {HOW_TO_INSTALL}")));
-    let mut process = running.start(program.invocation(Path::new(""), &[], false)).map_err(|_| missing())?;
+    let missing = || Unavailable::Missing(python.lacks("ortools"));
+    let mut process = running.start(python.running(cp_sat::DRIVER)).map_err(|_| missing())?;
     loop {
         stop.check().map_err(Unavailable::Failed)?;
         match process.next_event() {
@@ -90,7 +88,7 @@ pub(super) fn choose(
 ) -> Result<Choice, Unavailable> {
     let (mut old, mut upgrade, mut failure) = (None, None, None);
     for (position, program) in candidates.iter().enumerate() {
-        let verdict = examine(Runner { program, running }, stop).unwrap_or_else(Verdict::Missing);
+        let verdict = examine(program, running, stop).unwrap_or_else(Verdict::Missing);
         stop.check().map_err(Unavailable::Failed)?;
         if let (Program::Pytoulbar2(Python { interpreter, .. }), Verdict::Old | Verdict::Broken(_)) =
             (program, &verdict)
@@ -116,35 +114,27 @@ pub(super) fn choose(
     Ok(Choice { position, form: Decomposition::Tables, advice: Some(advice) })
 }
 
-fn examine(runner: Runner, stop: &Cancellation) -> Result<Verdict, Error> {
-    let Err(message) = solves(runner, WITH_KEYWORDS, stop)? else { return Ok(Verdict::Current) };
-    Ok(match runner.program {
+fn examine(program: &Program, running: &Running, stop: &Cancellation) -> Result<Verdict, Error> {
+    let solves = |problem| {
+        let (program, file) = (program.clone(), running.write_text(problem)?);
+        solves(&Toulbar2 { program, file, variables: 8, ub: 9, has_keywords: true }, running, stop)
+    };
+    let Err(message) = solves(WITH_KEYWORDS)? else { return Ok(Verdict::Current) };
+    Ok(match program {
         // What else may be wrong with a command is seen when it gets the model.
         Program::Command(_) => Verdict::Old,
-        Program::Pytoulbar2(Python { interpreter, .. }) if message.contains(NO_PYTOULBAR2) => {
-            let python = interpreter.display();
-            Verdict::Missing(Error::Solver(format!("{python} has no pytoulbar2\n  help: {HOW_TO_INSTALL}")))
+        Program::Pytoulbar2(python) if message.contains(NO_PYTOULBAR2) => {
+            Verdict::Missing(python.lacks("pytoulbar2"))
         }
-        _ => solves(runner, WITHOUT_KEYWORDS, stop)?.map_or_else(Verdict::Broken, |()| Verdict::Old),
+        _ => solves(WITHOUT_KEYWORDS)?.map_or_else(Verdict::Broken, |()| Verdict::Old),
     })
 }
 
 /// The inner error is that of a solver which runs, but does not find the optimum.
-fn solves(runner: Runner, problem: &str, stop: &Cancellation) -> Result<Result<(), String>, Error> {
-    let file = runner.write(|file| file.write_all(problem.as_bytes()).map_err(Error::Write))?;
-    let input = Input {
-        file,
-        variables: 8,
-        ub: 9,
-        has_keywords: true,
-        constant: 0,
-        needs_safe_presolve: false,
-        values_of: None,
-        switches: Vec::new(),
-    };
+fn solves(solver: &Toulbar2, running: &Running, stop: &Cancellation) -> Result<Result<(), String>, Error> {
     let (deadline, give_up) = (Instant::now() + TIME_LIMIT, Cancellation::default());
     let control = Control { stop: give_up.clone(), ..Control::default() };
-    let search = runner.run(&input, &Default::default(), &control, &mut |_, _| {
+    let search = search::run(solver, running, &Default::default(), &control, &mut |_, _| {
         if stop.is_cancelled() || Instant::now() > deadline {
             give_up.cancel();
         }
@@ -152,7 +142,5 @@ fn solves(runner: Runner, problem: &str, stop: &Cancellation) -> Result<Result<(
     if search.is_complete && search.solutions.first().is_some_and(|found| found.cost == OPTIMUM) {
         return Ok(Ok(()));
     }
-    Ok(Err(search
-        .failure
-        .unwrap_or_else(|| format!("the solver {} cannot solve a tiny problem", runner.program))))
+    Ok(Err(search.failure.unwrap_or_else(|| format!("the solver {solver} cannot solve a tiny problem"))))
 }

@@ -1,6 +1,7 @@
 //! The solver's process and its input file. Neither outlives its handle, or this program.
 
-use std::io::{self, BufRead, BufReader};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
@@ -9,7 +10,8 @@ use std::time::{Duration, Instant};
 
 use tempfile::NamedTempFile;
 
-use crate::base::temporary;
+use super::Solver;
+use crate::base::{Error, temporary};
 
 /// How long it may be silent before the caller gets a turn.
 const TICK: Duration = Duration::from_millis(20);
@@ -23,6 +25,21 @@ const BACKLOG: usize = 256;
 /// Leads a solver's process group, and ends it when standard input closes, as it does however this program ends. The arguments
 /// are the files to remove.
 const WARDEN: &str = r#"trap '' HUP INT; read -r line; command -p rm -f -- "$@"; kill -s KILL 0"#;
+
+/// toulbar2 looks for these anywhere in a path, and takes the file for one of that kind.
+#[rustfmt::skip]
+const EXTENSIONS: &[&str] = &[
+    ".bep", ".bz2", ".cfn", ".clusters", ".cnf", ".cov", ".dec", ".evid", ".gz", ".lb", ".LG", ".lp", ".map", ".opb", ".order",
+    ".pre", ".qpbo", ".res", ".sol", ".uai", ".ub", ".wbo", ".wcnf", ".wcsp", ".xml", ".xz",
+];
+
+impl Solver {
+    /// Where to put a file for toulbar2: in the `preferred` folder, unless it would guess a format from that folder's name.
+    pub fn input_folder(preferred: PathBuf) -> PathBuf {
+        let misleads = EXTENSIONS.iter().any(|extension| preferred.to_string_lossy().contains(extension));
+        if misleads && cfg!(unix) { "/tmp".into() } else { preferred }
+    }
+}
 
 /// What a solver has started, so that another thread can pause or end it.
 #[derive(Debug, Default)]
@@ -77,7 +94,26 @@ impl Running {
             .ok_or_else(|| io::ErrorKind::Interrupted.into())
     }
 
-    pub fn create_file(&self, folder: &Path) -> io::Result<NamedTempFile> {
+    /// A temporary file, which `write` fills.
+    pub fn write_file(
+        &self,
+        write: impl FnOnce(&mut File) -> Result<(), Error>,
+    ) -> Result<NamedTempFile, Error> {
+        let folder = Solver::input_folder(std::env::temp_dir());
+        let file = self.create_file(&folder).map_err(Error::Write);
+        file.and_then(|mut file| write(file.as_file_mut()).map(|()| file)).map_err(|error| match error {
+            Error::Write(cause) => {
+                Error::Solver(format!("cannot write a temporary file in {}: {cause}", folder.display()))
+            }
+            other => other,
+        })
+    }
+
+    pub fn write_text(&self, text: &str) -> Result<NamedTempFile, Error> {
+        self.write_file(|file| file.write_all(text.as_bytes()).map_err(Error::Write))
+    }
+
+    fn create_file(&self, folder: &Path) -> io::Result<NamedTempFile> {
         let create = || tempfile::Builder::new().prefix("cpsolve-").suffix(".wcsp").tempfile_in(folder);
         let (file, mut started) = (temporary::listed(create)?, self.unless_abandoned()?);
         started.files.retain(|path| path.exists());

@@ -1,6 +1,5 @@
-//! The two forms of toulbar2, and CP-SAT, and how each is started.
+//! The programs that have an engine in them: the toulbar2 command, and a Python with its packages.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fmt, io};
@@ -17,14 +16,11 @@ pub(super) const HOW_TO_INSTALL: &str = "run `python3 -m venv solvers && solvers
 
 const HOW_TO_GET_THE_COMMAND: &str = "the command comes with `apt install toulbar2`, or from https://github.com/toulbar2/toulbar2/releases; --solver names one that is not on the PATH";
 
-const ONLY_THE_COMMAND: &str =
-    "options such as -a=100 are for the command; pytoulbar2 takes settings, such as `-- allSolutions=100`";
-
+/// A form of toulbar2.
 #[derive(Clone, Debug)]
 pub(super) enum Program {
     Command(PathBuf),
     Pytoulbar2(Python),
-    CpSat(Python),
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +36,17 @@ fn located(file: &Path) -> PathBuf {
     if is_here { Path::new(".").join(file) } else { file.to_owned() }
 }
 
+/// The error for a `file` that cannot be started. The `help` is for one that is missing.
+pub(super) fn cannot_run(file: &Path, cause: &io::Error, help: &str) -> Error {
+    let file = file.display();
+    Error::Solver(match cause.kind() {
+        io::ErrorKind::NotFound => {
+            format!("cannot find the solver {file}\n  help: {help};\n  {HOW_TO_GET_THE_COMMAND}")
+        }
+        _ => format!("cannot run the solver {file}: {cause}"),
+    })
+}
+
 impl Python {
     pub fn named(file: &Path) -> Self {
         let (given, here) =
@@ -48,12 +55,18 @@ impl Python {
         Self { interpreter: located(file), folders: env::split_paths(&given).filter(is_elsewhere).collect() }
     }
 
-    fn running(&self, driver: &str) -> Command {
+    /// The command that runs this `driver`, which is a script.
+    pub fn running(&self, driver: &str) -> Command {
         let mut command = Command::new(&self.interpreter);
         command.env_remove("PYTHONPATH").args(["-c", &[include_str!("preamble.py"), driver].concat()]);
         // A list in one variable could not hold a folder whose name has the separator.
         command.envs((0..).zip(&self.folders).map(|(number, it)| (format!("CP2WCSP_FOLDER_{number}"), it)));
         command
+    }
+
+    /// The error for an interpreter that lacks this `package`.
+    pub fn lacks(&self, package: &str) -> Error {
+        Error::Solver(format!("{} has no {package}\n  help: {HOW_TO_INSTALL}", self.interpreter.display()))
     }
 }
 
@@ -67,83 +80,8 @@ impl Program {
     pub fn python(&self) -> Option<&Python> {
         match self {
             Self::Command(_) => None,
-            Self::Pytoulbar2(python) | Self::CpSat(python) => Some(python),
+            Self::Pytoulbar2(python) => Some(python),
         }
-    }
-
-    /// toulbar2's arguments for a search of neighbourhoods, which starts from the first solution of a tree search.
-    pub fn local_search(&self, seed: u32, keeps_order: bool) -> Vec<OsString> {
-        let (always, order, seed) = match self {
-            Self::Command(_) => (&["-vns", "-vnsini=-4", "-k=1"][..], "-svo", format!("-seed={seed}")),
-            _ => (&["vns=-4", "LcLevel=1"][..], "Static_variable_ordering=1", format!("seed={seed}")),
-        };
-        always
-            .iter()
-            .copied()
-            .chain(keeps_order.then_some(order))
-            .chain([&*seed])
-            .map(OsString::from)
-            .collect()
-    }
-
-    pub fn weak_propagation(&self) -> [OsString; 1] {
-        [if self.python().is_some() { "LcLevel=1" } else { "-k=1" }.into()]
-    }
-
-    /// The program's option to list solutions.
-    pub fn listing_option(&self) -> &'static str {
-        match self {
-            Self::Command(_) => "-a",
-            _ => "allSolutions",
-        }
-    }
-
-    /// What solves `file`, and prints each solution. If `lists`, it finds them all.
-    pub fn invocation(&self, file: &Path, arguments: &[OsString], lists: bool) -> Command {
-        match self {
-            Self::Command(program) => {
-                let mut command = Command::new(program);
-                // The solver's attempt to split wide tables takes version 1.1.1 minutes if a domain is large, and we have split them.
-                command.arg(file).args(arguments.is_empty().then_some("-dec:"));
-                // The last of two options holds, and the log is read by these.
-                command.args(arguments).args(["-s=1", "-v=0"]).args(lists.then_some("-a"));
-                command
-            }
-            Self::Pytoulbar2(python) => {
-                let mut command = python.running(include_str!("toulbar2.py"));
-                command.arg(file).args(arguments).args(lists.then(|| format!("allSolutions={}", i64::MAX)));
-                command
-            }
-            Self::CpSat(python) => {
-                let mut command = python.running(include_str!("cpsat.py"));
-                command.args(arguments.first().map(|_| file)).args(arguments);
-                command
-            }
-        }
-    }
-
-    /// Has the solver try the values in the file `hint` first, and toulbar2 look only for costs below `bound`.
-    pub fn with_start(&self, mut command: Command, hint: Option<&Path>, bound: Option<u64>) -> Command {
-        command
-            .args(hint.map(|path| [OsString::from("start="), path.into()].into_iter().collect::<OsString>()));
-        command
-            .args(bound.map(|bound| format!("{}ub={bound}", if self.python().is_some() { "" } else { "-" })));
-        command
-    }
-
-    pub fn cannot_run(&self, cause: &io::Error, arguments: &[OsString]) -> Error {
-        let (file, help) = match self {
-            Self::Command(file) if !arguments.is_empty() => (file, ONLY_THE_COMMAND),
-            Self::Command(file) => (file, HOW_TO_INSTALL),
-            Self::Pytoulbar2(python) | Self::CpSat(python) => (&python.interpreter, HOW_TO_INSTALL),
-        };
-        Error::Solver(match cause.kind() {
-            io::ErrorKind::NotFound => format!(
-                "cannot find the solver {}\n  help: {help};\n  {HOW_TO_GET_THE_COMMAND}",
-                file.display()
-            ),
-            _ => format!("cannot run the solver {}: {cause}", file.display()),
-        })
     }
 }
 
@@ -152,7 +90,6 @@ impl fmt::Display for Program {
         match self {
             Self::Command(file) => file.display().fmt(out),
             Self::Pytoulbar2(_) => out.write_str("pytoulbar2"),
-            Self::CpSat(_) => out.write_str(super::race::CP_SAT),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! When the solver's word counts as a proof about the model.
+//! When toulbar2's word counts as a proof about the model.
 
 use std::ffi::OsString;
 
@@ -52,8 +52,12 @@ impl Arguments<'_> {
             .map(|option| option.to_string_lossy().split(['=', ':']).next().unwrap_or_default().to_owned())
     }
 
-    pub fn has(&self, name: &str) -> bool {
+    fn has(&self, name: &str) -> bool {
         self.names().any(|given| given == name)
+    }
+
+    pub fn ask_for_listing(&self) -> bool {
+        self.has(if self.program.python().is_some() { "allSolutions" } else { "-a" })
     }
 
     /// Why no bound and no verdict of the solver can be trusted, for a problem with this upper bound.
@@ -66,8 +70,6 @@ impl Arguments<'_> {
         let (harmless, tree) = match self.program {
             Program::Command(_) => (HARMLESS, TREE),
             Program::Pytoulbar2(_) => (HARMLESS_SETTINGS, TREE_SETTINGS),
-            // CP-SAT's arguments are our own.
-            Program::CpSat(_) => return None,
         };
         let is_known = |name: &str| harmless.contains(&name) || tree.contains(&name) && !is_listing;
         match self.names().find(|name| !is_known(name)) {
@@ -81,7 +83,7 @@ impl Arguments<'_> {
         if self.has("-ub") {
             return Some("the solver's option -ub hides the solutions that reach it".to_owned());
         }
-        (ub > MAX_EXACT_UB && !matches!(self.program, Program::CpSat(_))).then(|| too_large(ub))
+        (ub > MAX_EXACT_UB).then(|| too_large(ub))
     }
 }
 

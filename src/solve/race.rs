@@ -18,9 +18,6 @@ use crate::base::{Error, ErrorKind};
 use crate::problem::{Definition, Problem};
 use crate::solution::Start;
 
-/// What [`Answer::solver`] calls it.
-pub(super) const CP_SAT: &str = "cpsat";
-
 /// toulbar2 starts sooner than CP-SAT, and answers most small models within this.
 pub(super) const HEAD_START: Duration = Duration::from_millis(150);
 
@@ -32,9 +29,8 @@ const REPEATABLE: Duration = Duration::from_millis(500);
 /// So long without a better solution, toulbar2's exact search gets the help of its local search.
 const STAGNATION: Duration = Duration::from_millis(1000);
 
-/// A search with keywords and an upper bound above [`LARGE_UB`] that has not ended by then may have stalled.
+/// A search that may stall, and has not ended by then, gets the help of one that does not.
 const STALL: Duration = Duration::from_millis(250);
-const LARGE_UB: u64 = 100_000;
 
 /// A search that has not moved for so long, and for half of the race, starts again from a better solution than its own.
 const STANDSTILL: Duration = Duration::from_secs(3);
@@ -268,15 +264,14 @@ impl Race<'_> {
             self.favourite == Role::Toulbar2 || self.is_over(Role::CpSat) || main.bounds.best_cost == best;
         let has_stagnated = main.improved_at.unwrap_or(ready_at).elapsed() > STAGNATION
             || ready_at.elapsed() > 2 * STAGNATION;
-        let may_stall = prepared.input.has_keywords && prepared.input.ub > LARGE_UB;
-        if may_stall && ready_at.elapsed() > STALL && self.lane(Role::WeakPropagation).is_none() {
-            let own = prepared.clone();
-            self.enter(
-                Role::WeakPropagation,
-                Some(own.clone()),
-                self.options.start.clone(),
-                move |entrant, _| Ok(Message::Done(entrant.search(&own, &own.program.weak_propagation()))),
-            );
+        if ready_at.elapsed() > STALL
+            && self.lane(Role::WeakPropagation).is_none()
+            && let Some(arguments) = prepared.backend.weak_propagation()
+        {
+            let (own, start) = (prepared.clone(), self.options.start.clone());
+            self.enter(Role::WeakPropagation, Some(own.clone()), start, move |entrant, _| {
+                Ok(Message::Done(entrant.search(&own, arguments)))
+            });
         }
         if has_stagnated && is_worth_it && !self.options.all && self.lane(Role::LocalSearch).is_none() {
             let start = self.best_start().or_else(|| self.options.start.clone());
@@ -355,7 +350,7 @@ impl Race<'_> {
 }
 
 impl SolveOptions {
-    fn start_cost(&self) -> Option<u64> {
+    pub(super) fn start_cost(&self) -> Option<u64> {
         self.start.as_ref()?.solution()?.cost()
     }
 

@@ -10,11 +10,13 @@
 use std::time::{Duration, Instant};
 
 use super::added::Added;
+use super::cp_sat::{self, CpSat};
 use super::monotone::{Monotone, may_cost};
 use super::race::{self, HEAD_START, Plan};
 use super::result::START;
 use super::step::{Paid, Step};
-use super::{Answer, Bounds, Event, SolveOptions, Solver, Status, entrant};
+use super::toulbar2::Toulbar2;
+use super::{Answer, Bounds, Event, SolveOptions, Solver, Status};
 use crate::api::{Conversion, Model};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::{Decomposition, Error, ErrorKind};
@@ -105,7 +107,7 @@ impl<'a> Series<'a> {
             plan.floor = floor.first();
         }
         // CP-SAT takes long to start, and so waits if toulbar2 has done the last search.
-        if self.finder.as_deref().is_some_and(|name| name != race::CP_SAT) {
+        if self.finder.as_deref().is_some_and(|name| name != cp_sat::NAME) {
             plan.head_start = HEAD_START;
         }
         let mut shown = None;
@@ -238,9 +240,8 @@ pub(super) fn check(solver: &Solver, model: &Model, options: &SolveOptions) -> R
     let (own, (has_toulbar2, has_cp_sat)) = (model.options(), options.engines()?);
     // Without a toulbar2 to ask, the form is that of a current one.
     let best_form = || solver.choose(&own.cancellation).map_or(Decomposition::Native, |choice| choice.form);
-    let for_toulbar2 = has_toulbar2.then(|| entrant::for_toulbar2(own, options, best_form));
-    let engines: Vec<_> =
-        for_toulbar2.into_iter().chain(has_cp_sat.then(|| entrant::for_cp_sat(own))).collect();
+    let for_toulbar2 = has_toulbar2.then(|| Toulbar2::options(own, options, best_form));
+    let engines: Vec<_> = for_toulbar2.into_iter().chain(has_cp_sat.then(|| CpSat::options(own))).collect();
     let mut warnings = Vec::new();
     for paid in turns(model.problem()) {
         let (step, mut refusal) = (Step::new(model, paid, &[], !options.all), None);

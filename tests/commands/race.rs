@@ -4,10 +4,18 @@ use serde_json::json;
 
 use crate::support::{CPSOLVE, Folder, PAIR, Run, lines, project, run};
 
-// toulbar2 prints the indexes of the values, and CP-SAT the values, so each script gets its own `$poor` and `$best`.
-const POOR: &str = "printf \"New solution: 5\\n $poor\\n\"";
-const BEST: &str = "printf \"New solution: 0\\n $best\\n\"";
-const PROOF: &str = "printf \"New solution: 0\\n $best\\nOptimum: 0\\n\"";
+// Each script has these functions, which say it as its engine does.
+const POOR: &str = "poor";
+const BEST: &str = "best";
+const PROOF: &str = "best && proof";
+const AS_TOULBAR2: &str = "
+poor() { printf 'New solution: 5\\n 0 0\\n'; }
+best() { printf 'New solution: 0\\n 0 1\\n'; }
+proof() { echo Optimum: 0; }";
+const AS_CP_SAT: &str = "
+poor() { echo solution 5 1 1; }
+best() { echo solution 0 1 2; }
+proof() { echo optimal 0; }";
 const WAIT: &str = "exec sleep 600";
 
 /// Solves `PAIR` with these scripts as toulbar2 and as CP-SAT. An empty one is not installed.
@@ -15,13 +23,13 @@ fn race(toulbar2: &str, cp_sat: &str, arguments: &[&str]) -> Run {
     let found =
         if cp_sat.is_empty() { "echo This Python has no ortools.; exit 1" } else { "[ $# = 2 ] && exit" };
     let python = format!(
-        "#!/bin/sh\ncase $2 in *CP-SAT*) ;; *) echo This Python has no pytoulbar2.; exit 1;; esac\n{found}\npoor='1 1' best='1 2'\n{cp_sat}\n"
+        "#!/bin/sh\ncase $2 in *CP-SAT*) ;; *) echo This Python has no pytoulbar2.; exit 1;; esac\n{found}{AS_CP_SAT}\n{cp_sat}\n"
     );
     let mut folder = Folder::new().with("m.cp", PAIR).with("tmp/kept", "").with("scripts/python3", python);
     if !toulbar2.is_empty() {
         folder = folder.with(
             "scripts/toulbar2",
-            format!("#!/bin/sh\ngrep -q '^probe ' \"$1\" && exit 1\npoor='0 0' best='0 1'\n{toulbar2}\n"),
+            format!("#!/bin/sh\ngrep -q '^probe ' \"$1\" && exit 1{AS_TOULBAR2}\n{toulbar2}\n"),
         );
     }
     // A file that this process has had open for writing may be busy in another thread's child, so copies are run.
@@ -76,7 +84,7 @@ fn the_answer_of_one_engine_outlives_the_other() {
 fn a_bound_that_a_solution_beats_proves_nothing() {
     let folder = Folder::new();
     let found = folder.path("found").display().to_string();
-    let wrong = format!("until [ -e {found} ]; do sleep 0.05; done; echo 'No solution'; echo end.");
+    let wrong = format!("until [ -e {found} ]; do sleep 0.05; done; echo infeasible");
     let answer = race(&format!("{POOR}; : > {found}; {WAIT}"), &wrong, &[]);
     expect(&answer, "feasible", 5, "toulbar2");
     assert!(answer.stderr.contains("cpsat has wrongly ruled out"), "{}", answer.stderr);
@@ -84,7 +92,7 @@ fn a_bound_that_a_solution_beats_proves_nothing() {
 
 #[test]
 fn an_engine_at_a_standstill_starts_again_from_the_best_solution() {
-    let with_hint = format!("case $* in *start=*) {PROOF};; *) {WAIT};; esac");
+    let with_hint = format!("if grep -q solution_hint $7; then {PROOF}; else {WAIT}; fi");
     expect(&race(&format!("{POOR}; {WAIT}"), &with_hint, &[]), "optimal", 0, "cpsat");
     let second_time = format!("if [ -e again ]; then {PROOF}; else : > again; {WAIT}; fi");
     expect(&race(&second_time, &format!("{POOR}; {WAIT}"), &[]), "optimal", 0, "toulbar2");
@@ -93,7 +101,7 @@ fn an_engine_at_a_standstill_starts_again_from_the_best_solution() {
 #[test]
 fn the_jobs_set_the_workers() {
     for (jobs, workers) in [("2", 8), ("11", 11)] {
-        expect(&race("", &format!("[ $6 = {workers} ] && {PROOF}"), &["-j", jobs]), "optimal", 0, "cpsat");
+        expect(&race("", &format!("[ $4 = {workers} ] && {PROOF}"), &["-j", jobs]), "optimal", 0, "cpsat");
     }
 }
 

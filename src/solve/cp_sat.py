@@ -1,7 +1,10 @@
-"""Runs CP-SAT, and prints its progress as toulbar2's log would have it.
+"""Runs CP-SAT, and prints its progress.
 
-The arguments are a file, the number of the model's own variables, the constant part of the cost, the number of workers,
-1 if the presolve must be safe, and perhaps `start=` and a file with a hint. Without arguments, this only tells whether the package is there.
+The arguments are the number of the model's own variables, the number of workers, 1 if the presolve must be
+safe, and the files that together have the model. Without any, this only tells whether the package is there.
+
+The lines are `solution COST VALUE...` and `bound COST`, and at the end either `optimal COST`, or
+`core VARIABLE...` and `infeasible`. Their costs leave out the objective's offset.
 """
 
 import importlib.util
@@ -25,9 +28,8 @@ except (ImportError, AttributeError) as error:
         f"Its ortools is old or broken ({error}); run `{sys.executable} -m pip install ortools~=9.15.0`."
     )
 
-count, constant, workers, is_risky = map(int, sys.argv[2:6])
-paths = [sys.argv[1], *(word.removeprefix("start=") for word in sys.argv[6:])]
-if not model.parse_text_format("".join(Path(path).read_text("utf-8") for path in paths)):
+count, workers, is_risky = map(int, sys.argv[1:4])
+if not model.parse_text_format("".join(Path(path).read_text("utf-8") for path in sys.argv[4:])):
     sys.exit("CP-SAT cannot read the model.")
 terms: list[tuple[int, int]] = []
 if model.has_objective():
@@ -43,14 +45,14 @@ def say(text: str) -> None:
 
 def say_bound(bound: float) -> None:
     """The bound is a double, which may have been rounded up."""
-    say(f"Optimality gap: [{max(0, math.ceil(bound - 1e-6 - abs(bound) * 1e-15) + constant)}, ]")
+    say(f"bound {math.ceil(bound - 1e-6 - abs(bound) * 1e-15)}")
 
 
 def say_solution(response: sat.CpSolverResponse) -> int:
     """Return its cost, which the response has only as a double."""
     solution = response.solution
-    cost = sum(solution[variable] * factor for variable, factor in terms) + constant
-    say(f"New solution: {cost}\n {' '.join(str(solution[variable]) for variable in range(count))}")
+    cost = sum(solution[variable] * factor for variable, factor in terms)
+    say(f"solution {cost} {' '.join(str(solution[variable]) for variable in range(count))}")
     return cost
 
 
@@ -76,9 +78,9 @@ solver.add_solution_callback(listener)
 solver.add_best_bound_callback(say_bound)
 response = solver.solve(model)  # type: ignore[no-untyped-call]
 if response.status.name == "OPTIMAL":
-    say(f"Optimum: {say_solution(response)}")
+    say(f"optimal {say_solution(response)}")
 elif response.status.name == "INFEASIBLE":
-    say(f"Core: {' '.join(map(str, sorted(response.sufficient_assumptions_for_infeasibility)))}\nNo solution")
+    say(f"core {' '.join(map(str, sorted(response.sufficient_assumptions_for_infeasibility)))}\ninfeasible")
 else:
     sys.exit(f"CP-SAT ends with {response.status.name}: {response.solution_info}")
 # Freeing a large model takes time.
