@@ -79,4 +79,6 @@ pub use data::Location;
 pub use problem::Score;
 pub use report::{AnswerForm, Report};
 pub use solution::{AnswerFile, Charge, Explanation, Item, Solution, Start};
+#[doc(hidden)]
+pub use solve::Request;
 pub use solve::{Answer, Bounds, Conflict, Engine, Event, SolveOptions, Solver, Status};

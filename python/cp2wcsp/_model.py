@@ -300,7 +300,7 @@ class Model:
             SolverError: The solver failed, or found nothing in a way that proves nothing.
             ImportError: The extra cp2wcsp[solve] is not installed.
         """
-        search = Search.by(solver, solver_options, engine or _usual_engine(decompose, solver, solver_options))
+        search = Search.by(solver, solver_options, engine)
         if start is not None:
             search = search._replace(start=self._start(start))
         answer = self._search(search, time_limit, decompose, optimum_only, progress)
@@ -335,8 +335,7 @@ class Model:
             raise ValueError("differ and start need best")
         if best is not None and limit is not None:
             raise ValueError("give either best, for the best solutions, or limit, for any")
-        usual = _usual_engine(decompose, solver, solver_options) if best else "toulbar2"
-        search = Search.by(solver, solver_options, engine or usual)
+        search = Search.by(solver, solver_options, engine)
         search = search._replace(all=best is None, limit=limit, best=best, differ=differ)
         if start is not None:
             search = search._replace(start=self._start(start))
@@ -354,7 +353,7 @@ class Model:
 
         The arguments are as for `solve`.
         """
-        search = Search.by(solver, (), engine or _usual_engine(decompose, solver, ()))
+        search = Search.by(solver, (), engine)
         search = search._replace(limit=1, finds_conflict=True)
         found = self._search(search, time_limit, decompose, True, None).summary()["conflict"]
         return None if found is None else Conflict([_origin(place) for place in found[0]], *found[1:])
@@ -474,10 +473,6 @@ class Model:
 
     def _warn(self, found: Warnings, kind: type[ModelWarning | ModelNote] = ModelWarning) -> None:
         warn(found, self._shown, kind)
-
-
-def _usual_engine(decompose: Decompose, solver: FilePath | None, options: SolverOptions) -> Engine:
-    return "all" if decompose == "best" and solver is None and not options else "toulbar2"
 
 
 def _origin(place: Place) -> Origin:

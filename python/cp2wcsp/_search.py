@@ -27,7 +27,7 @@ class Search(NamedTuple):
     """The toulbar2 command, or else the interpreter that has the engines."""
     module_folders: list[str] | None
     arguments: list[str]
-    engine: Engine
+    engine: Engine | None
     all: bool = False
     limit: int | None = None
     best: int | None = None
@@ -37,12 +37,13 @@ class Search(NamedTuple):
     start: object = None
 
     @classmethod
-    def by(cls, solver: str | os.PathLike[str] | None, options: SolverOptions, engine: Engine) -> Search:
+    def by(
+        cls, solver: str | os.PathLike[str] | None, options: SolverOptions, engine: Engine | None
+    ) -> Search:
         """Return a search for the best solution. A list of options is for the command."""
         if isinstance(options, str):
             options = options.split()
         if solver is None and (isinstance(options, Mapping) or not options):
-            engine = _installed(engine)
             settings = [f"{name}={operator.index(value):d}" for name, value in dict(options or {}).items()]  # type: ignore[arg-type]
             return cls(sys.executable, [os.path.abspath(folder) for folder in sys.path], settings, engine)
         if options and isinstance(options, Mapping):
@@ -50,8 +51,8 @@ class Search(NamedTuple):
         return cls(os.fspath(solver or "toulbar2"), None, list(options), engine)
 
 
-def _installed(engine: Engine) -> Engine:
-    """Return as much of `engine` as is installed, or raise an ImportError."""
+def installed(engine: Engine) -> Engine:
+    """Return as much of `engine` as is installed, or raise an ImportError. The native module calls this."""
     has_cp_sat = importlib.util.find_spec("ortools") is not None
     if engine == "cpsat" and not has_cp_sat:
         raise ImportError("this needs CP-SAT: pip install 'cp2wcsp[solve]'", name="ortools")

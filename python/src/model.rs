@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::PathBuf;
 
 use cp2wcsp::{
-    AnswerFile, Cancellation, Charge, Conversion, Decomposition, Error, Format, Options, Variable,
+    AnswerFile, Cancellation, Charge, Conversion, Decomposition, Error, Format, Options, Request, Variable,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -214,11 +214,14 @@ impl Model {
     }
 
     fn solve(&self, py: Python, how: ConvertOptions, search: Search) -> PyResult<Answer> {
-        let (mut options, mut wanted) = (self.options(&how)?, search.options()?);
-        options.optimum_only &= wanted.needs_only_optimum();
-        // The extra `solve` brings a pytoulbar2 that reads the best form, so only a command has to be asked.
-        wanted.keeps_form =
-            how.decompose.as_deref() != Some("best") || !(search.is_command() || wanted.needs_tables());
+        let mut options = self.options(&how)?;
+        let request = Request {
+            decompose: (how.decompose.as_deref() != Some("best")).then_some(options.decompose),
+            optimum_only: (!how.optimum_only).then_some(false),
+            ..Request::default()
+        };
+        let wanted = search.options(py, request)?;
+        options.optimum_only = request.is_optimum_only(&wanted);
         let (cancellation, model) = (options.cancellation.clone(), self.0.with_options(options));
         task::run(py, &cancellation, how.seconds, move |caller| search.run(model, wanted, &how.warn, caller))
     }

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use cp2wcsp::{Bounds, Engine, Error, Event, Model, SolveOptions, Solver};
+use cp2wcsp::{Bounds, Engine, Error, Event, Model, Request, SolveOptions, Solver};
 use pyo3::prelude::*;
 
 use crate::answer::{Answer, figures};
@@ -43,7 +43,7 @@ pub struct Search {
     /// Where that interpreter finds modules. A command has none.
     module_folders: Option<Vec<PathBuf>>,
     arguments: Vec<OsString>,
-    engine: String,
+    engine: Option<String>,
     all: bool,
     limit: Option<NonZeroUsize>,
     best: Option<NonZeroUsize>,
@@ -61,19 +61,25 @@ impl Search {
         }
     }
 
-    pub fn is_command(&self) -> bool {
-        self.module_folders.is_none()
-    }
-
-    pub fn options(&self) -> PyResult<SolveOptions> {
-        let mut options = SolveOptions::default();
+    /// What to look for, with as much of its engines as this Python has. `request` has the choices of the conversion.
+    pub fn options(&self, py: Python, request: Request) -> PyResult<SolveOptions> {
         let engines = [("all", Engine::All), ("toulbar2", Engine::Toulbar2), ("cpsat", Engine::CpSat)];
-        options.engine = choice("engine", &self.engine, engines)?;
+        let engine = self.engine.as_deref().map(|name| choice("engine", name, engines)).transpose()?;
+        let (mut options, names_solver) = (SolveOptions::default(), self.module_folders.is_none());
         (options.all, options.max_solutions, options.finds_conflict) =
             (self.all, self.limit, self.finds_conflict);
         (options.best, options.differ) = (self.best, self.differ);
         options.arguments = self.arguments.clone();
         options.start = self.start.as_ref().map(|start| start.get().0.clone());
+        options = Request { engine, names_solver, ..request }.complete(options);
+        if !names_solver {
+            let name = engines.iter().find(|it| it.1 == options.engine).map(|it| it.0);
+            let installed: String =
+                py.import("cp2wcsp._search")?.call_method1("installed", (name,))?.extract()?;
+            options.engine = choice("engine", &installed, engines)?;
+            // The extra `solve` brings a pytoulbar2 that reads the best form, so only a command has to be asked.
+            options.keeps_form |= !options.needs_tables();
+        }
         Ok(options)
     }
 

@@ -72,6 +72,16 @@ pub enum Decompose {
     Native,
 }
 
+impl Decompose {
+    pub fn form(self) -> Option<Decomposition> {
+        match self {
+            Self::None => None,
+            Self::Tables => Some(Decomposition::Tables),
+            Self::Native => Some(Decomposition::Native),
+        }
+    }
+}
+
 impl ModelFlags {
     /// The libraries and the tables that are to be read.
     pub fn files(&self) -> Vec<PathBuf> {
@@ -109,11 +119,7 @@ impl ModelFlags {
             Options { libraries, from: self.from, precision: self.precision, ..Options::default() };
         options.decimal_ub = self.ub;
         options.max_expansion = self.max_expansion;
-        options.decompose = match self.decompose {
-            None | Some(Decompose::None) => None,
-            Some(Decompose::Tables) => Some(Decomposition::Tables),
-            Some(Decompose::Native) => Some(Decomposition::Native),
-        };
+        options.decompose = self.decompose.and_then(Decompose::form);
         options.optimum_only = self.optimum_only && self.decompose != Some(Decompose::None);
         options.max_steps = self.max_steps;
         options.max_library_memory =

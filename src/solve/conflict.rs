@@ -68,8 +68,7 @@ pub(super) fn explained(
 ) -> Result<Answer, Error> {
     if options.finds_conflict && answer.status == Status::Infeasible {
         // The user's arguments are for the whole model, and some would write files. So the solver gets none.
-        let engine =
-            if options.all || !options.arguments.is_empty() { Engine::Toulbar2 } else { options.engine };
+        let engine = if options.needs_toulbar2() { Engine::Toulbar2 } else { options.engine };
         let (max_solutions, keeps_form) = (Some(NonZeroUsize::MIN), options.keeps_form);
         let options = SolveOptions { max_solutions, engine, keeps_form, ..SolveOptions::default() };
         let model = &model.with_options(Options { strict: false, ..model.options().clone() });

@@ -19,6 +19,7 @@ mod process;
 mod program;
 mod proof;
 mod race;
+mod request;
 mod result;
 mod rotation;
 mod search;
@@ -38,6 +39,7 @@ pub use conflict::Conflict;
 use probe::{Choice, Unavailable};
 use process::Running;
 use program::{Program, Python};
+pub use request::Request;
 
 use crate::api::Model;
 use crate::base::diagnostic::{Cure, Diagnostics};
@@ -138,7 +140,12 @@ pub struct Bounds {
 impl SolveOptions {
     /// Whether [`Options::optimum_only`](crate::Options::optimum_only) is safe. An argument may list or pin solutions.
     pub fn needs_only_optimum(&self) -> bool {
-        !self.all && self.arguments.is_empty()
+        !self.needs_toulbar2()
+    }
+
+    /// Only toulbar2 lists every solution, and takes arguments.
+    fn needs_toulbar2(&self) -> bool {
+        self.all || !self.arguments.is_empty()
     }
 
     /// Whether the arguments ask for a search that proves nothing under [`Decomposition::Native`](crate::Decomposition::Native).

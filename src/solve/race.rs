@@ -334,7 +334,7 @@ impl Race<'_> {
         let (best, own) = (self.bounds().best_cost, &self.lanes[lane]);
         let trails = best.is_some() && ![own.bounds.best_cost, own.start_cost].contains(&best);
         let stands_still = own.moved_at.elapsed() > STANDSTILL.max(self.started.elapsed() / 2);
-        let may_start_again = own.is_running() && !self.options.all && self.options.arguments.is_empty();
+        let may_start_again = own.is_running() && !self.options.needs_toulbar2();
         let Some((prepared, _)) = own.prepared.clone().filter(|_| trails && stands_still && may_start_again)
         else {
             return;
@@ -356,7 +356,7 @@ impl SolveOptions {
 
     /// Whether toulbar2 is to run, and whether CP-SAT is.
     pub(super) fn engines(&self) -> Result<(bool, bool), Error> {
-        let needs_toulbar2 = self.all || !self.arguments.is_empty();
+        let needs_toulbar2 = self.needs_toulbar2();
         if self.engine == Engine::CpSat && needs_toulbar2 {
             return Err(Error::Argument(
                 "only toulbar2 lists all the solutions, and takes solver options".to_owned(),

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::ValueHint;
-use cp2wcsp::{Error, Options, SolveOptions, Solver};
+use cp2wcsp::{Error, Options, Request, SolveOptions, Solver};
 
 use cp2wcsp::cli::answer::Form;
 use cp2wcsp::cli::generate::Generated;
@@ -130,9 +130,7 @@ impl Flags {
         options.jobs = self.jobs;
         options.strict = self.strict;
         self.limits.apply(&mut options);
-        options.optimum_only |= self.solve_options().needs_only_optimum()
-            && !self.no_optimum_only
-            && self.model.decompose != Some(Decompose::None);
+        options.optimum_only = self.request().is_optimum_only(&self.solve_options());
         Ok(options)
     }
 
@@ -141,14 +139,19 @@ impl Flags {
         (options.all, options.finds_conflict) = (self.all, self.explain);
         (options.best, options.differ) = (self.best, self.differ);
         options.arguments = self.solver_options.clone();
-        options.keeps_form = self.model.decompose.is_some();
-        options.engine = match self.engine {
-            Some(Engine::Cpsat) => cp2wcsp::Engine::CpSat,
-            Some(Engine::Toulbar2) => cp2wcsp::Engine::Toulbar2,
-            None if self.solver.is_some() || options.keeps_form => cp2wcsp::Engine::Toulbar2,
-            _ => cp2wcsp::Engine::All,
-        };
-        options
+        self.request().complete(options)
+    }
+
+    fn request(&self) -> Request {
+        let engine = self.engine.map(|engine| match engine {
+            Engine::All => cp2wcsp::Engine::All,
+            Engine::Toulbar2 => cp2wcsp::Engine::Toulbar2,
+            Engine::Cpsat => cp2wcsp::Engine::CpSat,
+        });
+        let optimum_only =
+            (self.model.optimum_only || self.no_optimum_only).then_some(self.model.optimum_only);
+        let decompose = self.model.decompose.map(Decompose::form);
+        Request { engine, names_solver: self.solver.is_some(), decompose, optimum_only }
     }
 
     pub fn solver(&self) -> Solver {
