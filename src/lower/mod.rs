@@ -48,19 +48,25 @@ impl Job<'_> {
         done
     }
 
+    /// Only encoding shows what is too large, and the rules have by then mixed it with the rest. So after a failure, which is
+    /// rare, the passes run again.
     fn through_flat_form(mut self, functions: &[u32], dumps: bool) -> Decomposed {
-        let mut whole = HashSet::default();
+        let (mut whole, rules) = (HashSet::default(), self.policy.rules);
         loop {
             let mut record = Record { dump: dumps.then(String::new), ..Record::default() };
             let mut flat = self.flatten(functions, &whole, &mut record);
             presolve::presolve(&self, &mut flat, &mut record);
             match self.write(flat, &mut record) {
                 Ok((problem, program)) => return Decomposed { problem, program, record },
-                // A rule may have made what cannot be encoded. If none has, the formulas to blame stay whole.
+                // A rule may have made what cannot be encoded.
                 Err(_) if record.fired.iter().any(|&(rule, _)| rule.may_add_size()) => {
                     self.policy.rules &= Rule::never_adding_size()
                 }
-                Err(blamed) => whole.extend(blamed),
+                // None has. The formulas to blame stay whole, and the others keep their rules.
+                Err(blamed) => {
+                    whole.extend(blamed);
+                    self.policy.rules = rules;
+                }
             }
         }
     }

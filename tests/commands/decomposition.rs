@@ -167,6 +167,15 @@ fn another_bound_on_each_load_does_not_hide_their_total() {
 }
 
 #[test]
+fn a_formula_that_cannot_be_encoded_leaves_the_others_their_rules() {
+    let clique = "x[1..5] 1..5 / hard(x[i] != x[j]) for i in 1..5, j in i+1..5";
+    // Its values are too large for lp, so it becomes a table.
+    let large = "y[1..3] 0..20 / hard(max(y[1] * 10^7, y[2] * 10^7 + 1) > y[3] * 10^7 + 5)";
+    let stats = convert(lines(&format!("{clique} / {large}")), &["--format=lp", "--stats=json"]).stats();
+    assert_eq!((&stats["rules"]["cliques"], &stats["tuples_evaluated"]), (&1.into(), &9261.into()));
+}
+
+#[test]
 fn statistics_count_a_shared_sum_for_each_of_its_lines() {
     let text = lines("x[1..400] 0 1 / hard(sum(x[1..400]) <= 9) / soft(3, sum(x[1..400]) >= 4)");
     let stats = convert(text, &["-d", "--stats=json"]).stats();
