@@ -98,7 +98,7 @@ fn the_examples_and_the_cases_that_the_script_gets_wrong() {
     }
     assert_eq!(
         project_files("examples", "cp").len(),
-        20,
+        21,
         "solve the new example here, in `modelling` or in the docs"
     );
     let reused = "m\na 0 1\nb 0 1\nc 0 1\nd 0 1\ne 0 1\nshared(soft(7, a + b + c + d == 4))\nb c d e defined by 1\nhard(!e)\n";
