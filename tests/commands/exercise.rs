@@ -12,7 +12,7 @@ pub fn exercise(model: &[u8], library: &[u8], table: Option<&[u8]>, variant: usi
     exercise_files(("model", model), library, table.map(|table| ("table", table)), variant)
 }
 
-/// The same for files with names, which tell their formats.
+/// The same for files with names, which tell their formats. `.numbers` stands for `[numbers]`.
 pub fn exercise_files(
     model: (&str, &[u8]),
     library: &[u8],
@@ -34,7 +34,9 @@ pub fn exercise_files(
     let outcome = Source::new("library", library).and_then(|library| {
         options.libraries.push(library);
         if let Some((name, table)) = table {
-            options.data.push(("w".to_owned(), Data::table(Source::new(name, table)?)));
+            let data = Data::table(Source::new(name, table)?);
+            let data = if name.ends_with(".numbers") { data.columns(["numbers"]) } else { data };
+            options.data.push(("w".to_owned(), data));
         }
         let model = Model::read([Source::new(model.0, model.1)?], options)?;
         has_state = may_have_state(&model);
