@@ -57,10 +57,12 @@ fn an_answer_is_checked_against_the_model() {
         ),
         ("lp", "Infeasible - objective value 0\n 0 @one 1 0\n", "the solver has found none"),
         ("lp", "x(~1) 3\n", "give the whole solution file"),
+        ("lp", "Optimal - objective value 0\n5 1\n", "give the whole solution file"),
         ("cpsat", "status: INFEASIBLE\n", "the solver has found none"),
         ("cpsat", "3 2 1 0", "1 is not in the domain of `end`"),
         ("cpsat", "3 2 0", "has 3 values, but the model has 4"),
         ("wcnf", "v 1 3 5 11", "gives `x[-1]` 2 values"),
+        ("wcnf", "v 1 3 5 11 -9223372036854775808", "gives `x[-1]` 2 values"),
         ("wcnf", "s UNSATISFIABLE", "the solver has found none"),
     ] {
         read(format, answer).refused(&[message]);

@@ -186,7 +186,7 @@ impl Reader<'_> {
                 None => stranger = stranger.or(Some(name)),
             }
             // CBC may list the rows first, and starts again from 0 with the columns.
-            if is_cbc && written[written.len() - 4] == "0" {
+            if is_cbc && matches!(written[..], [.., "0", _, _, _]) {
                 stranger = stranger.filter(|&first| first == name);
             }
         }
@@ -282,11 +282,8 @@ impl Reader<'_> {
                 let literal: i64 = text[item]
                     .parse()
                     .map_err(|_| Finding::new(item, format!("{} is not a literal", quote(&text[item]))))?;
-                usize::try_from(literal - 1)
-                    .ok()
-                    .and_then(|at| truths.get_mut(at))
-                    .into_iter()
-                    .for_each(|truth| *truth = true);
+                let at = usize::try_from(literal).ok().and_then(|number| number.checked_sub(1));
+                at.and_then(|at| truths.get_mut(at)).into_iter().for_each(|truth| *truth = true);
             }
         }
         let mut rest = &truths[..];
