@@ -92,6 +92,14 @@ impl<Table: Sync> Sketch<Table> {
     ) -> Result<Problem, Finding> {
         let mut outline = Outline { name: self.name_at, ..Outline::default() };
         outline.set_title(context.options.name.as_ref().unwrap_or(&self.name));
+        // One number can announce a domain whose values some formats then list.
+        let most = context.options.max_expansion;
+        outline.too_many_values = (self.variables.iter().map(|it| u64::from(it.size)).sum::<u64>() > most)
+            .then(|| {
+                Finding::new(self.name_at, format!("this network's variables have more than {most} values"))
+                    .help("give --format cpsat or lp, which keep a range as it is; or raise --max-expansion")
+                    .limit()
+            });
         let variables = names::define(&self.widened_variables(), context.text, &mut outline);
         let mut shared = vec![None; self.functions.len()];
         for (number, &function) in (0..).zip(declared) {

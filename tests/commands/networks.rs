@@ -203,6 +203,16 @@ fn bad_networks_get_located_errors() {
     assert_eq!(from("cnf", "p cnf 2000000000 1\n1 0\n"), "stdin 1 2 1 2\n2\n1 0 0 1\n0 1\n");
 }
 
+#[test]
+fn a_huge_domain_is_written_only_as_a_range() {
+    let network = "m 1 800000000 0 9\n800000000\n";
+    for format in ["wcsp", "cfn", "wcnf", "cp"] {
+        convert(network, &["--from=wcsp", "--format", format]).refused(&["1:1: error", "--max-expansion"]);
+    }
+    assert!(convert(network, &["--from=wcsp", "--format=lp"]).output().contains("<= 799999999"));
+    assert!(convert(network, &["--from=wcsp", "--max-expansion=1e9"]).output().ends_with("800000000\n"));
+}
+
 /// Each format that we read, from what we write of one random network.
 #[test]
 fn a_network_keeps_its_costs_through_every_format() {
