@@ -20,20 +20,33 @@ class Grid(NamedTuple):
     name: str
     sets: list[str | None]
     labels: list[list[Label]]
-    cells: list[tuple[list[int], float, float | str]]
-    """Each has its place among the labels of each axis, its value, and the name of that or else itself."""
+    cells: tuple[list[list[int]], list[float], list[float | str]]
+    """As columns: their places among the labels of each axis, their values, and the names of those or else the values."""
     is_constant: bool
     is_sparse: bool
     text: str
     kinds: Sequence[str | None] = ()
     """For each axis and then for the values: "time", "date" or "datetime", if they are of that kind."""
 
+    def upgraded(self) -> Grid:
+        """Return it with its cells as columns. An earlier release has pickled a list of rows."""
+        stored: Any = self.cells
+        if isinstance(stored, tuple):
+            return self
+        places = [[cell[0][axis] for cell in stored] for axis in range(len(self.labels))]
+        return self._replace(cells=(places, [cell[1] for cell in stored], [cell[2] for cell in stored]))
+
     def entries(self, names: bool) -> dict[tuple[Label, ...], float | str]:
         """Return the values by their labels."""
-        return {
-            tuple(axis[at] for axis, at in zip(self.labels, place, strict=True)): name if names else value
-            for place, value, name in self.cells
-        }
+        keys = zip(*self._along(self.labels), strict=True) if self.labels else [()] * len(self.cells[1])
+        return dict(zip(keys, self._values(names), strict=True))
+
+    def _values(self, names: bool) -> list[Any]:
+        return self.cells[2] if names else self.cells[1]
+
+    def _along(self, labels: list[list[Any]]) -> list[list[Any]]:
+        """Return for each axis the one of its `labels` that each cell has."""
+        return [[axis[at] for at in places] for axis, places in zip(labels, self.cells[0], strict=True)]
 
     def to_pandas(self, names: bool) -> Any:
         try:
@@ -42,16 +55,16 @@ class Grid(NamedTuple):
             raise ImportError("this needs pandas: pip install pandas", name="pandas") from None
         *kinds, own_kind = self.kinds or [None] * (len(self.labels) + 1)
         labels = [_typed(pd, axis, kind) for axis, kind in zip(self.labels, kinds, strict=True)]
-        values: list[Any] = [name if names else value for _, value, name in self.cells]
+        values: list[Any] = self._values(names)
         values = _typed(pd, values, own_kind) if names and own_kind else values
         if len(labels) != 2 or self.is_sparse:
-            levels = [[axis[cell[0][at]] for cell in self.cells] for at, axis in enumerate(labels)]
+            levels = self._along(labels)
             if len(labels) == 1:
                 return pd.Series(values, pd.Index(levels[0], name=self.sets[0]), name=self.name)
             return pd.Series(values, pd.MultiIndex.from_arrays(levels, names=self.sets), name=self.name)
         rows, columns = (pd.Index(axis, name=set_) for axis, set_ in zip(labels, self.sets, strict=True))
         cells: list[list[Any]] = [[None] * len(columns) for _ in rows]
-        for ((row, column), _, _), value in zip(self.cells, values, strict=True):
+        for row, column, value in zip(*self.cells[0], values, strict=True):
             cells[row][column] = value
         return pd.DataFrame(cells, rows, columns)
 
@@ -69,7 +82,7 @@ class Grid(NamedTuple):
             heading = ", ".join(map(str, row)) or self.name
             lines.append(_tags("th", heading) + _tags("td", *(cells.get(column, "") for column in shown)))
         is_cut = max(len(rows), len(columns)) > _MAX_SHOWN
-        rest = _tags("p", f"{self.name} has {len(self.cells)} variables in all") if is_cut else ""
+        rest = _tags("p", f"{self.name} has {len(self.cells[1])} variables in all") if is_cut else ""
         return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + f"</table>{rest}"
 
 

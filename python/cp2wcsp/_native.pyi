@@ -37,7 +37,7 @@ Grid: TypeAlias = tuple[
     str,
     list[str | None],
     list[list[Label]],
-    list[tuple[list[int], float, float | str]],
+    tuple[list[list[int]], list[float], list[float | str]],
     bool,
     bool,
     str,

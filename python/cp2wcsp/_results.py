@@ -96,12 +96,15 @@ class Solution:
         if plain in self.expressions:
             return self.expressions[plain]
         base, _, written = name.removesuffix("]").partition("[")
-        wanted = [word.strip().strip('"') for word in written.split(",")]
-        for grid in self._grids:
-            for labels, value in grid.entries(names=False).items() if grid.name == base else ():
-                if [word.strip() for word in ",".join(map(str, labels)).split(",")] == wanted:
-                    return value
-        raise KeyError(f"the model has no variable called {name}")
+        if base not in self._by_labels:
+            entries = [it for grid in self._grids if grid.name == base for it in grid.entries(False).items()]
+            self._by_labels[base] = {
+                _words(",".join(map(str, labels))): value for labels, value in entries[::-1]
+            }
+        wanted = tuple(word.strip('"') for word in _words(written))
+        if wanted not in self._by_labels[base]:
+            raise KeyError(f"the model has no variable called {name}")
+        return self._by_labels[base][wanted]
 
     def __contains__(self, name: str) -> bool:
         try:
@@ -152,17 +155,25 @@ class Solution:
             answer, position = vars(self)["_source"]
             return [Grid(*grid) for grid in answer.grids(position)]
         return [
-            Grid(name, [], [], [([], it, it)], False, False, f"{name}  {it}\n")
+            Grid(name, [], [], ([], [it], [it]), False, False, f"{name}  {it}\n")
             for name, it in self.values.items()
         ]
 
+    @cached_property
+    def _by_labels(self) -> dict[str, dict[tuple[str, ...], Any]]:
+        """The elements of each array that has been looked up by the names of members."""
+        return {}
+
     def __getstate__(self) -> dict[str, Any]:
         # A copy has its grids, and needs no model.
-        return {name: it for name, it in vars(self).items() if name != "_source"} | {"_grids": self._grids}
+        kept = {name: it for name, it in vars(self).items() if name not in ("_source", "_by_labels")}
+        return kept | {"_grids": self._grids}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # An earlier release has pickled fewer fields.
         vars(self).update({"priorities": {}, "expressions": {}} | state)
+        if "_grids" in state:
+            vars(self)["_grids"] = [grid.upgraded() for grid in state["_grids"]]
 
     def _named_values(self) -> dict[str, int | str]:
         """Return the variables with the members of their sets, which keep their meaning if a set changes."""
@@ -208,6 +219,10 @@ class Solution:
         is_missing = np.ones(box.shape, bool)
         box[tuple(positions.T)], is_missing[tuple(positions.T)] = list(elements.values()), False
         return np.ma.MaskedArray(box, is_missing) if is_missing.any() else box
+
+
+def _words(subscripts: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in subscripts.split(","))
 
 
 class Solutions(list[Solution]):

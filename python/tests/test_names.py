@@ -148,6 +148,18 @@ def test_a_pickled_solution_keeps_its_names(roster):
     assert copied == solution and str(copied) == str(solution)
 
 
+def test_a_solution_that_was_pickled_with_rows_of_cells_opens(roster):
+    solution = roster.solve()
+    state = solution.__getstate__()
+
+    def rows(places, values, names):
+        return [([axis[at] for axis in places], values[at], names[at]) for at in range(len(values))]
+
+    old = object.__new__(type(solution))
+    old.__setstate__(state | {"_grids": [it._replace(cells=rows(*it.cells)) for it in state["_grids"]]})
+    assert old._grids == solution._grids and old.frame("x").equals(solution.frame("x"))
+
+
 def holds(text, claim, data):
     model = Model(f"m\n{text}\np 0 1\n7 * p * ({claim})", data)
     return all(it.explain({"p": 1}).total == 7 for it in (model, pickle.loads(pickle.dumps(model))))
