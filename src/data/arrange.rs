@@ -5,7 +5,7 @@ use super::labels::{ADD_OR_DEFAULT, Labels, Order};
 use super::{Axis, Wanted};
 use crate::base::diagnostic::{Finding, count, quote};
 use crate::expr::math::Entries;
-use crate::problem::Set;
+use crate::problem::{Set, tuple_count};
 
 /// More elements than an array of data can have in memory.
 const MAX_CHECKED: usize = u32::MAX as usize;
@@ -234,5 +234,5 @@ impl Body<'_> {
 
 /// How many elements the axes from the one numbered `first` on have together.
 fn stride(orders: &[Order], first: usize) -> usize {
-    orders[first..].iter().fold(1, |stride, order| stride.saturating_mul(order.length))
+    tuple_count(orders[first..].iter().map(|order| order.length)) as usize
 }

@@ -13,6 +13,7 @@ use super::table::Table;
 use super::view::{View, is_usual_heading, membership, progression};
 use super::{Axis, doubts};
 use crate::base::diagnostic::{Finding, count, nearest, quote};
+use crate::problem::tuple_count;
 
 /// A reading, with what is known of its columns.
 pub(super) struct Candidate<'a> {
@@ -300,7 +301,7 @@ impl<'a> Candidate<'a> {
         let length = |&(axis, column): &(usize, Option<usize>)| {
             self.view.wanted.axes[axis].len().or(column.map(|it| self.view.distinct(it))).unwrap_or(1)
         };
-        self.reading.down.iter().map(length).fold(1, usize::saturating_mul)
+        tuple_count(self.reading.down.iter().map(length)) as usize
     }
 
     /// Whether the rows are as many as the array needs, and whether the columns are.

@@ -97,7 +97,7 @@ impl<Table: Sync> Sketch<Table> {
         outline.too_many_values = (self.variables.iter().map(|it| u64::from(it.size)).sum::<u64>() > most)
             .then(|| {
                 Finding::new(self.name_at, format!("this network's variables have more than {most} values"))
-                    .help("give --format cpsat or lp, which keep a range as it is; or raise --max-expansion")
+                    .help(Outline::KEEP_RANGES)
                     .limit()
             });
         let variables = names::define(&self.widened_variables(), context.text, &mut outline);

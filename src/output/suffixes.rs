@@ -1,8 +1,8 @@
 //! The text of the indexes within a batch, rendered once for all the batches of one shape.
 
-use super::numbers::{NUMBER_ROOM, write_number};
 use smallvec::SmallVec;
 
+use super::numbers::{NUMBER_ROOM, write_number};
 use crate::base::cache::Cache;
 use crate::base::tuning::MAX_LANES;
 

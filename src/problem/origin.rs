@@ -92,6 +92,10 @@ impl Repetition {
 }
 
 impl Outline {
+    /// The cures for [`Self::too_many_values`].
+    pub const KEEP_RANGES: &str =
+        "give --format cpsat or lp, which keep a range as it is; or raise --max-expansion";
+
     /// Joins the words of a `name` that has come from a file's name.
     pub fn set_title(&mut self, name: &str) {
         self.title = name.replace(|it: char| it.is_whitespace() || it.is_control(), "_");

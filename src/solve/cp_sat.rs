@@ -11,7 +11,7 @@ use tempfile::NamedTempFile;
 use super::SolveOptions;
 use super::backend::{Backend, Claim, Ending, Found};
 use super::process::Running;
-use super::program::{HOW_TO_INSTALL, Python, cannot_run};
+use super::program::Python;
 use super::sharing::workers;
 use crate::api::Conversion;
 use crate::base::{Error, Format, Options};
@@ -78,7 +78,7 @@ impl Backend for CpSat {
     }
 
     fn cannot_run(&self, cause: &io::Error, _: &SolveOptions) -> Error {
-        cannot_run(&self.python.interpreter, cause, HOW_TO_INSTALL)
+        self.python.cannot_run(cause)
     }
 
     fn claim(&self, line: &str, _: &str, _: &SolveOptions) -> Option<Claim> {

@@ -64,6 +64,10 @@ impl Python {
         command
     }
 
+    pub fn cannot_run(&self, cause: &io::Error) -> Error {
+        cannot_run(&self.interpreter, cause, HOW_TO_INSTALL)
+    }
+
     /// The error for an interpreter that lacks this `package`.
     pub fn lacks(&self, package: &str) -> Error {
         Error::Solver(format!("{} has no {package}\n  help: {HOW_TO_INSTALL}", self.interpreter.display()))

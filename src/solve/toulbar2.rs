@@ -66,6 +66,11 @@ impl Toulbar2 {
         Arguments { program: &self.program, words: &options.arguments }
     }
 
+    /// Whether the search lists solutions, for us or because the user's arguments say so.
+    fn is_listing(&self, options: &SolveOptions) -> bool {
+        options.all || self.arguments(options).ask_for_listing()
+    }
+
     /// There is none unless `values` are a whole solution. Those of a subproblem are not, and the solver may add variables.
     fn solution(&self, cost: &str, values: &str) -> Option<Claim> {
         let indexes: Arc<[u32]> =
@@ -114,7 +119,7 @@ impl Backend for Toulbar2 {
                 cannot_run(file, cause, ONLY_THE_COMMAND)
             }
             Program::Command(file) => cannot_run(file, cause, HOW_TO_INSTALL),
-            Program::Pytoulbar2(python) => cannot_run(&python.interpreter, cause, HOW_TO_INSTALL),
+            Program::Pytoulbar2(python) => python.cannot_run(cause),
         }
     }
 
@@ -130,7 +135,7 @@ impl Backend for Toulbar2 {
             LogLine::NewSolution(_) => None,
             LogLine::Listed { cost, values } => self.solution(cost, values),
             // The gap of a listing is only that of the solutions still to come.
-            LogLine::Gap(_) if options.all || self.arguments(options).ask_for_listing() => None,
+            LogLine::Gap(_) if self.is_listing(options) => None,
             LogLine::InitialBounds(bound) | LogLine::Gap(bound) => leading_number(bound).map(Claim::Bound),
             LogLine::Optimum(cost) => leading_number(cost).map(|cost| Claim::End(Ending::Optimum(cost))),
             LogLine::Count(count) if let Some(count) = leading_number(count) => Some(Claim::Count(count)),
@@ -142,8 +147,7 @@ impl Backend for Toulbar2 {
     }
 
     fn doubt(&self, options: &SolveOptions) -> Option<String> {
-        let arguments = self.arguments(options);
-        arguments.doubt(self.ub, self.has_keywords, options.all || arguments.ask_for_listing())
+        self.arguments(options).doubt(self.ub, self.has_keywords, self.is_listing(options))
     }
 
     fn doubt_of_no_more(&self, options: &SolveOptions) -> Option<String> {

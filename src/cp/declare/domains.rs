@@ -18,8 +18,8 @@ use crate::cp::words::{Integer, is_name, not_an_integer, trimmed, words};
 use crate::expr::math::{Array, Extent, MAX_EXACT, Steps, Subscripts};
 use crate::problem::pattern::{LoopRange, Repeat};
 use crate::problem::{
-    Datum, DatumValue, DomainId, LineKind, Piecewise, SetId, Values, VariableArray, VariableId, Variables,
-    push_subscripts,
+    Datum, DatumValue, DomainId, LineKind, Outline, Piecewise, SetId, Values, VariableArray, VariableId,
+    Variables, push_subscripts,
 };
 
 /// An array gets a table of its variables if they fill this fraction of its box.
@@ -297,7 +297,7 @@ impl Declarer<'_, '_> {
         if let Err(finding) =
             spent.and_then(|()| Forecast::default().expect(footprint::VALUE * count, 0, items))
         {
-            let help = "check the ranges; or give --format cpsat or lp, which keep a range as it is; or raise --max-expansion";
+            let help = format!("check the ranges; or {}", Outline::KEEP_RANGES);
             self.outline.too_many_values.get_or_insert(finding.help(help));
         }
         Ok(Some(Piecewise::progression(count as i64, first, step).into()))

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::awk::Library;
 use crate::expr::Tree;
 use crate::expr::math::{Arithmetic, Binary, Entries, Global, Range, Unary};
-use crate::problem::{Argument, BoundCircuit, Circuit, Gate, Values, View};
+use crate::problem::{Argument, BoundCircuit, Circuit, Gate, Values, View, tuple_count};
 use crate::vm::dataflow::{Op, Target, ValueId, VariableValues};
 use crate::vm::{Graph, Survey, has_no_negative_zero};
 
@@ -105,10 +105,7 @@ impl Expressions {
     /// The number of tuples, or a large number if there are many variables.
     pub fn tuples(&self, id: ValueId) -> u64 {
         let size = |&variable: &u32| self.domains[variable as usize].len() as u64;
-        self.facts(id)
-            .scope
-            .as_ref()
-            .map_or(u64::MAX, |scope| scope.iter().map(size).fold(1, u64::saturating_mul))
+        self.facts(id).scope.as_ref().map_or(u64::MAX, |scope| tuple_count(scope.iter().map(size)))
     }
 
     pub fn operands(&self, id: ValueId) -> SmallVec<[ValueId; 3]> {

@@ -216,7 +216,7 @@ impl Lowering<'_> {
             (Quantity::View(view), _) => view.values.len() as u64,
             (_, range) => (range.high - range.low) as u64 + 1,
         };
-        let tuples = operands.iter().map(count).fold(1, u64::saturating_mul);
+        let tuples = tuple_count(operands.iter().map(count));
         let scope = self.flat.nodes.scope(std::slice::from_ref(quantity));
         if scope.is_some_and(|scope| {
             self.flat.tuples(&scope) <= FEW_TUPLES.max(tuples.saturating_mul(4)).min(MAX_EVALUATED)

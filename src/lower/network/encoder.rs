@@ -9,7 +9,7 @@ use crate::flat::policy::{MAX_DENSE_TUPLES, MAX_VALUES};
 use crate::flat::{Evaluator, Quantity, Scope, ranks, scope_of};
 use crate::flat::{Job, Limit};
 use crate::problem::keyword::{Keyword, WeightedValue};
-use crate::problem::{BoundCircuit, Circuit, MAX_DENSE_ARITY, Values, View};
+use crate::problem::{BoundCircuit, Circuit, MAX_DENSE_ARITY, Values, View, tuple_count};
 
 /// The solver's relaxation of a knapsack computes with doubles, and needs room beyond the weights.
 const MAX_TOTAL_WEIGHT: f64 = (1_u64 << 40) as f64;
@@ -40,7 +40,7 @@ impl Encoder<'_, '_> {
 
     /// The number of tuples in the scope, saturating.
     pub fn tuples(&self, scope: &[u32]) -> u64 {
-        scope.iter().fold(1, |tuples, &variable| tuples.saturating_mul(self.size(variable) as u64))
+        tuple_count(scope.iter().map(|&variable| self.size(variable)))
     }
 
     pub fn new_variable(&mut self, size: usize) -> Result<u32, Limit> {
