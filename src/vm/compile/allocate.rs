@@ -1,10 +1,14 @@
 //! Register allocation, by a linear scan. Reusing a register at once keeps the columns in the cache.
 
-use crate::vm::run::{BLOCK_BYTES, LANE_STEP, Lane, Layout, Operand, Outcome, Register, Vector};
+use crate::vm::run::{BLOCK_BYTES, LANE_STEP, Lane, Layout, Operand, Register, Vector};
 
-/// Takes code in which every instruction has a register of its own, and shares and places the registers.
-pub(super) fn allocate(vector: &mut Vector, layout: &Layout) {
+/// Takes code in which every instruction has a register of its own, and shares and places the registers. The `results` are
+/// kept to the end, and renamed.
+pub(super) fn allocate(vector: &mut Vector, results: Vec<&mut Register>, layout: &Layout) {
     let mut lifetimes = lifetimes(vector);
+    for register in &results {
+        lifetimes[register.number as usize].is_pinned = true;
+    }
     let lanes = layout.lanes().next_multiple_of(LANE_STEP);
     let mut free: [Vec<Register>; Lane::COUNT] = Default::default();
     vector.offsets.push(0);
@@ -32,7 +36,7 @@ pub(super) fn allocate(vector: &mut Vector, layout: &Layout) {
             }
         }
     }
-    for register in results(&mut vector.outcome, &mut vector.fault) {
+    for register in results {
         register.number = lifetimes[register.number as usize].assigned;
     }
 }
@@ -63,23 +67,5 @@ fn lifetimes(vector: &Vector) -> Vec<Lifetime> {
             }
         }
     }
-    let (mut outcome, mut fault) = (vector.outcome, vector.fault);
-    for register in results(&mut outcome, &mut fault) {
-        lifetimes[register.number as usize].is_pinned = true;
-    }
     lifetimes
-}
-
-fn results<'a>(outcome: &'a mut Outcome, fault: &'a mut Operand) -> impl Iterator<Item = &'a mut Register> {
-    let costs = match outcome {
-        Outcome::Choice { mask: register, .. } | Outcome::Truth(register) | Outcome::Column(register) => {
-            Some(register)
-        }
-        Outcome::Same(_) => None,
-    };
-    let faults = match fault {
-        Operand::Column(register) => Some(register),
-        Operand::Scalar(_) => None,
-    };
-    costs.into_iter().chain(faults)
 }

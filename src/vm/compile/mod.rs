@@ -144,8 +144,9 @@ fn compile_on(
             lowered = regroup::regroup(&lowered, &layout);
         }
         let stages = stages::Stages::new(&lowered.flow, &layout);
-        let mut vector = select::select(&lowered, &stages, &layout);
-        allocate::allocate(&mut vector, &layout);
+        let (mut vector, mut outcome, mut faults) = select::select(&lowered, &stages, &layout);
+        let results = outcome.register_mut().into_iter().chain(faults.register_mut()).collect();
+        allocate::allocate(&mut vector, results, &layout);
         let excess = (vector.blocks() * BLOCK_BYTES).div_ceil(MAX_REGISTER_BYTES);
         if excess > 1 && layout.lanes() > LANE_STEP {
             max_lanes = (layout.lanes() / excess).max(LANE_STEP);
@@ -155,6 +156,6 @@ fn compile_on(
             prefixes::Prefixes { lowered: &lowered, uses: lowered.uses(), stages: &stages, layout: &layout };
         let (scalar_code, pruning) = (prefixes.scalar_code(), prefixes.pruning());
         let Lowered { flow, cost, fault } = lowered;
-        return Program { layout, flow, cost, fault, scalar_code, vector, pruning };
+        return Program { layout, flow, cost, fault, scalar_code, vector, outcome, faults, pruning };
     }
 }

@@ -16,25 +16,13 @@ use crate::vm::run::{
     Instruction, Kernel, Lane, Layout, Operand, Outcome, Register, SHORT_QUOTIENT, Section, Vector, work,
 };
 
-pub(super) fn select(lowered: &Lowered, stages: &Stages, layout: &Layout) -> Vector {
-    let flow = &lowered.flow;
-    let mut selector = Selector {
-        flow,
-        layout,
-        stages,
-        signed_zeros: signed_zeros(flow),
-        // A table of one batch gains too little from fusing.
-        uses: if layout.digits() > 0 { lowered.uses() } else { Vec::new() },
-        registers: vec![None; flow.values.len()],
-        conversions: vec![[None; Lane::COUNT]; flow.values.len()],
-        sections: Vec::new(),
-        operands: Vec::with_capacity(2 * flow.values.len()),
-        instruction_count: 0,
-    };
-    selector.compute_with_operands(lowered.fault);
-    let fault = selector.operand(lowered.fault, Lane::I8);
-    let outcome = selector.outcome(lowered.cost);
-    Vector { sections: selector.sections, operands: selector.operands, offsets: Vec::new(), outcome, fault }
+/// Returns the code, and where it leaves the costs and the faults.
+pub(super) fn select(lowered: &Lowered, stages: &Stages, layout: &Layout) -> (Vector, Outcome, Operand) {
+    // A table of one batch gains too little from fusing.
+    let uses = if layout.digits() > 0 { lowered.uses() } else { Vec::new() };
+    let mut selector = Selector::new(&lowered.flow, stages, layout, signed_zeros(&lowered.flow), uses);
+    let (faults, outcome) = (selector.result(lowered.fault, Lane::I8), selector.outcome(lowered.cost));
+    (selector.finish(), outcome, faults)
 }
 
 struct Selector<'a> {
@@ -60,7 +48,38 @@ struct Fused {
     operands: [ValueId; 3],
 }
 
-impl Selector<'_> {
+impl<'a> Selector<'a> {
+    fn new(
+        flow: &'a Dataflow,
+        stages: &'a Stages,
+        layout: &'a Layout,
+        signed_zeros: Vec<bool>,
+        uses: Vec<u32>,
+    ) -> Self {
+        Self {
+            flow,
+            layout,
+            stages,
+            signed_zeros,
+            uses,
+            registers: vec![None; flow.values.len()],
+            conversions: vec![[None; Lane::COUNT]; flow.values.len()],
+            sections: Vec::new(),
+            operands: Vec::with_capacity(2 * flow.values.len()),
+            instruction_count: 0,
+        }
+    }
+
+    fn finish(self) -> Vector {
+        Vector { sections: self.sections, operands: self.operands, offsets: Vec::new() }
+    }
+
+    /// Computes a value, in lanes of this type.
+    fn result(&mut self, id: ValueId, lane: Lane) -> Operand {
+        self.compute_with_operands(id);
+        self.operand(id, lane)
+    }
+
     /// Computes the costs, in the cheapest form that they have.
     fn outcome(&mut self, cost: ValueId) -> Outcome {
         if self.stages.is_scalar(cost) {

@@ -2,26 +2,26 @@
 
 use super::lane::{Element, with_element};
 use super::registers::{Block, Input, Operands};
-use super::{Instruction, Kernel, Lane, Layout, Operand, Program};
+use super::{Instruction, Kernel, Lane, Layout, Operand};
 use crate::base::isa::Isa;
 use crate::expr::math::{Binary, Entries, Unary, whole_remainder};
+use crate::vm::dataflow::{Dataflow, VariableValues};
 
 /// Loops run over a multiple of this many lanes, and so need no scalar tail.
 pub(crate) const LANE_STEP: usize = 64;
 
-/// Runs any instruction but a call.
+/// Runs any instruction but a load or a call, on so many `lanes`.
 #[inline]
 pub(super) fn run(
     isa: Isa,
-    program: &Program,
-    window: u32,
+    flow: &Dataflow,
+    lanes: usize,
     instruction: &Instruction,
+    operands: &[Operand],
     inputs: Operands,
     out: &mut [Block],
 ) {
-    let lanes = program.layout.lanes();
     let padded = lanes.next_multiple_of(LANE_STEP);
-    let operands = program.vector.operands(instruction);
     macro_rules! out {
         ($element:ty) => {
             &mut bytemuck::cast_slice_mut::<_, $element>(out)[..padded]
@@ -37,11 +37,6 @@ pub(super) fn run(
     }
     let lane = instruction.to.lane;
     match instruction.kernel {
-        Kernel::Load(column) => {
-            let column = &program.flow.columns[column as usize];
-            let variable = column.variable as usize;
-            with_element!(lane, T => simd!(load(out!(T), &column.values, &program.layout, variable, window)));
-        }
         Kernel::Convert => with_element!(lane, T => simd!(convert(out!(T), inputs, operands[0]))),
         Kernel::Unary(operation) => {
             with_element!(lane, T => simd!(unary(operation, out!(T), lanes, inputs.get(operands[0]))));
@@ -80,13 +75,30 @@ pub(super) fn run(
             let [divisor, remainder] = [1, 2].map(|position| inputs.get(operands[position]).at(0));
             simd!(has_remainder(out!(i8), inputs.get(operands[0]), divisor, remainder, negated));
         }
-        Kernel::Gather(table) => match program.flow.tables[table as usize].entries() {
+        Kernel::Gather(table) => match flow.tables[table as usize].entries() {
             Entries::Shorts(entries) => simd!(gather(out!(i32), entries, inputs.get(operands[0]))),
             Entries::Integers(entries) => simd!(gather(out!(i32), entries, inputs.get(operands[0]))),
             Entries::Doubles(entries) => simd!(gather(out!(f64), entries, inputs.get(operands[0]))),
         },
-        Kernel::Call(_) => unreachable!("calls need the interpreter"),
+        Kernel::Load(_) | Kernel::Call(_) => unreachable!("these need more than their operands"),
     }
+}
+
+/// Lays out a variable's values as they fall on the lanes.
+#[inline]
+pub(super) fn load(
+    isa: Isa,
+    column: &VariableValues,
+    layout: &Layout,
+    window: u32,
+    lane: Lane,
+    out: &mut [Block],
+) {
+    let (variable, padded) = (column.variable as usize, layout.lanes().next_multiple_of(LANE_STEP));
+    with_element!(lane, T => isa.run(
+        #[inline(always)]
+        || spread::<T>(&mut bytemuck::cast_slice_mut(out)[..padded], &column.values, layout, variable, window)
+    ));
 }
 
 #[inline(always)]
@@ -121,9 +133,8 @@ fn gather<T: Copy>(out: &mut [T], entries: &[impl Copy + Into<T>], positions: In
     map(out, positions, |position| entries[(position.cast_unsigned() as usize).min(last)].into());
 }
 
-/// Lays out a variable's values as they fall on the lanes.
 #[inline(always)]
-fn load<T: Element>(out: &mut [T], values: &[f64], layout: &Layout, variable: usize, window: u32) {
+fn spread<T: Element>(out: &mut [T], values: &[f64], layout: &Layout, variable: usize, window: u32) {
     let values = if variable < layout.digits() { &values[layout.window_indexes(window)] } else { values };
     let run: usize = layout.sizes()[variable + 1..].iter().map(|&size| size as usize).product();
     if run == 1 {

@@ -99,8 +99,7 @@ impl Lister<'_> {
     }
 
     fn results(&self) -> Vec<String> {
-        let vector = &self.program.vector;
-        let cost = match vector.outcome {
+        let cost = match self.program.outcome {
             Outcome::Same(cost) => self.value(cost),
             Outcome::Choice { mask, set, clear } => {
                 format!("{} ? {} : {}", register(mask), self.value(set), self.value(clear))
@@ -108,7 +107,7 @@ impl Lister<'_> {
             Outcome::Truth(costs) | Outcome::Column(costs) => register(costs),
         };
         let may_fail = self.program.flow[self.program.fault].range.only() != Some(0.0);
-        let check = may_fail.then(|| format!("fail if {}", self.operand(vector.fault)));
+        let check = may_fail.then(|| format!("fail if {}", self.operand(self.program.faults)));
         check.into_iter().chain([format!("cost {cost}")]).collect()
     }
 

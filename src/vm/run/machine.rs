@@ -99,7 +99,7 @@ impl<'a> Machine<'a> {
         self.isa.run(
             #[inline(always)]
             move || {
-                let faults = inputs.get::<i8>(vector.fault);
+                let faults = inputs.get::<i8>(program.faults);
                 let found = match faults {
                     Input::Scalar(bits) => bits,
                     Input::Column(faults) => faults[..length].iter().fold(0, |all, bits| all | bits),
@@ -109,7 +109,7 @@ impl<'a> Machine<'a> {
                     return Err(first_with(ERROR).unwrap_or(0));
                 }
                 let near_miss = if found == 0 { None } else { first_with(NEAR_MISS) };
-                let batch = match vector.outcome {
+                let batch = match program.outcome {
                     Outcome::Same(value) => Batch::Same(cost(value)),
                     Outcome::Choice { mask, set, clear } => {
                         collector.choice(inputs.column(mask), length, cost(set), cost(clear))
@@ -127,13 +127,18 @@ impl<'a> Machine<'a> {
     }
 
     /// Appends the results in the first so many `lanes`, for a program without digits. They are all NaN if one is an error.
-    pub fn append_values(&self, Program { vector, .. }: &Program, lanes: usize, out: &mut Vec<f64>) {
+    pub fn append_values(
+        &self,
+        Program { vector, outcome, faults, .. }: &Program,
+        lanes: usize,
+        out: &mut Vec<f64>,
+    ) {
         let inputs = Operands::all(&self.blocks, &vector.offsets, &self.scalars);
-        let (faults, end) = (inputs.get::<i8>(vector.fault), out.len() + lanes);
+        let (faults, end) = (inputs.get::<i8>(*faults), out.len() + lanes);
         let masked = |mask, set, clear| {
             inputs.column::<i8>(mask)[..lanes].iter().map(move |&it| if it != 0 { set } else { clear })
         };
-        match vector.outcome {
+        match *outcome {
             _ if (0..lanes).any(|lane| faults.at(lane) != 0) => out.resize(end, f64::NAN),
             Outcome::Same(value) => out.resize(end, self.scalar(value)),
             Outcome::Choice { mask, set, clear } => {
@@ -195,14 +200,35 @@ impl<'a> Machine<'a> {
         for instruction in code {
             let (inputs, out) =
                 Operands::around(instruction.to, &mut self.blocks, &program.vector.offsets, &self.scalars);
-            if let Kernel::Call(call) = instruction.kernel {
-                let operands = program.vector.operands(instruction);
-                let arguments: Vec<_> = operands[1..].iter().map(|&operand| inputs.get(operand)).collect();
-                let out = &mut bytemuck::cast_slice_mut(out)[..length];
-                let target = program.flow.calls[call as usize].target;
-                self.work += self.caller.call(target, out, inputs.get(operands[0]), &arguments);
-            } else {
-                kernels::run(self.isa, program, self.last_digit, instruction, inputs, out);
+            let operands = program.vector.operands(instruction);
+            match instruction.kernel {
+                Kernel::Load(column) => {
+                    let column = &program.flow.columns[column as usize];
+                    kernels::load(
+                        self.isa,
+                        column,
+                        &program.layout,
+                        self.last_digit,
+                        instruction.to.lane,
+                        out,
+                    );
+                }
+                Kernel::Call(call) => {
+                    let arguments: Vec<_> =
+                        operands[1..].iter().map(|&operand| inputs.get(operand)).collect();
+                    let out = &mut bytemuck::cast_slice_mut(out)[..length];
+                    let target = program.flow.calls[call as usize].target;
+                    self.work += self.caller.call(target, out, inputs.get(operands[0]), &arguments);
+                }
+                _ => kernels::run(
+                    self.isa,
+                    &program.flow,
+                    program.layout.lanes(),
+                    instruction,
+                    operands,
+                    inputs,
+                    out,
+                ),
             }
         }
     }

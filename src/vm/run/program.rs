@@ -24,6 +24,9 @@ pub(crate) struct Program {
     /// The scalars to compute once 0, 1, 2... digits are fixed.
     pub scalar_code: Vec<Vec<ValueId>>,
     pub vector: Vector,
+    pub outcome: Outcome,
+    /// Where a batch has its `fault`.
+    pub faults: Operand,
     pub pruning: Pruning,
 }
 
@@ -36,8 +39,6 @@ pub(crate) struct Vector {
     pub operands: Vec<Operand>,
     /// The block at which each register starts, and then the end of the last.
     pub offsets: Vec<u32>,
-    pub outcome: Outcome,
-    pub fault: Operand,
 }
 
 /// The columns that read the first `depth` digits, and are computed again when one of those has changed.
@@ -146,6 +147,23 @@ impl Kernel {
             Self::Gather(_) | Self::HasRemainder { .. } => Lane::I32,
             Self::Select | Self::Call(_) if position == 0 => Lane::I8,
             _ => result,
+        }
+    }
+}
+
+impl Operand {
+    pub fn register_mut(&mut self) -> Option<&mut Register> {
+        if let Self::Column(register) = self { Some(register) } else { None }
+    }
+}
+
+impl Outcome {
+    pub fn register_mut(&mut self) -> Option<&mut Register> {
+        match self {
+            Self::Choice { mask: register, .. } | Self::Truth(register) | Self::Column(register) => {
+                Some(register)
+            }
+            Self::Same(_) => None,
         }
     }
 }
