@@ -29,7 +29,8 @@ fn remainders_next_to_multiples_of_the_divisor() {
 
         let signed = if rng.bool() { divisor } else { -divisor };
         let by = |divisor| Formula::Variable(0).infix("%", divisor);
-        let remainders = [by(Formula::signed(signed as f64)), by(Formula::Variable(1))];
+        // The last divisor is a column that cannot be 0.
+        let remainders = [Formula::signed(signed as f64), Formula::Variable(1), Formula::Variable(2)].map(by);
         let formulas = remainders.into_iter().flat_map(|remainder| {
             let wanted = Formula::signed([0, 1, divisor / 2, divisor - 1][rng.usize(..4)] as f64);
             let compared = remainder.clone().infix(if rng.bool() { "==" } else { "!=" }, wanted);
@@ -37,7 +38,7 @@ fn remainders_next_to_multiples_of_the_divisor() {
         });
         let plain = PlainModel {
             ub: Some(1),
-            domains: vec![dividends, vec![divisor, -divisor]],
+            domains: vec![dividends, vec![divisor, -divisor], vec![signed, signed + signed.signum()]],
             formulas: formulas.collect(),
         };
         assert!(

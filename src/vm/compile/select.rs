@@ -298,13 +298,12 @@ impl<'a> Selector<'a> {
 /// No processor divides integers in SIMD lanes, so each kind of operands has its own way round that. `lane` holds
 /// the operands and the result.
 fn remainder_kernel(dividend: Range, divisor: Range, is_by_scalar: bool, lane: Lane) -> (Kernel, Lane) {
-    if is_by_scalar && lane < Lane::F64 {
-        let quotient = Range::binary(Binary::Div, dividend, divisor);
-        if lane == Lane::I32 && quotient.magnitude().max(divisor.magnitude()) < SHORT_QUOTIENT {
-            (Kernel::ShortRemainder { may_be_negative: dividend.low < 0.0 }, lane)
-        } else {
-            (Kernel::RemainderByScalar, lane.max(Lane::I16))
-        }
+    let is_short =
+        Range::binary(Binary::Div, dividend, divisor).magnitude().max(divisor.magnitude()) < SHORT_QUOTIENT;
+    if is_short && (lane == Lane::I32 || lane < Lane::I32 && !is_by_scalar) {
+        (Kernel::ShortRemainder { may_be_negative: dividend.low < 0.0 }, Lane::I32)
+    } else if is_by_scalar && lane < Lane::F64 {
+        (Kernel::RemainderByScalar, lane.max(Lane::I16))
     } else if dividend.is_whole_within(MAX_EXACT / 4.0) && divisor.is_whole_within(MAX_EXACT / 4.0) {
         (Kernel::WholeRemainder, Lane::F64)
     } else {

@@ -4,7 +4,7 @@ use super::lane::{Element, with_element};
 use super::registers::{Block, Input, Operands};
 use super::{Instruction, Kernel, Lane, Layout, Operand};
 use crate::base::isa::Isa;
-use crate::expr::math::{Binary, Entries, Unary, whole_remainder};
+use crate::expr::math::{Binary, Entries, MAX_EXACT, Unary, whole_remainder};
 use crate::vm::dataflow::{Dataflow, VariableValues};
 
 /// Loops run over a multiple of this many lanes, and so need no scalar tail.
@@ -41,6 +41,9 @@ pub(super) fn run(
         Kernel::Unary(operation) => {
             with_element!(lane, T => simd!(unary(operation, out!(T), lanes, inputs.get(operands[0]))));
         }
+        Kernel::Binary(Binary::Rem) => {
+            simd!(any_remainder(out!(f64), lanes, inputs.get(operands[0]), inputs.get(operands[1])))
+        }
         Kernel::Binary(operation) => {
             with_element!(lane, T => simd!(binary(operation, out!(T), lanes, inputs.get(operands[0]), inputs.get(operands[1]))));
         }
@@ -59,7 +62,7 @@ pub(super) fn run(
                 may_be_negative,
                 out!(i32),
                 inputs.get(operands[0]),
-                inputs.get(operands[1]).at(0)
+                inputs.get(operands[1])
             ))
         }
         Kernel::WholeRemainder => {
@@ -260,23 +263,36 @@ fn has_remainder(out: &mut [i8], dividends: Input<i32>, divisor: i32, remainder:
     });
 }
 
+/// Most operands are whole even where ranges cannot show it, as in `n % 2 ? 3 * n + 1 : n / 2`. Only the others need `fmod`.
+#[inline(always)]
+fn any_remainder(out: &mut [f64], lanes: usize, a: Input<f64>, b: Input<f64>) {
+    let is_quick = |value: f64| (value.abs() < MAX_EXACT / 4.0) & (value.trunc() == value);
+    zip(out, a, b, |a, b| if is_quick(a) & is_quick(b) { whole_remainder(a, b) } else { f64::NAN });
+    if out[..lanes].iter().fold(false, |any, result| any | result.is_nan()) {
+        for (lane, result) in out[..lanes].iter_mut().enumerate().filter(|(_, result)| result.is_nan()) {
+            *result = Binary::Rem.apply(a.at(lane), b.at(lane));
+        }
+    }
+}
+
 /// The quotient in single precision is at most one too large, so one correction gives the remainder.
 #[inline(always)]
-fn short_remainder(may_be_negative: bool, out: &mut [i32], dividends: Input<i32>, divisor: i32) {
+fn short_remainder(may_be_negative: bool, out: &mut [i32], dividends: Input<i32>, divisors: Input<i32>) {
     // Adding this rounds a float to a whole number, and moves that to the low bits.
     const ROUNDER: f32 = (3 << 22) as f32;
-    let divisor = divisor.wrapping_abs();
-    let reciprocal = 1.0 / divisor as f32;
-    let of_size = |size: i32| {
-        let quotient = (size as f32 * reciprocal + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits());
+    // The compiler hoists the reciprocal of a scalar.
+    let of_size = |size: i32, divisor: i32| {
+        let divisor = divisor.wrapping_abs();
+        let quotient =
+            (size as f32 * (1.0 / divisor as f32) + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits());
         let remainder = size.cast_unsigned().wrapping_sub(quotient.wrapping_mul(divisor.cast_unsigned()));
         remainder.min(remainder.wrapping_add(divisor.cast_unsigned())).cast_signed()
     };
     if !may_be_negative {
-        return map(out, dividends, of_size);
+        return zip(out, dividends, divisors, of_size);
     }
-    map(out, dividends, |dividend| {
-        let remainder = of_size(dividend.wrapping_abs());
+    zip(out, dividends, divisors, |dividend, divisor| {
+        let remainder = of_size(dividend.wrapping_abs(), divisor);
         if dividend < 0 { remainder.wrapping_neg() } else { remainder }
     });
 }
