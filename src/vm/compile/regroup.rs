@@ -65,7 +65,7 @@ pub(super) fn regroup(lowered: &Lowered, layout: &Layout) -> Lowered {
 
 /// For each value, the associative operation to which it belongs. Differences and negations are sums.
 fn families(flow: &Dataflow) -> Vec<Option<Binary>> {
-    let signed_zeros = signed_zeros(flow);
+    let signed_zeros = signed_zeros(flow, &[]);
     // The most that a sum's terms can add up to, in any order and with any signs.
     let mut reach = vec![0.0; flow.values.len()];
     let family = |id: ValueId| {

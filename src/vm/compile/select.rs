@@ -20,7 +20,7 @@ use crate::vm::run::{
 pub(super) fn select(lowered: &Lowered, stages: &Stages, layout: &Layout) -> (Vector, Outcome, Operand) {
     // A table of one batch gains too little from fusing.
     let uses = if layout.digits() > 0 { lowered.uses() } else { Vec::new() };
-    let mut selector = Selector::new(&lowered.flow, stages, layout, signed_zeros(&lowered.flow), uses);
+    let mut selector = Selector::new(&lowered.flow, stages, layout, signed_zeros(&lowered.flow, &[]), uses);
     let (faults, outcome) = (selector.result(lowered.fault, Lane::I8), selector.outcome(lowered.cost));
     (selector.finish(), outcome, faults)
 }
