@@ -1,9 +1,10 @@
 //! The bytecode of library functions. A frame has two register files: doubles, and dynamic values.
 
 use std::fmt::{self, Write};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::UserFunction;
+use super::trace::Liveness;
 use crate::base::source::Span;
 use crate::expr::math::Builtin;
 use crate::expr::syntax::ast::Infix;
@@ -17,8 +18,6 @@ pub(super) struct Code {
     pub spans: Vec<Span>,
     /// What each instruction counts for.
     pub steps: Vec<u32>,
-    /// Whether it, and all that it calls, use only number registers.
-    pub is_numeric: bool,
     /// What the number registers hold on entry: constants, and zeros.
     pub numbers: Vec<f64>,
     /// How many value registers there are. They start unset.
@@ -26,6 +25,7 @@ pub(super) struct Code {
     pub parameters: Vec<Slot>,
     /// The value registers that get a new array if the caller gives none.
     pub arrays: Vec<u32>,
+    pub liveness: OnceLock<Liveness>,
 }
 
 /// A number register.

@@ -1,4 +1,4 @@
-//! Finds the functions that can run in SIMD lanes: plain arithmetic with `if` and `return`, on locals and on the numbers
+//! Finds the functions that can be part of a formula: plain arithmetic with `if` and `return`, on locals and on the numbers
 //! and arrays that `BEGIN` has set up.
 //!
 //! Lanes have no unset value, and 0 stands for it. Only `alldiff` and a subscript can tell the two apart, so those must

@@ -3,6 +3,7 @@
 //! - [`link`] parses the files and resolves their names;
 //! - [`translate`] gives every variable a type and compiles each function to register [`code`];
 //! - [`run`] executes that code, for the `BEGIN` blocks here and later for the VM's calls;
+//! - [`trace`] turns stretches of it into arithmetic, with which the VM runs many calls at once;
 //! - [`inlining`] finds the functions that the formula compiler can expand in place instead.
 
 mod code;
@@ -14,12 +15,14 @@ mod resolve;
 mod run;
 mod steps;
 mod stock;
+mod trace;
 mod translate;
 
 use foldhash::HashMap;
 
 pub(crate) use inlining::{Constant, Inlining};
-pub(crate) use run::{Argument, BatchCaller, Calls, Interpreter, Limits};
+pub(crate) use run::{Answer, CallCache, Interpreter, Limits};
+pub(crate) use trace::{Exit, Point};
 
 use crate::base::diagnostic::{Finding, Report};
 use crate::base::source::{Span, Text};
@@ -31,7 +34,8 @@ pub(crate) struct Library {
     /// The `BEGIN` blocks count as functions.
     functions: Vec<UserFunction>,
     directory: Directory,
-    globals: usize,
+    /// By global.
+    storage: Vec<globals::Storage>,
     code: Vec<code::Code>,
     inlining: Vec<Option<Inlining>>,
     /// By global.
@@ -69,7 +73,7 @@ impl Library {
             memo: run::Memo::new(linked.functions.len()),
             functions: linked.functions,
             directory: linked.directory,
-            globals: linked.globals,
+            storage: globals,
             code,
             limits,
         };
@@ -81,7 +85,7 @@ impl Library {
             }
         }
         (library.inlining, library.constants) =
-            inlining::find(&library.functions, &linked.begin_blocks, &globals, &library.start);
+            inlining::find(&library.functions, &linked.begin_blocks, &library.storage, &library.start);
         Some(library)
     }
 
@@ -98,7 +102,7 @@ impl Library {
         is_the_models: &dyn Fn(&str, bool) -> bool,
         report: &mut Report,
     ) {
-        reach::refuse_model_variables(text, &mut self.functions, self.globals, is_the_models);
+        reach::refuse_model_variables(text, &mut self.functions, self.storage.len(), is_the_models);
         reach::spread_unsupported(&mut self.functions);
         for block in self.functions.iter().filter(|function| function.name == "BEGIN") {
             block.unsupported.iter().for_each(|finding| report.error(finding.clone()));
@@ -122,11 +126,16 @@ impl Library {
         &self.functions[id.0 as usize]
     }
 
+    /// The most steps for one call.
+    pub fn max_steps(&self) -> u64 {
+        self.limits.steps
+    }
+
     pub fn inlining(&self, id: FunctionId) -> Option<Inlining> {
         self.inlining[id.0 as usize]
     }
 
-    /// The value of a global that an inlined function reads.
+    /// The value of a global that an inlined function or a trace reads.
     pub fn constant(&self, global: u32) -> &Constant {
         self.constants[global as usize].as_ref().expect("inlined functions read only constants")
     }

@@ -8,6 +8,15 @@ const SLOW: usize = 10;
 /// What `%` takes in addition, if its dividend has more bits than a double's fraction.
 pub(super) const LONG_DIVISION: i64 = 1000;
 
+/// What each part takes when a string or a key is joined, if it is no fraction.
+pub(super) const PART: usize = 15;
+
+/// What it takes to read or write so many `bytes` of text. Short strings are free, so a trace need not count theirs.
+#[inline(always)]
+pub(super) fn of_text(bytes: usize) -> usize {
+    bytes.saturating_sub(32) / 8
+}
+
 /// What an instruction takes whatever its operands.
 pub(super) fn of(instruction: &Instruction, functions: &[Code]) -> u32 {
     let steps = match instruction {

@@ -65,7 +65,7 @@ impl VariableValues {
     }
 }
 
-/// Something that runs one tuple at a time.
+/// Something that is no arithmetic of the graph's own.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Call {
     pub target: Target,

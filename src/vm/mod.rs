@@ -2,8 +2,10 @@
 //!
 //! [`compile`] turns the formula into a [`dataflow`] graph and that into bytecode, [`run`] executes the bytecode on
 //! batches of tuples, and [`diagram`] steers the VM and collects the costs. [`plain`] evaluates one tuple, without them.
+//! The [`calls`] of library functions with loops are compiled and run in the same way, as they go.
 
 mod batching;
+mod calls;
 mod compile;
 pub(crate) mod dataflow;
 pub(crate) mod diagram;

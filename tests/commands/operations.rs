@@ -126,9 +126,9 @@ fn libraries_inlined_in_lanes_and_interpreted() {
         |case: &Case| ["nooverlap", "cumulative", "circuit"].iter().any(|it| case.on("a", "b").contains(it));
     for case in cases().into_iter().filter(|case| !is_of_models(case)) {
         let cost = case.on("a", "b");
-        // A loop prevents inlining, and a string prevents lanes.
+        // A loop prevents inlining, and `sprintf` prevents a trace.
         let looped = format!("for (i = 0; i < 2; i++) r = {cost}; return r");
-        for body in [format!("return {cost}"), looped, format!("r = {cost}; return (r \"\") + 0")] {
+        for body in [format!("return {cost}"), looped, format!("r = {cost}; return sprintf(\"%s\", r) + 0")] {
             case.check("f(x, y)", &format!("function f(a, b, i, r) {{ {body} }}\n"), &[]);
         }
     }

@@ -3,6 +3,7 @@
 //! What does not fit the [`Memo`] goes into small tables of the thread's own, where later calls replace it.
 
 use super::Memo;
+use crate::awk::Library;
 use crate::expr::FunctionId;
 
 /// The size of the table for each number of arguments.
@@ -19,7 +20,7 @@ const LOOKUP_STEPS: i64 = 25;
 const STARTING_CREDIT: i64 = (WORDS as i64) * LOOKUP_STEPS / 2;
 const STEPS_PER_CREDIT: i64 = 64;
 
-pub(super) struct CallCache<'a> {
+pub(crate) struct CallCache<'a> {
     memo: &'a Memo,
     /// Direct-mapped tables, by number of arguments.
     tables: Vec<Vec<u64>>,
@@ -28,14 +29,18 @@ pub(super) struct CallCache<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Answer {
+pub(crate) struct Answer {
     pub result: f64,
     pub steps: u64,
 }
 
 impl<'a> CallCache<'a> {
-    pub fn new(memo: &'a Memo, functions: usize) -> Self {
-        Self { memo, tables: Vec::new(), credit: vec![STARTING_CREDIT; functions] }
+    pub fn new(library: &'a Library) -> Self {
+        Self {
+            memo: &library.memo,
+            tables: Vec::new(),
+            credit: vec![STARTING_CREDIT; library.functions.len()],
+        }
     }
 
     /// Whether to look up the next calls. It stops for a quick function whose arguments never repeat.
@@ -43,7 +48,7 @@ impl<'a> CallCache<'a> {
         self.credit[function.0 as usize] > 0
     }
 
-    /// Notes the steps of calls that were not looked up.
+    /// Notes the steps of calls that were run.
     pub fn bypassed(&mut self, function: FunctionId, steps: u64) {
         self.earn(function, steps.cast_signed() / STEPS_PER_CREDIT);
     }
@@ -73,7 +78,6 @@ impl<'a> CallCache<'a> {
             let words = [result.to_bits(), steps].into_iter().chain(key(function, arguments));
             self.entry(function, arguments).iter_mut().zip(words).for_each(|(stored, word)| *stored = word);
         }
-        self.bypassed(function, steps);
     }
 
     fn earn(&mut self, function: FunctionId, steps: i64) {

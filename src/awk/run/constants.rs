@@ -1,4 +1,4 @@
-//! What `BEGIN` has left in the globals, in the form in which inlined functions read it.
+//! What `BEGIN` has left in the globals, in the form in which inlined functions and traces read it.
 
 use super::number_text::number_text;
 use super::store::Store;
@@ -24,6 +24,15 @@ impl Store {
     /// The number in a global that could also hold a string.
     pub(in crate::awk) fn plain_number(&self, global: u32) -> Option<f64> {
         self.values[global as usize].plain_number()
+    }
+
+    pub(in crate::awk) fn is_unset(&self, global: u32) -> bool {
+        matches!(self.values[global as usize], Value::Unset)
+    }
+
+    /// The number of elements of the array in `global`.
+    pub(in crate::awk) fn elements_in(&self, global: u32) -> usize {
+        self.elements(&self.values[global as usize]).map_or(0, |elements| elements.len())
     }
 
     /// Gives `None` unless the array in `global` fills enough of a box with numbers.

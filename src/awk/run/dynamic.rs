@@ -7,14 +7,13 @@ use super::value::{Key, Value};
 use super::{Trap, sprintf, strings};
 use crate::awk::code::Dynamic;
 use crate::awk::globals::SUBSEP;
+use crate::awk::steps;
 use crate::expr::StringFunction;
 use crate::expr::math::{self, Global, Plain};
 use crate::expr::tree::Stop;
 
 /// The steps charged for each key that is sorted, piece that is split off or number that is formatted.
 const ITEM_STEPS: usize = 60;
-
-pub(super) const BYTES_PER_STEP: usize = 8;
 
 /// One operation in progress.
 pub(super) struct Operation<'a> {
@@ -28,7 +27,7 @@ pub(super) struct Operation<'a> {
 
 impl Operation<'_> {
     pub fn perform(&mut self, operation: &Dynamic, operands: &[Value]) -> Result<Value, Trap> {
-        self.steps += operands.iter().map(Value::text_bytes).sum::<usize>() / BYTES_PER_STEP;
+        self.steps += steps::of_text(operands.iter().map(Value::text_bytes).sum());
         let truth = |holds: bool| Value::Number(holds.into());
         let done = |()| Value::Unset;
         Ok(match operation {
@@ -149,7 +148,7 @@ impl Operation<'_> {
             self.allocate(separator.len() + text.len())?;
             self.steps += match part {
                 Value::Number(_) if part.whole().is_none() => 4 * ITEM_STEPS,
-                _ => ITEM_STEPS / 4,
+                _ => steps::PART,
             };
             self.scratch.push_str(if index > 0 { separator } else { "" });
             self.scratch.push_str(&text);
@@ -158,7 +157,7 @@ impl Operation<'_> {
     }
 
     fn allocate(&mut self, bytes: usize) -> Result<(), Trap> {
-        self.steps += bytes / BYTES_PER_STEP;
+        self.steps += steps::of_text(bytes);
         self.room = self.room.checked_sub(bytes).ok_or(Trap::Memory)?;
         Ok(())
     }

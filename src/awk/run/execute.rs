@@ -1,6 +1,6 @@
 //! The interpreter's loop. Frames are on the heap, so no recursion overflows the stack.
 
-use super::dynamic::{BYTES_PER_STEP, Operation};
+use super::dynamic::Operation;
 use super::number_text::as_number;
 use super::shortcuts::{self, Registers};
 use super::store::Store;
@@ -261,7 +261,7 @@ fn run_numeric<'a>(
         macro_rules! read_value {
             ($to:expr, $value:expr, $read:expr) => {{
                 let value = &values[$value as usize];
-                fuel -= (value.text_bytes() / BYTES_PER_STEP) as i64;
+                fuel -= steps::of_text(value.text_bytes()) as i64;
                 match $read(value) {
                     Ok(number) => register!($to) = number,
                     Err(trap) => break Err(trap),
@@ -304,11 +304,11 @@ fn run_numeric<'a>(
                 register!(to) = result;
             }
             Instruction::Length { to, value } if let Some(text) = ascii!(value) => {
-                fuel -= (text.len() / BYTES_PER_STEP) as i64;
+                fuel -= steps::of_text(text.len()) as i64;
                 register!(to) = text.len() as i64 as f64;
             }
             Instruction::SubstringNumber { to, value, start, length } if let Some(text) = ascii!(value) => {
-                fuel -= (text.len() / BYTES_PER_STEP) as i64;
+                fuel -= steps::of_text(text.len()) as i64;
                 register!(to) = as_number(ascii_substring(text, register!(start), register!(length)));
             }
             Instruction::Length { to, value } => read_value!(to, value, |value| store.length(value)),

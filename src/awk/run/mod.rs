@@ -1,13 +1,10 @@
-//! Runs library functions, under limits: one call at a time in [`execute`], or many in [`lanes`].
+//! Runs library functions, one call at a time and under limits.
 
 mod cache;
 mod constants;
 mod dynamic;
 mod elements;
 mod execute;
-mod lane_values;
-mod lanes;
-mod many;
 mod memo;
 mod number_text;
 mod shortcuts;
@@ -16,9 +13,9 @@ mod store;
 mod strings;
 mod value;
 
+pub(crate) use cache::{Answer, CallCache};
 pub(crate) use constants::ConstantArray;
 use execute::Stack;
-pub(crate) use many::{Argument, BatchCaller, Calls};
 pub(super) use memo::Memo;
 pub(super) use store::Store;
 use value::Value;

@@ -37,7 +37,7 @@ impl<'a> Emitter<'a> {
             typing,
             at: function.span,
             loops: Vec::new(),
-            code: Code { is_numeric: true, ..Code::default() },
+            code: Code::default(),
             constants: HashMap::default(),
             used: Used::default(),
             labels: Vec::new(),
@@ -87,7 +87,6 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn emit_dynamic(&mut self, operation: Dynamic, to: Slot, operands: impl Into<Box<[Slot]>>) -> Slot {
-        self.code.is_numeric = false;
         self.emit(Instruction::Dynamic { operation: Box::new(operation), to, operands: operands.into() });
         to
     }
@@ -161,17 +160,9 @@ impl<'a> Emitter<'a> {
         if !dynamic {
             return Slot::Number(self.new_number());
         }
-        self.code.is_numeric = false;
         self.used.values += 1;
         self.code.values = self.code.values.max(self.used.values as usize);
         Slot::Value(self.used.values - 1)
-    }
-
-    /// Emits the code for an error's message. The function stays numeric: a lane that gets here runs again alone.
-    pub fn as_message(&mut self, emit: impl FnOnce(&mut Self)) {
-        let is_numeric = self.code.is_numeric;
-        emit(self);
-        self.code.is_numeric = is_numeric;
     }
 
     /// Frees the registers that `emit` takes.

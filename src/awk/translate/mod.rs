@@ -9,7 +9,6 @@ mod types;
 use super::code::Code;
 use super::globals::Storage;
 use super::link::Linked;
-use super::reach::callers;
 use super::steps;
 use crate::expr::tree::Variable;
 
@@ -23,7 +22,6 @@ pub(super) fn translate(linked: &Linked) -> (Vec<Code>, Vec<Storage>) {
         code[index].steps =
             code[index].instructions.iter().map(|instruction| steps::of(instruction, &code)).collect();
     }
-    mark_numeric(linked, &mut code);
 
     let anywhere = types.of(0);
     let globals = (0..linked.globals as u32).map(Variable::Global).map(|global| {
@@ -34,14 +32,4 @@ pub(super) fn translate(linked: &Linked) -> (Vec<Code>, Vec<Storage>) {
         }
     });
     (code, globals.collect())
-}
-
-/// A function is not numeric if one that it calls is not.
-fn mark_numeric(linked: &Linked, code: &mut [Code]) {
-    let callers = callers(&linked.functions);
-    let mut pending: Vec<_> = (0..code.len()).filter(|&index| !code[index].is_numeric).collect();
-    while let Some(callee) = pending.pop() {
-        pending
-            .extend(callers[callee].iter().filter(|&&caller| std::mem::take(&mut code[caller].is_numeric)));
-    }
 }

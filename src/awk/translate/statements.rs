@@ -62,11 +62,11 @@ impl Emitter<'_> {
                 let result = value.map(|value| self.expr(value, None));
                 self.emit(Instruction::Return(result));
             }
-            Statement::Stop { at, kind, ref values } => self.as_message(|this| {
-                let operands = this.operands(values);
-                this.at = at;
-                this.emit_effect(Dynamic::Stop(kind), operands);
-            }),
+            Statement::Stop { at, kind, ref values } => {
+                let operands = self.operands(values);
+                self.at = at;
+                self.emit_effect(Dynamic::Stop(kind), operands);
+            }
             Statement::Delete { at, variable, ref subscripts } => {
                 self.at = at;
                 let operands = self.element(variable, subscripts);

@@ -18,11 +18,13 @@ mod regroup;
 mod select;
 mod signed_zero;
 mod stages;
+mod trace;
 
 use std::sync::Arc;
 
 pub(crate) use graph::{Graph, has_no_negative_zero};
 pub(crate) use lower::{Hazard, Survey};
+pub(crate) use trace::compile_trace;
 
 use crate::awk::Library;
 use crate::expr::Tree;

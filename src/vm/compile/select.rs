@@ -25,6 +25,19 @@ pub(super) fn select(lowered: &Lowered, stages: &Stages, layout: &Layout) -> (Ve
     (selector.finish(), outcome, faults)
 }
 
+/// Returns the code for any `results`, and where it leaves each in lanes of its type.
+pub(super) fn select_values(
+    flow: &Dataflow,
+    results: &[(ValueId, Lane)],
+    stages: &Stages,
+    layout: &Layout,
+) -> (Vector, Vec<Operand>) {
+    let roots: Vec<_> = results.iter().map(|&(id, _)| id).collect();
+    let mut selector = Selector::new(flow, stages, layout, signed_zeros(flow, &roots), flow.uses(&roots));
+    let operands = results.iter().map(|&(id, lane)| selector.result(id, lane)).collect();
+    (selector.finish(), operands)
+}
+
 struct Selector<'a> {
     flow: &'a Dataflow,
     layout: &'a Layout,

@@ -186,7 +186,7 @@ fn count_ones(mask: &[i8], length: usize) -> usize {
 
 /// Lists the lanes at which `mask` is `wanted`.
 #[inline(always)]
-fn find_lanes(mask: &[i8], length: usize, wanted: bool, lanes: &mut Vec<u16>) {
+pub(super) fn find_lanes(mask: &[i8], length: usize, wanted: bool, lanes: &mut Vec<u16>) {
     const ONES: u64 = 0x0101_0101_0101_0101;
     // Multiplying by this gathers the low bit of each byte in the top byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;

@@ -3,13 +3,13 @@
 use bytemuck::Zeroable;
 
 use super::batch::Collector;
-use super::calls::Caller;
 use super::lane::with_element;
 use super::registers::{Block, Input, Operands};
 use super::{Batch, ERROR, Instruction, Kernel, Lane, NEAR_MISS, Outcome, Program, bounds, kernels, work};
 use crate::awk::Library;
 use crate::base::isa::Isa;
 use crate::expr::math::{Arithmetic, Cost, Plain, Range};
+use crate::vm::calls::Caller;
 use crate::vm::dataflow::{Op, ValueId};
 
 pub(crate) struct Machine<'a> {

@@ -7,7 +7,6 @@
 
 mod batch;
 mod bounds;
-mod calls;
 mod kernels;
 mod lane;
 mod layout;
@@ -15,6 +14,7 @@ mod listing;
 mod machine;
 mod program;
 mod registers;
+mod routine;
 pub(crate) mod work;
 
 pub(crate) use batch::Batch;
@@ -26,4 +26,5 @@ pub(crate) use program::{
     ERROR, Instruction, Kernel, NEAR_MISS, Operand, Outcome, Program, Pruning, Register, SHORT_QUOTIENT,
     Section, Vector,
 };
-pub(crate) use registers::BLOCK_BYTES;
+pub(crate) use registers::{BLOCK_BYTES, Input};
+pub(crate) use routine::{Routine, Workspace};

@@ -13,7 +13,7 @@ pub(crate) const BLOCK_BYTES: usize = 64;
 pub(super) struct Block([u8; BLOCK_BYTES]);
 
 #[derive(Clone, Copy)]
-pub(super) enum Input<'a, T> {
+pub(crate) enum Input<'a, T> {
     Scalar(T),
     Column(&'a [T]),
 }
@@ -24,6 +24,18 @@ impl<T: Copy> Input<'_, T> {
         match self {
             Self::Scalar(value) => value,
             Self::Column(column) => column[lane],
+        }
+    }
+
+    /// Appends what it has in these `lanes`, which are in increasing order.
+    #[inline]
+    pub fn append(self, lanes: &[u16], out: &mut Vec<T>) {
+        match (self, lanes) {
+            (Self::Scalar(value), _) => out.resize(out.len() + lanes.len(), value),
+            (Self::Column(column), &[first, .., last]) if usize::from(last - first) + 1 == lanes.len() => {
+                out.extend_from_slice(&column[first.into()..=last.into()])
+            }
+            (Self::Column(column), _) => out.extend(lanes.iter().map(|&lane| column[usize::from(lane)])),
         }
     }
 }

@@ -16,13 +16,22 @@ pub(super) const SCALAR: u64 = 10;
 pub(super) const RANGE: u64 = 30;
 
 /// The work of calling a library function for one lane, apart from its steps.
-pub(super) const CALL: u64 = 30;
+pub(crate) const CALL: u64 = 30;
 
-/// The work of one step of a library function.
-pub(super) const STEP: u64 = 2;
+/// The work that one step of a library function counts for, however it is run.
+pub(crate) const STEP: u64 = 2;
+
+/// The work that a step takes in the interpreter.
+pub(crate) const STEP_ALONE: u64 = 3;
+
+/// The work of moving one number of a call from one trace to the next.
+pub(crate) const MOVE: u64 = 3;
+
+/// The work of compiling a trace, for each of its values.
+pub(super) const COMPILING: u64 = 1000;
 
 /// The work of starting an instruction's loop.
-const DISPATCH: u64 = 50;
+pub(super) const DISPATCH: u64 = 50;
 
 /// The work of running `kernel` on a batch, with a result in lanes of type `lane`. A call counts its own.
 pub(crate) fn of_kernel(kernel: Kernel, lane: Lane, layout: &Layout) -> u64 {
@@ -37,7 +46,8 @@ pub(crate) fn of_kernel(kernel: Kernel, lane: Lane, layout: &Layout) -> u64 {
         Kernel::Binary(BitAnd | BitOr | BitXor | Shl | Shr) if lane == Lane::F64 => (lane, 80),
         Kernel::Unary(Unary::Exp | Unary::Log | Unary::Sin | Unary::Cos) => (lane, 300),
         Kernel::Binary(Mix) => (lane, 80),
-        Kernel::Binary(Rem | Pow | Atan2 | Low | High) => (lane, 800),
+        Kernel::Binary(Rem) => (lane, 24),
+        Kernel::Binary(Pow | Atan2 | Low | High) => (lane, 800),
         _ => (lane, 2),
     };
     DISPATCH + (layout.lanes().next_multiple_of(LANE_STEP) * lane.bytes() / BLOCK_BYTES * per_block) as u64
