@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::Lowered;
 use super::signed_zero::signed_zeros;
@@ -58,7 +58,7 @@ struct Fused {
     kernel: Kernel,
     /// The value that is never stored.
     inner: ValueId,
-    operands: [ValueId; 3],
+    operands: SmallVec<[ValueId; 3]>,
 }
 
 impl<'a> Selector<'a> {
@@ -155,9 +155,15 @@ impl<'a> Selector<'a> {
                 .iter()
                 .map(|&operand| self.lane_of_operand(id, operand))
                 .chain([id, inner].map(|id| self.lane_of_result(id)));
-            let lane =
-                if kernel == Kernel::MultiplyAdd { widest.fold(Lane::I8, Lane::max) } else { Lane::I8 };
-            let operands = operands.map(|operand| self.operand(operand, kernel.operand_lane(0, lane)));
+            let lane = match kernel {
+                Kernel::MultiplyAdd => widest.fold(Lane::I8, Lane::max),
+                Kernel::QuotientByScalar => {
+                    operands.iter().map(|&it| Lane::holding(self.flow[it].range)).fold(Lane::I16, Lane::max)
+                }
+                _ => Lane::I8,
+            };
+            let operands: SmallVec<[_; 3]> =
+                operands.iter().map(|&operand| self.operand(operand, kernel.operand_lane(0, lane))).collect();
             self.registers[id.index()] = Some(self.emit(id, kernel, lane, &operands));
             return;
         }
@@ -172,6 +178,18 @@ impl<'a> Selector<'a> {
     /// The instruction that computes `id` together with an operand, which then never goes to memory.
     fn fused(&self, id: ValueId) -> Option<Fused> {
         let (flow, stages) = (self.flow, self.stages);
+        let is_word = |id: ValueId, least: f64| {
+            flow[id].range.is_whole_within(i32::MAX.into()) && flow[id].range.low >= least
+        };
+        if let Op::Unary(operation @ (Unary::Trunc | Unary::Floor), inner) = flow[id].op
+            && let Op::Binary(Binary::Div, a, b) = flow[inner].op
+            && is_word(a, if operation == Unary::Floor { 0.0 } else { f64::MIN })
+            && is_word(b, 1.0)
+            && stages.is_scalar(b)
+            && !self.signed_zeros[id.index()]
+        {
+            return Some(Fused { kernel: Kernel::QuotientByScalar, inner, operands: smallvec![a, b] });
+        }
         let Op::Binary(outer @ (Binary::Add | Binary::Eq | Binary::Ne), left, right) = flow[id].op else {
             return None;
         };
@@ -180,14 +198,11 @@ impl<'a> Selector<'a> {
             if self.uses.get(inner.index()) != Some(&1) || stages.of(inner) != stages.of(id) {
                 return None;
             }
-            let is_word = |id: ValueId, least: f64| {
-                flow[id].range.is_whole_within(i32::MAX.into()) && flow[id].range.low >= least
-            };
             match (outer, operation) {
                 (Binary::Add, Binary::Mul) => Some(Fused {
                     kernel: Kernel::MultiplyAdd,
                     inner,
-                    operands: if stages.is_scalar(b) { [b, a, c] } else { [a, b, c] },
+                    operands: if stages.is_scalar(b) { [b, a, c] } else { [a, b, c] }.into(),
                 }),
                 (Binary::Eq | Binary::Ne, Binary::Rem)
                     if stages.is_scalar(b)
@@ -200,7 +215,7 @@ impl<'a> Selector<'a> {
                     Some(Fused {
                         kernel: Kernel::HasRemainder { negated: outer == Binary::Ne },
                         inner,
-                        operands: [a, b, c],
+                        operands: [a, b, c].into(),
                     })
                 }
                 _ => None,

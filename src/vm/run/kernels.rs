@@ -51,11 +51,11 @@ pub(super) fn run(
             with_element!(lane, T => simd!(compare::<T>(operation, out!(i8), inputs.get(operands[0]), inputs.get(operands[1]))));
         }
         Kernel::IsNan => simd!(map(out!(i8), inputs.get(operands[0]), |a: f64| a.is_nan().into())),
-        Kernel::RemainderByScalar if lane == Lane::I16 => {
-            simd!(remainder_16(out!(i16), inputs.get(operands[0]), inputs.get(operands[1]).at(0)));
+        kernel @ (Kernel::RemainderByScalar | Kernel::QuotientByScalar) if lane == Lane::I16 => {
+            simd!(divide_16(kernel, out!(i16), inputs.get(operands[0]), inputs.get(operands[1]).at(0)));
         }
-        Kernel::RemainderByScalar => {
-            simd!(remainder_32(out!(i32), inputs.get(operands[0]), inputs.get(operands[1]).at(0)))
+        kernel @ (Kernel::RemainderByScalar | Kernel::QuotientByScalar) => {
+            simd!(divide_32(kernel, out!(i32), inputs.get(operands[0]), inputs.get(operands[1]).at(0)))
         }
         Kernel::ShortRemainder { may_be_negative } => {
             simd!(short_remainder(
@@ -299,26 +299,31 @@ fn short_remainder(may_be_negative: bool, out: &mut [i32], dividends: Input<i32>
 
 /// Divides by multiplying with a rounded-up reciprocal (Granlund and Montgomery, 1994). The dividend's
 /// magnitude has a bit to spare, so the reciprocal fits a lane.
-macro_rules! remainder_by_scalar {
+macro_rules! divide_by_scalar {
     ($name:ident, $signed:ty, $unsigned:ty, $wide:ty) => {
         #[inline(always)]
-        fn $name(out: &mut [$signed], dividends: Input<$signed>, divisor: $signed) {
-            let divisor = divisor.unsigned_abs();
+        fn $name(kernel: Kernel, out: &mut [$signed], dividends: Input<$signed>, divisor: $signed) {
+            let (divisor, wants_quotient) = (divisor.unsigned_abs(), kernel == Kernel::QuotientByScalar);
             if divisor < 2 {
-                return out.fill(0);
+                return map(out, dividends, |dividend| if wants_quotient { dividend } else { 0 });
             }
             let shift = (divisor - 1).ilog2();
             let reciprocal = (1_u64 << (<$signed>::BITS + shift)).div_ceil(divisor.into()) as $unsigned;
+            let quotient = |size: $unsigned| {
+                ((<$wide>::from(size) * <$wide>::from(reciprocal)) >> <$signed>::BITS) as $unsigned >> shift
+            };
+            let signed = |size: $unsigned, as_is: $signed| {
+                if as_is < 0 { (size as $signed).wrapping_neg() } else { size as $signed }
+            };
+            if wants_quotient {
+                return map(out, dividends, |dividend| signed(quotient(dividend.unsigned_abs()), dividend));
+            }
             map(out, dividends, |dividend| {
                 let size = dividend.unsigned_abs();
-                let quotient = ((<$wide>::from(size) * <$wide>::from(reciprocal)) >> <$signed>::BITS)
-                    as $unsigned
-                    >> shift;
-                let remainder = size.wrapping_sub(quotient.wrapping_mul(divisor)) as $signed;
-                if dividend < 0 { remainder.wrapping_neg() } else { remainder }
+                signed(size.wrapping_sub(quotient(size).wrapping_mul(divisor)), dividend)
             });
         }
     };
 }
-remainder_by_scalar!(remainder_16, i16, u16, u32);
-remainder_by_scalar!(remainder_32, i32, u32, u64);
+divide_by_scalar!(divide_16, i16, u16, u32);
+divide_by_scalar!(divide_32, i32, u32, u64);

@@ -87,6 +87,7 @@ impl Lister<'_> {
             Kernel::RemainderByScalar | Kernel::ShortRemainder { .. } | Kernel::WholeRemainder => {
                 format!("rem.whole.{lane}")
             }
+            Kernel::QuotientByScalar => format!("div.whole.{lane}"),
             Kernel::MultiplyAdd => format!("muladd.{lane}"),
             Kernel::HasRemainder { negated } => format!("rem.{}.i32", if negated { "ne" } else { "eq" }),
             Kernel::Gather(table) => format!("gather.{lane} table{table} at"),

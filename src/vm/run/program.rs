@@ -71,6 +71,8 @@ pub(crate) enum Kernel {
     IsNan,
     /// The remainder of 16 or 32 bits by a scalar, found by a multiplication.
     RemainderByScalar,
+    /// `int(a / b)` in the same way, where `b` is positive.
+    QuotientByScalar,
     /// The remainder of 32 bits, if the divisor and the quotient are below [`SHORT_QUOTIENT`].
     ShortRemainder {
         may_be_negative: bool,

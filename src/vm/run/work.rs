@@ -39,7 +39,8 @@ pub(crate) fn of_kernel(kernel: Kernel, lane: Lane, layout: &Layout) -> u64 {
     let (lane, per_block) = match kernel {
         Kernel::Compare(_, compared) => (compared, 2),
         Kernel::IsNan => (Lane::F64, 2),
-        Kernel::Load(_) | Kernel::RemainderByScalar | Kernel::ShortRemainder { .. } => (lane, 6),
+        Kernel::Load(_) | Kernel::ShortRemainder { .. } => (lane, 6),
+        Kernel::RemainderByScalar | Kernel::QuotientByScalar => (lane, 6),
         Kernel::HasRemainder { .. } => (Lane::I32, 3),
         Kernel::Gather(_) => (Lane::I32, 24),
         Kernel::Unary(Unary::Sqrt) | Kernel::Binary(Div) | Kernel::WholeRemainder => (lane, 12),
