@@ -70,7 +70,7 @@ fn stages(criterion: &mut Criterion) {
         "evaluate",
         |times| times.evaluate,
         TUPLES,
-        &[knapsack, checksum, geometry, coprime, array_reads, sevens, ranks],
+        &[knapsack, checksum, geometry, coprime, array_reads, sevens, scattered],
     );
     stage(
         criterion,
@@ -95,6 +95,7 @@ fn end_to_end(criterion: &mut Criterion) {
         flows,
         sevens,
         ranks,
+        scattered,
         permutations,
         repeated,
         windows,

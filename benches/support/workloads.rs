@@ -178,7 +178,7 @@ pub fn sevens() -> Workload {
     }
 }
 
-/// Millions of costs, all different, and too far apart to be counted in an array.
+/// Millions of costs, which are provably all different.
 pub fn ranks() -> Workload {
     generate(
         "ranks",
@@ -186,6 +186,14 @@ pub fn ranks() -> Workload {
         |_| Vec::new(),
         |x, _| format!("(({} * 160 + {}) * 160 + {}) * 1001", x[0], x[1], x[2]),
     )
+}
+
+/// Millions of costs that must be counted, and are too far apart for an array.
+pub fn scattered() -> Workload {
+    let cost = |x: &[String], _: &[i32]| {
+        format!("({} * {} * 25601 + {} * 7919) * 1001 % 4000000007", x[0], x[1], x[2])
+    };
+    generate("scattered", shape(3, 0..160, 1, 3), |_| Vec::new(), cost)
 }
 
 /// Tiny formulas of one template, nearly all different.

@@ -138,10 +138,7 @@ impl<'a> Jobs<'a> {
                     }
                     PartRows::Multiple(..) => unreachable!("a large table is never kept as a multiple"),
                     PartRows::Dropped { costs } => {
-                        let mut ranges = vec![range_of_part(parts, part)];
-                        for _ in 0..(u64::from(*costs) / step).next_power_of_two().ilog2() {
-                            ranges = ranges.into_iter().flat_map(|range| range.halves(&layout)).collect();
-                        }
+                        let ranges = range_of_part(parts, part).cut(u64::from(*costs) / step, &layout);
                         self.planned
                             .extend(ranges.into_iter().map(|range| Job::Replay { definition, range }));
                     }

@@ -12,6 +12,7 @@ use crate::expr::math::Cost;
 use crate::problem::DefinitionId;
 use crate::vm::diagram::{CounterRange, Counting, Diagram, End, Explorer, Histogram, Summary};
 use crate::vm::run::{Machine, Program};
+use crate::vm::summary_if_distinct;
 
 /// The work of keeping a byte, most of it the system's in handing out fresh memory.
 const KEEP_WORK: u64 = 2;
@@ -67,6 +68,11 @@ impl<'a> Tabulator<'a> {
         match self.explore(definition, &program, &CounterRange::default()) {
             End::Finished => self.whole_table(definition, &program, compile_time, started),
             End::Paused(_) if self.context.is_hopeless => {}
+            End::Paused(_)
+                if let Some(table) = self.uncounted(&program, compile_time + started.elapsed()) =>
+            {
+                self.finished.in_parts(definition, table);
+            }
             end => {
                 let split = SplitTable::new(definition, Arc::new(program), compile_time);
                 self.submit(&Arc::new(split), CounterRange::default(), end, started, added);
@@ -138,6 +144,21 @@ impl<'a> Tabulator<'a> {
                 (program.layout.max_lanes() as u16, self.part(Box::default(), compile_work(program)));
             self.finished.in_parts(definition, InParts { summary, time, max_lanes, parts: Box::new([part]) });
         }
+    }
+
+    /// A large table whose summary needs no counting. The writer computes its parts.
+    fn uncounted(&self, program: &Program, time: Duration) -> Option<InParts> {
+        let (TabulateContext { options, tuning, .. }, layout) = (self.context, &program.layout);
+        let is_allowed = layout.tuples() <= options.row_limit().min(options.max_tuples);
+        let summary = is_allowed.then(|| summary_if_distinct(program))??;
+        let ranges = CounterRange::default()
+            .cut(layout.tuples() / (tuning.part.bytes / size_of::<Cost>()).max(1) as u64, layout);
+        let costs = (layout.tuples() / ranges.len() as u64) as u32;
+        let parts = ranges
+            .into_iter()
+            .map(|range| Part { last: range.last, rows: PartRows::Dropped { costs } })
+            .collect();
+        Some(InParts { summary, time, max_lanes: layout.max_lanes() as u16, parts })
     }
 
     /// Keeps the diagram just explored, if that is cheaper than exploring it again and fits the budget.

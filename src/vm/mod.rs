@@ -9,6 +9,7 @@ mod calls;
 mod compile;
 pub(crate) mod dataflow;
 pub(crate) mod diagram;
+mod distinct;
 mod formulas;
 mod loop_filter;
 mod multiple;
@@ -19,6 +20,7 @@ mod search;
 mod side_by_side;
 
 pub(crate) use compile::{Graph, Hazard, Source, Survey, compile, compile_circuit, has_no_negative_zero};
+pub(crate) use distinct::summary_if_distinct;
 pub(crate) use formulas::Formulas;
 pub(crate) use loop_filter::LoopFilter;
 pub(crate) use multiple::{Core, Scaling};

@@ -135,6 +135,36 @@ fn multiples_of_one_core() {
 }
 
 #[test]
+fn costs_that_are_all_different_or_nearly_so() {
+    let mut spared = 0;
+    let digits = |rng: &mut Rng| {
+        let mut domains: Vec<Vec<i64>> = (0..4).map(|_| (0..rng.i64(6..9)).collect()).collect();
+        domains.iter_mut().for_each(|domain| rng.shuffle(domain));
+        let (mut order, mut sum, mut span) = ([0, 1, 2, 3], Formula::Number(rng.i32(0..3).into()), 0.0);
+        rng.shuffle(&mut order);
+        for variable in order {
+            let (own, highest) = (Formula::Variable(variable), domains[variable].len() as f64 - 1.0);
+            let (digit, width) = match rng.u8(..12) {
+                0 => (own.clone().infix("*", own), highest * highest),
+                1 => (Formula::Number(highest).infix("-", own), highest),
+                2 => (own.infix("%", Formula::Number(7.0)), 6.0),
+                3 => (own.infix("*", Formula::Variable(order[0])), 7.0 * highest),
+                _ => (own, highest),
+            };
+            // With a weight that is only the span of the lesser digits, two tuples cost the same.
+            let weight = span + [0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 5.0, 1000.0][rng.usize(..8)];
+            (sum, span) = (sum.infix("+", digit.infix("*", Formula::Number(weight))), span + weight * width);
+        }
+        PlainModel { ub: rng.bool().then_some(500), domains, formulas: vec![sum] }
+    };
+    for_all_models(300, digits, |plain, rng| {
+        let figures = check(plain, [(Tuning { pruning: PruningPolicy::Never, ..in_pieces(rng) }, 2)]);
+        spared += figures.iter().filter(|it| (it.tuples_evaluated as f64) < it.tuples).count();
+    });
+    assert!((30..250).contains(&spared), "{spared} tables were not counted");
+}
+
+#[test]
 fn pruning_forced_on() {
     let (mut tuples, mut evaluated) = (0.0, 0.0);
     for_all_models(

@@ -36,6 +36,13 @@ impl CounterRange {
         vec![self]
     }
 
+    /// Cuts it in halves until there are about so many `pieces`.
+    pub fn cut(self, pieces: u64, layout: &Layout) -> Vec<Self> {
+        let halve =
+            |ranges: Vec<Self>, _| ranges.into_iter().flat_map(|range| range.halves(layout)).collect();
+        (0..pieces.next_power_of_two().ilog2()).fold(vec![self], halve)
+    }
+
     /// Roughly what fraction of the table lies from `first` to `last`.
     pub fn share(first: &[u32], last: &[u32], layout: &Layout) -> f64 {
         let position = |prefix: &[u32], within: f64| {
