@@ -82,6 +82,18 @@ fn runaway_functions_are_stopped() {
 }
 
 #[test]
+fn the_first_call_of_a_batch_that_fails_is_the_error() {
+    let library = "function f(a,  k) {\n    while (a != 70 || k < a) { if (++k > a && a < 70) break; k %= 1000 }\n    return k / (a - 90)\n}\n";
+    let convert = |range: &str| {
+        let folder =
+            Folder::new().with("lib.awk", library).with("m.cp", format!("m\nx {range}\nabs(int(f(x)))\n"));
+        folder.cp2wcsp(&["-l", "lib.awk", "m.cp", "--max-steps", "1e6"])
+    };
+    assert!(convert("0..70").output().starts_with("m 1 71 1 4\n"));
+    convert("0..400").refused(&["lib.awk:2:", "1000000 steps", "when x = 71"]);
+}
+
+#[test]
 fn the_limits_can_be_raised() {
     let library = "function f(a,  i, t) { for (i = 0; i < 50000; i++) t[i] = a; return length(t) }";
     with_library(library, "f(x0)", &["--max-steps", "1000"]).refused(&["1000 steps"]);

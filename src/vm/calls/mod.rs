@@ -1,6 +1,7 @@
 //! Calls that were not inlined. One that is not remembered runs with the others of its batch in [`traces`], or else alone in the
 //! interpreter. Each way counts the same steps, so none of this shows in the work.
 
+mod ranges;
 #[cfg(test)]
 mod tests;
 mod traces;
@@ -80,13 +81,14 @@ impl<'a> Caller<'a> {
                 }
                 (20 * arguments.len() * out.len()) as u64
             }
-            Target::Function(function) => self.call_function(function, arguments, out).unwrap_or(0),
+            Target::Function(function) => {
+                let steps = self.call_function(function, arguments, out);
+                for lane in (self.horizon..out.len()).filter(|&lane| guard.at(lane) != 0) {
+                    out[lane] = f64::NAN;
+                }
+                steps.unwrap_or(0)
+            }
         };
-        for lane in (self.horizon..out.len())
-            .filter(|&lane| guard.at(lane) != 0 && matches!(target, Target::Function(_)))
-        {
-            out[lane] = f64::NAN;
-        }
         steps.saturating_mul(work::STEP).saturating_add(work::CALL * out.len() as u64)
     }
 

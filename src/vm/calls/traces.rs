@@ -4,11 +4,11 @@
 //! runs its trace next, and each exit appends its calls to another queue. So lanes stay full, however much the turns of a loop
 //! differ between calls.
 //!
-//! No analysis bounds what a loop computes. A trace is compiled for the ranges that its columns are found to have, and again
-//! when they outgrow those.
+//! A trace is compiled for the [`ranges`] that its columns are found to have, and again when they outgrow those.
 
 use foldhash::HashMap;
 
+use super::ranges;
 use crate::awk::{Answer, Exit, Library, Point};
 use crate::base::isa::Isa;
 use crate::expr::FunctionId;
@@ -19,8 +19,12 @@ use crate::vm::run::{Input, Operand, Routine, Workspace, work};
 /// Fewer calls than this are quicker one by one.
 const MIN_CALLS: usize = 8;
 
-/// Recursion that branches has more points than are worth compiling.
-const MAX_QUEUES: usize = 512;
+/// Recursion that branches has more points than are worth compiling, and deep recursion more columns than are worth moving.
+const MAX_QUEUES: usize = 256;
+const MAX_COLUMNS: usize = 128;
+
+/// Only the first so many queues keep their memory when their calls have gone.
+const KEPT_QUEUES: usize = 8;
 
 /// The work that a function's traces may lose to the interpreter before they stop, and what the interpreter must then do for
 /// each unit that is risked on trying again.
@@ -29,9 +33,6 @@ const WORK_PER_CREDIT: u64 = 32;
 
 /// After so much work on one batch, some call is probably running away. The interpreter finds out.
 const MAX_WORK: u64 = 1 << 30;
-
-/// A range's bounds are rounded up to the next of these powers of two, less one.
-const BITS: [i32; 11] = [3, 7, 11, 15, 19, 23, 27, 31, 41, 51, 200];
 
 /// The numbers of the first two queues.
 const END: usize = 0;
@@ -85,7 +86,7 @@ impl Traces {
     }
 
     pub fn pay(&self, calls: usize) -> bool {
-        calls >= MIN_CALLS && self.credit > 0 && !self.queues.is_empty()
+        calls >= MIN_CALLS && self.credit > 0 && self.queues.len() > ENTRY
     }
 
     /// Notes the steps of calls that the interpreter has run.
@@ -100,7 +101,10 @@ impl Traces {
 
     /// The number of the queue at `point`, unless there is no room for another.
     fn queue(&mut self, point: &Point) -> Option<usize> {
-        if !self.numbers.contains_key(point) && self.queues.len() < MAX_QUEUES {
+        if !self.numbers.contains_key(point)
+            && self.queues.len() < MAX_QUEUES
+            && point.columns() <= MAX_COLUMNS
+        {
             self.numbers.insert(point.clone(), self.queues.len());
             let columns = vec![Vec::new(); point.columns()];
             self.queues.push(Queue {
@@ -149,8 +153,9 @@ impl<'a> Runner<'a> {
             arguments[argument].append(calls, column);
         }
 
-        let (mut spent, mut progress) = (0, 0);
+        let (limit, mut spent, mut progress) = (self.library.max_steps(), 0, 0);
         while let Some(queue) = traces.longest_queue()
+            && progress <= limit.saturating_mul(calls.len() as u64)
             && spent < MAX_WORK.min(traces.credit.cast_unsigned() + progress * work::STEP_ALONE)
         {
             let (work, steps) = self.run_queue(traces, queue);
@@ -160,7 +165,7 @@ impl<'a> Runner<'a> {
         // Most functions that finish no call have something without arithmetic, and fail too quickly to lose credit by it.
         traces.earn(saved, spent + if saved == 0 { STARTING_CREDIT.cast_unsigned() / 16 } else { 0 });
 
-        let (Queue { calls, steps, columns, .. }, limit) = (&traces.queues[END], self.library.max_steps());
+        let Queue { calls, steps, columns, .. } = &traces.queues[END];
         let answers = columns[0].iter().zip(steps).map(|(&result, &steps)| Answer { result, steps });
         calls
             .iter()
@@ -177,12 +182,15 @@ impl<'a> Runner<'a> {
         let columns = queue.columns.iter().map(|column| &column[first..]);
         let compiled = match queue.compiled.take() {
             Some(old)
-                if columns.clone().zip(&old.ranges).all(|(values, range)| self.holds(*range, values)) =>
+                if columns
+                    .clone()
+                    .zip(&old.ranges)
+                    .all(|(values, range)| ranges::holds(*range, values, self.isa)) =>
             {
                 old
             }
             old => {
-                let mut ranges: Vec<_> = columns.map(rounded_range).collect();
+                let mut ranges: Vec<_> = columns.map(ranges::around).collect();
                 for (range, old) in ranges.iter_mut().zip(old.iter().flat_map(|old| &old.ranges)) {
                     *range = range.hull(*old);
                 }
@@ -199,7 +207,12 @@ impl<'a> Runner<'a> {
         spent += compiled.routine.work(count) + work::MOVE * (count * (2 + queue.columns.len())) as u64;
         self.calls.splice(.., queue.calls.drain(first..));
         self.steps.splice(.., queue.steps.drain(first..));
-        queue.columns.iter_mut().for_each(|column| column.truncate(first));
+        for column in &mut queue.columns {
+            column.truncate(first);
+            if number >= KEPT_QUEUES && first < MIN_CALLS {
+                column.shrink_to_fit();
+            }
+        }
         let mut progress = 0;
         for (to, exit) in &compiled.exits {
             let (to, lanes) = (&mut traces.queues[*to], results.find(exit.mask, &mut self.lanes));
@@ -216,32 +229,4 @@ impl<'a> Runner<'a> {
         traces.queues[number].compiled = Some(compiled);
         (spent, progress)
     }
-
-    fn holds(&self, Range { low, high, whole, .. }: Range, values: &[f64]) -> bool {
-        let is_within = |value: f64| (low <= value) & (value <= high);
-        // A -0 counts as a negative fraction.
-        let is_plain = |value: f64| (value.trunc() + 0.0).to_bits() == value.to_bits();
-        self.isa.run(
-            #[inline(always)]
-            || match whole {
-                true => values.iter().fold(true, |all, &value| all & is_within(value) & is_plain(value)),
-                false if low < 0.0 => values.iter().fold(true, |all, &value| all & is_within(value)),
-                false => {
-                    values.iter().fold(true, |all, &value| all & is_within(value) & value.is_sign_positive())
-                }
-            },
-        )
-    }
-}
-
-/// A range that holds the `values` with room to spare. Integer lanes would lose a -0, so that counts as a negative fraction.
-fn rounded_range(values: &[f64]) -> Range {
-    let Range { low, high, .. } = Range::spanning(values);
-    let bound = |size: f64| {
-        BITS.iter().map(|&bits| 2_f64.powi(bits) - 1.0).find(|&bound| size <= bound).unwrap_or(f64::INFINITY)
-    };
-    let has_sign = values.iter().any(|value| value.is_sign_negative());
-    let whole = values.iter().all(|value| (value.trunc() + 0.0).to_bits() == value.to_bits());
-    let low = if has_sign { -bound(-low) } else { f64::from(low >= 1.0) };
-    Range { whole, ..Range::wholes(low, bound(high)) }
 }
