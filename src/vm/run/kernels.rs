@@ -206,14 +206,13 @@ fn compare<T: Element>(operation: Binary, out: &mut [i8], a: Input<T>, b: Input<
 
 #[inline(always)]
 fn select<T: Element>(out: &mut [T], mask: Input<i8>, set: Input<T>, clear: Input<T>) {
-    let pick = |mask: i8, set, clear| if mask != 0 { set } else { clear };
     match (mask, set, clear) {
         (Input::Scalar(mask), ..) => map(out, if mask != 0 { set } else { clear }, |value| value),
-        (_, Input::Scalar(set), _) => zip(out, mask, clear, |mask, clear| pick(mask, set, clear)),
-        (_, _, Input::Scalar(clear)) => zip(out, mask, set, |mask, set| pick(mask, set, clear)),
+        (_, Input::Scalar(set), _) => zip(out, mask, clear, |mask, clear| T::select(mask, set, clear)),
+        (_, _, Input::Scalar(clear)) => zip(out, mask, set, |mask, set| T::select(mask, set, clear)),
         (Input::Column(mask), Input::Column(set), Input::Column(clear)) => {
             for (((out, &mask), &set), &clear) in out.iter_mut().zip(mask).zip(set).zip(clear) {
-                *out = pick(mask, set, clear);
+                *out = T::select(mask, set, clear);
             }
         }
     }

@@ -67,6 +67,8 @@ pub(super) trait Element: Pod + PartialOrd {
     fn cost(self) -> Cost;
     fn unary(operation: Unary, a: Self) -> Self;
     fn binary(operation: Binary, a: Self, b: Self) -> Self;
+    /// `mask` is 0 or 1. Written with `if`, this becomes a choice of addresses, and a load for each lane.
+    fn select(mask: i8, set: Self, clear: Self) -> Self;
 }
 
 impl Element for f64 {
@@ -99,6 +101,12 @@ impl Element for f64 {
     #[inline(always)]
     fn binary(operation: Binary, a: Self, b: Self) -> Self {
         operation.apply(a, b)
+    }
+
+    #[inline(always)]
+    fn select(mask: i8, set: Self, clear: Self) -> Self {
+        let (set, clear) = (set.to_bits(), clear.to_bits());
+        Self::from_bits(clear ^ (set ^ clear) & i64::from(mask.wrapping_neg()).cast_unsigned())
     }
 }
 
@@ -149,6 +157,11 @@ macro_rules! integer_elements {
                     Binary::Shr => a.wrapping_shr(b as u32),
                     _ => unreachable!("the compiler gives other operations doubles"),
                 }
+            }
+
+            #[inline(always)]
+            fn select(mask: i8, set: Self, clear: Self) -> Self {
+                clear ^ (set ^ clear) & Self::from(mask.wrapping_neg())
             }
         }
     )*};
