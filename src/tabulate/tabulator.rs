@@ -64,15 +64,14 @@ impl<'a> Tabulator<'a> {
         compile_time: Duration,
         added: &mut Vec<Task>,
     ) -> u64 {
+        if let Some(table) = self.uncounted(&program, compile_time) {
+            self.finished.in_parts(definition, table);
+            return 0;
+        }
         let started = Instant::now();
         match self.explore(definition, &program, &CounterRange::default()) {
             End::Finished => self.whole_table(definition, &program, compile_time, started),
             End::Paused(_) if self.context.is_hopeless => {}
-            End::Paused(_)
-                if let Some(table) = self.uncounted(&program, compile_time + started.elapsed()) =>
-            {
-                self.finished.in_parts(definition, table);
-            }
             end => {
                 let split = SplitTable::new(definition, Arc::new(program), compile_time);
                 self.submit(&Arc::new(split), CounterRange::default(), end, started, added);
@@ -149,10 +148,10 @@ impl<'a> Tabulator<'a> {
     /// A large table whose summary needs no counting. The writer computes its parts.
     fn uncounted(&self, program: &Program, time: Duration) -> Option<InParts> {
         let (TabulateContext { options, tuning, .. }, layout) = (self.context, &program.layout);
-        let is_allowed = layout.tuples() <= options.row_limit().min(options.max_tuples);
+        let pieces = layout.tuples() / (tuning.part.bytes / size_of::<Cost>()).max(1) as u64;
+        let is_allowed = pieces > 0 && layout.tuples() <= options.row_limit().min(options.max_tuples);
         let summary = is_allowed.then(|| summary_if_distinct(program))??;
-        let ranges = CounterRange::default()
-            .cut(layout.tuples() / (tuning.part.bytes / size_of::<Cost>()).max(1) as u64, layout);
+        let ranges = CounterRange::default().cut(pieces, layout);
         let costs = (layout.tuples() / ranges.len() as u64) as u32;
         let parts = ranges
             .into_iter()
