@@ -121,7 +121,7 @@ fn fixed_expressions_and_the_conditions_of_loops() {
 }
 
 #[test]
-fn libraries_inlined_in_lanes_and_interpreted() {
+fn libraries_inlined_traced_and_interpreted() {
     let is_of_models =
         |case: &Case| ["nooverlap", "cumulative", "circuit"].iter().any(|it| case.on("a", "b").contains(it));
     for case in cases().into_iter().filter(|case| !is_of_models(case)) {

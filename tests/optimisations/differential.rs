@@ -243,7 +243,7 @@ fn formulas_that_differ_only_in_their_numbers() {
 }
 
 #[test]
-fn library_functions_inlined_in_lanes_and_interpreted() {
+fn library_functions_inlined_traced_and_interpreted() {
     for_all_models(
         1500,
         |rng| PlainModel::random(rng, 800, 1, true),

@@ -2,7 +2,7 @@
 
 use super::formula::Formula;
 
-/// The user functions that [`call`] knows: inlined, on tables, in lanes, recursive, and on dynamic values.
+/// The user functions that [`call`] knows: inlined, on tables, in traces, recursive, and on dynamic values.
 pub const LIBRARY: &str = r#"
 BEGIN { OFFSET = 3; for (k = 0; k < 5; k++) SQUARES[k] = k * k }
 BEGIN { for (i = -2; i < 9; i++) for (j = 1; j < 4; j++) if (i != j) put(i, j); split("2 0 4.5 3", NEXT); split("5 6 7 8", LAST) }
