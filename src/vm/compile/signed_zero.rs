@@ -1,13 +1,17 @@
 //! Finds where the sign of a zero matters. `atan2` and negative powers see it, and so may a library
 //! function. Integer lanes and regrouping would lose it.
 
+use std::cell::LazyCell;
+
 use super::graph::has_no_negative_zero;
 use crate::expr::math::{Binary, Entries, Unary};
 use crate::vm::dataflow::{Dataflow, Op, ValueId};
 
 /// For each value, whether it may be a -0 that someone tells from 0. The `exported` ones go to code that may do so.
 pub(super) fn signed_zeros(flow: &Dataflow, exported: &[ValueId]) -> Vec<bool> {
-    let (possible, mut matters) = (negative_zeros(flow), vec![false; flow.values.len()]);
+    // Few formulas can see a sign, and the others are spared the pass.
+    let possible = LazyCell::new(|| negative_zeros(flow));
+    let mut matters = vec![false; flow.values.len()];
     for id in exported {
         matters[id.index()] = possible[id.index()];
     }
