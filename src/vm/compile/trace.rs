@@ -41,5 +41,5 @@ pub(crate) fn compile_trace(
         columns: exit.columns.iter().map(|_| next()).collect(),
         point: exit.point,
     };
-    (Routine::new(graph.flow, vector), exits.into_iter().map(placed).collect())
+    (Routine::new(graph.flow, vector, &layout), exits.into_iter().map(placed).collect())
 }

@@ -5,8 +5,9 @@ use bytemuck::Zeroable;
 use super::batch::find_lanes;
 use super::lane::{Element, with_element};
 use super::registers::{Block, Input, Operands};
-use super::{Kernel, Lane, Operand, Vector, kernels, work};
+use super::{Kernel, Lane, Layout, Operand, Vector, kernels, work};
 use crate::base::isa::Isa;
+use crate::expr::math::Binary;
 use crate::vm::dataflow::{Dataflow, Op};
 
 pub(crate) struct Routine {
@@ -14,6 +15,9 @@ pub(crate) struct Routine {
     vector: Vector,
     /// By value. Every scalar is a constant.
     scalars: Vec<f64>,
+    /// The work of a run on all the lanes: what does not depend on their number, and what does.
+    dispatch_work: u64,
+    lane_work: u64,
 }
 
 /// The memory in which routines run.
@@ -31,9 +35,18 @@ impl Routine {
     /// The most lanes of a run. A loop's columns then stay in the first-level cache.
     pub const LANES: usize = 512;
 
-    pub fn new(flow: Dataflow, vector: Vector) -> Self {
+    pub fn new(flow: Dataflow, vector: Vector, layout: &Layout) -> Self {
         let constant = |op| if let Op::Number(bits) = op { f64::from_bits(bits) } else { 0.0 };
-        Self { scalars: flow.values.iter().map(|value| constant(value.op)).collect(), flow, vector }
+        let (mut dispatch_work, mut lane_work) = (0, 0);
+        for instruction in vector.sections.iter().flat_map(|section| &section.code) {
+            // A table's limit must allow for the slowest remainder. A loop's operands are mostly whole, where ranges cannot show it.
+            let is_remainder = instruction.kernel == Kernel::Binary(Binary::Rem);
+            let usual = if is_remainder { Kernel::WholeRemainder } else { instruction.kernel };
+            dispatch_work += work::DISPATCH;
+            lane_work += work::of_kernel(usual, instruction.to.lane, layout) - work::DISPATCH;
+        }
+        let scalars = flow.values.iter().map(|value| constant(value.op)).collect();
+        Self { flow, vector, scalars, dispatch_work, lane_work }
     }
 
     pub fn compiling_work(&self) -> u64 {
@@ -41,13 +54,8 @@ impl Routine {
     }
 
     pub fn work(&self, lanes: usize) -> u64 {
-        let of_section = |section: &super::Section| {
-            let dispatch = work::DISPATCH * section.code.len() as u64;
-            dispatch
-                + (section.work - dispatch) * lanes.next_multiple_of(kernels::LANE_STEP) as u64
-                    / Self::LANES as u64
-        };
-        self.vector.sections.iter().map(of_section).sum()
+        self.dispatch_work
+            + self.lane_work * lanes.next_multiple_of(kernels::LANE_STEP) as u64 / Self::LANES as u64
     }
 
     /// Runs on the last so many `lanes` of the `columns`, which lie in the ranges that it was compiled for.
@@ -59,7 +67,7 @@ impl Routine {
         Workspace(blocks): &'a mut Workspace,
     ) -> Results<'a> {
         debug_assert!(lanes <= Self::LANES);
-        let Self { flow, vector, scalars } = self;
+        let Self { flow, vector, scalars, .. } = self;
         blocks.resize(blocks.len().max(vector.blocks()), Block::zeroed());
         for instruction in vector.sections.iter().flat_map(|section| &section.code) {
             let (inputs, out) = Operands::around(instruction.to, blocks, &vector.offsets, scalars);

@@ -47,8 +47,7 @@ pub(crate) fn of_kernel(kernel: Kernel, lane: Lane, layout: &Layout) -> u64 {
         Kernel::Binary(BitAnd | BitOr | BitXor | Shl | Shr) if lane == Lane::F64 => (lane, 80),
         Kernel::Unary(Unary::Exp | Unary::Log | Unary::Sin | Unary::Cos) => (lane, 300),
         Kernel::Binary(Mix) => (lane, 80),
-        Kernel::Binary(Rem) => (lane, 24),
-        Kernel::Binary(Pow | Atan2 | Low | High) => (lane, 800),
+        Kernel::Binary(Rem | Pow | Atan2 | Low | High) => (lane, 800),
         _ => (lane, 2),
     };
     DISPATCH + (layout.lanes().next_multiple_of(LANE_STEP) * lane.bytes() / BLOCK_BYTES * per_block) as u64
