@@ -36,14 +36,55 @@ const MAX_RESERVED_TERMS: usize = 1 << 20;
 /// A line, and one of its shares.
 type Place = (u32, u32);
 
-/// `problem` has everything but its functions. The result is the same for any number of threads.
-pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report: &mut Report) -> Functions {
+/// Which lines are to be read. Formulas read the same at any precision, and the costs of tables and keywords do not.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kinds {
+    All,
+    Formulas,
+    Given,
+}
+
+impl Kinds {
+    #[inline]
+    fn include(self, kind: LineKind) -> bool {
+        self == Self::All
+            || (self == Self::Given) == matches!(kind, LineKind::Table { .. } | LineKind::Keyword)
+    }
+}
+
+/// What is wrong with the lines that have been read.
+#[derive(Default)]
+pub(super) struct Findings {
+    errors: Vec<(Origin, ConstraintError)>,
+    warnings: Report,
+}
+
+impl Findings {
+    pub fn report(mut self, problem: &Problem, report: &mut Report) {
+        report.absorb(self.warnings);
+        self.errors.sort_by_key(|(origin, _)| origin.line);
+        errors::report(problem, self.errors, report);
+    }
+}
+
+/// The functions of the lines of these `kinds`. The result is the same for any number of threads.
+pub(super) fn read(
+    problem: &Problem,
+    kinds: Kinds,
+    options: &Options,
+    tuning: &Tuning,
+    findings: &mut Findings,
+) -> Functions {
     let (outline, threads) = (&*problem.outline, options.threads());
+    if !outline.lines.iter().any(|line| kinds.include(line.kind)) {
+        return Functions::default();
+    }
     let copies = outline.repetitions.values().map(|repetition| repetition.copies() as usize).sum::<usize>();
     let is_objective = |&(&line, _): &(&u32, _)| outline.lines.get(line).kind == LineKind::Objective;
     let terms = outline.items.iter().filter(is_objective).map(|(_, &items)| items as usize).sum::<usize>();
     let expands = threads > 1 && copies + terms > outline.lines.len();
-    let runs = split(outline, if expands { RUNS_PER_THREAD * threads } else { threads }, tuning.reader_bytes);
+    let most = if expands { RUNS_PER_THREAD * threads } else { threads };
+    let runs = split(outline, kinds, most, tuning.reader_bytes);
     let total = outline.lines.len() + copies + terms.min(MAX_RESERVED_TERMS);
     let joined = Mutex::new(Joined::default());
     let numbered: Vec<_> = runs.iter().cloned().enumerate().collect();
@@ -52,9 +93,9 @@ pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report
             let mut reader = Reader::new(problem, options, tuning);
             // The first run's lists take in the others.
             reader.functions.reserve(if number == 0 { total } else { total / runs.len() });
-            for line in
-                (start.0..end.0 + u32::from(end.1 > 0)).take_while(|_| !options.cancellation.is_cancelled())
-            {
+            let lines = start.0..end.0 + u32::from(end.1 > 0);
+            let wanted = lines.filter(|&line| kinds.include(outline.lines.get(line).kind));
+            for line in wanted.take_while(|_| !options.cancellation.is_cancelled()) {
                 let first = if line == start.0 { start.1 } else { 0 };
                 reader.line(line, first..if line == end.0 { end.1 } else { shares(outline, line) });
             }
@@ -67,14 +108,13 @@ pub(super) fn read(problem: &Problem, options: &Options, tuning: &Tuning, report
         return Functions::default();
     }
     // A line ends at its first error, which the threads that take its later shares cannot know. So it is left out whole.
-    let (mut all_errors, mut failed) = (Vec::new(), HashSet::default());
+    let mut failed = HashSet::default();
     for (mut errors, warnings) in outcomes {
         errors.retain(|(origin, _)| !failed.contains(&origin.line));
         failed.extend(errors.iter().map(|(origin, _)| origin.line));
-        all_errors.extend(errors);
-        report.absorb(warnings);
+        findings.errors.extend(errors);
+        findings.warnings.absorb(warnings);
     }
-    errors::report(problem, all_errors, report);
     let all = functions.finish();
     if failed.is_empty() {
         all
@@ -120,9 +160,12 @@ fn shares(outline: &Outline, line: u32) -> u32 {
 
 /// Cuts the lines into at most `most` runs with about the same amount of text, at least `least_bytes`. Each copy of a line
 /// counts for its text, and so do the items of its loops.
-fn split(outline: &Outline, most: usize, least_bytes: usize) -> Vec<Range<Place>> {
+fn split(outline: &Outline, kinds: Kinds, most: usize, least_bytes: usize) -> Vec<Range<Place>> {
     // The bytes of each piece of a line, and how many there are.
     let size = |(number, line): (u32, Line)| {
+        if !kinds.include(line.kind) {
+            return (0, 0);
+        }
         let text =
             (if let LineKind::Table { end } = line.kind { end } else { line.span.end }) - line.span.start;
         if line.kind == LineKind::Formula {

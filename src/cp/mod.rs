@@ -28,6 +28,7 @@ mod words;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use constraints::{Findings, Kinds};
 use errors::ConstraintError;
 pub(crate) use errors::{
     EXACT_DECIMALS, error_on, forbids_everything, near_miss, never_positive, unrepeatable,
@@ -46,7 +47,7 @@ use crate::base::{Cancellation, Error, Options};
 use crate::expr::Tree;
 use crate::expr::decimals::Precision;
 use crate::problem::{
-    CostFunction, Definition, Functions, Line, LineKind, Origin, Outline, Problem, TemplateWriter, Unpacked,
+    CostFunction, Definition, Functions, LineKind, Origin, Outline, Problem, TemplateWriter, Unpacked,
 };
 
 pub(crate) struct Reading {
@@ -143,28 +144,20 @@ pub(crate) fn read(
         text,
         outline,
     };
-    let mut read_costs = |problem: &mut Problem| {
-        let mut report = Report::default();
-        problem.ub = header.ub(&problem.text, options, problem.places()).unwrap_or_else(|finding| {
-            is_usable = false;
-            report.error(finding);
-            None
-        });
-        problem.functions = constraints::read(problem, options, tuning, &mut report);
-        report
-    };
-    let mut of_costs = read_costs(&mut problem);
-    if is_inferred && !of_costs.has_errors() {
+    let mut findings = Findings::default();
+    if is_inferred {
+        problem.functions = constraints::read(&problem, Kinds::Formulas, options, tuning, &mut findings);
         problem.precision.places = places_needed(&problem);
-        // Formulas are read the same at any precision.
-        let has_costs = |line: Line| matches!(line.kind, LineKind::Table { .. } | LineKind::Keyword);
-        if problem.precision != precision
-            && (problem.ub.is_some() || problem.outline.lines.iter().any(has_costs))
-        {
-            of_costs = read_costs(&mut problem);
-        }
     }
-    report.absorb(of_costs);
+    problem.ub = header.ub(&problem.text, options, problem.places()).unwrap_or_else(|finding| {
+        is_usable = false;
+        report.error(finding);
+        None
+    });
+    let unread = if is_inferred { Kinds::Given } else { Kinds::All };
+    let others = constraints::read(&problem, unread, options, tuning, &mut findings);
+    problem.functions = problem.functions.with_given(others);
+    findings.report(&problem, &mut report);
     options.cancellation.check()?;
     if is_usable {
         defines_are_used?;

@@ -91,6 +91,17 @@ fn the_fewest_places_are_inferred() {
 }
 
 #[test]
+fn tables_and_keywords_are_read_in_the_places_that_formulas_need() {
+    // The kinds of lines take turns, and some formulas share a definition.
+    let costs =
+        "x[1] 0 / 2 3 / x[1]/4 / x[1..3] -1 salldiff var w / x[2]/4 / x[i] 1 for i in 2..3 / 3 0 / x[3]/4";
+    let model = format!("w = 0.25 / x[1..3] 1..3 / {costs}");
+    same(&model, &format!("precision(2) / {model}"));
+    let errors = convert(lines("x[1..2] 1..3 / x[1] y 0 / x[1]/4 + y / x[2] 0 / 1 z"), &[]).stderr;
+    assert_eq!(errors.matches("error:").count(), 2, "{errors}");
+}
+
+#[test]
 fn a_precision_that_rounds_a_weight_is_warned_of() {
     let warned = |model: &str| convert(lines(model), &[]).stderr;
     convert(lines("precision(0) / x 0 1 / maximize(0.4*x)"), &[])
