@@ -102,6 +102,13 @@ fn tables_and_keywords_are_read_in_the_places_that_formulas_need() {
 }
 
 #[test]
+fn a_keywords_computed_cost_asks_for_its_places() {
+    let model = "w = 0.25 / x[1..3] 1..3 / x[1..3] -1 salldiff var w";
+    convert(lines(model), &[]).refused(&["`w` is 0.25", "`precision(2)`"]);
+    assert!(convert(lines(&format!("precision(2) / {model}")), &[]).output().contains("salldiff var 25"));
+}
+
+#[test]
 fn a_precision_that_rounds_a_weight_is_warned_of() {
     let warned = |model: &str| convert(lines(model), &[]).stderr;
     convert(lines("precision(0) / x 0 1 / maximize(0.4*x)"), &[])

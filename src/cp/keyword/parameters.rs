@@ -1,10 +1,11 @@
 //! Takes a keyword function's parameters one at a time.
 
-use crate::base::diagnostic::{Finding, quote};
+use crate::base::Decimal;
+use crate::base::diagnostic::{Finding, count, quote};
 use crate::base::source::{Span, Text};
 use crate::cp::expand::Binding;
 use crate::cp::formula::FormulaReader;
-use crate::cp::words::{Integer, read_cost};
+use crate::cp::words::{Integer, needs_precision, read_cost};
 use crate::cp::{ConstraintError, fields, names};
 use crate::expr::math::{Arithmetic, Binary, Builtin, Cost, MAX_EXACT, OnPaper, Unary, show};
 use crate::problem::keyword::Metric;
@@ -132,6 +133,15 @@ impl<'a> Parameters<'a> {
         };
         match self.number(word).map(computed) {
             Some(cost) if !cost.is_nan() => Ok(Cost::from_result(cost)),
+            Some(_)
+                if let Ok(decimal) = self.spelling(word).parse::<Decimal>()
+                    && decimal.places() > self.problem.places() =>
+            {
+                let places = count(self.problem.places().into(), "decimal");
+                let cause =
+                    format!("{} is {decimal}, and the costs have {places}", quote(&self.text[word.span]));
+                Err(Finding::new(word.span, cause).help(needs_precision(decimal)))
+            }
             _ => read_cost(self.text, word.span, self.problem.places()),
         }
     }
