@@ -1,5 +1,6 @@
 //! What `BEGIN` has left in the globals, in the form in which inlined functions and traces read it.
 
+use super::elements::Elements;
 use super::number_text::number_text;
 use super::store::Store;
 use super::value::{Key, Value};
@@ -38,6 +39,37 @@ impl Store {
     /// Gives `None` unless the array in `global` fills enough of a box with numbers.
     pub(in crate::awk) fn constant_array(&self, global: u32) -> Option<ConstantArray> {
         let elements = self.elements(&self.values[global as usize]).ok()?;
+        let (extents, in_order) = match elements.in_order() {
+            Some((first, values)) => (vec![Extent::starting_at(first, elements.len())], Some(values)),
+            None => (self.extents(elements)?, None),
+        };
+        let (volume, mut holds_keys) = (Extent::volume(&extents) as usize, true);
+        let mut number = |value: &Value| {
+            let number = value.number().ok()?;
+            holds_keys &= match value {
+                Value::Number(_) => true,
+                Value::NumericString(text) => number_text(number) == **text,
+                Value::Unset => false,
+                _ => return None,
+            };
+            Some(number)
+        };
+        let (mut values, mut present) = (Entries::zeros(volume), Entries::zeros(volume));
+        if let Some(in_order) = in_order {
+            values = in_order.map(number).collect::<Option<_>>()?;
+        } else {
+            for (key, value) in elements.iter() {
+                let position = Extent::position(&extents, &subscripts(&key)?)?;
+                values.set(position, number(value)?);
+                present.set(position, 1.0);
+            }
+        }
+        let array = Array::filled("", extents, Table::new(values)).only(present, volume - elements.len());
+        Some(ConstantArray { array, holds_keys })
+    }
+
+    /// The box around the subscripts of `elements`, if they are whole and fill enough of it.
+    fn extents(&self, elements: &Elements) -> Option<Vec<Extent>> {
         let mut extents = vec![Extent::EMPTY; subscripts(&elements.iter().next()?.0)?.len()];
         if extents.len() > 1 && self.values[SUBSEP as usize].text().ok()? != USUAL_SEPARATOR {
             return None;
@@ -48,25 +80,8 @@ impl Store {
                 *extent = extent.hull(&Extent::between(subscript, subscript));
             }
         }
-        if Extent::volume(&extents) > SMALL.max(MAX_SPREAD * elements.len() as u64).min(i32::MAX as u64) {
-            return None;
-        }
-        let (volume, mut holds_keys) = (Extent::volume(&extents) as usize, true);
-        let (mut values, mut present) = (Entries::zeros(volume), Entries::zeros(volume));
-        for (key, value) in elements.iter() {
-            let number = value.number().ok()?;
-            holds_keys &= match value {
-                Value::Number(_) => true,
-                Value::NumericString(text) => number_text(number) == **text,
-                Value::Unset => false,
-                _ => return None,
-            };
-            let position = Extent::position(&extents, &subscripts(&key)?)?;
-            values.set(position, number);
-            present.set(position, 1.0);
-        }
-        let array = Array::filled("", extents, Table::new(values)).only(present, volume - elements.len());
-        Some(ConstantArray { array, holds_keys })
+        let most = SMALL.max(MAX_SPREAD * elements.len() as u64).min(i32::MAX as u64);
+        (Extent::volume(&extents) <= most).then_some(extents)
     }
 }
 

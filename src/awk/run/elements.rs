@@ -84,6 +84,13 @@ impl Elements {
         self.hashed.shrink_to(SHORT);
     }
 
+    /// The first key and all the values, if there are some and their keys count up from 0 or 1.
+    pub fn in_order(&self) -> Option<(i64, impl Iterator<Item = &Value>)> {
+        let first = usize::from(self.list.first()?.is_none());
+        let is_full = self.hashed.is_empty() && self.listed > 0 && first + self.listed == self.list.len();
+        is_full.then(|| (first as i64, self.list.iter().flatten()))
+    }
+
     /// In no particular order.
     pub fn iter(&self) -> impl Iterator<Item = (Key, &Value)> {
         let listed =
