@@ -16,6 +16,9 @@ use crate::cp::words::{mentions, words};
 use crate::expr::math::{Array, Extent, Steps, Table, show};
 use crate::problem::{Datum, DatumValue, SetId, push_subscripts};
 
+/// So many elements are stored at a time.
+const BLOCK: usize = 1 << 10;
+
 impl Declarer<'_, '_> {
     /// Defines the data that the model uses without a definition.
     pub(super) fn define_undeclared(&mut self) {
@@ -319,28 +322,28 @@ impl Declarer<'_, '_> {
         array: usize,
         mut value: impl FnMut(&mut Self, usize) -> Outcome<f64>,
     ) -> Outcome<()> {
-        let mut has_warned = false;
+        // Getting at an array to change it is slow, so elements wait for each other unless one may read another.
+        let (block, mut waiting) = (if self.loops.is_data_settled { BLOCK } else { 1 }, Vec::new());
+        let (extents, mut refused) = (self.outline.data[array].extents().to_vec(), None);
         for copy in 0..copies.count() {
             let mut position = 0;
             self.for_each_target(copies, targets, copy, |this, subscripts| {
-                let value = value(this, position)?;
+                let place = Extent::position(&extents, subscripts).expect("the box has room");
+                waiting.push((place, value(this, position)?));
                 position += 1;
-                let kept = this.array_mut(array).set(subscripts, value);
-                if kept != value && !std::mem::replace(&mut has_warned, true) {
-                    let mut element = this.text[targets.base].to_owned();
-                    push_subscripts(&mut element, subscripts);
-                    let cause = format!(
-                        "{} is {} already, and is given {} here",
-                        quote(&element),
-                        show(kept),
-                        show(value)
-                    );
-                    this.report.lint(
-                        Finding::new(name, cause).help("set each element once; an `if` can leave some out"),
-                    );
+                if waiting.len() == block {
+                    refused = refused.or(this.array_mut(array).set_all(waiting.drain(..)));
                 }
                 this.loops.check_cancelled()
             })?;
+        }
+        if let Some((place, value)) = refused.or(self.array_mut(array).set_all(waiting)) {
+            let mut element = self.text[targets.base].to_owned();
+            push_subscripts(&mut element, &Extent::subscripts(&extents, place));
+            let kept = show(self.outline.data[array].at(place).expect("it has kept its value"));
+            let cause = format!("{} is {kept} already, and is given {} here", quote(&element), show(value));
+            self.report
+                .lint(Finding::new(name, cause).help("set each element once; an `if` can leave some out"));
         }
         self.loops.indexes.clear();
         Ok(())

@@ -80,7 +80,7 @@ impl Declarer<'_, '_> {
             let (subscripts, element) =
                 (block.0.iter().map(|turns| turns.at(0)).collect::<Vec<_>>(), elements.len() as f64);
             elements.push(Expression::Written { line, copy, size: 1 });
-            let is_new = array.is_none_or(|array| self.array_mut(array).set(&subscripts, element) == element);
+            let is_new = array.is_none_or(|array| self.array_mut(array).set(&subscripts, element));
             if !is_new && !std::mem::replace(&mut has_warned, true) {
                 let mut spelled = base.to_owned();
                 push_subscripts(&mut spelled, &subscripts);

@@ -42,29 +42,42 @@ impl Array {
         if extents != self.extents {
             let resized = Self::new(&self.name, extents);
             let old = std::mem::replace(self, resized);
-            for position in 0..old.values.entries().len() {
-                if let Some(value) = old.at(position) {
-                    self.set(&Extent::subscripts(&old.extents, position), value);
-                }
-            }
+            let (extents, positions) = (self.extents.clone(), 0..old.values.entries().len());
+            let moved = |position| {
+                let value = old.at(position)?;
+                let subscripts = Extent::subscripts(&old.extents, position);
+                Some((Extent::position(&extents, &subscripts).expect("the box has room"), value))
+            };
+            self.set_all(positions.filter_map(moved));
         }
     }
 
-    /// An element that has a value keeps it. Returns the value that it then has.
-    #[inline]
-    pub fn set(&mut self, subscripts: &[i64], value: f64) -> f64 {
+    /// An element that has a value keeps it. Returns whether it then has this `value`.
+    pub fn set(&mut self, subscripts: &[i64], value: f64) -> bool {
         let position = Extent::position(&self.extents, subscripts).expect("the box has room");
-        if let Some(kept) = self.at(position) {
-            return kept;
+        self.set_all([(position, value)]).is_none()
+    }
+
+    /// The same for many `elements`, by their positions in the box. Returns the first that has another value already.
+    pub fn set_all(&mut self, elements: impl IntoIterator<Item = (usize, f64)>) -> Option<(usize, f64)> {
+        let Some((present, missing)) = &mut self.present else {
+            return elements
+                .into_iter()
+                .find(|&(position, value)| self.values.entries().get(position) != value);
+        };
+        let (values, present, mut refused) = (self.values.entries_mut(), present.entries_mut(), None);
+        for (position, value) in elements {
+            if present.get(position) == 0.0 {
+                values.set(position, value);
+                present.set(position, 1.0);
+                *missing -= 1;
+            } else if values.get(position) != value {
+                refused.get_or_insert((position, value));
+            }
         }
-        self.values.entries_mut().set(position, value);
+        self.present.take_if(|(_, missing)| *missing == 0);
         self.denominator.take();
-        self.present.take_if(|(present, missing)| {
-            present.entries_mut().set(position, 1.0);
-            *missing -= 1;
-            *missing == 0
-        });
-        value
+        refused
     }
 
     /// The element at a position in the box.
