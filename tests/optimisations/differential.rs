@@ -490,10 +490,12 @@ fn gathers_of_every_width() {
 fn a_window_gives_way_to_states_that_recur() {
     let variables = "m\nD[i] = i * i % 101 for i in 0..60000\na 1..150\nb 1..150\nc 1..200\n";
     for (formula, has_window) in [
-        ("hard(D[a + b + 7 * c] != 5)", false),
-        ("hard(D[a * b + 7 * c] != 5)", false),
-        ("hard(D[150 * a + b + 7 * c] != 5)", true),
+        ("hard(D[a + b + c * c % 1399] != 5)", false),
+        ("hard(D[a * b + c * c % 1399] != 5)", false),
+        ("hard(D[150 * a + b + c * c % 1399] != 5)", true),
         ("hard(sqrt(a + b + c / 100) != 5)", true),
+        // Slices are quicker than the memo.
+        ("hard(D[a * b + 7 * c] != 5)", true),
     ] {
         let model = |pruning, kept_bytes| {
             let tuning = Tuning { pruning, kept_bytes, ..Tuning::default() };

@@ -44,6 +44,43 @@ fn short_and_written_out() {
     }
 }
 
+/// The data is a polynomial of its subscript, so the same formula can do without it.
+#[test]
+fn slices_of_data_and_their_arithmetic() {
+    let mut sliced = [0; 3];
+    for mut rng in cases(150) {
+        let (scale, unit) = [(1, "1"), (70_000, "1"), (1, "0.5")][rng.usize(..3)];
+        // A few domains end out of step.
+        let [(x, last_x), (y, last_y), (z, last_z)] = [8..40, 1..30, 14..90].map(|steps| {
+            let (first, step) = (rng.i64(0..5), [1, 1, 3][rng.usize(..3)]);
+            let even = first + step * rng.i64(steps);
+            let last = even + if rng.u8(..8) == 0 { 7 } else { step };
+            (format!("{first}..{even} by {step} {last}"), last)
+        });
+        let factor = [0, 1, 1, 2, 7, -1][rng.usize(..6)];
+        let position = format!("{last_z} + x * y + {factor} * z");
+        // The data ends at the last position, so that a copy could run past it.
+        let last = last_z + last_x * last_y + factor.max(0) * last_z;
+        let entry = |at: &str| format!("(({at}) * ({at}) % 101 * {scale} * {unit})");
+        let model = |data: &str, read: &str| {
+            format!("m\nprecision(1)\n{data}x {x}\ny {y}\nz {z}\n0 * x * y * z + {read} + (z == 3)\n")
+        };
+        let with_data =
+            model(&format!("d[i] = {} for i in 0..{last}\n", entry("i")), &format!("d[{position}]"));
+        let expected = convert(&model("", &entry(&position)), Tuning::default(), 1);
+        for max_lanes in [16, 40, 100, 4096] {
+            let pruning = [PruningPolicy::Never, PruningPolicy::Always][rng.usize(..2)];
+            let tuning = Tuning { max_lanes, pruning, ..Tuning::default() };
+            assert!(convert(&with_data, tuning, rng.usize(1..3)) == expected, "{max_lanes}\n{with_data}");
+        }
+        let listing = crate::support::convert(&with_data, &["--dump-bytecode"]).output();
+        for (count, name) in sliced.iter_mut().zip(["slices.i16", "slices.i32", "slices.f64"]) {
+            *count += usize::from(listing.contains(name));
+        }
+    }
+    assert!(!sliced.contains(&0), "{sliced:?}");
+}
+
 /// An exponent keeps a number from the scanner of plain ones.
 #[test]
 fn scanned_and_parsed_numbers() {

@@ -23,7 +23,7 @@ pub(crate) use fraction::{Fraction, MAX_PLACES, Number, OnPaper, gcd};
 pub(crate) use global::{Global, Signature, lowest_place};
 pub(crate) use operation::{Binary, Unary, whole_remainder};
 pub(crate) use range::{Intervals, Range};
-pub(crate) use table::{Entries, Table};
+pub(crate) use table::{Entries, Table, with_list};
 pub(crate) use undefined::{show, undefined_call, undefined_infix};
 
 /// Doubles hold every whole number up to this one, 2^53.

@@ -34,6 +34,7 @@ macro_rules! with_list {
         }
     };
 }
+pub(crate) use with_list;
 
 /// The integer that is `value`, if it is within `most` of zero. Comparing bits keeps -0 out.
 #[inline(always)]
@@ -111,6 +112,26 @@ impl Entries {
 
     pub fn truncate(&mut self, length: usize) {
         with_list!(self, list => list.truncate(length))
+    }
+
+    /// Takes the entries for rows of this `width`, and lists them by columns. The last row is padded.
+    pub fn transposed(&self, width: usize) -> Self {
+        fn by_columns<T: Copy + Default>(list: &[T], width: usize) -> Vec<T> {
+            let height = list.len().div_ceil(width);
+            let mut columns = vec![T::default(); width * height];
+            for (first, column) in columns.chunks_mut(height).enumerate() {
+                column
+                    .iter_mut()
+                    .zip(list.iter().skip(first).step_by(width))
+                    .for_each(|(to, &from)| *to = from);
+            }
+            columns
+        }
+        match self {
+            Self::Shorts(list) => Self::Shorts(by_columns(list, width)),
+            Self::Integers(list) => Self::Integers(by_columns(list, width)),
+            Self::Doubles(list) => Self::Doubles(by_columns(list, width)),
+        }
     }
 
     #[cold]

@@ -4,7 +4,7 @@
 //!    makes errors a second result. The [`graph`] folds constants, shares subexpressions and finds ranges.
 //! 2. A [`Layout`] splits the scope into counter digits and batch lanes, which gives each value its [`stages`].
 //! 3. [`regroup`] reorders exact sums and logic, so that more of them can be hoisted.
-//! 4. [`select`] picks lane types and instructions, and [`allocate`] gives them registers.
+//! 4. [`select`] picks lane types and instructions, with the help of [`strides`], and [`allocate`] gives them registers.
 //! 5. [`prefixes`] lists what each prefix of the counter fixes and narrows, for hoisting and pruning.
 
 mod all_different;
@@ -18,6 +18,7 @@ mod regroup;
 mod select;
 mod signed_zero;
 mod stages;
+mod strides;
 mod trace;
 
 use std::sync::Arc;

@@ -10,10 +10,12 @@ use smallvec::{SmallVec, smallvec};
 use super::Lowered;
 use super::signed_zero::signed_zeros;
 use super::stages::Stages;
+use super::strides::strides;
 use crate::expr::math::{Binary, Entries, MAX_EXACT, Range, Unary};
 use crate::vm::dataflow::{Dataflow, Op, ValueId};
 use crate::vm::run::{
-    Instruction, Kernel, Lane, Layout, Operand, Outcome, Register, SHORT_QUOTIENT, Section, Vector, work,
+    Instruction, Kernel, Lane, Layout, MIN_RUN, Operand, Outcome, Register, SHORT_QUOTIENT, Section, Slices,
+    Vector, work,
 };
 
 /// Returns the code, and where it leaves the costs and the faults.
@@ -44,6 +46,9 @@ struct Selector<'a> {
     stages: &'a Stages<'a>,
     signed_zeros: Vec<bool>,
     uses: Vec<u32>,
+    /// By value. It is empty if nothing can gain from them.
+    strides: Vec<Option<f64>>,
+    slices: Vec<Slices>,
     /// By value: the register in which a column has been computed.
     registers: Vec<Option<Register>>,
     /// By value, then by lane type: the registers to which it has been converted.
@@ -75,6 +80,12 @@ impl<'a> Selector<'a> {
             stages,
             signed_zeros,
             uses,
+            strides: if flow.tables.is_empty() || layout.digits() == 0 {
+                Vec::new()
+            } else {
+                strides(flow, layout)
+            },
+            slices: Vec::new(),
             registers: vec![None; flow.values.len()],
             conversions: vec![[None; Lane::COUNT]; flow.values.len()],
             sections: Vec::new(),
@@ -84,7 +95,7 @@ impl<'a> Selector<'a> {
     }
 
     fn finish(self) -> Vector {
-        Vector { sections: self.sections, operands: self.operands, offsets: Vec::new() }
+        Vector { sections: self.sections, operands: self.operands, offsets: Vec::new(), slices: self.slices }
     }
 
     /// Computes a value, in lanes of this type.
@@ -167,7 +178,7 @@ impl<'a> Selector<'a> {
             self.registers[id.index()] = Some(self.emit(id, kernel, lane, &operands));
             return;
         }
-        let (flow, (kernel, lane)) = (self.flow, self.kernel(id));
+        let (flow, (kernel, lane)) = (self.flow, self.sliced(id).unwrap_or_else(|| self.kernel(id)));
         let mut operands = SmallVec::<[Operand; 3]>::new();
         flow.for_each_operand(flow[id].op, |operand| {
             operands.push(self.operand(operand, kernel.operand_lane(operands.len(), lane)));
@@ -222,6 +233,20 @@ impl<'a> Selector<'a> {
             }
         };
         [(left, right), (right, left)].into_iter().find_map(fuse)
+    }
+
+    /// The kernel and the lane type for a gather that is better done by slices.
+    fn sliced(&mut self, id: ValueId) -> Option<(Kernel, Lane)> {
+        let Op::Gather(number, position) = self.flow[id].op else { return None };
+        let (table, stride) = (&self.flow.tables[number as usize], (*self.strides.get(position.index())?)?);
+        let Range { low, high, .. } = self.flow[position].range;
+        let are_inside =
+            [low, high, stride].iter().all(|it| (0.0..table.entries().len() as f64).contains(it));
+        if !are_inside || self.layout.run() < MIN_RUN {
+            return None;
+        }
+        self.slices.push(Slices::new(number, stride as u32));
+        Some((Kernel::Slices(self.slices.len() as u32 - 1), Slices::lane(table)))
     }
 
     /// The kernel for a column, and the lane type of its result.

@@ -10,7 +10,7 @@ use crate::vm::dataflow::{Dataflow, VariableValues};
 /// Loops run over a multiple of this many lanes, and so need no scalar tail.
 pub(crate) const LANE_STEP: usize = 64;
 
-/// Runs any instruction but a load or a call, on so many `lanes`.
+/// Runs any instruction but a load, slices or a call, on so many `lanes`.
 #[inline]
 pub(super) fn run(
     isa: Isa,
@@ -83,7 +83,9 @@ pub(super) fn run(
             Entries::Integers(entries) => simd!(gather(out!(i32), entries, inputs.get(operands[0]))),
             Entries::Doubles(entries) => simd!(gather(out!(f64), entries, inputs.get(operands[0]))),
         },
-        Kernel::Load(_) | Kernel::Call(_) => unreachable!("these need more than their operands"),
+        Kernel::Load(_) | Kernel::Slices(_) | Kernel::Call(_) => {
+            unreachable!("these need more than their operands")
+        }
     }
 }
 

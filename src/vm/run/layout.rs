@@ -86,6 +86,12 @@ impl Layout {
         self.group * self.window.unwrap_or(1) as usize
     }
 
+    /// The lanes of a *run*: neighbours in a full batch that differ only in the last variable.
+    #[inline]
+    pub fn run(&self) -> usize {
+        self.sizes.last().map_or(1, |&last| self.lanes().min(last as usize))
+    }
+
     /// The indexes in a window. The last one may be narrower.
     #[inline]
     pub fn window_indexes(&self, window: u32) -> Range<usize> {

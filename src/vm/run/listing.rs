@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Instruction, Kernel, Operand, Outcome, Program, Register};
+use super::{Instruction, Kernel, Operand, Outcome, Program, Register, Slices};
 use crate::awk::Library;
 use crate::expr::math::show;
 use crate::vm::dataflow::{Op, Target, ValueId};
@@ -91,6 +91,10 @@ impl Lister<'_> {
             Kernel::MultiplyAdd => format!("muladd.{lane}"),
             Kernel::HasRemainder { negated } => format!("rem.{}.i32", if negated { "ne" } else { "eq" }),
             Kernel::Gather(table) => format!("gather.{lane} table{table} at"),
+            Kernel::Slices(number) => {
+                let Slices { table, stride, .. } = self.program.vector.slices[number as usize];
+                format!("slices.{lane} table{table} by {stride} at")
+            }
             Kernel::Call(call) => format!("call {} if", self.target(call)),
             kernel @ (Kernel::Convert | Kernel::IsNan | Kernel::Select) => {
                 format!("{}.{lane}", lowercase(kernel))

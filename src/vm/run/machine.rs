@@ -213,6 +213,13 @@ impl<'a> Machine<'a> {
                         out,
                     );
                 }
+                Kernel::Slices(number) => {
+                    let slices = &program.vector.slices[number as usize];
+                    let Input::Column(positions) = inputs.get(operands[0]) else {
+                        unreachable!("a column has a column of positions")
+                    };
+                    slices.copy(&program.flow.tables[slices.table as usize], positions, &program.layout, out);
+                }
                 Kernel::Call(call) => {
                     let arguments: Vec<_> =
                         operands[1..].iter().map(|&operand| inputs.get(operand)).collect();

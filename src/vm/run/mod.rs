@@ -15,6 +15,7 @@ mod machine;
 mod program;
 mod registers;
 mod routine;
+mod slices;
 pub(crate) mod work;
 
 pub(crate) use batch::Batch;
@@ -28,3 +29,4 @@ pub(crate) use program::{
 };
 pub(crate) use registers::{BLOCK_BYTES, Input};
 pub(crate) use routine::{Routine, Workspace};
+pub(crate) use slices::{MIN_RUN, Slices};

@@ -2,7 +2,7 @@
 
 use std::ops;
 
-use super::{Lane, Layout, work};
+use super::{Lane, Layout, Slices, work};
 use crate::expr::math::{Binary, Range, Unary};
 use crate::vm::dataflow::{Dataflow, ValueId};
 
@@ -39,6 +39,7 @@ pub(crate) struct Vector {
     pub operands: Vec<Operand>,
     /// The block at which each register starts, and then the end of the last.
     pub offsets: Vec<u32>,
+    pub slices: Vec<Slices>,
 }
 
 /// The columns that read the first `depth` digits, and are computed again when one of those has changed.
@@ -89,6 +90,8 @@ pub(crate) enum Kernel {
     Select,
     /// The entries of a table, at positions of 32 bits.
     Gather(u32),
+    /// The same, by one of the vector's [`Slices`].
+    Slices(u32),
     /// The guard is a mask and the arguments are doubles.
     Call(u32),
 }
@@ -146,7 +149,7 @@ impl Kernel {
         match self {
             Self::Compare(_, lane) => lane,
             Self::IsNan => Lane::F64,
-            Self::Gather(_) | Self::HasRemainder { .. } => Lane::I32,
+            Self::Gather(_) | Self::Slices(_) | Self::HasRemainder { .. } => Lane::I32,
             Self::Select | Self::Call(_) if position == 0 => Lane::I8,
             _ => result,
         }

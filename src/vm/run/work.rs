@@ -33,6 +33,9 @@ pub(super) const COMPILING: u64 = 1000;
 /// The work of starting an instruction's loop.
 pub(super) const DISPATCH: u64 = 50;
 
+/// The work of starting to copy a slice.
+const SLICE: usize = 20;
+
 /// The work of running `kernel` on a batch, with a result in lanes of type `lane`. A call counts its own.
 pub(crate) fn of_kernel(kernel: Kernel, lane: Lane, layout: &Layout) -> u64 {
     use Binary::*;
@@ -43,6 +46,7 @@ pub(crate) fn of_kernel(kernel: Kernel, lane: Lane, layout: &Layout) -> u64 {
         Kernel::RemainderByScalar | Kernel::QuotientByScalar => (lane, 6),
         Kernel::HasRemainder { .. } => (Lane::I32, 3),
         Kernel::Gather(_) => (Lane::I32, 24),
+        Kernel::Slices(_) => (lane, 2 + SLICE * BLOCK_BYTES / (layout.run() * lane.bytes())),
         Kernel::Unary(Unary::Sqrt) | Kernel::Binary(Div) | Kernel::WholeRemainder => (lane, 12),
         Kernel::Binary(BitAnd | BitOr | BitXor | Shl | Shr) if lane == Lane::F64 => (lane, 80),
         Kernel::Unary(Unary::Exp | Unary::Log | Unary::Sin | Unary::Cos) => (lane, 300),
