@@ -90,8 +90,7 @@ impl Builder {
     }
 
     pub(super) fn sum_of(&self, variable: u32) -> Linear {
-        let (low, high) = self.domain(variable).ends();
-        Linear { terms: [(variable, 1)][..].into(), constant: 0, low, high }
+        Linear::term(variable, 1, self.domain(variable).ends())
     }
 
     /// A variable that equals `sum`.

@@ -42,6 +42,14 @@ impl Lowering<'_> {
             &Quantity::Curve(node, Curve::Affine { factor, offset }) if (factor, offset) != (1, 0) => {
                 return Ok(self.value(&Quantity::of_node(node), side.times(factor))?.affine(factor, offset));
             }
+            // Adding up a few views again is quicker than remembering their sum.
+            &Quantity::Curve(node, Curve::IDENTITY)
+                if let Node { kind: Kind::Sum(_), operands, .. } = &self.flat.nodes[node]
+                    && operands.len() <= SHORT_SUM
+                    && operands.iter().all(|it| it.as_view().is_some()) =>
+            {
+                return Ok(self.node(node, side)?.merged());
+            }
             _ => {}
         }
         if let Some(known) =

@@ -245,14 +245,25 @@ impl Linear {
         Self { terms: SmallVec::new(), constant: value, low: value, high: value }
     }
 
+    /// One variable times a `factor`, which lies between these ends.
+    #[inline]
+    pub fn term(variable: u32, factor: i64, (low, high): (i64, i64)) -> Self {
+        Self { terms: SmallVec::from_buf_and_len([(variable, factor); 2], 1), constant: 0, low, high }
+    }
+
     /// How many of the `literals` hold.
     pub fn count(literals: &[Literal]) -> Self {
         literals.iter().fold(Self::default(), |sum, &literal| sum.plus(1, &literal.into()))
     }
 
     /// Adds `factor * other`.
+    #[inline]
     pub fn add(&mut self, factor: i64, other: &Self) {
-        self.terms.extend(other.terms.iter().map(|&(variable, own)| (variable, own.saturating_mul(factor))));
+        let scaled = |&(variable, own): &(u32, i64)| (variable, own.saturating_mul(factor));
+        match &other.terms[..] {
+            [only] => self.terms.push(scaled(only)),
+            terms => self.terms.extend(terms.iter().map(scaled)),
+        }
         let [constant, low, high] =
             [other.constant, other.low, other.high].map(|it| it.saturating_mul(factor));
         self.constant = self.constant.saturating_add(constant);
@@ -298,12 +309,13 @@ impl Linear {
 }
 
 impl From<Literal> for Linear {
+    #[inline]
     fn from(literal: Literal) -> Self {
-        let own = match literal.variable {
-            u32::MAX => Self::fixed(1),
-            variable => Self { terms: [(variable, 1)][..].into(), constant: 0, low: 0, high: 1 },
-        };
-        if literal.is_negated { own.affine(-1, 1) } else { own }
+        let (factor, constant) = if literal.is_negated { (-1, 1) } else { (1, 0) };
+        match literal.variable {
+            u32::MAX => Self::fixed(factor + constant),
+            variable => Self { constant, ..Self::term(variable, factor, (0, 1)) },
+        }
     }
 }
 

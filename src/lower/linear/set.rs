@@ -10,8 +10,10 @@ pub(crate) const LIMIT: i64 = i64::MAX / 2;
 pub(crate) struct Set(SmallVec<[(i64, i64); 1]>);
 
 impl Set {
+    #[inline]
     pub fn between(low: i64, high: i64) -> Self {
-        Self::from_iter([(low, high)])
+        let (low, high) = (low.max(-LIMIT), high.min(LIMIT));
+        Self(SmallVec::from_buf_and_len([(low, high)], usize::from(low <= high)))
     }
 
     pub fn point(value: i64) -> Self {
@@ -59,6 +61,9 @@ impl Set {
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
+        if let ([own], [other]) = (&self.0[..], &other.0[..]) {
+            return Self::between(own.0.max(other.0), own.1.min(other.1));
+        }
         let overlaps = |&(low, high): &(i64, i64)| {
             let later = &other.0[other.0.partition_point(|interval| interval.1 < low)..];
             later

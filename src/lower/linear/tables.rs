@@ -1,6 +1,7 @@
 //! Functions that are given by their tuples.
 
 use foldhash::{HashMap, HashSet};
+use smallvec::SmallVec;
 
 use super::builder::Builder;
 use super::program::{Constraint, Linear, Literal, Literals, Side};
@@ -124,29 +125,31 @@ impl Builder {
         };
         let key = (0..scope.len()).find(is_key);
         let (mut sum, mut chosen) = (Linear::fixed(ends.0), Literals::new());
-        // By position and index: the Boolean of that value, and those of the rows that have it.
-        let mut supports = HashMap::<(usize, u32), (Literal, Literals)>::default();
+        // By position, then by index: the Boolean of that value, and those of the rows that have it.
+        let mut supports = vec![HashMap::<u32, (Literal, Literals)>::default(); scope.len()];
         for (tuple, value) in allowed() {
-            let mut own = None;
-            for (position, (carrier, &index)) in scope.iter().zip(tuple).enumerate() {
+            let (mut own, mut lists) = (None, SmallVec::<[_; 4]>::new());
+            for (position, (supports, &index)) in supports.iter_mut().zip(tuple).enumerate() {
+                let mut has_value = || self.has_index(&scope[position], index);
                 if Some(position) == key {
-                    own = Some(self.has_index(carrier, index));
+                    own = Some(has_value());
                 } else {
-                    let support = supports.entry((position, index));
-                    support.or_insert_with(|| (self.has_index(carrier, index), Literals::new()));
+                    lists
+                        .push(&mut supports.entry(index).or_insert_with(|| (has_value(), Literals::new())).1);
                 }
             }
             let is_chosen = own.unwrap_or_else(|| self.new_literal());
             sum.add(value - ends.0, &is_chosen.into());
             chosen.push(is_chosen);
-            for place in tuple.iter().copied().enumerate() {
-                supports.entry(place).and_modify(|(_, rows)| rows.push(is_chosen));
-            }
+            lists.into_iter().for_each(|rows| rows.push(is_chosen));
         }
         self.at_most_one(chosen, true);
-        let mut supports: Vec<_> = supports.into_iter().collect();
-        supports.sort_unstable_by_key(|support| support.0);
-        for (_, (has_value, mut rows)) in supports {
+        let in_order = |supports| {
+            let mut supports = Vec::from_iter(supports);
+            supports.sort_unstable_by_key(|support: &(u32, _)| support.0);
+            supports
+        };
+        for (_, (has_value, mut rows)) in supports.into_iter().flat_map(in_order) {
             rows.push(!has_value);
             rows.shrink_to_fit();
             self.at_most_one(rows, true);
