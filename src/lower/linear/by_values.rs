@@ -25,7 +25,8 @@ impl Lowering<'_> {
             (3..=MAX_ENUMERATED).contains(&view.values.len())
                 && (self.out.is_linear || view.values.len() <= FEW_VALUES || self.is_enumerated(view))
         };
-        if forbidden.len() != 1 || !suits(a) || !suits(b) {
+        let are_two_valued = a.values.len() == 2 && b.values.len() == 2;
+        if forbidden.len() != 1 || !(are_two_valued || suits(a) && suits(b)) {
             return false;
         }
         operands.iter().for_each(|operand| self.enumerate_if(operand, MAX_ENUMERATED));
