@@ -285,7 +285,8 @@ fn the_encoding_of_a_small_table_does_not_depend_on_its_spelling() {
 /// As a sum with a hole, each edge would need a second Boolean, and HiGHS many times as long.
 #[test]
 fn an_edge_of_a_cut_is_two_clauses() {
-    for (values, differs) in [("0 1", "x != y"), ("1 2", "x != y"), ("-1 1", "x != y")] {
+    for (values, differs) in [("0 1", "x != y"), ("1 2", "x != y"), ("-1 1", "x != y"), ("0 1", "xor(x, y)")]
+    {
         let model = lines(&format!("x {values} / y {values} / soft(3, {differs})"));
         let written = convert(model, &["--format=cpsat"]).output();
         assert_eq!(written.matches("bool_or").count(), 2, "{written}");

@@ -96,6 +96,8 @@ impl Graph {
     }
 
     pub fn binary(&mut self, operation: Binary, a: ValueId, b: ValueId) -> ValueId {
+        let are_truths = operation == Binary::BitXor && self.is_truth(a) && self.is_truth(b);
+        let operation = if are_truths { Binary::Ne } else { operation };
         // A constant goes second, and otherwise the older value goes first.
         let rank = |id| (self.constant(id).is_some(), id);
         let (a, b) = if operation.commutes() && rank(a) > rank(b) { (b, a) } else { (a, b) };
