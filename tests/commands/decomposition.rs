@@ -175,6 +175,19 @@ fn a_formula_that_cannot_be_encoded_leaves_the_others_their_rules() {
     assert_eq!((&stats["rules"]["cliques"], &stats["tuples_evaluated"]), (&1.into(), &9261.into()));
 }
 
+/// On one variable for each row, the chain of the last sum would need tables that are too large. On the Booleans it does not.
+#[test]
+fn a_rule_is_given_up_if_its_form_cannot_be_encoded() {
+    let stats = |modulus: u32| {
+        let sum = format!("sum((i * i * g + i) % {modulus} * x[g, i] for g in 1..4, i in 1..400)");
+        let model = format!(
+            "x[1..4, 1..400] 0 1 / hard(sum(x[g, 1..400]) == 1) for g in 1..4 / hard({sum} == {modulus})"
+        );
+        convert(lines(&model), &["-d", "--stats=json"]).stats()
+    };
+    assert_eq!((&stats(99)["rules"]["groups"], stats(1499)["rules"].get("groups")), (&4.into(), None));
+}
+
 #[test]
 fn statistics_count_a_shared_sum_for_each_of_its_lines() {
     let text = lines("x[1..400] 0 1 / hard(sum(x[1..400]) <= 9) / soft(3, sum(x[1..400]) >= 4)");
