@@ -11,6 +11,9 @@ const FULL: usize = 192 << 10;
 /// What can be written between two looks at the block. Only the pages in use take memory.
 pub(super) const SPARE: usize = 512 << 10;
 
+/// glibc may take a smaller list from another thread's heap. It would then grow there, and the two would wait for one lock.
+const FIRST_SHARES: usize = 64;
+
 pub(super) struct Buffer<'a> {
     block: &'a mut Block,
     hand_on: HandOn<'a>,
@@ -34,13 +37,9 @@ pub(super) const NO_LINE: u32 = u32::MAX;
 
 impl<'a> Buffer<'a> {
     pub fn new(block: &'a mut Block, hand_on: HandOn<'a>) -> Self {
-        let mut out = Self {
-            block,
-            hand_on,
-            is_wanted: true,
-            handed: 0,
-            shares: vec![Share { line: NO_LINE, rows: 0, bytes: 0 }],
-        };
+        let mut shares = Vec::with_capacity(FIRST_SHARES);
+        shares.push(Share { line: NO_LINE, rows: 0, bytes: 0 });
+        let mut out = Self { block, hand_on, is_wanted: true, handed: 0, shares };
         out.allocate();
         out
     }
@@ -153,6 +152,7 @@ impl<'a> Buffer<'a> {
         if self.block.length > 0 {
             (self.hand_on)(self.block);
         }
+        self.shares.shrink_to_fit();
         self.shares
     }
 

@@ -90,6 +90,8 @@ struct State {
     waiting_blocks: usize,
     /// Blocks that have been written, and can be filled again.
     spare: Vec<Block>,
+    /// Slots are used again too. A thread that freed another's would take the lock of that one's heap.
+    spare_slots: Vec<Slot>,
     sleeping_threads: usize,
     failure: Option<io::Error>,
 }
@@ -112,7 +114,8 @@ impl Queue {
     /// Returns the number of the new slot, or `None` if the writer has failed.
     fn add_slot(&self) -> Option<usize> {
         let mut state = lock(&self.state);
-        state.slots.push_back(Slot::default());
+        let slot = state.spare_slots.pop().unwrap_or_default();
+        state.slots.push_back(Slot { is_complete: false, ..slot });
         state.failure.is_none().then(|| state.front + state.slots.len() - 1)
     }
 
@@ -191,7 +194,8 @@ impl<'a> Producer<'a> {
                 state.waiting_blocks -= 1;
                 state.spare.push(block);
             } else if front.is_complete {
-                state.slots.pop_front();
+                let slot = state.slots.pop_front();
+                state.spare_slots.extend(slot);
                 state.front += 1;
             } else {
                 break;
