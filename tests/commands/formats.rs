@@ -260,12 +260,17 @@ fn glpk_reads_the_lp_files() {
 
 #[test]
 fn the_encoding_of_a_small_table_does_not_depend_on_its_spelling() {
-    for mut rng in (0..cases(20)).map(fastrand::Rng::with_seed) {
+    for mut rng in (0..cases(200)).map(fastrand::Rng::with_seed) {
         let (mut pairs, count) =
             (Vec::from_iter((1..=4).flat_map(|x| (1..=5).map(move |y| (x, y)))), rng.usize(3..18));
         let all = pairs.clone();
         rng.shuffle(&mut pairs);
         let pairs = &pairs[..count];
+        // Neighbours in `ok` are a bound on their position, which is linear and needs no table.
+        let positions = || pairs.iter().map(|(x, y)| 5 * x + y);
+        if positions().max() == positions().min().map(|least| least + count - 1) {
+            continue;
+        }
         let head = format!(
             "m\na[1..{count}] = {}\nb[1..{count}] = {}\nok[1..4, 1..5] = {}\nx 1..4\ny 1..5\n",
             joined(count, " ", |at| pairs[at].0.to_string()),

@@ -453,7 +453,9 @@ impl Formula<'_, '_> {
             costs.sort_unstable_by(f64::total_cmp);
             costs.len() - costs.chunk_by(|a, b| a.max(-1.0) == b.max(-1.0)).map(<[_]>::len).max().unwrap_or(0)
         };
-        needed().count() > 2
+        // Tuples whose first values all differ have become one element.
+        let is_choice = needed().any(|id| matches!(flat.nodes[id].kind, Kind::Element(_)));
+        (needed().count() > 2 || is_choice)
             && self.tools.evaluator.table(&nodes.wired(cost)).is_some_and(|it| rows(it) <= operands)
     }
 
