@@ -76,16 +76,20 @@ pub(super) fn read(
     findings: &mut Findings,
 ) -> Functions {
     let (outline, threads) = (&*problem.outline, options.threads());
-    if !outline.lines.iter().any(|line| kinds.include(line.kind)) {
+    let lines = outline.lines.iter().filter(|line| kinds.include(line.kind)).count();
+    if lines == 0 {
         return Functions::default();
     }
-    let copies = outline.repetitions.values().map(|repetition| repetition.copies() as usize).sum::<usize>();
-    let is_objective = |&(&line, _): &(&u32, _)| outline.lines.get(line).kind == LineKind::Objective;
+    let is_wanted = |line: u32| kinds.include(outline.lines.get(line).kind);
+    let repetitions = outline.repetitions.iter().filter(|&(&line, _)| is_wanted(line));
+    let copies = repetitions.map(|(_, repetition)| repetition.copies() as usize).sum::<usize>();
+    let is_objective =
+        |&(&line, _): &(&u32, _)| is_wanted(line) && outline.lines.get(line).kind == LineKind::Objective;
     let terms = outline.items.iter().filter(is_objective).map(|(_, &items)| items as usize).sum::<usize>();
-    let expands = threads > 1 && copies + terms > outline.lines.len();
+    let expands = threads > 1 && copies + terms > lines;
     let most = if expands { RUNS_PER_THREAD * threads } else { threads };
     let runs = split(outline, kinds, most, tuning.reader_bytes);
-    let total = outline.lines.len() + copies + terms.min(MAX_RESERVED_TERMS);
+    let total = lines + copies + terms.min(MAX_RESERVED_TERMS);
     let joined = Mutex::new(Joined::default());
     let numbered: Vec<_> = runs.iter().cloned().enumerate().collect();
     let outcomes =
@@ -93,8 +97,7 @@ pub(super) fn read(
             let mut reader = Reader::new(problem, options, tuning);
             // The first run's lists take in the others.
             reader.functions.reserve(if number == 0 { total } else { total / runs.len() });
-            let lines = start.0..end.0 + u32::from(end.1 > 0);
-            let wanted = lines.filter(|&line| kinds.include(outline.lines.get(line).kind));
+            let wanted = (start.0..end.0 + u32::from(end.1 > 0)).filter(|&line| is_wanted(line));
             for line in wanted.take_while(|_| !options.cancellation.is_cancelled()) {
                 let first = if line == start.0 { start.1 } else { 0 };
                 reader.line(line, first..if line == end.0 { end.1 } else { shares(outline, line) });

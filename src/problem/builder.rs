@@ -37,38 +37,6 @@ impl Functions {
         }
         Self { has_fractions: self.has_fractions, ..kept.finish() }
     }
-
-    /// These formulas and the tables and keywords of `given`, in the order of their lines. If one of the two is empty, the
-    /// other may have both kinds.
-    pub fn with_given(self, given: Self) -> Self {
-        if self.len() == 0 || given.len() == 0 {
-            return if self.len() == 0 { given } else { self };
-        }
-        debug_assert!(self.givens.is_empty() && given.templates.is_empty());
-        let (mut all, count) = (FunctionsBuilder::default(), self.len() + given.len());
-        all.reserve(count);
-        // Each side has its functions that are left, and the new numbers of its definitions.
-        let mut sides = [&self, &given].map(|own| (own, own.iter().peekable(), Vec::new()));
-        for _ in 0..count {
-            let lines = sides.each_mut().map(|side| side.1.peek().map_or(u32::MAX, |it| it.origin.line));
-            let (own, left, renumbered) = &mut sides[usize::from(lines[1] < lines[0])];
-            let CostFunction { origin, scope, definition, shared } =
-                left.next().expect("they have been counted");
-            if definition.index() == renumbered.len() {
-                let (body, arguments) = own.body_and_arguments(definition);
-                all.functions.arguments.extend_from_slice(arguments);
-                renumbered.push(all.define(body));
-            }
-            all.add(origin, scope.iter().copied(), renumbered[definition.index()], shared);
-        }
-        drop(sides);
-        Self {
-            templates: self.templates,
-            givens: given.givens,
-            has_fractions: self.has_fractions,
-            ..all.finish()
-        }
-    }
 }
 
 impl FunctionsBuilder {

@@ -109,8 +109,18 @@ impl Functions {
         let StoredFunction { line, definition, scope_end } = self.list[number];
         let Details { copy, term, shared } = self.details.get(number).copied().unwrap_or_default();
         let (origin, shared) = (Origin { line, copy, term }, shared.map(|number| number.get() - 1));
-        let scope_start = if number == 0 { 0 } else { self.list[number - 1].scope_end };
-        CostFunction { origin, scope: &self.scopes[scope_start..scope_end], definition, shared }
+        CostFunction {
+            origin,
+            scope: &self.scopes[self.scopes_of_first(number)..scope_end],
+            definition,
+            shared,
+        }
+    }
+
+    /// The sum of the lengths of the scopes of the first so many functions.
+    #[inline]
+    pub(super) fn scopes_of_first(&self, count: usize) -> usize {
+        if count == 0 { 0 } else { self.list[count - 1].scope_end }
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = CostFunction<'_>> + Clone {

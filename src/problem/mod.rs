@@ -13,6 +13,7 @@ mod functions;
 mod goals;
 pub(crate) mod keyword;
 mod lines;
+mod merge;
 mod origin;
 pub(crate) mod pattern;
 mod piecewise;

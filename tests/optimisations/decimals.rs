@@ -59,6 +59,41 @@ fn a_loop_equals_its_lines_written_out() {
     assert!(converted > 500, "only {converted} were converted");
 }
 
+/// With a given precision all the lines are read together, and without one the tables and keywords are put in later.
+#[test]
+fn the_kinds_of_lines_keep_their_order() {
+    const LINES: [&str; 10] = [
+        "x[@] / 4",
+        "soft(2, x[@] != x[4])",
+        "soft(i, x[i] < x[4]) for i in 1..@",
+        "minimize(sum(i * x[i] for i in 1..@))",
+        "x[@] 0\n2 3",
+        "x[4] x[@] 1\n1 2 0.5",
+        "x[i] x[4] 0 for i in 1..@\n3 1 7",
+        "x[1..4] -1 salldiff var @",
+        "x[i] x[4] -1 salldiff var i for i in 1..@",
+        "hard(x[@] > 0)",
+    ];
+    for mut rng in cases(300) {
+        let mut lines = vec!["x[4] / 4".to_owned()];
+        lines.extend(
+            (0..rng.usize(1..12))
+                .map(|_| LINES[rng.usize(..LINES.len())].replace('@', &rng.u8(1..4).to_string())),
+        );
+        rng.shuffle(&mut lines);
+        let tuning = Tuning { reader_bytes: 1, ..Tuning::default() };
+        let options = options!(jobs: std::num::NonZeroUsize::new(rng.usize(1..4)));
+        let wcsp = |head: &str| {
+            let source =
+                Source::new("m.cp", format!("m\n{head}x[1..4] 1..3\nx[4]\n{}\n", lines.join("\n"))).unwrap();
+            let mut wcsp = Vec::new();
+            Model::read_tuned([source], options.clone(), tuning).unwrap().convert(&mut wcsp).unwrap();
+            String::from_utf8(wcsp).unwrap()
+        };
+        assert_eq!(wcsp(""), wcsp("precision(2)\n"), "{lines:?}");
+    }
+}
+
 #[test]
 fn decimals_are_as_on_paper() {
     let (tuples, mut inferred) = (tuples(), 0);
