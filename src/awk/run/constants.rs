@@ -39,11 +39,7 @@ impl Store {
     /// Gives `None` unless the array in `global` fills enough of a box with numbers.
     pub(in crate::awk) fn constant_array(&self, global: u32) -> Option<ConstantArray> {
         let elements = self.elements(&self.values[global as usize]).ok()?;
-        let (extents, in_order) = match elements.in_order() {
-            Some((first, values)) => (vec![Extent::starting_at(first, elements.len())], Some(values)),
-            None => (self.extents(elements)?, None),
-        };
-        let (volume, mut holds_keys) = (Extent::volume(&extents) as usize, true);
+        let mut holds_keys = true;
         let mut number = |value: &Value| {
             let number = value.number().ok()?;
             holds_keys &= match value {
@@ -54,17 +50,20 @@ impl Store {
             };
             Some(number)
         };
-        let (mut values, mut present) = (Entries::zeros(volume), Entries::zeros(volume));
-        if let Some(in_order) = in_order {
-            values = in_order.map(number).collect::<Option<_>>()?;
+        let array = if let Some((first, values)) = elements.in_order() {
+            let values = values.map(number).collect::<Option<_>>()?;
+            Array::filled("", vec![Extent::starting_at(first, elements.len())], Table::new(values))
         } else {
+            let extents = self.extents(elements)?;
+            let volume = Extent::volume(&extents) as usize;
+            let (mut values, mut present) = (Entries::zeros(volume), Entries::zeros(volume));
             for (key, value) in elements.iter() {
                 let position = Extent::position(&extents, &subscripts(&key)?)?;
                 values.set(position, number(value)?);
                 present.set(position, 1.0);
             }
-        }
-        let array = Array::filled("", extents, Table::new(values)).only(present, volume - elements.len());
+            Array::filled("", extents, Table::new(values)).only(present, volume - elements.len())
+        };
         Some(ConstantArray { array, holds_keys })
     }
 
