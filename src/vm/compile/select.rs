@@ -80,7 +80,7 @@ impl<'a> Selector<'a> {
             stages,
             signed_zeros,
             uses,
-            strides: if flow.tables.is_empty() || layout.digits() == 0 {
+            strides: if flow.tables.is_empty() || layout.digits() == 0 || layout.run() < MIN_RUN {
                 Vec::new()
             } else {
                 strides(flow, layout)
@@ -242,7 +242,7 @@ impl<'a> Selector<'a> {
         let Range { low, high, .. } = self.flow[position].range;
         let are_inside =
             [low, high, stride].iter().all(|it| (0.0..table.entries().len() as f64).contains(it));
-        if !are_inside || self.layout.run() < MIN_RUN {
+        if !are_inside {
             return None;
         }
         self.slices.push(Slices::new(number, stride as u32));
